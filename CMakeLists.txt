@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.25)
+project(nexus VERSION 1.0.0 LANGUAGES C CXX)
+
+option(NEXUS_BUILD_TESTS "Build the tests and benchmarks" ON)
+set(NEXUS_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+include(cmake/Toolchain.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Targets.cmake)
+
+add_subdirectory(proto)
+
+if(NEXUS_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

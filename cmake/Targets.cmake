@@ -1,0 +1,59 @@
+# A folder is a target, made of the .cc files directly in it.
+#
+#   nexus_library(NAME [PCH std|grpc] [DEPENDS target...])
+#   nexus_executable(NAME [PCH std|grpc] [DEPENDS target...])
+#   nexus_test(NAME [PCH std|grpc] [LABEL label] [DEPENDS target...])
+
+add_library(nexus_common INTERFACE)
+target_include_directories(nexus_common INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(nexus_common INTERFACE NEXUS_VERSION="${PROJECT_VERSION}")
+target_link_libraries(nexus_common INTERFACE fmt::fmt Threads::Threads)
+
+function(nexus_precompile name)
+  add_library(nexus_pch_${name} OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/empty.cc)
+  target_link_libraries(nexus_pch_${name} PRIVATE nexus_common)
+  target_precompile_headers(nexus_pch_${name} PRIVATE ${ARGN})
+endfunction()
+
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cc CONTENT "")
+set(std_headers
+    <algorithm> <atomic> <chrono> <condition_variable> <filesystem> <functional> <map> <memory>
+    <mutex> <optional> <span> <string> <thread> <variant> <vector> <fmt/format.h>)
+nexus_precompile(std ${std_headers})
+nexus_precompile(grpc ${std_headers} <grpcpp/grpcpp.h> <grpcpp/impl/codegen/proto_utils.h>
+                 <google/protobuf/message.h> <google/protobuf/map_field_inl.h>)
+
+function(nexus_configure_target name)
+  cmake_parse_arguments(arg "" "PCH;LABEL" "DEPENDS" ${ARGN})
+  if(NOT arg_PCH)
+    set(arg_PCH std)
+  endif()
+  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  target_sources(${name} PRIVATE ${sources})
+  target_link_libraries(${name} PUBLIC nexus_common ${arg_DEPENDS})
+  target_precompile_headers(${name} REUSE_FROM nexus_pch_${arg_PCH})
+endfunction()
+
+function(nexus_library name)
+  add_library(${name} STATIC)
+  nexus_configure_target(${name} ${ARGN})
+endfunction()
+
+function(nexus_executable name)
+  add_executable(${name})
+  nexus_configure_target(${name} ${ARGN})
+endfunction()
+
+# Also makes the target `<label>_tests`, which builds the tests that `ctest -L <label>` runs.
+function(nexus_test name)
+  cmake_parse_arguments(arg "" "PCH;LABEL" "DEPENDS" ${ARGN})
+  nexus_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE GTest::gmock GTest::gtest_main)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+                       PROPERTIES LABELS ${arg_LABEL} TIMEOUT 900)
+  if(NOT TARGET ${arg_LABEL}_tests)
+    add_custom_target(${arg_LABEL}_tests)
+  endif()
+  add_dependencies(${arg_LABEL}_tests ${name})
+endfunction()

@@ -1,0 +1,31 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# NDEBUG is always set, because Debian's Protobuf and Abseil are built with it and their class
+# layouts depend on it. NEXUS_ASSERT does not look at it.
+add_compile_definitions(NDEBUG)
+add_compile_options(-Wall -Wextra -Wshadow=local -Wno-missing-field-initializers -g1
+                    -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+
+if(NEXUS_SANITIZE)
+  add_compile_options(-O1 -fsanitize=${NEXUS_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS -Wno-maybe-uninitialized)
+  add_link_options(-fsanitize=${NEXUS_SANITIZE})
+else()
+  # g++ 12 reports overlaps and overflows in std::string that cannot happen.
+  add_compile_options(-O2 -Wno-restrict -Wno-stringop-overflow)
+endif()
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+      env CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime ${CCACHE})
+endif()
+
+find_program(MOLD mold)
+if(MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()

@@ -1,0 +1,49 @@
+#include "proto/error_table.h"
+
+#include <algorithm>
+#include <array>
+
+namespace nexus::proto {
+namespace {
+
+// The first row is the fallback. Of rows with one gRPC status, the first stands for that status.
+constexpr auto kTable = std::to_array<ErrorMapping>({
+    {v1::ERROR_CODE_INTERNAL, "INTERNAL", grpc::INTERNAL, 1},
+    {v1::ERROR_CODE_INVALID_ARGUMENT, "INVALID_ARGUMENT", grpc::INVALID_ARGUMENT, 2},
+    {v1::ERROR_CODE_NOT_FOUND, "NOT_FOUND", grpc::NOT_FOUND, 3},
+    {v1::ERROR_CODE_DUPLICATE_KEY, "DUPLICATE_KEY", grpc::ALREADY_EXISTS, 4},
+    {v1::ERROR_CODE_INVALID_STATE, "INVALID_STATE", grpc::FAILED_PRECONDITION, 4},
+    {v1::ERROR_CODE_NODE_HAS_RELATIONSHIPS, "NODE_HAS_RELATIONSHIPS", grpc::FAILED_PRECONDITION, 4},
+    {v1::ERROR_CODE_VERSION_CONFLICT, "VERSION_CONFLICT", grpc::ABORTED, 4},
+    {v1::ERROR_CODE_LIMIT_EXCEEDED, "LIMIT_EXCEEDED", grpc::RESOURCE_EXHAUSTED, 2},
+    {v1::ERROR_CODE_OVERLOADED, "OVERLOADED", grpc::RESOURCE_EXHAUSTED, 5},
+    {v1::ERROR_CODE_CANCELLED, "CANCELLED", grpc::CANCELLED, 6},
+    {v1::ERROR_CODE_DEADLINE_EXCEEDED, "DEADLINE_EXCEEDED", grpc::DEADLINE_EXCEEDED, 6},
+    {v1::ERROR_CODE_TRANSACTION_TIMED_OUT, "TRANSACTION_TIMED_OUT", grpc::ABORTED, 6},
+    {v1::ERROR_CODE_READ_ONLY, "READ_ONLY", grpc::FAILED_PRECONDITION, 7},
+    {v1::ERROR_CODE_IO_ERROR, "IO_ERROR", grpc::INTERNAL, 7},
+    {v1::ERROR_CODE_DISK_FULL, "DISK_FULL", grpc::RESOURCE_EXHAUSTED, 7},
+    {v1::ERROR_CODE_DATA_DAMAGED, "DATA_DAMAGED", grpc::DATA_LOSS, 8},
+    {v1::ERROR_CODE_UNSUPPORTED_FORMAT, "UNSUPPORTED_FORMAT", grpc::FAILED_PRECONDITION, 9},
+    {v1::ERROR_CODE_DATABASE_IN_USE, "DATABASE_IN_USE", grpc::FAILED_PRECONDITION, 9},
+    {v1::ERROR_CODE_UNAVAILABLE, "UNAVAILABLE", grpc::UNAVAILABLE, 5},
+});
+static_assert(kTable.size() == v1::ErrorCode_MAX, "every code needs a row");
+
+template <typename Field>
+const ErrorMapping& Find(Field ErrorMapping::* field, Field wanted) {
+  const auto* row = std::ranges::find(kTable, wanted, field);
+  return row == kTable.end() ? kTable.front() : *row;
+}
+
+}  // namespace
+
+const ErrorMapping& MappingOf(v1::ErrorCode code) { return Find(&ErrorMapping::code, code); }
+
+const ErrorMapping& MappingOfName(std::string_view name) { return Find(&ErrorMapping::name, name); }
+
+const ErrorMapping& MappingOfStatus(grpc::StatusCode status) {
+  return Find(&ErrorMapping::grpc_status, status);
+}
+
+}  // namespace nexus::proto
