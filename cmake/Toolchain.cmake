@@ -10,6 +10,9 @@ add_compile_definitions(NDEBUG)
 add_compile_options(-Wall -Wextra -Wshadow=local -Wno-missing-field-initializers -g1
                     -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
 
+# Some libraries add this, and a precompiled header is only used if it was made with it too.
+add_compile_options(-pthread)
+
 if(NEXUS_SANITIZE)
   add_compile_options(-O1 -fsanitize=${NEXUS_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS -Wno-maybe-uninitialized)
