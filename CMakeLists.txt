@@ -9,6 +9,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
 add_subdirectory(proto)
+add_subdirectory(storage)
 
 if(NEXUS_BUILD_TESTS)
   enable_testing()

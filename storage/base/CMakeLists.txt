@@ -1,0 +1,2 @@
+nexus_library(nexus_storage_base DEPENDS absl::inlined_vector absl::function_ref spdlog::spdlog ICU::uc
+              PkgConfig::lmdb PkgConfig::zstd PkgConfig::xxhash PkgConfig::isal)

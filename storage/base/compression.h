@@ -1,0 +1,15 @@
+// zstd, at its fastest standard level.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace nexus {
+
+// One frame, which records its content's size and checksum.
+std::string Compress(std::string_view bytes);
+
+// Throws kDataDamaged, naming `source`, unless `frame` is what Compress makes.
+std::string Decompress(std::string_view frame, std::string_view source);
+
+}  // namespace nexus

@@ -1,0 +1,62 @@
+// The two ways to fail: an Error ends a request, a failed assertion ends the process.
+#pragma once
+
+#include <fmt/format.h>
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+namespace nexus {
+
+// proto/nexus/v1/error.proto has the same numbers, and says what each code means.
+enum class ErrorCode {
+  kInvalidArgument = 1,
+  kNotFound = 2,
+  kDuplicateKey = 3,
+  kNodeHasRelationships = 4,
+  kVersionConflict = 5,
+  kLimitExceeded = 6,
+  kOverloaded = 7,
+  kCancelled = 8,
+  kDeadlineExceeded = 9,
+  kInvalidState = 10,
+  kTransactionTimedOut = 11,
+  kReadOnly = 12,
+  kIoError = 13,
+  kDiskFull = 14,
+  kDataDamaged = 15,
+  kUnsupportedFormat = 16,
+  kDatabaseInUse = 17,
+  kUnavailable = 18,
+  kInternal = 19,
+};
+
+// The message says what happened, where, and what to do.
+class Error : public std::runtime_error {
+ public:
+  template <typename... Args>
+  Error(ErrorCode code, fmt::format_string<Args...> format, Args&&... args)
+      : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)), code_(code) {}
+
+  ErrorCode code() const { return code_; }
+
+ private:
+  ErrorCode code_;
+};
+
+// The exception being handled, as an Error. Call it only inside a catch block.
+Error CurrentError();
+
+// A user's text for a message or a log: in quotes, on one line, valid UTF-8, and cut if long.
+std::string Quoted(std::string_view text);
+
+[[noreturn]] void AssertionFailed(const char* condition, const char* file, int line);
+
+}  // namespace nexus
+
+// For bugs, which no input can reach. On in every build.
+#define NEXUS_ASSERT(condition)                      \
+  (__builtin_expect(static_cast<bool>(condition), 1) \
+       ? void()                                      \
+       : ::nexus::AssertionFailed(#condition, __FILE__, __LINE__))

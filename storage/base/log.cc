@@ -1,0 +1,11 @@
+#include "storage/base/log.h"
+
+#include <spdlog/spdlog.h>
+
+namespace nexus {
+
+void LogInfo(std::string_view message) { spdlog::info(message); }
+void LogWarning(std::string_view message) { spdlog::warn(message); }
+void LogError(std::string_view message) { spdlog::error(message); }
+
+}  // namespace nexus

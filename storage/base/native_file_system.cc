@@ -1,0 +1,155 @@
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <system_error>
+
+#include "storage/base/file_system.h"
+#include "storage/base/lmdb_file.h"
+
+namespace nexus {
+namespace {
+
+// Repeats a call that a signal interrupted, and throws if it fails.
+template <typename Call>
+auto Checked(std::string_view action, const Path& path, Call call) {
+  while (true) {
+    const auto result = call();
+    if (result >= 0) return result;
+    if (errno != EINTR) throw FileError(action, path, errno);
+  }
+}
+
+class NativeFile final : public File, public DirectoryLock {
+ public:
+  NativeFile(const Path& path, int flags)
+      : path_(path), descriptor_(Checked("open", path, [&] {
+          return open(path.c_str(), flags | O_CLOEXEC, S_IRUSR | S_IWUSR | S_IRGRP);
+        })) {}
+  NativeFile(const NativeFile&) = delete;
+  NativeFile& operator=(const NativeFile&) = delete;
+  ~NativeFile() override { close(descriptor_); }
+
+  size_t Read(uint64_t offset, std::span<char> out) const override {
+    size_t done = 0;
+    while (done < out.size()) {
+      const ssize_t count = Checked("read", path_, [&] {
+        return pread(descriptor_, out.data() + done, out.size() - done, offset + done);
+      });
+      if (count == 0) break;
+      done += count;
+    }
+    return done;
+  }
+
+  void Write(uint64_t offset, std::string_view bytes) override {
+    for (size_t done = 0; done < bytes.size();) {
+      done += Checked("write", path_, [&] {
+        return pwrite(descriptor_, bytes.data() + done, bytes.size() - done, offset + done);
+      });
+    }
+  }
+
+  // Not fstat: asking for a file's times makes Linux store new ones at the next write.
+  uint64_t Size() const override {
+    return Checked("measure", path_, [&] { return lseek(descriptor_, 0, SEEK_END); });
+  }
+
+  void Resize(uint64_t size) override {
+    Checked("resize", path_, [&] { return ftruncate(descriptor_, size); });
+  }
+
+  void Sync() override { SyncWith(fdatasync); }
+
+  void StartWriteback(uint64_t offset, uint64_t size) override {
+    // Without a WAIT flag this does not consume an error that the next sync must report.
+    sync_file_range(descriptor_, offset, size, SYNC_FILE_RANGE_WRITE);
+  }
+
+  void SyncWith(int (*call)(int)) {
+    if (call(descriptor_) != 0) throw SyncFailure(FileError("sync", path_, errno));
+  }
+
+  void Lock() {
+    if (flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return;
+    if (errno != EWOULDBLOCK) throw FileError("lock", path_, errno);
+    throw Error(ErrorCode::kDatabaseInUse,
+                "{} is in use by another Nexus process. Stop it, or use another data directory.",
+                path_.string());
+  }
+
+ private:
+  Path path_;
+  int descriptor_;
+};
+
+class Native final : public FileSystem {
+ public:
+  std::unique_ptr<File> Open(const Path& path, OpenMode mode) override {
+    const int flags = mode == OpenMode::kRead        ? O_RDONLY
+                      : mode == OpenMode::kReadWrite ? O_RDWR
+                                                     : O_RDWR | O_CREAT | O_TRUNC;
+    return std::make_unique<NativeFile>(path, flags);
+  }
+
+  std::unique_ptr<TableFile> OpenTables(const Path& path, OpenMode mode) override {
+    return OpenLmdbFile(path, mode);
+  }
+
+  bool Exists(const Path& path) override {
+    if (access(path.c_str(), F_OK) == 0) return true;
+    if (errno == ENOENT) return false;
+    throw FileError("look for", path, errno);
+  }
+
+  std::vector<std::string> List(const Path& directory) override {
+    std::vector<std::string> names;
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry(directory, error), end; !error && entry != end;
+         entry.increment(error)) {
+      names.push_back(entry->path().filename());
+    }
+    if (error) throw FileError("list", directory, error.value());
+    std::ranges::sort(names);
+    return names;
+  }
+
+  void Rename(const Path& from, const Path& to) override {
+    Checked("rename", from, [&] { return rename(from.c_str(), to.c_str()); });
+  }
+
+  void Remove(const Path& path) override {
+    if (unlink(path.c_str()) != 0 && errno != ENOENT) throw FileError("remove", path, errno);
+  }
+
+  void CreateDirectory(const Path& directory) override {
+    if (mkdir(directory.c_str(), S_IRWXU | S_IRGRP | S_IXGRP) != 0 && errno != EEXIST) {
+      throw FileError("create", directory, errno);
+    }
+  }
+
+  void SyncDirectory(const Path& directory) override {
+    NativeFile(directory, O_RDONLY | O_DIRECTORY).SyncWith(fsync);
+  }
+
+  std::unique_ptr<DirectoryLock> Lock(const Path& directory) override {
+    auto lock = std::make_unique<NativeFile>(directory, O_RDONLY | O_DIRECTORY);
+    lock->Lock();
+    return lock;
+  }
+};
+
+}  // namespace
+
+Error FileError(std::string_view action, const Path& path, int error_number) {
+  const bool full = error_number == ENOSPC || error_number == EDQUOT;
+  return Error(full ? ErrorCode::kDiskFull : ErrorCode::kIoError, "Cannot {} {}: {}.", action,
+               path.string(), std::generic_category().message(error_number));
+}
+
+std::shared_ptr<FileSystem> NativeFileSystem() { return std::make_shared<Native>(); }
+
+}  // namespace nexus

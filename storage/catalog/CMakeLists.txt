@@ -1,0 +1,1 @@
+nexus_library(nexus_storage_catalog DEPENDS nexus_storage_page absl::flat_hash_map)

@@ -1,0 +1,164 @@
+#include "storage/catalog/catalog.h"
+
+#include <charconv>
+
+#include "storage/base/bytes.h"
+#include "storage/base/checksum.h"
+#include "storage/base/format_version.h"
+
+namespace nexus {
+namespace {
+
+constexpr std::array<std::string_view, kNameKinds.size()> kNameTables = {"label", "type", "key"};
+
+template <Plain T>
+std::string Stored(const T& value) {
+  return std::string(BytesOf(value));
+}
+
+std::string BigEndian(uint32_t number) { return Stored(__builtin_bswap32(number)); }
+
+std::string UsedBytesKey(FileId store) { return fmt::format("used_bytes:{}", FileName(store)); }
+
+// LMDB has no checksums of its own.
+std::string ChecksumOf(Tables tables) {
+  tables["metadata"].erase("checksum");
+  return Stored(Xxh3(EncodeTables(tables)));
+}
+
+class TableReader {
+ public:
+  TableReader(const Tables& tables, const std::string& source) : tables_(tables), source_(source) {}
+
+  const Table& operator[](const std::string& name) const {
+    const auto table = tables_.find(name);
+    if (table == tables_.end()) Fail(fmt::format("the table {} is missing", name));
+    return table->second;
+  }
+
+  const std::string& Metadata(const std::string& key) const {
+    const Table& metadata = (*this)["metadata"];
+    const auto entry = metadata.find(key);
+    if (entry == metadata.end()) Fail(fmt::format("it has no {}", key));
+    return entry->second;
+  }
+
+  template <Plain T>
+  T Parse(std::string_view bytes) const {
+    return Decoder(bytes, source_).Fixed<T>();
+  }
+
+  [[noreturn]] void Fail(std::string_view why) const {
+    throw Error(ErrorCode::kDataDamaged, "{} is damaged: {}. Restore the database from a backup.",
+                source_, why);
+  }
+
+ private:
+  const Tables& tables_;
+  const std::string& source_;
+};
+
+}  // namespace
+
+Tables ToTables(const Catalog& catalog) {
+  Tables tables;
+  for (const NameKind kind : kNameKinds) {
+    const Dictionary& names = catalog.names[Raw(kind)];
+    Table& name_to_id = tables[fmt::format("{}_name_to_id", kNameTables[Raw(kind)])];
+    Table& id_to_name = tables[fmt::format("{}_id_to_name", kNameTables[Raw(kind)])];
+    for (uint32_t id = 0; id < names.size(); ++id) {
+      name_to_id.emplace(names.Name(id), Stored(id));
+      id_to_name.emplace(BigEndian(id), names.Name(id));
+    }
+  }
+  Table& statistics = tables["statistics"];
+  for (const auto& [name, number] : catalog.statistics) statistics[name] = Stored(number);
+  tables["definitions"] = catalog.definitions;
+  Table& indexes = tables["indexes"];
+  for (const auto& [name, record] : catalog.indexes) {
+    indexes[name] = Stored(record.epoch) + Stored(record.checksum) + record.state;
+  }
+
+  Table& metadata = tables["metadata"];
+  metadata["version"] = fmt::format("{}.0.0", kFormatVersion);
+  metadata["created_at"] = Stored(catalog.created_at);
+  metadata["page_size"] = Stored(uint32_t{kPageBytes});
+  metadata["epoch"] = Stored(catalog.epoch);
+  metadata["database_id"] = Stored(catalog.database_id);
+  for (const FileId store : kStoreFiles) {
+    metadata[UsedBytesKey(store)] = Stored(catalog.used_bytes[Raw(store)]);
+  }
+  metadata["checksum"] = ChecksumOf(tables);
+  return tables;
+}
+
+Catalog FromTables(const Tables& tables, const std::string& source) {
+  const TableReader in(tables, source);
+  const std::string& version = in.Metadata("version");
+  uint64_t major = 0;
+  std::from_chars(version.data(), version.data() + version.size(), major);
+  RefuseNewerFormat(major, source);
+  if (in.Metadata("checksum") != ChecksumOf(tables)) in.Fail("its checksum is wrong");
+
+  Catalog catalog{
+      .database_id = in.Parse<DatabaseId>(in.Metadata("database_id")),
+      .created_at = in.Parse<uint64_t>(in.Metadata("created_at")),
+      .epoch = in.Parse<Epoch>(in.Metadata("epoch")),
+      .definitions = in["definitions"],
+  };
+  for (const FileId store : kStoreFiles) {
+    catalog.used_bytes[Raw(store)] = in.Parse<uint64_t>(in.Metadata(UsedBytesKey(store)));
+  }
+  for (const NameKind kind : kNameKinds) {
+    for (const auto& [id, name] : in[fmt::format("{}_id_to_name", kNameTables[Raw(kind)])]) {
+      if (id != BigEndian(catalog.names[Raw(kind)].Add(name))) in.Fail("its ids have a gap");
+    }
+  }
+  for (const auto& [name, bytes] : in["statistics"]) {
+    catalog.statistics[name] = in.Parse<uint64_t>(bytes);
+  }
+  for (const auto& [name, bytes] : in["indexes"]) {
+    Decoder record(bytes, source);
+    catalog.indexes[name] = {record.Fixed<Epoch>(), record.Fixed<uint64_t>(),
+                             std::string(record.rest())};
+  }
+  return catalog;
+}
+
+std::string EncodeTables(const Tables& tables) {
+  std::string bytes;
+  Encoder out(bytes);
+  for (const auto& [name, table] : tables) {
+    out.Text(name);
+    out.Varint(table.size());
+    for (const auto& [key, value] : table) {
+      out.Text(key);
+      out.Text(value);
+    }
+  }
+  return bytes;
+}
+
+Tables DecodeTables(std::string_view bytes, std::string_view source) {
+  Tables tables;
+  Decoder in(bytes, source);
+  while (!in.at_end()) {
+    Table& table = tables[std::string(in.Text())];
+    for (size_t left = in.Count(); left > 0; --left) {
+      const std::string_view key = in.Text();
+      table.emplace(key, in.Text());
+    }
+  }
+  return tables;
+}
+
+void RefuseNewerFormat(uint64_t version, std::string_view source) {
+  if (version > kFormatVersion) {
+    throw Error(ErrorCode::kUnsupportedFormat,
+                "{} has format version {}, and this Nexus reads only up to version {}. Use a newer "
+                "Nexus.",
+                source, version, kFormatVersion);
+  }
+}
+
+}  // namespace nexus

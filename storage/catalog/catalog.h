@@ -1,0 +1,48 @@
+// What catalog.mdb holds: the state of everything but the pages, as of the last checkpoint.
+#pragma once
+
+#include <array>
+#include <map>
+#include <string>
+
+#include "storage/base/file_system.h"
+#include "storage/base/ids.h"
+#include "storage/catalog/dictionary.h"
+#include "storage/page/page.h"
+
+namespace nexus {
+
+using Definitions = std::map<std::string, std::string, std::less<>>;
+using Statistics = std::map<std::string, uint64_t, std::less<>>;
+
+// What a file in indexes/ must be for it to be trusted.
+struct IndexRecord {
+  Epoch epoch{};  // When the file was last written.
+  uint64_t checksum = 0;
+  std::string state;  // The index's own.
+};
+
+struct Catalog {
+  DatabaseId database_id{};
+  uint64_t created_at = 0;  // Unix seconds.
+  Epoch epoch{};
+  std::array<uint64_t, kStoreFiles.size()> used_bytes{};
+  std::array<Dictionary, kNameKinds.size()> names;
+  Statistics statistics;
+  Definitions definitions;
+  std::map<std::string, IndexRecord, std::less<>> indexes;  // By name within the data directory.
+};
+
+Tables ToTables(const Catalog& catalog);
+
+// Throws kUnsupportedFormat or kDataDamaged, naming `source`.
+Catalog FromTables(const Tables& tables, const std::string& source);
+
+// For checkpoint files.
+std::string EncodeTables(const Tables& tables);
+Tables DecodeTables(std::string_view bytes, std::string_view source);
+
+// Throws kUnsupportedFormat if `version` is later than this build's.
+void RefuseNewerFormat(uint64_t version, std::string_view source);
+
+}  // namespace nexus

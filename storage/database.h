@@ -1,0 +1,86 @@
+// The storage engine: a property graph in one directory.
+//
+//   Database database({.directory = "data"});
+//   WriteTransaction transaction = database.BeginWrite();
+//   NodeId node = transaction.CreateNode({}, {});
+//   transaction.Commit();
+//   database.GetSnapshot().Exists(node);
+//
+// Readers take a snapshot, which is the root of an immutable page table, and never wait. One writer
+// at a time copies the pages that it changes and lists its changes for the WAL. The next writer
+// starts on its result while that is still on its way to disk, so many commits share one sync; only
+// then does a commit become visible. In the background, checkpoints move changed pages into the
+// stores. Opening finishes an interrupted checkpoint and replays the WAL.
+//
+// After a failed sync, or a failed write to the WAL or the stores, the database is read-only until
+// it is opened again. Every failure is thrown as an Error.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "storage/base/cancellation.h"
+#include "storage/base/error.h"
+#include "storage/graph/graph_view.h"
+#include "storage/maintenance/checkpoint_result.h"
+#include "storage/options.h"
+#include "storage/txn/bulk_load.h"
+#include "storage/txn/write_transaction.h"
+
+namespace nexus {
+
+struct DatabaseStatus {
+  std::string database_id;  // In hexadecimal.
+  uint32_t format_version = 0;
+  Epoch checkpoint_epoch{};
+  uint64_t wal_bytes = 0;
+  uint64_t store_bytes = 0;
+  uint64_t cache_capacity_bytes = 0;
+  uint64_t cache_resident_bytes = 0;
+  uint64_t cache_dirty_bytes = 0;
+  uint64_t pages_read = 0;
+  uint64_t pages_evicted = 0;
+  std::string read_only_reason;  // Empty while writes are accepted.
+};
+
+// Usable from any thread. Transactions and loads must end before it does. Snapshots need not, but
+// keep the directory locked.
+class Database {
+ public:
+  // Opens the database, or makes it. Refuses a directory that another Database has open
+  // (kDatabaseInUse), a newer format (kUnsupportedFormat) and a damaged WAL or catalog.
+  explicit Database(DatabaseOptions options);
+  // Closes, and logs any failure.
+  ~Database();
+
+  const DatabaseOptions& options() const;
+
+  // The last durable commit.
+  Snapshot GetSnapshot() const;
+
+  // Waits its turn for the writer, and for the WAL or a checkpoint if they are far behind.
+  WriteTransaction BeginWrite(const Cancellation& cancellation = Cancellation::Never());
+  // Empty if BeginWrite would have to wait.
+  std::optional<WriteTransaction> TryBeginWrite();
+  BulkLoad BeginBulkLoad(const Cancellation& cancellation = Cancellation::Never());
+
+  // For an epoch that a write transaction started from.
+  void WhenDurable(Epoch epoch, DurableCallback done);
+  void AwaitDurable(Epoch epoch);
+
+  // Returns once every commit so far is in the stores. Readers and writers go on meanwhile.
+  CheckpointResult Checkpoint();
+
+  DatabaseStatus GetStatus() const;
+
+  // Waits for the writer and the WAL, checkpoints, and refuses writes from then on (kUnavailable).
+  void Close();
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace nexus

@@ -1,0 +1,2 @@
+nexus_library(nexus_storage_graph DEPENDS nexus_storage_store nexus_storage_catalog
+              nexus_storage_label nexus_storage_adjacency absl::flat_hash_set)

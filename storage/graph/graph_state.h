@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+
+#include "storage/base/cow_vector.h"
+#include "storage/catalog/catalog.h"
+#include "storage/index/adjacency/layout.h"
+#include "storage/index/label/label_set.h"
+#include "storage/page/page_root.h"
+
+namespace nexus {
+
+// The part of a graph's state that is not in pages. A copy shares nearly all of its memory.
+struct GraphSummary {
+  const Dictionary& Names(NameKind kind) const { return names[Raw(kind)]; }
+
+  Epoch epoch{};
+  uint64_t node_count = 0;
+  uint64_t relationship_count = 0;
+  uint64_t change_count = 0;  // Since the database was made; it tells when estimates are stale.
+  std::array<Dictionary, kNameKinds.size()> names;
+  LabelIndex labels;
+  CowVector<uint64_t> type_counts;
+  std::shared_ptr<Definitions> definitions = std::make_shared<Definitions>();
+  adjacency::FreeSpace adjacency_space;
+};
+
+// The whole graph as of one commit, or a draft of the next. It never changes once it is shared.
+struct GraphState : GraphSummary {
+  explicit GraphState(std::shared_ptr<Pager> pager) : pages(std::move(pager)) {}
+
+  // A draft, under PageRoot's rules.
+  struct Following {
+    const GraphState& base;
+  };
+  explicit GraphState(Following following)
+      : GraphSummary(following.base), pages(PageRoot::Following{following.base.pages}) {}
+
+  PageRoot pages;
+};
+
+using SharedState = std::shared_ptr<const GraphState>;
+
+}  // namespace nexus

@@ -1,0 +1,125 @@
+#include "storage/graph/graph_view.h"
+
+#include <algorithm>
+
+#include "storage/store/node_labels.h"
+
+namespace nexus {
+namespace {
+
+template <typename Id>
+std::optional<Id> FindName(const Dictionary& names, std::string_view name) {
+  const std::optional<uint32_t> id = names.Find(name);
+  return id ? std::optional(Id{*id}) : std::nullopt;
+}
+
+template <typename Record>
+uint64_t PropertyHead(const Record& record) {
+  return record.deleted() ? kNoPointer : record.prop_ptr;
+}
+
+Relationship ToRelationship(uint64_t slot, const RelRecord& record) {
+  return {RelId{slot}, record.type_id, record.src_id, record.dst_id};
+}
+
+}  // namespace
+
+uint64_t GraphView::CountNodes(LabelId label) const {
+  const auto& set = state_->labels[Raw(label)];
+  return set ? set->size() : 0;
+}
+
+std::optional<LabelId> GraphView::FindLabel(std::string_view name) const {
+  return FindName<LabelId>(state_->Names(NameKind::kLabel), name);
+}
+
+std::optional<TypeId> GraphView::FindType(std::string_view name) const {
+  return FindName<TypeId>(state_->Names(NameKind::kType), name);
+}
+
+std::optional<KeyId> GraphView::FindKey(std::string_view name) const {
+  return FindName<KeyId>(state_->Names(NameKind::kKey), name);
+}
+
+std::string_view GraphView::Name(LabelId label) const {
+  return state_->Names(NameKind::kLabel).Name(Raw(label));
+}
+
+std::string_view GraphView::Name(TypeId type) const {
+  return state_->Names(NameKind::kType).Name(Raw(type));
+}
+
+std::string_view GraphView::Name(KeyId key) const {
+  return state_->Names(NameKind::kKey).Name(Raw(key));
+}
+
+std::optional<uint32_t> GraphView::Version(NodeId node) const {
+  const NodeRecord record = Record(node);
+  return record.deleted() ? std::nullopt : std::optional(record.version);
+}
+
+std::vector<LabelId> GraphView::Labels(NodeId node) const {
+  const NodeRecord record = Record(node);
+  return record.deleted() ? std::vector<LabelId>() : ReadLabels(state_->pages, record);
+}
+
+bool GraphView::HasLabel(NodeId node, LabelId label) const {
+  if (Raw(label) >= kInlineLabels) return std::ranges::binary_search(Labels(node), label);
+  const NodeRecord record = Record(node);
+  return !record.deleted() && (record.label_bits >> Raw(label) & 1) != 0;
+}
+
+std::optional<Relationship> GraphView::FindRelationship(RelId id) const {
+  const RelRecord record = Record(id);
+  return record.deleted() ? std::nullopt : std::optional(ToRelationship(Raw(id), record));
+}
+
+std::optional<Value> GraphView::FindProperty(NodeId node, KeyId key) const {
+  return FindInChain(state_->pages, PropertyHead(Record(node)), key);
+}
+
+std::optional<Value> GraphView::FindProperty(RelId relationship, KeyId key) const {
+  return FindInChain(state_->pages, PropertyHead(Record(relationship)), key);
+}
+
+std::vector<Property> GraphView::Properties(NodeId node) const {
+  return ReadChain(state_->pages, PropertyHead(Record(node)));
+}
+
+std::vector<Property> GraphView::Properties(RelId relationship) const {
+  return ReadChain(state_->pages, PropertyHead(Record(relationship)));
+}
+
+size_t GraphView::ReadNodes(NodeId from, std::span<NodeId> out) const {
+  size_t count = 0;
+  if (out.empty()) return count;
+  ScanRecords<NodeRecord>(state_->pages, Raw(from), [&](uint64_t slot, const NodeRecord&) {
+    out[count++] = NodeId{slot};
+    return count < out.size();
+  });
+  return count;
+}
+
+size_t GraphView::ReadNodes(LabelId label, NodeId from, std::span<NodeId> out) const {
+  const auto& set = state_->labels[Raw(label)];
+  return set && Raw(from) < kMaxNodes ? set->Read(from, out) : 0;
+}
+
+size_t GraphView::ReadRelationships(RelId from, std::span<Relationship> out) const {
+  size_t count = 0;
+  if (out.empty()) return count;
+  ScanRecords<RelRecord>(state_->pages, Raw(from), [&](uint64_t slot, const RelRecord& record) {
+    out[count++] = ToRelationship(slot, record);
+    return count < out.size();
+  });
+  return count;
+}
+
+uint64_t GraphView::Degree(NodeId node, Direction direction, TypeFilter types) const {
+  uint64_t degree = 0;
+  adjacency::CountByGroup(state_->pages, node, {direction, types},
+                          [&](adjacency::Group, uint64_t count) { degree += count; });
+  return degree;
+}
+
+}  // namespace nexus

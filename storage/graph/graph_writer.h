@@ -1,0 +1,72 @@
+#pragma once
+
+#include <absl/container/flat_hash_set.h>
+
+#include "storage/graph/graph_view.h"
+#include "storage/index/adjacency/writer.h"
+#include "storage/store/property_store.h"
+
+namespace nexus {
+
+// Changes a draft, keeping its records, chains, indexes and counts in step. Transactions, bulk
+// loads and WAL replay all write through it.
+//
+// It throws kNotFound, kInvalidArgument and kNodeHasRelationships before it changes anything. After
+// any other error the draft can only be dropped. Limits on values are for the caller to check.
+class GraphWriter : public GraphView {
+ public:
+  // `draft` follows `base`. Changes belong to the commit after the base's, until BeginCommit.
+  GraphWriter(const GraphState& base, GraphState& draft, StringWriter& strings);
+
+  // For replay, which puts many commits into one draft.
+  void BeginCommit(Epoch epoch);
+  Epoch commit_epoch() const { return commit_epoch_; }
+
+  PageWriter& pages() { return pages_; }
+  adjacency::Writer& adjacency() { return adjacency_; }
+
+  // The name must be new. Returns its id.
+  uint32_t AddName(NameKind kind, std::string_view name);
+  void SetDefinition(std::string_view name, std::optional<std::string_view> text);
+
+  NodeId CreateNode(std::span<const LabelId> labels, std::span<const Property> properties);
+  void DeleteNode(NodeId node);
+  // Returns whether anything changed.
+  bool SetLabel(NodeId node, LabelId label, bool present);
+
+  RelId CreateRelationship(TypeId type, NodeId start, NodeId end,
+                           std::span<const Property> properties);
+  // For bulk loads. Puts a relationship in front of two chains, whose heads it moves, but leaves
+  // the endpoints' records and the adjacency index to the caller.
+  RelId AppendRelationship(TypeId type, NodeId start, uint64_t& start_head, NodeId end,
+                           uint64_t& end_head, std::span<const Property> properties);
+  void DeleteRelationship(RelId relationship);
+
+  // No value removes the property.
+  void SetProperty(NodeId node, KeyId key, const Value* value);
+  void SetProperty(RelId relationship, KeyId key, const Value* value);
+
+  // Each throws kNotFound unless the record is live.
+  NodeRecord Require(NodeId node) const;
+  RelRecord Require(RelId relationship) const;
+
+ private:
+  void RequireName(NameKind kind, uint32_t id) const;
+  void RequireDistinctKeys(std::span<const Property> properties) const;
+  uint64_t SetInChain(uint64_t head, KeyId key, const Value* value);
+  // Stores a changed record, with this commit's epoch and the node's next version.
+  void Update(NodeId node, NodeRecord record);
+  void Update(RelId relationship, RelRecord record);
+  LabelSet& NodesWith(LabelId label) { return Unshare(draft_.labels.Mutable(Raw(label))); }
+
+  GraphState& draft_;
+  PageWriter pages_;
+  PropertyWriter properties_;
+  adjacency::Writer adjacency_;
+  Epoch commit_epoch_{};
+  // A node's version rises once in a commit, and not in the one that makes it.
+  uint64_t first_new_node_ = 0;
+  absl::flat_hash_set<NodeId> updated_nodes_;
+};
+
+}  // namespace nexus

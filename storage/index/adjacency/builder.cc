@@ -1,0 +1,85 @@
+#include "storage/index/adjacency/builder.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "storage/base/checksum.h"
+
+namespace nexus::adjacency {
+namespace {
+
+// A bucket with more ends than this, for its nodes of huge degree, is inserted in several rounds.
+constexpr size_t kMaxEndsAtOnce = size_t{2} << 20;
+
+const Path kScratchName = Path(kIndexesFolder) / "adjacency.tmp";
+
+}  // namespace
+
+void Builder::Finish(const std::function<void()>& check) {
+  std::vector<End> ends;
+  for (size_t number = 0; number < buckets_.size(); ++number) {
+    const Bucket bucket = std::move(buckets_[number]);
+    const auto insert = [&] {
+      check();
+      InsertEnds(number * kNodesPerBucket, ends);
+      ends.clear();
+    };
+    for (const Chunk& chunk : bucket.chunks) {
+      if (ends.size() >= kMaxEndsAtOnce) insert();
+      ReadChunk(chunk, ends);
+    }
+    ends.insert(ends.end(), bucket.ends.begin(), bucket.ends.end());
+    if (!ends.empty()) insert();
+  }
+  scratch_.reset();
+}
+
+void Builder::WriteChunk(Bucket& bucket) {
+  if (!scratch_) {
+    // Removed at once, so that its room comes back however the work ends.
+    scratch_ = directory_.Open(kScratchName, OpenMode::kCreate);
+    directory_.Remove(kScratchName);
+  }
+  const std::string_view bytes(reinterpret_cast<const char*>(bucket.ends.data()),
+                               kChunkEnds * sizeof(End));
+  scratch_->Write(scratch_size_, bytes);
+  bucket.chunks.push_back({scratch_size_, Xxh3(bytes)});
+  scratch_size_ += bytes.size();
+  bucket.ends.clear();
+}
+
+void Builder::ReadChunk(const Chunk& chunk, std::vector<End>& ends) {
+  ends.resize(ends.size() + kChunkEnds);
+  const std::span bytes(reinterpret_cast<char*>(&ends[ends.size() - kChunkEnds]),
+                        kChunkEnds * sizeof(End));
+  if (Xxh3({bytes.data(), scratch_->Read(chunk.offset, bytes)}) != chunk.checksum) {
+    throw Error(ErrorCode::kIoError, "The disk did not return what was written to {}.",
+                directory_.PathOf(kScratchName).string());
+  }
+}
+
+void Builder::InsertEnds(uint64_t first_node, std::span<const End> ends) {
+  const auto node_of = [](const End& end) {
+    return end.node_and_relationship >> kRelationshipBits;
+  };
+  // A counting sort. Afterwards a node's cursor is where its entries stop.
+  std::vector<uint32_t> cursors(kNodesPerBucket);
+  for (const End& end : ends) ++cursors[node_of(end)];
+  std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), 0U);
+  by_node_.resize(ends.size());
+  for (const End& end : ends) {
+    const uint64_t relationship = end.node_and_relationship % (uint64_t{1} << kRelationshipBits);
+    by_node_[cursors[node_of(end)]++] = {end.group, end.neighbor, relationship};
+  }
+
+  uint32_t begin = 0;
+  for (uint64_t node = 0; node < kNodesPerBucket; begin = cursors[node++]) {
+    const std::span entries(by_node_.data() + begin, cursors[node] - begin);
+    if (entries.empty()) continue;
+    std::ranges::sort(entries);
+    writer_.Insert(NodeId{first_node + node}, entries);
+    pages_.Spill();
+  }
+}
+
+}  // namespace nexus::adjacency

@@ -1,0 +1,25 @@
+// Ties the adjacency index's files to the catalog, and rebuilds them.
+//
+// Each checkpoint writes a fresh random stamp into page 0 of both files and records its checksum. A
+// file whose stamp is not the catalog's is stale or foreign, which shows without reading the rest.
+#pragma once
+
+#include "storage/graph/graph_writer.h"
+
+namespace nexus {
+
+// Enters a file of `state` in the catalog, and returns the body of the stamp that it must get.
+std::string StampAdjacencyFile(const GraphState& state, FileId id, Catalog& catalog);
+
+bool HasStampOf(const DataDirectory& directory, FileId id, const Catalog& catalog);
+
+// Opens both files in a first state, or neither and says what is wrong.
+std::optional<std::string> OpenAdjacencyFiles(const DataDirectory& directory,
+                                              const Catalog& catalog, GraphState& state);
+
+// Builds the index from rels.store, in new files. Only a checkpoint can then commit the draft.
+// `check` is called now and then, and may throw to stop it.
+void RebuildAdjacency(const DataDirectory& directory, GraphState& draft, GraphWriter& graph,
+                      const std::function<void()>& check);
+
+}  // namespace nexus

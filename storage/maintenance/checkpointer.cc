@@ -1,0 +1,174 @@
+#include "storage/maintenance/checkpointer.h"
+
+#include "storage/base/log.h"
+#include "storage/maintenance/adjacency_files.h"
+#include "storage/maintenance/checkpoint_file.h"
+#include "storage/maintenance/label_files.h"
+#include "storage/maintenance/statistics.h"
+#include "storage/wal/segments.h"
+
+namespace nexus {
+namespace {
+
+// All that one checkpoint writes.
+class Plan {
+ public:
+  Plan(const GraphState& state, const SavedGraph& saved) : state_(state), catalog_(saved.catalog) {
+    catalog_.epoch = state.epoch;
+    catalog_.names = state.names;
+    catalog_.definitions = *state.definitions;
+    UpdateStatistics(state, catalog_.statistics);
+    label_files_ = ChangedLabelFiles(state, saved.labels, catalog_);
+    for (size_t number = 0; number < kFileCount; ++number) {
+      const auto id = static_cast<FileId>(number);
+      files_.push_back({id, state.pages[id], state.pages.DirtyPages(id, saved.sequence)});
+      if (IsDerived(id)) {
+        files_.back().stamp = StampAdjacencyFile(state, id, catalog_);
+      } else {
+        catalog_.used_bytes[number] = state.pages[id].used_bytes;
+      }
+    }
+    tables_ = ToTables(catalog_);
+  }
+
+  const Catalog& catalog() const { return catalog_; }
+  const Tables& tables() const { return tables_; }
+
+  void SyncPagedFiles() const {
+    for (const FilePlan& file : files_) file.table.file->Sync();
+  }
+
+  void WriteCheckpointFile(File& out) const {
+    CheckpointFileWriter writer(out, catalog_.database_id, state_.epoch, tables_);
+    std::string body;
+    for (const FilePlan& file : files_) {
+      for (const uint64_t page : file.pages) {
+        body.assign(PageGuard(file.table, page).body(), kPageBodyBytes);
+        writer.AddPage(file.id, page, body.data());
+      }
+      if (!file.stamp.empty()) writer.AddPage(file.id, 0, file.stamp.data());
+    }
+    writer.Finish();
+  }
+
+  void WriteInPlace(const DataDirectory& directory) const {
+    WriteLabelFiles(directory, label_files_);
+    for (const FilePlan& file : files_) {
+      nexus::WriteInPlace(file.table, file.pages);
+      if (file.stamp.empty()) continue;
+      std::string page;
+      AppendSealedPage(page, 0, file.stamp.data());
+      file.table.file->Write(page);
+    }
+    SyncPagedFiles();
+  }
+
+  // Returns how many pages there were.
+  uint64_t MarkPagesClean() const {
+    uint64_t count = 0;
+    for (const FilePlan& file : files_) {
+      for (const uint64_t page : file.pages)
+        state_.pages.cache().SetDirty(file.table.Find(page), false);
+      count += file.pages.size();
+    }
+    return count;
+  }
+
+ private:
+  struct FilePlan {
+    FileId id;
+    const FileTable& table;
+    std::vector<uint64_t> pages;
+    std::string stamp;
+  };
+
+  const GraphState& state_;
+  Catalog catalog_;
+  Tables tables_;
+  LabelFiles label_files_;
+  std::vector<FilePlan> files_;
+};
+
+}  // namespace
+
+Checkpointer::Checkpointer(DataDirectory directory, SavedGraph saved, GroupCommit& commits,
+                           std::chrono::milliseconds wal_retention)
+    : directory_(std::move(directory)),
+      commits_(commits),
+      wal_retention_(wal_retention),
+      saved_(std::move(saved)),
+      epoch_(saved_.catalog.epoch) {}
+
+CheckpointResult Checkpointer::SaveDurable(const Cancellation& cancellation,
+                                           const std::function<bool()>& wanted) {
+  const TurnLock::Turn turn = lock_.Take(cancellation);
+  uint64_t pages_written = 0;
+  StoppingAtFailedSync([&] {
+    if (!wanted()) return;
+    const SharedState state = commits_.RotateLog();
+    // It is behind the files for a moment after a draft is saved.
+    if (state->pages.sequence() > saved_.sequence) pages_written = Save(*state);
+  });
+  return {epoch_, pages_written};
+}
+
+void Checkpointer::SaveDraft(const GraphState& draft) {
+  const TurnLock::Turn turn = lock_.Take();
+  StoppingAtFailedSync([&] {
+    commits_.RotateLog();
+    Save(draft);
+  });
+}
+
+void Checkpointer::Tidy() {
+  const TurnLock::Turn turn = lock_.Take();
+  if (!commits_.failed()) TidyInTurn();
+}
+
+void Checkpointer::StoppingAtFailedSync(const std::function<void()>& work) {
+  if (commits_.failed()) throw commits_.ReadOnlyError();
+  try {
+    work();
+  } catch (const SyncFailure& failure) {
+    commits_.Fail(failure);
+    throw;
+  }
+}
+
+uint64_t Checkpointer::Save(const GraphState& state) {
+  const Plan plan(state, saved_);
+  plan.SyncPagedFiles();
+  const Path name = CheckpointName(state.epoch);
+  const Path temporary =
+      directory_.WriteTemporary(name, [&](File& file) { plan.WriteCheckpointFile(file); });
+  try {
+    directory_.RenameDurably(temporary, name);
+    plan.WriteInPlace(directory_);
+    saved_.catalog_file->Commit(plan.tables());
+    saved_.catalog = plan.catalog();
+    saved_.labels = state.labels;
+  } catch (...) {
+    commits_.Fail(CurrentError());
+    throw;
+  }
+  saved_.sequence = state.pages.sequence();
+  epoch_ = state.epoch;
+  const uint64_t pages_written = plan.MarkPagesClean();
+  TidyInTurn();
+  return pages_written;
+}
+
+void Checkpointer::TidyInTurn() {
+  try {
+    StoppingAtFailedSync([&] {
+      for (const Epoch epoch : ListCheckpoints(directory_)) {
+        if (epoch < epoch_) directory_.Remove(CheckpointName(epoch));
+      }
+      RetireLogs(directory_, epoch_, wal_retention_);
+    });
+  } catch (...) {
+    LogWarning(fmt::format("Old WAL and checkpoint files stay for now. {}", CurrentError().what()));
+  }
+}
+
+}  // namespace nexus

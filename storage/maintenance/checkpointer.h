@@ -1,0 +1,63 @@
+// Moves a state's changed pages into the stores.
+//
+//  1. Close the WAL, so that later commits go to a new file.
+//  2. Sync what a bulk load wrote past the stores' ends.
+//  3. Write the changed pages and the catalog to a checkpoint file, and make that durable. This
+//     commits a bulk load. A failure before it harms nothing, and the work can be tried again.
+//  4. Write the pages in place, and the label files, and sync them.
+//  5. Commit the catalog. After a crash between 3 and here, recovery repeats 4 and 5 from the file.
+//  6. Let the cache drop the pages. Remove older checkpoint files and seal the closed WAL.
+//
+// Thread-safe; one checkpoint runs at a time.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+
+#include "storage/base/turn_lock.h"
+#include "storage/maintenance/checkpoint_result.h"
+#include "storage/txn/group_commit.h"
+
+namespace nexus {
+
+// What the files hold.
+struct SavedGraph {
+  std::unique_ptr<TableFile> catalog_file;
+  Catalog catalog;
+  LabelIndex labels;
+  uint64_t sequence = 0;  // Of the page root.
+};
+
+class Checkpointer {
+ public:
+  Checkpointer(DataDirectory directory, SavedGraph saved, GroupCommit& commits,
+               std::chrono::milliseconds wal_retention);
+
+  Epoch epoch() const { return epoch_; }
+
+  // Saves the last durable state. Once its turn has come, it does nothing unless `wanted`.
+  CheckpointResult SaveDurable(
+      const Cancellation& cancellation = Cancellation::Never(),
+      const std::function<bool()>& wanted = [] { return true; });
+
+  // Saves a draft whose base is durable.
+  void SaveDraft(const GraphState& draft);
+
+  // Step 6's work on files, which time alone can make due.
+  void Tidy();
+
+ private:
+  // Runs `work`, and makes the database read-only if a sync fails in it.
+  void StoppingAtFailedSync(const std::function<void()>& work);
+  uint64_t Save(const GraphState& state);
+  void TidyInTurn();
+
+  const DataDirectory directory_;
+  GroupCommit& commits_;
+  const std::chrono::milliseconds wal_retention_;
+  TurnLock lock_;
+  SavedGraph saved_;
+  std::atomic<Epoch> epoch_;
+};
+
+}  // namespace nexus

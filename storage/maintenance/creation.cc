@@ -1,0 +1,51 @@
+#include "storage/maintenance/creation.h"
+
+#include <chrono>
+
+#include "storage/wal/log_writer.h"
+
+namespace nexus {
+
+void CreateDirectories(FileSystem& file_system, const Path& directory) {
+  const Path parent = directory.has_parent_path() ? directory.parent_path() : Path(".");
+  if (!directory.has_filename() && directory != parent)
+    return CreateDirectories(file_system, parent);
+  if (file_system.Exists(directory)) return;
+  CreateDirectories(file_system, parent);
+  file_system.CreateDirectory(directory);
+  file_system.SyncDirectory(parent);
+}
+
+void RefuseToOverwrite(const DataDirectory& directory) {
+  const auto refuse_if_written = [&](std::string_view name, uint64_t from) {
+    if (!directory.Exists(name)) return;
+    std::string bytes(kPageBytes, '\0');
+    directory.Open(name, OpenMode::kRead)->Read(from, bytes);
+    if (bytes.find_first_not_of('\0') == std::string::npos) return;
+    throw Error(ErrorCode::kDataDamaged,
+                "{} is missing or empty, but {} holds data. Restore the database from a backup, or "
+                "use another data directory.",
+                directory.PathOf(kCatalogFile).string(), name);
+  };
+  for (const FileId store : kStoreFiles) refuse_if_written(FileName(store), 0);
+  refuse_if_written(kLogFile, sizeof(LogHeader));
+}
+
+Catalog CreateDatabase(const DataDirectory& directory, TableFile& catalog_file) {
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  Catalog catalog{
+      .database_id = std::bit_cast<DatabaseId>(std::array{RandomNumber(), RandomNumber()}),
+      .created_at = static_cast<uint64_t>(std::chrono::floor<std::chrono::seconds>(now).count()),
+  };
+  for (const FileId store : kStoreFiles) {
+    const std::unique_ptr<File> file = directory.Open(FileName(store), OpenMode::kCreate);
+    file->Resize(kInitialFileBytes);
+    file->Sync();
+  }
+  LogWriter::Create(directory, catalog.database_id);
+  directory.Sync();
+  catalog_file.Commit(ToTables(catalog));
+  return catalog;
+}
+
+}  // namespace nexus

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+
+#include "storage/value/limits.h"
+
+namespace nexus {
+
+class FileSystem;
+
+struct DatabaseOptions {
+  // Made, with an empty database in it, if it does not exist.
+  std::filesystem::path directory;
+  // Pages that cannot be dropped may go past it: those that an open transaction has changed, and
+  // replaced ones that an old snapshot still needs.
+  uint64_t cache_size_bytes = uint64_t{1} << 30;
+  // A checkpoint starts when the WAL is this long, when it has had commits in it for this long (0:
+  // never), or when changed pages fill a quarter of the cache.
+  uint64_t checkpoint_wal_bytes = uint64_t{256} << 20;
+  std::chrono::milliseconds checkpoint_interval = std::chrono::minutes(5);
+  // How long WAL segments are kept after a checkpoint has sealed them (0: not at all).
+  std::chrono::milliseconds wal_retention = std::chrono::hours(24);
+  Limits limits;
+  // Null for the machine's own.
+  std::shared_ptr<FileSystem> file_system;
+};
+
+}  // namespace nexus

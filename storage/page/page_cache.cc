@@ -1,0 +1,151 @@
+#include "storage/page/page_cache.h"
+
+#include <absl/container/inlined_vector.h>
+
+#include <algorithm>
+
+#include "storage/base/error.h"
+#include "storage/page/hazard.h"
+#include "storage/page/page.h"
+
+namespace nexus {
+namespace {
+
+// Evicting several at once shares the cost of the fence.
+constexpr uint64_t kMaxVictims = 64;
+
+}  // namespace
+
+PageCache::PageCache(uint64_t capacity_bytes)
+    : capacity_pages_(std::max<uint64_t>(capacity_bytes / kPageBytes, 1)),
+      frames_(capacity_pages_) {}
+
+PageCache::Counts PageCache::counts() const {
+  const std::lock_guard lock(mutex_);
+  return {frames_.frames_in_use(), pages_read_, pages_evicted_};
+}
+
+char* PageCache::TakeFrame() {
+  const std::lock_guard lock(mutex_);
+  return TakeFrameLocked();
+}
+
+char* PageCache::Install(PageVersion& version, char* frame) {
+  const std::lock_guard lock(mutex_);
+  ++pages_read_;
+  if (version.frame != nullptr) {
+    frames_.Give(frame);
+  } else {
+    version.frame.store(frame, std::memory_order_release);
+    SetState(version, false, false);
+  }
+  return version.frame;
+}
+
+char* PageCache::GiveBack(PageVersion& version, char* frame) {
+  const std::lock_guard lock(mutex_);
+  frames_.Give(frame);
+  return version.frame;
+}
+
+char* PageCache::Create(PageVersion& version, PageVersion* original) {
+  const std::lock_guard lock(mutex_);
+  char* frame = TakeFrameLocked();
+  version.frame.store(frame, std::memory_order_release);
+  SetState(version, true, false);
+  if (original != nullptr) SetState(*original, original->dirty, true);
+  return frame;
+}
+
+void PageCache::SetDirty(PageVersion& version, bool dirty) {
+  const std::lock_guard lock(mutex_);
+  SetState(version, dirty, version.replaced);
+}
+
+void PageCache::UndoReplacement(PageVersion& version) {
+  const std::lock_guard lock(mutex_);
+  SetState(version, version.dirty, false);
+}
+
+void PageCache::Drop(std::span<PageVersion* const> versions) {
+  const std::lock_guard lock(mutex_);
+  for (PageVersion* version : versions) {
+    char* frame = version->frame.load(std::memory_order_relaxed);
+    if (frame == nullptr) continue;
+    version->frame.store(nullptr, std::memory_order_relaxed);
+    SetState(*version, false, false);
+    frames_.Give(frame);
+  }
+}
+
+char* PageCache::TakeFrameLocked() {
+  if (frames_.frames_in_use() >= capacity_pages_ && !clock_.empty()) Evict();
+  // With room for every frame in the clock, no change of state allocates.
+  if (clock_.capacity() <= frames_.frames_in_use()) clock_.reserve(2 * frames_.frames_in_use() + 1);
+  return frames_.Take();
+}
+
+void PageCache::Evict() {
+  const uint64_t wanted = std::clamp<uint64_t>(capacity_pages_ / 16, 2, kMaxVictims);
+  absl::InlinedVector<std::pair<PageVersion*, char*>, kMaxVictims> victims;
+  // After one turn of the hand second chances end, or busy readers could keep it turning for ever.
+  size_t second_chances = clock_.size();
+  while (victims.size() < wanted && !clock_.empty()) {
+    if (++hand_ >= clock_.size()) hand_ = 0;
+    PageVersion& version = *clock_[hand_];
+    if (second_chances > 0 && version.referenced.load(std::memory_order_relaxed)) {
+      version.referenced.store(false, std::memory_order_relaxed);
+      --second_chances;
+      continue;
+    }
+    LeaveClock(version);
+    victims.emplace_back(&version, version.frame.exchange(nullptr));
+  }
+
+  const auto reprieve = [&](PageVersion& version, char* frame) {
+    version.frame.store(frame, std::memory_order_release);
+    SetState(version, false, false);
+  };
+  std::vector<const void*> in_use;
+  try {
+    in_use = Hazard::CollectAll();
+  } catch (...) {
+    for (const auto& [version, frame] : victims) reprieve(*version, frame);
+    throw;
+  }
+  for (const auto& [version, frame] : victims) {
+    if (std::ranges::binary_search(in_use, static_cast<const void*>(version))) {
+      reprieve(*version, frame);
+    } else {
+      frames_.Give(frame);
+      ++pages_evicted_;
+    }
+  }
+}
+
+void PageCache::SetState(PageVersion& version, bool dirty, bool replaced) {
+  const bool resident = version.frame.load(std::memory_order_relaxed) != nullptr;
+  NEXUS_ASSERT(resident || (!dirty && !replaced));
+  const uint64_t counted_before = version.dirty && !version.replaced ? 1 : 0;
+  const uint64_t counted_now = dirty && !replaced ? 1 : 0;
+  dirty_pages_.store(dirty_pages() + counted_now - counted_before, std::memory_order_relaxed);
+  version.dirty.store(dirty, std::memory_order_relaxed);
+  version.replaced = replaced;
+
+  if (!resident || dirty || replaced) {
+    LeaveClock(version);
+  } else if (version.clock_slot == PageVersion::kNotInClock) {
+    version.clock_slot = static_cast<uint32_t>(clock_.size());
+    clock_.push_back(&version);
+  }
+}
+
+void PageCache::LeaveClock(PageVersion& version) {
+  if (version.clock_slot == PageVersion::kNotInClock) return;
+  clock_[version.clock_slot] = clock_.back();
+  clock_.back()->clock_slot = version.clock_slot;
+  clock_.pop_back();
+  version.clock_slot = PageVersion::kNotInClock;
+}
+
+}  // namespace nexus

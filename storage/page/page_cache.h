@@ -1,0 +1,80 @@
+// Decides which page versions are in memory.
+//
+//  1. A version that is neither dirty nor replaced equals its page on disk. Only such a version is
+//     evicted, and only while no Hazard names it.
+//  2. A version is loaded before it is replaced, and stays until it is dropped. So a checkpoint may
+//     overwrite its page on disk whatever snapshots are open.
+//  3. When nothing can be evicted the cache goes past its capacity rather than wait.
+//
+// Thread-safe. A hit does not come here, and no I/O happens under the lock.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <limits>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "storage/page/frame_pool.h"
+
+namespace nexus {
+
+// One state of one page. Only the cache changes it, but for `referenced`.
+struct PageVersion {
+  static constexpr uint32_t kNotInClock = std::numeric_limits<uint32_t>::max();
+
+  std::atomic<char*> frame = nullptr;  // Null while it is only on disk.
+  uint64_t birth = 0;                  // The sequence number of the first root to hold it.
+  uint32_t clock_slot = kNotInClock;
+  std::atomic<bool> referenced = false;
+  std::atomic<bool> dirty = false;
+  bool replaced = false;
+};
+
+class PageCache {
+ public:
+  struct Counts {
+    uint64_t resident_pages;
+    uint64_t pages_read;
+    uint64_t pages_evicted;
+  };
+
+  explicit PageCache(uint64_t capacity_bytes);
+
+  uint64_t capacity_pages() const { return capacity_pages_; }
+  // Those that no later version has replaced: what the next checkpoint has to write.
+  uint64_t dirty_pages() const { return dirty_pages_.load(std::memory_order_relaxed); }
+  Counts counts() const;
+
+  // A frame to read into, which must go to Install or GiveBack.
+  char* TakeFrame();
+  // Both return the version's frame, which another reader may have installed first.
+  char* Install(PageVersion& version, char* frame);
+  char* GiveBack(PageVersion& version, char* frame);
+
+  // Gives a new version a frame and makes it dirty. `original`, if any, becomes replaced.
+  char* Create(PageVersion& version, PageVersion* original);
+  // The version must be in memory and protected from eviction.
+  void SetDirty(PageVersion& version, bool dirty);
+  void UndoReplacement(PageVersion& version);
+  // Frees the frames of versions that no reader can be using.
+  void Drop(std::span<PageVersion* const> versions);
+
+ private:
+  char* TakeFrameLocked();
+  void Evict();
+  void SetState(PageVersion& version, bool dirty, bool replaced);
+  void LeaveClock(PageVersion& version);
+
+  const uint64_t capacity_pages_;
+  mutable std::mutex mutex_;
+  FramePool frames_;
+  std::vector<PageVersion*> clock_;  // The versions that may be evicted.
+  size_t hand_ = 0;
+  std::atomic<uint64_t> dirty_pages_ = 0;
+  uint64_t pages_read_ = 0;
+  uint64_t pages_evicted_ = 0;
+};
+
+}  // namespace nexus

@@ -1,0 +1,133 @@
+#include "storage/page/page_writer.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace nexus {
+namespace {
+
+// Lets the next few appends go ahead without allocating, so that none can fail halfway.
+template <typename T>
+void MakeRoom(std::vector<T>& items) {
+  if (items.capacity() - items.size() < 3) items.reserve(2 * items.size() + 16);
+}
+
+}  // namespace
+
+char* PageWriter::MakeWritable(FileId id, uint64_t page) {
+  FileTable& table = draft_.tables_[Raw(id)];
+  NEXUS_ASSERT(draft_.draft_ && page <= table.page_count);
+  if (page >= kMaxPages) {
+    throw Error(ErrorCode::kLimitExceeded, "{} has reached its limit of 1 TiB.", FileName(id));
+  }
+
+  PageVersion* original = page < table.page_count ? &table.Find(page) : nullptr;
+  std::optional<PageGuard> guard;
+  if (original != nullptr) guard.emplace(table, page);
+  if (original != nullptr && original->birth == draft_.sequence_) {
+    if (!original->dirty.load(std::memory_order_relaxed)) {
+      draft_.cache().SetDirty(*original, true);
+      NoteOwnPage(id, page);
+    }
+    return const_cast<char*>(guard->body());
+  }
+
+  MakeRoom(base_.replaced_);
+  PageLeaf& leaf = OwnLeaf(table, page);
+  auto version = std::make_unique<PageVersion>();
+  version->birth = draft_.sequence_;
+  char* body = draft_.cache().Create(*version, original) + sizeof(PageHeader);
+  leaf.pages[page % kPageTableFanOut] = version.release();
+  if (original != nullptr) {
+    std::memcpy(body, guard->body(), kPageBodyBytes);
+    base_.replaced_.push_back({original->birth, original});
+  } else {
+    std::memset(body, 0, kPageBodyBytes);
+    ++table.page_count;
+  }
+  NoteOwnPage(id, page);
+  return body;
+}
+
+PageLeaf& PageWriter::OwnLeaf(FileTable& table, uint64_t page) {
+  const uint64_t sequence = draft_.sequence_;
+  const bool is_new = page == table.page_count;
+  const uint64_t branch_number = page / kPagesPerBranch;
+  if (branch_number == table.branches.size()) {
+    table.branches.reserve(branch_number + 1);
+    table.branches.push_back(new PageBranch{.birth = sequence});
+  } else if (PageBranch* original = table.branches[branch_number]; original->birth != sequence) {
+    auto* copy = new PageBranch{.birth = sequence};
+    const uint64_t pages =
+        std::min(table.page_count - branch_number * kPagesPerBranch, kPagesPerBranch);
+    for (uint64_t i = 0; i * kPageTableFanOut < pages; ++i) {
+      copy->leaves[i].store(original->leaves[i].load(std::memory_order_acquire),
+                            std::memory_order_relaxed);
+    }
+    table.branches[branch_number] = copy;
+    base_.replaced_.push_back({original->birth, original});
+  }
+
+  PageLeaf* original = is_new && page % kPageTableFanOut == 0 ? nullptr : &table.Leaf(page);
+  if (original != nullptr && original->birth == sequence) return *original;
+  auto* copy = original != nullptr ? new PageLeaf(*original) : new PageLeaf;
+  copy->birth = sequence;
+  table.LeafSlot(page).store(copy, std::memory_order_release);
+  if (original != nullptr) base_.replaced_.push_back({original->birth, original});
+  return *copy;
+}
+
+void PageWriter::NoteOwnPage(FileId id, uint64_t page) {
+  ++own_pages_;
+  if (page >= base_[id].page_count || draft_[id].file != base_[id].file) {
+    spillable_[Raw(id)].push_back(page);
+    ++spillable_count_;
+  }
+}
+
+void PageWriter::Recreate(const DataDirectory& directory, FileId id) {
+  FileTable& table = draft_.tables_[Raw(id)];
+  NEXUS_ASSERT(IsDerived(id) && table.branches == base_[id].branches);
+  directory.Remove(FileName(id));
+  auto file = std::make_shared<PagedFile>(directory, id, OpenMode::kCreate, 0, draft_.cache());
+  directory.Sync(kIndexesFolder);
+  PageRoot::ListParts(table, 0, base_.replaced_);
+  table = {.file = std::move(file)};
+  Write(id, 0);
+}
+
+void PageWriter::SpillNow() {
+  last_written_ = {};
+  spillable_count_ = 0;
+  for (size_t file = 0; file < kFileCount; ++file) {
+    const FileTable& table = draft_.tables_[file];
+    std::vector<uint64_t>& pages = spillable_[file];
+    if (pages.empty()) continue;
+    // The last page is the likeliest to change again.
+    std::ranges::sort(pages);
+    const std::span leaving(pages.data(), pages.size() - 1);
+    WriteInPlace(table, leaving);
+    std::vector<PageVersion*> versions;
+    for (const uint64_t page : leaving) versions.push_back(&table.Find(page));
+    draft_.cache().Drop(versions);
+    own_pages_ -= leaving.size();
+    pages.erase(pages.begin(), pages.end() - 1);
+    ++spillable_count_;
+  }
+}
+
+void WriteInPlace(const FileTable& table, std::span<const uint64_t> pages) {
+  constexpr size_t kMaxRunPages = 64;
+  std::string run;
+  run.reserve(std::min(pages.size(), kMaxRunPages) * kPageBytes);
+  for (size_t i = 0; i < pages.size(); ++i) {
+    AppendSealedPage(run, pages[i], PageGuard(table, pages[i]).body());
+    const bool continues = i + 1 < pages.size() && pages[i + 1] == pages[i] + 1;
+    if (!continues || run.size() == kMaxRunPages * kPageBytes) {
+      table.file->Write(run);
+      run.clear();
+    }
+  }
+}
+
+}  // namespace nexus

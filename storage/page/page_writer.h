@@ -1,0 +1,63 @@
+#pragma once
+
+#include <span>
+
+#include "storage/page/page_root.h"
+
+namespace nexus {
+
+// The only way to mutable page bytes. It changes one draft root. For one thread at a time.
+class PageWriter {
+ public:
+  PageWriter(const PageRoot& base, PageRoot& draft) : base_(base), draft_(draft) {}
+
+  const PageRoot& root() const { return draft_; }
+  // What the draft's own pages take.
+  uint64_t memory_bytes() const { return own_pages_ * kPageBytes; }
+
+  // The body of the draft's own copy of a page; one past the last adds a page of zeros. It stays
+  // valid until Spill.
+  char* Write(FileId id, uint64_t page) {
+    LastWritten& last = last_written_[Raw(id)];
+    if (last.body == nullptr || last.page != page) last = {page, MakeWritable(id, page)};
+    return last.body;
+  }
+
+  void SetUsedBytes(FileId id, uint64_t bytes) { draft_.tables_[Raw(id)].used_bytes = bytes; }
+
+  // Puts a new file, holding only a blank stamp, in the place of a derived one. Older roots go on
+  // reading the old file.
+  void Recreate(const DataDirectory& directory, FileId id);
+
+  // Once there are enough of them, moves pages that lie past the base's ends from memory to their
+  // files. No root but the draft has these pages, so a rollback leaves only unused bytes behind.
+  // No guard may be held. Only a checkpoint can then commit the draft, as it must sync the files.
+  void Spill() {
+    if (spillable_count_ >= spill_threshold_) SpillNow();
+  }
+
+ private:
+  struct LastWritten {
+    uint64_t page = 0;
+    char* body = nullptr;
+  };
+
+  char* MakeWritable(FileId id, uint64_t page);
+  PageLeaf& OwnLeaf(FileTable& table, uint64_t page);
+  void NoteOwnPage(FileId id, uint64_t page);
+  void SpillNow();
+
+  const PageRoot& base_;
+  PageRoot& draft_;
+  uint64_t own_pages_ = 0;
+  std::array<LastWritten, kFileCount> last_written_;
+  std::array<std::vector<uint64_t>, kFileCount> spillable_;
+  uint64_t spillable_count_ = 0;
+  const uint64_t spill_threshold_ =
+      std::clamp<uint64_t>(draft_.cache().capacity_pages() / 2, 2 * kFileCount, 512);
+};
+
+// Writes pages of a root to their file, in as few calls as their numbers allow. They must ascend.
+void WriteInPlace(const FileTable& table, std::span<const uint64_t> pages);
+
+}  // namespace nexus

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "storage/base/data_directory.h"
+#include "storage/page/page.h"
+#include "storage/page/page_cache.h"
+
+namespace nexus {
+
+inline constexpr uint64_t kPageTableFanOut = 512;
+
+// The lowest level of the page table.
+struct PageLeaf {
+  uint64_t birth = 0;
+  std::array<PageVersion*, kPageTableFanOut> pages{};
+};
+
+// Writes whole sealed pages to a file that grows by doubling. Not thread-safe.
+void WritePages(File& file, std::string_view pages);
+
+// An open file of pages. Thread-safe.
+class PagedFile {
+ public:
+  // `page_count` pages of it are in use. The cache must outlive it.
+  PagedFile(const DataDirectory& directory, FileId id, OpenMode mode, uint64_t page_count,
+            PageCache& cache);
+  PagedFile(const PagedFile&) = delete;
+  PagedFile& operator=(const PagedFile&) = delete;
+  ~PagedFile();
+
+  FileId id() const { return id_; }
+  const Path& path() const { return path_; }
+  // Whether a read has met damage.
+  bool damaged() const { return damaged_; }
+
+  // The leaf for pages as they were at opening. Made at first use, so that opening takes no longer
+  // for a larger file. This file owns it and its versions, whose birth is 0.
+  PageLeaf* InitialLeaf(uint64_t leaf_number);
+
+  // Returns the version's frame, reading and verifying it if need be. The caller holds a Hazard.
+  char* Load(PageVersion& version, uint64_t page);
+
+  // Sealed pages with consecutive numbers.
+  void Write(std::string_view pages);
+  // Does nothing if nothing was written since the last.
+  void Sync();
+
+ private:
+  struct InitialPages {
+    PageLeaf leaf;
+    std::array<PageVersion, kPageTableFanOut> versions;
+  };
+
+  const FileId id_;
+  const Path path_;
+  PageCache& cache_;
+  const std::unique_ptr<File> file_;
+  std::atomic<bool> damaged_ = false;
+
+  std::mutex initial_mutex_;
+  std::vector<std::unique_ptr<InitialPages>> initial_;
+
+  std::mutex write_mutex_;
+  bool unsynced_ = false;
+};
+
+}  // namespace nexus

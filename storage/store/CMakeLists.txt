@@ -1,0 +1,1 @@
+nexus_library(nexus_storage_store DEPENDS nexus_storage_page nexus_storage_value)

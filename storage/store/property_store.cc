@@ -1,0 +1,185 @@
+#include "storage/store/property_store.h"
+
+#include "storage/base/compression.h"
+#include "storage/value/codec.h"
+
+namespace nexus {
+namespace {
+
+constexpr size_t kMinCompressedBytes = 512;
+constexpr std::string_view kValueSource = "A value in props.store or strings.store";
+
+}  // namespace
+
+void BadPropertyPointer(const FileTable& table, uint64_t offset) {
+  throw Error(ErrorCode::kDataDamaged,
+              "{}, page {} has no record at offset {}, where a pointer leads. Restore the database "
+              "from a backup.",
+              table.file->path().string(), offset / kPageBodyBytes, offset);
+}
+
+Value ValueOf(const PropertyRecord& record, std::string data) {
+  if ((record.flags & kCompressedFlag) != 0) data = Decompress(data, kValueSource);
+  const auto number = static_cast<int64_t>(record.value);
+  switch (record.type) {
+    case ValueType::kNull:
+      return Null{};
+    case ValueType::kBool:
+      return record.value != 0;
+    case ValueType::kInt:
+      return number;
+    case ValueType::kFloat:
+      return std::bit_cast<double>(record.value);
+    case ValueType::kUnsigned:
+      return record.value;
+    case ValueType::kDate:
+      return Date{number};
+    case ValueType::kLocalTime:
+      return LocalTime{number};
+    case ValueType::kString:
+      return data;
+    case ValueType::kBlob:
+      return Blob{std::move(data)};
+    case ValueType::kVector:
+      return VectorOfBytes(data);
+    default:
+      Decoder in(data, kValueSource);
+      return DecodePayload(in, record.type);
+  }
+}
+
+Value ReadValue(const PageRoot& root, const PropertyRecord& record) {
+  return ValueOf(record, record.is_indirect() ? ReadString(root, record.value) : std::string());
+}
+
+std::optional<Value> FindInChain(const PageRoot& root, uint64_t head, KeyId key) {
+  std::optional<Value> value;
+  WalkProperties(root, head, [&](uint64_t, const PropertyRecord& record) {
+    if (record.key_id != key) return true;
+    if (record.type == ValueType::kInt) {
+      value.emplace(static_cast<int64_t>(record.value));
+    } else {
+      value.emplace(ReadValue(root, record));
+    }
+    return false;
+  });
+  return value;
+}
+
+std::vector<Property> ReadChain(const PageRoot& root, uint64_t head) {
+  std::vector<Property> properties;
+  WalkProperties(root, head, [&](uint64_t, const PropertyRecord& record) {
+    if (record.key_id != kMoreLabelsKey) {
+      if (properties.empty()) properties.reserve(8);
+      properties.push_back({record.key_id, ReadValue(root, record)});
+    }
+    return true;
+  });
+  return properties;
+}
+
+uint64_t PropertyWriter::Prepend(uint64_t head, std::span<const Property> properties) {
+  uint64_t new_head = head;
+  Place previous;
+  for (const Property& property : properties) {
+    Place place{.record = MakeRecord(property.key, property.value)};
+    place.offset = Allocate(place.record.size());
+    if (previous.offset == kNoPointer) {
+      new_head = place.offset;
+    } else {
+      previous.record.next_ptr = place.offset;
+      Put(previous.offset, previous.record);
+    }
+    previous = place;
+  }
+  if (previous.offset != kNoPointer) {
+    previous.record.next_ptr = head;
+    Put(previous.offset, previous.record);
+  }
+  return new_head;
+}
+
+uint64_t PropertyWriter::Set(uint64_t head, KeyId key, const Value& value) {
+  PropertyRecord record = MakeRecord(key, value);
+  const Place old = Locate(head, key).first;
+  if (old.offset != kNoPointer && old.record.size() == record.size()) {
+    record.next_ptr = old.record.next_ptr;
+    Put(old.offset, record);
+    return head;
+  }
+  record.next_ptr = old.offset == kNoPointer ? head : Remove(head, key);
+  const uint64_t offset = Allocate(record.size());
+  Put(offset, record);
+  return offset;
+}
+
+uint64_t PropertyWriter::Remove(uint64_t head, KeyId key) {
+  auto [found, previous] = Locate(head, key);
+  if (found.offset == kNoPointer) return head;
+  if (previous.offset == kNoPointer) return found.record.next_ptr;
+  previous.record.next_ptr = found.record.next_ptr;
+  Put(previous.offset, previous.record);
+  return head;
+}
+
+std::pair<PropertyWriter::Place, PropertyWriter::Place> PropertyWriter::Locate(uint64_t head,
+                                                                               KeyId key) const {
+  Place found;
+  Place previous;
+  WalkProperties(pages_.root(), head, [&](uint64_t offset, const PropertyRecord& record) {
+    (record.key_id == key ? found : previous) = {offset, record};
+    return record.key_id != key;
+  });
+  return {found, previous};
+}
+
+PropertyRecord PropertyWriter::MakeRecord(KeyId key, const Value& value) {
+  PropertyRecord record{.key_id = key, .type = value.type()};
+  value.Visit(Overloaded{
+      [](Null) {},
+      [&](bool flag) { record.value = flag ? 1 : 0; },
+      [&](int64_t number) { record.value = number; },
+      [&](double number) { record.value = std::bit_cast<uint64_t>(number); },
+      [&](uint64_t number) { record.value = number; },
+      [&](const Date& date) { record.value = date.days; },
+      [&](const LocalTime& time) { record.value = time.nanos; },
+      [&](const std::string& text) { StoreData(record, text); },
+      [&](const Blob& blob) { StoreData(record, blob.bytes); },
+      // Floats hardly compress, and searches read them often.
+      [&](const Vector& vector) { record.value = strings_.Add(pages_, BytesOfVector(vector)); },
+      [&](const auto&) {
+        std::string data;
+        Encoder out(data);
+        EncodePayload(out, value);
+        StoreData(record, data);
+      },
+  });
+  return record;
+}
+
+void PropertyWriter::StoreData(PropertyRecord& record, std::string_view data) {
+  if (data.size() >= kMinCompressedBytes) {
+    const std::string compressed = Compress(data);
+    if (compressed.size() <= data.size() - data.size() / 8) {
+      record.flags |= kCompressedFlag;
+      record.value = strings_.Add(pages_, compressed);
+      return;
+    }
+  }
+  record.value = strings_.Add(pages_, data);
+}
+
+uint64_t PropertyWriter::Allocate(uint64_t size) {
+  uint64_t offset = pages_.root()[FileId::kProperties].used_bytes;
+  if (offset % kPageBodyBytes + size > kPageBodyBytes) offset = RoundUp(offset, kPageBodyBytes);
+  pages_.SetUsedBytes(FileId::kProperties, offset + size);
+  return offset;
+}
+
+void PropertyWriter::Put(uint64_t offset, const PropertyRecord& record) {
+  char* at = pages_.Write(FileId::kProperties, offset / kPageBodyBytes) + offset % kPageBodyBytes;
+  std::memcpy(at, &record, 16);
+  Store(at + record.size() - 8, record.next_ptr);
+}
+
+}  // namespace nexus

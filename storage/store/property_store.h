@@ -1,0 +1,114 @@
+// props.store: a chain of records for each node and relationship.
+//
+//   0  u32  key_id
+//   4  u8   type, a ValueType
+//   5  u8   encoding flags
+//   6       2 zero bytes
+//   8  u64  the value, or its offset in strings.store; a null has neither
+//  16  u64  next_ptr (at 8 for a null)
+//
+// Offsets count page bodies only, and a record never crosses a page.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "storage/store/records.h"
+#include "storage/store/string_store.h"
+#include "storage/value/entities.h"
+
+namespace nexus {
+
+inline constexpr uint8_t kCompressedFlag = 1U << 0;
+
+struct PropertyRecord {
+  uint64_t size() const { return type == ValueType::kNull ? 16 : 24; }
+
+  // Whether `value` is an offset in strings.store.
+  bool is_indirect() const {
+    return type > ValueType::kFloat && type != ValueType::kUnsigned && type != ValueType::kDate &&
+           type != ValueType::kLocalTime;
+  }
+
+  // From a record's bytes, of which there must be `size()`.
+  static PropertyRecord Parse(const char* bytes) {
+    PropertyRecord record;
+    std::memcpy(static_cast<void*>(&record), bytes, 16);
+    record.next_ptr = Load<uint64_t>(bytes + record.size() - 8);
+    return record;
+  }
+
+  KeyId key_id{};
+  ValueType type{};
+  uint8_t flags = 0;
+  uint16_t padding = 0;
+  uint64_t value = 0;
+  uint64_t next_ptr = kNoPointer;
+};
+static_assert(sizeof(PropertyRecord) == 24 && offsetof(PropertyRecord, type) == 4 &&
+              offsetof(PropertyRecord, flags) == 5 && offsetof(PropertyRecord, value) == 8 &&
+              offsetof(PropertyRecord, next_ptr) == 16);
+
+[[noreturn]] void BadPropertyPointer(const FileTable& table, uint64_t offset);
+
+// Calls visit(offset, record) along a chain, while it returns true.
+template <typename Visitor>
+void WalkProperties(const PageRoot& root, uint64_t offset, Visitor&& visit) {
+  const FileTable& table = root[FileId::kProperties];
+  while (offset != kNoPointer) {
+    if (offset >= table.used_bytes) BadPropertyPointer(table, offset);
+    const uint64_t page_number = offset / kPageBodyBytes;
+    const uint64_t page_start = page_number * kPageBodyBytes;
+    const PageGuard page(table, page_number);
+    do {
+      const uint64_t within = offset - page_start;
+      // Only a null fits in the last 16 bytes.
+      if (within + 24 > kPageBodyBytes &&
+          (within + 16 > kPageBodyBytes || page.body()[within + 4])) {
+        BadPropertyPointer(table, offset);
+      }
+      const PropertyRecord record = PropertyRecord::Parse(page.body() + within);
+      if (!visit(offset, record)) return;
+      offset = record.next_ptr;
+    } while (offset - page_start < kPageBodyBytes);
+  }
+}
+
+// The value of a record, given the data of its string record if it has one.
+Value ValueOf(const PropertyRecord& record, std::string data);
+
+Value ReadValue(const PageRoot& root, const PropertyRecord& record);
+
+std::optional<Value> FindInChain(const PageRoot& root, uint64_t head, KeyId key);
+
+// Without the hidden property.
+std::vector<Property> ReadChain(const PageRoot& root, uint64_t head);
+
+// Each function returns the chain's head afterwards.
+class PropertyWriter {
+ public:
+  PropertyWriter(PageWriter& pages, StringWriter& strings) : pages_(pages), strings_(strings) {}
+
+  // Puts new records, side by side, in front of a chain that has none of their keys.
+  uint64_t Prepend(uint64_t head, std::span<const Property> properties);
+  uint64_t Set(uint64_t head, KeyId key, const Value& value);
+  uint64_t Remove(uint64_t head, KeyId key);
+
+ private:
+  struct Place {
+    uint64_t offset = kNoPointer;
+    PropertyRecord record;
+  };
+
+  // The key's record, and the one before it.
+  std::pair<Place, Place> Locate(uint64_t head, KeyId key) const;
+  PropertyRecord MakeRecord(KeyId key, const Value& value);
+  void StoreData(PropertyRecord& record, std::string_view data);
+  uint64_t Allocate(uint64_t size);
+  void Put(uint64_t offset, const PropertyRecord& record);
+
+  PageWriter& pages_;
+  StringWriter& strings_;
+};
+
+}  // namespace nexus

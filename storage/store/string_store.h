@@ -1,0 +1,35 @@
+// strings.store: records of a LEB128 length, the data, its CRC-32C, and zeros up to a multiple
+// of 8. Offsets count page bodies only, and a record may cross pages.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "storage/page/page_writer.h"
+
+namespace nexus {
+
+// Verifies the record's CRC.
+std::string ReadString(const PageRoot& root, uint64_t offset);
+
+// The record's length and CRC, as a hash of its data that is cheap however long that is.
+uint64_t StringFingerprint(const PageRoot& root, uint64_t offset);
+
+// Adds records. It remembers a bounded number of short ones, from one transaction to the next, so
+// that equal strings share a record. For the one writer.
+class StringWriter {
+ public:
+  // Call it at the start of each draft, to forget records that were rolled back.
+  void Begin(const PageRoot& base);
+
+  // Returns the offset of a record with this data.
+  uint64_t Add(PageWriter& pages, std::string_view data);
+
+ private:
+  // Sets of a few entries, the most recently used first. An entry is part of a hash and an offset.
+  std::vector<uint64_t> recent_;
+  uint64_t remembered_end_ = 0;
+};
+
+}  // namespace nexus

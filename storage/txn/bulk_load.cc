@@ -1,0 +1,86 @@
+#include "storage/txn/bulk_load.h"
+
+#include "storage/index/adjacency/builder.h"
+#include "storage/txn/chain_heads.h"
+#include "storage/txn/draft.h"
+
+namespace nexus {
+
+class BulkLoad::Impl : public Draft {
+ public:
+  using Draft::Draft;
+
+  // Call it within Run, after each row.
+  void KeepMemoryBounded() {
+    graph().pages().Spill();
+    CheckMemory(heads.memory_bytes() + adjacency.memory_bytes());
+  }
+
+  const Snapshot before{base()};
+  ChainHeads heads{graph()};
+  adjacency::Builder adjacency{seat().directory, graph().pages(), graph().adjacency()};
+};
+
+BulkLoad::BulkLoad(WriterSeat& seat, TurnLock::Turn turn)
+    : impl_(std::make_unique<Impl>(seat, std::move(turn))) {}
+BulkLoad::BulkLoad(BulkLoad&&) noexcept = default;
+BulkLoad& BulkLoad::operator=(BulkLoad&&) noexcept = default;
+BulkLoad::~BulkLoad() = default;
+
+const Snapshot& BulkLoad::before() const { return impl_->before; }
+
+LabelId BulkLoad::InternLabel(std::string_view name) {
+  return LabelId{impl_->Intern(NameKind::kLabel, name).first};
+}
+
+TypeId BulkLoad::InternType(std::string_view name) {
+  return TypeId{impl_->Intern(NameKind::kType, name).first};
+}
+
+KeyId BulkLoad::InternKey(std::string_view name) {
+  return KeyId{impl_->Intern(NameKind::kKey, name).first};
+}
+
+NodeId BulkLoad::CreateNode(std::span<const LabelId> labels, std::span<const Property> properties) {
+  impl_->CheckValues(properties);
+  return impl_->Run([&] {
+    const NodeId node = impl_->graph().CreateNode(labels, properties);
+    impl_->KeepMemoryBounded();
+    return node;
+  });
+}
+
+RelId BulkLoad::CreateRelationship(TypeId type, NodeId start, NodeId end,
+                                   std::span<const Property> properties) {
+  impl_->CheckValues(properties);
+  return impl_->Run([&] {
+    const RelId id = impl_->graph().AppendRelationship(type, start, impl_->heads[start], end,
+                                                       impl_->heads[end], properties);
+    impl_->adjacency.Add({id, type, start, end});
+    impl_->KeepMemoryBounded();
+    return id;
+  });
+}
+
+void BulkLoad::SetDefinition(std::string_view name, std::string_view text) {
+  impl_->CheckDefinition(name, text);
+  impl_->Run([&] { impl_->graph().SetDefinition(name, text); });
+}
+
+Epoch BulkLoad::Commit(const Cancellation& cancellation) {
+  const std::unique_ptr<Impl> load = std::move(impl_);
+  const auto check = [&] {
+    cancellation.Check();
+    load->KeepMemoryBounded();
+  };
+  load->Run([&] {
+    load->heads.WriteBack(check);
+    load->adjacency.Finish(check);
+    check();
+  });
+  const Epoch epoch = load->graph().commit_epoch();
+  load->CommitByCheckpoint(epoch);
+  return epoch;
+}
+
+}  // namespace nexus

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "storage/base/turn_lock.h"
+#include "storage/graph/graph_view.h"
+
+namespace nexus {
+
+struct WriterSeat;
+
+// Adds very many nodes and relationships as one commit, with little memory and no WAL traffic: new
+// pages go straight to the stores, past their committed ends, and a checkpoint commits them.
+//
+// It holds the writer, under WriteTransaction's rules for threads, errors and rollback: so a row
+// that is refused for its content can be skipped.
+class BulkLoad {
+ public:
+  // Database::BeginBulkLoad makes one.
+  BulkLoad(WriterSeat& seat, TurnLock::Turn turn);
+  BulkLoad(BulkLoad&&) noexcept;
+  BulkLoad& operator=(BulkLoad&&) noexcept;
+  ~BulkLoad();
+
+  // The graph as it was before the load, which is durable.
+  const Snapshot& before() const;
+
+  LabelId InternLabel(std::string_view name);
+  TypeId InternType(std::string_view name);
+  KeyId InternKey(std::string_view name);
+
+  NodeId CreateNode(std::span<const LabelId> labels, std::span<const Property> properties);
+  RelId CreateRelationship(TypeId type, NodeId start, NodeId end,
+                           std::span<const Property> properties);
+  void SetDefinition(std::string_view name, std::string_view text);
+
+  // Builds the indexes, and returns the commit's epoch once it is durable.
+  Epoch Commit(const Cancellation& cancellation = Cancellation::Never());
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace nexus

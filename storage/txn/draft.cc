@@ -1,0 +1,85 @@
+#include "storage/txn/draft.h"
+
+namespace nexus {
+
+Draft::Draft(WriterSeat& seat, TurnLock::Turn turn)
+    : seat_(seat),
+      turn_(std::move(turn)),
+      base_(seat.head),
+      state_(std::make_shared<GraphState>(GraphState::Following{*base_})),
+      graph_(*base_, *state_, seat.strings) {}
+
+void Draft::CheckValues(std::span<const Property> properties) const {
+  for (const Property& property : properties) CheckValue(property.key, property.value);
+}
+
+void Draft::CheckValue(KeyId key, const Value& value) const {
+  try {
+    nexus::CheckValue(value, seat_.limits);
+  } catch (const Error& error) {
+    if (Raw(key) >= graph_.key_count()) throw;
+    throw Error(error.code(), "Property {}: {}", Quoted(graph_.Name(key)), error.what());
+  }
+}
+
+void Draft::CheckDefinition(std::string_view name, std::string_view text) const {
+  CheckName("definition's name", name, seat_.limits);
+  nexus::CheckValue(Blob{std::string(text)}, seat_.limits);
+}
+
+void Draft::CheckMemory(uint64_t other_bytes) {
+  if (graph_.pages().memory_bytes() + other_bytes > seat_.limits.max_transaction_bytes) {
+    throw Error(ErrorCode::kLimitExceeded,
+                "The transaction needs more memory than max_transaction_bytes ({}), and is rolled "
+                "back. Split it, or raise the limit.",
+                seat_.limits.max_transaction_bytes);
+  }
+}
+
+std::pair<uint32_t, bool> Draft::Intern(NameKind kind, std::string_view name) {
+  constexpr std::array kWords = {"label", "relationship type", "property key"};
+  if (const std::optional<uint32_t> id = state_->Names(kind).Find(name)) return {*id, false};
+  CheckName(kWords[Raw(kind)], name, seat_.limits);
+  return {Run([&] { return graph_.AddName(kind, name); }), true};
+}
+
+Epoch Draft::CommitToLog(std::string_view changes) {
+  ThrowIfBroken();
+  if (seat_.commits.failed()) throw seat_.commits.ReadOnlyError();
+  const Epoch epoch = state_->epoch = graph_.commit_epoch();
+  seat_.commits.Submit(state_, changes);
+  state_->pages.Freeze();
+  seat_.head = std::move(state_);
+  turn_.reset();
+  return epoch;
+}
+
+void Draft::CommitByCheckpoint(Epoch epoch) {
+  ThrowIfBroken();
+  state_->epoch = epoch;
+  const auto keep = [&] {
+    state_->pages.Freeze();
+    seat_.head = state_;
+  };
+  try {
+    seat_.checkpoint(*state_);
+  } catch (...) {
+    // The stores may now hold some of the draft's pages. A rollback would let the cache drop the
+    // earlier versions of those, which snapshots still need.
+    if (seat_.commits.failed()) keep();
+    throw;
+  }
+  keep();
+  seat_.commits.Publish(std::move(state_));
+  turn_.reset();
+}
+
+void Draft::NoteFailure() {
+  const Error error = CurrentError();
+  const bool changed_nothing = error.code() == ErrorCode::kNotFound ||
+                               error.code() == ErrorCode::kInvalidArgument ||
+                               error.code() == ErrorCode::kNodeHasRelationships;
+  if (!changed_nothing) failure_ = error;
+}
+
+}  // namespace nexus

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <functional>
+
+#include "storage/base/turn_lock.h"
+#include "storage/graph/graph_writer.h"
+#include "storage/txn/group_commit.h"
+#include "storage/value/limits.h"
+
+namespace nexus {
+
+// What passes from each writer to the next. Only the holder of `lock` may use the rest.
+struct WriterSeat {
+  const DataDirectory& directory;
+  const Limits& limits;
+  GroupCommit& commits;
+  // Writes a draft's state to the stores, as its commit.
+  std::function<void(const GraphState&)> checkpoint;
+  SharedState head;  // The last commit, durable or not.
+  StringWriter strings;
+  TurnLock lock;
+};
+
+// The writer's turn and its uncommitted state: what transactions and bulk loads have in common.
+// Destroying it rolls back. After a commit it may only be destroyed.
+class Draft {
+ public:
+  Draft(WriterSeat& seat, TurnLock::Turn turn);
+
+  WriterSeat& seat() const { return seat_; }
+  const SharedState& base() const { return base_; }
+  GraphWriter& graph() { return graph_; }
+  GraphState& state() { return *state_; }
+
+  // Runs a change. If that may have stopped halfway, this and every later call throws its error.
+  template <typename Change>
+  decltype(auto) Run(Change&& change) {
+    ThrowIfBroken();
+    try {
+      return change();
+    } catch (...) {
+      NoteFailure();
+      throw;
+    }
+  }
+
+  void CheckValues(std::span<const Property> properties) const;
+  void CheckValue(KeyId key, const Value& value) const;
+  void CheckDefinition(std::string_view name, std::string_view text) const;
+  // Throws if the draft's pages and `other_bytes` pass the limit. Call it within Run.
+  void CheckMemory(uint64_t other_bytes);
+
+  // Returns the name's id, and whether it is new.
+  std::pair<uint32_t, bool> Intern(NameKind kind, std::string_view name);
+
+  // Queues the commit for the WAL and frees the writer.
+  Epoch CommitToLog(std::string_view changes);
+  // Commits durably as `epoch`, which is the base's if only indexes changed. The base must be
+  // durable.
+  void CommitByCheckpoint(Epoch epoch);
+
+ private:
+  void ThrowIfBroken() const {
+    NEXUS_ASSERT(turn_);
+    if (failure_) throw Error(*failure_);
+  }
+  void NoteFailure();
+
+  WriterSeat& seat_;
+  TurnLock::Turn turn_;  // Released last, once the state is gone.
+  SharedState base_;
+  std::shared_ptr<GraphState> state_;
+  GraphWriter graph_;
+  std::optional<Error> failure_;
+};
+
+}  // namespace nexus

@@ -1,0 +1,208 @@
+#include "storage/txn/group_commit.h"
+
+#include <pthread.h>
+
+#include <algorithm>
+
+#include "storage/base/log.h"
+
+namespace nexus {
+namespace {
+
+// A buffer that a huge commit grew is not kept.
+constexpr size_t kMaxKeptFrameBytes = size_t{4} << 20;
+
+int64_t NowInMicroseconds() {
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  return std::chrono::duration_cast<std::chrono::microseconds>(now).count();
+}
+
+}  // namespace
+
+GroupCommit::GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
+                         std::function<void()> after_sync)
+    : log_(std::move(log)),
+      after_sync_(std::move(after_sync)),
+      durable_(std::move(durable)),
+      durable_epoch_(durable_->epoch),
+      thread_([this] { Run(); }) {}
+
+GroupCommit::~GroupCommit() {
+  {
+    const Lock lock(mutex_);
+    stopping_ = true;
+  }
+  work_arrived_.notify_one();
+  thread_.join();
+}
+
+SharedState GroupCommit::durable() const {
+  const std::lock_guard lock(durable_mutex_);
+  return durable_;
+}
+
+void GroupCommit::Submit(SharedState state, std::string_view changes) {
+  const CommitHeader header{state->epoch, NowInMicroseconds(), changes.size()};
+  const Lock lock(mutex_);
+  // Room for the frame's header and padding too, so that nothing after this can fail.
+  queued_frame_.reserve(queued_frame_.size() + sizeof(FrameHeader) + sizeof(header) +
+                        changes.size() + kFrameAlignment);
+  if (queued_frame_.empty()) queued_frame_.resize(sizeof(FrameHeader));
+  queued_frame_ += BytesOf(header);
+  queued_frame_ += changes;
+  queued_bytes_.store(queued_frame_.size(), std::memory_order_relaxed);
+  queued_state_.swap(state);  // The earlier one is let go outside the lock.
+}
+
+void GroupCommit::WhenDurable(Epoch epoch, DurableCallback done) {
+  Lock lock(mutex_);
+  if (epoch <= durable_epoch_ && !notifying_) {
+    lock.unlock();
+    return done(epoch, std::nullopt);
+  }
+  const bool in_order = waiters_.empty() || waiters_.back().epoch <= epoch;
+  waiters_.insert(
+      in_order ? waiters_.end() : std::ranges::upper_bound(waiters_, epoch, {}, &Waiter::epoch),
+      {epoch, std::move(done)});
+  const bool wake = HasWork();
+  lock.unlock();
+  if (wake) work_arrived_.notify_one();
+}
+
+void GroupCommit::Await(Epoch epoch) {
+  Lock lock(mutex_);
+  while (epoch > durable_epoch_) {
+    if (log_in_use_ || rotation_waits_) {
+      log_freed_.wait(lock);
+    } else if (failure_) {
+      throw Error(*failure_);
+    } else {
+      SyncGroup(lock);
+    }
+  }
+}
+
+void GroupCommit::Publish(SharedState state) {
+  const Lock lock(mutex_);
+  NEXUS_ASSERT(!queued_state_);
+  SetDurable(state);
+}
+
+SharedState GroupCommit::RotateLog() {
+  // A commit is in the log before it is durable, so an empty log has none of this state's.
+  if (SharedState state = durable(); log_bytes() == 0) return state;
+  std::unique_ptr<File> next = log_->PrepareNext();
+
+  Lock lock(mutex_);
+  rotation_waits_ = true;
+  log_freed_.wait(lock, [&] { return !log_in_use_; });
+  rotation_waits_ = false;
+  log_in_use_ = true;
+  SharedState state = durable();
+  std::optional<Error> failure = failure_;
+  lock.unlock();
+  try {
+    if (!failure) log_->Rotate(std::move(next), state->epoch);
+  } catch (...) {
+    failure = CurrentError();
+  }
+  lock.lock();
+  if (failure) RecordFailure(*failure);
+  NotifyWaitersAndFreeLog(lock);
+  if (failure) throw Error(*failure);
+  return state;
+}
+
+void GroupCommit::Fail(const Error& cause) {
+  const Lock lock(mutex_);
+  RecordFailure(cause);
+  work_arrived_.notify_one();
+}
+
+Error GroupCommit::ReadOnlyError() const {
+  const Lock lock(mutex_);
+  return Error(ErrorCode::kReadOnly,
+               "The database is read-only after a disk failure. {} Put that right, then restart.",
+               failure_.value().what());
+}
+
+void GroupCommit::Run() {
+  pthread_setname_np(pthread_self(), "nexus-wal");
+  Lock lock(mutex_);
+  while (true) {
+    work_arrived_.wait(lock, [&] { return HasWork() || stopping_; });
+    if (!HasWork()) return;
+    SyncGroup(lock);
+  }
+}
+
+bool GroupCommit::HasWork() const { return !waiters_.empty() && !log_in_use_ && !rotation_waits_; }
+
+void GroupCommit::SyncGroup(Lock& lock) {
+  log_in_use_ = true;
+  if (!failure_) {
+    SharedState state = std::exchange(queued_state_, nullptr);
+    NEXUS_ASSERT(state);
+    queued_frame_.swap(syncing_frame_);
+    queued_bytes_.store(0, std::memory_order_relaxed);
+    lock.unlock();
+
+    std::optional<Error> failure;
+    try {
+      log_->Append(syncing_frame_);
+    } catch (...) {
+      failure = CurrentError();
+    }
+    syncing_frame_.clear();
+    if (syncing_frame_.capacity() > kMaxKeptFrameBytes) syncing_frame_.shrink_to_fit();
+
+    lock.lock();
+    if (failure) {
+      RecordFailure(*failure);
+    } else {
+      SetDurable(state);
+      after_sync_();
+    }
+  }
+  NotifyWaitersAndFreeLog(lock);
+}
+
+void GroupCommit::NotifyWaitersAndFreeLog(Lock& lock) {
+  notifying_ = true;
+  while (!waiters_.empty() && (failure_ || waiters_.front().epoch <= durable_epoch_)) {
+    const auto end = failure_
+                         ? waiters_.end()
+                         : std::ranges::upper_bound(waiters_, durable_epoch_, {}, &Waiter::epoch);
+    std::vector<Waiter> due(std::make_move_iterator(waiters_.begin()),
+                            std::make_move_iterator(end));
+    waiters_.erase(waiters_.begin(), end);
+    const Epoch durable_epoch = durable_epoch_;
+    const std::optional<Error> failure = failure_;
+    lock.unlock();
+    for (const Waiter& waiter : due) {
+      waiter.done(waiter.epoch, waiter.epoch <= durable_epoch ? std::nullopt : failure);
+    }
+    due.clear();
+    lock.lock();
+  }
+  notifying_ = false;
+  log_in_use_ = false;
+  log_freed_.notify_all();
+  if (HasWork()) work_arrived_.notify_one();
+}
+
+// Leaves the earlier state in `state`, so that readers do not wait while it is freed.
+void GroupCommit::SetDurable(SharedState& state) {
+  durable_epoch_ = state->epoch;
+  const std::lock_guard lock(durable_mutex_);
+  durable_.swap(state);
+}
+
+void GroupCommit::RecordFailure(const Error& cause) {
+  if (failure_) return;
+  failure_ = cause;
+  failed_ = true;
+  LogError(fmt::format("{} The database is read-only until it is restarted.", cause.what()));
+}
+
+}  // namespace nexus

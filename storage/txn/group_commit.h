@@ -1,0 +1,95 @@
+// Takes commits from the writer and makes them durable, as many to a sync as have gathered.
+//
+//  1. A commit becomes visible, and its waiters hear of it, only after its frame is synced.
+//  2. One thread at a time uses the log: this class's own, or a caller who is waiting anyway.
+//  3. The first failure is final. Commits that were not durable by then never become visible.
+//
+// Thread-safe.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "storage/graph/graph_state.h"
+#include "storage/txn/durable_callback.h"
+#include "storage/wal/log_writer.h"
+
+namespace nexus {
+
+class GroupCommit {
+ public:
+  // `after_sync` is called after each group, and must be quick.
+  GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
+              std::function<void()> after_sync);
+  // Finishes what was submitted.
+  ~GroupCommit();
+
+  SharedState durable() const;
+  uint64_t log_bytes() const { return log_->size_bytes(); }
+  uint64_t queued_bytes() const { return queued_bytes_.load(std::memory_order_relaxed); }
+
+  // Queues the commit that leads to `state`. One of the next two must follow, to get it synced.
+  // If it throws, nothing was queued.
+  void Submit(SharedState state, std::string_view changes);
+  void WhenDurable(Epoch epoch, DurableCallback done);
+  void Await(Epoch epoch);
+
+  // Makes visible a state that a checkpoint has made durable. Nothing may be queued.
+  void Publish(SharedState state);
+
+  // Closes the log if it has commits, and returns the state that the closed logs lead to.
+  SharedState RotateLog();
+
+  // Makes the database read-only.
+  void Fail(const Error& cause);
+  bool failed() const { return failed_; }
+  // The kReadOnly error that writes get, once it has failed.
+  Error ReadOnlyError() const;
+
+ private:
+  using Lock = std::unique_lock<std::mutex>;
+
+  struct Waiter {
+    Epoch epoch;
+    DurableCallback done;
+  };
+
+  void Run();
+  bool HasWork() const;
+  void SyncGroup(Lock& lock);
+  void NotifyWaitersAndFreeLog(Lock& lock);
+  void SetDurable(SharedState& state);
+  void RecordFailure(const Error& cause);
+
+  const std::unique_ptr<LogWriter> log_;
+  const std::function<void()> after_sync_;
+
+  // Readers take only this lock, and nobody holds it for more than the copy of a pointer.
+  mutable std::mutex durable_mutex_;
+  SharedState durable_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable work_arrived_;
+  std::condition_variable log_freed_;
+  Epoch durable_epoch_;
+  std::string queued_frame_;
+  std::string syncing_frame_;
+  SharedState queued_state_;  // Null if nothing is queued.
+  std::atomic<uint64_t> queued_bytes_ = 0;
+  std::deque<Waiter> waiters_;  // By epoch.
+  bool log_in_use_ = false;
+  bool notifying_ = false;
+  bool rotation_waits_ = false;
+  bool stopping_ = false;
+  std::optional<Error> failure_;
+  std::atomic<bool> failed_ = false;
+
+  std::thread thread_;
+};
+
+}  // namespace nexus

@@ -1,0 +1,173 @@
+#include "storage/txn/write_transaction.h"
+
+#include "storage/txn/draft.h"
+#include "storage/value/codec.h"
+#include "storage/wal/change.h"
+
+namespace nexus {
+
+// Makes each change in the draft and lists it for the WAL.
+class WriteTransaction::Impl : public Draft {
+ public:
+  using Draft::Draft;
+
+  // Call it within Run.
+  void Log(const Change& change) {
+    Encoder out(changes_);
+    EncodeChange(out, change);
+    CheckMemory(changes_.size());
+  }
+
+  uint32_t InternAndLog(NameKind kind, std::string_view name) {
+    const auto interned = Intern(kind, name);
+    if (interned.second) Run([&] { Log(NameAdded{kind, interned.first, name}); });
+    return interned.first;
+  }
+
+  bool SetLabel(NodeId node, LabelId label, bool present) {
+    return Run([&] {
+      if (!graph().SetLabel(node, label, present)) return false;
+      Log(LabelChange{present, node, graph().Labels(node), label});
+      return true;
+    });
+  }
+
+  template <typename Id>
+  bool SetProperty(Id owner, KeyId key, const Value* after) {
+    if (after != nullptr) CheckValue(key, *after);
+    return Run([&] {
+      graph().Require(owner);
+      const std::optional<Value> before = graph().FindProperty(owner, key);
+      if (before && after ? Identical(*before, *after) : !before && !after) return false;
+      graph().SetProperty(owner, key, after);
+      const PropertyChange change{key, before ? &*before : nullptr, after};
+      if constexpr (std::is_same_v<Id, NodeId>) {
+        Log(NodePropertyChange{owner, graph().Labels(owner), change});
+      } else {
+        Log(RelationshipPropertyChange{graph().FindRelationship(owner).value(), change});
+      }
+      return true;
+    });
+  }
+
+  // Returns the epoch to wait for.
+  Epoch Submit() {
+    return changes_.empty() ? Run([&] { return base()->epoch; }) : CommitToLog(changes_);
+  }
+
+ private:
+  std::string changes_;
+};
+
+WriteTransaction::WriteTransaction(WriterSeat& seat, TurnLock::Turn turn)
+    : WriteTransaction(std::make_unique<Impl>(seat, std::move(turn))) {}
+WriteTransaction::WriteTransaction(std::unique_ptr<Impl> impl)
+    : GraphView(&impl->state()), impl_(std::move(impl)) {}
+WriteTransaction::WriteTransaction(WriteTransaction&&) noexcept = default;
+WriteTransaction& WriteTransaction::operator=(WriteTransaction&&) noexcept = default;
+WriteTransaction::~WriteTransaction() = default;
+
+LabelId WriteTransaction::InternLabel(std::string_view name) {
+  return LabelId{impl_->InternAndLog(NameKind::kLabel, name)};
+}
+
+TypeId WriteTransaction::InternType(std::string_view name) {
+  return TypeId{impl_->InternAndLog(NameKind::kType, name)};
+}
+
+KeyId WriteTransaction::InternKey(std::string_view name) {
+  return KeyId{impl_->InternAndLog(NameKind::kKey, name)};
+}
+
+NodeId WriteTransaction::CreateNode(std::span<const LabelId> labels,
+                                    std::span<const Property> properties) {
+  impl_->CheckValues(properties);
+  return impl_->Run([&] {
+    const NodeId node = impl_->graph().CreateNode(labels, properties);
+    impl_->Log(NodeChange{true, node, Labels(node), properties});
+    return node;
+  });
+}
+
+RelId WriteTransaction::CreateRelationship(TypeId type, NodeId start, NodeId end,
+                                           std::span<const Property> properties) {
+  impl_->CheckValues(properties);
+  return impl_->Run([&] {
+    const RelId id = impl_->graph().CreateRelationship(type, start, end, properties);
+    impl_->Log(RelationshipChange{true, {id, type, start, end}, properties});
+    return id;
+  });
+}
+
+void WriteTransaction::DeleteNode(NodeId node) {
+  impl_->Run([&] {
+    const std::vector<LabelId> labels = Labels(node);
+    const std::vector<Property> properties = Properties(node);
+    impl_->graph().DeleteNode(node);
+    impl_->Log(NodeChange{false, node, labels, properties});
+  });
+}
+
+void WriteTransaction::DeleteRelationship(RelId relationship) {
+  impl_->Run([&] {
+    const std::optional<Relationship> found = FindRelationship(relationship);
+    const std::vector<Property> properties = Properties(relationship);
+    impl_->graph().DeleteRelationship(relationship);
+    impl_->Log(RelationshipChange{false, found.value(), properties});
+  });
+}
+
+bool WriteTransaction::AddLabel(NodeId node, LabelId label) {
+  return impl_->SetLabel(node, label, true);
+}
+
+bool WriteTransaction::RemoveLabel(NodeId node, LabelId label) {
+  return impl_->SetLabel(node, label, false);
+}
+
+bool WriteTransaction::SetProperty(NodeId node, KeyId key, const Value& value) {
+  return impl_->SetProperty(node, key, &value);
+}
+
+bool WriteTransaction::SetProperty(RelId relationship, KeyId key, const Value& value) {
+  return impl_->SetProperty(relationship, key, &value);
+}
+
+bool WriteTransaction::RemoveProperty(NodeId node, KeyId key) {
+  return impl_->SetProperty(node, key, nullptr);
+}
+
+bool WriteTransaction::RemoveProperty(RelId relationship, KeyId key) {
+  return impl_->SetProperty(relationship, key, nullptr);
+}
+
+void WriteTransaction::SetDefinition(std::string_view name, std::optional<std::string_view> text) {
+  impl_->CheckDefinition(name, text.value_or(""));
+  impl_->Run([&] {
+    // Logged first: `name` may point into the definition that goes.
+    impl_->Log(DefinitionSet{name, text});
+    impl_->graph().SetDefinition(name, text);
+  });
+}
+
+Epoch WriteTransaction::Commit() {
+  GroupCommit& commits = impl_->seat().commits;
+  const Epoch epoch = std::exchange(impl_, nullptr)->Submit();
+  commits.Await(epoch);
+  return epoch;
+}
+
+void WriteTransaction::CommitAsync(DurableCallback done) {
+  GroupCommit& commits = impl_->seat().commits;
+  Epoch epoch = impl_->base()->epoch;
+  try {
+    epoch = std::exchange(impl_, nullptr)->Submit();
+  } catch (...) {
+    done = [done = std::move(done), error = CurrentError()](Epoch base, const auto& failure) {
+      done(base, failure.value_or(error));
+    };
+  }
+  commits.WhenDurable(epoch, std::move(done));
+}
+
+}  // namespace nexus

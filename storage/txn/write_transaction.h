@@ -1,0 +1,73 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "storage/base/turn_lock.h"
+#include "storage/graph/graph_view.h"
+#include "storage/txn/durable_callback.h"
+
+namespace nexus {
+
+struct WriterSeat;
+
+// The database's one writer. It reads its own writes. One thread at a time may use it, and it may
+// move between threads. Destroying it rolls back. After a commit, failed or not, it may only be
+// destroyed.
+//
+// A write that throws for its arguments (kNotFound, kInvalidArgument, kNodeHasRelationships, a
+// value past a limit) has changed nothing. After any other error, further writes and Commit throw
+// it again.
+//
+// It may start from a commit that is not durable yet. Before telling a client anything that it has
+// read, a failure included, wait with Database::WhenDurable(epoch()); Commit does that itself.
+class WriteTransaction : public GraphView {
+ public:
+  // Database::BeginWrite makes one.
+  WriteTransaction(WriterSeat& seat, TurnLock::Turn turn);
+  WriteTransaction(WriteTransaction&&) noexcept;
+  WriteTransaction& operator=(WriteTransaction&&) noexcept;
+  ~WriteTransaction();
+
+  // Each returns the name's id, adding the name if it is new.
+  LabelId InternLabel(std::string_view name);
+  TypeId InternType(std::string_view name);
+  KeyId InternKey(std::string_view name);
+
+  // Labels may repeat; keys may not. A null is stored like any other value.
+  NodeId CreateNode(std::span<const LabelId> labels, std::span<const Property> properties);
+  RelId CreateRelationship(TypeId type, NodeId start, NodeId end,
+                           std::span<const Property> properties);
+
+  // Refuses a node that has relationships.
+  void DeleteNode(NodeId node);
+  void DeleteRelationship(RelId relationship);
+
+  // Each returns whether anything changed.
+  bool AddLabel(NodeId node, LabelId label);
+  bool RemoveLabel(NodeId node, LabelId label);
+  bool SetProperty(NodeId node, KeyId key, const Value& value);
+  bool SetProperty(RelId relationship, KeyId key, const Value& value);
+  bool RemoveProperty(NodeId node, KeyId key);
+  bool RemoveProperty(RelId relationship, KeyId key);
+
+  // No text removes the definition.
+  void SetDefinition(std::string_view name, std::optional<std::string_view> text);
+
+  // Returns the commit's epoch once it is durable; with no changes, the epoch that it started from.
+  // If no sync is under way, the calling thread does it, which saves a wake-up.
+  Epoch Commit();
+
+  // Frees the writer at once and never waits or throws: `done` hears of any failure.
+  void CommitAsync(DurableCallback done);
+
+ private:
+  class Impl;
+  explicit WriteTransaction(std::unique_ptr<Impl> impl);
+
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace nexus

@@ -1,0 +1,1 @@
+nexus_library(nexus_storage_wal DEPENDS nexus_storage_graph)

@@ -1,0 +1,80 @@
+// What a commit is made of. A change says what was there before as well, and what a filter by label
+// or type needs, so that a reader of the WAL needs no graph beside it. It does not own its data.
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+#include <optional>
+#include <span>
+#include <variant>
+
+#include "storage/base/bytes.h"
+#include "storage/catalog/dictionary.h"
+#include "storage/value/entities.h"
+
+namespace nexus {
+
+class GraphWriter;
+
+struct NameAdded {
+  NameKind kind;
+  uint32_t id;
+  std::string_view name;
+};
+
+struct DefinitionSet {
+  std::string_view name;
+  std::optional<std::string_view> text;
+};
+
+// Created, or deleted, with this content.
+struct NodeChange {
+  bool created;
+  NodeId node;
+  std::span<const LabelId> labels;
+  std::span<const Property> properties;
+};
+
+struct RelationshipChange {
+  bool created;
+  Relationship relationship;
+  std::span<const Property> properties;
+};
+
+struct LabelChange {
+  bool added;
+  NodeId node;
+  std::span<const LabelId> labels;  // The node's, afterwards.
+  LabelId label;
+};
+
+// A null pointer means no property.
+struct PropertyChange {
+  KeyId key;
+  const Value* before;
+  const Value* after;
+};
+
+struct NodePropertyChange {
+  NodeId node;
+  std::span<const LabelId> labels;
+  PropertyChange property;
+};
+
+struct RelationshipPropertyChange {
+  Relationship relationship;
+  PropertyChange property;
+};
+
+using Change = std::variant<NameAdded, DefinitionSet, NodeChange, RelationshipChange, LabelChange,
+                            NodePropertyChange, RelationshipPropertyChange>;
+
+void EncodeChange(Encoder& out, const Change& change);
+
+// A change is valid only during its visit.
+void DecodeChanges(Decoder& in, absl::FunctionRef<void(const Change&)> visit);
+
+// Makes a logged change again. Throws if the graph is not the one that it was made in.
+void Replay(const Change& change, GraphWriter& graph);
+
+}  // namespace nexus

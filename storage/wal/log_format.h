@@ -1,0 +1,65 @@
+// A WAL file: a LogHeader, then frames, then zeros. A frame is a FrameHeader, a payload of commits,
+// and zeros up to a multiple of 8. A commit is a CommitHeader and its changes.
+//
+//  1. A frame is synced before the next is begun. So only the last can be torn, and a bad frame
+//  with
+//     a good one behind it is damage.
+//  2. A frame's header is checksummed with its offset and its file's random salt, so neither a
+//  user's
+//     bytes nor a frame from elsewhere can pass for one.
+//  3. Epochs rise by one from commit to commit, except across a bulk load, which a checkpoint
+//  holds.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "storage/base/bytes.h"
+#include "storage/base/checksum.h"
+#include "storage/base/format_version.h"
+#include "storage/base/ids.h"
+
+namespace nexus {
+
+inline constexpr std::string_view kLogFile = "wal.log";
+inline constexpr uint64_t kFrameAlignment = 8;
+
+struct LogHeader {
+  std::array<char, 8> magic = {'N', 'E', 'X', 'U', 'S', 'W', 'A', 'L'};
+  uint32_t version = kFormatVersion;
+  uint32_t flags = 0;
+  DatabaseId database_id{};
+  Epoch base_epoch{};  // The last commit when the file was begun.
+  uint64_t salt = 0;
+  uint64_t reserved = 0;
+  uint64_t checksum = 0;
+};
+static_assert(sizeof(LogHeader) == 64 && offsetof(LogHeader, database_id) == 16 &&
+              offsetof(LogHeader, base_epoch) == 32 && offsetof(LogHeader, checksum) == 56);
+
+struct FrameHeader {
+  std::array<char, 4> magic = {'N', 'X', 'W', 'F'};
+  uint32_t flags = 0;
+  uint64_t payload_size = 0;
+  DatabaseId database_id{};
+  uint64_t payload_checksum = 0;
+  uint64_t checksum = 0;
+};
+static_assert(sizeof(FrameHeader) == 48 && offsetof(FrameHeader, database_id) == 16 &&
+              offsetof(FrameHeader, payload_checksum) == 32 &&
+              offsetof(FrameHeader, checksum) == 40);
+
+struct CommitHeader {
+  Epoch epoch{};
+  int64_t time_micros = 0;  // Unix time.
+  uint64_t changes_size = 0;
+};
+static_assert(sizeof(CommitHeader) == 24);
+
+// Of all of a header but its last field, which holds this.
+template <typename Header>
+uint64_t HeaderChecksum(const Header& header, uint64_t seed = 0) {
+  return Xxh3(BytesOf(header).substr(0, offsetof(Header, checksum)), seed);
+}
+
+}  // namespace nexus

@@ -1,0 +1,105 @@
+#include "storage/wal/log_writer.h"
+
+#include "storage/base/log.h"
+#include "storage/wal/segments.h"
+
+namespace nexus {
+namespace {
+
+constexpr std::string_view kNextLogFile = "wal.next";
+
+// Zeros go ahead of the frames, since a sync that need not record a new size takes half as long.
+constexpr uint64_t kFillBytes = uint64_t{1} << 20;
+
+void FillWithZeros(File& file, uint64_t from, uint64_t to) {
+  // In small pieces: Linux caches a large write in large folios, and syncs slower through them.
+  static constexpr std::array<char, 4096> kZeros{};
+  while (from < to) {
+    const uint64_t count = std::min(to - from, kZeros.size() - from % kZeros.size());
+    file.Write(from, {kZeros.data(), count});
+    from += count;
+  }
+}
+
+LogHeader BeginLog(File& file, const DatabaseId& database_id, Epoch base_epoch) {
+  LogHeader header{.database_id = database_id, .base_epoch = base_epoch, .salt = RandomNumber()};
+  header.checksum = HeaderChecksum(header);
+  file.Write(0, BytesOf(header));
+  file.Sync();
+  return header;
+}
+
+}  // namespace
+
+void LogWriter::Create(const DataDirectory& directory, const DatabaseId& database_id) {
+  BeginLog(*directory.Open(kLogFile, OpenMode::kCreate), database_id, Epoch{0});
+}
+
+void LogWriter::SettleRotation(const DataDirectory& directory) {
+  if (!directory.Exists(kNextLogFile)) return;
+  if (directory.Exists(kLogFile)) {
+    directory.Remove(kNextLogFile);
+  } else {
+    directory.RenameDurably(kNextLogFile, kLogFile);
+  }
+}
+
+LogWriter::LogWriter(DataDirectory directory, const LogEnd& end)
+    : directory_(std::move(directory)),
+      file_(directory_.Open(kLogFile, OpenMode::kReadWrite)),
+      header_(end.header),
+      end_offset_(end.end_offset) {
+  if (end.torn) {
+    LogWarning(fmt::format("{} ends in an unfinished write at offset {}, which is cut off.",
+                           directory_.PathOf(kLogFile).string(), end.end_offset));
+    file_->Resize(end.end_offset);
+  }
+  if (end.last_frame_offset != 0) {
+    // If this frame's sync failed, it reads back well but is not on disk until it is written again.
+    std::string frame(end.end_offset - end.last_frame_offset, '\0');
+    file_->Read(end.last_frame_offset, frame);
+    file_->Write(end.last_frame_offset, frame);
+  }
+  if (end.torn || end.last_frame_offset != 0) file_->Sync();
+  file_size_ = file_->Size();
+}
+
+void LogWriter::Append(std::string& frame) {
+  const uint64_t offset = end_offset_;
+  const std::string_view payload = std::string_view(frame).substr(sizeof(FrameHeader));
+  FrameHeader header{.payload_size = payload.size(),
+                     .database_id = header_.database_id,
+                     .payload_checksum = Xxh3(payload)};
+  header.checksum = HeaderChecksum(header, header_.salt + offset);
+  Store(frame.data(), header);
+  frame.resize(RoundUp(frame.size(), kFrameAlignment));
+
+  const uint64_t end = offset + frame.size();
+  if (end > file_size_) {
+    // Large frames would use up the zeros before they had paid for themselves.
+    file_size_ = frame.size() < kFillBytes / 16 ? RoundUp(end, kFillBytes) : end;
+    FillWithZeros(*file_, end, file_size_);
+  }
+  file_->Write(offset, frame);
+  file_->Sync();
+  end_offset_ = end;
+}
+
+std::unique_ptr<File> LogWriter::PrepareNext() const {
+  std::unique_ptr<File> next = directory_.Open(kNextLogFile, OpenMode::kCreate);
+  FillWithZeros(*next, 0, kFillBytes / 16);
+  next->Sync();
+  directory_.Sync();
+  return next;
+}
+
+void LogWriter::Rotate(std::unique_ptr<File> next, Epoch epoch) {
+  header_ = BeginLog(*next, header_.database_id, epoch);
+  directory_.RenameDurably(kLogFile, ClosedLogName(epoch));
+  directory_.RenameDurably(kNextLogFile, kLogFile);
+  file_ = std::move(next);
+  file_size_ = file_->Size();
+  end_offset_ = sizeof(LogHeader);
+}
+
+}  // namespace nexus

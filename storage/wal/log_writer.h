@@ -1,0 +1,41 @@
+#pragma once
+
+#include <atomic>
+
+#include "storage/wal/log_reader.h"
+
+namespace nexus {
+
+// Appends to wal.log. For one thread at a time, except where noted. After a failure, other than of
+// PrepareNext, it must not be used again.
+class LogWriter {
+ public:
+  // Makes the log of a new database.
+  static void Create(const DataDirectory& directory, const DatabaseId& database_id);
+  // Completes or undoes a Rotate that a crash interrupted.
+  static void SettleRotation(const DataDirectory& directory);
+
+  // Goes on from where a reading of the log ended: cuts off a torn tail, and makes the rest
+  // durable.
+  LogWriter(DataDirectory directory, const LogEnd& end);
+
+  // The size of its frames. For any thread.
+  uint64_t size_bytes() const { return end_offset_ - sizeof(LogHeader); }
+
+  // Writes and syncs one frame. `frame` is room for a FrameHeader followed by the payload.
+  void Append(std::string& frame);
+
+  // The slow part of a rotation, which may run beside Append.
+  std::unique_ptr<File> PrepareNext() const;
+  // Closes the log, whose last commit is at most `epoch`, and goes on in `next`.
+  void Rotate(std::unique_ptr<File> next, Epoch epoch);
+
+ private:
+  const DataDirectory directory_;
+  std::unique_ptr<File> file_;
+  LogHeader header_;
+  std::atomic<uint64_t> end_offset_;
+  uint64_t file_size_ = 0;
+};
+
+}  // namespace nexus

@@ -1,0 +1,68 @@
+#include "storage/wal/segments.h"
+
+#include <algorithm>
+
+#include "storage/base/compression.h"
+
+namespace nexus {
+namespace {
+
+std::string SealedPrefix(uint64_t epoch) { return fmt::format("epoch_{}_", epoch); }
+
+// As a series of zstd frames, which any zstd reader takes as one stream.
+void CompressFile(const File& from, File& to) {
+  std::string buffer(size_t{1} << 20, '\0');
+  uint64_t written = 0;
+  for (uint64_t offset = 0; const size_t count = from.Read(offset, buffer); offset += count) {
+    const std::string frame = Compress({buffer.data(), count});
+    to.Write(written, frame);
+    written += frame.size();
+  }
+}
+
+void Seal(const DataDirectory& directory, Epoch epoch, std::chrono::seconds now) {
+  const std::string prefix = SealedPrefix(Raw(epoch));
+  for (const std::string& name : directory.List(kSealedWalFolder)) {
+    // A crash came between its sealing and the closed log's removal.
+    if (NumberInName(name, prefix, ".zst")) return;
+  }
+  const Path name = Path(kSealedWalFolder) / fmt::format("{}{}.zst", prefix, now.count());
+  const std::unique_ptr<File> closed = directory.Open(ClosedLogName(epoch), OpenMode::kRead);
+  directory.RenameDurably(
+      directory.WriteTemporary(name, [&](File& sealed) { CompressFile(*closed, sealed); }), name);
+}
+
+}  // namespace
+
+std::string ClosedLogName(Epoch epoch) { return fmt::format("wal_{}.log", epoch); }
+
+std::vector<Epoch> ListClosedLogs(const DataDirectory& directory) {
+  std::vector<Epoch> epochs;
+  for (const std::string& name : directory.List()) {
+    const std::optional<uint64_t> epoch = NumberInName(name, "wal_", ".log");
+    if (epoch && name == ClosedLogName(Epoch{*epoch})) epochs.push_back(Epoch{*epoch});
+  }
+  std::ranges::sort(epochs);
+  return epochs;
+}
+
+void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
+                std::chrono::milliseconds retention) {
+  using std::chrono::seconds;
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  for (const std::string& name : directory.List(kSealedWalFolder)) {
+    const std::optional<uint64_t> epoch = NumberInName(name, "epoch_", ".zst");
+    const auto sealed_at = epoch ? NumberInName(name, SealedPrefix(*epoch), ".zst") : std::nullopt;
+    if (sealed_at &&
+        std::chrono::floor<std::chrono::milliseconds>(now) - seconds(*sealed_at) >= retention) {
+      directory.Remove(Path(kSealedWalFolder) / name);
+    }
+  }
+  for (const Epoch epoch : ListClosedLogs(directory)) {
+    if (epoch > checkpoint_epoch) break;
+    if (retention.count() > 0) Seal(directory, epoch, std::chrono::ceil<seconds>(now));
+    directory.Remove(ClosedLogName(epoch));
+  }
+}
+
+}  // namespace nexus
