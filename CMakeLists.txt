@@ -10,6 +10,8 @@ include(cmake/Targets.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(storage)
+add_subdirectory(config)
+add_subdirectory(server)
 
 if(NEXUS_BUILD_TESTS)
   enable_testing()

@@ -3,7 +3,7 @@ VENV := .venv
 PYTHON := $(VENV)/bin/python
 CXX_FILES = $(shell git ls-files --cached --others --exclude-standard '*.cc' '*.h')
 
-.PHONY: configure test lint format clean
+.PHONY: configure build test lint format clean
 
 configure:
 	@tools/install-packages build
@@ -15,9 +15,13 @@ $(VENV)/installed: tools/requirements.txt
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
-test: configure
+build: configure
+	cmake --build build -j $(JOBS) --target nexusd
+
+test: configure $(VENV)/installed
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
+	$(PYTHON) -m pytest
 
 # TIDY_PATHS narrows clang-tidy, as in `make lint TIDY_PATHS="storage tests/storage"`.
 lint: configure $(VENV)/installed

@@ -3,3 +3,5 @@ foreach(folder base value page store index/label index/adjacency catalog graph w
 endforeach()
 
 nexus_library(nexus_storage DEPENDS nexus_storage_maintenance)
+
+add_subdirectory(traversal)

@@ -1,0 +1,48 @@
+// The server's settings, and the one table that names, describes and parses them.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "config/setting_text.h"
+#include "storage/options.h"
+
+namespace nexus::config {
+
+// Each field has the name of its setting. Start from DefaultSettings().
+struct Settings {
+  DatabaseOptions database;
+  std::optional<ListenAddress> grpc_listen;
+  std::string log_level;
+  uint64_t max_message_bytes = 0;
+  uint64_t max_query_bytes = 0;
+  uint32_t max_open_streams = 0;
+  uint32_t max_queued_requests = 0;
+  std::chrono::milliseconds idle_write_timeout{};
+  std::chrono::milliseconds idle_read_timeout{};
+  std::chrono::milliseconds idle_import_timeout{};
+  std::chrono::milliseconds shutdown_grace_period{};
+};
+
+struct Setting {
+  std::string_view key;  // As in nexus.toml.
+  std::string_view value_kind;
+  std::string_view default_text;
+  std::string_view description;
+  // Throws kInvalidArgument, with a message that does not name the setting.
+  std::function<void(Settings&, std::string_view text)> assign;
+
+  std::string flag() const;
+  std::string variable() const;
+};
+
+std::span<const Setting> AllSettings();
+
+Settings DefaultSettings();
+
+}  // namespace nexus::config

@@ -1,0 +1,138 @@
+#include "server/grpc/call.h"
+
+#include <grpcpp/impl/codegen/proto_utils.h>
+
+#include "proto/parse.h"
+#include "server/grpc/status.h"
+#include "server/service/operations/error_codec.h"
+
+namespace nexus::rpc {
+namespace {
+
+using service::Request;
+using service::Task;
+
+std::optional<Request::Clock::time_point> DeadlineOf(const grpc::ServerContext& context) {
+  const auto deadline = context.deadline();
+  if (deadline == std::chrono::system_clock::time_point::max()) return std::nullopt;
+  constexpr std::chrono::system_clock::duration kFarOff = std::chrono::years(100);
+  return Request::Clock::now() + std::min(kFarOff, deadline - std::chrono::system_clock::now());
+}
+
+}  // namespace
+
+void* Call::Step::Start(Call& call) {
+  call_ = call.shared_from_this();
+  state_ = State::kPending;
+  return static_cast<Event*>(this);
+}
+
+void Call::Step::Complete(bool ok) {
+  NEXUS_ASSERT(pending());  // Also orders this thread after the one that started the step.
+  const std::shared_ptr<Call> call = std::move(call_);
+  state_ = ok ? State::kDone : State::kFailed;
+  call->OnCompleted(*this);
+}
+
+void Call::OnCompleted(const Step& step) {
+  if (&step != &end_) {
+    if (&step == &write_ && write_.failed()) request_->Stop(Request::StopReason::kClientLeft);
+    request_->WakeHere();
+  } else if (context_.IsCancelled()) {
+    const std::lock_guard lock(begin_mutex_);
+    cancelled_ = true;
+    if (request_) request_->Stop(Request::StopReason::kClientLeft);
+  }
+}
+
+void Call::WatchForCancellation() { context_.AsyncNotifyWhenDone(end_.Start(*this)); }
+
+void Call::Begin() {
+  const std::lock_guard lock(begin_mutex_);
+  request_ = service_.NewRequest(DeadlineOf(context_));
+  if (cancelled_) request_->Stop(Request::StopReason::kClientLeft);
+}
+
+void Call::ReadAhead() {
+  if (!std::exchange(is_reading_, true)) stream_.Read(&incoming_, read_.Start(*this));
+}
+
+Task<bool> Call::Receive(google::protobuf::Message& message) {
+  // A method that takes one message gets it with the call.
+  if (method_.client_streaming()) {
+    ReadAhead();
+    for (service::ClientWait wait(*request_, idle_limit_); !readable();) co_await wait.Sleep();
+    request_->Check();
+    if (read_.failed()) co_return false;
+    is_reading_ = false;
+  }
+  if (incoming_bytes() > service_.settings().max_message_bytes) {
+    throw Error(ErrorCode::kLimitExceeded,
+                "The message takes {} bytes, more than max_message_bytes ({}).", incoming_bytes(),
+                service_.settings().max_message_bytes);
+  }
+  if (incoming_bytes() > kSmallMessageBytes) co_await request_->Yield();
+  if (const auto fault = proto::Parse(incoming_, message)) throw service::DecodeError(*fault);
+  co_return true;
+}
+
+Task<> Call::AwaitWritable() {
+  for (service::ClientWait wait(*request_, idle_limit_); !writable();) co_await wait.Sleep();
+}
+
+void Call::Write(const grpc::ByteBuffer& bytes) {
+  NEXUS_ASSERT(writable());
+  if (!write_.failed()) stream_.Write(bytes, write_.Start(*this));
+}
+
+grpc::ByteBuffer Call::Serialize(const google::protobuf::MessageLite& message) const {
+  const size_t size = message.ByteSizeLong();
+  if (size > service_.settings().max_message_bytes) {
+    throw Error(ErrorCode::kLimitExceeded,
+                "The response would take {} bytes, more than max_message_bytes ({}).", size,
+                service_.settings().max_message_bytes);
+  }
+  const grpc::Slice slice(size);
+  message.SerializeWithCachedSizesToArray(const_cast<uint8_t*>(slice.begin()));
+  return {&slice, 1};
+}
+
+size_t Call::reply_bytes() const {
+  size_t bytes = 0;
+  for (const grpc::ByteBuffer& reply : replies_) bytes += reply.Length();
+  return bytes;
+}
+
+Task<> Call::Finish(std::optional<Error> failure) {
+  const bool last_goes_with_status = !failure && !replies_.empty();
+  for (size_t i = 0; i + (last_goes_with_status ? 1 : 0) < replies_.size(); ++i) {
+    co_await AwaitOrCancel(write_);
+    Write(replies_[i]);
+  }
+  if (!writable()) co_await AwaitOrCancel(write_);
+  if (failure) {
+    stream_.Finish(ReportFailure(request_->Explain(*failure), context_), finish_.Start(*this));
+  } else if (write_.failed()) {
+    stream_.Finish(grpc::Status::CANCELLED, finish_.Start(*this));
+  } else if (last_goes_with_status) {
+    stream_.WriteAndFinish(replies_.back(), {}, grpc::Status::OK, finish_.Start(*this));
+  } else {
+    stream_.Finish(grpc::Status::OK, finish_.Start(*this));
+  }
+  co_await AwaitOrCancel(finish_);
+}
+
+// By now the call holds nothing but its last messages. A client that does not take them is cut off.
+Task<> Call::AwaitOrCancel(const Step& step) {
+  constexpr std::chrono::milliseconds kLeastPatience = std::chrono::seconds(30);
+  auto alarm = Request::Clock::now() + std::max(kLeastPatience, idle_limit_.duration);
+  while (step.pending()) {
+    if (Request::Clock::now() >= alarm) {
+      context_.TryCancel();
+      alarm = Request::kNoAlarm;
+    }
+    co_await request_->Sleep(alarm);
+  }
+}
+
+}  // namespace nexus::rpc

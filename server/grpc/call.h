@@ -1,0 +1,120 @@
+#pragma once
+
+#include <google/protobuf/descriptor.h>
+#include <google/protobuf/message.h>
+#include <grpcpp/server_context.h>
+#include <grpcpp/support/async_stream.h>
+#include <grpcpp/support/byte_buffer.h>
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "server/service/service.h"
+
+namespace nexus::rpc {
+
+// What the completion queue's tags point to.
+class Event {
+ public:
+  virtual void Complete(bool ok) = 0;
+
+ protected:
+  ~Event() = default;
+};
+
+// A message of up to this size is parsed on a polling thread.
+inline constexpr size_t kSmallMessageBytes = size_t{32} << 10;
+
+// One gRPC call of any shape, as a coroutine sees it. Messages travel as bytes, so that we choose
+// how and on which thread they are parsed. At most one read and one write are under way at a time,
+// and each keeps the call alive until it completes.
+class Call : public std::enable_shared_from_this<Call> {
+ public:
+  Call(service::Service& service, const google::protobuf::MethodDescriptor& method)
+      : service_(service), method_(method), idle_limit_(service.read_idle_limit()) {}
+  virtual ~Call() = default;
+
+  service::Service& service() const { return service_; }
+  service::Request& request() const { return *request_; }
+  const google::protobuf::MethodDescriptor& method() const { return method_; }
+
+  // Bounds each wait for the client, in Receive and AwaitWritable.
+  const service::IdleLimit& idle_limit() const { return idle_limit_; }
+  void set_idle_limit(const service::IdleLimit& limit) { idle_limit_ = limit; }
+
+  // Asks for the next message ahead of Receive, unless that has been done.
+  void ReadAhead();
+  // After ReadAhead: whether Receive would not have to wait for the client.
+  bool readable() const { return !read_.pending(); }
+  // Parses the next message into the empty `message`. False once the client has sent its last.
+  service::Task<bool> Receive(google::protobuf::Message& message);
+
+  bool writable() const { return !write_.pending(); }
+  service::Task<> AwaitWritable();
+  // It must be writable. Nothing is sent once the client has gone; the request is then stopped.
+  void Write(const grpc::ByteBuffer& bytes);
+  // Each throws kLimitExceeded past max_message_bytes.
+  void Write(const google::protobuf::MessageLite& message) { Write(Serialize(message)); }
+  void Reply(const google::protobuf::MessageLite& message) { Reply(Serialize(message)); }
+  // Keeps a message to go out with the status, even if the request is stopped by then.
+  void Reply(grpc::ByteBuffer bytes) { replies_.emplace_back().Swap(&bytes); }
+
+ protected:
+  // These must come before the call is asked for, and after it arrives or never will.
+  void WatchForCancellation();
+  void Begin();
+  void Abandon() { end_.Abandon(); }
+
+  // Sends the replies and the status, and waits until they have left.
+  service::Task<> Finish(std::optional<Error> failure);
+
+  size_t incoming_bytes() const { return incoming_.Length(); }
+  size_t reply_bytes() const;
+  void DropReplies() { replies_.clear(); }
+
+  grpc::ServerContext context_;
+  grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer> stream_{&context_};
+  grpc::ByteBuffer incoming_;
+
+ private:
+  class Step final : public Event {
+   public:
+    // Returns the tag.
+    void* Start(Call& call);
+    void Complete(bool ok) override;
+    void Abandon() { call_.reset(); }
+
+    bool pending() const { return state_ == State::kPending; }
+    bool failed() const { return state_ == State::kFailed; }
+
+   private:
+    enum class State : uint8_t { kDone, kPending, kFailed };
+    std::shared_ptr<Call> call_;
+    std::atomic<State> state_ = State::kDone;
+  };
+
+  void OnCompleted(const Step& step);
+  service::Task<> AwaitOrCancel(const Step& step);
+  grpc::ByteBuffer Serialize(const google::protobuf::MessageLite& message) const;
+
+  service::Service& service_;
+  const google::protobuf::MethodDescriptor& method_;
+  service::IdleLimit idle_limit_;
+
+  // A cancellation may be heard on one thread before another has begun the call.
+  std::mutex begin_mutex_;
+  bool cancelled_ = false;
+  std::shared_ptr<service::Request> request_;
+
+  Step read_;
+  Step write_;
+  Step finish_;
+  Step end_;
+  bool is_reading_ = false;
+  std::vector<grpc::ByteBuffer> replies_;
+};
+
+}  // namespace nexus::rpc

@@ -1,0 +1,198 @@
+#include "server/grpc/dispatcher.h"
+
+#include <pthread.h>
+
+#include "nexus/v1/admin_service.grpc.pb.h"
+#include "nexus/v1/graph_service.grpc.pb.h"
+#include "server/grpc/routes.h"
+#include "storage/base/log.h"
+
+namespace nexus::rpc {
+namespace {
+
+using google::protobuf::MethodDescriptor;
+using google::protobuf::ServiceDescriptor;
+using service::Workload;
+
+bool IsServersFault(ErrorCode code) {
+  return code == ErrorCode::kInternal || code == ErrorCode::kIoError ||
+         code == ErrorCode::kDiskFull || code == ErrorCode::kDataDamaged;
+}
+
+}  // namespace
+
+// A generated service with every method made asynchronous and raw, as the generated WithRawMethod_
+// templates do one method at a time.
+class Dispatcher::RawService {
+ public:
+  using Stream = grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
+
+  template <typename Generated>
+  class Of;
+
+  virtual ~RawService() = default;
+  virtual grpc::Service& service() = 0;
+  virtual const ServiceDescriptor& descriptor() const = 0;
+  virtual void AskForCall(const MethodDescriptor& method, grpc::ServerContext& context,
+                          Stream& stream, grpc::ByteBuffer& message,
+                          grpc::ServerCompletionQueue& queue, Event& arrival) = 0;
+};
+
+template <typename Generated>
+class Dispatcher::RawService::Of final : public RawService, public Generated::Service {
+ public:
+  Of() {
+    for (int index = 0; index < descriptor().method_count(); ++index) this->MarkMethodRaw(index);
+  }
+
+  grpc::Service& service() override { return *this; }
+
+  const ServiceDescriptor& descriptor() const override {
+    return *google::protobuf::DescriptorPool::generated_pool()->FindServiceByName(
+        Generated::service_full_name());
+  }
+
+  void AskForCall(const MethodDescriptor& method, grpc::ServerContext& context, Stream& stream,
+                  grpc::ByteBuffer& message, grpc::ServerCompletionQueue& queue,
+                  Event& arrival) override {
+    if (method.client_streaming()) {
+      this->RequestAsyncBidiStreaming(method.index(), &context, &stream, &queue, &queue, &arrival);
+    } else {
+      this->RequestAsyncUnary(method.index(), &context, &message, &stream, &queue, &queue,
+                              &arrival);
+    }
+  }
+};
+
+class Dispatcher::CallCount {
+ protected:
+  explicit CallCount(Dispatcher& dispatcher) : dispatcher_(dispatcher) {
+    const std::lock_guard lock(dispatcher_.mutex_);
+    ++dispatcher_.calls_;
+  }
+
+  ~CallCount() {
+    const std::lock_guard lock(dispatcher_.mutex_);
+    if (--dispatcher_.calls_ == 0) dispatcher_.no_calls_.notify_all();
+  }
+
+  Dispatcher& dispatcher_;
+};
+
+// CallCount comes first among its bases, so the call counts until all of it is gone.
+class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
+ public:
+  RoutedCall(Dispatcher& dispatcher, RawService& owner, const MethodDescriptor& method,
+             const Route& route)
+      : CallCount(dispatcher), Call(dispatcher.service_, method), owner_(owner), route_(route) {}
+
+  static void AskFor(Dispatcher& dispatcher, RawService& owner, const MethodDescriptor& method,
+                     const Route& route) {
+    const auto call = std::make_shared<RoutedCall>(dispatcher, owner, method, route);
+    if (route.workload != Workload::kInstant) call->WatchForCancellation();
+    call->self_ = call;
+    call->is_asked_for_ = true;
+    owner.AskForCall(method, call->context_, call->stream_, call->incoming_, *dispatcher.queue_,
+                     *call);
+  }
+
+  void Complete(bool arrived) override {
+    NEXUS_ASSERT(is_asked_for_);  // Also orders this thread after the one that asked.
+    const std::shared_ptr<RoutedCall> self = std::move(self_);
+    if (!arrived) return Abandon();
+    try {
+      Begin();
+      Serve(self);
+    } catch (const std::bad_alloc&) {
+      context_.TryCancel();
+    }
+    // Asking after the answer has gone keeps that off the client's wait.
+    AskFor(dispatcher_, owner_, method(), route_);
+  }
+
+ private:
+  service::Detached Serve([[maybe_unused]] std::shared_ptr<RoutedCall> keep_alive) {
+    service::OpenRequests& open_requests = service().open_requests();
+    std::optional<service::OpenRequests::Admission> admission;
+    std::optional<Error> failure;
+    try {
+      // A large message is never instant: it takes a worker to parse, or time to be read.
+      const bool instant =
+          route_.workload == Workload::kInstant && incoming_bytes() <= kSmallMessageBytes;
+      admission.emplace(
+          open_requests, request(),
+          instant ? Workload::kInstant : std::max(route_.workload, Workload::kQueued));
+      co_await route_.serve(*this);
+      if (instant && reply_bytes() > kSmallMessageBytes) {
+        admission.emplace(open_requests, request(), Workload::kQueued);
+      }
+    } catch (...) {
+      failure = CurrentError();
+    }
+    try {
+      if (!admission) DropReplies();
+      if (failure && IsServersFault(failure->code())) {
+        LogError(fmt::format("{} failed: {}", method().name(), failure->what()));
+      }
+      co_await Finish(failure);
+    } catch (const std::bad_alloc&) {
+      context_.TryCancel();
+    }
+  }
+
+  RawService& owner_;
+  const Route& route_;
+  std::shared_ptr<RoutedCall> self_;  // Until the call arrives.
+  std::atomic<bool> is_asked_for_ = false;
+};
+
+Dispatcher::Dispatcher(service::Service& service, grpc::ServerBuilder& builder)
+    : service_(service), queue_(builder.AddCompletionQueue()) {
+  services_.push_back(std::make_unique<RawService::Of<v1::AdminService>>());
+  services_.push_back(std::make_unique<RawService::Of<v1::GraphService>>());
+  for (const auto& raw : services_) builder.RegisterService(&raw->service());
+}
+
+Dispatcher::~Dispatcher() { Stop(); }
+
+void Dispatcher::Stop() {
+  if (is_stopped_) return;
+  {
+    std::unique_lock lock(mutex_);
+    no_calls_.wait(lock, [this] { return calls_ == 0; });
+  }
+  queue_->Shutdown();
+  Poll();
+  threads_.clear();
+  is_stopped_ = true;
+}
+
+void Dispatcher::Start() {
+  const unsigned thread_count = std::max(1U, std::thread::hardware_concurrency()) + 1;
+  for (const auto& raw : services_) {
+    for (int index = 0; index < raw->descriptor().method_count(); ++index) {
+      const MethodDescriptor& method = *raw->descriptor().method(index);
+      for (unsigned i = 0; i < 2 * thread_count; ++i) {
+        RoutedCall::AskFor(*this, *raw, method, RouteOf(method));
+      }
+    }
+  }
+  for (unsigned i = 0; i < thread_count; ++i) {
+    threads_.emplace_back([this] { Poll(); });
+    pthread_setname_np(threads_.back().native_handle(), "nexus-grpc");
+  }
+}
+
+void Dispatcher::Poll() {
+  void* tag = nullptr;
+  bool ok = false;
+  while (queue_->Next(&tag, &ok)) {
+    try {
+      static_cast<Event*>(tag)->Complete(ok);
+    } catch (const std::bad_alloc&) {
+      LogError("There is no memory to accept a call with.");
+    }
+  }
+}
+
+}  // namespace nexus::rpc

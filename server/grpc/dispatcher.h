@@ -1,0 +1,48 @@
+#pragma once
+
+#include <grpcpp/grpcpp.h>
+
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "server/service/service.h"
+
+namespace nexus::rpc {
+
+// Accepts the calls of the nexus.v1 services from one completion queue, and runs their routes.
+//
+// All polling threads share the queue, and a call runs on whichever of them heard of it. There is
+// one more of them than there are cores, so one may sync the WAL (DiskWait::kHereIfAlone).
+class Dispatcher {
+ public:
+  // Registers the services and the queue.
+  Dispatcher(service::Service& service, grpc::ServerBuilder& builder);
+  // It must outlive the server.
+  ~Dispatcher();
+
+  // Once the server has started.
+  void Start();
+  // Once the server has shut down. Waits for the last call to end.
+  void Stop();
+
+ private:
+  class RawService;
+  class CallCount;
+  class RoutedCall;
+
+  void Poll();
+
+  service::Service& service_;
+  std::vector<std::unique_ptr<RawService>> services_;
+  std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  std::mutex mutex_;
+  std::condition_variable no_calls_;
+  size_t calls_ = 0;  // Also those that have been asked for and not arrived.
+  std::vector<std::jthread> threads_;
+  bool is_stopped_ = false;
+};
+
+}  // namespace nexus::rpc

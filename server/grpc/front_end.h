@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+
+#include "config/setting_text.h"
+#include "server/service/service.h"
+
+namespace nexus::rpc {
+
+// The gRPC listener: nexus.v1, and the standard health and reflection services.
+class FrontEnd {
+ public:
+  // Throws kUnavailable if it cannot listen there.
+  FrontEnd(service::Service& service, const config::ListenAddress& address);
+  // Cuts off the calls that remain, and waits for them to end. Drain the service first.
+  ~FrontEnd();
+
+  // With the real port, if 0 was asked for.
+  const config::ListenAddress& address() const { return address_; }
+
+  // Makes the health service answer NOT_SERVING from now on.
+  void AnnounceShutdown();
+
+ private:
+  struct Parts;
+
+  config::ListenAddress address_;
+  std::unique_ptr<Parts> parts_;
+};
+
+// Sends the log lines of gRPC and Protobuf to spdlog. For a program's start.
+void RouteLibraryLogs();
+
+}  // namespace nexus::rpc

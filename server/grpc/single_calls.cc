@@ -1,0 +1,82 @@
+// The methods that take one request message.
+#include "server/grpc/arena_message.h"
+#include "server/grpc/handlers.h"
+#include "server/service/operations/admin.h"
+#include "server/service/operations/mutations.h"
+#include "server/service/operations/read.h"
+
+namespace nexus::rpc {
+namespace {
+
+using google::protobuf::Descriptor;
+using google::protobuf::Message;
+using service::Task;
+
+// The one field of `holder` that is of this type.
+Message& PartOfType(Message& holder, const Descriptor* type) {
+  const Descriptor& fields = *holder.GetDescriptor();
+  int index = 0;
+  while (fields.field(index)->message_type() != type) NEXUS_ASSERT(++index < fields.field_count());
+  return *holder.GetReflection()->MutableMessage(&holder, fields.field(index));
+}
+
+}  // namespace
+
+Task<> ServePing(Call& call) {
+  v1::PingRequest request;
+  co_await call.Receive(request);
+  call.Reply(v1::PingResponse::default_instance());
+}
+
+Task<> ServeGetStatus(Call& call) {
+  v1::GetStatusRequest request;
+  co_await call.Receive(request);
+  call.Reply(service::DescribeStatus(call.service()));
+}
+
+Task<> ServeCheckpoint(Call& call) {
+  v1::CheckpointRequest request;
+  co_await call.Receive(request);
+  const CheckpointResult result = co_await call.service().Checkpoint(call.request());
+  v1::CheckpointResponse response;
+  response.set_epoch(Raw(result.epoch));
+  response.set_pages_written(result.pages_written);
+  call.Reply(response);
+}
+
+Task<> ServeInspect(Call& call) {
+  v1::InspectRequest request;
+  co_await call.Receive(request);
+  co_await call.request().Yield();
+  call.Reply(service::InspectStore(call.service(), request));
+}
+
+Task<> ServeRead(Call& call) {
+  ArenaMessage<v1::Operation> operation;
+  co_await call.Receive(PartOfType(*operation, call.method().input_type()));
+  const Snapshot snapshot = call.service().GetSnapshot();
+  const auto read =
+      service::Read::Start(*operation, {snapshot, call.request(), call.service().settings()});
+  ArenaMessage<v1::OperationResult> result;
+  for (;;) {
+    co_await read->Next(*result);
+    const Message& response = PartOfType(*result, call.method().output_type());
+    if (!result->more()) co_return call.Reply(response);
+    call.Write(response);
+    result.Reset();
+    co_await call.AwaitWritable();
+  }
+}
+
+Task<> ServeMutate(Call& call) {
+  ArenaMessage<v1::MutateRequest> batch;
+  co_await call.Receive(*batch);
+  ArenaMessage<v1::MutateResponse> response;
+  const service::PendingCommit commit = co_await service::Mutate(
+      call.service(), call.request(), *batch, service::DiskWait::kHereIfAlone, *response);
+  co_await commit.AwaitReady();
+  response->set_epoch(Raw(commit.Get()));
+  call.Reply(*response);
+}
+
+}  // namespace nexus::rpc

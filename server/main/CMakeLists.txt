@@ -1,0 +1,1 @@
+nexus_executable(nexusd DEPENDS nexus_server spdlog::spdlog)

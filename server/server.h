@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "config/settings.h"
+#include "server/grpc/front_end.h"
+#include "server/service/service.h"
+
+namespace nexus {
+
+// A database and its listeners.
+class Server {
+ public:
+  // Opens the database, and serves it from threads of its own.
+  explicit Server(config::Settings settings);
+  // Stops, and logs any failure.
+  ~Server();
+
+  // Empty if gRPC is off.
+  std::optional<config::ListenAddress> grpc_address() const;
+
+  // Refuses new calls, gives running ones shutdown_grace_period and cancels the rest; then
+  // checkpoints and closes the database, and throws if that fails.
+  void Stop();
+
+ private:
+  void StopServing();
+
+  service::Service service_;
+  std::optional<rpc::FrontEnd> grpc_;
+};
+
+}  // namespace nexus

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "nexus/v1/error.pb.h"
+#include "storage/base/error.h"
+
+namespace nexus::service {
+
+constexpr v1::ErrorCode EncodeErrorCode(ErrorCode code) { return static_cast<v1::ErrorCode>(code); }
+
+// The message becomes valid UTF-8, and short enough to travel in a call's metadata.
+v1::Error EncodeError(const Error& error);
+
+Error DecodeError(const v1::Error& error);
+
+}  // namespace nexus::service

@@ -1,0 +1,73 @@
+#include "server/service/request.h"
+
+#include "config/setting_text.h"
+
+namespace nexus::service {
+
+Request::Request(WorkerPool& workers, std::optional<Clock::time_point> deadline)
+    : workers_(workers), deadline_(deadline.value_or(kNoAlarm)), cancellation_(deadline) {}
+
+void Request::Stop(StopReason reason) {
+  StopReason none = StopReason::kNone;
+  stop_reason_.compare_exchange_strong(none, reason);
+  cancellation_.Cancel();
+  Wake();
+}
+
+void Request::Wake() {
+  if (const std::coroutine_handle<> coroutine = TakeSleeper()) workers_.Post(coroutine);
+}
+
+void Request::WakeHere() {
+  if (const std::coroutine_handle<> coroutine = TakeSleeper()) coroutine.resume();
+}
+
+void Request::WakeIfDue(Clock::time_point now) {
+  if (now >= std::min(deadline_, alarm_.load(std::memory_order_relaxed))) Wake();
+}
+
+Error Request::Explain(const Error& error) const {
+  if (error.code() == ErrorCode::kCancelled && stop_reason_ == StopReason::kShutdown) {
+    return ShuttingDown();
+  }
+  return error;
+}
+
+Request::Sleeper Request::Sleep(Clock::time_point alarm) {
+  if (before_pause_) before_pause_();
+  alarm_.store(alarm, std::memory_order_relaxed);
+  return {*this};
+}
+
+WorkerPool::Entry Request::Yield() {
+  if (before_pause_) before_pause_();
+  return workers_.Enter();
+}
+
+bool Request::Park(std::coroutine_handle<> coroutine) {
+  void* running = nullptr;
+  if (sleeper_.compare_exchange_strong(running, coroutine.address())) return true;
+  sleeper_.exchange(nullptr);
+  return false;
+}
+
+std::coroutine_handle<> Request::TakeSleeper() {
+  void* state = sleeper_.load();
+  const auto is_asleep = [&] { return state != nullptr && state != this; };
+  while (!sleeper_.compare_exchange_weak(state, is_asleep() ? nullptr : this)) {
+  }
+  return std::coroutine_handle<>::from_address(is_asleep() ? state : nullptr);
+}
+
+Request::Sleeper ClientWait::Sleep() {
+  request_.Check();
+  if (Request::Clock::now() >= end_) {
+    throw Error(ErrorCode::kTransactionTimedOut, "The client was idle for longer than {} ({}). {}",
+                limit_.setting, config::FormatDuration(limit_.duration), limit_.outcome);
+  }
+  return request_.Sleep(end_);
+}
+
+Error ShuttingDown() { return {ErrorCode::kUnavailable, "The server is shutting down."}; }
+
+}  // namespace nexus::service

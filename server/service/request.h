@@ -1,0 +1,101 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <coroutine>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "server/service/worker_pool.h"
+#include "storage/base/cancellation.h"
+#include "storage/base/error.h"
+
+namespace nexus::service {
+
+// How long a request may wait for its client, and what to say after that.
+struct IdleLimit {
+  std::chrono::milliseconds duration;
+  std::string_view setting;
+  std::string_view outcome;
+};
+
+// One client request, from any front end: what can stop it, and where its coroutine sleeps.
+//
+// Every wait is `while (!condition) co_await request.Sleep()`. Whoever makes a condition true then
+// wakes the request, and holds a shared_ptr while doing so, since the request may end at once.
+class Request : public std::enable_shared_from_this<Request> {
+ public:
+  using Clock = Cancellation::Clock;
+  static constexpr Clock::time_point kNoAlarm = Clock::time_point::max();
+
+  enum class StopReason : uint8_t { kNone, kClientLeft, kShutdown };
+
+  Request(WorkerPool& workers, std::optional<Clock::time_point> deadline);
+
+  // From any thread.
+
+  void Stop(StopReason reason);
+  // Never blocks: a sleeping coroutine goes on in a worker.
+  void Wake();
+  // A sleeping coroutine goes on in this thread, until it next waits or has long work.
+  void WakeHere();
+  // Wakes it if its deadline or its alarm has passed.
+  void WakeIfDue(Clock::time_point now);
+
+  // From its own coroutine.
+
+  const Cancellation& cancellation() const { return cancellation_; }
+  // Throws once it has been stopped, or its deadline has passed.
+  void Check() const { cancellation_.Check(); }
+  // What to tell the client of a failure: a cancellation is explained by its reason.
+  Error Explain(const Error& error) const;
+
+  struct Sleeper {
+    bool await_ready() const { return false; }
+    bool await_suspend(std::coroutine_handle<> coroutine) const { return request.Park(coroutine); }
+    void await_resume() const {}
+    Request& request;
+  };
+  // Ends when woken, or soon after `alarm`. A wake since the last sleep counts.
+  [[nodiscard]] Sleeper Sleep(Clock::time_point alarm = kNoAlarm);
+
+  // Await it before long work and between its steps: it moves to a worker, and takes turns there.
+  [[nodiscard]] WorkerPool::Entry Yield();
+
+  // Runs before every Sleep and Yield, so that a stream can send what it has. It must not throw.
+  void set_before_pause(std::function<void()> action) { before_pause_ = std::move(action); }
+
+ private:
+  bool Park(std::coroutine_handle<> coroutine);
+  std::coroutine_handle<> TakeSleeper();
+
+  WorkerPool& workers_;
+  const Clock::time_point deadline_;
+  Cancellation cancellation_;
+  std::atomic<StopReason> stop_reason_ = StopReason::kNone;
+  std::atomic<Clock::time_point> alarm_ = kNoAlarm;
+  // Null while running, `this` if woken meanwhile, or else the sleeping coroutine.
+  std::atomic<void*> sleeper_ = nullptr;
+  std::function<void()> before_pause_;
+};
+
+// One wait for a client to send or to read, timed from its construction.
+class ClientWait {
+ public:
+  ClientWait(Request& request, const IdleLimit& limit)
+      : request_(request), limit_(limit), end_(Request::Clock::now() + limit.duration) {}
+
+  // Throws if the request should stop, and kTransactionTimedOut past the limit.
+  [[nodiscard]] Request::Sleeper Sleep();
+
+ private:
+  Request& request_;
+  IdleLimit limit_;
+  Request::Clock::time_point end_;
+};
+
+Error ShuttingDown();
+
+}  // namespace nexus::service

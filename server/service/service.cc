@@ -1,0 +1,112 @@
+#include "server/service/service.h"
+
+#include <algorithm>
+#include <thread>
+
+namespace nexus::service {
+namespace {
+
+// The writer may keep one worker for long, and a read may wait for the disk in another.
+unsigned WorkerCount() { return std::thread::hardware_concurrency() + 2; }
+
+}  // namespace
+
+Service::Service(config::Settings settings)
+    : settings_(std::move(settings)),
+      workers_("nexus-worker", WorkerCount()),
+      maintenance_("nexus-admin", 1),
+      database_(settings_.database),
+      open_requests_(settings_) {}
+
+std::chrono::seconds Service::uptime() const {
+  return std::chrono::duration_cast<std::chrono::seconds>(Request::Clock::now() - started_);
+}
+
+IdleLimit Service::read_idle_limit() const {
+  return {settings_.idle_read_timeout, "idle_read_timeout", "The call was ended."};
+}
+
+IdleLimit Service::write_idle_limit() const {
+  return {settings_.idle_write_timeout, "idle_write_timeout", "The transaction was rolled back."};
+}
+
+IdleLimit Service::import_idle_limit() const {
+  return {settings_.idle_import_timeout, "idle_import_timeout", "Nothing was imported."};
+}
+
+std::shared_ptr<Request> Service::NewRequest(std::optional<Request::Clock::time_point> deadline) {
+  return std::make_shared<Request>(workers_, deadline);
+}
+
+Task<PendingCommit> Service::Write(Request& request, const WriteJob& job) {
+  std::optional<WriteTransaction> transaction = co_await BeginWrite(request);
+  if (job.is_long) co_await request.Yield();
+  try {
+    job.apply(*transaction);
+    request.Check();
+  } catch (...) {
+    // The failure may reveal a commit that is not durable yet.
+    const Epoch base = transaction->epoch();
+    transaction.reset();
+    co_return WhenDurable(request, base, CurrentError());
+  }
+  co_return Commit(request, std::move(*transaction), job.disk_wait);
+}
+
+Task<WriteTransaction> Service::BeginWrite(Request& request) {
+  std::optional<WriteTransaction> transaction;
+  if (writer_queue_.empty()) transaction = database_.TryBeginWrite();
+  if (!transaction) {
+    const std::function<void()> acquire = [&] {
+      transaction = database_.BeginWrite(request.cancellation());
+    };
+    co_await writer_queue_.Await(request, acquire);
+  }
+  request.Check();
+  co_return std::move(*transaction);
+}
+
+Task<BulkLoad> Service::BeginBulkLoad(Request& request) {
+  std::optional<BulkLoad> load;
+  const std::function<void()> acquire = [&] {
+    load = database_.BeginBulkLoad(request.cancellation());
+  };
+  co_await writer_queue_.Await(request, acquire);
+  request.Check();
+  co_return std::move(*load);
+}
+
+PendingCommit Service::Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait) {
+  PendingCommit commit(request);
+  DurableCallback done = [this, commit](Epoch epoch, const std::optional<Error>& failure) {
+    --commits_under_way_;
+    commit.Resolve(epoch, failure);
+  };
+  const bool alone = commits_under_way_++ == 0 && writer_queue_.empty();
+  if (disk_wait == DiskWait::kHereIfAlone && alone) {
+    try {
+      done(transaction.Commit(), std::nullopt);
+    } catch (...) {
+      done(Epoch{}, CurrentError());
+    }
+  } else {
+    transaction.CommitAsync(std::move(done));
+  }
+  return commit;
+}
+
+PendingCommit Service::WhenDurable(Request& request, Epoch epoch, std::optional<Error> refusal) {
+  PendingCommit commit(request, std::move(refusal));
+  database_.WhenDurable(epoch, [commit](Epoch durable, const std::optional<Error>& failure) {
+    commit.Resolve(durable, failure);
+  });
+  return commit;
+}
+
+Task<CheckpointResult> Service::Checkpoint(Request& request) {
+  co_await maintenance_.Enter();
+  request.Check();
+  co_return database_.Checkpoint();
+}
+
+}  // namespace nexus::service

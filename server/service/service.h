@@ -1,0 +1,87 @@
+// What every front end shares: the database, the limits on requests, and the ways to wait.
+//
+// A request is a coroutine. It starts on its front end's thread and stays there while its work is
+// short, since moving to another thread costs more than a small read or write. Long work moves to
+// the workers and takes turns there in bounded steps. Waiting holds no thread, with one exception:
+// see DiskWait.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <memory>
+
+#include "config/settings.h"
+#include "server/service/open_requests.h"
+#include "server/service/pending_commit.h"
+#include "server/service/request.h"
+#include "server/service/task.h"
+#include "server/service/worker_pool.h"
+#include "server/service/writer_queue.h"
+#include "storage/database.h"
+
+namespace nexus::service {
+
+enum class DiskWait : uint8_t {
+  kInBackground,
+  // If no other commit is under way, the calling thread syncs the WAL itself, which saves two
+  // wake-ups. So at most one thread blocks at a time, and a front end needs one to spare.
+  kHereIfAlone,
+};
+
+// A whole write transaction.
+struct WriteJob {
+  std::function<void(WriteTransaction&)> apply;
+  bool is_long = false;
+  DiskWait disk_wait = DiskWait::kInBackground;
+};
+
+// Usable from any thread. Every request must have ended before it does.
+class Service {
+ public:
+  // Opens the database.
+  explicit Service(config::Settings settings);
+
+  const config::Settings& settings() const { return settings_; }
+  std::chrono::seconds uptime() const;
+  DatabaseStatus GetStatus() const { return database_.GetStatus(); }
+
+  IdleLimit read_idle_limit() const;
+  IdleLimit write_idle_limit() const;
+  IdleLimit import_idle_limit() const;
+
+  std::shared_ptr<Request> NewRequest(std::optional<Request::Clock::time_point> deadline);
+  // A front end admits every request here before it does anything for it.
+  OpenRequests& open_requests() { return open_requests_; }
+
+  Snapshot GetSnapshot() const { return database_.GetSnapshot(); }
+
+  // Applies and commits the job, or rolls it back; the outcome says which. Throws only if the job
+  // was not begun.
+  Task<PendingCommit> Write(Request& request, const WriteJob& job);
+
+  // Each waits its turn, and throws if the request was stopped meanwhile.
+  Task<WriteTransaction> BeginWrite(Request& request);
+  Task<BulkLoad> BeginBulkLoad(Request& request);
+
+  PendingCommit Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait);
+  PendingCommit WhenDurable(Request& request, Epoch epoch,
+                            std::optional<Error> refusal = std::nullopt);
+
+  Task<CheckpointResult> Checkpoint(Request& request);
+
+  // Checkpoints, and closes the database.
+  void Close() { database_.Close(); }
+
+ private:
+  const config::Settings settings_;
+  const Request::Clock::time_point started_ = Request::Clock::now();
+  std::atomic<uint64_t> commits_under_way_ = 0;
+  WorkerPool workers_;
+  WorkerPool maintenance_;  // For work that blocks, so that it cannot fill the workers.
+  Database database_;       // Its threads wake requests, so it ends before the pools.
+  WriterQueue writer_queue_;
+  OpenRequests open_requests_;
+};
+
+}  // namespace nexus::service

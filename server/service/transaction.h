@@ -1,0 +1,39 @@
+#pragma once
+
+#include <variant>
+
+#include "server/service/service.h"
+
+namespace nexus::service {
+
+// A transaction that stays open across a client's messages. Destroying it rolls back.
+class Transaction {
+ public:
+  enum class Mode : uint8_t { kRead, kWrite };
+
+  // What a write transaction starts from is durable by the time this returns, so all that it reads,
+  // and every failure, may be told to the client at once.
+  static Task<Transaction> Begin(Service& service, Request& request, Mode mode);
+
+  Mode mode() const { return state_.index() == 0 ? Mode::kRead : Mode::kWrite; }
+  IdleLimit idle_limit() const;
+
+  const GraphView& view() const;
+  // Throws kInvalidState in a read transaction.
+  WriteTransaction& writer();
+
+  // Returns once the commit is durable. Nothing but destruction may follow.
+  Task<Epoch> Commit(DiskWait disk_wait);
+
+ private:
+  using State = std::variant<Snapshot, WriteTransaction>;
+
+  Transaction(Service& service, Request& request, State state)
+      : service_(service), request_(request), state_(std::move(state)) {}
+
+  Service& service_;
+  Request& request_;
+  State state_;
+};
+
+}  // namespace nexus::service

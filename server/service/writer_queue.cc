@@ -1,0 +1,61 @@
+#include "server/service/writer_queue.h"
+
+#include <pthread.h>
+
+namespace nexus::service {
+
+WriterQueue::WriterQueue() : thread_([this](const std::stop_token& stop) { Serve(stop); }) {
+  pthread_setname_np(thread_.native_handle(), "nexus-writers");
+}
+
+Task<> WriterQueue::Await(Request& request, const std::function<void()>& acquire) {
+  Waiter waiter{request, acquire};
+  Add(waiter);
+  while (!waiter.served) {
+    LeaveIfStopped(waiter);
+    co_await request.Sleep();
+  }
+  if (waiter.failure) std::rethrow_exception(waiter.failure);
+}
+
+void WriterQueue::Add(Waiter& waiter) {
+  {
+    const std::lock_guard lock(mutex_);
+    queue_.push_back(&waiter);
+    ++waiting_;
+  }
+  added_.notify_one();
+}
+
+void WriterQueue::LeaveIfStopped(Waiter& waiter) {
+  try {
+    waiter.request.Check();
+  } catch (...) {
+    const std::lock_guard lock(mutex_);
+    if (std::erase(queue_, &waiter) == 0) return;  // It is being served, and must wait for that.
+    --waiting_;
+    throw;
+  }
+}
+
+void WriterQueue::Serve(const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  while (added_.wait(lock, stop, [this] { return !queue_.empty(); })) {
+    Waiter& waiter = *queue_.front();
+    queue_.pop_front();
+    lock.unlock();
+    const std::shared_ptr<Request> request = waiter.request.shared_from_this();
+    try {
+      waiter.acquire();
+    } catch (...) {
+      waiter.failure = std::current_exception();
+    }
+    --waiting_;
+    waiter.served = true;
+    // Handing over to another thread would leave the writer held and unused meanwhile.
+    request->WakeHere();
+    lock.lock();
+  }
+}
+
+}  // namespace nexus::service

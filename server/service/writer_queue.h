@@ -1,0 +1,46 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+#include "server/service/request.h"
+#include "server/service/task.h"
+
+namespace nexus::service {
+
+// Requests that wait for the database's writer, first come first served. One thread blocks for all
+// of them, so however many wait, whoever holds the writer still finds a worker to finish on.
+class WriterQueue {
+ public:
+  WriterQueue();
+
+  bool empty() const { return waiting_ == 0; }
+
+  // Calls `acquire`, which may block and must heed the request's cancellation, in its turn, and
+  // throws what it throws. A request that is stopped before its turn leaves at once.
+  Task<> Await(Request& request, const std::function<void()>& acquire);
+
+ private:
+  struct Waiter {
+    Request& request;
+    const std::function<void()>& acquire;
+    std::exception_ptr failure;
+    std::atomic<bool> served = false;
+  };
+
+  void Add(Waiter& waiter);
+  void LeaveIfStopped(Waiter& waiter);
+  void Serve(const std::stop_token& stop);
+
+  std::mutex mutex_;
+  std::condition_variable_any added_;
+  std::deque<Waiter*> queue_;
+  std::atomic<size_t> waiting_ = 0;  // Those in the queue, and the one being served.
+  std::jthread thread_;
+};
+
+}  // namespace nexus::service

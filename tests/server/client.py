@@ -1,0 +1,255 @@
+"""A thin client on the generated stubs, and short ways to write its messages."""
+
+import queue
+import time
+from contextlib import contextmanager
+
+import grpc
+import pytest
+from nexus.v1 import admin_service_pb2 as admin
+from nexus.v1 import admin_service_pb2_grpc, graph_service_pb2_grpc
+from nexus.v1 import graph_service_pb2 as api
+from nexus.v1 import import_pb2 as imports
+from nexus.v1.mutation_pb2 import Mutation
+from nexus.v1.value_pb2 import Value
+
+from tests.harness import PATIENCE_SECONDS, Server
+
+MIB = 1 << 20
+
+
+def value(plain):
+    kinds = {bool: "bool", int: "int", float: "float", str: "string", bytes: "bytes"}
+    if isinstance(plain, Value):
+        return plain
+    if plain is None:
+        return Value(null_value=0)
+    if isinstance(plain, list):
+        return Value(list_value={"values": [value(item) for item in plain]})
+    if isinstance(plain, dict):
+        return Value(map_value={"entries": values(plain)})
+    return Value(**{f"{kinds[type(plain)]}_value": plain})
+
+
+def values(mapping):
+    return {key: value(item) for key, item in mapping.items()}
+
+
+def properties(entity):
+    return {key: getattr(item, item.WhichOneof("kind")) for key, item in entity.properties.items()}
+
+
+def earlier(index):
+    return {"mutation_index": index}
+
+
+def reference(node):
+    return node if isinstance(node, dict) else {"id": node}
+
+
+def create_node(*labels, **given):
+    return Mutation(create_node={"labels": labels, "properties": values(given)})
+
+
+def update_node(node, changes=None, **fields):
+    changes = values(changes or {})
+    return Mutation(update_node={"node": reference(node), "set_properties": changes, **fields})
+
+
+def delete_node(node, **fields):
+    return Mutation(delete_node={"node": reference(node), **fields})
+
+
+def link(start, kind, end, **given):
+    ends = {"start_node": reference(start), "end_node": reference(end)}
+    return Mutation(create_relationship={"type": kind, "properties": values(given), **ends})
+
+
+def write(*mutations, tag=0):
+    return api.Operation(tag=tag, mutate={"mutations": mutations})
+
+
+def column(name, cells):
+    """A None is a row without a value."""
+    present = [cell for cell in cells if cell is not None]
+    rows = [row for row, cell in enumerate(cells) if cell is not None]
+    kinds = {type(cell) for cell in present}
+    lists = {int: "ints", float: "floats", str: "strings"}
+    if len(kinds) == 1 and kinds <= lists.keys():
+        filled = {lists[kinds.pop()]: present}
+    else:
+        filled = {"values": [value(cell) for cell in present]}
+    return imports.Column(name=name, rows=rows if len(rows) < len(cells) else [], **filled)
+
+
+def node_rows(keys, columns=None, **fields):
+    rows = {
+        "row_count": len(keys),
+        "source": {"name": "nodes.csv", "first_line": 2},
+        "keys": column("id", keys),
+        "properties": [column(name, cells) for name, cells in (columns or {}).items()],
+    }
+    return imports.ImportRequest(nodes=rows | fields)
+
+
+def relationship_rows(pairs, columns=None, **fields):
+    rows = {
+        "row_count": len(pairs),
+        "source": {"name": "links.csv", "first_line": 2},
+        "types": ["LINK"],
+        "start_keys": column("from", [start for start, _ in pairs]),
+        "end_keys": column("to", [end for _, end in pairs]),
+        "properties": [column(name, cells) for name, cells in (columns or {}).items()],
+    }
+    return imports.ImportRequest(relationships=rows | fields)
+
+
+@contextmanager
+def fails(code, *fragments):
+    """Expects a call to fail with this stable code, and with these words in its message."""
+    with pytest.raises(grpc.RpcError) as caught:
+        yield caught
+    error = caught.value
+    assert dict(error.trailing_metadata()).get("nexus-error-code") == code, error
+    for fragment in fragments:
+        assert fragment in error.details()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.01)
+
+
+class Stream:
+    """A call that streams both ways, driven one message at a time."""
+
+    def __init__(self, method, timeout=PATIENCE_SECONDS):
+        self._outgoing = queue.SimpleQueue()
+        self.call = method(iter(self._outgoing.get, None), timeout=timeout)
+        self.call.add_done_callback(lambda _: self.close())
+
+    def send(self, message):
+        self._outgoing.put(message)
+
+    def receive(self):
+        return next(self.call)
+
+    def ask(self, message):
+        self.send(message)
+        return self.receive()
+
+    def close(self):
+        self._outgoing.put(None)
+
+
+class Transaction(Stream):
+    def __init__(self, method, mode, **options):
+        super().__init__(method, **options)
+        self.epoch = self.ask(api.TransactRequest(begin={"mode": mode})).begun.epoch
+
+    def run(self, operation=None, **kind):
+        return self.ask(api.TransactRequest(operation=operation or kind)).result
+
+    def mutate(self, *mutations):
+        return [result.id for result in self.run(write(*mutations)).mutate.results]
+
+    def commit(self):
+        return self.ask(api.TransactRequest(commit={})).committed.epoch
+
+
+class Client:
+    def __init__(self, server: Server, *options):
+        self.server = server
+        self._options = [
+            ("grpc.max_receive_message_length", -1),
+            ("grpc.enable_http_proxy", 0),
+            ("grpc.use_local_subchannel_pool", 1),
+            *options,
+        ]
+        self._connect()
+
+    def _connect(self):
+        self.channel = grpc.insecure_channel(self.server.address, self._options)
+        self.graph = graph_service_pb2_grpc.GraphServiceStub(self.channel)
+        self.admin = admin_service_pb2_grpc.AdminServiceStub(self.channel)
+
+    def start_again(self):
+        self.channel.close()
+        self.server.start()
+        self._connect()
+
+    @contextmanager
+    def another(self, *options):
+        """A client of the same server, on a connection of its own."""
+        other = Client(self.server, *options)
+        with other.channel:
+            yield other
+
+    def checkpoint(self):
+        return self.admin.Checkpoint(admin.CheckpointRequest())
+
+    def status(self):
+        return self.admin.GetStatus(admin.GetStatusRequest())
+
+    def counts(self):
+        status = self.status()
+        return status.nodes, status.relationships
+
+    def mutate(self, *mutations, timeout=PATIENCE_SECONDS):
+        """Returns the id of what each mutation touched."""
+        response = self.graph.Mutate(api.MutateRequest(mutations=mutations), timeout=timeout)
+        return [result.id for result in response.results]
+
+    def mutate_later(self, *mutations):
+        request = api.MutateRequest(mutations=mutations)
+        return self.graph.Mutate.future(request, timeout=PATIENCE_SECONDS)
+
+    def node(self, node_id, **fields):
+        return self.graph.GetNode(api.GetNodeRequest(id=node_id, **fields)).node
+
+    def relationship(self, relationship_id, **fields):
+        request = api.GetRelationshipRequest(id=relationship_id, **fields)
+        return self.graph.GetRelationship(request).relationship
+
+    def nodes(self, **fields):
+        parts = self.graph.ScanNodes(api.ScanNodesRequest(**fields))
+        return [node for part in parts for node in part.nodes]
+
+    def relationships(self, **fields):
+        parts = self.graph.ScanRelationships(api.ScanRelationshipsRequest(**fields))
+        return [item for part in parts for item in part.relationships]
+
+    def neighbors(self, node_id, **fields):
+        parts = self.graph.ListNeighbors(api.ListNeighborsRequest(node_id=node_id, **fields))
+        return [item for part in parts for item in part.neighbors]
+
+    def traverse(self, *starts, **fields):
+        parts = self.graph.Traverse(api.TraverseRequest(start_node_ids=starts, **fields))
+        return [item for part in parts for item in part.nodes]
+
+    def path(self, start, end, **fields):
+        request = api.FindShortestPathRequest(start_node_id=start, end_node_id=end, **fields)
+        response = self.graph.FindShortestPath(request)
+        return response.path if response.HasField("path") else None
+
+    def begin_read(self, **options):
+        return Transaction(self.graph.Transact, api.ACCESS_MODE_READ, **options)
+
+    def begin_write(self, **options):
+        return Transaction(self.graph.Transact, api.ACCESS_MODE_WRITE, **options)
+
+    def pipeline(self, operations, per_message=50):
+        messages = (
+            api.PipelineRequest(operations=operations[start : start + per_message])
+            for start in range(0, len(operations), per_message)
+        )
+        parts = self.graph.Pipeline(messages, timeout=PATIENCE_SECONDS)
+        return [result for part in parts for result in part.results]
+
+    def load(self, *batches, **begin):
+        """Imports, and returns the summary and the skipped rows."""
+        messages = [imports.ImportRequest(begin=begin), *batches, imports.ImportRequest(commit={})]
+        responses = list(self.graph.Import(iter(messages), timeout=PATIENCE_SECONDS))
+        return responses[-1].summary, [row for part in responses for row in part.skipped.rows]
