@@ -1,0 +1,1 @@
+nexus_test(config_test LABEL config DEPENDS nexus_config)

@@ -1,0 +1,1 @@
+nexus_library(nexus_test_support DEPENDS nexus_server spdlog::spdlog)

@@ -1,0 +1,1 @@
+nexus_test(traversal_test LABEL traversal DEPENDS nexus_traversal)
