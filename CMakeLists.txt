@@ -12,6 +12,8 @@ add_subdirectory(proto)
 add_subdirectory(storage)
 add_subdirectory(config)
 add_subdirectory(server)
+add_subdirectory(formats)
+add_subdirectory(client)
 
 if(NEXUS_BUILD_TESTS)
   enable_testing()

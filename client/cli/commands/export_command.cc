@@ -1,0 +1,68 @@
+#include <fmt/format.h>
+
+#include "client/cli/commands/invocation.h"
+#include "client/cli/import/graph_lines.h"
+#include "client/cli/output/interrupt_guard.h"
+#include "client/cli/output/progress.h"
+#include "client/cli/values/number_text.h"
+
+namespace nexus::cli {
+namespace {
+
+// Returns how many there were.
+uint64_t WriteLines(auto items, formats::OutputFile& out, ProgressBar* progress) {
+  constexpr uint64_t kProgressStep = 4096;
+  uint64_t count = 0;
+  std::string line;
+  for (const auto& item : items) {
+    line.clear();
+    AppendLine(item, line);
+    out.Write(line);
+    if (++count % kProgressStep == 0 && progress != nullptr) progress->Advance(kProgressStep);
+  }
+  return count;
+}
+
+void RunExport(Invocation& invocation) {
+  const std::string path = invocation.arguments().Last("FILE").value_or("-");
+  const v1::GetStatusResponse status = invocation.client().GetStatus();
+  formats::OutputFile out(path, formats::CompressionFor(path));
+  const InterruptGuard guard("The export is not complete.", out.temporary_path());
+  std::optional<ProgressBar> progress;
+  if (!out.is_terminal()) progress.emplace("Exporting", status.nodes() + status.relationships());
+  ProgressBar* bar = progress ? &*progress : nullptr;
+
+  client::Transaction snapshot = invocation.client().BeginRead();
+  std::string begin;
+  AppendBeginLine(begin);
+  out.Write(begin);
+  const uint64_t nodes = WriteLines(snapshot.ScanNodes(), out, bar);
+  const uint64_t relationships = WriteLines(snapshot.ScanRelationships(), out, bar);
+  std::string end;
+  AppendEndLine(nodes, relationships, end);
+  out.Write(end);
+  out.Commit();
+  progress.reset();
+
+  if (path == "-") return;
+  invocation.printer().Print(
+      {{"nodes", nodes}, {"relationships", relationships}, {"epoch", snapshot.epoch()}},
+      fmt::format("Exported {} and {} to {}.", FormatCount(nodes, "node"),
+                  FormatCount(relationships, "relationship"), path));
+}
+
+}  // namespace
+
+Command ExportCommand() {
+  return {.name = "export",
+          .summary = "Write one snapshot of the graph as JSON Lines",
+          .options = {{.name = "FILE",
+                       .help = "Compressed if it ends in .gz or .zst (default: standard output)",
+                       .is_path = true}},
+          .notes = "`nexus import FILE` makes an equal graph of it, with ids of its own.",
+          .examples = {"nexus export graph.jsonl.zst",
+                       "nexus export | nexus import --server 127.0.0.1:7691 -"},
+          .run = RunExport};
+}
+
+}  // namespace nexus::cli

@@ -1,0 +1,145 @@
+#include <absl/strings/str_split.h>
+#include <fmt/format.h>
+
+#include "client/cli/arguments/arguments_file.h"
+#include "client/cli/arguments/parser.h"
+#include "client/cli/commands/invocation.h"
+#include "client/cli/import/importer.h"
+#include "client/cli/values/bad_input.h"
+#include "client/cli/values/number_text.h"
+#include "formats/printable.h"
+
+namespace nexus::cli {
+
+Command ImportCommand();
+
+namespace {
+
+// The command line, or one @FILE.
+struct Layer {
+  Arguments arguments;
+  std::filesystem::path directory;
+};
+
+Layer ReadLayer(const std::filesystem::path& path) {
+  const std::vector<std::string> words = ReadArgumentsFile(path);
+  Command command = ImportCommand();
+  command.name = "nexus import";
+  try {
+    Layer layer{ParseCommandLine(command, words).arguments, path.parent_path()};
+    for (const std::string& file : layer.arguments.All("FILE")) {
+      if (file.starts_with('@')) throw BadInput("one @FILE cannot name another.");
+    }
+    return layer;
+  } catch (const BadInput& error) {
+    throw BadInput("{}: {}", formats::Printable(path.native()), error.what());
+  }
+}
+
+v1::KeyBinding ParseBinding(const std::string& text) {
+  const size_t equals = text.find('=');
+  const size_t target = equals == std::string::npos ? 0 : equals + 1;
+  const size_t dot = text.find('.', target);
+  if (dot == std::string::npos || dot + 1 == text.size()) {
+    throw BadInput("--match must be [SPACE=]LABEL.PROPERTY, not {}.", formats::Quoted(text));
+  }
+  v1::KeyBinding binding;
+  if (target > 0) binding.set_key_space(text.substr(0, equals));
+  for (const auto label :
+       absl::StrSplit(text.substr(target, dot - target), ':', absl::SkipEmpty())) {
+    binding.add_labels(std::string(label));
+  }
+  binding.set_property(text.substr(dot + 1));
+  return binding;
+}
+
+void AddLayer(const Layer& layer, const FileSettings& settings, ImportPlan& plan) {
+  const Arguments& arguments = layer.arguments;
+  for (const auto& [name, kind] : {std::pair{"--nodes", Source::Kind::kNodes},
+                                   std::pair{"--relationships", Source::Kind::kRelationships},
+                                   std::pair{"FILE", Source::Kind::kGraph}}) {
+    for (const std::string& text : arguments.All(name)) {
+      if (kind == Source::Kind::kGraph && text.starts_with('@')) continue;
+      plan.sources.push_back(ParseSource(kind, text, layer.directory, settings));
+    }
+  }
+  for (const std::string& text : arguments.All("--match")) {
+    *plan.begin.add_bindings() = ParseBinding(text);
+  }
+  if (arguments.Last("--skip-bad-rows")) {
+    plan.begin.set_skip_bad_rows(arguments.Flag("--skip-bad-rows"));
+  }
+}
+
+// An @FILE's settings hold for its own sources and those on the command line, whose settings win.
+ImportPlan MakePlan(const Arguments& command_line) {
+  ImportPlan plan;
+  FileSettings common;
+  for (const std::string& file : command_line.All("FILE")) {
+    if (!file.starts_with('@')) continue;
+    const Layer layer = ReadLayer(file.substr(1));
+    FileSettings settings;
+    settings.Apply(layer.arguments);
+    settings.Apply(command_line);
+    AddLayer(layer, settings, plan);
+    common.Apply(layer.arguments);
+  }
+  common.Apply(command_line);
+  AddLayer({command_line, ""}, common, plan);
+  if (plan.sources.empty()) throw BadInput("No file was named.\nSee `nexus import --help`.");
+  return plan;
+}
+
+void RunImportCommand(Invocation& invocation) {
+  const v1::ImportSummary summary =
+      RunImport(invocation.client(), [&invocation] { return MakePlan(invocation.arguments()); });
+  std::string sentence = fmt::format("Imported {} and {}.", FormatCount(summary.nodes(), "node"),
+                                     FormatCount(summary.relationships(), "relationship"));
+  if (summary.skipped_rows() > 0) {
+    sentence += fmt::format(" Skipped {}.", FormatCount(summary.skipped_rows(), "bad row"));
+  }
+  invocation.printer().Print({{"nodes", summary.nodes()},
+                              {"relationships", summary.relationships()},
+                              {"skipped_rows", summary.skipped_rows()},
+                              {"epoch", summary.epoch()}},
+                             sentence);
+}
+
+Option SourceOption(std::string name, std::string value, std::string help) {
+  return {std::move(name),   std::move(value), std::move(help), /*required=*/false,
+          /*repeated=*/true, /*is_path=*/true};
+}
+
+}  // namespace
+
+Command ImportCommand() {
+  Command command = {
+      .name = "import",
+      .summary = "Load CSV or JSON Lines files, all or nothing",
+      .options = {SourceOption("FILE", "",
+                               "What `nexus export` wrote, or @FILE with more arguments"),
+                  SourceOption("--nodes", "[LABELS=]FILES", "A table of nodes; may be repeated"),
+                  SourceOption("--relationships", "[TYPE=]FILES",
+                               "A table of relationships; may be repeated"),
+                  {"--match", "[SPACE=]LABEL.KEY",
+                   "Find endpoints among stored nodes by this property"},
+                  {"--skip-bad-rows", "", "Report bad rows and import the others"}},
+      .notes =
+          "Headers may be neo4j-admin's (:ID, :LABEL, :START_ID, born:date) or plain names.\n"
+          "Files may be gzip or zstd, and - is standard input. FILES is a list with commas,\n"
+          "in which only the first file needs the header. The options under Keys and columns,\n"
+          "Types and Text hold for all files; put one in the list, without its dashes, for\n"
+          "those files alone.",
+      .examples = {"nexus import @examples/sample-graph/import.args",
+                   "nexus import --nodes=City:Place=header.csv,part1.csv.gz "
+                   "--relationships=ROAD=roads.csv",
+                   "nexus import --nodes=Airport=airports.csv,id-column=code \\\n"
+                   "    --relationships=ROUTE=routes.csv,start-column=origin,end-column=dest",
+                   "nexus import --relationships=ROUTE=new.csv --match Airport.code",
+                   "nexus import graph.jsonl.zst"},
+      .run = RunImportCommand};
+  for (Option& option : FileOptions()) command.options.push_back(std::move(option));
+  return command;
+}
+
+}  // namespace nexus::cli

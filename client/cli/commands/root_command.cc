@@ -1,0 +1,44 @@
+#include "client/cli/commands/root_command.h"
+
+namespace nexus::cli {
+
+// In the order of the help. A new command is a file that defines its function, and a line here.
+#define NEXUS_COMMANDS(EACH) \
+  EACH(StatusCommand)        \
+  EACH(NodeCommand)          \
+  EACH(RelationshipCommand)  \
+  EACH(NeighborsCommand)     \
+  EACH(PathCommand)          \
+  EACH(ScanCommand)          \
+  EACH(ImportCommand)        \
+  EACH(ExportCommand)        \
+  EACH(CheckpointCommand)    \
+  EACH(InspectCommand)       \
+  EACH(CompletionCommand)
+
+#define NEXUS_DECLARE_COMMAND(Function) Command Function();
+#define NEXUS_MAKE_COMMAND(Function) Function(),
+
+NEXUS_COMMANDS(NEXUS_DECLARE_COMMAND)
+
+Command RootCommand() {
+  return {
+      .name = "nexus",
+      .summary = "The command-line client of the Nexus graph database",
+      .options =
+          {
+              {"--server", "HOST:PORT", "The server (default: $NEXUS_SERVER, or 127.0.0.1:7690)"},
+              {.name = "--format",
+               .value = "FORMAT",
+               .help = "How to print results (default: table)",
+               .choices = {"table", "json", "csv"}},
+              {"--timeout", "TIME", "Give up on a call after, say, 500ms, 30s or 5m"},
+          },
+      .notes = "The options may also follow the command. Each command has its own --help.",
+      .examples = {"nexus import @examples/sample-graph/import.args",
+                   "nexus scan --label Language --limit 10", "nexus neighbors 0 --format json"},
+      .subcommands = {NEXUS_COMMANDS(NEXUS_MAKE_COMMAND)},
+  };
+}
+
+}  // namespace nexus::cli

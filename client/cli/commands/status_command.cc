@@ -1,0 +1,93 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "client/cli/commands/invocation.h"
+#include "client/cli/values/number_text.h"
+#include "formats/printable.h"
+
+namespace nexus::cli {
+namespace {
+
+using Counts = google::protobuf::Map<std::string, uint64_t>;
+
+Record ByName(const Counts& counts) {
+  Record record;
+  for (const auto& [name, count] : counts) record.push_back({name, count});
+  std::ranges::sort(record, {}, &Field::name);
+  return record;
+}
+
+Record General(const v1::GetStatusResponse& status) {
+  return {{"nodes", status.nodes()},
+          {"relationships", status.relationships()},
+          {"epoch", status.epoch()},
+          {"checkpoint_epoch", status.checkpoint_epoch()},
+          {"store_bytes", status.store_bytes()},
+          {"wal_bytes", status.wal_bytes()},
+          {"server_version", status.server_version()},
+          {"format_version", uint64_t{status.format_version()}},
+          {"database_id", status.database_id()},
+          {"uptime_seconds", status.uptime_seconds()},
+          {"read_only_reason", status.read_only_reason()}};
+}
+
+Record Cache(const v1::CacheStatus& cache) {
+  return {{"capacity_bytes", cache.capacity_bytes()},
+          {"resident_bytes", cache.resident_bytes()},
+          {"dirty_bytes", cache.dirty_bytes()},
+          {"pages_read", cache.pages_read()},
+          {"pages_evicted", cache.pages_evicted()}};
+}
+
+void PrintCounts(Printer& printer, const char* heading, const char* unit, const Counts& counts) {
+  if (counts.empty()) return;
+  printer.out().Write("\n");
+  TextTable table(printer.out(), {{heading}, {unit, /*align_right=*/true}});
+  for (const auto& [name, count] : ByName(counts)) {
+    table.Add({formats::Printable(name), FormatCount(std::get<uint64_t>(count))});
+  }
+  table.End();
+}
+
+void PrintForPeople(Printer& printer, const v1::GetStatusResponse& status) {
+  TextTable table(printer.out(), {{}, {}});
+  table.Add({"nodes", FormatCount(status.nodes())});
+  table.Add({"relationships", FormatCount(status.relationships())});
+  table.Add(
+      {"epoch", fmt::format("{} (checkpointed: {})", status.epoch(), status.checkpoint_epoch())});
+  table.Add({"stores", FormatBytes(status.store_bytes())});
+  table.Add({"WAL", FormatBytes(status.wal_bytes())});
+  table.Add({"cache", fmt::format("{} of {}", FormatBytes(status.cache().resident_bytes()),
+                                  FormatBytes(status.cache().capacity_bytes()))});
+  table.Add({"server", fmt::format("{}, up {} s", formats::Printable(status.server_version()),
+                                   FormatCount(status.uptime_seconds()))});
+  if (!status.read_only_reason().empty()) {
+    table.Add({"READ-ONLY", formats::Printable(status.read_only_reason())});
+  }
+  table.End();
+  PrintCounts(printer, "label", "nodes", status.labels());
+  PrintCounts(printer, "type", "relationships", status.types());
+}
+
+void RunStatus(Invocation& invocation) {
+  const v1::GetStatusResponse status = invocation.client().GetStatus();
+  Printer& printer = invocation.printer();
+  if (printer.format() == OutputFormat::kTable) return PrintForPeople(printer, status);
+  Record record = General(status);
+  record.push_back({"cache", RawJson{ToJson(Cache(status.cache()))}});
+  record.push_back({"labels", RawJson{ToJson(ByName(status.labels()))}});
+  record.push_back({"types", RawJson{ToJson(ByName(status.types()))}});
+  printer.Print(record);
+}
+
+}  // namespace
+
+Command StatusCommand() {
+  return {.name = "status",
+          .summary = "Show counts, labels, types and the server's state",
+          .examples = {"nexus status", "nexus status --format json | jq .labels"},
+          .run = RunStatus};
+}
+
+}  // namespace nexus::cli

@@ -1,0 +1,2 @@
+nexus_library(nexus_cli_import PCH grpc
+              DEPENDS nexus_cli_arguments nexus_cli_output absl::flat_hash_map)

@@ -1,0 +1,28 @@
+#include "client/cli/import/bad_rows.h"
+
+#include "client/cli/output/progress.h"
+#include "formats/printable.h"
+
+namespace nexus::cli {
+namespace {
+
+constexpr uint64_t kMaxReportedRows = 100;
+
+std::string Describe(const Place& place, std::string_view cause) {
+  return fmt::format("{}, line {}{}: {}", place.file, place.line,
+                     place.column.empty() ? "" : ", column " + formats::Quoted(place.column),
+                     cause);
+}
+
+}  // namespace
+
+void BadRows::Report(const Place& place, std::string_view cause) {
+  if (!skip_) throw BadRow("{}", Describe(place, cause));
+  ++count_;
+  // Advice follows the first line, and would be the same for row after row.
+  if (count_ <= kMaxReportedRows)
+    Note("Skipped " + Describe(place, cause.substr(0, cause.find('\n'))));
+  if (count_ == kMaxReportedRows + 1) Note("Further bad rows are counted, but not shown.");
+}
+
+}  // namespace nexus::cli

@@ -1,0 +1,159 @@
+#include "client/cli/import/cell_parser.h"
+
+#include <absl/strings/match.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "client/cli/values/bad_input.h"
+#include "client/cli/values/duration_text.h"
+#include "client/cli/values/number_text.h"
+#include "client/cli/values/point_text.h"
+#include "formats/csv_reader.h"
+#include "formats/printable.h"
+
+namespace nexus::cli {
+namespace {
+
+using formats::Quoted;
+using formats::TrimSpaces;
+
+template <typename T>
+T Require(std::optional<T> parsed, std::string_view text, std::string_view expected) {
+  if (!parsed) throw BadInput("{} is not {}", Quoted(text), expected);
+  return *std::move(parsed);
+}
+
+double ParseFloat(std::string_view text, const FileSettings& settings) {
+  if (!settings.decimal_comma) {
+    if (const std::optional<double> number = ParseNumber<double>(text)) return *number;
+    throw BadInput("{} is not a number.{}", Quoted(text),
+                   text.find(',') == std::string_view::npos
+                       ? ""
+                       : "\nUse --decimal-comma if the comma is the decimal mark.");
+  }
+  std::string swapped(text);
+  std::ranges::replace(swapped, ',', '.');
+  // A point would separate thousands here, and is not to be read as a decimal mark.
+  const bool has_point = text.find('.') != std::string_view::npos;
+  return Require(has_point ? std::nullopt : ParseNumber<double>(swapped), text,
+                 "a number like 1234,5.");
+}
+
+std::optional<bool> ParseBoolean(std::string_view text) {
+  const auto is = [text](const char* word) {
+    return absl::EqualsIgnoreCase({text.data(), text.size()}, word);
+  };
+  if (is("true") || is("t") || is("yes") || is("1")) return true;
+  if (is("false") || is("f") || is("no") || is("0")) return false;
+  return std::nullopt;
+}
+
+v1::Date ParseDateCell(std::string_view text, const FileSettings& settings) {
+  std::optional<v1::Date> date;
+  if (!settings.date_format.empty()) date = ParseDate(text, settings.date_format);
+  return Require(
+      date ? date : ParseDate(text), text,
+      "a date.\nWrite dates as 2024-01-31, or describe them, as in --date-format=%d/%m/%Y.");
+}
+
+// As `1;2;3`, or as `[1, 2, 3]`.
+void ParseVector(std::string_view text, const ColumnType& type, const FileSettings& settings,
+                 v1::Vector& vector) {
+  const bool bracketed = text.starts_with('[') && text.ends_with(']');
+  if (bracketed) text = text.substr(1, text.size() - 2);
+  ForEachItem(text, bracketed ? ',' : settings.array_delimiter, [&](std::string_view item) {
+    const auto number = static_cast<float>(ParseFloat(TrimSpaces(item), settings));
+    if (!std::isfinite(number)) throw BadInput("{} does not fit in a vector.", Quoted(item));
+    vector.add_values(number);
+  });
+  if (type.dimensions && *type.dimensions != vector.values_size()) {
+    throw BadInput("the vector has {} dimensions, not {}.", vector.values_size(), *type.dimensions);
+  }
+}
+
+void ParseBytes(std::string_view text, const FileSettings& settings, std::string& bytes) {
+  ForEachItem(text, settings.array_delimiter, [&bytes](std::string_view item) {
+    const int64_t number = ParseInteger(TrimSpaces(item));
+    if (number < INT8_MIN || number > UINT8_MAX) throw BadInput("{} is not a byte.", Quoted(item));
+    bytes += static_cast<char>(number);
+  });
+}
+
+void ParseScalar(std::string_view raw, const ColumnType& type, const FileSettings& settings,
+                 v1::Value& value) {
+  const std::string_view text = TrimSpaces(raw);
+  switch (type.kind) {
+    case ValueKind::kString:
+      return value.set_string_value(std::string(settings.trim_strings ? text : raw));
+    case ValueKind::kInteger:
+      return value.set_int_value(ParseInteger(text));
+    case ValueKind::kFloat:
+      return value.set_float_value(ParseFloat(text, settings));
+    case ValueKind::kBoolean:
+      return value.set_bool_value(Require(ParseBoolean(text), text, "true or false."));
+    case ValueKind::kDate:
+      *value.mutable_date_value() = ParseDateCell(text, settings);
+      return;
+    case ValueKind::kLocalTime:
+      *value.mutable_local_time_value() =
+          Require(ParseLocalTime(text), text, "a local time like 21:40:32.");
+      return;
+    case ValueKind::kTime:
+      *value.mutable_time_value() =
+          Require(ParseTime(text, type.zone), text, "a time like 21:40:32+01:00.");
+      return;
+    case ValueKind::kLocalDateTime:
+      *value.mutable_local_date_time_value() = Require(
+          ParseLocalDateTime(text), text, "a local date and time like 2024-01-31T21:40:32.");
+      return;
+    case ValueKind::kDateTime:
+      *value.mutable_date_time_value() = Require(ParseDateTime(text, type.zone), text,
+                                                 "a date and time like 2024-01-31T21:40:32+01:00.");
+      return;
+    case ValueKind::kDuration:
+      *value.mutable_duration_value() =
+          Require(ParseDuration(text), text, "a duration like P1DT2H.");
+      return;
+    case ValueKind::kPoint:
+      *value.mutable_point_value() =
+          Require(ParsePoint(text, type.srid), text, "a point like {x: 1, y: 2}.");
+      return;
+    case ValueKind::kVector:
+      return ParseVector(text, type, settings, *value.mutable_vector_value());
+    case ValueKind::kBytes:
+      return ParseBytes(text, settings, *value.mutable_bytes_value());
+  }
+}
+
+}  // namespace
+
+int64_t ParseInteger(std::string_view text) {
+  if (const std::optional<int64_t> number = ParseNumber<int64_t>(text)) return *number;
+  // A column with gaps comes out of pandas as 12.0.
+  const size_t point = text.find('.');
+  const bool ends_in_point_zero = point != std::string_view::npos && text.substr(point) == ".0";
+  return Require(ends_in_point_zero ? ParseNumber<int64_t>(text.substr(0, point)) : std::nullopt,
+                 text, "a 64-bit integer.");
+}
+
+void AddCell(std::string_view text, const ColumnType& type, const FileSettings& settings,
+             ColumnBuilder& column) {
+  if (!type.is_array) {
+    if (type.kind == ValueKind::kInteger) return column.AddInteger(ParseInteger(text));
+    if (type.kind == ValueKind::kFloat) return column.AddFloat(ParseFloat(text, settings));
+    if (type.kind == ValueKind::kString) return column.AddString(text);
+  }
+  v1::Value value;
+  if (type.is_array) {
+    v1::ValueList& list = *value.mutable_list_value();
+    ForEachItem(text, settings.array_delimiter, [&](std::string_view item) {
+      ParseScalar(item, type, settings, *list.add_values());
+    });
+  } else {
+    ParseScalar(text, type, settings, value);
+  }
+  column.Add(std::move(value));
+}
+
+}  // namespace nexus::cli

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string_view>
+
+#include "client/cli/import/column_builder.h"
+#include "client/cli/import/column_type.h"
+#include "client/cli/import/file_settings.h"
+
+namespace nexus::cli {
+
+// Reads a cell that is not empty into its column. Throws BadInput if it is not of the type.
+void AddCell(std::string_view text, const ColumnType& type, const FileSettings& settings,
+             ColumnBuilder& column);
+
+// Throws BadInput likewise.
+int64_t ParseInteger(std::string_view text);
+
+// Calls `visit` with each part of `text` between delimiters.
+void ForEachItem(std::string_view text, char delimiter, const auto& visit) {
+  for (size_t end = 0; end != std::string_view::npos; text.remove_prefix(end + 1)) {
+    end = text.find(delimiter);
+    visit(text.substr(0, end));
+  }
+}
+
+}  // namespace nexus::cli

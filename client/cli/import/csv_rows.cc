@@ -1,0 +1,115 @@
+#include "client/cli/import/csv_rows.h"
+
+#include <algorithm>
+#include <ranges>
+
+#include "client/cli/output/progress.h"
+#include "client/cli/values/bad_input.h"
+#include "client/cli/values/number_text.h"
+#include "formats/printable.h"
+
+namespace nexus::cli {
+namespace {
+
+std::string_view Trimmed(const formats::CsvField& field) { return formats::TrimSpaces(field.text); }
+
+std::span<const formats::CsvField> WithoutEmptyTail(std::span<const formats::CsvField> fields) {
+  while (!fields.empty() && Trimmed(fields.back()).empty())
+    fields = fields.first(fields.size() - 1);
+  return fields;
+}
+
+formats::CsvLayout DetectLayout(const Source& source, std::string_view sample) {
+  const std::optional<formats::CsvLayout> layout = formats::DetectCsvLayout(
+      sample, {.delimiter = source.settings.delimiter,
+               .quote = source.settings.quote,
+               .header_line = source.settings.header_line,
+               .match_header = [&source](auto fields) { return MatchCsvHeader(fields, source); }});
+  if (!layout) {
+    throw BadInput("{}: more than one delimiter fits the header.\nName it with --delimiter.",
+                   source.files.front().name());
+  }
+  return *layout;
+}
+
+}  // namespace
+
+CsvTable::CsvTable(const Source& of, std::string_view sample)
+    : source(of), layout(DetectLayout(of, sample)) {
+  const formats::InputFile& file = source.files.front();
+  try {
+    formats::CsvReader reader(source.OpenText(file), layout.dialect);
+    reader.SkipLines(layout.header_line - 1);
+    if (!reader.Next()) {
+      throw BadInput("there is no header, as the file {}.",
+                     layout.header_line == 1 ? "is empty" : "ends above this line");
+    }
+    if (reader.malformed_field()) throw BadInput("the header has text after a closing quote.");
+    if (WithoutEmptyTail(reader.fields()).empty()) throw BadInput("the header has no names.");
+    header = ParseCsvHeader(reader.fields(), source);
+  } catch (const BadInput& error) {
+    throw BadInput("{}, line {}: {}", file.name(), layout.header_line, error.what());
+  } catch (const formats::Error& error) {
+    ThrowPlaced(error, file);
+  }
+  if (layout.title_lines > 0) {
+    Note(fmt::format("{}: the header is on line {}; passing over {} of text above it.", file.name(),
+                     layout.header_line, FormatCount(layout.title_lines, "line")));
+  }
+}
+
+CsvRows::CsvRows(const CsvTable& table, const formats::InputFile& file,
+                 std::function<void(size_t)> on_read)
+    : table_(table),
+      reader_(table.source.OpenText(file, std::move(on_read)), table.layout.dialect) {
+  if (&file == &table.source.files.front()) reader_.SkipLines(table.layout.header_line - 1);
+}
+
+bool CsvRows::Next() {
+  if (!reader_.Next()) return false;
+  if (!may_start_with_header_) return true;
+  may_start_with_header_ = false;
+  if (RepeatsHeader()) return reader_.Next();
+  if (std::ranges::is_permutation(WithoutEmptyTail(fields()) | std::views::transform(Trimmed),
+                                  table_.header.fields)) {
+    throw formats::Error(formats::Error::Kind::kBadData,
+                         "the columns are in another order than in {}.\n"
+                         "Give each file an option of its own.",
+                         table_.source.files.front().name())
+        .AtLine(line());
+  }
+  return true;
+}
+
+bool CsvRows::RepeatsHeader() const {
+  return std::ranges::equal(WithoutEmptyTail(fields()), table_.header.fields, {}, Trimmed);
+}
+
+std::optional<CsvRows::Fault> CsvRows::Examine() const {
+  const std::vector<CsvColumn>& columns = table_.header.columns;
+  const bool fits =
+      fields().size() >= columns.size() && (WithoutEmptyTail(fields()).size() <= columns.size() ||
+                                            table_.source.settings.ignore_extra_columns);
+  if (fits && !reader_.malformed_field()) {
+    if (columns.size() > 1 && RepeatsHeader()) return Fault{"", "the row repeats the header."};
+    return std::nullopt;
+  }
+  const std::string extent = reader_.last_line() == line()
+                                 ? ""
+                                 : fmt::format(" The row runs to line {}.", reader_.last_line());
+  if (const std::optional<size_t> index = reader_.malformed_field()) {
+    return Fault{*index < columns.size() ? std::string_view(columns[*index].heading) : "",
+                 fmt::format("text follows the closing quote.{}\nWrite a quote inside quotes "
+                             "twice, or use --quote=none if quotes are ordinary text.",
+                             extent)};
+  }
+  const std::string counts =
+      fmt::format("the row has {}, but the header has {}.{}", FormatCount(fields().size(), "field"),
+                  columns.size(), extent);
+  if (fields().size() < columns.size()) return Fault{columns[fields().size()].heading, counts};
+  return Fault{"", counts +
+                       "\nPut text that holds the delimiter in quotes. Otherwise see "
+                       "--delimiter, --header-line and --ignore-extra-columns."};
+}
+
+}  // namespace nexus::cli

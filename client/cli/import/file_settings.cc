@@ -1,0 +1,170 @@
+#include "client/cli/import/file_settings.h"
+
+#include <absl/strings/ascii.h>
+
+#include "client/cli/values/bad_input.h"
+#include "client/cli/values/number_text.h"
+#include "formats/printable.h"
+#include "formats/utf8.h"
+
+namespace nexus::cli {
+namespace {
+
+using Text = const std::string&;
+
+char ParseCharacter(Text text) {
+  static const std::map<std::string, char> kNames = {{"tab", '\t'},  {"\\t", '\t'},
+                                                     {"comma", ','}, {"semicolon", ';'},
+                                                     {"pipe", '|'},  {"space", ' '}};
+  const std::string lower = absl::AsciiStrToLower(text);
+  if (const auto named = kNames.find(lower); named != kNames.end()) return named->second;
+  int code = text.size() == 1 ? text[0] : 0;
+  if (lower.starts_with("u+")) {
+    const char* end = lower.data() + lower.size();
+    if (std::from_chars(lower.data() + 2, end, code, 16).ptr != end) code = 0;
+  }
+  if (code <= 0 || code > 0x7F || code == '\n' || code == '\r') {
+    throw BadInput(
+        "{} is not one ASCII character, a code such as U+001F, or one of TAB, comma, "
+        "semicolon, pipe and space.",
+        formats::Quoted(text));
+  }
+  return static_cast<char>(code);
+}
+
+void SetQuote(FileSettings& settings, Text text) {
+  settings.quote = text == "none" ? std::nullopt : std::optional(ParseCharacter(text));
+}
+
+void SetHeaderLine(FileSettings& settings, Text text) {
+  settings.header_line = ParseNumber<uint64_t>(text);
+  if (settings.header_line.value_or(0) == 0) {
+    throw BadInput("{} is not a line number.", formats::Quoted(text));
+  }
+}
+
+void SetColumnType(FileSettings& settings, Text text) {
+  const size_t colon = text.rfind(':');
+  const std::string type = colon == std::string::npos ? "" : text.substr(colon + 1);
+  if (!ParseColumnType(type) && absl::AsciiStrToLower(type) != "ignore") {
+    throw BadInput("{} is not a name and a type, such as born:date.", formats::Quoted(text));
+  }
+  settings.column_types[text.substr(0, colon)] = type;
+}
+
+void SetDateFormat(FileSettings& settings, Text text) {
+  if (text.find("%Y") == std::string::npos && text.find("%y") == std::string::npos) {
+    throw BadInput("{} is not a pattern with a year, such as %d/%m/%Y.", formats::Quoted(text));
+  }
+  settings.date_format = text;
+}
+
+template <auto kField>
+void SetText(FileSettings& settings, Text text) {
+  settings.*kField = text;
+}
+
+template <auto kField>
+void SetCharacter(FileSettings& settings, Text text) {
+  settings.*kField = ParseCharacter(text);
+}
+
+template <auto kField>
+void SetFlag(FileSettings& settings, Text text) {
+  settings.*kField = ParseFlag("it", text);
+}
+
+struct Setting {
+  const char* group;
+  std::string_view name;
+  std::string_view value;
+  const char* help;
+  void (*set)(FileSettings&, Text);
+};
+
+constexpr const char* kKeys = "Keys and columns";
+constexpr const char* kTypes = "Types";
+constexpr const char* kText = "Text";
+
+constexpr Setting kSettings[] = {
+    {kKeys, "id-column", "NAME", "The nodes' key (default: id; empty for none)",
+     SetText<&FileSettings::id_column>},
+    {kKeys, "label-column", "NAME", "Further labels of each node",
+     SetText<&FileSettings::label_column>},
+    {kKeys, "start-column", "NAME", "The start node's key (default: start, source, from or src)",
+     SetText<&FileSettings::start_column>},
+    {kKeys, "end-column", "NAME", "The end node's key (default: end, target, to or dst)",
+     SetText<&FileSettings::end_column>},
+    {kKeys, "type-column", "NAME", "The relationship's type (default: type, unless TYPE= is given)",
+     SetText<&FileSettings::type_column>},
+    {kKeys, "id-space", "SPACE", "The key space, for files whose keys overlap",
+     SetText<&FileSettings::id_space>},
+    {kKeys, "start-space", "SPACE", "The key space of start nodes (default: --id-space)",
+     SetText<&FileSettings::start_space>},
+    {kKeys, "end-space", "SPACE", "The key space of end nodes (default: --id-space)",
+     SetText<&FileSettings::end_space>},
+    {kTypes, "id-type", "TYPE", "Store keys as string or integer",
+     [](FileSettings& settings, Text text) { settings.id_type = ParseIdType(text); }},
+    {kTypes, "column-type", "NAME:TYPE", "A column's type, or NAME:ignore; may be repeated",
+     SetColumnType},
+    {kTypes, "all-strings", "", "Infer no types", SetFlag<&FileSettings::all_strings>},
+    {kTypes, "decimal-comma", "", "Numbers are written as 12,5",
+     SetFlag<&FileSettings::decimal_comma>},
+    {kTypes, "date-format", "PATTERN", "Dates are written as, say, %d/%m/%Y", SetDateFormat},
+    {kText, "encoding", "NAME", "Such as windows-1251 or shift_jis (default: detected)",
+     SetText<&FileSettings::encoding>},
+    {kText, "delimiter", "CHAR", "Between fields: a character, or TAB (default: detected)",
+     SetCharacter<&FileSettings::delimiter>},
+    {kText, "array-delimiter", "CHAR", "Between the items of an array (default: ;)",
+     SetCharacter<&FileSettings::array_delimiter>},
+    {kText, "quote", "CHAR", "Around fields, or none (default: \")", SetQuote},
+    {kText, "header-line", "N", "The line of the header (default: detected)", SetHeaderLine},
+    {kText, "trim-strings", "", "Drop the spaces around strings",
+     SetFlag<&FileSettings::trim_strings>},
+    {kText, "ignore-empty-strings", "", "Take \"\" for no value",
+     SetFlag<&FileSettings::ignore_empty_strings>},
+    {kText, "ignore-extra-columns", "", "Drop fields that the header does not name",
+     SetFlag<&FileSettings::ignore_extra_columns>},
+};
+
+void Assign(const Setting& setting, FileSettings& settings, Text text) {
+  try {
+    if (!formats::IsUtf8(text)) throw BadInput("{} is not UTF-8.", formats::Quoted(text));
+    setting.set(settings, text);
+  } catch (const BadInput& error) {
+    throw BadInput("--{}: {}", setting.name, error.what());
+  }
+}
+
+}  // namespace
+
+void FileSettings::Apply(const Arguments& arguments) {
+  for (const Setting& setting : kSettings) {
+    for (Text text : arguments.All(fmt::format("--{}", setting.name))) Assign(setting, *this, text);
+  }
+}
+
+bool FileSettings::Set(std::string_view assignment) {
+  const size_t equals = assignment.find('=');
+  const bool has_value = equals != std::string_view::npos;
+  for (const Setting& setting : kSettings) {
+    if (setting.name != assignment.substr(0, equals)) continue;
+    if (!has_value && !setting.value.empty()) return false;
+    Assign(setting, *this, std::string(has_value ? assignment.substr(equals + 1) : "true"));
+    return true;
+  }
+  return false;
+}
+
+std::vector<Option> FileOptions() {
+  std::vector<Option> options;
+  for (const Setting& setting : kSettings) {
+    options.push_back({.name = fmt::format("--{}", setting.name),
+                       .value = std::string(setting.value),
+                       .help = setting.help,
+                       .group = setting.group});
+  }
+  return options;
+}
+
+}  // namespace nexus::cli

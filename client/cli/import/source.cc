@@ -1,0 +1,125 @@
+#include "client/cli/import/source.h"
+
+#include <absl/strings/str_split.h>
+
+#include <set>
+
+#include "client/cli/output/progress.h"
+#include "client/cli/values/bad_input.h"
+#include "formats/decompression.h"
+#include "formats/printable.h"
+#include "formats/read_buffer.h"
+#include "formats/text_decoding.h"
+#include "formats/utf8.h"
+
+namespace nexus::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr size_t kSampleBytes = size_t{256} << 10;
+
+fs::path Resolve(const fs::path& directory, std::string_view name) {
+  return name == "-" ? fs::path(name) : directory / name;
+}
+
+bool Exists(const fs::path& directory, std::string_view name) {
+  std::error_code ignored;
+  return !name.empty() && fs::exists(directory / name, ignored);
+}
+
+// A path may hold '=' and ',' too, so text that names a file is never split.
+std::string_view TakePrefix(std::string_view& text, const fs::path& directory) {
+  const std::string_view first = text.substr(0, text.find(','));
+  const size_t equals = first.find('=');
+  if (equals == std::string_view::npos || Exists(directory, first) || Exists(directory, text)) {
+    return "";
+  }
+  text.remove_prefix(equals + 1);
+  return first.substr(0, equals);
+}
+
+// Files are read more than once, and once is enough to say it.
+void NoteWindows1252(const std::string& name) {
+  static std::set<std::string> noted;
+  if (!noted.insert(name).second) return;
+  Note(name + ": not UTF-8, so read as Windows-1252. Use --encoding if it is something else.");
+}
+
+}  // namespace
+
+uint64_t Source::size_bytes() const {
+  uint64_t total = 0;
+  for (const formats::InputFile& file : files) total += file.size_bytes();
+  return total;
+}
+
+std::unique_ptr<formats::ByteSource> Source::OpenText(const formats::InputFile& file,
+                                                      std::function<void(size_t)> on_read) const {
+  return formats::DecodeText(formats::Decompress(file.Open(std::move(on_read))),
+                             {settings.encoding, [&file] { NoteWindows1252(file.name()); }});
+}
+
+std::string Source::Sample() const {
+  try {
+    formats::ReadBuffer text(formats::DecodeText(formats::Decompress(files.front().Open()),
+                                                 {.encoding = settings.encoding}));
+    try {
+      text.Peek(kSampleBytes);
+    } catch (const formats::Error&) {
+      // It is met again, and given its line, when the file is read.
+      if (text.size() == 0) throw;
+    }
+    return std::string(text.view());
+  } catch (const formats::Error& error) {
+    ThrowPlaced(error, files.front());
+  }
+}
+
+Source ParseSource(Source::Kind kind, std::string_view text, const fs::path& directory,
+                   FileSettings settings) {
+  Source source{.kind = kind, .settings = std::move(settings)};
+  const std::string whole = formats::Quoted(text);
+  std::vector<std::string> items;
+  if (kind != Source::Kind::kGraph) {
+    const std::string prefix(TakePrefix(text, directory));
+    if (!formats::IsUtf8(prefix)) throw BadInput("{} is not UTF-8.", formats::Quoted(prefix));
+    if (kind == Source::Kind::kNodes) {
+      source.labels = absl::StrSplit(prefix, ':', absl::SkipEmpty());
+    } else {
+      source.type = prefix;
+    }
+  }
+  if (kind == Source::Kind::kGraph || Exists(directory, text)) {
+    items.emplace_back(text);
+  } else {
+    items = absl::StrSplit(std::string(text), ',', absl::SkipEmpty());
+  }
+  for (const std::string& item : items) {
+    if (!source.files.empty() && !Exists(directory, item)) {
+      if (source.settings.Set(item)) continue;
+      if (item.find('=') != std::string::npos) {
+        throw BadInput("{} is neither a file nor a setting.", formats::Quoted(item));
+      }
+    }
+    source.files.emplace_back(Resolve(directory, item));
+  }
+  if (source.files.empty()) throw BadInput("{} names no file.", whole);
+  if (source.settings.delimiter && source.settings.delimiter == source.settings.quote) {
+    throw BadInput("--delimiter and --quote must differ.");
+  }
+  return source;
+}
+
+void ThrowPlaced(const formats::Error& error, const formats::InputFile& file) {
+  using Kind = formats::Error::Kind;
+  if (error.kind() != Kind::kBadData && error.kind() != Kind::kEncoding) throw error;
+  throw BadInput("{}{}: {}{}", file.name(),
+                 error.line() == 0 ? "" : fmt::format(", line {}", error.line()), error.what(),
+                 error.kind() == Kind::kEncoding
+                     ? "\nName the file's encoding with --encoding, such as windows-1252, "
+                       "windows-1251, gbk or shift_jis."
+                     : "");
+}
+
+}  // namespace nexus::cli

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "client/cli/import/file_settings.h"
+#include "formats/error.h"
+#include "formats/input_file.h"
+
+namespace nexus::cli {
+
+// Files that are read as one: in CSV, only the first needs the header.
+struct Source {
+  enum class Kind : uint8_t { kNodes, kRelationships, kGraph };
+
+  Kind kind;
+  std::vector<std::string> labels;  // Of every node.
+  std::string type;                 // Of each relationship that names none.
+  std::vector<formats::InputFile> files;
+  FileSettings settings;
+
+  uint64_t size_bytes() const;
+
+  // One of the files, as UTF-8. `on_read` is told how much of the stored file has been read.
+  std::unique_ptr<formats::ByteSource> OpenText(const formats::InputFile& file,
+                                                std::function<void(size_t)> on_read = {}) const;
+
+  // The start of the first file's text, up to any fault.
+  std::string Sample() const;
+};
+
+// Reads `[LABEL:LABEL= or TYPE=]FILE[,FILE...][,SETTING=VALUE...]`, or for kGraph a bare path, and
+// opens the files. Paths are relative to `directory`.
+Source ParseSource(Source::Kind kind, std::string_view text, const std::filesystem::path& directory,
+                   FileSettings settings);
+
+// Throws a reader's fault anew, with the file, the line and what may cure it.
+[[noreturn]] void ThrowPlaced(const formats::Error& error, const formats::InputFile& file);
+
+}  // namespace nexus::cli

@@ -1,0 +1,58 @@
+// The C++ client of Nexus. docs/cpp-client.md is its guide.
+//
+//   nexus::client::Client client("127.0.0.1:7690");
+//   const uint64_t id = client.CreateNode({"Language"}, {{"name", "Lisp"}, {"year", 1958}});
+//   std::cout << client.GetNode(id).properties().at("name").string_value();
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "client/cpp/graph.h"
+#include "client/cpp/import_stream.h"
+#include "client/cpp/options.h"
+#include "client/cpp/pipeline.h"
+#include "client/cpp/transaction.h"
+#include "nexus/v1/admin_service.pb.h"
+
+namespace nexus::client {
+
+class Connection;
+
+// Each Graph method is a transaction of its own here. Usable from many threads at once. Copies
+// share one connection, which is made at the first call, and what a client returns may outlive it.
+class Client final : public Graph {
+ public:
+  explicit Client(const Options& options = {});
+  explicit Client(std::string_view address) : Client(Options{.address = std::string(address)}) {}
+
+  // A copy whose calls have another timeout.
+  Client WithTimeout(Timeout timeout) const;
+
+  Transaction BeginRead();
+  // Waits for the database's one writer, and holds it until the transaction ends.
+  Transaction BeginWrite();
+
+  Pipeline OpenPipeline(Pipeline::Handler handler, const PipelineOptions& options = {});
+
+  // Waits for the writer too.
+  ImportStream BeginImport(const v1::ImportBegin& begin = {},
+                           ImportStream::SkipHandler on_skip = {});
+
+  void Ping();
+  v1::GetStatusResponse GetStatus();
+  v1::CheckpointResponse Checkpoint();
+  v1::InspectResponse Inspect(const v1::InspectRequest& request);
+
+ private:
+  void Run(Method method, const google::protobuf::Message& request,
+           google::protobuf::Message& response) override;
+  ResponseReader Open(Method method, const google::protobuf::Message& request) override;
+
+  std::unique_ptr<Call> StartCall(const char* path) const;
+
+  std::shared_ptr<Connection> connection_;
+  Timeout timeout_;
+};
+
+}  // namespace nexus::client

@@ -1,0 +1,104 @@
+#include "client/cpp/graph.h"
+
+namespace nexus::client {
+
+template <typename Response>
+Response Graph::Run(Method method, const google::protobuf::Message& request) {
+  Response response;
+  Run(method, request, response);
+  return response;
+}
+
+v1::Node Graph::GetNode(uint64_t id) {
+  v1::GetNodeRequest request;
+  request.set_id(id);
+  return std::move(*GetNode(request).mutable_node());
+}
+
+v1::GetNodeResponse Graph::GetNode(const v1::GetNodeRequest& request) {
+  return Run<v1::GetNodeResponse>({"/nexus.v1.GraphService/GetNode", v1::Operation::kGetNode},
+                                  request);
+}
+
+std::optional<v1::Node> Graph::FindNode(uint64_t id) {
+  v1::BatchGetNodesRequest request;
+  request.add_ids(id);
+  v1::BatchGetNodesResponse response = BatchGetNodes(request);
+  if (response.nodes().empty()) return std::nullopt;
+  return std::move(*response.mutable_nodes(0));
+}
+
+v1::BatchGetNodesResponse Graph::BatchGetNodes(const v1::BatchGetNodesRequest& request) {
+  return Run<v1::BatchGetNodesResponse>(
+      {"/nexus.v1.GraphService/BatchGetNodes", v1::Operation::kBatchGetNodes}, request);
+}
+
+v1::Relationship Graph::GetRelationship(uint64_t id) {
+  v1::GetRelationshipRequest request;
+  request.set_id(id);
+  return std::move(*GetRelationship(request).mutable_relationship());
+}
+
+v1::GetRelationshipResponse Graph::GetRelationship(const v1::GetRelationshipRequest& request) {
+  return Run<v1::GetRelationshipResponse>(
+      {"/nexus.v1.GraphService/GetRelationship", v1::Operation::kGetRelationship}, request);
+}
+
+std::optional<v1::Relationship> Graph::FindRelationship(uint64_t id) {
+  v1::BatchGetRelationshipsRequest request;
+  request.add_ids(id);
+  v1::BatchGetRelationshipsResponse response = BatchGetRelationships(request);
+  if (response.relationships().empty()) return std::nullopt;
+  return std::move(*response.mutable_relationships(0));
+}
+
+v1::BatchGetRelationshipsResponse Graph::BatchGetRelationships(
+    const v1::BatchGetRelationshipsRequest& request) {
+  return Run<v1::BatchGetRelationshipsResponse>(
+      {"/nexus.v1.GraphService/BatchGetRelationships", v1::Operation::kBatchGetRelationships},
+      request);
+}
+
+NodeStream Graph::ScanNodes(const v1::ScanNodesRequest& request) {
+  return NodeStream(Open({"/nexus.v1.GraphService/ScanNodes", v1::Operation::kScanNodes}, request));
+}
+
+RelationshipStream Graph::ScanRelationships(const v1::ScanRelationshipsRequest& request) {
+  return RelationshipStream(Open(
+      {"/nexus.v1.GraphService/ScanRelationships", v1::Operation::kScanRelationships}, request));
+}
+
+NeighborStream Graph::ListNeighbors(const v1::ListNeighborsRequest& request) {
+  return NeighborStream(
+      Open({"/nexus.v1.GraphService/ListNeighbors", v1::Operation::kListNeighbors}, request));
+}
+
+TraversalStream Graph::Traverse(const v1::TraverseRequest& request) {
+  return TraversalStream(
+      Open({"/nexus.v1.GraphService/Traverse", v1::Operation::kTraverse}, request));
+}
+
+v1::FindShortestPathResponse Graph::FindShortestPath(const v1::FindShortestPathRequest& request) {
+  return Run<v1::FindShortestPathResponse>(
+      {"/nexus.v1.GraphService/FindShortestPath", v1::Operation::kFindShortestPath}, request);
+}
+
+v1::MutateResponse Graph::Mutate(const v1::MutateRequest& request) {
+  return Run<v1::MutateResponse>({"/nexus.v1.GraphService/Mutate", v1::Operation::kMutate},
+                                 request);
+}
+
+uint64_t Graph::CreateNode(const std::vector<std::string>& labels, Properties properties) {
+  Batch batch;
+  batch.CreateNode(labels, std::move(properties));
+  return Mutate(batch).results().at(0).id();
+}
+
+uint64_t Graph::CreateRelationship(uint64_t start, std::string type, uint64_t end,
+                                   Properties properties) {
+  Batch batch;
+  batch.CreateRelationship(start, std::move(type), end, std::move(properties));
+  return Mutate(batch).results().at(0).id();
+}
+
+}  // namespace nexus::client

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "client/cpp/batch.h"
+#include "client/cpp/error.h"
+#include "client/cpp/stream.h"
+#include "nexus/v1/graph_service.pb.h"
+
+namespace nexus::client {
+
+// The reads and writes that a Client and a Transaction both offer. Every method blocks, and throws
+// Error. graph_service.proto says what each request means.
+class Graph {
+ public:
+  virtual ~Graph() = default;
+
+  // The Get methods throw NOT_FOUND, which ends a transaction; the Find methods do not.
+  v1::Node GetNode(uint64_t id);
+  v1::GetNodeResponse GetNode(const v1::GetNodeRequest& request);
+  std::optional<v1::Node> FindNode(uint64_t id);
+  v1::BatchGetNodesResponse BatchGetNodes(const v1::BatchGetNodesRequest& request);
+
+  v1::Relationship GetRelationship(uint64_t id);
+  v1::GetRelationshipResponse GetRelationship(const v1::GetRelationshipRequest& request);
+  std::optional<v1::Relationship> FindRelationship(uint64_t id);
+  v1::BatchGetRelationshipsResponse BatchGetRelationships(
+      const v1::BatchGetRelationshipsRequest& request);
+
+  NodeStream ScanNodes(const v1::ScanNodesRequest& request = {});
+  RelationshipStream ScanRelationships(const v1::ScanRelationshipsRequest& request = {});
+  NeighborStream ListNeighbors(const v1::ListNeighborsRequest& request);
+  TraversalStream Traverse(const v1::TraverseRequest& request);
+  v1::FindShortestPathResponse FindShortestPath(const v1::FindShortestPathRequest& request);
+
+  v1::MutateResponse Mutate(const Batch& batch) { return Mutate(batch.request()); }
+  v1::MutateResponse Mutate(const v1::MutateRequest& request);
+
+  // Batches of one mutation, which return the new id.
+  uint64_t CreateNode(const std::vector<std::string>& labels, Properties properties = {});
+  uint64_t CreateRelationship(uint64_t start, std::string type, uint64_t end,
+                              Properties properties = {});
+
+ protected:
+  struct Method {
+    const char* path;
+    int field_number;  // In Operation, and likewise in OperationResult.
+  };
+
+ private:
+  virtual void Run(Method method, const google::protobuf::Message& request,
+                   google::protobuf::Message& response) = 0;
+  virtual ResponseReader Open(Method method, const google::protobuf::Message& request) = 0;
+
+  template <typename Response>
+  Response Run(Method method, const google::protobuf::Message& request);
+};
+
+}  // namespace nexus::client

@@ -1,0 +1,1 @@
+nexus_library(nexus_formats DEPENDS ICU::uc ZLIB::ZLIB PkgConfig::zstd)

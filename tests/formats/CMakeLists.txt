@@ -1,0 +1,1 @@
+nexus_test(formats_test LABEL formats DEPENDS nexus_formats)
