@@ -1,0 +1,227 @@
+#include "client/cpp/client.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <thread>
+
+#include "tests/support/test_server.h"
+
+namespace nexus::client {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+auto FailsWith(v1::ErrorCode code) {
+  return testing::Throws<Error>(testing::Property(&Error::code, code));
+}
+
+class ClientTest : public testing::Test {
+ protected:
+  // Enough for a scan to take many responses.
+  static constexpr int kManyNodes = 20'000;
+
+  void CreateManyNodes() {
+    Batch batch;
+    for (int i = 0; i < kManyNodes; ++i) {
+      batch.CreateNode({"Item"}, {{"number", i}, {"filler", std::string(200, 'x')}});
+    }
+    client_.Mutate(batch);
+  }
+
+  static v1::NodeRows NodesWithKeys(const std::vector<int64_t>& keys) {
+    v1::NodeRows rows;
+    rows.set_row_count(keys.size());
+    rows.mutable_source()->set_first_line(1);
+    rows.mutable_keys()->mutable_ints()->Add(keys.begin(), keys.end());
+    return rows;
+  }
+
+  test::TestServer server_;
+  Client client_{Options{.address = server_.address(), .timeout = std::chrono::minutes(5)}};
+};
+
+TEST_F(ClientTest, PlainValuesKeepTheirTypes) {
+  const float coordinates[] = {1.5F, 2};
+  const uint64_t id = client_.CreateNode({"Language"}, {{"name", "Lisp"},
+                                                        {"year", 1958},
+                                                        {"share", 0.5},
+                                                        {"alive", true},
+                                                        {"absent", nullptr},
+                                                        {"large", Unsigned(UINT64_MAX)},
+                                                        {"raw", Bytes("\xFF")},
+                                                        {"at", Vector(coordinates)},
+                                                        {"list", List({1, "a"})},
+                                                        {"map", Map({{"k", 2}})}});
+  const v1::Node node = client_.GetNode(id);
+  const auto& properties = node.properties();
+  EXPECT_THAT(node.labels(), ElementsAre("Language"));
+  EXPECT_EQ(properties.at("name").string_value(), "Lisp");
+  EXPECT_EQ(properties.at("year").int_value(), 1958);
+  EXPECT_EQ(properties.at("share").float_value(), 0.5);
+  EXPECT_TRUE(properties.at("alive").bool_value());
+  EXPECT_FALSE(properties.contains("absent"));
+  EXPECT_EQ(properties.at("large").uint_value(), UINT64_MAX);
+  EXPECT_EQ(properties.at("raw").bytes_value(), "\xFF");
+  EXPECT_THAT(properties.at("at").vector_value().values(), ElementsAre(1.5F, 2.0F));
+  EXPECT_EQ(properties.at("list").list_value().values(1).string_value(), "a");
+  EXPECT_EQ(properties.at("map").map_value().entries().at("k").int_value(), 2);
+}
+
+TEST_F(ClientTest, ValuesNestDeeperThanProtobufAllowsByDefault) {
+  v1::Value value = Value(7).message();
+  for (int i = 0; i < 200; ++i) value = List({std::move(value)});
+  const v1::Node node = client_.GetNode(client_.CreateNode({}, {{"deep", value}}));
+  EXPECT_EQ(node.properties().at("deep").SerializeAsString(), value.SerializeAsString());
+}
+
+TEST_F(ClientTest, GetThrowsWhereFindReturnsNothing) {
+  EXPECT_THAT([&] { client_.GetNode(5); }, FailsWith(v1::ERROR_CODE_NOT_FOUND));
+  EXPECT_THAT([&] { client_.GetRelationship(5); }, FailsWith(v1::ERROR_CODE_NOT_FOUND));
+  EXPECT_FALSE(client_.FindNode(5));
+  EXPECT_FALSE(client_.FindRelationship(5));
+}
+
+TEST_F(ClientTest, ABatchRefersToItsOwnNodesAndIsWalked) {
+  Batch batch;
+  const NewNode a = batch.CreateNode({});
+  const NewNode b = batch.CreateNode({});
+  const NewNode c = batch.CreateNode({});
+  batch.CreateRelationship(a, "NEXT", b);
+  const int second = batch.CreateRelationship(b, "NEXT", c, {{"weight", 2}});
+  const v1::MutateResponse made = client_.Mutate(batch);
+  const auto id_of = [&made](int index) { return made.results(index).id(); };
+  EXPECT_EQ(client_.GetRelationship(id_of(second)).end_node_id(), id_of(c.index));
+
+  v1::ListNeighborsRequest around;
+  around.set_node_id(id_of(b.index));
+  std::vector<uint64_t> found;
+  for (const v1::Neighbor& each : client_.ListNeighbors(around)) found.push_back(each.node_id());
+  EXPECT_THAT(found, testing::UnorderedElementsAre(id_of(a.index), id_of(c.index)));
+
+  v1::TraverseRequest onward;
+  onward.add_start_node_ids(id_of(a.index));
+  onward.set_max_depth(5);
+  found.clear();
+  for (const v1::ReachedNode& each : client_.Traverse(onward)) found.push_back(each.node_id());
+  EXPECT_THAT(found, ElementsAre(id_of(b.index), id_of(c.index)));
+
+  v1::FindShortestPathRequest between;
+  between.set_start_node_id(id_of(a.index));
+  between.set_end_node_id(id_of(c.index));
+  EXPECT_EQ(client_.FindShortestPath(between).path().relationships_size(), 2);
+}
+
+TEST_F(ClientTest, AScanSpansResponsesAndMayBeAbandoned) {
+  CreateManyNodes();
+  EXPECT_EQ(client_.ScanNodes().begin()->id(), 0U);
+  int expected = 0;
+  for (const v1::Node& node : client_.ScanNodes()) {
+    ASSERT_EQ(node.properties().at("number").int_value(), expected++);
+  }
+  EXPECT_EQ(expected, kManyNodes);
+}
+
+TEST_F(ClientTest, ATransactionShowsItsWritesOnlyOnceCommitted) {
+  Transaction before = client_.BeginRead();
+  Transaction writer = client_.BeginWrite();
+  const uint64_t id = writer.CreateNode({"A"});
+  EXPECT_TRUE(writer.FindNode(id));
+  EXPECT_FALSE(client_.FindNode(id));
+  EXPECT_EQ(writer.Commit(), before.epoch() + 1);
+  EXPECT_TRUE(client_.FindNode(id));
+  EXPECT_FALSE(before.FindNode(id));
+  EXPECT_THAT([&] { writer.FindNode(id); }, FailsWith(v1::ERROR_CODE_INVALID_STATE));
+}
+
+TEST_F(ClientTest, ATransactionThatIsDroppedOrFailsRollsBack) {
+  client_.BeginWrite().CreateNode({"Dropped"});
+  Transaction failing = client_.BeginWrite();
+  failing.CreateNode({"Failed"});
+  EXPECT_THAT([&] { failing.GetNode(99); }, FailsWith(v1::ERROR_CODE_NOT_FOUND));
+  EXPECT_THROW(failing.Commit(), Error);
+  Transaction undone = client_.BeginWrite();
+  undone.CreateNode({"Undone"});
+  undone.Rollback();
+  EXPECT_EQ(client_.GetStatus().nodes(), 0U);
+}
+
+TEST_F(ClientTest, ATransactionsNextRequestAbandonsItsStream) {
+  CreateManyNodes();
+  Transaction snapshot = client_.BeginRead();
+  NodeStream nodes = snapshot.ScanNodes();
+  EXPECT_EQ(snapshot.GetNode(7).properties().at("number").int_value(), 7);
+  EXPECT_THAT([&] { return std::ranges::distance(nodes); },
+              FailsWith(v1::ERROR_CODE_INVALID_STATE));
+}
+
+TEST_F(ClientTest, ATimeoutEndsTheWaitForTheWriter) {
+  const Transaction holder = client_.BeginWrite();
+  Client hasty = client_.WithTimeout(std::chrono::milliseconds(50));
+  EXPECT_THAT([&] { hasty.CreateNode({}); }, FailsWith(v1::ERROR_CODE_DEADLINE_EXCEEDED));
+}
+
+TEST_F(ClientTest, APipelineAnswersInOrderAndOutlivesAFailure) {
+  CreateManyNodes();
+  uint64_t next_tag = 0;
+  std::vector<uint64_t> failed;
+  Pipeline pipeline = client_.OpenPipeline([&](const v1::OperationResult& result) {
+    EXPECT_EQ(result.tag(), next_tag++);
+    if (result.has_error()) failed.push_back(result.tag());
+  });
+  for (uint64_t id = 0; id <= kManyNodes; ++id) pipeline.GetNode(id, id);
+  Batch batch;
+  batch.CreateNode({});
+  pipeline.Mutate(batch, kManyNodes + 1);
+  pipeline.GetNode(kManyNodes, kManyNodes + 2);
+  pipeline.Finish();
+  EXPECT_EQ(next_tag, kManyNodes + 3U);
+  EXPECT_THAT(failed, ElementsAre(kManyNodes));
+}
+
+TEST_F(ClientTest, AnImportThatIsNotCommittedLeavesNothing) {
+  client_.BeginImport().Add(NodesWithKeys({1, 2}));
+  ImportStream refused = client_.BeginImport();
+  EXPECT_THAT(
+      [&] {
+        refused.Add(NodesWithKeys({1, 1}));
+        refused.Commit();
+      },
+      FailsWith(v1::ERROR_CODE_DUPLICATE_KEY));
+  EXPECT_EQ(client_.GetStatus().nodes(), 0U);
+}
+
+TEST_F(ClientTest, AFloodOfSkippedRowsDoesNotStallAnImport) {
+  v1::ImportBegin begin;
+  begin.set_skip_bad_rows(true);
+  uint64_t skipped = 0;
+  ImportStream stream = client_.BeginImport(begin, [&](const v1::SkippedRow&) { ++skipped; });
+  for (int i = 0; i < 20; ++i) stream.Add(NodesWithKeys(std::vector<int64_t>(5000, 1)));
+  EXPECT_EQ(stream.Commit().nodes(), 1U);
+  EXPECT_EQ(skipped, 99'999U);
+}
+
+TEST_F(ClientTest, ThreadsShareOneClient) {
+  {
+    std::vector<std::jthread> threads;
+    for (int i = 0; i < 4; ++i) {
+      threads.emplace_back([this] {
+        for (int n = 0; n < 25; ++n) client_.GetNode(client_.CreateNode({"Item"}));
+      });
+    }
+  }
+  EXPECT_EQ(client_.GetStatus().labels().at("Item"), 100U);
+}
+
+TEST_F(ClientTest, AStoppedServerIsUnavailableAndNamed) {
+  client_.Ping();
+  const std::string address = server_.address();
+  server_.Stop();
+  EXPECT_THAT([&] { client_.Ping(); }, FailsWith(v1::ERROR_CODE_UNAVAILABLE));
+  EXPECT_THAT([&] { Client(address).ScanNodes(); },
+              testing::ThrowsMessage<Error>(HasSubstr(address)));
+}
+
+}  // namespace
+}  // namespace nexus::client
