@@ -2,8 +2,10 @@ JOBS ?= $(shell nproc)
 VENV := .venv
 PYTHON := $(VENV)/bin/python
 CXX_FILES = $(shell git ls-files --cached --others --exclude-standard '*.cc' '*.h')
+CTEST = ctest -j $(JOBS) --output-on-failure --no-tests=error
+SANITIZERS := asan tsan
 
-.PHONY: configure build test lint format clean
+.PHONY: configure build run test sanitize sanitize-storage bench lint format clean
 
 configure:
 	@tools/install-packages build
@@ -16,12 +18,38 @@ $(VENV)/installed: tools/requirements.txt
 	@touch $@
 
 build: configure
-	cmake --build build -j $(JOBS) --target nexusd
+	cmake --build build -j $(JOBS) --target nexusd nexus
+
+run: build
+	@tools/run-demo
 
 test: configure $(VENV)/installed
 	cmake --build build -j $(JOBS)
-	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
+	$(CTEST) --test-dir build
 	$(PYTHON) -m pytest
+
+# Every test, under ASan with UBSan and under TSan.
+sanitize: $(SANITIZERS:%=sanitize-all-%)
+sanitize-storage: $(SANITIZERS:%=sanitize-storage-%)
+
+configure-%:
+	@tools/install-packages build
+	@test -f build/$*/build.ninja || cmake --preset $*
+
+sanitize-all-%: configure-% $(VENV)/installed
+	cmake --build build/$* -j $(JOBS)
+	$(CTEST) --test-dir build/$*
+	NEXUS_BIN_DIR=build/$*/bin $(PYTHON) -m pytest
+
+sanitize-storage-%: configure-%
+	cmake --build build/$* -j $(JOBS) --target storage_tests
+	$(CTEST) --test-dir build/$* -L storage
+
+bench: build $(VENV)/installed
+	@tools/install-packages bench
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/bench/requirements.txt
+	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench
+	$(PYTHON) -m tests.bench.run $(BENCH_FLAGS)
 
 # TIDY_PATHS narrows clang-tidy, as in `make lint TIDY_PATHS="storage tests/storage"`.
 lint: configure $(VENV)/installed

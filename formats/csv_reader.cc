@@ -1,16 +1,35 @@
 #include "formats/csv_reader.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #include "formats/error.h"
 
 namespace nexus::formats {
+namespace {
+
+static_assert(std::endian::native == std::endian::little);
+
+// The first delimiter or line break. It reads a word at a time, and so past the one that it finds.
+char* FindFieldEnd(char* at, char delimiter) {
+  constexpr uint64_t kEachByte = 0x0101010101010101;
+  for (uint64_t word = 0;; at += sizeof word) {
+    std::memcpy(&word, at, sizeof word);
+    // Exact for the first byte that matches, which is all that counts.
+    const auto matches = [word](uint8_t byte) {
+      const uint64_t difference = word ^ (kEachByte * byte);
+      return (difference - kEachByte) & ~difference;
+    };
+    const uint64_t ends = (matches(delimiter) | matches('\n') | matches('\r')) & (kEachByte * 0x80);
+    if (ends != 0) return at + std::countr_zero(ends) / 8;
+  }
+}
+
+}  // namespace
 
 CsvReader::CsvReader(std::unique_ptr<ByteSource> text, const CsvDialect& dialect)
-    : input_(std::move(text)), dialect_(dialect) {
-  for (const char c : {dialect.delimiter, '\n', '\r'}) ends_field_[static_cast<uint8_t>(c)] = true;
-}
+    : input_(std::move(text)), dialect_(dialect) {}
 
 void CsvReader::SkipLines(uint64_t count) {
   while (count > 0) {
@@ -29,17 +48,6 @@ void CsvReader::SkipLines(uint64_t count) {
   }
 }
 
-bool CsvReader::Next() {
-  while (input_.size() > 0 || !at_end_) {
-    if (!ParseRecord()) {
-      Refill();
-    } else if (!IsBlank()) {
-      return true;
-    }
-  }
-  return false;
-}
-
 void CsvReader::Refill() {
   if (input_.size() > dialect_.max_record_bytes) {
     throw Error(Error::Kind::kBadData,
@@ -48,28 +56,30 @@ void CsvReader::Refill() {
         .AtLine(next_line_);
   }
   at_end_ = !input_.FillText(next_line_);
+  // These stop every scan, so that none tests for the end.
+  std::memset(input_.end(), '\n', ReadBuffer::kPaddingBytes);
 }
 
-bool CsvReader::ParseRecord() {
+[[gnu::always_inline]] inline bool CsvReader::ParseRecord() {
   fields_.clear();
   fields_with_doubled_quotes_.clear();
   malformed_field_.reset();
   quoted_line_breaks_ = 0;
 
   char* const end = input_.end();
-  *end = '\n';  // Stops every scan, so that none tests for the end.
+  const CsvDialect dialect = dialect_;  // A copy can stay in registers.
   char* at = input_.begin();
   for (;; ++at) {
-    while (dialect_.skip_leading_spaces && *at == ' ') ++at;
-    if (*at == dialect_.quote) {
+    while (dialect.skip_leading_spaces && *at == ' ') ++at;
+    if (*at == dialect.quote) {
       at = ParseQuotedField(at);
       if (at == nullptr) return false;
     } else {
       const char* start = at;
-      while (!ends_field_[static_cast<uint8_t>(*at)]) ++at;
+      at = FindFieldEnd(at, dialect.delimiter);
       fields_.emplace_back().text = std::string_view(start, at - start);
     }
-    if (*at != dialect_.delimiter) break;
+    if (*at != dialect.delimiter) break;
     if (fields_.size() == kMaxFields) {
       throw Error(Error::Kind::kBadData, "the row has more than {} fields.", kMaxFields)
           .AtLine(next_line_);
@@ -81,7 +91,7 @@ bool CsvReader::ParseRecord() {
   input_.Consume(std::min(at + 1, end) - input_.begin());
   line_ = next_line_;
   next_line_ += 1 + quoted_line_breaks_;
-  UndoubleQuotes();
+  if (!fields_with_doubled_quotes_.empty()) UndoubleQuotes();
   return true;
 }
 
@@ -103,7 +113,7 @@ char* CsvReader::ParseQuotedField(char* opening_quote) {
   }
   const std::string_view text(start, at - start);
   quoted_line_breaks_ += CountLineBreaks(text);
-  for (++at; !ends_field_[static_cast<uint8_t>(*at)]; ++at) {
+  for (const char* end = FindFieldEnd(++at, dialect_.delimiter); at != end; ++at) {
     if (*at != ' ' && !malformed_field_) malformed_field_ = fields_.size();
   }
   fields_.push_back({.text = text, .quoted = true});
@@ -124,10 +134,23 @@ void CsvReader::UndoubleQuotes() {
   }
 }
 
-bool CsvReader::IsBlank() const {
+inline bool CsvReader::IsBlank() const {
+  if (const std::string_view first = fields_.front().text; !first.empty() && first[0] > ' ')
+    return false;
   return !malformed_field_ && std::ranges::all_of(fields_, [](const CsvField& field) {
     return (field.quoted ? field.text : TrimSpaces(field.text)).empty();
   });
+}
+
+bool CsvReader::Next() {
+  while (input_.size() > 0 || !at_end_) {
+    if (input_.size() == 0 || !ParseRecord()) {
+      Refill();
+    } else if (!IsBlank()) {
+      return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace nexus::formats

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -60,7 +59,6 @@ class CsvReader {
 
   ReadBuffer input_;
   CsvDialect dialect_;
-  std::array<bool, 256> ends_field_{};
   bool at_end_ = false;
   uint64_t line_ = 0;
   uint64_t next_line_ = 1;

@@ -12,8 +12,8 @@ namespace nexus::formats {
 // A window on a ByteSource, which grows until its reader consumes what is in it.
 class ReadBuffer {
  public:
-  // The byte at end() may be written, as a sentinel.
-  static constexpr size_t kPaddingBytes = 1;
+  // So many bytes from end() on may be written, as sentinels.
+  static constexpr size_t kPaddingBytes = 8;
 
   explicit ReadBuffer(std::unique_ptr<ByteSource> source);
 

@@ -16,7 +16,8 @@ namespace nexus::proto {
 // The most that the setting max_nesting_depth can allow.
 inline constexpr int kMaxValueDepth = 1024;
 
-// A level of a map is three messages (Value, ValueMap, entry); the rest is for what holds the value.
+// A level of a map is three messages (Value, ValueMap, entry); the rest is for what holds the
+// value.
 inline constexpr int kMaxMessageDepth = 3 * kMaxValueDepth + 32;
 
 // Fills `message`, which must be empty, and clears `buffer`. Returns why it could not:

@@ -1,13 +1,18 @@
 """Runs nexusd as a process of its own, for tests."""
 
+import atexit
 import os
 import re
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import time
+from importlib.resources import files
 from pathlib import Path
+
+from grpc_tools import protoc
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN_DIR = (ROOT / os.environ.get("NEXUS_BIN_DIR", "build/bin")).resolve()
@@ -21,6 +26,24 @@ SANITIZER_REPORT = re.compile(r"\w+Sanitizer:|: runtime error:")
 def clean_environment() -> dict[str, str]:
     """This process's variables, without any that would configure Nexus."""
     return {name: value for name, value in os.environ.items() if not name.startswith("NEXUS_")}
+
+
+def generate_stubs() -> None:
+    """Makes `nexus.v1` importable, from the protos alone."""
+    stubs = tempfile.TemporaryDirectory(prefix="nexus-stubs-")
+    atexit.register(stubs.cleanup)
+    status = protoc.main(
+        [
+            "protoc",
+            f"-I{ROOT / 'proto'}",
+            f"-I{files('grpc_tools') / '_proto'}",
+            f"--python_out={stubs.name}",
+            f"--grpc_python_out={stubs.name}",
+            *map(str, (ROOT / "proto").rglob("*.proto")),
+        ]
+    )
+    assert status == 0, "protoc refused the protos"
+    sys.path.insert(0, stubs.name)
 
 
 class Server:
@@ -69,7 +92,7 @@ class Server:
             if self._process.poll() is not None or time.monotonic() > deadline:
                 self._reap()
                 raise AssertionError(f"nexusd did not start:\n{self.log}")
-            time.sleep(0.005)
+            time.sleep(0.001)
         self.address = found[1]
         return self
 

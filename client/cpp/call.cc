@@ -6,6 +6,7 @@
 
 #include "client/cpp/error.h"
 #include "proto/error_table.h"
+#include "proto/grpc_runtime.h"
 #include "proto/parse.h"
 
 namespace nexus::client {
@@ -94,6 +95,7 @@ void Parse(grpc::ByteBuffer& buffer, Message& response) {
 }  // namespace
 
 std::shared_ptr<Connection> Connect(const Options& options) {
+  proto::KeepGrpcRunning();
   return std::make_shared<Connection>(options);
 }
 

@@ -12,6 +12,7 @@
 #include <limits>
 #include <system_error>
 
+#include "proto/grpc_runtime.h"
 #include "server/grpc/dispatcher.h"
 
 namespace nexus::rpc {
@@ -60,6 +61,7 @@ struct FrontEnd::Parts {
 
 FrontEnd::FrontEnd(service::Service& service, const config::ListenAddress& address)
     : address_(address) {
+  proto::KeepGrpcRunning();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;

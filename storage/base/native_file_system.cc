@@ -132,7 +132,10 @@ class Native final : public FileSystem {
   }
 
   void SyncDirectory(const Path& directory) override {
-    NativeFile(directory, O_RDONLY | O_DIRECTORY).SyncWith(fsync);
+    // EINVAL is a file system's way to say that its directories need no sync.
+    NativeFile(directory, O_RDONLY | O_DIRECTORY).SyncWith([](int descriptor) {
+      return fsync(descriptor) == 0 || errno == EINVAL ? 0 : -1;
+    });
   }
 
   std::unique_ptr<DirectoryLock> Lock(const Path& directory) override {

@@ -76,7 +76,7 @@ Tables ToTables(const Catalog& catalog) {
   tables["definitions"] = catalog.definitions;
   Table& indexes = tables["indexes"];
   for (const auto& [name, record] : catalog.indexes) {
-    indexes[name] = Stored(record.epoch) + Stored(record.checksum) + record.state;
+    indexes[name].append(BytesOf(record.epoch)).append(BytesOf(record.checksum)) += record.state;
   }
 
   Table& metadata = tables["metadata"];

@@ -80,6 +80,11 @@ class GraphView {
     adjacency::ForEachNeighbor(state_->pages, node, {direction, types}, visit);
   }
 
+  // Makes reading the neighbours of the first few of these nodes, soon after, several times faster.
+  void PrefetchNeighbors(std::span<const NodeId> nodes) const {
+    adjacency::Prefetch(state_->pages, nodes);
+  }
+
   // For code that works on records and pages.
   const GraphState& state() const { return *state_; }
 

@@ -10,10 +10,19 @@ void CreateDirectories(FileSystem& file_system, const Path& directory) {
   const Path parent = directory.has_parent_path() ? directory.parent_path() : Path(".");
   if (!directory.has_filename() && directory != parent)
     return CreateDirectories(file_system, parent);
-  if (file_system.Exists(directory)) return;
-  CreateDirectories(file_system, parent);
-  file_system.CreateDirectory(directory);
-  file_system.SyncDirectory(parent);
+  if (!file_system.Exists(directory)) {
+    CreateDirectories(file_system, parent);
+    file_system.CreateDirectory(directory);
+    return file_system.SyncDirectory(parent);
+  }
+  // An earlier attempt may have ended between making it and syncing its parent.
+  try {
+    file_system.SyncDirectory(parent);
+  } catch (const SyncFailure&) {
+    throw;
+  } catch (const Error&) {
+    // Then the parent cannot be opened, and no attempt of ours made anything in it.
+  }
 }
 
 void RefuseToOverwrite(const DataDirectory& directory) {

@@ -166,7 +166,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
 }  // namespace
 
 RecoveredDatabase Recover(const DataDirectory& directory, uint64_t cache_size_bytes) {
-  CreateDirectories(directory.file_system(), directory.root());
+  if (!directory.Exists(kCatalogFile)) CreateDirectories(directory.file_system(), directory.root());
   const auto pager =
       std::make_shared<Pager>(cache_size_bytes, directory.file_system().Lock(directory.root()));
   RecoveredDatabase database{OpenCatalog(directory)};

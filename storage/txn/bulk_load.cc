@@ -62,6 +62,10 @@ RelId BulkLoad::CreateRelationship(TypeId type, NodeId start, NodeId end,
   });
 }
 
+void BulkLoad::PrefetchEndpoints(std::span<const NodeId> nodes) const {
+  for (const NodeId node : nodes) impl_->heads.Prefetch(node);
+}
+
 void BulkLoad::SetDefinition(std::string_view name, std::string_view text) {
   impl_->CheckDefinition(name, text);
   impl_->Run([&] { impl_->graph().SetDefinition(name, text); });

@@ -34,6 +34,8 @@ class BulkLoad {
   NodeId CreateNode(std::span<const LabelId> labels, std::span<const Property> properties);
   RelId CreateRelationship(TypeId type, NodeId start, NodeId end,
                            std::span<const Property> properties);
+  // Makes relationships of these nodes, soon after, faster to create. Any id may be passed.
+  void PrefetchEndpoints(std::span<const NodeId> nodes) const;
   void SetDefinition(std::string_view name, std::string_view text);
 
   // Builds the indexes, and returns the commit's epoch once it is durable.

@@ -26,6 +26,13 @@ class ChainHeads {
     return Load(node);
   }
 
+  void Prefetch(NodeId node) const {
+    const uint64_t number = Raw(node) / kChunkNodes;
+    if (number < chunks_.size() && chunks_[number]) {
+      __builtin_prefetch(&(*chunks_[number])[Raw(node) % kChunkNodes]);
+    }
+  }
+
   // Stores the heads that have moved, spilling pages as it goes. `check` may throw to stop it.
   void WriteBack(const std::function<void()>& check);
 

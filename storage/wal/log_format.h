@@ -2,13 +2,11 @@
 // and zeros up to a multiple of 8. A commit is a CommitHeader and its changes.
 //
 //  1. A frame is synced before the next is begun. So only the last can be torn, and a bad frame
-//  with
-//     a good one behind it is damage.
+//     with a good one behind it is damage.
 //  2. A frame's header is checksummed with its offset and its file's random salt, so neither a
-//  user's
-//     bytes nor a frame from elsewhere can pass for one.
+//     user's bytes nor a frame from elsewhere can pass for one.
 //  3. Epochs rise by one from commit to commit, except across a bulk load, which a checkpoint
-//  holds.
+//     holds.
 #pragma once
 
 #include <array>

@@ -68,7 +68,7 @@ TEST(CsvReader, AnUnclosedQuoteNamesTheLineThatOpensIt) {
 }
 
 TEST(CsvReader, ARecordIsBounded) {
-  EXPECT_THAT(FaultOf('"' + std::string(1000, 'x'), {.max_record_bytes = 100}).what(),
+  EXPECT_THAT(FaultOf(std::string(1000, 'x').insert(0, 1, '"'), {.max_record_bytes = 100}).what(),
               HasSubstr("longer than 100 bytes"));
   EXPECT_THAT(FaultOf(std::string(CsvReader::kMaxFields, ',')).what(), HasSubstr("fields"));
 }

@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from nexus.v1 import error_pb2 as errors
 from nexus.v1 import import_pb2 as imports
@@ -227,3 +229,19 @@ def test_an_idle_import_is_rolled_back(start):
     with fails("TRANSACTION_TIMED_OUT", "idle_import_timeout"):
         list(stream.call)
     assert client.mutate(create_node()) == [0]
+
+
+def test_integer_keys_match_in_any_order_and_at_any_spacing(client):
+    rng = random.Random(5)
+    keys = [*range(-50, 3000), *range(3000, 40_000, 37), *(rng.getrandbits(63) for _ in range(500))]
+    rng.shuffle(keys)
+    pairs = [(key, rng.choice(keys)) for key in keys]
+    rows = relationship_rows([*pairs, (0, 3001)])
+    summary, _ = client.load(people(keys + keys), rows, skip_bad_rows=True)
+    assert (summary.nodes, summary.skipped_rows) == (len(keys), len(keys) + 1)
+    assert links_by_key(client) == pairs
+
+    client.mutate(*(create_node("Person", id=key) for key in keys[::2]))
+    _, skipped = client.load(relationship_rows([(key, key) for key in keys]), skip_bad_rows=True)
+    assert [keys[row.line - 2] for row in skipped] == keys[::2]
+    assert links_by_key(client)[len(pairs) :] == [(key, key) for key in keys[1::2]]

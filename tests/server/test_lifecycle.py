@@ -1,7 +1,9 @@
 """Starting, stopping and dying."""
 
 import itertools
+import random
 import re
+import resource
 import signal
 import subprocess
 import threading
@@ -130,6 +132,22 @@ def test_acknowledged_writes_survive_an_end_under_load_and_none_is_partial(start
         assert set(stored) >= set(acknowledged)
         assert set(stored.values()) == {2}
         assert len(client.relationships()) == len(stored)
+
+
+def test_after_a_failed_write_it_serves_reads_and_says_why_it_refuses_writes(client):
+    client.mutate(create_node(n=1))
+    resource.prlimit(client.server.pid, resource.RLIMIT_FSIZE, (2 * MIB, 2 * MIB))
+    with pytest.raises(grpc.RpcError) as failure:
+        client.mutate(create_node(large=random.Random(1).randbytes(3 * MIB)))
+    assert dict(failure.value.trailing_metadata())["nexus-error-code"] in ("IO_ERROR", "DISK_FULL")
+    for attempt in (lambda: client.mutate(create_node()), client.begin_write, client.load):
+        with fails("READ_ONLY", "wal.log"):
+            attempt()
+    assert "wal.log" in client.status().read_only_reason
+    assert [properties(node) for node in client.nodes()] == [{"n": 1}]
+    client.server.stop()
+    client.start_again()
+    assert client.mutate(create_node()) == [1]
 
 
 def test_a_second_server_on_the_directory_is_refused(client, tmp_path):

@@ -1,6 +1,7 @@
 """gRPC's conventions, and requests that do not keep to them."""
 
 import random
+import re
 import socket
 
 import grpc
@@ -18,7 +19,7 @@ from nexus.v1 import admin_service_pb2 as admin
 from nexus.v1 import graph_service_pb2 as api
 from nexus.v1 import import_pb2 as imports
 
-from tests.harness import PATIENCE_SECONDS
+from tests.harness import PATIENCE_SECONDS, ROOT
 from tests.server.client import (
     create_node,
     delete_node,
@@ -192,3 +193,9 @@ def test_random_requests_are_answered_or_refused_as_the_clients_fault(client, me
             code = dict(error.trailing_metadata()).get("nexus-error-code")
             assert code not in (None, "INTERNAL", "DATA_DAMAGED", "IO_ERROR"), (error, data)
     assert client.counts() == (len(client.nodes()), len(client.relationships()))
+
+
+def test_the_example_on_the_api_page_runs(client, capsys):
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)[1]
+    exec(example.replace("127.0.0.1:7690", client.server.address), {})
+    assert capsys.readouterr().out == "LIVES_IN London\n"

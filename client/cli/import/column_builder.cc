@@ -42,10 +42,7 @@ void ColumnBuilder::AddKey(std::string_view text) {
   AddString(text);
 }
 
-void ColumnBuilder::AddKey(int64_t number) {
-  if (form_ == Form::kInts) return AddInteger(number);
-  AddString(fmt::format_int(number).c_str());
-}
+void ColumnBuilder::AddDigits(int64_t number) { AddString(fmt::format_int(number).c_str()); }
 
 void ColumnBuilder::DropRow() {
   const bool numbered = !column_.rows().empty();

@@ -34,7 +34,7 @@ class ColumnBuilder {
 
   // For a key that is not stored, of which "7" and 7 are the same.
   void AddKey(std::string_view text);
-  void AddKey(int64_t number);
+  void AddKey(int64_t number) { form_ == Form::kInts ? AddInteger(number) : AddDigits(number); }
 
   // Takes back the current row's value, if it has one.
   void DropRow();
@@ -54,6 +54,7 @@ class ColumnBuilder {
     position_.bytes += bytes;
     return form == form_;
   }
+  void AddDigits(int64_t number);
   void ChangeForm(Form form);
   void NumberEarlierRows();
   void NumberRow();

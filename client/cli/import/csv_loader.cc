@@ -5,6 +5,7 @@
 #include "client/cli/import/loader.h"
 #include "client/cli/import/row_batch.h"
 #include "client/cli/import/type_inference.h"
+#include "client/cli/values/plain_digits.h"
 #include "formats/printable.h"
 
 namespace nexus::cli {
@@ -56,10 +57,16 @@ class RowConverter {
 
   // Throws BadInput, for the column that heading() then names.
   void Convert(std::span<const CsvField> fields) {
-    for (const auto& [key, column] : keys_) AddKey(key, fields, *column);
-    for (const auto& [index, column] : properties_) {
-      current_ = index;
-      AddProperty(fields[index], *columns_[index].type, *column);
+    for (const Target& target : targets_) {
+      const int64_t number =
+          target.takes_integers ? ParsePlainDigits(fields[target.index].text) : kNotPlainDigits;
+      if (number == kNotPlainDigits) {
+        AddOther(target, fields);
+      } else if (target.key) {
+        target.column->AddKey(number);
+      } else {
+        target.column->AddInteger(number);
+      }
     }
     if (!label_indexes_.empty()) SetLabels(fields);
     if (type_index_) relationships_->SetType(TrimSpaces(fields[current_ = *type_index_].text));
@@ -75,6 +82,19 @@ class RowConverter {
   std::string_view heading() const { return columns_[current_].heading; }
 
  private:
+  // A key or a property.
+  struct Target {
+    size_t index;
+    bool takes_integers;  // If the cell at `index` spells one, that is its value.
+    ColumnBuilder* column;
+    std::optional<Key> key;
+  };
+
+  void PlanKey(Key key, ColumnBuilder& column) {
+    const bool takes_integers = key.indexes.size() == 1 && (key.is_integer || key.property.empty());
+    targets_.push_back({key.indexes.front(), takes_integers, &column, std::move(key)});
+  }
+
   void PlanNodes(const CsvTable& table) {
     std::vector<std::string> labels = table.source.labels;
     for (const CsvColumn& column : columns_) {
@@ -84,7 +104,7 @@ class RowConverter {
     }
     Key key = FindKey(table.header, Role::kId, settings_.id_space);
     nodes_.emplace(NodeBatch::Shape{labels, key.space, key.heading, key.property});
-    if (!key.indexes.empty()) keys_.emplace_back(std::move(key), &nodes_->keys());
+    if (!key.indexes.empty()) PlanKey(std::move(key), nodes_->keys());
   }
 
   void PlanRelationships(const CsvTable& table) {
@@ -93,16 +113,18 @@ class RowConverter {
     Key end = FindKey(table.header, Role::kEnd, settings_.end_space.value_or(settings_.id_space));
     relationships_.emplace(RelationshipBatch::Shape{table.source.type, start.space, start.heading,
                                                     end.space, end.heading});
-    keys_.emplace_back(std::move(start), &relationships_->start_keys());
-    keys_.emplace_back(std::move(end), &relationships_->end_keys());
+    PlanKey(std::move(start), relationships_->start_keys());
+    PlanKey(std::move(end), relationships_->end_keys());
   }
 
   void PlanColumn(size_t index) {
     const CsvColumn& column = columns_[index];
     const bool is_named_part_of_key =
-        column.role == Role::kId && !column.name.empty() && keys_.front().first.property.empty();
+        column.role == Role::kId && !column.name.empty() && targets_.front().key->property.empty();
     if (column.role == Role::kProperty || is_named_part_of_key) {
-      properties_.emplace_back(index, &batch().Property(column.name));
+      const bool takes_integers =
+          column.type->kind == ValueKind::kInteger && !column.type->is_array;
+      targets_.push_back({index, takes_integers, &batch().Property(column.name)});
     } else if (column.role == Role::kLabel) {
       label_indexes_.push_back(index);
     } else if (column.role == Role::kType) {
@@ -110,6 +132,12 @@ class RowConverter {
     } else if (column.role == Role::kUnnamed && !settings_.ignore_extra_columns) {
       unnamed_indexes_.push_back(index);
     }
+  }
+
+  void AddOther(const Target& target, std::span<const CsvField> fields) {
+    if (target.key) return AddKey(*target.key, fields, *target.column);
+    current_ = target.index;
+    AddProperty(fields[current_], *columns_[current_].type, *target.column);
   }
 
   std::string_view KeyPart(std::span<const CsvField> fields, size_t index) {
@@ -163,8 +191,7 @@ class RowConverter {
 
   std::optional<NodeBatch> nodes_;
   std::optional<RelationshipBatch> relationships_;
-  std::vector<std::pair<Key, ColumnBuilder*>> keys_;
-  std::vector<std::pair<size_t, ColumnBuilder*>> properties_;
+  std::vector<Target> targets_;  // The keys come first.
   std::vector<size_t> label_indexes_;
   std::optional<size_t> type_index_;
   std::vector<size_t> unnamed_indexes_;

@@ -65,9 +65,7 @@ CsvRows::CsvRows(const CsvTable& table, const formats::InputFile& file,
   if (&file == &table.source.files.front()) reader_.SkipLines(table.layout.header_line - 1);
 }
 
-bool CsvRows::Next() {
-  if (!reader_.Next()) return false;
-  if (!may_start_with_header_) return true;
+bool CsvRows::PassHeader() {
   may_start_with_header_ = false;
   if (RepeatsHeader()) return reader_.Next();
   if (std::ranges::is_permutation(WithoutEmptyTail(fields()) | std::views::transform(Trimmed),

@@ -28,7 +28,7 @@ class CsvRows {
   CsvRows(const CsvTable& table, const formats::InputFile& file,
           std::function<void(size_t)> on_read);
 
-  bool Next();
+  bool Next() { return reader_.Next() && (!may_start_with_header_ || PassHeader()); }
 
   // At least one for each column, unless the row has a fault.
   std::span<const formats::CsvField> fields() const { return reader_.fields(); }
@@ -47,6 +47,8 @@ class CsvRows {
   }
 
  private:
+  // Returns whether a row is left.
+  bool PassHeader();
   std::optional<Fault> Examine() const;
   bool RepeatsHeader() const;
 

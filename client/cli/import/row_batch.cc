@@ -34,17 +34,14 @@ bool RowBatch::JoinGroup(std::string_view signature) {
   return is_new;
 }
 
-void RowBatch::EndRow(uint64_t line) {
+void RowBatch::NoteLine(uint64_t line) {
   v1::RowSource& source = *parts_.source;
-  if (position_.row == 0) source.set_first_line(line);
-  if (line != source.first_line() + position_.row || !source.lines().empty()) {
-    for (uint32_t row = source.lines_size(); row < position_.row; ++row) {
-      source.add_lines(source.first_line() + row);
-    }
-    source.add_lines(line);
+  if (position_.row == 0) return source.set_first_line(first_line_ = line);
+  for (uint32_t row = source.lines_size(); row < position_.row; ++row) {
+    source.add_lines(source.first_line() + row);
   }
-  ++position_.row;
-  position_.bytes += 4;
+  source.add_lines(line);
+  first_line_ = 0;
 }
 
 void RowBatch::DropRow() {
@@ -64,6 +61,7 @@ void RowBatch::Flush(client::ImportStream& stream, const std::string& name) {
   parts_.group_indexes->Clear();
   groups_.clear();
   position_ = {};
+  first_line_ = 0;
 }
 
 NodeBatch::NodeBatch(const Shape& shape)

@@ -26,7 +26,11 @@ class RowBatch {
   // Only for an empty batch.
   void ForgetProperties();
 
-  void EndRow(uint64_t line);
+  void EndRow(uint64_t line) {
+    if (line != first_line_ + position_.row) NoteLine(line);
+    ++position_.row;
+    position_.bytes += kRowBytes;
+  }
   void DropRow();
 
   bool full() const { return position_.bytes >= kBatchBytes; }
@@ -52,12 +56,17 @@ class RowBatch {
 
  private:
   static constexpr size_t kBatchBytes = size_t{1} << 20;
+  static constexpr size_t kRowBytes = 4;
+
+  // For a batch's first row, and for every row after a gap in the lines.
+  void NoteLine(uint64_t line);
 
   // Sends the message, and forgets its groups.
   virtual void Send(client::ImportStream& stream, uint32_t row_count) = 0;
 
   Parts parts_{};
   BatchPosition position_;
+  uint64_t first_line_ = 0;            // 0 unless the rows are on consecutive lines.
   std::deque<ColumnBuilder> columns_;  // The keys, then the properties.
   absl::flat_hash_map<std::string, ColumnBuilder*> properties_;
   absl::flat_hash_map<std::string, uint32_t> groups_;

@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "client/cli/values/number_text.h"
+#include "client/cli/values/plain_digits.h"
 #include "client/cli/values/text_cursor.h"
 
 namespace nexus::cli {
@@ -89,6 +90,11 @@ bool TypeGuess::Observe(std::string_view text) {
     lookalikes_ += LooksLikeNumberOrDate(text) || KindsOf(text, kAllKinds) != 0;
   }
   if (candidates_ == 0) return false;
+  if (const int64_t number = ParsePlainDigits(text); number >= 0 && number <= kLargestExactFloat) {
+    has_digits_ = true;
+    candidates_ &= Bit(ValueKind::kInteger) | Bit(ValueKind::kFloat);
+    return candidates_ == 0;
+  }
   has_digits_ = has_digits_ || text.find_first_of("0123456789") != std::string_view::npos;
   candidates_ &= KindsOf(text, candidates_);
   return candidates_ == 0;

@@ -9,15 +9,35 @@ uint64_t KeyMap::memory_bytes() const {
   // Each slot also has a control byte.
   return (integers_[0].capacity() + integers_[1].capacity()) *
              (sizeof(IntegerMap::value_type) + 1) +
-         texts_.capacity() * (sizeof(void*) + 1) + arena_bytes_;
+         texts_.capacity() * (sizeof(void*) + 1) + arena_bytes_ +
+         array_.capacity() * sizeof(uint32_t);
+}
+
+std::optional<NodeId> KeyMap::FindHashed(const Key& key) const {
+  if (key.is_integer()) {
+    const IntegerMap& integers = integers_[Raw(key.kind)];
+    if (const auto found = integers.find(key.bits); found != integers.end()) return found->second;
+  } else if (key.kind == Key::Kind::kText) {
+    if (const auto found = texts_.find(key.text); found != texts_.end()) return (*found)->node;
+  }
+  return std::nullopt;
+}
+
+void KeyMap::AddInteger(const Key& key, NodeId node) {
+  // Up to here, the array takes no more memory for each key than a hash table would.
+  constexpr uint64_t kMaxSlotsPerKey = 4;
+  if (Find(key)) node = kSeveral;
+  if (key.kind == Key::Kind::kNatural && key.bits < kMaxSlotsPerKey * added_ && !IsInArray(key)) {
+    array_.resize(key.bits + 1, kEmptySlot);
+  }
+  const bool fits_slot = Raw(node) < kEmptySlot;
+  if (IsInArray(key)) array_[key.bits] = fits_slot ? static_cast<uint32_t>(node) : kEmptySlot;
+  if (!IsInArray(key) || !fits_slot) integers_[Raw(key.kind)][key.bits] = node;
 }
 
 void KeyMap::Add(const Key& key, NodeId node) {
-  if (key.is_integer()) {
-    const auto [entry, is_new] = integers_[Raw(key.kind)].try_emplace(key.bits, node);
-    if (!is_new) entry->second = kSeveral;
-    return;
-  }
+  ++added_;
+  if (key.is_integer()) return AddInteger(key, node);
   if (const auto found = texts_.find(key.text); found != texts_.end()) {
     (*found)->node = kSeveral;
     return;

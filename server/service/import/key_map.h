@@ -4,43 +4,46 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <memory_resource>
+#include <optional>
 #include <string_view>
+#include <vector>
 
 #include "server/service/import/key.h"
 #include "storage/base/ids.h"
 
 namespace nexus::service {
 
-// Nodes by key. Only usable keys may be added or looked up.
+// Nodes by key. Only usable keys may be added.
 class KeyMap {
  public:
   // What a key maps to once it has been added twice.
   static constexpr NodeId kSeveral{~uint64_t{0}};
 
-  bool empty() const { return integers_[0].empty() && integers_[1].empty() && texts_.empty(); }
+  bool empty() const { return added_ == 0; }
   uint64_t memory_bytes() const;
 
   void Add(const Key& key, NodeId node);
 
-  // Null if it has none. Valid until the next Add.
-  const NodeId* Find(const Key& key) const {
-    if (!key.is_integer()) {
-      const auto found = texts_.find(key.text);
-      return found == texts_.end() ? nullptr : &(*found)->node;
-    }
-    const IntegerMap& integers = integers_[Raw(key.kind)];
-    const auto found = integers.find(key.bits);
-    return found == integers.end() ? nullptr : &found->second;
+  std::optional<NodeId> Find(const Key& key) const {
+    if (IsInArray(key) && array_[key.bits] != kEmptySlot) return NodeId{array_[key.bits]};
+    return FindHashed(key);
   }
 
   // A large map misses the processor's cache on every key; this lets those misses overlap.
   void Prefetch(const Key& key) const {
-    if (key.is_integer()) integers_[Raw(key.kind)].prefetch(key.bits);
-    if (key.kind == Key::Kind::kText) texts_.prefetch(key.text);
+    if (IsInArray(key)) {
+      __builtin_prefetch(&array_[key.bits]);
+    } else if (key.is_integer()) {
+      integers_[Raw(key.kind)].prefetch(key.bits);
+    } else if (key.kind == Key::Kind::kText) {
+      texts_.prefetch(key.text);
+    }
   }
 
  private:
   using IntegerMap = absl::flat_hash_map<uint64_t, NodeId>;
+
+  static constexpr uint32_t kEmptySlot = ~uint32_t{0};
 
   // The key's bytes follow it in the arena, so a slot of the table is only a pointer.
   struct TextEntry {
@@ -58,6 +61,16 @@ class KeyMap {
     bool operator()(const auto& a, const auto& b) const { return TextOf(a) == TextOf(b); }
   };
 
+  bool IsInArray(const Key& key) const {
+    return key.kind == Key::Kind::kNatural && key.bits < array_.size();
+  }
+  std::optional<NodeId> FindHashed(const Key& key) const;
+  void AddInteger(const Key& key, NodeId node);
+
+  uint64_t added_ = 0;
+  // Most keys are row numbers or nearly so, and an array of those is small enough to stay in the
+  // processor's cache. A key whose slot is empty may still be in `integers_`.
+  std::vector<uint32_t> array_;
   IntegerMap integers_[2];  // By Key::Kind: signed and unsigned keys together need 65 bits.
   std::pmr::monotonic_buffer_resource arena_;
   uint64_t arena_bytes_ = 0;

@@ -46,7 +46,7 @@ std::optional<NodeId> KeySpaces::FindStored(KeySpace& space, const Key& key) {
   }
   std::optional<NodeId> match;
   for (const KeyMap* keys : space.stored) {
-    if (const NodeId* node = keys->Find(key)) {
+    if (const std::optional<NodeId> node = keys->Find(key)) {
       if (match && *match != *node) return KeyMap::kSeveral;
       match = *node;
     }

@@ -62,13 +62,13 @@ class NodeBatch final : public RowBatch {
 
   void CheckKey(const Key& key) {
     if (!key.is_usable()) throw UnusableKey(key, key_column_.name());
-    if (space_.imported.Find(key) != nullptr) {
+    if (space_.imported.Find(key)) {
       throw RowError{ErrorCode::kDuplicateKey, key_column_.name(),
                      "an earlier row has the key " + key.ToQuoted()};
     }
     if (!binding_) return;
     if (stored_keys_ == nullptr) stored_keys_ = &state_.key_spaces.StoredKeys(*binding_);
-    if (stored_keys_->Find(key) != nullptr) {
+    if (stored_keys_->Find(key)) {
       throw RowError{ErrorCode::kDuplicateKey, key_column_.name(),
                      fmt::format("a stored node already has the key {} as its {}", key.ToQuoted(),
                                  Quoted(rows_.key_property()))};

@@ -23,22 +23,32 @@ class RelationshipBatch final : public RowBatch {
   }
 
  private:
+  static constexpr NodeId kNoNode{kMaxNodes};
+
   struct Endpoints {
     const std::string& space_name;
     KeySpace& space;
     ColumnReader column;
     std::array<Key, kStepRows> keys;
+    std::array<NodeId, kStepRows> imported;  // The node of this import that has each key.
   };
 
   Endpoints OpenEndpoints(const std::string& space, const v1::Column& column) const {
     return {space, state_.key_spaces.Named(space), ColumnReader(column, rows_.row_count())};
   }
 
+  // In passes, each of which starts the loads that the next needs.
   void Prepare(uint32_t begin, uint32_t end) override {
     for (Endpoints* side : {&start_, &end_}) {
       for (uint32_t row = begin; row < end; ++row) {
         side->space.imported.Prefetch(side->keys[row % kStepRows] = side->column.KeyAt(row));
       }
+    }
+    for (Endpoints* side : {&start_, &end_}) {
+      for (uint32_t i = 0; i < end - begin; ++i) {
+        side->imported[i] = side->space.imported.Find(side->keys[i]).value_or(kNoNode);
+      }
+      state_.load.PrefetchEndpoints(std::span(side->imported).first(end - begin));
     }
   }
 
@@ -56,9 +66,9 @@ class RelationshipBatch final : public RowBatch {
   }
 
   NodeId Resolve(Endpoints& side, uint32_t row) {
+    if (const NodeId node = side.imported[row % kStepRows]; node != kNoNode) return node;
     const Key& key = side.keys[row % kStepRows];
     if (!key.is_usable()) throw UnusableKey(key, side.column.name());
-    if (const NodeId* node = side.space.imported.Find(key)) return *node;
     const std::optional<NodeId> stored = state_.key_spaces.FindStored(side.space, key);
     if (!stored) throw Dangling(side, key);
     if (*stored == KeyMap::kSeveral) {

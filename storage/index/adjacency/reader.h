@@ -28,6 +28,11 @@ void ForEachNeighbor(const PageRoot& root, NodeId node, const Selection& selecti
   });
 }
 
+inline constexpr size_t kPrefetchNodes = 32;
+
+// Starts to bring the lists of up to kPrefetchNodes nodes into the processor's cache.
+void Prefetch(const PageRoot& root, std::span<const NodeId> nodes);
+
 // Reads from `from` on, and moves that past what it has read.
 size_t ReadNeighbors(const PageRoot& root, NodeId node, const Selection& selection, Entry& from,
                      std::span<Neighbor> out);

@@ -1,4 +1,4 @@
-// Measures a nexusd over gRPC against the floors of the same run, and prints the results as JSON.
+// Measures a nexusd over gRPC against the floors of the same run, and prints a line of JSON each.
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -43,7 +43,7 @@ class Rates {
 
 std::string Row(std::string_view name, std::string_view peer, Rates& ours, Rates& theirs,
                 double target) {
-  return fmt::format(R"(  {{"name": "{}", "peer": "{}", "ours": {:.0f}, "theirs": {:.0f}, )"
+  return fmt::format(R"({{"name": "{}", "peer": "{}", "ours": {:.0f}, "theirs": {:.0f}, )"
                      R"("unit": "ops/s", "ratio": {:.3f}, "target": {:.3f}}})",
                      name, peer, ours.Median(), theirs.Median(), ours.Median() / theirs.Median(),
                      target);
@@ -67,8 +67,7 @@ void Run(const fs::path& program, const fs::path& directory, const fs::path& dat
     commits.Measure(kCallsPerRound, 1, [&] { calls.CreateNode(); });
   }
   calls.DeleteCreatedNodes();
-  fmt::print("[\n{},\n{},\n{}\n]\n",
-             Row("unary get over gRPC", "an empty call (Ping)", gets, pings, 0.8),
+  fmt::print("{}\n{}\n{}\n", Row("unary get over gRPC", "an empty call (Ping)", gets, pings, 0.8),
              Row(fmt::format("pipelined gets, {} a message", Calls::kGetsPerMessage), "unary get",
                  pipelined_gets, gets, 10),
              Row("durable commits, one client", "an empty call and one fdatasync", commits,

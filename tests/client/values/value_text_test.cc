@@ -9,6 +9,7 @@
 #include "client/cli/values/duration_text.h"
 #include "client/cli/values/json_reader.h"
 #include "client/cli/values/number_text.h"
+#include "client/cli/values/plain_digits.h"
 #include "client/cli/values/point_text.h"
 #include "client/cli/values/temporal_text.h"
 
@@ -32,6 +33,18 @@ TEST(NumberText, OnlyOneSpellingOfAnIntegerIsCanonical) {
   for (const char* text :
        {"", "-", "007", "+7", "-0", "1.0", "1 ", "1/", "1:", "9223372036854775808"}) {
     EXPECT_EQ(ParseCanonicalInteger(text), std::nullopt) << text;
+  }
+}
+
+TEST(NumberText, PlainDigitsAgreeWithTheStandardLibrary) {
+  std::mt19937_64 random(3);
+  for (int i = 0; i < 200'000; ++i) {
+    std::string text(random() % 19, '0');
+    for (char& c : text) c = static_cast<char>(random() % 16 == 0 ? random() : '0' + random() % 10);
+    const bool is_short = text.size() <= 16 && !text.starts_with('-');
+    ASSERT_EQ(ParsePlainDigits(text),
+              is_short ? ParseCanonicalInteger(text).value_or(kNotPlainDigits) : kNotPlainDigits)
+        << text;
   }
 }
 

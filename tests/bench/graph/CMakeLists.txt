@@ -1,0 +1,1 @@
+nexus_executable(nexus_bench_graph)

@@ -1,0 +1,57 @@
+"""Runs every benchmark, prints a table, and writes build/bench/results.json."""
+
+import argparse
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+from tests.bench.graph_files import GraphFiles
+from tests.bench.loading import bench_import, bench_small_cache, bench_start
+from tests.bench.results import Result, format_table
+from tests.harness import BIN_DIR, ROOT
+
+OUTPUT = ROOT / "build/bench"
+
+
+def run_compiled(name: str, *arguments: object) -> list[Result]:
+    """Runs a benchmark program, which prints a line of JSON for each result."""
+    command = [str(BIN_DIR / name), *map(str, arguments)]
+    lines = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return [Result(**json.loads(line)) for line in lines.splitlines()]
+
+
+def bench_operations(graph: GraphFiles, scratch: Path) -> list[Result]:
+    """The second program adds nodes, which the first must not see."""
+    results = run_compiled("nexus_storage_bench", graph.database, scratch)
+    results += run_compiled(
+        "nexus_rpc_bench",
+        f"--server={BIN_DIR / 'nexusd'}",
+        f"--scratch-dir={scratch}",
+        f"--data-dir={graph.database}",
+    )
+    return [result.on(graph.name) for result in results]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--nodes", type=int, default=1_000_000, help="of the large graph")
+    nodes = parser.parse_args().nodes
+
+    scratch = OUTPUT / "scratch"
+    shutil.rmtree(scratch, ignore_errors=True)
+    try:
+        small, large = (GraphFiles.generate(size, scratch) for size in (nodes // 10, nodes))
+        results = bench_import(small, large)
+        results += bench_start(small, large)
+        results += bench_small_cache(large)
+        for graph in (small, large):
+            results += bench_operations(graph, scratch)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+    (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))
+    print(format_table(results))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+nexus_executable(nexus_storage_bench DEPENDS nexus_storage)

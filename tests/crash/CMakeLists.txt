@@ -1,0 +1,1 @@
+nexus_test(crash_test LABEL storage DEPENDS nexus_storage_test_support)

@@ -1,0 +1,2 @@
+add_subdirectory(support)
+nexus_test(storage_test LABEL storage DEPENDS nexus_storage_test_support)

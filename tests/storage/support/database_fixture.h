@@ -1,0 +1,48 @@
+#pragma once
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <optional>
+
+#include "storage/base/file_system.h"
+#include "tests/storage/support/captured_log.h"
+#include "tests/storage/support/random_changes.h"
+#include "tests/support/scratch_directory.h"
+
+namespace nexus::test {
+
+// A database in a real directory, and a model of what it should hold.
+class DatabaseFixture : public ::testing::Test {
+ protected:
+  // Closes it first, if it is open.
+  void Open();
+  // Leaves the files as killing the process would, with the database closed. No background work
+  // may be due.
+  void Kill();
+
+  void CommitRandomChanges(int count);
+  void LoadRandomGraph(int nodes, int relationships);
+  std::string Difference() const { return FindDifference(database_->GetSnapshot(), model_); }
+
+  Path PathOf(const Path& name) const { return options_.directory / name; }
+  std::string ReadFile(const Path& name) const;
+  void Overwrite(const Path& name, uint64_t offset, std::string_view bytes) const;
+  void FlipBit(const Path& name, uint64_t offset) const;
+
+  CapturedLog log_;
+  ScratchDirectory scratch_;
+  DatabaseOptions options_{.directory = scratch_.path() / "data"};
+  std::optional<Database> database_;
+  Model model_;
+  RandomChanges random_{1};
+};
+
+// The message of the error that `action` throws, if it has this code; else what happened instead,
+// as a failure of the test.
+std::string MessageOf(ErrorCode code, const std::function<void()>& action);
+
+// Waits for background work. False if it never comes about.
+bool Eventually(const std::function<bool()>& condition);
+
+}  // namespace nexus::test
