@@ -84,7 +84,9 @@ struct Candidate {
 Candidate Consider(const Line& line, std::string_view delimiters, const CsvHints& hints) {
   std::vector<Reading> readings;
   for (const char delimiter : delimiters) readings.push_back(Read(line, delimiter, hints));
-  std::ranges::stable_sort(readings, std::greater(), Rank);
+  std::ranges::sort(readings, std::greater(), [&](const Reading& reading) {
+    return std::pair(Rank(reading), delimiters.size() - delimiters.find(reading.delimiter));
+  });
   const bool tie = readings.size() > 1 && Rank(readings[0]) == Rank(readings[1]);
   return {&line, readings[0], tie && readings[0].width > 1};
 }

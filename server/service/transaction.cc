@@ -16,7 +16,7 @@ IdleLimit Transaction::idle_limit() const {
 }
 
 const GraphView& Transaction::view() const {
-  return std::visit([](const GraphView& view) -> const GraphView& { return view; }, state_);
+  return *std::visit([](const GraphView& view) { return &view; }, state_);
 }
 
 WriteTransaction& Transaction::writer() {

@@ -74,7 +74,7 @@ std::optional<Relationship> GraphView::FindRelationship(RelId id) const {
   return record.deleted() ? std::nullopt : std::optional(ToRelationship(Raw(id), record));
 }
 
-std::optional<Value> GraphView::FindProperty(NodeId node, KeyId key) const {
+[[gnu::flatten]] std::optional<Value> GraphView::FindProperty(NodeId node, KeyId key) const {
   return FindInChain(state_->pages, PropertyHead(Record(node)), key);
 }
 

@@ -77,12 +77,27 @@ class GraphView {
   // write, wait, or nest such calls more than 16 deep.
   template <typename Visitor>
   void ForEachNeighbor(NodeId node, Direction direction, TypeFilter types, Visitor&& visit) const {
-    adjacency::ForEachNeighbor(state_->pages, node, {direction, types}, visit);
+    adjacency::ForEachNeighbor(state_->pages, adjacency::FindList(state_->pages, node),
+                               {direction, types}, visit);
+  }
+
+  // Likewise for many nodes in turn, and faster, as their cache misses overlap.
+  template <typename Visitor>
+  void ForEachNeighbor(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
+                       Visitor&& visit) const {
+    const adjacency::Selection selection(direction, types);
+    for (adjacency::Lists lists; !nodes.empty();) {
+      const size_t count = adjacency::Prefetch(state_->pages, nodes, lists);
+      for (size_t i = 0; i < count; ++i)
+        adjacency::ForEachNeighbor(state_->pages, lists[i], selection, visit);
+      nodes = nodes.subspan(count);
+    }
   }
 
   // Makes reading the neighbours of the first few of these nodes, soon after, several times faster.
   void PrefetchNeighbors(std::span<const NodeId> nodes) const {
-    adjacency::Prefetch(state_->pages, nodes);
+    adjacency::Lists lists;
+    adjacency::Prefetch(state_->pages, nodes, lists);
   }
 
   // For code that works on records and pages.

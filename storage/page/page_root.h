@@ -43,9 +43,16 @@ inline constexpr uint64_t kPagesPerBranch = kPageTableFanOut * kPageTableFanOut;
 
 // One file as one root sees it.
 struct FileTable {
-  PageVersion& Find(uint64_t page) const {
+  [[gnu::always_inline]] PageVersion& Find(uint64_t page) const {
     NEXUS_ASSERT(page < page_count);
     return *Leaf(page).pages[page % kPageTableFanOut];
+  }
+
+  // Where a page is in memory, or null. Only to prefetch from, as nothing keeps it there.
+  const char* BodyHint(uint64_t page) const {
+    const char* frame =
+        page < page_count ? Find(page).frame.load(std::memory_order_relaxed) : nullptr;
+    return frame != nullptr ? frame + sizeof(PageHeader) : nullptr;
   }
 
   PageLeaf& Leaf(uint64_t page) const {
@@ -69,12 +76,13 @@ struct FileTable {
 // it.
 class PageGuard {
  public:
-  PageGuard(const FileTable& table, uint64_t page) : PageGuard(table, page, table.Find(page)) {}
+  [[gnu::always_inline]] PageGuard(const FileTable& table, uint64_t page)
+      : PageGuard(table, page, table.Find(page)) {}
 
   const char* body() const { return frame_ + sizeof(PageHeader); }
 
  private:
-  PageGuard(const FileTable& table, uint64_t page, PageVersion& version)
+  [[gnu::always_inline]] PageGuard(const FileTable& table, uint64_t page, PageVersion& version)
       : hazard_(&version), frame_(version.frame.load()) {
     if (frame_ == nullptr) [[unlikely]] {
       frame_ = table.file->Load(version, page);

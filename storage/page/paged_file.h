@@ -43,7 +43,7 @@ class PagedFile {
   PageLeaf* InitialLeaf(uint64_t leaf_number);
 
   // Returns the version's frame, reading and verifying it if need be. The caller holds a Hazard.
-  char* Load(PageVersion& version, uint64_t page);
+  [[gnu::cold]] char* Load(PageVersion& version, uint64_t page);
 
   // Sealed pages with consecutive numbers.
   void Write(std::string_view pages);

@@ -52,20 +52,6 @@ Value ReadValue(const PageRoot& root, const PropertyRecord& record) {
   return ValueOf(record, record.is_indirect() ? ReadString(root, record.value) : std::string());
 }
 
-std::optional<Value> FindInChain(const PageRoot& root, uint64_t head, KeyId key) {
-  std::optional<Value> value;
-  WalkProperties(root, head, [&](uint64_t, const PropertyRecord& record) {
-    if (record.key_id != key) return true;
-    if (record.type == ValueType::kInt) {
-      value.emplace(static_cast<int64_t>(record.value));
-    } else {
-      value.emplace(ReadValue(root, record));
-    }
-    return false;
-  });
-  return value;
-}
-
 std::vector<Property> ReadChain(const PageRoot& root, uint64_t head) {
   std::vector<Property> properties;
   WalkProperties(root, head, [&](uint64_t, const PropertyRecord& record) {

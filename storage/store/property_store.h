@@ -32,9 +32,9 @@ struct PropertyRecord {
 
   // From a record's bytes, of which there must be `size()`.
   static PropertyRecord Parse(const char* bytes) {
-    PropertyRecord record;
-    std::memcpy(static_cast<void*>(&record), bytes, 16);
-    record.next_ptr = Load<uint64_t>(bytes + record.size() - 8);
+    PropertyRecord record{Load<KeyId>(bytes), Load<ValueType>(bytes + 4), Load<uint8_t>(bytes + 5),
+                          Load<uint16_t>(bytes + 6), Load<uint64_t>(bytes + 8)};
+    record.next_ptr = record.type == ValueType::kNull ? record.value : Load<uint64_t>(bytes + 16);
     return record;
   }
 
@@ -79,7 +79,18 @@ Value ValueOf(const PropertyRecord& record, std::string data);
 
 Value ReadValue(const PageRoot& root, const PropertyRecord& record);
 
-std::optional<Value> FindInChain(const PageRoot& root, uint64_t head, KeyId key);
+// Few instructions, so that the processor overlaps the cache misses of consecutive calls.
+[[gnu::flatten]] inline std::optional<Value> FindInChain(const PageRoot& root, uint64_t head,
+                                                         KeyId key) {
+  std::optional<PropertyRecord> found;
+  WalkProperties(root, head, [&](uint64_t, const PropertyRecord& record) {
+    if (record.key_id == key) found = record;
+    return !found;
+  });
+  if (!found) return std::nullopt;
+  if (found->type == ValueType::kInt) return static_cast<int64_t>(found->value);
+  return ReadValue(root, *found);
+}
 
 // Without the hidden property.
 std::vector<Property> ReadChain(const PageRoot& root, uint64_t head);

@@ -81,7 +81,7 @@ uint64_t SlotCount(const PageRoot& root) {
 
 // A slot past the end reads as a deleted record.
 template <typename Record>
-Record ReadRecord(const PageRoot& root, uint64_t slot) {
+[[gnu::always_inline]] inline Record ReadRecord(const PageRoot& root, uint64_t slot) {
   if (slot >= SlotCount<Record>(root)) return Record{.flags = kDeletedFlag};
   const PageGuard page(root[Record::kFile], slot / kRecordsPerPage<Record>);
   return Load<Record>(page.body() + slot % kRecordsPerPage<Record> * sizeof(Record));
@@ -107,7 +107,11 @@ void ScanRecords(const PageRoot& root, uint64_t from, Visitor&& visit, uint64_t 
     const uint64_t end = std::min(count, (page_number + 1) * kRecordsPerPage<Record>);
     const PageGuard page(root[Record::kFile], page_number);
     const char* at = page.body() + slot % kRecordsPerPage<Record> * sizeof(Record);
-    for (; slot < end; ++slot, at += sizeof(Record)) {
+    // The processor does not foresee the jump to the next page's frame.
+    const char* ahead = root[Record::kFile].BodyHint(page_number + 1);
+    if (ahead == nullptr) ahead = at;
+    for (; slot < end; ++slot, at += sizeof(Record), ahead += sizeof(Record)) {
+      __builtin_prefetch(ahead);
       const auto record = Load<Record>(at);
       if (!record.deleted() && !visit(slot, record)) return;
     }

@@ -52,6 +52,8 @@ class Frontier {
   }
 
  private:
+  void Prefetch() const;
+
   const GraphView& view_;
   Direction direction_;
   TypeFilter types_;

@@ -1,6 +1,7 @@
 #include "proto/parse.h"
 
 #include <gmock/gmock.h>
+#include <grpcpp/completion_queue.h>
 #include <gtest/gtest.h>
 
 #include <string>

@@ -131,10 +131,9 @@ Command ImportCommand() {
           "Types and Text hold for all files; put one in the list, without its dashes, for\n"
           "those files alone.",
       .examples = {"nexus import @examples/sample-graph/import.args",
-                   "nexus import --nodes=City:Place=header.csv,part1.csv.gz "
-                   "--relationships=ROAD=roads.csv",
-                   "nexus import --nodes=Airport=airports.csv,id-column=code \\\n"
-                   "    --relationships=ROUTE=routes.csv,start-column=origin,end-column=dest",
+                   "nexus import --nodes=City:Place=header.csv,part1.csv.gz,part2.csv.gz",
+                   ("nexus import --nodes=Airport=airports.csv,id-column=code \\\n"
+                    "    --relationships=ROUTE=routes.csv,start-column=origin,end-column=dest"),
                    "nexus import --relationships=ROUTE=new.csv --match Airport.code",
                    "nexus import graph.jsonl.zst"},
       .run = RunImportCommand};

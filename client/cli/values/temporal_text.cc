@@ -2,6 +2,7 @@
 
 #include <absl/strings/ascii.h>
 #include <absl/time/civil_time.h>
+#include <absl/time/clock.h>
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -39,7 +39,7 @@ constexpr uint64_t DirectoryOffset(NodeId node) {
   return Raw(node) % kAddressesPerPage * sizeof(ListAddress);
 }
 
-inline ListAddress FindList(const PageRoot& root, NodeId node) {
+[[gnu::always_inline]] inline ListAddress FindList(const PageRoot& root, NodeId node) {
   const FileTable& directory = root[FileId::kAdjacencyDirectory];
   if (DirectoryPage(node) >= directory.page_count) return {};
   return Load<ListAddress>(PageGuard(directory, DirectoryPage(node)).body() +

@@ -31,20 +31,18 @@ void ForEachBlock(const PageRoot& root, ListAddress list, const Selection& selec
   Descend(root[FileId::kAdjacencyBlocks], list, kEnd, selection, before_from, visit);
 }
 
-void Prefetch(const PageRoot& root, std::span<const NodeId> nodes) {
+size_t Prefetch(const PageRoot& root, std::span<const NodeId> nodes, Lists& lists) {
   // Two passes, so that the processor waits for all of a pass's cache misses at once.
-  std::array<ListAddress, kPrefetchNodes> lists;
   const size_t count = std::min(nodes.size(), lists.size());
   for (size_t i = 0; i < count; ++i) lists[i] = FindList(root, nodes[i]);
   for (const ListAddress& list : std::span(lists).first(count)) {
     if (list.empty()) continue;
-    // No guard: it does no harm to prefetch from a frame that has just been given away.
-    const PageVersion& version = root[FileId::kAdjacencyBlocks].Find(list.page);
-    if (const char* frame = version.frame.load(std::memory_order_relaxed)) {
-      __builtin_prefetch(frame + sizeof(PageHeader) + list.offset);
-      __builtin_prefetch(frame + sizeof(PageHeader) + list.offset + 64);
+    if (const char* body = root[FileId::kAdjacencyBlocks].BodyHint(list.page)) {
+      __builtin_prefetch(body + list.offset);
+      __builtin_prefetch(body + list.offset + 64);
     }
   }
+  return count;
 }
 
 size_t ReadNeighbors(const PageRoot& root, NodeId node, const Selection& selection, Entry& from,

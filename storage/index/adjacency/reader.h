@@ -13,9 +13,8 @@ void ForEachBlock(const PageRoot& root, ListAddress list, const Selection& selec
                   const Entry& from, absl::FunctionRef<bool(const BlockView&)> visit);
 
 template <typename Visitor>
-void ForEachNeighbor(const PageRoot& root, NodeId node, const Selection& selection,
-                     Visitor&& visit) {
-  const ListAddress list = FindList(root, node);
+[[gnu::always_inline]] inline void ForEachNeighbor(const PageRoot& root, ListAddress list,
+                                                   const Selection& selection, Visitor&& visit) {
   if (list.empty()) return;
   if (list.height == 0) [[likely]] {
     const PageGuard page(root[FileId::kAdjacencyBlocks], list.page);
@@ -29,9 +28,11 @@ void ForEachNeighbor(const PageRoot& root, NodeId node, const Selection& selecti
 }
 
 inline constexpr size_t kPrefetchNodes = 32;
+using Lists = std::array<ListAddress, kPrefetchNodes>;
 
-// Starts to bring the lists of up to kPrefetchNodes nodes into the processor's cache.
-void Prefetch(const PageRoot& root, std::span<const NodeId> nodes);
+// Finds the lists of up to kPrefetchNodes nodes, and starts to bring them into the processor's
+// cache. Returns how many.
+size_t Prefetch(const PageRoot& root, std::span<const NodeId> nodes, Lists& lists);
 
 // Reads from `from` on, and moves that past what it has read.
 size_t ReadNeighbors(const PageRoot& root, NodeId node, const Selection& selection, Entry& from,

@@ -40,8 +40,9 @@ void Writer::InsertBelow(ListAddress address, std::span<const Entry> entries, Ch
     if (entries.size() == 1) {
       merged.insert(std::ranges::lower_bound(merged, entries.front()), entries.front());
     } else {
-      const auto middle = merged.insert(merged.end(), entries.begin(), entries.end());
-      std::inplace_merge(merged.begin(), middle, merged.end());
+      const std::vector<Entry> old = std::exchange(merged, {});
+      merged.reserve(old.size() + entries.size());
+      std::ranges::merge(old, entries, std::back_inserter(merged));
     }
     return StoreEntries(address, merged, out);
   }

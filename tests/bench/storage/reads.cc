@@ -102,11 +102,8 @@ void BenchTwoHops(const Snapshot& graph) {
     middle.clear();
     graph.ForEachNeighbor(NodeId{node}, Direction::kOutgoing, types,
                           [&](const Neighbor& first) { middle.push_back(first.node); });
-    graph.PrefetchNeighbors(middle);
-    for (const NodeId first : middle) {
-      graph.ForEachNeighbor(first, Direction::kOutgoing, types,
-                            [&](const Neighbor& second) { sum += Raw(second.node); });
-    }
+    graph.ForEachNeighbor(middle, Direction::kOutgoing, types,
+                          [&](const Neighbor& second) { sum += Raw(second.node); });
     return sum;
   };
   const auto by_arrays = [&](uint64_t node) {

@@ -132,6 +132,15 @@ class Comparison {
     graph_.ForEachNeighbor(node, direction, types,
                            [&](const Neighbor& neighbor) { visited.push_back(neighbor); });
     Expect(Sorted(visited) == expected, "the neighbours of node", node);
+    if (Raw(node) % 16 == 0) {
+      const std::vector<NodeId> repeated(adjacency::kPrefetchNodes + 1, node);
+      size_t count = 0;
+      graph_.ForEachNeighbor(repeated, direction, types, [&](const Neighbor& neighbor) {
+        Expect(!visited.empty() && neighbor == visited[count++ % visited.size()],
+               "a batch's neighbour of node", node);
+      });
+      Expect(count == repeated.size() * visited.size(), "a batch's neighbours of node", node);
+    }
     Expect(graph_.Degree(node, direction, types) == expected.size(), "the degree of node", node);
 
     std::vector<Neighbor> listed;
