@@ -37,6 +37,11 @@ struct DatabaseStatus {
   Epoch checkpoint_epoch{};
   uint64_t wal_bytes = 0;
   uint64_t store_bytes = 0;
+  // Since it was opened.
+  uint64_t wal_syncs = 0;
+  uint64_t wal_bytes_written = 0;
+  uint64_t checkpoints = 0;
+  std::chrono::microseconds checkpoint_time{};
   uint64_t cache_capacity_bytes = 0;
   uint64_t cache_resident_bytes = 0;
   uint64_t cache_dirty_bytes = 0;

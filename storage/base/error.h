@@ -30,6 +30,9 @@ enum class ErrorCode {
   kDatabaseInUse = 17,
   kUnavailable = 18,
   kInternal = 19,
+  kUnauthenticated = 20,
+  kPermissionDenied = 21,
+  kWrongKey = 22,
 };
 
 // The message says what happened, where, and what to do.

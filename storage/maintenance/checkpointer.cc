@@ -136,6 +136,7 @@ void Checkpointer::StoppingAtFailedSync(const std::function<void()>& work) {
 }
 
 uint64_t Checkpointer::Save(const GraphState& state) {
+  const auto start = std::chrono::steady_clock::now();
   const Plan plan(state, saved_);
   plan.SyncPagedFiles();
   const Path name = CheckpointName(state.epoch);
@@ -154,6 +155,8 @@ uint64_t Checkpointer::Save(const GraphState& state) {
   saved_.sequence = state.pages.sequence();
   epoch_ = state.epoch;
   const uint64_t pages_written = plan.MarkPagesClean();
+  ++count_;
+  micros_ += (std::chrono::steady_clock::now() - start) / std::chrono::microseconds(1);
   TidyInTurn();
   return pages_written;
 }

@@ -34,6 +34,9 @@ class Checkpointer {
                std::chrono::milliseconds wal_retention);
 
   Epoch epoch() const { return epoch_; }
+  // How many it has made, and how long they took in all.
+  uint64_t count() const { return count_; }
+  std::chrono::microseconds time() const { return std::chrono::microseconds(micros_); }
 
   // Saves the last durable state. Once its turn has come, it does nothing unless `wanted`.
   CheckpointResult SaveDurable(
@@ -58,6 +61,8 @@ class Checkpointer {
   TurnLock lock_;
   SavedGraph saved_;
   std::atomic<Epoch> epoch_;
+  std::atomic<uint64_t> count_ = 0;
+  std::atomic<int64_t> micros_ = 0;
 };
 
 }  // namespace nexus

@@ -30,6 +30,8 @@ class GroupCommit {
   ~GroupCommit();
 
   SharedState durable() const;
+  // For its sizes and counts.
+  const LogWriter& log() const { return *log_; }
   uint64_t log_bytes() const { return log_->size_bytes(); }
   uint64_t queued_bytes() const { return queued_bytes_.load(std::memory_order_relaxed); }
 

@@ -83,6 +83,8 @@ void LogWriter::Append(std::string& frame) {
   file_->Write(offset, frame);
   file_->Sync();
   end_offset_ = end;
+  ++frames_written_;
+  bytes_written_ += frame.size();
 }
 
 std::unique_ptr<File> LogWriter::PrepareNext() const {

@@ -21,6 +21,9 @@ class LogWriter {
 
   // The size of its frames. For any thread.
   uint64_t size_bytes() const { return end_offset_ - sizeof(LogHeader); }
+  // In all of its files. For any thread.
+  uint64_t frames_written() const { return frames_written_; }
+  uint64_t bytes_written() const { return bytes_written_; }
 
   // Writes and syncs one frame. `frame` is room for a FrameHeader followed by the payload.
   void Append(std::string& frame);
@@ -36,6 +39,8 @@ class LogWriter {
   LogHeader header_;
   std::atomic<uint64_t> end_offset_;
   uint64_t file_size_ = 0;
+  std::atomic<uint64_t> frames_written_ = 0;
+  std::atomic<uint64_t> bytes_written_ = 0;
 };
 
 }  // namespace nexus
