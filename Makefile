@@ -4,16 +4,22 @@ PYTHON := $(VENV)/bin/python
 CXX_FILES = $(shell git ls-files --cached --others --exclude-standard '*.cc' '*.h')
 CTEST = ctest -j $(JOBS) --output-on-failure --no-tests=error
 SANITIZERS := asan tsan
+FUZZ_SECONDS ?= 60
 
-.PHONY: configure build run test sanitize sanitize-storage bench lint format clean
+.PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
+.PHONY: release-api
 
 configure:
-	@tools/install-packages build
+	@tools/install-packages build test
 	@test -f build/build.ninja || cmake --preset release
 
 $(VENV)/installed: tools/requirements.txt
 	@tools/install-packages python
 	python3 -m venv $(VENV)
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+$(VENV)/buf-installed: tests/compatibility/requirements.txt $(VENV)/installed
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
@@ -23,7 +29,7 @@ build: configure
 run: build
 	@tools/run-demo
 
-test: configure $(VENV)/installed
+test: configure $(VENV)/buf-installed
 	cmake --build build -j $(JOBS)
 	$(CTEST) --test-dir build
 	$(PYTHON) -m pytest
@@ -33,10 +39,10 @@ sanitize: $(SANITIZERS:%=sanitize-all-%)
 sanitize-storage: $(SANITIZERS:%=sanitize-storage-%)
 
 configure-%:
-	@tools/install-packages build
+	@tools/install-packages build test
 	@test -f build/$*/build.ninja || cmake --preset $*
 
-sanitize-all-%: configure-% $(VENV)/installed
+sanitize-all-%: configure-% $(VENV)/buf-installed
 	cmake --build build/$* -j $(JOBS)
 	$(CTEST) --test-dir build/$*
 	NEXUS_BIN_DIR=build/$*/bin $(PYTHON) -m pytest
@@ -50,6 +56,18 @@ bench: build $(VENV)/installed
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/bench/requirements.txt
 	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench
 	$(PYTHON) -m tests.bench.run $(BENCH_FLAGS)
+
+fuzz:
+	@tools/install-packages fuzz
+	tests/fuzz/run $(FUZZ_SECONDS)
+
+soak: build $(VENV)/installed
+	cmake --build build -j $(JOBS) --target nexus_soak
+	build/bin/nexus_soak --bin-dir build/bin --scratch-dir build/soak $(SOAK_FLAGS)
+
+# Makes today's protos the API that `make test` holds later ones to. Refuses a breaking change.
+release-api: $(VENV)/buf-installed
+	tools/check-protos --release
 
 # TIDY_PATHS narrows clang-tidy, as in `make lint TIDY_PATHS="storage tests/storage"`.
 lint: configure $(VENV)/installed
