@@ -17,8 +17,10 @@ namespace {
 constexpr std::string_view kConfigVariable = "NEXUS_CONFIG";
 
 // Variables that are not settings: the loader's own, the command-line client's and the tests'.
-constexpr std::array<std::string_view, 4> kOtherVariables = {kConfigVariable, "NEXUS_SERVER",
-                                                             "NEXUS_TEST_DATA", "NEXUS_BIN_DIR"};
+constexpr auto kOtherVariables = std::to_array<std::string_view>(
+    {kConfigVariable, "NEXUS_SERVER", "NEXUS_USER", "NEXUS_PASSWORD_FILE", "NEXUS_TOKEN",
+     "NEXUS_TOKEN_FILE", "NEXUS_TLS", "NEXUS_TLS_CA", "NEXUS_TLS_CERT", "NEXUS_TLS_KEY",
+     "NEXUS_TLS_SERVER_NAME", "NEXUS_TEST_DATA", "NEXUS_BIN_DIR"});
 
 // The edits that turn `typed` into `key`. Letters added at the end are nearly free, because people
 // leave off a suffix such as "_bytes".

@@ -22,6 +22,10 @@ std::filesystem::path ParsePath(Text text) {
   return text;
 }
 
+std::optional<std::filesystem::path> ParsePathOrOff(Text text) {
+  return text == "off" ? std::nullopt : std::optional(ParsePath(text));
+}
+
 std::vector<Setting> MakeTable() {
   return {
       {"data_dir", "PATH", "data", "The database's directory, which is made if it is missing.",
@@ -29,10 +33,37 @@ std::vector<Setting> MakeTable() {
       {"grpc_listen", "ADDRESS", "127.0.0.1:7690",
        "Where to serve gRPC: HOST:PORT, or off. Port 0 takes a free port.",
        [](Settings& s, Text t) { s.grpc_listen = ParseListenAddress(t); }},
+      {"http_listen", "ADDRESS", "127.0.0.1:7474",
+       "Where to serve /healthz, /readyz and /metrics: HOST:PORT, or off.",
+       [](Settings& s, Text t) { s.http_listen = ParseListenAddress(t); }},
+      {"tls_cert_file", "PATH", "off",
+       "The server's certificate chain, in PEM. With it, every listener speaks only TLS.",
+       [](Settings& s, Text t) { s.tls_cert_file = ParsePathOrOff(t); }},
+      {"tls_key_file", "PATH", "off", "The certificate's private key, in PEM, with no passphrase.",
+       [](Settings& s, Text t) { s.tls_key_file = ParsePathOrOff(t); }},
+      {"tls_client_ca_file", "PATH", "off",
+       "For mutual TLS: the authorities, in PEM, of which one must have signed a client's "
+       "certificate.",
+       [](Settings& s, Text t) { s.tls_client_ca_file = ParsePathOrOff(t); }},
+      {"admin_password_file", "PATH", "off",
+       "Holds the password of the user admin, who is created at start if there are no users.",
+       [](Settings& s, Text t) { s.admin_password_file = ParsePathOrOff(t); }},
+      {"admin_password_mode", "MODE", "create",
+       "create, or reset: admin then gets that password and the role admin even if there are "
+       "users.",
+       [](Settings& s, Text t) {
+         s.reset_admin_password = ParseChoice(t, {"create", "reset"}) == "reset";
+       }},
+      {"session_lifetime", "DURATION", "12h", "For how long after a login its token starts calls.",
+       [](Settings& s, Text t) { s.session_lifetime = ParseDuration(t, "1s", "365d"); }},
       {"log_level", "LEVEL", "info", "The least level to log: debug, info, warning, error or off.",
        [](Settings& s, Text t) {
          s.log_level = ParseChoice(t, {"debug", "info", "warning", "error", "off"});
        }},
+      {"log_format", "FORMAT", "text", "text, or json for one object a line.",
+       [](Settings& s, Text t) { s.log_format = ParseChoice(t, {"text", "json"}); }},
+      {"slow_request_time", "DURATION", "1s", "A call that takes this long is logged. 0 logs none.",
+       [](Settings& s, Text t) { s.slow_request_time = ParseDuration(t, "0", "365d"); }},
       {"cache_size_bytes", "SIZE", "auto",
        "The page cache. auto is 1GiB, or 25% of memory if that is less.",
        [](Settings& s, Text t) { s.database.cache_size_bytes = ParseCacheSize(t); }},
@@ -74,6 +105,12 @@ std::vector<Setting> MakeTable() {
       {"max_queued_requests", "NUMBER", "4096",
        "How many other calls may wait or run at once. Single gets and status do not count.",
        [](Settings& s, Text t) { s.max_queued_requests = ParseCount(t, 1, 1'000'000); }},
+      {"max_admin_requests", "NUMBER", "64",
+       "How many admin calls may wait or run at once. They count against no other limit.",
+       [](Settings& s, Text t) { s.max_admin_requests = ParseCount(t, 1, 1'000'000); }},
+      {"max_pending_logins", "NUMBER", "256",
+       "How many logins may wait or run at once. One address may have a quarter of them.",
+       [](Settings& s, Text t) { s.max_pending_logins = ParseCount(t, 1, 1'000'000); }},
       {"idle_write_timeout", "DURATION", "30s",
        "A write transaction that waits this long for its client is rolled back.",
        [](Settings& s, Text t) { s.idle_write_timeout = ParseDuration(t, "1ms", "365d"); }},

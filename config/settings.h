@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <optional>
 #include <span>
@@ -18,11 +19,22 @@ namespace nexus::config {
 struct Settings {
   DatabaseOptions database;
   std::optional<ListenAddress> grpc_listen;
+  std::optional<ListenAddress> http_listen;
+  std::optional<std::filesystem::path> tls_cert_file;
+  std::optional<std::filesystem::path> tls_key_file;
+  std::optional<std::filesystem::path> tls_client_ca_file;
+  std::optional<std::filesystem::path> admin_password_file;
+  bool reset_admin_password = false;  // admin_password_mode
+  std::chrono::milliseconds session_lifetime{};
   std::string log_level;
+  std::string log_format;
+  std::chrono::milliseconds slow_request_time{};
   uint64_t max_message_bytes = 0;
   uint64_t max_query_bytes = 0;
   uint32_t max_open_streams = 0;
   uint32_t max_queued_requests = 0;
+  uint32_t max_admin_requests = 0;
+  uint32_t max_pending_logins = 0;
   std::chrono::milliseconds idle_write_timeout{};
   std::chrono::milliseconds idle_read_timeout{};
   std::chrono::milliseconds idle_import_timeout{};

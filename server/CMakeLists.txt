@@ -1,6 +1,7 @@
 add_subdirectory(service)
 add_subdirectory(grpc)
+add_subdirectory(http)
 
-nexus_library(nexus_server DEPENDS nexus_grpc nexus_service)
+nexus_library(nexus_server DEPENDS nexus_grpc nexus_http nexus_service)
 
 add_subdirectory(main)

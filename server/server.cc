@@ -3,25 +3,52 @@
 #include "storage/base/log.h"
 
 namespace nexus {
+namespace {
 
-Server::Server(config::Settings settings) : service_(std::move(settings)) {
-  const Snapshot snapshot = service_.GetSnapshot();
-  LogInfo(fmt::format("Opened {} at epoch {}, with {} nodes and {} relationships.",
-                      Quoted(service_.settings().database.directory.string()), snapshot.epoch(),
-                      snapshot.node_count(), snapshot.relationship_count()));
-  if (!service_.settings().grpc_listen) {
-    LogWarning("grpc_listen is off, so no client can connect.");
-    return;
+void CheckExposure(std::string_view setting, const std::optional<config::ListenAddress>& address,
+                   bool has_users, bool has_tls) {
+  if (!address || address->is_loopback()) return;
+  if (!has_users) {
+    throw Error(ErrorCode::kInvalidArgument,
+                "{} is {}, which is beyond loopback, and the database has no users. Put a password "
+                "in a file and name it with admin_password_file (--admin-password-file, "
+                "NEXUS_ADMIN_PASSWORD_FILE), which creates the user admin; or start on 127.0.0.1 "
+                "and run `nexus user create NAME --role admin`.",
+                setting, address->ToString());
   }
-  const config::ListenAddress& address =
-      grpc_.emplace(service_, *service_.settings().grpc_listen).address();
-  if (!address.is_loopback()) {
+  if (!has_tls) {
     LogWarning(fmt::format(
-        "{} is not a loopback address, and there is no authentication or encryption: whoever can "
-        "reach it can read and change everything.",
-        address.ToString()));
+        "{} is {}, which is beyond loopback, and TLS is off: the network can read passwords, "
+        "tokens and data. Set tls_cert_file and tls_key_file.",
+        setting, address->ToString()));
   }
-  LogInfo(fmt::format("Serving gRPC on {}", address.ToString()));
+}
+
+}  // namespace
+
+Server::Server(config::Settings settings) {
+  const std::optional<config::TlsIdentity> tls = config::LoadTlsIdentity(settings);
+  if (settings.http_listen) {
+    http_.emplace(pages_, *settings.http_listen, tls);
+    LogInfo(fmt::format("Serving HTTP on {}", http_->address().ToString()));
+  }
+  service_.emplace(settings);
+  const Snapshot snapshot = service_->GetSnapshot();
+  LogInfo(fmt::format("Opened {} at epoch {}, with {} nodes and {} relationships.",
+                      Quoted(settings.database.directory.string()), snapshot.epoch(),
+                      snapshot.node_count(), snapshot.relationship_count()));
+
+  // Once there is a user there always is one, so this holds for as long as the server runs.
+  const bool has_users = !service_->access().accounts()->users.empty();
+  CheckExposure("grpc_listen", settings.grpc_listen, has_users, tls.has_value());
+  CheckExposure("http_listen", settings.http_listen, has_users, tls.has_value());
+  if (settings.grpc_listen) grpc_.emplace(*service_, *settings.grpc_listen, tls);
+  pages_.Attach(*service_);
+  if (grpc_) {
+    LogInfo(fmt::format("Serving gRPC on {}", grpc_->address().ToString()));
+  } else {
+    LogWarning("grpc_listen is off, so no client can connect.");
+  }
 }
 
 Server::~Server() { StopServing(); }
@@ -32,12 +59,13 @@ std::optional<config::ListenAddress> Server::grpc_address() const {
 
 void Server::Stop() {
   StopServing();
-  service_.Close();
+  service_->Close();
 }
 
 void Server::StopServing() {
+  pages_.Detach();
   if (grpc_) grpc_->AnnounceShutdown();
-  service_.open_requests().Drain(service_.settings().shutdown_grace_period);
+  service_->open_requests().Drain(service_->settings().shutdown_grace_period);
   grpc_.reset();
 }
 

@@ -4,6 +4,8 @@
 
 #include "config/settings.h"
 #include "server/grpc/front_end.h"
+#include "server/http/front_end.h"
+#include "server/http/pages.h"
 #include "server/service/service.h"
 
 namespace nexus {
@@ -11,7 +13,8 @@ namespace nexus {
 // A database and its listeners.
 class Server {
  public:
-  // Opens the database, and serves it from threads of its own.
+  // Opens the database, and serves it from threads of its own. HTTP answers from before the
+  // database is opened until after it is closed.
   explicit Server(config::Settings settings);
   // Stops, and logs any failure.
   ~Server();
@@ -26,7 +29,9 @@ class Server {
  private:
   void StopServing();
 
-  service::Service service_;
+  http::Pages pages_;
+  std::optional<http::FrontEnd> http_;
+  std::optional<service::Service> service_;
   std::optional<rpc::FrontEnd> grpc_;
 };
 

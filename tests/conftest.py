@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.harness import ROOT, Server, generate_stubs
+from tests.certificates import Certificates
+from tests.harness import ADMIN_PASSWORD, ROOT, Server, generate_stubs
 
 # Tests start processes while channels are open, and the children never use gRPC.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
@@ -19,6 +20,19 @@ def server():
     """A running nexusd with an empty database."""
     with Server() as running:
         yield running
+
+
+@pytest.fixture
+def password_file(tmp_path) -> Path:
+    """Holds ADMIN_PASSWORD."""
+    path = tmp_path / "admin-password"
+    path.write_text(ADMIN_PASSWORD + "\n")
+    return path
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory) -> Certificates:
+    return Certificates(tmp_path_factory.mktemp("certificates"))
 
 
 @pytest.fixture(scope="session")

@@ -20,6 +20,8 @@ BIN_DIR = (ROOT / os.environ.get("NEXUS_BIN_DIR", "build/bin")).resolve()
 # Only a hang reaches it, even under a sanitizer on a busy machine.
 PATIENCE_SECONDS = 120
 
+ADMIN_PASSWORD = "the admin's pässword"
+
 SANITIZER_REPORT = re.compile(r"\w+Sanitizer:|: runtime error:")
 
 
@@ -46,8 +48,20 @@ def generate_stubs() -> None:
     sys.path.insert(0, stubs.name)
 
 
+def run_nexusd(directory: Path, *flags: str, **variables: str) -> subprocess.CompletedProcess[str]:
+    """For a nexusd that is to end by itself."""
+    return subprocess.run(
+        [BIN_DIR / "nexusd", "--http-listen=off", *flags],
+        cwd=directory,
+        env=clean_environment() | variables,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE_SECONDS,
+    )
+
+
 class Server:
-    """A nexusd on a free loopback port, with a temporary directory of its own.
+    """A nexusd on free loopback ports, with a temporary directory of its own.
 
     `with Server("--log-level=debug") as server:` starts it, and at the end stops it and removes the
     directory. It may be stopped or killed and started again: the data stays, the port changes.
@@ -59,6 +73,7 @@ class Server:
         self._variables = variables or {}
         self.flags = list(flags)
         self.address = ""
+        self.http_address = ""
         self._scratch = Path(tempfile.mkdtemp(prefix="nexus-test-"))
         self.data_dir = data_dir or self._scratch / "data"
         self._log_path = self._scratch / "nexusd.log"
@@ -76,25 +91,36 @@ class Server:
 
     def start(self) -> "Server":
         """Returns once it serves."""
+        self.launch()
+        self.address = self.await_listener("gRPC")
+        if "Serving HTTP" in self.log:
+            self.http_address = self.await_listener("HTTP")
+        return self
+
+    def launch(self) -> None:
+        """Returns at once."""
         assert not self._process, "the server is already running"
         command = [BIN_DIR / "nexusd", "--data-dir", self.data_dir, "--grpc-listen=127.0.0.1:0"]
         with self._log_path.open("wb") as log:
             self._process = subprocess.Popen(
-                [*command, *self.flags],
+                [*command, "--http-listen=127.0.0.1:0", *self.flags],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
                 cwd=self._scratch,
                 env=clean_environment() | self._variables,
             )
+
+    def await_listener(self, protocol: str) -> str:
+        """Returns its address."""
+        assert self._process, "the server is not running"
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while not (found := re.search(r"Serving gRPC on (\S+)\n", self.log)):
+        while not (found := re.search(rf'Serving {protocol} on (\S+:\d+)["\n]', self.log)):
             if self._process.poll() is not None or time.monotonic() > deadline:
                 self._reap()
                 raise AssertionError(f"nexusd did not start:\n{self.log}")
             time.sleep(0.001)
-        self.address = found[1]
-        return self
+        return found[1]
 
     def stop(self, stop_signal: signal.Signals = signal.SIGTERM) -> None:
         """Fails unless it exits with 0."""

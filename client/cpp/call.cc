@@ -1,75 +1,17 @@
 #include "client/cpp/call.h"
 
-#include <fmt/format.h>
-#include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
 
-#include "client/cpp/error.h"
-#include "proto/error_table.h"
+#include "client/cpp/connection.h"
 #include "proto/grpc_runtime.h"
 #include "proto/parse.h"
 
 namespace nexus::client {
 
-class Connection {
- public:
-  explicit Connection(const Options& options)
-      : address_(options.address),
-        stub_(grpc::CreateCustomChannel(address_, grpc::InsecureChannelCredentials(),
-                                        ChannelArguments())) {}
-
-  grpc::GenericStub& stub() { return stub_; }
-
-  Error ErrorOf(const grpc::Status& status, const grpc::ClientContext& context) const {
-    const auto& trailers = context.GetServerTrailingMetadata();
-    if (const auto code = trailers.find(proto::kErrorCodeTrailer); code != trailers.end()) {
-      const std::string_view name(code->second.data(), code->second.size());
-      return {proto::MappingOfName(name).code, status.error_message()};
-    }
-    return {proto::MappingOfStatus(status.error_code()).code, Explain(status)};
-  }
-
- private:
-  static grpc::ChannelArguments ChannelArguments() {
-    grpc::ChannelArguments arguments;
-    arguments.SetMaxReceiveMessageSize(-1);  // The server's settings are the limit.
-    // `http_proxy` is set for reaching the web, and would capture even loopback traffic.
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-    // Retries would keep a copy of what a stream has sent.
-    arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
-    // A new client must not inherit another's wait after a failed attempt to connect.
-    arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-    arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-    arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
-    arguments.SetUserAgentPrefix("nexus-cpp/" NEXUS_VERSION);
-    return arguments;
-  }
-
-  // For failures that gRPC itself reports.
-  std::string Explain(const grpc::Status& status) const {
-    const std::string& cause = status.error_message();
-    switch (status.error_code()) {
-      case grpc::UNAVAILABLE:
-        return fmt::format(
-            "Cannot reach {} ({}). Is nexusd running?", address_,
-            cause.substr(cause.rfind(": ") == std::string::npos ? 0 : cause.rfind(": ") + 2));
-      case grpc::DEADLINE_EXCEEDED:
-        return fmt::format("The call to {} did not finish within its timeout.", address_);
-      case grpc::UNIMPLEMENTED:
-        return fmt::format("The server at {} does not know this call. Is it an older nexusd?",
-                           address_);
-      default:
-        return fmt::format("The call to {} failed: {}", address_, cause);
-    }
-  }
-
-  std::string address_;
-  grpc::GenericStub stub_;
-};
-
 namespace {
 
-void SetDeadline(grpc::ClientContext& context, Timeout timeout) {
+void Prepare(grpc::ClientContext& context, const std::string& token, Timeout timeout) {
+  if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
   // Anything longer is as good as no limit, and could overflow the clock.
   if (timeout && *timeout < std::chrono::years(100)) {
     context.set_deadline(std::chrono::system_clock::now() + *timeout);
@@ -92,18 +34,11 @@ void Parse(grpc::ByteBuffer& buffer, Message& response) {
   }
 }
 
-}  // namespace
-
-std::shared_ptr<Connection> Connect(const Options& options) {
-  proto::KeepGrpcRunning();
-  return std::make_shared<Connection>(options);
-}
-
-void CallUnary(Connection& connection, const char* method, Timeout timeout, const Message& request,
-               Message& response) {
+void CallWithToken(Connection& connection, const char* method, const std::string& token,
+                   Timeout timeout, const Message& request, Message& response) {
   grpc::CompletionQueue queue;
   grpc::ClientContext context;
-  SetDeadline(context, timeout);
+  Prepare(context, token, timeout);
   const auto call =
       connection.stub().PrepareUnaryCall(&context, method, Serialize(request), &queue);
   grpc::ByteBuffer buffer;
@@ -117,11 +52,43 @@ void CallUnary(Connection& connection, const char* method, Timeout timeout, cons
   Parse(buffer, response);
 }
 
+std::string TokenOf(Connection& connection, Timeout timeout) {
+  return connection.Token([&](const v1::LoginRequest& request) {
+    v1::LoginResponse response;
+    CallAnonymously(connection, "/nexus.v1.AccessService/Login", timeout, request, response);
+    return response;
+  });
+}
+
+}  // namespace
+
+std::shared_ptr<Connection> Connect(const Options& options) {
+  proto::KeepGrpcRunning();
+  return std::make_shared<Connection>(options);
+}
+
+void CallUnary(Connection& connection, const char* method, Timeout timeout, const Message& request,
+               Message& response) {
+  const std::string token = TokenOf(connection, timeout);
+  try {
+    return CallWithToken(connection, method, token, timeout, request, response);
+  } catch (const Error& error) {
+    // The server may have restarted since the login. A call that it refuses so has done nothing.
+    if (error.code() != v1::ERROR_CODE_UNAUTHENTICATED || !connection.Forget(token)) throw;
+  }
+  CallWithToken(connection, method, TokenOf(connection, timeout), timeout, request, response);
+}
+
+void CallAnonymously(Connection& connection, const char* method, Timeout timeout,
+                     const Message& request, Message& response) {
+  CallWithToken(connection, method, "", timeout, request, response);
+}
+
 class Call::Impl {
  public:
   Impl(std::shared_ptr<Connection> connection, const char* method, Timeout timeout)
-      : connection_(std::move(connection)) {
-    SetDeadline(context_, timeout);
+      : connection_(std::move(connection)), token_(TokenOf(*connection_, timeout)) {
+    Prepare(context_, token_, timeout);
     stream_ = connection_->stub().PrepareCall(&context_, method, &queue_);
     stream_->StartCall(write_.Start());
     stream_->Read(&incoming_, read_.Start());
@@ -207,11 +174,13 @@ class Call::Impl {
       Slot finish;
       stream_->Finish(&status_.emplace(), finish.Start());
       Await(finish);
+      if (status_->error_code() == grpc::UNAUTHENTICATED) connection_->Forget(token_);
     }
     return *status_;
   }
 
   std::shared_ptr<Connection> connection_;
+  const std::string token_;
   grpc::CompletionQueue queue_;
   grpc::ClientContext context_;
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;

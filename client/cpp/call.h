@@ -1,4 +1,4 @@
-// The library's only contact with gRPC. Not for applications.
+// With connection.h, the library's only contact with gRPC. Not for applications.
 #pragma once
 
 #include <google/protobuf/message.h>
@@ -20,6 +20,10 @@ std::shared_ptr<Connection> Connect(const Options& options);
 // `method` is a path such as "/nexus.v1.AdminService/Ping". `response` must be empty.
 void CallUnary(Connection& connection, const char* method, Timeout timeout, const Message& request,
                Message& response);
+
+// Likewise, but it sends no credentials.
+void CallAnonymously(Connection& connection, const char* method, Timeout timeout,
+                     const Message& request, Message& response);
 
 // A streaming call, driven by the one thread that uses it. Destroying it cancels it.
 //

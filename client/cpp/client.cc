@@ -1,5 +1,7 @@
 #include "client/cpp/client.h"
 
+#include <google/protobuf/wrappers.pb.h>
+
 #include "client/cpp/call.h"
 
 namespace nexus::client {
@@ -28,29 +30,80 @@ ImportStream Client::BeginImport(const v1::ImportBegin& begin, ImportStream::Ski
   return {StartCall("/nexus.v1.GraphService/Import"), begin, std::move(on_skip)};
 }
 
-void Client::Ping() {
-  v1::PingResponse response;
-  CallUnary(*connection_, "/nexus.v1.AdminService/Ping", timeout_, v1::PingRequest(), response);
+template <typename Response>
+Response Client::Ask(const char* path, const Message& request) {
+  Response response;
+  CallUnary(*connection_, path, timeout_, request, response);
+  return response;
 }
 
+// These two have the wire form of grpc.health.v1's messages, whose generated classes would clash
+// with those of an application that has them.
+bool Client::IsServing() {
+  constexpr int kServing = 1;
+  const google::protobuf::StringValue whole_server;
+  google::protobuf::Int32Value status;
+  CallAnonymously(*connection_, "/grpc.health.v1.Health/Check", timeout_, whole_server, status);
+  return status.value() == kServing;
+}
+
+void Client::Ping() { Ask<v1::PingResponse>("/nexus.v1.AdminService/Ping", v1::PingRequest()); }
+
 v1::GetStatusResponse Client::GetStatus() {
-  v1::GetStatusResponse response;
-  CallUnary(*connection_, "/nexus.v1.AdminService/GetStatus", timeout_, v1::GetStatusRequest(),
-            response);
-  return response;
+  return Ask<v1::GetStatusResponse>("/nexus.v1.AdminService/GetStatus", v1::GetStatusRequest());
 }
 
 v1::CheckpointResponse Client::Checkpoint() {
-  v1::CheckpointResponse response;
-  CallUnary(*connection_, "/nexus.v1.AdminService/Checkpoint", timeout_, v1::CheckpointRequest(),
-            response);
-  return response;
+  return Ask<v1::CheckpointResponse>("/nexus.v1.AdminService/Checkpoint", v1::CheckpointRequest());
 }
 
 v1::InspectResponse Client::Inspect(const v1::InspectRequest& request) {
-  v1::InspectResponse response;
-  CallUnary(*connection_, "/nexus.v1.AdminService/Inspect", timeout_, request, response);
-  return response;
+  return Ask<v1::InspectResponse>("/nexus.v1.AdminService/Inspect", request);
+}
+
+v1::ListRequestsResponse Client::ListRequests() {
+  return Ask<v1::ListRequestsResponse>("/nexus.v1.AdminService/ListRequests",
+                                       v1::ListRequestsRequest());
+}
+
+v1::CancelRequestResponse Client::CancelRequest(const v1::CancelRequestRequest& request) {
+  return Ask<v1::CancelRequestResponse>("/nexus.v1.AdminService/CancelRequest", request);
+}
+
+v1::GetCallerResponse Client::GetCaller() {
+  return Ask<v1::GetCallerResponse>("/nexus.v1.AccessService/GetCaller", v1::GetCallerRequest());
+}
+
+v1::ChangePasswordResponse Client::ChangePassword(const v1::ChangePasswordRequest& request) {
+  return Ask<v1::ChangePasswordResponse>("/nexus.v1.AccessService/ChangePassword", request);
+}
+
+v1::CreateUserResponse Client::CreateUser(const v1::CreateUserRequest& request) {
+  return Ask<v1::CreateUserResponse>("/nexus.v1.AccessService/CreateUser", request);
+}
+
+v1::UpdateUserResponse Client::UpdateUser(const v1::UpdateUserRequest& request) {
+  return Ask<v1::UpdateUserResponse>("/nexus.v1.AccessService/UpdateUser", request);
+}
+
+v1::DeleteUserResponse Client::DeleteUser(const v1::DeleteUserRequest& request) {
+  return Ask<v1::DeleteUserResponse>("/nexus.v1.AccessService/DeleteUser", request);
+}
+
+v1::ListUsersResponse Client::ListUsers() {
+  return Ask<v1::ListUsersResponse>("/nexus.v1.AccessService/ListUsers", v1::ListUsersRequest());
+}
+
+v1::CreateTokenResponse Client::CreateToken(const v1::CreateTokenRequest& request) {
+  return Ask<v1::CreateTokenResponse>("/nexus.v1.AccessService/CreateToken", request);
+}
+
+v1::RevokeTokenResponse Client::RevokeToken(const v1::RevokeTokenRequest& request) {
+  return Ask<v1::RevokeTokenResponse>("/nexus.v1.AccessService/RevokeToken", request);
+}
+
+v1::ListTokensResponse Client::ListTokens(const v1::ListTokensRequest& request) {
+  return Ask<v1::ListTokensResponse>("/nexus.v1.AccessService/ListTokens", request);
 }
 
 void Client::Run(Method method, const Message& request, Message& response) {

@@ -13,6 +13,7 @@
 #include "client/cpp/options.h"
 #include "client/cpp/pipeline.h"
 #include "client/cpp/transaction.h"
+#include "nexus/v1/access_service.pb.h"
 #include "nexus/v1/admin_service.pb.h"
 
 namespace nexus::client {
@@ -39,12 +40,30 @@ class Client final : public Graph {
   ImportStream BeginImport(const v1::ImportBegin& begin = {},
                            ImportStream::SkipHandler on_skip = {});
 
+  // Asks gRPC's health service, with no credentials. False while the server shuts down.
+  bool IsServing();
   void Ping();
   v1::GetStatusResponse GetStatus();
   v1::CheckpointResponse Checkpoint();
   v1::InspectResponse Inspect(const v1::InspectRequest& request);
+  v1::ListRequestsResponse ListRequests();
+  v1::CancelRequestResponse CancelRequest(const v1::CancelRequestRequest& request);
+
+  v1::GetCallerResponse GetCaller();
+  // A client that logs in with the old password is of no use afterwards.
+  v1::ChangePasswordResponse ChangePassword(const v1::ChangePasswordRequest& request);
+  v1::CreateUserResponse CreateUser(const v1::CreateUserRequest& request);
+  v1::UpdateUserResponse UpdateUser(const v1::UpdateUserRequest& request);
+  v1::DeleteUserResponse DeleteUser(const v1::DeleteUserRequest& request);
+  v1::ListUsersResponse ListUsers();
+  v1::CreateTokenResponse CreateToken(const v1::CreateTokenRequest& request);
+  v1::RevokeTokenResponse RevokeToken(const v1::RevokeTokenRequest& request);
+  v1::ListTokensResponse ListTokens(const v1::ListTokensRequest& request);
 
  private:
+  template <typename Response>
+  Response Ask(const char* path, const google::protobuf::Message& request);
+
   void Run(Method method, const google::protobuf::Message& request,
            google::protobuf::Message& response) override;
   ResponseReader Open(Method method, const google::protobuf::Message& request) override;

@@ -1,5 +1,6 @@
 #include "server/grpc/call.h"
 
+#include <absl/strings/str_replace.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
 #include "proto/parse.h"
@@ -17,6 +18,14 @@ std::optional<Request::Clock::time_point> DeadlineOf(const grpc::ServerContext& 
   if (deadline == std::chrono::system_clock::time_point::max()) return std::nullopt;
   constexpr std::chrono::system_clock::duration kFarOff = std::chrono::years(100);
   return Request::Clock::now() + std::min(kFarOff, deadline - std::chrono::system_clock::now());
+}
+
+// gRPC gives a URI, such as ipv4:127.0.0.1:5000 or ipv6:%5B::1%5D:5000.
+std::string PeerOf(const grpc::ServerContext& context) {
+  std::string peer = context.peer();
+  peer.erase(0, peer.find(':') + 1);
+  if (peer.starts_with('%')) absl::StrReplaceAll({{"%5B", "["}, {"%5D", "]"}}, &peer);
+  return peer;
 }
 
 }  // namespace
@@ -47,10 +56,16 @@ void Call::OnCompleted(const Step& step) {
 
 void Call::WatchForCancellation() { context_.AsyncNotifyWhenDone(end_.Start(*this)); }
 
-void Call::Begin() {
+void Call::Begin(const service::Method& served) {
   const std::lock_guard lock(begin_mutex_);
-  request_ = service_.NewRequest(DeadlineOf(context_));
+  request_ = service_.NewRequest(served, PeerOf(context_), DeadlineOf(context_));
   if (cancelled_) request_->Stop(Request::StopReason::kClientLeft);
+}
+
+std::string_view Call::authorization() const {
+  const auto found = context_.client_metadata().find("authorization");
+  if (found == context_.client_metadata().end()) return {};
+  return {found->second.data(), found->second.size()};
 }
 
 void Call::ReadAhead() {
@@ -111,7 +126,7 @@ Task<> Call::Finish(std::optional<Error> failure) {
   }
   if (!writable()) co_await AwaitOrCancel(write_);
   if (failure) {
-    stream_.Finish(ReportFailure(request_->Explain(*failure), context_), finish_.Start(*this));
+    stream_.Finish(ReportFailure(*failure, context_), finish_.Start(*this));
   } else if (write_.failed()) {
     stream_.Finish(grpc::Status::CANCELLED, finish_.Start(*this));
   } else if (last_goes_with_status) {
@@ -125,8 +140,11 @@ Task<> Call::Finish(std::optional<Error> failure) {
 // By now the call holds nothing but its last messages. A client that does not take them is cut off.
 Task<> Call::AwaitOrCancel(const Step& step) {
   constexpr std::chrono::milliseconds kLeastPatience = std::chrono::seconds(30);
+  constexpr std::chrono::seconds kPatienceIfExpelled{2};
   auto alarm = Request::Clock::now() + std::max(kLeastPatience, idle_limit_.duration);
   while (step.pending()) {
+    if (request_->is_expelled())
+      alarm = std::min(alarm, Request::Clock::now() + kPatienceIfExpelled);
     if (Request::Clock::now() >= alarm) {
       context_.TryCancel();
       alarm = Request::kNoAlarm;

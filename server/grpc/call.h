@@ -65,12 +65,14 @@ class Call : public std::enable_shared_from_this<Call> {
  protected:
   // These must come before the call is asked for, and after it arrives or never will.
   void WatchForCancellation();
-  void Begin();
+  void Begin(const service::Method& served);
   void Abandon() { end_.Abandon(); }
 
   // Sends the replies and the status, and waits until they have left.
   service::Task<> Finish(std::optional<Error> failure);
 
+  // Empty if the client sent none.
+  std::string_view authorization() const;
   size_t incoming_bytes() const { return incoming_.Length(); }
   size_t reply_bytes() const;
   void DropReplies() { replies_.clear(); }

@@ -2,9 +2,11 @@
 
 #include <pthread.h>
 
+#include "nexus/v1/access_service.grpc.pb.h"
 #include "nexus/v1/admin_service.grpc.pb.h"
 #include "nexus/v1/graph_service.grpc.pb.h"
 #include "server/grpc/routes.h"
+#include "server/service/request_gate.h"
 #include "storage/base/log.h"
 
 namespace nexus::rpc {
@@ -13,11 +15,6 @@ namespace {
 using google::protobuf::MethodDescriptor;
 using google::protobuf::ServiceDescriptor;
 using service::Workload;
-
-bool IsServersFault(ErrorCode code) {
-  return code == ErrorCode::kInternal || code == ErrorCode::kIoError ||
-         code == ErrorCode::kDiskFull || code == ErrorCode::kDataDamaged;
-}
 
 }  // namespace
 
@@ -83,12 +80,16 @@ class Dispatcher::CallCount {
 class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
  public:
   RoutedCall(Dispatcher& dispatcher, RawService& owner, const MethodDescriptor& method,
-             const Route& route)
-      : CallCount(dispatcher), Call(dispatcher.service_, method), owner_(owner), route_(route) {}
+             const Route& route, service::Method& served)
+      : CallCount(dispatcher),
+        Call(dispatcher.service_, method),
+        owner_(owner),
+        route_(route),
+        served_(served) {}
 
   static void AskFor(Dispatcher& dispatcher, RawService& owner, const MethodDescriptor& method,
-                     const Route& route) {
-    const auto call = std::make_shared<RoutedCall>(dispatcher, owner, method, route);
+                     const Route& route, service::Method& served) {
+    const auto call = std::make_shared<RoutedCall>(dispatcher, owner, method, route, served);
     if (route.workload != Workload::kInstant) call->WatchForCancellation();
     call->self_ = call;
     call->is_asked_for_ = true;
@@ -101,39 +102,31 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
     const std::shared_ptr<RoutedCall> self = std::move(self_);
     if (!arrived) return Abandon();
     try {
-      Begin();
+      Begin(served_);
       Serve(self);
     } catch (const std::bad_alloc&) {
       context_.TryCancel();
     }
     // Asking after the answer has gone keeps that off the client's wait.
-    AskFor(dispatcher_, owner_, method(), route_);
+    AskFor(dispatcher_, owner_, method(), route_, served_);
   }
 
  private:
   service::Detached Serve([[maybe_unused]] std::shared_ptr<RoutedCall> keep_alive) {
-    service::OpenRequests& open_requests = service().open_requests();
-    std::optional<service::OpenRequests::Admission> admission;
+    service::RequestGate gate(service(), served_, request());
     std::optional<Error> failure;
     try {
+      gate.Enter(authorization());
       // A large message is never instant: it takes a worker to parse, or time to be read.
-      const bool instant =
-          route_.workload == Workload::kInstant && incoming_bytes() <= kSmallMessageBytes;
-      admission.emplace(
-          open_requests, request(),
-          instant ? Workload::kInstant : std::max(route_.workload, Workload::kQueued));
+      if (incoming_bytes() > kSmallMessageBytes) gate.CountAsWork();
       co_await route_.serve(*this);
-      if (instant && reply_bytes() > kSmallMessageBytes) {
-        admission.emplace(open_requests, request(), Workload::kQueued);
-      }
+      if (reply_bytes() > kSmallMessageBytes) gate.CountAsWork();
     } catch (...) {
-      failure = CurrentError();
+      failure = request().Explain(CurrentError());
     }
     try {
-      if (!admission) DropReplies();
-      if (failure && IsServersFault(failure->code())) {
-        LogError(fmt::format("{} failed: {}", method().name(), failure->what()));
-      }
+      if (!gate.is_admitted()) DropReplies();
+      gate.Record(failure);
       co_await Finish(failure);
     } catch (const std::bad_alloc&) {
       context_.TryCancel();
@@ -142,12 +135,14 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
 
   RawService& owner_;
   const Route& route_;
+  service::Method& served_;
   std::shared_ptr<RoutedCall> self_;  // Until the call arrives.
   std::atomic<bool> is_asked_for_ = false;
 };
 
 Dispatcher::Dispatcher(service::Service& service, grpc::ServerBuilder& builder)
     : service_(service), queue_(builder.AddCompletionQueue()) {
+  services_.push_back(std::make_unique<RawService::Of<v1::AccessService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::AdminService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::GraphService>>());
   for (const auto& raw : services_) builder.RegisterService(&raw->service());
@@ -172,8 +167,10 @@ void Dispatcher::Start() {
   for (const auto& raw : services_) {
     for (int index = 0; index < raw->descriptor().method_count(); ++index) {
       const MethodDescriptor& method = *raw->descriptor().method(index);
+      const Route& route = RouteOf(method);
+      service::Method& served = service_.methods().Add(method.name(), route.role, route.workload);
       for (unsigned i = 0; i < 2 * thread_count; ++i) {
-        RoutedCall::AskFor(*this, *raw, method, RouteOf(method));
+        RoutedCall::AskFor(*this, *raw, method, route, served);
       }
     }
   }

@@ -50,6 +50,17 @@ void Configure(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
 }
 
+std::shared_ptr<grpc::ServerCredentials> CredentialsOf(
+    const std::optional<config::TlsIdentity>& tls) {
+  if (!tls) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions options(
+      tls->client_authorities.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                      : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  options.pem_root_certs = tls->client_authorities;
+  options.pem_key_cert_pairs.push_back({tls->private_key, tls->certificate_chain});
+  return grpc::SslServerCredentials(options);
+}
+
 }  // namespace
 
 struct FrontEnd::Parts {
@@ -59,7 +70,8 @@ struct FrontEnd::Parts {
   std::unique_ptr<grpc::Server> server;
 };
 
-FrontEnd::FrontEnd(service::Service& service, const config::ListenAddress& address)
+FrontEnd::FrontEnd(service::Service& service, const config::ListenAddress& address,
+                   const std::optional<config::TlsIdentity>& tls)
     : address_(address) {
   proto::KeepGrpcRunning();
   grpc::EnableDefaultHealthCheckService(true);
@@ -67,7 +79,7 @@ FrontEnd::FrontEnd(service::Service& service, const config::ListenAddress& addre
   grpc::ServerBuilder builder;
   Configure(builder);
   int port = 0;
-  builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &port);
+  builder.AddListeningPort(address.ToString(), CredentialsOf(tls), &port);
   parts_ = std::make_unique<Parts>(service, builder);
   parts_->server = builder.BuildAndStart();
   if (!parts_->server) {
@@ -76,7 +88,8 @@ FrontEnd::FrontEnd(service::Service& service, const config::ListenAddress& addre
                 address.ToString(), WhyNotListening(address));
   }
   address_.port = static_cast<uint16_t>(port);
-  for (const char* name : {"nexus.v1.AdminService", "nexus.v1.GraphService"}) {
+  for (const char* name :
+       {"nexus.v1.AccessService", "nexus.v1.AdminService", "nexus.v1.GraphService"}) {
     parts_->server->GetHealthCheckService()->SetServingStatus(name, true);
   }
   parts_->dispatcher.Start();

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
-#include "config/setting_text.h"
+#include "config/tls_identity.h"
 #include "server/service/service.h"
 
 namespace nexus::rpc {
@@ -11,7 +12,8 @@ namespace nexus::rpc {
 class FrontEnd {
  public:
   // Throws kUnavailable if it cannot listen there.
-  FrontEnd(service::Service& service, const config::ListenAddress& address);
+  FrontEnd(service::Service& service, const config::ListenAddress& address,
+           const std::optional<config::TlsIdentity>& tls);
   // Cuts off the calls that remain, and waits for them to end. Drain the service first.
   ~FrontEnd();
 

@@ -6,10 +6,23 @@
 
 namespace nexus::rpc {
 
-service::Task<> ServePing(Call& call);
-service::Task<> ServeGetStatus(Call& call);
-service::Task<> ServeCheckpoint(Call& call);
-service::Task<> ServeInspect(Call& call);
+template <typename Message, typename Response>
+using Answer = service::Task<> (*)(service::Service&, service::Request&, const Message&, Response&);
+
+template <typename Message, typename Response>
+service::Task<> ServeWith(Call& call, Answer<Message, Response> answer) {
+  Message message;
+  co_await call.Receive(message);
+  Response response;
+  co_await answer(call.service(), call.request(), message, response);
+  call.Reply(response);
+}
+
+// One message in and one out, by a function of service/operations.
+template <auto kAnswer>
+service::Task<> ServeUnary(Call& call) {
+  return ServeWith(call, kAnswer);
+}
 
 // Any read that is also a kind of Operation.
 service::Task<> ServeRead(Call& call);

@@ -156,7 +156,7 @@ class Pipeline {
     try {
       commit.result.mutable_mutate()->set_epoch(Raw(commit.outcome.Get()));
     } catch (const Error& error) {
-      *commit.result.mutable_error() = service::EncodeError(error);
+      *commit.result.mutable_error() = service::EncodeError(request_.Explain(error));
     }
     outbox_.Add(commit.result);
     unanswered_mutations_ -= commit.mutations;

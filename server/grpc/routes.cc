@@ -3,30 +3,46 @@
 #include <algorithm>
 
 #include "server/grpc/handlers.h"
+#include "server/service/operations/access.h"
+#include "server/service/operations/admin.h"
 
 namespace nexus::rpc {
 namespace {
 
+using enum service::Role;
 using enum service::Workload;
 
 constexpr Route kRoutes[] = {
-    {"nexus.v1.AdminService.Ping", kInstant, ServePing},
-    {"nexus.v1.AdminService.GetStatus", kInstant, ServeGetStatus},
-    {"nexus.v1.AdminService.Checkpoint", kQueued, ServeCheckpoint},
-    {"nexus.v1.AdminService.Inspect", kQueued, ServeInspect},
-    {"nexus.v1.GraphService.GetNode", kInstant, ServeRead},
-    {"nexus.v1.GraphService.GetRelationship", kInstant, ServeRead},
-    {"nexus.v1.GraphService.BatchGetNodes", kQueued, ServeRead},
-    {"nexus.v1.GraphService.BatchGetRelationships", kQueued, ServeRead},
-    {"nexus.v1.GraphService.FindShortestPath", kQueued, ServeRead},
-    {"nexus.v1.GraphService.ScanNodes", kStream, ServeRead},
-    {"nexus.v1.GraphService.ScanRelationships", kStream, ServeRead},
-    {"nexus.v1.GraphService.ListNeighbors", kStream, ServeRead},
-    {"nexus.v1.GraphService.Traverse", kStream, ServeRead},
-    {"nexus.v1.GraphService.Mutate", kQueued, ServeMutate},
-    {"nexus.v1.GraphService.Transact", kStream, ServeTransact},
-    {"nexus.v1.GraphService.Pipeline", kStream, ServePipeline},
-    {"nexus.v1.GraphService.Import", kStream, ServeImport},
+    {"nexus.v1.AccessService.Login", kAnyone, kLogin, ServeUnary<service::Login>},
+    {"nexus.v1.AccessService.GetCaller", kReader, kInstant, ServeUnary<service::GetCaller>},
+    {"nexus.v1.AccessService.ChangePassword", kReader, kLogin, ServeUnary<service::ChangePassword>},
+    {"nexus.v1.AccessService.CreateUser", kAdmin, kMaintenance, ServeUnary<service::CreateUser>},
+    {"nexus.v1.AccessService.UpdateUser", kAdmin, kMaintenance, ServeUnary<service::UpdateUser>},
+    {"nexus.v1.AccessService.DeleteUser", kAdmin, kMaintenance, ServeUnary<service::DeleteUser>},
+    {"nexus.v1.AccessService.ListUsers", kAdmin, kMaintenance, ServeUnary<service::ListUsers>},
+    {"nexus.v1.AccessService.CreateToken", kAdmin, kMaintenance, ServeUnary<service::CreateToken>},
+    {"nexus.v1.AccessService.RevokeToken", kAdmin, kMaintenance, ServeUnary<service::RevokeToken>},
+    {"nexus.v1.AccessService.ListTokens", kAdmin, kMaintenance, ServeUnary<service::ListTokens>},
+    {"nexus.v1.AdminService.Ping", kReader, kInstant, ServeUnary<service::Ping>},
+    {"nexus.v1.AdminService.GetStatus", kReader, kInstant, ServeUnary<service::GetStatus>},
+    {"nexus.v1.AdminService.Checkpoint", kAdmin, kMaintenance, ServeUnary<service::Checkpoint>},
+    {"nexus.v1.AdminService.Inspect", kAdmin, kMaintenance, ServeUnary<service::Inspect>},
+    {"nexus.v1.AdminService.ListRequests", kAdmin, kInstant, ServeUnary<service::ListRequests>},
+    {"nexus.v1.AdminService.CancelRequest", kAdmin, kInstant, ServeUnary<service::CancelRequest>},
+    {"nexus.v1.GraphService.GetNode", kReader, kInstant, ServeRead},
+    {"nexus.v1.GraphService.GetRelationship", kReader, kInstant, ServeRead},
+    {"nexus.v1.GraphService.BatchGetNodes", kReader, kQueued, ServeRead},
+    {"nexus.v1.GraphService.BatchGetRelationships", kReader, kQueued, ServeRead},
+    {"nexus.v1.GraphService.FindShortestPath", kReader, kQueued, ServeRead},
+    {"nexus.v1.GraphService.ScanNodes", kReader, kStream, ServeRead},
+    {"nexus.v1.GraphService.ScanRelationships", kReader, kStream, ServeRead},
+    {"nexus.v1.GraphService.ListNeighbors", kReader, kStream, ServeRead},
+    {"nexus.v1.GraphService.Traverse", kReader, kStream, ServeRead},
+    {"nexus.v1.GraphService.Mutate", kWriter, kQueued, ServeMutate},
+    // A write within either of these two needs kWriter: see Service::BeginWrite.
+    {"nexus.v1.GraphService.Transact", kReader, kStream, ServeTransact},
+    {"nexus.v1.GraphService.Pipeline", kReader, kStream, ServePipeline},
+    {"nexus.v1.GraphService.Import", kWriter, kStream, ServeImport},
 };
 
 }  // namespace

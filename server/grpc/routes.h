@@ -11,6 +11,7 @@ namespace nexus::rpc {
 // How one method is served.
 struct Route {
   std::string_view method;
+  service::Role role;  // The least that may call it. An admin's methods are audited.
   service::Workload workload;
   service::Task<> (*serve)(Call& call);
 };

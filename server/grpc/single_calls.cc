@@ -1,7 +1,6 @@
-// The methods that take one request message.
+// The graph's methods that take one request message.
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
-#include "server/service/operations/admin.h"
 #include "server/service/operations/mutations.h"
 #include "server/service/operations/read.h"
 
@@ -21,35 +20,6 @@ Message& PartOfType(Message& holder, const Descriptor* type) {
 }
 
 }  // namespace
-
-Task<> ServePing(Call& call) {
-  v1::PingRequest request;
-  co_await call.Receive(request);
-  call.Reply(v1::PingResponse::default_instance());
-}
-
-Task<> ServeGetStatus(Call& call) {
-  v1::GetStatusRequest request;
-  co_await call.Receive(request);
-  call.Reply(service::DescribeStatus(call.service()));
-}
-
-Task<> ServeCheckpoint(Call& call) {
-  v1::CheckpointRequest request;
-  co_await call.Receive(request);
-  const CheckpointResult result = co_await call.service().Checkpoint(call.request());
-  v1::CheckpointResponse response;
-  response.set_epoch(Raw(result.epoch));
-  response.set_pages_written(result.pages_written);
-  call.Reply(response);
-}
-
-Task<> ServeInspect(Call& call) {
-  v1::InspectRequest request;
-  co_await call.Receive(request);
-  co_await call.request().Yield();
-  call.Reply(service::InspectStore(call.service(), request));
-}
 
 Task<> ServeRead(Call& call) {
   ArenaMessage<v1::Operation> operation;

@@ -1,5 +1,4 @@
 #include <pthread.h>
-#include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
@@ -7,6 +6,7 @@
 
 #include "config/loader.h"
 #include "proto/error_table.h"
+#include "server/main/logging.h"
 #include "server/server.h"
 #include "server/service/operations/error_codec.h"
 
@@ -20,16 +20,6 @@ config::Sources GatherSources(int argc, char** argv) {
   return sources;
 }
 
-void StartLogging(const config::Loaded& loaded) {
-  spdlog::set_default_logger(spdlog::stderr_color_mt("nexusd"));
-  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %^%l%$ %v", spdlog::pattern_time_type::utc);
-  spdlog::set_level(spdlog::level::from_str(loaded.settings.log_level));
-  rpc::RouteLibraryLogs();
-  spdlog::info("nexusd {} is starting{}.", NEXUS_VERSION,
-               loaded.file ? ", with the settings in " + Quoted(loaded.file->string()) : "");
-  for (const std::string& warning : loaded.warnings) spdlog::warn(warning);
-}
-
 // Threads inherit the mask, so this must come before the first of them.
 sigset_t BlockStopSignals() {
   sigset_t signals;
@@ -40,7 +30,8 @@ sigset_t BlockStopSignals() {
   return signals;
 }
 
-void Run(const config::Sources& sources) {
+// Sets `logs_json` once standard error is a JSON log, which a failure must then keep to.
+void Run(const config::Sources& sources, bool& logs_json) {
   const config::Loaded loaded = config::Load(sources);
   if (loaded.reply) return fmt::print("{}", *loaded.reply);
 
@@ -48,7 +39,11 @@ void Run(const config::Sources& sources) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   const sigset_t stop_signals = BlockStopSignals();
-  StartLogging(loaded);
+  StartLogging(loaded.settings);
+  logs_json = loaded.settings.log_format == "json" && loaded.settings.log_level != "off";
+  spdlog::info("nexusd {} is starting{}.", NEXUS_VERSION,
+               loaded.file ? ", with the settings in " + Quoted(loaded.file->string()) : "");
+  for (const std::string& warning : loaded.warnings) spdlog::warn(warning);
 
   Server server(loaded.settings);
   int signal = 0;
@@ -62,12 +57,17 @@ void Run(const config::Sources& sources) {
 }  // namespace nexus
 
 int main(int argc, char** argv) {
+  bool logs_json = false;
   try {
-    nexus::Run(nexus::GatherSources(argc, argv));
+    nexus::Run(nexus::GatherSources(argc, argv), logs_json);
     return 0;
   } catch (...) {
     const nexus::Error error = nexus::CurrentError();
-    std::fprintf(stderr, "nexusd: %s\n", error.what());
+    if (logs_json) {
+      spdlog::critical("{}", error.what());
+    } else {
+      std::fprintf(stderr, "nexusd: %s\n", error.what());
+    }
     return nexus::proto::MappingOf(nexus::service::EncodeErrorCode(error.code())).exit_code;
   }
 }

@@ -1,4 +1,6 @@
-nexus_library(nexus_service DEPENDS nexus_config nexus_storage absl::flat_hash_set)
+add_subdirectory(access)
+
+nexus_library(nexus_service DEPENDS nexus_access absl::flat_hash_map)
 
 add_subdirectory(operations)
 add_subdirectory(import)

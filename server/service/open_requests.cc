@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include <algorithm>
+
 namespace nexus::service {
 namespace {
 
@@ -12,7 +14,7 @@ constexpr std::chrono::milliseconds kTimeToSendFailures{500};
 }  // namespace
 
 OpenRequests::Admission::Admission(OpenRequests& list, Request& request, Workload workload)
-    : list_(list), request_(request), workload_(workload) {
+    : list_(list), workload_(workload) {
   if (workload == Workload::kInstant) {
     if (list.draining()) throw ShuttingDown();
     return;
@@ -24,21 +26,62 @@ OpenRequests::Admission::Admission(OpenRequests& list, Request& request, Workloa
     throw Error(ErrorCode::kOverloaded, "The server has reached {} ({}). Try again later.",
                 group.setting, group.limit);
   }
-  group.requests.insert(&request);
+  id_ = ++list.last_id_;
+  group.requests.emplace(id_, &request);
 }
 
 OpenRequests::Admission::~Admission() {
   if (workload_ == Workload::kInstant) return;
   const std::lock_guard lock(list_.mutex_);
-  list_.GroupOf(workload_).requests.erase(&request_);
+  list_.GroupOf(workload_).requests.erase(id_);
   if (list_.draining()) list_.ended_.notify_all();
 }
 
 OpenRequests::OpenRequests(const config::Settings& settings)
-    : groups_{Group{"max_queued_requests", settings.max_queued_requests},
-              Group{"max_open_streams", settings.max_open_streams}},
+    : groups_{Group{"queued", "max_queued_requests", settings.max_queued_requests},
+              Group{"stream", "max_open_streams", settings.max_open_streams},
+              Group{"admin", "max_admin_requests", settings.max_admin_requests},
+              Group{"login", "max_pending_logins", settings.max_pending_logins}},
       clock_thread_([this](const std::stop_token& stop) { RingAlarms(stop); }) {
   pthread_setname_np(clock_thread_.native_handle(), "nexus-alarms");
+}
+
+std::vector<OpenRequests::Entry> OpenRequests::List() {
+  std::vector<Entry> entries;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const Group& group : groups_) {
+      for (const auto& [id, request] : group.requests) {
+        entries.push_back({id, request->shared_from_this()});
+      }
+    }
+  }
+  std::ranges::sort(entries, {}, &Entry::id);
+  return entries;
+}
+
+std::vector<OpenRequests::Load> OpenRequests::Loads() {
+  std::vector<Load> loads;
+  const std::lock_guard lock(mutex_);
+  for (const Group& group : groups_)
+    loads.push_back({group.kind, group.requests.size(), group.limit});
+  return loads;
+}
+
+void OpenRequests::ForEach(const std::function<void(Request&)>& action) {
+  const std::lock_guard lock(mutex_);
+  ForEachLocked(action);
+}
+
+std::shared_ptr<const Request> OpenRequests::Cancel(uint64_t id) {
+  const std::lock_guard lock(mutex_);
+  for (const Group& group : groups_) {
+    if (const auto found = group.requests.find(id); found != group.requests.end()) {
+      found->second->Stop(Request::StopReason::kCancelledByAdmin);
+      return found->second->shared_from_this();
+    }
+  }
+  throw Error(ErrorCode::kNotFound, "There is no request {}. It may have ended.", id);
 }
 
 void OpenRequests::Drain(std::chrono::milliseconds grace) {
@@ -47,15 +90,15 @@ void OpenRequests::Drain(std::chrono::milliseconds grace) {
   };
   std::unique_lock lock(mutex_);
   draining_ = true;
-  ForEach([](Request& request) { request.Wake(); });
+  ForEachLocked([](Request& request) { request.Wake(); });
   if (ended_.wait_for(lock, grace, all_ended)) return;
-  ForEach([](Request& request) { request.Stop(Request::StopReason::kShutdown); });
+  ForEachLocked([](Request& request) { request.Stop(Request::StopReason::kShutdown); });
   ended_.wait_for(lock, kTimeToSendFailures, all_ended);
 }
 
-void OpenRequests::ForEach(const std::function<void(Request&)>& action) {
+void OpenRequests::ForEachLocked(const std::function<void(Request&)>& action) {
   for (const Group& group : groups_) {
-    for (Request* request : group.requests) action(*request);
+    for (const auto& [id, request] : group.requests) action(*request);
   }
 }
 
@@ -63,7 +106,12 @@ void OpenRequests::RingAlarms(const std::stop_token& stop) {
   std::condition_variable_any timer;
   std::unique_lock lock(mutex_);
   while (!timer.wait_for(lock, stop, kAlarmResolution, [&] { return stop.stop_requested(); })) {
-    ForEach([now = Request::Clock::now()](Request& request) { request.WakeIfDue(now); });
+    ForEachLocked([now = Request::Clock::now(), wall_now = WallNow()](Request& request) {
+      if (wall_now >= request.caller().token_expires) {
+        request.Stop(Request::StopReason::kCredentialsEnded);
+      }
+      request.WakeIfDue(now);
+    });
   }
 }
 

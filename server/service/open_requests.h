@@ -1,12 +1,13 @@
 #pragma once
 
-#include <absl/container/flat_hash_set.h>
+#include <absl/container/flat_hash_map.h>
 
 #include <array>
 #include <atomic>
 #include <condition_variable>
 #include <mutex>
 #include <thread>
+#include <vector>
 
 #include "config/settings.h"
 #include "server/service/request.h"
@@ -15,9 +16,11 @@ namespace nexus::service {
 
 // Which limit a request counts against.
 enum class Workload : uint8_t {
-  kInstant,  // None: it ends without waiting, so it is answered under any load.
-  kQueued,   // max_queued_requests
-  kStream,   // max_open_streams
+  kInstant,      // None: it ends without waiting, so it is answered under any load.
+  kQueued,       // max_queued_requests
+  kStream,       // max_open_streams
+  kMaintenance,  // max_admin_requests
+  kLogin,        // max_pending_logins
 };
 
 // The requests under way: it bounds their number, rings their alarms, and ends them at shutdown.
@@ -35,13 +38,33 @@ class OpenRequests {
 
    private:
     OpenRequests& list_;
-    Request& request_;
     Workload workload_;
+    uint64_t id_ = 0;
+  };
+
+  struct Entry {
+    uint64_t id;
+    std::shared_ptr<const Request> request;
+  };
+
+  struct Load {
+    std::string_view kind;
+    size_t open;
+    size_t limit;
   };
 
   explicit OpenRequests(const config::Settings& settings);
 
   bool draining() const { return draining_; }
+
+  // Oldest first.
+  std::vector<Entry> List();
+  // One for each limit.
+  std::vector<Load> Loads();
+  // No request comes or goes meanwhile, so `action` must be quick.
+  void ForEach(const std::function<void(Request&)>& action);
+  // Stops a request for an admin, and returns it. Throws kNotFound.
+  std::shared_ptr<const Request> Cancel(uint64_t id);
 
   // Refuses new requests, and stops those that outlast `grace`. Returns once all have ended, or
   // shortly after that if some still wait to send their failure.
@@ -49,18 +72,20 @@ class OpenRequests {
 
  private:
   struct Group {
+    std::string_view kind;
     std::string_view setting;
     size_t limit;
-    absl::flat_hash_set<Request*> requests;
+    absl::flat_hash_map<uint64_t, Request*> requests;
   };
 
-  Group& GroupOf(Workload workload) { return groups_[workload == Workload::kStream ? 1 : 0]; }
-  void ForEach(const std::function<void(Request&)>& action);
+  Group& GroupOf(Workload workload) { return groups_[static_cast<size_t>(workload) - 1]; }
+  void ForEachLocked(const std::function<void(Request&)>& action);
   void RingAlarms(const std::stop_token& stop);
 
   std::mutex mutex_;
   std::condition_variable ended_;
-  std::array<Group, 2> groups_;
+  std::array<Group, 4> groups_;  // In the order of Workload.
+  uint64_t last_id_ = 0;
   std::atomic<bool> draining_ = false;
   std::jthread clock_thread_;
 };

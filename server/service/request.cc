@@ -4,8 +4,13 @@
 
 namespace nexus::service {
 
-Request::Request(WorkerPool& workers, std::optional<Clock::time_point> deadline)
-    : workers_(workers), deadline_(deadline.value_or(kNoAlarm)), cancellation_(deadline) {}
+Request::Request(WorkerPool& workers, std::string_view method, std::string peer,
+                 std::optional<Clock::time_point> deadline)
+    : workers_(workers),
+      method_(method),
+      peer_(std::move(peer)),
+      deadline_(deadline.value_or(kNoAlarm)),
+      cancellation_(deadline) {}
 
 void Request::Stop(StopReason reason) {
   StopReason none = StopReason::kNone;
@@ -27,8 +32,22 @@ void Request::WakeIfDue(Clock::time_point now) {
 }
 
 Error Request::Explain(const Error& error) const {
-  if (error.code() == ErrorCode::kCancelled && stop_reason_ == StopReason::kShutdown) {
-    return ShuttingDown();
+  if (error.code() != ErrorCode::kCancelled) return error;
+  switch (stop_reason()) {
+    case StopReason::kShutdown:
+      return ShuttingDown();
+    case StopReason::kCancelledByAdmin:
+      return {ErrorCode::kCancelled, "An admin cancelled the request."};
+    case StopReason::kCredentialsEnded:
+      return {ErrorCode::kUnauthenticated, "{}",
+              caller_.user.empty() ? "The server now has users, and so needs credentials."
+                                   : "The call's credentials have been revoked or have expired."};
+    case StopReason::kRoleLowered:
+      return {ErrorCode::kPermissionDenied, "The role of {} was lowered during the call.",
+              Quoted(caller_.user)};
+    case StopReason::kNone:
+    case StopReason::kClientLeft:
+      break;
   }
   return error;
 }

@@ -6,8 +6,10 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 
+#include "server/service/access/caller.h"
 #include "server/service/worker_pool.h"
 #include "storage/base/cancellation.h"
 #include "storage/base/error.h"
@@ -21,7 +23,8 @@ struct IdleLimit {
   std::string_view outcome;
 };
 
-// One client request, from any front end: what can stop it, and where its coroutine sleeps.
+// One client request, from any front end: whose it is, what can stop it, and where its coroutine
+// sleeps.
 //
 // Every wait is `while (!condition) co_await request.Sleep()`. Whoever makes a condition true then
 // wakes the request, and holds a shared_ptr while doing so, since the request may end at once.
@@ -30,11 +33,30 @@ class Request : public std::enable_shared_from_this<Request> {
   using Clock = Cancellation::Clock;
   static constexpr Clock::time_point kNoAlarm = Clock::time_point::max();
 
-  enum class StopReason : uint8_t { kNone, kClientLeft, kShutdown };
+  enum class StopReason : uint8_t {
+    kNone,
+    kClientLeft,
+    kShutdown,
+    kCancelledByAdmin,
+    kCredentialsEnded,
+    kRoleLowered,
+  };
+  enum class WriterUse : uint8_t { kNone, kWaiting, kHolding };
 
-  Request(WorkerPool& workers, std::optional<Clock::time_point> deadline);
+  // `method` must outlive it. `peer` is the client's HOST:PORT.
+  Request(WorkerPool& workers, std::string_view method, std::string peer,
+          std::optional<Clock::time_point> deadline);
 
   // From any thread.
+
+  std::string_view method() const { return method_; }
+  const std::string& peer() const { return peer_; }
+  Clock::time_point started() const { return started_; }
+  const Caller& caller() const { return caller_; }
+  WriterUse writer_use() const { return writer_use_.load(std::memory_order_relaxed); }
+  StopReason stop_reason() const { return stop_reason_; }
+  // Whether it was stopped on an admin's word, directly or by a change to its caller's rights.
+  bool is_expelled() const { return stop_reason() >= StopReason::kCancelledByAdmin; }
 
   void Stop(StopReason reason);
   // Never blocks: a sleeping coroutine goes on in a worker.
@@ -45,6 +67,13 @@ class Request : public std::enable_shared_from_this<Request> {
   void WakeIfDue(Clock::time_point now);
 
   // From its own coroutine.
+
+  // Only before it is admitted.
+  void set_caller(Caller caller) { caller_ = std::move(caller); }
+  void set_writer_use(WriterUse use) { writer_use_.store(use, std::memory_order_relaxed); }
+  // What it acts on, for the audit log, which takes any request that has one. Never a secret.
+  const std::string& audit_subject() const { return audit_subject_; }
+  void set_audit_subject(std::string subject) { audit_subject_ = std::move(subject); }
 
   const Cancellation& cancellation() const { return cancellation_; }
   // Throws once it has been stopped, or its deadline has passed.
@@ -72,7 +101,13 @@ class Request : public std::enable_shared_from_this<Request> {
   std::coroutine_handle<> TakeSleeper();
 
   WorkerPool& workers_;
+  const std::string_view method_;
+  const std::string peer_;
+  const Clock::time_point started_ = Clock::now();
   const Clock::time_point deadline_;
+  Caller caller_;
+  std::string audit_subject_;
+  std::atomic<WriterUse> writer_use_ = WriterUse::kNone;
   Cancellation cancellation_;
   std::atomic<StopReason> stop_reason_ = StopReason::kNone;
   std::atomic<Clock::time_point> alarm_ = kNoAlarm;

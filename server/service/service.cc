@@ -16,7 +16,10 @@ Service::Service(config::Settings settings)
       workers_("nexus-worker", WorkerCount()),
       maintenance_("nexus-admin", 1),
       database_(settings_.database),
-      open_requests_(settings_) {}
+      open_requests_(settings_) {
+  SetUpAdmin(settings_, database_);
+  access_.emplace(*this);
+}
 
 std::chrono::seconds Service::uptime() const {
   return std::chrono::duration_cast<std::chrono::seconds>(Request::Clock::now() - started_);
@@ -34,12 +37,13 @@ IdleLimit Service::import_idle_limit() const {
   return {settings_.idle_import_timeout, "idle_import_timeout", "Nothing was imported."};
 }
 
-std::shared_ptr<Request> Service::NewRequest(std::optional<Request::Clock::time_point> deadline) {
-  return std::make_shared<Request>(workers_, deadline);
+std::shared_ptr<Request> Service::NewRequest(const Method& method, std::string peer,
+                                             std::optional<Request::Clock::time_point> deadline) {
+  return std::make_shared<Request>(workers_, method.name, std::move(peer), deadline);
 }
 
 Task<PendingCommit> Service::Write(Request& request, const WriteJob& job) {
-  std::optional<WriteTransaction> transaction = co_await BeginWrite(request);
+  std::optional<WriteTransaction> transaction = co_await BeginWrite(request, job.needs);
   if (job.is_long) co_await request.Yield();
   try {
     job.apply(*transaction);
@@ -48,12 +52,14 @@ Task<PendingCommit> Service::Write(Request& request, const WriteJob& job) {
     // The failure may reveal a commit that is not durable yet.
     const Epoch base = transaction->epoch();
     transaction.reset();
+    request.set_writer_use(Request::WriterUse::kNone);
     co_return WhenDurable(request, base, CurrentError());
   }
   co_return Commit(request, std::move(*transaction), job.disk_wait);
 }
 
-Task<WriteTransaction> Service::BeginWrite(Request& request) {
+Task<WriteTransaction> Service::BeginWrite(Request& request, Role needs) {
+  request.caller().Require(needs, "Writing");
   std::optional<WriteTransaction> transaction;
   if (writer_queue_.empty()) transaction = database_.TryBeginWrite();
   if (!transaction) {
@@ -63,20 +69,24 @@ Task<WriteTransaction> Service::BeginWrite(Request& request) {
     co_await writer_queue_.Await(request, acquire);
   }
   request.Check();
+  request.set_writer_use(Request::WriterUse::kHolding);
   co_return std::move(*transaction);
 }
 
 Task<BulkLoad> Service::BeginBulkLoad(Request& request) {
+  request.caller().Require(Role::kWriter, "Importing");
   std::optional<BulkLoad> load;
   const std::function<void()> acquire = [&] {
     load = database_.BeginBulkLoad(request.cancellation());
   };
   co_await writer_queue_.Await(request, acquire);
   request.Check();
+  request.set_writer_use(Request::WriterUse::kHolding);
   co_return std::move(*load);
 }
 
 PendingCommit Service::Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait) {
+  request.set_writer_use(Request::WriterUse::kNone);
   PendingCommit commit(request);
   DurableCallback done = [this, commit](Epoch epoch, const std::optional<Error>& failure) {
     --commits_under_way_;

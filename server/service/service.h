@@ -1,4 +1,5 @@
-// What every front end shares: the database, the limits on requests, and the ways to wait.
+// What every front end shares: the database, who may use it, the limits on requests, and the ways
+// to wait.
 //
 // A request is a coroutine. It starts on its front end's thread and stays there while its work is
 // short, since moving to another thread costs more than a small read or write. Long work moves to
@@ -12,6 +13,8 @@
 #include <memory>
 
 #include "config/settings.h"
+#include "server/service/access_control.h"
+#include "server/service/methods.h"
 #include "server/service/open_requests.h"
 #include "server/service/pending_commit.h"
 #include "server/service/request.h"
@@ -34,6 +37,7 @@ struct WriteJob {
   std::function<void(WriteTransaction&)> apply;
   bool is_long = false;
   DiskWait disk_wait = DiskWait::kInBackground;
+  Role needs = Role::kWriter;
 };
 
 // Usable from any thread. Every request must have ended before it does.
@@ -50,8 +54,11 @@ class Service {
   IdleLimit write_idle_limit() const;
   IdleLimit import_idle_limit() const;
 
-  std::shared_ptr<Request> NewRequest(std::optional<Request::Clock::time_point> deadline);
-  // A front end admits every request here before it does anything for it.
+  // A front end takes it through a RequestGate before it does anything for it.
+  std::shared_ptr<Request> NewRequest(const Method& method, std::string peer,
+                                      std::optional<Request::Clock::time_point> deadline);
+  Methods& methods() { return methods_; }
+  AccessControl& access() { return *access_; }
   OpenRequests& open_requests() { return open_requests_; }
 
   Snapshot GetSnapshot() const { return database_.GetSnapshot(); }
@@ -60,8 +67,9 @@ class Service {
   // was not begun.
   Task<PendingCommit> Write(Request& request, const WriteJob& job);
 
-  // Each waits its turn, and throws if the request was stopped meanwhile.
-  Task<WriteTransaction> BeginWrite(Request& request);
+  // Each waits its turn, and throws if the request was stopped meanwhile. There is no other way to
+  // the writer, so these are what keeps a reader from writing, whatever method it came by.
+  Task<WriteTransaction> BeginWrite(Request& request, Role needs = Role::kWriter);
   Task<BulkLoad> BeginBulkLoad(Request& request);
 
   PendingCommit Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait);
@@ -77,11 +85,13 @@ class Service {
   const config::Settings settings_;
   const Request::Clock::time_point started_ = Request::Clock::now();
   std::atomic<uint64_t> commits_under_way_ = 0;
+  Methods methods_;
   WorkerPool workers_;
   WorkerPool maintenance_;  // For work that blocks, so that it cannot fill the workers.
   Database database_;       // Its threads wake requests, so it ends before the pools.
   WriterQueue writer_queue_;
   OpenRequests open_requests_;
+  std::optional<AccessControl> access_;  // Made once the first admin is in the database.
 };
 
 }  // namespace nexus::service

@@ -10,11 +10,13 @@ WriterQueue::WriterQueue() : thread_([this](const std::stop_token& stop) { Serve
 
 Task<> WriterQueue::Await(Request& request, const std::function<void()>& acquire) {
   Waiter waiter{request, acquire};
+  request.set_writer_use(Request::WriterUse::kWaiting);
   Add(waiter);
   while (!waiter.served) {
     LeaveIfStopped(waiter);
     co_await request.Sleep();
   }
+  request.set_writer_use(Request::WriterUse::kNone);
   if (waiter.failure) std::rethrow_exception(waiter.failure);
 }
 

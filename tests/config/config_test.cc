@@ -59,6 +59,7 @@ class ConfigTest : public testing::Test {
 TEST_F(ConfigTest, TheDefaultsAreThoseOfTheDesign) {
   const Settings settings = LoadWith({}).settings;
   EXPECT_EQ(settings.grpc_listen->ToString(), "127.0.0.1:7690");
+  EXPECT_EQ(settings.http_listen->ToString(), "127.0.0.1:7474");
   EXPECT_EQ(settings.max_message_bytes, 64U << 20);
   EXPECT_EQ(settings.idle_write_timeout, 30s);
   EXPECT_EQ(settings.database.limits.max_transaction_bytes, UsableMemoryBytes() / 4);
@@ -103,7 +104,7 @@ TEST_F(ConfigTest, AnUnknownNameSuggestsTheNearest) {
   EXPECT_THAT(Refusal({"--confg", "x"}), HasSubstr("Did you mean --config?"));
   EXPECT_THAT(Refusal({"data"}), HasSubstr("\"data\" is not a flag"));
   EXPECT_THAT(LoadWith({}, {"NEXUS_GRPC_LISTN=off", "NEXUS_SERVER=a:1", "NEXUS_TEST_DATA=d",
-                            "NEXUS_BIN_DIR=b", "HOME=/"})
+                            "NEXUS_BIN_DIR=b", "NEXUS_TOKEN=t", "HOME=/"})
                   .warnings,
               ElementsAre(HasSubstr("Did you mean NEXUS_GRPC_LISTEN?")));
   Write("nexus.toml", "\nwal_retension = '1h'\n");

@@ -1,21 +1,33 @@
 """A thin client on the generated stubs, and short ways to write its messages."""
 
+import copy
+import http.client
 import queue
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from functools import partial
+from importlib import import_module
 
 import grpc
 import pytest
+from nexus.v1 import access_service_pb2 as access
+from nexus.v1 import access_service_pb2_grpc, admin_service_pb2_grpc, graph_service_pb2_grpc
 from nexus.v1 import admin_service_pb2 as admin
-from nexus.v1 import admin_service_pb2_grpc, graph_service_pb2_grpc
 from nexus.v1 import graph_service_pb2 as api
 from nexus.v1 import import_pb2 as imports
 from nexus.v1.mutation_pb2 import Mutation
 from nexus.v1.value_pb2 import Value
 
-from tests.harness import PATIENCE_SECONDS, Server
+from tests.harness import PATIENCE_SECONDS, ROOT, Server
 
 MIB = 1 << 20
+
+SERVICES = [
+    service
+    for proto in sorted((ROOT / "proto/nexus/v1").glob("*.proto"))
+    for service in import_module(f"nexus.v1.{proto.stem}_pb2").DESCRIPTOR.services_by_name.values()
+]
+METHODS = [method for service in SERVICES for method in service.methods]
 
 
 def value(plain):
@@ -122,6 +134,36 @@ def wait_until(condition):
         time.sleep(0.01)
 
 
+def fetch(server, path, method="GET", token=None, tls=None, **options):
+    """The HTTP response, with its body as `text`. `tls` is an SSLContext."""
+    kind = partial(http.client.HTTPSConnection, context=tls) if tls else http.client.HTTPConnection
+    if token:
+        options["headers"] = {"Authorization": f"Bearer {token}"}
+    with closing(kind(server.http_address, timeout=PATIENCE_SECONDS)) as connection:
+        connection.request(method, path, **options)
+        response = connection.getresponse()
+        response.text = response.read().decode()
+        return response
+
+
+class ChannelWithHeader:
+    """Makes calls that carry an authorization."""
+
+    def __init__(self, channel, authorization):
+        self._channel = channel
+        self._metadata = [("authorization", authorization)] if authorization else []
+
+    def __getattr__(self, shape):
+        def make(*arguments, **options):
+            plain = getattr(self._channel, shape)(*arguments, **options)
+            method = partial(plain, metadata=self._metadata)
+            if hasattr(plain, "future"):
+                method.future = partial(plain.future, metadata=self._metadata)
+            return method
+
+        return make
+
+
 class Stream:
     """A call that streams both ways, driven one message at a time."""
 
@@ -172,10 +214,52 @@ class Client:
 
     def _connect(self):
         self.channel = grpc.insecure_channel(self.server.address, self._options)
-        self.graph = graph_service_pb2_grpc.GraphServiceStub(self.channel)
-        self.admin = admin_service_pb2_grpc.AdminServiceStub(self.channel)
+        self._make_stubs(None)
+
+    def _make_stubs(self, token, scheme="Bearer "):
+        self.token = token
+        self.calls = ChannelWithHeader(self.channel, token and scheme + token)
+        self.graph = graph_service_pb2_grpc.GraphServiceStub(self.calls)
+        self.admin = admin_service_pb2_grpc.AdminServiceStub(self.calls)
+        self.access = access_service_pb2_grpc.AccessServiceStub(self.calls)
+
+    def with_token(self, token, **options):
+        """A client on the same connection, whose calls carry this token or, for None, none."""
+        other = copy.copy(self)
+        other._make_stubs(token, **options)
+        return other
+
+    def logged_in(self, user, password=None):
+        request = access.LoginRequest(user=user, password=password or f"password of {user}")
+        return self.with_token(self.access.Login(request, timeout=PATIENCE_SECONDS).session_token)
+
+    def create_user(self, name, role, password=None):
+        password = f"password of {name}" if password is None else password
+        self.access.CreateUser(access.CreateUserRequest(name=name, role=role, password=password))
+
+    def update_user(self, name, **fields):
+        self.access.UpdateUser(access.UpdateUserRequest(name=name, **fields))
+
+    def delete_user(self, name):
+        self.access.DeleteUser(access.DeleteUserRequest(name=name))
+
+    def create_token(self, user="", **fields):
+        return self.access.CreateToken(access.CreateTokenRequest(user=user, **fields))
+
+    def revoke_token(self, token_id):
+        self.access.RevokeToken(access.RevokeTokenRequest(id=token_id))
+
+    def caller(self):
+        return self.access.GetCaller(access.GetCallerRequest())
+
+    def requests(self):
+        return self.admin.ListRequests(admin.ListRequestsRequest()).requests
+
+    def cancel(self, request_id):
+        self.admin.CancelRequest(admin.CancelRequestRequest(id=request_id))
 
     def start_again(self):
+        """Afterwards its calls carry no token."""
         self.channel.close()
         self.server.start()
         self._connect()
@@ -186,6 +270,10 @@ class Client:
         other = Client(self.server, *options)
         with other.channel:
             yield other
+
+    def call_with_bytes(self, method, *messages):
+        path = f"/{method.containing_service.full_name}/{method.name}"
+        return list(self.calls.stream_stream(path)(iter(messages), timeout=PATIENCE_SECONDS))
 
     def checkpoint(self):
         return self.admin.Checkpoint(admin.CheckpointRequest())

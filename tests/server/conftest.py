@@ -2,7 +2,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.harness import Server
+from tests.harness import ADMIN_PASSWORD, Server
 from tests.server.client import Client
 
 
@@ -22,3 +22,19 @@ def start():
 @pytest.fixture
 def client(start):
     return start()
+
+
+@pytest.fixture
+def start_secured(start, password_file):
+    """As `start`, but the server has the user admin, and the client is logged in as that."""
+
+    def start_one(*flags):
+        client = start(f"--admin-password-file={password_file}", *flags)
+        return client.logged_in("admin", ADMIN_PASSWORD)
+
+    return start_one
+
+
+@pytest.fixture
+def admin(start_secured):
+    return start_secured()

@@ -5,7 +5,6 @@ import random
 import re
 import resource
 import signal
-import subprocess
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +15,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from nexus.v1 import graph_service_pb2 as api
 from nexus.v1 import import_pb2 as imports
 
-from tests.harness import BIN_DIR, PATIENCE_SECONDS, Server, clean_environment
+from tests.harness import Server, run_nexusd
 from tests.server.client import (
     MIB,
     Client,
@@ -29,18 +28,6 @@ from tests.server.client import (
     wait_until,
     write,
 )
-
-
-def run_nexusd(directory, *flags, **variables):
-    """For a nexusd that is to end by itself."""
-    return subprocess.run(
-        [BIN_DIR / "nexusd", *flags],
-        cwd=directory,
-        env=clean_environment() | variables,
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE_SECONDS,
-    )
 
 
 @pytest.mark.parametrize("stop_signal", [signal.SIGTERM, signal.SIGINT])

@@ -15,12 +15,13 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
 from grpc_status import rpc_status
-from nexus.v1 import admin_service_pb2 as admin
 from nexus.v1 import graph_service_pb2 as api
 from nexus.v1 import import_pb2 as imports
 
 from tests.harness import PATIENCE_SECONDS, ROOT
 from tests.server.client import (
+    METHODS,
+    SERVICES,
     create_node,
     delete_node,
     fails,
@@ -28,14 +29,6 @@ from tests.server.client import (
     node_rows,
     update_node,
 )
-
-SERVICES = [*admin.DESCRIPTOR.services_by_name.values(), *api.DESCRIPTOR.services_by_name.values()]
-METHODS = [method for service in SERVICES for method in service.methods]
-
-
-def call_with_bytes(client, method, *messages):
-    path = f"/{method.containing_service.full_name}/{method.name}"
-    return list(client.channel.stream_stream(path)(iter(messages), timeout=PATIENCE_SECONDS))
 
 
 def test_health_knows_the_server_and_each_service(client):
@@ -88,7 +81,7 @@ def test_every_method_refuses_bytes_that_are_no_message(client):
     for method in METHODS:
         for garbage in (b"\xff", b"\x0a\x7f", b"\x0b" * 100_000):
             with pytest.raises(grpc.RpcError) as failure:
-                call_with_bytes(client, method, garbage)
+                client.call_with_bytes(method, garbage)
             assert failure.value.code() == grpc.StatusCode.INVALID_ARGUMENT, method.name
 
 
@@ -104,7 +97,7 @@ def test_a_call_without_its_message_fails_and_the_method_goes_on_serving(client)
     for method in METHODS:
         for _ in range(0 if method.client_streaming else 20):
             with pytest.raises(grpc.RpcError) as failure:
-                call_with_bytes(client, method)
+                client.call_with_bytes(method)
             assert failure.value.code() != grpc.StatusCode.DEADLINE_EXCEEDED
     assert client.mutate(create_node()) == [node.id for node in client.nodes()]
 
@@ -167,7 +160,9 @@ def fill_at_random(rng, message, depth=0):
 
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
-def test_random_requests_are_answered_or_refused_as_the_clients_fault(client, method):
+def test_random_requests_are_answered_or_refused_as_the_clients_fault(start_secured, method):
+    client = start_secured()
+    client.create_user("A", "ROLE_WRITER")
     client.load(node_rows([0, 1, 2, 3], {"A": ["a", 1, [2], {}]}, labels=["A"], key_property="B"))
     client.mutate(link(0, "T", 1, A=1), link(1, "T", 2), link(2, "B", 2))
     before, after = {
@@ -178,7 +173,9 @@ def test_random_requests_are_answered_or_refused_as_the_clients_fault(client, me
         ),
     }.get(method.name, (None, None))
     rng = random.Random(method.name)
-    for _ in range(300 if method.input_type.fields else 5):
+    # A password takes long to hash, and longer still after wrong ones.
+    is_quick = all("password" not in field.name for field in method.input_type.fields)
+    for _ in range(300 if method.input_type.fields and is_quick else 5):
         data = bytearray(
             fill_at_random(rng, GetMessageClass(method.input_type)()).SerializeToString()
         )
@@ -188,7 +185,7 @@ def test_random_requests_are_answered_or_refused_as_the_clients_fault(client, me
         if before:
             messages = [before.SerializeToString(), *messages, after.SerializeToString()]
         try:
-            call_with_bytes(client, method, *messages)
+            client.call_with_bytes(method, *messages)
         except grpc.RpcError as error:
             code = dict(error.trailing_metadata()).get("nexus-error-code")
             assert code not in (None, "INTERNAL", "DATA_DAMAGED", "IO_ERROR"), (error, data)

@@ -16,7 +16,7 @@ namespace nexus::test {
 // A running server inside the test's process, on a free loopback port and in a scratch directory.
 class TestServer {
  public:
-  // It sets the directory and the address itself, and has no grace period at shutdown.
+  // It sets the directory and the addresses itself, and has no grace period at shutdown.
   explicit TestServer(config::Settings settings = config::DefaultSettings());
   ~TestServer();
 

@@ -1,6 +1,7 @@
 #include "client/cli/arguments/arguments.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/time/time.h>
 
 #include "client/cli/values/bad_input.h"
 #include "client/cli/values/number_text.h"
@@ -33,6 +34,23 @@ std::optional<uint64_t> Arguments::Number(std::string_view name, uint64_t min, u
                    max == UINT64_MAX ? "up" : fmt::format("to {}", max), formats::Quoted(*text));
   }
   return number;
+}
+
+std::optional<std::chrono::milliseconds> Arguments::Duration(std::string_view name) const {
+  const std::optional<std::string> text = Last(name);
+  if (!text) return std::nullopt;
+  const bool in_days = text->ends_with('d');
+  std::string known = in_days ? text->substr(0, text->size() - 1) : *text;
+  const bool is_number = ParseNumber<double>(known).has_value();
+  if (is_number) known += in_days ? 'h' : 's';
+  absl::Duration duration;
+  if ((in_days && !is_number) || !absl::ParseDuration(known, &duration) ||
+      duration <= absl::ZeroDuration()) {
+    throw BadInput("{} must be a time such as 500ms, 30s, 5m or 90d, not {}.", name,
+                   formats::Quoted(*text));
+  }
+  return absl::ToChronoMilliseconds(
+      absl::Ceil(duration * (in_days ? 24 : 1), absl::Milliseconds(1)));
 }
 
 bool ParseFlag(std::string_view name, std::string_view text) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -25,6 +26,7 @@ class Arguments {
   bool Flag(std::string_view name) const;
   std::optional<uint64_t> Number(std::string_view name, uint64_t min = 0,
                                  uint64_t max = UINT64_MAX) const;
+  std::optional<std::chrono::milliseconds> Duration(std::string_view name) const;
 
  private:
   std::map<std::string, std::vector<std::string>, std::less<>> values_;

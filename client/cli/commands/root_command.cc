@@ -1,5 +1,7 @@
 #include "client/cli/commands/root_command.h"
 
+#include "client/cli/commands/connection_options.h"
+
 namespace nexus::cli {
 
 // In the order of the help. A new command is a file that defines its function, and a line here.
@@ -14,6 +16,10 @@ namespace nexus::cli {
   EACH(ExportCommand)        \
   EACH(CheckpointCommand)    \
   EACH(InspectCommand)       \
+  EACH(UserCommand)          \
+  EACH(TokenCommand)         \
+  EACH(RequestCommand)       \
+  EACH(HealthCommand)        \
   EACH(CompletionCommand)
 
 #define NEXUS_DECLARE_COMMAND(Function) Command Function();
@@ -22,19 +28,21 @@ namespace nexus::cli {
 NEXUS_COMMANDS(NEXUS_DECLARE_COMMAND)
 
 Command RootCommand() {
+  std::vector<Option> options = {
+      {.name = "--format",
+       .value = "FORMAT",
+       .help = "How to print results (default: table)",
+       .choices = {"table", "json", "csv"}},
+      {"--timeout", "TIME", "Give up on a call after, say, 500ms, 30s or 5m"}};
+  for (Option& option : ConnectionOptions()) options.push_back(std::move(option));
   return {
       .name = "nexus",
       .summary = "The command-line client of the Nexus graph database",
-      .options =
-          {
-              {"--server", "HOST:PORT", "The server (default: $NEXUS_SERVER, or 127.0.0.1:7690)"},
-              {.name = "--format",
-               .value = "FORMAT",
-               .help = "How to print results (default: table)",
-               .choices = {"table", "json", "csv"}},
-              {"--timeout", "TIME", "Give up on a call after, say, 500ms, 30s or 5m"},
-          },
-      .notes = "The options may also follow the command. Each command has its own --help.",
+      .options = options,
+      .notes =
+          "The options may also follow the command. Each command has its own --help.\n"
+          "Each connection option is also a variable, such as NEXUS_SERVER or NEXUS_TLS_CA.\n"
+          "NEXUS_TOKEN holds an API token itself.",
       .examples = {"nexus import @examples/sample-graph/import.args",
                    "nexus scan --label Language --limit 10", "nexus neighbors 0 --format json"},
       .subcommands = {NEXUS_COMMANDS(NEXUS_MAKE_COMMAND)},

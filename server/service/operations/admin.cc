@@ -43,12 +43,19 @@ void DescribeGraph(const Snapshot& snapshot, v1::GetStatusResponse& response) {
   }
 }
 
+v1::WriterUse EncodeWriterUse(Request::WriterUse use) {
+  if (use == Request::WriterUse::kHolding) return v1::WRITER_USE_HOLDING;
+  return use == Request::WriterUse::kWaiting ? v1::WRITER_USE_WAITING : v1::WRITER_USE_NONE;
+}
+
 }  // namespace
 
-v1::GetStatusResponse DescribeStatus(const Service& service) {
+Task<> Ping(Service&, Request&, const v1::PingRequest&, v1::PingResponse&) { co_return; }
+
+Task<> GetStatus(Service& service, Request&, const v1::GetStatusRequest&,
+                 v1::GetStatusResponse& response) {
   // Read before the snapshot, so that the checkpoint's epoch is never the later of the two.
   const DatabaseStatus status = service.GetStatus();
-  v1::GetStatusResponse response;
   DescribeGraph(service.GetSnapshot(), response);
   response.set_server_version(NEXUS_VERSION);
   response.set_format_version(status.format_version);
@@ -64,12 +71,20 @@ v1::GetStatusResponse DescribeStatus(const Service& service) {
   cache.set_dirty_bytes(status.cache_dirty_bytes);
   cache.set_pages_read(status.pages_read);
   cache.set_pages_evicted(status.pages_evicted);
-  return response;
+  co_return;
 }
 
-v1::InspectResponse InspectStore(const Service& service, const v1::InspectRequest& request) {
-  v1::InspectResponse response;
-  for (InspectedItem& item : Inspect(service.GetSnapshot(), DecodeTarget(request))) {
+Task<> Checkpoint(Service& service, Request& request, const v1::CheckpointRequest&,
+                  v1::CheckpointResponse& response) {
+  const CheckpointResult result = co_await service.Checkpoint(request);
+  response.set_epoch(Raw(result.epoch));
+  response.set_pages_written(result.pages_written);
+}
+
+Task<> Inspect(Service& service, Request& request, const v1::InspectRequest& message,
+               v1::InspectResponse& response) {
+  co_await request.Yield();
+  for (InspectedItem& item : nexus::Inspect(service.GetSnapshot(), DecodeTarget(message))) {
     v1::InspectedItem& encoded = *response.add_items();
     encoded.set_title(std::move(item.title));
     encoded.set_file(std::move(item.file));
@@ -83,7 +98,32 @@ v1::InspectResponse InspectStore(const Service& service, const v1::InspectReques
       encoded_field.set_value(std::move(field.value));
     }
   }
-  return response;
+}
+
+Task<> ListRequests(Service& service, Request&, const v1::ListRequestsRequest&,
+                    v1::ListRequestsResponse& response) {
+  for (const auto& [id, open] : service.open_requests().List()) {
+    const auto elapsed = Request::Clock::now() - open->started();
+    v1::OpenRequest& encoded = *response.add_requests();
+    encoded.set_id(id);
+    encoded.set_method(std::string(open->method()));
+    encoded.set_user(open->caller().user);
+    encoded.set_token_id(open->caller().token_id);
+    encoded.set_peer(open->peer());
+    encoded.set_elapsed_milliseconds(
+        std::chrono::floor<std::chrono::milliseconds>(elapsed).count());
+    encoded.set_writer(EncodeWriterUse(open->writer_use()));
+    encoded.set_stopping(open->stop_reason() != Request::StopReason::kNone);
+  }
+  co_return;
+}
+
+Task<> CancelRequest(Service& service, Request& request, const v1::CancelRequestRequest& message,
+                     v1::CancelRequestResponse&) {
+  const std::shared_ptr<const Request> cancelled = service.open_requests().Cancel(message.id());
+  request.set_audit_subject(fmt::format("request {}, {} of {}", message.id(), cancelled->method(),
+                                        cancelled->caller().Describe()));
+  co_return;
 }
 
 }  // namespace nexus::service

@@ -1,4 +1,4 @@
-// The answers of the admin service.
+// The answers of the admin service. Each fills the empty response.
 #pragma once
 
 #include "nexus/v1/admin_service.pb.h"
@@ -6,8 +6,17 @@
 
 namespace nexus::service {
 
-v1::GetStatusResponse DescribeStatus(const Service& service);
-
-v1::InspectResponse InspectStore(const Service& service, const v1::InspectRequest& request);
+Task<> Ping(Service& service, Request& request, const v1::PingRequest& message,
+            v1::PingResponse& response);
+Task<> GetStatus(Service& service, Request& request, const v1::GetStatusRequest& message,
+                 v1::GetStatusResponse& response);
+Task<> Checkpoint(Service& service, Request& request, const v1::CheckpointRequest& message,
+                  v1::CheckpointResponse& response);
+Task<> Inspect(Service& service, Request& request, const v1::InspectRequest& message,
+               v1::InspectResponse& response);
+Task<> ListRequests(Service& service, Request& request, const v1::ListRequestsRequest& message,
+                    v1::ListRequestsResponse& response);
+Task<> CancelRequest(Service& service, Request& request, const v1::CancelRequestRequest& message,
+                     v1::CancelRequestResponse& response);
 
 }  // namespace nexus::service

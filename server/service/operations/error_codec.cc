@@ -28,7 +28,10 @@ static_assert(EncodeErrorCode(ErrorCode::kUnsupportedFormat) == v1::ERROR_CODE_U
 static_assert(EncodeErrorCode(ErrorCode::kDatabaseInUse) == v1::ERROR_CODE_DATABASE_IN_USE);
 static_assert(EncodeErrorCode(ErrorCode::kUnavailable) == v1::ERROR_CODE_UNAVAILABLE);
 static_assert(EncodeErrorCode(ErrorCode::kInternal) == v1::ERROR_CODE_INTERNAL);
-static_assert(v1::ErrorCode_MAX == v1::ERROR_CODE_INTERNAL, "a new code needs a line above");
+static_assert(EncodeErrorCode(ErrorCode::kUnauthenticated) == v1::ERROR_CODE_UNAUTHENTICATED);
+static_assert(EncodeErrorCode(ErrorCode::kPermissionDenied) == v1::ERROR_CODE_PERMISSION_DENIED);
+static_assert(EncodeErrorCode(ErrorCode::kWrongKey) == v1::ERROR_CODE_WRONG_KEY);
+static_assert(v1::ErrorCode_MAX == v1::ERROR_CODE_WRONG_KEY, "a new code needs a line above");
 
 // A status carries its message twice, escaped (up to 3x) and in base64 (4/3x), and clients take 8
 // KB of metadata.

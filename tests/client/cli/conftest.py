@@ -16,13 +16,13 @@ class Nexus:
     def command(self, *words):
         return [BIN_DIR / "nexus", "--server", self.server.address, *map(str, words)]
 
-    def run(self, *words, code=0, stdin=b""):
+    def run(self, *words, code=0, stdin=b"", variables=None):
         done = subprocess.run(
             self.command(*words),
             input=stdin,
             capture_output=True,
             cwd=self.directory,
-            env=clean_environment(),
+            env=clean_environment() | (variables or {}),
             timeout=PATIENCE_SECONDS,
         )
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()

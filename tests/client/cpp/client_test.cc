@@ -42,6 +42,34 @@ class ClientTest : public testing::Test {
   Client client_{Options{.address = server_.address(), .timeout = std::chrono::minutes(5)}};
 };
 
+TEST_F(ClientTest, AClientWithAPasswordLogsInAgainWhenItsSessionEnds) {
+  v1::CreateUserRequest user;
+  user.set_name("ada");
+  user.set_role(v1::ROLE_ADMIN);
+  user.set_password("analytical engine");
+  client_.CreateUser(user);
+  EXPECT_THAT([&] { client_.Ping(); }, FailsWith(v1::ERROR_CODE_UNAUTHENTICATED));
+  EXPECT_TRUE(client_.IsServing());
+
+  Client ada(Options{.address = server_.address(), .user = "ada", .password = user.password()});
+  v1::UpdateUserRequest end_sessions;
+  end_sessions.set_name("ada");
+  end_sessions.set_password(user.password());
+  ada.UpdateUser(end_sessions);
+  EXPECT_EQ(ada.GetCaller().user(), "ada");
+  ada.UpdateUser(end_sessions);
+  EXPECT_THAT([&] { ada.BeginRead(); }, FailsWith(v1::ERROR_CODE_UNAUTHENTICATED));
+  EXPECT_NO_THROW(ada.BeginRead());
+}
+
+TEST_F(ClientTest, CredentialsThatDoNotFitTogetherAreRefused) {
+  for (const Options& options :
+       {Options{.token = "two\nlines"}, Options{.token = "t", .user = "u", .password = "p"},
+        Options{.user = "u"}, Options{.tls = TlsOptions{.private_key = "k"}}}) {
+    EXPECT_THAT([&] { Client refused(options); }, FailsWith(v1::ERROR_CODE_INVALID_ARGUMENT));
+  }
+}
+
 TEST_F(ClientTest, PlainValuesKeepTheirTypes) {
   const float coordinates[] = {1.5F, 2};
   const uint64_t id = client_.CreateNode({"Language"}, {{"name", "Lisp"},

@@ -1,0 +1,141 @@
+// Every value is read at the scrape from where it is kept anyway, so there is no registry to
+// update.
+#include "server/http/metrics_text.h"
+
+#include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
+#include <unistd.h>
+
+#include <ctime>
+#include <fstream>
+#include <limits>
+
+#include "config/machine_memory.h"
+#include "proto/error_table.h"
+
+namespace nexus::http {
+namespace {
+
+using prometheus::ClientMetric;
+using prometheus::MetricType;
+using service::LatencyHistogram;
+using Labels = std::vector<ClientMetric::Label>;
+using Seconds = std::chrono::duration<double>;
+
+static_assert(v1::ErrorCode_MAX < service::Method::kOutcomes);
+
+class Families {
+ public:
+  void Gauge(std::string_view name, std::string_view help, double value, Labels labels = {}) {
+    Add(name, help, MetricType::Gauge, std::move(labels)).gauge.value = value;
+  }
+
+  void Counter(std::string_view name, std::string_view help, double value) {
+    Add(name, help, MetricType::Counter, {}).counter.value = value;
+  }
+
+  ClientMetric& Add(std::string_view name, std::string_view help, MetricType type, Labels labels) {
+    auto family = std::ranges::find(families_, name, &prometheus::MetricFamily::name);
+    if (family == families_.end()) {
+      family = families_.insert(family, {std::string(name), std::string(help), type});
+    }
+    return family->metric.emplace_back(ClientMetric{.label = std::move(labels)});
+  }
+
+  std::string Text() const { return prometheus::TextSerializer().Serialize(families_); }
+
+ private:
+  std::vector<prometheus::MetricFamily> families_;
+};
+
+ClientMetric::Histogram Read(const LatencyHistogram& latencies) {
+  const auto& bounds = LatencyHistogram::kBoundsMicroseconds;
+  ClientMetric::Histogram histogram{.sample_sum = latencies.sum_nanoseconds / 1e9};
+  for (size_t i = 0; i < latencies.counts.size(); ++i) {
+    histogram.sample_count += latencies.counts[i];
+    histogram.bucket.push_back(
+        {histogram.sample_count,
+         i < bounds.size() ? bounds[i] / 1e6 : std::numeric_limits<double>::infinity()});
+  }
+  return histogram;
+}
+
+void AddRequests(service::Service& service, Families& out) {
+  service.methods().ForEach([&](const service::Method& method) {
+    for (int code = 0; code <= v1::ErrorCode_MAX; ++code) {
+      ClientMetric::Histogram histogram = Read(method.latencies[code]);
+      if (histogram.sample_count == 0) continue;
+      const std::string outcome(
+          code == 0 ? "OK" : proto::MappingOf(static_cast<v1::ErrorCode>(code)).name);
+      out.Add("nexus_request_duration_seconds", "From a call's arrival until its outcome is known.",
+              MetricType::Histogram, {{"method", method.name}, {"code", outcome}})
+          .histogram = std::move(histogram);
+    }
+  });
+  for (const auto& [kind, open, limit] : service.open_requests().Loads()) {
+    const Labels labels = {{"kind", std::string(kind)}};
+    out.Gauge("nexus_open_requests", "Calls that are running or waiting.", open, labels);
+    out.Gauge("nexus_open_requests_limit", "How many may be.", limit, labels);
+  }
+}
+
+void AddDatabase(const service::Service& service, Families& out) {
+  const DatabaseStatus status = service.GetStatus();
+  const Snapshot snapshot = service.GetSnapshot();
+  out.Gauge("nexus_nodes", "Nodes in the graph.", snapshot.node_count());
+  out.Gauge("nexus_relationships", "Relationships in the graph.", snapshot.relationship_count());
+  out.Gauge("nexus_epoch", "The number of the last commit.", Raw(snapshot.epoch()));
+  out.Gauge("nexus_read_only", "1 if a disk failure has stopped writes.",
+            status.read_only_reason.empty() ? 0 : 1);
+  out.Gauge("nexus_store_bytes", "The used part of the stores and paged indexes.",
+            status.store_bytes);
+  std::error_code failure;
+  const auto disk = std::filesystem::space(service.settings().database.directory, failure);
+  if (!failure) {
+    out.Gauge("nexus_disk_available_bytes", "Free space for the data directory.", disk.available);
+  }
+
+  out.Gauge("nexus_wal_bytes", "Written to the WAL since the last checkpoint began.",
+            status.wal_bytes);
+  out.Counter("nexus_wal_written_bytes_total", "Written to the WAL.", status.wal_bytes_written);
+  out.Counter("nexus_wal_syncs_total", "Groups of commits made durable.", status.wal_syncs);
+
+  out.Gauge("nexus_checkpoint_epoch", "The last commit in the stores.",
+            Raw(status.checkpoint_epoch));
+  out.Counter("nexus_checkpoints_total", "Finished checkpoints.", status.checkpoints);
+  out.Counter("nexus_checkpoint_seconds_total", "Time spent on checkpoints.",
+              Seconds(status.checkpoint_time).count());
+
+  out.Gauge("nexus_cache_capacity_bytes", "The page cache's size.", status.cache_capacity_bytes);
+  out.Gauge("nexus_cache_resident_bytes", "Pages in memory.", status.cache_resident_bytes);
+  out.Gauge("nexus_cache_dirty_bytes", "Pages that wait for a checkpoint.",
+            status.cache_dirty_bytes);
+  out.Counter("nexus_cache_pages_read_total", "Cache misses.", status.pages_read);
+  out.Counter("nexus_cache_pages_evicted_total", "Pages dropped for room.", status.pages_evicted);
+}
+
+void AddProcess(const service::Service& service, Families& out) {
+  out.Gauge("nexus_build_info", "Always 1.", 1, {{"version", NEXUS_VERSION}});
+  out.Gauge("nexus_uptime_seconds", "Since the server started.", service.uptime().count());
+  out.Gauge("nexus_memory_limit_bytes", "The memory of the machine or container.",
+            config::UsableMemoryBytes());
+  out.Counter("process_cpu_seconds_total", "User and system time.",
+              static_cast<double>(std::clock()) / CLOCKS_PER_SEC);
+  uint64_t mapped_pages = 0;
+  uint64_t resident_pages = 0;
+  if (std::ifstream("/proc/self/statm") >> mapped_pages >> resident_pages) {
+    out.Gauge("process_resident_memory_bytes", "Memory in use.", resident_pages * getpagesize());
+  }
+}
+
+}  // namespace
+
+std::string MetricsText(service::Service& service) {
+  Families families;
+  AddRequests(service, families);
+  AddDatabase(service, families);
+  AddProcess(service, families);
+  return families.Text();
+}
+
+}  // namespace nexus::http

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "server/service/service.h"
+
+namespace nexus::http {
+
+// In Prometheus's text format. No name or label comes from a client or from the graph.
+std::string MetricsText(service::Service& service);
+
+}  // namespace nexus::http

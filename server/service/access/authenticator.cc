@@ -1,0 +1,101 @@
+#include "server/service/access/authenticator.h"
+
+#include <absl/strings/match.h>
+
+#include <charconv>
+
+#include "server/service/access/secrets.h"
+#include "storage/base/error.h"
+
+namespace nexus::service {
+namespace {
+
+constexpr std::string_view kScheme = "Bearer ";
+constexpr std::string_view kTokenPrefix = "nxt_";
+constexpr std::string_view kSessionPrefix = "nxs_";
+
+// Removes the text up to the next underscore, and that too.
+std::string_view TakePart(std::string_view& text) {
+  const std::string_view part = text.substr(0, text.find('_'));
+  text.remove_prefix(std::min(text.size(), part.size() + 1));
+  return part;
+}
+
+Caller ReadToken(std::string_view text, const Accounts& accounts) {
+  std::string_view rest = text.substr(kTokenPrefix.size());
+  const Token* token = accounts.FindToken(TakePart(rest));
+  const std::string digest = Digest(text);
+  if (token == nullptr || !SameSecret(digest, token->secret_hash)) return {};
+  return {.proof = Caller::Proof::kToken,
+          .user = token->user,
+          .token_id = token->id,
+          .token_expires = token->expires.value_or(WallTime::max())};
+}
+
+}  // namespace
+
+std::string DrawSecret(Token& token) {
+  token.id = RandomHex(8);
+  std::string text = fmt::format("{}{}_{}", kTokenPrefix, token.id, RandomHex(32));
+  token.secret_hash = Digest(text);
+  return text;
+}
+
+Authenticator::Authenticator(const GraphView& view)
+    : session_key_(RandomHex(32)), accounts_(std::make_shared<Accounts>(Accounts::Load(view))) {}
+
+std::shared_ptr<const Accounts> Authenticator::accounts() const {
+  const std::lock_guard lock(mutex_);
+  return accounts_;
+}
+
+void Authenticator::Reload(const GraphView& view) {
+  std::shared_ptr<const Accounts> loaded = std::make_shared<Accounts>(Accounts::Load(view));
+  const std::lock_guard lock(mutex_);
+  if (loaded->epoch > accounts_->epoch) accounts_.swap(loaded);
+}
+
+Caller Authenticator::Identify(std::string_view authorization) const {
+  const std::shared_ptr<const Accounts> known = accounts();
+  if (authorization.empty()) {
+    if (known->users.empty()) return {.proof = Caller::Proof::kServerIsOpen, .role = Role::kAdmin};
+    throw Error(ErrorCode::kUnauthenticated,
+                "This server needs credentials. Log in as a user, or send an API token.");
+  }
+  if (!absl::StartsWithIgnoreCase({authorization.data(), authorization.size()}, kScheme.data())) {
+    throw Error(ErrorCode::kUnauthenticated, "The authorization must have the form Bearer TOKEN.");
+  }
+  const std::string_view text = authorization.substr(kScheme.size());
+  Caller caller;
+  if (text.starts_with(kTokenPrefix)) caller = ReadToken(text, *known);
+  if (text.starts_with(kSessionPrefix)) caller = ReadSession(text, *known);
+  caller.role = known->RoleOf(caller).value_or(Role::kAnyone);
+  if (caller.role != Role::kAnyone) return caller;
+  throw Error(ErrorCode::kUnauthenticated, "The token is wrong, expired or revoked. {}",
+              known->users.empty() ? "This server has no users, so send none."
+                                   : "Log in again, or use another.");
+}
+
+std::string Authenticator::OpenSession(const User& user, WallTime expires) const {
+  const int64_t expiry = expires.time_since_epoch().count();
+  const std::string claim = fmt::format("{} {} {}", expiry, user.name, user.password_hash);
+  return fmt::format("{}{}_{}_{}", kSessionPrefix, expiry, Digest(claim, session_key_), user.name);
+}
+
+Caller Authenticator::ReadSession(std::string_view text, const Accounts& accounts) const {
+  std::string_view name = text.substr(kSessionPrefix.size());
+  const std::string_view expiry_text = TakePart(name);
+  TakePart(name);
+  int64_t expiry = 0;
+  std::from_chars(expiry_text.data(), expiry_text.data() + expiry_text.size(), expiry);
+  const WallTime expires{std::chrono::seconds(expiry)};
+  const User* user = accounts.FindUser(name);
+  // A name that nobody has takes the same work to refuse.
+  const User nobody{.name = std::string(name)};
+  const bool is_ours = SameSecret(text, OpenSession(user != nullptr ? *user : nobody, expires));
+  if (!is_ours || user == nullptr || WallNow() >= expires) return {};
+  return {
+      .proof = Caller::Proof::kSession, .user = user->name, .password_hash = user->password_hash};
+}
+
+}  // namespace nexus::service

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <mutex>
+#include <string>
+#include <string_view>
+
+namespace nexus::service {
+
+// Spaces out the guesses of a source of failed logins. It never locks a user, and knows nothing of
+// which users exist; what one source does has no effect on another. Usable from any thread.
+class LoginThrottle {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  // One login that is under way.
+  class Attempt {
+   public:
+    // `peer` is HOST:PORT. Throws kOverloaded if its source has too many under way.
+    Attempt(LoginThrottle& throttle, std::string_view peer, std::string_view user);
+    Attempt(const Attempt&) = delete;
+    Attempt& operator=(const Attempt&) = delete;
+    ~Attempt();
+
+    // The password may not be tested before this. Others' failures move it, so ask again then.
+    Clock::time_point earliest() const;
+    void Fail(Clock::time_point now);
+    void Succeed();
+
+   private:
+    LoginThrottle& throttle_;
+    const std::string source_;
+    const std::string source_and_user_;
+  };
+
+  explicit LoginThrottle(size_t max_attempts_per_source) : max_attempts_(max_attempts_per_source) {}
+
+ private:
+  struct Failures {
+    uint64_t count = 0;
+    Clock::time_point last;
+  };
+
+  void Count(const std::string& key, Clock::time_point now);
+
+  const size_t max_attempts_;
+  std::mutex mutex_;
+  std::map<std::string, size_t> attempts_;    // By source.
+  std::map<std::string, Failures> failures_;  // By source, and by source and user.
+};
+
+}  // namespace nexus::service

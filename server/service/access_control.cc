@@ -1,0 +1,116 @@
+#include "server/service/access_control.h"
+
+#include <algorithm>
+
+#include "server/service/access/secrets.h"
+#include "server/service/service.h"
+
+namespace nexus::service {
+namespace {
+
+constexpr std::chrono::seconds kLongestLoginWait{30};
+
+// A flood of logins leaves half the cores to other work.
+unsigned HasherCount() { return std::clamp(std::thread::hardware_concurrency() / 2, 1U, 4U); }
+
+void ReviewAgainst(const Accounts& accounts, Request& request) {
+  const std::optional<Role> role = accounts.RoleOf(request.caller());
+  if (!role) {
+    request.Stop(Request::StopReason::kCredentialsEnded);
+  } else if (*role < request.caller().role) {
+    request.Stop(Request::StopReason::kRoleLowered);
+  }
+}
+
+}  // namespace
+
+AccessControl::AccessControl(Service& service)
+    : service_(service),
+      authenticator_(service.GetSnapshot()),
+      throttle_(std::max(1U, service.settings().max_pending_logins / 4)),
+      hashers_("nexus-passwords", HasherCount()) {}
+
+Task<Session> AccessControl::Login(Request& request, std::string_view user,
+                                   std::string_view password) {
+  const User found = co_await TestPassword(request, user, password);
+  const auto lifetime =
+      std::chrono::ceil<std::chrono::seconds>(service_.settings().session_lifetime);
+  // The extra second makes up for the part of this one that has passed.
+  const WallTime expires = WallNow() + lifetime + std::chrono::seconds(1);
+  co_return Session{authenticator_.OpenSession(found, expires), lifetime, found.role};
+}
+
+Task<> AccessControl::ChangePassword(Request& request, std::string_view current,
+                                     std::string_view replacement) {
+  CheckPassword(replacement);
+  const User user = co_await TestPassword(request, request.caller().user, current);
+  const std::string hash = co_await Hash(request, replacement);
+  const std::function<void(AccountChange&)> apply = [&](AccountChange& change) {
+    if (RequireUser(change.before(), user.name).password_hash != user.password_hash) {
+      throw Error(ErrorCode::kUnauthenticated, "Another call has changed the password meanwhile.");
+    }
+    change.UpdateUser(user.name, std::nullopt, hash);
+  };
+  co_await Change(request, apply, Role::kReader);
+}
+
+Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
+                                       std::string_view password) {
+  if (accounts()->users.empty()) {
+    throw Error(ErrorCode::kUnauthenticated,
+                "This server has no users. Call it without logging in.");
+  }
+  if (password.size() > kMaxPasswordBytes) CheckPassword(password);
+  LoginThrottle::Attempt attempt(throttle_, request.peer(), name);
+  // The throttle is asked on the hasher, so guesses sent together still see each other's failures.
+  for (;;) {
+    co_await hashers_.Enter();
+    request.Check();
+    const Request::Clock::time_point earliest = attempt.earliest();
+    if (Request::Clock::now() >= earliest) break;
+    if (earliest > request.started() + kLongestLoginWait) {
+      throw Error(ErrorCode::kOverloaded,
+                  "Too many logins from this address have failed. Try again later.");
+    }
+    co_await request.Sleep(earliest);
+  }
+
+  const std::shared_ptr<const Accounts> known = accounts();
+  const User* user = known->FindUser(name);
+  // A name that is nobody's stays out of the log, as it may be a password in the wrong field.
+  request.set_audit_subject(user != nullptr ? "user " + Quoted(name) : "an unknown user");
+  if (!PasswordMatches(password, user != nullptr ? user->password_hash : "")) {
+    attempt.Fail(Request::Clock::now());
+    throw Error(ErrorCode::kUnauthenticated, "The user's name or password is wrong.");
+  }
+  attempt.Succeed();
+  co_return *user;
+}
+
+Task<std::string> AccessControl::Hash(Request& request, std::string_view password) {
+  CheckPassword(password);
+  co_await hashers_.Enter();
+  request.Check();
+  co_return HashPassword(password);
+}
+
+Task<> AccessControl::Change(Request& request, const std::function<void(AccountChange&)>& apply,
+                             Role needed) {
+  const auto review_and_apply = [&](WriteTransaction& transaction) {
+    AccountChange change(transaction);
+    // The commit before this one may have taken the caller's rights, and not be in force yet.
+    ReviewAgainst(change.before(), request);
+    request.Check();
+    apply(change);
+  };
+  const WriteJob job{.apply = std::cref(review_and_apply), .is_long = true, .needs = needed};
+  const PendingCommit commit = co_await service_.Write(request, job);
+  co_await commit.AwaitReady();
+  commit.Get();
+  authenticator_.Reload(service_.GetSnapshot());
+  service_.open_requests().ForEach([this](Request& open) { Review(open); });
+}
+
+void AccessControl::Review(Request& request) const { ReviewAgainst(*accounts(), request); }
+
+}  // namespace nexus::service

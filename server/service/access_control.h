@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "server/service/access/account_changes.h"
+#include "server/service/access/authenticator.h"
+#include "server/service/access/login_throttle.h"
+#include "server/service/request.h"
+#include "server/service/task.h"
+#include "server/service/worker_pool.h"
+
+namespace nexus::service {
+
+class Service;
+
+struct Session {
+  std::string token;
+  std::chrono::seconds lifetime;
+  Role role;
+};
+
+// Who may call: logins, changes to accounts, and their effect on running requests. Passwords are
+// hashed on a few threads of its own, which bounds their memory. Usable from any thread.
+class AccessControl {
+ public:
+  explicit AccessControl(Service& service);
+
+  const Authenticator& authenticator() const { return authenticator_; }
+  std::shared_ptr<const Accounts> accounts() const { return authenticator_.accounts(); }
+
+  // Throws kUnauthenticated, the same whether or not the user exists.
+  Task<Session> Login(Request& request, std::string_view user, std::string_view password);
+  // Of the request's caller.
+  Task<> ChangePassword(Request& request, std::string_view current, std::string_view replacement);
+
+  // Checks a new password, and returns its hash.
+  Task<std::string> Hash(Request& request, std::string_view password);
+
+  // Commits the change. By the time it returns, the change holds for every request.
+  Task<> Change(Request& request, const std::function<void(AccountChange&)>& apply,
+                Role needed = Role::kAdmin);
+
+  // Stops the request if its caller's proof is no longer good, or is good for less.
+  void Review(Request& request) const;
+
+ private:
+  Task<User> TestPassword(Request& request, std::string_view name, std::string_view password);
+
+  Service& service_;
+  Authenticator authenticator_;
+  LoginThrottle throttle_;
+  WorkerPool hashers_;
+};
+
+}  // namespace nexus::service

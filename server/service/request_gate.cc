@@ -1,0 +1,66 @@
+#include "server/service/request_gate.h"
+
+#include "storage/base/log.h"
+
+namespace nexus::service {
+namespace {
+
+bool IsServersFault(ErrorCode code) {
+  return code == ErrorCode::kInternal || code == ErrorCode::kIoError ||
+         code == ErrorCode::kDiskFull || code == ErrorCode::kDataDamaged;
+}
+
+std::string Describe(const Request& request) {
+  const std::string& subject = request.audit_subject();
+  return fmt::format("{}{} by {} from {}", request.method(),
+                     subject.empty() ? "" : " (" + subject + ")", request.caller().Describe(),
+                     request.peer());
+}
+
+}  // namespace
+
+void RequestGate::Enter(std::string_view authorization) {
+  if (method_.role != Role::kAnyone) {
+    request_.set_caller(service_.access().authenticator().Identify(authorization));
+  }
+  request_.caller().Require(method_.role, method_.name);
+  Admit(method_.workload);
+}
+
+void RequestGate::CountAsWork() {
+  if (!is_counted_)
+    Admit(method_.role == Role::kAdmin ? Workload::kMaintenance : Workload::kQueued);
+}
+
+void RequestGate::Admit(Workload workload) {
+  admission_.emplace(service_.open_requests(), request_, workload);
+  is_counted_ = workload != Workload::kInstant;
+  // A change to the accounts just now would not have found this request on the list.
+  if (is_counted_) service_.access().Review(request_);
+}
+
+void RequestGate::Record(const std::optional<Error>& failure) {
+  const auto duration = Request::Clock::now() - request_.started();
+  method_.latencies[failure ? static_cast<size_t>(failure->code()) : 0].Add(duration);
+
+  // Calls without good credentials are only counted, or anyone could fill the log.
+  const bool is_known = request_.caller().proof != Caller::Proof::kNone;
+  if ((method_.role == Role::kAdmin && is_known) || !request_.audit_subject().empty()) {
+    if (failure) {
+      LogWarning(fmt::format("Audit: {} failed: {}", Describe(request_), failure->what()));
+    } else {
+      LogInfo(fmt::format("Audit: {} succeeded.", Describe(request_)));
+    }
+  }
+  if (failure && IsServersFault(failure->code())) {
+    LogError(fmt::format("{} failed: {}", method_.name, failure->what()));
+  }
+  const std::chrono::milliseconds slow = service_.settings().slow_request_time;
+  if (is_known && slow.count() > 0 && duration >= slow) {
+    LogWarning(fmt::format("Slow request: {} {} after {} ms.", Describe(request_),
+                           failure ? "failed" : "succeeded",
+                           std::chrono::floor<std::chrono::milliseconds>(duration).count()));
+  }
+}
+
+}  // namespace nexus::service

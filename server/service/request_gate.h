@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "server/service/service.h"
+
+namespace nexus::service {
+
+// The way in and out for every request of every front end: who is calling, whether they may,
+// whether there is room, and afterwards the metrics and the log. The request must outlive it.
+class RequestGate {
+ public:
+  RequestGate(Service& service, Method& method, Request& request)
+      : service_(service), method_(method), request_(request) {}
+
+  // Comes before anything else is done for the request. `authorization` is the header's value, or
+  // empty. Throws kUnauthenticated, kPermissionDenied, kOverloaded or kUnavailable.
+  void Enter(std::string_view authorization);
+
+  // Makes an instant request count against a limit after all, since it turns out to be large.
+  // Throws as Enter does.
+  void CountAsWork();
+
+  // False if the last Enter or CountAsWork found no room, or was not reached.
+  bool is_admitted() const { return admission_.has_value(); }
+
+  // Once the outcome is known, and before the client hears it. The failure has been explained.
+  void Record(const std::optional<Error>& failure);
+
+ private:
+  void Admit(Workload workload);
+
+  Service& service_;
+  Method& method_;
+  Request& request_;
+  std::optional<OpenRequests::Admission> admission_;
+  bool is_counted_ = false;
+};
+
+}  // namespace nexus::service

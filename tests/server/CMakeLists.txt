@@ -1,0 +1,1 @@
+nexus_test(server_test LABEL server DEPENDS nexus_access)

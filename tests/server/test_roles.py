@@ -1,0 +1,184 @@
+"""What each role may do, and what becomes of a call whose caller loses it."""
+
+import re
+
+import grpc
+import pytest
+from nexus.v1 import graph_service_pb2 as api
+from nexus.v1 import import_pb2 as imports
+from nexus.v1.access_service_pb2 import DeleteUserRequest
+from nexus.v1.admin_service_pb2 import WRITER_USE_WAITING
+from nexus.v1.error_pb2 import ERROR_CODE_PERMISSION_DENIED
+
+from tests.server.client import METHODS, Stream, create_node, fails, node_rows, wait_until, write
+
+ROLES = ["nobody", "reader", "writer", "admin"]
+
+# A new RPC needs an entry here.
+MAY_CALL = {
+    "nobody": "Login",
+    "reader": """
+        GetCaller ChangePassword Ping GetStatus GetNode BatchGetNodes GetRelationship
+        BatchGetRelationships ScanNodes ScanRelationships ListNeighbors Traverse FindShortestPath
+        Transact Pipeline""",
+    "writer": "Mutate Import",
+    "admin": """
+        CreateUser UpdateUser DeleteUser ListUsers CreateToken RevokeToken ListTokens Checkpoint
+        Inspect ListRequests CancelRequest""",
+}
+LEAST_ROLE = {name: role for role, names in MAY_CALL.items() for name in names.split()}
+
+
+@pytest.fixture
+def clients(admin):
+    """One for each role."""
+    for role in ("reader", "writer"):
+        admin.create_user(role, f"ROLE_{role.upper()}")
+    others = {role: admin.logged_in(role) for role in ("reader", "writer")}
+    return {"nobody": admin.with_token(None), "admin": admin, **others}
+
+
+def outcome(client, method):
+    """Bytes that are no message get past the gate, if anything does, and then do nothing."""
+    with pytest.raises(grpc.RpcError) as failure:
+        client.call_with_bytes(method, b"\xff")
+    return dict(failure.value.trailing_metadata())["nexus-error-code"]
+
+
+def test_every_rpc_admits_just_the_roles_that_it_should(clients):
+    assert sorted(LEAST_ROLE) == sorted(method.name for method in METHODS)
+    admin = clients["admin"]
+    callers = [*clients.items(), ("nobody", admin.with_token("nxt_wrong"))]
+    for role in ROLES[1:]:
+        token = admin.create_token(role=f"ROLE_{role.upper()}")
+        callers.append((role, admin.with_token(token.secret)))
+    for role, client in callers:
+        for method in METHODS:
+            if ROLES.index(role) >= ROLES.index(LEAST_ROLE[method.name]):
+                expected = "INVALID_ARGUMENT"
+            else:
+                expected = "UNAUTHENTICATED" if role == "nobody" else "PERMISSION_DENIED"
+            assert outcome(client, method) == expected, (role, method.name)
+
+
+def test_every_admin_rpc_is_logged_with_its_caller(clients):
+    for method in METHODS:
+        if LEAST_ROLE[method.name] == "admin":
+            for role in ("admin", "writer"):
+                outcome(clients[role], method)
+                line = rf'Audit: {method.name} by "{role}" from 127\.0\.0\.1:\d+ failed'
+                assert re.search(line, clients[role].server.log)
+
+
+def test_no_request_has_a_field_that_names_a_path():
+    messages = [method.input_type for method in METHODS]
+    texts = []
+    for message in messages:
+        for field in message.fields:
+            if field.message_type and field.message_type not in messages:
+                messages.append(field.message_type)
+            if field.type in (field.TYPE_STRING, field.TYPE_BYTES):
+                texts.append(field)
+    assert "nexus.v1.KeyBinding.property" in [field.full_name for field in texts]
+    suspect = re.compile(r"path|file|(^|_)dirs?($|_)|director|folder|location|ur[il]|destination")
+    assert [field.full_name for field in texts if suspect.search(field.name)] == []
+
+
+def test_a_reader_cannot_write_inside_a_transaction_or_a_pipeline(clients):
+    reader = clients["reader"]
+    clients["writer"].mutate(create_node())
+    with fails("PERMISSION_DENIED", "writer", '"reader"'):
+        reader.begin_write()
+    with fails("INVALID_STATE"):
+        reader.begin_read().mutate(create_node())
+    refused, read = reader.pipeline([write(create_node()), api.Operation(get_node={"id": 0})])
+    assert refused.error.code == ERROR_CODE_PERMISSION_DENIED
+    assert read.HasField("get_node")
+    assert reader.counts() == (1, 0)
+
+
+def open_streams(client):
+    pipeline = Stream(client.graph.Pipeline)
+    pipeline.ask(api.PipelineRequest(operations=[write(create_node())]))
+    return [pipeline, client.begin_read()]
+
+
+@pytest.mark.parametrize(
+    ("change", "ends_session", "ends_token", "code"),
+    [
+        (lambda admin, token: admin.revoke_token(token), False, True, "UNAUTHENTICATED"),
+        (lambda admin, _: admin.delete_user("writer"), True, True, "UNAUTHENTICATED"),
+        (
+            lambda admin, _: admin.update_user("writer", password="a new password"),
+            True,
+            False,
+            "UNAUTHENTICATED",
+        ),
+        (
+            lambda admin, _: admin.update_user("writer", role="ROLE_READER"),
+            True,
+            True,
+            "PERMISSION_DENIED",
+        ),
+        (lambda admin, _: admin.update_user("writer", role="ROLE_ADMIN"), False, False, None),
+    ],
+    ids=["revoked", "deleted", "new password", "demoted", "promoted"],
+)
+def test_open_streams_end_with_their_callers_rights(
+    clients, change, ends_session, ends_token, code
+):
+    admin = clients["admin"]
+    created = admin.create_token("writer")
+    callers = [(clients["writer"], ends_session), (admin.with_token(created.secret), ends_token)]
+    streams = [open_streams(client) for client, _ in callers]
+    change(admin, created.token.id)
+    for (client, ends), (pipeline, transaction) in zip(callers, streams, strict=True):
+        more = api.PipelineRequest(operations=[write(create_node("Late"))])
+        if not ends:
+            assert pipeline.ask(more).results[0].HasField("mutate")
+            assert transaction.run(get_node={"id": 0}).HasField("get_node")
+            continue
+        with fails(code):
+            pipeline.ask(more)
+        with fails(code):
+            transaction.receive()
+        with fails(code):
+            client.mutate(create_node("Late"))
+    assert admin.status().labels.get("Late", 0) == (not ends_session) + (not ends_token)
+
+
+def test_a_token_that_expires_ends_its_import(admin):
+    client = admin.with_token(admin.create_token(lifetime_seconds=2).secret)
+    load = Stream(client.graph.Import)
+    load.send(imports.ImportRequest(begin={}))
+    load.send(node_rows([1]))
+    with fails("UNAUTHENTICATED", "expired"):
+        list(load.call)
+    with fails("UNAUTHENTICATED", "expired"):
+        client.status()
+    assert admin.counts() == (0, 0)
+
+
+def test_the_first_user_ends_the_streams_that_had_no_credentials(client):
+    streams = open_streams(client)
+    client.create_user("ada", "ROLE_ADMIN")
+    for stream in streams:
+        with fails("UNAUTHENTICATED", "now has users"):
+            stream.receive()
+
+
+def test_an_admin_whose_removal_is_ahead_in_the_queue_changes_nothing(admin):
+    from_admin = admin.access.DeleteUser.future
+    admin.create_user("other", "ROLE_ADMIN")
+    from_other = admin.logged_in("other").access.DeleteUser.future
+    writer = admin.begin_write()
+    calls = []
+    for delete, name in ((from_admin, "other"), (from_other, "admin")):
+        calls.append(delete(DeleteUserRequest(name=name)))
+        wait_until(
+            lambda: sum(r.writer == WRITER_USE_WAITING for r in admin.requests()) == len(calls)
+        )
+    writer.commit()
+    calls[0].result()
+    with fails("UNAUTHENTICATED"):
+        calls[1].result()
