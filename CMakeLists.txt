@@ -15,6 +15,11 @@ add_subdirectory(server)
 add_subdirectory(formats)
 add_subdirectory(client)
 
+if(NOT NEXUS_SANITIZE)
+  include(cmake/Install.cmake)
+  include(cmake/Package.cmake)
+endif()
+
 if(NEXUS_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

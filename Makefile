@@ -7,7 +7,7 @@ SANITIZERS := asan tsan
 FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
-.PHONY: release-api
+.PHONY: package release-api check-deploy check-package check-install check-docker
 
 configure:
 	@tools/install-packages build test
@@ -24,7 +24,7 @@ $(VENV)/buf-installed: tests/compatibility/requirements.txt $(VENV)/installed
 	@touch $@
 
 build: configure
-	cmake --build build -j $(JOBS) --target nexusd nexus
+	cmake --build build -j $(JOBS) --target nexusd nexus nexus_manuals
 
 run: build
 	@tools/run-demo
@@ -58,12 +58,23 @@ bench: build $(VENV)/installed
 	$(PYTHON) -m tests.bench.run $(BENCH_FLAGS)
 
 fuzz:
-	@tools/install-packages fuzz
+	@tools/install-packages build test fuzz
 	tests/fuzz/run $(FUZZ_SECONDS)
 
 soak: build $(VENV)/installed
 	cmake --build build -j $(JOBS) --target nexus_soak
 	build/bin/nexus_soak --bin-dir build/bin --scratch-dir build/soak $(SOAK_FLAGS)
+
+package: build
+	@tools/install-packages package
+	cmake --build build --target nexus_package
+
+# These need root and Debian's archive, so they are no part of `make test`.
+check-deploy: check-package check-install check-docker
+check-package: package
+check-package check-install check-docker: check-%: $(VENV)/installed
+	@tools/install-packages build deploy
+	JOBS=$(JOBS) $(PYTHON) -m pytest tests/deploy/check_$*.py
 
 # Makes today's protos the API that `make test` holds later ones to. Refuses a breaking change.
 release-api: $(VENV)/buf-installed

@@ -13,6 +13,8 @@ add_compile_options(-Wall -Wextra -Wshadow=local -Wno-missing-field-initializers
 # Some libraries add this, and a precompiled header is only used if it was made with it too.
 add_compile_options(-pthread)
 
+add_link_options(LINKER:-z,relro,-z,now)
+
 if(NEXUS_SANITIZE)
   add_compile_options(-O1 -fsanitize=${NEXUS_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS -Wno-maybe-uninitialized)
