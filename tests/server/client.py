@@ -1,11 +1,9 @@
 """A thin client on the generated stubs, and short ways to write its messages."""
 
 import copy
-import http.client
 import queue
 import time
-from contextlib import closing, contextmanager
-from functools import partial
+from contextlib import contextmanager
 from importlib import import_module
 
 import grpc
@@ -19,6 +17,7 @@ from nexus.v1.mutation_pb2 import Mutation
 from nexus.v1.value_pb2 import Value
 
 from tests.harness import PATIENCE_SECONDS, ROOT, Server
+from tests.server.channel_with_header import ChannelWithHeader
 
 MIB = 1 << 20
 
@@ -132,36 +131,6 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.01)
-
-
-def fetch(server, path, method="GET", token=None, tls=None, **options):
-    """The HTTP response, with its body as `text`. `tls` is an SSLContext."""
-    kind = partial(http.client.HTTPSConnection, context=tls) if tls else http.client.HTTPConnection
-    if token:
-        options["headers"] = {"Authorization": f"Bearer {token}"}
-    with closing(kind(server.http_address, timeout=PATIENCE_SECONDS)) as connection:
-        connection.request(method, path, **options)
-        response = connection.getresponse()
-        response.text = response.read().decode()
-        return response
-
-
-class ChannelWithHeader:
-    """Makes calls that carry an authorization."""
-
-    def __init__(self, channel, authorization):
-        self._channel = channel
-        self._metadata = [("authorization", authorization)] if authorization else []
-
-    def __getattr__(self, shape):
-        def make(*arguments, **options):
-            plain = getattr(self._channel, shape)(*arguments, **options)
-            method = partial(plain, metadata=self._metadata)
-            if hasattr(plain, "future"):
-                method.future = partial(plain.future, metadata=self._metadata)
-            return method
-
-        return make
 
 
 class Stream:

@@ -12,7 +12,8 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from nexus.v1 import access_service_pb2 as access
 
 from tests.harness import ADMIN_PASSWORD, Server, run_nexusd
-from tests.server.client import create_node, fails, fetch, wait_until
+from tests.server.client import create_node, fails, wait_until
+from tests.server.pages import fetch
 
 # Odd spellings of 127.0.0.1, which the server takes for other addresses. So nothing is exposed.
 BEYOND_LOOPBACK = ["--grpc-listen=[::ffff:127.0.0.1]:0", "--http-listen=127.1:0"]

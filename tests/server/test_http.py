@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 from tests.harness import ADMIN_PASSWORD, PATIENCE_SECONDS, ROOT, Server, run_nexusd
-from tests.server.client import create_node, fails, fetch, wait_until
+from tests.server.client import create_node, fails, wait_until
+from tests.server.pages import fetch
 
 
 def metrics(client):

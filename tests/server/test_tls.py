@@ -9,7 +9,7 @@ from nexus.v1 import admin_service_pb2 as admin
 from nexus.v1.admin_service_pb2_grpc import AdminServiceStub
 
 from tests.harness import PATIENCE_SECONDS, run_nexusd
-from tests.server.client import fetch
+from tests.server.pages import fetch
 
 
 def ping(server, authority, identity=None):

@@ -14,7 +14,8 @@ from nexus.v1 import graph_service_pb2 as api
 from nexus.v1.access_service_pb2 import CreateTokenRequest, LoginRequest
 
 from tests.harness import ADMIN_PASSWORD, run_nexusd
-from tests.server.client import MIB, create_node, fails, fetch, properties, wait_until
+from tests.server.client import MIB, create_node, fails, properties, wait_until
+from tests.server.pages import fetch
 
 
 def test_every_line_of_a_json_log_is_an_object_whatever_users_send(start):

@@ -51,7 +51,11 @@ std::string PemOf(const Arguments& arguments, const std::string& name) {
 }
 
 std::optional<client::TlsOptions> TlsOf(const Arguments& arguments) {
-  const std::optional<std::string> flag = Given(arguments, "--tls");
+  // NEXUS_TLS=false must not turn off what an option asks for.
+  const bool has_option = arguments.Last("--tls-ca") || arguments.Last("--tls-cert") ||
+                          arguments.Last("--tls-key") || arguments.Last("--tls-server-name");
+  const std::optional<std::string> flag =
+      has_option ? arguments.Last("--tls") : Given(arguments, "--tls");
   if (flag && !ParseFlag("--tls (or NEXUS_TLS)", *flag)) return std::nullopt;
   client::TlsOptions tls{PemOf(arguments, "--tls-ca"), PemOf(arguments, "--tls-cert"),
                          PemOf(arguments, "--tls-key"),

@@ -25,7 +25,7 @@ pid_t Spawn(const std::filesystem::path& program, const std::filesystem::path& d
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     dup2(log, STDERR_FILENO);
     execl(program.c_str(), program.c_str(), "--data-dir", data_dir.c_str(),
-          "--grpc-listen=127.0.0.1:0", "--log-level=info", nullptr);
+          "--grpc-listen=127.0.0.1:0", "--http-listen=off", "--log-level=info", nullptr);
     perror(program.c_str());
     _exit(1);
   }

@@ -117,7 +117,7 @@ def test_a_password_is_asked_for_on_the_terminal_and_not_shown(secured):
 def test_tls_checks_the_server_and_mutual_tls_the_client(nexus, certificates):
     trust = f"--tls-ca={certificates.authority.cert}"
     restart(nexus, certificates.flags)
-    assert nexus.json("status", trust)["nodes"] == 0
+    assert nexus.json("status", trust, variables={"NEXUS_TLS": "false"})["nodes"] == 0
     nexus.run("health", trust, "--tls-server-name=server.test")
     nexus.run("health", variables={"NEXUS_TLS_CA": str(certificates.authority.cert)})
     for words in ([], ["--tls"], [trust, "--tls-server-name=other.test"]):
