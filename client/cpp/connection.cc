@@ -11,7 +11,7 @@ namespace nexus::client {
 namespace {
 
 // gRPC would end the process for some of these.
-const Options& Checked(const Options& options) {
+Options Checked(const Options& options) {
   const auto require = [](bool holds, const char* rule) {
     if (!holds) throw Error(v1::ERROR_CODE_INVALID_ARGUMENT, rule);
   };
