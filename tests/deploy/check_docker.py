@@ -21,6 +21,8 @@ NO_PASSWORD = ROOT / "docker/no-password"
 SECRET = "/run/secrets/admin_password"
 GENERATED = "/var/lib/nexus/admin-password"
 UNAUTHENTICATED = 10
+READY_PAGE = r"""exec 3<>/dev/tcp/127.0.0.2/7474
+printf 'GET /readyz HTTP/1.0\r\n\r\n' >&3; head -n1 <&3"""
 
 
 class Image:
@@ -116,6 +118,7 @@ def test_a_first_start_makes_a_password_that_lasts_with_the_data(image):
         assert container.attempt("nexus", "status").returncode == UNAUTHENTICATED
         # Only a server that listens on all addresses answers at this one.
         container.run(*as_admin(GENERATED), "--server=127.0.0.2:7690", "node", "create")
+        assert " 200 " in container.run("bash", "-c", READY_PAGE)
         assert password not in container.log
     with image.healthy(volume) as container:
         assert container.run("cat", GENERATED).strip() == password
@@ -131,6 +134,16 @@ def test_a_given_secret_is_the_password(image, tmp_path):
     with image.healthy(image.new_volume("given"), secret) as container:
         container.run(*as_admin(SECRET), "status")
         assert container.attempt("test", "-e", GENERATED).returncode == 1
+
+
+def test_a_forgotten_password_can_be_reset(image):
+    volume = image.new_volume("reset")
+    with image.healthy(volume) as container:
+        container.run("cp", GENERATED, "old")
+        container.run("rm", GENERATED)
+    with image.healthy(volume, command=["--admin-password-mode=reset"]) as container:
+        container.run(*as_admin(GENERATED), "status")
+        assert container.attempt(*as_admin("old"), "status").returncode == UNAUTHENTICATED
 
 
 def test_an_unreadable_secret_stops_the_start(image, tmp_path):

@@ -33,11 +33,10 @@ def prefix(scratch):
 def address(prefix, scratch):
     log = scratch / "nexusd.log"
     command = [prefix / "bin/nexusd", "--config", prefix / "etc/nexus/nexus.toml"]
-    command += ["--data-dir", scratch / "data", "--grpc-listen=127.0.0.1:0"]
-    variables = clean_environment() | {"NEXUS_HTTP_LISTEN": "off"}
+    command += ["--data-dir", scratch / "data", "--grpc-listen=127.0.0.1:0", "--http-listen=off"]
     with (
         log.open("w") as output,
-        subprocess.Popen(command, stderr=output, cwd="/", env=variables) as server,
+        subprocess.Popen(command, stderr=output, cwd="/", env=clean_environment()) as server,
     ):
         try:
             wait_until(lambda: server.poll() is not None or "gRPC on" in log.read_text(), "nexusd")
