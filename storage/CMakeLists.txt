@@ -1,7 +1,9 @@
-foreach(folder base value page store index/label index/adjacency catalog graph wal txn maintenance)
+foreach(folder base value page store index/label index/adjacency catalog keys graph wal txn maintenance
+        verify backup)
   add_subdirectory(${folder})
 endforeach()
 
-nexus_library(nexus_storage DEPENDS nexus_storage_maintenance)
+nexus_library(nexus_storage DEPENDS nexus_storage_verify nexus_storage_backup)
 
+add_subdirectory(restore)
 add_subdirectory(traversal)

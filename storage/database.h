@@ -21,6 +21,7 @@
 #include <optional>
 #include <string>
 
+#include "storage/backup/backup_stream.h"
 #include "storage/base/cancellation.h"
 #include "storage/base/error.h"
 #include "storage/graph/graph_view.h"
@@ -28,8 +29,11 @@
 #include "storage/options.h"
 #include "storage/txn/bulk_load.h"
 #include "storage/txn/write_transaction.h"
+#include "storage/verify/report.h"
 
 namespace nexus {
+
+class Engine;
 
 struct DatabaseStatus {
   std::string database_id;  // In hexadecimal.
@@ -37,9 +41,12 @@ struct DatabaseStatus {
   Epoch checkpoint_epoch{};
   uint64_t wal_bytes = 0;
   uint64_t store_bytes = 0;
+  uint64_t dead_bytes = 0;  // An estimate of what compaction would give back.
+  bool encrypted = false;
   // Since it was opened.
   uint64_t wal_syncs = 0;
   uint64_t wal_bytes_written = 0;
+  uint64_t compactions = 0;
   uint64_t checkpoints = 0;
   std::chrono::microseconds checkpoint_time{};
   uint64_t cache_capacity_bytes = 0;
@@ -50,12 +57,19 @@ struct DatabaseStatus {
   std::string read_only_reason;  // Empty while writes are accepted.
 };
 
+// The used part of the stores and the paged indexes.
+struct CompactionResult {
+  uint64_t bytes_before = 0;
+  uint64_t bytes_after = 0;
+};
+
 // Usable from any thread. Transactions and loads must end before it does. Snapshots need not, but
 // keep the directory locked.
 class Database {
  public:
   // Opens the database, or makes it. Refuses a directory that another Database has open
-  // (kDatabaseInUse), a newer format (kUnsupportedFormat) and a damaged WAL or catalog.
+  // (kDatabaseInUse), a newer format (kUnsupportedFormat), a key that does not fit (kWrongKey) and
+  // a damaged WAL or catalog.
   explicit Database(DatabaseOptions options);
   // Closes, and logs any failure.
   ~Database();
@@ -78,14 +92,30 @@ class Database {
   // Returns once every commit so far is in the stores. Readers and writers go on meanwhile.
   CheckpointResult Checkpoint();
 
+  // Each writes new files and swaps them in at once. Readers go on meanwhile, and writers wait. The
+  // disk gets the old files back when the last snapshot from before has ended.
+  CompactionResult Compact(const Cancellation& cancellation = Cancellation::Never());
+  void RebuildIndexes(const Cancellation& cancellation = Cancellation::Never());
+
+  VerifyReport Verify(const Cancellation& cancellation = Cancellation::Never());
+
+  // Of the last durable commit: a full backup, or with a base the commits since that.
+  BackupStream BeginBackup(std::optional<BackupBase> base = {},
+                           const Cancellation& cancellation = Cancellation::Never());
+  // Makes a commit that the original of this copy has logged, which must be the next. It does not
+  // wait for the disk.
+  void Replay(Epoch epoch, std::string_view changes);
+
+  // Fetches the encryption key again, and from now on needs that. Returns whether it is a new one.
+  bool RotateKey();
+
   DatabaseStatus GetStatus() const;
 
   // Waits for the writer and the WAL, checkpoints, and refuses writes from then on (kUnavailable).
   void Close();
 
  private:
-  class Impl;
-  std::unique_ptr<Impl> impl_;
+  std::unique_ptr<Engine> engine_;
 };
 
 }  // namespace nexus

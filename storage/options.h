@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <memory>
 
+#include "storage/keys/key_source.h"
 #include "storage/value/limits.h"
 
 namespace nexus {
@@ -23,6 +24,11 @@ struct DatabaseOptions {
   std::chrono::milliseconds checkpoint_interval = std::chrono::minutes(5);
   // How long WAL segments are kept after a checkpoint has sealed them (0: not at all).
   std::chrono::milliseconds wal_retention = std::chrono::hours(24);
+  // Compaction starts once this share of the stores is dead (0: never), and at least this much.
+  uint32_t compaction_dead_percent = 50;
+  uint64_t compaction_min_dead_bytes = uint64_t{64} << 20;
+  // With a key, a new database is encrypted.
+  KeySource encryption_key;
   Limits limits;
   // Null for the machine's own.
   std::shared_ptr<FileSystem> file_system;

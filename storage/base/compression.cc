@@ -23,14 +23,14 @@ std::string Compress(std::string_view bytes) {
   return frame;
 }
 
-std::string Decompress(std::string_view frame, std::string_view source) {
+std::string Decompress(std::string_view frame, std::string_view source, uint64_t max_bytes) {
   thread_local const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
                                                                                   ZSTD_freeDCtx);
   if (!context) throw std::bad_alloc();
   // A block of 128 KiB takes at least 4 bytes. The library's two error values are past this too.
   constexpr uint64_t kMaxRatio = ZSTD_BLOCKSIZE_MAX / 4;
   const uint64_t size = ZSTD_getFrameContentSize(frame.data(), frame.size());
-  if (size <= frame.size() * kMaxRatio) {
+  if (size <= std::min(max_bytes, frame.size() * kMaxRatio)) {
     std::string bytes(size, '\0');
     if (ZSTD_decompressDCtx(context.get(), bytes.data(), size, frame.data(), frame.size()) ==
         size) {

@@ -1,6 +1,7 @@
 // zstd, at its fastest standard level.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -9,7 +10,9 @@ namespace nexus {
 // One frame, which records its content's size and checksum.
 std::string Compress(std::string_view bytes);
 
-// Throws kDataDamaged, naming `source`, unless `frame` is what Compress makes.
-std::string Decompress(std::string_view frame, std::string_view source);
+// Throws kDataDamaged, naming `source`, unless `frame` is what Compress makes of at most
+// `max_bytes`.
+std::string Decompress(std::string_view frame, std::string_view source,
+                       uint64_t max_bytes = ~uint64_t{0});
 
 }  // namespace nexus

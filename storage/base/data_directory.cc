@@ -24,6 +24,11 @@ Path DataDirectory::WriteTemporary(const Path& name,
   return temporary;
 }
 
+Error MissingFile(const DataDirectory& directory, const Path& name) {
+  return Error(ErrorCode::kDataDamaged, "{} is missing. Restore the database from a backup.",
+               directory.PathOf(name).string());
+}
+
 std::optional<uint64_t> NumberInName(std::string_view name, std::string_view prefix,
                                      std::string_view suffix) {
   if (!name.starts_with(prefix) || !name.ends_with(suffix)) return std::nullopt;

@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "storage/base/cipher.h"
 #include "storage/base/file_system.h"
 #include "storage/base/ids.h"
 
@@ -15,12 +16,20 @@ inline constexpr std::string_view kSealedWalFolder = "wal";
 // Ends the name of a file that is not whole yet. Opening a database removes them.
 inline constexpr std::string_view kTemporarySuffix = ".tmp";
 
-// A database's directory on some file system. Names are relative to it.
+// A database's directory on some file system, and what its files are sealed with. Names are
+// relative to it.
 class DataDirectory {
  public:
   DataDirectory(std::shared_ptr<FileSystem> file_system, Path root)
       : file_system_(std::move(file_system)), root_(std::move(root)) {}
 
+  DataDirectory WithCipher(const Cipher& cipher) const {
+    DataDirectory copy = *this;
+    copy.cipher_ = cipher;
+    return copy;
+  }
+
+  const Cipher& cipher() const { return cipher_; }
   FileSystem& file_system() const { return *file_system_; }
   const Path& root() const { return root_; }
   Path PathOf(const Path& name) const { return name.empty() ? root_ : root_ / name; }
@@ -44,7 +53,11 @@ class DataDirectory {
  private:
   std::shared_ptr<FileSystem> file_system_;
   Path root_;
+  Cipher cipher_;
 };
+
+// For a file that a database cannot do without.
+Error MissingFile(const DataDirectory& directory, const Path& name);
 
 // The number that follows `prefix` in a file's name, if the name has that prefix and `suffix`.
 std::optional<uint64_t> NumberInName(std::string_view name, std::string_view prefix,

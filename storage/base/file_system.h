@@ -83,7 +83,7 @@ class FileSystem {
   // The names in a directory, sorted.
   virtual std::vector<std::string> List(const Path& directory) = 0;
   virtual void Rename(const Path& from, const Path& to) = 0;
-  // A missing file is no error.
+  // A file, or an empty directory. A missing one is no error.
   virtual void Remove(const Path& path) = 0;
   // Its parent must exist; it may.
   virtual void CreateDirectory(const Path& directory) = 0;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <system_error>
 
 #include "storage/base/file_system.h"
@@ -122,7 +123,7 @@ class Native final : public FileSystem {
   }
 
   void Remove(const Path& path) override {
-    if (unlink(path.c_str()) != 0 && errno != ENOENT) throw FileError("remove", path, errno);
+    if (std::remove(path.c_str()) != 0 && errno != ENOENT) throw FileError("remove", path, errno);
   }
 
   void CreateDirectory(const Path& directory) override {

@@ -20,6 +20,10 @@ std::string BigEndian(uint32_t number) { return Stored(__builtin_bswap32(number)
 
 std::string UsedBytesKey(FileId store) { return fmt::format("used_bytes:{}", FileName(store)); }
 
+std::string FirstFreeKey(size_t store) {
+  return fmt::format("first_free:{}", FileName(static_cast<FileId>(store)));
+}
+
 // LMDB has no checksums of its own.
 std::string ChecksumOf(Tables tables) {
   tables["metadata"].erase("checksum");
@@ -88,16 +92,18 @@ Tables ToTables(const Catalog& catalog) {
   for (const FileId store : kStoreFiles) {
     metadata[UsedBytesKey(store)] = Stored(catalog.used_bytes[Raw(store)]);
   }
+  metadata["generation"] = Stored(catalog.space.generation);
+  metadata["dead_bytes"] = Stored(catalog.space.dead_bytes);
+  for (size_t store = 0; store < catalog.space.first_free.size(); ++store) {
+    metadata[FirstFreeKey(store)] = Stored(catalog.space.first_free[store]);
+  }
   metadata["checksum"] = ChecksumOf(tables);
   return tables;
 }
 
 Catalog FromTables(const Tables& tables, const std::string& source) {
   const TableReader in(tables, source);
-  const std::string& version = in.Metadata("version");
-  uint64_t major = 0;
-  std::from_chars(version.data(), version.data() + version.size(), major);
-  RefuseNewerFormat(major, source);
+  RefuseNewerFormat(FormatVersionOf(in.Metadata("version")), source);
   if (in.Metadata("checksum") != ChecksumOf(tables)) in.Fail("its checksum is wrong");
 
   Catalog catalog{
@@ -108,6 +114,12 @@ Catalog FromTables(const Tables& tables, const std::string& source) {
   };
   for (const FileId store : kStoreFiles) {
     catalog.used_bytes[Raw(store)] = in.Parse<uint64_t>(in.Metadata(UsedBytesKey(store)));
+    if (catalog.used_bytes[Raw(store)] > kMaxPages * kPageBytes) in.Fail("a store is too long");
+  }
+  catalog.space.generation = in.Parse<uint64_t>(in.Metadata("generation"));
+  catalog.space.dead_bytes = in.Parse<uint64_t>(in.Metadata("dead_bytes"));
+  for (size_t store = 0; store < catalog.space.first_free.size(); ++store) {
+    catalog.space.first_free[store] = in.Parse<uint64_t>(in.Metadata(FirstFreeKey(store)));
   }
   for (const NameKind kind : kNameKinds) {
     for (const auto& [id, name] : in[fmt::format("{}_id_to_name", kNameTables[Raw(kind)])]) {
@@ -150,6 +162,12 @@ Tables DecodeTables(std::string_view bytes, std::string_view source) {
     }
   }
   return tables;
+}
+
+uint64_t FormatVersionOf(std::string_view text) {
+  uint64_t major = 0;
+  std::from_chars(text.data(), text.data() + text.size(), major);
+  return major;
 }
 
 void RefuseNewerFormat(uint64_t version, std::string_view source) {

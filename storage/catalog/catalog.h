@@ -22,11 +22,22 @@ struct IndexRecord {
   std::string state;  // The index's own.
 };
 
+// What compaction has left, and what the next could gain.
+struct StoreSpace {
+  // Rises whenever new files take the place of old ones.
+  uint64_t generation = 0;
+  // An estimate of what deleted and replaced records take.
+  uint64_t dead_bytes = 0;
+  // Pointers to the lowest free slots of nodes.store and rels.store; all ones for none.
+  std::array<uint64_t, 2> first_free{~uint64_t{0}, ~uint64_t{0}};
+};
+
 struct Catalog {
   DatabaseId database_id{};
   uint64_t created_at = 0;  // Unix seconds.
   Epoch epoch{};
   std::array<uint64_t, kStoreFiles.size()> used_bytes{};
+  StoreSpace space;
   std::array<Dictionary, kNameKinds.size()> names;
   Statistics statistics;
   Definitions definitions;
@@ -41,6 +52,9 @@ Catalog FromTables(const Tables& tables, const std::string& source);
 // For checkpoint files.
 std::string EncodeTables(const Tables& tables);
 Tables DecodeTables(std::string_view bytes, std::string_view source);
+
+// Of the text under `version` in the metadata.
+uint64_t FormatVersionOf(std::string_view text);
 
 // Throws kUnsupportedFormat if `version` is later than this build's.
 void RefuseNewerFormat(uint64_t version, std::string_view source);

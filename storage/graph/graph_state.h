@@ -22,6 +22,7 @@ struct GraphSummary {
   LabelIndex labels;
   CowVector<uint64_t> type_counts;
   std::shared_ptr<Definitions> definitions = std::make_shared<Definitions>();
+  StoreSpace space;
   adjacency::FreeSpace adjacency_space;
 };
 

@@ -10,7 +10,7 @@ GraphWriter::GraphWriter(const GraphState& base, GraphState& draft, StringWriter
     : GraphView(&draft),
       draft_(draft),
       pages_(base.pages, draft.pages),
-      properties_(pages_, strings),
+      properties_(pages_, strings, draft.space.dead_bytes),
       adjacency_(pages_, draft.adjacency_space) {
   strings.Begin(base.pages);
   BeginCommit(Next(base.epoch));
@@ -39,18 +39,36 @@ void GraphWriter::SetDefinition(std::string_view name, std::optional<std::string
   }
 }
 
+template <typename Record, typename Id>
+Id GraphWriter::TakeSlot(std::optional<Id> wanted) {
+  uint64_t& first_free = draft_.space.first_free[Raw(Record::kFile)];
+  const uint64_t end = SlotCount<Record>(draft_.pages);
+  const bool reuse = reuses_slots_ && first_free != kNoPointer;
+  const Id id = wanted.value_or(Id{reuse ? first_free / sizeof(Record) : end});
+  if (Raw(id) == end) return id;
+  const auto record = ReadRecord<Record>(draft_.pages, Raw(id));
+  if (!record.free()) {
+    throw Error(ErrorCode::kDataDamaged, "Slot {} of {} is to be reused, but is not free.", id,
+                FileName(Record::kFile));
+  }
+  // A replay may pass over slots, which then wait for the next compaction.
+  if (Raw(id) * sizeof(Record) >= first_free) first_free = record.prop_ptr;
+  return id;
+}
+
 NodeId GraphWriter::CreateNode(std::span<const LabelId> labels,
-                               std::span<const Property> properties) {
+                               std::span<const Property> properties, std::optional<NodeId> id) {
   absl::InlinedVector<LabelId, 8> distinct(labels.begin(), labels.end());
   std::ranges::sort(distinct);
   distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
   if (!distinct.empty()) RequireName(NameKind::kLabel, Raw(distinct.back()));
   RequireDistinctKeys(properties);
-  const NodeId node{SlotCount<NodeRecord>(draft_.pages)};
+  const NodeId node = TakeSlot<NodeRecord>(id);
   if (Raw(node) == kMaxNodes) {
     throw Error(ErrorCode::kLimitExceeded, "A database holds at most {} nodes.", kMaxNodes);
   }
 
+  if (Raw(node) < first_new_node_) updated_nodes_.insert(node);
   NodeRecord record{.prop_ptr = properties_.Prepend(kNoPointer, properties), .version = 1};
   WriteLabels(properties_, record, distinct);
   Update(node, record);
@@ -68,6 +86,8 @@ void GraphWriter::DeleteNode(NodeId node) {
                 node, degree, degree == 1 ? "" : "s", degree == 1 ? "that" : "those");
   }
   for (const LabelId label : ReadLabels(draft_.pages, record)) NodesWith(label).Remove(node);
+  properties_.CountAsDead(record.prop_ptr);
+  draft_.space.dead_bytes += sizeof(record);
   record.flags |= kDeletedFlag;
   Update(node, record);
   --draft_.node_count;
@@ -91,11 +111,12 @@ bool GraphWriter::SetLabel(NodeId node, LabelId label, bool present) {
 }
 
 RelId GraphWriter::CreateRelationship(TypeId type, NodeId start, NodeId end,
-                                      std::span<const Property> properties) {
+                                      std::span<const Property> properties,
+                                      std::optional<RelId> wanted) {
   NodeRecord start_record = Require(start);
   NodeRecord end_record = Require(end);
   const RelId id = AppendRelationship(type, start, start_record.first_rel_ptr, end,
-                                      end_record.first_rel_ptr, properties);
+                                      end_record.first_rel_ptr, properties, wanted);
   WriteRecord(pages_, Raw(start), start_record);
   WriteRecord(pages_, Raw(end), end_record);
   adjacency::ForEachEnd({id, type, start, end}, [&](NodeId node, const adjacency::Entry& entry) {
@@ -105,10 +126,11 @@ RelId GraphWriter::CreateRelationship(TypeId type, NodeId start, NodeId end,
 }
 
 RelId GraphWriter::AppendRelationship(TypeId type, NodeId start, uint64_t& start_head, NodeId end,
-                                      uint64_t& end_head, std::span<const Property> properties) {
+                                      uint64_t& end_head, std::span<const Property> properties,
+                                      std::optional<RelId> wanted) {
   RequireName(NameKind::kType, Raw(type));
   RequireDistinctKeys(properties);
-  const RelId id{SlotCount<RelRecord>(draft_.pages)};
+  const RelId id = TakeSlot<RelRecord>(wanted);
   Update(id, {.src_id = start,
               .dst_id = end,
               .type_id = type,
@@ -126,6 +148,8 @@ void GraphWriter::DeleteRelationship(RelId relationship) {
   adjacency::ForEachEnd(
       {relationship, record.type_id, record.src_id, record.dst_id},
       [&](NodeId node, const adjacency::Entry& entry) { adjacency_.Remove(node, entry); });
+  properties_.CountAsDead(record.prop_ptr);
+  draft_.space.dead_bytes += sizeof(record);
   record.flags |= kDeletedFlag;
   Update(relationship, record);
   --draft_.type_counts.Mutable(Raw(record.type_id));

@@ -29,17 +29,23 @@ class GraphWriter : public GraphView {
   uint32_t AddName(NameKind kind, std::string_view name);
   void SetDefinition(std::string_view name, std::optional<std::string_view> text);
 
-  NodeId CreateNode(std::span<const LabelId> labels, std::span<const Property> properties);
+  // New records take free slots, the lowest first, until this is called.
+  void StopReusingSlots() { reuses_slots_ = false; }
+
+  // Replay gives the id, whose slot must be free or just past the end.
+  NodeId CreateNode(std::span<const LabelId> labels, std::span<const Property> properties,
+                    std::optional<NodeId> id = {});
   void DeleteNode(NodeId node);
   // Returns whether anything changed.
   bool SetLabel(NodeId node, LabelId label, bool present);
 
   RelId CreateRelationship(TypeId type, NodeId start, NodeId end,
-                           std::span<const Property> properties);
+                           std::span<const Property> properties, std::optional<RelId> wanted = {});
   // For bulk loads. Puts a relationship in front of two chains, whose heads it moves, but leaves
   // the endpoints' records and the adjacency index to the caller.
   RelId AppendRelationship(TypeId type, NodeId start, uint64_t& start_head, NodeId end,
-                           uint64_t& end_head, std::span<const Property> properties);
+                           uint64_t& end_head, std::span<const Property> properties,
+                           std::optional<RelId> wanted = {});
   void DeleteRelationship(RelId relationship);
 
   // No value removes the property.
@@ -51,6 +57,8 @@ class GraphWriter : public GraphView {
   RelRecord Require(RelId relationship) const;
 
  private:
+  template <typename Record, typename Id>
+  Id TakeSlot(std::optional<Id> wanted);
   void RequireName(NameKind kind, uint32_t id) const;
   void RequireDistinctKeys(std::span<const Property> properties) const;
   uint64_t SetInChain(uint64_t head, KeyId key, const Value* value);
@@ -64,6 +72,7 @@ class GraphWriter : public GraphView {
   PropertyWriter properties_;
   adjacency::Writer adjacency_;
   Epoch commit_epoch_{};
+  bool reuses_slots_ = true;
   // A node's version rises once in a commit, and not in the one that makes it.
   uint64_t first_new_node_ = 0;
   absl::flat_hash_set<NodeId> updated_nodes_;

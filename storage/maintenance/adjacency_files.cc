@@ -28,41 +28,45 @@ std::string StampAdjacencyFile(const GraphState& state, FileId id, Catalog& cata
   return body;
 }
 
-bool HasStampOf(const DataDirectory& directory, FileId id, const Catalog& catalog) {
+bool HasStampOf(const File& file, FileId id, const Catalog& catalog) {
   const auto record = catalog.indexes.find(FileName(id));
-  if (record == catalog.indexes.end() || !directory.Exists(FileName(id))) return false;
+  if (record == catalog.indexes.end()) return false;
   std::string page(kPageBytes, '\0');
-  directory.Open(FileName(id), OpenMode::kRead)->Read(0, page);
+  file.Read(0, page);
   return Xxh3(std::string_view(page).substr(sizeof(PageHeader))) == record->second.checksum;
 }
 
 std::optional<std::string> OpenAdjacencyFiles(const DataDirectory& directory,
-                                              const Catalog& catalog, GraphState& state) {
+                                              const Catalog& catalog, const PageFileOpener& open,
+                                              GraphState& state) {
   std::map<FileId, SavedState> saved;
+  std::map<FileId, std::unique_ptr<File>> files;
   for (const FileId id : kDerivedFiles) {
     const auto fault = [&](std::string_view what) {
       return fmt::format("{} is {}", FileName(id), what);
     };
-    if (!directory.Exists(FileName(id))) return fault("missing");
-    if (!HasStampOf(directory, id, catalog)) return fault("stale or damaged");
+    const std::unique_ptr<File>& file = files[id] = open(id);
+    if (!file) return fault("missing");
+    if (!HasStampOf(*file, id, catalog)) return fault("stale or damaged");
     const std::string& bytes = catalog.indexes.find(FileName(id))->second.state;
     if (bytes.size() != sizeof(SavedState) ||
         Load<SavedState>(bytes.data()).version != adjacency::kVersion) {
       return fault("of another version");
     }
     saved[id] = Load<SavedState>(bytes.data());
-    if (directory.Open(FileName(id), OpenMode::kRead)->Size() < saved[id].page_count * kPageBytes) {
+    if (file->Size() < saved[id].page_count * kPageBytes) {
       return fault("cut short");
     }
   }
-  for (const auto& [id, file] : saved) state.pages.OpenFile(directory, id, file.page_count, 0);
+  for (const auto& [id, file] : saved) {
+    state.pages.OpenFile(directory, id, std::move(files[id]), file.page_count, 0);
+  }
   state.adjacency_space = saved[FileId::kAdjacencyBlocks].free;
   return std::nullopt;
 }
 
 void RebuildAdjacency(const DataDirectory& directory, GraphState& draft, GraphWriter& graph,
                       const std::function<void()>& check) {
-  for (const FileId id : kDerivedFiles) graph.pages().Recreate(directory, id);
   draft.adjacency_space = {};
   for (uint64_t node = 0; node < SlotCount<NodeRecord>(draft.pages);
        node += adjacency::kAddressesPerPage) {

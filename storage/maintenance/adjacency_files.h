@@ -11,13 +11,14 @@ namespace nexus {
 // Enters a file of `state` in the catalog, and returns the body of the stamp that it must get.
 std::string StampAdjacencyFile(const GraphState& state, FileId id, Catalog& catalog);
 
-bool HasStampOf(const DataDirectory& directory, FileId id, const Catalog& catalog);
+bool HasStampOf(const File& file, FileId id, const Catalog& catalog);
 
 // Opens both files in a first state, or neither and says what is wrong.
 std::optional<std::string> OpenAdjacencyFiles(const DataDirectory& directory,
-                                              const Catalog& catalog, GraphState& state);
+                                              const Catalog& catalog, const PageFileOpener& open,
+                                              GraphState& state);
 
-// Builds the index from rels.store, in new files. Only a checkpoint can then commit the draft.
+// Builds the index from rels.store, in files that the draft has just recreated.
 // `check` is called now and then, and may throw to stop it.
 void RebuildAdjacency(const DataDirectory& directory, GraphState& draft, GraphWriter& graph,
                       const std::function<void()>& check);

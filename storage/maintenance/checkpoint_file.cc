@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "storage/base/bytes.h"
+#include "storage/base/checksum.h"
 #include "storage/base/compression.h"
+#include "storage/base/format_version.h"
 #include "storage/catalog/catalog.h"
-#include "storage/wal/log_format.h"
 
 namespace nexus {
 namespace {
@@ -37,10 +39,11 @@ std::vector<Epoch> ListCheckpoints(const DataDirectory& directory) {
   return epochs;
 }
 
-CheckpointFileWriter::CheckpointFileWriter(File& file, const DatabaseId& database_id, Epoch epoch,
+CheckpointFileWriter::CheckpointFileWriter(File& file, const Cipher& cipher,
+                                           const DatabaseId& database_id, Epoch epoch,
                                            const Tables& tables)
-    : file_(file), size_(sizeof(CheckpointHeader)) {
-  CheckpointHeader header{.database_id = database_id, .epoch = epoch};
+    : file_(file), cipher_(cipher), epoch_(epoch), size_(sizeof(CheckpointHeader)) {
+  CheckpointHeader header{.flags = HeaderFlags(cipher), .database_id = database_id, .epoch = epoch};
   header.checksum = HeaderChecksum(header);
   file_.Write(0, BytesOf(header));
   WriteBlock(EncodeTables(tables));
@@ -62,7 +65,7 @@ void CheckpointFileWriter::Finish() {
 }
 
 void CheckpointFileWriter::WriteBlock(std::string_view content) {
-  std::string block = Compress(content);
+  std::string block = cipher_.Seal(Compress(content), ContextOf("checkpoint", epoch_, size_));
   block.insert(0, BytesOf(uint64_t{block.size()}));
   file_.Write(size_, block);
   file_.StartWriteback(size_, block.size());
@@ -73,6 +76,8 @@ CheckpointFileReader::CheckpointFileReader(const DataDirectory& directory,
                                            const DatabaseId& database_id, Epoch epoch)
     : path_(directory.PathOf(CheckpointName(epoch))),
       file_(directory.Open(CheckpointName(epoch), OpenMode::kRead)),
+      cipher_(directory.cipher()),
+      epoch_(epoch),
       pages_offset_(sizeof(CheckpointHeader)) {
   CheckpointHeader header;
   if (file_->Read(0, WritableBytesOf(header)) < sizeof(header) ||
@@ -80,7 +85,9 @@ CheckpointFileReader::CheckpointFileReader(const DataDirectory& directory,
     Fail("its header is not valid");
   }
   RefuseNewerFormat(header.version, path_);
-  if (header.database_id != database_id) Fail("it belongs to another database");
+  if (header.database_id != database_id || header.flags != HeaderFlags(cipher_)) {
+    Fail("it belongs to another database");
+  }
   if (header.epoch != epoch) Fail(fmt::format("it holds epoch {}", header.epoch));
   tables_ = DecodeTables(ReadBlock(pages_offset_).value_or(""), path_);
 }
@@ -112,8 +119,9 @@ std::optional<std::string> CheckpointFileReader::ReadBlock(uint64_t& offset) con
   }
   std::string frame(size, '\0');
   file_->Read(offset + sizeof(size), frame);
+  const std::string context = ContextOf("checkpoint", epoch_, offset);
   offset += sizeof(size) + size;
-  return Decompress(frame, path_);
+  return Decompress(cipher_.Unseal(std::move(frame), context, path_), path_);
 }
 
 void CheckpointFileReader::Fail(std::string_view why) const {

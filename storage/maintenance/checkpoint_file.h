@@ -2,7 +2,7 @@
 // can do it again.
 //
 //   CheckpointHeader
-//   blocks: u64 size, then a zstd frame of that size
+//   blocks: u64 size, then a zstd frame of that size, sealed if the database is encrypted
 //     the first holds the catalog's tables
 //     each later one holds a FileId byte and whole pages of that file
 //   u64 0
@@ -22,7 +22,7 @@ std::vector<Epoch> ListCheckpoints(const DataDirectory& directory);
 
 class CheckpointFileWriter {
  public:
-  CheckpointFileWriter(File& file, const DatabaseId& database_id, Epoch epoch,
+  CheckpointFileWriter(File& file, const Cipher& cipher, const DatabaseId& database_id, Epoch epoch,
                        const Tables& tables);
 
   void AddPage(FileId file, uint64_t page, const char* body);
@@ -32,6 +32,8 @@ class CheckpointFileWriter {
   void WriteBlock(std::string_view content);
 
   File& file_;
+  const Cipher& cipher_;
+  Epoch epoch_;
   uint64_t size_ = 0;
   std::string pages_;
 };
@@ -54,6 +56,8 @@ class CheckpointFileReader {
 
   std::string path_;
   std::unique_ptr<File> file_;
+  Cipher cipher_;
+  Epoch epoch_;
   Tables tables_;
   uint64_t pages_offset_ = 0;
 };

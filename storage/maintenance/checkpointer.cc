@@ -4,7 +4,8 @@
 #include "storage/maintenance/adjacency_files.h"
 #include "storage/maintenance/checkpoint_file.h"
 #include "storage/maintenance/label_files.h"
-#include "storage/maintenance/statistics.h"
+#include "storage/maintenance/new_files.h"
+#include "storage/maintenance/saved_state.h"
 #include "storage/wal/segments.h"
 
 namespace nexus {
@@ -14,19 +15,11 @@ namespace {
 class Plan {
  public:
   Plan(const GraphState& state, const SavedGraph& saved) : state_(state), catalog_(saved.catalog) {
-    catalog_.epoch = state.epoch;
-    catalog_.names = state.names;
-    catalog_.definitions = *state.definitions;
-    UpdateStatistics(state, catalog_.statistics);
+    DescribeState(state, catalog_);
     label_files_ = ChangedLabelFiles(state, saved.labels, catalog_);
-    for (size_t number = 0; number < kFileCount; ++number) {
-      const auto id = static_cast<FileId>(number);
+    for (const FileId id : kAllFiles) {
       files_.push_back({id, state.pages[id], state.pages.DirtyPages(id, saved.sequence)});
-      if (IsDerived(id)) {
-        files_.back().stamp = StampAdjacencyFile(state, id, catalog_);
-      } else {
-        catalog_.used_bytes[number] = state.pages[id].used_bytes;
-      }
+      if (IsDerived(id)) files_.back().stamp = StampAdjacencyFile(state, id, catalog_);
     }
     tables_ = ToTables(catalog_);
   }
@@ -38,8 +31,8 @@ class Plan {
     for (const FilePlan& file : files_) file.table.file->Sync();
   }
 
-  void WriteCheckpointFile(File& out) const {
-    CheckpointFileWriter writer(out, catalog_.database_id, state_.epoch, tables_);
+  void WriteCheckpointFile(File& out, const Cipher& cipher) const {
+    CheckpointFileWriter writer(out, cipher, catalog_.database_id, state_.epoch, tables_);
     std::string body;
     for (const FilePlan& file : files_) {
       for (const uint64_t page : file.pages) {
@@ -120,6 +113,12 @@ void Checkpointer::SaveDraft(const GraphState& draft) {
   });
 }
 
+void Checkpointer::WhileAtRest(const Cancellation& cancellation,
+                               const std::function<void(const SavedGraph&)>& work) {
+  const TurnLock::Turn turn = lock_.Take(cancellation);
+  work(saved_);
+}
+
 void Checkpointer::Tidy() {
   const TurnLock::Turn turn = lock_.Take();
   if (!commits_.failed()) TidyInTurn();
@@ -138,14 +137,24 @@ void Checkpointer::StoppingAtFailedSync(const std::function<void()>& work) {
 uint64_t Checkpointer::Save(const GraphState& state) {
   const auto start = std::chrono::steady_clock::now();
   const Plan plan(state, saved_);
-  plan.SyncPagedFiles();
+  const uint64_t generation = state.space.generation;
+  const bool swaps_files = generation != saved_.catalog.space.generation;
   const Path name = CheckpointName(state.epoch);
-  const Path temporary =
-      directory_.WriteTemporary(name, [&](File& file) { plan.WriteCheckpointFile(file); });
-  try {
-    directory_.RenameDurably(temporary, name);
+  Path temporary;
+  if (swaps_files) {
     plan.WriteInPlace(directory_);
+  } else {
+    plan.SyncPagedFiles();
+    temporary = directory_.WriteTemporary(
+        name, [&](File& file) { plan.WriteCheckpointFile(file, directory_.cipher()); });
+  }
+  try {
+    if (!swaps_files) {
+      directory_.RenameDurably(temporary, name);
+      plan.WriteInPlace(directory_);
+    }
     saved_.catalog_file->Commit(plan.tables());
+    if (swaps_files) SettleNewFiles(directory_, generation);
     saved_.catalog = plan.catalog();
     saved_.labels = state.labels;
   } catch (...) {

@@ -8,6 +8,9 @@
 //  5. Commit the catalog. After a crash between 3 and here, recovery repeats 4 and 5 from the file.
 //  6. Let the cache drop the pages. Remove older checkpoint files and seal the closed WAL.
 //
+// A state of a new generation has its changed pages in new files alone (see new_files.h), which
+// nothing relies on yet. So it needs no step 3, and step 5 commits it.
+//
 // Thread-safe; one checkpoint runs at a time.
 #pragma once
 
@@ -46,12 +49,17 @@ class Checkpointer {
   // Saves a draft whose base is durable.
   void SaveDraft(const GraphState& draft);
 
+  // Runs `work` while no checkpoint does, so that only wal.log changes, and only by growing.
+  void WhileAtRest(const Cancellation& cancellation,
+                   const std::function<void(const SavedGraph&)>& work);
+
   // Step 6's work on files, which time alone can make due.
   void Tidy();
 
- private:
   // Runs `work`, and makes the database read-only if a sync fails in it.
   void StoppingAtFailedSync(const std::function<void()>& work);
+
+ private:
   uint64_t Save(const GraphState& state);
   void TidyInTurn();
 

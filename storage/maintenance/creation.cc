@@ -2,9 +2,17 @@
 
 #include <chrono>
 
+#include "storage/page/page_file.h"
 #include "storage/wal/log_writer.h"
 
 namespace nexus {
+
+void RefuseUnfinishedRestore(const DataDirectory& directory) {
+  if (directory.Exists(kRestoreMarker)) {
+    throw Error(ErrorCode::kDataDamaged, "A restore into {} was interrupted. Run it again.",
+                directory.root().string());
+  }
+}
 
 void CreateDirectories(FileSystem& file_system, const Path& directory) {
   const Path parent = directory.has_parent_path() ? directory.parent_path() : Path(".");
@@ -40,21 +48,27 @@ void RefuseToOverwrite(const DataDirectory& directory) {
   refuse_if_written(kLogFile, sizeof(LogHeader));
 }
 
-Catalog CreateDatabase(const DataDirectory& directory, TableFile& catalog_file) {
+Catalog NewCatalog() {
   const auto now = std::chrono::system_clock::now().time_since_epoch();
-  Catalog catalog{
+  return {
       .database_id = std::bit_cast<DatabaseId>(std::array{RandomNumber(), RandomNumber()}),
       .created_at = static_cast<uint64_t>(std::chrono::floor<std::chrono::seconds>(now).count()),
   };
+}
+
+void CreateStores(const DataDirectory& directory) {
   for (const FileId store : kStoreFiles) {
-    const std::unique_ptr<File> file = directory.Open(FileName(store), OpenMode::kCreate);
+    const std::unique_ptr<File> file = OpenPageFile(directory, store, OpenMode::kCreate);
     file->Resize(kInitialFileBytes);
     file->Sync();
   }
-  LogWriter::Create(directory, catalog.database_id);
+}
+
+void FinishCreation(const DataDirectory& directory, const Catalog& catalog,
+                    TableFile& catalog_file) {
+  LogWriter::Create(directory, catalog.database_id, catalog.epoch);
   directory.Sync();
   catalog_file.Commit(ToTables(catalog));
-  return catalog;
 }
 
 }  // namespace nexus

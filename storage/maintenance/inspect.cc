@@ -1,9 +1,10 @@
 #include "storage/maintenance/inspect.h"
 
-#include "storage/base/data_directory.h"
+#include "storage/catalog/catalog_file.h"
 #include "storage/graph/graph_view.h"
 #include "storage/maintenance/checkpoint_file.h"
 #include "storage/maintenance/record_describer.h"
+#include "storage/maintenance/stopped_database.h"
 #include "storage/wal/log_reader.h"
 #include "storage/wal/segments.h"
 
@@ -12,7 +13,7 @@ namespace {
 
 Catalog ReadCatalog(const DataDirectory& directory) {
   const Path path = directory.PathOf(kCatalogFile);
-  return FromTables(directory.file_system().OpenTables(path, OpenMode::kRead)->Read(), path);
+  return FromTables(OpenCatalogFile(directory, OpenMode::kRead)->Read(), path);
 }
 
 bool HasCommitsOutsideStores(const DataDirectory& directory, const Catalog& catalog) {
@@ -38,13 +39,10 @@ std::vector<InspectedItem> Inspect(const Snapshot& snapshot, InspectTarget targe
   return Describe(image, target);
 }
 
-StoppedInspection InspectStopped(const std::filesystem::path& directory_path,
+StoppedInspection InspectStopped(const std::filesystem::path& directory_path, const KeySource& key,
                                  InspectTarget target) {
-  const DataDirectory directory(NativeFileSystem(), directory_path);
-  if (!directory.Exists(FileName(FileId::kNodes)) && !directory.Exists(kCatalogFile)) {
-    throw Error(ErrorCode::kNotFound, "{} holds no Nexus database.", directory_path.string());
-  }
-  const std::unique_ptr<DirectoryLock> lock = directory.file_system().Lock(directory_path);
+  const StoppedDatabase stopped(NativeFileSystem(), directory_path, key);
+  const DataDirectory& directory = stopped.directory;
   StoppedInspection result;
   const auto warn = [&](std::string warning) {
     if (std::ranges::count(result.warnings, warning) == 0)
@@ -54,7 +52,7 @@ StoppedInspection InspectStopped(const std::filesystem::path& directory_path,
   StoreImage image{.read_page = [&](FileId store, uint64_t page) {
     std::string bytes(kPageBytes, '\0');
     const size_t size =
-        directory.Open(FileName(store), OpenMode::kRead)->Read(page * kPageBytes, bytes);
+        OpenPageFile(directory, store, OpenMode::kRead)->Read(page * kPageBytes, bytes);
     if (const auto fault = FindPageFault({bytes.data(), size}, page)) {
       warn(fmt::format("{}, page {} is damaged: {}.", FileName(store), page, *fault));
     }
@@ -63,7 +61,7 @@ StoppedInspection InspectStopped(const std::filesystem::path& directory_path,
   // Without a catalog there are no names, and the whole of each file counts as used.
   for (const FileId store : kStoreFiles) {
     if (!directory.Exists(FileName(store))) continue;
-    const uint64_t pages = directory.Open(FileName(store), OpenMode::kRead)->Size() / kPageBytes;
+    const uint64_t pages = OpenPageFile(directory, store, OpenMode::kRead)->Size() / kPageBytes;
     image.used_bytes[Raw(store)] = pages * LogicalPageBytes(store);
   }
   try {

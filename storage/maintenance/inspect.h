@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "storage/keys/key_source.h"
+
 namespace nexus {
 
 class Snapshot;
@@ -46,6 +48,7 @@ struct StoppedInspection {
 
 // Reads the files of a stopped database as they are, damaged or not, and changes nothing. Throws
 // kDatabaseInUse if a server has them open.
-StoppedInspection InspectStopped(const std::filesystem::path& directory, InspectTarget target);
+StoppedInspection InspectStopped(const std::filesystem::path& directory, const KeySource& key,
+                                 InspectTarget target);
 
 }  // namespace nexus

@@ -7,24 +7,25 @@
 #include "storage/store/node_labels.h"
 
 namespace nexus {
-namespace {
 
 std::string LabelFileName(uint32_t label) {
   return fmt::format("{}/label_{}.bitmap", kIndexesFolder, label);
 }
 
 std::optional<LabelSet> ReadLabelFile(const DataDirectory& directory, const Catalog& catalog,
-                                      const std::string& name) {
+                                      uint32_t label) {
+  const std::string name = LabelFileName(label);
   const auto record = catalog.indexes.find(name);
   if (record == catalog.indexes.end() || !directory.Exists(name)) return std::nullopt;
   const std::unique_ptr<File> file = directory.Open(name, OpenMode::kRead);
   std::string bytes(file->Size(), '\0');
   file->Read(0, bytes);
+  if (directory.cipher().enabled()) {
+    bytes = Unseal(directory.cipher().key(), bytes, name).value_or("");
+  }
   if (Xxh3(bytes) != record->second.checksum) return std::nullopt;
   return LabelSet::Parse(bytes);
 }
-
-}  // namespace
 
 LabelFiles ChangedLabelFiles(const GraphState& state, const LabelIndex& saved, Catalog& catalog) {
   LabelFiles files;
@@ -43,7 +44,7 @@ LabelFiles ChangedLabelFiles(const GraphState& state, const LabelIndex& saved, C
 void WriteLabelFiles(const DataDirectory& directory, const LabelFiles& files) {
   for (const auto& [name, bytes] : files) {
     const std::unique_ptr<File> file = directory.Open(name, OpenMode::kCreate);
-    file->Write(0, bytes);
+    file->Write(0, directory.cipher().Seal(bytes, name));
     file->Sync();
   }
   if (!files.empty()) directory.Sync(kIndexesFolder);
@@ -53,22 +54,30 @@ bool LoadLabels(const DataDirectory& directory, Catalog& catalog, GraphState& st
   absl::flat_hash_set<LabelId> lost;
   for (uint32_t label = 0; label < state.Names(NameKind::kLabel).size(); ++label) {
     const std::string name = LabelFileName(label);
-    if (std::optional<LabelSet> set = ReadLabelFile(directory, catalog, name)) {
+    if (std::optional<LabelSet> set = ReadLabelFile(directory, catalog, label)) {
       state.labels.Mutable(label) = std::make_shared<LabelSet>(std::move(*set));
     } else {
-      LogWarning(fmt::format("{} is missing, stale or damaged. Rebuilding it.", name));
-      catalog.indexes.erase(name);
+      if (catalog.indexes.erase(name) > 0) {
+        LogWarning(fmt::format("{} is missing, stale or damaged. Rebuilding it.", name));
+      }
       lost.insert(LabelId{label});
     }
   }
   if (lost.empty()) return false;
+  RebuildLabels(state, [&](LabelId label) { return lost.contains(label); });
+  return true;
+}
+
+void RebuildLabels(GraphState& state, absl::FunctionRef<bool(LabelId)> wanted) {
+  for (uint32_t label = 0; label < state.Names(NameKind::kLabel).size(); ++label) {
+    if (wanted(LabelId{label})) state.labels.Mutable(label) = std::make_shared<LabelSet>();
+  }
   ScanRecords<NodeRecord>(state.pages, 0, [&](uint64_t slot, const NodeRecord& record) {
     for (const LabelId label : ReadLabels(state.pages, record)) {
-      if (lost.contains(label)) Unshare(state.labels.Mutable(Raw(label))).Add(NodeId{slot});
+      if (wanted(label)) Unshare(state.labels.Mutable(Raw(label))).Add(NodeId{slot});
     }
     return true;
   });
-  return true;
 }
 
 }  // namespace nexus

@@ -1,11 +1,13 @@
 #include "storage/maintenance/recovery.h"
 
 #include "storage/base/log.h"
+#include "storage/catalog/catalog_file.h"
 #include "storage/maintenance/adjacency_files.h"
 #include "storage/maintenance/checkpoint_file.h"
 #include "storage/maintenance/creation.h"
 #include "storage/maintenance/label_files.h"
-#include "storage/maintenance/statistics.h"
+#include "storage/maintenance/new_files.h"
+#include "storage/maintenance/saved_state.h"
 #include "storage/wal/change.h"
 #include "storage/wal/segments.h"
 
@@ -13,20 +15,17 @@ namespace nexus {
 namespace {
 
 void RequireFile(const DataDirectory& directory, std::string_view name) {
-  if (!directory.Exists(name)) {
-    throw Error(ErrorCode::kDataDamaged, "{} is missing. Restore the database from a backup.",
-                directory.PathOf(name).string());
-  }
+  if (!directory.Exists(name)) throw MissingFile(directory, name);
 }
 
 SavedGraph OpenCatalog(const DataDirectory& directory) {
   const Path path = directory.PathOf(kCatalogFile);
-  if (!directory.Exists(kCatalogFile)) RefuseToOverwrite(directory);
-  SavedGraph saved{directory.file_system().OpenTables(path, OpenMode::kReadWrite)};
+  SavedGraph saved{OpenCatalogFile(directory, OpenMode::kReadWrite)};
   const Tables tables = saved.catalog_file->Read();
   if (tables.empty()) {
-    RefuseToOverwrite(directory);
-    saved.catalog = CreateDatabase(directory, *saved.catalog_file);
+    saved.catalog = NewCatalog();
+    CreateStores(directory);
+    FinishCreation(directory, saved.catalog, *saved.catalog_file);
   } else {
     saved.catalog = FromTables(tables, path);
   }
@@ -34,15 +33,22 @@ SavedGraph OpenCatalog(const DataDirectory& directory) {
 }
 
 void SettleFolders(const DataDirectory& directory) {
-  for (const std::string_view folder : {kCheckpointsFolder, kIndexesFolder, kSealedWalFolder}) {
-    directory.file_system().CreateDirectory(directory.PathOf(folder));
+  for (const std::string_view folder :
+       {kCheckpointsFolder, kIndexesFolder, kSealedWalFolder, std::string_view()}) {
+    if (!folder.empty()) directory.file_system().CreateDirectory(directory.PathOf(folder));
     for (const std::string& name : directory.List(folder)) {
-      if (name.ends_with(kTemporarySuffix)) directory.Remove(Path(folder) / name);
+      // The top folder may hold other people's files.
+      const bool ours = !folder.empty() || name.starts_with(kKeyFile);
+      if (ours && name.ends_with(kTemporarySuffix)) directory.Remove(Path(folder) / name);
     }
     directory.Sync(folder);
   }
-  directory.Sync();
   LogWriter::SettleRotation(directory);
+}
+
+std::unique_ptr<File> OpenIfPresent(const DataDirectory& directory, FileId id) {
+  return directory.Exists(FileName(id)) ? OpenPageFile(directory, id, OpenMode::kReadWrite)
+                                        : nullptr;
 }
 
 void RedoCheckpoint(const DataDirectory& directory, Epoch epoch, SavedGraph& saved) {
@@ -52,12 +58,12 @@ void RedoCheckpoint(const DataDirectory& directory, Epoch epoch, SavedGraph& sav
   reader.ForEachPage([](FileId, std::string_view) {});  // Damage shows before anything is changed.
 
   std::map<FileId, std::unique_ptr<File>> files;
-  for (const FileId id : kStoreFiles)
-    files[id] = directory.Open(FileName(id), OpenMode::kReadWrite);
-  for (const FileId id : kDerivedFiles) {
-    // The pages are changes to one particular file. Any other stays stale, and is rebuilt.
-    if (HasStampOf(directory, id, saved.catalog) || HasStampOf(directory, id, catalog)) {
-      files[id] = directory.Open(FileName(id), OpenMode::kReadWrite);
+  for (const FileId id : kAllFiles) {
+    std::unique_ptr<File> file = OpenIfPresent(directory, id);
+    // An index's pages are changes to one particular file. Any other stays stale, and is rebuilt.
+    if (!IsDerived(id) ||
+        (file && (HasStampOf(*file, id, saved.catalog) || HasStampOf(*file, id, catalog)))) {
+      files[id] = std::move(file);
     }
   }
   reader.ForEachPage([&](FileId id, std::string_view page) {
@@ -104,38 +110,25 @@ LogEnd ReplayLogs(const DataDirectory& directory, const DatabaseId& database_id,
   return replay(std::string(kLogFile));
 }
 
-// The state that the stores hold, without its indexes.
-std::shared_ptr<GraphState> OpenStores(const DataDirectory& directory, const Catalog& catalog,
-                                       std::shared_ptr<Pager> pager) {
-  auto state = std::make_shared<GraphState>(std::move(pager));
-  for (const FileId store : kStoreFiles) {
-    const uint64_t used_bytes = catalog.used_bytes[Raw(store)];
-    state->pages.OpenFile(directory, store, PagesUsed(store, used_bytes), used_bytes);
-  }
-  state->epoch = catalog.epoch;
-  state->names = catalog.names;
-  *state->definitions = catalog.definitions;
-  RestoreCounts(catalog.statistics, *state);
-  return state;
-}
-
 // Steps 4 and 5. Returns false if they must be done again, as the adjacency index proved damaged.
 bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>& pager,
                    RecoveredDatabase& database) {
   Catalog& catalog = database.saved.catalog;
-  const std::shared_ptr<GraphState> stored = OpenStores(directory, catalog, pager);
+  const PageFileOpener open = [&](FileId id) { return OpenIfPresent(directory, id); };
+  const std::shared_ptr<GraphState> stored = OpenStores(directory, catalog, open, pager);
   const bool labels_rebuilt = LoadLabels(directory, catalog, *stored);
   database.saved.labels = stored->labels;
   const std::optional<std::string> adjacency_fault =
-      OpenAdjacencyFiles(directory, catalog, *stored);
+      OpenAdjacencyFiles(directory, catalog, open, *stored);
 
   const auto draft = std::make_shared<GraphState>(GraphState::Following{*stored});
   StringWriter strings;
   GraphWriter graph(*stored, *draft, strings);
   if (adjacency_fault) {
-    if (stored->epoch > Epoch{0}) {
+    if (stored->epoch > Epoch{0} && !catalog.indexes.empty()) {
       LogWarning(fmt::format("{}. Rebuilding the adjacency index.", *adjacency_fault));
     }
+    for (const FileId id : kDerivedFiles) graph.pages().Recreate(directory, id, FileName(id));
     RebuildAdjacency(directory, *draft, graph, [] {});
   }
 
@@ -165,12 +158,20 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
 
 }  // namespace
 
-RecoveredDatabase Recover(const DataDirectory& directory, uint64_t cache_size_bytes) {
-  if (!directory.Exists(kCatalogFile)) CreateDirectories(directory.file_system(), directory.root());
+RecoveredDatabase Recover(const DatabaseOptions& options) {
+  const std::vector<Key> keys = options.encryption_key.Fetch();
+  const DataDirectory locked(options.file_system ? options.file_system : NativeFileSystem(),
+                             options.directory);
+  if (!locked.Exists(kCatalogFile)) CreateDirectories(locked.file_system(), locked.root());
   const auto pager =
-      std::make_shared<Pager>(cache_size_bytes, directory.file_system().Lock(directory.root()));
-  RecoveredDatabase database{OpenCatalog(directory)};
+      std::make_shared<Pager>(options.cache_size_bytes, locked.file_system().Lock(locked.root()));
+  RefuseUnfinishedRestore(locked);
+  if (!HasCatalog(locked)) RefuseToOverwrite(locked);
+  RecoveredDatabase database{std::make_unique<Keyring>(locked, options.encryption_key, keys)};
+  const DataDirectory& directory = database.keyring->directory();
+  database.saved = OpenCatalog(directory);
   SettleFolders(directory);
+  SettleNewFiles(directory, database.saved.catalog.space.generation);
   for (const FileId store : kStoreFiles) RequireFile(directory, FileName(store));
   RequireFile(directory, kLogFile);
 

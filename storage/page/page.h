@@ -45,7 +45,10 @@ inline constexpr std::array kStoreFiles = {FileId::kNodes, FileId::kRelationship
                                            FileId::kProperties, FileId::kStrings};
 // These can be rebuilt from the stores. Page 0 of each is a stamp, which only checkpoints write.
 inline constexpr std::array kDerivedFiles = {FileId::kAdjacencyDirectory, FileId::kAdjacencyBlocks};
-inline constexpr size_t kFileCount = kStoreFiles.size() + kDerivedFiles.size();
+inline constexpr std::array kAllFiles = {
+    FileId::kNodes,   FileId::kRelationships,      FileId::kProperties,
+    FileId::kStrings, FileId::kAdjacencyDirectory, FileId::kAdjacencyBlocks};
+inline constexpr size_t kFileCount = kAllFiles.size();
 
 constexpr bool IsDerived(FileId file) { return file > FileId::kStrings; }
 

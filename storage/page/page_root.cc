@@ -70,12 +70,11 @@ PageRoot::~PageRoot() {
   Free(dead);
 }
 
-void PageRoot::OpenFile(const DataDirectory& directory, FileId id, uint64_t page_count,
-                        uint64_t used_bytes) {
+void PageRoot::OpenFile(const DataDirectory& directory, FileId id, std::unique_ptr<File> file,
+                        uint64_t page_count, uint64_t used_bytes) {
   FileTable& table = tables_[Raw(id)];
   NEXUS_ASSERT(sequence_ == 0 && !table.file);
-  table.file =
-      std::make_shared<PagedFile>(directory, id, OpenMode::kReadWrite, page_count, cache());
+  table.file = std::make_shared<PagedFile>(directory, id, std::move(file), page_count, cache());
   table.page_count = page_count;
   table.used_bytes = used_bytes;
   while (table.branches.size() * kPagesPerBranch < page_count) {

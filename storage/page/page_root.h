@@ -109,8 +109,8 @@ class PageRoot {
   ~PageRoot();
 
   // For the first root, before it is shared. Without a call, the file stays absent.
-  void OpenFile(const DataDirectory& directory, FileId id, uint64_t page_count,
-                uint64_t used_bytes);
+  void OpenFile(const DataDirectory& directory, FileId id, std::unique_ptr<File> file,
+                uint64_t page_count, uint64_t used_bytes);
 
   // Ends the draft stage.
   void Freeze() { draft_ = false; }

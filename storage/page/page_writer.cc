@@ -85,15 +85,18 @@ void PageWriter::NoteOwnPage(FileId id, uint64_t page) {
   }
 }
 
-void PageWriter::Recreate(const DataDirectory& directory, FileId id) {
+void PageWriter::Recreate(const DataDirectory& directory, FileId id, const Path& name) {
   FileTable& table = draft_.tables_[Raw(id)];
-  NEXUS_ASSERT(IsDerived(id) && table.branches == base_[id].branches);
-  directory.Remove(FileName(id));
-  auto file = std::make_shared<PagedFile>(directory, id, OpenMode::kCreate, 0, draft_.cache());
-  directory.Sync(kIndexesFolder);
+  NEXUS_ASSERT(table.branches == base_[id].branches);
+  directory.Remove(name);
+  std::unique_ptr<File> created = OpenPageFile(directory, id, name, OpenMode::kCreate);
+  created->Resize(kInitialFileBytes);
+  created->Sync();
+  directory.Sync(name.parent_path());
+  auto file = std::make_shared<PagedFile>(directory, id, std::move(created), 0, draft_.cache());
   PageRoot::ListParts(table, 0, base_.replaced_);
   table = {.file = std::move(file)};
-  Write(id, 0);
+  if (IsDerived(id)) Write(id, 0);
 }
 
 void PageWriter::SpillNow() {

@@ -25,9 +25,9 @@ class PageWriter {
 
   void SetUsedBytes(FileId id, uint64_t bytes) { draft_.tables_[Raw(id)].used_bytes = bytes; }
 
-  // Puts a new file, holding only a blank stamp, in the place of a derived one. Older roots go on
-  // reading the old file.
-  void Recreate(const DataDirectory& directory, FileId id);
+  // Gives the draft a new file of this name, which is empty but for a derived file's blank stamp.
+  // Older roots go on reading the old file.
+  void Recreate(const DataDirectory& directory, FileId id, const Path& name);
 
   // Once there are enough of them, moves pages that lie past the base's ends from memory to their
   // files. No root but the draft has these pages, so a rollback leaves only unused bytes behind.

@@ -1,25 +1,15 @@
 #include "storage/page/paged_file.h"
 
-#include <bit>
-
 #include "storage/base/bytes.h"
 
 namespace nexus {
 
-void WritePages(File& file, std::string_view pages) {
-  NEXUS_ASSERT(!pages.empty() && pages.size() % kPageBytes == 0);
-  const uint64_t offset = Load<PageHeader>(pages.data()).page_id * kPageBytes;
-  const uint64_t size = std::max(kInitialFileBytes, std::bit_ceil(offset + pages.size()));
-  if (file.Size() < size) file.Resize(size);
-  file.Write(offset, pages);
-}
-
-PagedFile::PagedFile(const DataDirectory& directory, FileId id, OpenMode mode, uint64_t page_count,
-                     PageCache& cache)
+PagedFile::PagedFile(const DataDirectory& directory, FileId id, std::unique_ptr<File> file,
+                     uint64_t page_count, PageCache& cache)
     : id_(id),
       path_(directory.PathOf(FileName(id))),
       cache_(cache),
-      file_(directory.Open(FileName(id), mode)),
+      file_(std::move(file)),
       initial_(DivideRoundingUp(page_count, kPageTableFanOut)) {}
 
 PagedFile::~PagedFile() {
@@ -52,11 +42,15 @@ char* PagedFile::Load(PageVersion& version, uint64_t page) {
 
   // The read may have met a checkpoint writing a later version. Then this one is in memory by now.
   if (char* resident = cache_.GiveBack(version, frame)) return resident;
+  throw Damage(page, *fault);
+}
+
+Error PagedFile::Damage(uint64_t page, std::string_view fault) {
   damaged_ = true;
-  throw Error(ErrorCode::kDataDamaged, "{}, page {} is damaged: {}. {}", path_.string(), page,
-              *fault,
-              IsDerived(id_) ? "The index will be rebuilt; try again shortly."
-                             : "Restore the database from a backup.");
+  return Error(ErrorCode::kDataDamaged, "{}, page {} is damaged: {}. {}", path_.string(), page,
+               fault,
+               IsDerived(id_) ? "The index will be rebuilt; try again shortly."
+                              : "Restore the database from a backup.");
 }
 
 void PagedFile::Write(std::string_view pages) {

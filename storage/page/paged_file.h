@@ -9,6 +9,7 @@
 #include "storage/base/data_directory.h"
 #include "storage/page/page.h"
 #include "storage/page/page_cache.h"
+#include "storage/page/page_file.h"
 
 namespace nexus {
 
@@ -20,15 +21,12 @@ struct PageLeaf {
   std::array<PageVersion*, kPageTableFanOut> pages{};
 };
 
-// Writes whole sealed pages to a file that grows by doubling. Not thread-safe.
-void WritePages(File& file, std::string_view pages);
-
 // An open file of pages. Thread-safe.
 class PagedFile {
  public:
   // `page_count` pages of it are in use. The cache must outlive it.
-  PagedFile(const DataDirectory& directory, FileId id, OpenMode mode, uint64_t page_count,
-            PageCache& cache);
+  PagedFile(const DataDirectory& directory, FileId id, std::unique_ptr<File> file,
+            uint64_t page_count, PageCache& cache);
   PagedFile(const PagedFile&) = delete;
   PagedFile& operator=(const PagedFile&) = delete;
   ~PagedFile();
@@ -44,6 +42,13 @@ class PagedFile {
 
   // Returns the version's frame, reading and verifying it if need be. The caller holds a Hazard.
   [[gnu::cold]] char* Load(PageVersion& version, uint64_t page);
+
+  // Reads pages past the cache, and does not check them.
+  size_t ReadRaw(uint64_t first_page, std::span<char> out) const {
+    return file_->Read(first_page * kPageBytes, out);
+  }
+  // Notes that a page is damaged, and returns the error that says so.
+  Error Damage(uint64_t page, std::string_view fault);
 
   // Sealed pages with consecutive numbers.
   void Write(std::string_view pages);

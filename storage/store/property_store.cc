@@ -68,27 +68,62 @@ uint64_t PropertyWriter::Prepend(uint64_t head, std::span<const Property> proper
   uint64_t new_head = head;
   Place previous;
   for (const Property& property : properties) {
-    Place place{.record = MakeRecord(property.key, property.value)};
-    place.offset = Allocate(place.record.size());
-    if (previous.offset == kNoPointer) {
-      new_head = place.offset;
-    } else {
-      previous.record.next_ptr = place.offset;
-      Put(previous.offset, previous.record);
-    }
-    previous = place;
-  }
-  if (previous.offset != kNoPointer) {
-    previous.record.next_ptr = head;
-    Put(previous.offset, previous.record);
+    Link(previous, new_head, head, MakeRecord(property.key, property.value));
   }
   return new_head;
+}
+
+uint64_t PropertyWriter::Copy(const PageRoot& from, uint64_t head) {
+  uint64_t new_head = kNoPointer;
+  Place previous;
+  WalkProperties(from, head, [&](uint64_t, PropertyRecord record) {
+    if (record.is_indirect()) record.value = strings_.Add(pages_, ReadString(from, record.value));
+    Link(previous, new_head, kNoPointer, record);
+    return true;
+  });
+  return new_head;
+}
+
+void PropertyWriter::Link(Place& previous, uint64_t& first, uint64_t rest,
+                          const PropertyRecord& record) {
+  Place place{Allocate(record.size()), record};
+  place.record.next_ptr = rest;
+  Put(place.offset, place.record);
+  if (previous.offset == kNoPointer) {
+    first = place.offset;
+  } else {
+    previous.record.next_ptr = place.offset;
+    Put(previous.offset, previous.record);
+  }
+  previous = place;
+}
+
+void PropertyWriter::CountAsDead(uint64_t head) {
+  WalkProperties(pages_.root(), head, [&](uint64_t, const PropertyRecord& record) {
+    dead_bytes_ += record.size();
+    CountValueAsDead(record);
+    return true;
+  });
+}
+
+void PropertyWriter::CountValueAsDead(const PropertyRecord& record) {
+  if (record.is_indirect()) dead_bytes_ += StringRecordBytes(pages_.root(), record.value);
+}
+
+uint64_t PropertyWriter::AddString(std::string_view data) {
+  const uint64_t end = pages_.root()[FileId::kStrings].used_bytes;
+  const uint64_t offset = strings_.Add(pages_, data);
+  if (offset < end && dead_bytes_ > 0) {
+    dead_bytes_ -= std::min(dead_bytes_, StringRecordBytes(pages_.root(), offset));
+  }
+  return offset;
 }
 
 uint64_t PropertyWriter::Set(uint64_t head, KeyId key, const Value& value) {
   PropertyRecord record = MakeRecord(key, value);
   const Place old = Locate(head, key).first;
   if (old.offset != kNoPointer && old.record.size() == record.size()) {
+    CountValueAsDead(old.record);
     record.next_ptr = old.record.next_ptr;
     Put(old.offset, record);
     return head;
@@ -102,6 +137,8 @@ uint64_t PropertyWriter::Set(uint64_t head, KeyId key, const Value& value) {
 uint64_t PropertyWriter::Remove(uint64_t head, KeyId key) {
   auto [found, previous] = Locate(head, key);
   if (found.offset == kNoPointer) return head;
+  dead_bytes_ += found.record.size();
+  CountValueAsDead(found.record);
   if (previous.offset == kNoPointer) return found.record.next_ptr;
   previous.record.next_ptr = found.record.next_ptr;
   Put(previous.offset, previous.record);
@@ -132,7 +169,7 @@ PropertyRecord PropertyWriter::MakeRecord(KeyId key, const Value& value) {
       [&](const std::string& text) { StoreData(record, text); },
       [&](const Blob& blob) { StoreData(record, blob.bytes); },
       // Floats hardly compress, and searches read them often.
-      [&](const Vector& vector) { record.value = strings_.Add(pages_, BytesOfVector(vector)); },
+      [&](const Vector& vector) { record.value = AddString(BytesOfVector(vector)); },
       [&](const auto&) {
         std::string data;
         Encoder out(data);
@@ -148,11 +185,11 @@ void PropertyWriter::StoreData(PropertyRecord& record, std::string_view data) {
     const std::string compressed = Compress(data);
     if (compressed.size() <= data.size() - data.size() / 8) {
       record.flags |= kCompressedFlag;
-      record.value = strings_.Add(pages_, compressed);
+      record.value = AddString(compressed);
       return;
     }
   }
-  record.value = strings_.Add(pages_, data);
+  record.value = AddString(data);
 }
 
 uint64_t PropertyWriter::Allocate(uint64_t size) {

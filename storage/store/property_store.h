@@ -98,12 +98,19 @@ std::vector<Property> ReadChain(const PageRoot& root, uint64_t head);
 // Each function returns the chain's head afterwards.
 class PropertyWriter {
  public:
-  PropertyWriter(PageWriter& pages, StringWriter& strings) : pages_(pages), strings_(strings) {}
+  // It adds what it leaves unused to `dead_bytes`. A shared string may still have other users, so
+  // sharing one takes as much off again.
+  PropertyWriter(PageWriter& pages, StringWriter& strings, uint64_t& dead_bytes)
+      : pages_(pages), strings_(strings), dead_bytes_(dead_bytes) {}
 
   // Puts new records, side by side, in front of a chain that has none of their keys.
   uint64_t Prepend(uint64_t head, std::span<const Property> properties);
   uint64_t Set(uint64_t head, KeyId key, const Value& value);
   uint64_t Remove(uint64_t head, KeyId key);
+  // Makes a new chain, side by side, of one in other files.
+  uint64_t Copy(const PageRoot& from, uint64_t head);
+  // For a chain whose owner is deleted.
+  void CountAsDead(uint64_t head);
 
  private:
   struct Place {
@@ -113,6 +120,10 @@ class PropertyWriter {
 
   // The key's record, and the one before it.
   std::pair<Place, Place> Locate(uint64_t head, KeyId key) const;
+  // Puts `record` behind `previous` in a new stretch of a chain, which ends in `rest`.
+  void Link(Place& previous, uint64_t& first, uint64_t rest, const PropertyRecord& record);
+  void CountValueAsDead(const PropertyRecord& record);
+  uint64_t AddString(std::string_view data);
   PropertyRecord MakeRecord(KeyId key, const Value& value);
   void StoreData(PropertyRecord& record, std::string_view data);
   uint64_t Allocate(uint64_t size);
@@ -120,6 +131,7 @@ class PropertyWriter {
 
   PageWriter& pages_;
   StringWriter& strings_;
+  uint64_t& dead_bytes_;
 };
 
 }  // namespace nexus

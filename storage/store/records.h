@@ -12,6 +12,8 @@ inline constexpr uint64_t kNoPointer = ~uint64_t{0};
 
 inline constexpr uint32_t kDeletedFlag = 1U << 0;
 inline constexpr uint32_t kMoreLabelsFlag = 1U << 2;
+// A deleted record that compaction has freed for reuse. Its prop_ptr leads to the next such.
+inline constexpr uint32_t kFreeFlag = 1U << 3;
 inline constexpr int kFlagsEpochShift = 8;
 
 // Labels from this id up are a list in the hidden property.
@@ -26,6 +28,7 @@ struct NodeRecord {
   static constexpr FileId kFile = FileId::kNodes;
 
   bool deleted() const { return (flags & kDeletedFlag) != 0; }
+  bool free() const { return (flags & kFreeFlag) != 0; }
 
   uint64_t label_bits = 0;
   uint64_t first_rel_ptr = kNoPointer;
@@ -41,6 +44,7 @@ struct RelRecord {
   static constexpr FileId kFile = FileId::kRelationships;
 
   bool deleted() const { return (flags & kDeletedFlag) != 0; }
+  bool free() const { return (flags & kFreeFlag) != 0; }
 
   NodeId src_id{};
   NodeId dst_id{};

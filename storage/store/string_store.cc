@@ -113,6 +113,13 @@ uint64_t StringFingerprint(const PageRoot& root, uint64_t offset) {
   return size << 32 | crc;
 }
 
+uint64_t StringRecordBytes(const PageRoot& root, uint64_t offset) {
+  const FileTable& table = root[FileId::kStrings];
+  const auto [start, size] =
+      FindData(table, offset, FirstPage(table, offset).body() + offset % kPageBodyBytes);
+  return RoundUp(start + size + sizeof(uint32_t), 8) - offset;
+}
+
 void StringWriter::Begin(const PageRoot& base) {
   const uint64_t end = base[FileId::kStrings].used_bytes;
   if (remembered_end_ <= end) return;
@@ -124,8 +131,16 @@ void StringWriter::Begin(const PageRoot& base) {
 
 uint64_t StringWriter::Add(PageWriter& pages, std::string_view data) {
   if (data.size() > kMaxSharedBytes) return Append(pages, data);
-  recent_.resize(kSets * kWays);
   const uint64_t hash = Xxh3(data);
+  if (room_for_all_ > 0) {
+    const auto found = all_.find(hash);
+    if (found == all_.end()) {
+      if (all_.size() < room_for_all_) return all_[hash] = Append(pages, data);
+    } else if (HoldsShortString(pages.root()[FileId::kStrings], found->second, data)) {
+      return found->second;
+    }
+  }
+  recent_.resize(kSets * kWays);
   const uint64_t tag = (hash | uint64_t{1} << 63) & ~kOffsetMask;
   const std::span set(&recent_[hash % kSets * kWays], kWays);
 

@@ -2,6 +2,8 @@
 // of 8. Offsets count page bodies only, and a record may cross pages.
 #pragma once
 
+#include <absl/container/flat_hash_map.h>
+
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,10 +18,16 @@ std::string ReadString(const PageRoot& root, uint64_t offset);
 // The record's length and CRC, as a hash of its data that is cheap however long that is.
 uint64_t StringFingerprint(const PageRoot& root, uint64_t offset);
 
+uint64_t StringRecordBytes(const PageRoot& root, uint64_t offset);
+
 // Adds records. It remembers a bounded number of short ones, from one transaction to the next, so
 // that equal strings share a record. For the one writer.
 class StringWriter {
  public:
+  StringWriter() = default;
+  // For compaction. It remembers every short record, until that takes this much memory.
+  explicit StringWriter(uint64_t memory_bytes) : room_for_all_(memory_bytes / kBytesPerEntry) {}
+
   // Call it at the start of each draft, to forget records that were rolled back.
   void Begin(const PageRoot& base);
 
@@ -27,6 +35,10 @@ class StringWriter {
   uint64_t Add(PageWriter& pages, std::string_view data);
 
  private:
+  static constexpr uint64_t kBytesPerEntry = 64;  // While the table doubles.
+
+  absl::flat_hash_map<uint64_t, uint64_t> all_;  // Offsets by hash.
+  uint64_t room_for_all_ = 0;
   // Sets of a few entries, the most recently used first. An entry is part of a hash and an offset.
   std::vector<uint64_t> recent_;
   uint64_t remembered_end_ = 0;

@@ -13,9 +13,14 @@ class BulkLoad::Impl : public Draft {
   // Call it within Run, after each row.
   void KeepMemoryBounded() {
     graph().pages().Spill();
+    // Pages with reused slots cannot be spilled.
+    if (graph().pages().memory_bytes() > reuse_budget_bytes) graph().StopReusingSlots();
     CheckMemory(heads.memory_bytes() + adjacency.memory_bytes());
   }
 
+  const uint64_t reuse_budget_bytes =
+      std::min(seat().limits.max_transaction_bytes / 2,
+               state().pages.cache().capacity_pages() * kPageBytes / 2);
   const Snapshot before{base()};
   ChainHeads heads{graph()};
   adjacency::Builder adjacency{seat().directory, graph().pages(), graph().adjacency()};

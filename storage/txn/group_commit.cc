@@ -12,11 +12,6 @@ namespace {
 // A buffer that a huge commit grew is not kept.
 constexpr size_t kMaxKeptFrameBytes = size_t{4} << 20;
 
-int64_t NowInMicroseconds() {
-  const auto now = std::chrono::system_clock::now().time_since_epoch();
-  return std::chrono::duration_cast<std::chrono::microseconds>(now).count();
-}
-
 }  // namespace
 
 GroupCommit::GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,

@@ -15,6 +15,7 @@
 namespace nexus {
 
 class GraphWriter;
+class PageRoot;
 
 struct NameAdded {
   NameKind kind;
@@ -73,6 +74,9 @@ void EncodeChange(Encoder& out, const Change& change);
 
 // A change is valid only during its visit.
 void DecodeChanges(Decoder& in, absl::FunctionRef<void(const Change&)> visit);
+
+// Whether the change reuses a slot that was freed by a compaction which these pages have not had.
+bool NeedsCompaction(const Change& change, const PageRoot& pages);
 
 // Makes a logged change again. Throws if the graph is not the one that it was made in.
 void Replay(const Change& change, GraphWriter& graph);

@@ -4,27 +4,42 @@
 namespace nexus {
 namespace {
 
-template <typename Id>
-void ExpectId(Id given, Id logged) {
-  if (given != logged) {
-    throw Error(ErrorCode::kDataDamaged, "It gave the id {} to what now gets {}.", logged, given);
+void AddName(const NameAdded& added, GraphWriter& graph) {
+  const Dictionary& names = graph.state().Names(added.kind);
+  if (added.id != names.size() || names.Find(added.name)) {
+    throw Error(ErrorCode::kDataDamaged, "The name {} cannot get the id {}.", Quoted(added.name),
+                added.id);
   }
+  graph.AddName(added.kind, added.name);
+}
+
+template <typename Record>
+bool IsTaken(const PageRoot& pages, uint64_t slot) {
+  return slot < SlotCount<Record>(pages) && !ReadRecord<Record>(pages, slot).free();
 }
 
 }  // namespace
 
+bool NeedsCompaction(const Change& change, const PageRoot& pages) {
+  if (const auto* c = std::get_if<NodeChange>(&change)) {
+    return c->created && IsTaken<NodeRecord>(pages, Raw(c->node));
+  }
+  const auto* c = std::get_if<RelationshipChange>(&change);
+  return c != nullptr && c->created && IsTaken<RelRecord>(pages, Raw(c->relationship.id));
+}
+
 void Replay(const Change& change, GraphWriter& graph) {
   std::visit(Overloaded{
-                 [&](const NameAdded& c) { ExpectId(graph.AddName(c.kind, c.name), c.id); },
+                 [&](const NameAdded& c) { AddName(c, graph); },
                  [&](const DefinitionSet& c) { graph.SetDefinition(c.name, c.text); },
                  [&](const NodeChange& c) {
                    if (!c.created) return graph.DeleteNode(c.node);
-                   ExpectId(graph.CreateNode(c.labels, c.properties), c.node);
+                   graph.CreateNode(c.labels, c.properties, c.node);
                  },
                  [&](const RelationshipChange& c) {
                    const auto& [id, type, start, end] = c.relationship;
                    if (!c.created) return graph.DeleteRelationship(id);
-                   ExpectId(graph.CreateRelationship(type, start, end, c.properties), id);
+                   graph.CreateRelationship(type, start, end, c.properties, id);
                  },
                  [&](const LabelChange& c) { graph.SetLabel(c.node, c.label, c.added); },
                  [&](const NodePropertyChange& c) {

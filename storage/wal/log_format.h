@@ -10,16 +10,19 @@
 #pragma once
 
 #include <array>
+#include <chrono>
 #include <cstddef>
 
 #include "storage/base/bytes.h"
 #include "storage/base/checksum.h"
+#include "storage/base/cipher.h"
 #include "storage/base/format_version.h"
 #include "storage/base/ids.h"
 
 namespace nexus {
 
 inline constexpr std::string_view kLogFile = "wal.log";
+inline constexpr std::string_view kNextLogFile = "wal.next";
 inline constexpr uint64_t kFrameAlignment = 8;
 
 struct LogHeader {
@@ -54,10 +57,13 @@ struct CommitHeader {
 };
 static_assert(sizeof(CommitHeader) == 24);
 
-// Of all of a header but its last field, which holds this.
-template <typename Header>
-uint64_t HeaderChecksum(const Header& header, uint64_t seed = 0) {
-  return Xxh3(BytesOf(header).substr(0, offsetof(Header, checksum)), seed);
+inline int64_t NowInMicroseconds() {
+  return std::chrono::system_clock::now().time_since_epoch() / std::chrono::microseconds(1);
+}
+
+// What an encrypted payload is sealed with.
+inline std::string FrameContext(const LogHeader& header, uint64_t offset) {
+  return ContextOf("frame", header.salt, offset);
 }
 
 }  // namespace nexus

@@ -1,97 +1,93 @@
 #include "storage/wal/log_reader.h"
 
-#include <optional>
-
 #include "storage/catalog/catalog.h"
 
 namespace nexus {
-namespace {
 
-class LogScanner {
- public:
-  LogScanner(const DataDirectory& directory, const Path& name, const DatabaseId& database_id)
-      : path_(directory.PathOf(name)),
-        file_(directory.Open(name, OpenMode::kRead)),
-        size_(file_->Size()) {
-    const bool whole = file_->Read(0, WritableBytesOf(header_)) == sizeof(header_);
-    if (!whole || header_.magic != LogHeader().magic ||
-        header_.checksum != HeaderChecksum(header_)) {
-      Fail(0, "its header is not valid");
-    }
-    RefuseNewerFormat(header_.version, path_);
-    if (header_.database_id != database_id) Fail(0, "it belongs to another database");
+void ForEachCommit(std::string_view payload, std::string_view source, CommitVisitor visit) {
+  for (Decoder commits(payload, source); !commits.at_end();) {
+    const auto commit = commits.Fixed<CommitHeader>();
+    Decoder changes(commits.Bytes(commit.changes_size), source);
+    visit(commit, changes);
   }
+}
 
-  const std::string& path() const { return path_; }
-  const LogHeader& header() const { return header_; }
-
-  // The payload of the frame at `offset`, if a good one is there.
-  std::optional<std::string> ReadFrame(uint64_t offset) const {
-    FrameHeader frame;
-    if (file_->Read(offset, WritableBytesOf(frame)) < sizeof(frame) ||
-        frame.magic != FrameHeader().magic || frame.database_id != header_.database_id ||
-        frame.checksum != HeaderChecksum(frame, header_.salt + offset) ||
-        frame.payload_size > size_ - offset - sizeof(frame)) {
-      return std::nullopt;
-    }
-    std::string payload(frame.payload_size, '\0');
-    file_->Read(offset + sizeof(frame), payload);
-    if (Xxh3(payload) != frame.payload_checksum) return std::nullopt;
-    return payload;
+LogReader::LogReader(LogFile log, const DatabaseId& database_id, const Cipher& cipher)
+    : log_(std::move(log)), cipher_(cipher), size_(log_.file->Size()) {
+  LogHeader& header = end_.header;
+  const bool whole = log_.file->Read(0, WritableBytesOf(header)) == sizeof(header);
+  if (!whole || header.magic != LogHeader().magic || header.checksum != HeaderChecksum(header)) {
+    Fail(0, "its header is not valid");
   }
+  RefuseNewerFormat(header.version, log_.path);
+  if (header.database_id != database_id || header.flags != HeaderFlags(cipher_)) {
+    Fail(0, "it belongs to another database");
+  }
+}
 
-  // Returns whether anything but zeros follows `end`. Throws if a good frame does.
-  bool ExamineTail(uint64_t end) const {
-    bool torn = false;
-    std::string buffer(size_t{64} << 10, '\0');
-    for (uint64_t offset = end; offset < size_; offset += buffer.size()) {
-      const std::string_view bytes(buffer.data(), file_->Read(offset, buffer));
-      const bool blank = bytes.empty() || (bytes[0] == 0 && bytes.starts_with(bytes.substr(1)));
-      if (blank) continue;
-      torn = true;
-      for (size_t at = 0; at + 4 <= bytes.size(); at += kFrameAlignment) {
-        if (Load<std::array<char, 4>>(&bytes[at]) == FrameHeader().magic &&
-            ReadFrame(offset + at)) {
-          Fail(end, fmt::format("the frame there is bad, but a good one follows at offset {}",
-                                offset + at));
-        }
+bool LogReader::ReadFrame(CommitVisitor visit) {
+  const uint64_t offset = end_.end_offset;
+  if (log_.synced_bytes && offset >= *log_.synced_bytes) return false;
+  std::optional<std::string> payload = FindFrame(offset);
+  if (!payload) {
+    if (log_.synced_bytes) Fail(offset, "the frame there is bad");
+    end_.torn = ExamineTail();
+    return false;
+  }
+  end_.last_frame_offset = offset;
+  end_.end_offset += RoundUp(sizeof(FrameHeader) + payload->size(), kFrameAlignment);
+  const std::string source = fmt::format("{} at offset {}", log_.path, offset);
+  ForEachCommit(cipher_.Unseal(*std::move(payload), FrameContext(end_.header, offset), source),
+                source, visit);
+  return true;
+}
+
+std::optional<std::string> LogReader::FindFrame(uint64_t offset) const {
+  FrameHeader frame;
+  if (log_.file->Read(offset, WritableBytesOf(frame)) < sizeof(frame) ||
+      frame.magic != FrameHeader().magic || frame.database_id != end_.header.database_id ||
+      frame.checksum != HeaderChecksum(frame, end_.header.salt + offset) ||
+      frame.payload_size > size_ - offset - sizeof(frame)) {
+    return std::nullopt;
+  }
+  std::string payload(frame.payload_size, '\0');
+  log_.file->Read(offset + sizeof(frame), payload);
+  if (Xxh3(payload) != frame.payload_checksum) return std::nullopt;
+  return payload;
+}
+
+bool LogReader::ExamineTail() const {
+  bool torn = false;
+  std::string buffer(size_t{64} << 10, '\0');
+  for (uint64_t offset = end_.end_offset; offset < size_; offset += buffer.size()) {
+    const std::string_view bytes(buffer.data(), log_.file->Read(offset, buffer));
+    const bool blank = bytes.empty() || (bytes[0] == 0 && bytes.starts_with(bytes.substr(1)));
+    if (blank) continue;
+    torn = true;
+    for (size_t at = 0; at + 4 <= bytes.size(); at += kFrameAlignment) {
+      if (Load<std::array<char, 4>>(&bytes[at]) == FrameHeader().magic && FindFrame(offset + at)) {
+        Fail(end_.end_offset,
+             fmt::format("the frame there is bad, but a good one follows at offset {}",
+                         offset + at));
       }
     }
-    return torn;
   }
+  return torn;
+}
 
- private:
-  [[noreturn]] void Fail(uint64_t offset, std::string_view why) const {
-    throw Error(ErrorCode::kDataDamaged,
-                "{} is damaged at offset {}: {}. Going on would lose commits. Restore the database "
-                "from a backup.",
-                path_, offset, why);
-  }
-
-  std::string path_;
-  std::unique_ptr<File> file_;
-  uint64_t size_;
-  LogHeader header_;
-};
-
-}  // namespace
+void LogReader::Fail(uint64_t offset, std::string_view why) const {
+  throw Error(ErrorCode::kDataDamaged,
+              "{} is damaged at offset {}: {}. Going on would lose commits. Restore the database "
+              "from a backup.",
+              log_.path, offset, why);
+}
 
 LogEnd ReadLog(const DataDirectory& directory, const Path& name, const DatabaseId& database_id,
-               absl::FunctionRef<void(const CommitHeader&, Decoder& changes)> visit) {
-  const LogScanner scanner(directory, name, database_id);
-  LogEnd end{.header = scanner.header(), .end_offset = sizeof(LogHeader)};
-  while (const std::optional<std::string> payload = scanner.ReadFrame(end.end_offset)) {
-    const std::string source = fmt::format("{} at offset {}", scanner.path(), end.end_offset);
-    for (Decoder commits(*payload, source); !commits.at_end();) {
-      const auto commit = commits.Fixed<CommitHeader>();
-      Decoder changes(commits.Bytes(commit.changes_size), source);
-      visit(commit, changes);
-    }
-    end.last_frame_offset = end.end_offset;
-    end.end_offset += RoundUp(sizeof(FrameHeader) + payload->size(), kFrameAlignment);
+               CommitVisitor visit) {
+  LogReader reader(LogFile::Open(directory, name), database_id, directory.cipher());
+  while (reader.ReadFrame(visit)) {
   }
-  end.torn = scanner.ExamineTail(end.end_offset);
-  return end;
+  return reader.end();
 }
 
 }  // namespace nexus

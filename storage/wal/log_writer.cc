@@ -6,8 +6,6 @@
 namespace nexus {
 namespace {
 
-constexpr std::string_view kNextLogFile = "wal.next";
-
 // Zeros go ahead of the frames, since a sync that need not record a new size takes half as long.
 constexpr uint64_t kFillBytes = uint64_t{1} << 20;
 
@@ -21,8 +19,12 @@ void FillWithZeros(File& file, uint64_t from, uint64_t to) {
   }
 }
 
-LogHeader BeginLog(File& file, const DatabaseId& database_id, Epoch base_epoch) {
-  LogHeader header{.database_id = database_id, .base_epoch = base_epoch, .salt = RandomNumber()};
+LogHeader BeginLog(File& file, const Cipher& cipher, const DatabaseId& database_id,
+                   Epoch base_epoch) {
+  LogHeader header{.flags = HeaderFlags(cipher),
+                   .database_id = database_id,
+                   .base_epoch = base_epoch,
+                   .salt = RandomNumber()};
   header.checksum = HeaderChecksum(header);
   file.Write(0, BytesOf(header));
   file.Sync();
@@ -31,8 +33,8 @@ LogHeader BeginLog(File& file, const DatabaseId& database_id, Epoch base_epoch) 
 
 }  // namespace
 
-void LogWriter::Create(const DataDirectory& directory, const DatabaseId& database_id) {
-  BeginLog(*directory.Open(kLogFile, OpenMode::kCreate), database_id, Epoch{0});
+void LogWriter::Create(const DataDirectory& directory, const DatabaseId& database_id, Epoch epoch) {
+  BeginLog(*directory.Open(kLogFile, OpenMode::kCreate), directory.cipher(), database_id, epoch);
 }
 
 void LogWriter::SettleRotation(const DataDirectory& directory) {
@@ -66,6 +68,11 @@ LogWriter::LogWriter(DataDirectory directory, const LogEnd& end)
 
 void LogWriter::Append(std::string& frame) {
   const uint64_t offset = end_offset_;
+  if (directory_.cipher().enabled()) {
+    const std::string_view plain = std::string_view(frame).substr(sizeof(FrameHeader));
+    frame.replace(sizeof(FrameHeader), plain.size(),
+                  Seal(directory_.cipher().key(), plain, FrameContext(header_, offset)));
+  }
   const std::string_view payload = std::string_view(frame).substr(sizeof(FrameHeader));
   FrameHeader header{.payload_size = payload.size(),
                      .database_id = header_.database_id,
@@ -96,7 +103,7 @@ std::unique_ptr<File> LogWriter::PrepareNext() const {
 }
 
 void LogWriter::Rotate(std::unique_ptr<File> next, Epoch epoch) {
-  header_ = BeginLog(*next, header_.database_id, epoch);
+  header_ = BeginLog(*next, directory_.cipher(), header_.database_id, epoch);
   directory_.RenameDurably(kLogFile, ClosedLogName(epoch));
   directory_.RenameDurably(kNextLogFile, kLogFile);
   file_ = std::move(next);

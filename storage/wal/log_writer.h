@@ -11,7 +11,7 @@ namespace nexus {
 class LogWriter {
  public:
   // Makes the log of a new database.
-  static void Create(const DataDirectory& directory, const DatabaseId& database_id);
+  static void Create(const DataDirectory& directory, const DatabaseId& database_id, Epoch epoch);
   // Completes or undoes a Rotate that a crash interrupted.
   static void SettleRotation(const DataDirectory& directory);
 
@@ -21,6 +21,8 @@ class LogWriter {
 
   // The size of its frames. For any thread.
   uint64_t size_bytes() const { return end_offset_ - sizeof(LogHeader); }
+  // Up to where the file is synced. For any thread.
+  uint64_t end_offset() const { return end_offset_; }
   // In all of its files. For any thread.
   uint64_t frames_written() const { return frames_written_; }
   uint64_t bytes_written() const { return bytes_written_; }

@@ -2,25 +2,14 @@
 
 #include <algorithm>
 
-#include "storage/base/compression.h"
+#include "storage/wal/sealed_log.h"
 
 namespace nexus {
 namespace {
 
 std::string SealedPrefix(uint64_t epoch) { return fmt::format("epoch_{}_", epoch); }
 
-// As a series of zstd frames, which any zstd reader takes as one stream.
-void CompressFile(const File& from, File& to) {
-  std::string buffer(size_t{1} << 20, '\0');
-  uint64_t written = 0;
-  for (uint64_t offset = 0; const size_t count = from.Read(offset, buffer); offset += count) {
-    const std::string frame = Compress({buffer.data(), count});
-    to.Write(written, frame);
-    written += frame.size();
-  }
-}
-
-void Seal(const DataDirectory& directory, Epoch epoch, std::chrono::seconds now) {
+void SealLog(const DataDirectory& directory, Epoch epoch, std::chrono::seconds now) {
   const std::string prefix = SealedPrefix(Raw(epoch));
   for (const std::string& name : directory.List(kSealedWalFolder)) {
     // A crash came between its sealing and the closed log's removal.
@@ -29,7 +18,7 @@ void Seal(const DataDirectory& directory, Epoch epoch, std::chrono::seconds now)
   const Path name = Path(kSealedWalFolder) / fmt::format("{}{}.zst", prefix, now.count());
   const std::unique_ptr<File> closed = directory.Open(ClosedLogName(epoch), OpenMode::kRead);
   directory.RenameDurably(
-      directory.WriteTemporary(name, [&](File& sealed) { CompressFile(*closed, sealed); }), name);
+      directory.WriteTemporary(name, [&](File& sealed) { CompressLog(*closed, sealed); }), name);
 }
 
 }  // namespace
@@ -46,6 +35,16 @@ std::vector<Epoch> ListClosedLogs(const DataDirectory& directory) {
   return epochs;
 }
 
+std::map<Epoch, Path> ListSealedLogs(const DataDirectory& directory) {
+  std::map<Epoch, Path> logs;
+  for (const std::string& name : directory.List(kSealedWalFolder)) {
+    if (const std::optional<uint64_t> epoch = NumberInName(name, "epoch_", ".zst")) {
+      logs.emplace(Epoch{*epoch}, Path(kSealedWalFolder) / name);
+    }
+  }
+  return logs;
+}
+
 void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
                 std::chrono::milliseconds retention) {
   using std::chrono::seconds;
@@ -60,7 +59,7 @@ void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
   }
   for (const Epoch epoch : ListClosedLogs(directory)) {
     if (epoch > checkpoint_epoch) break;
-    if (retention.count() > 0) Seal(directory, epoch, std::chrono::ceil<seconds>(now));
+    if (retention.count() > 0) SealLog(directory, epoch, std::chrono::ceil<seconds>(now));
     directory.Remove(ClosedLogName(epoch));
   }
 }

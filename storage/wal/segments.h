@@ -15,6 +15,9 @@ std::string ClosedLogName(Epoch epoch);
 // Ascending.
 std::vector<Epoch> ListClosedLogs(const DataDirectory& directory);
 
+// Their names, by the epoch in them.
+std::map<Epoch, Path> ListSealedLogs(const DataDirectory& directory);
+
 // Seals the closed logs up to `checkpoint_epoch`, and removes the sealed ones that are too old.
 void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
                 std::chrono::milliseconds retention);

@@ -1,110 +1,29 @@
 // Each scenario runs again and again, with a fault at its first I/O step, then its second, and so
 // on. Afterwards the database must hold every commit that it acknowledged or showed, hold any other
 // wholly or not at all, and take new ones.
-#include <absl/cleanup/cleanup.h>
 #include <gtest/gtest.h>
 
-#include <future>
+#include <fstream>
 
-#include "tests/crash/simulated_disk.h"
+#include "storage/catalog/catalog_file.h"
+#include "storage/keys/keyring.h"
+#include "storage/restore/restore.h"
+#include "storage/verify/verify.h"
+#include "tests/crash/client.h"
 #include "tests/storage/support/captured_log.h"
-#include "tests/storage/support/random_changes.h"
+#include "tests/support/scratch_directory.h"
 
 namespace nexus::test {
 namespace {
 
-// A client of a database on a simulated disk, who remembers what it has been told.
-class Client {
- public:
-  std::shared_ptr<SimulatedDisk> disk = std::make_shared<SimulatedDisk>(0);
-  std::optional<Database> database;
-
-  Client() = default;
-  // Starts on a disk that `earlier` has left.
-  Client(const Client& earlier, std::shared_ptr<SimulatedDisk> left)
-      : disk(std::move(left)), random_(earlier.random_), possible_(earlier.possible_) {}
-
-  void Open(uint64_t cache_pages = 4096) {
-    database.emplace(DatabaseOptions{.directory = "/var/nexus",
-                                     .cache_size_bytes = cache_pages * kPageBytes,
-                                     .file_system = disk});
-  }
-
-  void Close() {
-    const auto forget = absl::MakeCleanup([&] { database.reset(); });
-    database->Close();
-  }
-
-  // Checks what the database shows, which it must from then on never lose.
-  void Verify() {
-    const Snapshot snapshot = database->GetSnapshot();
-    const auto found = possible_.find(snapshot.epoch());
-    ASSERT_TRUE(found != possible_.end())
-        << fmt::format("Epoch {} is not among {} to {}.", snapshot.epoch(),
-                       possible_.begin()->first, possible_.rbegin()->first);
-    ASSERT_EQ(FindDifference(snapshot, *found->second), "");
-    possible_.erase(possible_.begin(), found);
-    if (database->GetStatus().read_only_reason.empty()) {
-      possible_.erase(std::next(found), possible_.end());
-    }
-  }
-
-  void Commit(int changes) {
-    WriteTransaction transaction = database->BeginWrite();
-    random_.Change(transaction, Propose(transaction.epoch()), changes);
-    Acknowledge(transaction.Commit());
-  }
-
-  // Each starts before the last is durable.
-  void CommitPipelined(int commits) {
-    std::vector<std::future<std::optional<Epoch>>> answers;
-    Try([&] {
-      for (int i = 0; i < commits; ++i) {
-        WriteTransaction transaction = database->BeginWrite();
-        random_.Change(transaction, Propose(transaction.epoch()), 5);
-        const auto answer = std::make_shared<std::promise<std::optional<Epoch>>>();
-        answers.push_back(answer->get_future());
-        transaction.CommitAsync([answer](Epoch epoch, const std::optional<Error>& failure) {
-          answer->set_value(failure ? std::nullopt : std::optional(epoch));
-        });
-      }
-    });
-    for (auto& answer : answers) {
-      if (const std::optional<Epoch> epoch = answer.get()) Acknowledge(*epoch);
-    }
-  }
-
-  void Load(int nodes, int relationships) {
-    BulkLoad load = database->BeginBulkLoad();
-    random_.Load(load, Propose(load.before().epoch()), nodes, relationships);
-    Acknowledge(load.Commit());
-  }
-
-  // Only the disk's fault may make an action fail, and the error must say so.
-  void Try(const std::function<void()>& action) const {
-    try {
-      action();
-    } catch (const Error& error) {
-      EXPECT_TRUE(disk->struck()) << error.what();
-      EXPECT_TRUE(error.code() == ErrorCode::kIoError || error.code() == ErrorCode::kDiskFull ||
-                  error.code() == ErrorCode::kReadOnly)
-          << error.what();
-    }
-  }
-
- private:
-  Model& Propose(Epoch base) {
-    const auto model = std::make_shared<Model>(*possible_.at(base));
-    possible_[Next(base)] = model;
-    return *model;
-  }
-
-  void Acknowledge(Epoch epoch) { possible_.erase(possible_.begin(), possible_.find(epoch)); }
-
-  RandomChanges random_{1};
-  // What the database may hold. The first is what it has promised.
-  std::map<Epoch, std::shared_ptr<const Model>> possible_{{Epoch{0}, std::make_shared<Model>()}};
-};
+// The optimised build tries every step. A sanitizer is so much slower that it takes a sample.
+#if defined(__SANITIZE_THREAD__)
+constexpr uint64_t kStride = 23;
+#elif defined(__SANITIZE_ADDRESS__)
+constexpr uint64_t kStride = 7;
+#else
+constexpr uint64_t kStride = 1;
+#endif
 
 using Script = std::function<void(Client&)>;
 
@@ -121,7 +40,7 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
   // The fault can strike in `work`, which follows `prepare` on a copy of `start`'s disk.
   void AtEveryStep(const Client& start, const Script& prepare, const Script& work) {
     uint64_t step = 0;
-    for (; !HasFailure(); ++step) {
+    for (; !HasFailure(); step += kStride) {
       Client client(start, start.disk->AfterProcessExit(step));
       prepare(client);
       client.disk->Arm(GetParam(), step);
@@ -151,6 +70,7 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
 
   // It must open, and keep what it then shows through a power loss, before and after a commit.
   static void ExpectRecovery(Client&& client, uint64_t seed) {
+    ExpectNoDamage(client);
     client.Open();
     client.Verify();
     if (seed % 2 == 0) client.Commit(3);
@@ -159,10 +79,27 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
     later.Verify();
   }
 
+  // What a crash leaves is not damage, though an index that was being rebuilt may still need it.
+  static void ExpectNoDamage(const Client& client) {
+    const DataDirectory directory(client.disk, "/var/nexus");
+    if (!HasCatalog(directory) || !directory.Exists(kSealedWalFolder)) return;
+    const VerifyReport report =
+        VerifyFiles(Unlock(directory, client.key.Fetch()), VerifyScope::kEverything);
+    for (const Finding& finding : report.findings) {
+      EXPECT_EQ(finding.remedy, Remedy::kRebuildIndexes) << finding.problem;
+    }
+  }
+
+  void UseKeys(std::string_view digits) {
+    std::ofstream file(start_.key.file = scratch_.path() / "keys");
+    for (const char digit : digits) file << std::string(64, digit) << '\n';
+  }
+
   static void Nothing(Client&) {}
   static void Open(Client& client) { client.Open(); }
 
   CapturedLog log_;
+  ScratchDirectory scratch_;
   Client start_;
 };
 
@@ -226,6 +163,99 @@ TEST_P(FaultTest, InFinishingACheckpoint) {
     if (stopped.disk->struck().value() == "write /var/nexus/props.store") {
       return AtEveryStep(Client(stopped, stopped.disk->AfterPowerLoss(1)), Nothing, Open);
     }
+  }
+}
+
+TEST_P(FaultTest, InCompactionAndTheCommitsThatReuseItsSlots) {
+  Populate(start_);
+  start_.Commit(60);
+  AtEveryStep(start_, Open, [](Client& client) {
+    client.Commit(5);
+    client.database->Compact();
+    client.Commit(20);
+  });
+}
+
+TEST_P(FaultTest, InFinishingACompaction) {
+  Populate(start_);
+  for (uint64_t step = 0;; ++step) {
+    Client stopped(start_, start_.disk->AfterProcessExit(0));
+    stopped.Open();
+    stopped.disk->Arm(Fault::kStop, step);
+    stopped.Try([&] { stopped.database->Compact(); });
+    if (stopped.disk->struck().value() == "rename /var/nexus/rels.store.1.new") {
+      return AtEveryStep(Client(stopped, stopped.disk->AfterPowerLoss(1)), Nothing, Open);
+    }
+  }
+}
+
+TEST_P(FaultTest, InRebuildingIndexesWhileServing) {
+  Populate(start_);
+  AtEveryStep(start_, Open, [](Client& client) { client.database->RebuildIndexes(); });
+}
+
+TEST_P(FaultTest, InAnEncryptedDatabasesFirstDay) {
+  UseKeys("a");
+  AtEveryStep(start_, Nothing, [](Client& client) {
+    client.Open();
+    client.Commit(10);
+    client.database->Checkpoint();
+    client.Commit(10);
+    client.database->RotateKey();
+  });
+}
+
+TEST_P(FaultTest, InChangingTheKey) {
+  UseKeys("a");
+  Populate(start_);
+  UseKeys("ba");
+  AtEveryStep(start_, Nothing, Open);
+}
+
+// The directory holds the old database or the restored one, or says that it holds neither.
+TEST_P(FaultTest, InARestoreOverADatabase) {
+  Populate(start_);
+  BackupStream backup = start_.database->BeginBackup();
+  const std::unique_ptr<File> file = start_.disk->Open("/backup", OpenMode::kCreate);
+  while (const auto part = backup.Next()) file->Write(file->Size(), *part);
+  file->Sync();
+  start_.disk->SyncDirectory("/");
+  const Client backed_up(start_, nullptr);
+  start_.Commit(10);
+  const auto restore = [](const std::shared_ptr<SimulatedDisk>& disk) {
+    Restore({.backups = {"/backup"},
+             .directory = "/var/nexus",
+             .overwrite = true,
+             .file_system = disk});
+  };
+  for (uint64_t step = 0; !HasFailure(); step += kStride) {
+    Client client(start_, start_.disk->AfterProcessExit(step));
+    client.disk->Arm(GetParam(), step);
+    bool finished = false;
+    client.Try([&] {
+      restore(client.disk);
+      finished = true;
+    });
+    SCOPED_TRACE(fmt::format("step {}: {}", step, client.disk->struck().value_or("none")));
+    const std::shared_ptr<SimulatedDisk> left = client.disk->AfterPowerLoss(step);
+    Client old(start_, left);
+    try {
+      old.Open();
+    } catch (const Error& error) {
+      ASSERT_STREQ(error.what(), "A restore into /var/nexus was interrupted. Run it again.");
+      ASSERT_FALSE(finished);
+      restore(left);
+      finished = true;
+    }
+    if (!finished && old.database->GetSnapshot().epoch() > backup.epoch()) {
+      old.Verify();
+    } else {
+      old.database.reset();
+      Client restored(backed_up, left);
+      restored.Open();
+      restored.Verify();
+    }
+    if (!client.disk->struck()) break;
   }
 }
 

@@ -171,7 +171,7 @@ TEST_F(DamageTest, ADirectoryInUseIsRefused) {
   Open();
   EXPECT_THAT(MessageOf(ErrorCode::kDatabaseInUse, [&] { const Database second(options_); }),
               HasSubstr(options_.directory.string()));
-  MessageOf(ErrorCode::kDatabaseInUse, [&] { InspectStopped(options_.directory, {}); });
+  MessageOf(ErrorCode::kDatabaseInUse, [&] { InspectStopped(options_.directory, {}, {}); });
   CommitFrame();
   EXPECT_EQ(Difference(), "");
 }
@@ -190,7 +190,7 @@ TEST_F(DamageTest, InspectShowsAnyBytesOfAStoppedDatabaseWithAWarning) {
     for (const auto store : {kNodes, kRelationships, kProperties, kStrings}) {
       const uint64_t number = store >= kProperties ? id * 8 : id;
       const StoppedInspection shown =
-          InspectStopped(options_.directory, {store, InspectTarget::Kind::kRecord, number});
+          InspectStopped(options_.directory, {}, {store, InspectTarget::Kind::kRecord, number});
       EXPECT_FALSE(shown.items.empty());
       EXPECT_THAT(shown.warnings, ::testing::Contains(HasSubstr("page 0 is damaged")));
     }

@@ -1,4 +1,5 @@
-// Random operations must agree with a simple model, in a cache of a few dozen pages.
+// Random operations must agree with a simple model, in a cache of a few dozen pages. With an even
+// seed, the database is encrypted.
 #include <deque>
 #include <thread>
 
@@ -13,6 +14,7 @@ class ModelTest : public DatabaseFixture, public ::testing::WithParamInterface<i
     random_ = RandomChanges(GetParam());
     options_.cache_size_bytes = 32 * kPageBytes;
     options_.wal_retention = {};
+    if (GetParam() % 2 == 0) UseKeys("a");
   }
 
   void RollBackRandomChanges() {
@@ -28,13 +30,15 @@ class ModelTest : public DatabaseFixture, public ::testing::WithParamInterface<i
   }
 
   void Step() {
-    const uint64_t kind = random_.Below(20);
+    const uint64_t kind = random_.Below(21);
     if (kind < 15) {
       CommitRandomChanges(1 + static_cast<int>(random_.Below(60)));
     } else if (kind < 17) {
       RollBackRandomChanges();
     } else if (kind < 18) {
       LoadRandomGraph(60, 600);
+    } else if (kind < 19) {
+      database_->Compact();
     } else {
       database_->Checkpoint();
     }
@@ -56,6 +60,7 @@ TEST_P(ModelTest, AgreesAcrossReopeningAndOldSnapshotsNeverChange) {
       }
     }
     ASSERT_EQ(Difference(), "");
+    ASSERT_EQ(FindingsOf(database_->Verify()), "");
   }
   EXPECT_GT(database_->GetStatus().pages_evicted, 0U);
 }
@@ -68,6 +73,7 @@ TEST_P(ModelTest, ReplayingTheWalGivesTheSameGraph) {
     for (int step = 0; step < 15; ++step) Step();
     CommitRandomChanges(50);
     Kill();
+    ASSERT_EQ(FindingsOf(VerifyStopped(options_.directory, options_.encryption_key)), "");
   }
   Open();
   EXPECT_EQ(Difference(), "");
@@ -90,7 +96,10 @@ TEST_P(ModelTest, ConcurrentReadersSeeExactlyOneCommit) {
       ++checks;
     }
   };
-  std::jthread readers[] = {std::jthread(read), std::jthread(read), std::jthread(read)};
+  const auto verify = [&](const std::stop_token& stop) {
+    while (!stop.stop_requested()) EXPECT_EQ(FindingsOf(database_->Verify()), "");
+  };
+  std::jthread readers[] = {std::jthread(read), std::jthread(read), std::jthread(verify)};
   std::atomic<uint64_t> acknowledged = 1;
   for (uint64_t epoch = 2; epoch < 100; ++epoch) {
     WriteTransaction transaction = database_->BeginWrite();
@@ -104,6 +113,7 @@ TEST_P(ModelTest, ConcurrentReadersSeeExactlyOneCommit) {
       EXPECT_EQ(Raw(durable), ++acknowledged);
       EXPECT_GE(database_->GetSnapshot().epoch(), durable);
     });
+    if (epoch % 30 == 0) database_->Compact();
     if (epoch % 10 == 0) {
       const int seen = checks;
       ASSERT_TRUE(Eventually([&] { return checks > seen; }));

@@ -44,7 +44,7 @@ v1::InspectResponse InspectDirectory(const std::filesystem::path& directory,
       .kind = request.has_page() ? InspectTarget::Kind::kPage : InspectTarget::Kind::kRecord,
       .number = request.has_page() ? request.page() : request.record()};
   try {
-    const StoppedInspection inspection = InspectStopped(directory, target);
+    const StoppedInspection inspection = InspectStopped(directory, {}, target);
     for (const std::string& warning : inspection.warnings) Note("Warning: " + warning);
     v1::InspectResponse response;
     for (const InspectedItem& item : inspection.items) Convert(item, *response.add_items());

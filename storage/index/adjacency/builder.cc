@@ -11,6 +11,7 @@ namespace {
 // A bucket with more ends than this, for its nodes of huge degree, is inserted in several rounds.
 constexpr size_t kMaxEndsAtOnce = size_t{2} << 20;
 
+constexpr std::string_view kScratchContext = "scratch";
 const Path kScratchName = Path(kIndexesFolder) / "adjacency.tmp";
 
 }  // namespace
@@ -40,8 +41,9 @@ void Builder::WriteChunk(Bucket& bucket) {
     scratch_ = directory_.Open(kScratchName, OpenMode::kCreate);
     directory_.Remove(kScratchName);
   }
-  const std::string_view bytes(reinterpret_cast<const char*>(bucket.ends.data()),
-                               kChunkEnds * sizeof(End));
+  std::string_view bytes(reinterpret_cast<const char*>(bucket.ends.data()),
+                         kChunkEnds * sizeof(End));
+  if (cipher().enabled()) bytes = sealed_ = Seal(cipher().key(), bytes, kScratchContext);
   scratch_->Write(scratch_size_, bytes);
   bucket.chunks.push_back({scratch_size_, Xxh3(bytes)});
   scratch_size_ += bytes.size();
@@ -52,7 +54,9 @@ void Builder::ReadChunk(const Chunk& chunk, std::vector<End>& ends) {
   ends.resize(ends.size() + kChunkEnds);
   const std::span bytes(reinterpret_cast<char*>(&ends[ends.size() - kChunkEnds]),
                         kChunkEnds * sizeof(End));
-  if (Xxh3({bytes.data(), scratch_->Read(chunk.offset, bytes)}) != chunk.checksum) {
+  const std::span<char> stored = cipher().enabled() ? std::span<char>(sealed_) : bytes;
+  if (Xxh3({stored.data(), scratch_->Read(chunk.offset, stored)}) != chunk.checksum ||
+      (cipher().enabled() && !UnsealInto(cipher().key(), sealed_, kScratchContext, bytes.data()))) {
     throw Error(ErrorCode::kIoError, "The disk did not return what was written to {}.",
                 directory_.PathOf(kScratchName).string());
   }

@@ -49,6 +49,7 @@ class Builder {
     std::vector<Chunk> chunks;
   };
 
+  const Cipher& cipher() const { return directory_.cipher(); }
   void WriteChunk(Bucket& bucket);
   void ReadChunk(const Chunk& chunk, std::vector<End>& ends);
   void InsertEnds(uint64_t first_node, std::span<const End> ends);
@@ -59,6 +60,7 @@ class Builder {
   std::vector<Bucket> buckets_;
   std::unique_ptr<File> scratch_;
   uint64_t scratch_size_ = 0;
+  std::string sealed_;  // Room for a chunk, if the database is encrypted.
   std::vector<Entry> by_node_;
 };
 

@@ -1,1 +1,1 @@
-nexus_library(nexus_storage_test_support DEPENDS nexus_storage GTest::gmock)
+nexus_library(nexus_storage_test_support DEPENDS nexus_restore GTest::gmock)

@@ -29,6 +29,27 @@ void DatabaseFixture::LoadRandomGraph(int nodes, int relationships) {
   load.Commit();
 }
 
+void DatabaseFixture::DeleteNodes(const std::function<bool(uint64_t)>& wanted) {
+  WriteTransaction transaction = database_->BeginWrite();
+  std::erase_if(model_.relationships, [&](const auto& entry) {
+    const bool goes = wanted(Raw(entry.second.start)) || wanted(Raw(entry.second.end));
+    if (goes) transaction.DeleteRelationship(entry.first);
+    return goes;
+  });
+  std::erase_if(model_.nodes, [&](const auto& entry) {
+    if (wanted(Raw(entry.first))) transaction.DeleteNode(entry.first);
+    return wanted(Raw(entry.first));
+  });
+  transaction.Commit();
+}
+
+void DatabaseFixture::UseKeys(std::string_view digits) {
+  options_.encryption_key.file = scratch_.path() / "keys";
+  std::string text;
+  for (const char digit : digits) text.append(64, digit) += '\n';
+  NativeFileSystem()->Open(options_.encryption_key.file, OpenMode::kCreate)->Write(0, text);
+}
+
 std::string DatabaseFixture::ReadFile(const Path& name) const {
   const auto file = NativeFileSystem()->Open(PathOf(name), OpenMode::kRead);
   std::string bytes(file->Size(), '\0');
@@ -53,6 +74,14 @@ std::string MessageOf(ErrorCode code, const std::function<void()>& action) {
     return error.what();
   }
   return "";
+}
+
+std::string FindingsOf(const VerifyReport& report) {
+  std::string text;
+  for (const Finding& finding : report.findings) {
+    text += fmt::format("{} {}\n", finding.problem, AdviceFor(finding.remedy));
+  }
+  return text;
 }
 
 bool Eventually(const std::function<bool()>& condition) {

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "storage/base/file_system.h"
+#include "storage/verify/verify.h"
 #include "tests/storage/support/captured_log.h"
 #include "tests/storage/support/random_changes.h"
 #include "tests/support/scratch_directory.h"
@@ -25,6 +26,11 @@ class DatabaseFixture : public ::testing::Test {
   void LoadRandomGraph(int nodes, int relationships);
   std::string Difference() const { return FindDifference(database_->GetSnapshot(), model_); }
 
+  // Deletes the nodes whose ids `wanted`, with their relationships.
+  void DeleteNodes(const std::function<bool(uint64_t)>& wanted);
+  // From now on, the key file holds these keys. Each is a hexadecimal digit, repeated.
+  void UseKeys(std::string_view digits);
+
   Path PathOf(const Path& name) const { return options_.directory / name; }
   std::string ReadFile(const Path& name) const;
   void Overwrite(const Path& name, uint64_t offset, std::string_view bytes) const;
@@ -41,6 +47,9 @@ class DatabaseFixture : public ::testing::Test {
 // The message of the error that `action` throws, if it has this code; else what happened instead,
 // as a failure of the test.
 std::string MessageOf(ErrorCode code, const std::function<void()>& action);
+
+// A line for each.
+std::string FindingsOf(const VerifyReport& report);
 
 // Waits for background work. False if it never comes about.
 bool Eventually(const std::function<bool()>& condition);

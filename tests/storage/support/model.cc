@@ -152,7 +152,7 @@ class Comparison {
     Expect(listed == visited, "the listing of neighbours of node", node);
   }
 
-  // The chain runs newest first, and still has deleted relationships in it.
+  // The chain still has deleted relationships in it.
   void Chain(NodeId node) {
     const PageRoot& pages = graph_.state().pages;
     std::vector<RelId> chain;
@@ -161,7 +161,7 @@ class Comparison {
       if (!record.deleted()) chain.push_back(RelId{at / 48});
       at = record.src_id == node ? record.next_src_ptr : record.next_dst_ptr;
     }
-    std::ranges::reverse(chain);
+    std::ranges::sort(chain);
     Expect(std::ranges::equal(chain, neighbors_[node], {}, {}, &Neighbor::relationship),
            "the chain of node", node);
   }

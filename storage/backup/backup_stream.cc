@@ -1,0 +1,166 @@
+#include "storage/backup/backup_stream.h"
+
+#include "storage/backup/backup_format.h"
+#include "storage/base/compression.h"
+#include "storage/maintenance/checkpointer.h"
+#include "storage/maintenance/saved_state.h"
+#include "storage/page/uncached_read.h"
+#include "storage/wal/history.h"
+
+namespace nexus {
+namespace {
+
+constexpr uint64_t kBlockBytes = uint64_t{1} << 20;
+
+}  // namespace
+
+class BackupStream::Impl {
+ public:
+  Impl(const Keyring& keyring, const GroupCommit& commits, Checkpointer& checkpointer,
+       std::optional<BackupBase> base, const Cancellation& cancellation)
+      : log_cipher_(keyring.directory().cipher()) {
+    checkpointer.WhileAtRest(cancellation, [&](const SavedGraph& saved) {
+      state_ = commits.durable();
+      catalog_ = saved.catalog;
+      if (base) logs_.emplace(keyring.directory(), base->epoch, commits.log().end_offset());
+    });
+    header.database_id = catalog_.database_id;
+    header.epoch = state_->epoch;
+    header.time_micros = NowInMicroseconds();
+    if (base) {
+      CheckBase(*base);
+      header.flags |= kIncrementalFlag;
+      header.base_epoch = reached_ = base->epoch;
+      state_.reset();
+    } else {
+      for (const FileId id : kStoreFiles)
+        bytes_to_read += state_->pages[id].page_count * kPageBytes;
+    }
+    if (const std::optional<Key> wrapping_key = keyring.current_key()) {
+      cipher_ = Cipher(Key::Random());
+      header.flags |= kEncryptedFlag;
+      header.key = Wrap(cipher_.key(), *wrapping_key);
+    }
+    last_checksum_ = header.checksum = HeaderChecksum(header);
+  }
+
+  std::optional<std::string> Next(const Cancellation& cancellation) {
+    if (ended_) return std::nullopt;
+    std::string out(block_count_ == 0 ? BytesOf(header) : "");
+    content_.clear();
+    if (header.incremental()) {
+      AddCommits(cancellation);
+    } else {
+      block_count_ == 0 ? AddCatalog() : AddPages();
+    }
+    bytes_read += content_.size();
+    ended_ = content_.empty();
+    if (ended_) content_ = BytesOf(BlockKind::kEnd);
+    const std::string stored =
+        cipher_.Seal(Compress(content_), BlockContext(header, block_count_++));
+    last_checksum_ = Xxh3(stored, last_checksum_);
+    out += BytesOf(BlockHeader{stored.size(), last_checksum_});
+    return out += stored;
+  }
+
+  BackupHeader header;
+  uint64_t bytes_read = 0;
+  uint64_t bytes_to_read = 0;
+
+ private:
+  void CheckBase(const BackupBase& base) const {
+    if (base.database_id != header.database_id) {
+      throw Error(
+          ErrorCode::kInvalidState,
+          "The earlier backup is of another database, or from before this one was restored. "
+          "Take a full backup.");
+    }
+    if (base.epoch > header.epoch) {
+      throw Error(
+          ErrorCode::kInvalidState,
+          "The earlier backup reaches epoch {}, but the database is at {}. Take a full backup.",
+          base.epoch, header.epoch);
+    }
+  }
+
+  void AddCatalog() {
+    DescribeState(*state_, catalog_);
+    catalog_.indexes.clear();
+    content_ = BytesOf(BlockKind::kCatalog);
+    content_ += EncodeTables(ToTables(catalog_));
+  }
+
+  void AddPages() {
+    for (; store_ < kStoreFiles.size(); ++store_, page_ = 0) {
+      const FileTable& table = state_->pages[kStoreFiles[store_]];
+      const uint64_t count = std::min(kBlockBytes / kPageBytes, table.page_count - page_);
+      if (count == 0) continue;
+      content_ = BytesOf(BlockKind::kPages);
+      content_ += BytesOf(kStoreFiles[store_]);
+      AppendPagesUncached(table, page_, count, content_);
+      page_ += count;
+      return;
+    }
+  }
+
+  void AddCommits(const Cancellation& cancellation) {
+    const auto add = [&](const CommitHeader& commit, Decoder& changes) {
+      if (commit.epoch <= reached_ || reached_ == header.epoch) return;
+      if (commit.epoch != nexus::Next(reached_)) throw Gap();
+      if (content_.empty()) content_ = BytesOf(BlockKind::kCommits);
+      content_ += BytesOf(commit);
+      content_ += changes.rest();
+      reached_ = commit.epoch;
+    };
+    while (reached_ < header.epoch && content_.size() < kBlockBytes) {
+      cancellation.Check();
+      if (reader_ && reader_->ReadFrame(add)) continue;
+      if (logs_->empty()) throw Gap();
+      reader_.reset();
+      if (std::optional<LogFile> log = logs_->TakeNext()) {
+        reader_.emplace(*std::move(log), header.database_id, log_cipher_);
+      }
+    }
+  }
+
+  Error Gap() const {
+    return Error(
+        ErrorCode::kInvalidState,
+        "Commit {} is not in the WAL: it was an import, or is older than wal_retention. Take "
+        "a full backup.",
+        nexus::Next(reached_));
+  }
+
+  const Cipher log_cipher_;
+  Cipher cipher_;
+  uint64_t block_count_ = 0;
+  uint64_t last_checksum_ = 0;
+  bool ended_ = false;
+  std::string content_;
+
+  SharedState state_;
+  Catalog catalog_;
+  size_t store_ = 0;
+  uint64_t page_ = 0;
+
+  std::optional<LogHistory> logs_;
+  std::optional<LogReader> reader_;
+  Epoch reached_{};
+};
+
+BackupStream::BackupStream(const Keyring& keyring, const GroupCommit& commits,
+                           Checkpointer& checkpointer, std::optional<BackupBase> base,
+                           const Cancellation& cancellation)
+    : impl_(std::make_unique<Impl>(keyring, commits, checkpointer, base, cancellation)) {}
+BackupStream::BackupStream(BackupStream&&) noexcept = default;
+BackupStream::~BackupStream() = default;
+
+Epoch BackupStream::epoch() const { return impl_->header.epoch; }
+uint64_t BackupStream::bytes_read() const { return impl_->bytes_read; }
+uint64_t BackupStream::bytes_to_read() const { return impl_->bytes_to_read; }
+
+std::optional<std::string> BackupStream::Next(const Cancellation& cancellation) {
+  return impl_->Next(cancellation);
+}
+
+}  // namespace nexus

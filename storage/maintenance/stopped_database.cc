@@ -1,0 +1,19 @@
+#include "storage/maintenance/stopped_database.h"
+
+#include "storage/keys/keyring.h"
+#include "storage/maintenance/creation.h"
+
+namespace nexus {
+
+StoppedDatabase::StoppedDatabase(std::shared_ptr<FileSystem> file_system, const Path& root,
+                                 const KeySource& key)
+    : directory(std::move(file_system), root) {
+  RefuseUnfinishedRestore(directory);
+  if (!directory.Exists(FileName(FileId::kNodes)) && !directory.Exists(kCatalogFile)) {
+    throw Error(ErrorCode::kNotFound, "{} holds no Nexus database.", root.string());
+  }
+  lock = directory.file_system().Lock(root);
+  directory = Unlock(directory, key.Fetch());
+}
+
+}  // namespace nexus

@@ -1,0 +1,1 @@
+nexus_library(nexus_restore DEPENDS nexus_storage absl::time)

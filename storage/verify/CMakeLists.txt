@@ -1,0 +1,1 @@
+nexus_library(nexus_storage_verify DEPENDS nexus_storage_maintenance)

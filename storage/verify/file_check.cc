@@ -1,0 +1,113 @@
+#include "storage/verify/file_check.h"
+
+#include "storage/maintenance/label_files.h"
+#include "storage/verify/structure_check.h"
+#include "storage/wal/change.h"
+
+namespace nexus {
+namespace {
+
+constexpr uint64_t kPagesPerRead = 64;
+
+// Any version of the page will do: a checkpoint may have written a later one than the table's.
+std::optional<std::string> ReadAgain(const FileTable& table, uint64_t page) {
+  std::string bytes(kPageBytes, '\0');
+  return FindPageFault({bytes.data(), table.file->ReadRaw(page, bytes)}, page);
+}
+
+// Returns whether all are good.
+bool CheckPages(const FileTable& table, const AtRest& at_rest, const Cancellation& cancellation,
+                VerifyReport& report) {
+  const uint64_t earlier_findings = report.finding_count;
+  const Remedy remedy = IsDerived(table.file->id()) ? Remedy::kRebuildIndexes : Remedy::kRestore;
+  std::string buffer(kPagesPerRead * kPageBytes, '\0');
+  for (uint64_t first = 0; first < table.page_count; first += kPagesPerRead) {
+    cancellation.Check();
+    size_t size = 0;
+    if (!report.Try(remedy, [&] { size = table.file->ReadRaw(first, buffer); })) continue;
+    for (uint64_t page = first; page < std::min(first + kPagesPerRead, table.page_count); ++page) {
+      ++report.pages;
+      const size_t offset = std::min<size_t>(size, (page - first) * kPageBytes);
+      const auto bytes = std::string_view(buffer.data(), size).substr(offset, kPageBytes);
+      // A dirty page is still only in memory and the WAL.
+      if (!FindPageFault(bytes, page) || table.Find(page).dirty) continue;
+      bool past_end = false;
+      at_rest([&] {
+        report.Try(remedy, [&] {
+          if (const auto fault = ReadAgain(table, page)) {
+            past_end = bytes.empty();
+            throw table.file->Damage(page, *fault);
+          }
+        });
+      });
+      if (past_end) return false;
+    }
+  }
+  return report.finding_count == earlier_findings;
+}
+
+}  // namespace
+
+void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
+                            const Cancellation& cancellation, VerifyReport& report) {
+  report.epoch = state.epoch;
+  bool stores_are_good = true;
+  bool adjacency_is_good = true;
+  for (const FileId id : kAllFiles) {
+    const FileTable& table = state.pages[id];
+    (IsDerived(id) ? adjacency_is_good : stores_are_good) &=
+        table.file && CheckPages(table, at_rest, cancellation, report);
+  }
+  if (stores_are_good) CheckStructure(state, adjacency_is_good, cancellation, report);
+}
+
+void CheckLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher, Remedy unsaved_remedy,
+               const Cancellation& cancellation, VerifyReport& report) {
+  std::optional<Epoch> reached = catalog.epoch;  // Unknown after a damaged log.
+  while (!logs.empty()) {
+    const bool sealed = logs.next_is_sealed();
+    const bool passed = report.Try(sealed ? Remedy::kFullBackup : unsaved_remedy, [&] {
+      std::optional<LogFile> log = logs.TakeNext();
+      if (!log) return;
+      LogReader reader(*std::move(log), catalog.database_id, cipher);
+      const auto require_reached = [&](Epoch epoch) {
+        if (sealed || !reached || epoch <= *reached) return;
+        throw Error(ErrorCode::kDataDamaged,
+                    "Commits {} to {} are in neither the stores nor the WAL, as {} shows.",
+                    Next(*reached), epoch, reader.path());
+      };
+      require_reached(reader.end().header.base_epoch);
+      const auto check = [&](const CommitHeader& commit, Decoder& changes) {
+        require_reached(Epoch{Raw(commit.epoch) - 1});
+        if (reached) reached = std::max(*reached, commit.epoch);
+        DecodeChanges(changes, [](const Change&) {});
+        ++report.commits;
+      };
+      while (reader.ReadFrame(check)) cancellation.Check();
+      // Only the last log can have been cut off by a crash.
+      if (reader.end().torn && !logs.empty()) {
+        throw Error(ErrorCode::kDataDamaged, "{} is damaged at offset {}: the frame there is bad.",
+                    reader.path(), reader.end().end_offset);
+      }
+    });
+    if (!passed && !sealed) reached.reset();
+  }
+}
+
+LabelIndex CheckLabelFiles(const DataDirectory& directory, const Catalog& catalog,
+                           VerifyReport& report) {
+  LabelIndex labels;
+  for (uint32_t label = 0; label < catalog.names[Raw(NameKind::kLabel)].size(); ++label) {
+    report.Try(Remedy::kRebuildIndexes, [&] {
+      std::optional<LabelSet> set = ReadLabelFile(directory, catalog, label);
+      if (!set) {
+        throw Error(ErrorCode::kDataDamaged, "{} is missing, stale or damaged.",
+                    directory.PathOf(LabelFileName(label)).string());
+      }
+      labels.Mutable(label) = std::make_shared<LabelSet>(*std::move(set));
+    });
+  }
+  return labels;
+}
+
+}  // namespace nexus

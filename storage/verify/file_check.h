@@ -1,0 +1,27 @@
+// Checks the bytes on disk: what the cache holds says nothing of them.
+#pragma once
+
+#include "storage/base/cancellation.h"
+#include "storage/graph/graph_state.h"
+#include "storage/verify/report.h"
+#include "storage/wal/history.h"
+
+namespace nexus {
+
+// Runs its argument while nothing writes pages in place.
+using AtRest = std::function<void(const std::function<void()>&)>;
+
+// The pages of the files that the state has open, then its structure as far as they allow.
+void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
+                            const Cancellation& cancellation, VerifyReport& report);
+
+// Also that no commit after the catalog's epoch is missing. Damage in a log that the stores have
+// not caught up with gets `unsaved_remedy`.
+void CheckLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher, Remedy unsaved_remedy,
+               const Cancellation& cancellation, VerifyReport& report);
+
+// Returns the sets that could be read.
+LabelIndex CheckLabelFiles(const DataDirectory& directory, const Catalog& catalog,
+                           VerifyReport& report);
+
+}  // namespace nexus

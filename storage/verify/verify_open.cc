@@ -1,0 +1,54 @@
+#include "storage/keys/keyring.h"
+#include "storage/maintenance/checkpoint_file.h"
+#include "storage/maintenance/checkpointer.h"
+#include "storage/verify/file_check.h"
+#include "storage/verify/verify.h"
+
+namespace nexus {
+
+VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
+                        Checkpointer& checkpointer, const Cancellation& cancellation) {
+  const DataDirectory& directory = keyring.directory();
+  VerifyReport report;
+  Catalog catalog;
+  std::optional<LogHistory> logs;
+  std::optional<CheckpointFileReader> checkpoint;
+  // Large files are only opened here, so that checkpoints need not wait while they are read.
+  checkpointer.WhileAtRest(cancellation, [&](const SavedGraph& saved) {
+    catalog = saved.catalog;
+    const auto require = [&](std::string_view name, Remedy remedy) {
+      report.Try(remedy, [&] {
+        if (!directory.Exists(name)) throw MissingFile(directory, name);
+      });
+    };
+    require(kCatalogFile, Remedy::kFullBackupNow);
+    for (const FileId id : kAllFiles)
+      require(FileName(id), IsDerived(id) ? Remedy::kRebuildIndexes : Remedy::kFullBackupNow);
+    report.Try(Remedy::kFullBackupNow, [&] { keyring.CheckFile(); });
+    report.Try(Remedy::kFullBackupNow,
+               [&] { FromTables(saved.catalog_file->Read(), directory.PathOf(kCatalogFile)); });
+    CheckLabelFiles(directory, catalog, report);
+    report.Try(Remedy::kFullBackupNow,
+               [&] { logs.emplace(directory, Epoch{0}, commits.log().end_offset()); });
+    if (directory.Exists(CheckpointName(catalog.epoch))) {
+      report.Try(Remedy::kRemove,
+                 [&] { checkpoint.emplace(directory, catalog.database_id, catalog.epoch); });
+    }
+  });
+  if (checkpoint) {
+    report.Try(Remedy::kRemove, [&] {
+      checkpoint->ForEachPage([&](FileId, std::string_view) { cancellation.Check(); });
+    });
+  }
+  if (logs)
+    CheckLogs(*std::move(logs), catalog, directory.cipher(), Remedy::kCheckpoint, cancellation,
+              report);
+
+  const AtRest at_rest = [&](const std::function<void()>& work) {
+    checkpointer.WhileAtRest(cancellation, [&](const SavedGraph&) { work(); });
+  };
+  CheckPagesAndStructure(*commits.durable(), at_rest, cancellation, report);
+  return report;
+}
+
+}  // namespace nexus
