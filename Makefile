@@ -54,14 +54,15 @@ sanitize-storage-%: configure-%
 bench: build $(VENV)/installed
 	@tools/install-packages bench
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/bench/requirements.txt
-	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench
+	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench \
+	  nexus_upkeep_bench
 	$(PYTHON) -m tests.bench.run $(BENCH_FLAGS)
 
 fuzz:
 	@tools/install-packages build test fuzz
 	tests/fuzz/run $(FUZZ_SECONDS)
 
-soak: build $(VENV)/installed
+soak: build
 	cmake --build build -j $(JOBS) --target nexus_soak
 	build/bin/nexus_soak --bin-dir build/bin --scratch-dir build/soak $(SOAK_FLAGS)
 

@@ -74,6 +74,22 @@ std::vector<Setting> MakeTable() {
        [](Settings& s, Text t) { s.database.checkpoint_interval = ParseDuration(t, "0", "365d"); }},
       {"wal_retention", "DURATION", "24h", "How long sealed WAL segments are kept. 0 keeps none.",
        [](Settings& s, Text t) { s.database.wal_retention = ParseDuration(t, "0", "36500d"); }},
+      {"compaction_dead_percent", "NUMBER", "50",
+       "Compaction starts when this share of the stores is dead. 0 is never.",
+       [](Settings& s, Text t) { s.database.compaction_dead_percent = ParseCount(t, 0, 99); }},
+      {"compaction_min_dead_bytes", "SIZE", "64MiB",
+       "Compaction starts by itself only when at least this much is dead.",
+       [](Settings& s, Text t) {
+         s.database.compaction_min_dead_bytes = ParseSize(t, "4KiB", "64TiB");
+       }},
+      {"encryption_key_file", "PATH", "off",
+       "The keys of an encrypted database. With a key, a new database is encrypted.",
+       [](Settings& s, Text t) {
+         s.database.encryption_key.file = ParsePathOrOff(t).value_or("");
+       }},
+      {"encryption_key_command", "COMMAND", "off",
+       "A shell command that prints the keys, in place of a file.",
+       [](Settings& s, Text t) { s.database.encryption_key.command = t == "off" ? "" : t; }},
       {"max_message_bytes", "SIZE", "64MiB", "The largest request or response message.",
        [](Settings& s, Text t) { s.max_message_bytes = ParseSize(t, "1MiB", "1GiB"); }},
       {"max_value_bytes", "SIZE", "32MiB", "The largest property value.",

@@ -15,16 +15,16 @@ constexpr size_t kBufferBytes = size_t{64} << 10;
 
 }  // namespace
 
-OutputFile::OutputFile(const std::filesystem::path& path, Compression compression)
+OutputFile::OutputFile(const std::filesystem::path& path, Compression compression, Readers readers)
     : name_(path == "-" ? "standard output" : path.native()),
       compressor_(Compressor::Create(compression)) {
   struct stat existing{};
   if (path == "-") {
     file_ = Descriptor(dup(STDOUT_FILENO));
   } else if (stat(path.c_str(), &existing) != 0) {
-    OpenTemporary(path);
+    OpenTemporary(path, readers);
   } else if (S_ISREG(existing.st_mode)) {
-    OpenTemporary(path);
+    OpenTemporary(path, readers);
     // A private file stays private. File systems that have no modes refuse, which does no harm.
     if (file_) fchmod(file_.number(), existing.st_mode & ACCESSPERMS);
   } else {
@@ -37,13 +37,14 @@ OutputFile::~OutputFile() {
   if (!temporary_path_.empty()) unlink(temporary_path_.c_str());
 }
 
-void OutputFile::OpenTemporary(const std::filesystem::path& path) {
+void OutputFile::OpenTemporary(const std::filesystem::path& path, Readers readers) {
   std::error_code unresolved;
   final_path_ = std::filesystem::canonical(path, unresolved);  // Writes through a symbolic link.
   if (unresolved) final_path_ = std::filesystem::path(".") / path;
   temporary_path_ =
       final_path_.parent_path() / fmt::format(".nexus-{:08x}.partial", std::random_device()());
-  file_ = Descriptor(open(temporary_path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+  file_ = Descriptor(open(temporary_path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                          readers == Readers::kOwner ? 0600 : 0666));
 }
 
 void OutputFile::Write(std::string_view bytes) {

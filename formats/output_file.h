@@ -14,9 +14,12 @@ namespace nexus::formats {
 // temporary name, and takes its own only in Commit: until then an older file stays as it was.
 class OutputFile {
  public:
+  enum class Readers : uint8_t { kAnyone, kOwner };  // Of a file that is new, within the umask.
+
   // "-" is standard output.
   explicit OutputFile(const std::filesystem::path& path,
-                      Compression compression = Compression::kNone);
+                      Compression compression = Compression::kNone,
+                      Readers readers = Readers::kAnyone);
   OutputFile(const OutputFile&) = delete;
   ~OutputFile();
 
@@ -30,7 +33,7 @@ class OutputFile {
   const std::filesystem::path& temporary_path() const { return temporary_path_; }
 
  private:
-  void OpenTemporary(const std::filesystem::path& path);
+  void OpenTemporary(const std::filesystem::path& path, Readers readers);
   void Drain(bool is_last);
 
   std::string name_;

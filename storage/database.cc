@@ -1,5 +1,6 @@
 #include "storage/database.h"
 
+#include "storage/base/database_id.h"
 #include "storage/base/log.h"
 #include "storage/engine.h"
 #include "storage/verify/verify.h"
@@ -98,7 +99,8 @@ bool Database::RotateKey() {
 DatabaseStatus Database::GetStatus() const {
   const SharedState state = engine_->commits.durable();
   const PageCache::Counts counts = engine_->cache.counts();
-  DatabaseStatus status{
+  return {
+      .database_id = FormatDatabaseId(engine_->database_id),
       .format_version = kFormatVersion,
       .checkpoint_epoch = engine_->checkpointer.epoch(),
       .wal_bytes = engine_->commits.log_bytes(),
@@ -117,10 +119,6 @@ DatabaseStatus Database::GetStatus() const {
       .pages_evicted = counts.pages_evicted,
       .read_only_reason = engine_->commits.failed() ? engine_->commits.ReadOnlyError().what() : "",
   };
-  for (const std::byte byte : engine_->database_id) {
-    status.database_id += fmt::format("{:02x}", Raw(byte));
-  }
-  return status;
 }
 
 void Database::Close() { engine_->Close(); }

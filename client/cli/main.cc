@@ -11,6 +11,8 @@
 #include "client/cli/output/progress.h"
 #include "formats/error.h"
 #include "proto/error_table.h"
+#include "storage/base/error.h"
+#include "storage/base/log.h"
 
 namespace nexus::cli {
 namespace {
@@ -41,6 +43,7 @@ int Fail(v1::ErrorCode code, const std::exception& error) {
 
 int Main(const std::vector<std::string>& words) {
   ReserveStandardStreams();
+  SilenceLog();  // The engine's, which runs here for a stopped database.
   try {
     const Command root = RootCommand();
     ParsedCommandLine parsed = ParseCommandLine(root, words);
@@ -53,6 +56,8 @@ int Main(const std::vector<std::string>& words) {
     return Fail(error.code(), error);
   } catch (const formats::Error& error) {
     return Fail(CodeOf(error), error);
+  } catch (const nexus::Error& error) {
+    return Fail(static_cast<v1::ErrorCode>(error.code()), error);
   } catch (const std::exception& error) {
     return Fail(v1::ERROR_CODE_INTERNAL, error);
   }

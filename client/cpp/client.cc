@@ -70,6 +70,34 @@ v1::CancelRequestResponse Client::CancelRequest(const v1::CancelRequestRequest& 
   return Ask<v1::CancelRequestResponse>("/nexus.v1.AdminService/CancelRequest", request);
 }
 
+v1::BackupPoint Client::Backup(const v1::BackupRequest& request,
+                               const std::function<void(const v1::BackupResponse&)>& on_part) {
+  const ResponseReader read = Open({.path = "/nexus.v1.MaintenanceService/Backup"}, request);
+  v1::BackupPoint end;
+  for (v1::BackupResponse part; read(part); on_part(part)) {
+    if (part.has_end()) end = part.end();
+  }
+  return end;
+}
+
+v1::VerifyResponse Client::Verify() {
+  return Ask<v1::VerifyResponse>("/nexus.v1.MaintenanceService/Verify", v1::VerifyRequest());
+}
+
+v1::CompactResponse Client::Compact() {
+  return Ask<v1::CompactResponse>("/nexus.v1.MaintenanceService/Compact", v1::CompactRequest());
+}
+
+void Client::RebuildIndexes() {
+  Ask<v1::RebuildIndexesResponse>("/nexus.v1.MaintenanceService/RebuildIndexes",
+                                  v1::RebuildIndexesRequest());
+}
+
+v1::RotateKeyResponse Client::RotateKey() {
+  return Ask<v1::RotateKeyResponse>("/nexus.v1.MaintenanceService/RotateKey",
+                                    v1::RotateKeyRequest());
+}
+
 v1::GetCallerResponse Client::GetCaller() {
   return Ask<v1::GetCallerResponse>("/nexus.v1.AccessService/GetCaller", v1::GetCallerRequest());
 }

@@ -5,6 +5,7 @@
 //   std::cout << client.GetNode(id).properties().at("name").string_value();
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string_view>
 
@@ -15,6 +16,7 @@
 #include "client/cpp/transaction.h"
 #include "nexus/v1/access_service.pb.h"
 #include "nexus/v1/admin_service.pb.h"
+#include "nexus/v1/maintenance_service.pb.h"
 
 namespace nexus::client {
 
@@ -48,6 +50,15 @@ class Client final : public Graph {
   v1::InspectResponse Inspect(const v1::InspectRequest& request);
   v1::ListRequestsResponse ListRequests();
   v1::CancelRequestResponse CancelRequest(const v1::CancelRequestRequest& request);
+
+  // Hands over the backup's bytes in order, and returns where it ends. They are of use only if it
+  // returns.
+  v1::BackupPoint Backup(const v1::BackupRequest& request,
+                         const std::function<void(const v1::BackupResponse&)>& on_part);
+  v1::VerifyResponse Verify();
+  v1::CompactResponse Compact();
+  void RebuildIndexes();
+  v1::RotateKeyResponse RotateKey();
 
   v1::GetCallerResponse GetCaller();
   // A client that logs in with the old password is of no use afterwards.

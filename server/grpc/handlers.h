@@ -31,5 +31,6 @@ service::Task<> ServeMutate(Call& call);
 service::Task<> ServeTransact(Call& call);
 service::Task<> ServePipeline(Call& call);
 service::Task<> ServeImport(Call& call);
+service::Task<> ServeBackup(Call& call);
 
 }  // namespace nexus::rpc

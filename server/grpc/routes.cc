@@ -5,6 +5,7 @@
 #include "server/grpc/handlers.h"
 #include "server/service/operations/access.h"
 #include "server/service/operations/admin.h"
+#include "server/service/operations/maintenance.h"
 
 namespace nexus::rpc {
 namespace {
@@ -43,6 +44,12 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.GraphService.Transact", kReader, kStream, ServeTransact},
     {"nexus.v1.GraphService.Pipeline", kReader, kStream, ServePipeline},
     {"nexus.v1.GraphService.Import", kWriter, kStream, ServeImport},
+    {"nexus.v1.MaintenanceService.Backup", kAdmin, kMaintenance, ServeBackup},
+    {"nexus.v1.MaintenanceService.Verify", kAdmin, kMaintenance, ServeUnary<service::Verify>},
+    {"nexus.v1.MaintenanceService.Compact", kAdmin, kMaintenance, ServeUnary<service::Compact>},
+    {"nexus.v1.MaintenanceService.RebuildIndexes", kAdmin, kMaintenance,
+     ServeUnary<service::RebuildIndexes>},
+    {"nexus.v1.MaintenanceService.RotateKey", kAdmin, kMaintenance, ServeUnary<service::RotateKey>},
 };
 
 }  // namespace

@@ -89,6 +89,9 @@ void AddDatabase(const service::Service& service, Families& out) {
             status.read_only_reason.empty() ? 0 : 1);
   out.Gauge("nexus_store_bytes", "The used part of the stores and paged indexes.",
             status.store_bytes);
+  out.Gauge("nexus_dead_bytes", "An estimate of what compaction would give back.",
+            status.dead_bytes);
+  out.Counter("nexus_compactions_total", "Finished compactions.", status.compactions);
   std::error_code failure;
   const auto disk = std::filesystem::space(service.settings().database.directory, failure);
   if (!failure) {

@@ -6,6 +6,9 @@
 namespace nexus::service {
 namespace {
 
+// So that a long verification does not hold up a backup or a checkpoint.
+constexpr unsigned kMaintenanceThreads = 4;
+
 // The writer may keep one worker for long, and a read may wait for the disk in another.
 unsigned WorkerCount() { return std::thread::hardware_concurrency() + 2; }
 
@@ -14,7 +17,7 @@ unsigned WorkerCount() { return std::thread::hardware_concurrency() + 2; }
 Service::Service(config::Settings settings)
     : settings_(std::move(settings)),
       workers_("nexus-worker", WorkerCount()),
-      maintenance_("nexus-admin", 1),
+      maintenance_("nexus-admin", kMaintenanceThreads),
       database_(settings_.database),
       open_requests_(settings_) {
   SetUpAdmin(settings_, database_);
@@ -113,10 +116,11 @@ PendingCommit Service::WhenDurable(Request& request, Epoch epoch, std::optional<
   return commit;
 }
 
-Task<CheckpointResult> Service::Checkpoint(Request& request) {
+Task<Database*> Service::EnterMaintenance(Request& request) {
+  request.caller().Require(Role::kAdmin, "Maintenance");
   co_await maintenance_.Enter();
   request.Check();
-  co_return database_.Checkpoint();
+  co_return &database_;
 }
 
 }  // namespace nexus::service

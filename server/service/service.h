@@ -76,7 +76,8 @@ class Service {
   PendingCommit WhenDurable(Request& request, Epoch epoch,
                             std::optional<Error> refusal = std::nullopt);
 
-  Task<CheckpointResult> Checkpoint(Request& request);
+  // Moves an admin's request to a thread on which it may block for long, and gives it the database.
+  Task<Database*> EnterMaintenance(Request& request);
 
   // Checkpoints, and closes the database.
   void Close() { database_.Close(); }

@@ -9,4 +9,7 @@ void LogInfo(std::string_view message);
 void LogWarning(std::string_view message);
 void LogError(std::string_view message);
 
+// For a program that reports failures itself.
+void SilenceLog();
+
 }  // namespace nexus

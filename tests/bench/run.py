@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+from tests.bench.copying import bench_copying, make_twins
 from tests.bench.graph_files import GraphFiles
 from tests.bench.loading import bench_import, bench_small_cache, bench_start
 from tests.bench.results import Result, format_table
@@ -45,8 +46,12 @@ def main() -> None:
         results = bench_import(small, large)
         results += bench_start(small, large)
         results += bench_small_cache(large)
+        results += bench_copying(large, scratch)
         for graph in (small, large):
             results += bench_operations(graph, scratch)
+        encrypted, plain, key = make_twins(scratch / "backup", scratch)
+        results += run_compiled("nexus_storage_bench", encrypted, plain, key)
+        results += run_compiled("nexus_upkeep_bench", BIN_DIR, plain, scratch)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))

@@ -1,1 +1,2 @@
-nexus_test(crash_test LABEL storage DEPENDS nexus_storage_test_support)
+add_subdirectory(disk)
+nexus_test(crash_test LABEL storage DEPENDS nexus_storage_test_support nexus_simulated_disk)

@@ -5,7 +5,7 @@
 
 #include <future>
 
-#include "tests/crash/simulated_disk.h"
+#include "tests/crash/disk/simulated_disk.h"
 #include "tests/storage/support/random_changes.h"
 
 namespace nexus::test {

@@ -24,7 +24,7 @@ MAY_CALL = {
     "writer": "Mutate Import",
     "admin": """
         CreateUser UpdateUser DeleteUser ListUsers CreateToken RevokeToken ListTokens Checkpoint
-        Inspect ListRequests CancelRequest""",
+        Inspect ListRequests CancelRequest Backup Verify Compact RebuildIndexes RotateKey""",
 }
 LEAST_ROLE = {name: role for role, names in MAY_CALL.items() for name in names.split()}
 

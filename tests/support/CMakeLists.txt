@@ -1,1 +1,2 @@
 nexus_library(nexus_test_support DEPENDS nexus_server spdlog::spdlog)
+add_subdirectory(process)

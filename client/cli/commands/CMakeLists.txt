@@ -1,1 +1,1 @@
-nexus_library(nexus_cli_commands PCH grpc DEPENDS nexus_cli_import nexus_storage_maintenance)
+nexus_library(nexus_cli_commands PCH grpc DEPENDS nexus_cli_import nexus_restore)

@@ -7,6 +7,7 @@
 
 #include "client/cli/commands/inspect_stopped.h"
 #include "client/cli/commands/invocation.h"
+#include "client/cli/commands/stopped_options.h"
 #include "formats/printable.h"
 
 namespace nexus::cli {
@@ -82,9 +83,10 @@ uint64_t NumberOf(const Arguments& arguments) {
 }
 
 void Inspect(Invocation& invocation, const v1::InspectRequest& request) {
-  const std::optional<std::string> directory = invocation.arguments().Last("--data-dir");
+  const std::optional<std::string> directory = DataDirOf(invocation.arguments());
   const v1::InspectResponse response =
-      directory ? InspectDirectory(*directory, request) : invocation.client().Inspect(request);
+      directory ? InspectDirectory(*directory, KeySourceOf(invocation.arguments()), request)
+                : invocation.client().Inspect(request);
   Printer& printer = invocation.printer();
   if (printer.format() != OutputFormat::kTable) return PrintForScripts(printer, response);
   for (int i = 0; i < response.items_size(); ++i) {
@@ -117,10 +119,6 @@ void RunPage(Invocation& invocation) {
 }  // namespace
 
 Command InspectCommand() {
-  const Option data_dir = {.name = "--data-dir",
-                           .value = "DIR",
-                           .help = "Read a stopped database's files, and ask no server",
-                           .is_path = true};
   const auto record = [](const char* name, const char* summary, const char* number, auto run) {
     return Command{.name = name,
                    .summary = summary,
@@ -131,7 +129,7 @@ Command InspectCommand() {
   return {
       .name = "inspect",
       .summary = "Show a stored record or page, decoded and in hex",
-      .options = {data_dir},
+      .options = StoppedOptions("Read a stopped database's files, and ask no server"),
       .examples = {"nexus inspect node 42", "nexus inspect page nodes 0 --data-dir data"},
       .subcommands = {
           record("node", "A node and its properties", "Its id", RunRecord<v1::STORE_NODES>),

@@ -1,8 +1,6 @@
 #include "client/cli/commands/inspect_stopped.h"
 
 #include "client/cli/output/progress.h"
-#include "client/cpp/error.h"
-#include "storage/base/error.h"
 #include "storage/maintenance/inspect.h"
 
 namespace nexus::cli {
@@ -37,21 +35,17 @@ void Convert(const InspectedItem& item, v1::InspectedItem& message) {
 
 }  // namespace
 
-v1::InspectResponse InspectDirectory(const std::filesystem::path& directory,
+v1::InspectResponse InspectDirectory(const std::filesystem::path& directory, const KeySource& key,
                                      const v1::InspectRequest& request) {
   const InspectTarget target{
       .store = StoreOf(request.store()),
       .kind = request.has_page() ? InspectTarget::Kind::kPage : InspectTarget::Kind::kRecord,
       .number = request.has_page() ? request.page() : request.record()};
-  try {
-    const StoppedInspection inspection = InspectStopped(directory, {}, target);
-    for (const std::string& warning : inspection.warnings) Note("Warning: " + warning);
-    v1::InspectResponse response;
-    for (const InspectedItem& item : inspection.items) Convert(item, *response.add_items());
-    return response;
-  } catch (const Error& error) {
-    throw client::Error(static_cast<v1::ErrorCode>(error.code()), error.what());
-  }
+  const StoppedInspection inspection = InspectStopped(directory, key, target);
+  for (const std::string& warning : inspection.warnings) Note("Warning: " + warning);
+  v1::InspectResponse response;
+  for (const InspectedItem& item : inspection.items) Convert(item, *response.add_items());
+  return response;
 }
 
 }  // namespace nexus::cli

@@ -15,6 +15,12 @@ namespace nexus::cli {
   EACH(ImportCommand)        \
   EACH(ExportCommand)        \
   EACH(CheckpointCommand)    \
+  EACH(BackupCommand)        \
+  EACH(RestoreCommand)       \
+  EACH(VerifyCommand)        \
+  EACH(ReindexCommand)       \
+  EACH(CompactCommand)       \
+  EACH(RotateKeyCommand)     \
   EACH(InspectCommand)       \
   EACH(UserCommand)          \
   EACH(TokenCommand)         \

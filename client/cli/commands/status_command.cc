@@ -24,6 +24,8 @@ Record General(const v1::GetStatusResponse& status) {
           {"epoch", status.epoch()},
           {"checkpoint_epoch", status.checkpoint_epoch()},
           {"store_bytes", status.store_bytes()},
+          {"dead_bytes", status.dead_bytes()},
+          {"encrypted", RawJson{status.encrypted() ? "true" : "false"}},
           {"wal_bytes", status.wal_bytes()},
           {"server_version", status.server_version()},
           {"format_version", uint64_t{status.format_version()}},
@@ -56,7 +58,9 @@ void PrintForPeople(Printer& printer, const v1::GetStatusResponse& status) {
   table.Add({"relationships", FormatCount(status.relationships())});
   table.Add(
       {"epoch", fmt::format("{} (checkpointed: {})", status.epoch(), status.checkpoint_epoch())});
-  table.Add({"stores", FormatBytes(status.store_bytes())});
+  table.Add({"stores", fmt::format("{}, of which {} dead{}", FormatBytes(status.store_bytes()),
+                                   FormatBytes(status.dead_bytes()),
+                                   status.encrypted() ? "; encrypted" : "")});
   table.Add({"WAL", FormatBytes(status.wal_bytes())});
   table.Add({"cache", fmt::format("{} of {}", FormatBytes(status.cache().resident_bytes()),
                                   FormatBytes(status.cache().capacity_bytes()))});

@@ -64,6 +64,8 @@ Task<> GetStatus(Service& service, Request&, const v1::GetStatusRequest&,
   response.set_checkpoint_epoch(Raw(status.checkpoint_epoch));
   response.set_wal_bytes(status.wal_bytes);
   response.set_store_bytes(status.store_bytes);
+  response.set_dead_bytes(status.dead_bytes);
+  response.set_encrypted(status.encrypted);
   response.set_read_only_reason(status.read_only_reason);
   v1::CacheStatus& cache = *response.mutable_cache();
   cache.set_capacity_bytes(status.cache_capacity_bytes);
@@ -76,7 +78,8 @@ Task<> GetStatus(Service& service, Request&, const v1::GetStatusRequest&,
 
 Task<> Checkpoint(Service& service, Request& request, const v1::CheckpointRequest&,
                   v1::CheckpointResponse& response) {
-  const CheckpointResult result = co_await service.Checkpoint(request);
+  Database* database = co_await service.EnterMaintenance(request);
+  const CheckpointResult result = database->Checkpoint();
   response.set_epoch(Raw(result.epoch));
   response.set_pages_written(result.pages_written);
 }

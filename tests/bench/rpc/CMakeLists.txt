@@ -1,1 +1,1 @@
-nexus_executable(nexus_rpc_bench PCH grpc DEPENDS nexus_proto CLI11::CLI11)
+nexus_executable(nexus_rpc_bench PCH grpc DEPENDS nexus_proto nexus_test_process CLI11::CLI11)

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "tests/bench/rpc/calls.h"
-#include "tests/bench/rpc/server_process.h"
 #include "tests/bench/rpc/sync_probe.h"
+#include "tests/support/process/child_process.h"
 
 namespace nexus::bench {
 namespace {
@@ -50,9 +50,9 @@ std::string Row(std::string_view name, std::string_view peer, Rates& ours, Rates
 }
 
 void Run(const fs::path& program, const fs::path& directory, const fs::path& data_dir) {
-  const ServerProcess server(program, data_dir.empty() ? directory / "data" : data_dir,
+  test::ServerProcess server(program, data_dir.empty() ? directory / "data" : data_dir,
                              directory / "nexusd.log");
-  Calls calls(server.address());
+  Calls calls(server.AwaitAddress());
   SyncProbe disk(directory / "sync-probe");
   Rates pings, gets, pipelined_gets, synced_pings, commits;
   for (int round = 0; round < kRounds; ++round) {

@@ -8,14 +8,11 @@ namespace nexus::bench {
 namespace {
 
 constexpr uint64_t kInFlight = 64;
-constexpr uint64_t kCommits = 20'000;
 constexpr uint64_t kSyncs = 1000;
 constexpr uint64_t kSyncedBytes = 128;
 
-// Each commit changes a property of a random node.
-void CommitPipelined(Database& database, std::mt19937_64& random) {
-  const Snapshot graph = database.GetSnapshot();
-  const KeyId age = graph.FindKey("age").value();
+void CommitInFlight(Database& database, std::mt19937_64& random) {
+  const Epoch before = database.GetSnapshot().epoch();
   std::mutex mutex;
   std::condition_variable answered;
   uint64_t durable = 0;
@@ -23,23 +20,37 @@ void CommitPipelined(Database& database, std::mt19937_64& random) {
     std::unique_lock lock(mutex);
     answered.wait(lock, [&] { return durable >= count; });
   };
-  for (uint64_t sent = 0; sent < kCommits; ++sent) {
+  for (uint64_t sent = 0; sent < kPipelinedCommits; ++sent) {
     if (sent >= kInFlight) wait_for(sent - kInFlight + 1);
-    WriteTransaction transaction = database.BeginWrite();
-    transaction.SetProperty(NodeId{random() % graph.node_count()}, age,
-                            static_cast<int64_t>(random() >> 1));
-    transaction.CommitAsync([&](Epoch, const std::optional<Error>& failure) {
+    ChangeAnAge(database, random).CommitAsync([&](Epoch, const std::optional<Error>& failure) {
       NEXUS_ASSERT(!failure);
       const std::lock_guard lock(mutex);
       ++durable;
       answered.notify_one();
     });
   }
-  wait_for(kCommits);
-  NEXUS_ASSERT(Raw(database.GetSnapshot().epoch()) == Raw(graph.epoch()) + kCommits);
+  wait_for(kPipelinedCommits);
+  NEXUS_ASSERT(Raw(database.GetSnapshot().epoch()) == Raw(before) + kPipelinedCommits);
 }
 
 }  // namespace
+
+WriteTransaction ChangeAnAge(Database& database, std::mt19937_64& random) {
+  WriteTransaction transaction = database.BeginWrite();
+  const NodeId user{random() % transaction.node_count()};
+  // The epoch makes it a new value.
+  transaction.SetProperty(user, transaction.FindKey("age").value(),
+                          static_cast<int64_t>(1000 + Raw(transaction.epoch())));
+  return transaction;
+}
+
+Contender CommitPipelined(Database& database) {
+  return [&database](int round) {
+    std::mt19937_64 random(round);
+    CommitInFlight(database, random);
+    return uint64_t{0};
+  };
+}
 
 void BenchCommits(Database& database, const std::filesystem::path& scratch) {
   // The disk at its best: small writes into a file of zeros.
@@ -47,11 +58,6 @@ void BenchCommits(Database& database, const std::filesystem::path& scratch) {
   for (uint64_t i = 0; i < kSyncs; ++i) file->Write(i * kSyncedBytes, std::string(kSyncedBytes, 0));
   file->Sync();
 
-  std::mt19937_64 random(1);
-  const auto commit = [&](int) {
-    CommitPipelined(database, random);
-    return uint64_t{0};
-  };
   const auto sync = [&](int round) {
     for (uint64_t i = 0; i < kSyncs; ++i) {
       file->Write(i * kSyncedBytes, std::string(kSyncedBytes, static_cast<char>('a' + round)));
@@ -59,8 +65,8 @@ void BenchCommits(Database& database, const std::filesystem::path& scratch) {
     }
     return uint64_t{0};
   };
-  const std::vector<double> seconds = Race({commit, sync});
-  Report("durable commits, 64 in flight", "the disk's syncs", kCommits / seconds[0],
+  const std::vector<double> seconds = Race({CommitPipelined(database), sync});
+  Report("durable commits, 64 in flight", "the disk's syncs", kPipelinedCommits / seconds[0],
          kSyncs / seconds[1], "per second", 8);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <random>
 #include <string_view>
 #include <vector>
 
@@ -19,10 +20,20 @@ std::vector<double> Race(const std::vector<Contender>& contenders, int rounds = 
 void Report(std::string_view name, std::string_view peer, double ours, double theirs,
             std::string_view unit, double target);
 
+// The sum of the ages of so many random users.
+Contender ReadAges(const Snapshot& graph, uint64_t count);
+
+// An uncommitted change to a random user.
+WriteTransaction ChangeAnAge(Database& database, std::mt19937_64& random);
+// Commits so many of those, with 64 in flight.
+inline constexpr uint64_t kPipelinedCommits = 20'000;
+Contender CommitPipelined(Database& database);
+
 // Each takes a database that holds the benchmarks' graph.
 void BenchPointReads(const Snapshot& graph, const std::filesystem::path& scratch);
 void BenchTwoHops(const Snapshot& graph);
 void BenchNodeScan(const Snapshot& graph);
 void BenchCommits(Database& database, const std::filesystem::path& scratch);
+void BenchEncryption(Database& encrypted, Database& plain);
 
 }  // namespace nexus::bench

@@ -76,15 +76,17 @@ void WalkChain(const PageRoot& pages, NodeId node, TypeId type, Visitor&& visit)
 
 }  // namespace
 
+Contender ReadAges(const Snapshot& graph, uint64_t count) {
+  return OverRandomNodes(graph, count, [graph, age = graph.FindKey("age").value()](uint64_t node) {
+    return std::get<int64_t>(graph.FindProperty(NodeId{node}, age).value());
+  });
+}
+
 void BenchPointReads(const Snapshot& graph, const std::filesystem::path& scratch) {
   constexpr uint64_t kReads = 500'000;
   const LmdbUsers lmdb(scratch / "users.mdb", graph.node_count());
-  const KeyId age = graph.FindKey("age").value();
   const std::vector<double> seconds = Race({
-      OverRandomNodes(graph, kReads,
-                      [&](uint64_t node) {
-                        return std::get<int64_t>(graph.FindProperty(NodeId{node}, age).value());
-                      }),
+      ReadAges(graph, kReads),
       OverRandomNodes(graph, kReads, [&](uint64_t node) { return lmdb.Age(node); }),
   });
   Report("a random node and one property", "LMDB get", kReads / seconds[0], kReads / seconds[1],

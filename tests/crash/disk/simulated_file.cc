@@ -1,4 +1,4 @@
-#include "tests/crash/simulated_file.h"
+#include "tests/crash/disk/simulated_file.h"
 
 #include <algorithm>
 #include <cstring>

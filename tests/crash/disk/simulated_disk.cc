@@ -1,4 +1,4 @@
-#include "tests/crash/simulated_disk.h"
+#include "tests/crash/disk/simulated_disk.h"
 
 #include <algorithm>
 

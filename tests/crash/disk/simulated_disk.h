@@ -9,7 +9,7 @@
 #include <random>
 
 #include "storage/base/file_system.h"
-#include "tests/crash/simulated_file.h"
+#include "tests/crash/disk/simulated_file.h"
 
 namespace nexus::test {
 

@@ -1,0 +1,103 @@
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "client/cli/commands/invocation.h"
+#include "client/cli/commands/stopped_options.h"
+#include "client/cli/output/interrupt_guard.h"
+#include "client/cli/output/progress.h"
+#include "client/cli/values/bad_input.h"
+#include "client/cli/values/number_text.h"
+#include "client/cli/values/temporal_text.h"
+#include "formats/printable.h"
+#include "storage/restore/restore.h"
+
+namespace nexus::cli {
+namespace {
+
+RestoreTime ParseMoment(const std::string& text) {
+  constexpr int64_t kFarOffSeconds = int64_t{1} << 40;
+  const std::optional<v1::DateTime> time = ParseDateTime(text);
+  // Taking a local time for UTC would restore the wrong hour's data.
+  if (!time || ParseLocalDateTime(text) || std::abs(time->seconds()) > kFarOffSeconds) {
+    throw BadInput(
+        "--until-time must be a time with its offset, such as 2024-01-31T21:40:00Z or "
+        "2024-01-31T22:40+01:00, not {}.",
+        formats::Quoted(text));
+  }
+  return RestoreTime(std::chrono::seconds(time->seconds()) +
+                     std::chrono::microseconds(time->nanos() / 1000));
+}
+
+RestoreOptions OptionsOf(const Arguments& arguments) {
+  RestoreOptions options{.overwrite = arguments.Flag("--overwrite"),
+                         .key = KeySourceOf(arguments),
+                         .decrypt = arguments.Flag("--decrypt")};
+  for (const std::string& path : arguments.All("FILE")) {
+    std::error_code unknown;
+    const auto status = std::filesystem::status(path, unknown);
+    if (path == "-" || (exists(status) && !is_regular_file(status))) {
+      throw BadInput("{} is not a plain file, and a backup has to be read twice.",
+                     formats::Printable(path));
+    }
+    options.backups.emplace_back(path);
+  }
+  if (const auto epoch = arguments.Number("--until-epoch")) options.until_epoch = Epoch{*epoch};
+  if (const auto time = arguments.Last("--until-time")) options.until_time = ParseMoment(*time);
+  if (isatty(STDERR_FILENO) != 0)
+    options.on_stage = [](std::string_view stage) { Note(fmt::format("{}...", stage)); };
+  return options;
+}
+
+void RunRestore(Invocation& invocation) {
+  const Arguments& arguments = invocation.arguments();
+  RestoreOptions options = OptionsOf(arguments);
+  if (arguments.Flag("--check")) {
+    const uint64_t epoch = Raw(CheckBackups(options));
+    return invocation.printer().Print(
+        {{"epoch", epoch}}, fmt::format("The backups are whole, and restore epoch {}.", epoch));
+  }
+  if (!arguments.Last("--data-dir"))
+    throw BadInput("--data-dir is required: it names the directory to restore into.");
+  options.directory = *DataDirOf(arguments);
+  const InterruptGuard guard("The restore is not complete. Run it again.");
+  const RestoreResult result = Restore(options);
+  invocation.printer().Print({{"epoch", Raw(result.epoch)},
+                              {"nodes", result.nodes},
+                              {"relationships", result.relationships},
+                              {"encrypted", RawJson{result.encrypted ? "true" : "false"}}},
+                             fmt::format("Restored epoch {}, with {} and {}, into {}{}.",
+                                         result.epoch, FormatCount(result.nodes, "node"),
+                                         FormatCount(result.relationships, "relationship"),
+                                         formats::Printable(options.directory.native()),
+                                         result.encrypted ? ", encrypted" : ""));
+}
+
+}  // namespace
+
+Command RestoreCommand() {
+  std::vector<Option> options = {
+      {.name = "FILE",
+       .help = "A full backup, and any incremental ones, in any order",
+       .required = true,
+       .repeated = true,
+       .is_path = true},
+      {"--until-epoch", "N", "Stop after this commit"},
+      {"--until-time", "TIME", "Stop after the last commit up to, say, 2024-01-31T21:40:00Z"},
+      {"--overwrite", "", "Replace a database that is in the directory"},
+      {"--check", "", "Only check the backups"},
+      {"--decrypt", "", "Use the key for the backups alone, and not for the database"}};
+  for (Option& option : StoppedOptions("The directory to restore into"))
+    options.push_back(std::move(option));
+  return {
+      .name = "restore",
+      .summary = "Make a database of backups",
+      .options = options,
+      .notes =
+          "It asks no server: run it on the server's machine, as the user that nexusd runs as.\n"
+          "The backups are checked first. With a key, the new database is encrypted.",
+      .examples = {"nexus restore sunday.backup --data-dir data",
+                   "nexus restore *.backup --data-dir data --overwrite --until-epoch 41872"},
+      .run = RunRestore};
+}
+
+}  // namespace nexus::cli

@@ -1,0 +1,38 @@
+// The answers of the maintenance service. Each fills the empty response.
+#pragma once
+
+#include "nexus/v1/maintenance_service.pb.h"
+#include "server/service/service.h"
+
+namespace nexus::service {
+
+Task<> Verify(Service& service, Request& request, const v1::VerifyRequest& message,
+              v1::VerifyResponse& response);
+Task<> Compact(Service& service, Request& request, const v1::CompactRequest& message,
+               v1::CompactResponse& response);
+Task<> RebuildIndexes(Service& service, Request& request, const v1::RebuildIndexesRequest& message,
+                      v1::RebuildIndexesResponse& response);
+Task<> RotateKey(Service& service, Request& request, const v1::RotateKeyRequest& message,
+                 v1::RotateKeyResponse& response);
+
+// A backup, as responses that fit the least max_message_bytes.
+class Backup {
+ public:
+  static Task<Backup> Begin(Service& service, Request& request, const v1::BackupRequest& message);
+
+  // Replaces the response with the next. Returns false after the last.
+  Task<bool> Next(v1::BackupResponse& response);
+
+ private:
+  Backup(Service& service, Request& request, BackupStream stream)
+      : service_(service), request_(request), stream_(std::move(stream)) {}
+
+  Service& service_;
+  Request& request_;
+  BackupStream stream_;
+  std::string part_;
+  size_t sent_ = 0;  // Of the part.
+  bool is_first_ = true;
+};
+
+}  // namespace nexus::service

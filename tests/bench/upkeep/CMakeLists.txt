@@ -1,0 +1,1 @@
+nexus_executable(nexus_upkeep_bench PCH grpc DEPENDS nexus_client nexus_test_process)

@@ -1,0 +1,109 @@
+"""Writes formats/vN.tar.gz: databases and backups of the built programs' format version."""
+
+import json
+import shutil
+import subprocess
+import tarfile
+import tempfile
+from pathlib import Path
+
+from tests.harness import BIN_DIR, ROOT, Server, clean_environment
+
+FORMATS = Path(__file__).parent / "formats"
+# These guard nothing but the sample graph.
+KEY = "0" * 64
+PASSWORD = "the frozen password"
+
+VALUES = {
+    "bool": True,
+    "int": -(2**63),
+    "float": 0.5,
+    "string": "Zürich",
+    "compressed": "long " * 300,
+    "list": [1, None, [{"k": "v"}]],
+    "bytes": {"$bytes": "Af8="},
+    "uint": {"$uint": 2**64 - 1},
+    "vector": {"$vector": [0.5, 1.0]},
+    "date": {"$date": "2024-02-29"},
+    "localtime": {"$localtime": "21:40:00"},
+    "time": {"$time": "21:40:00+01:00"},
+    "localdatetime": {"$localdatetime": "2024-01-31T21:40:00"},
+    "datetime": {"$datetime": "2024-01-31T21:40:00+09:00[Asia/Tokyo]"},
+    "duration": {"$duration": "P1DT2H"},
+    "point": {"$point": {"srid": 4326, "x": 1.0, "y": 2.0}},
+}
+
+
+def nexus(directory: Path, *words: object) -> str:
+    command = [str(BIN_DIR / "nexus"), *map(str, words)]
+    done = subprocess.run(
+        command, cwd=directory, env=clean_environment(), stdout=subprocess.PIPE, check=True
+    )
+    return done.stdout.decode()
+
+
+def fill(directory: Path, *flags: str) -> int:
+    """Makes `data`, its backups and what it exports. Returns the format version."""
+    with Server(*flags, data_dir=directory / "data") as server:
+        login: list[str] = []
+
+        def run(*words: object) -> str:
+            return nexus(directory, f"--server={server.address}", *login, *words)
+
+        def change_everything(doomed: int) -> None:
+            labels = [f"--label=L{doomed}_{i}" for i in range(70)]
+            props = f"--props={json.dumps(VALUES)}"
+            node = json.loads(run("node", "create", *labels, props, "--format=json"))["id"]
+            made = run("rel", "create", node, node, "--type=LOOP", props, "--format=json")
+            run("rel", "update", json.loads(made)["id"], '--props={"int": 1, "bool": null}')
+            run(
+                "node",
+                "update",
+                node,
+                "--add-label=More",
+                f"--remove-label=L{doomed}_69",
+                "--remove-property=float",
+            )
+            run("node", "delete", doomed, "--detach")
+
+        run("import", f"@{ROOT}/examples/sample-graph/import.args")
+        change_everything(1)
+        run("backup", "full.backup")
+        run("node", "delete", 2, "--detach")
+        run("compact")
+        change_everything(3)
+        run("checkpoint")
+        change_everything(4)  # These stay in the WAL.
+        run("user", "create", "admin", "--role=admin", "--new-password-file=../password")
+        login += ["--user=admin", "--password-file=../password"]
+        run("backup", "incremental.backup", "--since=full.backup")
+        run("export", "graph.jsonl")
+        version = json.loads(run("status", "--format=json"))["format_version"]
+        server.kill()
+    return version
+
+
+def without_owner(member: tarfile.TarInfo) -> tarfile.TarInfo:
+    member.uid = member.gid = 0
+    member.uname = member.gname = ""
+    return member
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        (scratch / "key").write_text(KEY)
+        (scratch / "password").write_text(PASSWORD)
+        for kind, flags in (("plain", []), ("encrypted", [f"--encryption-key-file={scratch}/key"])):
+            (scratch / kind).mkdir()
+            version = fill(scratch / kind, *flags)
+        archive = scratch / "archive"
+        with tarfile.open(archive, "w:gz") as tar:
+            for member in ("key", "password", "plain", "encrypted"):
+                tar.add(scratch / member, member, filter=without_owner)
+        FORMATS.mkdir(exist_ok=True)
+        shutil.copyfile(archive, FORMATS / f"v{version}.tar.gz")
+
+
+if __name__ == "__main__":
+    main()

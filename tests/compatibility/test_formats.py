@@ -1,0 +1,49 @@
+"""What each released format version stored opens, whole."""
+
+import json
+import subprocess
+
+import pytest
+
+from tests.compatibility.freeze import FORMATS, nexus
+from tests.harness import Server
+
+ARCHIVES = sorted(FORMATS.glob("v*.tar.gz"))
+LOGIN = ["--user=admin", "--password-file=../password"]
+
+
+@pytest.fixture(
+    params=[(archive, kind) for archive in ARCHIVES for kind in ("plain", "encrypted")],
+    ids=lambda each: f"{each[0].name}-{each[1]}",
+)
+def frozen(request, tmp_path):
+    """The directory, and the flags that name its key."""
+    archive, kind = request.param
+    subprocess.run(["tar", "-xzf", archive, "-C", tmp_path], check=True)
+    return tmp_path / kind, [f"--encryption-key-file={tmp_path}/key"] if kind == "encrypted" else []
+
+
+def expect_whole(directory, data, flags):
+    with Server(*flags, data_dir=directory / data) as server:
+        client = [f"--server={server.address}", *LOGIN]
+        assert nexus(directory, *client, "export") == (directory / "graph.jsonl").read_text()
+        nexus(directory, *client, "node", "create")
+        nexus(directory, *client, "verify")
+        return server.log
+
+
+def test_every_format_version_is_frozen(server, tmp_path):
+    status = json.loads(nexus(tmp_path, f"--server={server.address}", "status", "--format=json"))
+    versions = range(1, status["format_version"] + 1)
+    assert {path.name for path in ARCHIVES} == {f"v{version}.tar.gz" for version in versions}
+
+
+def test_a_database_opens_with_its_wal(frozen):
+    directory, flags = frozen
+    assert "Replayed commits" in expect_whole(directory, "data", flags)
+
+
+def test_backups_restore(frozen):
+    directory, flags = frozen
+    nexus(directory, "restore", "full.backup", "incremental.backup", "--data-dir=copy", *flags)
+    expect_whole(directory, "copy", flags)

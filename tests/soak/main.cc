@@ -1,0 +1,188 @@
+// Kills a busy server again and again, amid checkpoints, backups and compactions.
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <fstream>
+#include <future>
+
+#include "storage/base/log.h"
+#include "storage/database.h"
+#include "storage/restore/restore.h"
+#include "storage/verify/verify.h"
+#include "tests/soak/bank.h"
+#include "tests/support/process/child_process.h"
+
+namespace nexus::soak {
+namespace {
+
+namespace fs = std::filesystem;
+
+class Soak {
+ public:
+  Soak(const fs::path& bin_dir, fs::path directory, bool encrypted)
+      : program_(bin_dir / "nexusd"), directory_(std::move(directory)) {
+    for (uint64_t i = 0; i < kTellers; ++i) tellers_.emplace_back(i);
+    if (!encrypted) return;
+    std::ofstream(key_.file = directory_ / "key") << std::string(64, 'a');
+    flags_.push_back("--encryption-key-file=" + key_.file.string());
+  }
+
+  void Run(int kills) {
+    WithQuietServer(OpenBank);
+    for (int kill = 1; kill <= kills; ++kill) {
+      kill % 10 == 5 ? KillWhileStarting() : KillWhileBusy();
+      if (kill % 10 != 0 && kill != kills) continue;
+      RequireSound(VerifyStopped(directory_ / "data", key_).findings);
+      RestoreAndAudit();
+    }
+    WithQuietServer([&](client::Client& client) {
+      for (Teller& teller : tellers_) teller.CheckCount(client);
+      Audit(client);
+    });
+    uint64_t transfers = 0;
+    for (const Teller& teller : tellers_) transfers += teller.acknowledged();
+    fmt::print(
+        "{} kills, and none of {} acknowledged transfers was lost. The total held in {} snapshots "
+        "and {} restores.\n"
+        "Meanwhile, on request: {} checkpoints, {} backups, {} compactions, {} verifications.\n",
+        kills, transfers, audits_, restores_, chores_[0], chores_[1], chores_[2], chores_[3]);
+    if (transfers == 0 || restores_ == 0)
+      throw Violation("The soak did too little to show anything.");
+  }
+
+ private:
+  test::ServerProcess Start() const {
+    return {program_, directory_ / "data", directory_ / "nexusd.log", flags_};
+  }
+
+  void WithQuietServer(const std::function<void(client::Client&)>& work) const {
+    test::ServerProcess server = Start();
+    client::Client client(server.AwaitAddress());
+    work(client);
+  }
+
+  void Pause(uint64_t least_ms, uint64_t most_ms) {
+    std::this_thread::sleep_for(
+        std::chrono::milliseconds(least_ms + random_() % (most_ms - least_ms)));
+  }
+
+  void KillWhileStarting() {
+    test::ServerProcess server = Start();
+    Pause(5, 50);
+    server.Kill();
+  }
+
+  void KillWhileBusy() {
+    std::atomic<bool> killing = false;
+    std::vector<std::future<void>> clients;  // They end once the server has, which goes first.
+    test::ServerProcess server = Start();
+    const client::Options options{.address = server.AwaitAddress(),
+                                  .timeout = std::chrono::minutes(1)};
+    const auto repeat = [&](std::function<void(client::Client&)> work) {
+      clients.push_back(std::async(std::launch::async, [&killing, options, work = std::move(work)] {
+        try {
+          for (client::Client client(options);;) work(client);
+        } catch (const client::Error& error) {
+          if (!killing || error.code() != v1::ERROR_CODE_UNAVAILABLE) throw;
+        }
+      }));
+    };
+    for (Teller& teller : tellers_)
+      repeat([&teller](client::Client& client) { teller.Transfer(client); });
+    repeat([this](client::Client& client) {
+      Audit(client);
+      ++audits_;
+    });
+    repeat([this](client::Client& client) { DoChore(client); });
+    Pause(100, 900);
+    killing = true;
+    server.Kill();
+    for (std::future<void>& client : clients) client.get();
+  }
+
+  void DoChore(client::Client& client) {
+    const size_t chore = next_chore_++ % chores_.size();
+    if (chore == 0) client.Checkpoint();
+    if (chore == 1) BackUp(client);
+    if (chore == 2) client.Compact();
+    if (chore == 3) RequireSound(client.Verify().findings());
+    ++chores_[chore];
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+
+  void BackUp(client::Client& client) {
+    v1::BackupRequest request;
+    if (!backups_.empty()) *request.mutable_since() = backed_up_;
+    const fs::path path = directory_ / fmt::format("backup{}", backups_.size());
+    std::ofstream out(path);
+    backed_up_ =
+        client.Backup(request, [&](const v1::BackupResponse& part) { out << part.data(); });
+    backups_.push_back(path);
+  }
+
+  void RestoreAndAudit() {
+    if (backups_.empty()) return;
+    const fs::path copy = directory_ / "restored";
+    const RestoreResult result = Restore({.backups = std::exchange(backups_, {}),
+                                          .directory = copy,
+                                          .overwrite = true,
+                                          .key = key_});
+    if (Raw(result.epoch) != backed_up_.epoch())
+      throw Violation("A restore stopped short of its backups.");
+    Audit(Database({.directory = copy, .encryption_key = key_}).GetSnapshot());
+    ++restores_;
+  }
+
+  static std::string ProblemOf(const Finding& finding) { return finding.problem; }
+  static std::string ProblemOf(const v1::Finding& finding) { return finding.problem(); }
+  static void RequireSound(const auto& findings) {
+    if (!findings.empty()) throw Violation(ProblemOf(*findings.begin()));
+  }
+
+  const fs::path program_;
+  const fs::path directory_;
+  KeySource key_;
+  // So small that the server also evicts, checkpoints and compacts by itself.
+  std::vector<std::string> flags_ = {"--cache-size-bytes=256KiB", "--checkpoint-wal-bytes=128KiB",
+                                     "--compaction-min-dead-bytes=32KiB"};
+  std::mt19937_64 random_{1};
+  std::deque<Teller> tellers_;
+  std::vector<fs::path> backups_;
+  v1::BackupPoint backed_up_;
+  size_t next_chore_ = 0;
+  std::array<uint64_t, 4> chores_{};
+  uint64_t audits_ = 0;
+  uint64_t restores_ = 0;
+};
+
+int Main(int argc, char** argv) {
+  std::string bin_dir, scratch_dir;
+  int kills = 200;
+  bool encrypted = false;
+  CLI::App app("Kills a busy nexusd again and again.", "nexus_soak");
+  app.add_option("--bin-dir", bin_dir, "Where nexusd is.")->required();
+  app.add_option("--scratch-dir", scratch_dir, "Where to keep files, which stay if it fails.")
+      ->required();
+  app.add_option("--kills", kills)->check(CLI::Range(1, 100'000));
+  app.add_flag("--encrypted", encrypted);
+  CLI11_PARSE(app, argc, argv);
+
+  SilenceLog();
+  const fs::path directory = fs::path(scratch_dir) / fmt::format("soak-{}", getpid());
+  fs::create_directories(directory);
+  Soak(bin_dir, directory, encrypted).Run(kills);
+  fs::remove_all(directory);
+  return 0;
+}
+
+}  // namespace
+}  // namespace nexus::soak
+
+int main(int argc, char** argv) {
+  try {
+    return nexus::soak::Main(argc, argv);
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "nexus_soak: {}\n", error.what());
+    return 1;
+  }
+}

@@ -1,0 +1,1 @@
+nexus_library(nexus_test_process)
