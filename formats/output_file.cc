@@ -58,6 +58,8 @@ void OutputFile::Drain(bool is_last) {
   } else {
     file_.Write(buffer_, name_);
   }
+  // Or the sync at the end would fill the disk's queue, and hold up a server on the same machine.
+  if (!temporary_path_.empty()) sync_file_range(file_.number(), 0, 0, SYNC_FILE_RANGE_WRITE);
   buffer_.clear();
 }
 

@@ -10,7 +10,8 @@
 namespace nexus {
 namespace {
 
-constexpr uint64_t kBlockBytes = uint64_t{1} << 20;
+constexpr uint64_t kBlockBytes = Pacer::kStepBytes;
+constexpr uint64_t kPartBytes = uint64_t{256} << 10;
 
 }  // namespace
 
@@ -18,7 +19,7 @@ class BackupStream::Impl {
  public:
   Impl(const Keyring& keyring, const GroupCommit& commits, Checkpointer& checkpointer,
        std::optional<BackupBase> base, const Cancellation& cancellation)
-      : log_cipher_(keyring.directory().cipher()) {
+      : log_cipher_(keyring.directory().cipher()), pacer_(commits.MakePacer()) {
     checkpointer.WhileAtRest(cancellation, [&](const SavedGraph& saved) {
       state_ = commits.durable();
       catalog_ = saved.catalog;
@@ -47,20 +48,12 @@ class BackupStream::Impl {
   std::optional<std::string> Next(const Cancellation& cancellation) {
     if (ended_) return std::nullopt;
     std::string out(block_count_ == 0 ? BytesOf(header) : "");
-    content_.clear();
-    if (header.incremental()) {
-      AddCommits(cancellation);
-    } else {
-      block_count_ == 0 ? AddCatalog() : AddPages();
+    while (!ended_ && out.size() < kPartBytes) {
+      cancellation.Check();
+      AddBlock(out, cancellation);
+      pacer_.Step();
     }
-    bytes_read += content_.size();
-    ended_ = content_.empty();
-    if (ended_) content_ = BytesOf(BlockKind::kEnd);
-    const std::string stored =
-        cipher_.Seal(Compress(content_), BlockContext(header, block_count_++));
-    last_checksum_ = Xxh3(stored, last_checksum_);
-    out += BytesOf(BlockHeader{stored.size(), last_checksum_});
-    return out += stored;
+    return out;
   }
 
   BackupHeader header;
@@ -81,6 +74,23 @@ class BackupStream::Impl {
           "The earlier backup reaches epoch {}, but the database is at {}. Take a full backup.",
           base.epoch, header.epoch);
     }
+  }
+
+  void AddBlock(std::string& out, const Cancellation& cancellation) {
+    content_.clear();
+    if (header.incremental()) {
+      AddCommits(cancellation);
+    } else {
+      block_count_ == 0 ? AddCatalog() : AddPages();
+    }
+    bytes_read += content_.size();
+    ended_ = content_.empty();
+    if (ended_) content_ = BytesOf(BlockKind::kEnd);
+    const std::string stored =
+        cipher_.Seal(Compress(content_), BlockContext(header, block_count_++));
+    last_checksum_ = Xxh3(stored, last_checksum_);
+    out += BytesOf(BlockHeader{stored.size(), last_checksum_});
+    out += stored;
   }
 
   void AddCatalog() {
@@ -132,6 +142,7 @@ class BackupStream::Impl {
   }
 
   const Cipher log_cipher_;
+  Pacer pacer_;
   Cipher cipher_;
   uint64_t block_count_ = 0;
   uint64_t last_checksum_ = 0;

@@ -20,7 +20,7 @@ struct BackupBase {
 };
 
 // The bytes of a backup, made as they are asked for, while everything else goes on. A full one
-// holds a snapshot until it ends. For one thread at a time.
+// holds a snapshot until it ends. For one thread at a time. It must end before its database does.
 class BackupStream {
  public:
   // Database::BeginBackup makes one.
@@ -35,7 +35,7 @@ class BackupStream {
   uint64_t bytes_read() const;
   uint64_t bytes_to_read() const;
 
-  // The next part, of about a megabyte or one commit; nothing after the last. Throws kInvalidState
+  // The next part, of about 256 KiB or one commit; nothing after the last. Throws kInvalidState
   // if the WAL lacks a commit that it needs, and kDataDamaged rather than copy a damaged page.
   std::optional<std::string> Next(const Cancellation& cancellation = Cancellation::Never());
 

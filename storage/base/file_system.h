@@ -46,6 +46,9 @@ class File {
   virtual void Sync() = 0;
   // Hints that a range will be synced later. It promises nothing and never fails.
   virtual void StartWriteback(uint64_t /*offset*/, uint64_t /*size*/) {}
+  // Waits until what has been written has left the queue for the disk. It promises nothing either,
+  // but may be the one to hear of a failure, which is then a SyncFailure.
+  virtual void AwaitWriteback() {}
 };
 
 using Table = std::map<std::string, std::string, std::less<>>;

@@ -70,6 +70,14 @@ class NativeFile final : public File, public DirectoryLock {
     sync_file_range(descriptor_, offset, size, SYNC_FILE_RANGE_WRITE);
   }
 
+  void AwaitWriteback() override {
+    SyncWith([](int descriptor) {
+      const int result =
+          sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER);
+      return result == 0 || errno == ENOSYS || errno == EPERM ? 0 : -1;  // Some sandboxes lack it.
+    });
+  }
+
   void SyncWith(int (*call)(int)) {
     if (call(descriptor_) != 0) throw SyncFailure(FileError("sync", path_, errno));
   }

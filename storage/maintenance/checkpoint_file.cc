@@ -6,12 +6,13 @@
 #include "storage/base/checksum.h"
 #include "storage/base/compression.h"
 #include "storage/base/format_version.h"
+#include "storage/base/pacer.h"
 #include "storage/catalog/catalog.h"
 
 namespace nexus {
 namespace {
 
-constexpr size_t kPagesPerBlock = 128;
+constexpr size_t kPagesPerBlock = Pacer::kStepBytes / kPageBytes;
 
 struct CheckpointHeader {
   std::array<char, 8> magic = {'N', 'E', 'X', 'U', 'S', 'C', 'K', 'P'};

@@ -11,6 +11,8 @@
 namespace nexus {
 namespace {
 
+constexpr size_t kPagesPerStep = Pacer::kStepBytes / kPageBytes;
+
 // All that one checkpoint writes.
 class Plan {
  public:
@@ -31,23 +33,31 @@ class Plan {
     for (const FilePlan& file : files_) file.table.file->Sync();
   }
 
-  void WriteCheckpointFile(File& out, const Cipher& cipher) const {
+  void WriteCheckpointFile(File& out, const Cipher& cipher, Pacer& pacer) const {
     CheckpointFileWriter writer(out, cipher, catalog_.database_id, state_.epoch, tables_);
     std::string body;
+    uint64_t count = 0;
     for (const FilePlan& file : files_) {
       for (const uint64_t page : file.pages) {
         body.assign(PageGuard(file.table, page).body(), kPageBodyBytes);
         writer.AddPage(file.id, page, body.data());
+        if (++count % kPagesPerStep == 0) pacer.Step();
       }
       if (!file.stamp.empty()) writer.AddPage(file.id, 0, file.stamp.data());
     }
     writer.Finish();
   }
 
-  void WriteInPlace(const DataDirectory& directory) const {
+  void WriteInPlace(const DataDirectory& directory, Pacer& pacer) const {
     WriteLabelFiles(directory, label_files_);
     for (const FilePlan& file : files_) {
-      nexus::WriteInPlace(file.table, file.pages);
+      for (std::span rest(file.pages); !rest.empty();) {
+        const bool paced = pacer.Step();
+        const size_t count = std::min(rest.size(), paced ? kPagesPerStep : 4 * kPagesPerStep);
+        nexus::WriteInPlace(file.table, rest.first(count));
+        if (paced) file.table.file->AwaitWriteback();
+        rest = rest.subspan(count);
+      }
       if (file.stamp.empty()) continue;
       std::string page;
       AppendSealedPage(page, 0, file.stamp.data());
@@ -136,22 +146,23 @@ void Checkpointer::StoppingAtFailedSync(const std::function<void()>& work) {
 
 uint64_t Checkpointer::Save(const GraphState& state) {
   const auto start = std::chrono::steady_clock::now();
+  Pacer pacer = commits_.MakePacer();
   const Plan plan(state, saved_);
   const uint64_t generation = state.space.generation;
   const bool swaps_files = generation != saved_.catalog.space.generation;
   const Path name = CheckpointName(state.epoch);
   Path temporary;
   if (swaps_files) {
-    plan.WriteInPlace(directory_);
+    plan.WriteInPlace(directory_, pacer);
   } else {
     plan.SyncPagedFiles();
     temporary = directory_.WriteTemporary(
-        name, [&](File& file) { plan.WriteCheckpointFile(file, directory_.cipher()); });
+        name, [&](File& file) { plan.WriteCheckpointFile(file, directory_.cipher(), pacer); });
   }
   try {
     if (!swaps_files) {
       directory_.RenameDurably(temporary, name);
-      plan.WriteInPlace(directory_);
+      plan.WriteInPlace(directory_, pacer);
     }
     saved_.catalog_file->Commit(plan.tables());
     if (swaps_files) SettleNewFiles(directory_, generation);
@@ -176,7 +187,8 @@ void Checkpointer::TidyInTurn() {
       for (const Epoch epoch : ListCheckpoints(directory_)) {
         if (epoch < epoch_) directory_.Remove(CheckpointName(epoch));
       }
-      RetireLogs(directory_, epoch_, wal_retention_);
+      Pacer pacer = commits_.MakePacer();
+      RetireLogs(directory_, epoch_, wal_retention_, pacer);
     });
   } catch (...) {
     LogWarning(fmt::format("Old WAL and checkpoint files stay for now. {}", CurrentError().what()));

@@ -52,6 +52,8 @@ class EncryptedPageFile final : public File {
     file_->StartWriteback(Stored(offset), Stored(size));
   }
 
+  void AwaitWriteback() override { file_->AwaitWriteback(); }
+
  private:
   std::string Context(uint64_t page) const { return ContextOf("page", id_, page); }
 

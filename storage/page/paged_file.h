@@ -52,6 +52,7 @@ class PagedFile {
 
   // Sealed pages with consecutive numbers.
   void Write(std::string_view pages);
+  void AwaitWriteback() { file_->AwaitWriteback(); }
   // Does nothing if nothing was written since the last.
   void Sync();
 

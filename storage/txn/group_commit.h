@@ -15,6 +15,7 @@
 #include <optional>
 #include <thread>
 
+#include "storage/base/pacer.h"
 #include "storage/graph/graph_state.h"
 #include "storage/txn/durable_callback.h"
 #include "storage/wal/log_writer.h"
@@ -34,6 +35,11 @@ class GroupCommit {
   const LogWriter& log() const { return *log_; }
   uint64_t log_bytes() const { return log_->size_bytes(); }
   uint64_t queued_bytes() const { return queued_bytes_.load(std::memory_order_relaxed); }
+
+  // For long work that should give way to commits.
+  Pacer MakePacer() const {
+    return Pacer([this] { return log_->frames_written(); });
+  }
 
   // Queues the commit that leads to `state`. One of the next two must follow, to get it synced.
   // If it throws, nothing was queued.

@@ -66,13 +66,15 @@ class StructureCheck {
   // Goes on after a record that is damaged.
   template <typename Record, typename Check>
   void ForEachSlot(Check check) {
-    for (uint64_t slot = 0, end = SlotCount<Record>(pages_); slot < end;) {
-      report_.Try(Remedy::kRestore, [&] {
-        while (slot < end) {
-          if (slot % kSlotsPerCheck == 0) cancellation_.Check();
-          check(slot++);
-        }
-      });
+    const uint64_t end = SlotCount<Record>(pages_);
+    uint64_t slot = 0;
+    const auto check_the_rest = [&] {
+      while (slot < end) {
+        if (slot % kSlotsPerCheck == 0) cancellation_.Check();
+        check(slot++);
+      }
+    };
+    while (!report_.Try(Remedy::kRestore, check_the_rest)) {
     }
   }
 

@@ -8,7 +8,7 @@ namespace nexus {
 namespace {
 
 // What each frame but the last holds.
-constexpr uint64_t kPartBytes = uint64_t{1} << 20;
+constexpr uint64_t kPartBytes = uint64_t{128} << 10;
 
 class SealedLog final : public File {
  public:
@@ -63,7 +63,7 @@ class SealedLog final : public File {
 
 }  // namespace
 
-void CompressLog(const File& closed, File& sealed) {
+void CompressLog(const File& closed, File& sealed, Pacer& pacer) {
   std::string buffer(kPartBytes, '\0');
   uint64_t written = 0;
   for (uint64_t offset = 0; const size_t count = closed.Read(offset, buffer); offset += count) {
@@ -71,6 +71,7 @@ void CompressLog(const File& closed, File& sealed) {
     sealed.Write(written, frame);
     sealed.StartWriteback(written, frame.size());
     written += frame.size();
+    pacer.Step();
   }
 }
 

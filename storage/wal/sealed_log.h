@@ -2,11 +2,12 @@
 // as one stream.
 #pragma once
 
+#include "storage/base/pacer.h"
 #include "storage/wal/log_reader.h"
 
 namespace nexus {
 
-void CompressLog(const File& closed, File& sealed);
+void CompressLog(const File& closed, File& sealed, Pacer& pacer);
 
 // Reads as the closed log did, with little memory. For one thread at a time.
 LogFile OpenSealedLog(const DataDirectory& directory, const Path& name);

@@ -9,7 +9,7 @@ namespace {
 
 std::string SealedPrefix(uint64_t epoch) { return fmt::format("epoch_{}_", epoch); }
 
-void SealLog(const DataDirectory& directory, Epoch epoch, std::chrono::seconds now) {
+void SealLog(const DataDirectory& directory, Epoch epoch, std::chrono::seconds now, Pacer& pacer) {
   const std::string prefix = SealedPrefix(Raw(epoch));
   for (const std::string& name : directory.List(kSealedWalFolder)) {
     // A crash came between its sealing and the closed log's removal.
@@ -18,7 +18,8 @@ void SealLog(const DataDirectory& directory, Epoch epoch, std::chrono::seconds n
   const Path name = Path(kSealedWalFolder) / fmt::format("{}{}.zst", prefix, now.count());
   const std::unique_ptr<File> closed = directory.Open(ClosedLogName(epoch), OpenMode::kRead);
   directory.RenameDurably(
-      directory.WriteTemporary(name, [&](File& sealed) { CompressLog(*closed, sealed); }), name);
+      directory.WriteTemporary(name, [&](File& sealed) { CompressLog(*closed, sealed, pacer); }),
+      name);
 }
 
 }  // namespace
@@ -46,7 +47,7 @@ std::map<Epoch, Path> ListSealedLogs(const DataDirectory& directory) {
 }
 
 void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
-                std::chrono::milliseconds retention) {
+                std::chrono::milliseconds retention, Pacer& pacer) {
   using std::chrono::seconds;
   const auto now = std::chrono::system_clock::now().time_since_epoch();
   for (const std::string& name : directory.List(kSealedWalFolder)) {
@@ -59,7 +60,7 @@ void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
   }
   for (const Epoch epoch : ListClosedLogs(directory)) {
     if (epoch > checkpoint_epoch) break;
-    if (retention.count() > 0) SealLog(directory, epoch, std::chrono::ceil<seconds>(now));
+    if (retention.count() > 0) SealLog(directory, epoch, std::chrono::ceil<seconds>(now), pacer);
     directory.Remove(ClosedLogName(epoch));
   }
 }

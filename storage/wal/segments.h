@@ -7,6 +7,7 @@
 #include <chrono>
 
 #include "storage/base/data_directory.h"
+#include "storage/base/pacer.h"
 
 namespace nexus {
 
@@ -20,6 +21,6 @@ std::map<Epoch, Path> ListSealedLogs(const DataDirectory& directory);
 
 // Seals the closed logs up to `checkpoint_epoch`, and removes the sealed ones that are too old.
 void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
-                std::chrono::milliseconds retention);
+                std::chrono::milliseconds retention, Pacer& pacer);
 
 }  // namespace nexus

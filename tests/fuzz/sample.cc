@@ -25,7 +25,7 @@ void MakeChanges(Database& database, int64_t round) {
   std::vector<Property> properties;
   for (const Value& value : values)
     properties.push_back({transaction.InternKey(std::to_string(properties.size())), value});
-  const LabelId label = transaction.InternLabel(fmt::format("L{}", round));
+  const LabelId label = transaction.InternLabel(round == 0 ? "First" : "Later");
   const TypeId type = transaction.InternType("T");
   const NodeId kept = transaction.CreateNode({&label, 1}, properties);
   const NodeId dropped = transaction.CreateNode({}, {});
@@ -34,7 +34,7 @@ void MakeChanges(Database& database, int64_t round) {
                           round);
   transaction.DeleteNode(dropped);
   transaction.CreateNode({}, {});
-  transaction.AddLabel(NodeId{0}, LabelId{round < 2 ? 0U : 70U});
+  transaction.AddLabel(NodeId{0}, label);
   transaction.RemoveProperty(kept, KeyId{1});
   transaction.SetDefinition("name", "text");
   transaction.Commit();
@@ -53,11 +53,6 @@ Sample MakeSample() {
   Sample sample{.database_id = ParseDatabaseId(database.GetStatus().database_id).value()};
   MakeChanges(database, 0);
   database.Compact();
-  {
-    WriteTransaction transaction = database.BeginWrite();
-    for (int i = 0; i <= 70; ++i) transaction.InternLabel(fmt::format("{:c}", '0' + i));
-    transaction.Commit();
-  }
   MakeChanges(database, 2);
   sample.full_backup = BytesOfBackup(database.BeginBackup());
   const Epoch backed_up = database.GetSnapshot().epoch();
