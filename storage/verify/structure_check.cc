@@ -234,7 +234,7 @@ class StructureCheck {
                               FileName(FileId::kAdjacencyBlocks), node),
                   Remedy::kRebuildIndexes);
     }
-    checker.CheckFreeSpace(state_.adjacency_space);
+    checker.CheckUnused(state_.adjacency_space, nodes_.size());
   }
 
   const GraphState& state_;

@@ -151,6 +151,7 @@ TEST_F(VerifyTest, WrongPointersAndFieldsAreFoundAndPlaced) {
       {FileId::kProperties, 8, 4, "the string at offset 4 does not exist"},
       {FileId::kProperties, 16, 0, "offset 0 is reached twice"},
       {FileId::kStrings, 0, 0x7801, "the string at offset 0 has a wrong CRC"},
+      {FileId::kAdjacencyDirectory, 4 * 8, 99, "does not end where the nodes do"},
       {FileId::kAdjacencyDirectory, 0, 99,
        "page 99 is damaged: the list at offset 0 does not exist"},
   };

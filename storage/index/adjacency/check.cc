@@ -18,12 +18,26 @@ void Checker::CheckList(NodeId node, absl::FunctionRef<void(const Entry&)> visit
   if (const ListAddress list = FindList(root_, node); !list.empty()) CheckTree(list, visit);
 }
 
-void Checker::CheckFreeSpace(const FreeSpace& free) {
-  for (ListAddress slot : free.slots) {
-    while (!slot.empty()) {
+void Checker::CheckUnused(const FreeSpace& free, uint64_t node_slots) {
+  for (size_t size_class = 0; size_class < free.slots.size(); ++size_class) {
+    for (ListAddress slot = free.slots[size_class]; !slot.empty();) {
       Claim(slot);
+      if (slot.size_class != size_class || slot.height != 0)
+        Fail(slot, "is in the wrong free list");
       slot = Load<ListAddress>(PageGuard(blocks_, slot.page).body() + slot.offset);
     }
+  }
+  if (free.rest.page >= blocks_.page_count || free.rest.offset > kPageBodyBytes)
+    Fail(free.rest, "does not exist");
+
+  const FileTable& directory = root_[FileId::kAdjacencyDirectory];
+  bool fits = directory.page_count == 1 + DivideRoundingUp(node_slots, kAddressesPerPage);
+  for (uint64_t node = node_slots; fits && node % kAddressesPerPage != 0; ++node) {
+    fits = FindList(root_, NodeId{node}) == ListAddress{};
+  }
+  if (!fits) {
+    throw Error(ErrorCode::kDataDamaged, "{} is damaged: it does not end where the nodes do.",
+                directory.file->path().string());
   }
 }
 

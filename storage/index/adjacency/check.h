@@ -13,7 +13,8 @@ class Checker {
 
   // Visits a node's entries. Each node may be checked once.
   void CheckList(NodeId node, absl::FunctionRef<void(const Entry&)> visit);
-  void CheckFreeSpace(const FreeSpace& free);
+  // What later writes will take for unused: the free slots, and the lists of nodes yet to come.
+  void CheckUnused(const FreeSpace& free, uint64_t node_slots);
 
  private:
   // Each returns the number of entries.
