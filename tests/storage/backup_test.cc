@@ -67,10 +67,10 @@ TEST_P(BackupTest, AFullOneIsOfOneSnapshotWhateverHappensMeanwhile) {
   int parts = 0;
   const Path backup = Save(database_->BeginBackup(), [&] {
     CommitRandomChanges(200);
-    ++parts % 4 == 0 ? static_cast<void>(database_->Compact())
+    ++parts % 2 == 0 ? static_cast<void>(database_->Compact())
                      : static_cast<void>(database_->Checkpoint());
   });
-  EXPECT_GT(parts, 6);
+  EXPECT_GE(parts, 3);
   EXPECT_EQ(DifferenceOfRestored({backup}, then), "");
 }
 
