@@ -4,10 +4,11 @@ PYTHON := $(VENV)/bin/python
 CXX_FILES = $(shell git ls-files --cached --others --exclude-standard '*.cc' '*.h')
 CTEST = ctest -j $(JOBS) --output-on-failure --no-tests=error
 SANITIZERS := asan tsan
+TSAN_LABELS := storage traversal formats config server
 FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
-.PHONY: package release-api check-deploy check-package check-install check-docker
+.PHONY: sanitize-asan sanitize-tsan package release-api check-deploy check-package check-install check-docker
 
 configure:
 	@tools/install-packages build test
@@ -34,18 +35,23 @@ test: configure $(VENV)/buf-installed
 	$(CTEST) --test-dir build
 	$(PYTHON) -m pytest
 
-# Every test, under ASan with UBSan and under TSan.
-sanitize: $(SANITIZERS:%=sanitize-all-%)
+# Every test under ASan with UBSan. TSan cannot see the locks inside Debian's gRPC, Protobuf and
+# Abseil, so it runs the tests that do without them.
+sanitize: sanitize-asan sanitize-tsan
 sanitize-storage: $(SANITIZERS:%=sanitize-storage-%)
 
 configure-%:
 	@tools/install-packages build test
 	@test -f build/$*/build.ninja || cmake --preset $*
 
-sanitize-all-%: configure-% $(VENV)/buf-installed
-	cmake --build build/$* -j $(JOBS)
-	$(CTEST) --test-dir build/$*
-	NEXUS_BIN_DIR=build/$*/bin $(PYTHON) -m pytest
+sanitize-asan: configure-asan $(VENV)/buf-installed
+	cmake --build build/asan -j $(JOBS)
+	$(CTEST) --test-dir build/asan
+	NEXUS_BIN_DIR=build/asan/bin $(PYTHON) -m pytest
+
+sanitize-tsan: configure-tsan
+	cmake --build build/tsan -j $(JOBS) --target $(TSAN_LABELS:%=%_tests)
+	$(CTEST) --test-dir build/tsan -L '$(subst $() ,|,$(TSAN_LABELS))'
 
 sanitize-storage-%: configure-%
 	cmake --build build/$* -j $(JOBS) --target storage_tests
