@@ -36,7 +36,7 @@ test: configure $(VENV)/buf-installed
 	$(PYTHON) -m pytest
 
 # Every test under ASan with UBSan. TSan cannot see the locks inside Debian's gRPC, Protobuf and
-# Abseil, so it runs the tests that do without them.
+# Abseil, and changes the layout of Protobuf's maps, so it runs the tests that do without them.
 sanitize: sanitize-asan sanitize-tsan
 sanitize-storage: $(SANITIZERS:%=sanitize-storage-%)
 
