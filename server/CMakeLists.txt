@@ -1,3 +1,4 @@
+add_subdirectory(cypher)
 add_subdirectory(service)
 add_subdirectory(grpc)
 add_subdirectory(http)

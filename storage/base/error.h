@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -33,6 +34,22 @@ enum class ErrorCode {
   kUnauthenticated = 20,
   kPermissionDenied = 21,
   kWrongKey = 22,
+  kSyntaxError = 23,
+  kSemanticError = 24,
+  kParameterMissing = 25,
+  kTypeError = 26,
+  kArithmeticError = 27,
+  kConstraintViolation = 28,
+  kProcedureNotFound = 29,
+  kSchemaConflict = 30,
+};
+
+// A place in a query's text.
+struct TextPosition {
+  uint32_t offset = 0;  // In bytes.
+  // From 1, the column in characters; 0 until someone who has the text works them out.
+  uint32_t line = 0;
+  uint32_t column = 0;
 };
 
 // The message says what happened, where, and what to do.
@@ -43,9 +60,25 @@ class Error : public std::runtime_error {
       : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)), code_(code) {}
 
   ErrorCode code() const { return code_; }
+  // A finer cause, stable too, as openCypher names it: "UndefinedVariable". Often empty.
+  std::string_view reason() const { return reason_; }
+  const std::optional<TextPosition>& position() const { return position_; }
+
+  // As in `throw Error(...).Because("UndefinedVariable").At({offset})`. The reason must be a
+  // literal.
+  Error Because(std::string_view reason) && {
+    reason_ = reason;
+    return std::move(*this);
+  }
+  Error At(TextPosition position) && {
+    position_ = position;
+    return std::move(*this);
+  }
 
  private:
   ErrorCode code_;
+  std::string_view reason_;
+  std::optional<TextPosition> position_;
 };
 
 // The exception being handled, as an Error. Call it only inside a catch block.

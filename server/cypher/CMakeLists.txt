@@ -1,0 +1,3 @@
+foreach(folder value runtime)
+  add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,54 @@
+// The table of procedures. One entry adds one.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "server/cypher/runtime/context.h"
+
+namespace nexus::cypher {
+
+// Fills `row`, which has a place for each output, and returns true; or returns false at the end.
+using RowSource = std::function<bool(std::span<Datum> row)>;
+
+struct Procedure {
+  struct Input {
+    std::string name;
+    Type type;
+    std::optional<Datum> default_value;
+  };
+  struct Output {
+    std::string name;
+    Type type;
+  };
+
+  std::string name;
+  std::vector<Input> inputs;
+  // With none, each row that calls it passes on unchanged, and the source may be empty.
+  std::vector<Output> outputs;
+  std::string description;
+  // Gets an argument for each input, which is null or of an allowed kind. They and the context
+  // outlive the source, and the graph does not change while it lives.
+  std::function<RowSource(std::span<const Datum> arguments, Context& context)> call;
+  bool writes = false;
+};
+
+// Usable from any thread, once nothing more is added.
+class ProcedureTable {
+ public:
+  // With the built-in procedures.
+  ProcedureTable();
+
+  void Add(Procedure procedure);
+  // Null if there is none.
+  const Procedure* Find(std::string_view name) const;
+  const std::deque<Procedure>& all() const { return procedures_; }
+
+ private:
+  std::deque<Procedure> procedures_;
+};
+
+}  // namespace nexus::cypher

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <chrono>
+
+#include "storage/txn/write_transaction.h"
+
+namespace nexus::cypher {
+
+// Where a query runs. Whoever starts the query provides it, and commits it or rolls it back after.
+class Transaction {
+ public:
+  enum class Outcome : uint8_t { kCommit, kRollBack };
+
+  virtual ~Transaction() = default;
+
+  virtual const GraphView& view() const = 0;
+  // Called only by a query that says it writes. It is the same object as the view.
+  virtual WriteTransaction& writer() = 0;
+  virtual std::chrono::system_clock::time_point start_time() const = 0;
+
+  // For CALL IN TRANSACTIONS; it may block. A commit that a constraint refuses throws, and is
+  // followed by a call with kRollBack if the query is to go on.
+  virtual void EndAndBeginAgain(Outcome outcome) = 0;
+};
+
+}  // namespace nexus::cypher

@@ -1,0 +1,94 @@
+#include "server/cypher/value/datum.h"
+
+#include <algorithm>
+
+namespace nexus::cypher {
+
+template <typename T>
+Datum Datum::Boxed(Kind kind, T value, uint64_t uncharged_bytes) {
+  auto box = std::make_unique<BoxOf<T>>(std::move(value));
+  box->weight = box->charged_bytes = sizeof(BoxOf<T>) + uncharged_bytes;
+  MemoryBudget::Charge(box->charged_bytes);
+  Box* base = box.release();
+  return Datum(Cell{.kind = kind, .length = kBoxed, .word = std::bit_cast<uint64_t>(base)});
+}
+
+void Datum::Drop() {
+  Box* shared = box();
+  if (shared->owners.fetch_sub(1, std::memory_order_acq_rel) != 1) return;
+  MemoryBudget::Release(shared->charged_bytes);
+  delete shared;
+}
+
+void Datum::Include(const Datum& part) {
+  box()->weight += part.weight();
+  if (part.is_boxed()) box()->depth = std::max(box()->depth, part.box()->depth);
+}
+
+Datum Datum::String(std::string_view text) {
+  if (text.size() > sizeof(Cell) - kTextOffset) return String(std::string(text));
+  Cell cell{.kind = Kind::kString, .length = static_cast<uint8_t>(text.size())};
+  std::ranges::copy(text, reinterpret_cast<char*>(&cell) + kTextOffset);
+  return Datum(cell);
+}
+
+Datum Datum::String(std::string&& text) {
+  if (text.size() <= sizeof(Cell) - kTextOffset) return String(std::string_view(text));
+  const size_t bytes = text.capacity();
+  return Boxed(Kind::kString, std::move(text), bytes);
+}
+
+Datum Datum::Bytes(std::string bytes) {
+  const size_t size = bytes.capacity();
+  return Boxed(Kind::kBytes, std::move(bytes), size);
+}
+
+Datum Datum::List(Items items) {
+  Datum list = Boxed(Kind::kList, std::move(items));
+  for (const Datum& item : list.list()) list.Include(item);
+  MemoryBudget::CheckShape(++list.box()->depth, list.weight());
+  return list;
+}
+
+Datum Datum::Vector(std::span<const float> floats) {
+  Items items;
+  items.reserve(floats.size());
+  for (const float value : floats) items.push_back(Float(value));
+  Datum list = List(std::move(items));
+  list.box()->is_vector = true;
+  return list;
+}
+
+Datum Datum::Map(Entries entries) {
+  if (std::ranges::adjacent_find(entries, std::greater_equal(), &Entry::key) != entries.end()) {
+    std::ranges::reverse(entries);
+    std::ranges::stable_sort(entries, {}, &Entry::key);
+    entries.erase(std::ranges::unique(entries, {}, &Entry::key).begin(), entries.end());
+  }
+  uint64_t key_bytes = 0;
+  for (const Entry& entry : entries) key_bytes += entry.key.size();
+  Datum map = Boxed(Kind::kMap, std::move(entries), key_bytes);
+  for (const Entry& entry : map.map()) map.Include(entry.value);
+  MemoryBudget::CheckShape(++map.box()->depth, map.weight());
+  return map;
+}
+
+Datum Datum::Of(Time time) { return Boxed(Kind::kTime, time); }
+Datum Datum::Of(LocalDateTime time) { return Boxed(Kind::kLocalDateTime, time); }
+Datum Datum::Of(DateTime time) { return Boxed(Kind::kDateTime, std::move(time)); }
+Datum Datum::Of(Duration duration) { return Boxed(Kind::kDuration, duration); }
+Datum Datum::Of(Point point) { return Boxed(Kind::kPoint, point); }
+
+Datum Datum::Of(Path path) {
+  Datum boxed = Boxed(Kind::kPath, std::move(path));
+  boxed.box()->weight += boxed.path().nodes.size() * (sizeof(NodeId) + sizeof(RelId));
+  return boxed;
+}
+
+const Datum* Datum::Find(std::string_view key) const {
+  const Entries& entries = map();
+  const auto found = std::ranges::lower_bound(entries, key, std::less<>(), &Entry::key);
+  return found != entries.end() && found->key == key ? &found->value : nullptr;
+}
+
+}  // namespace nexus::cypher

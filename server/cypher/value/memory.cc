@@ -1,0 +1,25 @@
+#include "server/cypher/value/memory.h"
+
+#include "storage/base/error.h"
+
+namespace nexus::cypher {
+
+void MemoryBudget::CheckShape(uint32_t depth, uint64_t unshared_bytes) {
+  const MemoryBudget* budget = current_;
+  if (budget == nullptr) return;
+  if (depth > budget->max_nesting_depth_) {
+    throw Error(ErrorCode::kLimitExceeded,
+                "A list or map is nested more than {} deep, which is max_nesting_depth.",
+                budget->max_nesting_depth_);
+  }
+  if (unshared_bytes > static_cast<uint64_t>(budget->limit_)) budget->Exceeded();
+}
+
+void MemoryBudget::Exceeded() const {
+  throw Error(ErrorCode::kLimitExceeded,
+              "The query needs more than {} bytes of memory, which is max_query_bytes. Narrow it, "
+              "add a LIMIT, or raise the setting.",
+              limit_);
+}
+
+}  // namespace nexus::cypher

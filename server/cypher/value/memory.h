@@ -1,0 +1,106 @@
+// A query's memory budget. Values and buffers charge the budget of the query that is running on
+// this thread, so none of them carries a pointer to it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace nexus::cypher {
+
+class MemoryBudget {
+ public:
+  MemoryBudget(uint64_t max_query_bytes, uint32_t max_nesting_depth)
+      : limit_(static_cast<int64_t>(std::min<uint64_t>(max_query_bytes, INT64_MAX / 2))),
+        max_nesting_depth_(max_nesting_depth) {}
+
+  // Makes a budget this thread's for as long as it lives.
+  class Scope {
+   public:
+    explicit Scope(MemoryBudget* budget) : outer_(current_) { current_ = budget; }
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    ~Scope() { current_ = outer_; }
+
+   private:
+    MemoryBudget* outer_;
+  };
+
+  // Outside a Scope these do nothing. All but Release throw kLimitExceeded.
+
+  static void Charge(size_t bytes) {
+    MemoryBudget* budget = current_;
+    if (budget == nullptr) return;
+    Require(bytes);
+    budget->used_ += static_cast<int64_t>(bytes);
+    budget->peak_ = std::max(budget->peak_, budget->used_);
+  }
+  static void Release(size_t bytes) {
+    if (current_ != nullptr) current_->used_ -= static_cast<int64_t>(bytes);
+  }
+  // Call it before building something uncharged, such as a string, whose size the user chose.
+  static void Require(size_t bytes) {
+    const MemoryBudget* budget = current_;
+    if (budget != nullptr && bytes > static_cast<size_t>(budget->limit_ - budget->used_)) {
+      budget->Exceeded();
+    }
+  }
+  // For a new list or map. Shared parts count each time, which bounds any walk over a value.
+  static void CheckShape(uint32_t depth, uint64_t unshared_bytes);
+
+  uint64_t peak_bytes() const { return peak_; }
+
+ private:
+  [[noreturn]] void Exceeded() const;
+
+  static inline thread_local MemoryBudget* current_ = nullptr;
+
+  int64_t limit_;
+  uint32_t max_nesting_depth_;
+  int64_t used_ = 0;
+  int64_t peak_ = 0;
+};
+
+template <typename T>
+struct Charged {
+  using value_type = T;
+
+  Charged() = default;
+  template <typename Other>
+  Charged(const Charged<Other>&) {}
+
+  T* allocate(size_t count) {
+    MemoryBudget::Charge(count * sizeof(T));
+    return std::allocator<T>().allocate(count);
+  }
+  void deallocate(T* address, size_t count) {
+    MemoryBudget::Release(count * sizeof(T));
+    std::allocator<T>().deallocate(address, count);
+  }
+  bool operator==(const Charged&) const = default;
+};
+
+// For anything whose size follows the data.
+template <typename T>
+using Buffer = std::vector<T, Charged<T>>;
+
+// Charges for memory that something else allocates, for as long as it lives.
+class Reservation {
+ public:
+  Reservation() = default;
+  Reservation(const Reservation&) = delete;
+  Reservation& operator=(const Reservation&) = delete;
+  ~Reservation() { MemoryBudget::Release(bytes_); }
+
+  void Resize(size_t bytes) {
+    if (bytes > bytes_) MemoryBudget::Charge(bytes - bytes_);
+    if (bytes < bytes_) MemoryBudget::Release(bytes_ - bytes);
+    bytes_ = bytes;
+  }
+
+ private:
+  size_t bytes_ = 0;
+};
+
+}  // namespace nexus::cypher
