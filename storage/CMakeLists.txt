@@ -1,5 +1,5 @@
-foreach(folder base value page store index/label index/adjacency catalog keys graph wal txn maintenance
-        verify backup)
+foreach(folder base value page store schema catalog index/label index/adjacency index/btree
+        index/range keys graph wal txn maintenance verify backup)
   add_subdirectory(${folder})
 endforeach()
 

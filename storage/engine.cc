@@ -161,10 +161,10 @@ void Engine::Maintain(const Cancellation& cancellation) {
 
 void Engine::RewriteIfDue(const Cancellation& cancellation) {
   const auto damaged = [&](FileId id) { return commits.durable()->pages[id].file->damaged(); };
-  if (std::ranges::any_of(kDerivedFiles, damaged)) {
-    LogWarning("The adjacency index is damaged. Rebuilding it; writes wait meanwhile.");
+  if (const auto id = std::ranges::find_if(kDerivedFiles, damaged); id != kDerivedFiles.end()) {
+    LogWarning(fmt::format("{} is damaged. Rebuilding it; writes wait meanwhile.", FileName(*id)));
     RebuildIndexes(cancellation);
-    LogInfo("The adjacency index is rebuilt.");
+    LogInfo(fmt::format("{} is rebuilt.", FileName(*id)));
   }
   if (CompactionIsDue(*commits.durable(), options)) {
     LogInfo("Compacting the stores; writes wait meanwhile.");

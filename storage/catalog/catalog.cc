@@ -1,10 +1,12 @@
 #include "storage/catalog/catalog.h"
 
+#include <algorithm>
 #include <charconv>
 
 #include "storage/base/bytes.h"
 #include "storage/base/checksum.h"
 #include "storage/base/format_version.h"
+#include "storage/schema/codec.h"
 
 namespace nexus {
 namespace {
@@ -62,7 +64,39 @@ class TableReader {
   const std::string& source_;
 };
 
+template <typename Definition>
+void WriteDefinitions(const std::vector<Definition>& definitions, Table& table) {
+  for (const Definition& definition : definitions) {
+    Encoder out(table[BigEndian(definition.id)]);
+    EncodeDefinition(out, definition);
+  }
+}
+
+// A catalog may lack the table, and then has none.
+template <typename Definition>
+std::vector<Definition> ReadDefinitions(const Tables& tables, const std::string& name,
+                                        Definition (*decode)(Decoder&), const Catalog& catalog,
+                                        const std::string& source) {
+  std::vector<Definition> definitions;
+  if (!tables.contains(name)) return definitions;
+  for (const auto& [id, bytes] : tables.at(name)) {
+    Decoder in(bytes, source);
+    const Definition& definition = definitions.emplace_back(decode(in));
+    if (id != BigEndian(definition.id) || !HasNamesOf(catalog.names, definition.target)) {
+      in.Fail("an index or constraint has a wrong id");
+    }
+  }
+  return definitions;
+}
+
 }  // namespace
+
+bool HasNamesOf(const std::array<Dictionary, kNameKinds.size()>& names,
+                const SchemaTarget& target) {
+  const NameKind kind = target.entity == EntityKind::kNode ? NameKind::kLabel : NameKind::kType;
+  const auto exists = [&](KeyId key) { return Raw(key) < names[Raw(NameKind::kKey)].size(); };
+  return target.label_or_type < names[Raw(kind)].size() && std::ranges::all_of(target.keys, exists);
+}
 
 Tables ToTables(const Catalog& catalog) {
   Tables tables;
@@ -78,6 +112,8 @@ Tables ToTables(const Catalog& catalog) {
   Table& statistics = tables["statistics"];
   for (const auto& [name, number] : catalog.statistics) statistics[name] = Stored(number);
   tables["definitions"] = catalog.definitions;
+  WriteDefinitions(catalog.schema.indexes, tables["schema_indexes"]);
+  WriteDefinitions(catalog.schema.constraints, tables["schema_constraints"]);
   Table& indexes = tables["indexes"];
   for (const auto& [name, record] : catalog.indexes) {
     indexes[name].append(BytesOf(record.epoch)).append(BytesOf(record.checksum)) += record.state;
@@ -126,6 +162,9 @@ Catalog FromTables(const Tables& tables, const std::string& source) {
       if (id != BigEndian(catalog.names[Raw(kind)].Add(name))) in.Fail("its ids have a gap");
     }
   }
+  catalog.schema = {
+      ReadDefinitions(tables, "schema_indexes", DecodeIndex, catalog, source),
+      ReadDefinitions(tables, "schema_constraints", DecodeConstraint, catalog, source)};
   for (const auto& [name, bytes] : in["statistics"]) {
     catalog.statistics[name] = in.Parse<uint64_t>(bytes);
   }

@@ -9,6 +9,7 @@
 #include "storage/base/ids.h"
 #include "storage/catalog/dictionary.h"
 #include "storage/page/page.h"
+#include "storage/schema/schema.h"
 
 namespace nexus {
 
@@ -41,8 +42,12 @@ struct Catalog {
   std::array<Dictionary, kNameKinds.size()> names;
   Statistics statistics;
   Definitions definitions;
+  Schema schema;
   std::map<std::string, IndexRecord, std::less<>> indexes;  // By name within the data directory.
 };
+
+// Whether the target's label or type, and its keys, exist.
+bool HasNamesOf(const std::array<Dictionary, kNameKinds.size()>& names, const SchemaTarget& target);
 
 Tables ToTables(const Catalog& catalog);
 

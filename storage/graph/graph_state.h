@@ -5,6 +5,7 @@
 #include "storage/base/cow_vector.h"
 #include "storage/catalog/catalog.h"
 #include "storage/index/adjacency/layout.h"
+#include "storage/index/btree/forest.h"
 #include "storage/index/label/label_set.h"
 #include "storage/page/page_root.h"
 
@@ -22,8 +23,10 @@ struct GraphSummary {
   LabelIndex labels;
   CowVector<uint64_t> type_counts;
   std::shared_ptr<Definitions> definitions = std::make_shared<Definitions>();
+  std::shared_ptr<const Schema> schema = std::make_shared<Schema>();
   StoreSpace space;
   adjacency::FreeSpace adjacency_space;
+  btree::Forest range_trees;  // One for each index of the schema, with its id.
 };
 
 // The whole graph as of one commit, or a draft of the next. It never changes once it is shared.

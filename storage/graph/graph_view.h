@@ -46,6 +46,9 @@ class GraphView {
   // Small named texts that the layers above keep with the graph, such as the key spaces of imports.
   const Definitions& definitions() const { return *state_->definitions; }
 
+  // Never null. It is another object only after the schema has changed.
+  const std::shared_ptr<const Schema>& schema() const { return state_->schema; }
+
   bool Exists(NodeId node) const { return !Record(node).deleted(); }
   // Empty if there is no such node.
   std::optional<uint32_t> Version(NodeId node) const;

@@ -11,7 +11,8 @@ GraphWriter::GraphWriter(const GraphState& base, GraphState& draft, StringWriter
       draft_(draft),
       pages_(base.pages, draft.pages),
       properties_(pages_, strings, draft.space.dead_bytes),
-      adjacency_(pages_, draft.adjacency_space) {
+      adjacency_(pages_, draft.adjacency_space),
+      upkeep_(draft, pages_) {
   strings.Begin(base.pages);
   BeginCommit(Next(base.epoch));
 }
@@ -20,6 +21,7 @@ void GraphWriter::BeginCommit(Epoch epoch) {
   commit_epoch_ = epoch;
   first_new_node_ = SlotCount<NodeRecord>(draft_.pages);
   updated_nodes_.clear();
+  upkeep_.ForgetSuspects();
 }
 
 uint32_t GraphWriter::AddName(NameKind kind, std::string_view name) {
@@ -74,6 +76,7 @@ NodeId GraphWriter::CreateNode(std::span<const LabelId> labels,
   Update(node, record);
   for (const LabelId label : distinct) NodesWith(label).Add(node);
   adjacency_.Cover(node);
+  upkeep_.After({EntityKind::kNode, Raw(node)});
   ++draft_.node_count;
   return node;
 }
@@ -85,6 +88,7 @@ void GraphWriter::DeleteNode(NodeId node) {
                 "Node {} still has {} relationship{}. Delete it with detach, or delete {} first.",
                 node, degree, degree == 1 ? "" : "s", degree == 1 ? "that" : "those");
   }
+  upkeep_.Before({EntityKind::kNode, Raw(node)});
   for (const LabelId label : ReadLabels(draft_.pages, record)) NodesWith(label).Remove(node);
   properties_.CountAsDead(record.prop_ptr);
   draft_.space.dead_bytes += sizeof(record);
@@ -97,6 +101,8 @@ bool GraphWriter::SetLabel(NodeId node, LabelId label, bool present) {
   NodeRecord record = Require(node);
   std::vector<LabelId> labels = ReadLabels(draft_.pages, record);
   if (std::ranges::binary_search(labels, label) == present) return false;
+  const Touch touch{EntityKind::kNode, Raw(node), {}, label};
+  upkeep_.Before(touch);
   if (present) {
     RequireName(NameKind::kLabel, Raw(label));
     labels.push_back(label);
@@ -107,6 +113,7 @@ bool GraphWriter::SetLabel(NodeId node, LabelId label, bool present) {
   }
   WriteLabels(properties_, record, labels);
   Update(node, record);
+  upkeep_.After(touch);
   return true;
 }
 
@@ -138,6 +145,7 @@ RelId GraphWriter::AppendRelationship(TypeId type, NodeId start, uint64_t& start
               .next_dst_ptr = end_head,
               .prop_ptr = properties_.Prepend(kNoPointer, properties)});
   start_head = end_head = PointerTo(id);
+  upkeep_.After({EntityKind::kRelationship, Raw(id)});
   ++draft_.type_counts.Mutable(Raw(type));
   ++draft_.relationship_count;
   return id;
@@ -145,6 +153,7 @@ RelId GraphWriter::AppendRelationship(TypeId type, NodeId start, uint64_t& start
 
 void GraphWriter::DeleteRelationship(RelId relationship) {
   RelRecord record = Require(relationship);
+  upkeep_.Before({EntityKind::kRelationship, Raw(relationship)});
   adjacency::ForEachEnd(
       {relationship, record.type_id, record.src_id, record.dst_id},
       [&](NodeId node, const adjacency::Entry& entry) { adjacency_.Remove(node, entry); });
@@ -158,14 +167,20 @@ void GraphWriter::DeleteRelationship(RelId relationship) {
 
 void GraphWriter::SetProperty(NodeId node, KeyId key, const Value* value) {
   NodeRecord record = Require(node);
+  const Touch touch{EntityKind::kNode, Raw(node), key};
+  upkeep_.Before(touch);
   record.prop_ptr = SetInChain(record.prop_ptr, key, value);
   Update(node, record);
+  upkeep_.After(touch);
 }
 
 void GraphWriter::SetProperty(RelId relationship, KeyId key, const Value* value) {
   RelRecord record = Require(relationship);
+  const Touch touch{EntityKind::kRelationship, Raw(relationship), key};
+  upkeep_.Before(touch);
   record.prop_ptr = SetInChain(record.prop_ptr, key, value);
   Update(relationship, record);
+  upkeep_.After(touch);
 }
 
 NodeRecord GraphWriter::Require(NodeId node) const {

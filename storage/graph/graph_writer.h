@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "storage/graph/graph_view.h"
+#include "storage/graph/schema_editor.h"
 #include "storage/index/adjacency/writer.h"
 #include "storage/store/property_store.h"
 
@@ -12,7 +13,8 @@ namespace nexus {
 // loads and WAL replay all write through it.
 //
 // It throws kNotFound, kInvalidArgument and kNodeHasRelationships before it changes anything. After
-// any other error the draft can only be dropped. Limits on values are for the caller to check.
+// any other error the draft can only be dropped. Limits on values, and constraints, are for the
+// caller to check.
 class GraphWriter : public GraphView {
  public:
   // `draft` follows `base`. Changes belong to the commit after the base's, until BeginCommit.
@@ -24,13 +26,18 @@ class GraphWriter : public GraphView {
 
   PageWriter& pages() { return pages_; }
   adjacency::Writer& adjacency() { return adjacency_; }
+  SchemaUpkeep& upkeep() { return upkeep_; }
+  SchemaEditor schema_editor() { return {draft_, upkeep_}; }
 
   // The name must be new. Returns its id.
   uint32_t AddName(NameKind kind, std::string_view name);
   void SetDefinition(std::string_view name, std::optional<std::string_view> text);
 
-  // New records take free slots, the lowest first, until this is called.
-  void StopReusingSlots() { reuses_slots_ = false; }
+  // New records take free slots, the lowest first, and indexes free pages, until this is called.
+  void StopReusingSlots() {
+    reuses_slots_ = false;
+    upkeep_.trees().StopReusingPages();
+  }
 
   // Replay gives the id, whose slot must be free or just past the end.
   NodeId CreateNode(std::span<const LabelId> labels, std::span<const Property> properties,
@@ -71,6 +78,7 @@ class GraphWriter : public GraphView {
   PageWriter pages_;
   PropertyWriter properties_;
   adjacency::Writer adjacency_;
+  SchemaUpkeep upkeep_;
   Epoch commit_epoch_{};
   bool reuses_slots_ = true;
   // A node's version rises once in a commit, and not in the one that makes it.

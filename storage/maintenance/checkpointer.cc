@@ -1,10 +1,10 @@
 #include "storage/maintenance/checkpointer.h"
 
 #include "storage/base/log.h"
-#include "storage/maintenance/adjacency_files.h"
 #include "storage/maintenance/checkpoint_file.h"
 #include "storage/maintenance/label_files.h"
 #include "storage/maintenance/new_files.h"
+#include "storage/maintenance/paged_indexes.h"
 #include "storage/maintenance/saved_state.h"
 #include "storage/wal/segments.h"
 
@@ -21,7 +21,7 @@ class Plan {
     label_files_ = ChangedLabelFiles(state, saved.labels, catalog_);
     for (const FileId id : kAllFiles) {
       files_.push_back({id, state.pages[id], state.pages.DirtyPages(id, saved.sequence)});
-      if (IsDerived(id)) files_.back().stamp = StampAdjacencyFile(state, id, catalog_);
+      if (IsDerived(id)) files_.back().stamp = StampIndexFile(state, id, catalog_);
     }
     tables_ = ToTables(catalog_);
   }

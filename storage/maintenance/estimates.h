@@ -13,6 +13,7 @@ struct LabelEstimates {
   struct Degree {
     double outgoing = 0;
     double incoming = 0;
+    double both = 0;  // A self-loop counts once.
   };
   struct Values {
     double share = 0;  // Of the nodes that have the key.
@@ -22,6 +23,9 @@ struct LabelEstimates {
   std::map<TypeId, Degree> average_degrees;
   std::map<KeyId, Values> values;
 };
+
+// Reads up to 1,024 nodes.
+LabelEstimates SampleLabel(const GraphState& state, LabelId label);
 
 // The catalog's estimates for a planner, which cannot wait for a checkpoint: a label is sampled
 // when first asked for, and again once it or the graph has changed by a tenth. Usable from any

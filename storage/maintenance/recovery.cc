@@ -2,11 +2,11 @@
 
 #include "storage/base/log.h"
 #include "storage/catalog/catalog_file.h"
-#include "storage/maintenance/adjacency_files.h"
 #include "storage/maintenance/checkpoint_file.h"
 #include "storage/maintenance/creation.h"
 #include "storage/maintenance/label_files.h"
 #include "storage/maintenance/new_files.h"
+#include "storage/maintenance/paged_indexes.h"
 #include "storage/maintenance/saved_state.h"
 #include "storage/wal/change.h"
 #include "storage/wal/segments.h"
@@ -110,7 +110,7 @@ LogEnd ReplayLogs(const DataDirectory& directory, const DatabaseId& database_id,
   return replay(std::string(kLogFile));
 }
 
-// Steps 4 and 5. Returns false if they must be done again, as the adjacency index proved damaged.
+// Steps 4 and 5. Returns false if they must be done again, as a paged index proved damaged.
 bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>& pager,
                    RecoveredDatabase& database) {
   Catalog& catalog = database.saved.catalog;
@@ -118,18 +118,18 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
   const std::shared_ptr<GraphState> stored = OpenStores(directory, catalog, open, pager);
   const bool labels_rebuilt = LoadLabels(directory, catalog, *stored);
   database.saved.labels = stored->labels;
-  const std::optional<std::string> adjacency_fault =
-      OpenAdjacencyFiles(directory, catalog, open, *stored);
+  const std::optional<std::string> index_fault =
+      OpenPagedIndexes(directory, catalog, open, *stored);
 
   const auto draft = std::make_shared<GraphState>(GraphState::Following{*stored});
   StringWriter strings;
   GraphWriter graph(*stored, *draft, strings);
-  if (adjacency_fault) {
+  if (index_fault) {
     if (stored->epoch > Epoch{0} && !catalog.indexes.empty()) {
-      LogWarning(fmt::format("{}. Rebuilding the adjacency index.", *adjacency_fault));
+      LogWarning(fmt::format("{}. Rebuilding the adjacency and range indexes.", *index_fault));
     }
     for (const FileId id : kDerivedFiles) graph.pages().Recreate(directory, id, FileName(id));
-    RebuildAdjacency(directory, *draft, graph, [] {});
+    RebuildPagedIndexes(directory, *draft, graph, [] {});
   }
 
   LogEnd end;
@@ -137,7 +137,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
     end = ReplayLogs(directory, catalog.database_id, *draft, graph);
   } catch (const Error& error) {
     const auto damaged = [&](FileId id) { return draft->pages[id].file->damaged(); };
-    if (adjacency_fault || std::ranges::none_of(kDerivedFiles, damaged)) throw;
+    if (index_fault || std::ranges::none_of(kDerivedFiles, damaged)) throw;
     LogWarning(error.what());
     for (const FileId id : kDerivedFiles) directory.Remove(FileName(id));
     return false;
@@ -147,7 +147,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
   if (draft->epoch > stored->epoch) {
     LogInfo(fmt::format("Replayed commits {} to {}.", Next(stored->epoch), draft->epoch));
   }
-  if (draft->epoch > stored->epoch || adjacency_fault || labels_rebuilt) {
+  if (draft->epoch > stored->epoch || index_fault || labels_rebuilt) {
     draft->pages.Freeze();
     database.state = draft;
   } else {

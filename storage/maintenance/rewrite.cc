@@ -1,8 +1,8 @@
 #include "storage/maintenance/rewrite.h"
 
-#include "storage/maintenance/adjacency_files.h"
 #include "storage/maintenance/label_files.h"
 #include "storage/maintenance/new_files.h"
+#include "storage/maintenance/paged_indexes.h"
 
 namespace nexus {
 namespace {
@@ -16,9 +16,9 @@ void BeginGeneration(Draft& draft, std::span<const FileId> files) {
   }
 }
 
-void BuildAdjacency(Draft& draft, const Cancellation& cancellation) {
-  RebuildAdjacency(draft.seat().directory, draft.state(), draft.graph(),
-                   [&] { cancellation.Check(); });
+void BuildPagedIndexes(Draft& draft, const Cancellation& cancellation) {
+  RebuildPagedIndexes(draft.seat().directory, draft.state(), draft.graph(),
+                      [&] { cancellation.Check(); });
 }
 
 class Compaction {
@@ -126,14 +126,14 @@ void CompactStores(Draft& draft, DeadTail tail, const Cancellation& cancellation
   BeginGeneration(draft, kAllFiles);
   draft.seat().strings = {};  // What it remembers is in the old file.
   Compaction(draft, tail, cancellation).Run();
-  BuildAdjacency(draft, cancellation);
+  BuildPagedIndexes(draft, cancellation);
 }
 
 void RewriteIndexes(Draft& draft, const Cancellation& cancellation) {
   BeginGeneration(draft, kDerivedFiles);
   Recount(draft.state(), cancellation);
   RebuildLabels(draft.state(), [](LabelId) { return true; });
-  BuildAdjacency(draft, cancellation);
+  BuildPagedIndexes(draft, cancellation);
 }
 
 }  // namespace nexus

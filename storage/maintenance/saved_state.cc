@@ -9,6 +9,7 @@ void DescribeState(const GraphState& state, Catalog& catalog) {
   catalog.epoch = state.epoch;
   catalog.names = state.names;
   catalog.definitions = *state.definitions;
+  catalog.schema = *state.schema;
   catalog.space = state.space;
   UpdateStatistics(state, catalog.statistics);
   for (const FileId store : kStoreFiles) {
@@ -30,6 +31,7 @@ std::shared_ptr<GraphState> OpenStores(const DataDirectory& directory, const Cat
   state->names = catalog.names;
   state->space = catalog.space;
   *state->definitions = catalog.definitions;
+  state->schema = std::make_shared<Schema>(catalog.schema);
   RestoreCounts(catalog.statistics, *state);
   return state;
 }

@@ -19,7 +19,8 @@ std::string_view FileName(FileId file) {
                                                                "props.store",
                                                                "strings.store",
                                                                "indexes/adjacency.directory",
-                                                               "indexes/adjacency.blocks"};
+                                                               "indexes/adjacency.blocks",
+                                                               "indexes/range.trees"};
   return kNames[Raw(file)];
 }
 

@@ -39,15 +39,18 @@ enum class FileId : uint8_t {
   kStrings = 3,
   kAdjacencyDirectory = 4,
   kAdjacencyBlocks = 5,
+  kRangeTrees = 6,
 };
 
 inline constexpr std::array kStoreFiles = {FileId::kNodes, FileId::kRelationships,
                                            FileId::kProperties, FileId::kStrings};
 // These can be rebuilt from the stores. Page 0 of each is a stamp, which only checkpoints write.
-inline constexpr std::array kDerivedFiles = {FileId::kAdjacencyDirectory, FileId::kAdjacencyBlocks};
+inline constexpr std::array kDerivedFiles = {FileId::kAdjacencyDirectory, FileId::kAdjacencyBlocks,
+                                             FileId::kRangeTrees};
 inline constexpr std::array kAllFiles = {
-    FileId::kNodes,   FileId::kRelationships,      FileId::kProperties,
-    FileId::kStrings, FileId::kAdjacencyDirectory, FileId::kAdjacencyBlocks};
+    FileId::kNodes,     FileId::kRelationships,      FileId::kProperties,
+    FileId::kStrings,   FileId::kAdjacencyDirectory, FileId::kAdjacencyBlocks,
+    FileId::kRangeTrees};
 inline constexpr size_t kFileCount = kAllFiles.size();
 
 constexpr bool IsDerived(FileId file) { return file > FileId::kStrings; }

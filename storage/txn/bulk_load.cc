@@ -8,9 +8,16 @@ namespace nexus {
 
 class BulkLoad::Impl : public Draft {
  public:
-  using Draft::Draft;
+  Impl(WriterSeat& writer_seat, TurnLock::Turn turn) : Draft(writer_seat, std::move(turn)) {
+    graph().upkeep().StartBatching();
+  }
 
-  // Call it within Run, after each row.
+  // Call these within Run.
+  void EndRow() {
+    graph().upkeep().FlushIfFull([&] { KeepMemoryBounded(); });
+    KeepMemoryBounded();
+  }
+
   void KeepMemoryBounded() {
     graph().pages().Spill();
     // Pages with reused slots cannot be spilled.
@@ -50,7 +57,7 @@ NodeId BulkLoad::CreateNode(std::span<const LabelId> labels, std::span<const Pro
   impl_->CheckValues(properties);
   return impl_->Run([&] {
     const NodeId node = impl_->graph().CreateNode(labels, properties);
-    impl_->KeepMemoryBounded();
+    impl_->EndRow();
     return node;
   });
 }
@@ -62,7 +69,7 @@ RelId BulkLoad::CreateRelationship(TypeId type, NodeId start, NodeId end,
     const RelId id = impl_->graph().AppendRelationship(type, start, impl_->heads[start], end,
                                                        impl_->heads[end], properties);
     impl_->adjacency.Add({id, type, start, end});
-    impl_->KeepMemoryBounded();
+    impl_->EndRow();
     return id;
   });
 }
@@ -83,6 +90,8 @@ Epoch BulkLoad::Commit(const Cancellation& cancellation) {
     load->KeepMemoryBounded();
   };
   load->Run([&] {
+    load->graph().upkeep().Flush(check);
+    load->graph().upkeep().CheckConstraints();
     load->heads.WriteBack(check);
     load->adjacency.Finish(check);
     check();

@@ -7,7 +7,9 @@ Draft::Draft(WriterSeat& seat, TurnLock::Turn turn)
       turn_(std::move(turn)),
       base_(seat.head),
       state_(std::make_shared<GraphState>(GraphState::Following{*base_})),
-      graph_(*base_, *state_, seat.strings) {}
+      graph_(*base_, *state_, seat.strings) {
+  graph_.upkeep().LimitBatches(seat.limits.max_transaction_bytes / 4);
+}
 
 void Draft::CheckValues(std::span<const Property> properties) const {
   for (const Property& property : properties) CheckValue(property.key, property.value);
@@ -28,7 +30,8 @@ void Draft::CheckDefinition(std::string_view name, std::string_view text) const 
 }
 
 void Draft::CheckMemory(uint64_t other_bytes) {
-  if (graph_.pages().memory_bytes() + other_bytes > seat_.limits.max_transaction_bytes) {
+  const uint64_t own_bytes = graph_.pages().memory_bytes() + graph_.upkeep().memory_bytes();
+  if (own_bytes + other_bytes > seat_.limits.max_transaction_bytes) {
     throw Error(ErrorCode::kLimitExceeded,
                 "The transaction needs more memory than max_transaction_bytes ({}), and is rolled "
                 "back. Split it, or raise the limit.",
@@ -78,7 +81,8 @@ void Draft::NoteFailure() {
   const Error error = CurrentError();
   const bool changed_nothing = error.code() == ErrorCode::kNotFound ||
                                error.code() == ErrorCode::kInvalidArgument ||
-                               error.code() == ErrorCode::kNodeHasRelationships;
+                               error.code() == ErrorCode::kNodeHasRelationships ||
+                               error.code() == ErrorCode::kSchemaConflict;
   if (!changed_nothing) failure_ = error;
 }
 

@@ -1,5 +1,6 @@
 #include "storage/txn/write_transaction.h"
 
+#include "storage/schema/lookup.h"
 #include "storage/txn/draft.h"
 #include "storage/value/codec.h"
 #include "storage/wal/change.h"
@@ -50,9 +51,23 @@ class WriteTransaction::Impl : public Draft {
     });
   }
 
+  template <typename Logged, typename Definition>
+  void Create(Definition definition, const Cancellation& cancellation) {
+    CheckName("name of an index or constraint", definition.name, seat().limits);
+    Run([&] {
+      definition.id = NextId(*graph().schema());
+      graph().schema_editor().Create(definition, [&] {
+        cancellation.Check();
+        CheckMemory(changes_.size());
+      });
+      Log(Logged{true, definition});
+    });
+  }
+
   // Returns the epoch to wait for.
   Epoch Submit() {
-    return changes_.empty() ? Run([&] { return base()->epoch; }) : CommitToLog(changes_);
+    Run([&] { graph().upkeep().CheckConstraints(); });
+    return changes_.empty() ? base()->epoch : CommitToLog(changes_);
   }
 
  private:
@@ -150,9 +165,42 @@ void WriteTransaction::SetDefinition(std::string_view name, std::optional<std::s
   });
 }
 
+void WriteTransaction::CreateIndex(std::string_view name, const SchemaTarget& target,
+                                   const Cancellation& cancellation) {
+  impl_->Create<IndexChange>(IndexDefinition{.name = std::string(name), .target = target},
+                             cancellation);
+}
+
+void WriteTransaction::CreateConstraint(ConstraintDefinition constraint,
+                                        const Cancellation& cancellation) {
+  impl_->Create<ConstraintChange>(std::move(constraint), cancellation);
+}
+
+void WriteTransaction::DropIndex(std::string_view name) {
+  impl_->Run(
+      [&] { impl_->Log(IndexChange{false, impl_->graph().schema_editor().DropIndex(name)}); });
+}
+
+void WriteTransaction::DropConstraint(std::string_view name) {
+  impl_->Run([&] {
+    impl_->Log(ConstraintChange{false, impl_->graph().schema_editor().DropConstraint(name)});
+  });
+}
+
+void WriteTransaction::CheckUniqueness() {
+  impl_->Run([&] { impl_->graph().upkeep().CheckUniqueness(); });
+}
+
 Epoch WriteTransaction::Commit() {
   GroupCommit& commits = impl_->seat().commits;
-  const Epoch epoch = std::exchange(impl_, nullptr)->Submit();
+  Epoch epoch = impl_->base()->epoch;
+  try {
+    epoch = std::exchange(impl_, nullptr)->Submit();
+  } catch (const Error& error) {
+    // The refusal tells of the commit that this one started from.
+    if (error.code() == ErrorCode::kConstraintViolation) commits.Await(epoch);
+    throw;
+  }
   commits.Await(epoch);
   return epoch;
 }

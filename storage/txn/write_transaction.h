@@ -5,6 +5,7 @@
 #include <span>
 #include <string_view>
 
+#include "storage/base/cancellation.h"
 #include "storage/base/turn_lock.h"
 #include "storage/graph/graph_view.h"
 #include "storage/txn/durable_callback.h"
@@ -17,9 +18,9 @@ struct WriterSeat;
 // move between threads. Destroying it rolls back. After a commit, failed or not, it may only be
 // destroyed.
 //
-// A write that throws for its arguments (kNotFound, kInvalidArgument, kNodeHasRelationships, a
-// value past a limit) has changed nothing. After any other error, further writes and Commit throw
-// it again.
+// A write that throws for its arguments (kNotFound, kInvalidArgument, kNodeHasRelationships,
+// kSchemaConflict, a value past a limit) has changed nothing. After any other error, further writes
+// and Commit throw it again.
 //
 // It may start from a commit that is not durable yet. Before telling a client anything that it has
 // read, a failure included, wait with Database::WhenDurable(epoch()); Commit does that itself.
@@ -55,6 +56,20 @@ class WriteTransaction : public GraphView {
 
   // No text removes the definition.
   void SetDefinition(std::string_view name, std::optional<std::string_view> text);
+
+  // Each Create reads all that its target covers. A constraint that the graph does not keep throws
+  // kConstraintViolation. A uniqueness or key constraint brings an index of its own name.
+  void CreateIndex(std::string_view name, const SchemaTarget& target,
+                   const Cancellation& cancellation = Cancellation::Never());
+  // The definition's id is ignored.
+  void CreateConstraint(ConstraintDefinition constraint,
+                        const Cancellation& cancellation = Cancellation::Never());
+  void DropIndex(std::string_view name);
+  void DropConstraint(std::string_view name);
+
+  // Writes may break constraints for a while. A commit checks them all, and throws
+  // kConstraintViolation; this checks uniqueness sooner, for what was written since the last call.
+  void CheckUniqueness();
 
   // Returns the commit's epoch once it is durable; with no changes, the epoch that it started from.
   // If no sync is under way, the calling thread does it, which saves a wake-up.

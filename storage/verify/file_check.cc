@@ -52,13 +52,13 @@ void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
                             const Cancellation& cancellation, VerifyReport& report) {
   report.epoch = state.epoch;
   bool stores_are_good = true;
-  bool adjacency_is_good = true;
+  bool indexes_are_good = true;
   for (const FileId id : kAllFiles) {
     const FileTable& table = state.pages[id];
-    (IsDerived(id) ? adjacency_is_good : stores_are_good) &=
+    (IsDerived(id) ? indexes_are_good : stores_are_good) &=
         table.file && CheckPages(table, at_rest, cancellation, report);
   }
-  if (stores_are_good) CheckStructure(state, adjacency_is_good, cancellation, report);
+  if (stores_are_good) CheckStructure(state, indexes_are_good, cancellation, report);
 }
 
 void CheckLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher, Remedy unsaved_remedy,

@@ -5,6 +5,7 @@
 #include "storage/maintenance/label_files.h"
 #include "storage/store/records.h"
 #include "storage/verify/property_check.h"
+#include "storage/verify/range_check.h"
 
 namespace nexus {
 namespace {
@@ -23,7 +24,7 @@ class StructureCheck {
         label_sums_(state.Names(NameKind::kLabel).size()),
         type_counts_(state.Names(NameKind::kType).size()) {}
 
-  void Run(bool with_adjacency) {
+  void Run(bool with_paged_indexes) {
     const uint64_t earlier_findings = report_.finding_count;
     ForEachSlot<NodeRecord>([&](uint64_t slot) { CheckNode(slot); });
     ForEachSlot<RelRecord>([&](uint64_t slot) { CheckRelationship(slot); });
@@ -37,7 +38,10 @@ class StructureCheck {
     if (report_.finding_count > earlier_findings) return;
     CheckCounts();
     CheckLabels();
-    if (with_adjacency) report_.Try(Remedy::kRebuildIndexes, [&] { CheckAdjacency(); });
+    if (!with_paged_indexes) return;
+    report_.Try(Remedy::kRebuildIndexes, [&] { CheckAdjacency(); });
+    report_.Try(Remedy::kRebuildIndexes,
+                [&] { CheckRangeIndexes(state_, cancellation_, report_); });
   }
 
  private:
@@ -250,9 +254,9 @@ class StructureCheck {
 
 }  // namespace
 
-void CheckStructure(const GraphState& state, bool with_adjacency, const Cancellation& cancellation,
-                    VerifyReport& report) {
-  StructureCheck(state, cancellation, report).Run(with_adjacency);
+void CheckStructure(const GraphState& state, bool with_paged_indexes,
+                    const Cancellation& cancellation, VerifyReport& report) {
+  StructureCheck(state, cancellation, report).Run(with_paged_indexes);
 }
 
 }  // namespace nexus

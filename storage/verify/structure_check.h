@@ -13,8 +13,9 @@
 
 namespace nexus {
 
-// A label that has no set is not compared, and nor is the adjacency index without `with_adjacency`.
-void CheckStructure(const GraphState& state, bool with_adjacency, const Cancellation& cancellation,
-                    VerifyReport& report);
+// A label that has no set is not compared, and nor are the adjacency and range indexes without
+// `with_paged_indexes`.
+void CheckStructure(const GraphState& state, bool with_paged_indexes,
+                    const Cancellation& cancellation, VerifyReport& report);
 
 }  // namespace nexus

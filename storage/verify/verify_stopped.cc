@@ -1,7 +1,7 @@
 #include "storage/catalog/catalog_file.h"
-#include "storage/maintenance/adjacency_files.h"
 #include "storage/maintenance/checkpoint_file.h"
 #include "storage/maintenance/new_files.h"
+#include "storage/maintenance/paged_indexes.h"
 #include "storage/maintenance/saved_state.h"
 #include "storage/maintenance/stopped_database.h"
 #include "storage/verify/file_check.h"
@@ -98,7 +98,7 @@ class StoppedCheck {
       VerifyReport expected;
       VerifyReport& indexes = catalog_.epoch > committed_.epoch ? expected : report_;
       state->labels = CheckLabelFiles(directory_, catalog_, indexes);
-      if (const auto fault = OpenAdjacencyFiles(directory_, catalog_, open, *state)) {
+      if (const auto fault = OpenPagedIndexes(directory_, catalog_, open, *state)) {
         indexes.Add(*fault + '.', Remedy::kRebuildIndexes);
       }
     }

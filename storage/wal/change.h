@@ -10,6 +10,7 @@
 
 #include "storage/base/bytes.h"
 #include "storage/catalog/dictionary.h"
+#include "storage/schema/schema.h"
 #include "storage/value/entities.h"
 
 namespace nexus {
@@ -67,8 +68,20 @@ struct RelationshipPropertyChange {
   PropertyChange property;
 };
 
-using Change = std::variant<NameAdded, DefinitionSet, NodeChange, RelationshipChange, LabelChange,
-                            NodePropertyChange, RelationshipPropertyChange>;
+// Created, or dropped. A constraint's index comes and goes with it.
+struct IndexChange {
+  bool created;
+  const IndexDefinition& index;
+};
+
+struct ConstraintChange {
+  bool created;
+  const ConstraintDefinition& constraint;
+};
+
+using Change =
+    std::variant<NameAdded, DefinitionSet, NodeChange, RelationshipChange, LabelChange,
+                 NodePropertyChange, RelationshipPropertyChange, IndexChange, ConstraintChange>;
 
 void EncodeChange(Encoder& out, const Change& change);
 

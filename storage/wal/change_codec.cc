@@ -1,3 +1,4 @@
+#include "storage/schema/codec.h"
 #include "storage/value/codec.h"
 #include "storage/wal/change.h"
 
@@ -15,6 +16,10 @@ enum class Tag : uint8_t {
   kLabelRemoved = 8,
   kNodePropertySet = 9,
   kRelationshipPropertySet = 10,
+  kIndexCreated = 11,
+  kIndexDropped = 12,
+  kConstraintCreated = 13,
+  kConstraintDropped = 14,
 };
 
 class FieldWriter {
@@ -37,6 +42,8 @@ class FieldWriter {
   void Put(uint32_t number) { out_.Varint(number); }
   void Put(std::string_view text) { out_.Text(text); }
   void Put(const Value& value) { EncodeValue(out_, value); }
+  void Put(const IndexDefinition& index) { EncodeDefinition(out_, index); }
+  void Put(const ConstraintDefinition& constraint) { EncodeDefinition(out_, constraint); }
 
   template <typename Optional>
     requires requires(Optional optional) { *optional; }
@@ -97,6 +104,13 @@ class ChangeReader {
         return NodePropertyChange{Get<NodeId>(), Labels(), BeforeAndAfter()};
       case Tag::kRelationshipPropertySet:
         return RelationshipPropertyChange{Link(), BeforeAndAfter()};
+      case Tag::kIndexCreated:
+      case Tag::kIndexDropped:
+        return IndexChange{tag == Tag::kIndexCreated, index_ = DecodeIndex(in_)};
+      case Tag::kConstraintCreated:
+      case Tag::kConstraintDropped:
+        return ConstraintChange{tag == Tag::kConstraintCreated,
+                                constraint_ = DecodeConstraint(in_)};
     }
     in_.Fail("a change has an unknown kind");
   }
@@ -140,6 +154,8 @@ class ChangeReader {
   std::vector<Property> properties_;
   Value before_;
   Value after_;
+  IndexDefinition index_;
+  ConstraintDefinition constraint_;
 };
 
 }  // namespace
@@ -165,6 +181,12 @@ void EncodeChange(Encoder& out, const Change& change) {
                  },
                  [&](const RelationshipPropertyChange& c) {
                    put(Tag::kRelationshipPropertySet, c.relationship, c.property);
+                 },
+                 [&](const IndexChange& c) {
+                   put(c.created ? Tag::kIndexCreated : Tag::kIndexDropped, c.index);
+                 },
+                 [&](const ConstraintChange& c) {
+                   put(c.created ? Tag::kConstraintCreated : Tag::kConstraintDropped, c.constraint);
                  },
              },
              change);

@@ -48,6 +48,14 @@ void Replay(const Change& change, GraphWriter& graph) {
                  [&](const RelationshipPropertyChange& c) {
                    graph.SetProperty(c.relationship.id, c.property.key, c.property.after);
                  },
+                 [&](const IndexChange& c) {
+                   if (c.created) return graph.schema_editor().Create(c.index, [] {});
+                   graph.schema_editor().DropIndex(c.index.name);
+                 },
+                 [&](const ConstraintChange& c) {
+                   if (c.created) return graph.schema_editor().Create(c.constraint, [] {});
+                   graph.schema_editor().DropConstraint(c.constraint.name);
+                 },
              },
              change);
 }

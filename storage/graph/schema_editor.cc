@@ -1,0 +1,99 @@
+#include "storage/graph/schema_editor.h"
+
+#include "storage/graph/constraint_check.h"
+#include "storage/schema/lookup.h"
+
+namespace nexus {
+
+void SchemaEditor::Create(const IndexDefinition& index, SchemaUpkeep::Check check) {
+  RequireValid(index);
+  AddIndex(index, check);
+}
+
+void SchemaEditor::Create(const ConstraintDefinition& constraint, SchemaUpkeep::Check check) {
+  if (!HasIndex(constraint.kind) && constraint.target.keys.size() > 1) {
+    throw Error(ErrorCode::kInvalidArgument,
+                "An existence or type constraint is on one property. Create one for each.");
+  }
+  if ((constraint.kind == ConstraintKind::kType) != (constraint.allowed.values != 0)) {
+    throw Error(ErrorCode::kInvalidArgument, "A type constraint, and no other, lists types.");
+  }
+  RequireValid(constraint);
+  if (constraint.kind != ConstraintKind::kUnique) {
+    const auto require = [&](uint64_t id) { RequireProperties(draft_, constraint, id); };
+    range::ForEachIn(draft_, constraint.target, require, check);
+  }
+  if (HasIndex(constraint.kind)) {
+    AddIndex({constraint.id + 1, constraint.name, IndexKind::kRange, constraint.target, true},
+             check);
+  }
+  Edit().constraints.push_back(constraint);
+}
+
+IndexDefinition SchemaEditor::DropIndex(std::string_view name) {
+  const IndexDefinition* found = FindNamed(draft_.schema->indexes, name);
+  if (found == nullptr) {
+    throw Error(ErrorCode::kNotFound, "There is no index called {}.", Quoted(name));
+  }
+  if (found->is_unique) {
+    throw Error(ErrorCode::kSchemaConflict,
+                "The index {} belongs to the constraint of that name. Drop the constraint instead.",
+                Quoted(name));
+  }
+  IndexDefinition index = *found;
+  RemoveIndex(index.id);
+  return index;
+}
+
+ConstraintDefinition SchemaEditor::DropConstraint(std::string_view name) {
+  const ConstraintDefinition* found = FindNamed(draft_.schema->constraints, name);
+  if (found == nullptr) {
+    throw Error(ErrorCode::kNotFound, "There is no constraint called {}.", Quoted(name));
+  }
+  ConstraintDefinition constraint = *found;
+  if (const IndexDefinition* index = FindNamed(draft_.schema->indexes, name))
+    RemoveIndex(index->id);
+  std::erase_if(Edit().constraints, [&](const auto& other) { return other.id == constraint.id; });
+  return constraint;
+}
+
+template <typename Definition>
+void SchemaEditor::RequireValid(const Definition& definition) const {
+  const SchemaTarget& target = definition.target;
+  if (target.keys.empty()) {
+    throw Error(ErrorCode::kInvalidArgument, "An index or constraint needs a property.");
+  }
+  if (!HasNamesOf(draft_.names, target)) {
+    throw Error(ErrorCode::kInvalidArgument, "{} names a label, type or key that does not exist.",
+                Quoted(definition.name));
+  }
+  std::vector<KeyId> keys = target.keys;
+  std::ranges::sort(keys);
+  if (const auto repeated = std::ranges::adjacent_find(keys); repeated != keys.end()) {
+    throw Error(ErrorCode::kInvalidArgument, "The property {} is given twice.",
+                Quoted(draft_.Names(NameKind::kKey).Name(Raw(*repeated))));
+  }
+  if (definition.id != NextId(*draft_.schema)) {
+    throw Error(ErrorCode::kInvalidArgument, "{} cannot get the id {}.", Quoted(definition.name),
+                definition.id);
+  }
+  RequireNoConflict(*draft_.schema, definition);
+}
+
+void SchemaEditor::AddIndex(const IndexDefinition& index, SchemaUpkeep::Check check) {
+  upkeep_.Build(index, true, check);
+  Edit().indexes.push_back(index);
+}
+
+void SchemaEditor::RemoveIndex(uint32_t id) {
+  upkeep_.trees().RemoveTree(id);
+  std::erase_if(Edit().indexes, [&](const auto& other) { return other.id == id; });
+}
+
+Schema& SchemaEditor::Edit() {
+  const auto copy = std::make_shared<Schema>(*draft_.schema);
+  draft_.schema = copy;
+  return *copy;
+}
+
+}  // namespace nexus

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "storage/graph/schema_upkeep.h"
+
+namespace nexus {
+
+// Adds and drops a draft's indexes and constraints. It throws kInvalidArgument, kNotFound and
+// kSchemaConflict before it changes anything.
+class SchemaEditor {
+ public:
+  SchemaEditor(GraphState& draft, SchemaUpkeep& upkeep) : draft_(draft), upkeep_(upkeep) {}
+
+  // The id must be the schema's next. A constraint's index gets the one after.
+  void Create(const IndexDefinition& index, SchemaUpkeep::Check check);
+  // Throws kConstraintViolation if the graph does not keep it.
+  void Create(const ConstraintDefinition& constraint, SchemaUpkeep::Check check);
+
+  // Each returns what it has dropped.
+  IndexDefinition DropIndex(std::string_view name);
+  ConstraintDefinition DropConstraint(std::string_view name);
+
+ private:
+  template <typename Definition>
+  void RequireValid(const Definition& definition) const;
+  void AddIndex(const IndexDefinition& index, SchemaUpkeep::Check check);
+  void RemoveIndex(uint32_t id);
+  // Gives the draft a new copy of its schema.
+  Schema& Edit();
+
+  GraphState& draft_;
+  SchemaUpkeep& upkeep_;
+};
+
+}  // namespace nexus

@@ -1,0 +1,1 @@
+nexus_library(nexus_storage_btree DEPENDS nexus_storage_page)

@@ -1,0 +1,1 @@
+nexus_library(nexus_storage_schema DEPENDS nexus_storage_base)

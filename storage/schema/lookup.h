@@ -1,0 +1,33 @@
+// Finding definitions, and telling whether a new one clashes with them.
+#pragma once
+
+#include <algorithm>
+#include <string_view>
+
+#include "storage/schema/schema.h"
+
+namespace nexus {
+
+// Each returns null if there is none.
+template <typename Definition>
+const Definition* FindNamed(const std::vector<Definition>& definitions, std::string_view name) {
+  const auto found = std::ranges::find(definitions, name, &Definition::name);
+  return found == definitions.end() ? nullptr : &*found;
+}
+const IndexDefinition* FindIndexOn(const Schema& schema, const SchemaTarget& target);
+// One that demands the same, whatever its name.
+const ConstraintDefinition* FindEquivalent(const Schema& schema,
+                                           const ConstraintDefinition& wanted);
+
+constexpr bool HasIndex(ConstraintKind kind) {
+  return kind == ConstraintKind::kUnique || kind == ConstraintKind::kKey;
+}
+
+// Greater than the id of any index or constraint.
+uint32_t NextId(const Schema& schema);
+
+// Each throws kSchemaConflict if the name is taken, or the target has the like already.
+void RequireNoConflict(const Schema& schema, const IndexDefinition& index);
+void RequireNoConflict(const Schema& schema, const ConstraintDefinition& constraint);
+
+}  // namespace nexus
