@@ -1,3 +1,3 @@
-foreach(folder value runtime)
+foreach(folder value runtime temporal functions)
   add_subdirectory(${folder})
 endforeach()

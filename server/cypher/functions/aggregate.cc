@@ -1,0 +1,282 @@
+#include "server/cypher/functions/aggregate.h"
+
+#include <cmath>
+
+#include "server/cypher/functions/errors.h"
+#include "server/cypher/functions/name_table.h"
+#include "server/cypher/temporal/duration.h"
+#include "server/cypher/value/compare.h"
+
+namespace nexus::cypher {
+namespace {
+
+using temporal::Wide;
+using Groups = std::span<const uint32_t>;
+using Columns = std::span<const Column* const>;
+
+// An aggregator whose state for a group is a `State`, which has Add(value) and Finish(). It may
+// also have AddInteger and AddFloat, for columns of bare numbers.
+template <typename State>
+class PerGroup final : public Aggregator {
+ public:
+  void Resize(size_t group_count) override { states_.resize(group_count); }
+
+  void Add(Groups groups, Columns arguments) override {
+    const Column& values = *arguments[0];
+    if constexpr (requires(State state) { state.AddInteger(0); }) {
+      if (values.HoldsWords(Kind::kInteger)) {
+        const uint64_t* word = values.words().data();
+        for (const uint32_t group : groups)
+          states_[group].AddInteger(static_cast<int64_t>(*word++));
+        return;
+      }
+      if (values.HoldsWords(Kind::kFloat)) {
+        const uint64_t* word = values.words().data();
+        for (const uint32_t group : groups) states_[group].AddFloat(std::bit_cast<double>(*word++));
+        return;
+      }
+    }
+    Datum spare;
+    for (size_t row = 0; row < groups.size(); ++row) {
+      const Datum& value = values.Peek(row, spare);
+      if (value.is_null()) continue;
+      if constexpr (requires(State state) { state.Add(value, value); }) {
+        states_[groups[row]].Add(value, (*arguments[1])[row]);
+      } else {
+        states_[groups[row]].Add(value);
+      }
+    }
+  }
+
+  Datum Finish(uint32_t group) override { return states_[group].Finish(); }
+
+ private:
+  Buffer<State> states_;
+};
+
+class Count final : public Aggregator {
+ public:
+  void Resize(size_t group_count) override { counts_.resize(group_count); }
+
+  void Add(Groups groups, Columns arguments) override {
+    const Column& values = *arguments[0];
+    if (values.holds_words() && counts_.size() == 1) {
+      counts_[0] += std::ssize(groups);
+    } else if (values.holds_words()) {
+      for (const uint32_t group : groups) ++counts_[group];
+    } else {
+      Datum spare;
+      for (size_t row = 0; row < groups.size(); ++row) {
+        if (!values.Peek(row, spare).is_null()) ++counts_[groups[row]];
+      }
+    }
+  }
+
+  Datum Finish(uint32_t group) override { return Datum::Integer(counts_[group]); }
+
+ private:
+  Buffer<int64_t> counts_;
+};
+
+struct Collection {
+  void Add(const Datum& value) { items.push_back(value); }
+  Datum Finish() { return Datum::List(std::move(items)); }
+
+  Items items;
+};
+
+template <bool kLargest>
+class Extreme {
+ public:
+  void AddInteger(int64_t value) {
+    if (!best_.is(Kind::kInteger)) return Add(Datum::Integer(value));
+    if (kLargest ? value > best_.integer() : value < best_.integer()) best_ = Datum::Integer(value);
+  }
+  void AddFloat(double value) {
+    const bool is_no_better =
+        best_.is(Kind::kFloat) && (kLargest ? value <= best_.number() : value >= best_.number());
+    if (!is_no_better) Add(Datum::Float(value));
+  }
+  void Add(const Datum& value) {
+    if (best_.is_null() || (kLargest ? Order(value, best_) > 0 : Order(value, best_) < 0))
+      best_ = value;
+  }
+  Datum Finish() { return std::move(best_); }
+
+ private:
+  Datum best_;
+};
+
+// Integers are summed exactly, so their order cannot matter.
+template <bool kAverage>
+class Total {
+ public:
+  void AddInteger(int64_t value) {
+    integers_ += value;
+    ++number_count_;
+  }
+  void AddFloat(double value) {
+    floats_ += value;
+    has_float_ = true;
+    ++number_count_;
+  }
+  void Add(const Datum& value) {
+    if (value.is(Kind::kInteger)) return AddInteger(value.integer());
+    if (value.is(Kind::kFloat)) return AddFloat(value.number());
+    if (!value.is(Kind::kDuration)) {
+      throw WrongType("{} takes numbers or durations, not a {}.", kName, KindName(value.kind()));
+    }
+    durations_ =
+        duration_count_++ == 0
+            ? value
+            : Datum::Of(temporal::AddDurations(durations_.duration(), value.duration(), 1));
+  }
+
+  Datum Finish() const {
+    if (duration_count_ > 0) {
+      if (number_count_ > 0) throw WrongType("{} cannot mix numbers and durations.", kName);
+      if (!kAverage) return durations_;
+      return Datum::Of(
+          temporal::DivideDuration(durations_.duration(), static_cast<double>(duration_count_)));
+    }
+    const double sum = static_cast<double>(integers_) + floats_;
+    if (kAverage)
+      return number_count_ == 0 ? Datum() : Datum::Float(sum / static_cast<double>(number_count_));
+    if (has_float_) return Datum::Float(sum);
+    if (integers_ < INT64_MIN || integers_ > INT64_MAX) throw IntegerOverflow(kName);
+    return Datum::Integer(static_cast<int64_t>(integers_));
+  }
+
+ private:
+  static constexpr std::string_view kName = kAverage ? "avg()" : "sum()";
+
+  Wide integers_ = 0;
+  double floats_ = 0;
+  uint64_t number_count_ = 0;
+  uint64_t duration_count_ = 0;
+  Datum durations_;
+  bool has_float_ = false;
+};
+
+double Number(const Datum& value, std::string_view what) {
+  if (value.is_number()) return value.number();
+  throw WrongType("{} must be a number, not {}.", what, KindName(value.kind()));
+}
+
+// By Welford's method, which needs one pass and does not cancel.
+template <bool kOfSample>
+class Deviation {
+ public:
+  void AddInteger(int64_t value) { AddFloat(static_cast<double>(value)); }
+  void AddFloat(double value) {
+    const double distance = value - mean_;
+    mean_ += distance / ++count_;
+    squares_ += distance * (value - mean_);
+  }
+  void Add(const Datum& value) { AddFloat(Number(value, "Each value of a standard deviation")); }
+  Datum Finish() const {
+    return Datum::Float(count_ < 2 ? 0 : std::sqrt(squares_ / (kOfSample ? count_ - 1 : count_)));
+  }
+
+ private:
+  double count_ = 0;
+  double mean_ = 0;
+  double squares_ = 0;
+};
+
+template <bool kInterpolates>
+class Percentile {
+ public:
+  void Add(const Datum& value, const Datum& percentile) {
+    Number(value, "Each value of a percentile");
+    const double share = Number(percentile, "A percentile");
+    if (!(share >= 0 && share <= 1))
+      throw OutOfRange("A percentile must be from 0.0 to 1.0, not {}.", share);
+    if (values_.empty()) share_ = share;
+    values_.push_back(value);
+  }
+
+  Datum Finish() {
+    if (values_.empty()) return {};
+    const auto count = static_cast<double>(values_.size());
+    if (!kInterpolates) return Ranked(std::max(0.0, std::ceil(share_ * count) - 1));
+    const double rank = share_ * (count - 1);
+    const double below = std::floor(rank);
+    if (rank == below) return Ranked(rank);
+    return Datum::Float(Ranked(below).number() * (below + 1 - rank) +
+                        Ranked(below + 1).number() * (rank - below));
+  }
+
+ private:
+  Datum Ranked(double rank) {
+    const auto place = values_.begin() + static_cast<ptrdiff_t>(rank);
+    std::nth_element(values_.begin(), place, values_.end(),
+                     [](const Datum& left, const Datum& right) { return Order(left, right) < 0; });
+    return *place;
+  }
+
+  Items values_;
+  double share_ = 0;
+};
+
+template <typename State>
+std::unique_ptr<Aggregator> Make() {
+  return std::make_unique<PerGroup<State>>();
+}
+
+std::vector<Aggregate> Aggregates() {
+  using namespace types;
+  const Parameter any{"input", kAny};
+  const Parameter number{"input", kNumber};
+  const Parameter amount{"input", kNumber | kDuration};
+  const Parameter percentile{"percentile", kNumber};
+  return {
+      {"count",
+       {any},
+       kInteger,
+       "The number of values that are not null.",
+       []() -> std::unique_ptr<Aggregator> { return std::make_unique<Count>(); }},
+      {"collect", {any}, kList, "The values that are not null, as a list.", Make<Collection>},
+      {"min", {any}, kAny, "The value that ORDER BY would put first.", Make<Extreme<false>>},
+      {"max",
+       {any},
+       kAny,
+       "The value that ORDER BY would put last, null apart.",
+       Make<Extreme<true>>},
+      {"sum",
+       {amount},
+       kNumber | kDuration,
+       "The sum of numbers or durations.",
+       Make<Total<false>>},
+      {"avg", {amount}, kFloat | kDuration, "The mean of numbers or durations.", Make<Total<true>>},
+      {"stDev", {number}, kFloat, "The standard deviation of a sample.", Make<Deviation<true>>},
+      {"stDevP",
+       {number},
+       kFloat,
+       "The standard deviation of a whole population.",
+       Make<Deviation<false>>},
+      {"percentileCont",
+       {number, percentile},
+       kNumber,
+       "The value at a percentile from 0 to 1, between the two nearest.",
+       Make<Percentile<true>>},
+      {"percentileDisc",
+       {number, percentile},
+       kNumber,
+       "The first value at or past a percentile from 0 to 1.",
+       Make<Percentile<false>>},
+  };
+}
+
+const NameTable<Aggregate>& Table() {
+  static const NameTable<Aggregate> table(Aggregates());
+  return table;
+}
+
+}  // namespace
+
+std::span<const Aggregate> AllAggregates() { return Table().rows(); }
+
+const Aggregate* FindAggregate(std::string_view name) { return Table().Find(name); }
+
+}  // namespace nexus::cypher

@@ -1,0 +1,61 @@
+#include <re2/re2.h>
+
+#include <algorithm>
+
+#include "server/cypher/functions/errors.h"
+#include "server/cypher/functions/operators.h"
+
+namespace nexus::cypher {
+namespace {
+
+// Java's flag u asks for the case folding that RE2 always does.
+std::string WithoutUnicodeFlag(std::string_view pattern) {
+  const size_t end = pattern.starts_with("(?") ? pattern.find_first_not_of("imsu", 2) : 0;
+  if (end == 0 || end >= pattern.size() || pattern[end] != ')') return std::string(pattern);
+  std::string flags(pattern.substr(0, end + 1));
+  std::erase(flags, 'u');
+  return (flags == "(?)" ? "" : flags).append(pattern.substr(end + 1));
+}
+
+}  // namespace
+
+struct RegexMatcher::Patterns {
+  static constexpr size_t kMaxCount = 8;
+  // RE2 bounds a program, but not the tree that it parses first.
+  static constexpr size_t kMaxPatternBytes = size_t{1} << 18;
+
+  struct Compiled {
+    std::string pattern;
+    std::unique_ptr<RE2> program;
+  };
+
+  const RE2& Get(std::string_view pattern) {
+    for (const Compiled& known : compiled) {
+      if (known.pattern == pattern) return *known.program;
+    }
+    if (pattern.size() > kMaxPatternBytes) {
+      throw InvalidArgument("A regular expression may take {} bytes at most.", kMaxPatternBytes);
+    }
+    auto program = std::make_unique<RE2>(WithoutUnicodeFlag(pattern), RE2::Quiet);
+    if (!program->ok()) {
+      throw InvalidArgument(
+          "The regular expression {} is not valid: {}. The syntax is RE2's, which has no "
+          "look-around or back references.",
+          Quoted(pattern), Quoted(program->error()));
+    }
+    if (compiled.size() == kMaxCount) compiled.erase(compiled.begin());
+    return *compiled.emplace_back(Compiled{std::string(pattern), std::move(program)}).program;
+  }
+
+  std::vector<Compiled> compiled;
+};
+
+RegexMatcher::RegexMatcher() = default;
+RegexMatcher::~RegexMatcher() = default;
+
+bool RegexMatcher::Matches(std::string_view text, std::string_view pattern) {
+  if (!patterns_) patterns_ = std::make_unique<Patterns>();
+  return RE2::FullMatch(re2::StringPiece(text.data(), text.size()), patterns_->Get(pattern));
+}
+
+}  // namespace nexus::cypher
