@@ -1,3 +1,3 @@
-foreach(folder value runtime temporal functions)
+foreach(folder value runtime temporal functions syntax)
   add_subdirectory(${folder})
 endforeach()
