@@ -7,3 +7,4 @@ nexus_library(nexus_storage DEPENDS nexus_storage_verify nexus_storage_backup)
 
 add_subdirectory(restore)
 add_subdirectory(traversal)
+add_subdirectory(algorithms)

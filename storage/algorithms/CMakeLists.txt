@@ -1,0 +1,1 @@
+nexus_library(nexus_algorithms DEPENDS nexus_storage_graph)

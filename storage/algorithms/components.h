@@ -1,0 +1,13 @@
+// Each function gives every vertex the lowest vertex of its component.
+#pragma once
+
+#include "storage/algorithms/projection.h"
+
+namespace nexus::algorithms {
+
+// Edges join their ends whichever way they point.
+Array<Vertex> WeakComponents(const CompactGraph& graph, Meter& meter);
+
+Array<Vertex> StrongComponents(const CompactGraph& graph, Meter& meter);
+
+}  // namespace nexus::algorithms
