@@ -1,3 +1,3 @@
-foreach(folder value runtime temporal functions syntax)
+foreach(folder value runtime temporal functions procedures syntax)
   add_subdirectory(${folder})
 endforeach()

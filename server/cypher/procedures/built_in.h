@@ -1,0 +1,13 @@
+// The families of built-in procedures. Each has a file of its own.
+#pragma once
+
+#include "server/cypher/procedures/procedure.h"
+
+namespace nexus::cypher {
+
+void AddAlgorithmProcedures(ProcedureTable& table);
+void AddCatalogProcedures(ProcedureTable& table);
+void AddPropertySurveys(ProcedureTable& table);
+void AddServerProcedures(ProcedureTable& table);
+
+}  // namespace nexus::cypher

@@ -1,0 +1,76 @@
+// The names in a graph, and the state of its indexes.
+#include "server/cypher/procedures/built_in.h"
+#include "server/cypher/procedures/rows.h"
+#include "storage/schema/lookup.h"
+
+namespace nexus::cypher {
+namespace {
+
+template <typename Id, typename Predicate>
+RowSource Names(Context& context, uint32_t count, Predicate is_listed) {
+  Rows rows;
+  for (uint32_t id = 0; id < count; ++id) {
+    context.Tick();
+    if (is_listed(Id{id})) rows.push_back({Datum::String(context.view().Name(Id{id}))});
+  }
+  return SourceOf(std::move(rows));
+}
+
+RowSource Labels(std::span<const Datum>, Context& context) {
+  const GraphView& view = context.view();
+  return Names<LabelId>(context, view.label_count(),
+                        [&](LabelId label) { return view.CountNodes(label) > 0; });
+}
+
+RowSource RelationshipTypes(std::span<const Datum>, Context& context) {
+  const GraphView& view = context.view();
+  return Names<TypeId>(context, view.type_count(),
+                       [&](TypeId type) { return view.CountRelationships(type) > 0; });
+}
+
+RowSource PropertyKeys(std::span<const Datum>, Context& context) {
+  return Names<KeyId>(context, context.view().key_count(), [](KeyId) { return true; });
+}
+
+// An index is built by the statement that creates it, so one that can be seen is ready.
+RowSource AwaitIndexes(std::span<const Datum>, Context&) { return SourceOf({}); }
+
+RowSource AwaitIndex(std::span<const Datum> arguments, Context& context) {
+  if (arguments[0].is_null()) {
+    throw Error(ErrorCode::kInvalidArgument, "db.awaitIndex needs an index's name, but got null.");
+  }
+  const std::string_view name = arguments[0].string();
+  if (FindNamed(context.view().schema()->indexes, name) == nullptr) {
+    throw Error(ErrorCode::kNotFound, "There is no index called {}. SHOW INDEXES lists them.",
+                Quoted(name));
+  }
+  return AwaitIndexes(arguments, context);
+}
+
+}  // namespace
+
+void AddCatalogProcedures(ProcedureTable& table) {
+  const Procedure::Input timeout{"timeOutSeconds", types::kInteger, Datum::Integer(300)};
+  table.Add({.name = "db.labels",
+             .outputs = {{"label", types::kString}},
+             .description = "Lists the labels that at least one node has.",
+             .call = Labels});
+  table.Add({.name = "db.relationshipTypes",
+             .outputs = {{"relationshipType", types::kString}},
+             .description = "Lists the types that at least one relationship has.",
+             .call = RelationshipTypes});
+  table.Add({.name = "db.propertyKeys",
+             .outputs = {{"propertyKey", types::kString}},
+             .description = "Lists every property key that has ever been used.",
+             .call = PropertyKeys});
+  table.Add({.name = "db.awaitIndex",
+             .inputs = {{"indexName", types::kString}, timeout},
+             .description = "Fails unless the index exists. One that exists is ready for use.",
+             .call = AwaitIndex});
+  table.Add({.name = "db.awaitIndexes",
+             .inputs = {timeout},
+             .description = "Returns at once, as every index that exists is ready for use.",
+             .call = AwaitIndexes});
+}
+
+}  // namespace nexus::cypher

@@ -1,0 +1,180 @@
+// SHOW INDEXES and SHOW CONSTRAINTS.
+#include "server/cypher/procedures/listing_subjects.h"
+#include "server/cypher/procedures/property_types.h"
+#include "server/cypher/procedures/rows.h"
+#include "server/cypher/procedures/schema_text.h"
+#include "storage/schema/lookup.h"
+
+namespace nexus::cypher {
+namespace {
+
+constexpr size_t kNameColumn = 1;
+
+std::string_view EntityName(const SchemaTarget& target) {
+  return target.entity == EntityKind::kNode ? "NODE" : "RELATIONSHIP";
+}
+
+Datum LabelsOrTypes(const GraphView& view, const SchemaTarget& target) {
+  return Datum::List({Datum::String(LabelOrTypeName(view, target))});
+}
+
+Datum RangeOptions() {
+  return Datum::Map(
+      {{"indexConfig", Datum::Map({})}, {"indexProvider", Datum::String(kRangeProvider)}});
+}
+
+Datum CreateStatement(const GraphView& view, const ConstraintDefinition& constraint) {
+  return Datum::String(fmt::format("CREATE CONSTRAINT {} {}", Backticked(constraint.name),
+                                   ConstraintText(view, constraint)));
+}
+
+Datum CreateStatement(const GraphView& view, const IndexDefinition& index) {
+  if (const auto* owner = FindNamed(view.schema()->constraints, index.name)) {
+    return CreateStatement(view, *owner);
+  }
+  return Datum::String(fmt::format("CREATE RANGE INDEX {} {}", Backticked(index.name),
+                                   IndexText(view, index.target)));
+}
+
+// Reads are not counted, so the three columns about them are null.
+Items IndexRow(const GraphView& view, const IndexDefinition& index) {
+  const Datum name = Datum::String(index.name);
+  return {Datum::Integer(index.id),
+          name,
+          Datum::String("ONLINE"),
+          Datum::Float(100),
+          Datum::String("RANGE"),
+          Datum::String(EntityName(index.target)),
+          LabelsOrTypes(view, index.target),
+          StringList(KeyNames(view, index.target)),
+          Datum::String(kRangeProvider),
+          index.is_unique ? name : Datum(),
+          Datum(),
+          Datum(),
+          Datum(),
+          RangeOptions(),
+          Datum::String(""),
+          CreateStatement(view, index)};
+}
+
+std::string ConstraintTypeName(const ConstraintDefinition& constraint) {
+  const std::string entity(EntityName(constraint.target));
+  if (constraint.kind == ConstraintKind::kExists) return entity + "_PROPERTY_EXISTENCE";
+  if (constraint.kind == ConstraintKind::kType) return entity + "_PROPERTY_TYPE";
+  if (constraint.kind == ConstraintKind::kKey) return entity + "_KEY";
+  return constraint.target.entity == EntityKind::kNode ? "UNIQUENESS" : "RELATIONSHIP_UNIQUENESS";
+}
+
+Items ConstraintRow(const GraphView& view, const ConstraintDefinition& constraint) {
+  const Datum name = Datum::String(constraint.name);
+  const bool is_type = constraint.kind == ConstraintKind::kType;
+  return {Datum::Integer(constraint.id),
+          name,
+          Datum::String(ConstraintTypeName(constraint)),
+          Datum::String(EntityName(constraint.target)),
+          LabelsOrTypes(view, constraint.target),
+          StringList(KeyNames(view, constraint.target)),
+          HasIndex(constraint.kind) ? name : Datum(),
+          is_type ? Datum::String(AllowedTypesText(constraint.allowed)) : Datum(),
+          HasIndex(constraint.kind) ? RangeOptions() : Datum(),
+          CreateStatement(view, constraint)};
+}
+
+struct ConstraintFilter {
+  bool Matches(const ConstraintDefinition& constraint) const {
+    return (!entity || entity == constraint.target.entity) && (!kind || kind == constraint.kind);
+  }
+
+  std::optional<EntityKind> entity;
+  std::optional<ConstraintKind> kind;
+};
+
+std::optional<ConstraintFilter> ParseConstraintFilter(std::string_view words) {
+  using enum ConstraintKind;
+  static constexpr std::pair<std::string_view, EntityKind> kEntities[] = {
+      {"NODE ", EntityKind::kNode},
+      {"REL ", EntityKind::kRelationship},
+      {"RELATIONSHIP ", EntityKind::kRelationship}};
+  static constexpr std::pair<std::string_view, ConstraintKind> kKinds[] = {
+      {"UNIQUE", kUnique},    {"UNIQUENESS", kUnique},     {"EXIST", kExists},
+      {"EXISTENCE", kExists}, {"PROPERTY EXIST", kExists}, {"PROPERTY EXISTENCE", kExists},
+      {"KEY", kKey},          {"PROPERTY TYPE", kType}};
+  ConstraintFilter filter;
+  if (words.empty() || words == "ALL") return filter;
+  for (const auto& [prefix, entity] : kEntities) {
+    if (filter.entity || !words.starts_with(prefix)) continue;
+    words.remove_prefix(prefix.size());
+    filter.entity = entity;
+  }
+  for (const auto& [text, kind] : kKinds) {
+    if (words == text) filter.kind = kind;
+  }
+  return filter.kind ? std::optional(filter) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Listing> ListIndexes(std::string_view filter) {
+  using namespace types;
+  const bool lists_range = filter.empty() || filter == "ALL" || filter == "RANGE";
+  if (!lists_range && filter != "FULLTEXT" && filter != "LOOKUP" && filter != "POINT" &&
+      filter != "TEXT" && filter != "VECTOR") {
+    return std::nullopt;
+  }
+  const auto call = [lists_range](std::span<const Datum>, Context& context) {
+    Rows rows;
+    for (const IndexDefinition& index : context.view().schema()->indexes) {
+      context.Tick();
+      if (lists_range) rows.push_back(IndexRow(context.view(), index));
+    }
+    return SortedSourceOf(std::move(rows), kNameColumn);
+  };
+  return MakeListing({.name = "SHOW INDEXES",
+                      .outputs = {{"id", kInteger},
+                                  {"name", kString},
+                                  {"state", kString},
+                                  {"populationPercent", kFloat},
+                                  {"type", kString},
+                                  {"entityType", kString},
+                                  {"labelsOrTypes", kStringList},
+                                  {"properties", kStringList},
+                                  {"indexProvider", kString},
+                                  {"owningConstraint", kString},
+                                  {"lastRead", kDateTime},
+                                  {"readCount", kInteger},
+                                  {"trackedSince", kDateTime},
+                                  {"options", kMap},
+                                  {"failureMessage", kString},
+                                  {"createStatement", kString}},
+                      .call = call},
+                     12);
+}
+
+std::optional<Listing> ListConstraints(std::string_view filter) {
+  using namespace types;
+  const std::optional<ConstraintFilter> parsed = ParseConstraintFilter(filter);
+  if (!parsed) return std::nullopt;
+  const auto call = [wanted = *parsed](std::span<const Datum>, Context& context) {
+    Rows rows;
+    for (const ConstraintDefinition& constraint : context.view().schema()->constraints) {
+      context.Tick();
+      if (wanted.Matches(constraint)) rows.push_back(ConstraintRow(context.view(), constraint));
+    }
+    return SortedSourceOf(std::move(rows), kNameColumn);
+  };
+  return MakeListing({.name = "SHOW CONSTRAINTS",
+                      .outputs = {{"id", kInteger},
+                                  {"name", kString},
+                                  {"type", kString},
+                                  {"entityType", kString},
+                                  {"labelsOrTypes", kStringList},
+                                  {"properties", kStringList},
+                                  {"ownedIndex", kString},
+                                  {"propertyType", kString},
+                                  {"options", kMap},
+                                  {"createStatement", kString}},
+                      .call = call},
+                     8);
+}
+
+}  // namespace nexus::cypher
