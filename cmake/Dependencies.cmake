@@ -1,6 +1,8 @@
 # tools/debian-packages.txt names the package behind each of these.
 find_package(Threads REQUIRED)
 find_package(Protobuf MODULE REQUIRED)
+# Left by the last run, it would make gRPC skip the search that defines its own target for RE2.
+unset(re2_FOUND CACHE)
 find_package(gRPC CONFIG REQUIRED)
 find_package(absl CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
