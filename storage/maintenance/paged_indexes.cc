@@ -30,7 +30,8 @@ std::string SaveState(const GraphState& state, FileId id) {
 
 void RestoreState(Decoder& in, FileId id, GraphState& state) {
   if (id == btree::kFile) {
-    state.range_trees = {.free_list = in.Fixed<uint32_t>()};
+    state.range_trees.free_list = in.Fixed<uint32_t>();
+    state.range_trees.trees.clear();
     while (!in.at_end()) state.range_trees.trees.push_back(in.Fixed<btree::Tree>());
   } else {
     state.adjacency_space = in.Fixed<adjacency::FreeSpace>();
@@ -106,7 +107,8 @@ std::optional<std::string> OpenPagedIndexes(const DataDirectory& directory, cons
 void RebuildPagedIndexes(const DataDirectory& directory, GraphState& draft, GraphWriter& graph,
                          const std::function<void()>& check) {
   RebuildAdjacency(directory, draft, graph, check);
-  draft.range_trees = {};
+  draft.range_trees.free_list = 0;
+  draft.range_trees.trees.clear();
   for (const IndexDefinition& index : draft.schema->indexes) {
     graph.upkeep().Build(index, false, [&] {
       graph.pages().Spill();

@@ -58,6 +58,13 @@ class Client {
     Acknowledge(transaction.Commit());
   }
 
+  void CommitIndexChanges(int count) {
+    WriteTransaction transaction = database->BeginWrite();
+    Model& model = Propose(transaction.epoch());
+    for (int i = 0; i < count; ++i) random_.ChangeIndexes(transaction, model);
+    Acknowledge(transaction.Commit());
+  }
+
   // Each starts before the last is durable.
   void CommitPipelined(int commits) {
     std::vector<std::future<std::optional<Epoch>>> answers;

@@ -32,8 +32,10 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
   // Leaves a small graph in the stores, and later commits in the WAL.
   static void Populate(Client& client) {
     client.Open();
+    client.CommitIndexChanges(5);
     client.Load(12, 20);
     client.Commit(6);
+    client.CommitIndexChanges(2);
     client.Commit(6);
   }
 
@@ -114,6 +116,7 @@ TEST_P(FaultTest, InCommits) {
   start_.database.reset();
   AtEveryStep(start_, Open, [](Client& client) {
     for (const int changes : {1, 30, 3, 10}) client.Commit(changes);
+    client.CommitIndexChanges(4);
     client.CommitPipelined(8);
   });
 }

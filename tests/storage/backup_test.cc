@@ -4,6 +4,7 @@
 #include "storage/backup/backup_reader.h"
 #include "storage/restore/restore.h"
 #include "tests/storage/support/database_fixture.h"
+#include "tests/storage/support/index_model.h"
 
 namespace nexus::test {
 namespace {
@@ -61,6 +62,7 @@ class BackupTest : public DatabaseFixture, public ::testing::WithParamInterface<
 TEST_P(BackupTest, AFullOneIsOfOneSnapshotWhateverHappensMeanwhile) {
   options_.cache_size_bytes = 64 * kPageBytes;
   Open();
+  CommitIndexChanges(3);
   LoadRandomGraph(4000, 25'000);
   CommitRandomChanges(100);
   const Model then = model_;
@@ -79,6 +81,32 @@ TEST_P(BackupTest, AnEmptyDatabaseAndAnEmptyIncrementRestore) {
   EXPECT_EQ(DifferenceOfRestored({full, Since(full)}, model_), "");
 }
 
+TEST_P(BackupTest, ConstraintsHoldInWhatIsRestored) {
+  const auto require = [&](const char* label, ConstraintKind kind) {
+    WriteTransaction transaction = database_->BeginWrite();
+    const SchemaTarget target = InternTarget(transaction, {EntityKind::kNode, label, {"k"}});
+    transaction.CreateConstraint({.name = label, .kind = kind, .target = target});
+    transaction.CreateNode({{LabelId{target.label_or_type}}}, {{{target.keys[0], 1.0}}});
+    transaction.Commit();
+  };
+  require("Early", ConstraintKind::kUnique);
+  const Path full = Full();
+  require("Late", ConstraintKind::kKey);
+  RestoreFrom({full, Since(full)});
+
+  options_.directory = restore_.directory;
+  Open();
+  EXPECT_EQ(FindingsOf(database_->Verify()), "");
+  const auto refusal = [&](LabelId label, const Value& value) {
+    WriteTransaction transaction = database_->BeginWrite();
+    transaction.CreateNode({{label}}, {{{KeyId{0}, value}}});
+    return MessageOf(ErrorCode::kConstraintViolation, [&] { transaction.Commit(); });
+  };
+  EXPECT_THAT(refusal(LabelId{0}, 1.0), HasSubstr(R"("Early" requires to be unique)"));
+  EXPECT_THAT(refusal(LabelId{1}, 1.0), HasSubstr(R"("Late" requires to be unique)"));
+  EXPECT_THAT(refusal(LabelId{1}, Null{}), HasSubstr("lacks the property"));
+}
+
 TEST_P(BackupTest, IncrementsCrossCheckpointsRestartsAndCompactionsAndStopAtAnyEpoch) {
   LoadRandomGraph(100, 300);
   std::vector<Path> backups{Full()};
@@ -86,6 +114,8 @@ TEST_P(BackupTest, IncrementsCrossCheckpointsRestartsAndCompactionsAndStopAtAnyE
   for (int step = 1; step <= 60; ++step) {
     if (step % 9 == 0) {
       DeleteNodes([&](uint64_t id) { return id % 3 == 1 || id > 80; });
+    } else if (step % 4 == 0) {
+      CommitIndexChanges(2);
     } else {
       CommitRandomChanges(40);
     }

@@ -89,7 +89,9 @@ TEST_F(IndexTest, LabelScansCrossChunksOfIds) {
 TEST_F(IndexTest, AMissingStaleOrDamagedIndexFileIsRebuiltAtOpening) {
   Open();
   LoadRandomGraph(200, 1000);
-  for (const char* file : {"label_0.bitmap", "adjacency.directory", "adjacency.blocks"}) {
+  CommitIndexChanges(6);
+  for (const char* file :
+       {"label_0.bitmap", "adjacency.directory", "adjacency.blocks", "range.trees"}) {
     const Path name = Path(kIndexesFolder) / file;
     const std::string stale = ReadFile(name);
     const std::function<void()> harms[] = {

@@ -24,13 +24,14 @@ class ModelTest : public DatabaseFixture, public ::testing::WithParamInterface<i
       random_.Load(load, draft, 200, 500);
     } else {
       WriteTransaction transaction = database_->BeginWrite();
+      random_.ChangeIndexes(transaction, draft);
       random_.Change(transaction, draft, 40);
       EXPECT_EQ(FindDifference(transaction, draft), "");
     }
   }
 
   void Step() {
-    const uint64_t kind = random_.Below(21);
+    const uint64_t kind = random_.Below(24);
     if (kind < 15) {
       CommitRandomChanges(1 + static_cast<int>(random_.Below(60)));
     } else if (kind < 17) {
@@ -39,6 +40,8 @@ class ModelTest : public DatabaseFixture, public ::testing::WithParamInterface<i
       LoadRandomGraph(60, 600);
     } else if (kind < 19) {
       database_->Compact();
+    } else if (kind < 22) {
+      CommitIndexChanges(2);
     } else {
       database_->Checkpoint();
     }
@@ -103,6 +106,7 @@ TEST_P(ModelTest, ConcurrentReadersSeeExactlyOneCommit) {
   std::atomic<uint64_t> acknowledged = 1;
   for (uint64_t epoch = 2; epoch < 100; ++epoch) {
     WriteTransaction transaction = database_->BeginWrite();
+    if (epoch % 5 == 0) random_.ChangeIndexes(transaction, model_);
     random_.Change(transaction, model_, 15);
     {
       const std::lock_guard lock(mutex);

@@ -56,7 +56,7 @@ def readable(data):
 
 
 def leaks(files):
-    known = [*(word.encode() for word in WORDS), struct.pack("<Q", NUMBER), BITMAP, b"NEXUSADJ"]
+    known = [*(word.encode() for word in WORDS), struct.pack("<Q", NUMBER), BITMAP, b"NEXUSIDX"]
     return {name for name, data in files.items() if any(text in readable(data) for text in known)}
 
 

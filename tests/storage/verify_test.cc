@@ -22,6 +22,7 @@ class VerifyTest : public DatabaseFixture {
     for (const uint64_t end : {1, 2, 3})
       transaction.CreateRelationship(transaction.InternType("T"), NodeId{0}, NodeId{end}, {});
     transaction.InternType("U");
+    transaction.CreateIndex("by_k", {EntityKind::kNode, 0, {KeyId{0}}});
     transaction.Commit();
     database_.reset();
   }
@@ -151,6 +152,9 @@ TEST_F(VerifyTest, WrongPointersAndFieldsAreFoundAndPlaced) {
       {FileId::kProperties, 8, 4, "the string at offset 4 does not exist"},
       {FileId::kProperties, 16, 0, "offset 0 is reached twice"},
       {FileId::kStrings, 0, 0x7801, "the string at offset 0 has a wrong CRC"},
+      {FileId::kRangeTrees, 0, 0, "range.trees, page 1 is damaged: its header is wrong"},
+      {FileId::kRangeTrees, kPageBodyBytes - 8, 0xFF, "its cells are out of order"},
+      {FileId::kRangeTrees, kPageBodyBytes - 8, 0, R"(what belongs in the index "by_k")"},
       {FileId::kAdjacencyDirectory, 4 * 8, 99, "does not end where the nodes do"},
       {FileId::kAdjacencyDirectory, 0, 99,
        "page 99 is damaged: the list at offset 0 does not exist"},
@@ -170,6 +174,7 @@ TEST_F(VerifyTest, WrongPointersAndFieldsAreFoundAndPlaced) {
 TEST_F(VerifyTest, WhateverPassesCanBeReadAndCompacted) {
   Open();
   LoadRandomGraph(30, 60);
+  CommitIndexChanges(8);
   CommitRandomChanges(60);
   database_->Compact();
   CommitRandomChanges(30);
@@ -202,7 +207,7 @@ TEST_F(VerifyTest, RebuildingPutsIndexesAndCountsRight) {
   Forge(FileId::kRelationships, 0, 16, BytesOf(TypeId{1}));
   Forge(FileId::kNodes, 0, 0, BytesOf(uint64_t{0}));
   Open();
-  EXPECT_EQ(database_->Verify().finding_count, 5U);
+  EXPECT_EQ(database_->Verify().finding_count, 6U);
   database_->RebuildIndexes();
   EXPECT_EQ(FindingsOf(database_->Verify()), "");
   Kill();

@@ -23,6 +23,12 @@ void DatabaseFixture::CommitRandomChanges(int count) {
   transaction.Commit();
 }
 
+void DatabaseFixture::CommitIndexChanges(int count) {
+  WriteTransaction transaction = database_->BeginWrite();
+  for (int i = 0; i < count; ++i) random_.ChangeIndexes(transaction, model_);
+  transaction.Commit();
+}
+
 void DatabaseFixture::LoadRandomGraph(int nodes, int relationships) {
   BulkLoad load = database_->BeginBulkLoad();
   random_.Load(load, model_, nodes, relationships);

@@ -23,6 +23,7 @@ class DatabaseFixture : public ::testing::Test {
   void Kill();
 
   void CommitRandomChanges(int count);
+  void CommitIndexChanges(int count);
   void LoadRandomGraph(int nodes, int relationships);
   std::string Difference() const { return FindDifference(database_->GetSnapshot(), model_); }
 

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <tuple>
 
+#include "storage/schema/lookup.h"
+#include "tests/storage/support/index_model.h"
+
 namespace nexus::test {
 namespace {
 
@@ -48,9 +51,22 @@ class Comparison {
     Expect(graph_.definitions() == model_.definitions, "the definitions at", graph_.epoch());
     Relationships();
     Nodes();
+    Indexes();
   }
 
  private:
+  void Indexes() {
+    const std::vector<IndexDefinition>& indexes = graph_.schema()->indexes;
+    Expect(indexes.size() == model_.indexes.size(), "the index count,", indexes.size());
+    for (const auto& [name, expected] : model_.indexes) {
+      const IndexDefinition* index = FindNamed(indexes, name);
+      Expect(index != nullptr, "the absence of the index", name);
+      Expect(std::ranges::equal(ReadIndex(graph_, *index, {}), SortedRows(model_, expected), {}, {},
+                                &IndexRow::id),
+             "the entries of the index", name);
+    }
+  }
+
   template <typename Id>
   void Properties(Id owner, const ModelProperties& expected) {
     ModelProperties found;

@@ -24,10 +24,17 @@ struct ModelRelationship {
   ModelProperties properties;
 };
 
+struct ModelIndex {
+  EntityKind entity{};
+  std::string label_or_type;
+  std::vector<std::string> keys;
+};
+
 struct Model {
   std::map<NodeId, ModelNode> nodes;
   std::map<RelId, ModelRelationship> relationships;
   Definitions definitions;
+  std::map<std::string, ModelIndex> indexes;  // By name.
 };
 
 // A snapshot, and what it should hold.

@@ -1,5 +1,7 @@
 #include "tests/storage/support/random_changes.h"
 
+#include "tests/storage/support/index_model.h"
+
 namespace nexus::test {
 
 std::string RandomChanges::Text() {
@@ -173,6 +175,18 @@ void RandomChanges::Change(WriteTransaction& transaction, Model& model, int coun
   for (int i = 1; i < count; ++i) ChangeOnce(transaction, model);
   if (model.nodes.empty()) return CreateNode(transaction, model);
   CreateRelationship(transaction, model);
+}
+
+void RandomChanges::ChangeIndexes(WriteTransaction& transaction, Model& model) {
+  ModelIndex index{EntityKind::kNode, Label(), {Key()}};
+  if (Below(3) == 0) index = {EntityKind::kRelationship, fmt::format("T{}", Below(4)), {Key()}};
+  if (const std::string key = Key(); key > index.keys[0]) index.keys.push_back(key);
+  const std::string name = index.label_or_type + index.keys[0];
+  if (model.indexes.size() < 8 && !model.indexes.contains(name)) {
+    return CreateIndex(transaction, model, name, index);
+  }
+  transaction.DropIndex(model.indexes.begin()->first);
+  model.indexes.erase(model.indexes.begin());
 }
 
 void RandomChanges::Load(BulkLoad& load, Model& model, int nodes, int relationships) {

@@ -20,6 +20,9 @@ class RandomChanges {
   // Changes of every kind. At least one of them changes something.
   void Change(WriteTransaction& transaction, Model& model, int count);
 
+  // Creates an index on what the other changes write, or now and then drops one.
+  void ChangeIndexes(WriteTransaction& transaction, Model& model);
+
   void Load(BulkLoad& load, Model& model, int nodes, int relationships);
 
  private:
