@@ -1,0 +1,124 @@
+// The answers are compared with NetworkX in test_networkx.py. Here: stopping, memory and depth.
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "storage/algorithms/cheapest_path.h"
+#include "storage/algorithms/components.h"
+#include "storage/algorithms/louvain.h"
+#include "storage/algorithms/page_rank.h"
+#include "storage/algorithms/triangles.h"
+#include "storage/database.h"
+#include "tests/support/scratch_directory.h"
+
+namespace nexus::algorithms {
+namespace {
+
+struct Stop {};
+
+class CountedMemory final : public std::pmr::memory_resource {
+ public:
+  uint64_t allocations_left = UINT64_MAX;
+  uint64_t held_bytes = 0;
+
+ private:
+  void* do_allocate(size_t bytes, size_t alignment) override {
+    if (allocations_left == 0) throw Stop();
+    --allocations_left;
+    held_bytes += bytes;
+    return std::pmr::new_delete_resource()->allocate(bytes, alignment);
+  }
+  void do_deallocate(void* address, size_t bytes, size_t alignment) override {
+    held_bytes -= bytes;
+    std::pmr::new_delete_resource()->deallocate(address, bytes, alignment);
+  }
+  bool do_is_equal(const memory_resource& other) const noexcept override { return this == &other; }
+};
+
+class AlgorithmLimitsTest : public ::testing::Test {
+ protected:
+  using Run = std::function<void(Meter&)>;
+
+  // Memory that is taken from anywhere but the meter fails.
+  AlgorithmLimitsTest() { std::pmr::set_default_resource(std::pmr::null_memory_resource()); }
+  ~AlgorithmLimitsTest() override { std::pmr::set_default_resource(nullptr); }
+
+  // A directed ring, some random chords, and a last node that nothing reaches.
+  Snapshot LoadRing(uint64_t size, uint64_t chords) {
+    BulkLoad load = database_.BeginBulkLoad();
+    const TypeId type = load.InternType("T");
+    for (uint64_t i = 0; i <= size; ++i) load.CreateNode({}, {});
+    std::mt19937_64 random(1);
+    for (uint64_t i = 0; i < size + chords; ++i) {
+      const uint64_t end = i < size ? i + 1 : random();
+      load.CreateRelationship(type, NodeId{i % size}, NodeId{end % size}, {});
+    }
+    load.Commit();
+    return database_.GetSnapshot();
+  }
+
+  static std::map<std::string, Run> EveryAlgorithm(const Snapshot& snapshot) {
+    const Subgraph subgraph{.view = snapshot, .direction = Direction::kBoth, .default_weight = 2};
+    Meter unlimited(*std::pmr::new_delete_resource(), [](uint64_t) {});
+    const auto whole = std::make_shared<Projection>(Project(subgraph, unlimited));
+    const NodeId last{snapshot.node_count() - 1};
+    return {{"projection", [=](Meter& meter) { Project(subgraph, meter); }},
+            {"PageRank", [=](Meter& meter) { PageRank(whole->graph, {}, meter); }},
+            {"weak", [=](Meter& meter) { WeakComponents(whole->graph, meter); }},
+            {"strong", [=](Meter& meter) { StrongComponents(whole->graph, meter); }},
+            {"Louvain", [=](Meter& meter) { Louvain(whole->graph, {}, meter); }},
+            {"triangles", [=](Meter& meter) { CountTriangles(whole->graph, meter); }},
+            {"path", [=](Meter& meter) { FindCheapestPath(subgraph, NodeId{0}, last, meter); }}};
+  }
+
+  test::ScratchDirectory scratch_;
+  Database database_{{.directory = scratch_.path() / "data"}};
+  CountedMemory memory_;
+};
+
+TEST_F(AlgorithmLimitsTest, EachReportsItsWorkAndStopsWhenTold) {
+  const Snapshot snapshot = LoadRing(5000, 10'000);
+  for (const auto& [name, run] : EveryAlgorithm(snapshot)) {
+    for (const int allowed_reports : {0, 1, 5}) {
+      int reports = 0;
+      Meter meter(memory_, [&](uint64_t) {
+        if (reports++ == allowed_reports) throw Stop();
+      });
+      EXPECT_THROW(run(meter), Stop) << name;
+      EXPECT_EQ(memory_.held_bytes, 0U) << name;
+    }
+  }
+}
+
+TEST_F(AlgorithmLimitsTest, AnyAllocationMayFailAndNothingLeaks) {
+  const Snapshot snapshot = LoadRing(60, 100);
+  for (const auto& [name, run] : EveryAlgorithm(snapshot)) {
+    Meter meter(memory_, [](uint64_t) {});
+    memory_.allocations_left = UINT64_MAX;
+    run(meter);
+    const uint64_t needed = UINT64_MAX - memory_.allocations_left;
+    EXPECT_GT(needed, 0U) << name;
+    for (uint64_t allowed = 0; allowed < needed; ++allowed) {
+      memory_.allocations_left = allowed;
+      EXPECT_THROW(run(meter), Stop) << name;
+      EXPECT_EQ(memory_.held_bytes, 0U) << name;
+    }
+  }
+}
+
+TEST_F(AlgorithmLimitsTest, ACycleMayBeLongerThanTheStackIsDeep) {
+  constexpr Vertex kSize = 300'000;
+  const Snapshot snapshot = LoadRing(kSize, 0);
+  Meter meter(memory_, [](uint64_t) {});
+  const Projection ring = Project({.view = snapshot}, meter);
+  for (const auto find : {WeakComponents, StrongComponents}) {
+    const Array<Vertex> components = find(ring.graph, meter);
+    EXPECT_EQ(std::ranges::count(components, 0), kSize);
+    EXPECT_EQ(components.back(), kSize);
+  }
+  EXPECT_EQ(FindCheapestPath({.view = snapshot}, NodeId{1}, NodeId{0}, meter)->cost, kSize - 1);
+}
+
+}  // namespace
+}  // namespace nexus::algorithms
