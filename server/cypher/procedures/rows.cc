@@ -14,7 +14,7 @@ RowSource SourceOf(Rows rows) {
 }
 
 RowSource SortedSourceOf(Rows rows, size_t column) {
-  std::ranges::stable_sort(rows, {}, [&](const Items& row) { return row[column].string(); });
+  std::ranges::sort(rows, {}, [&](const Items& row) { return row[column].string(); });
   return SourceOf(std::move(rows));
 }
 

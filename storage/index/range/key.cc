@@ -64,14 +64,14 @@ class KeyWriter {
 
   void operator()(const List& list) {
     for (const Value& item : list) AppendKey(out_, item);
-    out_ += kEndOfList;
+    out_.push_back(kEndOfList);
   }
   void operator()(const Vector& vector) {
     for (const float number : vector) {
-      out_ += kNumber;
+      out_.push_back(kNumber);
       (*this)(double{number});
     }
-    out_ += kEndOfList;
+    out_.push_back(kEndOfList);
   }
   void operator()(const Map& map) {
     Unsigned(map.size(), 4);
@@ -150,7 +150,7 @@ void AppendKey(std::string& out, const Value& value) {
 }
 
 void AppendStringPrefix(std::string& out, std::string_view prefix) {
-  out += kString;
+  out.push_back(kString);
   KeyWriter(out).Escaped(prefix);
 }
 

@@ -25,8 +25,9 @@ std::vector<IndexRow> SortedRows(const Model& model, const ModelIndex& index) {
       if (link.type == index.label_or_type) add(Raw(id), link.properties);
     }
   }
-  std::ranges::stable_sort(rows, [](const IndexRow& left, const IndexRow& right) {
-    return cypher::Order(left.keys, right.keys) < 0;
+  std::ranges::sort(rows, [](const IndexRow& left, const IndexRow& right) {
+    const std::weak_ordering order = cypher::Order(left.keys, right.keys);
+    return order == 0 ? left.id < right.id : order < 0;
   });
   return rows;
 }
