@@ -1,0 +1,1 @@
+nexus_library(nexus_cypher_binder DEPENDS nexus_cypher_syntax nexus_cypher_procedures)

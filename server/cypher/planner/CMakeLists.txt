@@ -1,0 +1,1 @@
+nexus_library(nexus_cypher_planner DEPENDS nexus_cypher_binder nexus_storage)
