@@ -1,3 +1,5 @@
-foreach(folder value runtime temporal functions procedures syntax)
+foreach(folder value runtime temporal functions procedures syntax binder planner executor explain)
   add_subdirectory(${folder})
 endforeach()
+
+nexus_library(nexus_cypher DEPENDS nexus_cypher_explain)

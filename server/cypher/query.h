@@ -56,6 +56,7 @@ class Query {
  private:
   class Run;
   std::unique_ptr<Run> run_;
+  Engine* engine_;
 };
 
 // A plan as a table of lines, for people.

@@ -80,9 +80,12 @@ Create::Element Binder::BindCreated(const syntax::Element& element, Slot slot, b
             created.names);
   const Written& properties = element.properties;
   if (properties.is(Syntax::kParameter) && !in_merge) created.property_map = BindExpr(properties);
+  absl::flat_hash_map<NameRef, size_t> places;
   for (size_t i = 0; i < properties.operands.size(); ++i) {
-    created.properties.emplace_back(WrittenName(NameKind::kKey, properties.names[i].text),
-                                    BindExpr(properties.operands[i]));
+    const NameRef key = WrittenName(NameKind::kKey, properties.names[i].text);
+    const auto [place, is_new] = places.try_emplace(key, created.properties.size());
+    if (is_new) created.properties.emplace_back();
+    created.properties[place->second] = {key, BindExpr(properties.operands[i])};
   }
   return created;
 }

@@ -28,15 +28,19 @@ constexpr std::pair<std::string_view, std::string_view> kAdvice[] = {
     {";", " Send one statement at a time."},
 };
 
+bool IsSameWord(std::string_view left, std::string_view right) {
+  return absl::EqualsIgnoreCase({left.data(), left.size()}, {right.data(), right.size()});
+}
+
 std::string Advice(const Token& found, const Token* previous) {
   for (const auto& [text, advice] : kAdvice) {
-    if (absl::EqualsIgnoreCase(found.text, text)) return std::string(advice);
+    if (IsSameWord(found.text, text)) return std::string(advice);
   }
   for (const Token* token : {&found, previous}) {
     if (token == nullptr || token->kind != Token::Kind::kWord) continue;
     formats::NearestName nearest(token->text);
     for (const std::string_view keyword : kCommonKeywords) nearest.Consider(keyword);
-    if (nearest.best() && !absl::EqualsIgnoreCase(*nearest.best(), token->text)) {
+    if (nearest.best() && !IsSameWord(*nearest.best(), token->text)) {
       return Suggestion(nearest);
     }
   }
@@ -66,7 +70,7 @@ uint32_t TokenReader::previous_end() const {
 bool TokenReader::Sees(std::string_view wanted, size_t ahead) const {
   const std::string_view text = Peek(ahead).text;
   return text.size() == wanted.size() && (text[0] | 0x20) == (wanted[0] | 0x20) &&
-         absl::EqualsIgnoreCase(text, wanted);
+         IsSameWord(text, wanted);
 }
 
 bool TokenReader::SeesAny(std::initializer_list<std::string_view> choices, size_t ahead) const {

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "server/cypher/binder/tree.h"
+
+namespace nexus::cypher {
+
+class Execution;
+
+// Makes one row's changes to the graph, and counts them.
+class Mutator {
+ public:
+  explicit Mutator(Execution& run) : run_(run) {}
+
+  // The row's slots must be constant, and those of the new elements become so.
+  void Create(const bound::Create& create);
+  void Update(const bound::Update& update, size_t row);
+  void Delete(const bound::Delete& deletion, size_t row);
+
+  // A node may be deleted before its relationships are. It goes once they have gone.
+  void RetryDeletions();
+  // Throws if a deleted node still has relationships, or a unique key is used twice.
+  void Conclude();
+  // For a rollback.
+  void Abandon() { undeleted_.clear(); }
+
+ private:
+  Value Storable(const Datum& value) const;
+  std::vector<uint32_t> Intern(const bound::Names& names, NameKind kind, size_t row);
+  void GatherProperties(const bound::Create::Element& element, bool refuses_nulls);
+  Datum CreateElement(const bound::Create::Element& element);
+  void Change(const bound::Update::Change& change, size_t row);
+  void ChangeLabels(const bound::Update::Change& change, NodeId node, size_t row);
+  void SetAll(const Datum& owner, const Datum& source, bool replaces);
+  void Set(const Datum& owner, KeyId key, const Datum& value);
+  void DeleteNode(NodeId node, bool detach);
+  void DeleteRelationship(RelId relationship);
+  bool TryToDelete(NodeId node);
+
+  Execution& run_;
+  std::vector<Property> properties_;
+  Buffer<NodeId> undeleted_;
+};
+
+}  // namespace nexus::cypher

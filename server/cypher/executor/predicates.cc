@@ -1,0 +1,219 @@
+// Conditions, which are true, false or null.
+#include <absl/container/flat_hash_set.h>
+
+#include "server/cypher/executor/pipeline.h"
+#include "server/cypher/executor/values.h"
+#include "server/cypher/runtime/names.h"
+#include "server/cypher/value/compare.h"
+
+namespace nexus::cypher {
+namespace {
+
+using Form = Expr::Form;
+using Truth = std::optional<bool>;
+
+constexpr size_t kMinListToHash = 16;
+
+Truth Not(Truth truth) { return truth ? Truth(!*truth) : std::nullopt; }
+
+bool AreDisjoint(const Datum& left, const Datum& right, Context& context) {
+  for (const Datum& one : ElementsOf(left)) {
+    TickFor(right, context);
+    if (std::ranges::count(ElementsOf(right), one.word(), &Datum::word) > 0) return false;
+  }
+  return true;
+}
+
+// Linear in the worst case, which std::string_view::find is not.
+bool HasSubstring(std::string_view text, std::string_view part) {
+  return part.empty() || memmem(text.data(), text.size(), part.data(), part.size()) != nullptr;
+}
+
+}  // namespace
+
+// The elements of a long list that IN is asked about again and again.
+struct Evaluator::ValueSet {
+  Datum list;
+  uint32_t uses = 0;
+  bool has_null = false;
+  absl::flat_hash_set<Datum, DatumHash, DatumEquivalence, Charged<Datum>> values;
+};
+
+Evaluator::Evaluator(Execution& run) : run_(run) {}
+Evaluator::~Evaluator() = default;
+
+void Evaluator::Select(const Expr& predicate, Rows& rows) {
+  run_.context.Tick(rows.size());
+  const auto words_of = [&](size_t operand, Kind kind) -> const uint64_t* {
+    if (!predicate[operand].is(Form::kVariable)) return nullptr;
+    const Column& column = run_.frame[predicate[operand].slot];
+    return column.HoldsWords(kind) ? column.words().data() : nullptr;
+  };
+  if (predicate.is(Form::kDisjoint)) {
+    const uint64_t* left = words_of(0, Kind::kRelationship);
+    const uint64_t* right = words_of(1, Kind::kRelationship);
+    if (left != nullptr && right != nullptr) {
+      std::erase_if(rows, [&](uint32_t row) { return left[row] == right[row]; });
+      return;
+    }
+  }
+  if (const uint64_t* nodes = predicate.is(Form::kHasLabel) ? words_of(0, Kind::kNode) : nullptr) {
+    const std::optional<uint32_t> label = run_.Find(predicate.index);
+    const GraphView& view = run_.view();
+    std::erase_if(rows, [&](uint32_t row) {
+      return !label || !view.HasLabel(NodeId{nodes[row]}, LabelId{*label});
+    });
+    return;
+  }
+  std::erase_if(rows, [&](uint32_t row) { return !Passes(predicate, row); });
+}
+
+Truth Evaluator::Test(const Expr& expr, size_t row) {
+  const Datum value = Evaluate(expr, row);
+  if (value.is(Kind::kBoolean)) return value.boolean();
+  if (value.is_null()) return std::nullopt;
+  throw Error(ErrorCode::kTypeError, "A condition must be BOOLEAN, but this is {}.",
+              KindName(value.kind()))
+      .Because("InvalidArgumentType")
+      .At({expr.offset});
+}
+
+Datum Evaluator::Decide(const Expr& expr, size_t row) {
+  Truth truth;
+  if (expr.is(Form::kOperation)) {
+    truth = expr.op <= Op::kNot ? TestLogic(expr, row) : TestOperation(expr, row);
+  } else if (expr.form >= Form::kAll && expr.form <= Form::kSingle) {
+    truth = TestQuantifier(expr, row);
+  } else if (expr.form >= Form::kHasLabel && expr.form <= Form::kHasAnyOf) {
+    truth = TestLabels(expr, row);
+  } else {
+    const Datum value = Evaluate(expr[0], row);
+    TickFor(value, run_.context);
+    if (expr.is(Form::kIsTyped)) {
+      truth = HasType(value, *expr.type_test);
+    } else if (expr.is(Form::kDisjoint)) {
+      truth = AreDisjoint(value, Evaluate(expr[1], row), run_.context);
+    } else if (expr.is(Form::kIsNode)) {
+      RequireKind(value, types::kNode, "A node of a pattern");
+      truth = !value.is_null() && !run_.context.IsDeleted(value);
+    } else if (value.is(Kind::kString)) {
+      truth = IsNormalized(value.string(), expr.constant.string());
+    }
+  }
+  return truth ? Datum::Boolean(*truth) : Datum();
+}
+
+Truth Evaluator::TestLogic(const Expr& expr, size_t row) {
+  if (expr.op == Op::kNot) return Not(Test(expr[0], row));
+  run_.context.Tick(expr.operands.size());
+  bool has_null = false;
+  bool result = expr.op == Op::kAnd;
+  for (const Expr* operand : expr.operands) {
+    const Truth truth = Test(*operand, row);
+    if (!truth) {
+      has_null = true;
+    } else if (expr.op == Op::kXor) {
+      result = result != *truth;
+    } else if (*truth != result) {
+      return truth;
+    }
+  }
+  return has_null ? std::nullopt : Truth(result);
+}
+
+Truth Evaluator::TestOperation(const Expr& expr, size_t row) {
+  const Op op = expr.op;
+  const Datum left = Evaluate(expr[0], row);
+  if (op == Op::kIsNull || op == Op::kIsNotNull) return left.is_null() == (op == Op::kIsNull);
+  const Datum right = Evaluate(expr[1], row);
+  TickFor(left, run_.context);
+  if (op == Op::kIn) return TestIn(expr, left, right);
+  if (op == Op::kEqual) return Equal(left, right);
+  if (op == Op::kNotEqual) return Not(Equal(left, right));
+  if (op < Op::kIn) {
+    const std::optional<std::partial_ordering> order = Compare(left, right);
+    if (!order) return std::nullopt;
+    return op == Op::kLess          ? *order < 0
+           : op == Op::kLessOrEqual ? *order <= 0
+           : op == Op::kGreater     ? *order > 0
+                                    : *order >= 0;
+  }
+  if (!left.is(Kind::kString) || !right.is(Kind::kString)) return std::nullopt;
+  if (op == Op::kStartsWith) return left.string().starts_with(right.string());
+  if (op == Op::kEndsWith) return left.string().ends_with(right.string());
+  if (op == Op::kContains) return HasSubstring(left.string(), right.string());
+  if (!regex_) regex_.emplace();
+  return regex_->Matches(left.string(), right.string());
+}
+
+Truth Evaluator::TestIn(const Expr& expr, const Datum& value, const Datum& list) {
+  if (list.is_null()) return std::nullopt;
+  RequireKind(list, types::kList, "IN");
+  const bool is_plain = Equal(value, value) == true && !value.is(Kind::kList) && !value.is(Kind::kMap);
+  if (is_plain && list.list().size() >= kMinListToHash) {
+    std::unique_ptr<ValueSet>& set = value_sets_[&expr];
+    if (set == nullptr || &set->list.list() != &list.list()) {
+      set = std::make_unique<ValueSet>(ValueSet{list});
+    }
+    constexpr uint32_t kUsesBeforeHashing = 4;
+    if (set->values.empty() && ++set->uses == kUsesBeforeHashing) {
+      TickFor(list, run_.context);
+      set->values.insert(list.list().begin(), list.list().end());
+      set->has_null = set->values.contains(Datum());
+    }
+    if (!set->values.empty()) {
+      if (set->values.contains(value)) return true;
+      return set->has_null ? std::nullopt : Truth(false);
+    }
+  }
+  TickFor(list, run_.context);
+  Truth result = false;
+  for (const Datum& element : list.list()) {
+    const Truth equal = Equal(value, element);
+    if (equal == true) return true;
+    if (!equal) result.reset();
+  }
+  return result;
+}
+
+Truth Evaluator::TestQuantifier(const Expr& expr, size_t row) {
+  const Datum list = Evaluate(expr[0], row);
+  if (list.is_null()) return std::nullopt;
+  bool has_null = false;
+  bool has_true = false;
+  for (const Datum& element : ElementsOf(list)) {
+    run_.context.Tick();
+    run_.frame[expr.slot].SetConstant(element);
+    const Truth truth = Test(expr[1], row);
+    has_null |= !truth;
+    if (truth == false && expr.is(Form::kAll)) return false;
+    if (truth != true || expr.is(Form::kAll)) continue;
+    if (has_true || !expr.is(Form::kSingle)) return expr.is(Form::kAny);
+    has_true = true;
+  }
+  if (has_null) return std::nullopt;
+  return expr.is(Form::kSingle) ? has_true : !expr.is(Form::kAny);
+}
+
+Truth Evaluator::TestLabels(const Expr& expr, size_t row) {
+  const Datum owner = Evaluate(expr[0], row);
+  if (owner.is_null()) return std::nullopt;
+  RequireKind(owner, types::kEntity, "A label test");
+  const GraphView& view = run_.view();
+  const bool is_node = owner.is(Kind::kNode);
+  const auto has = [&](std::optional<uint32_t> id) {
+    return id && (is_node ? view.HasLabel(owner.node(), LabelId{*id})
+                          : run_.context.Describe(owner.relationship()).type == TypeId{*id});
+  };
+  if (expr.is(Form::kHasLabel)) return has(run_.Find(expr.index + (is_node ? 0 : 1)));
+  if (expr.is(Form::kHasAnyLabel)) return !is_node || !view.Labels(owner.node()).empty();
+  const Datum names = Evaluate(expr[1], row);
+  TickFor(names, run_.context);
+  const auto has_named = [&](const Datum& name) {
+    return has(FindName(view, is_node ? NameKind::kLabel : NameKind::kType, name.string()));
+  };
+  return expr.is(Form::kHasAllOf) ? std::ranges::all_of(NamesIn(names), has_named)
+                                  : std::ranges::any_of(NamesIn(names), has_named);
+}
+
+}  // namespace nexus::cypher

@@ -1,0 +1,149 @@
+// The operators for variable-length relationships and quantified path patterns.
+#include "server/cypher/executor/multiplying.h"
+#include "server/cypher/executor/trail_search.h"
+
+namespace nexus::cypher {
+namespace {
+
+// A row for each trail.
+class Trails final : public MultiplyingOperator {
+ public:
+  Trails(const plan::Repeat& body, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run),
+        body_(body),
+        repeat_(body.repeat),
+        ends_(body.into ? nullptr : Output(repeat_.to)),
+        relationships_(Output(repeat_.relationships)) {}
+
+ private:
+  void Begin() override { search_.Start(run_.frame[repeat_.from][0].node(), repeat_.times); }
+
+  bool Continue(size_t room) override {
+    for (size_t made = 0; made < room;) {
+      if (!search_.Next()) return false;
+      const Path& trail = search_.trail();
+      if (body_.into && trail.nodes.back() != run_.frame[repeat_.to][0].node()) continue;
+      Put(ends_, Datum::Of(trail.nodes.back()));
+      if (relationships_ != nullptr) {
+        run_.context.Tick(trail.nodes.size() / 8);
+        relationships_->Append(ListOf(trail.relationships, body_.is_reversed));
+      }
+      for (const bound::Repeat::Group& group : repeat_.groups) {
+        if (Column* output = Output(group.list)) output->Append(GroupOf(group.element, trail));
+      }
+      Made(1);
+      ++made;
+    }
+    return true;
+  }
+
+  // What a variable of the round has been in each.
+  Datum GroupOf(Slot element, const Path& trail) const {
+    const std::vector<bound::Hop>& hops = repeat_.hops;
+    const auto hop = std::ranges::find_if(hops, [&](const bound::Hop& one) {
+      return one.from == element || one.relationship == element || one.to == element;
+    });
+    run_.context.Tick(trail.nodes.size() / 8);
+    Items items;
+    for (size_t i = hop - hops.begin(); i < trail.relationships.size(); i += hops.size()) {
+      items.push_back(hop->relationship == element
+                          ? Datum::Of(trail.relationships[i])
+                          : Datum::Of(trail.nodes[hop->from == element ? i : i + 1]));
+    }
+    if (body_.is_reversed) std::ranges::reverse(items);
+    return Datum::List(std::move(items));
+  }
+
+  const plan::Repeat& body_;
+  const bound::Repeat& repeat_;
+  Column* ends_;
+  Column* relationships_;
+  RepeatRules rules_{repeat_, run_};
+  TrailSearch search_{rules_, run_.context};
+};
+
+// A row for each node that some trail ends in, breadth first.
+class Reach final : public MultiplyingOperator {
+ public:
+  Reach(const plan::Repeat& body, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run),
+        repeat_(body.repeat),
+        into_(body.into),
+        ends_(into_ ? nullptr : Output(repeat_.to)) {}
+
+ private:
+  struct Visit {
+    uint32_t depth = 0;
+    RelId first{};  // The first relationship on the way to it.
+  };
+
+  void Begin() override {
+    start_ = run_.frame[repeat_.from][0].node();
+    visits_.clear();
+    visits_[start_] = {};
+    queue_.assign(1, start_);
+    next_ = 0;
+    is_done_ = false;
+    has_made_start_ = repeat_.times.min == 0;
+    if (has_made_start_) Make(start_);
+  }
+
+  void Make(NodeId node) {
+    if (into_ && node != run_.frame[repeat_.to][0].node()) return;
+    is_done_ = into_;
+    Put(ends_, Datum::Of(node));
+    Made(1);
+  }
+
+  // Whether a step between two visited nodes closes a trail through the start. Without a direction,
+  // the two must have been reached by different ways.
+  bool Closes(NodeId node, Visit from, const Neighbor& step, Visit to) const {
+    if (step.node == start_) return node == start_ || step.relationship != from.first;
+    return repeat_.hops[0].direction == Direction::kBoth &&
+           (node == start_ ? step.relationship : from.first) != to.first &&
+           uint64_t{from.depth} + to.depth < repeat_.times.max;
+  }
+
+  bool Continue(size_t) override {
+    if (is_done_ || next_ == queue_.size()) return false;
+    const NodeId node = queue_[next_++];
+    const Visit from = visits_[node];
+    if (from.depth == repeat_.times.max) return false;
+    neighbors_.clear();
+    rules_.AppendNeighbors(node, 0, false, neighbors_);
+    for (const Neighbor& step : neighbors_) {
+      const auto visit = visits_.find(step.node);
+      const bool is_new = visit == visits_.end();
+      if (!is_new && (has_made_start_ || !Closes(node, from, step, visit->second))) continue;
+      if (!rules_.Allows(node, step.relationship, step.node)) continue;
+      if (is_new) {
+        visits_[step.node] = {from.depth + 1, node == start_ ? step.relationship : from.first};
+        queue_.push_back(step.node);
+      }
+      has_made_start_ |= !is_new;
+      Make(is_new ? step.node : start_);
+    }
+    return true;
+  }
+
+  const bound::Repeat& repeat_;
+  const bool into_;
+  Column* ends_;
+  RepeatRules rules_{repeat_, run_};
+  NodeId start_{};
+  IdMap<NodeId, Visit> visits_;
+  Buffer<NodeId> queue_;
+  Buffer<Neighbor> neighbors_;
+  size_t next_ = 0;
+  bool has_made_start_ = false;
+  bool is_done_ = false;
+};
+
+}  // namespace
+
+OperatorPointer MakeOperator(const plan::Repeat& body, const plan::Step& step, Execution& run) {
+  if (body.wants_only_ends) return std::make_unique<Reach>(body, step, run);
+  return std::make_unique<Trails>(body, step, run);
+}
+
+}  // namespace nexus::cypher

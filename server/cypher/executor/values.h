@@ -1,0 +1,29 @@
+// Taking values apart, with the errors for those of the wrong kind.
+#pragma once
+
+#include "server/cypher/runtime/context.h"
+#include "server/cypher/syntax/operator.h"
+
+namespace nexus::cypher {
+
+// Throws kTypeError unless it is null or of that type. `user` is what wants it.
+void RequireKind(const Datum& value, Type wanted, std::string_view user,
+                 std::string_view reason = "InvalidArgumentType");
+
+// `owner[index]`
+Datum Subscript(const Datum& owner, const Datum& index, const Context& context);
+// `list[from..to]`
+Datum SliceOf(const Datum& list, const Datum& from, const Datum& to);
+
+bool HasType(const Datum& value, const TypeTest& test);
+
+// The names in a computed label or type: one string, or a list of them.
+std::span<const Datum> NamesIn(const Datum& names);
+
+// The elements of a list, nothing for null, and any other value alone.
+std::span<const Datum> ElementsOf(const Datum& value);
+
+// Counts the work of reading it all.
+inline void TickFor(const Datum& value, Context& context) { context.Tick(value.weight() / 64); }
+
+}  // namespace nexus::cypher

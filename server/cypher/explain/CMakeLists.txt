@@ -1,0 +1,1 @@
+nexus_library(nexus_cypher_explain DEPENDS nexus_cypher_executor)

@@ -1,0 +1,146 @@
+#include "server/cypher/query.h"
+
+#include "server/cypher/executor/pipeline.h"
+#include "server/cypher/explain/explain.h"
+#include "server/cypher/statement.h"
+#include "server/cypher/syntax/diagnostics.h"
+
+namespace nexus::cypher {
+namespace {
+
+std::vector<Datum> ValuesOf(const Statement& statement, const Datum& parameters) {
+  std::vector<Datum> values;
+  for (const bound::ParameterUse& use : statement.plan.tables->parameters) {
+    const Datum* value = parameters.is(Kind::kMap) ? parameters.Find(use.name) : nullptr;
+    if (value != nullptr || statement.mode == syntax::Mode::kExplain) {
+      values.push_back(value != nullptr ? *value : Datum());
+      continue;
+    }
+    formats::NearestName nearest(use.name);
+    for (size_t i = 0; parameters.is(Kind::kMap) && i < parameters.map().size(); ++i) {
+      nearest.Consider(parameters.map()[i].key);
+    }
+    throw Locate(Error(ErrorCode::kParameterMissing, "The parameter {} was not given.{}",
+                       Quoted(use.name), Suggestion(nearest))
+                     .Because("MissingParameter")
+                     .At({use.offset}),
+                 statement.text);
+  }
+  return values;
+}
+
+void WarnOfUnknownNames(Execution& run) {
+  constexpr size_t kMaxWarnings = 20;
+  constexpr std::pair<std::string_view, std::string_view> kWords[] = {
+      {"UnknownLabel", "label"},
+      {"UnknownRelationshipType", "relationship type"},
+      {"UnknownPropertyKey", "property key"}};
+  const std::vector<bound::Name>& names = run.plan.tables->names;
+  std::vector<Warning>& warnings = run.summary.warnings;
+  for (NameRef ref = 0; ref < names.size() && warnings.size() < kMaxWarnings; ++ref) {
+    const bound::Name& name = names[ref];
+    if (!name.read_at || name.is_written || run.Find(ref)) continue;
+    const auto& known = run.view().state().Names(name.kind);
+    formats::NearestName nearest(name.text);
+    for (uint32_t id = 0; id < known.size(); ++id) nearest.Consider(known.Name(id));
+    const auto& [code, noun] = kWords[static_cast<int>(name.kind)];
+    warnings.push_back({std::string(code),
+                        fmt::format("The graph has no {} {}.{}", noun, Quoted(name.text), Suggestion(nearest)),
+                        name.read_at});
+  }
+}
+
+}  // namespace
+
+class Query::Run {
+ public:
+  Run(const EngineOptions& engine_options, std::shared_ptr<const Statement> prepared,
+      const Datum& given)
+      : options(engine_options),
+        statement(std::move(prepared)),
+        parameters(ValuesOf(*statement, given)),
+        budget(options.max_query_bytes, options.max_nesting_depth) {}
+
+  size_t Next() {
+    if (statement->mode != syntax::Mode::kExplain) {
+      if (!pipeline) pipeline.emplace(statement->plan.main, *execution).Start();
+      while (const size_t rows = pipeline->Next()) {
+        if (!statement->column_names.empty()) return rows;
+      }
+    }
+    if (statement->access == Access::kWrite) execution->mutator.Conclude();
+    WarnOfUnknownNames(*execution);
+    has_ended = true;
+    return 0;
+  }
+
+  const EngineOptions& options;
+  std::shared_ptr<const Statement> statement;
+  const std::vector<Datum> parameters;
+  MemoryBudget budget;
+  std::optional<Execution> execution;
+  std::optional<Pipeline> pipeline;
+  bool has_ended = false;
+};
+
+Query::Query(Engine& engine, std::string_view text, Datum parameters, const GraphView& view,
+             const Cancellation& cancellation)
+    : run_(std::make_unique<Run>(engine.options(), engine.Prepare(text, view, cancellation), parameters)),
+      engine_(&engine) {}
+
+Query::Query(Query&&) noexcept = default;
+Query::~Query() = default;
+
+const std::vector<std::string>& Query::column_names() const { return run_->statement->column_names; }
+Query::Access Query::access() const { return run_->statement->access; }
+bool Query::commits_in_batches() const { return run_->statement->commits_in_batches; }
+
+void Query::Start(Transaction& transaction, const Cancellation& cancellation,
+                  std::optional<std::chrono::microseconds> allowance) {
+  Run& run = *run_;
+  run.pipeline.reset();
+  run.execution.reset();
+  // A writer may have waited while another changed the schema.
+  if (transaction.view().schema() != run.statement->plan.schema) {
+    run.statement = engine_->Prepare(run.statement->text, transaction.view(), cancellation);
+  }
+  run.budget = {run.options.max_query_bytes, run.options.max_nesting_depth};
+  run.has_ended = false;
+  const MemoryBudget::Scope scope(&run.budget);
+  Execution& execution =
+      run.execution.emplace(run.statement->plan, run.options, run.parameters, transaction, cancellation);
+  if (run.statement->mode == syntax::Mode::kProfile) execution.profile.emplace();
+  if (run.options.query_timeout.count() > 0) execution.context.set_time_limit(run.options.query_timeout);
+  if (allowance) execution.context.set_allowance(*allowance);
+}
+
+size_t Query::Next() {
+  if (run_->has_ended) return 0;
+  const MemoryBudget::Scope scope(&run_->budget);
+  try {
+    const size_t rows = run_->Next();
+    run_->execution->context.ClearAllowance();
+    return rows;
+  } catch (const Error& error) {
+    throw Locate(error, run_->statement->text);
+  }
+}
+
+bool Query::is_exhausted() const { return run_->has_ended; }
+
+const Column& Query::column(size_t index) const {
+  return run_->execution->frame[run_->statement->plan.main.results[index]];
+}
+
+const Context& Query::context() const { return run_->execution->context; }
+
+Summary Query::TakeSummary() {
+  Summary summary = std::move(run_->execution->summary);
+  summary.peak_memory_bytes = run_->budget.peak_bytes();
+  if (run_->statement->mode != syntax::Mode::kRun) {
+    summary.plan = Explain(run_->statement->plan, run_->execution->profile);
+  }
+  return summary;
+}
+
+}  // namespace nexus::cypher

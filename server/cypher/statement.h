@@ -1,0 +1,24 @@
+#pragma once
+
+#include "server/cypher/planner/statistics.h"
+#include "server/cypher/query.h"
+
+namespace nexus::cypher {
+
+// A text made ready to run, any number of times and on many threads at once.
+struct Statement {
+  bool IsGoodFor(const GraphView& view) const {
+    return view.schema() == plan.schema && assumptions.HoldFor(view);
+  }
+
+  std::string text;
+  syntax::Mode mode{};
+  Query::Access access{};
+  bool commits_in_batches = false;
+  std::vector<std::string> column_names;
+  plan::Plan plan;
+  plan::Assumptions assumptions;
+  uint64_t size_bytes = 0;
+};
+
+}  // namespace nexus::cypher
