@@ -79,9 +79,7 @@ std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const Gr
   MemoryBudget budget(options_.max_query_bytes, options_.max_nesting_depth);
   try {
     const MemoryBudget::Scope scope(&budget);
-    const Cancellation limited = options_.query_timeout.count() > 0
-                                     ? cancellation.Within(options_.query_timeout)
-                                     : cancellation;
+    const Cancellation limited(cancellation, options_.query_timeout, "query_timeout");
     bound::Statement bound =
         bound::Binder(text, procedures_, limited)
             .Bind(syntax::Parser(text, options_.max_nesting_depth).ParseStatement());
@@ -92,7 +90,8 @@ std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const Gr
       statement->commits_in_batches = bound.commits_in_batches;
     }
     statement->column_names = std::move(bound.column_names);
-    statement->plan = plan::MakePlan(bound, view, caches_->estimates, limited, statement->assumptions);
+    statement->plan =
+        plan::MakePlan(bound, view, caches_->estimates, limited, statement->assumptions);
   } catch (const Error& error) {
     throw Locate(error, text);
   }

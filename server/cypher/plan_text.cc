@@ -23,7 +23,8 @@ std::string PlanText(const std::vector<PlanStep>& plan) {
     text += fmt::format("{:<{}}  {:>10.{}}", name_of(step), width, std::round(step.estimated_rows),
                         step.estimated_rows < 1e10 ? 10 : 3);
     if (step.rows && step.time_nanos) {
-      text += fmt::format("  {:>10}  {:>9.3f}", *step.rows, static_cast<double>(*step.time_nanos) / 1e6);
+      text += fmt::format("  {:>10}  {:>9.3f}", *step.rows,
+                          static_cast<double>(*step.time_nanos) / 1e6);
     }
     if (!step.details.empty()) text += "  " + formats::Printable(step.details);
     text += '\n';

@@ -44,9 +44,10 @@ void WarnOfUnknownNames(Execution& run) {
     formats::NearestName nearest(name.text);
     for (uint32_t id = 0; id < known.size(); ++id) nearest.Consider(known.Name(id));
     const auto& [code, noun] = kWords[static_cast<int>(name.kind)];
-    warnings.push_back({std::string(code),
-                        fmt::format("The graph has no {} {}.{}", noun, Quoted(name.text), Suggestion(nearest)),
-                        name.read_at});
+    warnings.push_back(
+        {std::string(code),
+         fmt::format("The graph has no {} {}.{}", noun, Quoted(name.text), Suggestion(nearest)),
+         name.read_at});
   }
 }
 
@@ -74,24 +75,46 @@ class Query::Run {
     return 0;
   }
 
+  // Goes on past a small batch, so that a short result is known to be whole.
+  size_t Gather() {
+    constexpr size_t kEnoughRows = 256;
+    const Slots& results = statement->plan.main.results;
+    gathered.resize(results.size());
+    size_t total = 0;
+    while (total < kEnoughRows && !has_ended) {
+      const size_t rows = Next();
+      for (size_t i = 0; rows > 0 && i < results.size(); ++i) {
+        gathered[i].Append(execution->frame[results[i]], 0, rows);
+      }
+      total += rows;
+    }
+    execution->context.ClearAllowance();
+    return total;
+  }
+
   const EngineOptions& options;
   std::shared_ptr<const Statement> statement;
   const std::vector<Datum> parameters;
   MemoryBudget budget;
   std::optional<Execution> execution;
   std::optional<Pipeline> pipeline;
+  std::vector<Column> gathered;
+  bool has_allowance = false;
   bool has_ended = false;
 };
 
 Query::Query(Engine& engine, std::string_view text, Datum parameters, const GraphView& view,
              const Cancellation& cancellation)
-    : run_(std::make_unique<Run>(engine.options(), engine.Prepare(text, view, cancellation), parameters)),
+    : run_(std::make_unique<Run>(engine.options(), engine.Prepare(text, view, cancellation),
+                                 parameters)),
       engine_(&engine) {}
 
 Query::Query(Query&&) noexcept = default;
 Query::~Query() = default;
 
-const std::vector<std::string>& Query::column_names() const { return run_->statement->column_names; }
+const std::vector<std::string>& Query::column_names() const {
+  return run_->statement->column_names;
+}
 Query::Access Query::access() const { return run_->statement->access; }
 bool Query::commits_in_batches() const { return run_->statement->commits_in_batches; }
 
@@ -106,11 +129,11 @@ void Query::Start(Transaction& transaction, const Cancellation& cancellation,
   }
   run.budget = {run.options.max_query_bytes, run.options.max_nesting_depth};
   run.has_ended = false;
+  run.has_allowance = allowance.has_value();
   const MemoryBudget::Scope scope(&run.budget);
-  Execution& execution =
-      run.execution.emplace(run.statement->plan, run.options, run.parameters, transaction, cancellation);
+  Execution& execution = run.execution.emplace(run.statement->plan, run.options, run.parameters,
+                                               transaction, cancellation);
   if (run.statement->mode == syntax::Mode::kProfile) execution.profile.emplace();
-  if (run.options.query_timeout.count() > 0) execution.context.set_time_limit(run.options.query_timeout);
   if (allowance) execution.context.set_allowance(*allowance);
 }
 
@@ -118,9 +141,8 @@ size_t Query::Next() {
   if (run_->has_ended) return 0;
   const MemoryBudget::Scope scope(&run_->budget);
   try {
-    const size_t rows = run_->Next();
-    run_->execution->context.ClearAllowance();
-    return rows;
+    run_->gathered.clear();
+    return std::exchange(run_->has_allowance, false) ? run_->Gather() : run_->Next();
   } catch (const Error& error) {
     throw Locate(error, run_->statement->text);
   }
@@ -129,6 +151,7 @@ size_t Query::Next() {
 bool Query::is_exhausted() const { return run_->has_ended; }
 
 const Column& Query::column(size_t index) const {
+  if (!run_->gathered.empty()) return run_->gathered[index];
   return run_->execution->frame[run_->statement->plan.main.results[index]];
 }
 

@@ -9,9 +9,20 @@ const Cancellation& Cancellation::Never() {
   return never;
 }
 
+Cancellation::Cancellation(const Cancellation& outer, std::chrono::milliseconds timeout,
+                           std::string_view setting)
+    : outer_(&outer), timeout_(timeout), setting_(setting) {
+  if (timeout.count() > 0) deadline_ = Clock::now() + timeout;
+}
+
 void Cancellation::Check() const {
+  if (outer_ != nullptr) outer_->Check();
   if (deadline_ && Clock::now() >= *deadline_) {
-    throw Error(ErrorCode::kDeadlineExceeded, "The request's deadline has passed.");
+    if (outer_ == nullptr) {
+      throw Error(ErrorCode::kDeadlineExceeded, "The request's deadline has passed.");
+    }
+    throw Error(ErrorCode::kDeadlineExceeded, "It ran for more than {} ms, which is {}.",
+                timeout_.count(), setting_);
   }
   if (cancelled_.load(std::memory_order_relaxed)) {
     throw Error(ErrorCode::kCancelled, "The request was cancelled.");

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <chrono>
 #include <optional>
+#include <string_view>
 
 namespace nexus {
 
@@ -13,6 +14,10 @@ class Cancellation {
 
   Cancellation() = default;
   explicit Cancellation(std::optional<Clock::time_point> deadline) : deadline_(deadline) {}
+  // Stops whenever `outer` does, which must outlive it, and after `timeout` unless that is 0.
+  // `setting` is the timeout's name, and must be a literal.
+  Cancellation(const Cancellation& outer, std::chrono::milliseconds timeout,
+               std::string_view setting);
 
   // For callers with no reason to stop.
   static const Cancellation& Never();
@@ -26,6 +31,9 @@ class Cancellation {
  private:
   std::atomic<bool> cancelled_ = false;
   std::optional<Clock::time_point> deadline_;
+  const Cancellation* outer_ = nullptr;
+  std::chrono::milliseconds timeout_{};
+  std::string_view setting_;
 };
 
 }  // namespace nexus

@@ -115,7 +115,8 @@ Binder::Columns Binder::BindClauses(std::span<const syntax::Clause> clauses, Cla
   for (const syntax::Clause& clause : clauses) {
     cancellation_.Check();
     const auto* projection = clause.If<syntax::Projection>();
-    const bool ends = (projection != nullptr && projection->is_return) || clause.If<syntax::Finish>();
+    const bool ends =
+        (projection != nullptr && projection->is_return) || clause.If<syntax::Finish>();
     if (ends && &clause != &clauses.back()) {
       throw Misplaced(clause.offset, "Nothing can follow this clause. To go on, use WITH.");
     }
@@ -132,7 +133,8 @@ Binder::Columns Binder::BindClause(const syntax::Clause& clause, bool alone, Cla
     Columns columns = BindProjection(*projection, clause.offset, out);
     return projection->is_return ? columns : Columns();
   }
-  if (const auto* call = clause.If<syntax::CallProcedure>()) return BindProcedure(*call, alone, out);
+  if (const auto* call = clause.If<syntax::CallProcedure>())
+    return BindProcedure(*call, alone, out);
   if (const auto* show = clause.If<syntax::Show>()) return BindShow(*show, clause.offset, out);
 
   if (const auto* match = clause.If<syntax::Match>()) {

@@ -107,20 +107,29 @@ const Expr* Binder::BindForm(const Written& expr) {
     return Expr{.form = form, .offset = expr.offset, .type = type, .operands = BindOperands(expr)};
   };
   switch (expr.form) {
-    case Syntax::kAbsent: return nullptr;
-    case Syntax::kLiteral: return exprs().Constant(expr.literal);
-    case Syntax::kParameter: return ParameterOf(expr.name, expr.offset);
-    case Syntax::kVariable: return Resolve(expr.name, expr.offset);
-    case Syntax::kProperty: return BindProperty(BindExpr(expr.operands[0]), expr.names[0]);
-    case Syntax::kIndex: return exprs().Add(plain(Form::kIndex, kAny));
+    case Syntax::kAbsent:
+      return nullptr;
+    case Syntax::kLiteral:
+      return exprs().Constant(expr.literal);
+    case Syntax::kParameter:
+      return ParameterOf(expr.name, expr.offset);
+    case Syntax::kVariable:
+      return Resolve(expr.name, expr.offset);
+    case Syntax::kProperty:
+      return BindProperty(BindExpr(expr.operands[0]), expr.names[0]);
+    case Syntax::kIndex:
+      return exprs().Add(plain(Form::kIndex, kAny));
     case Syntax::kSlice: {
       Expr slice = plain(Form::kSlice, kList);
       if (slice[0].type.Is(kList)) slice.type = slice[0].type;
       return exprs().Add(std::move(slice));
     }
-    case Syntax::kOperation: return BindOperation(expr);
-    case Syntax::kArithmetic: return BindArithmetic(expr);
-    case Syntax::kComparisons: return BindComparisons(expr);
+    case Syntax::kOperation:
+      return BindOperation(expr);
+    case Syntax::kArithmetic:
+      return BindArithmetic(expr);
+    case Syntax::kComparisons:
+      return BindComparisons(expr);
     case Syntax::kIsTyped: {
       Expr test = plain(Form::kIsTyped, kBoolean);
       test.type_test = expr.type;
@@ -133,14 +142,21 @@ const Expr* Binder::BindForm(const Written& expr) {
     }
     case Syntax::kList:
     case Syntax::kMap:
-    case Syntax::kMapProjection: return BindCollection(expr);
-    case Syntax::kCall: return BindCall(expr);
-    case Syntax::kCountAll: return BindAggregate(expr, nullptr);
-    case Syntax::kCase: return BindCase(expr);
-    case Syntax::kCaseSubject: return Use(case_subject_);
+    case Syntax::kMapProjection:
+      return BindCollection(expr);
+    case Syntax::kCall:
+      return BindCall(expr);
+    case Syntax::kCountAll:
+      return BindAggregate(expr, nullptr);
+    case Syntax::kCase:
+      return BindCase(expr);
+    case Syntax::kCaseSubject:
+      return Use(case_subject_);
     case Syntax::kComprehension:
-    case Syntax::kQuantifier: return BindIteration(expr);
-    case Syntax::kReduce: return BindReduce(expr);
+    case Syntax::kQuantifier:
+      return BindIteration(expr);
+    case Syntax::kReduce:
+      return BindReduce(expr);
     case Syntax::kLabelTest:
       return Sharing(BindAs(expr.operands[0], kEntity, "A label test"),
                      [&](const Expr* owner) { return BindLabels(owner, expr.operands[1]); });
@@ -151,11 +167,13 @@ const Expr* Binder::BindForm(const Written& expr) {
     case Syntax::kExists:
     case Syntax::kCount:
     case Syntax::kCollect:
-    case Syntax::kShortestPath: return BindSubquery(expr);
+    case Syntax::kShortestPath:
+      return BindSubquery(expr);
     case Syntax::kLabel:
     case Syntax::kAnyLabel:
     case Syntax::kAllOfLabels:
-    case Syntax::kAnyOfLabels: break;
+    case Syntax::kAnyOfLabels:
+      break;
   }
   AssertionFailed("a label stands only in a label test", __FILE__, __LINE__);
 }

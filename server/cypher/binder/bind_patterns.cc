@@ -174,7 +174,8 @@ void Binder::BindHop(const syntax::Element& relationship, PatternDraft& draft) {
   Hop& hop = draft.pattern.hops.emplace_back(
       Hop{draft.last_node->slot, variable->slot, kNoSlot, relationship.direction});
   if (const Written& labels = relationship.labels; IsPlainTypes(labels)) {
-    for (const Written& type : labels.is(Syntax::kLabel) ? std::span(&labels, 1) : labels.operands) {
+    for (const Written& type :
+         labels.is(Syntax::kLabel) ? std::span(&labels, 1) : labels.operands) {
       const NameRef name = ReadName(NameKind::kType, type.names[0]);
       if (std::ranges::count(hop.types, name) == 0) hop.types.push_back(name);
     }
@@ -192,8 +193,8 @@ void Binder::BindRepeat(const syntax::Element& element, PatternDraft& draft) {
                       "A repeated part of a pattern cannot hold another.");
   }
   EndAtNode(draft);
-  const Expr* list = BindRelationshipVariable(is_group ? syntax::Name() : element.variable,
-                                              kRelationships, draft);
+  const Expr* list =
+      BindRelationshipVariable(is_group ? syntax::Name() : element.variable, kRelationships, draft);
   PatternDraft& round = draft.rounds.emplace_back();
   round.first_slot = next_slot();
   round.is_round = true;

@@ -174,7 +174,10 @@ Binder::Columns Binder::BindProjection(const syntax::Projection& projection, uin
     Grouping* grouped = aggregates || projection.distinct ? &grouping : nullptr;
     Sort sort;
     for (const syntax::SortItem& item : projection.order) {
-      sort.keys.push_back({BindGrouped(item.value, aggregates || !HasAggregate(item.value) ? grouped : nullptr, visible), item.descending});
+      sort.keys.push_back(
+          {BindGrouped(item.value, aggregates || !HasAggregate(item.value) ? grouped : nullptr,
+                       visible),
+           item.descending});
     }
     sort.slice = {BindCount(projection.skip, "SKIP"), BindCount(projection.limit, "LIMIT")};
     if (!sort.keys.empty()) {

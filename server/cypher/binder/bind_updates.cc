@@ -120,8 +120,8 @@ void Binder::BindCreatedPath(const syntax::PathPattern& path, Create& create) {
   }
   if (path.variable.empty()) return;
   if (Find(path.variable.text) != nullptr) throw AlreadyBound(path.variable);
-  create.paths.push_back(
-      NamePath(path.variable, exprs().Add({.form = Form::kPath, .type = kPath, .operands = parts})));
+  create.paths.push_back(NamePath(
+      path.variable, exprs().Add({.form = Form::kPath, .type = kPath, .operands = parts})));
 }
 
 // CREATEs in a row become one, so that their variables need not be passed along.

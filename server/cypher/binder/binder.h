@@ -180,8 +180,12 @@ class Binder {
 
 // What the variables of LOAD CSV's file and line are called. No name that a user can type has a bad
 // byte in it.
-inline constexpr char kFileVariable[] = "\xFF" "file";
-inline constexpr char kLineVariable[] = "\xFF" "line";
+inline constexpr char kFileVariable[] =
+    "\xFF"
+    "file";
+inline constexpr char kLineVariable[] =
+    "\xFF"
+    "line";
 inline bool IsHidden(std::string_view name) { return name.starts_with('\xFF'); }
 
 Error AlreadyBound(const syntax::Name& name);

@@ -28,7 +28,8 @@ class CallState {
     }
     arguments_.clear();
     for (size_t i = 0; i < spares_.size(); ++i) {
-      arguments_.push_back(&run_.evaluator.EvaluateAll(*call_.arguments[i], groups.size(), spares_[i]));
+      arguments_.push_back(
+          &run_.evaluator.EvaluateAll(*call_.arguments[i], groups.size(), spares_[i]));
     }
     if (call_.distinct) HideRepeats(groups);
     try {
@@ -137,7 +138,8 @@ class Aggregation final : public Operator {
 
 }  // namespace
 
-OperatorPointer MakeOperator(const bound::Aggregation& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const bound::Aggregation& body, const plan::Step& step,
+                             Execution& run) {
   return std::make_unique<Aggregation>(body, step, run);
 }
 

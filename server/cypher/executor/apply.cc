@@ -27,7 +27,8 @@ class Apply final : public MultiplyingOperator {
     if (const size_t rows = subplans_[branch_].Next()) {
       if (apply_.keeps_rows) return true;
       const Slots& results = step_.subplans[branch_].results;
-      for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i]->Append(run_.frame[results[i]], 0, rows);
+      for (size_t i = 0; i < outputs_.size(); ++i)
+        outputs_[i]->Append(run_.frame[results[i]], 0, rows);
       Made(rows);
       return has_made_ = true;
     }

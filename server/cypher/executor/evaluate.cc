@@ -12,13 +12,20 @@ using Form = Expr::Form;
 
 Datum Arithmetic(Op op, const Datum& left, const Datum& right) {
   switch (op) {
-    case Op::kAdd: return Add(left, right);
-    case Op::kSubtract: return Subtract(left, right);
-    case Op::kMultiply: return Multiply(left, right);
-    case Op::kDivide: return Divide(left, right);
-    case Op::kModulo: return Modulo(left, right);
-    case Op::kPower: return Power(left, right);
-    default: return Concatenate(left, right);
+    case Op::kAdd:
+      return Add(left, right);
+    case Op::kSubtract:
+      return Subtract(left, right);
+    case Op::kMultiply:
+      return Multiply(left, right);
+    case Op::kDivide:
+      return Divide(left, right);
+    case Op::kModulo:
+      return Modulo(left, right);
+    case Op::kPower:
+      return Power(left, right);
+    default:
+      return Concatenate(left, right);
   }
 }
 
@@ -68,7 +75,8 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
     return expr.operands[place] != nullptr ? Evaluate(expr[place], row) : std::move(absent);
   };
   switch (expr.form) {
-    case Form::kProperty: return Property(expr, Evaluate(expr[0], row));
+    case Form::kProperty:
+      return Property(expr, Evaluate(expr[0], row));
     case Form::kIndex: {
       const Datum owner = Evaluate(expr[0], row);
       return Subscript(owner, Evaluate(expr[1], row), run_.context);
@@ -76,12 +84,14 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
     case Form::kSlice: {
       const Datum list = Evaluate(expr[0], row);
       TickFor(list, run_.context);
-      return SliceOf(list, operand_or(1, Datum::Integer(0)), operand_or(2, Datum::Integer(INT64_MAX)));
+      return SliceOf(list, operand_or(1, Datum::Integer(0)),
+                     operand_or(2, Datum::Integer(INT64_MAX)));
     }
     case Form::kOperation:
       if (expr.op != Op::kNegate && expr.op != Op::kPlus) return Decide(expr, row);
       [[fallthrough]];
-    case Form::kArithmetic: return Operate(expr, row);
+    case Form::kArithmetic:
+      return Operate(expr, row);
     case Form::kList: {
       Items items;
       items.reserve(expr.operands.size());
@@ -90,8 +100,10 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
       return Datum::List(std::move(items));
     }
     case Form::kMap:
-    case Form::kMapProjection: return MakeMap(expr, row);
-    case Form::kCall: return Call(expr, row);
+    case Form::kMapProjection:
+      return MakeMap(expr, row);
+    case Form::kCall:
+      return Call(expr, row);
     case Form::kCoalesce:
       for (const Expr* choice : expr.operands) {
         if (Datum value = Evaluate(*choice, row); !value.is_null()) return value;
@@ -106,9 +118,12 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
       run_.frame[expr.slot].SetConstant(Evaluate(expr[0], row));
       return Evaluate(expr[1], row);
     case Form::kComprehension:
-    case Form::kReduce: return Iterate(expr, row);
-    case Form::kPath: return MakePath(expr, row);
-    default: return expr.is_subquery() ? RunSubquery(expr, row) : Decide(expr, row);
+    case Form::kReduce:
+      return Iterate(expr, row);
+    case Form::kPath:
+      return MakePath(expr, row);
+    default:
+      return expr.is_subquery() ? RunSubquery(expr, row) : Decide(expr, row);
   }
 }
 

@@ -10,7 +10,7 @@ Execution::Execution(const plan::Plan& plan_to_run, const EngineOptions& engine_
     : plan(plan_to_run),
       options(engine_options),
       parameters(parameter_values),
-      context(transaction, cancellation),
+      context(transaction, cancellation, options.query_timeout),
       frame(plan.tables->slot_names.size()),
       name_ids_(plan.tables->names.size(), kUnknown) {}
 
@@ -60,7 +60,8 @@ void RethrowAt(const Error& error, uint32_t offset) {
     case ErrorCode::kArithmeticError:
       if (!error.position()) throw Error(error).At({offset});
       break;
-    default: break;
+    default:
+      break;
   }
   throw;
 }

@@ -30,14 +30,16 @@ class Expand final : public MultiplyingOperator {
     from_ = run_.frame[hop_.from][0].node();
     if (!into_) return;
     to_ = run_.frame[hop_.to][0].node();
-    if (view.Degree(to_, plan::Reversed(direction_), types_) < view.Degree(from_, direction_, types_)) {
+    if (view.Degree(to_, plan::Reversed(direction_), types_) <
+        view.Degree(from_, direction_, types_)) {
       std::swap(from_, to_);
       direction_ = plan::Reversed(direction_);
     }
   }
 
   bool Continue(size_t room) override {
-    const std::span buffer = std::span(buffer_).first(std::min(into_ ? SIZE_MAX : room, buffer_.size()));
+    const std::span buffer =
+        std::span(buffer_).first(std::min(into_ ? SIZE_MAX : room, buffer_.size()));
     const size_t count = run_.view().ReadNeighbors(from_, direction_, types_, position_, buffer);
     run_.context.Tick(count / 4);
     size_t made = 0;
@@ -71,7 +73,8 @@ class Endpoints final : public MultiplyingOperator {
 
  private:
   bool Continue(size_t) override {
-    const Relationship found = run_.context.Describe(run_.frame[hop_.relationship][0].relationship());
+    const Relationship found =
+        run_.context.Describe(run_.frame[hop_.relationship][0].relationship());
     if (!run_.FilterOf(hop_.types, type_ids_).Matches(found.type)) return false;
     if (hop_.direction != Direction::kIncoming) Try(found.start, found.end);
     if (hop_.direction == Direction::kIncoming ||

@@ -107,7 +107,8 @@ class LoadCsv final : public MultiplyingOperator {
     }
     for (size_t i = headers_.size(); i < fields.size(); ++i) {
       if (fields[i].text.empty()) continue;
-      throw Malformed(fmt::format("it has {} fields, but the header has {}", fields.size(), headers_.size()));
+      throw Malformed(
+          fmt::format("it has {} fields, but the header has {}", fields.size(), headers_.size()));
     }
     Entries entries;
     for (size_t i = 0; i < headers_.size(); ++i) entries.push_back({headers_[i], value_of(i)});

@@ -40,7 +40,7 @@ class MultiplyingOperator : public Operator {
     Column column;
   };
 
-  Buffer<Held> held_;  // The inputs first.
+  Buffer<Held> held_;            // The inputs first.
   std::vector<Column> outputs_;  // For each wanted slot.
   Rows sources_;                 // For each row made, the one that it came from.
   size_t batch_rows_ = kFirstBatchRows;

@@ -64,7 +64,8 @@ Datum Mutator::CreateElement(const bound::Create::Element& element) {
   WriteTransaction& writer = run_.context.writer();
   UpdateCounts& counts = run_.summary.counts;
   const bool is_node = element.start == kNoSlot;
-  std::vector<uint32_t> names = Intern(element.names, is_node ? NameKind::kLabel : NameKind::kType, 0);
+  std::vector<uint32_t> names =
+      Intern(element.names, is_node ? NameKind::kLabel : NameKind::kType, 0);
   counts.properties_set += properties_.size();
   if (is_node) {
     std::ranges::sort(names);
@@ -174,7 +175,8 @@ void Mutator::Change(const bound::Update::Change& change, size_t row) {
     return;
   }
   const Datum key = run_.evaluator.Evaluate(*change.names.computed[0], row);
-  if (!key.is(Kind::kString)) throw WrongType("A key must be a STRING, not {}.", KindName(key.kind()));
+  if (!key.is(Kind::kString))
+    throw WrongType("A key must be a STRING, not {}.", KindName(key.kind()));
   SetAll(owner, Datum::Map({{std::string(key.string()), value}}), false);
 }
 
@@ -208,9 +210,9 @@ bool Mutator::TryToDelete(NodeId node) {
 void Mutator::DeleteNode(NodeId node, bool detach) {
   if (detach) {
     Buffer<RelId> relationships;
-    run_.view().ForEachNeighbor(node, Direction::kBoth, TypeFilter::Any(), [&](const Neighbor& next) {
-      relationships.push_back(next.relationship);
-    });
+    run_.view().ForEachNeighbor(
+        node, Direction::kBoth, TypeFilter::Any(),
+        [&](const Neighbor& next) { relationships.push_back(next.relationship); });
     for (const RelId relationship : relationships) DeleteRelationship(relationship);
   }
   if (run_.context.IsDeleted(Datum::Of(node)) || !run_.view().Exists(node)) return;

@@ -18,14 +18,16 @@ OperatorPointer MakeOperator(const plan::Expand& body, const plan::Step& step, E
 // repeat.cc
 OperatorPointer MakeOperator(const plan::Repeat& body, const plan::Step& step, Execution& run);
 // shortest_path.cc
-OperatorPointer MakeOperator(const plan::ShortestPath& body, const plan::Step& step, Execution& run);
+OperatorPointer MakeOperator(const plan::ShortestPath& body, const plan::Step& step,
+                             Execution& run);
 // streaming.cc
 OperatorPointer MakeOperator(const bound::Filter& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const bound::Project& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const bound::Slice& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const bound::Distinct& body, const plan::Step& step, Execution& run);
 // aggregation.cc
-OperatorPointer MakeOperator(const bound::Aggregation& body, const plan::Step& step, Execution& run);
+OperatorPointer MakeOperator(const bound::Aggregation& body, const plan::Step& step,
+                             Execution& run);
 // sort.cc
 OperatorPointer MakeOperator(const plan::Sort& body, const plan::Step& step, Execution& run);
 // hash_join.cc
@@ -38,10 +40,12 @@ OperatorPointer MakeOperator(const plan::Merge& body, const plan::Step& step, Ex
 OperatorPointer MakeOperator(const bound::Create& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const bound::Update& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const bound::Delete& body, const plan::Step& step, Execution& run);
-OperatorPointer MakeOperator(const bound::ChangeSchema& body, const plan::Step& step, Execution& run);
+OperatorPointer MakeOperator(const bound::ChangeSchema& body, const plan::Step& step,
+                             Execution& run);
 // sources.cc
 OperatorPointer MakeOperator(const bound::Unwind& body, const plan::Step& step, Execution& run);
-OperatorPointer MakeOperator(const bound::CallProcedure& body, const plan::Step& step, Execution& run);
+OperatorPointer MakeOperator(const bound::CallProcedure& body, const plan::Step& step,
+                             Execution& run);
 // load_csv.cc
 OperatorPointer MakeOperator(const bound::LoadCsv& body, const plan::Step& step, Execution& run);
 

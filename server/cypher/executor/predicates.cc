@@ -149,7 +149,8 @@ Truth Evaluator::TestOperation(const Expr& expr, size_t row) {
 Truth Evaluator::TestIn(const Expr& expr, const Datum& value, const Datum& list) {
   if (list.is_null()) return std::nullopt;
   RequireKind(list, types::kList, "IN");
-  const bool is_plain = Equal(value, value) == true && !value.is(Kind::kList) && !value.is(Kind::kMap);
+  const bool is_plain =
+      Equal(value, value) == true && !value.is(Kind::kList) && !value.is(Kind::kMap);
   if (is_plain && list.list().size() >= kMinListToHash) {
     std::unique_ptr<ValueSet>& set = value_sets_[&expr];
     if (set == nullptr || &set->list.list() != &list.list()) {

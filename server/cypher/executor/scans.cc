@@ -180,8 +180,9 @@ class IndexSeek final : public MultiplyingOperator {
     reads_index_ = SetRange();
     if (reads_index_) Seek();
     const LabelId label{target_.label_or_type};
-    reads_missing_ = seek_.adds_missing && EstimateRange(run_.view().state(), *seek_.index, {}).entries <
-                                               run_.view().CountNodes(label);
+    reads_missing_ =
+        seek_.adds_missing && EstimateRange(run_.view().state(), *seek_.index, {}).entries <
+                                  run_.view().CountNodes(label);
     if (reads_missing_) missing_.Start(label);
   }
 
@@ -290,7 +291,8 @@ OperatorPointer MakeOperator(const plan::IndexSeek& body, const plan::Step& step
   return std::make_unique<IndexSeek>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const plan::StoredCount& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const plan::StoredCount& body, const plan::Step& step,
+                             Execution& run) {
   return std::make_unique<StoredCount>(body, step, run);
 }
 

@@ -78,7 +78,8 @@ class Side {
   };
 
   void Complete(NodeId node) {
-    for (uint32_t link = visits_[node].link; link != kNoLink; link = visits_[links_[link].node].link) {
+    for (uint32_t link = visits_[node].link; link != kNoLink;
+         link = visits_[links_[link].node].link) {
       way_.push_back(link);
     }
   }
@@ -151,7 +152,8 @@ class ShortestPath final : public MultiplyingOperator {
 
   bool Continue(size_t) override {
     if (!(is_exhaustive_ ? NextTrail() : NextShortest())) {
-      if (has_made_ || !std::exchange(has_trail_of_length_, false) || length_ == repeat_.times.max) {
+      if (has_made_ || !std::exchange(has_trail_of_length_, false) ||
+          length_ == repeat_.times.max) {
         return false;
       }
       is_exhaustive_ = true;
@@ -188,7 +190,8 @@ class ShortestPath final : public MultiplyingOperator {
 
 }  // namespace
 
-OperatorPointer MakeOperator(const plan::ShortestPath& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const plan::ShortestPath& body, const plan::Step& step,
+                             Execution& run) {
   return std::make_unique<ShortestPath>(body, step, run);
 }
 

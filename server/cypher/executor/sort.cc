@@ -41,7 +41,8 @@ class Sort final : public Operator {
   void Reset() override {
     const bound::Slice& slice = sort_.slice;
     next_ = slice.skip != nullptr ? run_.evaluator.Count(*slice.skip, "SKIP") : 0;
-    wanted_ = slice.limit != nullptr ? next_ + run_.evaluator.Count(*slice.limit, "LIMIT") : SIZE_MAX;
+    wanted_ =
+        slice.limit != nullptr ? next_ + run_.evaluator.Count(*slice.limit, "LIMIT") : SIZE_MAX;
     store_.Clear();
     for (Key& key : keys_) key.stored.Clear();
     order_.clear();

@@ -108,7 +108,8 @@ OperatorPointer MakeOperator(const bound::Unwind& body, const plan::Step& step, 
   return std::make_unique<Unwind>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::CallProcedure& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const bound::CallProcedure& body, const plan::Step& step,
+                             Execution& run) {
   return std::make_unique<CallProcedure>(body, step, run);
 }
 

@@ -37,7 +37,8 @@ void TrailSearch::Start(NodeId from, syntax::Repetition rounds) {
 }
 
 bool TrailSearch::Uses(RelId relationship) const {
-  const auto first = std::span(trail_.relationships).first(std::min(kUnhashed, trail_.relationships.size()));
+  const auto first =
+      std::span(trail_.relationships).first(std::min(kUnhashed, trail_.relationships.size()));
   return std::ranges::find(first, relationship) != first.end() ||
          (!hashed_.empty() && hashed_.contains(relationship));
 }

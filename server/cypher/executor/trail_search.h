@@ -10,8 +10,8 @@ namespace nexus::cypher {
 template <typename Id>
 using IdSet = absl::flat_hash_set<Id, absl::Hash<Id>, std::equal_to<Id>, Charged<Id>>;
 template <typename Id, typename T>
-using IdMap = absl::flat_hash_map<Id, T, absl::Hash<Id>, std::equal_to<Id>,
-                                  Charged<std::pair<const Id, T>>>;
+using IdMap =
+    absl::flat_hash_map<Id, T, absl::Hash<Id>, std::equal_to<Id>, Charged<std::pair<const Id, T>>>;
 
 // Which steps a repeat may take. The outer variables of its predicates must be constant.
 class RepeatRules {

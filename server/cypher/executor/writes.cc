@@ -118,7 +118,8 @@ class ChangeSchema final : public StreamingOperator {
     if (change_.name != nullptr) {
       const Datum name = run_.evaluator.Evaluate(*change_.name);
       if (!name.is(Kind::kString) || name.string().empty()) {
-        throw InvalidArgument("The name of an index or a constraint is a STRING that is not empty.");
+        throw InvalidArgument(
+            "The name of an index or a constraint is a STRING that is not empty.");
       }
       command.name = name.string();
     }
@@ -153,7 +154,8 @@ OperatorPointer MakeOperator(const bound::Delete& body, const plan::Step& step, 
   return std::make_unique<Delete>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::ChangeSchema& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const bound::ChangeSchema& body, const plan::Step& step,
+                             Execution& run) {
   return std::make_unique<ChangeSchema>(body, step, run);
 }
 

@@ -30,7 +30,8 @@ class StepWords {
     if (seek.prefix != nullptr) parts.push_back("STARTS WITH " + words_.Of(seek.prefix));
     for (const auto& [bound, sign] : {std::pair(seek.lower, '>'), std::pair(seek.upper, '<')}) {
       if (bound.value == nullptr) continue;
-      parts.push_back(fmt::format("{}{} {}", sign, bound.inclusive ? "=" : "", words_.Of(bound.value)));
+      parts.push_back(
+          fmt::format("{}{} {}", sign, bound.inclusive ? "=" : "", words_.Of(bound.value)));
     }
     return {parts.empty() ? "IndexScan" : "IndexSeek",
             fmt::format("{} in {}{}{}{}", words_.Variable(seek.slot), NameText(seek.index->name),
@@ -59,42 +60,58 @@ class StepWords {
   Words operator()(const plan::Sort& body) const {
     const bound::Sort& sort = body.sort;
     const std::string slice = (*this)(sort.slice).second;
-    return {sort.slice.limit == nullptr ? "Sort" : body.is_presorted ? "PartialTop" : "Top",
-            JoinEach(sort.keys, ", ", [&](const bound::Sort::Key& key) {
-              return words_.Of(key.value) + (key.descending ? " DESC" : "");
-            }) + (slice.empty() ? "" : " ") + slice};
+    return {sort.slice.limit == nullptr ? "Sort"
+            : body.is_presorted         ? "PartialTop"
+                                        : "Top",
+            JoinEach(sort.keys, ", ",
+                     [&](const bound::Sort::Key& key) {
+                       return words_.Of(key.value) + (key.descending ? " DESC" : "");
+                     }) +
+                (slice.empty() ? "" : " ") + slice};
   }
   Words operator()(const plan::Apply& apply) const {
-    if (apply.batching) return {"InTransactions", "of " + words_.Of(apply.batching->rows) + " rows"};
-    return {step_.subplans.size() > 1 ? "Union" : apply.optional ? "Optional" : "Apply",
+    if (apply.batching)
+      return {"InTransactions", "of " + words_.Of(apply.batching->rows) + " rows"};
+    return {step_.subplans.size() > 1 ? "Union"
+            : apply.optional          ? "Optional"
+                                      : "Apply",
             Of(step_.outputs)};
   }
-  Words operator()(const plan::Merge& merge) const { return {"Merge", (*this)(merge.create).second}; }
+  Words operator()(const plan::Merge& merge) const {
+    return {"Merge", (*this)(merge.create).second};
+  }
   Words operator()(const plan::Eager&) const { return {"Eager", ""}; }
   Words operator()(const bound::Filter& filter) const {
     return {"Filter", words_.Of(filter.predicates, " AND ")};
   }
-  Words operator()(const bound::Project& project) const { return {"Project", Of(project.assignments)}; }
+  Words operator()(const bound::Project& project) const {
+    return {"Project", Of(project.assignments)};
+  }
   Words operator()(const bound::Unwind& unwind) const {
     return {"Unwind", words_.Of(unwind.list) + " AS " + words_.Variable(unwind.element)};
   }
   Words operator()(const bound::Aggregation& aggregation) const {
-    return {"Aggregate",
-            JoinEach(aggregation.calls, ", ", [&](auto& call) { return words_.Variable(call.result); }) +
-                (aggregation.keys.empty() ? "" : " by ") + Of(aggregation.keys)};
+    return {"Aggregate", JoinEach(aggregation.calls, ", ",
+                                  [&](auto& call) { return words_.Variable(call.result); }) +
+                             (aggregation.keys.empty() ? "" : " by ") + Of(aggregation.keys)};
   }
-  Words operator()(const bound::Distinct& distinct) const { return {"Distinct", Of(distinct.keys)}; }
+  Words operator()(const bound::Distinct& distinct) const {
+    return {"Distinct", Of(distinct.keys)};
+  }
   Words operator()(const bound::Slice& slice) const {
     std::string text = slice.skip != nullptr ? "SKIP " + words_.Of(slice.skip) : "";
-    if (slice.limit != nullptr) text += (text.empty() ? "LIMIT " : " LIMIT ") + words_.Of(slice.limit);
+    if (slice.limit != nullptr)
+      text += (text.empty() ? "LIMIT " : " LIMIT ") + words_.Of(slice.limit);
     return {"Slice", text};
   }
   Words operator()(const bound::Create& create) const {
     return {"Create", JoinEach(create.elements, ", ", [&](const bound::Create::Element& element) {
               if (element.start == kNoSlot) {
-                return fmt::format("({}{})", words_.Variable(element.slot), words_.Names(element.names.fixed, ":"));
+                return fmt::format("({}{})", words_.Variable(element.slot),
+                                   words_.Names(element.names.fixed, ":"));
               }
-              return words_.Of({element.start, element.slot, element.end, Direction::kOutgoing, element.names.fixed});
+              return words_.Of({element.start, element.slot, element.end, Direction::kOutgoing,
+                                element.names.fixed});
             })};
   }
   Words operator()(const bound::Update& update) const {
@@ -103,12 +120,15 @@ class StepWords {
               const std::string owner = words_.Of(change.owner);
               const bound::Names& names = change.names;
               if (change.value == nullptr) {
-                return (change.form == Action::kRemoveLabels ? "NOT " : "") + owner + words_.Names(names.fixed, ":");
+                return (change.form == Action::kRemoveLabels ? "NOT " : "") + owner +
+                       words_.Names(names.fixed, ":");
               }
-              const std::string key = !names.fixed.empty()      ? "." + words_.Name(names.fixed[0])
-                                      : !names.computed.empty() ? "[" + words_.Of(names.computed) + "]"
-                                                                : "";
-              return owner + key + (change.form == Action::kAddAll ? " += " : " = ") + words_.Of(change.value);
+              const std::string key = !names.fixed.empty() ? "." + words_.Name(names.fixed[0])
+                                      : !names.computed.empty()
+                                          ? "[" + words_.Of(names.computed) + "]"
+                                          : "";
+              return owner + key + (change.form == Action::kAddAll ? " += " : " = ") +
+                     words_.Of(change.value);
             })};
   }
   Words operator()(const bound::Delete& deletion) const {
@@ -166,7 +186,8 @@ class Explainer {
       lines.push_back(std::move(line));
       for (const plan::Pipeline& subplan : step->subplans) Add(subplan, depth + 1, lines);
       std::set<uint32_t> subqueries;
-      for (const Expr* expr : plan::FootprintOf(*step).expressions) FindSubqueries(expr, subqueries);
+      for (const Expr* expr : plan::FootprintOf(*step).expressions)
+        FindSubqueries(expr, subqueries);
       for (const uint32_t place : subqueries) Add(plan_.subqueries[place], depth + 1, lines);
     }
   }

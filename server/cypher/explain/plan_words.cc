@@ -42,10 +42,13 @@ std::string PlanWords::Operation(const Expr& expr) const {
 
 std::string PlanWords::Entries(const Expr& expr) const {
   const Expr* const* value = expr.operands.data() + expr.operands.size() - expr.keys.size();
-  return "{" + JoinEach(expr.keys, ", ", [&](const std::string& key) {
-    const Expr* entry = *value++;
-    return entry != nullptr ? NameText(key) + ": " + Of(entry) : ".*";
-  }) + "}";
+  return "{" +
+         JoinEach(expr.keys, ", ",
+                  [&](const std::string& key) {
+                    const Expr* entry = *value++;
+                    return entry != nullptr ? NameText(key) + ": " + Of(entry) : ".*";
+                  }) +
+         "}";
 }
 
 std::string PlanWords::Iteration(const Expr& expr) const {
@@ -55,7 +58,8 @@ std::string PlanWords::Iteration(const Expr& expr) const {
     return "[" + text + (expr.operands[2] != nullptr ? " | " + Of(&expr[2]) : "") + "]";
   }
   constexpr std::string_view kNames[] = {"all", "any", "none", "single"};
-  return fmt::format("{}({})", kNames[static_cast<int>(expr.form) - static_cast<int>(Form::kAll)], text);
+  return fmt::format("{}({})", kNames[static_cast<int>(expr.form) - static_cast<int>(Form::kAll)],
+                     text);
 }
 
 std::string PlanWords::Of(const Expr* pointer) const {
@@ -65,14 +69,21 @@ std::string PlanWords::Of(const Expr* pointer) const {
     return fmt::format("{}({})", name, Of(expr.operands));
   };
   switch (expr.form) {
-    case Form::kConstant: return LiteralText(expr.constant);
-    case Form::kParameter: return "$" + tables_.parameters[expr.index].name;
-    case Form::kVariable: return Variable(expr.slot);
-    case Form::kProperty: return Operand(&expr[0]) + "." + Name(expr.index);
-    case Form::kIndex: return fmt::format("{}[{}]", Operand(&expr[0]), Of(&expr[1]));
+    case Form::kConstant:
+      return LiteralText(expr.constant);
+    case Form::kParameter:
+      return "$" + tables_.parameters[expr.index].name;
+    case Form::kVariable:
+      return Variable(expr.slot);
+    case Form::kProperty:
+      return Operand(&expr[0]) + "." + Name(expr.index);
+    case Form::kIndex:
+      return fmt::format("{}[{}]", Operand(&expr[0]), Of(&expr[1]));
     case Form::kSlice:
-      return fmt::format("{}[{}..{}]", Operand(&expr[0]), Of(expr.operands[1]), Of(expr.operands[2]));
-    case Form::kOperation: return Operation(expr);
+      return fmt::format("{}[{}..{}]", Operand(&expr[0]), Of(expr.operands[1]),
+                         Of(expr.operands[2]));
+    case Form::kOperation:
+      return Operation(expr);
     case Form::kArithmetic: {
       size_t place = 0;
       return JoinEach(expr.operands, " ", [&](const Expr* operand) {
@@ -80,34 +91,55 @@ std::string PlanWords::Of(const Expr* pointer) const {
         return fmt::format("{} {}", OpText(expr.operators[place - 2]), Operand(operand));
       });
     }
-    case Form::kIsTyped: return Operand(&expr[0]) + " IS :: ...";
-    case Form::kIsNormalized: return Operand(&expr[0]) + " IS NORMALIZED";
-    case Form::kList: return "[" + Of(expr.operands) + "]";
-    case Form::kMap: return Entries(expr);
-    case Form::kMapProjection: return Of(&expr[0]) + " " + Entries(expr);
-    case Form::kCall: return call(expr.function->name);
-    case Form::kCoalesce: return call("coalesce");
-    case Form::kCase: return fmt::format("CASE WHEN {} THEN {} ... END", Of(&expr[0]), Of(&expr[1]));
-    case Form::kLet: return fmt::format("({} for {} = {})", Of(&expr[1]), Variable(expr.slot), Of(&expr[0]));
+    case Form::kIsTyped:
+      return Operand(&expr[0]) + " IS :: ...";
+    case Form::kIsNormalized:
+      return Operand(&expr[0]) + " IS NORMALIZED";
+    case Form::kList:
+      return "[" + Of(expr.operands) + "]";
+    case Form::kMap:
+      return Entries(expr);
+    case Form::kMapProjection:
+      return Of(&expr[0]) + " " + Entries(expr);
+    case Form::kCall:
+      return call(expr.function->name);
+    case Form::kCoalesce:
+      return call("coalesce");
+    case Form::kCase:
+      return fmt::format("CASE WHEN {} THEN {} ... END", Of(&expr[0]), Of(&expr[1]));
+    case Form::kLet:
+      return fmt::format("({} for {} = {})", Of(&expr[1]), Variable(expr.slot), Of(&expr[0]));
     case Form::kComprehension:
     case Form::kAll:
     case Form::kAny:
     case Form::kNone:
-    case Form::kSingle: return Iteration(expr);
+    case Form::kSingle:
+      return Iteration(expr);
     case Form::kReduce:
       return fmt::format("reduce({} = {}, {} IN {} | {})", Variable(expr.index), Of(&expr[0]),
                          Variable(expr.slot), Of(&expr[1]), Of(&expr[2]));
-    case Form::kHasLabel: return Of(&expr[0]) + ":" + Name(expr.index);
-    case Form::kHasAnyLabel: return Of(&expr[0]) + ":%";
-    case Form::kHasAllOf: return fmt::format("{}:$({})", Of(&expr[0]), Of(&expr[1]));
-    case Form::kHasAnyOf: return fmt::format("{}:$any({})", Of(&expr[0]), Of(&expr[1]));
-    case Form::kIsNode: return Of(&expr[0]) + " IS NOT NULL";
-    case Form::kDisjoint: return call("disjoint");
-    case Form::kPath: return call("path");
-    case Form::kExists: return "EXISTS {...}";
-    case Form::kCount: return "COUNT {...}";
-    case Form::kCollect: return "COLLECT {...}";
-    case Form::kFirst: return "shortestPath(...)";
+    case Form::kHasLabel:
+      return Of(&expr[0]) + ":" + Name(expr.index);
+    case Form::kHasAnyLabel:
+      return Of(&expr[0]) + ":%";
+    case Form::kHasAllOf:
+      return fmt::format("{}:$({})", Of(&expr[0]), Of(&expr[1]));
+    case Form::kHasAnyOf:
+      return fmt::format("{}:$any({})", Of(&expr[0]), Of(&expr[1]));
+    case Form::kIsNode:
+      return Of(&expr[0]) + " IS NOT NULL";
+    case Form::kDisjoint:
+      return call("disjoint");
+    case Form::kPath:
+      return call("path");
+    case Form::kExists:
+      return "EXISTS {...}";
+    case Form::kCount:
+      return "COUNT {...}";
+    case Form::kCollect:
+      return "COLLECT {...}";
+    case Form::kFirst:
+      return "shortestPath(...)";
   }
   return "";
 }

@@ -139,7 +139,8 @@ PatternPlanner::PatternPlanner(const bound::Match& match, const std::optional<Or
     AddAccessPaths(node, nullptr, predicates_, predicates_of_[node], goal, statistics, paths_);
   }
   for (const bound::Hop& hop : pattern_.hops) {
-    AddEdge({.hop = &hop, .ends = {hop.from, hop.to}, .fills = {hop.relationship}}, {&hop, 1}, {1, 1});
+    AddEdge({.hop = &hop, .ends = {hop.from, hop.to}, .fills = {hop.relationship}}, {&hop, 1},
+            {1, 1});
     AddAccessPaths(hop.relationship, &hop, predicates_, predicates_of_[hop.relationship], goal,
                    statistics, paths_);
   }
@@ -269,8 +270,8 @@ void PatternPlanner::Follow(size_t place, size_t from_side, State& state, Steps*
   const Slot to = edge.ends[1 - from_side];
   const bool into = Has(state, to);
   // Between two nodes, a hop reads the shorter list and makes few rows.
-  const double work = into && edge.hop != nullptr ? std::min(edge.work[0], edge.work[1]) / 4
-                                                  : edge.work[from_side];
+  const double work =
+      into && edge.hop != nullptr ? std::min(edge.work[0], edge.work[1]) / 4 : edge.work[from_side];
   state.cost += state.rows * (1 + work);
   state.rows *= edge.count / CountOf(edge.ends[from_side]) / (into ? CountOf(to) : 1);
   state.followed[place] = true;
@@ -330,9 +331,14 @@ void PatternPlanner::Join(const Move& move, State& state, Steps* steps) const {
 
 void PatternPlanner::Make(const Move& move, State& state, Steps* steps) const {
   switch (move.form) {
-    case Move::Form::kAccess: Access(paths_[move.access], state, steps); break;
-    case Move::Form::kFollow: Follow(move.edge, move.from_side, state, steps); break;
-    default: Join(move, state, steps);
+    case Move::Form::kAccess:
+      Access(paths_[move.access], state, steps);
+      break;
+    case Move::Form::kFollow:
+      Follow(move.edge, move.from_side, state, steps);
+      break;
+    default:
+      Join(move, state, steps);
   }
   state.rows = std::min(state.rows, kMaxRows);
   state.cost += state.rows;
@@ -402,8 +408,9 @@ PatternPlan PatternPlanner::Plan(double rows) {
 
 }  // namespace
 
-PatternPlan PlanPattern(const bound::Match& match, double rows, const std::optional<OrderGoal>& goal,
-                        Statistics& statistics, ExprArena& exprs, const Cancellation& cancellation) {
+PatternPlan PlanPattern(const bound::Match& match, double rows,
+                        const std::optional<OrderGoal>& goal, Statistics& statistics,
+                        ExprArena& exprs, const Cancellation& cancellation) {
   return PatternPlanner(match, goal, statistics, exprs, cancellation).Plan(rows);
 }
 

@@ -12,8 +12,9 @@ struct PatternPlan {
 };
 
 // `rows` is how many come in.
-PatternPlan PlanPattern(const bound::Match& match, double rows, const std::optional<OrderGoal>& goal,
-                        Statistics& statistics, ExprArena& exprs, const Cancellation& cancellation);
+PatternPlan PlanPattern(const bound::Match& match, double rows,
+                        const std::optional<OrderGoal>& goal, Statistics& statistics,
+                        ExprArena& exprs, const Cancellation& cancellation);
 
 inline Direction Reversed(Direction direction) {
   if (direction == Direction::kBoth) return direction;

@@ -114,12 +114,11 @@ struct Pipeline {
 };
 
 struct Step {
-  using Body =
-      std::variant<NodeScan, IdSeek, IndexSeek, Endpoints, Expand, Repeat, ShortestPath, HashJoin,
-                   StoredCount, Sort, Apply, Merge, Eager, bound::Filter, bound::Project,
-                   bound::Unwind, bound::Aggregation, bound::Distinct, bound::Slice, bound::Create,
-                   bound::Update, bound::Delete, bound::CallProcedure, bound::LoadCsv,
-                   bound::ChangeSchema>;
+  using Body = std::variant<NodeScan, IdSeek, IndexSeek, Endpoints, Expand, Repeat, ShortestPath,
+                            HashJoin, StoredCount, Sort, Apply, Merge, Eager, bound::Filter,
+                            bound::Project, bound::Unwind, bound::Aggregation, bound::Distinct,
+                            bound::Slice, bound::Create, bound::Update, bound::Delete,
+                            bound::CallProcedure, bound::LoadCsv, bound::ChangeSchema>;
 
   Body body;
   double estimated_rows = 0;

@@ -156,7 +156,8 @@ class PipelineBuilder {
 
   void Add(bound::Match match) {
     const bool starts = is_one_row_ && never_empty_;
-    if (const auto count = starts && !rest_.empty() ? AsStoredCount(match, rest_[0]) : std::nullopt) {
+    if (const auto count =
+            starts && !rest_.empty() ? AsStoredCount(match, rest_[0]) : std::nullopt) {
       rest_ = rest_.subspan(1);
       return Push(*count, 1, Effect::kReads);
     }

@@ -31,12 +31,18 @@ bool IsNear(uint64_t then, uint64_t now) {
 
 std::optional<Op> Mirrored(Op op) {
   switch (op) {
-    case Op::kEqual: return op;
-    case Op::kLess: return Op::kGreater;
-    case Op::kLessOrEqual: return Op::kGreaterOrEqual;
-    case Op::kGreater: return Op::kLess;
-    case Op::kGreaterOrEqual: return Op::kLessOrEqual;
-    default: return std::nullopt;
+    case Op::kEqual:
+      return op;
+    case Op::kLess:
+      return Op::kGreater;
+    case Op::kLessOrEqual:
+      return Op::kGreaterOrEqual;
+    case Op::kGreater:
+      return Op::kLess;
+    case Op::kGreaterOrEqual:
+      return Op::kLessOrEqual;
+    default:
+      return std::nullopt;
   }
 }
 
@@ -175,10 +181,14 @@ double Statistics::Selectivity(const PropertyTest& test) const {
     }
   }
   switch (test.op) {
-    case Op::kIsNotNull: return present;
-    case Op::kEqual: return equal;
-    case Op::kIn: return std::min(present, equal * std::max(1.0, GuessLength(*test.value)));
-    default: return present * (test.op < Op::kIn ? kRangeShare : kEqualityShare);
+    case Op::kIsNotNull:
+      return present;
+    case Op::kEqual:
+      return equal;
+    case Op::kIn:
+      return std::min(present, equal * std::max(1.0, GuessLength(*test.value)));
+    default:
+      return present * (test.op < Op::kIn ? kRangeShare : kEqualityShare);
   }
 }
 

@@ -32,7 +32,7 @@ class Assumptions {
 struct PropertyTest {
   Slot owner = kNoSlot;
   NameRef key = 0;
-  Op op{};  // With the property on its left.
+  Op op{};                      // With the property on its left.
   const Expr* value = nullptr;  // Null for IS NOT NULL.
 };
 

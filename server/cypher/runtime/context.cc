@@ -17,11 +17,6 @@ const Cancellation& Context::BeginLongWork() const {
   return cancellation_;
 }
 
-void Context::set_time_limit(std::chrono::milliseconds limit) {
-  time_limit_ = limit;
-  time_limit_end_ = Cancellation::Clock::now() + limit;
-}
-
 void Context::set_allowance(std::chrono::microseconds allowance) {
   allowance_end_ = Cancellation::Clock::now() + allowance;
 }
@@ -29,13 +24,7 @@ void Context::set_allowance(std::chrono::microseconds allowance) {
 void Context::CheckTime() {
   work_ = 0;
   cancellation_.Check();
-  if (!time_limit_end_ && !allowance_end_) return;
-  const auto now = Cancellation::Clock::now();
-  if (time_limit_end_ && now > *time_limit_end_) {
-    throw Error(ErrorCode::kDeadlineExceeded,
-                "The query ran for more than {} ms, which is query_timeout.", time_limit_.count());
-  }
-  if (allowance_end_ && now > *allowance_end_) throw AllowanceSpent();
+  if (allowance_end_ && Cancellation::Clock::now() > *allowance_end_) throw AllowanceSpent();
 }
 
 void Context::ThrowDeleted(const Datum& entity) {

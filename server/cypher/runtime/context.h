@@ -19,8 +19,11 @@ class Context {
  public:
   using WallTime = std::chrono::system_clock::time_point;
 
-  Context(Transaction& transaction, const Cancellation& cancellation)
-      : transaction_(transaction), cancellation_(cancellation), view_(&transaction.view()) {}
+  Context(Transaction& transaction, const Cancellation& cancellation,
+          std::chrono::milliseconds query_timeout = {})
+      : transaction_(transaction),
+        cancellation_(cancellation, query_timeout, "query_timeout"),
+        view_(&transaction.view()) {}
 
   // Do not keep either across batches: CALL IN TRANSACTIONS replaces them.
   const GraphView& view() const { return *view_; }
@@ -40,7 +43,6 @@ class Context {
   // For long work outside the engine, which cannot tick. It spends any allowance.
   const Cancellation& BeginLongWork() const;
 
-  void set_time_limit(std::chrono::milliseconds limit);
   void set_allowance(std::chrono::microseconds allowance);
   void ClearAllowance() { allowance_end_.reset(); }
 
@@ -74,12 +76,10 @@ class Context {
   void ChargeForDeleted();
 
   Transaction& transaction_;
-  const Cancellation& cancellation_;
+  const Cancellation cancellation_;
   const GraphView* view_;
   WallTime statement_time_ = std::chrono::system_clock::now();
   uint64_t work_ = 0;
-  std::chrono::milliseconds time_limit_{};
-  std::optional<Cancellation::Clock::time_point> time_limit_end_;
   std::optional<Cancellation::Clock::time_point> allowance_end_;
   // Since the last batch ended.
   absl::flat_hash_set<NodeId> deleted_nodes_;

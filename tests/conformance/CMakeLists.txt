@@ -1,0 +1,1 @@
+nexus_test(nexus_conformance_test LABEL conformance DEPENDS nexus_cypher_test_support)
