@@ -1,0 +1,1 @@
+nexus_test(procedures_test LABEL cypher DEPENDS nexus_cypher_procedures nexus_storage_test_support)
