@@ -82,6 +82,10 @@ void ApplyFile(const std::filesystem::path& file, Settings& settings) {
       throw Error(ErrorCode::kInvalidArgument, "{}: there is no setting {}. Did you mean {}?",
                   place, Quoted(key.str()), Nearest(key.str()).key);
     }
+    if (node.is_boolean() && setting->value_kind == "BOOLEAN") {
+      setting->assign(settings, node.as_boolean()->get() ? "true" : "false");
+      continue;
+    }
     if (!node.is_string() && !node.is_integer()) {
       throw Error(ErrorCode::kInvalidArgument,
                   "{}, {}: write a whole number or a quoted string, such as \"{}\".", place,

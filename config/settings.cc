@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <thread>
 #include <vector>
 
 #include "config/machine_memory.h"
@@ -15,6 +16,11 @@ using Text = std::string_view;
 uint64_t ParseCacheSize(Text text) {
   if (text != "auto") return ParseSize(text, "256KiB", "64TiB");
   return std::min(uint64_t{1} << 30, UsableMemoryBytes() / 4);
+}
+
+uint32_t ParseQueryThreads(Text text) {
+  if (text != "auto") return ParseCount(text, 1, 4096);
+  return std::max(16U, 2 * std::thread::hardware_concurrency());
 }
 
 std::filesystem::path ParsePath(Text text) {
@@ -113,8 +119,26 @@ std::vector<Setting> MakeTable() {
        [](Settings& s, Text t) {
          s.database.limits.max_transaction_bytes = ParseSize(t, "1MiB", "64TiB");
        }},
-      {"max_query_bytes", "SIZE", "25%", "The memory of one traversal or path search.",
+      {"max_query_bytes", "SIZE", "25%", "The memory of one query, traversal or path search.",
        [](Settings& s, Text t) { s.max_query_bytes = ParseSize(t, "64KiB", "64TiB"); }},
+      {"max_query_text_bytes", "SIZE", "4MiB", "The longest Cypher statement.",
+       [](Settings& s, Text t) { s.max_query_text_bytes = ParseSize(t, "1KiB", "1GiB"); }},
+      {"max_query_threads", "NUMBER", "auto",
+       "How many long queries run at once; more wait. auto is two for each core, and at least 16.",
+       [](Settings& s, Text t) { s.max_query_threads = ParseQueryThreads(t); }},
+      {"query_timeout", "DURATION", "0",
+       "A query that runs this long is stopped and rolled back. 0 is never.",
+       [](Settings& s, Text t) { s.query_timeout = ParseDuration(t, "0", "365d"); }},
+      {"plan_cache_bytes", "SIZE", "32MiB",
+       "The memory for the plans of recent queries. 0 keeps none.",
+       [](Settings& s, Text t) { s.plan_cache_bytes = ParseSize(t, "0", "1TiB"); }},
+      {"nested_properties", "BOOLEAN", "true",
+       "Whether Cypher may store maps, and nested or mixed lists, which openCypher refuses.",
+       [](Settings& s, Text t) {
+         s.nested_properties = ParseChoice(t, {"true", "false"}) == "true";
+       }},
+      {"load_csv_dir", "PATH", "off", "The one directory from which LOAD CSV may read.",
+       [](Settings& s, Text t) { s.load_csv_dir = ParsePathOrOff(t); }},
       {"max_open_streams", "NUMBER", "1024",
        "How many streaming calls, transactions among them, may be open at once.",
        [](Settings& s, Text t) { s.max_open_streams = ParseCount(t, 1, 1'000'000); }},

@@ -31,6 +31,12 @@ struct Settings {
   std::chrono::milliseconds slow_request_time{};
   uint64_t max_message_bytes = 0;
   uint64_t max_query_bytes = 0;
+  uint64_t max_query_text_bytes = 0;
+  uint32_t max_query_threads = 0;
+  std::chrono::milliseconds query_timeout{};
+  uint64_t plan_cache_bytes = 0;
+  bool nested_properties = false;
+  std::optional<std::filesystem::path> load_csv_dir;
   uint32_t max_open_streams = 0;
   uint32_t max_queued_requests = 0;
   uint32_t max_admin_requests = 0;

@@ -25,6 +25,9 @@ class OutputFile {
 
   void Write(std::string_view bytes);
 
+  // Passes on what is buffered, for a reader who is waiting.
+  void Flush() { Drain(/*is_last=*/false); }
+
   // Writes what is buffered, and makes a regular file durable and visible. Call it once, last.
   void Commit();
 

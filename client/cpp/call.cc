@@ -10,6 +10,11 @@ namespace nexus::client {
 
 namespace {
 
+struct Cancel {
+  void operator()() const { context.TryCancel(); }
+  grpc::ClientContext& context;
+};
+
 void Prepare(grpc::ClientContext& context, const std::string& token, Timeout timeout) {
   if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
   // Anything longer is as good as no limit, and could overflow the clock.
@@ -35,10 +40,11 @@ void Parse(grpc::ByteBuffer& buffer, Message& response) {
 }
 
 void CallWithToken(Connection& connection, const char* method, const std::string& token,
-                   Timeout timeout, const Message& request, Message& response) {
+                   const CallBounds& bounds, const Message& request, Message& response) {
   grpc::CompletionQueue queue;
   grpc::ClientContext context;
-  Prepare(context, token, timeout);
+  Prepare(context, token, bounds.timeout);
+  const std::stop_callback on_stop(bounds.stop, Cancel{context});
   const auto call =
       connection.stub().PrepareUnaryCall(&context, method, Serialize(request), &queue);
   grpc::ByteBuffer buffer;
@@ -52,10 +58,10 @@ void CallWithToken(Connection& connection, const char* method, const std::string
   Parse(buffer, response);
 }
 
-std::string TokenOf(Connection& connection, Timeout timeout) {
+std::string TokenOf(Connection& connection, const CallBounds& bounds) {
   return connection.Token([&](const v1::LoginRequest& request) {
     v1::LoginResponse response;
-    CallAnonymously(connection, "/nexus.v1.AccessService/Login", timeout, request, response);
+    CallAnonymously(connection, "/nexus.v1.AccessService/Login", bounds, request, response);
     return response;
   });
 }
@@ -67,28 +73,30 @@ std::shared_ptr<Connection> Connect(const Options& options) {
   return std::make_shared<Connection>(options);
 }
 
-void CallUnary(Connection& connection, const char* method, Timeout timeout, const Message& request,
-               Message& response) {
-  const std::string token = TokenOf(connection, timeout);
+void CallUnary(Connection& connection, const char* method, const CallBounds& bounds,
+               const Message& request, Message& response) {
+  const std::string token = TokenOf(connection, bounds);
   try {
-    return CallWithToken(connection, method, token, timeout, request, response);
+    return CallWithToken(connection, method, token, bounds, request, response);
   } catch (const Error& error) {
     // The server may have restarted since the login. A call that it refuses so has done nothing.
     if (error.code() != v1::ERROR_CODE_UNAUTHENTICATED || !connection.Forget(token)) throw;
   }
-  CallWithToken(connection, method, TokenOf(connection, timeout), timeout, request, response);
+  CallWithToken(connection, method, TokenOf(connection, bounds), bounds, request, response);
 }
 
-void CallAnonymously(Connection& connection, const char* method, Timeout timeout,
+void CallAnonymously(Connection& connection, const char* method, const CallBounds& bounds,
                      const Message& request, Message& response) {
-  CallWithToken(connection, method, "", timeout, request, response);
+  CallWithToken(connection, method, "", bounds, request, response);
 }
 
 class Call::Impl {
  public:
-  Impl(std::shared_ptr<Connection> connection, const char* method, Timeout timeout)
-      : connection_(std::move(connection)), token_(TokenOf(*connection_, timeout)) {
-    Prepare(context_, token_, timeout);
+  Impl(std::shared_ptr<Connection> connection, const char* method, const CallBounds& bounds)
+      : connection_(std::move(connection)),
+        token_(TokenOf(*connection_, bounds)),
+        on_stop_(bounds.stop, Cancel{context_}) {
+    Prepare(context_, token_, bounds.timeout);
     stream_ = connection_->stub().PrepareCall(&context_, method, &queue_);
     stream_->StartCall(write_.Start());
     stream_->Read(&incoming_, read_.Start());
@@ -183,6 +191,7 @@ class Call::Impl {
   const std::string token_;
   grpc::CompletionQueue queue_;
   grpc::ClientContext context_;
+  std::stop_callback<Cancel> on_stop_;
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;
   Slot write_;
   Slot read_;
@@ -190,8 +199,8 @@ class Call::Impl {
   std::optional<grpc::Status> status_;
 };
 
-Call::Call(std::shared_ptr<Connection> connection, const char* method, Timeout timeout)
-    : impl_(std::make_unique<Impl>(std::move(connection), method, timeout)) {}
+Call::Call(std::shared_ptr<Connection> connection, const char* method, const CallBounds& bounds)
+    : impl_(std::make_unique<Impl>(std::move(connection), method, bounds)) {}
 
 Call::~Call() = default;
 

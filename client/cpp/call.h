@@ -18,11 +18,11 @@ class Connection;
 std::shared_ptr<Connection> Connect(const Options& options);
 
 // `method` is a path such as "/nexus.v1.AdminService/Ping". `response` must be empty.
-void CallUnary(Connection& connection, const char* method, Timeout timeout, const Message& request,
-               Message& response);
+void CallUnary(Connection& connection, const char* method, const CallBounds& bounds,
+               const Message& request, Message& response);
 
 // Likewise, but it sends no credentials.
-void CallAnonymously(Connection& connection, const char* method, Timeout timeout,
+void CallAnonymously(Connection& connection, const char* method, const CallBounds& bounds,
                      const Message& request, Message& response);
 
 // A streaming call, driven by the one thread that uses it. Destroying it cancels it.
@@ -31,7 +31,7 @@ void CallAnonymously(Connection& connection, const char* method, Timeout timeout
 // not read until it can write never deadlocks with this side.
 class Call {
  public:
-  Call(std::shared_ptr<Connection> connection, const char* method, Timeout timeout);
+  Call(std::shared_ptr<Connection> connection, const char* method, const CallBounds& bounds);
   ~Call();
 
   // Waits for the previous request to leave, then starts sending this one. Meanwhile it calls

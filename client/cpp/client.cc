@@ -6,11 +6,18 @@
 
 namespace nexus::client {
 
-Client::Client(const Options& options) : connection_(Connect(options)), timeout_(options.timeout) {}
+Client::Client(const Options& options)
+    : connection_(Connect(options)), bounds_{.timeout = options.timeout} {}
 
 Client Client::WithTimeout(Timeout timeout) const {
   Client copy = *this;
-  copy.timeout_ = timeout;
+  copy.bounds_.timeout = timeout;
+  return copy;
+}
+
+Client Client::WithStopToken(std::stop_token stop) const {
+  Client copy = *this;
+  copy.bounds_.stop = std::move(stop);
   return copy;
 }
 
@@ -33,7 +40,7 @@ ImportStream Client::BeginImport(const v1::ImportBegin& begin, ImportStream::Ski
 template <typename Response>
 Response Client::Ask(const char* path, const Message& request) {
   Response response;
-  CallUnary(*connection_, path, timeout_, request, response);
+  CallUnary(*connection_, path, bounds_, request, response);
   return response;
 }
 
@@ -43,7 +50,7 @@ bool Client::IsServing() {
   constexpr int kServing = 1;
   const google::protobuf::StringValue whole_server;
   google::protobuf::Int32Value status;
-  CallAnonymously(*connection_, "/grpc.health.v1.Health/Check", timeout_, whole_server, status);
+  CallAnonymously(*connection_, "/grpc.health.v1.Health/Check", bounds_, whole_server, status);
   return status.value() == kServing;
 }
 
@@ -135,7 +142,7 @@ v1::ListTokensResponse Client::ListTokens(const v1::ListTokensRequest& request) 
 }
 
 void Client::Run(Method method, const Message& request, Message& response) {
-  CallUnary(*connection_, method.path, timeout_, request, response);
+  CallUnary(*connection_, method.path, bounds_, request, response);
 }
 
 ResponseReader Client::Open(Method method, const Message& request) {
@@ -146,7 +153,7 @@ ResponseReader Client::Open(Method method, const Message& request) {
 }
 
 std::unique_ptr<Call> Client::StartCall(const char* path) const {
-  return std::make_unique<Call>(connection_, path, timeout_);
+  return std::make_unique<Call>(connection_, path, bounds_);
 }
 
 }  // namespace nexus::client

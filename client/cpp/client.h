@@ -31,6 +31,9 @@ class Client final : public Graph {
 
   // A copy whose calls have another timeout.
   Client WithTimeout(Timeout timeout) const;
+  // A copy whose calls, streams and transactions fail with CANCELLED once a stop is requested, from
+  // any thread.
+  Client WithStopToken(std::stop_token stop) const;
 
   Transaction BeginRead();
   // Waits for the database's one writer, and holds it until the transaction ends.
@@ -82,7 +85,7 @@ class Client final : public Graph {
   std::unique_ptr<Call> StartCall(const char* path) const;
 
   std::shared_ptr<Connection> connection_;
-  Timeout timeout_;
+  CallBounds bounds_;
 };
 
 }  // namespace nexus::client

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "proto/error_table.h"
+#include "proto/status_details.h"
 
 namespace nexus::client {
 namespace {
@@ -83,7 +84,11 @@ Error Connection::ErrorOf(const grpc::Status& status, const grpc::ClientContext&
   const auto& trailers = context.GetServerTrailingMetadata();
   if (const auto code = trailers.find(proto::kErrorCodeTrailer); code != trailers.end()) {
     const std::string_view name(code->second.data(), code->second.size());
-    return {proto::MappingOfName(name).code, status.error_message()};
+    v1::Error error;
+    error.set_code(proto::MappingOfName(name).code);
+    error.set_message(status.error_message());
+    proto::DecodeStatusDetails(status.error_details(), error);
+    return Error(error);
   }
   return {proto::MappingOfStatus(status.error_code()).code, Explain(status)};
 }
@@ -99,6 +104,8 @@ std::string Connection::Explain(const grpc::Status& status) const {
           options_.tls ? "with TLS, and does each side trust the other" : "and without TLS");
     case grpc::DEADLINE_EXCEEDED:
       return fmt::format("The call to {} did not finish within its timeout.", options_.address);
+    case grpc::CANCELLED:
+      return fmt::format("The call to {} was cancelled.", options_.address);
     case grpc::UNIMPLEMENTED:
       return fmt::format("The server at {} does not know this call. Is it an older nexusd?",
                          options_.address);

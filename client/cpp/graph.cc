@@ -1,12 +1,38 @@
 #include "client/cpp/graph.h"
 
 namespace nexus::client {
+namespace {
+
+v1::QueryRequest RequestOf(std::string text, Properties parameters) {
+  v1::QueryRequest request;
+  request.set_text(std::move(text));
+  request.mutable_parameters()->swap(parameters.entries());
+  return request;
+}
+
+}  // namespace
 
 template <typename Response>
 Response Graph::Run(Method method, const google::protobuf::Message& request) {
   Response response;
   Run(method, request, response);
   return response;
+}
+
+v1::QueryResponse Graph::Query(std::string text, Properties parameters) {
+  return Query(RequestOf(std::move(text), std::move(parameters)));
+}
+
+v1::QueryResponse Graph::Query(const v1::QueryRequest& request) {
+  return Run<v1::QueryResponse>({"/nexus.v1.GraphService/Query", v1::Operation::kQuery}, request);
+}
+
+RowStream Graph::StreamQuery(std::string text, Properties parameters) {
+  return StreamQuery(RequestOf(std::move(text), std::move(parameters)));
+}
+
+RowStream Graph::StreamQuery(const v1::QueryRequest& request) {
+  return RowStream(Open({"/nexus.v1.GraphService/StreamQuery", v1::Operation::kQuery}, request));
 }
 
 v1::Node Graph::GetNode(uint64_t id) {

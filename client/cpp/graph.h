@@ -7,6 +7,7 @@
 
 #include "client/cpp/batch.h"
 #include "client/cpp/error.h"
+#include "client/cpp/row_stream.h"
 #include "client/cpp/stream.h"
 #include "nexus/v1/graph_service.pb.h"
 
@@ -17,6 +18,13 @@ namespace nexus::client {
 class Graph {
  public:
   virtual ~Graph() = default;
+
+  // Runs one Cypher statement, and returns all of its result.
+  v1::QueryResponse Query(std::string text, Properties parameters = {});
+  v1::QueryResponse Query(const v1::QueryRequest& request);
+  // For a result of any size.
+  RowStream StreamQuery(std::string text, Properties parameters = {});
+  RowStream StreamQuery(const v1::QueryRequest& request);
 
   // The Get methods throw NOT_FOUND, which ends a transaction; the Find methods do not.
   v1::Node GetNode(uint64_t id);

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <optional>
+#include <stop_token>
 #include <string>
 #include <string_view>
 
@@ -11,6 +12,12 @@ inline constexpr std::string_view kDefaultAddress = "127.0.0.1:7690";
 
 // The time allowed for a whole call, stream, transaction, pipeline or import. Empty for no limit.
 using Timeout = std::optional<std::chrono::milliseconds>;
+
+// What may end a call early.
+struct CallBounds {
+  Timeout timeout;
+  std::stop_token stop;
+};
 
 // Each but the name is PEM text.
 struct TlsOptions {

@@ -56,7 +56,7 @@ class Stream {
     while (read_ && index_ >= (response_.*kCount)()) {
       index_ = 0;
       if (read_(response_)) {
-        epoch_ = response_.epoch();
+        if constexpr (requires { response_.epoch(); }) epoch_ = response_.epoch();
       } else {
         read_ = nullptr;
       }

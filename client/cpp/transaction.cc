@@ -103,7 +103,13 @@ void Transaction::Rollback() {
 }
 
 void Transaction::Run(Method method, const Message& request, Message& response) {
-  exchange_->Read(exchange_->Start(method.field_number, request), method.field_number, response);
+  const uint64_t number = exchange_->Start(method.field_number, request);
+  // Here a query is answered in parts, however it was asked for.
+  for (bool more = exchange_->Read(number, method.field_number, response); more;) {
+    const std::unique_ptr<Message> part(response.New());
+    more = exchange_->Read(number, method.field_number, *part);
+    response.MergeFrom(*part);
+  }
 }
 
 ResponseReader Transaction::Open(Method method, const Message& request) {

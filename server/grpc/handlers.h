@@ -27,6 +27,8 @@ service::Task<> ServeUnary(Call& call) {
 // Any read that is also a kind of Operation.
 service::Task<> ServeRead(Call& call);
 service::Task<> ServeMutate(Call& call);
+// Query and StreamQuery.
+service::Task<> ServeQuery(Call& call);
 
 service::Task<> ServeTransact(Call& call);
 service::Task<> ServePipeline(Call& call);

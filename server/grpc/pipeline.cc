@@ -5,6 +5,7 @@
 // Writes in a row do not wait for each other, and so share syncs. A read must see them, so it
 // starts only when commits_ is empty, and goes straight to the outbox. Whenever the pipeline pauses
 // it moves results along; when they pile up it runs no more operations, and so stops reading.
+// A query goes the way of a read, and awaits its own commit.
 #include <deque>
 
 #include "server/grpc/arena_message.h"
@@ -12,6 +13,7 @@
 #include "server/grpc/result_outbox.h"
 #include "server/service/operations/error_codec.h"
 #include "server/service/operations/mutations.h"
+#include "server/service/operations/query_answer.h"
 #include "server/service/operations/read.h"
 
 namespace nexus::rpc {
@@ -68,6 +70,8 @@ class Pipeline {
         if (!Has(need)) co_await WaitFor(need);
         if (operation.has_mutate()) {
           co_await RunWrite(operation);
+        } else if (operation.has_query()) {
+          co_await RunQuery(operation);
         } else {
           co_await RunRead(operation);
         }
@@ -101,16 +105,40 @@ class Pipeline {
           read = service::Read::Start(operation, {snapshot, request_, service_.settings()});
         co_await read->Next(*result_);
       } catch (...) {
-        request_.Check();
-        *result_->mutable_error() = service::EncodeError(CurrentError());
+        PutFailureInResult();
       }
-      result_->set_tag(operation.tag());
-      outbox_.Add(*result_);
-      const bool more = result_->more();
-      result_.Reset();
-      if (!more) co_return;
+      if (!SendResult(operation)) co_return;
       co_await WaitFor(Need::kRoom);
     }
+  }
+
+  Task<> RunQuery(const v1::Operation& operation) {
+    service::QueryAnswer answer(service_, request_, nullptr, operation.query(),
+                                service::QueryAnswer::Parts::kMany);
+    for (;;) {
+      try {
+        const bool more = co_await answer.Next(*result_->mutable_query());
+        result_->set_more(more);
+      } catch (...) {
+        PutFailureInResult();
+      }
+      if (!SendResult(operation)) co_return;
+      co_await WaitFor(Need::kRoom);
+    }
+  }
+
+  void PutFailureInResult() {
+    request_.Check();
+    *result_->mutable_error() = service::EncodeError(CurrentError());
+  }
+
+  // Returns whether more follow.
+  bool SendResult(const v1::Operation& operation) {
+    result_->set_tag(operation.tag());
+    outbox_.Add(*result_);
+    const bool more = result_->more();
+    result_.Reset();
+    return more;
   }
 
   bool Has(Need need) const {

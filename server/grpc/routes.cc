@@ -40,7 +40,9 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.GraphService.ListNeighbors", kReader, kStream, ServeRead},
     {"nexus.v1.GraphService.Traverse", kReader, kStream, ServeRead},
     {"nexus.v1.GraphService.Mutate", kWriter, kQueued, ServeMutate},
-    // A write within either of these two needs kWriter: see Service::BeginWrite.
+    // A write within any of these four needs kWriter: see Service::BeginWrite.
+    {"nexus.v1.GraphService.Query", kReader, kQueued, ServeQuery},
+    {"nexus.v1.GraphService.StreamQuery", kReader, kStream, ServeQuery},
     {"nexus.v1.GraphService.Transact", kReader, kStream, ServeTransact},
     {"nexus.v1.GraphService.Pipeline", kReader, kStream, ServePipeline},
     {"nexus.v1.GraphService.Import", kWriter, kStream, ServeImport},

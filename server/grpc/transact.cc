@@ -1,6 +1,7 @@
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
 #include "server/service/operations/mutations.h"
+#include "server/service/operations/query_answer.h"
 #include "server/service/operations/read.h"
 #include "server/service/transaction.h"
 
@@ -25,7 +26,11 @@ Task<> RunOperation(Call& call, Transaction& transaction, const v1::Operation& o
   const config::Settings& settings = call.service().settings();
   ArenaMessage<v1::TransactResponse> response;
   std::unique_ptr<service::Read> read;
-  if (!operation.has_mutate()) {
+  std::optional<service::QueryAnswer> query;
+  if (operation.has_query()) {
+    query.emplace(call.service(), call.request(), &transaction, operation.query(),
+                  service::QueryAnswer::Parts::kMany);
+  } else if (!operation.has_mutate()) {
     read = service::Read::Start(operation, {transaction.view(), call.request(), settings});
   }
   for (bool more = true; more; response.Reset()) {
@@ -34,6 +39,9 @@ Task<> RunOperation(Call& call, Transaction& transaction, const v1::Operation& o
     result.set_tag(operation.tag());
     if (read) {
       co_await read->Next(result);
+    } else if (query) {
+      const bool has_more = co_await query->Next(*result.mutable_query());
+      result.set_more(has_more);
     } else {
       WriteTransaction& writer = transaction.writer();
       if (service::IsLong(operation.mutate())) co_await call.request().Yield();

@@ -12,6 +12,7 @@
 
 #include "config/machine_memory.h"
 #include "proto/error_table.h"
+#include "server/service/queries.h"
 
 namespace nexus::http {
 namespace {
@@ -30,8 +31,8 @@ class Families {
     Add(name, help, MetricType::Gauge, std::move(labels)).gauge.value = value;
   }
 
-  void Counter(std::string_view name, std::string_view help, double value) {
-    Add(name, help, MetricType::Counter, {}).counter.value = value;
+  void Counter(std::string_view name, std::string_view help, double value, Labels labels = {}) {
+    Add(name, help, MetricType::Counter, std::move(labels)).counter.value = value;
   }
 
   ClientMetric& Add(std::string_view name, std::string_view help, MetricType type, Labels labels) {
@@ -77,6 +78,19 @@ void AddRequests(service::Service& service, Families& out) {
     out.Gauge("nexus_open_requests", "Calls that are running or waiting.", open, labels);
     out.Gauge("nexus_open_requests_limit", "How many may be.", limit, labels);
   }
+}
+
+void AddQueries(const service::Queries& queries, Families& out) {
+  size_t index = 0;
+  for (const char* access : {"read", "write", "schema"}) {
+    out.Counter("nexus_queries_total", "Cypher statements that were planned and allowed to run.",
+                queries.started[index++], {{"access", access}});
+  }
+  out.Counter("nexus_query_failures_total", "Cypher statements that were refused or failed.",
+              queries.failed);
+  const cypher::Engine::CacheCounts cache = queries.engine.cache_counts();
+  out.Counter("nexus_plan_cache_hits_total", "Plans that were found in the cache.", cache.hits);
+  out.Counter("nexus_plan_cache_misses_total", "Plans that had to be made.", cache.misses);
 }
 
 void AddDatabase(const service::Service& service, Families& out) {
@@ -136,6 +150,7 @@ void AddProcess(const service::Service& service, Families& out) {
 std::string MetricsText(service::Service& service) {
   Families families;
   AddRequests(service, families);
+  AddQueries(service.queries(), families);
   AddDatabase(service, families);
   AddProcess(service, families);
   return families.Text();

@@ -1,6 +1,7 @@
 #include "server/service/request.h"
 
 #include "config/setting_text.h"
+#include "formats/utf8.h"
 
 namespace nexus::service {
 
@@ -11,6 +12,18 @@ Request::Request(WorkerPool& workers, std::string_view method, std::string peer,
       peer_(std::move(peer)),
       deadline_(deadline.value_or(kNoAlarm)),
       cancellation_(deadline) {}
+
+std::string Request::query() const {
+  const std::lock_guard lock(query_mutex_);
+  return query_;
+}
+
+void Request::set_query(std::string_view text) {
+  constexpr size_t kKeptBytes = 500;
+  text = text.substr(0, kKeptBytes);
+  const std::lock_guard lock(query_mutex_);
+  query_ = text.substr(0, formats::Utf8Prefix(text));
+}
 
 void Request::Stop(StopReason reason) {
   StopReason none = StopReason::kNone;
@@ -58,9 +71,9 @@ Request::Sleeper Request::Sleep(Clock::time_point alarm) {
   return {*this};
 }
 
-WorkerPool::Entry Request::Yield() {
+WorkerPool::Entry Request::YieldTo(WorkerPool& pool) {
   if (before_pause_) before_pause_();
-  return workers_.Enter();
+  return pool.Enter();
 }
 
 bool Request::Park(std::coroutine_handle<> coroutine) {

@@ -5,6 +5,7 @@
 #include <coroutine>
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -55,6 +56,8 @@ class Request : public std::enable_shared_from_this<Request> {
   const Caller& caller() const { return caller_; }
   WriterUse writer_use() const { return writer_use_.load(std::memory_order_relaxed); }
   StopReason stop_reason() const { return stop_reason_; }
+  // The start of its latest Cypher statement, or nothing.
+  std::string query() const;
   // Whether it was stopped on an admin's word, directly or by a change to its caller's rights.
   bool is_expelled() const { return stop_reason() >= StopReason::kCancelledByAdmin; }
 
@@ -71,6 +74,7 @@ class Request : public std::enable_shared_from_this<Request> {
   // Only before it is admitted.
   void set_caller(Caller caller) { caller_ = std::move(caller); }
   void set_writer_use(WriterUse use) { writer_use_.store(use, std::memory_order_relaxed); }
+  void set_query(std::string_view text);
   // What it acts on, for the audit log, which takes any request that has one. Never a secret.
   const std::string& audit_subject() const { return audit_subject_; }
   void set_audit_subject(std::string subject) { audit_subject_ = std::move(subject); }
@@ -91,7 +95,8 @@ class Request : public std::enable_shared_from_this<Request> {
   [[nodiscard]] Sleeper Sleep(Clock::time_point alarm = kNoAlarm);
 
   // Await it before long work and between its steps: it moves to a worker, and takes turns there.
-  [[nodiscard]] WorkerPool::Entry Yield();
+  [[nodiscard]] WorkerPool::Entry Yield() { return YieldTo(workers_); }
+  [[nodiscard]] WorkerPool::Entry YieldTo(WorkerPool& pool);
 
   // Runs before every Sleep and Yield, so that a stream can send what it has. It must not throw.
   void set_before_pause(std::function<void()> action) { before_pause_ = std::move(action); }
@@ -107,6 +112,8 @@ class Request : public std::enable_shared_from_this<Request> {
   const Clock::time_point deadline_;
   Caller caller_;
   std::string audit_subject_;
+  mutable std::mutex query_mutex_;
+  std::string query_;
   std::atomic<WriterUse> writer_use_ = WriterUse::kNone;
   Cancellation cancellation_;
   std::atomic<StopReason> stop_reason_ = StopReason::kNone;

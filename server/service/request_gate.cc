@@ -1,5 +1,6 @@
 #include "server/service/request_gate.h"
 
+#include "formats/printable.h"
 #include "storage/base/log.h"
 
 namespace nexus::service {
@@ -57,9 +58,11 @@ void RequestGate::Record(const std::optional<Error>& failure) {
   }
   const std::chrono::milliseconds slow = service_.settings().slow_request_time;
   if (is_known && slow.count() > 0 && duration >= slow) {
-    LogWarning(fmt::format("Slow request: {} {} after {} ms.", Describe(request_),
+    const std::string query = request_.query();
+    LogWarning(fmt::format("Slow request: {} {} after {} ms.{}", Describe(request_),
                            failure ? "failed" : "succeeded",
-                           std::chrono::floor<std::chrono::milliseconds>(duration).count()));
+                           std::chrono::floor<std::chrono::milliseconds>(duration).count(),
+                           query.empty() ? "" : " Query: " + formats::Printable(query)));
   }
 }
 

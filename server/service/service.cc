@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <thread>
 
+#include "server/service/queries.h"
+
 namespace nexus::service {
 namespace {
 
@@ -19,10 +21,13 @@ Service::Service(config::Settings settings)
       workers_("nexus-worker", WorkerCount()),
       maintenance_("nexus-admin", kMaintenanceThreads),
       database_(settings_.database),
+      queries_(std::make_unique<Queries>(settings_)),
       open_requests_(settings_) {
   SetUpAdmin(settings_, database_);
   access_.emplace(*this);
 }
+
+Service::~Service() = default;
 
 std::chrono::seconds Service::uptime() const {
   return std::chrono::duration_cast<std::chrono::seconds>(Request::Clock::now() - started_);
@@ -86,6 +91,14 @@ Task<BulkLoad> Service::BeginBulkLoad(Request& request) {
   request.Check();
   request.set_writer_use(Request::WriterUse::kHolding);
   co_return std::move(*load);
+}
+
+WriteTransaction Service::BeginWriteHere(Request& request) {
+  request.caller().Require(Role::kWriter, "Writing");
+  request.set_writer_use(Request::WriterUse::kWaiting);
+  WriteTransaction transaction = database_.BeginWrite(request.cancellation());
+  request.set_writer_use(Request::WriterUse::kHolding);
+  return transaction;
 }
 
 PendingCommit Service::Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait) {

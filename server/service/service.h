@@ -25,6 +25,8 @@
 
 namespace nexus::service {
 
+struct Queries;
+
 enum class DiskWait : uint8_t {
   kInBackground,
   // If no other commit is under way, the calling thread syncs the WAL itself, which saves two
@@ -45,6 +47,7 @@ class Service {
  public:
   // Opens the database.
   explicit Service(config::Settings settings);
+  ~Service();
 
   const config::Settings& settings() const { return settings_; }
   std::chrono::seconds uptime() const;
@@ -60,6 +63,7 @@ class Service {
   Methods& methods() { return methods_; }
   AccessControl& access() { return *access_; }
   OpenRequests& open_requests() { return open_requests_; }
+  Queries& queries() { return *queries_; }
 
   Snapshot GetSnapshot() const { return database_.GetSnapshot(); }
 
@@ -71,6 +75,8 @@ class Service {
   // the writer, so these are what keeps a reader from writing, whatever method it came by.
   Task<WriteTransaction> BeginWrite(Request& request, Role needs = Role::kWriter);
   Task<BulkLoad> BeginBulkLoad(Request& request);
+  // It blocks, so it is only for the threads of queries.
+  WriteTransaction BeginWriteHere(Request& request);
 
   PendingCommit Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait);
   PendingCommit WhenDurable(Request& request, Epoch epoch,
@@ -90,6 +96,7 @@ class Service {
   WorkerPool workers_;
   WorkerPool maintenance_;  // For work that blocks, so that it cannot fill the workers.
   Database database_;       // Its threads wake requests, so it ends before the pools.
+  std::unique_ptr<Queries> queries_;
   WriterQueue writer_queue_;
   OpenRequests open_requests_;
   std::optional<AccessControl> access_;  // Made once the first admin is in the database.

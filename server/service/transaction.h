@@ -17,6 +17,7 @@ class Transaction {
 
   Mode mode() const { return state_.index() == 0 ? Mode::kRead : Mode::kWrite; }
   IdleLimit idle_limit() const;
+  std::chrono::system_clock::time_point start_time() const { return start_time_; }
 
   const GraphView& view() const;
   // Throws kInvalidState in a read transaction.
@@ -34,6 +35,7 @@ class Transaction {
   Service& service_;
   Request& request_;
   State state_;
+  std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
 };
 
 }  // namespace nexus::service

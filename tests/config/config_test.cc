@@ -179,11 +179,11 @@ TEST_F(ConfigTest, TheShippedFileAgreesWithTheTable) {
   const std::string file = ReadFile("config/nexus.toml");
   EXPECT_EQ(CountLines(file, "# \\w+ = "), AllSettings().size());
   for (const Setting& setting : AllSettings()) {
-    const bool is_number =
+    const bool is_bare = setting.value_kind == "BOOLEAN" ||
         setting.default_text.find_first_not_of("0123456789") == std::string::npos;
     EXPECT_THAT(
         file, HasSubstr(fmt::format("# {0}\n# {1} = {3}{2}{3}\n", setting.description, setting.key,
-                                    setting.default_text, is_number ? "" : "\"")));
+                                    setting.default_text, is_bare ? "" : "\"")));
   }
   Write("nexus.toml", std::regex_replace(file, std::regex("\n# (\\w+ = )"), "\n$1"));
   EXPECT_EQ(Refusal({}), "accepted");

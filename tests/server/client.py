@@ -14,6 +14,7 @@ from nexus.v1 import admin_service_pb2 as admin
 from nexus.v1 import graph_service_pb2 as api
 from nexus.v1 import import_pb2 as imports
 from nexus.v1.mutation_pb2 import Mutation
+from nexus.v1.query_pb2 import QueryRequest
 from nexus.v1.value_pb2 import Value
 
 from tests.harness import PATIENCE_SECONDS, ROOT, Server
@@ -29,17 +30,17 @@ SERVICES = [
 METHODS = [method for service in SERVICES for method in service.methods]
 
 
-def value(plain):
+def value(given):
     kinds = {bool: "bool", int: "int", float: "float", str: "string", bytes: "bytes"}
-    if isinstance(plain, Value):
-        return plain
-    if plain is None:
+    if isinstance(given, Value):
+        return given
+    if given is None:
         return Value(null_value=0)
-    if isinstance(plain, list):
-        return Value(list_value={"values": [value(item) for item in plain]})
-    if isinstance(plain, dict):
-        return Value(map_value={"entries": values(plain)})
-    return Value(**{f"{kinds[type(plain)]}_value": plain})
+    if isinstance(given, list):
+        return Value(list_value={"values": [value(item) for item in given]})
+    if isinstance(given, dict):
+        return Value(map_value={"entries": values(given)})
+    return Value(**{f"{kinds[type(given)]}_value": given})
 
 
 def values(mapping):
@@ -48,6 +49,27 @@ def values(mapping):
 
 def properties(entity):
     return {key: getattr(item, item.WhichOneof("kind")) for key, item in entity.properties.items()}
+
+
+def plain(item):
+    """The reverse of `value`, for a Value or a ResultValue. Other kinds stay messages."""
+    kind = item.WhichOneof("kind")
+    content = getattr(item, kind)
+    if kind in ("list", "list_value"):
+        return [plain(element) for element in content.values]
+    if kind in ("map", "map_value"):
+        return {key: plain(element) for key, element in content.entries.items()}
+    if kind == "value":
+        return plain(content)
+    return None if kind == "null_value" else content
+
+
+def rows_of(*parts):
+    return [[plain(cell) for cell in row.values] for part in parts for row in part.rows]
+
+
+def statement(text, **parameters):
+    return QueryRequest(text=text, parameters=values(parameters))
 
 
 def earlier(index):
@@ -166,6 +188,12 @@ class Transaction(Stream):
     def mutate(self, *mutations):
         return [result.id for result in self.run(write(*mutations)).mutate.results]
 
+    def rows(self, text, **parameters):
+        results = [self.run(query=statement(text, **parameters))]
+        while results[-1].more:
+            results.append(self.receive().result)
+        return rows_of(*(result.query for result in results))
+
     def commit(self):
         return self.ask(api.TransactRequest(commit={})).committed.epoch
 
@@ -258,6 +286,18 @@ class Client:
         """Returns the id of what each mutation touched."""
         response = self.graph.Mutate(api.MutateRequest(mutations=mutations), timeout=timeout)
         return [result.id for result in response.results]
+
+    def query(self, text, **parameters):
+        return self.graph.Query(statement(text, **parameters), timeout=PATIENCE_SECONDS)
+
+    def query_later(self, text, timeout=PATIENCE_SECONDS, **parameters):
+        return self.graph.Query.future(statement(text, **parameters), timeout=timeout)
+
+    def stream(self, text, **parameters):
+        return self.graph.StreamQuery(statement(text, **parameters), timeout=PATIENCE_SECONDS)
+
+    def rows(self, text, **parameters):
+        return rows_of(self.query(text, **parameters))
 
     def mutate_later(self, *mutations):
         request = api.MutateRequest(mutations=mutations)

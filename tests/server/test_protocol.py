@@ -195,4 +195,4 @@ def test_random_requests_are_answered_or_refused_as_the_clients_fault(start_secu
 def test_the_example_on_the_api_page_runs(client, capsys):
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)[1]
     exec(example.replace("127.0.0.1:7690", client.server.address), {})
-    assert capsys.readouterr().out == "LIVES_IN London\n"
+    assert capsys.readouterr().out == "LIVES_IN London\nAda\n"

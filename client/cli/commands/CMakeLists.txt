@@ -1,1 +1,1 @@
-nexus_library(nexus_cli_commands PCH grpc DEPENDS nexus_cli_import nexus_restore)
+nexus_library(nexus_cli_commands PCH grpc DEPENDS nexus_cli_import nexus_cli_shell nexus_restore)

@@ -5,6 +5,24 @@
 #include "client/cli/values/json_reader.h"
 
 namespace nexus::cli {
+namespace {
+
+PropertyMap MergedObjects(const Arguments& arguments, std::string_view name) {
+  PropertyMap all;
+  for (const std::string& given : arguments.All(name)) {
+    try {
+      for (auto& [key, value] :
+           ParseProperties(given.starts_with('@') ? ReadTextFile(given.substr(1)) : given)) {
+        all[key] = std::move(value);
+      }
+    } catch (const BadInput& error) {
+      throw BadInput("{}: {}", name, error.what());
+    }
+  }
+  return all;
+}
+
+}  // namespace
 
 Option IdOption(std::string name, std::string help) {
   return {.name = std::move(name), .help = std::move(help), .required = true};
@@ -26,19 +44,14 @@ Option PropertiesOption(std::string help) {
   return {"--props", "JSON", std::move(help) + ": a JSON object, or @FILE"};
 }
 
-PropertyMap PropertiesOf(const Arguments& arguments) {
-  PropertyMap all;
-  for (const std::string& given : arguments.All("--props")) {
-    try {
-      for (auto& [key, value] :
-           ParseProperties(given.starts_with('@') ? ReadTextFile(given.substr(1)) : given)) {
-        all[key] = std::move(value);
-      }
-    } catch (const BadInput& error) {
-      throw BadInput("--props: {}", error.what());
-    }
-  }
-  return all;
+PropertyMap PropertiesOf(const Arguments& arguments) { return MergedObjects(arguments, "--props"); }
+
+Option ParametersOption() {
+  return {"--params", "JSON", "The values of $parameters: a JSON object, or @FILE"};
+}
+
+PropertyMap ParametersOf(const Arguments& arguments) {
+  return MergedObjects(arguments, "--params");
 }
 
 Option ProjectionOption() { return RepeatedOption("--property", "KEY", "Show only this property"); }

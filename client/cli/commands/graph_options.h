@@ -19,6 +19,10 @@ void CopyAll(const Arguments& arguments, std::string_view name, NameList& names)
 Option PropertiesOption(std::string help);
 PropertyMap PropertiesOf(const Arguments& arguments);
 
+// --params
+Option ParametersOption();
+PropertyMap ParametersOf(const Arguments& arguments);
+
 // --property
 Option ProjectionOption();
 void SetProjection(const Arguments& arguments, auto& request) {

@@ -16,7 +16,7 @@ Record RecordOf(const v1::OpenRequest& request) {
   return {{"id", request.id()},        {"method", request.method()},
           {"state", StateOf(request)}, {"elapsed_ms", request.elapsed_milliseconds()},
           {"user", request.user()},    {"token", request.token_id()},
-          {"peer", request.peer()}};
+          {"peer", request.peer()},    {"query", request.query()}};
 }
 
 void RunList(Invocation& invocation) {

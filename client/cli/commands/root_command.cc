@@ -7,6 +7,9 @@ namespace nexus::cli {
 // In the order of the help. A new command is a file that defines its function, and a line here.
 #define NEXUS_COMMANDS(EACH) \
   EACH(StatusCommand)        \
+  EACH(QueryCommand)         \
+  EACH(RunCommand)           \
+  EACH(ShellCommand)         \
   EACH(NodeCommand)          \
   EACH(RelationshipCommand)  \
   EACH(NeighborsCommand)     \
@@ -50,7 +53,8 @@ Command RootCommand() {
           "Each connection option is also a variable, such as NEXUS_SERVER or NEXUS_TLS_CA.\n"
           "NEXUS_TOKEN holds an API token itself.",
       .examples = {"nexus import @examples/sample-graph/import.args",
-                   "nexus scan --label Language --limit 10", "nexus neighbors 0 --format json"},
+                   "nexus query 'MATCH (l:Language) RETURN l.name LIMIT 10'",
+                   "nexus neighbors 0 --format json"},
       .subcommands = {NEXUS_COMMANDS(NEXUS_MAKE_COMMAND)},
   };
 }

@@ -23,15 +23,20 @@ std::string Suggestion(const formats::NearestName& nearest) {
   return nearest.best() ? fmt::format(" Did you mean {}?", Quoted(*nearest.best())) : "";
 }
 
+TextPosition PositionOf(std::string_view text, uint32_t offset) {
+  const std::string_view before = text.substr(0, offset);
+  const auto line = std::ranges::count(before, '\n');
+  const auto column = std::ranges::count_if(before.substr(before.rfind('\n') + 1), StartsCharacter);
+  return {offset, static_cast<uint32_t>(line + 1), static_cast<uint32_t>(column + 1)};
+}
+
 Error Locate(const Error& error, std::string_view text) {
   if (!error.position() || error.position()->line != 0) return error;
-  TextPosition position = *error.position();
+  const TextPosition position = PositionOf(text, error.position()->offset);
   std::string_view before = text.substr(0, position.offset);
   std::string_view after = text.substr(before.size());
-  position.line = 1 + std::ranges::count(before, '\n');
   before.remove_prefix(before.rfind('\n') + 1);
   after = after.substr(0, after.find_first_of("\r\n"));
-  position.column = 1 + std::ranges::count_if(before, StartsCharacter);
 
   size_t first = before.size() - std::min(before.size(), kShownBytesEachSide);
   while (first > 0 && !StartsCharacter(before[first])) --first;

@@ -19,6 +19,8 @@ Error SyntaxError(uint32_t offset, std::string_view reason, fmt::format_string<A
 // " Did you mean ...?", or nothing.
 std::string Suggestion(const formats::NearestName& nearest);
 
+TextPosition PositionOf(std::string_view text, uint32_t offset);
+
 // The error with its line and column worked out, and that line and a caret under its message. One
 // with no position stays as it is.
 Error Locate(const Error& error, std::string_view text);

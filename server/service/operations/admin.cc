@@ -117,6 +117,7 @@ Task<> ListRequests(Service& service, Request&, const v1::ListRequestsRequest&,
         std::chrono::floor<std::chrono::milliseconds>(elapsed).count());
     encoded.set_writer(EncodeWriterUse(open->writer_use()));
     encoded.set_stopping(open->stop_reason() != Request::StopReason::kNone);
+    encoded.set_query(open->query());
   }
   co_return;
 }

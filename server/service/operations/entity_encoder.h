@@ -12,6 +12,7 @@ namespace nexus::service {
 // for.
 class EntityEncoder {
  public:
+  explicit EntityEncoder(const GraphView& view) : view_(view) {}
   // For any request that has a `projection`.
   template <typename Message>
   EntityEncoder(const GraphView& view, const Message& request) : view_(view) {

@@ -31,7 +31,16 @@ static_assert(EncodeErrorCode(ErrorCode::kInternal) == v1::ERROR_CODE_INTERNAL);
 static_assert(EncodeErrorCode(ErrorCode::kUnauthenticated) == v1::ERROR_CODE_UNAUTHENTICATED);
 static_assert(EncodeErrorCode(ErrorCode::kPermissionDenied) == v1::ERROR_CODE_PERMISSION_DENIED);
 static_assert(EncodeErrorCode(ErrorCode::kWrongKey) == v1::ERROR_CODE_WRONG_KEY);
-static_assert(v1::ErrorCode_MAX == v1::ERROR_CODE_WRONG_KEY, "a new code needs a line above");
+static_assert(EncodeErrorCode(ErrorCode::kSyntaxError) == v1::ERROR_CODE_SYNTAX_ERROR);
+static_assert(EncodeErrorCode(ErrorCode::kSemanticError) == v1::ERROR_CODE_SEMANTIC_ERROR);
+static_assert(EncodeErrorCode(ErrorCode::kParameterMissing) == v1::ERROR_CODE_PARAMETER_MISSING);
+static_assert(EncodeErrorCode(ErrorCode::kTypeError) == v1::ERROR_CODE_TYPE_ERROR);
+static_assert(EncodeErrorCode(ErrorCode::kArithmeticError) == v1::ERROR_CODE_ARITHMETIC_ERROR);
+static_assert(EncodeErrorCode(ErrorCode::kConstraintViolation) ==
+              v1::ERROR_CODE_CONSTRAINT_VIOLATION);
+static_assert(EncodeErrorCode(ErrorCode::kProcedureNotFound) == v1::ERROR_CODE_PROCEDURE_NOT_FOUND);
+static_assert(EncodeErrorCode(ErrorCode::kSchemaConflict) == v1::ERROR_CODE_SCHEMA_CONFLICT);
+static_assert(v1::ErrorCode_MAX == v1::ERROR_CODE_SCHEMA_CONFLICT, "a new code needs a line above");
 
 // A status carries its message twice, escaped (up to 3x) and in base64 (4/3x), and clients take 8
 // KB of metadata.
@@ -48,7 +57,17 @@ v1::Error EncodeError(const Error& error) {
   encoded.set_message(
       google::protobuf::internal::UTF8CoerceToStructurallyValid(text, repaired.data(), '?'),
       text.size());
+  encoded.mutable_reason()->assign(error.reason());
+  if (error.position() && error.position()->line != 0) {
+    EncodePosition(*error.position(), *encoded.mutable_position());
+  }
   return encoded;
+}
+
+void EncodePosition(const TextPosition& position, v1::TextPosition& out) {
+  out.set_line(position.line);
+  out.set_column(position.column);
+  out.set_offset(position.offset);
 }
 
 Error DecodeError(const v1::Error& error) {

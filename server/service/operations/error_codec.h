@@ -10,6 +10,8 @@ constexpr v1::ErrorCode EncodeErrorCode(ErrorCode code) { return static_cast<v1:
 // The message becomes valid UTF-8, and short enough to travel in a call's metadata.
 v1::Error EncodeError(const Error& error);
 
+void EncodePosition(const TextPosition& position, v1::TextPosition& out);
+
 Error DecodeError(const v1::Error& error);
 
 }  // namespace nexus::service

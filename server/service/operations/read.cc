@@ -26,6 +26,7 @@ std::unique_ptr<Read> Read::Start(const v1::Operation& operation, const ReadCont
     case v1::Operation::kTraverse:
       return StartListing(operation.traverse(), context);
     case v1::Operation::kMutate:
+    case v1::Operation::kQuery:
     case v1::Operation::KIND_NOT_SET:
       break;
   }

@@ -42,6 +42,59 @@ class ClientTest : public testing::Test {
   Client client_{Options{.address = server_.address(), .timeout = std::chrono::minutes(5)}};
 };
 
+TEST_F(ClientTest, AQueryTakesParametersAndCountsItsChanges) {
+  const v1::QueryResponse response =
+      client_.Query("CREATE (p:Person {name: $name}) RETURN p, $n + 1 AS next", {{"name", "Ada"}, {"n", 41}});
+  EXPECT_THAT(response.columns(), ElementsAre("p", "next"));
+  EXPECT_THAT(response.rows().at(0).values(0).node().labels(), ElementsAre("Person"));
+  EXPECT_EQ(response.rows().at(0).values(1).value().int_value(), 42);
+  EXPECT_EQ(response.summary().counts().nodes_created(), 1U);
+}
+
+TEST_F(ClientTest, ALongResultComesWholeByEveryWay) {
+  CreateManyNodes();
+  const std::string text = "MATCH (n:Item) RETURN n.number, n.filler ORDER BY n.number";
+  Transaction transaction = client_.BeginRead();
+  for (Graph* graph : std::initializer_list<Graph*>{&client_, &transaction}) {
+    const v1::QueryResponse whole = graph->Query(text);
+    EXPECT_EQ(whole.rows_size(), kManyNodes);
+    EXPECT_EQ(whole.columns_size(), 2);
+    RowStream rows = graph->StreamQuery(text);
+    EXPECT_THAT(rows.columns(), ElementsAre("n.number", "n.filler"));
+    int64_t expected = 0;
+    for (const v1::Row& row : rows) ASSERT_EQ(row.values(0).value().int_value(), expected++);
+    EXPECT_EQ(expected, kManyNodes);
+    EXPECT_EQ(rows.Finish().epoch(), 1U);
+    EXPECT_EQ(graph->StreamQuery(text).Finish().epoch(), 1U);
+  }
+}
+
+TEST_F(ClientTest, TheErrorOfAQueryHasItsReasonAndPlace) {
+  try {
+    client_.Query("WITH 'é' AS a\nRETURN b");
+    FAIL();
+  } catch (const Error& error) {
+    EXPECT_EQ(error.code(), v1::ERROR_CODE_SYNTAX_ERROR);
+    EXPECT_EQ(error.reason(), "UndefinedVariable");
+    EXPECT_EQ(error.position().value().line(), 2U);
+    EXPECT_EQ(error.position().value().column(), 8U);
+    EXPECT_EQ(error.position().value().offset(), 22U);
+  }
+}
+
+TEST_F(ClientTest, AStopTokenEndsCallsFromAnotherThread) {
+  const Transaction holder = client_.BeginWrite();
+  std::stop_source stop;
+  Client stoppable = client_.WithStopToken(stop.get_token());
+  const std::jthread stopper([&] {
+    while (client_.ListRequests().requests_size() < 2) std::this_thread::yield();
+    stop.request_stop();
+  });
+  EXPECT_THAT([&] { stoppable.Query("CREATE ()"); }, FailsWith(v1::ERROR_CODE_CANCELLED));
+  EXPECT_THAT([&] { stoppable.StreamQuery("RETURN 1"); }, FailsWith(v1::ERROR_CODE_CANCELLED));
+  EXPECT_EQ(client_.Query("RETURN 1").rows_size(), 1);
+}
+
 TEST_F(ClientTest, AClientWithAPasswordLogsInAgainWhenItsSessionEnds) {
   v1::CreateUserRequest user;
   user.set_name("ada");

@@ -1,0 +1,1 @@
+nexus_library(nexus_cli_query PCH grpc DEPENDS nexus_cli_output ICU::uc PkgConfig::re2)

@@ -1,0 +1,165 @@
+#include "client/cli/query/result_printer.h"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_split.h>
+#include <fmt/format.h>
+
+#include "client/cli/output/progress.h"
+#include "client/cli/query/result_text.h"
+#include "formats/printable.h"
+
+namespace nexus::cli {
+namespace {
+
+using Counts = v1::UpdateCounts;
+
+struct CountKind {
+  std::string_view field;
+  std::string_view verb;
+  std::string_view one;
+  std::string_view many;
+  uint64_t (Counts::*get)() const;
+  void (Counts::*set)(uint64_t);
+};
+
+#define NEXUS_COUNT(field, verb, one, many) \
+  {#field, verb, one, many, &Counts::field, &Counts::set_##field}
+constexpr CountKind kCountKinds[] = {
+    NEXUS_COUNT(nodes_created, "created", "node", "nodes"),
+    NEXUS_COUNT(nodes_deleted, "deleted", "node", "nodes"),
+    NEXUS_COUNT(relationships_created, "created", "relationship", "relationships"),
+    NEXUS_COUNT(relationships_deleted, "deleted", "relationship", "relationships"),
+    NEXUS_COUNT(properties_set, "set", "property", "properties"),
+    NEXUS_COUNT(labels_added, "added", "label", "labels"),
+    NEXUS_COUNT(labels_removed, "removed", "label", "labels"),
+    NEXUS_COUNT(indexes_added, "added", "index", "indexes"),
+    NEXUS_COUNT(indexes_removed, "removed", "index", "indexes"),
+    NEXUS_COUNT(constraints_added, "added", "constraint", "constraints"),
+    NEXUS_COUNT(constraints_removed, "removed", "constraint", "constraints"),
+};
+#undef NEXUS_COUNT
+
+std::string CountsJson(const Counts& counts) {
+  Record record;
+  for (const CountKind& kind : kCountKinds) record.push_back({kind.field, (counts.*kind.get)()});
+  return ToJson(record);
+}
+
+std::string PlanJson(const v1::QueryPlan& plan) {
+  std::string json = "[";
+  for (const v1::PlanStep& step : plan.steps()) {
+    v1::Value estimate;
+    estimate.set_float_value(step.estimated_rows());
+    Record record = {{"depth", uint64_t{step.depth()}},
+                     {"begins_subplan", RawJson{step.begins_subplan() ? "true" : "false"}},
+                     {"name", step.name()},
+                     {"details", step.details()},
+                     {"estimated_rows", &estimate}};
+    if (step.has_rows()) record.push_back({"rows", step.rows()});
+    if (step.has_time_nanos()) record.push_back({"time_nanos", step.time_nanos()});
+    json += (json.size() > 1 ? "," : "") + ToJson(record);
+  }
+  return json + ']';
+}
+
+// On one line, so that a script's results are JSON Lines.
+uint64_t PrintJson(client::RowStream& rows, formats::OutputFile& out) {
+  std::string json = R"({"columns":)";
+  AppendJson(rows.columns(), json);
+  json += R"(,"rows":[)";
+  uint64_t count = 0;
+  for (const v1::Row& row : rows) {
+    json += count++ == 0 ? "[" : ",[";
+    for (int i = 0; i < row.values_size(); ++i) {
+      if (i > 0) json += ',';
+      AppendResultJson(row.values(i), json);
+    }
+    out.Write(json += ']');
+    json.clear();
+  }
+  json += ']';
+  const v1::QuerySummary& summary = rows.Finish();
+  if (summary.has_counts()) json += R"(,"counts":)" + CountsJson(summary.counts());
+  if (summary.has_plan()) json += R"(,"plan":)" + PlanJson(summary.plan());
+  out.Write(json + "}\n");
+  return count;
+}
+
+// It may point into `text`.
+Cell CellOf(const v1::ResultValue& value, OutputFormat format, std::string& text) {
+  text.clear();
+  if (value.has_value()) {
+    return format == OutputFormat::kCsv && value.value().has_null_value() ? nullptr
+                                                                          : &value.value();
+  }
+  if (format == OutputFormat::kCsv) {
+    AppendResultJson(value, text);
+    return RawJson{text};
+  }
+  AppendResultPattern(value, text);
+  return text;
+}
+
+uint64_t PrintRows(client::RowStream& rows, Printer& printer) {
+  // Columns that begin with a number are aligned to the right.
+  Record record;
+  for (int i = 0; i < rows.columns().size(); ++i) {
+    const bool is_number =
+        rows.begin() != rows.end() && rows.begin()->values().at(i).value().has_int_value();
+    record.push_back({rows.columns()[i], is_number ? Cell(uint64_t{0}) : Cell(std::string_view())});
+  }
+  printer.BeginRows(record);
+  std::vector<std::string> texts(record.size());
+  uint64_t count = 0;
+  for (const v1::Row& row : rows) {
+    for (int i = 0; i < rows.columns().size(); ++i) {
+      record[i].cell = CellOf(row.values().at(i), printer.format(), texts[i]);
+    }
+    printer.AddRow(record);
+    ++count;
+  }
+  printer.EndRows();
+  return count;
+}
+
+void PrintPlan(const v1::QueryPlan& plan, Printer& printer) {
+  const std::string text(absl::StripTrailingAsciiWhitespace(plan.text()));
+  if (printer.format() == OutputFormat::kCsv) return Note(text);
+  for (const auto line : absl::StrSplit(text, '\n')) {
+    printer.out().Write(formats::Printable({line.data(), line.size()}) + '\n');
+  }
+}
+
+}  // namespace
+
+uint64_t PrintResult(client::RowStream& rows, Printer& printer) {
+  if (printer.format() == OutputFormat::kJson) return PrintJson(rows, printer.out());
+  const bool is_only_a_plan = rows.begin() == rows.end() && rows.Finish().has_plan();
+  const uint64_t count = rows.columns().empty() || is_only_a_plan ? 0 : PrintRows(rows, printer);
+  if (const v1::QuerySummary& summary = rows.Finish(); summary.has_plan()) {
+    if (count > 0 && printer.format() == OutputFormat::kTable) printer.out().Write("\n");
+    PrintPlan(summary.plan(), printer);
+  }
+  return count;
+}
+
+std::string DescribeCounts(const Counts& counts) {
+  std::string text;
+  for (const CountKind& kind : kCountKinds) {
+    const uint64_t count = (counts.*kind.get)();
+    if (count == 0) continue;
+    text += fmt::format("{}{} {} {}", text.empty() ? "" : ", ", kind.verb, count,
+                        count == 1 ? kind.one : kind.many);
+  }
+  if (text.empty()) return text;
+  text[0] = absl::ascii_toupper(text[0]);
+  return text + '.';
+}
+
+void AddCounts(const Counts& counts, Counts& total) {
+  for (const CountKind& kind : kCountKinds) {
+    (total.*kind.set)((total.*kind.get)() + (counts.*kind.get)());
+  }
+}
+
+}  // namespace nexus::cli

@@ -1,0 +1,166 @@
+#include "client/cli/query/session.h"
+
+#include <absl/strings/ascii.h>
+#include <re2/re2.h>
+
+#include <map>
+
+#include "client/cli/query/result_printer.h"
+#include "client/cli/values/bad_input.h"
+#include "formats/printable.h"
+
+namespace nexus::cli {
+namespace {
+
+constexpr std::string_view kHelp =
+    R"(A statement ends with a semicolon, and a command with its line.
+  :param NAME => EXPRESSION   Set the parameter $NAME
+  :param {NAME: EXPRESSION}   Set several
+  :param clear                Remove all parameters
+  :params                     List the parameters
+  :begin [read]               Begin a transaction; one that can write holds the database's writer
+  :commit, :rollback          End it
+  :exit, :quit                Leave, rolling back any transaction
+)";
+
+}  // namespace
+
+Session::Session(client::Client client, Printer& printer, PropertyMap parameters)
+    : client_(std::move(client)), printer_(printer) {
+  request_.mutable_parameters()->swap(parameters);
+}
+
+Session::Outcome Session::RunStatement(std::string_view text) {
+  if (state_ == State::kFailedTransaction) {
+    throw client::Error(v1::ERROR_CODE_INVALID_STATE,
+                        "The transaction has failed, so this was not run. Enter :rollback.");
+  }
+  request_.mutable_text()->assign(text);
+  try {
+    client::RowStream rows = transaction_ ? transaction_->StreamQuery(request_)
+                                          : CancellableClient().StreamQuery(request_);
+    const uint64_t count = PrintResult(rows, printer_);
+    Writes& writes = transaction_ ? uncommitted_ : committed_;
+    if (rows.Finish().has_counts()) ++writes.statements;
+    AddCounts(rows.Finish().counts(), writes.counts);
+    printer_.out().Flush();
+    return {rows.columns().empty() ? std::nullopt : std::optional(count), rows.Finish()};
+  } catch (...) {
+    if (transaction_) state_ = State::kFailedTransaction;
+    transaction_.reset();
+    throw;
+  }
+}
+
+void Session::RunCommand(std::string_view text) {
+  static const RE2 kCommand(R"((?s)(:\w*)\s*(.*))");
+  std::string name;
+  std::string argument;
+  RE2::FullMatch(text, kCommand, &name, &argument);
+  absl::AsciiStrToLower(&name);
+  if (std::ranges::find(kCommands, name) == kCommands.end()) {
+    throw BadInput("There is no command {}. :help lists them.",
+                   formats::Quoted(name.empty() ? text : name));
+  }
+  if (name == ":begin") return Begin(absl::AsciiStrToLower(argument));
+  if (name.starts_with(":param")) {
+    if (argument.empty()) return ListParameters();
+    if (argument == "clear") return request_.clear_parameters();
+    return SetParameters(argument);
+  }
+  if (!argument.empty()) throw BadInput("Nothing may follow {} on its line.", name);
+  if (name == ":commit" || name == ":rollback") return End(name == ":commit");
+  if (name == ":help") {
+    printer_.out().Write(kHelp);
+    return printer_.out().Flush();
+  }
+  has_exited_ = true;
+}
+
+void Session::Cancel() {
+  const std::lock_guard lock(stop_mutex_);
+  std::exchange(stop_, {}).request_stop();
+}
+
+client::Client Session::CancellableClient() {
+  const std::lock_guard lock(stop_mutex_);
+  return client_.WithStopToken(stop_.get_token());
+}
+
+void Session::Begin(std::string_view mode) {
+  if (state_ != State::kNoTransaction) {
+    throw client::Error(v1::ERROR_CODE_INVALID_STATE,
+                        "A transaction has already begun. End it with :commit or :rollback.");
+  }
+  if (!mode.empty() && mode != "read" && mode != "write") {
+    throw BadInput("Write :begin, or :begin read for a transaction that only reads.");
+  }
+  state_ = State::kFailedTransaction;
+  uncommitted_ = {};
+  transaction_ =
+      mode == "read" ? CancellableClient().BeginRead() : CancellableClient().BeginWrite();
+  state_ = State::kInTransaction;
+}
+
+void Session::End(bool commits) {
+  const State state = std::exchange(state_, State::kNoTransaction);
+  std::optional<client::Transaction> transaction = std::exchange(transaction_, std::nullopt);
+  if (state == State::kNoTransaction) {
+    throw client::Error(v1::ERROR_CODE_INVALID_STATE,
+                        "There is no transaction. :begin starts one.");
+  }
+  if (!commits) {
+    try {
+      if (transaction) transaction->Rollback();
+    } catch (const client::Error&) {
+      // Whatever ended it first has rolled it back.
+    }
+    return;
+  }
+  if (!transaction) {
+    throw client::Error(v1::ERROR_CODE_INVALID_STATE,
+                        "The transaction had failed, so nothing was committed.");
+  }
+  transaction->Commit();
+  committed_.statements += uncommitted_.statements;
+  AddCounts(uncommitted_.counts, committed_.counts);
+}
+
+// The server works the values out, apart from any transaction, which a mistake would end.
+void Session::SetParameters(std::string_view argument) {
+  static const RE2 kAssignment(R"((?s)\$?(?:([\pL\pN_]+)|`([^`]+)`)\s*(?:=>|:|=)\s*(.+))");
+  std::string name;
+  std::string quoted_name;
+  std::string expression;
+  if (argument.starts_with('{')) {
+    expression = argument;
+  } else if (!RE2::FullMatch(argument, kAssignment, &name, &quoted_name, &expression)) {
+    throw BadInput("Write :param NAME => EXPRESSION, or :param {{NAME: EXPRESSION}}.");
+  }
+  request_.set_text("RETURN " + expression);
+  const v1::QueryResponse response = CancellableClient().Query(request_);
+  if (response.rows_size() != 1 || response.rows(0).values_size() != 1 ||
+      !response.rows(0).values(0).has_value()) {
+    throw BadInput("A parameter must be one value, with no node, relationship or path in it.");
+  }
+  const v1::Value& value = response.rows(0).values(0).value();
+  PropertyMap& parameters = *request_.mutable_parameters();
+  if (!argument.starts_with('{')) {
+    parameters[name + quoted_name] = value;
+  } else if (value.has_map_value()) {
+    for (const auto& [key, item] : value.map_value().entries()) parameters[key] = item;
+  } else {
+    throw BadInput("That is not a map. Write :param NAME => EXPRESSION.");
+  }
+}
+
+void Session::ListParameters() {
+  std::map<std::string_view, const v1::Value*> sorted;
+  for (const auto& [name, value] : parameters()) sorted.emplace(name, &value);
+  printer_.BeginRows({{"name", ""}, {"value", ""}});
+  for (const auto& [name, value] : sorted) printer_.AddRow({{"name", name}, {"value", value}});
+  printer_.EndRows();
+  printer_.out().Flush();
+}
+
+}  // namespace nexus::cli

@@ -1,0 +1,53 @@
+// The API's answer to a Cypher statement, the same whether it came as a call of its own, in a
+// transaction or on a pipeline.
+#pragma once
+
+#include <google/protobuf/arena.h>
+
+#include <memory>
+#include <vector>
+
+#include "nexus/v1/query.pb.h"
+#include "server/service/query_run.h"
+
+namespace nexus::service {
+
+class QueryAnswer {
+ public:
+  enum class Parts : uint8_t { kOne, kMany };
+
+  // `open` is the transaction that it belongs to, if any. All must outlive it.
+  QueryAnswer(Service& service, Request& request, Transaction* open,
+              const v1::QueryRequest& message, Parts parts)
+      : settings_(service.settings()),
+        message_(message),
+        parts_(parts),
+        run_(service, request, open, message.text()) {}
+
+  // Fills the empty `part`, and returns whether more follow. It may be sent at once.
+  Task<bool> Next(v1::QueryResponse& part);
+
+ private:
+  // The parts after the first of a statement that commits, which are all made before it does.
+  struct Held {
+    google::protobuf::Arena arena;
+    std::vector<v1::QueryResponse*> parts;
+    uint64_t wire_bytes = 0;
+    size_t sent = 0;
+  };
+
+  Task<bool> Fill(v1::QueryResponse& part);
+  v1::QueryResponse& AddHeldPart();
+  [[noreturn]] void ThrowTooLarge() const;
+
+  const config::Settings& settings_;
+  const v1::QueryRequest& message_;
+  const Parts parts_;
+  QueryRun run_;
+  bool is_started_ = false;
+  size_t batch_rows_ = 0;
+  size_t next_row_ = 0;
+  std::unique_ptr<Held> held_;
+};
+
+}  // namespace nexus::service

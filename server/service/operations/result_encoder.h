@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string_view>
+
+#include "nexus/v1/query.pb.h"
+#include "server/cypher/query.h"
+
+namespace nexus::service {
+
+// Encodes one row of the query's last batch. Gives up, and returns false, once it has certainly
+// passed `max_bytes`: a short list of nodes can stand for a great deal of data.
+bool EncodeRow(const cypher::Query& query, size_t row, uint64_t max_bytes, v1::Row& out);
+
+// Leaves out the epoch. `text` is the query's.
+void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,
+                   std::string_view text, v1::QuerySummary& out);
+
+}  // namespace nexus::service

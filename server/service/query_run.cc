@@ -1,0 +1,148 @@
+#include "server/service/query_run.h"
+
+#include "server/service/queries.h"
+
+namespace nexus::service {
+namespace {
+
+using Access = cypher::Query::Access;
+
+constexpr std::chrono::microseconds kAllowance{500};
+
+// Whether a plan for an earlier view holds for a later one. Names are only ever added.
+bool HaveSameCatalog(const GraphView& a, const GraphView& b) {
+  return a.schema() == b.schema() && a.label_count() == b.label_count() &&
+         a.type_count() == b.type_count() && a.key_count() == b.key_count();
+}
+
+}  // namespace
+
+Task<> QueryRun::Start(cypher::Datum parameters) {
+  Queries& queries = service_.queries();
+  parameters_ = std::move(parameters);
+  request_.set_query(text_);
+  if (open_ == nullptr) snapshot_ = service_.GetSnapshot();
+  const bool is_cached = queries.engine.HasPlan(text_, view());
+  if (!is_cached) co_await LeaveFrontEndThread();
+  Plan();
+  CheckAllowed();
+  queries.started[Raw(access_)].fetch_add(1, std::memory_order_relaxed);
+  if (commits()) co_await TakeWriter();
+  has_allowance_ = is_cached && access_ == Access::kRead;
+  query_->Start(*this, request_.cancellation(),
+                has_allowance_ ? std::optional(kAllowance) : std::nullopt);
+}
+
+void QueryRun::Plan() {
+  query_.emplace(service_.queries().engine, text_, parameters_, view(), request_.cancellation());
+  access_ = query_->access();
+}
+
+void QueryRun::CheckAllowed() {
+  if (access_ != Access::kRead) {
+    request_.caller().Require(Role::kWriter,
+                              access_ == Access::kSchema ? "Changing the schema" : "Writing");
+  }
+  if (open_ == nullptr) return;
+  if (query_->commits_in_batches()) {
+    throw Error(ErrorCode::kInvalidState,
+                "CALL IN TRANSACTIONS commits as it goes, so it can only run in an implicit "
+                "transaction. Send it as a query of its own.");
+  }
+  if (access_ != Access::kRead) open_->writer();  // Throws in a read transaction.
+}
+
+Task<> QueryRun::TakeWriter() {
+  if (query_->commits_in_batches()) {
+    co_await LeaveFrontEndThread();
+    keeps_thread_ = true;
+    Hold(service_.BeginWriteHere(request_));
+  } else {
+    Hold(co_await service_.BeginWrite(request_));
+    co_await LeaveFrontEndThread();
+  }
+  if (!HaveSameCatalog(*snapshot_, *writer_)) Plan();
+  snapshot_.reset();
+}
+
+Task<> QueryRun::LeaveFrontEndThread() {
+  if (request_.writer_use() != Request::WriterUse::kHolding) {
+    co_await request_.YieldTo(service_.queries().threads);
+  } else if (!keeps_thread_) {
+    co_await request_.Yield();
+  }
+  request_.Check();
+}
+
+Task<size_t> QueryRun::Next() {
+  if (std::exchange(has_allowance_, false)) {
+    try {
+      co_return query_->Next();
+    } catch (const cypher::AllowanceSpent&) {
+      query_.reset();
+    }
+    co_await LeaveFrontEndThread();
+    Plan();
+    query_->Start(*this, request_.cancellation());
+  } else if (!query_->is_exhausted()) {
+    co_await LeaveFrontEndThread();
+  }
+  co_return query_->Next();
+}
+
+Task<Epoch> QueryRun::Commit() {
+  query_.reset();
+  if (!commits()) co_return view().epoch();
+  request_.Check();
+  const PendingCommit commit =
+      service_.Commit(request_, *std::move(writer_), DiskWait::kHereIfAlone);
+  writer_.reset();
+  co_await commit.AwaitReady();
+  co_return commit.Get();
+}
+
+Task<> QueryRun::Abandon() {
+  service_.queries().failed.fetch_add(1, std::memory_order_relaxed);
+  query_.reset();
+  if (!commits()) co_return;
+  ReleaseWriter();
+  if (!writer_base_) co_return;
+  const PendingCommit base = service_.WhenDurable(request_, *writer_base_);
+  co_await base.AwaitReady();
+  base.Get();
+}
+
+const GraphView& QueryRun::view() const {
+  if (open_ != nullptr) return open_->view();
+  if (writer_) return *writer_;
+  return snapshot_.value();
+}
+
+std::chrono::system_clock::time_point QueryRun::start_time() const {
+  return open_ != nullptr ? open_->start_time() : start_time_;
+}
+
+void QueryRun::EndAndBeginAgain(Outcome outcome) {
+  if (!commits()) return;
+  if (outcome == Outcome::kCommit) {
+    request_.Check();
+    WriteTransaction batch = std::move(writer_.value());
+    ReleaseWriter();
+    batch.Commit();
+  }
+  ReleaseWriter();
+  Hold(service_.BeginWriteHere(request_));
+}
+
+void QueryRun::Hold(WriteTransaction writer) {
+  writer_base_ = writer.epoch();
+  writer_.emplace(std::move(writer));
+  start_time_ = std::chrono::system_clock::now();
+}
+
+void QueryRun::ReleaseWriter() {
+  writer_.reset();
+  request_.set_writer_use(Request::WriterUse::kNone);
+}
+
+}  // namespace nexus::service

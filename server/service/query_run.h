@@ -1,0 +1,72 @@
+// One Cypher statement of any front end: who may run it, in which transaction, on which thread.
+//
+//  1. A read whose plan is cached starts on the front end's thread. If it outlasts a short
+//     allowance there, it starts again on the queries' threads, where all other work begins.
+//  2. Whoever holds the writer runs on the workers, and so never waits behind long reads.
+//  3. CALL IN TRANSACTIONS blocks for the writer between its batches. It keeps one of the queries'
+//     threads from before the first to its end, so it never holds the writer without a thread.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "server/cypher/query.h"
+#include "server/service/transaction.h"
+
+namespace nexus::service {
+
+// Call Start, Next until it gives 0, TakeSummary and Commit; after any failure, Abandon.
+class QueryRun final : private cypher::Transaction {
+ public:
+  // With no `open` transaction the statement is one of its own. All must outlive it, the text too.
+  QueryRun(Service& service, Request& request, service::Transaction* open, std::string_view text)
+      : service_(service), request_(request), open_(open), text_(text) {}
+
+  // Plans it, checks the caller's role, and waits for the writer if it needs that.
+  Task<> Start(cypher::Datum parameters);
+
+  // Whether it has writes of its own to commit. The client may then hear nothing of its rows before
+  // Commit has returned, and the front end must not wait for the client until then.
+  bool commits() const { return open_ == nullptr && access_ != cypher::Query::Access::kRead; }
+
+  // Makes the next batch and returns its number of rows, or 0 at the end.
+  Task<size_t> Next();
+  const cypher::Query& query() const { return *query_; }
+  // Await it before long work on a batch.
+  Task<> LeaveFrontEndThread();
+
+  cypher::Summary TakeSummary() { return query_->TakeSummary(); }
+  // Returns the epoch to tell the client, once that is durable. An open transaction stays open.
+  Task<Epoch> Commit();
+  // Rolls back, and returns once the client may hear why: a failure can reveal the commit that the
+  // statement started from. An open transaction is the caller's to roll back.
+  Task<> Abandon();
+
+ private:
+  const GraphView& view() const override;
+  WriteTransaction& writer() override { return open_ != nullptr ? open_->writer() : *writer_; }
+  std::chrono::system_clock::time_point start_time() const override;
+  void EndAndBeginAgain(Outcome outcome) override;
+
+  void Plan();
+  void CheckAllowed();
+  Task<> TakeWriter();
+  void Hold(WriteTransaction writer);
+  void ReleaseWriter();
+
+  Service& service_;
+  Request& request_;
+  service::Transaction* const open_;
+  const std::string_view text_;
+  cypher::Datum parameters_;  // Outlives the query, whose budget they were never charged to.
+  std::optional<Snapshot> snapshot_;
+  std::optional<WriteTransaction> writer_;
+  std::optional<Epoch> writer_base_;
+  std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
+  std::optional<cypher::Query> query_;
+  cypher::Query::Access access_ = cypher::Query::Access::kRead;
+  bool has_allowance_ = false;
+  bool keeps_thread_ = false;
+};
+
+}  // namespace nexus::service
