@@ -28,7 +28,9 @@ BATCHED = "UNWIND $numbers AS n CALL (n) { CREATE ({x: 1 / n}) } IN TRANSACTIONS
 def test_every_kind_of_parameter_comes_back_as_it_was_sent(client):
     instant = {"seconds": 1_700_000_000, "nanos": 5}
     for sent in (
-        *map(value, (None, True, -(2**63), 0.5, "", "日本\0" * 9, b"\xff", [], {}, [[1], {"": None}])),
+        *map(
+            value, (None, True, -(2**63), 0.5, "", "日本\0" * 9, b"\xff", [], {}, [[1], {"": None}])
+        ),
         Value(vector_value={"values": [0.25, 1]}),
         Value(date_value={"days": -1}),
         Value(local_time_value={"nanos": 7}),
@@ -84,7 +86,9 @@ def test_the_summary_has_the_epoch_the_counts_the_warnings_and_the_plan(client):
 
     explained = client.query("EXPLAIN CREATE ()").summary
     assert explained.epoch == 1 and client.counts() == (2, 1)
-    assert all(s.name in explained.plan.text and not s.HasField("rows") for s in explained.plan.steps)
+    assert all(
+        s.name in explained.plan.text and not s.HasField("rows") for s in explained.plan.steps
+    )
     profiled = client.query("PROFILE MATCH (n) RETURN n")
     assert len(profiled.rows) == 2 and 2 in [step.rows for step in profiled.summary.plan.steps]
 
@@ -99,7 +103,10 @@ def test_an_error_has_its_reason_and_place_in_the_details_and_on_a_pipeline(clie
     assert dict(info.metadata) == {"reason": "UndefinedVariable", **place}
 
     (result,) = client.pipeline([api.Operation(query=statement(text))])
-    assert (result.error.code, result.error.reason) == (ERROR_CODE_SYNTAX_ERROR, "UndefinedVariable")
+    assert (result.error.code, result.error.reason) == (
+        ERROR_CODE_SYNTAX_ERROR,
+        "UndefinedVariable",
+    )
     assert (result.error.position.line, result.error.position.offset) == (2, 28)
 
 

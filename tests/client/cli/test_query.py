@@ -34,7 +34,10 @@ def test_entities_are_printed_as_the_other_commands_print_them(nexus):
 def test_a_table_shows_patterns_and_the_counts_go_to_standard_error(nexus):
     done = nexus.run("query", PATH)
     assert done.stdout.splitlines()[2] == '(:A:`b c` {x: 1})<-[:T {on: date("2024-02-29")}]-()'
-    assert done.stderr == "Created 2 nodes, created 1 relationship, set 2 properties, added 2 labels.\n"
+    assert (
+        done.stderr
+        == "Created 2 nodes, created 1 relationship, set 2 properties, added 2 labels.\n"
+    )
     assert nexus.text("query", "CREATE ()") == ""
     assert nexus.json("query", "CREATE ()")["counts"]["nodes_created"] == 1
 
@@ -82,7 +85,13 @@ def test_a_semicolon_ends_a_statement_only_outside_strings_names_and_comments(ne
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_failure_names_the_line_in_the_file_and_what_stays(nexus, line_end, encoding):
-    lines = ["CREATE (:Kept);", "// é", "CREATE (:Kept); CREATE (n)", "  RETURN 'é', m;", "CREATE ();"]
+    lines = [
+        "CREATE (:Kept);",
+        "// é",
+        "CREATE (:Kept); CREATE (n)",
+        "  RETURN 'é', m;",
+        "CREATE ();",
+    ]
     nexus.write("script.cypher", line_end.join(lines).encode(encoding))
     message = nexus.fails("run", "script.cypher")
     assert message.startswith("script.cypher, line 4, column 15: ") and "Line " not in message
@@ -104,7 +113,9 @@ def test_a_script_can_set_parameters(nexus):
         RETURN $a, $b, $c, $`d e`.day;
     """
     assert results(nexus, script, '--params={"a": 1}') == [[[1, 2, [2, ";"], 29]]]
-    assert "line 2" in nexus.fails("run", "-", '--params={"a": 1}', stdin=b":param clear\nRETURN $a")
+    assert "line 2" in nexus.fails(
+        "run", "-", '--params={"a": 1}', stdin=b":param clear\nRETURN $a"
+    )
     assert "no command" in nexus.fails("run", "-", stdin=b":use other\n")
 
 
