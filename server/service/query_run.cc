@@ -9,12 +9,6 @@ using Access = cypher::Query::Access;
 
 constexpr std::chrono::microseconds kAllowance{500};
 
-// Whether a plan for an earlier view holds for a later one. Names are only ever added.
-bool HaveSameCatalog(const GraphView& a, const GraphView& b) {
-  return a.schema() == b.schema() && a.label_count() == b.label_count() &&
-         a.type_count() == b.type_count() && a.key_count() == b.key_count();
-}
-
 }  // namespace
 
 Task<> QueryRun::Start(cypher::Datum parameters) {
@@ -24,18 +18,14 @@ Task<> QueryRun::Start(cypher::Datum parameters) {
   if (open_ == nullptr) snapshot_ = service_.GetSnapshot();
   const bool is_cached = queries.engine.HasPlan(text_, view());
   if (!is_cached) co_await LeaveFrontEndThread();
-  Plan();
+  query_.emplace(queries.engine, text_, parameters_, view(), request_.cancellation());
+  access_ = query_->access();
   CheckAllowed();
   queries.started[Raw(access_)].fetch_add(1, std::memory_order_relaxed);
   if (commits()) co_await TakeWriter();
   has_allowance_ = is_cached && access_ == Access::kRead;
   query_->Start(*this, request_.cancellation(),
                 has_allowance_ ? std::optional(kAllowance) : std::nullopt);
-}
-
-void QueryRun::Plan() {
-  query_.emplace(service_.queries().engine, text_, parameters_, view(), request_.cancellation());
-  access_ = query_->access();
 }
 
 void QueryRun::CheckAllowed() {
@@ -61,7 +51,6 @@ Task<> QueryRun::TakeWriter() {
     Hold(co_await service_.BeginWrite(request_));
     co_await LeaveFrontEndThread();
   }
-  if (!HaveSameCatalog(*snapshot_, *writer_)) Plan();
   snapshot_.reset();
 }
 
@@ -79,10 +68,9 @@ Task<size_t> QueryRun::Next() {
     try {
       co_return query_->Next();
     } catch (const cypher::AllowanceSpent&) {
-      query_.reset();
+      // A handler cannot await.
     }
     co_await LeaveFrontEndThread();
-    Plan();
     query_->Start(*this, request_.cancellation());
   } else if (!query_->is_exhausted()) {
     co_await LeaveFrontEndThread();

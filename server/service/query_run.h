@@ -48,7 +48,6 @@ class QueryRun final : private cypher::Transaction {
   std::chrono::system_clock::time_point start_time() const override;
   void EndAndBeginAgain(Outcome outcome) override;
 
-  void Plan();
   void CheckAllowed();
   Task<> TakeWriter();
   void Hold(WriteTransaction writer);

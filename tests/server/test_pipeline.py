@@ -58,7 +58,7 @@ def test_each_read_gives_what_its_own_call_does(client):
         "traverse": (client.graph.Traverse, {"start_node_ids": [0], "max_depth": 2}),
         "find_shortest_path": (client.graph.FindShortestPath, {"end_node_id": 1}),
     }
-    assert {*calls, "tag", "mutate"} == set(api.Operation.DESCRIPTOR.fields_by_name)
+    assert {*calls, "tag", "mutate", "query"} == set(api.Operation.DESCRIPTOR.fields_by_name)
     reader = client.begin_read()
     for kind, (method, fields) in calls.items():
         operation = api.Operation(**{kind: fields})
