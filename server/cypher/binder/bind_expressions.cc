@@ -217,13 +217,12 @@ const Expr* Binder::BindOperation(const Written& expr) {
 }
 
 const Expr* Binder::BindArithmetic(const Written& expr) {
-  Expr result{.form = Form::kArithmetic,
-              .offset = expr.offset,
-              .operands = BindOperands(expr),
-              .operators = expr.operators};
-  result.type = result[0].type;
-  for (size_t i = 0; i < expr.operators.size(); ++i) {
-    result.type = TypeOfArithmetic(expr.operators[i], result.type, result[i + 1].type, expr.offset);
+  const auto [first, length] = BindFirstTerms(expr);
+  Expr result{.form = Form::kArithmetic, .offset = expr.offset, .type = first->type, .operands = {first}};
+  for (size_t i = length; i < expr.operands.size(); ++i) {
+    const Op op = result.operators.emplace_back(expr.operators[i - 1]);
+    const Expr* term = result.operands.emplace_back(BindExpr(expr.operands[i]));
+    result.type = TypeOfArithmetic(op, result.type, term->type, expr.offset);
   }
   return exprs().Add(std::move(result));
 }

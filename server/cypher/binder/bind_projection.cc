@@ -59,6 +59,21 @@ const Expr* Binder::FindGrouped(const Written& expr) {
   return nullptr;
 }
 
+// The first operand, or the first few if they make up a grouping key; and how many.
+std::pair<const Expr*, size_t> Binder::BindFirstTerms(const Written& arithmetic) {
+  for (size_t i = 0; grouping_ != nullptr && i < grouping_->keys.size(); ++i) {
+    const Written* key = grouping_->keys[i].written;
+    if (key == nullptr || !key->is(Syntax::kArithmetic)) continue;
+    const size_t length = key->operands.size();
+    if (length >= arithmetic.operands.size()) continue;
+    Written start = arithmetic;
+    start.operands.resize(length);
+    start.operators.resize(length - 1);
+    if (const Expr* result = FindGrouped(start)) return {result, length};
+  }
+  return {BindExpr(arithmetic.operands[0]), 1};
+}
+
 // An expression that is computed after grouping, when only the visible slots have values.
 const Expr* Binder::BindGrouped(const Written& expr, Grouping* grouping, const Slots& visible) {
   if (grouping == nullptr) return BindExpr(expr);

@@ -134,6 +134,7 @@ class Binder {
   void BindAggregation(const syntax::Projection& projection, Columns& columns, Grouping& grouping,
                        Clauses& out);
   const Expr* FindGrouped(const Written& expr);
+  std::pair<const Expr*, size_t> BindFirstTerms(const Written& arithmetic);
   const Expr* BindGrouped(const Written& expr, Grouping* grouping, const Slots& visible);
   const Expr* BindCount(const Written& count, std::string_view user);
 

@@ -1,0 +1,86 @@
+"""Runs Neo4j on loopback, from the jars that `make neo4j-jars` fetches."""
+
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import neo4j
+
+from tests.harness import PATIENCE_SECONDS, ROOT
+
+JAVA = ["java", "-cp", f"{ROOT}/build/neo4j/lib/*"]
+JAVA += [f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in ("java.nio", "sun.nio.ch")]
+
+SETTINGS = """
+server.default_listen_address=127.0.0.1
+server.bolt.listen_address=127.0.0.1:{port}
+server.http.enabled=false
+server.memory.pagecache.size=2g
+dbms.security.auth_enabled=false
+dbms.usage_report.enabled=false
+server.bolt.telemetry.enabled=false
+dbms.fleet_manager.enabled=false
+server.config.strict_validation.enabled=false
+"""
+
+
+class Neo4j:
+    """`with Neo4j() as peer:` gives an empty one; `import_arguments` are for neo4j-admin."""
+
+    def __init__(self, import_arguments=(), import_from: Path | None = None):
+        self._import = (list(import_arguments), import_from)
+        self._home = Path(tempfile.mkdtemp(prefix="neo4j-"))
+        self._process = None
+        self.driver = None
+
+    def _start(self):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        conf = self._home / "conf"
+        conf.mkdir()
+        (conf / "neo4j.conf").write_text(SETTINGS.format(port=port))
+        arguments, directory = self._import
+        if arguments:
+            done = subprocess.run(
+                [*JAVA, "org.neo4j.cli.AdminTool", "database", "import", "full", "neo4j"]
+                + [f"--report-file={self._home}/import.report", *arguments],
+                env={"NEO4J_HOME": str(self._home), "NEO4J_CONF": str(conf), "PATH": "/usr/bin"},
+                cwd=directory,
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0, done.stdout + done.stderr
+        log = self._home / "output.log"
+        with log.open("wb") as output:
+            self._process = subprocess.Popen(
+                [*JAVA, "-Xms4g", "-Xmx4g", "org.neo4j.server.CommunityEntryPoint"]
+                + [f"--home-dir={self._home}", f"--config-dir={conf}"],
+                stdout=output,
+                stderr=output,
+            )
+        deadline = time.monotonic() + 2 * PATIENCE_SECONDS
+        while "Started." not in log.read_text():
+            assert self._process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        self.driver = neo4j.GraphDatabase.driver(
+            f"bolt://127.0.0.1:{port}", telemetry_disabled=True, notifications_min_severity="OFF"
+        )
+
+    def __enter__(self):
+        try:
+            self._start()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *exception):
+        if self.driver:
+            self.driver.close()
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+        shutil.rmtree(self._home)
