@@ -22,8 +22,6 @@ server.memory.pagecache.size=2g
 dbms.security.auth_enabled=false
 dbms.usage_report.enabled=false
 server.bolt.telemetry.enabled=false
-dbms.fleet_manager.enabled=false
-server.config.strict_validation.enabled=false
 """
 
 
@@ -57,7 +55,7 @@ class Neo4j:
         with log.open("wb") as output:
             self._process = subprocess.Popen(
                 [*JAVA, "-Xms4g", "-Xmx4g", "org.neo4j.server.CommunityEntryPoint"]
-                + [f"--home-dir={self._home}", f"--config-dir={conf}"],
+                + [f"--home-dir={self._home}", f"--config-dir={conf}", "--console-mode"],
                 stdout=output,
                 stderr=output,
             )
