@@ -17,11 +17,16 @@ STORES = ["nodes.store", "rels.store", "props.store", "strings.store"]
 
 @dataclass
 class Graph:
-    """Nodes are (labels, properties); relationships are (type, start, end, properties)."""
+    """Nodes are (labels, properties); relationships are (type, start, end, properties).
+
+    Indexes and constraints are by name, as `read_definition` gives them.
+    """
 
     epoch: int = 0
     nodes: dict = field(default_factory=dict)
     relationships: dict = field(default_factory=dict)
+    indexes: dict = field(default_factory=dict)
+    constraints: dict = field(default_factory=dict)
     names: tuple = field(default_factory=lambda: ([], [], []), compare=False)
 
 
@@ -124,6 +129,16 @@ def read_checkpoint(path):
     return epoch, blocks[0], pages
 
 
+def read_definition(cursor, names, is_index):
+    """Returns its name and (id, kind, entity, label or type, keys, the fields of its own)."""
+    number, name = cursor.varint(), cursor.text().decode()
+    kind, entity = cursor.fixed("BB")
+    scope = names[entity][cursor.varint()]
+    keys = [names[2][key] for key in cursor.many(cursor.varint)]
+    rest = cursor.byte() if is_index else (cursor.varint(), cursor.varint())
+    return name, (number, kind, entity, scope, keys, rest)
+
+
 class Stores:
     def __init__(self, directory: Path):
         self.tables = read_catalog(directory)
@@ -211,6 +226,10 @@ class Stores:
             if not flags & 1:
                 named = {keys[key]: value for key, value in self.properties(head).items()}
                 graph.relationships[rel] = (types[type_id], start, end, named)
+        for table, found in (("indexes", graph.indexes), ("constraints", graph.constraints)):
+            for key, value in self.tables.get(f"schema_{table}", {}).items():
+                name, found[name] = read_definition(Cursor(value), self.names, table == "indexes")
+                assert found[name][0] == int.from_bytes(key, "big")
         return graph
 
 
@@ -235,6 +254,22 @@ def replay(log: bytes, graph: Graph):
                     apply_change(changes, graph)
         at += 48 + size + -size % 8
     assert not log[at:].strip(b"\0")
+
+
+def apply_schema_change(tag, cursor, graph):
+    name, definition = read_definition(cursor, graph.names, is_index=tag < 13)
+    number, kind, *target, _ = definition
+    if tag == 11:
+        graph.indexes[name] = definition
+    elif tag == 12:
+        assert graph.indexes.pop(name) == definition
+    elif tag == 13:
+        graph.constraints[name] = definition
+        if kind in (0, 2):
+            graph.indexes[name] = (number + 1, 0, *target, 1)
+    else:
+        assert graph.constraints.pop(name) == definition
+        graph.indexes.pop(name, None)
 
 
 def apply_change(cursor, graph):
@@ -263,6 +298,9 @@ def apply_change(cursor, graph):
     if tag == 2:
         cursor.text()
         cursor.maybe(cursor.text)
+        return
+    if 11 <= tag <= 14:
+        apply_schema_change(tag, cursor, graph)
         return
     subject = cursor.varint()
     if tag == 3:

@@ -13,7 +13,7 @@ from cryptography.hazmat.primitives.cmac import CMAC
 
 from tests.harness import BIN_DIR, Server, clean_environment
 
-WORDS = ["Xlabel7", "Xtype77", "Xkey777", "Xvalue7", "Xspace7", "Xuser77"]
+WORDS = ["Xlabel7", "Xtype77", "Xkey777", "Xvalue7", "Xspace7", "Xuser77", "Xindex7"]
 NUMBER = 0x1122334455667788
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 BITMAP = struct.pack("<II", 12346, 1)  # How a Roaring bitmap of one chunk begins.
@@ -22,7 +22,7 @@ BITMAP = struct.pack("<II", 12346, 1)  # How a Roaring bitmap of one chunk begin
 def fill(directory, *flags):
     """Leaves the known text in every kind of file, and returns the files' contents by name."""
     directory.mkdir()
-    label, kind, key, value, space, user = WORDS
+    label, kind, key, value, space, user, index = WORDS
     (directory / "n.csv").write_text(f"{key}:ID({space}),n:long\n{value},{NUMBER}\n")
     (directory / "r.csv").write_text(f":START_ID({space}),:END_ID({space})\n{value},{value}\n")
     (directory / "password").write_text("a long enough password")
@@ -34,6 +34,7 @@ def fill(directory, *flags):
 
         create = ["node", "create", f"--label={label}", f'--props={{"{key}": "{value}"}}']
         nexus("import", f"--nodes={label}=n.csv", f"--relationships={kind}=r.csv")
+        nexus("query", f"CREATE INDEX {index} FOR (n:{label}) ON (n.{key})")
         nexus("compact")
         nexus("backup", "data/full")
         nexus(*create)
@@ -70,7 +71,9 @@ def unseal(key, sealed, context):
 
 
 def test_the_search_finds_the_text_in_every_kind_of_plain_file(tmp_path):
-    kinds = {name.split("/")[0] for name in leaks(fill(tmp_path / "plain"))}
+    files = fill(tmp_path / "plain")
+    assert WORDS[3].encode() in files["indexes/range.trees"]
+    kinds = {name.split("/")[0] for name in leaks(files)}
     assert kinds == {
         *("catalog.mdb", "props.store", "strings.store", "indexes", "checkpoints"),
         *("wal", "wal.log", "full", "increment"),
@@ -97,9 +100,9 @@ def test_an_encrypted_directory_has_none_of_it_and_opens_as_documented(tmp_path)
         data_key, log[112 : 112 + size], b"frame" + log[40:48] + struct.pack("<Q", 64)
     )
 
-    checkpoint = files["checkpoints/epoch_2.ckpt"]
+    checkpoint = files["checkpoints/epoch_3.ckpt"]
     (size,) = struct.unpack_from("<Q", checkpoint, 48)
-    dump = unseal(data_key, checkpoint[56 : 56 + size], b"checkpoint" + struct.pack("<QQ", 2, 48))
+    dump = unseal(data_key, checkpoint[56 : 56 + size], b"checkpoint" + struct.pack("<QQ", 3, 48))
     path = str(tmp_path / "encrypted/data/catalog.mdb")
     with lmdb.open(path, subdir=False, readonly=True, lock=False, max_dbs=2) as catalog:
         table = catalog.open_db(b"encrypted", create=False)

@@ -7,6 +7,7 @@ import grpc
 import pytest
 from nexus.v1 import graph_service_pb2 as api
 from nexus.v1.graph_service_pb2_grpc import GraphServiceStub
+from nexus.v1.query_pb2 import QueryRequest
 from pyroaring import BitMap
 
 from tests.storage import format_reader as reader
@@ -92,6 +93,25 @@ def expected(server):
         graph.relationships[200][3].update(FOUND)
         del graph.relationships[200][3]["p0"]  # An update takes a null for a removal.
         del graph.nodes[0][1]["p3"], graph.relationships[7], graph.nodes[300]
+
+        for text in (
+            "CREATE INDEX brief FOR (n:L3) ON (n.city)",
+            "CREATE CONSTRAINT passing FOR (n:L4) REQUIRE n.p1 IS UNIQUE",
+            "DROP CONSTRAINT passing",
+            "DROP INDEX brief",
+            "CREATE INDEX pair FOR ()-[r:T2]-() ON (r.p2, r.p1)",
+            "CREATE CONSTRAINT one FOR (n:L3) REQUIRE n.p1 IS KEY",
+            "CREATE CONSTRAINT typed FOR (n:L1) REQUIRE n.city IS :: STRING | LIST<INT NOT NULL>",
+        ):
+            graph.epoch = GraphServiceStub(channel).Query(QueryRequest(text=text)).summary.epoch
+        graph.indexes = {
+            "pair": (1, 0, 1, "T2", ["p2", "p1"], 0),
+            "one": (3, 0, 0, "L3", ["p1"], 1),
+        }
+        graph.constraints = {
+            "one": (2, 2, 0, "L3", ["p1"], (0, 0)),
+            "typed": (4, 3, 0, "L1", ["city"], (1 << 0x04 | 1 << 0x07, 1 << 0x02)),
+        }
     return graph
 
 
@@ -110,7 +130,7 @@ def test_the_stores_hold_the_graph_after_a_clean_stop(server, expected):
     assert records(1) == records(600), "equal short strings share a record"
     assert {key: flags for key, _, flags, _ in records(0)}[stores.names[2].index("p6")] == 1
     flags, version = struct.unpack_from("<II", stores.nodes, 24)
-    assert (flags, version) == (expected.epoch << 8 | 4, 2)
+    assert (flags, version) == (4 << 8 | 4, 2), "the fourth commit last changed it"
 
 
 def test_the_catalog_and_label_files_describe_the_graph(server, expected):
