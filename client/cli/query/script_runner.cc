@@ -81,10 +81,10 @@ class ScriptRunner {
 
   std::string DescribeWhatStays() const {
     const Session::Writes& writes = session_.committed();
-    if (writes.statements == 0) return "No earlier write was committed.";
+    if (writes.statements == 0) return "Nothing was committed before this.";
     const std::string counts = DescribeCounts(writes.counts);
-    return fmt::format("{} earlier {} committed.{}{}", writes.statements,
-                       writes.statements == 1 ? "write stays" : "writes stay",
+    return fmt::format("Before this, {} {} committed.{}{}", writes.statements,
+                       writes.statements == 1 ? "write was" : "writes were",
                        counts.empty() ? "" : " ", counts);
   }
 

@@ -57,7 +57,7 @@ class Shape {
       if (kind != Kind::kList) continue;
       Buffer<const Shape*> lists;
       for (const Shape& list : lists_) lists.push_back(&list);
-      std::ranges::stable_sort(lists, {}, &Shape::Rank);
+      std::ranges::sort(lists, {}, [](const Shape* list) { return std::pair(list->Rank(), list); });
       for (const Shape* list : lists) add("LIST<" + list->Text() + '>');
     }
     if (text.empty()) return has_null_ ? "NULL" : "NOTHING";

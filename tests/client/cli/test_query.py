@@ -95,7 +95,7 @@ def test_a_failure_names_the_line_in_the_file_and_what_stays(nexus, line_end, en
     nexus.write("script.cypher", line_end.join(lines).encode(encoding))
     message = nexus.fails("run", "script.cypher")
     assert message.startswith("script.cypher, line 4, column 15: ") and "Line " not in message
-    assert "2 earlier writes stay committed" in message and nexus.json("status")["nodes"] == 2
+    assert "2 writes were committed" in message and nexus.json("status")["nodes"] == 2
 
 
 @pytest.mark.parametrize(("opener", "what"), [("'", "string"), ("`", "name"), ("/*", "comment")])
@@ -125,6 +125,8 @@ def test_a_scripts_transaction_is_all_or_nothing(nexus):
 
     kept = (":begin", "CREATE ();", "CREATE ();", ":commit")
     assert run(*kept, ":begin", "CREATE ();", ":rollback") == "Created 2 nodes.\n"
-    assert "No earlier write was" in run(":begin", "CREATE ();", "RETURN 1 / 0;", ":commit", code=2)
+    assert "Nothing was committed" in run(
+        ":begin", "CREATE ();", "RETURN 1 / 0;", ":commit", code=2
+    )
     assert "line 2, column 1: this transaction has no :commit" in run("", *kept[:3], code=4)
     assert nexus.json("status")["nodes"] == 2
