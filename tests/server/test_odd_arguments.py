@@ -30,7 +30,10 @@ REFUSALS = {
 def test_each_gives_a_value_or_a_refusal(client):
     client.query("CREATE (:A {x: 1})-[:T]->()")
     chance = random.Random(1)
-    forms = [(f"v[$i[0]] {symbol} v[$i[1]]", 2) for symbol in "+ - * / % ^ || =~ <".split()]
+    forms = [
+        (f"v[$i[0]] {symbol} v[$i[1]]", 2)
+        for symbol in ["+", "-", "*", "/", "%", "^", "||", "=~", "<"]
+    ]
     for name, arguments in client.rows("SHOW FUNCTIONS YIELD name, argumentDescription"):
         most = 1 if name == "normalize" else len(arguments)
         forms.append((f"{name}({', '.join(f'v[$i[{k}]]' for k in range(most))})", most))
