@@ -21,12 +21,13 @@ def plain(value):
 
 
 class Neo4jEngine:
-    def __init__(self, session: neo4j.Session):
+    def __init__(self, session: neo4j.Session, options: str = ""):
         self._session = session
+        self._options = options
 
     def run(self, text, parameters=None) -> Answer:
         try:
-            result = self._session.run(text, parameters or {})
+            result = self._session.run(self._options + text, parameters or {})
             rows = [plain(list(record.values())) for record in result]
             counters = result.consume().counters
         except neo4j.exceptions.Neo4jError as error:

@@ -216,6 +216,15 @@ Binder::Columns Binder::BindProjection(const syntax::Projection& projection, uin
                         "This column needs a name. Add one with AS.");
     }
   }
+  for (const Scope* outer = scope_->outer; outer != nullptr; outer = outer->outer) {
+    for (const syntax::ProjectionItem& item : projection.items) {
+      const auto imported = outer->variables.find(item.alias.text);
+      if (!projection.is_return && item.has_alias && imported != outer->variables.end() &&
+          imported->second != variables[item.alias.text]) {
+        throw AlreadyBound(item.alias);
+      }
+    }
+  }
   scope_->variables = std::move(variables);
   return columns;
 }

@@ -181,6 +181,7 @@ Merge Binder::BindMerge(const syntax::Merge& merge) {
 Update Binder::BindUpdate(const syntax::Update& update) {
   using Action = Update::Change::Form;
   Update bound;
+  const Written* previous_owner = nullptr;
   for (const syntax::Change& change : update.changes) {
     const Written& target = change.target;
     const bool is_whole = target.is(Syntax::kVariable);
@@ -201,8 +202,10 @@ Update Binder::BindUpdate(const syntax::Update& update) {
       } else {
         result.names.computed = {BindAs(target.operands[1], kString, "A computed key")};
       }
+      result.joins_previous = previous_owner != nullptr && SameExpression(*previous_owner, target.operands[0]);
       result.value = change.removes ? exprs().Constant({}) : BindExpr(change.value);
     }
+    previous_owner = result.form == Action::kProperty ? target.operands.data() : nullptr;
   }
   return bound;
 }

@@ -137,6 +137,8 @@ struct Update {
     Names names;  // The one key, or the labels.
     const Expr* value = nullptr;
     uint32_t offset = 0;
+    // Properties of one owner that are set in a row have all their values computed first.
+    bool joins_previous = false;
   };
 
   std::vector<Change> changes;

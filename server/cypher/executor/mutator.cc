@@ -158,36 +158,49 @@ void Mutator::ChangeLabels(const bound::Update::Change& change, NodeId node, siz
   }
 }
 
-void Mutator::Change(const bound::Update::Change& change, size_t row) {
-  const Datum owner = run_.evaluator.Evaluate(*change.owner, row);
+std::optional<KeyId> Mutator::KeyOf(const bound::Names& key, bool adds, size_t row) {
+  if (key.computed.empty()) {
+    if (!adds && !run_.Find(key.fixed[0])) return std::nullopt;
+    return KeyId{run_.Intern(key.fixed[0])};
+  }
+  const Datum name = run_.evaluator.Evaluate(*key.computed[0], row);
+  if (!name.is(Kind::kString)) {
+    throw WrongType("A key must be a STRING, not {}.", KindName(name.kind()));
+  }
+  return adds ? run_.context.writer().InternKey(name.string()) : run_.view().FindKey(name.string());
+}
+
+void Mutator::Change(std::span<const bound::Update::Change> changes, size_t row) {
+  const bound::Update::Change& first = changes[0];
+  const Datum owner = run_.evaluator.Evaluate(*first.owner, row);
   if (owner.is_null()) return;
-  const bool is_labels = change.value == nullptr;
+  const bool is_labels = first.value == nullptr;
   RequireKind(owner, is_labels ? types::kNode : types::kEntity, "SET or REMOVE");
   run_.context.RequireLive(owner);
-  if (is_labels) return ChangeLabels(change, owner.node(), row);
-  const Datum value = run_.evaluator.Evaluate(*change.value, row);
-  if (change.form != Action::kProperty) {
-    return SetAll(owner, value, change.form == Action::kReplaceAll);
+  if (is_labels) return ChangeLabels(first, owner.node(), row);
+  if (first.form != Action::kProperty) {
+    return SetAll(owner, run_.evaluator.Evaluate(*first.value, row), first.form == Action::kReplaceAll);
   }
-  if (change.names.computed.empty()) {
-    const NameRef key = change.names.fixed[0];
-    if (!value.is_null() || run_.Find(key)) Set(owner, KeyId{run_.Intern(key)}, value);
-    return;
+  assignments_.clear();
+  for (const bound::Update::Change& change : changes) {
+    Datum value = run_.evaluator.Evaluate(*change.value, row);
+    const std::optional<KeyId> key = KeyOf(change.names, !value.is_null(), row);
+    if (key) assignments_.emplace_back(*key, std::move(value));
   }
-  const Datum key = run_.evaluator.Evaluate(*change.names.computed[0], row);
-  if (!key.is(Kind::kString))
-    throw WrongType("A key must be a STRING, not {}.", KindName(key.kind()));
-  SetAll(owner, Datum::Map({{std::string(key.string()), value}}), false);
+  for (const auto& [key, value] : assignments_) Set(owner, key, value);
 }
 
 void Mutator::Update(const bound::Update& update, size_t row) {
-  for (const bound::Update::Change& change : update.changes) {
+  for (std::span rest(update.changes); !rest.empty();) {
+    size_t count = 1;
+    while (count < rest.size() && rest[count].joins_previous) ++count;
     run_.context.Tick(kWriteWork);
     try {
-      Change(change, row);
+      Change(rest.first(count), row);
     } catch (const Error& error) {
-      RethrowAt(error, change.offset);
+      RethrowAt(error, rest[0].offset);
     }
+    rest = rest.subspan(count);
   }
 }
 

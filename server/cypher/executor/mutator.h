@@ -28,7 +28,9 @@ class Mutator {
   std::vector<uint32_t> Intern(const bound::Names& names, NameKind kind, size_t row);
   void GatherProperties(const bound::Create::Element& element, bool refuses_nulls);
   Datum CreateElement(const bound::Create::Element& element);
-  void Change(const bound::Update::Change& change, size_t row);
+  // One change, or several that join it.
+  void Change(std::span<const bound::Update::Change> changes, size_t row);
+  std::optional<KeyId> KeyOf(const bound::Names& key, bool adds, size_t row);
   void ChangeLabels(const bound::Update::Change& change, NodeId node, size_t row);
   void SetAll(const Datum& owner, const Datum& source, bool replaces);
   void Set(const Datum& owner, KeyId key, const Datum& value);
@@ -38,6 +40,7 @@ class Mutator {
 
   Execution& run_;
   std::vector<Property> properties_;
+  Buffer<std::pair<KeyId, Datum>> assignments_;
   Buffer<NodeId> undeleted_;
 };
 

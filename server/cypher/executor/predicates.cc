@@ -3,6 +3,7 @@
 
 #include "server/cypher/executor/pipeline.h"
 #include "server/cypher/executor/values.h"
+#include "server/cypher/functions/errors.h"
 #include "server/cypher/runtime/names.h"
 #include "server/cypher/value/compare.h"
 
@@ -72,10 +73,9 @@ Truth Evaluator::Test(const Expr& expr, size_t row) {
   const Datum value = Evaluate(expr, row);
   if (value.is(Kind::kBoolean)) return value.boolean();
   if (value.is_null()) return std::nullopt;
-  throw Error(ErrorCode::kTypeError, "A condition must be BOOLEAN, but this is {}.",
-              KindName(value.kind()))
-      .Because("InvalidArgumentType")
-      .At({expr.offset});
+  Error error = WrongType("A condition must be BOOLEAN, but this is {}.", KindName(value.kind()));
+  // A variable is shared by all its uses, and so has no place.
+  throw expr.is(Form::kVariable) ? error : std::move(error).At({expr.offset});
 }
 
 Datum Evaluator::Decide(const Expr& expr, size_t row) {
@@ -148,7 +148,7 @@ Truth Evaluator::TestOperation(const Expr& expr, size_t row) {
 
 Truth Evaluator::TestIn(const Expr& expr, const Datum& value, const Datum& list) {
   if (list.is_null()) return std::nullopt;
-  RequireKind(list, types::kList, "IN");
+  if (!list.is(Kind::kList)) return Equal(value, list);
   const bool is_plain =
       Equal(value, value) == true && !value.is(Kind::kList) && !value.is(Kind::kMap);
   if (is_plain && list.list().size() >= kMinListToHash) {

@@ -69,10 +69,9 @@ void FindSought(const plan::Sought& sought, Execution& run, Items& values) {
   Datum value = run.evaluator.Evaluate(*sought.value);
   values.clear();
   TickFor(value, run.context);
-  if (!sought.is_list) {
+  if (!sought.is_list || !value.is(Kind::kList)) {
     values.push_back(std::move(value));
-  } else if (!value.is_null()) {
-    RequireKind(value, types::kList, "IN");
+  } else {
     values = value.list();
     std::ranges::sort(values, [&](const Datum& left, const Datum& right) {
       run.context.Tick();

@@ -28,8 +28,7 @@ Datum Subscript(const Datum& owner, const Datum& index, const Context& context) 
 
 Datum SliceOf(const Datum& list, const Datum& from, const Datum& to) {
   if (list.is_null() || from.is_null() || to.is_null()) return {};
-  RequireKind(list, types::kList, "[..]");
-  const Items& items = list.list();
+  const std::span<const Datum> items = ElementsOf(list);
   const auto place_of = [&](const Datum& index) {
     RequireKind(index, types::kInteger, "An index into a list");
     const int64_t size = std::ssize(items);

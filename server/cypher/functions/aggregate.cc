@@ -175,6 +175,7 @@ class Deviation {
   }
   void Add(const Datum& value) { AddFloat(Number(value, "Each value of a standard deviation")); }
   Datum Finish() const {
+    if (count_ == 0) return {};
     return Datum::Float(count_ < 2 ? 0 : std::sqrt(squares_ / (kOfSample ? count_ - 1 : count_)));
   }
 

@@ -81,7 +81,7 @@ std::vector<Function> ListFunctions() {
        "List",
        "The integers from start to end, both included.",
        Range,
-       Function::kChecksOwnArguments},
+       Function::kChecksOwnArguments | Function::kSeesNulls},
       {"size",
        {{"input", kString | kList | kBytes}},
        kInteger,

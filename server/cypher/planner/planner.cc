@@ -230,7 +230,12 @@ class PipelineBuilder {
   }
 
   void Add(bound::Create create) { Push(std::move(create), rows_, Effect::kWrites); }
-  void Add(bound::Update update) { Push(std::move(update), rows_, Effect::kWrites); }
+  void Add(bound::Update update) {
+    for (bound::Update::Change& change : update.changes) {
+      if (!change.joins_previous) Push(bound::Update(), rows_, Effect::kWrites);
+      std::get<bound::Update>(steps_.back().body).changes.push_back(std::move(change));
+    }
+  }
   void Add(bound::Delete deletion) { Push(std::move(deletion), rows_, Effect::kWrites); }
   void Add(bound::ChangeSchema change) { Push(std::move(change), rows_, Effect::kWrites); }
 

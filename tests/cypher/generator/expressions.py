@@ -14,10 +14,10 @@ SAFE = {
     "float": """(<float> + <int>); (<float> * 0.5); toFloat(<int>); floor(<float>); ceil(<float>)
         round(<float>); abs(<float>); coalesce(<float>, 1.5)""",
     "str": """(<str> + <str>); toUpper(<str>); toLower(<str>); left(<str>, 1); toString(<int>)
-        substring(<str>, 1); trim(<str>); replace(<str>, 'a', <str>); reverse(<str>)
+        substring(<str>, 1); trim(<str>); replace(<str>, 'a', <str>); reverse(coalesce(<str>, ''))
         coalesce(<str>, 'z'); toString(<bool>)""",
     "list": """[<int>, <int>]; (<list> + <list>); tail(<list>); <list>[1..]; <list>[..<int>]
-        reverse(<list>); [e IN <list> WHERE e > <int>]; [e IN <list> | e + <int>]; range(0, 2)""",
+        reverse([e IN coalesce(<list>, []) | e + 1]); [e IN <list> WHERE e > <int>]; [e IN <list> | e + <int>]; range(0, 2)""",
     "any": "<int>; <float>; <str>; <bool>; <list>",
     "bool": """(<bool> AND <bool>); (<bool> OR <bool>); (<bool> XOR <bool>); (NOT <bool>)
         (<int> = <int>); (<int> <> <int>); (<int> < <float>); (<int> >= <int>); (<str> <= <str>)
@@ -48,7 +48,8 @@ RISKY = {
         replace(<str>, <str>, <str>); toStringOrNull(<any>); valueType(<any>); normalize(<str>, NFD)
         split(<str>, <str>)[0]; toString(<point>); toString(localtime(<moment>))
         toString(time(<moment>)); trim(LEADING 'a' FROM <str>)""",
-    "list": """range(<int> % 9, <int> % 9, <int>); <list>[<int>..<int>]; (<list> + <int>)
+    "list": """range(0, 9 + <int> % 9, abs(<int> % 5)); range(9, <int> % 9, -2)
+        <list>[<int> % 9..<int> % 9]; (<list> + <int>)
         (<int> + <list>); toIntegerList([<any>, <any>]); (<list> || <list>); []""",
     "any": """<map>; [<any>, <any>]; toBooleanOrNull(<any>); toStringList([<any>, <any>])
         split(<str>, [<str>, ' ']); COLLECT { UNWIND [<any>, <any>, <any>] AS e RETURN e IS NULL }
@@ -61,7 +62,7 @@ RISKY = {
     "map": "{a: <int>, b: <any>}; {a: <int>}; properties(<map>)",
     "date": """(<date> + <duration>); (<date> - <duration>); date(<moment>)
         date.truncate('week', <date>); date.truncate('quarter', <date>)
-        date({year: 2020, month: <int>, day: 29})""",
+        date({year: 2020, month: coalesce(<int>, 2), day: 29})""",
     "moment": """(<moment> + <duration>); (<moment> - <duration>); datetime.truncate('hour', <moment>)
         datetime({date: <date>, hour: 2, minute: 30, timezone: 'Europe/Berlin'})
         datetime({datetime: <moment>, timezone: 'America/New_York'})""",

@@ -22,6 +22,8 @@ class QueryMaker(Expressions):
         self.count = 0
         self.hops_left = 5
         self.ordered = self.sorts_lists = False
+        # Neo4j refuses a `*` in a clause that has a quantified pattern.
+        self.quantifies = False
 
     def chance(self, share):
         return self.random.random() < share
@@ -44,9 +46,9 @@ class QueryMaker(Expressions):
         if known and self.chance(reuse):
             return f"({self.pick(*known)})"
         name = self.declare("node") if declares and self.chance(0.85) else ""
-        labels = self.labels(LABELS) if self.chance(0.55) else ""
+        labels = self.labels(LABELS) if self.chance(0.4) else ""
         kind = self.pick("int", "str", "any")
-        return f"({name}{labels}{f' {{{KEYS[kind]}: {self.constant(kind)}}}' * self.chance(0.12)})"
+        return f"({name}{labels}{f' {{{KEYS[kind]}: {self.constant(kind)}}}' * self.chance(0.05)})"
 
     def arrow(self, inside):
         return self.pick("-[{}]->", "<-[{}]-", "-[{}]-").format(inside)
@@ -54,8 +56,8 @@ class QueryMaker(Expressions):
     def relationship(self, declares=True):
         self.hops_left -= 1
         name = self.declare("relationship") if declares and self.chance(0.5) else ""
-        types = self.labels(TYPES) if self.chance(0.6) else ""
-        return self.arrow(name + types + f" {{i: {self.constant('int')}}}" * self.chance(0.08))
+        types = self.labels(TYPES) if self.chance(0.45) else ""
+        return self.arrow(name + types + f" {{i: {self.constant('int')}}}" * self.chance(0.04))
 
     def plain_types(self):
         return self.pick("", ":R", ":S|T", ":R|S")
@@ -87,7 +89,7 @@ class QueryMaker(Expressions):
         outer = dict(self.scope)
         start = f"({self.pick(*self.named('node'))})"
         if self.chance(0.35):
-            step = self.arrow(self.plain_types() + self.pick("", "", "*1..2"))
+            step = self.arrow(self.plain_types() + "*1..2" * (self.chance(0.3) and not self.quantifies))
             return f"{'NOT ' * self.chance(0.3)}{start}{step}{self.node(declares=False)}"
         pattern = start + self.relationship() + self.node()
         pattern += f" WHERE {self.make('bool', 1)}" * self.chance(0.5)
@@ -133,12 +135,13 @@ class QueryMaker(Expressions):
 
     def match(self, optional=False):
         link = self.pick(self.relationship, self.relationship, self.length, self.quantified)
+        self.quantifies = link == self.quantified
         paths = [self.path(link, 0.8)]
         if self.hops_left > 1 and self.chance(0.25):
             self.hops_left -= 1
             paths.append(self.path(link, 0.5))
         self.hops_left -= 1
-        return f"{'OPTIONAL ' * optional}MATCH {', '.join(paths)}{self.where(0.55)}"
+        return f"{'OPTIONAL ' * optional}MATCH {', '.join(paths)}{self.where(0.45)}"
 
     def shortest(self):
         one, other = self.declare("node"), self.declare("node")
@@ -243,6 +246,7 @@ class QueryMaker(Expressions):
             f"SET r.s = {self.constant('str')} REMOVE b:A, a.m",
             "SET a.n = coalesce(a.n, 0) + 1",
             f"SET b += {{i: {number}, z: 'z'}}",
+            "SET r.i = r.f, r.f = r.i",
             "SET r = {id: r.id, i: 4}",
             "CREATE (a)-[:T {id: 100 + r.id}]->(:A:B {id: 100 + b.id, i: b.i})",
             "CREATE (b)-[:R {id: 100}]->(a)",
