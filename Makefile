@@ -4,11 +4,12 @@ PYTHON := $(VENV)/bin/python
 CXX_FILES = $(shell git ls-files --cached --others --exclude-standard '*.cc' '*.h')
 CTEST = ctest -j $(JOBS) --output-on-failure --no-tests=error
 SANITIZERS := asan tsan
-TSAN_LABELS := storage traversal formats config server
+TSAN_LABELS := storage traversal formats config server cypher
 FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
 .PHONY: sanitize-asan sanitize-tsan package release-api check-deploy check-package check-install check-docker
+.PHONY: check-neo4j
 
 configure:
 	@tools/install-packages build test
@@ -57,7 +58,18 @@ sanitize-storage-%: configure-%
 	cmake --build build/$* -j $(JOBS) --target storage_tests
 	$(CTEST) --test-dir build/$* -L storage
 
-bench: build $(VENV)/installed
+build/neo4j/fetched: tests/neo4j/pom.xml tests/neo4j/requirements.txt $(VENV)/installed
+	@tools/install-packages neo4j
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/neo4j/requirements.txt
+	rm -rf build/neo4j
+	mvn --quiet --batch-mode -f $< -DoutputDirectory=$(CURDIR)/build/neo4j/lib \
+	  org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies
+	@touch $@
+
+check-neo4j: build build/neo4j/fetched
+	$(PYTHON) -m pytest -s tests/neo4j/check_*.py
+
+bench: build build/neo4j/fetched
 	@tools/install-packages bench
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/bench/requirements.txt
 	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench \

@@ -6,9 +6,9 @@
 #include <array>
 #include <cctype>
 #include <map>
-#include <numeric>
 
 #include "config/command_line.h"
+#include "formats/spelling.h"
 #include "storage/base/error.h"
 
 namespace nexus::config {
@@ -25,16 +25,8 @@ constexpr auto kOtherVariables = std::to_array<std::string_view>(
 // The edits that turn `typed` into `key`. Letters added at the end are nearly free, because people
 // leave off a suffix such as "_bytes".
 size_t Distance(std::string_view typed, std::string_view key) {
-  std::vector<size_t> row(key.size() + 1);
-  std::iota(row.begin(), row.end(), size_t{0});
-  for (const char letter : typed) {
-    size_t diagonal = row[0]++;
-    for (size_t i = 1; i < row.size(); ++i) {
-      const size_t replaced = diagonal + (letter == key[i - 1] ? 0 : 1);
-      diagonal = std::exchange(row[i], std::min({replaced, row[i] + 1, row[i - 1] + 1}));
-    }
-  }
-  return std::min(row.back(), std::ranges::min(row) + 1);
+  const formats::EditCounts edits = formats::CountEdits(typed, key);
+  return std::min(edits.to_whole, edits.to_any_prefix + 1);
 }
 
 const Setting& Nearest(std::string_view name) {

@@ -1,6 +1,7 @@
 """Runs nexusd as a process of its own, for tests."""
 
 import atexit
+import functools
 import os
 import re
 import shutil
@@ -30,6 +31,7 @@ def clean_environment() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if not name.startswith("NEXUS_")}
 
 
+@functools.cache
 def generate_stubs() -> None:
     """Makes `nexus.v1` importable, from the protos alone."""
     stubs = tempfile.TemporaryDirectory(prefix="nexus-stubs-")

@@ -36,6 +36,11 @@ class GraphFiles:
         """Where the import benchmark leaves it, for the others."""
         return self.directory / "nexus"
 
+    @property
+    def kuzu_database(self) -> Path:
+        """Likewise."""
+        return self.directory / "kuzu/graph"
+
     def facts(self) -> list[dict[str, Any]]:
         """What the generator knows of some users: id, name, age and within_two_follows."""
         lines = (self.directory / "facts.jsonl").read_text().splitlines()

@@ -43,10 +43,10 @@ def import_into_nexus(graph: GraphFiles) -> tuple[float, int]:
 
 
 def import_into_kuzu(graph: GraphFiles) -> float:
-    directory = graph.directory / "kuzu"
-    directory.mkdir()
+    shutil.rmtree(graph.kuzu_database.parent, ignore_errors=True)
+    graph.kuzu_database.parent.mkdir()
     os.sync()
-    with kuzu.Database(directory / "graph") as database, kuzu.Connection(database) as connection:
+    with kuzu.Database(graph.kuzu_database) as database, kuzu.Connection(database) as connection:
         connection.execute("CREATE NODE TABLE User(id INT64 PRIMARY KEY, name STRING, age INT64)")
         for name in TYPES:
             connection.execute(f"CREATE REL TABLE {name}(FROM User TO User, since INT64)")
@@ -57,7 +57,6 @@ def import_into_kuzu(graph: GraphFiles) -> float:
         seconds = time.perf_counter() - start
         counted = connection.execute("MATCH ()-[r]->() RETURN count(*)")
         assert list(counted) == [[graph.relationships]]
-    shutil.rmtree(directory)
     return seconds
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from tests.bench.copying import bench_copying, make_twins
 from tests.bench.graph_files import GraphFiles
 from tests.bench.loading import bench_import, bench_small_cache, bench_start
+from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
 from tests.harness import BIN_DIR, ROOT
 
@@ -22,16 +23,21 @@ def run_compiled(name: str, *arguments: object) -> list[Result]:
     return [Result(**json.loads(line)) for line in lines.splitlines()]
 
 
-def bench_operations(graph: GraphFiles, scratch: Path) -> list[Result]:
-    """The second program adds nodes, which the first must not see."""
-    results = run_compiled("nexus_storage_bench", graph.database, scratch)
-    results += run_compiled(
+def run_rpc_bench(graph: GraphFiles, scratch: Path, *flags: str) -> list[Result]:
+    results = run_compiled(
         "nexus_rpc_bench",
         f"--server={BIN_DIR / 'nexusd'}",
         f"--scratch-dir={scratch}",
         f"--data-dir={graph.database}",
+        *flags,
     )
     return [result.on(graph.name) for result in results]
+
+
+def bench_operations(graph: GraphFiles, scratch: Path) -> list[Result]:
+    """The second program adds nodes, which the first must not see."""
+    results = run_compiled("nexus_storage_bench", graph.database, scratch)
+    return [result.on(graph.name) for result in results] + run_rpc_bench(graph, scratch)
 
 
 def main() -> None:
@@ -49,6 +55,9 @@ def main() -> None:
         results += bench_copying(large, scratch)
         for graph in (small, large):
             results += bench_operations(graph, scratch)
+        add_key(large)
+        results += run_rpc_bench(large, scratch, "--queries")
+        results += bench_queries(large)
         encrypted, plain, key = make_twins(scratch / "backup", scratch)
         results += run_compiled("nexus_storage_bench", encrypted, plain, key)
         results += run_compiled("nexus_upkeep_bench", BIN_DIR, plain, scratch)

@@ -4,7 +4,11 @@ import math
 from dataclasses import dataclass, field
 
 import grpc
-from nexus.v1 import graph_service_pb2_grpc, query_pb2
+
+from tests.harness import generate_stubs
+
+generate_stubs()
+from nexus.v1 import graph_service_pb2_grpc, query_pb2  # noqa: E402
 
 COUNTS = ("nodes_created", "nodes_deleted", "relationships_created", "relationships_deleted")
 

@@ -1,4 +1,4 @@
-"""Runs Neo4j on loopback, from the jars that `make neo4j-jars` fetches."""
+"""Runs Neo4j on loopback, from the jars that `make check-neo4j` and `make bench` fetch."""
 
 import shutil
 import socket

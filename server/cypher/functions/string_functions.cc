@@ -102,12 +102,15 @@ Datum Split(Arguments in, Context& context) {
   };
   Buffer<size_t> next;
   for (const Datum& delimiter : delimiters) next.push_back(find(delimiter.string(), 0));
+  const bool keeps_empty_parts =
+      text.empty() || std::ranges::none_of(delimiters, [](auto& one) { return one.string().empty(); });
   Items parts;
   for (size_t from = 0;;) {
     context.Tick(next.size());
     const auto nearest = std::ranges::min_element(next);
     const size_t end = nearest == next.end() ? std::string_view::npos : *nearest;
-    parts.push_back(Datum::String(text.substr(from, end - from)));
+    const std::string_view part = text.substr(from, end - from);
+    if (keeps_empty_parts || !part.empty()) parts.push_back(Datum::String(part));
     if (end == std::string_view::npos) return Datum::List(std::move(parts));
     from = end + delimiters[nearest - next.begin()].string().size();
     for (size_t i = 0; i < next.size(); ++i) {

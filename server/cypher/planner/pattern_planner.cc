@@ -121,9 +121,11 @@ PatternPlanner::PatternPlanner(const bound::Match& match, const std::optional<Or
       statistics_(statistics),
       exprs_(exprs),
       cancellation_(cancellation),
-      predicates_(pattern_.predicates),
       end_slot_(std::max(first_slot_, pattern_.nodes.back() + 1)) {
-  std::ranges::stable_sort(predicates_, {}, CostClass);
+  for (const int cost : {0, 1, 2, 3}) {
+    std::ranges::copy_if(pattern_.predicates, std::back_inserter(predicates_),
+                         [&](const Expr* predicate) { return CostClass(predicate) == cost; });
+  }
   for (size_t place = 0; place < predicates_.size(); ++place) {
     const Expr& predicate = *predicates_[place];
     for (const Slot slot : predicate.uses) predicates_of_[slot].push_back(place);

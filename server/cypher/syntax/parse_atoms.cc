@@ -149,18 +149,26 @@ Expr Parser::ParseVariable() {
   return expr;
 }
 
+// `[x IN list, y]` is a plain list, but a CASE has commas of its own.
+bool Parser::SeesComprehension(size_t closer) const {
+  if (!SeesName() || !Sees("IN", 1) || SeesAny({"NULL", "TRUE", "FALSE"})) return false;
+  int open_cases = 0;
+  for (size_t ahead = 2; index() + ahead < closer;) {
+    if (open_cases == 0 && Sees(",", ahead)) return false;
+    if (!Sees(".", ahead - 1) && Sees("CASE", ahead)) ++open_cases;
+    if (!Sees(".", ahead - 1) && Sees("END", ahead) && open_cases > 0) --open_cases;
+    ahead = SeesAny({"(", "[", "{"}, ahead) ? Past(ahead) : ahead + 1;
+  }
+  return true;
+}
+
 Expr Parser::ParseBracketed() {
   const Token& opener = Take();
   if (SeesPattern(SeesName() && Sees("=", 1) ? 2 : 0)) {
     return ParsePatternComprehension(opener.offset, opener.closer);
   }
-  if (SeesName() && Sees("IN", 1) && !SeesAny({"NULL", "TRUE", "FALSE"})) {
-    bool is_plain_list = false;
-    for (size_t ahead = 0; index() + ahead < opener.closer && !is_plain_list;) {
-      is_plain_list = Sees(",", ahead);
-      ahead = SeesAny({"(", "[", "{"}, ahead) ? Past(ahead) : ahead + 1;
-    }
-    if (!is_plain_list) return ParseIteration(Form::kComprehension, opener.offset, opener.closer);
+  if (SeesComprehension(opener.closer)) {
+    return ParseIteration(Form::kComprehension, opener.offset, opener.closer);
   }
   std::vector<Expr> items;
   if (!Sees("]")) {

@@ -84,6 +84,7 @@ class Parser : public TokenReader {
   Expr ParseNumber(bool negative, uint32_t start);
   Expr ParseParameter();
   Expr ParseVariable();
+  bool SeesComprehension(size_t closer) const;
   Expr ParseBracketed();
   Expr ParseIteration(Form form, uint32_t start, size_t closer);
   Expr ParsePatternComprehension(uint32_t start, size_t closer);

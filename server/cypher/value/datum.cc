@@ -1,5 +1,7 @@
 #include "server/cypher/value/datum.h"
 
+#include <absl/container/inlined_vector.h>
+
 #include <algorithm>
 
 namespace nexus::cypher {
@@ -61,9 +63,17 @@ Datum Datum::Vector(std::span<const float> floats) {
 
 Datum Datum::Map(Entries entries) {
   if (std::ranges::adjacent_find(entries, std::greater_equal(), &Entry::key) != entries.end()) {
-    std::ranges::reverse(entries);
-    std::ranges::stable_sort(entries, {}, &Entry::key);
-    entries.erase(std::ranges::unique(entries, {}, &Entry::key).begin(), entries.end());
+    absl::InlinedVector<Entry*, 16> order;
+    for (Entry& entry : entries) order.push_back(&entry);
+    std::ranges::sort(order, [](const Entry* left, const Entry* right) {
+      return std::tie(left->key, right) < std::tie(right->key, left);
+    });
+    Entries sorted;
+    sorted.reserve(entries.size());
+    for (Entry* entry : order) {
+      if (sorted.empty() || sorted.back().key != entry->key) sorted.push_back(std::move(*entry));
+    }
+    entries = std::move(sorted);
   }
   uint64_t key_bytes = 0;
   for (const Entry& entry : entries) key_bytes += entry.key.size();

@@ -7,6 +7,8 @@
 #include <deque>
 #include <stdexcept>
 
+#include "tests/bench/graph/power_law_graph.h"
+
 namespace nexus::bench {
 namespace {
 
@@ -105,6 +107,18 @@ void Calls::GetNodesInPipeline(int messages) {
   }
   stream->WritesDone();
   Require(stream->Finish());
+}
+
+void Calls::QueryUser() {
+  const auto id = static_cast<int64_t>(random_() % nodes_.size());
+  grpc::ClientContext context;
+  v1::QueryRequest request;
+  request.set_text("MATCH (u:User {id: $id}) RETURN u.name, u.age");
+  (*request.mutable_parameters())["id"].set_int_value(id);
+  v1::QueryResponse response;
+  Require(graph_.Query(&context, request, &response));
+  Require(response.rows_size() == 1 && response.rows(0).values(1).value().int_value() == AgeOf(id),
+          "A query returned another user, or none.");
 }
 
 void Calls::CreateNode() {

@@ -25,6 +25,8 @@ class Calls {
   void GetNode();
   // The same on one Pipeline stream, with a few messages in flight.
   void GetNodesInPipeline(int messages);
+  // A user's name and age by its key, at random. The nodes must be the benchmark graph's.
+  void QueryUser();
   // One durable commit.
   void CreateNode();
   void DeleteCreatedNodes();

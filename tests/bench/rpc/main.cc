@@ -49,10 +49,20 @@ std::string Row(std::string_view name, std::string_view peer, Rates& ours, Rates
                      target);
 }
 
-void Run(const fs::path& program, const fs::path& directory, const fs::path& data_dir) {
+void MeasureQueries(Calls& calls) {
+  Rates pings, queries;
+  for (int round = 0; round < 4 * kRounds; ++round) {
+    pings.Measure(kCallsPerRound, 1, [&] { calls.Ping(); });
+    queries.Measure(kCallsPerRound, 1, [&] { calls.QueryUser(); });
+  }
+  fmt::print("{}\n", Row("cached point query over gRPC", "an empty call (Ping)", queries, pings, 0.7));
+}
+
+void Run(const fs::path& program, const fs::path& directory, const fs::path& data_dir, bool queries) {
   test::ServerProcess server(program, data_dir.empty() ? directory / "data" : data_dir,
                              directory / "nexusd.log");
   Calls calls(server.AwaitAddress());
+  if (queries) return MeasureQueries(calls);
   SyncProbe disk(directory / "sync-probe");
   Rates pings, gets, pipelined_gets, synced_pings, commits;
   for (int round = 0; round < kRounds; ++round) {
@@ -83,12 +93,14 @@ int Main(int argc, char** argv) {
                  "A stopped database to measure in place of a small graph, on the same disk as "
                  "--scratch-dir. Nodes are added to it and deleted again.")
       ->check(CLI::ExistingDirectory);
+  bool queries = false;
+  app.add_flag("--queries", queries, "Measure Cypher instead, on the benchmark graph with an index on User.id.");
   CLI11_PARSE(app, argc, argv);
 
   const fs::path directory = fs::path(scratch_dir) / fmt::format("rpc-bench-{}", getpid());
   fs::create_directories(directory);
   try {
-    Run(program, directory, data_dir);
+    Run(program, directory, data_dir, queries);
   } catch (...) {
     fs::remove_all(directory);
     throw;

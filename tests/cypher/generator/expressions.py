@@ -12,7 +12,7 @@ SAFE = {
         <list>[<int>]; CASE WHEN <bool> THEN <int> ELSE <int> END; toInteger(<float>); (-(<int>))
         CASE <int> WHEN 0, 1 THEN <int> WHEN > 2 THEN 7 END; reduce(t = 0, e IN <list> | t + e)""",
     "float": """(<float> + <int>); (<float> * 0.5); toFloat(<int>); floor(<float>); ceil(<float>)
-        round(<float>); abs(<float>); coalesce(<float>, 1.5)""",
+        round(<float> % 1000); abs(<float>); coalesce(<float>, 1.5)""",
     "str": """(<str> + <str>); toUpper(<str>); toLower(<str>); left(<str>, 1); toString(<int>)
         substring(<str>, 1); trim(<str>); replace(<str>, 'a', <str>); reverse(coalesce(<str>, ''))
         coalesce(<str>, 'z'); toString(<bool>)""",
