@@ -107,6 +107,12 @@ TEST(Scripts, FiftyThousandNodesAreCreatedByOneStatement) {
               ElementsAre("| 49999 |"));
 }
 
+TEST(Results, EveryRowShowsItsNodeAfterAllWrites) {
+  Session session;
+  const Answer answer = session.RunAlone("CREATE (n {c: 0}) WITH n UNWIND range(1, 3000) AS i SET n.c = n.c + 1 RETURN n");
+  EXPECT_EQ(answer.Lines(), std::vector<std::string>(3000, "| ({c: 3000}) |"));
+}
+
 TEST(PlanCache, APlanGoesWhenTheSchemaOrTheCountsMove) {
   Session session;
   const auto is_cached_after = [&](std::string_view change) {

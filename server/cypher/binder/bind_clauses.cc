@@ -113,7 +113,7 @@ Binder::Columns Binder::BindClauses(std::span<const syntax::Clause> clauses, Cla
   const bool alone = clauses.size() == 1 && open_queries_.size() == 1;
   Columns columns;
   for (const syntax::Clause& clause : clauses) {
-    cancellation_.Check();
+    Tick();
     const auto* projection = clause.If<syntax::Projection>();
     const bool ends =
         (projection != nullptr && projection->is_return) || clause.If<syntax::Finish>();

@@ -79,6 +79,7 @@ const Expr* Binder::Sharing(const Expr* value, Body body) {
 }
 
 const Expr* Binder::BindExpr(const Written& expr) {
+  Tick();
   if (grouping_ != nullptr) {
     if (const Expr* grouped = FindGrouped(expr)) return grouped;
   }

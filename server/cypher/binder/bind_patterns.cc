@@ -275,7 +275,7 @@ void Binder::BindConditions(PatternDraft& draft) {
 void Binder::AddDisjointness(PatternDraft& draft) {
   const auto& all = draft.relationships;
   for (size_t later = 1; later < all.size(); ++later) {
-    cancellation_.Check();
+    Tick();
     for (size_t earlier = 0; earlier < later; ++earlier) {
       if (!MayOverlap(all[earlier].types, all[later].types)) continue;
       draft.pattern.predicates.push_back(

@@ -32,6 +32,7 @@ Binder::Columns Binder::ExpandStar(const syntax::Projection& projection, uint32_
   Columns columns;
   if (!projection.star) return columns;
   for (const auto& [name, variable] : scope_->variables) {
+    Tick();
     const auto is_replaced = [&](const auto& item) { return item.alias.text == name; };
     if (std::ranges::any_of(projection.items, is_replaced)) continue;
     if (IsHidden(name) && (projection.is_return || projection.distinct)) continue;
@@ -105,6 +106,7 @@ void Binder::BindAggregation(const syntax::Projection& projection, Columns& colu
   Slots keys;
   for (size_t i = 0; i < columns.size(); ++i) {
     auto& [name, value] = columns[i];
+    Tick();
     if (value == nullptr || IsHidden(name)) continue;
     const bool keeps_slot =
         value->is(Form::kVariable) && value->slot >= open_queries_.back().first_slot;

@@ -70,6 +70,7 @@ class Binder {
   struct PatternDraft;
 
   // names.cc
+  void Tick();
   Tables& tables() const { return *statement_.tables; }
   ExprArena& exprs() const { return tables().exprs; }
   Slot next_slot() const { return static_cast<Slot>(tables().slot_names.size()); }
@@ -175,6 +176,7 @@ class Binder {
   Scope* scope_ = nullptr;
   Grouping* grouping_ = nullptr;
   const Expr* case_subject_ = nullptr;
+  uint32_t ticks_ = 0;
   bool in_aggregate_ = false;
   bool in_iteration_ = false;
 };

@@ -9,7 +9,13 @@ Error AlreadyBound(const syntax::Name& name) {
                      Quoted(name.text));
 }
 
+void Binder::Tick() {
+  constexpr uint32_t kTicksBetweenChecks = 256;
+  if (++ticks_ % kTicksBetweenChecks == 0) cancellation_.Check();
+}
+
 const Expr* Binder::NewVariable(Type type, std::string_view name) {
+  Tick();
   const Slot slot = next_slot();
   tables().slot_names.emplace_back(IsHidden(name) ? name.substr(1) : name);
   return exprs().Variable(slot, type);
@@ -37,6 +43,7 @@ const Expr* Binder::Use(const Expr* variable) {
 }
 
 const Expr* Binder::Find(const std::string& name) {
+  Tick();
   for (const Scope* scope = scope_; scope != nullptr; scope = scope->outer) {
     const auto found = scope->variables.find(name);
     if (found != scope->variables.end()) return Use(found->second);
@@ -59,6 +66,7 @@ const Expr* Binder::Resolve(const std::string& name, uint32_t offset) {
 }
 
 NameRef Binder::NameOf(NameKind kind, const std::string& text) {
+  Tick();
   std::vector<Name>& names = tables().names;
   // A label test does not always know whether it has a node, so each label has its type after it.
   const NameKind first = kind == NameKind::kKey ? kind : NameKind::kLabel;

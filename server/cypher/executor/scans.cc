@@ -171,11 +171,17 @@ class IndexSeek final : public MultiplyingOperator {
     cursor_.Seek(run_.view().state(), *seek_.index, range_);
   }
 
-  void Begin() override {
-    // Between batches, another client may have dropped the index.
-    if (run_.view().schema() != run_.plan.schema) {
-      throw Error(ErrorCode::kSchemaConflict, "The schema changed while the query ran.");
+  // Between batches, another client may have dropped it.
+  void RequireIndex() const {
+    for (const IndexDefinition& index : run_.view().schema()->indexes) {
+      if (index.id == seek_.index->id && index.target == target_) return;
     }
+    throw Error(ErrorCode::kSchemaConflict, "The index {} was dropped while the query ran.",
+                Quoted(seek_.index->name));
+  }
+
+  void Begin() override {
+    if (run_.view().schema() != run_.plan.schema) RequireIndex();
     reads_index_ = SetRange();
     if (reads_index_) Seek();
     const LabelId label{target_.label_or_type};

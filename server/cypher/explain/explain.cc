@@ -161,10 +161,11 @@ class StepWords {
   const plan::Step& step_;
 };
 
-void FindSubqueries(const Expr* expr, std::set<uint32_t>& found) {
-  if (expr == nullptr || !expr->has_subquery) return;
+// Operands may be shared, so it remembers where it has been.
+void FindSubqueries(const Expr* expr, std::set<const Expr*>& seen, std::set<uint32_t>& found) {
+  if (expr == nullptr || !expr->has_subquery || !seen.insert(expr).second) return;
   if (expr->is_subquery()) found.insert(expr->index);
-  for (const Expr* operand : expr->operands) FindSubqueries(operand, found);
+  for (const Expr* operand : expr->operands) FindSubqueries(operand, seen, found);
 }
 
 class Explainer {
@@ -185,9 +186,10 @@ class Explainer {
       }
       lines.push_back(std::move(line));
       for (const plan::Pipeline& subplan : step->subplans) Add(subplan, depth + 1, lines);
+      std::set<const Expr*> seen;
       std::set<uint32_t> subqueries;
       for (const Expr* expr : plan::FootprintOf(*step).expressions)
-        FindSubqueries(expr, subqueries);
+        FindSubqueries(expr, seen, subqueries);
       for (const uint32_t place : subqueries) Add(plan_.subqueries[place], depth + 1, lines);
     }
   }

@@ -106,6 +106,15 @@ class PipelineBuilder {
     return {std::move(steps_), query.results};
   }
 
+  // The client reads the nodes in its rows, and must see them with all writes made.
+  Pipeline BuildStatement(bound::Query& query) {
+    Pipeline pipeline = Build(query);
+    if (has_written_ && !is_one_row_ && !pipeline.results.empty()) {
+      pipeline.steps.push_back({Eager{}, rows_});
+    }
+    return pipeline;
+  }
+
  private:
   enum class Effect : uint8_t { kComputes, kReads, kWrites };
 
@@ -292,7 +301,7 @@ Plan MakePlan(bound::Statement& statement, const GraphView& view, Estimates& est
               const Cancellation& cancellation, Assumptions& assumptions) {
   Plan plan{.tables = std::move(statement.tables), .schema = view.schema()};
   Planning planning{{view, estimates, plan.tables->names}, plan.tables->exprs, cancellation};
-  plan.main = PipelineBuilder(planning, false).Build(statement.query);
+  plan.main = PipelineBuilder(planning, false).BuildStatement(statement.query);
   TraceDataflow(plan.main, false);
   plan.subqueries.resize(statement.subqueries.size());
   for (size_t i = plan.subqueries.size(); i-- > 0;) {

@@ -48,8 +48,8 @@ constexpr auto kInstantParts = std::to_array<InstantPart>({
     {"offset", InstantPart::kOffsetText},
     {"offsetMinutes", InstantPart::kOffset, {}, 60},
     {"offsetSeconds", InstantPart::kOffset},
-    {"epochSeconds", InstantPart::kEpoch, {}, kNanosPerSecond},
-    {"epochMillis", InstantPart::kEpoch, {}, 1'000'000},
+    {"epochSeconds", InstantPart::kEpoch, {}, 1000},
+    {"epochMillis", InstantPart::kEpoch},
 });
 
 struct DurationPart {
@@ -101,7 +101,8 @@ Datum InstantComponent(const Datum& instant, std::string_view name) {
       break;
     case InstantPart::kEpoch:
       if (moment.zone && moment.day) {
-        return Checked(FloorDivide(moment.instant(), part.unit), part.name);
+        // As in Neo4j, milliseconds are rounded down, and seconds from those towards zero.
+        return Checked(FloorDivide(moment.instant(), 1'000'000) / part.unit, part.name);
       }
       break;
     case InstantPart::kZoneText:

@@ -83,7 +83,7 @@ class QueryMaker(Expressions):
         for _ in range(self.pick(0, 1, 1, 1, 2, 2, 3)):
             if self.hops_left > 0:
                 text += (link() if self.chance(0.6) else self.relationship()) + self.node()
-        return f"{self.declare('path')} = {text}" if self.chance(0.12) else text
+        return f"{self.declare('path')} = {text}" if "]-" in text and self.chance(0.15) else text
 
     def subquery_test(self):
         outer = dict(self.scope)
@@ -122,7 +122,7 @@ class QueryMaker(Expressions):
             f"{left} = {value(kind)}",
             f"{left} {self.pick('<', '<=', '>', '>=')} {value(kind)}",
             f"{value(kind)} < {left} <= {value(kind)}",
-            f"{left} IN [{value(kind)}, {value(kind)}]",
+            f"{left} IN [{self.constant(kind)}, {self.constant(kind)}]",
             f"({left} = {value(kind)} OR {left} = {value(kind)})",
             f"{left} STARTS WITH {value('str')}",
             f"{left} IS NOT NULL",
