@@ -82,6 +82,24 @@ std::optional<Value> GraphView::FindProperty(RelId relationship, KeyId key) cons
   return FindInChain(state_->pages, PropertyHead(Record(relationship)), key);
 }
 
+void GraphView::PrefetchProperties(std::span<const NodeId> nodes) const {
+  const PageRoot& pages = state_->pages;
+  // Short loops, so that the processor waits for many cache misses at once.
+  std::array<uint64_t, 32> heads{};
+  for (; !nodes.empty(); nodes = nodes.subspan(std::min(nodes.size(), heads.size()))) {
+    const size_t count = std::min(nodes.size(), heads.size());
+    for (size_t i = 0; i < count; ++i) heads[i] = PropertyHead(Record(nodes[i]));
+    const FileTable& table = pages[FileId::kProperties];
+    for (const uint64_t head : std::span(heads).first(count)) {
+      if (head >= table.used_bytes) continue;
+      if (const char* body = table.BodyHint(head / kPageBodyBytes)) {
+        __builtin_prefetch(body + head % kPageBodyBytes);
+        __builtin_prefetch(body + head % kPageBodyBytes + 64);
+      }
+    }
+  }
+}
+
 std::vector<Property> GraphView::Properties(NodeId node) const {
   return ReadChain(state_->pages, PropertyHead(Record(node)));
 }

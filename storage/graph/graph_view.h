@@ -103,6 +103,9 @@ class GraphView {
     adjacency::Prefetch(state_->pages, nodes, lists);
   }
 
+  // Likewise for the labels and properties of all these nodes.
+  void PrefetchProperties(std::span<const NodeId> nodes) const;
+
   // For code that works on records and pages.
   const GraphState& state() const { return *state_; }
 

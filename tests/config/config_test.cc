@@ -180,7 +180,7 @@ TEST_F(ConfigTest, TheShippedFileAgreesWithTheTable) {
   EXPECT_EQ(CountLines(file, "# \\w+ = "), AllSettings().size());
   for (const Setting& setting : AllSettings()) {
     const bool is_bare = setting.value_kind == "BOOLEAN" ||
-        setting.default_text.find_first_not_of("0123456789") == std::string::npos;
+                         setting.default_text.find_first_not_of("0123456789") == std::string::npos;
     EXPECT_THAT(
         file, HasSubstr(fmt::format("# {0}\n# {1} = {3}{2}{3}\n", setting.description, setting.key,
                                     setting.default_text, is_bare ? "" : "\"")));

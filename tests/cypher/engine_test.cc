@@ -31,7 +31,8 @@ TEST(Limits, EveryEndlessQueryStopsAtItsTimeAndLeavesNothing) {
            "MATCH (:K)-[*]->(b) RETURN count(*)",
            "MATCH (:K)-[*145]->() RETURN 1",
            "MATCH p = shortestPath((:K {i: 1})-[*]->(:K {i: 2})) WHERE length(p) < 0 RETURN p",
-           "MATCH (a), (b), (c), (d), (e), (f), (g), (h), (i), (j), (k), (l), (m), (n) RETURN count(*)",
+           "MATCH (a), (b), (c), (d), (e), (f), (g), (h), (i), (j), (k), (l), (m), (n) RETURN "
+           "count(*)",
            "UNWIND range(1, 9223372036854775807) AS i RETURN max(i)",
            "WITH range(1, 9999) AS l RETURN any(a IN l WHERE any(b IN l WHERE any(c IN l WHERE "
            "any(d IN l WHERE a + b + c + d < 0))))",
@@ -59,8 +60,9 @@ TEST(Limits, EveryGreedyQueryStopsAtItsMemory) {
            "MATCH ()" + Repeated("--()", 3000) + " RETURN 1"}) {
     EXPECT_THAT(ErrorOf(session.RunAlone(greedy)), HasSubstr("max_query_bytes")) << greedy;
   }
-  EXPECT_THAT(session.RunAlone("UNWIND range(1, 3000000) AS i RETURN i ORDER BY -i LIMIT 1").Lines(),
-              ElementsAre("| 3000000 |"));
+  EXPECT_THAT(
+      session.RunAlone("UNWIND range(1, 3000000) AS i RETURN i ORDER BY -i LIMIT 1").Lines(),
+      ElementsAre("| 3000000 |"));
 }
 
 TEST(Limits, EveryKindOfNestingIsRefusedPastTheLimitAndRunsWithinIt) {
@@ -80,7 +82,8 @@ TEST(Limits, EveryKindOfNestingIsRefusedPastTheLimitAndRunsWithinIt) {
   }};
   for (const auto& [start, opener, middle, closer] : shapes) {
     const auto run = [&](int depth) {
-      return ErrorOf(session.RunAlone("PROFILE " + start + Repeated(opener, depth) + middle + Repeated(closer, depth)));
+      return ErrorOf(session.RunAlone("PROFILE " + start + Repeated(opener, depth) + middle +
+                                      Repeated(closer, depth)));
     };
     EXPECT_EQ(run(60), "") << opener << closer;
     EXPECT_THAT(run(20'000), HasSubstr("max_nesting_depth")) << opener << closer;
@@ -91,10 +94,14 @@ TEST(Limits, EveryKindOfNestingIsRefusedPastTheLimitAndRunsWithinIt) {
 
 TEST(Limits, LengthIsNotNesting) {
   Session session;
-  EXPECT_THAT(session.RunAlone("RETURN 0" + Repeated(" + 1", 50'000)).Lines(), ElementsAre("| 50000 |"));
-  EXPECT_THAT(session.RunAlone("WITH 0 AS x" + Repeated(" WITH x + 1 AS x", 20'000) + " RETURN x").Lines(),
-              ElementsAre("| 20000 |"));
-  EXPECT_EQ(session.RunAlone("RETURN 1 AS x" + Repeated(" UNION ALL RETURN 1 AS x", 9'999)).rows.size(), 10'000U);
+  EXPECT_THAT(session.RunAlone("RETURN 0" + Repeated(" + 1", 50'000)).Lines(),
+              ElementsAre("| 50000 |"));
+  EXPECT_THAT(
+      session.RunAlone("WITH 0 AS x" + Repeated(" WITH x + 1 AS x", 20'000) + " RETURN x").Lines(),
+      ElementsAre("| 20000 |"));
+  EXPECT_EQ(
+      session.RunAlone("RETURN 1 AS x" + Repeated(" UNION ALL RETURN 1 AS x", 9'999)).rows.size(),
+      10'000U);
 }
 
 TEST(Scripts, FiftyThousandNodesAreCreatedByOneStatement) {
@@ -109,7 +116,8 @@ TEST(Scripts, FiftyThousandNodesAreCreatedByOneStatement) {
 
 TEST(Results, EveryRowShowsItsNodeAfterAllWrites) {
   Session session;
-  const Answer answer = session.RunAlone("CREATE (n {c: 0}) WITH n UNWIND range(1, 3000) AS i SET n.c = n.c + 1 RETURN n");
+  const Answer answer = session.RunAlone(
+      "CREATE (n {c: 0}) WITH n UNWIND range(1, 3000) AS i SET n.c = n.c + 1 RETURN n");
   EXPECT_EQ(answer.Lines(), std::vector<std::string>(3000, "| ({c: 3000}) |"));
 }
 
@@ -146,7 +154,8 @@ TEST(PlanCache, ItKeepsToItsSize) {
 
 TEST(Profile, EachStepHasItsRealRows) {
   Session session;
-  const Answer answer = session.RunAlone("PROFILE UNWIND range(1, 100) AS i WITH i WHERE i > 90 RETURN count(*)");
+  const Answer answer =
+      session.RunAlone("PROFILE UNWIND range(1, 100) AS i WITH i WHERE i > 90 RETURN count(*)");
   std::vector<std::string> steps;
   for (const cypher::PlanStep& step : answer.summary.plan) {
     steps.push_back(fmt::format("{} {}", step.name, step.rows.value_or(0)));
@@ -160,7 +169,8 @@ TEST(LoadCsv, ALinkOutOfTheDirectoryIsNotFollowed) {
   std::ofstream(scratch.path() / "inner.csv") << "a\n";
   std::filesystem::create_symlink("../inner.csv", scratch.path() / "in/link.csv");
   constexpr std::string_view kQuery = "LOAD CSV FROM 'file:///link.csv' AS row RETURN row";
-  EXPECT_THAT(ErrorOf(Session({.load_csv_dir = scratch.path() / "in"}).Run(kQuery)), HasSubstr("no file"));
+  EXPECT_THAT(ErrorOf(Session({.load_csv_dir = scratch.path() / "in"}).Run(kQuery)),
+              HasSubstr("no file"));
   EXPECT_THAT(ErrorOf(Session().Run(kQuery)), HasSubstr("Set load_csv_dir"));
 }
 

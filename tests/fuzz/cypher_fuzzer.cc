@@ -12,7 +12,8 @@ Session& SmallGraph() {
   session.RunAlone("CREATE INDEX FOR (n:A) ON (n.i, n.s)");
   session.RunAlone(R"(CREATE (a:A {i: 1, s: 'a'})-[:R {i: 1}]->(b:A:B {i: 2.5, l: [1]})-[:S]->(a),
                              (b)-[:R]->(b), ({s: 'é'}))");
-  session.UseEngine({.max_query_bytes = 8 << 20, .query_timeout = std::chrono::milliseconds(50)}, {});
+  session.UseEngine({.max_query_bytes = 8 << 20, .query_timeout = std::chrono::milliseconds(50)},
+                    {});
   return session;
 }
 

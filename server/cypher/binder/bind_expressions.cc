@@ -219,7 +219,8 @@ const Expr* Binder::BindOperation(const Written& expr) {
 
 const Expr* Binder::BindArithmetic(const Written& expr) {
   const auto [first, length] = BindFirstTerms(expr);
-  Expr result{.form = Form::kArithmetic, .offset = expr.offset, .type = first->type, .operands = {first}};
+  Expr result{
+      .form = Form::kArithmetic, .offset = expr.offset, .type = first->type, .operands = {first}};
   for (size_t i = length; i < expr.operands.size(); ++i) {
     const Op op = result.operators.emplace_back(expr.operators[i - 1]);
     const Expr* term = result.operands.emplace_back(BindExpr(expr.operands[i]));

@@ -202,7 +202,8 @@ Update Binder::BindUpdate(const syntax::Update& update) {
       } else {
         result.names.computed = {BindAs(target.operands[1], kString, "A computed key")};
       }
-      result.joins_previous = previous_owner != nullptr && SameExpression(*previous_owner, target.operands[0]);
+      result.joins_previous =
+          previous_owner != nullptr && SameExpression(*previous_owner, target.operands[0]);
       result.value = change.removes ? exprs().Constant({}) : BindExpr(change.value);
     }
     previous_owner = result.form == Action::kProperty ? target.operands.data() : nullptr;

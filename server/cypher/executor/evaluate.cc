@@ -48,12 +48,29 @@ Datum Evaluator::Evaluate(const Expr& expr, size_t row) {
   }
 }
 
+void Evaluator::Prefetch(const Expr& owner, size_t first, size_t count) const {
+  if (count < 4 || !owner.is(Form::kVariable)) return;
+  const Column& column = run_.frame[owner.slot];
+  if (!column.HoldsWords(Kind::kNode)) return;
+  const std::span<const NodeId> nodes = column.nodes().subspan(first, count);
+  // The processor foresees a scan by itself.
+  if (Raw(nodes.back()) - Raw(nodes.front()) > 4 * count) run_.view().PrefetchProperties(nodes);
+}
+
+void Evaluator::PrefetchFor(const Expr& expr, size_t rows) const {
+  if (expr.is(Form::kProperty)) return Prefetch(expr[0], 0, rows);
+  for (const Expr* operand : expr.operands) {
+    if (operand != nullptr && operand->is(Form::kProperty)) return Prefetch((*operand)[0], 0, rows);
+  }
+}
+
 const Column& Evaluator::EvaluateAll(const Expr& expr, size_t rows, Column& spare) {
   if (expr.is(Form::kVariable)) return run_.frame[expr.slot];
   if (expr.is_fixed()) {
     spare.SetConstant(Evaluate(expr));
     return spare;
   }
+  PrefetchFor(expr, rows);
   spare.Clear();
   for (size_t row = 0; row < rows; ++row) {
     run_.context.Tick();

@@ -27,6 +27,8 @@ class Evaluator {
 
   // Its values for the first rows: the frame's own column for a variable, and otherwise `spare`.
   const Column& EvaluateAll(const Expr& expr, size_t rows, Column& spare);
+  // If it is a variable that holds nodes, makes reading their properties in those rows faster.
+  void Prefetch(const Expr& owner, size_t first, size_t count) const;
   // Keeps the rows for which it is true.
   void Select(const Expr& predicate, Rows& rows);
 
@@ -35,6 +37,7 @@ class Evaluator {
   struct ValueSet;
 
   // evaluate.cc
+  void PrefetchFor(const Expr& expr, size_t rows) const;
   Datum Compute(const Expr& expr, size_t row);
   Datum Operate(const Expr& expr, size_t row);
   Datum Property(const Expr& expr, const Datum& owner);

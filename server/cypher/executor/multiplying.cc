@@ -63,7 +63,7 @@ void MultiplyingOperator::MakeFromFrame(size_t rows) {
 std::span<const NodeId> MultiplyingOperator::UpcomingNodes(Slot slot) const {
   const auto held = std::ranges::find(held_, slot, &Held::slot);
   if (held == held_.end() || !held->column.HoldsWords(Kind::kNode)) return {};
-  return {reinterpret_cast<const NodeId*>(held->column.words().data()) + row_, row_count_ - row_};
+  return held->column.nodes().subspan(row_, row_count_ - row_);
 }
 
 }  // namespace nexus::cypher

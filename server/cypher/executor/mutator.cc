@@ -179,7 +179,8 @@ void Mutator::Change(std::span<const bound::Update::Change> changes, size_t row)
   run_.context.RequireLive(owner);
   if (is_labels) return ChangeLabels(first, owner.node(), row);
   if (first.form != Action::kProperty) {
-    return SetAll(owner, run_.evaluator.Evaluate(*first.value, row), first.form == Action::kReplaceAll);
+    return SetAll(owner, run_.evaluator.Evaluate(*first.value, row),
+                  first.form == Action::kReplaceAll);
   }
   assignments_.clear();
   for (const bound::Update::Change& change : changes) {

@@ -66,6 +66,7 @@ void Evaluator::Select(const Expr& predicate, Rows& rows) {
     });
     return;
   }
+  if (!rows.empty() && rows.back() < 2 * rows.size()) PrefetchFor(predicate, rows.back() + 1);
   std::erase_if(rows, [&](uint32_t row) { return !Passes(predicate, row); });
 }
 

@@ -216,10 +216,9 @@ class IndexSeek final : public MultiplyingOperator {
     return nodes.size() == room;
   }
 
-  // Where several values are sought, what the cursor adds to one might be found again for another.
   bool HasChosenKeys(const Datum& entity) const {
     for (size_t i = 0; i < keys_.size(); ++i) {
-      if (keys_[i].choices.size() > 1 && !run_.context.IsDeleted(entity) &&
+      if (!run_.context.IsDeleted(entity) &&
           !Equivalent(run_.context.Property(entity, target_.keys[i]),
                       keys_[i].choices[keys_[i].chosen])) {
         return false;
@@ -234,7 +233,8 @@ class IndexSeek final : public MultiplyingOperator {
     const std::span ids = std::span(buffer).first(std::min(room, buffer.size()));
     const size_t count = cursor_.Read(ids);
     for (const uint64_t id : ids.first(count)) {
-      if (const Datum entity = Datum::OfWord(kind, id); HasChosenKeys(entity)) Make(entity);
+      if (const Datum entity = Datum::OfWord(kind, id); cursor_.is_exact() || HasChosenKeys(entity))
+        Make(entity);
     }
     if (count == ids.size()) return true;
     for (auto key = keys_.rbegin(); key != keys_.rend(); ++key) {

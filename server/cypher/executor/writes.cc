@@ -85,7 +85,15 @@ class Update final : public StreamingOperator {
 
  private:
   size_t Process(size_t rows) override {
-    for (size_t row = 0; row < rows; ++row) run_.mutator.Update(update_, row);
+    // Each write may copy a page, and so empty the processor's cache of what came early.
+    constexpr size_t kRowsPerPrefetch = 16;
+    for (size_t row = 0; row < rows; ++row) {
+      if (row % kRowsPerPrefetch == 0) {
+        run_.evaluator.Prefetch(*update_.changes[0].owner, row,
+                                std::min(kRowsPerPrefetch, rows - row));
+      }
+      run_.mutator.Update(update_, row);
+    }
     return rows;
   }
 

@@ -102,8 +102,9 @@ Datum Split(Arguments in, Context& context) {
   };
   Buffer<size_t> next;
   for (const Datum& delimiter : delimiters) next.push_back(find(delimiter.string(), 0));
-  const bool keeps_empty_parts =
-      text.empty() || std::ranges::none_of(delimiters, [](auto& one) { return one.string().empty(); });
+  const bool keeps_empty_parts = text.empty() || std::ranges::none_of(delimiters, [](auto& one) {
+                                   return one.string().empty();
+                                 });
   Items parts;
   for (size_t from = 0;;) {
     context.Tick(next.size());

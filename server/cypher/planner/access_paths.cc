@@ -67,6 +67,7 @@ AccessPath SeekIn(const IndexDefinition& index, AccessPath path, const PlacedTes
     const PlacedTest* test = take(keys[seek.equal.size()], {Op::kEqual, Op::kIn});
     if (test == nullptr) break;
     seek.equal.push_back({test->value, test->op == Op::kIn});
+    path.proven.push_back(test->place);
   }
   if (seek.equal.size() < keys.size()) {
     const KeyId key = keys[seek.equal.size()];
@@ -133,7 +134,7 @@ void AddAccessPaths(Slot slot, const bound::Hop* hop, const Exprs& predicates,
     const Expr& predicate = *predicates[place];
     if (!predicate.is(Form::kHasLabel) || !predicate[0].IsVariable(slot)) continue;
     AccessPath labelled = base;
-    labelled.proven = place;
+    labelled.proven = {place};
     labelled.candidates = statistics.CountNodes(predicate.index);
     AddIndexSeeks(labelled, entity, predicate.index, tests, goal, statistics, paths);
     labelled.body = NodeScan{slot, predicate.index};

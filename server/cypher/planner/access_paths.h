@@ -10,7 +10,7 @@ struct AccessPath {
   Slot slot = kNoSlot;
   Slots needs;                   // What must have a value first.
   std::vector<size_t> narrowed;  // The predicates that it narrows the search by.
-  std::optional<size_t> proven;  // A label test that it makes needless.
+  std::vector<size_t> proven;    // Those that need no test after it.
   double candidates = 0;         // Its rows, if it were narrowed by none of them.
   double startup_cost = 0;
   bool is_ordered = false;  // As the goal wants.

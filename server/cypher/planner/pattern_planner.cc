@@ -247,7 +247,7 @@ void PatternPlanner::Access(const AccessPath& path, State& state, Steps* steps) 
   for (const size_t place : path.narrowed) share *= selectivities_[place];
   state.cost += state.rows * (path.startup_cost + path.candidates * share);
   Fill(state, path.slot);
-  if (path.proven) state.tested[*path.proven] = true;
+  for (const size_t place : path.proven) state.tested[place] = true;
   if (steps != nullptr) steps->push_back({path.body, state.rows * path.candidates * share});
   const auto edge = std::ranges::find_if(edges_, [&](const Edge& candidate) {
     return candidate.hop != nullptr && candidate.hop->relationship == path.slot;

@@ -17,7 +17,7 @@ struct Sought {
   bool is_list = false;
 };
 
-// Seeks may find too much, so a Filter follows each.
+// It may find too much, so a Filter follows it.
 struct IdSeek {
   enum class By : uint8_t { kId, kElementId, kEntity };
 
@@ -27,6 +27,7 @@ struct IdSeek {
   Sought sought;
 };
 
+// Exact in its equalities. A Filter checks the rest.
 struct IndexSeek {
   struct Bound {
     const Expr* value = nullptr;

@@ -27,6 +27,9 @@ class Column {
   // While it holds words.
   Kind word_kind() const { return kind_; }
   std::span<const uint64_t> words() const { return words_; }
+  std::span<const NodeId> nodes() const {
+    return {reinterpret_cast<const NodeId*>(words_.data()), words_.size()};
+  }
 
   bool is_constant() const { return form_ == Form::kConstant; }
   // Unless it is constant.

@@ -97,6 +97,11 @@ Datum Datum::Of(Path path) {
 
 const Datum* Datum::Find(std::string_view key) const {
   const Entries& entries = map();
+  constexpr size_t kMaxEntriesToScan = 8;
+  if (entries.size() <= kMaxEntriesToScan) {
+    const auto found = std::ranges::find(entries, key, &Entry::key);
+    return found != entries.end() ? &found->value : nullptr;
+  }
   const auto found = std::ranges::lower_bound(entries, key, std::less<>(), &Entry::key);
   return found != entries.end() && found->key == key ? &found->value : nullptr;
 }

@@ -19,6 +19,7 @@ struct Bounds {
     low.clear();
     for (const Value& value : wanted.equal) range::AppendKey(low, value);
     is_one_key = wanted.equal.size() == index.target.keys.size();
+    is_exact = low.size() < kMaxKeyBytes;
     if (is_one_key) range::CutIfLong(low);
     const size_t equal_size = low.size();
     if (wanted.prefix) {
@@ -47,6 +48,7 @@ struct Bounds {
   std::string low;
   std::string high;
   bool is_one_key = false;
+  bool is_exact = false;
 };
 
 // Sorts entities whose keys were cut to the same bytes. It compares a window of the keys at a time,
@@ -118,6 +120,8 @@ void IndexCursor::Seek(const GraphState& state, const IndexDefinition& index,
   at.place.Seek(state.pages, state.range_trees[index.id],
                 range.descending ? at.bounds.high : at.bounds.low);
 }
+
+bool IndexCursor::is_exact() const { return position_->bounds.is_exact; }
 
 size_t IndexCursor::Read(std::span<uint64_t> ids) {
   Position& at = *position_;

@@ -45,6 +45,8 @@ class IndexCursor {
 
   // Fills `ids` and returns how many: fewer than it holds only at the end.
   size_t Read(std::span<uint64_t> ids);
+  // Whether it adds no entry whose first keys differ from the range's `equal`.
+  bool is_exact() const;
 
  private:
   struct Position;

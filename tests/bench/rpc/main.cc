@@ -55,10 +55,12 @@ void MeasureQueries(Calls& calls) {
     pings.Measure(kCallsPerRound, 1, [&] { calls.Ping(); });
     queries.Measure(kCallsPerRound, 1, [&] { calls.QueryUser(); });
   }
-  fmt::print("{}\n", Row("cached point query over gRPC", "an empty call (Ping)", queries, pings, 0.7));
+  fmt::print("{}\n",
+             Row("cached point query over gRPC", "an empty call (Ping)", queries, pings, 0.7));
 }
 
-void Run(const fs::path& program, const fs::path& directory, const fs::path& data_dir, bool queries) {
+void Run(const fs::path& program, const fs::path& directory, const fs::path& data_dir,
+         bool queries) {
   test::ServerProcess server(program, data_dir.empty() ? directory / "data" : data_dir,
                              directory / "nexusd.log");
   Calls calls(server.AwaitAddress());
@@ -94,7 +96,8 @@ int Main(int argc, char** argv) {
                  "--scratch-dir. Nodes are added to it and deleted again.")
       ->check(CLI::ExistingDirectory);
   bool queries = false;
-  app.add_flag("--queries", queries, "Measure Cypher instead, on the benchmark graph with an index on User.id.");
+  app.add_flag("--queries", queries,
+               "Measure Cypher instead, on the benchmark graph with an index on User.id.");
   CLI11_PARSE(app, argc, argv);
 
   const fs::path directory = fs::path(scratch_dir) / fmt::format("rpc-bench-{}", getpid());

@@ -43,8 +43,8 @@ class ClientTest : public testing::Test {
 };
 
 TEST_F(ClientTest, AQueryTakesParametersAndCountsItsChanges) {
-  const v1::QueryResponse response =
-      client_.Query("CREATE (p:Person {name: $name}) RETURN p, $n + 1 AS next", {{"name", "Ada"}, {"n", 41}});
+  const v1::QueryResponse response = client_.Query(
+      "CREATE (p:Person {name: $name}) RETURN p, $n + 1 AS next", {{"name", "Ada"}, {"n", 41}});
   EXPECT_THAT(response.columns(), ElementsAre("p", "next"));
   EXPECT_THAT(response.rows().at(0).values(0).node().labels(), ElementsAre("Person"));
   EXPECT_EQ(response.rows().at(0).values(1).value().int_value(), 42);

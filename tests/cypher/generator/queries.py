@@ -89,7 +89,9 @@ class QueryMaker(Expressions):
         outer = dict(self.scope)
         start = f"({self.pick(*self.named('node'))})"
         if self.chance(0.35):
-            step = self.arrow(self.plain_types() + "*1..2" * (self.chance(0.3) and not self.quantifies))
+            step = self.arrow(
+                self.plain_types() + "*1..2" * (self.chance(0.3) and not self.quantifies)
+            )
             return f"{'NOT ' * self.chance(0.3)}{start}{step}{self.node(declares=False)}"
         pattern = start + self.relationship() + self.node()
         pattern += f" WHERE {self.make('bool', 1)}" * self.chance(0.5)
@@ -114,7 +116,9 @@ class QueryMaker(Expressions):
             one, other = self.pick(*nodes), self.pick(*nodes)
             return self.pick(f"{one} <> {other}", f"{one} = {other}", one + self.labels(LABELS))
         if self.named("trail") and self.chance(0.4):
-            return f"{self.pick('all', 'none')}(e IN {self.pick(*self.named('trail'))} WHERE e.i < 3)"
+            return (
+                f"{self.pick('all', 'none')}(e IN {self.pick(*self.named('trail'))} WHERE e.i < 3)"
+            )
         kind = self.pick("int", "int", "str", "any", "float")
         left = f"{self.pick(*entities)}.{KEYS[kind]}"
         value = self.leaf if self.chance(0.4) else self.constant
@@ -152,7 +156,9 @@ class QueryMaker(Expressions):
             " WHERE all(e IN relationships(p) WHERE e.i > 0)",
             " WHERE none(e IN nodes(p) WHERE e.id = 3)",
         )
-        start = f"MATCH ({one}:A), ({other}) WHERE {one} <> {other} {'OPTIONAL ' * self.chance(0.3)}"
+        start = (
+            f"MATCH ({one}:A), ({other}) WHERE {one} <> {other} {'OPTIONAL ' * self.chance(0.3)}"
+        )
         if self.chance(0.5):
             search = f"MATCH p = shortestPath(({one}){step}({other})){test}"
             return f"{start}{search} RETURN {one}.id, {other}.id, length(p)"
@@ -180,7 +186,9 @@ class QueryMaker(Expressions):
         return self.pick(*choices)
 
     def items(self, is_last):
-        items = [(x, kind) for x, kind in self.scope.items() if self.chance(0.3 if is_last else 0.6)]
+        items = [
+            (x, kind) for x, kind in self.scope.items() if self.chance(0.3 if is_last else 0.6)
+        ]
         for _ in range(self.pick(0, 1, 1, 2) if items else 1):
             kind = self.pick("int", "int", "str", "bool", "list", "float")
             items.append((self.make(kind, self.pick(0, 0, 1, 2)), kind))

@@ -1,0 +1,1 @@
+nexus_executable(nexus_query_client PCH grpc DEPENDS nexus_proto absl::strings)
