@@ -102,7 +102,8 @@ std::vector<Setting> MakeTable() {
        [](Settings& s, Text t) {
          s.database.limits.max_value_bytes = ParseSize(t, "1KiB", "1GiB");
        }},
-      {"max_nesting_depth", "NUMBER", "256", "How deep lists and maps may nest, up to 1024.",
+      {"max_nesting_depth", "NUMBER", "256",
+       "How deep lists, maps and queries may nest, up to 1024.",
        [](Settings& s, Text t) {
          s.database.limits.max_nesting_depth = ParseCount(t, 1, kMaxNestingDepth);
        }},

@@ -80,9 +80,9 @@ std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const Gr
   try {
     const MemoryBudget::Scope scope(&budget);
     const Cancellation limited(cancellation, options_.query_timeout, "query_timeout");
-    bound::Statement bound =
-        bound::Binder(text, procedures_, limited)
-            .Bind(syntax::Parser(text, options_.max_nesting_depth).ParseStatement());
+    const syntax::Statement parsed =
+        syntax::Parser(text, options_.max_nesting_depth).ParseStatement();
+    bound::Statement bound = bound::Binder(text, procedures_, limited).Bind(parsed);
     statement->mode = bound.mode;
     if (bound.mode != syntax::Mode::kExplain) {
       if (bound.query.writes) statement->access = Query::Access::kWrite;
@@ -95,8 +95,9 @@ std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const Gr
   } catch (const Error& error) {
     throw Locate(error, text);
   }
-  // The budget sees the expressions, which are about half of a plan.
-  statement->size_bytes = text.size() + 2 * budget.peak_bytes();
+  // The syntax tree, which the budget has seen, is about as large as what it has not.
+  constexpr uint64_t kFixedBytes = 2048;
+  statement->size_bytes = kFixedBytes + text.size() + budget.peak_bytes();
   caches_->Add(statement, options_.plan_cache_bytes);
   return statement;
 }

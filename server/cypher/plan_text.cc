@@ -20,8 +20,10 @@ std::string PlanText(const std::vector<PlanStep>& plan) {
   std::string text = fmt::format("{:<{}}  {:>10}{}  details\n", "step", width, "estimated",
                                  is_profile ? "        rows         ms" : "");
   for (const PlanStep& step : plan) {
-    text += fmt::format("{:<{}}  {:>10.{}}", name_of(step), width, std::round(step.estimated_rows),
-                        step.estimated_rows < 1e10 ? 10 : 3);
+    text +=
+        fmt::format("{:<{}}  {:>10.{}}", name_of(step), width,
+                    std::max(std::round(step.estimated_rows), step.estimated_rows > 0 ? 1.0 : 0.0),
+                    step.estimated_rows < 1e10 ? 10 : 3);
     if (step.rows && step.time_nanos) {
       text += fmt::format("  {:>10}  {:>9.3f}", *step.rows,
                           static_cast<double>(*step.time_nanos) / 1e6);

@@ -18,7 +18,8 @@ namespace nexus::cypher {
 
 // One thread at a time may use it, and it may move between threads. Every failure is an Error; one
 // with a place in the text has a position, and its message shows the line and a caret. After a
-// failure the caller must roll the transaction back.
+// failure the caller must roll the transaction back. Making one takes about 9 KiB of stack for each
+// level of max_nesting_depth.
 class Query {
  public:
   enum class Access : uint8_t { kRead, kWrite, kSchema };

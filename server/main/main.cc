@@ -30,6 +30,18 @@ sigset_t BlockStopSignals() {
   return signals;
 }
 
+// Parsing a query takes about 9 KiB of stack for each level of nesting, and a sanitizer several
+// times that. The default follows `ulimit -s`, and can be as low as 2 MiB. Only what is used takes
+// memory.
+void SetThreadStackSize() {
+  constexpr size_t kStackBytes = size_t{64} << 20;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, kStackBytes);
+  NEXUS_ASSERT(pthread_setattr_default_np(&attributes) == 0);
+  pthread_attr_destroy(&attributes);
+}
+
 // Sets `logs_json` once standard error is a JSON log, which a failure must then keep to.
 void Run(const config::Sources& sources, bool& logs_json) {
   const config::Loaded loaded = config::Load(sources);
@@ -39,6 +51,7 @@ void Run(const config::Sources& sources, bool& logs_json) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   const sigset_t stop_signals = BlockStopSignals();
+  SetThreadStackSize();
   StartLogging(loaded.settings);
   logs_json = loaded.settings.log_format == "json" && loaded.settings.log_level != "off";
   spdlog::info("nexusd {} is starting{}.", NEXUS_VERSION,

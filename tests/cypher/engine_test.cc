@@ -54,6 +54,7 @@ TEST(Limits, EveryGreedyQueryStopsAtItsMemory) {
            numbers + "RETURN count(DISTINCT i)", numbers + "RETURN i, count(*)",
            numbers + "WITH DISTINCT i RETURN count(*)", numbers + "RETURN percentileDisc(i, 0.5)",
            numbers + "MATCH (n:K {i: 1}) SET n.i = i", "RETURN range(1, 1000000000000)",
+           "RETURN 0" + Repeated("+1", 40'000),
            "RETURN reduce(s = 'ab', i IN range(1, 60) | s + s)",
            "RETURN reduce(l = [1], i IN range(1, 60) | [l, l])",
            "MATCH p = (:K)-[*]->() RETURN collect(p)",

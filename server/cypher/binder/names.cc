@@ -1,4 +1,5 @@
 // Variables, parameters, labels, types and keys.
+#include "formats/utf8.h"
 #include "server/cypher/binder/binder.h"
 
 namespace nexus::cypher::bound {
@@ -17,7 +18,12 @@ void Binder::Tick() {
 const Expr* Binder::NewVariable(Type type, std::string_view name) {
   Tick();
   const Slot slot = next_slot();
-  tables().slot_names.emplace_back(IsHidden(name) ? name.substr(1) : name);
+  // It is only for messages, and a column may be named by a text of any length.
+  constexpr size_t kMaxBytes = 100;
+  if (IsHidden(name)) name.remove_prefix(1);
+  std::string& kept = tables().slot_names.emplace_back(
+      name.substr(0, formats::Utf8Prefix(name.substr(0, kMaxBytes))));
+  if (kept.size() < name.size()) kept += "...";
   return exprs().Variable(slot, type);
 }
 

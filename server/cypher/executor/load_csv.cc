@@ -73,11 +73,12 @@ class LoadCsv final : public MultiplyingOperator {
                     formats::CsvDialect{.delimiter = load_.delimiter});
     if (!load_.with_headers || !NextRecord()) return;
     for (const formats::CsvField& field : reader_->fields()) {
-      if (!field.text.empty() && std::ranges::count(headers_, field.text) > 0) {
+      const bool is_repeated = std::count(headers_.begin(), headers_.end(), field.text) > 0;
+      if (is_repeated && !field.text.empty()) {
         throw Malformed(fmt::format("two columns are called {}", Quoted(field.text)));
       }
       run_.context.Tick(headers_.size() / 16);
-      headers_.emplace_back(field.text);
+      headers_.push_back(is_repeated ? std::nullopt : std::optional(std::string(field.text)));
     }
   }
 
@@ -105,13 +106,17 @@ class LoadCsv final : public MultiplyingOperator {
       for (size_t i = 0; i < fields.size(); ++i) items.push_back(value_of(i));
       return Datum::List(std::move(items));
     }
-    for (size_t i = headers_.size(); i < fields.size(); ++i) {
-      if (fields[i].text.empty()) continue;
-      throw Malformed(
-          fmt::format("it has {} fields, but the header has {}", fields.size(), headers_.size()));
-    }
     Entries entries;
-    for (size_t i = 0; i < headers_.size(); ++i) entries.push_back({headers_[i], value_of(i)});
+    for (size_t i = 0; i < std::max(fields.size(), headers_.size()); ++i) {
+      if (i < headers_.size() && headers_[i]) {
+        entries.push_back({*headers_[i], value_of(i)});
+      } else if (i < fields.size() && !fields[i].text.empty()) {
+        throw Malformed(fmt::format(
+            "field {} has no header. The first line must name the columns, with FIELDTERMINATOR "
+            "if they are not parted by commas",
+            i + 1));
+      }
+    }
     return Datum::Map(std::move(entries));
   }
 
@@ -135,7 +140,7 @@ class LoadCsv final : public MultiplyingOperator {
   Datum url_;
   std::optional<formats::InputFile> file_;
   std::optional<formats::CsvReader> reader_;
-  std::vector<std::string> headers_;
+  std::vector<std::optional<std::string>> headers_;  // Only one column may have the empty name.
 };
 
 }  // namespace

@@ -157,6 +157,7 @@ Projection Parser::ParseProjection(bool is_return) {
       item.value = ParseExpression();
       item.alias = {
           item.value.is(Form::kVariable) ? item.value.name : std::string(TextSince(start)), start};
+      MemoryBudget::Charge(item.alias.text.size());
       item.has_alias = Accept("AS");
       if (item.has_alias) item.alias = ExpectName("a name for the column");
     } while (Accept(","));

@@ -6,6 +6,7 @@
 namespace nexus::cypher::syntax {
 
 Expr Parser::Make(Form form, uint32_t start, std::vector<Expr> operands) {
+  MemoryBudget::Charge(sizeof(Expr));
   Expr expr{.form = form, .offset = start, .end = previous_end(), .operands = std::move(operands)};
   for (const Expr& operand : expr.operands) expr.height = std::max(expr.height, operand.height + 1);
   CheckDepth(expr.height);

@@ -52,6 +52,8 @@ std::vector<Element> Parser::ParseElements(bool in_expression) {
 }
 
 Element Parser::ParseNode() {
+  // With the relationship that may follow it.
+  MemoryBudget::Charge(2 * sizeof(Element));
   Element node{.form = Element::Form::kNode, .offset = offset()};
   if (!Accept("(")) Unexpected("a node in parentheses, such as (n)");
   ParseElementDetails(node);
