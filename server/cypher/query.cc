@@ -1,5 +1,7 @@
 #include "server/cypher/query.h"
 
+#include <malloc.h>
+
 #include "server/cypher/executor/pipeline.h"
 #include "server/cypher/explain/explain.h"
 #include "server/cypher/statement.h"
@@ -51,6 +53,17 @@ void WarnOfUnknownNames(Execution& run) {
   }
 }
 
+// Each thread's heap would otherwise keep what its largest query needed.
+struct HeapTrimmer {
+  static constexpr uint64_t kLargeBytes = uint64_t{64} << 20;
+
+  ~HeapTrimmer() {
+    if (freed_bytes > kLargeBytes) malloc_trim(0);
+  }
+
+  uint64_t freed_bytes = 0;
+};
+
 }  // namespace
 
 class Query::Run {
@@ -61,6 +74,8 @@ class Query::Run {
         statement(std::move(prepared)),
         parameters(ValuesOf(*statement, given)),
         budget(options.max_query_bytes, options.max_nesting_depth) {}
+
+  ~Run() { trimmer.freed_bytes = statement->size_bytes + budget.peak_bytes(); }
 
   size_t Next() {
     if (statement->mode != syntax::Mode::kExplain) {
@@ -92,6 +107,7 @@ class Query::Run {
     return total;
   }
 
+  HeapTrimmer trimmer;  // The last to go.
   const EngineOptions& options;
   std::shared_ptr<const Statement> statement;
   const std::vector<Datum> parameters;

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import tarfile
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from tests.harness import BIN_DIR, ROOT, Server, clean_environment
@@ -33,6 +34,17 @@ VALUES = {
     "point": {"$point": {"srid": 4326, "x": 1.0, "y": 2.0}},
 }
 
+SCHEMA = [
+    "CREATE INDEX values# FOR (n:L#_0) ON (n.string, n.list, n.datetime)",
+    "CREATE CONSTRAINT unique# FOR (n:L#_1) REQUIRE n.compressed IS UNIQUE",
+    "CREATE CONSTRAINT key# FOR (n:L#_2) REQUIRE (n.int, n.date) IS NODE KEY",
+    "CREATE CONSTRAINT exists# FOR (n:L#_3) REQUIRE n.point IS NOT NULL",
+    "CREATE CONSTRAINT typed# FOR (n:L#_4) REQUIRE n.bool IS :: BOOLEAN | LIST<STRING NOT NULL>",
+    "CREATE INDEX loops# FOR ()-[r:LOOP]-() ON (r.int, r.k#)",
+    "CREATE CONSTRAINT dropped FOR (n:L#_5) REQUIRE n.int IS UNIQUE",
+    "DROP CONSTRAINT dropped",
+]
+
 
 def nexus(directory: Path, *words: object) -> str:
     command = [str(BIN_DIR / "nexus"), *map(str, words)]
@@ -40,6 +52,11 @@ def nexus(directory: Path, *words: object) -> str:
         command, cwd=directory, env=clean_environment(), stdout=subprocess.PIPE, check=True
     )
     return done.stdout.decode()
+
+
+def list_schema(run: Callable[..., str]) -> str:
+    listings = (f"SHOW {kind} YIELD createStatement" for kind in ("INDEXES", "CONSTRAINTS"))
+    return "".join(run("query", text, "--format=json") for text in listings)
 
 
 def fill(directory: Path, *flags: str) -> int:
@@ -65,6 +82,8 @@ def fill(directory: Path, *flags: str) -> int:
                 "--remove-property=float",
             )
             run("node", "delete", doomed, "--detach")
+            for text in SCHEMA:
+                run("query", text.replace("#", str(doomed)))
 
         run("import", f"@{ROOT}/examples/sample-graph/import.args")
         change_everything(1)
@@ -78,6 +97,7 @@ def fill(directory: Path, *flags: str) -> int:
         login += ["--user=admin", "--password-file=../password"]
         run("backup", "incremental.backup", "--since=full.backup")
         run("export", "graph.jsonl")
+        (directory / "schema.json").write_text(list_schema(run))
         version = json.loads(run("status", "--format=json"))["format_version"]
         server.kill()
     return version

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from tests.compatibility.freeze import FORMATS, nexus
+from tests.compatibility.freeze import FORMATS, list_schema, nexus
 from tests.harness import Server
 
 ARCHIVES = sorted(FORMATS.glob("v*.tar.gz"))
@@ -27,6 +27,8 @@ def expect_whole(directory, data, flags):
     with Server(*flags, data_dir=directory / data) as server:
         client = [f"--server={server.address}", *LOGIN]
         assert nexus(directory, *client, "export") == (directory / "graph.jsonl").read_text()
+        schema = list_schema(lambda *words: nexus(directory, *client, *words))
+        assert schema == (directory / "schema.json").read_text()
         nexus(directory, *client, "node", "create")
         nexus(directory, *client, "verify")
         return server.log

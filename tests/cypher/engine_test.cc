@@ -115,6 +115,22 @@ TEST(Scripts, FiftyThousandNodesAreCreatedByOneStatement) {
               ElementsAre("| 49999 |"));
 }
 
+TEST(Scripts, ThousandsOfClausesShareThousandsOfVariablesInLittleMemory) {
+  constexpr int kNodes = 3000;
+  Session session({.max_query_bytes = 200 << 20});
+  session.RunAlone("CREATE INDEX FOR (n:N) ON (n.row, n.i)");
+  std::string script = "UNWIND [1, 2] AS row";
+  for (int i = 0; i < kNodes; ++i) script += fmt::format(" MERGE (n{0}:N {{row: row, i: {0}}})", i);
+  for (int i = 0; i < kNodes; ++i)
+    script += fmt::format(" MERGE (n{})-[:R]->(n{})", i * 1237 % kNodes, i);
+  const Answer answer = session.RunAlone(script + " RETURN row, n7.i, n7.row");
+  EXPECT_THAT(answer.Lines(), ElementsAre("| 1 | 7 | 1 |", "| 2 | 7 | 2 |")) << ErrorOf(answer);
+  EXPECT_THAT(
+      session.RunAlone("MATCH (a)-->(b) RETURN a.i = b.i * 1237 % 3000 AND a.row = b.row, count(*)")
+          .Lines(),
+      ElementsAre("| true | 6000 |"));
+}
+
 TEST(Results, EveryRowShowsItsNodeAfterAllWrites) {
   Session session;
   const Answer answer = session.RunAlone(

@@ -1,6 +1,6 @@
 #include "server/cypher/planner/dataflow.h"
 
-#include <set>
+#include "server/cypher/planner/live_slots.h"
 
 namespace nexus::cypher::plan {
 namespace {
@@ -171,9 +171,7 @@ bool CanPrune(const Repeat& step, const Slots& wanted) {
           std::ranges::none_of(repeat.predicates, minds_direction));
 }
 
-using Live = std::set<Slot, std::less<>, Charged<Slot>>;
-
-void DropUnread(Step& step, const Live& live) {
+void DropUnread(Step& step, const LiveSlots::Set& live) {
   const auto is_unread_path = [&](const bound::Assignment& assignment) {
     return assignment.value->is(Expr::Form::kPath) && !live.contains(assignment.slot);
   };
@@ -190,43 +188,58 @@ void DropUnread(Step& step, const Live& live) {
   }
 }
 
+// Returns whether the steps before it may ignore repeats.
+bool Trace(Step& step, LiveSlots& live, bool ignores_repeats) {
+  DropUnread(step, live.all());
+  Footprint footprint = FootprintOf(step);
+  for (const Slot slot : footprint.fills) {
+    if (live.Remove(slot)) step.wanted.push_back(slot);
+  }
+  step.carried.assign(live.all().begin(), live.all().end());
+  step.inputs = std::move(footprint.reads);
+  const auto* join = std::get_if<HashJoin>(&step.body);
+  for (Pipeline& subplan : step.subplans) {
+    if (join != nullptr) Append(subplan.results, join->build_key->uses);
+    Append(step.inputs, TraceDataflow(subplan, false));
+  }
+  MakeSet(step.inputs);
+  for (const Slot slot : step.inputs) live.Add(slot);
+  if (auto* repeat = std::get_if<Repeat>(&step.body)) {
+    repeat->wants_only_ends = ignores_repeats && CanPrune(*repeat, step.wanted);
+  }
+  return IgnoresRepeats(step, footprint, ignores_repeats);
+}
+
 }  // namespace
 
 Footprint FootprintOf(const Step& step) { return FootprintVisitor().Of(step); }
 
-Slots TraceDataflow(Pipeline& pipeline, bool ignores_repeats) {
-  Live live(pipeline.results.begin(), pipeline.results.end());
-  live.erase(kNoSlot);
+Slots TraceDataflow(Pipeline& pipeline, bool ignores_repeats, bound::Tables* tables) {
+  constexpr size_t kMinStepsToBundle = 100;
+  const bool bundles = tables != nullptr && pipeline.steps.size() >= kMinStepsToBundle;
+  LiveSlots live;
+  for (const Slot slot : pipeline.results) live.Add(slot);
+  std::vector<Step> traced;
   for (auto step = pipeline.steps.rbegin(); step != pipeline.steps.rend(); ++step) {
-    DropUnread(*step, live);
-    Footprint footprint = FootprintOf(*step);
-    for (const Slot slot : footprint.fills) {
-      if (live.erase(slot) > 0) step->wanted.push_back(slot);
+    if (bundles) {
+      const Slots fills = FootprintOf(*step).fills;
+      while (auto added = live.Unbundle(*tables)) traced.push_back(*std::move(added));
+      while (auto added = live.Bundle(fills.empty() ? kNoSlot : fills[0], *tables)) {
+        traced.push_back(*std::move(added));
+      }
     }
-    step->carried.assign(live.begin(), live.end());
-    step->inputs = std::move(footprint.reads);
-    const auto* join = std::get_if<HashJoin>(&step->body);
-    for (Pipeline& subplan : step->subplans) {
-      if (join != nullptr) Append(subplan.results, join->build_key->uses);
-      Append(step->inputs, TraceDataflow(subplan, false));
-    }
-    MakeSet(step->inputs);
-    live.insert(step->inputs.begin(), step->inputs.end());
-    if (auto* repeat = std::get_if<Repeat>(&step->body)) {
-      repeat->wants_only_ends = ignores_repeats && CanPrune(*repeat, step->wanted);
-    }
-    ignores_repeats = IgnoresRepeats(*step, footprint, ignores_repeats);
+    ignores_repeats = Trace(*step, live, ignores_repeats);
+    const auto* project = std::get_if<bound::Project>(&step->body);
+    if (project == nullptr || !project->assignments.empty()) traced.push_back(std::move(*step));
   }
-  const auto is_import = [&](Slot slot) { return live.contains(slot); };
+  std::ranges::reverse(traced);
+  pipeline.steps = std::move(traced);
+  const auto is_import = [&](Slot slot) { return live.all().contains(slot); };
   for (Step& step : pipeline.steps) {
     std::erase_if(step.inputs, is_import);
     std::erase_if(step.carried, is_import);
   }
-  std::erase_if(pipeline.steps, [](const Step& step) {
-    const auto* project = std::get_if<bound::Project>(&step.body);
-    return project != nullptr && project->assignments.empty();
-  });
-  return {live.begin(), live.end()};
+  return {live.all().begin(), live.all().end()};
 }
 
 }  // namespace nexus::cypher::plan

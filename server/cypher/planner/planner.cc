@@ -302,7 +302,7 @@ Plan MakePlan(bound::Statement& statement, const GraphView& view, Estimates& est
   Plan plan{.tables = std::move(statement.tables), .schema = view.schema()};
   Planning planning{{view, estimates, plan.tables->names}, plan.tables->exprs, cancellation};
   plan.main = PipelineBuilder(planning, false).BuildStatement(statement.query);
-  TraceDataflow(plan.main, false);
+  TraceDataflow(plan.main, false, plan.tables.get());
   plan.subqueries.resize(statement.subqueries.size());
   for (size_t i = plan.subqueries.size(); i-- > 0;) {
     plan.subqueries[i] = PipelineBuilder(planning, true).Build(statement.subqueries[i]);

@@ -132,7 +132,7 @@ def test_the_server_compacts_by_itself(nexus):
     nexus.server.start()
     nexus.run("node", "delete", add(nexus, text=os.urandom(100_000).hex()))
     wait_until(lambda: "Compacted" in nexus.server.log)
-    assert nexus.json("status")["store_bytes"] == 2 * 8192
+    assert nexus.json("status")["store_bytes"] == 3 * 8192  # Each paged index has a stamp.
 
 
 def test_keys_rotate_and_follow_a_backup(nexus):
