@@ -16,16 +16,27 @@ RowSource Names(Context& context, uint32_t count, Predicate is_listed) {
   return SourceOf(std::move(rows));
 }
 
+bool IsInSchema(const GraphView& view, EntityKind entity, uint32_t label_or_type) {
+  const auto names_it = [&](const auto& definition) {
+    return definition.target.entity == entity && definition.target.label_or_type == label_or_type;
+  };
+  return std::ranges::any_of(view.schema()->indexes, names_it) ||
+         std::ranges::any_of(view.schema()->constraints, names_it);
+}
+
 RowSource Labels(std::span<const Datum>, Context& context) {
   const GraphView& view = context.view();
-  return Names<LabelId>(context, view.label_count(),
-                        [&](LabelId label) { return view.CountNodes(label) > 0; });
+  return Names<LabelId>(context, view.label_count(), [&](LabelId label) {
+    return view.CountNodes(label) > 0 || IsInSchema(view, EntityKind::kNode, Raw(label));
+  });
 }
 
 RowSource RelationshipTypes(std::span<const Datum>, Context& context) {
   const GraphView& view = context.view();
-  return Names<TypeId>(context, view.type_count(),
-                       [&](TypeId type) { return view.CountRelationships(type) > 0; });
+  return Names<TypeId>(context, view.type_count(), [&](TypeId type) {
+    return view.CountRelationships(type) > 0 ||
+           IsInSchema(view, EntityKind::kRelationship, Raw(type));
+  });
 }
 
 RowSource PropertyKeys(std::span<const Datum>, Context& context) {
@@ -53,11 +64,11 @@ void AddCatalogProcedures(ProcedureTable& table) {
   const Procedure::Input timeout{"timeOutSeconds", types::kInteger, Datum::Integer(300)};
   table.Add({.name = "db.labels",
              .outputs = {{"label", types::kString}},
-             .description = "Lists the labels that at least one node has.",
+             .description = "Lists the labels that a node, an index or a constraint has.",
              .call = Labels});
   table.Add({.name = "db.relationshipTypes",
              .outputs = {{"relationshipType", types::kString}},
-             .description = "Lists the types that at least one relationship has.",
+             .description = "Lists the types that a relationship, an index or a constraint has.",
              .call = RelationshipTypes});
   table.Add({.name = "db.propertyKeys",
              .outputs = {{"propertyKey", types::kString}},

@@ -330,6 +330,7 @@ Expr Parser::ParseCall() {
   Name name = ParseDottedName("a function's name");
   Expect("(");
   const bool distinct = Accept("DISTINCT");
+  if (!distinct && Sees("ALL") && SeesName(1) && !SeesAny({"IS", "IN", "AND", "OR"}, 1)) Take();
   std::vector<Expr> arguments;
   if (!Sees(")")) {
     do {
