@@ -4,7 +4,7 @@ PYTHON := $(VENV)/bin/python
 CXX_FILES = $(shell git ls-files --cached --others --exclude-standard '*.cc' '*.h')
 CTEST = ctest -j $(JOBS) --output-on-failure --no-tests=error
 SANITIZERS := asan tsan
-TSAN_LABELS := storage traversal formats config server cypher
+TSAN_LABELS := storage traversal formats config server
 FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean

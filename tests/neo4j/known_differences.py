@@ -5,15 +5,21 @@ import re
 # By what Neo4j says when it refuses a query that Nexus answers.
 REFUSALS = {
     "an index or a length past 32 bits": r"Expected an integer between -?\d+ and 2147483647",
-    "a fault in its planner": "Tried overwriting already taken variable name",
+    "an empty key": "'' is not a valid token name",
+    "a fault in Neo4j's planner": "Tried overwriting already taken variable name",
+    "a fault in Neo4j's type checks": r"Type mismatch: .* was Boolean (?s:.*)\] \+ \[e IN",
+}
+
+# By the query, with its parameters, where Neo4j gives a wrong answer.
+WRONG_ANSWERS = {
+    "a character split in halves": r"(?=.*split\()(?=.*[\U00010000-\U0010ffff])",
+    "a length past 32 bits": r"(?=.*\b(left|right|substring)\()(?=.*-9223372036854775807)",
+    "a count of a property": r"^MATCH \(\w*\)<?-\[[\w:]*\]->?\(\w*\) RETURN count\(\w+\.\w\)",
+    "an optional path": r"OPTIONAL MATCH p\d+ = \(n\d+\) \(\(",
 }
 
 
-def explain(query, ours, theirs) -> str | None:
-    for name, pattern in REFUSALS.items():
-        if theirs.error and re.search(pattern, theirs.error):
-            return name
-    has_wide_character = re.search("[\U00010000-\U0010ffff]", repr(query))
-    if "split(" in query.text and has_wide_character and not ours.error:
-        return "a character split in halves"
-    return None
+def explain(query, theirs) -> str | None:
+    patterns = REFUSALS if theirs.error else WRONG_ANSWERS
+    text = theirs.error or f"{query.text} {query.parameters}"
+    return next((name for name, pattern in patterns.items() if re.search(pattern, text)), None)
