@@ -24,8 +24,8 @@ def test_random_queries_give_what_neo4j_gives_with_and_without_indexes(server):
             engines["indexed"].run(text).checked()
         tally = Counter()
         graphs = range(QUERIES // QUERIES_PER_GRAPH)
-        for query, name, theirs, report in compare(engines, graphs, tally):
-            known = name == "Neo4j" and explain(query, theirs)
+        for query, name, ours, theirs, report in compare(engines, graphs, tally):
+            known = name == "Neo4j" and explain(query, ours, theirs)
             tally[known or "unexplained"] += 1
             if not known:
                 print(report, end="\n\n", flush=True)

@@ -13,13 +13,14 @@ REFUSALS = {
 # By the query, with its parameters, where Neo4j gives a wrong answer.
 WRONG_ANSWERS = {
     "a character split in halves": r"(?=.*split\()(?=.*[\U00010000-\U0010ffff])",
-    "a length past 32 bits": r"(?=.*\b(left|right|substring)\()(?=.*-9223372036854775807)",
     "a count of a property": r"^MATCH \(\w*\)<?-\[[\w:]*\]->?\(\w*\) RETURN count\(\w+\.\w\)",
     "an optional path": r"OPTIONAL MATCH p\d+ = \(n\d+\) \(\(",
 }
 
 
-def explain(query, theirs) -> str | None:
+def explain(query, ours, theirs) -> str | None:
+    if ours.error:
+        return "a negative length" if "() cannot be negative" in ours.error else None
     patterns = REFUSALS if theirs.error else WRONG_ANSWERS
     text = theirs.error or f"{query.text} {query.parameters}"
     return next((name for name, pattern in patterns.items() if re.search(pattern, text)), None)

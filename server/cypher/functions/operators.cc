@@ -127,6 +127,8 @@ Datum Divide(const Datum& left, const Datum& right) {
     if (right.number() == 0) throw DivisionByZero();
     return Datum::Of(temporal::DivideDuration(left.duration(), right.number()));
   }
+  // As in Neo4j.
+  if (left.is_null() && right.is(Kind::kInteger) && right.integer() == 0) throw DivisionByZero();
   return NullOrRefuse(left, "/", right);
 }
 

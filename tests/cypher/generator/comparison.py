@@ -17,7 +17,7 @@ def load(engines, graph):
 
 
 def compare(engines: dict, graph_numbers, tally: Counter):
-    """Yields (query, name, its answer, a report) wherever an engine differs from the first."""
+    """Yields (query, name, the first's answer, its own, a report) where an engine differs."""
     first, *others = engines
     for number in graph_numbers:
         random = Random(number)
@@ -35,6 +35,6 @@ def compare(engines: dict, graph_numbers, tally: Counter):
                     found = difference(dumps[first].checked(), dumps[name].checked())
                 if found:
                     title = f"graph {number}, {first} against {name}: {query.parameters}"
-                    yield query, name, answers[name], f"{title}\n{query.text}\n{found}"
+                    yield query, name, own, answers[name], f"{title}\n{query.text}\n{found}"
             if query.writes:
                 load(engines.values(), graph)
