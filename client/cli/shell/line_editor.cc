@@ -71,8 +71,9 @@ LineEditor::LineEditor(const Interrupts& interrupts, std::filesystem::path histo
   el_set(
       editor, EL_GETCFN,
       +[](EditLine* self, wchar_t* character) { return Of(self).ReadCharacter(character); });
-  el_set(
-      editor, EL_ADDFN, "complete", "Complete a name",
+  // The narrow form leaks its copies of the two strings.
+  el_wset(
+      editor, EL_ADDFN, L"complete", L"Complete a name",
       +[](EditLine* self, int) { return Of(self).Complete(); });
   el_set(editor, EL_BIND, "^I", "complete", nullptr);
   el_set(editor, EL_BIND, "^R", "em-inc-search-prev", nullptr);
