@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tests.bench.copying import bench_copying, make_twins
 from tests.bench.graph_files import GraphFiles
-from tests.bench.loading import bench_import, bench_small_cache, bench_start
+from tests.bench.loading import bench_import, bench_small_cache, bench_start, import_into_nexus
 from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
 from tests.harness import BIN_DIR, ROOT
@@ -55,6 +55,7 @@ def main() -> None:
         results += bench_copying(large, scratch)
         for graph in (small, large):
             results += bench_operations(graph, scratch)
+        import_into_nexus(large)  # Its ages have been changed.
         add_key(large)
         results += run_rpc_bench(large, scratch, "--queries")
         results += bench_queries(large)
