@@ -4,6 +4,7 @@
 #include "server/cypher/executor/pipeline.h"
 #include "server/cypher/executor/values.h"
 #include "server/cypher/functions/errors.h"
+#include "server/cypher/functions/unicode.h"
 #include "server/cypher/runtime/names.h"
 #include "server/cypher/value/compare.h"
 
@@ -23,11 +24,6 @@ bool AreDisjoint(const Datum& left, const Datum& right, Context& context) {
     if (std::ranges::count(ElementsOf(right), one.word(), &Datum::word) > 0) return false;
   }
   return true;
-}
-
-// Linear in the worst case, which std::string_view::find is not.
-bool HasSubstring(std::string_view text, std::string_view part) {
-  return part.empty() || memmem(text.data(), text.size(), part.data(), part.size()) != nullptr;
 }
 
 }  // namespace
@@ -142,7 +138,10 @@ Truth Evaluator::TestOperation(const Expr& expr, size_t row) {
   if (!left.is(Kind::kString) || !right.is(Kind::kString)) return std::nullopt;
   if (op == Op::kStartsWith) return left.string().starts_with(right.string());
   if (op == Op::kEndsWith) return left.string().ends_with(right.string());
-  if (op == Op::kContains) return HasSubstring(left.string(), right.string());
+  if (op == Op::kContains) {
+    return right.string().empty() ||
+           Search(left.string(), right.string()) != std::string_view::npos;
+  }
   if (!regex_) regex_.emplace();
   return regex_->Matches(left.string(), right.string());
 }

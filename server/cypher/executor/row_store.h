@@ -11,7 +11,6 @@ class RowStore {
       : slots_(std::move(slots)), frame_(run.frame), columns_(slots_.size()) {}
 
   size_t size() const { return size_; }
-  const Column& column(size_t place) const { return columns_[place]; }
 
   void Clear() {
     for (Column& column : columns_) column.Clear();
