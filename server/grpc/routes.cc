@@ -35,6 +35,8 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.GraphService.BatchGetNodes", kReader, kQueued, ServeRead},
     {"nexus.v1.GraphService.BatchGetRelationships", kReader, kQueued, ServeRead},
     {"nexus.v1.GraphService.FindShortestPath", kReader, kQueued, ServeRead},
+    {"nexus.v1.GraphService.SearchVectors", kReader, kQueued, ServeRead},
+    {"nexus.v1.GraphService.BatchSearchVectors", kReader, kQueued, ServeRead},
     {"nexus.v1.GraphService.ScanNodes", kReader, kStream, ServeRead},
     {"nexus.v1.GraphService.ScanRelationships", kReader, kStream, ServeRead},
     {"nexus.v1.GraphService.ListNeighbors", kReader, kStream, ServeRead},

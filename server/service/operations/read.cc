@@ -25,6 +25,8 @@ std::unique_ptr<Read> Read::Start(const v1::Operation& operation, const ReadCont
       return StartListing(operation.list_neighbors(), context);
     case v1::Operation::kTraverse:
       return StartListing(operation.traverse(), context);
+    case v1::Operation::kSearchVectors:
+    case v1::Operation::kBatchSearchVectors:
     case v1::Operation::kMutate:
     case v1::Operation::kQuery:
     case v1::Operation::KIND_NOT_SET:
