@@ -1,1 +1,2 @@
 nexus_library(nexus_formats DEPENDS ICU::uc ZLIB::ZLIB PkgConfig::zstd)
+add_subdirectory(vectors)

@@ -1,0 +1,1 @@
+nexus_library(nexus_vector_formats DEPENDS nexus_formats simdjson::simdjson)
