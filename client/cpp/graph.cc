@@ -109,6 +109,26 @@ v1::FindShortestPathResponse Graph::FindShortestPath(const v1::FindShortestPathR
       {"/nexus.v1.GraphService/FindShortestPath", v1::Operation::kFindShortestPath}, request);
 }
 
+v1::SearchVectorsResponse Graph::SearchVectors(std::string index, std::span<const float> vector,
+                                               uint32_t k) {
+  v1::SearchVectorsRequest request;
+  request.set_index(std::move(index));
+  request.mutable_vector()->Add(vector.begin(), vector.end());
+  request.set_k(k);
+  return SearchVectors(request);
+}
+
+v1::SearchVectorsResponse Graph::SearchVectors(const v1::SearchVectorsRequest& request) {
+  return Run<v1::SearchVectorsResponse>(
+      {"/nexus.v1.GraphService/SearchVectors", v1::Operation::kSearchVectors}, request);
+}
+
+v1::BatchSearchVectorsResponse Graph::BatchSearchVectors(
+    const v1::BatchSearchVectorsRequest& request) {
+  return Run<v1::BatchSearchVectorsResponse>(
+      {"/nexus.v1.GraphService/BatchSearchVectors", v1::Operation::kBatchSearchVectors}, request);
+}
+
 v1::MutateResponse Graph::Mutate(const v1::MutateRequest& request) {
   return Run<v1::MutateResponse>({"/nexus.v1.GraphService/Mutate", v1::Operation::kMutate},
                                  request);

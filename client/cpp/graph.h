@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -43,6 +44,12 @@ class Graph {
   NeighborStream ListNeighbors(const v1::ListNeighborsRequest& request);
   TraversalStream Traverse(const v1::TraverseRequest& request);
   v1::FindShortestPathResponse FindShortestPath(const v1::FindShortestPathRequest& request);
+
+  // The `k` nearest to `vector` in a vector index, best first.
+  v1::SearchVectorsResponse SearchVectors(std::string index, std::span<const float> vector,
+                                          uint32_t k);
+  v1::SearchVectorsResponse SearchVectors(const v1::SearchVectorsRequest& request);
+  v1::BatchSearchVectorsResponse BatchSearchVectors(const v1::BatchSearchVectorsRequest& request);
 
   v1::MutateResponse Mutate(const Batch& batch) { return Mutate(batch.request()); }
   v1::MutateResponse Mutate(const v1::MutateRequest& request);

@@ -42,6 +42,44 @@ class ClientTest : public testing::Test {
   Client client_{Options{.address = server_.address(), .timeout = std::chrono::minutes(5)}};
 };
 
+TEST_F(ClientTest, AVectorSearchWorksAloneInATransactionAndInAPipeline) {
+  client_.Query(
+      "CREATE VECTOR INDEX places FOR (n:Place) ON (n.at) "
+      "OPTIONS {indexConfig: {`vector.similarity_function`: 'euclidean'}}");
+  const std::array<float, 2> origin = {0, 0};
+  const uint64_t far = client_.CreateNode({"Place"}, {{"at", Vector(std::array{3.F, 0.F})}});
+  const auto hit = [](uint64_t id, double score) {
+    return testing::AllOf(testing::Property(&v1::Hit::id, id),
+                          testing::Property(&v1::Hit::score, testing::DoubleNear(score, 1e-6)));
+  };
+
+  Transaction writer = client_.BeginWrite();
+  const uint64_t near = writer.CreateNode({"Place"}, {{"at", Vector(std::array{0.F, 1.F})}});
+  EXPECT_THAT(writer.SearchVectors("places", origin, 5).hits(),
+              ElementsAre(hit(near, 0.5), hit(far, 0.1)));
+  EXPECT_THAT(client_.SearchVectors("places", origin, 5).hits(), ElementsAre(hit(far, 0.1)));
+  writer.Commit();
+
+  v1::Operation operation;
+  v1::BatchSearchVectorsRequest& request = *operation.mutable_batch_search_vectors();
+  request.set_index("places");
+  request.set_k(1);
+  *request.add_vectors() = Vector(origin).vector_value();
+  *request.add_vectors() = Vector(std::array{3.F, 0.F}).vector_value();
+  const auto each_nearest =
+      ElementsAre(testing::Property(&v1::Hits::hits, ElementsAre(hit(near, 0.5))),
+                  testing::Property(&v1::Hits::hits, ElementsAre(hit(far, 1))));
+  EXPECT_THAT(client_.BatchSearchVectors(request).results(), each_nearest);
+
+  v1::OperationResult result;
+  Pipeline pipeline = client_.OpenPipeline([&](const v1::OperationResult& got) { result = got; });
+  pipeline.Submit(operation);
+  pipeline.Finish();
+  EXPECT_THAT(result.batch_search_vectors().results(), each_nearest);
+  EXPECT_THAT([&] { client_.SearchVectors("other", origin, 1); },
+              FailsWith(v1::ERROR_CODE_NOT_FOUND));
+}
+
 TEST_F(ClientTest, AQueryTakesParametersAndCountsItsChanges) {
   const v1::QueryResponse response = client_.Query(
       "CREATE (p:Person {name: $name}) RETURN p, $n + 1 AS next", {{"name", "Ada"}, {"n", 41}});
