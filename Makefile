@@ -9,7 +9,7 @@ FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
 .PHONY: sanitize-asan sanitize-tsan package release-api check-deploy check-package check-install check-docker
-.PHONY: check-neo4j
+.PHONY: check-neo4j check-edgevec
 
 configure:
 	@tools/install-packages build test
@@ -68,6 +68,11 @@ build/neo4j/fetched: tests/neo4j/pom.xml tests/neo4j/requirements.txt $(VENV)/in
 
 check-neo4j: build build/neo4j/fetched
 	$(PYTHON) -m pytest -s tests/neo4j/check_*.py
+
+# Needs Rust's cargo, newer than Debian 12's: see https://rustup.rs.
+check-edgevec: build $(VENV)/installed
+	cargo build --locked --jobs $(JOBS) --manifest-path tests/edgevec/Cargo.toml --target-dir build/edgevec
+	$(PYTHON) -m pytest tests/edgevec/check_edgevec.py
 
 bench: build build/neo4j/fetched
 	@tools/install-packages bench

@@ -35,13 +35,23 @@ def certificates(tmp_path_factory) -> Certificates:
     return Certificates(tmp_path_factory.mktemp("certificates"))
 
 
-@pytest.fixture(scope="session")
-def ldbc_dir() -> Path:
-    """The LDBC Social Network Benchmark sample, as CSV files with `import.args`."""
-    directory = (ROOT / os.environ.get("NEXUS_TEST_DATA", "../shared/data") / "ldbc-snb").resolve()
+def outside_data(name) -> Path:
+    directory = (ROOT / os.environ.get("NEXUS_TEST_DATA", "../shared/data") / name).resolve()
     if not directory.is_dir():
-        message = f"{directory} is missing; set NEXUS_TEST_DATA to the folder that holds ldbc-snb"
+        message = f"{directory} is missing; set NEXUS_TEST_DATA to the folder that holds {name}"
         if os.environ.get("CI") == "true":
             pytest.fail(message)
         pytest.skip(message)
     return directory
+
+
+@pytest.fixture(scope="session")
+def ldbc_dir() -> Path:
+    """The LDBC Social Network Benchmark sample, as CSV files with `import.args`."""
+    return outside_data("ldbc-snb")
+
+
+@pytest.fixture(scope="session")
+def edgevec_dir() -> Path:
+    """`sample.evec` as EdgeVec wrote it, and in `sample.json` what went into it."""
+    return outside_data("edgevec")

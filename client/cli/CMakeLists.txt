@@ -4,6 +4,7 @@ add_subdirectory(output)
 add_subdirectory(import)
 add_subdirectory(query)
 add_subdirectory(shell)
+add_subdirectory(vectors)
 add_subdirectory(commands)
 
 nexus_executable(nexus PCH grpc DEPENDS nexus_cli_commands)

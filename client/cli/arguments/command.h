@@ -19,6 +19,7 @@ struct Option {
   std::string group = "Options";
 
   bool is_positional() const { return !name.starts_with('-'); }
+  bool is_short() const { return !is_positional() && name.size() == 2; }
   bool is_flag() const { return !is_positional() && value.empty(); }
 };
 

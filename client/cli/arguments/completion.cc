@@ -106,7 +106,8 @@ std::string ZshCompletion(const Command& root) {
   for (const Context& context : contexts) {
     cases += fmt::format("    '{}') _arguments", context.path);
     for (const Option& option : context.options) {
-      cases += fmt::format(" \\\n      '*{}{}[{}]{}'", option.name, option.is_flag() ? "" : "=",
+      cases += fmt::format(" \\\n      '*{}{}[{}]{}'", option.name,
+                           option.is_flag() ? "" : (option.is_short() ? "+" : "="),
                            Description(option.help),
                            option.is_flag() ? "" : ":value:" + ZshOffer(option));
     }
@@ -148,7 +149,8 @@ end
     }
     for (const Option& option : context.options) {
       script +=
-          fmt::format("{} -l {}{} -d '{}'\n", start, option.name.substr(2),
+          fmt::format("{} {} {}{} -d '{}'\n", start, option.is_short() ? "-s" : "-l",
+                      option.name.substr(option.is_short() ? 1 : 2),
                       option.is_flag() ? "" : " -r " + FishOffer(option), Description(option.help));
     }
   }

@@ -1,1 +1,2 @@
-nexus_library(nexus_cli_commands PCH grpc DEPENDS nexus_cli_import nexus_cli_shell nexus_restore)
+nexus_library(nexus_cli_commands PCH grpc
+              DEPENDS nexus_cli_import nexus_cli_shell nexus_cli_vectors nexus_restore)

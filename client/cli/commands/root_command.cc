@@ -15,6 +15,7 @@ namespace nexus::cli {
   EACH(NeighborsCommand)     \
   EACH(PathCommand)          \
   EACH(ScanCommand)          \
+  EACH(VectorCommand)        \
   EACH(ImportCommand)        \
   EACH(ExportCommand)        \
   EACH(CheckpointCommand)    \

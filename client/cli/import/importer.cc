@@ -6,15 +6,13 @@
 #include <map>
 
 #include "client/cli/import/loader.h"
+#include "client/cli/import/outcome.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {
 
-constexpr const char* kNothingImported = "Nothing was imported.";
-constexpr const char* kOutcomeUnknown =
-    "The import may or may not have been committed: see `nexus status`.";
 constexpr const char* kSkipAdvice = "Use --skip-bad-rows to import the other rows.";
 
 bool IsJson(const Source& source, std::string_view sample) {
@@ -37,21 +35,6 @@ std::unique_ptr<Loader> MakeLoader(const Source& source) {
       "{}: the file is not a graph in JSON Lines.\n"
       "Give CSV as --nodes=LABEL=FILE or --relationships=TYPE=FILE.",
       source.files.front().name());
-}
-
-// The outcome goes after the cause, and before any lines of advice.
-client::Error WithOutcome(const client::Error& error, const char* outcome) {
-  std::string message = error.what();
-  if (message.find(outcome) == std::string::npos) {
-    message.insert(std::min(message.find('\n'), message.size()), fmt::format(" {}", outcome));
-  }
-  return {error.code(), message};
-}
-
-bool IsAboutARow(const client::Error& error) {
-  return error.code() == v1::ERROR_CODE_INVALID_ARGUMENT ||
-         error.code() == v1::ERROR_CODE_NOT_FOUND || error.code() == v1::ERROR_CODE_DUPLICATE_KEY ||
-         error.code() == v1::ERROR_CODE_LIMIT_EXCEEDED;
 }
 
 class Importer {
@@ -150,10 +133,9 @@ v1::ImportSummary RunImport(client::Client& client, const std::function<ImportPl
   } catch (const formats::Error& error) {
     throw formats::Error(error.kind(), "{} {}", error.what(), kNothingImported);
   } catch (const BadRow& error) {
-    throw BadInput("{}\n{}", WithOutcome(error, kNothingImported).what(), kSkipAdvice);
+    throw BadInput("{}\n{}", WithOutcome(error, /*committing=*/false).what(), kSkipAdvice);
   } catch (const client::Error& error) {
-    throw WithOutcome(error,
-                      committing && !IsAboutARow(error) ? kOutcomeUnknown : kNothingImported);
+    throw WithOutcome(error, committing);
   }
 }
 

@@ -26,8 +26,10 @@ InterruptGuard::InterruptGuard(const std::string& outcome, std::string path_to_r
 InterruptGuard::~InterruptGuard() { innermost = outer_; }
 
 void InterruptGuard::Handle(int signal) {
-  if (const InterruptGuard* guard = innermost) {
+  for (const InterruptGuard* guard = innermost; guard != nullptr; guard = guard->outer_) {
     if (!guard->path_to_remove_.empty()) unlink(guard->path_to_remove_.c_str());
+  }
+  if (const InterruptGuard* guard = innermost) {
     std::ignore = write(STDERR_FILENO, guard->message_.data(), guard->message_.size());
   }
   std::signal(signal, SIG_DFL);

@@ -52,8 +52,10 @@ ProgressBar::ProgressBar(std::string label, uint64_t total)
 
 ProgressBar::~ProgressBar() { WriteOverBar(""); }
 
-void ProgressBar::Advance(uint64_t amount) {
-  done_ += amount;
+void ProgressBar::Advance(uint64_t amount) { MoveTo(done_ + amount); }
+
+void ProgressBar::MoveTo(uint64_t done) {
+  done_ = done;
   if (enabled_ && Clock::now() - drawn_ >= kRedrawInterval) Draw();
 }
 

@@ -20,6 +20,8 @@ class ProgressBar {
   ~ProgressBar();
 
   void Advance(uint64_t amount);
+  // For work that reports its state, which may also go back.
+  void MoveTo(uint64_t done);
   // Names a new stage of the same work.
   void Relabel(std::string label);
 
