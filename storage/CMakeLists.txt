@@ -1,5 +1,5 @@
 foreach(folder base value page store schema catalog index/label index/adjacency index/btree
-        index/range keys graph wal txn maintenance verify backup)
+        index/range index/hnsw keys graph wal txn maintenance verify backup)
   add_subdirectory(${folder})
 endforeach()
 

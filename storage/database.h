@@ -79,7 +79,8 @@ class Database {
   // The last durable commit.
   Snapshot GetSnapshot() const;
 
-  // Waits its turn for the writer, and for the WAL or a checkpoint if they are far behind.
+  // Waits its turn for the writer, and for the WAL, a checkpoint or a vector index if they are far
+  // behind.
   WriteTransaction BeginWrite(const Cancellation& cancellation = Cancellation::Never());
   // Empty if BeginWrite would have to wait.
   std::optional<WriteTransaction> TryBeginWrite();

@@ -37,8 +37,9 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
       database_id(recovered.saved.catalog.database_id),
       cache(recovered.state->pages.cache()),
       commits(std::move(recovered.log), recovered.state,
-              [this] {
+              [this](const GraphState& durable) {
                 if (Backlog(1)) maintenance_.Wake();
+                linker_.Notice(durable);
               }),
       checkpointer(directory, std::move(recovered.saved), commits, options.wal_retention),
       seat{directory, options.limits, commits,
@@ -53,6 +54,7 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
   maintenance_.Start("nexus-upkeep",
                      interval.count() > 0 ? std::min(interval, kMaintenanceTick) : kMaintenanceTick,
                      [this](const Cancellation& cancellation) { Maintain(cancellation); });
+  linker_.Start(directory, commits, checkpointer);
 }
 
 TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
@@ -62,6 +64,7 @@ TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
     commits.Await(seat.head->epoch);
     if (Backlog(2)) checkpointer.SaveDurable(cancellation, [&] { return Backlog(2); });
   }
+  linker_.HoldWriter(*seat.head, cancellation);
   return turn;
 }
 
@@ -69,7 +72,7 @@ TurnLock::Turn Engine::TryTakeWriter() {
   TurnLock::Turn turn = seat.lock.TryTake();
   if (!turn) return nullptr;
   RequireWritable();
-  return WriterMustWait() ? nullptr : std::move(turn);
+  return WriterMustWait() || linker_.WriterMustWait(*seat.head) ? nullptr : std::move(turn);
 }
 
 TurnLock::Turn Engine::TakeQuietWriter(const Cancellation& cancellation) {
@@ -117,9 +120,11 @@ void Engine::Rewrite(const Cancellation& cancellation, const std::function<void(
 void Engine::Close() {
   const std::lock_guard lock(close_mutex_);
   maintenance_.Stop();
+  linker_.Stop();
   const TurnLock::Turn turn = seat.lock.Take();
   if (std::exchange(closed_, true) || commits.failed()) return;
   commits.Await(seat.head->epoch);
+  linker_.Close();
   checkpointer.SaveDurable();
 }
 

@@ -4,6 +4,7 @@
 #include "storage/maintenance/background_task.h"
 #include "storage/maintenance/recovery.h"
 #include "storage/maintenance/rewrite.h"
+#include "storage/maintenance/vector_linker.h"
 
 namespace nexus {
 
@@ -11,13 +12,15 @@ namespace nexus {
 class Engine {
   using Clock = std::chrono::steady_clock;
 
-  // First, as the WAL's thread wakes it until that ends. Close stops its own thread.
+  // First, as the WAL's thread wakes them until that ends. Close stops their own threads.
   BackgroundTask maintenance_;
+  VectorLinker linker_;
 
  public:
   Engine(DatabaseOptions given, RecoveredDatabase recovered);
 
-  // Returns the writer's turn, once the WAL and checkpoints are near enough for it to go on.
+  // Returns the writer's turn, once the WAL, checkpoints and vector indexes are near enough for it
+  // to go on.
   TurnLock::Turn TakeWriter(const Cancellation& cancellation);
   // Null if that would mean waiting.
   TurnLock::Turn TryTakeWriter();

@@ -102,7 +102,8 @@ class Pipeline {
     for (;;) {
       try {
         if (!read)
-          read = service::Read::Start(operation, {snapshot, request_, service_.settings()});
+          read = service::Read::Start(
+              operation, {snapshot, request_, service_.settings(), service_.queries()});
         co_await read->Next(*result_);
       } catch (...) {
         PutFailureInResult();

@@ -25,8 +25,8 @@ Task<> ServeRead(Call& call) {
   ArenaMessage<v1::Operation> operation;
   co_await call.Receive(PartOfType(*operation, call.method().input_type()));
   const Snapshot snapshot = call.service().GetSnapshot();
-  const auto read =
-      service::Read::Start(*operation, {snapshot, call.request(), call.service().settings()});
+  const auto read = service::Read::Start(
+      *operation, {snapshot, call.request(), call.service().settings(), call.service().queries()});
   ArenaMessage<v1::OperationResult> result;
   for (;;) {
     co_await read->Next(*result);

@@ -31,7 +31,8 @@ Task<> RunOperation(Call& call, Transaction& transaction, const v1::Operation& o
     query.emplace(call.service(), call.request(), &transaction, operation.query(),
                   service::QueryAnswer::Parts::kMany);
   } else if (!operation.has_mutate()) {
-    read = service::Read::Start(operation, {transaction.view(), call.request(), settings});
+    read = service::Read::Start(
+        operation, {transaction.view(), call.request(), settings, call.service().queries()});
   }
   for (bool more = true; more; response.Reset()) {
     co_await call.AwaitWritable();

@@ -14,6 +14,8 @@
 #include "proto/error_table.h"
 #include "server/service/queries.h"
 
+#include "storage/index/hnsw/index.h"
+
 namespace nexus::http {
 namespace {
 
@@ -93,12 +95,30 @@ void AddQueries(const service::Queries& queries, Families& out) {
   out.Counter("nexus_plan_cache_misses_total", "Plans that had to be made.", cache.misses);
 }
 
+void AddVectorIndexes(const Snapshot& snapshot, Families& out) {
+  uint64_t memory_bytes = 0;
+  uint64_t pending = 0;
+  uint64_t populating = 0;
+  for (const IndexDefinition& index : snapshot.schema()->indexes) {
+    if (index.kind != IndexKind::kVector) continue;
+    const hnsw::Status status = snapshot.state().vectors.by_index_id[index.id]->status();
+    memory_bytes += status.counts.memory_bytes;
+    pending += status.pending;
+    populating += status.is_online ? 0 : 1;
+  }
+  out.Gauge("nexus_vector_index_bytes", "The memory of all vector indexes.", memory_bytes);
+  out.Gauge("nexus_vector_changes_pending", "Changes that vector indexes have yet to link.",
+            pending);
+  out.Gauge("nexus_vector_indexes_populating", "Vector indexes being built or loaded.", populating);
+}
+
 void AddDatabase(const service::Service& service, Families& out) {
   const DatabaseStatus status = service.GetStatus();
   const Snapshot snapshot = service.GetSnapshot();
   out.Gauge("nexus_nodes", "Nodes in the graph.", snapshot.node_count());
   out.Gauge("nexus_relationships", "Relationships in the graph.", snapshot.relationship_count());
   out.Gauge("nexus_epoch", "The number of the last commit.", Raw(snapshot.epoch()));
+  AddVectorIndexes(snapshot, out);
   out.Gauge("nexus_read_only", "1 if a disk failure has stopped writes.",
             status.read_only_reason.empty() ? 0 : 1);
   out.Gauge("nexus_store_bytes", "The used part of the stores and paged indexes.",

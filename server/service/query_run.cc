@@ -55,10 +55,8 @@ Task<> QueryRun::TakeWriter() {
 }
 
 Task<> QueryRun::LeaveFrontEndThread() {
-  if (request_.writer_use() != Request::WriterUse::kHolding) {
-    co_await request_.YieldTo(service_.queries().threads);
-  } else if (!keeps_thread_) {
-    co_await request_.Yield();
+  if (request_.writer_use() != Request::WriterUse::kHolding || !keeps_thread_) {
+    co_await service_.queries().TurnFor(request_);
   }
   request_.Check();
 }

@@ -15,9 +15,9 @@ uint64_t Xxh3(std::string_view bytes, uint64_t seed) {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
-uint32_t Crc32c(std::string_view bytes) {
+uint32_t Crc32c(std::string_view bytes, uint32_t so_far) {
   constexpr size_t kMaxBytesPerCall = size_t{1} << 30;  // ISA-L takes an int.
-  uint32_t crc = ~0U;
+  uint32_t crc = ~so_far;
   while (!bytes.empty()) {
     const size_t count = std::min(bytes.size(), kMaxBytesPerCall);
     auto* data = reinterpret_cast<unsigned char*>(const_cast<char*>(bytes.data()));

@@ -14,7 +14,8 @@ uint64_t HeaderChecksum(const Header& header, uint64_t seed = 0) {
   return Xxh3({reinterpret_cast<const char*>(&header), offsetof(Header, checksum)}, seed);
 }
 
-uint32_t Crc32c(std::string_view bytes);
+// `so_far` is that of the bytes before these.
+uint32_t Crc32c(std::string_view bytes, uint32_t so_far = 0);
 
 // From the system's entropy source, for ids and salts.
 uint64_t RandomNumber();

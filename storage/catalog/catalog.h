@@ -21,6 +21,7 @@ struct IndexRecord {
   Epoch epoch{};  // When the file was last written.
   uint64_t checksum = 0;
   std::string state;  // The index's own.
+  bool operator==(const IndexRecord&) const = default;
 };
 
 // What compaction has left, and what the next could gain.

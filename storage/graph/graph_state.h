@@ -6,6 +6,7 @@
 #include "storage/catalog/catalog.h"
 #include "storage/index/adjacency/layout.h"
 #include "storage/index/btree/forest.h"
+#include "storage/index/hnsw/version.h"
 #include "storage/index/label/label_set.h"
 #include "storage/page/page_root.h"
 
@@ -26,7 +27,8 @@ struct GraphSummary {
   std::shared_ptr<const Schema> schema = std::make_shared<Schema>();
   StoreSpace space;
   adjacency::FreeSpace adjacency_space;
-  btree::Forest range_trees;  // One for each index of the schema, with its id.
+  btree::Forest range_trees;  // One for each range index of the schema, with its id.
+  hnsw::Versions vectors;
 };
 
 // The whole graph as of one commit, or a draft of the next. It never changes once it is shared.

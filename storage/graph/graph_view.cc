@@ -89,14 +89,7 @@ void GraphView::PrefetchProperties(std::span<const NodeId> nodes) const {
   for (; !nodes.empty(); nodes = nodes.subspan(std::min(nodes.size(), heads.size()))) {
     const size_t count = std::min(nodes.size(), heads.size());
     for (size_t i = 0; i < count; ++i) heads[i] = PropertyHead(Record(nodes[i]));
-    const FileTable& table = pages[FileId::kProperties];
-    for (const uint64_t head : std::span(heads).first(count)) {
-      if (head >= table.used_bytes) continue;
-      if (const char* body = table.BodyHint(head / kPageBodyBytes)) {
-        __builtin_prefetch(body + head % kPageBodyBytes);
-        __builtin_prefetch(body + head % kPageBodyBytes + 64);
-      }
-    }
+    for (const uint64_t head : std::span(heads).first(count)) PrefetchChain(pages, head);
   }
 }
 

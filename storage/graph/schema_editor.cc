@@ -7,7 +7,14 @@ namespace nexus {
 
 void SchemaEditor::Create(const IndexDefinition& index, SchemaUpkeep::Check check) {
   RequireValid(index);
-  AddIndex(index, check);
+  if (index.kind == IndexKind::kRange) return AddIndex(index, check);
+  if (const auto fault = FindFaultInVectorIndex(index)) {
+    throw Error(ErrorCode::kInvalidArgument, "The index {} cannot be created: {}.",
+                Quoted(index.name), *fault);
+  }
+  IndexDefinition examined = upkeep_.vectors().Examine(index, check);
+  upkeep_.vectors().Add(examined);
+  Edit().indexes.push_back(std::move(examined));
 }
 
 void SchemaEditor::Create(const ConstraintDefinition& constraint, SchemaUpkeep::Check check) {
@@ -41,7 +48,7 @@ IndexDefinition SchemaEditor::DropIndex(std::string_view name) {
                 Quoted(name));
   }
   IndexDefinition index = *found;
-  RemoveIndex(index.id);
+  RemoveIndex(index);
   return index;
 }
 
@@ -51,8 +58,7 @@ ConstraintDefinition SchemaEditor::DropConstraint(std::string_view name) {
     throw Error(ErrorCode::kNotFound, "There is no constraint called {}.", Quoted(name));
   }
   ConstraintDefinition constraint = *found;
-  if (const IndexDefinition* index = FindNamed(draft_.schema->indexes, name))
-    RemoveIndex(index->id);
+  if (const IndexDefinition* index = FindNamed(draft_.schema->indexes, name)) RemoveIndex(*index);
   std::erase_if(Edit().constraints, [&](const auto& other) { return other.id == constraint.id; });
   return constraint;
 }
@@ -85,8 +91,10 @@ void SchemaEditor::AddIndex(const IndexDefinition& index, SchemaUpkeep::Check ch
   Edit().indexes.push_back(index);
 }
 
-void SchemaEditor::RemoveIndex(uint32_t id) {
-  upkeep_.trees().RemoveTree(id);
+void SchemaEditor::RemoveIndex(const IndexDefinition& index) {
+  const uint32_t id = index.id;
+  index.kind == IndexKind::kVector ? upkeep_.vectors().Remove(index)
+                                   : upkeep_.trees().RemoveTree(id);
   std::erase_if(Edit().indexes, [&](const auto& other) { return other.id == id; });
 }
 

@@ -23,7 +23,7 @@ class SchemaEditor {
   template <typename Definition>
   void RequireValid(const Definition& definition) const;
   void AddIndex(const IndexDefinition& index, SchemaUpkeep::Check check);
-  void RemoveIndex(uint32_t id);
+  void RemoveIndex(const IndexDefinition& index);
   // Gives the draft a new copy of its schema.
   Schema& Edit();
 

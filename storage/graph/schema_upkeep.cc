@@ -43,6 +43,7 @@ const Definition* FindById(const std::vector<Definition>& definitions, uint32_t 
 void SchemaUpkeep::RemoveEntries(const Touch& touch) {
   ForEachAffected(draft_.pages, draft_.schema->indexes, touch,
                   [&](const IndexDefinition& index, const StoredEntity& entity) {
+                    if (index.kind == IndexKind::kVector) return vectors_.Before(index, touch.id);
                     if (entity.ReadKeys(index.target, entry_) == Presence::kNotIndexed) return;
                     range::MakeEntry(entry_, touch.id);
                     trees_.Remove(index.id, entry_);
@@ -51,6 +52,7 @@ void SchemaUpkeep::RemoveEntries(const Touch& touch) {
 
 void SchemaUpkeep::AddEntries(const Touch& touch) {
   const auto add = [&](const IndexDefinition& index, const StoredEntity& entity) {
+    if (index.kind == IndexKind::kVector) return vectors_.After(index, touch.id);
     const Presence presence = entity.ReadKeys(index.target, entry_);
     if (presence == Presence::kNotIndexed) return;
     range::MakeEntry(entry_, touch.id);
@@ -61,8 +63,9 @@ void SchemaUpkeep::AddEntries(const Touch& touch) {
   const auto inspect = [&](const ConstraintDefinition& constraint, const StoredEntity& entity) {
     if (FindOffendingKey(entity, constraint)) maybe_wrong_.push_back({constraint.id, touch.id});
   };
-  ForEachAffected(draft_.pages, draft_.schema->indexes, touch, add);
-  ForEachAffected(draft_.pages, draft_.schema->constraints, touch, inspect);
+  const std::shared_ptr<const Schema> schema = draft_.schema;  // A first vector may replace it.
+  ForEachAffected(draft_.pages, schema->indexes, touch, add);
+  ForEachAffected(draft_.pages, schema->constraints, touch, inspect);
 }
 
 void SchemaUpkeep::AddToBatch(uint32_t index_id, bool must_be_unique) {
@@ -113,7 +116,8 @@ void SchemaUpkeep::Build(const IndexDefinition& index, bool enforce, Check check
   check_all();
 }
 
-void SchemaUpkeep::CheckUniqueness() {
+void SchemaUpkeep::CheckIndexes() {
+  vectors_.Check();
   for (const Suspect& suspect : maybe_twins_) {
     const IndexDefinition* index = FindById(draft_.schema->indexes, suspect.definition_id);
     if (index != nullptr && index->is_unique) RequireUnique(draft_, *index, suspect.entity_id);
@@ -122,7 +126,7 @@ void SchemaUpkeep::CheckUniqueness() {
 }
 
 void SchemaUpkeep::CheckConstraints() {
-  CheckUniqueness();
+  CheckIndexes();
   for (const Suspect& suspect : maybe_wrong_) {
     if (const auto* constraint = FindById(draft_.schema->constraints, suspect.definition_id)) {
       RequireProperties(draft_, *constraint, suspect.entity_id);
@@ -132,6 +136,7 @@ void SchemaUpkeep::CheckConstraints() {
 }
 
 void SchemaUpkeep::ForgetSuspects() {
+  vectors_.ForgetSuspects();
   maybe_twins_.clear();
   maybe_wrong_.clear();
 }

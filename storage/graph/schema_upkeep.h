@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "storage/graph/graph_state.h"
+#include "storage/graph/vector_upkeep.h"
 #include "storage/index/btree/writer.h"
 #include "storage/index/range/batch.h"
 
@@ -18,7 +18,7 @@ struct Touch {
   std::optional<LabelId> label;
 };
 
-// Keeps a draft's range indexes in step with its records. Constraints may be broken for a while:
+// Keeps a draft's indexes in step with its records. Constraints may be broken for a while:
 // it notes the entities that may break one, and looks at those again when asked to check.
 class SchemaUpkeep {
  public:
@@ -26,11 +26,13 @@ class SchemaUpkeep {
   using Check = absl::FunctionRef<void()>;
 
   SchemaUpkeep(GraphState& draft, PageWriter& pages)
-      : draft_(draft), trees_(pages, draft.range_trees) {}
+      : draft_(draft), trees_(pages, draft.range_trees), vectors_(draft) {}
 
   btree::Writer& trees() { return trees_; }
+  VectorUpkeep& vectors() { return vectors_; }
   uint64_t memory_bytes() const {
-    return batched_bytes_ + (maybe_twins_.size() + maybe_wrong_.size()) * sizeof(Suspect);
+    return batched_bytes_ + vectors_.memory_bytes() +
+           (maybe_twins_.size() + maybe_wrong_.size()) * sizeof(Suspect);
   }
   void LimitBatches(uint64_t bytes) { max_batched_bytes_ = std::min(bytes, kMaxBatchedBytes); }
 
@@ -49,12 +51,14 @@ class SchemaUpkeep {
   }
   void Flush(Check check);
 
-  // Adds the index's tree, filled from the stores. With `enforce`, throws kConstraintViolation if
-  // the index is unique and the data is not.
+  // Adds a range index's tree, filled from the stores. With `enforce`, throws kConstraintViolation
+  // if the index is unique and the data is not.
   void Build(const IndexDefinition& index, bool enforce, Check check);
 
-  // Each throws kConstraintViolation for what was written since it last passed.
-  void CheckUniqueness();
+  // Each throws for what was written since it last passed: kConstraintViolation, or
+  // kInvalidArgument for a vector that does not fit its index. The first looks only at vectors and
+  // uniqueness.
+  void CheckIndexes();
   void CheckConstraints();
   // For commits that were checked when they were first made.
   void ForgetSuspects();
@@ -74,6 +78,7 @@ class SchemaUpkeep {
 
   GraphState& draft_;
   btree::Writer trees_;
+  VectorUpkeep vectors_;
   std::string entry_;
   bool batches_entries_ = false;
   std::map<uint32_t, range::Batch> batches_;  // By index id.

@@ -6,6 +6,7 @@
 #include "storage/maintenance/new_files.h"
 #include "storage/maintenance/paged_indexes.h"
 #include "storage/maintenance/saved_state.h"
+#include "storage/maintenance/vector_files.h"
 #include "storage/wal/segments.h"
 
 namespace nexus {
@@ -18,6 +19,7 @@ class Plan {
  public:
   Plan(const GraphState& state, const SavedGraph& saved) : state_(state), catalog_(saved.catalog) {
     DescribeState(state, catalog_);
+    RecordVectorFiles(state, catalog_);
     label_files_ = ChangedLabelFiles(state, saved.labels, catalog_);
     for (const FileId id : kAllFiles) {
       files_.push_back({id, state.pages[id], state.pages.DirtyPages(id, saved.sequence)});
@@ -110,7 +112,9 @@ CheckpointResult Checkpointer::SaveDurable(const Cancellation& cancellation,
     if (!wanted()) return;
     const SharedState state = commits_.RotateLog();
     // It is behind the files for a moment after a draft is saved.
-    if (state->pages.sequence() > saved_.sequence) pages_written = Save(*state);
+    if (state->pages.sequence() < saved_.sequence) return;
+    if (state->pages.sequence() == saved_.sequence) return SaveVectorRecords(*state);
+    pages_written = Save(*state);
   });
   return {epoch_, pages_written};
 }
@@ -179,6 +183,19 @@ uint64_t Checkpointer::Save(const GraphState& state) {
   micros_ += (std::chrono::steady_clock::now() - start) / std::chrono::microseconds(1);
   TidyInTurn();
   return pages_written;
+}
+
+void Checkpointer::SaveVectorRecords(const GraphState& state) {
+  Catalog catalog = saved_.catalog;
+  RecordVectorFiles(state, catalog);
+  if (catalog.indexes == saved_.catalog.indexes) return;
+  try {
+    saved_.catalog_file->Commit(ToTables(catalog));
+  } catch (...) {
+    commits_.Fail(CurrentError());
+    throw;
+  }
+  saved_.catalog = std::move(catalog);
 }
 
 void Checkpointer::TidyInTurn() {

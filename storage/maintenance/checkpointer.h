@@ -61,6 +61,8 @@ class Checkpointer {
 
  private:
   uint64_t Save(const GraphState& state);
+  // For a state that is saved already: a vector index may have a new file since.
+  void SaveVectorRecords(const GraphState& state);
   void TidyInTurn();
 
   const DataDirectory directory_;

@@ -110,6 +110,7 @@ void RebuildPagedIndexes(const DataDirectory& directory, GraphState& draft, Grap
   draft.range_trees.free_list = 0;
   draft.range_trees.trees.clear();
   for (const IndexDefinition& index : draft.schema->indexes) {
+    if (index.kind != IndexKind::kRange) continue;
     graph.upkeep().Build(index, false, [&] {
       graph.pages().Spill();
       check();

@@ -8,6 +8,7 @@
 #include "storage/maintenance/new_files.h"
 #include "storage/maintenance/paged_indexes.h"
 #include "storage/maintenance/saved_state.h"
+#include "storage/maintenance/vector_files.h"
 #include "storage/wal/change.h"
 #include "storage/wal/segments.h"
 
@@ -118,6 +119,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
   const std::shared_ptr<GraphState> stored = OpenStores(directory, catalog, open, pager);
   const bool labels_rebuilt = LoadLabels(directory, catalog, *stored);
   database.saved.labels = stored->labels;
+  AttachVectorIndexes(catalog, *stored);
   const std::optional<std::string> index_fault =
       OpenPagedIndexes(directory, catalog, open, *stored);
 

@@ -4,7 +4,8 @@
 //     in memory only.
 //  2. Read the catalog, or make an empty database. Finish or undo a swap of files.
 //  3. If a checkpoint file is newer than the catalog, write its pages in place and commit it.
-//  4. Load the indexes, rebuilding those that cannot be trusted.
+//  4. Load the indexes, rebuilding those that cannot be trusted. Vector indexes follow later, in
+//     the background.
 //  5. Replay the closed logs, then wal.log.
 #pragma once
 

@@ -134,6 +134,9 @@ void RewriteIndexes(Draft& draft, const Cancellation& cancellation) {
   Recount(draft.state(), cancellation);
   RebuildLabels(draft.state(), [](LabelId) { return true; });
   BuildPagedIndexes(draft, cancellation);
+  for (const IndexDefinition& index : draft.state().schema->indexes) {
+    if (index.kind == IndexKind::kVector) draft.graph().upkeep().vectors().Renew(index);
+  }
 }
 
 }  // namespace nexus

@@ -17,7 +17,7 @@ enum class DeadTail : uint8_t {
 // Properties and strings are laid out in the order of their owners.
 void CompactStores(Draft& draft, DeadTail tail, const Cancellation& cancellation);
 
-// Makes the indexes and the counts anew from the stores.
+// Makes the indexes and the counts anew from the stores. Vector indexes follow after the commit.
 void RewriteIndexes(Draft& draft, const Cancellation& cancellation);
 
 }  // namespace nexus

@@ -1,5 +1,7 @@
 #include "storage/schema/codec.h"
 
+#include "storage/schema/lookup.h"
+
 namespace nexus {
 namespace {
 
@@ -34,6 +36,11 @@ Definition DecodeCommonFields(Decoder& in, Kind last_kind) {
 void EncodeDefinition(Encoder& out, const IndexDefinition& index) {
   EncodeCommonFields(out, index);
   out.Fixed<uint8_t>(index.is_unique ? 1 : 0);
+  if (index.kind != IndexKind::kVector) return;
+  out.Fixed(index.vector.metric);
+  out.Varint(index.vector.dimensions);
+  out.Varint(index.vector.m);
+  out.Varint(index.vector.ef_construction);
 }
 
 void EncodeDefinition(Encoder& out, const ConstraintDefinition& constraint) {
@@ -43,8 +50,12 @@ void EncodeDefinition(Encoder& out, const ConstraintDefinition& constraint) {
 }
 
 IndexDefinition DecodeIndex(Decoder& in) {
-  auto index = DecodeCommonFields<IndexDefinition>(in, IndexKind::kRange);
+  auto index = DecodeCommonFields<IndexDefinition>(in, IndexKind::kVector);
   index.is_unique = in.Fixed<uint8_t>() != 0;
+  if (index.kind == IndexKind::kVector) {
+    index.vector = {in.Fixed<Metric>(), Number(in), Number(in), Number(in)};
+    if (const auto fault = FindFaultInVectorIndex(index)) in.Fail(*fault);
+  }
   return index;
 }
 

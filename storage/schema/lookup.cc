@@ -14,8 +14,8 @@ void RequireFreeName(const Schema& schema, std::string_view name) {
       .Because(of_constraint ? "ConstraintWithNameAlreadyExists" : "IndexWithNameAlreadyExists");
 }
 
-void RequireNoIndexOn(const Schema& schema, const SchemaTarget& target) {
-  const IndexDefinition* other = FindIndexOn(schema, target);
+void RequireNoIndexOn(const Schema& schema, IndexKind kind, const SchemaTarget& target) {
+  const IndexDefinition* other = FindIndexOn(schema, kind, target);
   if (other == nullptr) return;
   throw Error(ErrorCode::kSchemaConflict,
               "There already exists {} on these properties, called {}. Drop it first, or keep it.",
@@ -31,9 +31,12 @@ Error Equivalent(std::string_view what, std::string_view name) {
 
 }  // namespace
 
-const IndexDefinition* FindIndexOn(const Schema& schema, const SchemaTarget& target) {
-  const auto found = std::ranges::find(schema.indexes, target, &IndexDefinition::target);
-  return found == schema.indexes.end() ? nullptr : &*found;
+const IndexDefinition* FindIndexOn(const Schema& schema, IndexKind kind,
+                                   const SchemaTarget& target) {
+  for (const IndexDefinition& index : schema.indexes) {
+    if (index.kind == kind && index.target == target) return &index;
+  }
+  return nullptr;
 }
 
 const ConstraintDefinition* FindEquivalent(const Schema& schema,
@@ -47,6 +50,22 @@ const ConstraintDefinition* FindEquivalent(const Schema& schema,
   return nullptr;
 }
 
+std::optional<std::string> FindFaultInVectorIndex(const IndexDefinition& index) {
+  const VectorOptions& options = index.vector;
+  if (index.target.keys.size() != 1) return "a vector index is on one property";
+  if (options.metric > Metric::kDotProduct || index.is_unique) return "its kind is unknown";
+  if (options.dimensions > VectorOptions::kMaxDimensions) {
+    return fmt::format("a vector has at most {} dimensions", VectorOptions::kMaxDimensions);
+  }
+  if (options.m == 0 || options.m > VectorOptions::kMaxM) {
+    return fmt::format("m must be from 1 to {}", VectorOptions::kMaxM);
+  }
+  if (options.ef_construction == 0 || options.ef_construction > VectorOptions::kMaxEfConstruction) {
+    return fmt::format("ef_construction must be from 1 to {}", VectorOptions::kMaxEfConstruction);
+  }
+  return std::nullopt;
+}
+
 uint32_t NextId(const Schema& schema) {
   uint32_t last = 0;
   for (const auto& index : schema.indexes) last = std::max(last, index.id);
@@ -55,12 +74,12 @@ uint32_t NextId(const Schema& schema) {
 }
 
 void RequireNoConflict(const Schema& schema, const IndexDefinition& index) {
-  const IndexDefinition* same = FindIndexOn(schema, index.target);
+  const IndexDefinition* same = FindIndexOn(schema, index.kind, index.target);
   if (same != nullptr && same->name == index.name && !same->is_unique) {
     throw Equivalent("index", index.name);
   }
   RequireFreeName(schema, index.name);
-  RequireNoIndexOn(schema, index.target);
+  RequireNoIndexOn(schema, index.kind, index.target);
 }
 
 void RequireNoConflict(const Schema& schema, const ConstraintDefinition& constraint) {
@@ -75,7 +94,7 @@ void RequireNoConflict(const Schema& schema, const ConstraintDefinition& constra
                 Quoted(other.name))
         .Because("ConstraintAlreadyExists");
   }
-  if (HasIndex(constraint.kind)) RequireNoIndexOn(schema, constraint.target);
+  if (HasIndex(constraint.kind)) RequireNoIndexOn(schema, IndexKind::kRange, constraint.target);
 }
 
 }  // namespace nexus

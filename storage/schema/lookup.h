@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <string_view>
 
 #include "storage/schema/schema.h"
@@ -14,7 +15,8 @@ const Definition* FindNamed(const std::vector<Definition>& definitions, std::str
   const auto found = std::ranges::find(definitions, name, &Definition::name);
   return found == definitions.end() ? nullptr : &*found;
 }
-const IndexDefinition* FindIndexOn(const Schema& schema, const SchemaTarget& target);
+const IndexDefinition* FindIndexOn(const Schema& schema, IndexKind kind,
+                                   const SchemaTarget& target);
 // One that demands the same, whatever its name.
 const ConstraintDefinition* FindEquivalent(const Schema& schema,
                                            const ConstraintDefinition& wanted);
@@ -22,6 +24,9 @@ const ConstraintDefinition* FindEquivalent(const Schema& schema,
 constexpr bool HasIndex(ConstraintKind kind) {
   return kind == ConstraintKind::kUnique || kind == ConstraintKind::kKey;
 }
+
+// What is wrong with its keys or options, as in "m must be from 1 to 512".
+std::optional<std::string> FindFaultInVectorIndex(const IndexDefinition& index);
 
 // Greater than the id of any index or constraint.
 uint32_t NextId(const Schema& schema);

@@ -10,7 +10,7 @@
 namespace nexus {
 
 enum class EntityKind : uint8_t { kNode, kRelationship };
-enum class IndexKind : uint8_t { kRange };
+enum class IndexKind : uint8_t { kRange, kVector };
 enum class ConstraintKind : uint8_t { kUnique, kExists, kKey, kType };
 
 // Some properties of the nodes with one label, or of the relationships of one type.
@@ -21,6 +21,23 @@ struct SchemaTarget {
   bool operator==(const SchemaTarget&) const = default;
 };
 
+// The numbers are stored.
+enum class Metric : uint8_t { kCosine, kEuclidean, kDotProduct };
+
+struct VectorOptions {
+  // The most for which products of 8-bit codes fit in 32 bits.
+  static constexpr uint32_t kMaxDimensions = 65536;
+  static constexpr uint32_t kMaxM = 512;
+  static constexpr uint32_t kMaxEfConstruction = 3200;
+
+  Metric metric{};
+  uint32_t dimensions = 0;  // 0 until the first vector sets them.
+  // The most links of an entry in each layer; twice as many in the lowest.
+  uint32_t m = 16;
+  // How many candidates are kept in the search for a new entry's links.
+  uint32_t ef_construction = 100;
+};
+
 struct IndexDefinition {
   uint32_t id = 0;
   std::string name;
@@ -28,6 +45,7 @@ struct IndexDefinition {
   SchemaTarget target;
   // It serves the uniqueness or key constraint of the same name.
   bool is_unique = false;
+  VectorOptions vector;  // For kVector.
 };
 
 // Sets of ValueTypes: bit `n` stands for the type whose byte is `n`.

@@ -79,14 +79,30 @@ Value ValueOf(const PropertyRecord& record, std::string data);
 
 Value ReadValue(const PageRoot& root, const PropertyRecord& record);
 
-// Few instructions, so that the processor overlaps the cache misses of consecutive calls.
-[[gnu::flatten]] inline std::optional<Value> FindInChain(const PageRoot& root, uint64_t head,
-                                                         KeyId key) {
+inline std::optional<PropertyRecord> FindRecordInChain(const PageRoot& root, uint64_t head,
+                                                       KeyId key) {
   std::optional<PropertyRecord> found;
   WalkProperties(root, head, [&](uint64_t, const PropertyRecord& record) {
     if (record.key_id == key) found = record;
     return !found;
   });
+  return found;
+}
+
+// Makes reading the first records of a chain, soon after, faster.
+inline void PrefetchChain(const PageRoot& root, uint64_t head) {
+  const FileTable& table = root[FileId::kProperties];
+  if (head >= table.used_bytes) return;
+  if (const char* body = table.BodyHint(head / kPageBodyBytes)) {
+    __builtin_prefetch(body + head % kPageBodyBytes);
+    __builtin_prefetch(body + head % kPageBodyBytes + 64);
+  }
+}
+
+// Few instructions, so that the processor overlaps the cache misses of consecutive calls.
+[[gnu::flatten]] inline std::optional<Value> FindInChain(const PageRoot& root, uint64_t head,
+                                                         KeyId key) {
+  const std::optional<PropertyRecord> found = FindRecordInChain(root, head, key);
   if (!found) return std::nullopt;
   if (found->type == ValueType::kInt) return static_cast<int64_t>(found->value);
   return ReadValue(root, *found);

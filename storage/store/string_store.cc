@@ -104,6 +104,24 @@ std::string ReadString(const PageRoot& root, uint64_t offset) {
   return data;
 }
 
+void CopyString(const PageRoot& root, uint64_t offset,
+                absl::FunctionRef<std::span<char>(size_t)> make_room) {
+  const FileTable& table = root[FileId::kStrings];
+  const auto [start, size] =
+      FindData(table, offset, FirstPage(table, offset).body() + offset % kPageBodyBytes);
+  const std::span<char> room = make_room(size);
+  ReadBytes(table, start, room.first(std::min(size, room.size())));
+}
+
+void PrefetchString(const PageRoot& root, uint64_t offset, size_t size) {
+  constexpr size_t kLineBytes = 64;
+  const char* body = root[FileId::kStrings].BodyHint(offset / kPageBodyBytes);
+  if (body == nullptr) return;
+  const size_t end = std::min(offset % kPageBodyBytes + size, kPageBodyBytes);
+  for (size_t at = offset % kPageBodyBytes; at < end; at += kLineBytes)
+    __builtin_prefetch(body + at);
+}
+
 uint64_t StringFingerprint(const PageRoot& root, uint64_t offset) {
   const FileTable& table = root[FileId::kStrings];
   const auto [start, size] =

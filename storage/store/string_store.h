@@ -3,6 +3,7 @@
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/functional/function_ref.h>
 
 #include <string>
 #include <string_view>
@@ -14,6 +15,13 @@ namespace nexus {
 
 // Verifies the record's CRC.
 std::string ReadString(const PageRoot& root, uint64_t offset);
+
+// Copies the data to the room that `make_room` gives for its size, as far as that goes. It trusts
+// the pages' checksums, and so is faster.
+void CopyString(const PageRoot& root, uint64_t offset,
+                absl::FunctionRef<std::span<char>(size_t)> make_room);
+// Makes reading that much of a record, soon after, faster. Any offset may be passed.
+void PrefetchString(const PageRoot& root, uint64_t offset, size_t size);
 
 // The record's length and CRC, as a hash of its data that is cheap however long that is.
 uint64_t StringFingerprint(const PageRoot& root, uint64_t offset);

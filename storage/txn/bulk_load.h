@@ -38,8 +38,8 @@ class BulkLoad {
   void PrefetchEndpoints(std::span<const NodeId> nodes) const;
   void SetDefinition(std::string_view name, std::string_view text);
 
-  // Builds the indexes, checks the constraints (kConstraintViolation), and returns the commit's
-  // epoch once it is durable.
+  // Builds the indexes, checks the constraints (kConstraintViolation) and vectors
+  // (kInvalidArgument), and returns the commit's epoch once it is durable.
   Epoch Commit(const Cancellation& cancellation = Cancellation::Never());
 
  private:

@@ -9,6 +9,7 @@ Draft::Draft(WriterSeat& seat, TurnLock::Turn turn)
       state_(std::make_shared<GraphState>(GraphState::Following{*base_})),
       graph_(*base_, *state_, seat.strings) {
   graph_.upkeep().LimitBatches(seat.limits.max_transaction_bytes / 4);
+  graph_.upkeep().vectors().LimitDimensions(seat.limits.max_vector_dimensions);
 }
 
 void Draft::CheckValues(std::span<const Property> properties) const {

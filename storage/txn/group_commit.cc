@@ -15,9 +15,9 @@ constexpr size_t kMaxKeptFrameBytes = size_t{4} << 20;
 }  // namespace
 
 GroupCommit::GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
-                         std::function<void()> after_sync)
+                         std::function<void(const GraphState&)> on_durable)
     : log_(std::move(log)),
-      after_sync_(std::move(after_sync)),
+      on_durable_(std::move(on_durable)),
       durable_(std::move(durable)),
       durable_epoch_(durable_->epoch),
       thread_([this] { Run(); }) {}
@@ -156,7 +156,6 @@ void GroupCommit::SyncGroup(Lock& lock) {
       RecordFailure(*failure);
     } else {
       SetDurable(state);
-      after_sync_();
     }
   }
   NotifyWaitersAndFreeLog(lock);
@@ -189,8 +188,12 @@ void GroupCommit::NotifyWaitersAndFreeLog(Lock& lock) {
 // Leaves the earlier state in `state`, so that readers do not wait while it is freed.
 void GroupCommit::SetDurable(SharedState& state) {
   durable_epoch_ = state->epoch;
-  const std::lock_guard lock(durable_mutex_);
-  durable_.swap(state);
+  const GraphState& next = *state;
+  {
+    const std::lock_guard lock(durable_mutex_);
+    durable_.swap(state);
+  }
+  on_durable_(next);
 }
 
 void GroupCommit::RecordFailure(const Error& cause) {

@@ -24,9 +24,9 @@ namespace nexus {
 
 class GroupCommit {
  public:
-  // `after_sync` is called after each group, and must be quick.
+  // `on_durable` is called with each state that becomes visible, and must be quick.
   GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
-              std::function<void()> after_sync);
+              std::function<void(const GraphState&)> on_durable);
   // Finishes what was submitted.
   ~GroupCommit();
 
@@ -75,7 +75,7 @@ class GroupCommit {
   void RecordFailure(const Error& cause);
 
   const std::unique_ptr<LogWriter> log_;
-  const std::function<void()> after_sync_;
+  const std::function<void(const GraphState&)> on_durable_;
 
   // Readers take only this lock, and nobody holds it for more than the copy of a pointer.
   mutable std::mutex durable_mutex_;

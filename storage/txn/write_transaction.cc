@@ -171,6 +171,15 @@ void WriteTransaction::CreateIndex(std::string_view name, const SchemaTarget& ta
                              cancellation);
 }
 
+void WriteTransaction::CreateVectorIndex(std::string_view name, const SchemaTarget& target,
+                                         VectorOptions options, const Cancellation& cancellation) {
+  impl_->Create<IndexChange>(IndexDefinition{.name = std::string(name),
+                                             .kind = IndexKind::kVector,
+                                             .target = target,
+                                             .vector = options},
+                             cancellation);
+}
+
 void WriteTransaction::CreateConstraint(ConstraintDefinition constraint,
                                         const Cancellation& cancellation) {
   impl_->Create<ConstraintChange>(std::move(constraint), cancellation);
@@ -187,8 +196,8 @@ void WriteTransaction::DropConstraint(std::string_view name) {
   });
 }
 
-void WriteTransaction::CheckUniqueness() {
-  impl_->Run([&] { impl_->graph().upkeep().CheckUniqueness(); });
+void WriteTransaction::CheckIndexes() {
+  impl_->Run([&] { impl_->graph().upkeep().CheckIndexes(); });
 }
 
 Epoch WriteTransaction::Commit() {
@@ -198,7 +207,10 @@ Epoch WriteTransaction::Commit() {
     epoch = std::exchange(impl_, nullptr)->Submit();
   } catch (const Error& error) {
     // The refusal tells of the commit that this one started from.
-    if (error.code() == ErrorCode::kConstraintViolation) commits.Await(epoch);
+    if (error.code() == ErrorCode::kConstraintViolation ||
+        error.code() == ErrorCode::kInvalidArgument) {
+      commits.Await(epoch);
+    }
     throw;
   }
   commits.Await(epoch);

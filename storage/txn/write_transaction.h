@@ -61,15 +61,19 @@ class WriteTransaction : public GraphView {
   // kConstraintViolation. A uniqueness or key constraint brings an index of its own name.
   void CreateIndex(std::string_view name, const SchemaTarget& target,
                    const Cancellation& cancellation = Cancellation::Never());
+  // A vector that does not fit it throws kInvalidArgument. Its graph is built after the commit.
+  void CreateVectorIndex(std::string_view name, const SchemaTarget& target, VectorOptions options,
+                         const Cancellation& cancellation = Cancellation::Never());
   // The definition's id is ignored.
   void CreateConstraint(ConstraintDefinition constraint,
                         const Cancellation& cancellation = Cancellation::Never());
   void DropIndex(std::string_view name);
   void DropConstraint(std::string_view name);
 
-  // Writes may break constraints for a while. A commit checks them all, and throws
-  // kConstraintViolation; this checks uniqueness sooner, for what was written since the last call.
-  void CheckUniqueness();
+  // Writes may break constraints, and leave vectors that do not fit their indexes, for a while. A
+  // commit checks them all, and throws kConstraintViolation or kInvalidArgument. This checks
+  // uniqueness and vectors sooner, for what was written since the last call.
+  void CheckIndexes();
 
   // Returns the commit's epoch once it is durable; with no changes, the epoch that it started from.
   // If no sync is under way, the calling thread does it, which saves a wake-up.

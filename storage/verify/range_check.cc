@@ -23,6 +23,7 @@ void CheckRangeIndexes(const GraphState& state, const Cancellation& cancellation
 
   std::string entry;
   for (const IndexDefinition& index : state.schema->indexes) {
+    if (index.kind != IndexKind::kRange) continue;
     const EntityKind kind = index.target.entity;
     // Every slot, as the label index may be wrong too.
     const uint64_t end = kind == EntityKind::kNode ? SlotCount<NodeRecord>(state.pages)

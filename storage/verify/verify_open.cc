@@ -1,7 +1,7 @@
 #include "storage/keys/keyring.h"
 #include "storage/maintenance/checkpoint_file.h"
 #include "storage/maintenance/checkpointer.h"
-#include "storage/verify/file_check.h"
+#include "storage/verify/vector_check.h"
 #include "storage/verify/verify.h"
 
 namespace nexus {
@@ -47,7 +47,9 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
   const AtRest at_rest = [&](const std::function<void()>& work) {
     checkpointer.WhileAtRest(cancellation, [&](const SavedGraph&) { work(); });
   };
-  CheckPagesAndStructure(*commits.durable(), at_rest, cancellation, report);
+  const SharedState state = commits.durable();
+  CheckPagesAndStructure(*state, at_rest, cancellation, report);
+  CheckVectorFiles(directory, *state, at_rest, cancellation, report);
   return report;
 }
 

@@ -4,7 +4,8 @@
 #include "storage/maintenance/paged_indexes.h"
 #include "storage/maintenance/saved_state.h"
 #include "storage/maintenance/stopped_database.h"
-#include "storage/verify/file_check.h"
+#include "storage/maintenance/vector_files.h"
+#include "storage/verify/vector_check.h"
 #include "storage/verify/verify.h"
 
 namespace nexus {
@@ -102,8 +103,14 @@ class StoppedCheck {
         indexes.Add(*fault + '.', Remedy::kRebuildIndexes);
       }
     }
-    CheckPagesAndStructure(
-        *state, [](const auto& work) { work(); }, Cancellation::Never(), report_);
+    const AtRest at_once = [](const auto& work) { work(); };
+    CheckPagesAndStructure(*state, at_once, Cancellation::Never(), report_);
+    if (scope_ == VerifyScope::kEverything && catalog_.epoch == committed_.epoch) {
+      report_.Try(Remedy::kRebuildIndexes, [&] {
+        AttachVectorIndexes(catalog_, *state);
+        CheckVectorFiles(directory_, *state, at_once, Cancellation::Never(), report_);
+      });
+    }
   }
 
   const DataDirectory& directory_;

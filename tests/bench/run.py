@@ -11,6 +11,7 @@ from tests.bench.graph_files import GraphFiles
 from tests.bench.loading import bench_import, bench_small_cache, bench_start, import_into_nexus
 from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
+from tests.bench.vector_search import bench_vectors
 from tests.harness import BIN_DIR, ROOT
 
 OUTPUT = ROOT / "build/bench"
@@ -40,28 +41,37 @@ def bench_operations(graph: GraphFiles, scratch: Path) -> list[Result]:
     return [result.on(graph.name) for result in results] + run_rpc_bench(graph, scratch)
 
 
+def bench_graphs(nodes: int, scratch: Path) -> list[Result]:
+    small, large = (GraphFiles.generate(size, scratch) for size in (nodes // 10, nodes))
+    results = bench_import(small, large)
+    results += bench_start(small, large)
+    results += bench_small_cache(large)
+    results += bench_copying(large, scratch)
+    for graph in (small, large):
+        results += bench_operations(graph, scratch)
+    import_into_nexus(large)  # Its ages have been changed.
+    add_key(large)
+    results += run_rpc_bench(large, scratch, "--queries")
+    results += bench_queries(large)
+    encrypted, plain, key = make_twins(scratch / "backup", scratch)
+    results += run_compiled("nexus_storage_bench", encrypted, plain, key)
+    return results + run_compiled("nexus_upkeep_bench", BIN_DIR, plain, scratch)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the large graph")
-    nodes = parser.parse_args().nodes
+    parser.add_argument("--only", choices=["graphs", "vectors"], help="run just this part")
+    arguments = parser.parse_args()
 
     scratch = OUTPUT / "scratch"
     shutil.rmtree(scratch, ignore_errors=True)
+    results = []
     try:
-        small, large = (GraphFiles.generate(size, scratch) for size in (nodes // 10, nodes))
-        results = bench_import(small, large)
-        results += bench_start(small, large)
-        results += bench_small_cache(large)
-        results += bench_copying(large, scratch)
-        for graph in (small, large):
-            results += bench_operations(graph, scratch)
-        import_into_nexus(large)  # Its ages have been changed.
-        add_key(large)
-        results += run_rpc_bench(large, scratch, "--queries")
-        results += bench_queries(large)
-        encrypted, plain, key = make_twins(scratch / "backup", scratch)
-        results += run_compiled("nexus_storage_bench", encrypted, plain, key)
-        results += run_compiled("nexus_upkeep_bench", BIN_DIR, plain, scratch)
+        if arguments.only in (None, "graphs"):
+            results += bench_graphs(arguments.nodes, scratch)
+        if arguments.only in (None, "vectors"):
+            results += bench_vectors(scratch, OUTPUT)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))

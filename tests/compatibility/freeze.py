@@ -41,6 +41,8 @@ SCHEMA = [
     "CREATE CONSTRAINT exists# FOR (n:L#_3) REQUIRE n.point IS NOT NULL",
     "CREATE CONSTRAINT typed# FOR (n:L#_4) REQUIRE n.bool IS :: BOOLEAN | LIST<STRING NOT NULL>",
     "CREATE INDEX loops# FOR ()-[r:LOOP]-() ON (r.int, r.k#)",
+    "CREATE VECTOR INDEX vectors# FOR (n:L#_6) ON n.vector",
+    "CALL db.awaitIndexes()",
     "CREATE CONSTRAINT dropped FOR (n:L#_5) REQUIRE n.int IS UNIQUE",
     "DROP CONSTRAINT dropped",
 ]

@@ -11,6 +11,7 @@
 #include "storage/verify/verify.h"
 #include "tests/crash/client.h"
 #include "tests/storage/support/captured_log.h"
+#include "tests/storage/support/vector_model.h"
 #include "tests/support/scratch_directory.h"
 
 namespace nexus::test {
@@ -195,6 +196,45 @@ TEST_P(FaultTest, InFinishingACompaction) {
 TEST_P(FaultTest, InRebuildingIndexesWhileServing) {
   Populate(start_);
   AtEveryStep(start_, Open, [](Client& client) { client.database->RebuildIndexes(); });
+}
+
+// A file is written before the catalog names it, so no crash may cost a rebuild.
+TEST_P(FaultTest, InSavingAVectorIndex) {
+  VectorModel model({Metric::kCosine, 4, 4, 10});
+  const auto change = [&](int count) {
+    WriteTransaction transaction = start_.database->BeginWrite();
+    if (model.vectors().empty()) model.CreateIndex(transaction);
+    model.ChangeRandomly(transaction, count);
+    transaction.Commit();
+    AwaitVectors(*start_.database);
+  };
+  start_.Open();
+  change(100);
+  start_.Close();
+  start_.Open();
+  change(10);
+  start_.database->Checkpoint();
+  change(10);
+  uint64_t step = 0;
+  for (; !HasFailure(); step += kStride) {
+    Client client(start_, start_.disk->AfterProcessExit(step));
+    client.Open();
+    AwaitVectors(*client.database);
+    client.disk->Arm(GetParam(), step);
+    client.Try([&] { client.Close(); });
+    if (!client.disk->struck()) break;
+    SCOPED_TRACE(*client.disk->struck());
+    for (const auto& disk :
+         {client.disk->AfterPowerLoss(step), client.disk->AfterProcessExit(step)}) {
+      Client later(client, disk);
+      ExpectNoDamage(later);
+      later.Open();
+      EXPECT_EQ(AwaitVectors(*later.database).counts.vectors, model.vectors().size());
+      EXPECT_EQ(model.Recall(later.database->GetSnapshot(), {.k = 5}, 5), 1);
+    }
+    EXPECT_EQ(log_.Text().find("Rebuilding the vector index"), std::string::npos);
+  }
+  EXPECT_GT(step, 5U);
 }
 
 TEST_P(FaultTest, InAnEncryptedDatabasesFirstDay) {

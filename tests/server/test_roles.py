@@ -20,7 +20,7 @@ MAY_CALL = {
     "reader": """
         GetCaller ChangePassword Ping GetStatus GetNode BatchGetNodes GetRelationship
         BatchGetRelationships ScanNodes ScanRelationships ListNeighbors Traverse FindShortestPath
-        Query StreamQuery Transact Pipeline""",
+        SearchVectors BatchSearchVectors Query StreamQuery Transact Pipeline""",
     "writer": "Mutate Import",
     "admin": """
         CreateUser UpdateUser DeleteUser ListUsers CreateToken RevokeToken ListTokens Checkpoint

@@ -83,11 +83,11 @@ TEST_F(ConstraintTest, ValuesMayBeSwappedBetweenChecks) {
   Commit([](WriteTransaction& transaction) {
     transaction.SetProperty(NodeId{0}, kA, 2.0);
     transaction.SetProperty(NodeId{1}, kA, 1.0);
-    transaction.CheckUniqueness();
+    transaction.CheckIndexes();
   });
   EXPECT_THAT(Refusal([](WriteTransaction& transaction) {
                 transaction.SetProperty(NodeId{0}, kA, 1.0);
-                transaction.CheckUniqueness();
+                transaction.CheckIndexes();
                 ADD_FAILURE() << "The check passed.";
               }),
               HasSubstr("Nodes 0 and 1 "));
@@ -140,7 +140,7 @@ TEST_F(ConstraintTest, ExistenceIsCheckedAtTheCommit) {
                            R"(which the constraint "rule" requires.)");
   Commit([&](WriteTransaction& transaction) {
     const RelId id = link(transaction);
-    transaction.CheckUniqueness();
+    transaction.CheckIndexes();
     transaction.SetProperty(id, kA, true);
     transaction.DeleteRelationship(link(transaction));
   });

@@ -136,6 +136,8 @@ def read_definition(cursor, names, is_index):
     scope = names[entity][cursor.varint()]
     keys = [names[2][key] for key in cursor.many(cursor.varint)]
     rest = cursor.byte() if is_index else (cursor.varint(), cursor.varint())
+    if is_index and kind == 1:
+        rest = cursor.byte(), cursor.varint(), cursor.varint(), cursor.varint()
     return name, (number, kind, entity, scope, keys, rest)
 
 

@@ -39,6 +39,19 @@ const Procedure& FindProcedure(const ProcedureTable& procedures, const syntax::N
       .At({name.offset});
 }
 
+// Gives a search the parts of a predicate that need only its first output, and returns the others.
+Exprs MoveInside(const Expr* predicate, CallProcedure& search) {
+  Exprs conjuncts;
+  AddConjuncts(predicate, conjuncts);
+  Exprs rest;
+  for (const Expr* conjunct : conjuncts) {
+    const auto is_used = [&](Slot slot) { return Contains(conjunct->uses, slot); };
+    const bool must_wait = std::any_of(search.outputs.begin() + 1, search.outputs.end(), is_used);
+    (must_wait ? rest : search.filter).push_back(conjunct);
+  }
+  return rest;
+}
+
 }  // namespace
 
 bool HasAggregate(const syntax::Expr& expr) {
@@ -205,10 +218,12 @@ Binder::Columns Binder::BindProcedure(const syntax::CallProcedure& call, bool al
 
   Subquery subquery{.outputs = bound.outputs, .optional = true};
   Clauses& clauses = call.optional ? subquery.query.branches.emplace_back().clauses : out;
+  Exprs predicates;
+  if (call.yield && !call.yield->filter.is_absent())
+    predicates = {BindPredicate(call.yield->filter)};
+  if (procedure.filtered_call && !predicates.empty()) predicates = MoveInside(predicates[0], bound);
   clauses.push_back({std::move(bound)});
-  if (call.yield && !call.yield->filter.is_absent()) {
-    clauses.push_back({Filter{{BindPredicate(call.yield->filter)}}});
-  }
+  if (!predicates.empty()) clauses.push_back({Filter{std::move(predicates)}});
   Close(subquery.query);
   if (call.optional) {
     subquery.query.writes = procedure.writes;

@@ -161,6 +161,7 @@ struct CallProcedure {
   Exprs arguments;
   Slots outputs;  // For each of the procedure's.
   uint32_t offset = 0;
+  Exprs filter;  // For a filtered call: predicates on the first output.
 };
 
 struct LoadCsv {

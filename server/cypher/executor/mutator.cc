@@ -259,7 +259,7 @@ void Mutator::Conclude() {
                 undeleted_[0])
         .Because("DeleteConnectedNode");
   }
-  run_.context.writer().CheckUniqueness();
+  run_.context.writer().CheckIndexes();
 }
 
 }  // namespace nexus::cypher

@@ -18,7 +18,8 @@ class Mutator {
 
   // A node may be deleted before its relationships are. It goes once they have gone.
   void RetryDeletions();
-  // Throws if a deleted node still has relationships, or a unique key is used twice.
+  // Throws if a deleted node still has relationships, a unique key is used twice, or a vector does
+  // not fit its index.
   void Conclude();
   // For a rollback.
   void Abandon() { undeleted_.clear(); }

@@ -174,7 +174,8 @@ class IndexSeek final : public MultiplyingOperator {
   // Between batches, another client may have dropped it.
   void RequireIndex() const {
     for (const IndexDefinition& index : run_.view().schema()->indexes) {
-      if (index.id == seek_.index->id && index.target == target_) return;
+      if (index.id == seek_.index->id && index.kind == IndexKind::kRange && index.target == target_)
+        return;
     }
     throw Error(ErrorCode::kSchemaConflict, "The index {} was dropped while the query ran.",
                 Quoted(seek_.index->name));

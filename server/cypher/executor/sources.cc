@@ -80,10 +80,18 @@ class CallProcedure final : public MultiplyingOperator {
         RequireKind(value, input.type, fmt::format("{}'s {}", procedure_.name, input.name));
         arguments_.push_back(std::move(value));
       }
-      source_ = procedure_.call(arguments_, run_.context);
+      const auto accepts = [this](const Datum& candidate) { return Accepts(candidate); };
+      source_ = procedure_.call ? procedure_.call(arguments_, run_.context)
+                                : procedure_.filtered_call(arguments_, accepts, run_.context);
     } catch (const Error& error) {
       RethrowAt(error, call_.offset);
     }
+  }
+
+  bool Accepts(const Datum& candidate) {
+    run_.frame[call_.outputs.front()].SetConstant(candidate);
+    return std::ranges::all_of(
+        call_.filter, [&](const Expr* predicate) { return run_.evaluator.Passes(*predicate); });
   }
 
   bool Continue(size_t) override {

@@ -135,7 +135,9 @@ class StepWords {
     return {deletion.detach ? "DetachDelete" : "Delete", words_.Of(deletion.targets)};
   }
   Words operator()(const bound::CallProcedure& call) const {
-    return {"Call", fmt::format("{}({})", call.procedure->name, words_.Of(call.arguments))};
+    const std::string filter = call.filter.empty() ? "" : " WHERE " + words_.Of(call.filter);
+    return {"Call",
+            fmt::format("{}({}){}", call.procedure->name, words_.Of(call.arguments), filter)};
   }
   Words operator()(const bound::LoadCsv& load) const { return {"LoadCsv", words_.Of(load.url)}; }
   Words operator()(const bound::ChangeSchema& change) const {

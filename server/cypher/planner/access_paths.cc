@@ -96,7 +96,8 @@ void AddIndexSeeks(const AccessPath& base, EntityKind entity, NameRef name,
                    std::span<const PlacedTest> tests, const std::optional<OrderGoal>& goal,
                    const Statistics& statistics, std::vector<AccessPath>& paths) {
   for (const IndexDefinition& index : statistics.view().schema()->indexes) {
-    if (index.target.entity != entity || index.target.label_or_type != statistics.Find(name)) {
+    if (index.kind != IndexKind::kRange || index.target.entity != entity ||
+        index.target.label_or_type != statistics.Find(name)) {
       continue;
     }
     const size_t count = paths.size();

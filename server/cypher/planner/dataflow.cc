@@ -104,7 +104,9 @@ class FootprintVisitor {
   void operator()(const bound::Delete& deletion) { Use(deletion.targets); }
   void operator()(const bound::CallProcedure& call) {
     Use(call.arguments);
+    Use(call.filter);
     Append(found_.fills, call.outputs);
+    sees_its_own_ = true;
   }
   void operator()(const bound::LoadCsv& load) {
     Use(load.url);

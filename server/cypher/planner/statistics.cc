@@ -166,7 +166,7 @@ double Statistics::Selectivity(const PropertyTest& test) const {
   const std::optional<NameRef> label = LabelOf(test.owner);
   const std::optional<uint32_t> key = Find(test.key);
   for (const IndexDefinition& index : view_.schema()->indexes) {
-    if (!label || index.target.entity != EntityKind::kNode ||
+    if (!label || index.kind != IndexKind::kRange || index.target.entity != EntityKind::kNode ||
         index.target.label_or_type != Find(*label) || Raw(index.target.keys[0]) != key) {
       continue;
     }

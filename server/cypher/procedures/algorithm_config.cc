@@ -4,22 +4,7 @@
 
 #include <algorithm>
 
-#include "formats/spelling.h"
-#include "server/cypher/functions/text.h"
-
 namespace nexus::cypher {
-namespace {
-
-std::string Suggestion(const formats::NearestName& nearest) {
-  return nearest.best() ? fmt::format(" Did you mean {}?", Quoted(*nearest.best())) : "";
-}
-
-std::string Shown(const Datum& value) {
-  if (value.is(Kind::kString)) return Quoted(value.string());
-  return value.is_number() ? ScalarText(value) : std::string(KindName(value.kind()));
-}
-
-}  // namespace
 
 algorithms::Subgraph AlgorithmConfig::ReadSubgraph(const GraphView& view) {
   return {.view = view,
@@ -54,37 +39,6 @@ void AlgorithmConfig::ReadWeights(algorithms::Subgraph& subgraph) {
   }
 }
 
-std::optional<double> AlgorithmConfig::ReadNumber(std::string_view key, double max) {
-  const Datum* value = Read(key);
-  if (value == nullptr) return std::nullopt;
-  if (value->is_number() && value->number() >= 0 && value->number() <= max) return value->number();
-  throw Invalid(key, fmt::format("a number from 0 to {}", max), *value);
-}
-
-std::optional<uint64_t> AlgorithmConfig::ReadCount(std::string_view key) {
-  const Datum* value = Read(key);
-  if (value == nullptr) return std::nullopt;
-  if (value->is(Kind::kInteger) && value->integer() > 0) return value->integer();
-  throw Invalid(key, "a positive integer", *value);
-}
-
-void AlgorithmConfig::Finish() const {
-  if (map_.is_null()) return;
-  for (const Entry& entry : map_.map()) {
-    if (std::ranges::find(known_keys_, entry.key) != known_keys_.end()) continue;
-    formats::NearestName nearest(entry.key);
-    for (const std::string_view key : known_keys_) nearest.Consider(key);
-    throw Error(ErrorCode::kInvalidArgument, "{} has no setting {}.{} It takes {}.", procedure_,
-                Quoted(entry.key), Suggestion(nearest), fmt::join(known_keys_, ", "));
-  }
-}
-
-const Datum* AlgorithmConfig::Read(std::string_view key) {
-  known_keys_.push_back(key);
-  const Datum* value = map_.is_null() ? nullptr : map_.Find(key);
-  return value == nullptr || value->is_null() ? nullptr : value;
-}
-
 // A misspelt name is refused: ignoring it would give a plausible answer about another graph.
 template <typename Id>
 std::optional<std::vector<Id>> AlgorithmConfig::ReadNames(std::string_view key,
@@ -104,19 +58,13 @@ std::optional<std::vector<Id>> AlgorithmConfig::ReadNames(std::string_view key,
   return ids;
 }
 
-Error AlgorithmConfig::Invalid(std::string_view key, std::string_view wanted,
-                               const Datum& value) const {
-  return Error(ErrorCode::kInvalidArgument, "For {}, {} must be {}, but got {}.", procedure_, key,
-               wanted, Shown(value));
-}
-
 Error AlgorithmConfig::Unknown(std::string_view key, const GraphView& view, NameKind kind,
                                std::string_view name) const {
   const Dictionary& names = view.state().Names(kind);
   formats::NearestName nearest(name);
   for (uint32_t id = 0; id < names.size(); ++id) nearest.Consider(names.Name(id));
   return Error(ErrorCode::kInvalidArgument, "For {}, {} names {}, which the graph has never had.{}",
-               procedure_, key, Quoted(name), Suggestion(nearest));
+               owner_, key, Quoted(name), Suggestion(nearest));
 }
 
 }  // namespace nexus::cypher

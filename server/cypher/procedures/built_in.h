@@ -9,5 +9,6 @@ void AddAlgorithmProcedures(ProcedureTable& table);
 void AddCatalogProcedures(ProcedureTable& table);
 void AddPropertySurveys(ProcedureTable& table);
 void AddServerProcedures(ProcedureTable& table);
+void AddVectorProcedures(ProcedureTable& table);
 
 }  // namespace nexus::cypher

@@ -1,6 +1,7 @@
 // The names in a graph, and the state of its indexes.
 #include "server/cypher/procedures/built_in.h"
 #include "server/cypher/procedures/rows.h"
+#include "storage/index/hnsw/index.h"
 #include "storage/schema/lookup.h"
 
 namespace nexus::cypher {
@@ -44,18 +45,44 @@ RowSource PropertyKeys(std::span<const Datum>, Context& context) {
 }
 
 // An index is built by the statement that creates it, so one that can be seen is ready.
-RowSource AwaitIndexes(std::span<const Datum>, Context&) { return SourceOf({}); }
+// Only vector indexes are built after their commit, so one that is not committed has nothing to
+// wait for.
+void Await(std::span<const IndexDefinition> indexes, const Datum& timeout, Context& context) {
+  constexpr int64_t kMaxSeconds = 100'000'000;
+  const int64_t seconds =
+      timeout.is_null() ? 0 : std::clamp<int64_t>(timeout.integer(), 0, kMaxSeconds);
+  const auto deadline = Cancellation::Clock::now() + std::chrono::seconds(seconds);
+  const Epoch epoch = context.view().epoch();
+  for (const IndexDefinition& index : indexes) {
+    const auto& version = context.view().state().vectors.by_index_id[index.id];
+    if (!version || version->index()->created() > epoch) continue;
+    const hnsw::Position committed =
+        version->epoch() > epoch ? version->base_end() : version->end();
+    if (version->index()->Await(committed, deadline, context.BeginLongWork())) continue;
+    throw Error(
+        ErrorCode::kDeadlineExceeded,
+        "The index {} is not ready after {} s. Its searches are right meanwhile, but slower.",
+        Quoted(index.name), seconds);
+  }
+}
+
+RowSource AwaitIndexes(std::span<const Datum> arguments, Context& context) {
+  Await(context.view().schema()->indexes, arguments[0], context);
+  return {};
+}
 
 RowSource AwaitIndex(std::span<const Datum> arguments, Context& context) {
   if (arguments[0].is_null()) {
     throw Error(ErrorCode::kInvalidArgument, "db.awaitIndex needs an index's name, but got null.");
   }
   const std::string_view name = arguments[0].string();
-  if (FindNamed(context.view().schema()->indexes, name) == nullptr) {
+  const IndexDefinition* index = FindNamed(context.view().schema()->indexes, name);
+  if (index == nullptr) {
     throw Error(ErrorCode::kNotFound, "There is no index called {}. SHOW INDEXES lists them.",
                 Quoted(name));
   }
-  return AwaitIndexes(arguments, context);
+  Await({index, 1}, arguments[1], context);
+  return {};
 }
 
 }  // namespace
@@ -76,11 +103,11 @@ void AddCatalogProcedures(ProcedureTable& table) {
              .call = PropertyKeys});
   table.Add({.name = "db.awaitIndex",
              .inputs = {{"indexName", types::kString}, timeout},
-             .description = "Fails unless the index exists. One that exists is ready for use.",
+             .description = "Waits until an index is built and has caught up with the commits.",
              .call = AwaitIndex});
   table.Add({.name = "db.awaitIndexes",
              .inputs = {timeout},
-             .description = "Returns at once, as every index that exists is ready for use.",
+             .description = "Waits until every index is built and has caught up with the commits.",
              .call = AwaitIndexes});
 }
 

@@ -11,6 +11,7 @@ ProcedureTable::ProcedureTable() {
   AddCatalogProcedures(*this);
   AddPropertySurveys(*this);
   AddServerProcedures(*this);
+  AddVectorProcedures(*this);
 }
 
 void ProcedureTable::Add(Procedure procedure) {

@@ -15,6 +15,7 @@ namespace nexus::cypher {
 using RowSource = std::function<bool(std::span<Datum> row)>;
 
 struct Procedure {
+  using Accepts = std::function<bool(const Datum& candidate)>;
   struct Input {
     std::string name;
     Type type;
@@ -33,6 +34,11 @@ struct Procedure {
   // Gets an argument for each input, which is null or of an allowed kind. They and the context
   // outlive the source, and the graph does not change while it lives.
   std::function<RowSource(std::span<const Datum> arguments, Context& context)> call;
+  // In place of `call`, for a search. The parts of the WHERE after its YIELD that are about its
+  // first output decide what it may find, and so cost it no rows.
+  std::function<RowSource(std::span<const Datum> arguments, const Accepts& accepts,
+                          Context& context)>
+      filtered_call;
   bool writes = false;
 };
 

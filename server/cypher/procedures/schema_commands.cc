@@ -2,35 +2,34 @@
 
 #include "server/cypher/procedures/property_types.h"
 #include "server/cypher/procedures/schema_text.h"
+#include "server/cypher/procedures/vector_options.h"
 #include "storage/base/checksum.h"
 #include "storage/schema/lookup.h"
 
 namespace nexus::cypher {
 namespace {
 
-void RequireRangeKind(std::string_view kind) {
-  if (kind.empty() || kind == "RANGE") return;
+IndexKind KindOf(std::string_view kind) {
+  if (kind.empty() || kind == "RANGE") return IndexKind::kRange;
+  if (kind == "VECTOR") return IndexKind::kVector;
   if (kind == "LOOKUP") {
     throw Error(ErrorCode::kInvalidArgument,
                 "LOOKUP indexes cannot be created: labels are always indexed.");
   }
-  if (kind == "TEXT" || kind == "FULLTEXT" || kind == "POINT" || kind == "VECTOR") {
+  if (kind == "TEXT" || kind == "FULLTEXT" || kind == "POINT") {
     throw Error(ErrorCode::kInvalidArgument,
                 "{} indexes are not supported. CREATE INDEX makes a range index, which serves "
                 "equality, ranges and prefixes.",
                 kind);
   }
   throw Error(ErrorCode::kInvalidArgument,
-              "{} is not a kind of index. Write CREATE INDEX or CREATE RANGE INDEX.", Quoted(kind));
+              "{} is not a kind of index. Write CREATE INDEX or CREATE VECTOR INDEX.",
+              Quoted(kind));
 }
 
 // A range index has nothing to set, but scripts may spell out the defaults.
 void RequireDefaultOptions(const Datum& options) {
   if (options.is_null()) return;
-  if (!options.is(Kind::kMap)) {
-    throw Error(ErrorCode::kTypeError, "OPTIONS must be a MAP, but got {}.",
-                KindName(options.kind()));
-  }
   for (const auto& [key, value] : options.map()) {
     if (key == "indexProvider" && value.is(Kind::kString) && value.string() == kRangeProvider) {
       continue;
@@ -74,17 +73,25 @@ void WarnAbsent(std::string_view noun, std::string_view name, Summary& summary) 
 }
 
 void CreateIndex(const SchemaCommand& command, Context& context, Summary& summary) {
-  RequireRangeKind(command.index_kind);
-  RequireDefaultOptions(command.options);
+  const IndexKind kind = KindOf(command.index_kind);
+  VectorOptions options;
+  kind == IndexKind::kVector ? void(options = ReadVectorOptions(command.options))
+                             : RequireDefaultOptions(command.options);
   const Cancellation& cancellation = context.BeginLongWork();
   WriteTransaction& writer = context.writer();
   const SchemaTarget target = InternTarget(command, writer);
   if (command.conditional) {
-    const IndexDefinition* existing = FindIndexOn(*writer.schema(), target);
+    const IndexDefinition* existing = FindIndexOn(*writer.schema(), kind, target);
     if (existing == nullptr) existing = FindNamed(writer.schema()->indexes, command.name);
     if (existing != nullptr) return WarnExists("index", existing->name, summary);
   }
-  writer.CreateIndex(ChooseName(command, "index", IndexText(writer, target)), target, cancellation);
+  const std::string text = IndexText(writer, target);
+  if (kind == IndexKind::kVector) {
+    writer.CreateVectorIndex(ChooseName(command, "vector_index", text), target, options,
+                             cancellation);
+  } else {
+    writer.CreateIndex(ChooseName(command, "index", text), target, cancellation);
+  }
   ++summary.counts.indexes_added;
 }
 
@@ -129,6 +136,10 @@ void DropConstraint(const SchemaCommand& command, Context& context, Summary& sum
 }  // namespace
 
 void RunSchemaCommand(const SchemaCommand& command, Context& context, Summary& summary) {
+  if (!command.options.is_null() && !command.options.is(Kind::kMap)) {
+    throw Error(ErrorCode::kTypeError, "OPTIONS must be a MAP, but got {}.",
+                KindName(command.options.kind()));
+  }
   switch (command.action) {
     case SchemaCommand::Action::kCreateIndex:
       return CreateIndex(command, context, summary);

@@ -34,6 +34,12 @@ std::string Backticked(std::string_view name) {
   return text + '`';
 }
 
+std::string_view EntityName(const SchemaTarget& target) {
+  return IsOnNodes(target) ? "NODE" : "RELATIONSHIP";
+}
+
+std::string_view StateName(bool is_online) { return is_online ? "ONLINE" : "POPULATING"; }
+
 std::string_view LabelOrTypeName(const GraphView& view, const SchemaTarget& target) {
   return IsOnNodes(target) ? view.Name(LabelId{target.label_or_type})
                            : view.Name(TypeId{target.label_or_type});

@@ -10,6 +10,8 @@ inline constexpr std::string_view kRangeProvider = "range-1.0";
 
 std::string Backticked(std::string_view name);
 
+std::string_view EntityName(const SchemaTarget& target);
+std::string_view StateName(bool is_online);
 std::string_view LabelOrTypeName(const GraphView& view, const SchemaTarget& target);
 std::vector<std::string_view> KeyNames(const GraphView& view, const SchemaTarget& target);
 

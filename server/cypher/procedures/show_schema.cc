@@ -3,6 +3,8 @@
 #include "server/cypher/procedures/property_types.h"
 #include "server/cypher/procedures/rows.h"
 #include "server/cypher/procedures/schema_text.h"
+#include "server/cypher/procedures/vector_options.h"
+#include "storage/index/hnsw/index.h"
 #include "storage/schema/lookup.h"
 
 namespace nexus::cypher {
@@ -10,8 +12,8 @@ namespace {
 
 constexpr size_t kNameColumn = 1;
 
-std::string_view EntityName(const SchemaTarget& target) {
-  return target.entity == EntityKind::kNode ? "NODE" : "RELATIONSHIP";
+std::string_view TypeName(const IndexDefinition& index) {
+  return index.kind == IndexKind::kVector ? "VECTOR" : "RANGE";
 }
 
 Datum LabelsOrTypes(const GraphView& view, const SchemaTarget& target) {
@@ -32,27 +34,32 @@ Datum CreateStatement(const GraphView& view, const IndexDefinition& index) {
   if (const auto* owner = FindNamed(view.schema()->constraints, index.name)) {
     return CreateStatement(view, *owner);
   }
-  return Datum::String(fmt::format("CREATE RANGE INDEX {} {}", Backticked(index.name),
-                                   IndexText(view, index.target)));
+  const std::string options =
+      index.kind == IndexKind::kVector ? ' ' + VectorOptionsText(index.vector) : "";
+  return Datum::String(fmt::format("CREATE {} INDEX {} {}{}", TypeName(index),
+                                   Backticked(index.name), IndexText(view, index.target), options));
 }
 
 // Reads are not counted, so the three columns about them are null.
 Items IndexRow(const GraphView& view, const IndexDefinition& index) {
   const Datum name = Datum::String(index.name);
+  const bool is_vector = index.kind == IndexKind::kVector;
+  hnsw::Status status{.is_online = true};
+  if (is_vector) status = view.state().vectors.by_index_id[index.id]->status();
   return {Datum::Integer(index.id),
           name,
-          Datum::String("ONLINE"),
-          Datum::Float(100),
-          Datum::String("RANGE"),
+          Datum::String(StateName(status.is_online)),
+          Datum::Float(status.is_online ? 100 : 100 * status.share_done),
+          Datum::String(TypeName(index)),
           Datum::String(EntityName(index.target)),
           LabelsOrTypes(view, index.target),
           StringList(KeyNames(view, index.target)),
-          Datum::String(kRangeProvider),
+          Datum::String(is_vector ? kVectorProvider : kRangeProvider),
           index.is_unique ? name : Datum(),
           Datum(),
           Datum(),
           Datum(),
-          RangeOptions(),
+          is_vector ? DescribeVectorOptions(index.vector) : RangeOptions(),
           Datum::String(""),
           CreateStatement(view, index)};
 }
@@ -116,16 +123,17 @@ std::optional<ConstraintFilter> ParseConstraintFilter(std::string_view words) {
 
 std::optional<Listing> ListIndexes(std::string_view filter) {
   using namespace types;
-  const bool lists_range = filter.empty() || filter == "ALL" || filter == "RANGE";
-  if (!lists_range && filter != "FULLTEXT" && filter != "LOOKUP" && filter != "POINT" &&
-      filter != "TEXT" && filter != "VECTOR") {
+  const bool lists_all = filter.empty() || filter == "ALL";
+  if (!lists_all && filter != "RANGE" && filter != "FULLTEXT" && filter != "LOOKUP" &&
+      filter != "POINT" && filter != "TEXT" && filter != "VECTOR") {
     return std::nullopt;
   }
-  const auto call = [lists_range](std::span<const Datum>, Context& context) {
+  const auto call = [lists_all, type = std::string(filter)](std::span<const Datum>,
+                                                            Context& context) {
     Rows rows;
     for (const IndexDefinition& index : context.view().schema()->indexes) {
       context.Tick();
-      if (lists_range) rows.push_back(IndexRow(context.view(), index));
+      if (lists_all || TypeName(index) == type) rows.push_back(IndexRow(context.view(), index));
     }
     return SortedSourceOf(std::move(rows), kNameColumn);
   };

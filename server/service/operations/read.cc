@@ -2,6 +2,7 @@
 
 #include "server/service/operations/listings.h"
 #include "server/service/operations/lookups.h"
+#include "server/service/operations/vector_search.h"
 
 namespace nexus::service {
 
@@ -26,7 +27,9 @@ std::unique_ptr<Read> Read::Start(const v1::Operation& operation, const ReadCont
     case v1::Operation::kTraverse:
       return StartListing(operation.traverse(), context);
     case v1::Operation::kSearchVectors:
+      return StartSearch(operation.search_vectors(), context);
     case v1::Operation::kBatchSearchVectors:
+      return StartSearch(operation.batch_search_vectors(), context);
     case v1::Operation::kMutate:
     case v1::Operation::kQuery:
     case v1::Operation::KIND_NOT_SET:
@@ -43,9 +46,11 @@ Task<> Read::Next(v1::OperationResult& result) {
       result.set_more(progress == Progress::kChunkReady);
       co_return;
     }
-    co_await context_.request.Yield();
+    co_await Pause();
   }
 }
+
+Task<> Read::Pause() { co_await context_.request.Yield(); }
 
 void Read::CheckResultSize(uint64_t bytes) const {
   if (bytes <= MaxResultBytes(context_.settings)) return;

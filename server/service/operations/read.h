@@ -21,11 +21,14 @@ inline uint64_t MaxResultBytes(const config::Settings& settings) {
   return settings.max_message_bytes - 128;
 }
 
+struct Queries;
+
 // All of it must outlive the read, as must the operation.
 struct ReadContext {
   const GraphView& view;
   Request& request;
   const config::Settings& settings;
+  Queries& queries;
 };
 
 class Read {
@@ -55,6 +58,9 @@ class Read {
 
   // After kPaused it gets the same result again.
   virtual Progress Step(v1::OperationResult& result) = 0;
+
+  // Between steps.
+  virtual Task<> Pause();
 
   // Throws kLimitExceeded if a result may not be this large.
   void CheckResultSize(uint64_t bytes) const;

@@ -36,9 +36,14 @@ bool StoredEntity::IsIn(const SchemaTarget& target) const {
 }
 
 std::optional<Value> StoredEntity::Find(KeyId key) const {
-  std::optional<Value> value = FindInChain(pages_, properties_, key);
-  if (value && value->type() == ValueType::kNull) value.reset();
-  return value;
+  const std::optional<PropertyRecord> record = FindRecord(key);
+  return record ? std::optional(ReadValue(pages_, *record)) : std::nullopt;
+}
+
+std::optional<PropertyRecord> StoredEntity::FindRecord(KeyId key) const {
+  std::optional<PropertyRecord> record = FindRecordInChain(pages_, properties_, key);
+  if (record && record->type == ValueType::kNull) record.reset();
+  return record;
 }
 
 Presence StoredEntity::ReadKeys(const SchemaTarget& target, std::string& keys) const {

@@ -3,7 +3,7 @@
 #include <absl/functional/function_ref.h>
 
 #include "storage/graph/graph_state.h"
-#include "storage/store/records.h"
+#include "storage/store/property_store.h"
 #include "storage/value/value.h"
 
 namespace nexus::range {
@@ -20,6 +20,8 @@ class StoredEntity {
   // Whether it is live and has the target's label or type.
   bool IsIn(const SchemaTarget& target) const;
   std::optional<Value> Find(KeyId key) const;
+  std::optional<PropertyRecord> FindRecord(KeyId key) const;
+  void PrefetchProperties() const { PrefetchChain(pages_, properties_); }
   // Sets `keys` to the whole keys of the target's properties.
   Presence ReadKeys(const SchemaTarget& target, std::string& keys) const;
 

@@ -1,0 +1,125 @@
+#pragma once
+
+#include <array>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "storage/base/cancellation.h"
+#include "storage/index/hnsw/graph.h"
+
+namespace nexus::hnsw {
+
+// A file that holds the graph as of one stop.
+struct SavedFile {
+  Position position = 0;
+  Epoch epoch{};
+  uint64_t checksum = 0;
+};
+
+struct Counts {
+  uint64_t vectors = 0;
+  uint64_t tombstones = 0;
+  uint64_t memory_bytes = 0;
+};
+
+struct Status {
+  bool is_online = false;  // Until it is, searches scan the stores.
+  uint64_t pending = 0;    // Changes that searches must still read from the stores.
+  double share_done = 0;   // Of the work under way, from 0 to 1.
+  Counts counts;
+};
+
+// What the searches of one vector index share with the thread that keeps its graph: see version.h.
+// Thread-safe.
+class Index {
+ public:
+  // While it lives, no slot that a search can come to is given to another entry.
+  class Reading {
+   public:
+    Reading(Index& index, Position end);
+    Reading(const Reading&) = delete;
+    Reading& operator=(const Reading&) = delete;
+    ~Reading();
+
+    // Null if there is none for a state with that end.
+    const Graph* graph() const { return graph_.get(); }
+    Position stop() const { return stop_; }
+
+   private:
+    Index& index_;
+    std::shared_ptr<const Graph> graph_;
+    Position stop_ = 0;
+    size_t era_ = 0;
+  };
+
+  // `file` is what the catalog has for it.
+  Index(std::string file_name, Epoch created, std::optional<SavedFile> file = {})
+      : file_name_(std::move(file_name)), created_(created), file_(file) {}
+
+  // Within the data directory.
+  const std::string& file_name() const { return file_name_; }
+  Epoch created() const { return created_; }
+
+  Status StatusAt(Position end) const;
+  // Returns whether, by the deadline, the graph has come to `position` or never will.
+  bool Await(Position position, Cancellation::Clock::time_point deadline,
+             const Cancellation& cancellation) const;
+
+  // Every version is registered, so that the graph keeps what it needs.
+  void Register(const std::shared_ptr<const Version>& version);
+  // The log before this may be forgotten.
+  Position oldest_needed() const;
+  // The newest file that a checkpoint of a state with that end can record.
+  std::optional<SavedFile> FileFor(Position end) const;
+
+  // The rest is for the thread that keeps the graph.
+
+  // The least end of any live version. It also lets go of what only lesser ones needed.
+  Position Horizon();
+  // `graph` has all the entries of the last one, unless it `is_new`.
+  void Publish(std::shared_ptr<const Graph> graph, Position stop, bool is_new, Counts counts);
+  void set_share_done(double share) { share_done_ = share; }
+  // No more will be published, and its files may go.
+  void Abandon();
+
+  // Searches that begin after it are in a new era. The last one must have drained.
+  void BeginEra();
+  // Returns whether the searches of the last era have ended by then.
+  bool AwaitDrained(std::chrono::milliseconds patience);
+
+  // A file is staged from when it is whole until the catalog has it.
+  std::optional<SavedFile> file() const;
+  std::optional<SavedFile> staged_file() const;
+  void SetFiles(std::optional<SavedFile> file, std::optional<SavedFile> staged);
+
+ private:
+  using Lock = std::unique_lock<std::mutex>;
+
+  struct Edition {
+    bool Serves(Position end) const { return graph && stops.front() <= end; }
+
+    std::shared_ptr<const Graph> graph;
+    std::deque<Position> stops;  // Ascending.
+  };
+
+  const std::string file_name_;
+  const Epoch created_;
+  std::atomic<double> share_done_ = 0;
+
+  mutable std::mutex mutex_;
+  mutable std::condition_variable changed_;
+  Edition current_;
+  Edition previous_;  // For snapshots from before the graph was last made anew.
+  Counts counts_;
+  std::vector<std::weak_ptr<const Version>> versions_;
+  size_t era_ = 0;
+  std::array<size_t, 2> readers_{};  // By era.
+  std::optional<SavedFile> file_;
+  std::optional<SavedFile> staged_file_;
+  bool is_abandoned_ = false;
+};
+
+}  // namespace nexus::hnsw
