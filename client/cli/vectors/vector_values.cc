@@ -58,7 +58,8 @@ std::optional<std::string> FaultOf(std::span<const float> vector, const IndexDef
       return fmt::format("component {} is {}", i, FormatFloat(vector[i]));
     }
     if (!is_cosine && std::abs(vector[i]) > kMaxComponent) {
-      return fmt::format("component {} is {}, and the limit is {}", i, vector[i], kMaxComponent);
+      return fmt::format("component {} is {:g}, and the limit is {:g}", i, vector[i],
+                         kMaxComponent);
     }
   }
   if (is_cosine && std::ranges::all_of(vector, [](float x) { return x == 0; })) {
