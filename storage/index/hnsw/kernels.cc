@@ -28,11 +28,14 @@ HWY_INLINE auto Total(Tag tag, hn::Vec<Tag> lanes) {
   return hn::GetLane(hn::SumOfLanes(tag, lanes));
 }
 
+// As it goes, it prefetches as many bytes from `upcoming`, which is faster than asking in a burst.
 template <typename Code>
-HWY_INLINE int32_t Product(const Code* left, const int8_t* right, size_t count) {
+HWY_INLINE int32_t Product(const Code* left, const int8_t* right, size_t count,
+                           const char* upcoming) {
   auto sum = hn::Zero(Sums());
   auto other_sum = hn::Zero(Sums());
   for (size_t block = 0; block < count; block += kCodeBlock) {
+    __builtin_prefetch(upcoming + block);
 #pragma GCC unroll 4
     for (size_t i = 0; i < kCodeBlock; i += hn::Lanes(Words())) {
       sum = hn::ReorderWidenMulAccumulate(Sums(), LoadWords(left + block + i),
@@ -44,31 +47,31 @@ HWY_INLINE int32_t Product(const Code* left, const int8_t* right, size_t count) 
 
 void Distances(const Probe& probe, const char* entries, const uint32_t* slots, size_t count,
                float* out) {
+  constexpr size_t kBytesAhead = 2560;
   constexpr size_t kLineBytes = 64;
-  constexpr size_t kBytesAhead = 2048;
   const size_t stride = kCodesOffset + probe.code_count;
-  const auto prefetch = [&](size_t i) {
-    const char* entry = entries + slots[i] * stride;
-    for (size_t at = 0; at < std::min(stride, kBytesAhead); at += kLineBytes) {
-      __builtin_prefetch(entry + at);
-    }
-  };
   const size_t ahead = std::max<size_t>(1, kBytesAhead / stride);
-  for (size_t i = 0; i < std::min(ahead, count); ++i) prefetch(i);
+  for (size_t i = 0; i < std::min(ahead, count); ++i) {
+    for (size_t at = 0; at < std::min(stride, kBytesAhead); at += kLineBytes) {
+      __builtin_prefetch(entries + slots[i] * stride + at);
+    }
+  }
   for (size_t i = 0; i < count; ++i) {
-    if (i + ahead < count) prefetch(i + ahead);
     const char* entry = entries + slots[i] * stride;
+    const char* upcoming = entries + slots[std::min(i + ahead, count - 1)] * stride;
+    __builtin_prefetch(upcoming);
     Scale scale;
     std::memcpy(&scale, entry, sizeof(scale));
-    const int32_t product = Product(
-        probe.codes, reinterpret_cast<const int8_t*>(entry + kCodesOffset), probe.code_count);
+    const int32_t product =
+        Product(probe.codes, reinterpret_cast<const int8_t*>(entry + kCodesOffset),
+                probe.code_count, upcoming + kCodesOffset);
     out[i] =
         probe.bias + scale.bias - probe.weighted_step * scale.step * static_cast<float>(product);
   }
 }
 
 int32_t ProductOfCodes(const int8_t* left, const int8_t* right, size_t count) {
-  return Product(left, right, count);
+  return Product(left, right, count, reinterpret_cast<const char*>(right));
 }
 
 float SquaredDistance(const float* left, const float* right, size_t count) {

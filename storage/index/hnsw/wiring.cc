@@ -14,6 +14,10 @@ namespace {
 // A list is written under the lock of its owner, and nobody holds two.
 using Locks = std::array<std::mutex, 256>;
 
+// Mending has few candidates to choose from. Without a little leniency the graph thins out, and
+// loses a hundredth of its recall.
+constexpr float kMendingSlack = 0.1F;
+
 // One thread's part of the work.
 class Wirer {
  public:
@@ -59,7 +63,7 @@ class Wirer {
       std::ranges::sort(slots_);
       slots_.erase(std::unique(slots_.begin(), slots_.end()), slots_.end());
       std::erase_if(slots_, [&](Slot next) { return std::ranges::count(kept_, next) > 0; });
-      Choose(Nearest(slot, slots_), kept_.size() + lost, kept_);
+      Choose(Nearest(slot, slots_), kept_.size() + lost, kept_, kMendingSlack);
       SetLinks(links, kept_);
     }
   }
@@ -98,7 +102,8 @@ class Wirer {
   // Adds candidates, the nearest first, but none that is nearer to one already chosen than to the
   // list's owner: so links go in all directions. Copies of one vector get only a share of the list,
   // or a crowd of them would have no way out.
-  void Choose(std::span<const Found> candidates, size_t limit, std::vector<Slot>& chosen) const {
+  void Choose(std::span<const Found> candidates, size_t limit, std::vector<Slot>& chosen,
+              float slack = 0) const {
     size_t copies = 0;
     for (const Found& candidate : candidates) {
       if (chosen.size() >= limit) return;
@@ -109,7 +114,7 @@ class Wirer {
         const Scale others = graph_.entry(other).scale;
         is_copy |= others.step == scale.step && others.bias == scale.bias &&
                    between == graph_.Distance(other, other);
-        return between < candidate.distance;
+        return between + slack * std::abs(between) < candidate.distance;
       };
       if (std::ranges::any_of(chosen, hides_it) || (is_copy && ++copies > limit / 2)) continue;
       chosen.push_back(candidate.slot);
