@@ -69,6 +69,8 @@ def plain(message):
             return None
         case "list" | "list_value":
             return [plain(item) for item in value.values]
+        case "vector_value":
+            return list(value.values)
         case "map" | "map_value":
             return entries(value.entries)
         case "node":

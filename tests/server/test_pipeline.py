@@ -46,7 +46,8 @@ def test_results_keep_their_order_and_reads_see_earlier_writes(client, per_messa
 
 
 def test_each_read_gives_what_its_own_call_does(client):
-    client.mutate(create_node("A", n=1), create_node(), link(0, "T", 1, n=2))
+    client.mutate(create_node("A", n=1, v=[1, 2]), create_node(), link(0, "T", 1, n=2))
+    client.query("CREATE VECTOR INDEX v FOR (a:A) ON a.v")
     calls = {
         "get_node": (client.graph.GetNode, {"id": 0}),
         "batch_get_nodes": (client.graph.BatchGetNodes, {"ids": [1, 5]}),
@@ -57,6 +58,11 @@ def test_each_read_gives_what_its_own_call_does(client):
         "list_neighbors": (client.graph.ListNeighbors, {"node_id": 1}),
         "traverse": (client.graph.Traverse, {"start_node_ids": [0], "max_depth": 2}),
         "find_shortest_path": (client.graph.FindShortestPath, {"end_node_id": 1}),
+        "search_vectors": (client.graph.SearchVectors, {"index": "v", "vector": [1, 1], "k": 1}),
+        "batch_search_vectors": (
+            client.graph.BatchSearchVectors,
+            {"index": "v", "vectors": [{"values": [1, 1]}], "k": 1},
+        ),
     }
     assert {*calls, "tag", "mutate", "query"} == set(api.Operation.DESCRIPTOR.fields_by_name)
     reader = client.begin_read()

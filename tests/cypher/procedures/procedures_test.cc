@@ -44,17 +44,26 @@ class ProceduresTest : public test::DatabaseFixture {
     context_.emplace(*transaction_, cancellation_);
   }
 
+  static Datum Fitting(const Procedure& procedure, size_t position) {
+    const Type type = procedure.inputs[position].type;
+    if (type == types::kNode) return Datum::Of(NodeId{position == 0 ? 0 : kChainLength - 1});
+    if (type == types::kRelationship) return Datum::Of(RelId{0});
+    if (type == types::kInteger) return Datum::Integer(1);
+    if (type.Allows(Kind::kList)) return Datum::Vector(Vector{1, 2});
+    return Datum::String(position == 0 && procedure.name.ends_with("Relationships") ? "links"
+                                                                                    : "v");
+  }
+
   // With default arguments, or else ones that fit. Checks each value against its declared type.
   uint64_t CountRows(const Procedure& procedure) {
     std::vector<Datum> arguments;
     for (const Procedure::Input& input : procedure.inputs) {
-      const Datum node = Datum::Of(NodeId{arguments.empty() ? 0 : kChainLength - 1});
-      arguments.push_back(
-          input.default_value.value_or(input.type == types::kNode ? node : Datum::String("rule")));
+      arguments.push_back(input.default_value.value_or(Fitting(procedure, arguments.size())));
     }
-    const RowSource source = procedure.call(arguments, *context_);
+    const RowSource source = procedure.call ? procedure.call(arguments, *context_)
+                                            : procedure.filtered_call(arguments, {}, *context_);
     uint64_t count = 0;
-    for (std::vector<Datum> row(procedure.outputs.size()); source(row); ++count) {
+    for (std::vector<Datum> row(procedure.outputs.size()); source && source(row); ++count) {
       for (size_t i = 0; i < row.size(); ++i) {
         EXPECT_TRUE(procedure.outputs[i].type.Allows(row[i].kind())) << procedure.outputs[i].name;
       }
@@ -81,6 +90,12 @@ class ProceduresTest : public test::DatabaseFixture {
 
 TEST_F(ProceduresTest, EveryOutputHasItsDeclaredType) {
   Run(SchemaCommand::Action::kCreateConstraint);
+  WriteTransaction& writer = transaction_->writer();
+  const KeyId key = writer.InternKey("v");
+  writer.SetProperty(NodeId{0}, key, Vector{3, 4});
+  writer.SetProperty(RelId{0}, key, Vector{3, 4});
+  writer.CreateVectorIndex("v", {EntityKind::kNode, 0, {key}}, {});
+  writer.CreateVectorIndex("links", {EntityKind::kRelationship, 0, {key}}, {});
   for (const Procedure& procedure : table_.all()) {
     EXPECT_EQ(CountRows(procedure) == 0, procedure.outputs.empty()) << procedure.name;
   }
