@@ -5,13 +5,31 @@
 
 namespace nexus {
 
-std::optional<uint64_t> VectorKeeper::Backlog(const hnsw::Version& version) const {
-  return editor_ ? std::optional(version.end() - editor_->stop()) : std::nullopt;
+void VectorKeeper::LoadIfSaved(const Source& source, const hnsw::Pause& pause) {
+  // After a failure, searches are using a graph that is later than the file's.
+  const std::optional<hnsw::SavedFile> saved = index_->file();
+  if (!saved || source.version.status().is_online) return;
+  try {
+    Load(*saved, source, pause);
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::kDataDamaged && error.code() != ErrorCode::kIoError) throw;
+    LogWarning(fmt::format("{} Rebuilding the vector index {}; its searches scan meanwhile.",
+                           error.what(), Quoted(source.definition.name)));
+    index_->SetFiles({}, {});
+  }
+}
+
+uint64_t VectorKeeper::Backlog(const Source& source) const {
+  if (editor_) return source.version.end() - editor_->stop();
+  const SchemaTarget& target = source.definition.target;
+  if (target.entity == EntityKind::kRelationship) return SlotCount<RelRecord>(source.state.pages);
+  const auto& members = source.state.labels[target.label_or_type];
+  return members ? members->size() : 0;
 }
 
 void VectorKeeper::CatchUp(const Source& source, const hnsw::Pause& pause) {
   try {
-    if (!editor_) Open(source, pause);
+    if (!editor_) Build(source, pause);
     if (editor_->stop() < source.version.end()) last_change_ = Clock::now();
     editor_->Advance(source, pause);
   } catch (...) {
@@ -20,19 +38,7 @@ void VectorKeeper::CatchUp(const Source& source, const hnsw::Pause& pause) {
   }
 }
 
-void VectorKeeper::Open(const Source& source, const hnsw::Pause& pause) {
-  // After a failure, searches are using a graph that is later than the file's.
-  const bool is_first = !index_->StatusAt(0).is_online;
-  if (const std::optional<hnsw::SavedFile> saved = index_->file(); saved && is_first) {
-    try {
-      return Load(*saved, source, pause);
-    } catch (const Error& error) {
-      if (error.code() != ErrorCode::kDataDamaged && error.code() != ErrorCode::kIoError) throw;
-      LogWarning(fmt::format("{} Rebuilding the vector index {}; its searches scan meanwhile.",
-                             error.what(), Quoted(source.definition.name)));
-      index_->SetFiles({}, {});
-    }
-  }
+void VectorKeeper::Build(const Source& source, const hnsw::Pause& pause) {
   const Clock::time_point start = Clock::now();
   editor_.emplace(source, pause);
   LogInfo(fmt::format("Built the vector index {}: {} vectors in {:.1f} s.",
@@ -46,10 +52,10 @@ void VectorKeeper::Load(const hnsw::SavedFile& saved, const Source& source,
   hnsw::Contents contents = hnsw::ReadFile(*file, directory_.cipher(), saved.checksum,
                                            directory_.PathOf(name).string(), pause);
   if (name != index_->file_name()) index_->SetFiles({}, saved);
-  editor_.emplace(*index_, std::move(contents), saved.position);
-  LogInfo(fmt::format("Loaded the vector index {}: {} vectors, and {} changes to link.",
-                      Quoted(source.definition.name), editor_->size(),
+  LogInfo(fmt::format("Loaded the vector index {}: {} entries, and {} changes to link.",
+                      Quoted(source.definition.name), contents.graph->slot_count(),
                       source.version.DistinctSince(saved.position).size()));
+  editor_.emplace(*index_, std::move(contents), saved.position);
 }
 
 // Linking a vector again takes about a hundred times as long as writing it.

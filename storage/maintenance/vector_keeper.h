@@ -18,11 +18,14 @@ class VectorKeeper {
       : directory_(directory), checkpointer_(checkpointer), index_(std::move(index)) {}
   ~VectorKeeper() { index_->Abandon(); }
 
-  // How many changes are not linked yet. Empty until the graph is loaded or built.
-  std::optional<uint64_t> Backlog(const hnsw::Version& version) const;
+  // Loads the file, if there is one that has not been tried. A damaged one is logged and forgotten.
+  void LoadIfSaved(const Source& source, const hnsw::Pause& pause);
 
-  // Brings the graph to the source's end, from the file if that is good. If it fails, the next call
-  // starts again.
+  bool has_graph() const { return editor_.has_value(); }
+  // About how many entities CatchUp would read.
+  uint64_t Backlog(const Source& source) const;
+
+  // Brings the graph to the source's end, building it if there is none. If it fails, there is none.
   void CatchUp(const Source& source, const hnsw::Pause& pause);
 
   // Writes the file, if loading the last one would leave enough to link again. Call it after
@@ -32,7 +35,7 @@ class VectorKeeper {
  private:
   using Clock = std::chrono::steady_clock;
 
-  void Open(const Source& source, const hnsw::Pause& pause);
+  void Build(const Source& source, const hnsw::Pause& pause);
   void Load(const hnsw::SavedFile& saved, const Source& source, const hnsw::Pause& pause);
   bool IsSaveDue(bool is_closing) const;
   // Has a checkpoint record the staged file, and gives that its name.

@@ -90,16 +90,14 @@ void VectorLinker::Serve(const VectorKeeper::Source& source, Round round,
   VectorKeeper& keeper =
       keepers_.try_emplace(index.get(), *directory_, *checkpointer_, index).first->second;
   if (index.get() == busy_) return;
-  const bool is_short = keeper.Backlog(source.version).value_or(kShortWork) < kShortWork;
   const bool may_retry = Clock::now() >= no_retry_before_[index.get()];
-  if (!is_short && (round != Round::kAll || (!may_retry && !keeper.Backlog(source.version))))
-    return;
+  if (!keeper.has_graph() && (!may_retry || round == Round::kClosing)) return;
 
-  bool may_give_up = !is_short;
+  bool may_give_up = true;
   const hnsw::Pause pause = [&](double share) {
     index->set_share_done(share);
-    if (round != Round::kAll) return;
     if (may_give_up) cancellation.Check();
+    if (round != Round::kAll) return;
     const std::shared_ptr<hnsw::Version> newest =
         commits_->durable()->vectors.by_index_id[source.definition.id];
     if (!newest || newest->index() != index) throw Error(ErrorCode::kCancelled, "It was dropped.");
@@ -108,6 +106,9 @@ void VectorLinker::Serve(const VectorKeeper::Source& source, Round round,
     busy_ = nullptr;
   };
   try {
+    keeper.LoadIfSaved(source, pause);
+    may_give_up = keeper.Backlog(source) >= kShortWork;
+    if (may_give_up && round != Round::kAll) return;
     keeper.CatchUp(source, pause);
     may_give_up = true;
     if (round == Round::kShortWork || commits_->failed() || !may_retry) return;

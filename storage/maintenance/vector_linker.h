@@ -8,7 +8,7 @@
 namespace nexus {
 
 // The thread that builds, loads and saves the vector indexes, and links committed vectors into
-// them. Amid long work on one index, it keeps up with the short work of the others.
+// them. Amid long work on one index, it loads the others and does their short work.
 class VectorLinker {
  public:
   // All three must outlive Close.

@@ -1,4 +1,4 @@
-"""Nexus and its peers behind one interface. Each searches a whole array of queries in compiled code."""
+"""Nexus and its peers behind one interface. Each loops over the queries in compiled code."""
 
 import shutil
 import subprocess

@@ -61,7 +61,7 @@ void Fuzz(Edits edits) {
     hnsw::Walk walk;
     const hnsw::Probe probe =
         graph.quantizer().Prepare(Vector(graph.quantizer().dimensions(), 1), query);
-    walk.Run(graph, probe, walk.Descend(graph, probe, graph.top(), 0), 0, 4,
+    walk.Run(graph, probe, walk.Descend(graph, probe, graph.top(), 0), 0, {4},
              [&](hnsw::Slot slot) { return graph.entry(slot).is_live(); });
   });
 }

@@ -16,8 +16,10 @@ SETUP = [
     OPTIONS {indexConfig: {`vector.dimensions`: 8, `vector.similarity_function`: 'cosine'}}""",
     """CREATE VECTOR INDEX links FOR ()-[r:LINK]-() ON (r.v) OPTIONS {indexConfig:
     {`vector.similarity_function`: 'euclidean', `vector.quantization.enabled`: false}}""",
-    "CREATE VECTOR INDEX exact FOR (n:Item) ON n.w OPTIONS {indexConfig: {`vector.quantization.enabled`: false}}",
-    """UNWIND range(0, size($vectors) - 1) AS i CREATE (n:Item {i: i, w: $vectors[i]})-[r:LINK {i: i}]->()
+    """CREATE VECTOR INDEX exact FOR (n:Item) ON n.w
+    OPTIONS {indexConfig: {`vector.quantization.enabled`: false}}""",
+    """UNWIND range(0, size($vectors) - 1) AS i
+    CREATE (n:Item {i: i, w: $vectors[i]})-[r:LINK {i: i}]->()
     WITH * CALL db.create.setNodeVectorProperty(n, 'v', $vectors[i])
     CALL db.create.setRelationshipVectorProperty(r, 'v', $vectors[i]) RETURN count(*)""",
     "CALL db.awaitIndexes()",

@@ -183,4 +183,4 @@ def test_the_file_is_as_documented_and_a_kill_costs_only_its_tail(items):
     items.start_again()
     expected = [added, *nearest(QUERIES[0], ROWS[50:])[:4]]
     assert ids(items.graph.SearchVectors(request()).hits) == expected
-    wait_until(lambda: "1950 vectors, and 1 changes to link" in items.server.log)
+    wait_until(lambda: "2000 entries, and 1 changes to link" in items.server.log)

@@ -41,10 +41,10 @@ class VectorIndexTest : public DatabaseFixture {
   }
   void ExpectRight() {
     EXPECT_EQ(Recall(kExact), 1);
-    EXPECT_GE(Recall(kWalk), 0.9);
+    EXPECT_GE(Recall(kWalk, 50), 0.9);
     EXPECT_EQ(AwaitVectors(*database_).counts.vectors, vectors_.vectors().size());
     EXPECT_EQ(Recall(kExact), 1);
-    EXPECT_GE(Recall(kWalk), 0.9);
+    EXPECT_GE(Recall(kWalk, 50), 0.9);
   }
   void AwaitFile(const char* name = kFile) {
     ASSERT_TRUE(Eventually([&] { return std::filesystem::exists(PathOf(name)); }));
@@ -143,7 +143,7 @@ TEST_F(VectorIndexTest, ACrowdOfCopiesNeitherTrapsAWalkNorHidesFromIt) {
       vectors_.Add(transaction, i % 3 == 0 ? copied : vectors_.RandomVector());
   });
   ExpectRight();
-  EXPECT_EQ(FindNearest(database_->GetSnapshot(), {copied, 40, 40}).at(39).score, 1);
+  EXPECT_EQ(FindNearest(database_->GetSnapshot(), {copied, 20, 80}).at(19).score, 1);
 }
 
 TEST_F(VectorIndexTest, AFilterGivesKHitsWheneverKPass) {
@@ -302,7 +302,7 @@ TEST_F(VectorIndexTest, ARestartLoadsTheFileAndLinksOnlyTheTail) {
   Kill();
   Open();
   ExpectRight();
-  EXPECT_THAT(log_.Text(), HasSubstr("800 vectors, and 8 changes to link"));
+  EXPECT_THAT(log_.Text(), HasSubstr("800 entries, and 8 changes to link"));
 
   Change(40);
   Open();
@@ -380,8 +380,30 @@ TEST_F(VectorIndexTest, FurtherIndexesOfALabelAndThoseOfRelationshipsHaveTheirOw
     AwaitFile(name);
   Open();
   ASSERT_TRUE(Eventually([&] {
-    return log_.Text().find(R"(Loaded the vector index "links": 1 v)") != std::string::npos;
+    return log_.Text().find(R"(Loaded the vector index "links": 1 e)") != std::string::npos;
   }));
+}
+
+TEST_F(VectorIndexTest, ALongBuildHoldsUpNeitherAnotherIndexNorAShutdown) {
+  Start(10);
+  Commit([&](WriteTransaction& transaction) {
+    const LabelId label = transaction.InternLabel("Many");
+    for (int i = 0; i < 40'000; ++i) {
+      const Property property{KeyId{0}, vectors_.RandomVector()};
+      transaction.CreateNode({&label, 1}, {&property, 1});
+    }
+    transaction.CreateVectorIndex("slow", {EntityKind::kNode, Raw(label), {KeyId{0}}},
+                                  {.ef_construction = 1000});
+  });
+  const auto slow = [&] {
+    return database_->GetSnapshot().state().vectors.by_index_id[2]->status();
+  };
+  ASSERT_TRUE(Eventually([&] { return slow().share_done > 0; }));
+  Commit([&](WriteTransaction& transaction) { vectors_.AddRandom(transaction, 5); });
+  EXPECT_EQ(AwaitVectors(*database_).counts.vectors, 15U);
+  EXPECT_FALSE(slow().is_online);
+  database_.reset();
+  EXPECT_THAT(log_.Text(), Not(HasSubstr(R"(Built the vector index "slow")")));
 }
 
 TEST_F(VectorIndexTest, AnEncryptedFileShowsNoVector) {
@@ -394,7 +416,7 @@ TEST_F(VectorIndexTest, AnEncryptedFileShowsNoVector) {
   Open();
   AwaitVectors(*database_);
   EXPECT_EQ(Recall(kExact, 3), 1);
-  EXPECT_THAT(log_.Text(), HasSubstr("300 vectors, and 0 changes to link"));
+  EXPECT_THAT(log_.Text(), HasSubstr("300 entries, and 0 changes to link"));
 }
 
 }  // namespace

@@ -142,9 +142,9 @@ class Searcher {
       return IsCandidate(slot) && IsAccepted(graph_->entry(slot).id);
     };
     Walk& walk = room_->walk;
-    const uint64_t patience = std::min(kMaxRejected, graph_->slot_count() / kCodesPerStep / 2);
-    if (!walk.Run(*graph_, probe, walk.Descend(*graph_, probe, top, 0), 0, ef_, accepts,
-                  std::max(ef_, patience)) ||
+    const uint64_t patience = std::min(kMaxRejected, graph_->slot_count() / kCodesPerStep);
+    const Walk::Breadth breadth{ef_, search_.k, std::max(ef_, patience)};
+    if (!walk.Run(*graph_, probe, walk.Descend(*graph_, probe, top, 0), 0, breadth, accepts) ||
         walk.found().size() < ef_) {
       return false;
     }

@@ -30,16 +30,23 @@ inline std::span<const Slot> Walk::Visit(Links links) {
   return {first, count};
 }
 
-inline size_t Walk::AddToPool(Found candidate) {
+inline size_t Walk::PlaceFor(float distance) const {
   // A binary search whose steps the processor need not guess.
   size_t at = 0;
   for (size_t left = found_.size(); left > 0;) {
     const size_t half = (left + 1) / 2;
-    at += found_[at + half - 1].distance <= candidate.distance ? half : 0;
+    at += found_[at + half - 1].distance <= distance ? half : 0;
     left -= half;
   }
-  found_.insert(found_.begin() + static_cast<ptrdiff_t>(at), candidate);
   return at;
+}
+
+inline size_t Walk::CountTies(float distance, size_t place) const {
+  size_t count = 0;
+  for (; place > 0 && found_[place - 1].distance == distance; --place) {
+    count += (found_[place - 1].slot & kRejected) == 0 ? 1 : 0;
+  }
+  return count;
 }
 
 Found Walk::Descend(const Graph& graph, const Probe& probe, Slot top, uint32_t layer) {
@@ -57,20 +64,25 @@ Found Walk::Descend(const Graph& graph, const Probe& probe, Slot top, uint32_t l
   return nearest;
 }
 
-bool Walk::Run(const Graph& graph, const Probe& probe, Found start, uint32_t layer, size_t ef,
-               Accepts accepts, size_t max_rejected) {
+bool Walk::Run(const Graph& graph, const Probe& probe, Found start, uint32_t layer, Breadth breadth,
+               Accepts accepts) {
+  const size_t ef = breadth.ef;
+  const size_t max_ties = std::max(breadth.ties, ef / 2);
   Begin(graph);
   found_.clear();
   size_t accepted = 0;
   size_t next = 0;  // Every candidate before it has been expanded.
   float limit = std::numeric_limits<float>::infinity();
   const auto offer = [&](Found candidate) {
+    const size_t place = PlaceFor(candidate.distance);
+    if (CountTies(candidate.distance, place) >= max_ties) return;
     const Links links = graph.links(candidate.slot, layer);
     __builtin_prefetch(&links.front());
     __builtin_prefetch(&links.back());
     const bool is_accepted = accepts(candidate.slot);
-    next = std::min(
-        next, AddToPool({candidate.distance, candidate.slot | (is_accepted ? 0 : kRejected)}));
+    if (!is_accepted) candidate.slot |= kRejected;
+    found_.insert(found_.begin() + static_cast<ptrdiff_t>(place), candidate);
+    next = std::min(next, place);
     if (!is_accepted || ++accepted < ef) return;
     while (accepted > ef || (found_.back().slot & kRejected) != 0) {
       if ((found_.back().slot & kRejected) == 0) --accepted;
@@ -83,7 +95,7 @@ bool Walk::Run(const Graph& graph, const Probe& probe, Found start, uint32_t lay
   Visit({&first, 1});
   offer(start);
   while (next < found_.size()) {
-    if (found_.size() - accepted > max_rejected) return false;
+    if (found_.size() - accepted > breadth.max_rejected) return false;
     const Slot from = found_[next].slot & ~kRejected;
     found_[next].slot |= kExpanded;
     const std::span<const Slot> slots = Visit(graph.links(from, layer));

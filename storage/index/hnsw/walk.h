@@ -25,10 +25,18 @@ class Walk {
   // The nearest entry that greedy steps reach in the layers above `layer`, or the top.
   Found Descend(const Graph& graph, const Probe& probe, Slot top, uint32_t layer);
 
-  // Looks for the `ef` nearest entries that it accepts. Gives up, and returns false, once more than
-  // `max_rejected` others are nearer than those.
-  bool Run(const Graph& graph, const Probe& probe, Found start, uint32_t layer, size_t ef,
-           Accepts accepts, size_t max_rejected = kMaxSlots);
+  struct Breadth {
+    size_t ef = 0;
+    // Of entries at one distance it keeps no more than this, or half of `ef`: a crowd of copies of
+    // one vector would otherwise push out every way forward.
+    size_t ties = 1;
+    // It gives up once so many entries that it does not accept are nearer than those that it does.
+    size_t max_rejected = kMaxSlots;
+  };
+
+  // Looks for the `ef` nearest entries that it accepts. Returns false if it gives up.
+  bool Run(const Graph& graph, const Probe& probe, Found start, uint32_t layer, Breadth breadth,
+           Accepts accepts);
 
   // What the last run accepted, the nearest first.
   std::vector<Found>& found() { return found_; }
@@ -43,8 +51,10 @@ class Walk {
   void Begin(const Graph& graph);
   // Marks the slots as visited, and returns those that were not.
   std::span<const Slot> Visit(Links links);
-  // Returns where it went.
-  size_t AddToPool(Found candidate);
+  // In the pool, after any others at that distance.
+  size_t PlaceFor(float distance) const;
+  // The accepted candidates at that distance, which end at `place`.
+  size_t CountTies(float distance, size_t place) const;
 
   std::vector<uint64_t> visited_bits_;
   std::vector<Slot> visited_;

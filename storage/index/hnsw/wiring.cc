@@ -31,14 +31,17 @@ class Wirer {
     // Its own lists are whole before anything leads to it.
     chosen_.resize(std::max<size_t>(chosen_.size(), highest + 1));
     for (uint32_t layer = highest + 1; layer-- > 0;) {
-      walk_.Run(graph_, probe, start, layer, ef, [&](Slot other) { return IsLive(other); });
+      walk_.Run(graph_, probe, start, layer, {ef}, [&](Slot other) { return IsLive(other); });
       if (!walk_.found().empty()) start = walk_.found().front();
       chosen_[layer].clear();
       Choose(walk_.found(), graph_.m(), chosen_[layer]);
       SetLinks(graph_.links(slot, layer), chosen_[layer]);
     }
+    bool is_reached = false;
     for (uint32_t layer = 0; layer <= highest; ++layer) {
-      for (const Slot neighbor : chosen_[layer]) AddLink(neighbor, layer, slot);
+      for (const Slot neighbor : chosen_[layer]) is_reached |= AddLink(neighbor, layer, slot);
+      // Full lists turn away an entry that is far from all others.
+      if (!is_reached) is_reached = LinkFromFound(slot);
     }
     if (graph_.level(slot) <= graph_.level(top)) return;
     const std::lock_guard lock(locks_.front());
@@ -68,20 +71,22 @@ class Wirer {
     }
   }
 
-  // Links to it from the nearest reached entry that has room.
+  // Links to it from a near entry that is reached.
   bool Adopt(Slot slot, uint32_t ef, const std::vector<bool>& reached) {
     const Probe probe = ProbeOf(slot);
-    walk_.Run(graph_, probe, walk_.Descend(graph_, probe, graph_.top(), kMaxLevel), 0, ef,
+    walk_.Run(graph_, probe, walk_.Descend(graph_, probe, graph_.top(), kMaxLevel), 0, {ef},
               [&](Slot other) { return reached[other] && IsLive(other); });
-    for (const Found& near : walk_.found()) {
-      if (graph_.links(near.slot, 0).back() != kNoSlot) continue;
-      AddLink(near.slot, 0, slot);
-      return true;
-    }
-    return false;
+    return LinkFromFound(slot);
   }
 
  private:
+  // From the nearest of the last walk's entries that has room in the lowest layer.
+  bool LinkFromFound(Slot slot) {
+    return std::ranges::any_of(walk_.found(), [&](const Found& near) {
+      return graph_.links(near.slot, 0).back() == kNoSlot && AddLink(near.slot, 0, slot);
+    });
+  }
+
   bool IsLive(Slot slot) const { return graph_.entry(slot).is_live(); }
 
   Probe ProbeOf(Slot slot) {
@@ -89,13 +94,16 @@ class Wirer {
     return graph_.quantizer().Prepare(entry.scale, entry.codes(), query_);
   }
 
-  // In order of their distance from `from`.
+  // In order of their distance from `from`. Of equals the last comes first, so that the copies of a
+  // vector link to ever newer ones, and form a chain.
   std::span<const Found> Nearest(Slot from, std::span<const Slot> slots) {
     distances_.resize(slots.size());
     graph_.Distances(ProbeOf(from), slots, distances_.data());
     candidates_.clear();
-    for (size_t i = 0; i < slots.size(); ++i) candidates_.push_back({distances_[i], slots[i]});
-    std::sort(candidates_.begin(), candidates_.end());
+    for (size_t i = 0; i < slots.size(); ++i) {
+      const Found found{distances_[i], slots[i]};
+      candidates_.insert(std::lower_bound(candidates_.begin(), candidates_.end(), found), found);
+    }
     return candidates_;
   }
 
@@ -121,19 +129,22 @@ class Wirer {
     }
   }
 
-  void AddLink(Slot from, uint32_t layer, Slot to) {
+  // Returns whether the list has kept it.
+  bool AddLink(Slot from, uint32_t layer, Slot to) {
     const std::lock_guard lock(locks_[from % locks_.size()]);
     const Links links = graph_.links(from, layer);
     slots_.clear();
     ForEachLink(links, [&](Slot slot) { slots_.push_back(slot); });
-    if (std::ranges::count(slots_, to) > 0) return;
+    if (std::ranges::count(slots_, to) > 0) return true;
     if (slots_.size() < links.size()) {
-      return links[slots_.size()].store(to, std::memory_order_release);
+      links[slots_.size()].store(to, std::memory_order_release);
+      return true;
     }
     slots_.push_back(to);
     kept_.clear();
     Choose(Nearest(from, slots_), links.size(), kept_);
     SetLinks(links, kept_);
+    return std::ranges::count(kept_, to) > 0;
   }
 
   Graph& graph_;
