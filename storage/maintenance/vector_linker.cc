@@ -82,6 +82,7 @@ void VectorLinker::Run(Round round, const Cancellation& cancellation) {
       if (source.version.index() == listed.version.index()) Serve(source, round, cancellation);
     });
   });
+  if (round != Round::kShortWork && may_have_stray_files_) RemoveStrayFiles();
 }
 
 void VectorLinker::Serve(const VectorKeeper::Source& source, Round round,
@@ -124,20 +125,28 @@ void VectorLinker::Serve(const VectorKeeper::Source& source, Round round,
 
 void VectorLinker::ForgetDropped(const GraphState& state) {
   std::set<const hnsw::Index*> indexes;
-  std::set<std::string> names;
   ForEachVectorIndex(state, [&](const VectorKeeper::Source& source) {
-    const hnsw::Index& index = *source.version.index();
-    indexes.insert(&index);
-    names.insert({index.file_name(), StagedName(index.file_name())});
+    indexes.insert(source.version.index().get());
   });
   const auto is_dropped = [&](const auto& each) { return !indexes.contains(each.first); };
   std::erase_if(no_retry_before_, is_dropped);
   may_have_stray_files_ |= std::erase_if(keepers_, is_dropped) > 0;
-  if (commits_->failed() || !std::exchange(may_have_stray_files_, false)) return;
+}
+
+void VectorLinker::RemoveStrayFiles() {
+  if (commits_->failed()) return;
+  std::set<std::string> names;
+  ForEachVectorIndex(*commits_->durable(), [&](const VectorKeeper::Source& source) {
+    const std::string& name = source.version.index()->file_name();
+    names.insert({name, StagedName(name)});
+  });
   for (const std::string& file : directory_->List(kIndexesFolder)) {
     const std::string name = Path(kIndexesFolder) / file;
-    if (IsVectorFile(name) && !names.contains(name)) directory_->Remove(name);
+    if (!IsVectorFile(name) || names.contains(name)) continue;
+    checkpointer_->SaveDurable();  // So that the catalog names no file that is gone.
+    directory_->Remove(name);
   }
+  may_have_stray_files_ = false;
 }
 
 }  // namespace nexus

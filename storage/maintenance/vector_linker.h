@@ -34,6 +34,7 @@ class VectorLinker {
   void Run(Round round, const Cancellation& cancellation);
   void Serve(const VectorKeeper::Source& source, Round round, const Cancellation& cancellation);
   void ForgetDropped(const GraphState& state);
+  void RemoveStrayFiles();
 
   const DataDirectory* directory_ = nullptr;
   GroupCommit* commits_ = nullptr;

@@ -360,11 +360,14 @@ TEST_F(VectorIndexTest, ItOutlivesCompactionAndRebuildingAndGoesWhenDropped) {
   ExpectRight();
   Open();
   ExpectRight();
-  const Snapshot before = database_->GetSnapshot();
+  std::optional<Snapshot> before = database_->GetSnapshot();
   Commit([&](WriteTransaction& transaction) { transaction.DropIndex("v"); });
   EXPECT_TRUE(Eventually([&] { return !std::filesystem::exists(PathOf(kFile)); }));
-  EXPECT_GE(vectors_.Recall(before, kWalk), 0.9);
+  EXPECT_GE(vectors_.Recall(*before, kWalk, 50), 0.9);
   EXPECT_EQ(FindingsOf(database_->Verify()), "");
+  before.reset();
+  Kill();
+  EXPECT_EQ(FindingsOf(VerifyStopped(options_.directory, {})), "");
 }
 
 TEST_F(VectorIndexTest, FurtherIndexesOfALabelAndThoseOfRelationshipsHaveTheirOwnFiles) {

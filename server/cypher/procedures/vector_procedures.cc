@@ -25,7 +25,7 @@ constexpr Subject kSubjects[] = {
     {EntityKind::kNode, Kind::kNode, "node", "Node"},
     {EntityKind::kRelationship, Kind::kRelationship, "relationship", "Relationship"}};
 
-const Datum& NotNull(const Datum& argument, std::string_view what) {
+Datum NotNull(const Datum& argument, std::string_view what) {
   if (argument.is_null())
     throw Error(ErrorCode::kInvalidArgument, "The {} must not be null.", what);
   return argument;
@@ -102,7 +102,7 @@ RowSource Search(const Subject& subject, Arguments arguments, const Procedure::A
 }
 
 RowSource SetVector(Arguments arguments, Context& context) {
-  const Datum& entity = NotNull(arguments[0], "node or relationship");
+  const Datum entity = NotNull(arguments[0], "node or relationship");
   context.RequireLive(entity);
   Vector vector = FloatsOf(arguments[2]);
   if (const auto fault = hnsw::FindFaultInElements(vector)) {
