@@ -7,6 +7,8 @@ set(NEXUS_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Grammars.cmake)
+include(cmake/QuickStart.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(storage)

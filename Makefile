@@ -15,10 +15,10 @@ configure:
 	@tools/install-packages build test
 	@test -f build/build.ninja || cmake --preset release
 
-$(VENV)/installed: tools/requirements.txt
+$(VENV)/installed: tools/requirements.txt examples/wordnet/requirements.txt
 	@tools/install-packages python
 	python3 -m venv $(VENV)
-	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r $<
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check $(^:%=-r %)
 	@touch $@
 
 $(VENV)/buf-installed: tests/compatibility/requirements.txt $(VENV)/installed
@@ -74,11 +74,17 @@ check-edgevec: build $(VENV)/installed
 	cargo build --locked --jobs $(JOBS) --manifest-path tests/edgevec/Cargo.toml --target-dir build/edgevec
 	$(PYTHON) -m pytest tests/edgevec/check_edgevec.py
 
-bench: build build/neo4j/fetched
+# These two peers need cargo as well.
+build/bench/reflex/bin/rfx:
+	cargo install reflex-search --version 2.3.1 --jobs $(JOBS) --root build/bench/reflex
+
+bench: build build/neo4j/fetched build/bench/reflex/bin/rfx
+	cargo build --release --locked --jobs $(JOBS) --manifest-path tests/bench/tantivy/Cargo.toml \
+	  --target-dir build/bench/tantivy
 	@tools/install-packages bench
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/bench/requirements.txt
 	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench \
-	  nexus_upkeep_bench nexus_query_client nexus_vector_bench
+	  nexus_upkeep_bench nexus_query_client nexus_vector_bench nexus_text_bench
 	$(PYTHON) -m tests.bench.run $(BENCH_FLAGS)
 
 fuzz:

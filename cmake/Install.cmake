@@ -6,7 +6,7 @@ include(GNUInstallDirs)
 
 install(TARGETS nexusd nexus)
 install(DIRECTORY proto/nexus DESTINATION ${CMAKE_INSTALL_DATADIR}/nexus/proto)
-install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/nexus)
+install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/nexus PATTERN __pycache__ EXCLUDE)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 

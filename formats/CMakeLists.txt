@@ -1,2 +1,3 @@
 nexus_library(nexus_formats DEPENDS ICU::uc ZLIB::ZLIB PkgConfig::zstd)
+add_subdirectory(code)
 add_subdirectory(vectors)

@@ -1,4 +1,5 @@
 add_subdirectory(cypher)
+add_subdirectory(code)
 add_subdirectory(service)
 add_subdirectory(grpc)
 add_subdirectory(http)

@@ -40,6 +40,7 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
               [this](const GraphState& durable) {
                 if (Backlog(1)) maintenance_.Wake();
                 linker_.Notice(durable);
+                merger_.Notice(durable);
               }),
       checkpointer(directory, std::move(recovered.saved), commits, options.wal_retention),
       seat{directory, options.limits, commits,
@@ -55,6 +56,7 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
                      interval.count() > 0 ? std::min(interval, kMaintenanceTick) : kMaintenanceTick,
                      [this](const Cancellation& cancellation) { Maintain(cancellation); });
   linker_.Start(directory, commits, checkpointer);
+  merger_.Start(commits);
 }
 
 TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
@@ -121,6 +123,7 @@ void Engine::Close() {
   const std::lock_guard lock(close_mutex_);
   maintenance_.Stop();
   linker_.Stop();
+  merger_.Stop();
   const TurnLock::Turn turn = seat.lock.Take();
   if (std::exchange(closed_, true) || commits.failed()) return;
   commits.Await(seat.head->epoch);

@@ -4,6 +4,7 @@
 #include "storage/maintenance/background_task.h"
 #include "storage/maintenance/recovery.h"
 #include "storage/maintenance/rewrite.h"
+#include "storage/maintenance/text_merger.h"
 #include "storage/maintenance/vector_linker.h"
 
 namespace nexus {
@@ -15,6 +16,7 @@ class Engine {
   // First, as the WAL's thread wakes them until that ends. Close stops their own threads.
   BackgroundTask maintenance_;
   VectorLinker linker_;
+  TextMerger merger_;
 
  public:
   Engine(DatabaseOptions given, RecoveredDatabase recovered);

@@ -105,6 +105,30 @@ v1::RotateKeyResponse Client::RotateKey() {
                                     v1::RotateKeyRequest());
 }
 
+void Client::ListCodeFiles(const v1::ListCodeFilesRequest& request,
+                           const std::function<void(const v1::ListCodeFilesResponse&)>& on_part) {
+  const ResponseReader read = Open({.path = "/nexus.v1.CodeService/ListCodeFiles"}, request);
+  for (v1::ListCodeFilesResponse part; read(part);) on_part(part);
+}
+
+void Client::SearchCode(const v1::SearchCodeRequest& request,
+                        const std::function<void(const v1::SearchCodeResponse&)>& on_part) {
+  const ResponseReader read = Open({.path = "/nexus.v1.CodeService/SearchCode"}, request);
+  for (v1::SearchCodeResponse part; read(part);) on_part(part);
+}
+
+v1::UpdateCodeResponse Client::UpdateCode(const v1::UpdateCodeRequest& request) {
+  return Ask<v1::UpdateCodeResponse>("/nexus.v1.CodeService/UpdateCode", request);
+}
+
+v1::GetCodeStatsResponse Client::GetCodeStats(const v1::GetCodeStatsRequest& request) {
+  return Ask<v1::GetCodeStatsResponse>("/nexus.v1.CodeService/GetCodeStats", request);
+}
+
+v1::DropCodeResponse Client::DropCode(const v1::DropCodeRequest& request) {
+  return Ask<v1::DropCodeResponse>("/nexus.v1.CodeService/DropCode", request);
+}
+
 v1::GetCallerResponse Client::GetCaller() {
   return Ask<v1::GetCallerResponse>("/nexus.v1.AccessService/GetCaller", v1::GetCallerRequest());
 }

@@ -16,6 +16,7 @@
 #include "client/cpp/transaction.h"
 #include "nexus/v1/access_service.pb.h"
 #include "nexus/v1/admin_service.pb.h"
+#include "nexus/v1/code_service.pb.h"
 #include "nexus/v1/maintenance_service.pb.h"
 
 namespace nexus::client {
@@ -62,6 +63,15 @@ class Client final : public Graph {
   v1::CompactResponse Compact();
   void RebuildIndexes();
   v1::RotateKeyResponse RotateKey();
+
+  // The first two hand over each part as it arrives.
+  void ListCodeFiles(const v1::ListCodeFilesRequest& request,
+                     const std::function<void(const v1::ListCodeFilesResponse&)>& on_part);
+  void SearchCode(const v1::SearchCodeRequest& request,
+                  const std::function<void(const v1::SearchCodeResponse&)>& on_part);
+  v1::UpdateCodeResponse UpdateCode(const v1::UpdateCodeRequest& request);
+  v1::GetCodeStatsResponse GetCodeStats(const v1::GetCodeStatsRequest& request = {});
+  v1::DropCodeResponse DropCode(const v1::DropCodeRequest& request);
 
   v1::GetCallerResponse GetCaller();
   // A client that logs in with the old password is of no use afterwards.

@@ -129,6 +129,24 @@ v1::BatchSearchVectorsResponse Graph::BatchSearchVectors(
       {"/nexus.v1.GraphService/BatchSearchVectors", v1::Operation::kBatchSearchVectors}, request);
 }
 
+v1::SearchTextResponse Graph::SearchText(std::string index, std::string text, uint32_t k) {
+  v1::SearchTextRequest request;
+  request.set_index(std::move(index));
+  request.set_text(std::move(text));
+  request.set_k(k);
+  return SearchText(request);
+}
+
+v1::SearchTextResponse Graph::SearchText(const v1::SearchTextRequest& request) {
+  return Run<v1::SearchTextResponse>(
+      {"/nexus.v1.GraphService/SearchText", v1::Operation::kSearchText}, request);
+}
+
+v1::SearchHybridResponse Graph::SearchHybrid(const v1::SearchHybridRequest& request) {
+  return Run<v1::SearchHybridResponse>(
+      {"/nexus.v1.GraphService/SearchHybrid", v1::Operation::kSearchHybrid}, request);
+}
+
 v1::MutateResponse Graph::Mutate(const v1::MutateRequest& request) {
   return Run<v1::MutateResponse>({"/nexus.v1.GraphService/Mutate", v1::Operation::kMutate},
                                  request);

@@ -50,6 +50,9 @@ class Graph {
                                           uint32_t k);
   v1::SearchVectorsResponse SearchVectors(const v1::SearchVectorsRequest& request);
   v1::BatchSearchVectorsResponse BatchSearchVectors(const v1::BatchSearchVectorsRequest& request);
+  v1::SearchTextResponse SearchText(std::string index, std::string text, uint32_t k);
+  v1::SearchTextResponse SearchText(const v1::SearchTextRequest& request);
+  v1::SearchHybridResponse SearchHybrid(const v1::SearchHybridRequest& request);
 
   v1::MutateResponse Mutate(const Batch& batch) { return Mutate(batch.request()); }
   v1::MutateResponse Mutate(const v1::MutateRequest& request);

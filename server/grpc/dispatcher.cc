@@ -4,6 +4,7 @@
 
 #include "nexus/v1/access_service.grpc.pb.h"
 #include "nexus/v1/admin_service.grpc.pb.h"
+#include "nexus/v1/code_service.grpc.pb.h"
 #include "nexus/v1/graph_service.grpc.pb.h"
 #include "nexus/v1/maintenance_service.grpc.pb.h"
 #include "server/grpc/routes.h"
@@ -145,6 +146,7 @@ Dispatcher::Dispatcher(service::Service& service, grpc::ServerBuilder& builder)
     : service_(service), queue_(builder.AddCompletionQueue()) {
   services_.push_back(std::make_unique<RawService::Of<v1::AccessService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::AdminService>>());
+  services_.push_back(std::make_unique<RawService::Of<v1::CodeService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::GraphService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::MaintenanceService>>());
   for (const auto& raw : services_) builder.RegisterService(&raw->service());

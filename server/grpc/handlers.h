@@ -1,6 +1,7 @@
 // What each method does. A handler's exception becomes the call's status.
 #pragma once
 
+#include "server/grpc/arena_message.h"
 #include "server/grpc/call.h"
 #include "server/service/task.h"
 
@@ -22,6 +23,20 @@ service::Task<> ServeWith(Call& call, Answer<Message, Response> answer) {
 template <auto kAnswer>
 service::Task<> ServeUnary(Call& call) {
   return ServeWith(call, kAnswer);
+}
+
+// One message in, and out the parts that a class of service/operations makes.
+template <typename Parts>
+service::Task<> ServeParts(Call& call) {
+  typename Parts::Message message;
+  co_await call.Receive(message);
+  Parts parts(call.service(), call.request(), message);
+  for (ArenaMessage<typename Parts::Part> part;; part.Reset()) {
+    const bool more = co_await parts.Next(*part);
+    if (!more) co_return call.Reply(*part);
+    co_await call.AwaitWritable();
+    call.Write(*part);
+  }
 }
 
 // Any read that is also a kind of Operation.

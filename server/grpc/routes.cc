@@ -5,6 +5,7 @@
 #include "server/grpc/handlers.h"
 #include "server/service/operations/access.h"
 #include "server/service/operations/admin.h"
+#include "server/service/operations/code.h"
 #include "server/service/operations/maintenance.h"
 
 namespace nexus::rpc {
@@ -30,6 +31,11 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.AdminService.Inspect", kAdmin, kMaintenance, ServeUnary<service::Inspect>},
     {"nexus.v1.AdminService.ListRequests", kAdmin, kInstant, ServeUnary<service::ListRequests>},
     {"nexus.v1.AdminService.CancelRequest", kAdmin, kInstant, ServeUnary<service::CancelRequest>},
+    {"nexus.v1.CodeService.ListCodeFiles", kReader, kStream, ServeParts<service::CodeFileListing>},
+    {"nexus.v1.CodeService.SearchCode", kReader, kStream, ServeParts<service::CodeMatches>},
+    {"nexus.v1.CodeService.GetCodeStats", kReader, kQueued, ServeUnary<service::GetCodeStats>},
+    {"nexus.v1.CodeService.UpdateCode", kWriter, kQueued, ServeUnary<service::UpdateCode>},
+    {"nexus.v1.CodeService.DropCode", kWriter, kQueued, ServeUnary<service::DropCode>},
     {"nexus.v1.GraphService.GetNode", kReader, kInstant, ServeRead},
     {"nexus.v1.GraphService.GetRelationship", kReader, kInstant, ServeRead},
     {"nexus.v1.GraphService.BatchGetNodes", kReader, kQueued, ServeRead},
@@ -37,6 +43,8 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.GraphService.FindShortestPath", kReader, kQueued, ServeRead},
     {"nexus.v1.GraphService.SearchVectors", kReader, kQueued, ServeRead},
     {"nexus.v1.GraphService.BatchSearchVectors", kReader, kQueued, ServeRead},
+    {"nexus.v1.GraphService.SearchText", kReader, kQueued, ServeRead},
+    {"nexus.v1.GraphService.SearchHybrid", kReader, kQueued, ServeRead},
     {"nexus.v1.GraphService.ScanNodes", kReader, kStream, ServeRead},
     {"nexus.v1.GraphService.ScanRelationships", kReader, kStream, ServeRead},
     {"nexus.v1.GraphService.ListNeighbors", kReader, kStream, ServeRead},

@@ -15,6 +15,7 @@
 #include "server/service/queries.h"
 
 #include "storage/index/hnsw/index.h"
+#include "storage/index/text/version.h"
 
 namespace nexus::http {
 namespace {
@@ -112,6 +113,18 @@ void AddVectorIndexes(const Snapshot& snapshot, Families& out) {
   out.Gauge("nexus_vector_indexes_populating", "Vector indexes being built or loaded.", populating);
 }
 
+void AddTextIndexes(const Snapshot& snapshot, Families& out) {
+  uint64_t bytes = 0;
+  uint64_t segments = 0;
+  for (const IndexDefinition& index : snapshot.schema()->indexes) {
+    if (!index.is_on_text()) continue;
+    bytes += snapshot.state().texts[index.id]->bytes();
+    segments += snapshot.state().texts[index.id]->parts.size();
+  }
+  out.Gauge("nexus_text_index_bytes", "The memory of all full-text and text indexes.", bytes);
+  out.Gauge("nexus_text_index_segments", "Their segments, which merges keep few.", segments);
+}
+
 void AddDatabase(const service::Service& service, Families& out) {
   const DatabaseStatus status = service.GetStatus();
   const Snapshot snapshot = service.GetSnapshot();
@@ -119,6 +132,7 @@ void AddDatabase(const service::Service& service, Families& out) {
   out.Gauge("nexus_relationships", "Relationships in the graph.", snapshot.relationship_count());
   out.Gauge("nexus_epoch", "The number of the last commit.", Raw(snapshot.epoch()));
   AddVectorIndexes(snapshot, out);
+  AddTextIndexes(snapshot, out);
   out.Gauge("nexus_read_only", "1 if a disk failure has stopped writes.",
             status.read_only_reason.empty() ? 0 : 1);
   out.Gauge("nexus_store_bytes", "The used part of the stores and paged indexes.",

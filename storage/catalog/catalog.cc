@@ -95,7 +95,8 @@ bool HasNamesOf(const std::array<Dictionary, kNameKinds.size()>& names,
                 const SchemaTarget& target) {
   const NameKind kind = target.entity == EntityKind::kNode ? NameKind::kLabel : NameKind::kType;
   const auto exists = [&](KeyId key) { return Raw(key) < names[Raw(NameKind::kKey)].size(); };
-  return target.label_or_type < names[Raw(kind)].size() && std::ranges::all_of(target.keys, exists);
+  return std::ranges::max(target.LabelsOrTypes()) < names[Raw(kind)].size() &&
+         std::ranges::all_of(target.keys, exists);
 }
 
 Tables ToTables(const Catalog& catalog) {

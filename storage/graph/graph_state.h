@@ -12,6 +12,10 @@
 
 namespace nexus {
 
+namespace text {
+struct Version;
+}
+
 // The part of a graph's state that is not in pages. A copy shares nearly all of its memory.
 struct GraphSummary {
   const Dictionary& Names(NameKind kind) const { return names[Raw(kind)]; }
@@ -29,6 +33,7 @@ struct GraphSummary {
   adjacency::FreeSpace adjacency_space;
   btree::Forest range_trees;  // One for each range index of the schema, with its id.
   hnsw::Versions vectors;
+  CowVector<std::shared_ptr<text::Version>> texts;  // By index id.
 };
 
 // The whole graph as of one commit, or a draft of the next. It never changes once it is shared.

@@ -4,13 +4,28 @@
 #include "storage/schema/lookup.h"
 
 namespace nexus {
+namespace {
+
+void RequireOneLabelOrType(const SchemaTarget& target) {
+  if (target.others.empty()) return;
+  throw Error(
+      ErrorCode::kInvalidArgument,
+      "Only a full-text index can be for more than one label or type. Create one for each.");
+}
+
+}  // namespace
 
 void SchemaEditor::Create(const IndexDefinition& index, SchemaUpkeep::Check check) {
+  if (index.kind != IndexKind::kFullText) RequireOneLabelOrType(index.target);
   RequireValid(index);
   if (index.kind == IndexKind::kRange) return AddIndex(index, check);
-  if (const auto fault = FindFaultInVectorIndex(index)) {
+  if (const auto fault = FindFault(index)) {
     throw Error(ErrorCode::kInvalidArgument, "The index {} cannot be created: {}.",
                 Quoted(index.name), *fault);
+  }
+  if (index.is_on_text()) {
+    upkeep_.texts().Build(index, check);
+    return Edit().indexes.push_back(index);
   }
   IndexDefinition examined = upkeep_.vectors().Examine(index, check);
   upkeep_.vectors().Add(examined);
@@ -25,6 +40,7 @@ void SchemaEditor::Create(const ConstraintDefinition& constraint, SchemaUpkeep::
   if ((constraint.kind == ConstraintKind::kType) != (constraint.allowed.values != 0)) {
     throw Error(ErrorCode::kInvalidArgument, "A type constraint, and no other, lists types.");
   }
+  RequireOneLabelOrType(constraint.target);
   RequireValid(constraint);
   if (constraint.kind != ConstraintKind::kUnique) {
     const auto require = [&](uint64_t id) { RequireProperties(draft_, constraint, id); };
@@ -93,8 +109,9 @@ void SchemaEditor::AddIndex(const IndexDefinition& index, SchemaUpkeep::Check ch
 
 void SchemaEditor::RemoveIndex(const IndexDefinition& index) {
   const uint32_t id = index.id;
-  index.kind == IndexKind::kVector ? upkeep_.vectors().Remove(index)
-                                   : upkeep_.trees().RemoveTree(id);
+  if (index.kind == IndexKind::kRange) upkeep_.trees().RemoveTree(id);
+  if (index.kind == IndexKind::kVector) upkeep_.vectors().Remove(index);
+  if (index.is_on_text()) upkeep_.texts().Remove(index);
   std::erase_if(Edit().indexes, [&](const auto& other) { return other.id == id; });
 }
 

@@ -21,8 +21,7 @@ void ForEachAffected(const PageRoot& pages, const std::vector<Definition>& defin
   std::optional<StoredEntity> entity;
   for (const Definition& definition : definitions) {
     const SchemaTarget& target = definition.target;
-    if (target.entity != touch.entity ||
-        (touch.label && Raw(*touch.label) != target.label_or_type) ||
+    if (target.entity != touch.entity || (touch.label && !target.Covers(Raw(*touch.label))) ||
         (touch.key && std::ranges::count(target.keys, *touch.key) == 0)) {
       continue;
     }
@@ -44,6 +43,7 @@ void SchemaUpkeep::RemoveEntries(const Touch& touch) {
   ForEachAffected(draft_.pages, draft_.schema->indexes, touch,
                   [&](const IndexDefinition& index, const StoredEntity& entity) {
                     if (index.kind == IndexKind::kVector) return vectors_.Before(index, touch.id);
+                    if (index.is_on_text()) return NoteText(index, entity, touch.id);
                     if (entity.ReadKeys(index.target, entry_) == Presence::kNotIndexed) return;
                     range::MakeEntry(entry_, touch.id);
                     trees_.Remove(index.id, entry_);
@@ -53,6 +53,7 @@ void SchemaUpkeep::RemoveEntries(const Touch& touch) {
 void SchemaUpkeep::AddEntries(const Touch& touch) {
   const auto add = [&](const IndexDefinition& index, const StoredEntity& entity) {
     if (index.kind == IndexKind::kVector) return vectors_.After(index, touch.id);
+    if (index.is_on_text()) return NoteText(index, entity, touch.id);
     const Presence presence = entity.ReadKeys(index.target, entry_);
     if (presence == Presence::kNotIndexed) return;
     range::MakeEntry(entry_, touch.id);
@@ -66,6 +67,10 @@ void SchemaUpkeep::AddEntries(const Touch& touch) {
   const std::shared_ptr<const Schema> schema = draft_.schema;  // A first vector may replace it.
   ForEachAffected(draft_.pages, schema->indexes, touch, add);
   ForEachAffected(draft_.pages, schema->constraints, touch, inspect);
+}
+
+void SchemaUpkeep::NoteText(const IndexDefinition& index, const StoredEntity& entity, uint64_t id) {
+  if (entity.IsIn(index.target)) texts_.Note(index, id);
 }
 
 void SchemaUpkeep::AddToBatch(uint32_t index_id, bool must_be_unique) {

@@ -4,9 +4,11 @@
 
 #include <map>
 
+#include "storage/graph/text_upkeep.h"
 #include "storage/graph/vector_upkeep.h"
 #include "storage/index/btree/writer.h"
 #include "storage/index/range/batch.h"
+#include "storage/index/range/stored_entity.h"
 
 namespace nexus {
 
@@ -26,12 +28,13 @@ class SchemaUpkeep {
   using Check = absl::FunctionRef<void()>;
 
   SchemaUpkeep(GraphState& draft, PageWriter& pages)
-      : draft_(draft), trees_(pages, draft.range_trees), vectors_(draft) {}
+      : draft_(draft), trees_(pages, draft.range_trees), vectors_(draft), texts_(draft) {}
 
   btree::Writer& trees() { return trees_; }
   VectorUpkeep& vectors() { return vectors_; }
+  TextUpkeep& texts() { return texts_; }
   uint64_t memory_bytes() const {
-    return batched_bytes_ + vectors_.memory_bytes() +
+    return batched_bytes_ + vectors_.memory_bytes() + texts_.memory_bytes() +
            (maybe_twins_.size() + maybe_wrong_.size()) * sizeof(Suspect);
   }
   void LimitBatches(uint64_t bytes) { max_batched_bytes_ = std::min(bytes, kMaxBatchedBytes); }
@@ -73,12 +76,14 @@ class SchemaUpkeep {
 
   void RemoveEntries(const Touch& touch);
   void AddEntries(const Touch& touch);
+  void NoteText(const IndexDefinition& index, const range::StoredEntity& entity, uint64_t id);
   void AddToBatch(uint32_t index_id, bool must_be_unique);
   void Insert(uint32_t index_id, std::string_view entry, bool must_be_unique);
 
   GraphState& draft_;
   btree::Writer trees_;
   VectorUpkeep vectors_;
+  TextUpkeep texts_;
   std::string entry_;
   bool batches_entries_ = false;
   std::map<uint32_t, range::Batch> batches_;  // By index id.

@@ -6,6 +6,7 @@
 #include "storage/maintenance/new_files.h"
 #include "storage/maintenance/paged_indexes.h"
 #include "storage/maintenance/saved_state.h"
+#include "storage/maintenance/text_files.h"
 #include "storage/maintenance/vector_files.h"
 #include "storage/wal/segments.h"
 
@@ -17,7 +18,9 @@ constexpr size_t kPagesPerStep = Pacer::kStepBytes / kPageBytes;
 // All that one checkpoint writes.
 class Plan {
  public:
-  Plan(const GraphState& state, const SavedGraph& saved) : state_(state), catalog_(saved.catalog) {
+  // `catalog` is the saved one, but for the state's text files.
+  Plan(const GraphState& state, const SavedGraph& saved, Catalog catalog)
+      : state_(state), catalog_(std::move(catalog)) {
     DescribeState(state, catalog_);
     RecordVectorFiles(state, catalog_);
     label_files_ = ChangedLabelFiles(state, saved.labels, catalog_);
@@ -151,7 +154,9 @@ void Checkpointer::StoppingAtFailedSync(const std::function<void()>& work) {
 uint64_t Checkpointer::Save(const GraphState& state) {
   const auto start = std::chrono::steady_clock::now();
   Pacer pacer = commits_.MakePacer();
-  const Plan plan(state, saved_);
+  Catalog catalog = saved_.catalog;
+  SaveTextFiles(directory_, state, catalog, pacer);
+  const Plan plan(state, saved_, std::move(catalog));
   const uint64_t generation = state.space.generation;
   const bool swaps_files = generation != saved_.catalog.space.generation;
   const Path name = CheckpointName(state.epoch);
@@ -204,6 +209,7 @@ void Checkpointer::TidyInTurn() {
       for (const Epoch epoch : ListCheckpoints(directory_)) {
         if (epoch < epoch_) directory_.Remove(CheckpointName(epoch));
       }
+      RemoveStaleTextFiles(directory_, saved_.catalog);
       Pacer pacer = commits_.MakePacer();
       RetireLogs(directory_, epoch_, wal_retention_, pacer);
     });

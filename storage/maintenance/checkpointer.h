@@ -1,7 +1,7 @@
 // Moves a state's changed pages into the stores.
 //
 //  1. Close the WAL, so that later commits go to a new file.
-//  2. Sync what a bulk load wrote past the stores' ends.
+//  2. Sync what a bulk load wrote past the stores' ends, and the new files of text indexes.
 //  3. Write the changed pages and the catalog to a checkpoint file, and make that durable. This
 //     commits a bulk load. A failure before it harms nothing, and the work can be tried again.
 //  4. Write the pages in place, and the label files, and sync them.

@@ -8,6 +8,7 @@
 #include "storage/maintenance/new_files.h"
 #include "storage/maintenance/paged_indexes.h"
 #include "storage/maintenance/saved_state.h"
+#include "storage/maintenance/text_files.h"
 #include "storage/maintenance/vector_files.h"
 #include "storage/wal/change.h"
 #include "storage/wal/segments.h"
@@ -120,6 +121,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
   const bool labels_rebuilt = LoadLabels(directory, catalog, *stored);
   database.saved.labels = stored->labels;
   AttachVectorIndexes(catalog, *stored);
+  const bool texts_rebuilt = LoadTextIndexes(directory, catalog, *stored);
   const std::optional<std::string> index_fault =
       OpenPagedIndexes(directory, catalog, open, *stored);
 
@@ -144,12 +146,13 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
     for (const FileId id : kDerivedFiles) directory.Remove(FileName(id));
     return false;
   }
+  graph.upkeep().texts().Settle([] {});
   database.log = std::make_unique<LogWriter>(directory, end);
 
   if (draft->epoch > stored->epoch) {
     LogInfo(fmt::format("Replayed commits {} to {}.", Next(stored->epoch), draft->epoch));
   }
-  if (draft->epoch > stored->epoch || index_fault || labels_rebuilt) {
+  if (draft->epoch > stored->epoch || index_fault || labels_rebuilt || texts_rebuilt) {
     draft->pages.Freeze();
     database.state = draft;
   } else {

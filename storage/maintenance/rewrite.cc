@@ -136,6 +136,8 @@ void RewriteIndexes(Draft& draft, const Cancellation& cancellation) {
   BuildPagedIndexes(draft, cancellation);
   for (const IndexDefinition& index : draft.state().schema->indexes) {
     if (index.kind == IndexKind::kVector) draft.graph().upkeep().vectors().Renew(index);
+    if (index.is_on_text())
+      draft.graph().upkeep().texts().Build(index, [&] { cancellation.Check(); });
   }
 }
 

@@ -31,11 +31,30 @@ Definition DecodeCommonFields(Decoder& in, Kind last_kind) {
   return definition;
 }
 
+void EncodeFullText(Encoder& out, const IndexDefinition& index) {
+  out.Varint(index.target.others.size());
+  for (const uint32_t other : index.target.others) out.Varint(other);
+  out.Text(index.full_text.analyzer);
+  const auto& stop_words = index.full_text.stop_words;
+  out.Fixed<uint8_t>(stop_words ? 1 : 0);
+  if (!stop_words) return;
+  out.Varint(stop_words->size());
+  for (const std::string& word : *stop_words) out.Text(word);
+}
+
+void DecodeFullText(Decoder& in, IndexDefinition& index) {
+  for (size_t left = in.Count(); left > 0; --left) index.target.others.push_back(Number(in));
+  index.full_text.analyzer = in.Text();
+  if (in.Fixed<uint8_t>() == 0) return;
+  for (std::string& word : index.full_text.stop_words.emplace(in.Count())) word = in.Text();
+}
+
 }  // namespace
 
 void EncodeDefinition(Encoder& out, const IndexDefinition& index) {
   EncodeCommonFields(out, index);
   out.Fixed<uint8_t>(index.is_unique ? 1 : 0);
+  if (index.kind == IndexKind::kFullText) EncodeFullText(out, index);
   if (index.kind != IndexKind::kVector) return;
   out.Fixed(index.vector.metric);
   out.Varint(index.vector.dimensions);
@@ -50,12 +69,13 @@ void EncodeDefinition(Encoder& out, const ConstraintDefinition& constraint) {
 }
 
 IndexDefinition DecodeIndex(Decoder& in) {
-  auto index = DecodeCommonFields<IndexDefinition>(in, IndexKind::kVector);
+  auto index = DecodeCommonFields<IndexDefinition>(in, IndexKind::kTrigram);
   index.is_unique = in.Fixed<uint8_t>() != 0;
+  if (index.kind == IndexKind::kFullText) DecodeFullText(in, index);
   if (index.kind == IndexKind::kVector) {
     index.vector = {in.Fixed<Metric>(), Number(in), Number(in), Number(in)};
-    if (const auto fault = FindFaultInVectorIndex(index)) in.Fail(*fault);
   }
+  if (const auto fault = FindFault(index)) in.Fail(*fault);
   return index;
 }
 

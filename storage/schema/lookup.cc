@@ -39,6 +39,21 @@ const IndexDefinition* FindIndexOn(const Schema& schema, IndexKind kind,
   return nullptr;
 }
 
+const IndexDefinition& RequireIndex(const Schema& schema, IndexKind kind, std::string_view name) {
+  constexpr std::array kWords = {"range", "vector", "fulltext", "text"};
+  const IndexDefinition* index = FindNamed(schema.indexes, name);
+  if (index == nullptr) {
+    throw Error(ErrorCode::kNotFound,
+                "There is no such {} schema index: {}. SHOW INDEXES lists them.", kWords[Raw(kind)],
+                Quoted(name));
+  }
+  if (index->kind != kind) {
+    throw Error(ErrorCode::kInvalidArgument, "The index {} is not a {} index, but a {} index.",
+                Quoted(name), kWords[Raw(kind)], kWords[Raw(index->kind)]);
+  }
+  return *index;
+}
+
 const ConstraintDefinition* FindEquivalent(const Schema& schema,
                                            const ConstraintDefinition& wanted) {
   for (const ConstraintDefinition& other : schema.constraints) {
@@ -50,10 +65,17 @@ const ConstraintDefinition* FindEquivalent(const Schema& schema,
   return nullptr;
 }
 
-std::optional<std::string> FindFaultInVectorIndex(const IndexDefinition& index) {
+std::optional<std::string> FindFault(const IndexDefinition& index) {
+  const size_t keys = index.target.keys.size();
+  if (index.kind != IndexKind::kRange && index.is_unique) return "its kind is unknown";
+  if (index.kind == IndexKind::kTrigram && keys != 1) return "a text index is on one property";
+  if (index.kind == IndexKind::kFullText && keys > FullTextOptions::kMaxKeys) {
+    return fmt::format("a full-text index is on at most {} properties", FullTextOptions::kMaxKeys);
+  }
+  if (index.kind != IndexKind::kVector) return std::nullopt;
   const VectorOptions& options = index.vector;
-  if (index.target.keys.size() != 1) return "a vector index is on one property";
-  if (options.metric > Metric::kDotProduct || index.is_unique) return "its kind is unknown";
+  if (keys != 1) return "a vector index is on one property";
+  if (options.metric > Metric::kDotProduct) return "its kind is unknown";
   if (options.dimensions > VectorOptions::kMaxDimensions) {
     return fmt::format("a vector has at most {} dimensions", VectorOptions::kMaxDimensions);
   }

@@ -17,6 +17,8 @@ const Definition* FindNamed(const std::vector<Definition>& definitions, std::str
 }
 const IndexDefinition* FindIndexOn(const Schema& schema, IndexKind kind,
                                    const SchemaTarget& target);
+// Throws kNotFound if there is none of that name, and kInvalidArgument if it is of another kind.
+const IndexDefinition& RequireIndex(const Schema& schema, IndexKind kind, std::string_view name);
 // One that demands the same, whatever its name.
 const ConstraintDefinition* FindEquivalent(const Schema& schema,
                                            const ConstraintDefinition& wanted);
@@ -26,7 +28,7 @@ constexpr bool HasIndex(ConstraintKind kind) {
 }
 
 // What is wrong with its keys or options, as in "m must be from 1 to 512".
-std::optional<std::string> FindFaultInVectorIndex(const IndexDefinition& index);
+std::optional<std::string> FindFault(const IndexDefinition& index);
 
 // Greater than the id of any index or constraint.
 uint32_t NextId(const Schema& schema);

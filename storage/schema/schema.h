@@ -1,7 +1,9 @@
 // The indexes and constraints that users have declared.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,14 +12,25 @@
 namespace nexus {
 
 enum class EntityKind : uint8_t { kNode, kRelationship };
-enum class IndexKind : uint8_t { kRange, kVector };
+enum class IndexKind : uint8_t { kRange, kVector, kFullText, kTrigram };
 enum class ConstraintKind : uint8_t { kUnique, kExists, kKey, kType };
 
 // Some properties of the nodes with one label, or of the relationships of one type.
 struct SchemaTarget {
+  bool Covers(uint32_t id) const {
+    return id == label_or_type || std::ranges::count(others, id) > 0;
+  }
+  std::vector<uint32_t> LabelsOrTypes() const {
+    std::vector<uint32_t> all{label_or_type};
+    for (const uint32_t other : others) all.push_back(other);
+    return all;
+  }
+
   EntityKind entity{};
   uint32_t label_or_type = 0;
   std::vector<KeyId> keys;
+  // Further labels or types, any of which will do. Only a full-text index has them.
+  std::vector<uint32_t> others;
   bool operator==(const SchemaTarget&) const = default;
 };
 
@@ -38,14 +51,25 @@ struct VectorOptions {
   uint32_t ef_construction = 100;
 };
 
+struct FullTextOptions {
+  static constexpr size_t kMaxKeys = 256;
+
+  std::string analyzer = "standard-no-stop-words";
+  // In place of the analyzer's own.
+  std::optional<std::vector<std::string>> stop_words;
+};
+
 struct IndexDefinition {
+  bool is_on_text() const { return kind == IndexKind::kFullText || kind == IndexKind::kTrigram; }
+
   uint32_t id = 0;
   std::string name;
   IndexKind kind{};
   SchemaTarget target;
   // It serves the uniqueness or key constraint of the same name.
   bool is_unique = false;
-  VectorOptions vector;  // For kVector.
+  VectorOptions vector;       // For kVector.
+  FullTextOptions full_text;  // For kFullText.
 };
 
 // Sets of ValueTypes: bit `n` stands for the type whose byte is `n`.

@@ -92,6 +92,7 @@ Epoch BulkLoad::Commit(const Cancellation& cancellation) {
   load->Run([&] {
     load->graph().upkeep().Flush(check);
     load->graph().upkeep().CheckConstraints();
+    load->graph().upkeep().texts().Settle(check);
     load->heads.WriteBack(check);
     load->adjacency.Finish(check);
     check();

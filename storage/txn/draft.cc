@@ -48,7 +48,7 @@ std::pair<uint32_t, bool> Draft::Intern(NameKind kind, std::string_view name) {
 }
 
 Epoch Draft::CommitToLog(std::string_view changes) {
-  ThrowIfBroken();
+  Run([&] { graph_.upkeep().texts().Settle([] {}); });
   if (seat_.commits.failed()) throw seat_.commits.ReadOnlyError();
   const Epoch epoch = state_->epoch = graph_.commit_epoch();
   seat_.commits.Submit(state_, changes);

@@ -167,17 +167,19 @@ void WriteTransaction::SetDefinition(std::string_view name, std::optional<std::s
 
 void WriteTransaction::CreateIndex(std::string_view name, const SchemaTarget& target,
                                    const Cancellation& cancellation) {
-  impl_->Create<IndexChange>(IndexDefinition{.name = std::string(name), .target = target},
-                             cancellation);
+  CreateIndex({.name = std::string(name), .target = target}, cancellation);
 }
 
 void WriteTransaction::CreateVectorIndex(std::string_view name, const SchemaTarget& target,
                                          VectorOptions options, const Cancellation& cancellation) {
-  impl_->Create<IndexChange>(IndexDefinition{.name = std::string(name),
-                                             .kind = IndexKind::kVector,
-                                             .target = target,
-                                             .vector = options},
-                             cancellation);
+  CreateIndex(
+      {.name = std::string(name), .kind = IndexKind::kVector, .target = target, .vector = options},
+      cancellation);
+}
+
+void WriteTransaction::CreateIndex(IndexDefinition index, const Cancellation& cancellation) {
+  index.is_unique = false;
+  impl_->Create<IndexChange>(std::move(index), cancellation);
 }
 
 void WriteTransaction::CreateConstraint(ConstraintDefinition constraint,

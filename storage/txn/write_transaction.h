@@ -64,6 +64,8 @@ class WriteTransaction : public GraphView {
   // A vector that does not fit it throws kInvalidArgument. Its graph is built after the commit.
   void CreateVectorIndex(std::string_view name, const SchemaTarget& target, VectorOptions options,
                          const Cancellation& cancellation = Cancellation::Never());
+  // Of any kind; its id is ignored. An unknown analyzer throws kInvalidArgument.
+  void CreateIndex(IndexDefinition index, const Cancellation& cancellation = Cancellation::Never());
   // The definition's id is ignored.
   void CreateConstraint(ConstraintDefinition constraint,
                         const Cancellation& cancellation = Cancellation::Never());

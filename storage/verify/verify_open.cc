@@ -1,6 +1,7 @@
 #include "storage/keys/keyring.h"
 #include "storage/maintenance/checkpoint_file.h"
 #include "storage/maintenance/checkpointer.h"
+#include "storage/verify/text_check.h"
 #include "storage/verify/vector_check.h"
 #include "storage/verify/verify.h"
 
@@ -13,6 +14,7 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
   Catalog catalog;
   std::optional<LogHistory> logs;
   std::optional<CheckpointFileReader> checkpoint;
+  std::optional<TextCheck> texts;
   // Large files are only opened here, so that checkpoints need not wait while they are read.
   checkpointer.WhileAtRest(cancellation, [&](const SavedGraph& saved) {
     catalog = saved.catalog;
@@ -28,6 +30,7 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
     report.Try(Remedy::kFullBackupNow,
                [&] { FromTables(saved.catalog_file->Read(), directory.PathOf(kCatalogFile)); });
     CheckLabelFiles(directory, catalog, report);
+    texts.emplace(directory, catalog, report);
     report.Try(Remedy::kFullBackupNow,
                [&] { logs.emplace(directory, Epoch{0}, commits.log().end_offset()); });
     if (directory.Exists(CheckpointName(catalog.epoch))) {
@@ -50,6 +53,7 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
   const SharedState state = commits.durable();
   CheckPagesAndStructure(*state, at_rest, cancellation, report);
   CheckVectorFiles(directory, *state, at_rest, cancellation, report);
+  texts->Run(*state, cancellation);
   return report;
 }
 

@@ -5,6 +5,7 @@
 #include "storage/maintenance/saved_state.h"
 #include "storage/maintenance/stopped_database.h"
 #include "storage/maintenance/vector_files.h"
+#include "storage/verify/text_check.h"
 #include "storage/verify/vector_check.h"
 #include "storage/verify/verify.h"
 
@@ -110,6 +111,7 @@ class StoppedCheck {
         AttachVectorIndexes(catalog_, *state);
         CheckVectorFiles(directory_, *state, at_once, Cancellation::Never(), report_);
       });
+      TextCheck(directory_, catalog_, report_).Run(*state, Cancellation::Never());
     }
   }
 

@@ -6,11 +6,13 @@ import shutil
 import subprocess
 from pathlib import Path
 
+from tests.bench.code_search import bench_code
 from tests.bench.copying import bench_copying, make_twins
 from tests.bench.graph_files import GraphFiles
 from tests.bench.loading import bench_import, bench_small_cache, bench_start, import_into_nexus
 from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
+from tests.bench.text_search import bench_text
 from tests.bench.vector_search import bench_vectors
 from tests.harness import BIN_DIR, ROOT
 
@@ -61,7 +63,9 @@ def bench_graphs(nodes: int, scratch: Path) -> list[Result]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the large graph")
-    parser.add_argument("--only", choices=["graphs", "vectors"], help="run just this part")
+    parser.add_argument(
+        "--only", choices=["graphs", "vectors", "text", "code"], help="run just this part"
+    )
     arguments = parser.parse_args()
 
     scratch = OUTPUT / "scratch"
@@ -72,6 +76,10 @@ def main() -> None:
             results += bench_graphs(arguments.nodes, scratch)
         if arguments.only in (None, "vectors"):
             results += bench_vectors(scratch, OUTPUT)
+        if arguments.only in (None, "text"):
+            results += bench_text(scratch)
+        if arguments.only in (None, "code"):
+            results += bench_code(scratch)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))

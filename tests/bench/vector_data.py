@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.bench import wordnet
+from examples.wordnet import wordnet
 from tests.harness import ROOT
 
 FOLDER = ROOT / "build/bench/vectors"
@@ -42,6 +42,8 @@ def fashion_mnist() -> DataSet:
 
 
 def wordnet_glosses() -> DataSet:
-    vectors = kept("wordnet", lambda: wordnet.embed(wordnet.read_glosses()))
+    vectors = kept(
+        "wordnet", lambda: wordnet.embed([each.gloss for each in wordnet.read_synsets()])
+    )
     vectors = np.random.default_rng(1).permutation(vectors)
     return DataSet("WordNet", "cosine", vectors[QUERIES:], vectors[:QUERIES])

@@ -42,6 +42,9 @@ SCHEMA = [
     "CREATE CONSTRAINT typed# FOR (n:L#_4) REQUIRE n.bool IS :: BOOLEAN | LIST<STRING NOT NULL>",
     "CREATE INDEX loops# FOR ()-[r:LOOP]-() ON (r.int, r.k#)",
     "CREATE VECTOR INDEX vectors# FOR (n:L#_6) ON n.vector",
+    "CREATE FULLTEXT INDEX words# FOR (n:L#_7|L#_8) ON EACH [n.string, n.compressed] OPTIONS "
+    "{indexConfig: {`fulltext.analyzer`: 'german', `fulltext.stop_words`: ['und']}}",
+    "CREATE TEXT INDEX trigrams# FOR (n:L#_9) ON n.compressed",
     "CALL db.awaitIndexes()",
     "CREATE CONSTRAINT dropped FOR (n:L#_5) REQUIRE n.int IS UNIQUE",
     "DROP CONSTRAINT dropped",

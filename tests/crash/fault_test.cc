@@ -11,6 +11,7 @@
 #include "storage/verify/verify.h"
 #include "tests/crash/client.h"
 #include "tests/storage/support/captured_log.h"
+#include "tests/storage/support/text_model.h"
 #include "tests/storage/support/vector_model.h"
 #include "tests/support/scratch_directory.h"
 
@@ -233,6 +234,38 @@ TEST_P(FaultTest, InSavingAVectorIndex) {
       EXPECT_EQ(model.Recall(later.database->GetSnapshot(), {.k = 5}, 5), 1);
     }
     EXPECT_EQ(log_.Text().find("Rebuilding the vector index"), std::string::npos);
+  }
+  EXPECT_GT(step, 5U);
+}
+
+TEST_P(FaultTest, InSavingTextIndexes) {
+  TextModel model;
+  const auto change = [&](int count) {
+    WriteTransaction transaction = start_.database->BeginWrite();
+    if (transaction.schema()->indexes.empty()) TextModel::CreateIndexes(transaction);
+    model.AddRandom(transaction, count);
+    model.ChangeRandomly(transaction, count);
+    transaction.Commit();
+  };
+  start_.Open();
+  for (const int count : {40, 3}) change(count);
+  start_.database->Checkpoint();
+  change(25);  // So many die that files are replaced.
+  uint64_t step = 0;
+  for (; !HasFailure(); step += kStride) {
+    Client client(start_, start_.disk->AfterProcessExit(step));
+    client.disk->Arm(GetParam(), step);
+    client.Try([&] { client.Open(); });
+    if (!client.disk->struck()) break;
+    SCOPED_TRACE(*client.disk->struck());
+    for (const auto& disk :
+         {client.disk->AfterPowerLoss(step), client.disk->AfterProcessExit(step)}) {
+      Client later(client, disk);
+      ExpectNoDamage(later);
+      later.Open();
+      EXPECT_EQ(model.FindDifference(later.database->GetSnapshot(), 4), "");
+    }
+    EXPECT_EQ(log_.Text().find("Rebuilding the index"), std::string::npos);
   }
   EXPECT_GT(step, 5U);
 }

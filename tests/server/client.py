@@ -12,6 +12,7 @@ from nexus.v1 import access_service_pb2 as access
 from nexus.v1 import access_service_pb2_grpc, admin_service_pb2_grpc, graph_service_pb2_grpc
 from nexus.v1 import admin_service_pb2 as admin
 from nexus.v1 import graph_service_pb2 as api
+from nexus.v1 import code_service_pb2_grpc
 from nexus.v1 import import_pb2 as imports
 from nexus.v1.mutation_pb2 import Mutation
 from nexus.v1.query_pb2 import QueryRequest
@@ -217,6 +218,7 @@ class Client:
         self.token = token
         self.calls = ChannelWithHeader(self.channel, token and scheme + token)
         self.graph = graph_service_pb2_grpc.GraphServiceStub(self.calls)
+        self.code = code_service_pb2_grpc.CodeServiceStub(self.calls)
         self.admin = admin_service_pb2_grpc.AdminServiceStub(self.calls)
         self.access = access_service_pb2_grpc.AccessServiceStub(self.calls)
 

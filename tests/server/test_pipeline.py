@@ -46,8 +46,9 @@ def test_results_keep_their_order_and_reads_see_earlier_writes(client, per_messa
 
 
 def test_each_read_gives_what_its_own_call_does(client):
-    client.mutate(create_node("A", n=1, v=[1, 2]), create_node(), link(0, "T", 1, n=2))
+    client.mutate(create_node("A", n=1, v=[1, 2], s="x"), create_node(), link(0, "T", 1, n=2))
     client.query("CREATE VECTOR INDEX v FOR (a:A) ON a.v")
+    client.query("CREATE FULLTEXT INDEX f FOR (a:A) ON EACH [a.s]")
     calls = {
         "get_node": (client.graph.GetNode, {"id": 0}),
         "batch_get_nodes": (client.graph.BatchGetNodes, {"ids": [1, 5]}),
@@ -62,6 +63,11 @@ def test_each_read_gives_what_its_own_call_does(client):
         "batch_search_vectors": (
             client.graph.BatchSearchVectors,
             {"index": "v", "vectors": [{"values": [1, 1]}], "k": 1},
+        ),
+        "search_text": (client.graph.SearchText, {"index": "f", "text": "x", "k": 1}),
+        "search_hybrid": (
+            client.graph.SearchHybrid,
+            {"vector_index": "v", "vector": [1, 1], "text_index": "f", "text": "x", "k": 1},
         ),
     }
     assert {*calls, "tag", "mutate", "query"} == set(api.Operation.DESCRIPTOR.fields_by_name)

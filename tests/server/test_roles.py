@@ -20,8 +20,9 @@ MAY_CALL = {
     "reader": """
         GetCaller ChangePassword Ping GetStatus GetNode BatchGetNodes GetRelationship
         BatchGetRelationships ScanNodes ScanRelationships ListNeighbors Traverse FindShortestPath
-        SearchVectors BatchSearchVectors Query StreamQuery Transact Pipeline""",
-    "writer": "Mutate Import",
+        SearchVectors BatchSearchVectors SearchText SearchHybrid Query StreamQuery Transact Pipeline
+        ListCodeFiles SearchCode GetCodeStats""",
+    "writer": "Mutate Import UpdateCode DropCode",
     "admin": """
         CreateUser UpdateUser DeleteUser ListUsers CreateToken RevokeToken ListTokens Checkpoint
         Inspect ListRequests CancelRequest Backup Verify Compact RebuildIndexes RotateKey""",
@@ -71,6 +72,7 @@ def test_every_admin_rpc_is_logged_with_its_caller(clients):
 
 
 def test_no_request_has_a_field_that_names_a_path():
+    """But for the paths of code, which are stored as text and never opened."""
     messages = [method.input_type for method in METHODS]
     texts = []
     for message in messages:
@@ -81,7 +83,10 @@ def test_no_request_has_a_field_that_names_a_path():
                 texts.append(field)
     assert "nexus.v1.KeyBinding.property" in [field.full_name for field in texts]
     suspect = re.compile(r"path|file|(^|_)dirs?($|_)|director|folder|location|ur[il]|destination")
-    assert [field.full_name for field in texts if suspect.search(field.name)] == []
+    assert [field.full_name for field in texts if suspect.search(field.name)] == [
+        "nexus.v1.SearchCodeRequest.paths",
+        "nexus.v1.UpdateCodeRequest.File.path",
+    ]
 
 
 def test_a_reader_cannot_write_inside_a_transaction_or_a_pipeline(clients):

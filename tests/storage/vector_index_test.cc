@@ -153,8 +153,8 @@ TEST_F(VectorIndexTest, AFilterGivesKHitsWheneverKPass) {
     for (const bool is_one_side : {false, true}) {
       SCOPED_TRACE(fmt::format("one in {}, {}", one_in, is_one_side));
       const Vector side = vectors_.RandomVector();
-      hnsw::IdSet allowed;
-      for (const hnsw::Hit& hit :
+      IdSet allowed;
+      for (const Hit& hit :
            vectors_.Nearest({side, static_cast<uint32_t>(is_one_side ? 3000 / one_in : 4000)})) {
         if (is_one_side || hit.id % one_in == 1) allowed.insert(hit.id);
       }

@@ -17,6 +17,7 @@ struct Option {
   bool is_path = false;   // Completes as a file's name, and need not be UTF-8.
   std::vector<std::string> choices;
   std::string group = "Options";
+  char letter = 0;  // Its short form, as in -i.
 
   bool is_positional() const { return !name.starts_with('-'); }
   bool is_short() const { return !is_positional() && name.size() == 2; }

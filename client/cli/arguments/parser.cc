@@ -27,8 +27,9 @@ class HelpFormatter final : public CLI::Formatter {
 };
 
 void Declare(const Option& option, CLI::App& app) {
-  CLI::Option* declared =
-      option.is_flag() ? app.add_flag(option.name) : app.add_option(option.name);
+  const std::string names =
+      option.letter == 0 ? option.name : fmt::format("-{},{}", option.letter, option.name);
+  CLI::Option* declared = option.is_flag() ? app.add_flag(names) : app.add_option(names);
   declared->description(option.help)->group(option.group)->required(option.required);
   declared->option_text(option.choices.empty() ? option.value
                                                : fmt::format("{}", fmt::join(option.choices, "|")));

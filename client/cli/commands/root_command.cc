@@ -16,6 +16,7 @@ namespace nexus::cli {
   EACH(PathCommand)          \
   EACH(ScanCommand)          \
   EACH(VectorCommand)        \
+  EACH(CodeCommand)          \
   EACH(ImportCommand)        \
   EACH(ExportCommand)        \
   EACH(CheckpointCommand)    \

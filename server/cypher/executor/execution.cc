@@ -66,4 +66,14 @@ void RethrowAt(const Error& error, uint32_t offset) {
   throw;
 }
 
+void Execution::RequireIndex(const IndexDefinition& planned) const {
+  if (view().schema() == plan.schema) return;
+  for (const IndexDefinition& index : view().schema()->indexes) {
+    if (index.id == planned.id && index.kind == planned.kind && index.target == planned.target)
+      return;
+  }
+  throw Error(ErrorCode::kSchemaConflict, "The index {} was dropped while the query ran.",
+              Quoted(planned.name));
+}
+
 }  // namespace nexus::cypher

@@ -24,6 +24,8 @@ class Execution {
             const Cancellation& cancellation);
 
   const GraphView& view() const { return context.view(); }
+  // Between batches, another client may have dropped it. Throws kSchemaConflict then.
+  void RequireIndex(const IndexDefinition& planned) const;
 
   // The id of a name, if the graph has it by now.
   std::optional<uint32_t> Find(NameRef name) {

@@ -12,6 +12,8 @@ OperatorPointer MakeOperator(const plan::NodeScan& body, const plan::Step& step,
 OperatorPointer MakeOperator(const plan::IdSeek& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const plan::IndexSeek& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const plan::StoredCount& body, const plan::Step& step, Execution& run);
+// text_seek.cc
+OperatorPointer MakeOperator(const plan::TextSeek& body, const plan::Step& step, Execution& run);
 // expand.cc
 OperatorPointer MakeOperator(const plan::Endpoints& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const plan::Expand& body, const plan::Step& step, Execution& run);

@@ -171,18 +171,8 @@ class IndexSeek final : public MultiplyingOperator {
     cursor_.Seek(run_.view().state(), *seek_.index, range_);
   }
 
-  // Between batches, another client may have dropped it.
-  void RequireIndex() const {
-    for (const IndexDefinition& index : run_.view().schema()->indexes) {
-      if (index.id == seek_.index->id && index.kind == IndexKind::kRange && index.target == target_)
-        return;
-    }
-    throw Error(ErrorCode::kSchemaConflict, "The index {} was dropped while the query ran.",
-                Quoted(seek_.index->name));
-  }
-
   void Begin() override {
-    if (run_.view().schema() != run_.plan.schema) RequireIndex();
+    run_.RequireIndex(*seek_.index);
     reads_index_ = SetRange();
     if (reads_index_) Seek();
     const LabelId label{target_.label_or_type};

@@ -23,6 +23,11 @@ class StepWords {
   Words operator()(const plan::IdSeek& seek) const {
     return {"IdSeek", words_.Variable(seek.slot) + " " + Of(seek.sought)};
   }
+  Words operator()(const plan::TextSeek& seek) const {
+    return {"TextSeek",
+            fmt::format("{} in {} {} {}", words_.Variable(seek.slot), NameText(seek.index->name),
+                        OpText(seek.op), words_.Of(seek.value))};
+  }
   Words operator()(const plan::IndexSeek& seek) const {
     std::vector<std::string> parts;
     parts.reserve(seek.equal.size());

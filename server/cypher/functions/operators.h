@@ -21,6 +21,9 @@ Datum Negate(const Datum& operand);
 // `value.name` for a temporal value, a duration or a point: `d.year`, `p.latitude`.
 Datum Component(const Datum& value, std::string_view name);
 
+// The pattern of `=~` as RE2 is given it.
+std::string ToRe2Syntax(std::string_view pattern);
+
 // `=~`. It remembers the last few patterns that it has compiled.
 class RegexMatcher {
  public:

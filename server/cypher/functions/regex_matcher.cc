@@ -6,18 +6,15 @@
 #include "server/cypher/functions/operators.h"
 
 namespace nexus::cypher {
-namespace {
 
 // Java's flag u asks for the case folding that RE2 always does.
-std::string WithoutUnicodeFlag(std::string_view pattern) {
+std::string ToRe2Syntax(std::string_view pattern) {
   const size_t end = pattern.starts_with("(?") ? pattern.find_first_not_of("imsu", 2) : 0;
   if (end == 0 || end >= pattern.size() || pattern[end] != ')') return std::string(pattern);
   std::string flags(pattern.substr(0, end + 1));
   std::erase(flags, 'u');
   return (flags == "(?)" ? "" : flags).append(pattern.substr(end + 1));
 }
-
-}  // namespace
 
 struct RegexMatcher::Patterns {
   static constexpr size_t kMaxCount = 8;
@@ -36,7 +33,7 @@ struct RegexMatcher::Patterns {
     if (pattern.size() > kMaxPatternBytes) {
       throw InvalidArgument("A regular expression may take {} bytes at most.", kMaxPatternBytes);
     }
-    auto program = std::make_unique<RE2>(WithoutUnicodeFlag(pattern), RE2::Quiet);
+    auto program = std::make_unique<RE2>(ToRe2Syntax(pattern), RE2::Quiet);
     if (!program->ok()) {
       throw InvalidArgument(
           "The regular expression {} is not valid: {}. The syntax is RE2's, which has no "

@@ -7,6 +7,7 @@ using Form = Expr::Form;
 
 // In the time that one row takes to pass through a step.
 constexpr double kIndexSeekCost = 2;
+constexpr double kTextSeekCost = 6;
 
 struct PlacedTest : PropertyTest {
   size_t place = 0;
@@ -92,14 +93,28 @@ AccessPath SeekIn(const IndexDefinition& index, AccessPath path, const PlacedTes
   return path;
 }
 
+void AddTextSeeks(const IndexDefinition& index, const AccessPath& base,
+                  std::span<const PlacedTest> tests, const Statistics& statistics,
+                  std::vector<AccessPath>& paths) {
+  for (const PlacedTest& test : tests) {
+    const bool is_of_text = test.op == Op::kEqual || (test.op > Op::kIn && test.op <= Op::kMatches);
+    if (!is_of_text || statistics.Find(test.key) != Raw(index.target.keys[0])) continue;
+    AccessPath& path = paths.emplace_back(base);
+    path.body = TextSeek{base.slot, &index, test.op, test.value};
+    path.startup_cost = kTextSeekCost;
+    Narrow(path, test.place, test.value);
+  }
+}
+
 void AddIndexSeeks(const AccessPath& base, EntityKind entity, NameRef name,
                    std::span<const PlacedTest> tests, const std::optional<OrderGoal>& goal,
                    const Statistics& statistics, std::vector<AccessPath>& paths) {
   for (const IndexDefinition& index : statistics.view().schema()->indexes) {
-    if (index.kind != IndexKind::kRange || index.target.entity != entity ||
-        index.target.label_or_type != statistics.Find(name)) {
+    if (index.target.entity != entity || index.target.label_or_type != statistics.Find(name)) {
       continue;
     }
+    if (index.kind == IndexKind::kTrigram) AddTextSeeks(index, base, tests, statistics, paths);
+    if (index.kind != IndexKind::kRange) continue;
     const size_t count = paths.size();
     for (const PlacedTest& test : tests) {
       if (statistics.Find(test.key) != Raw(index.target.keys[0])) continue;

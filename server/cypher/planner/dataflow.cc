@@ -27,6 +27,10 @@ class FootprintVisitor {
     Fill(seek.slot);
     Use(seek.sought.value);
   }
+  void operator()(const TextSeek& seek) {
+    Fill(seek.slot);
+    Use(seek.value);
+  }
   void operator()(const IndexSeek& seek) {
     Fill(seek.slot);
     for (const Sought& sought : seek.equal) Use(sought.value);
@@ -156,8 +160,8 @@ bool IgnoresRepeats(const Step& step, const Footprint& footprint, bool later_ste
   };
   return is_one_of.operator()<bound::Distinct>() ||
          (later_steps_do &&
-          is_one_of.operator()<NodeScan, IdSeek, IndexSeek, Endpoints, Expand, Repeat, HashJoin,
-                               bound::Filter, bound::Project, bound::Unwind>());
+          is_one_of.operator()<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Repeat,
+                               HashJoin, bound::Filter, bound::Project, bound::Unwind>());
 }
 
 // Whether a breadth-first search finds the same ends as following every trail.

@@ -45,6 +45,14 @@ struct IndexSeek {
   bool adds_missing = false;
 };
 
+// Narrows by trigrams, and finds too much: a Filter follows it.
+struct TextSeek {
+  Slot slot = kNoSlot;
+  const IndexDefinition* index = nullptr;
+  Op op{};  // kEqual, or from kStartsWith to kMatches.
+  const Expr* value = nullptr;
+};
+
 // From a relationship to its nodes. It checks those that have values already.
 struct Endpoints {
   bound::Hop hop;
@@ -115,11 +123,12 @@ struct Pipeline {
 };
 
 struct Step {
-  using Body = std::variant<NodeScan, IdSeek, IndexSeek, Endpoints, Expand, Repeat, ShortestPath,
-                            HashJoin, StoredCount, Sort, Apply, Merge, Eager, bound::Filter,
-                            bound::Project, bound::Unwind, bound::Aggregation, bound::Distinct,
-                            bound::Slice, bound::Create, bound::Update, bound::Delete,
-                            bound::CallProcedure, bound::LoadCsv, bound::ChangeSchema>;
+  using Body =
+      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Repeat, ShortestPath,
+                   HashJoin, StoredCount, Sort, Apply, Merge, Eager, bound::Filter, bound::Project,
+                   bound::Unwind, bound::Aggregation, bound::Distinct, bound::Slice, bound::Create,
+                   bound::Update, bound::Delete, bound::CallProcedure, bound::LoadCsv,
+                   bound::ChangeSchema>;
 
   Body body;
   double estimated_rows = 0;

@@ -9,6 +9,7 @@ void AddAlgorithmProcedures(ProcedureTable& table);
 void AddCatalogProcedures(ProcedureTable& table);
 void AddPropertySurveys(ProcedureTable& table);
 void AddServerProcedures(ProcedureTable& table);
+void AddTextProcedures(ProcedureTable& table);
 void AddVectorProcedures(ProcedureTable& table);
 
 }  // namespace nexus::cypher

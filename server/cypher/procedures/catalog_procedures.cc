@@ -19,7 +19,7 @@ RowSource Names(Context& context, uint32_t count, Predicate is_listed) {
 
 bool IsInSchema(const GraphView& view, EntityKind entity, uint32_t label_or_type) {
   const auto names_it = [&](const auto& definition) {
-    return definition.target.entity == entity && definition.target.label_or_type == label_or_type;
+    return definition.target.entity == entity && definition.target.Covers(label_or_type);
   };
   return std::ranges::any_of(view.schema()->indexes, names_it) ||
          std::ranges::any_of(view.schema()->constraints, names_it);

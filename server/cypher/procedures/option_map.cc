@@ -1,5 +1,7 @@
 #include "server/cypher/procedures/option_map.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
 
 #include "server/cypher/functions/text.h"
@@ -36,6 +38,33 @@ std::optional<uint32_t> OptionMap::ReadCount(std::string_view key, uint32_t max)
   throw Invalid(key, fmt::format("an integer from 1 to {}", max), *value);
 }
 
+std::optional<uint64_t> OptionMap::ReadWhole(std::string_view key) {
+  const Datum* value = Read(key);
+  if (value == nullptr) return std::nullopt;
+  if (value->is(Kind::kInteger) && value->integer() >= 0) return value->integer();
+  throw Invalid(key, "an integer that is not negative", *value);
+}
+
+std::optional<std::string_view> OptionMap::ReadText(std::string_view key) {
+  const Datum* value = Read(key);
+  if (value == nullptr) return std::nullopt;
+  if (value->is(Kind::kString)) return value->string();
+  throw Invalid(key, "a string", *value);
+}
+
+std::optional<size_t> OptionMap::ReadChoice(std::string_view key,
+                                            std::span<const std::string_view> names) {
+  const Datum* value = Read(key);
+  if (value == nullptr) return std::nullopt;
+  const std::string name =
+      value->is(Kind::kString) ? absl::AsciiStrToLower(std::string(value->string())) : "";
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end()) return found - names.begin();
+  const std::string others =
+      fmt::format("'{}' or ", fmt::join(names.first(names.size() - 1), "', '"));
+  throw Invalid(key, fmt::format("{}'{}'", names.size() > 1 ? others : "", names.back()), *value);
+}
+
 std::optional<bool> OptionMap::ReadFlag(std::string_view key) {
   const Datum* value = Read(key);
   if (value == nullptr) return std::nullopt;
@@ -55,9 +84,13 @@ void OptionMap::Finish() const {
 }
 
 const Datum* OptionMap::Read(std::string_view key) {
-  known_keys_.push_back(key);
-  const Datum* value = map_.is_null() ? nullptr : map_.Find(key);
+  const Datum* value = ReadEvenIfNull(key);
   return value == nullptr || value->is_null() ? nullptr : value;
+}
+
+const Datum* OptionMap::ReadEvenIfNull(std::string_view key) {
+  known_keys_.push_back(key);
+  return map_.is_null() ? nullptr : map_.Find(key);
 }
 
 Error OptionMap::Invalid(std::string_view key, std::string_view wanted, const Datum& value) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -17,6 +18,12 @@ class OptionMap {
 
   // A null pointer if it is absent.
   const Datum* Read(std::string_view key);
+  const Datum* ReadEvenIfNull(std::string_view key);
+  // The place of its string among `names`, whatever its case.
+  std::optional<size_t> ReadChoice(std::string_view key, std::span<const std::string_view> names);
+  std::optional<std::string_view> ReadText(std::string_view key);
+  // At least 0.
+  std::optional<uint64_t> ReadWhole(std::string_view key);
   // From 0 to `max`.
   std::optional<double> ReadNumber(std::string_view key, double max);
   // At least 1.

@@ -11,6 +11,7 @@ ProcedureTable::ProcedureTable() {
   AddCatalogProcedures(*this);
   AddPropertySurveys(*this);
   AddServerProcedures(*this);
+  AddTextProcedures(*this);
   AddVectorProcedures(*this);
 }
 

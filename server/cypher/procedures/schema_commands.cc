@@ -1,56 +1,23 @@
 #include "server/cypher/procedures/schema_commands.h"
 
+#include "server/cypher/procedures/index_options.h"
 #include "server/cypher/procedures/property_types.h"
 #include "server/cypher/procedures/schema_text.h"
-#include "server/cypher/procedures/vector_options.h"
 #include "storage/base/checksum.h"
 #include "storage/schema/lookup.h"
 
 namespace nexus::cypher {
 namespace {
 
-IndexKind KindOf(std::string_view kind) {
-  if (kind.empty() || kind == "RANGE") return IndexKind::kRange;
-  if (kind == "VECTOR") return IndexKind::kVector;
-  if (kind == "LOOKUP") {
-    throw Error(ErrorCode::kInvalidArgument,
-                "LOOKUP indexes cannot be created: labels are always indexed.");
-  }
-  if (kind == "TEXT" || kind == "FULLTEXT" || kind == "POINT") {
-    throw Error(ErrorCode::kInvalidArgument,
-                "{} indexes are not supported. CREATE INDEX makes a range index, which serves "
-                "equality, ranges and prefixes.",
-                kind);
-  }
-  throw Error(ErrorCode::kInvalidArgument,
-              "{} is not a kind of index. Write CREATE INDEX or CREATE VECTOR INDEX.",
-              Quoted(kind));
-}
-
-// A range index has nothing to set, but scripts may spell out the defaults.
-void RequireDefaultOptions(const Datum& options) {
-  if (options.is_null()) return;
-  for (const auto& [key, value] : options.map()) {
-    if (key == "indexProvider" && value.is(Kind::kString) && value.string() == kRangeProvider) {
-      continue;
-    }
-    if (key == "indexConfig" && value.is(Kind::kMap) && value.map().empty()) continue;
-    throw Error(ErrorCode::kInvalidArgument,
-                "The option {} cannot be set like this. Only indexProvider: '{}' and "
-                "indexConfig: {{}} are accepted.",
-                Quoted(key), kRangeProvider);
-  }
-}
-
 SchemaTarget InternTarget(const SchemaCommand& command, WriteTransaction& writer) {
-  if (command.labels_or_types.size() != 1) {
-    throw Error(ErrorCode::kInvalidArgument,
-                "An index or constraint is for one label or type. Create one for each.");
+  const auto intern = [&](const std::string& name) {
+    return command.entity == EntityKind::kNode ? Raw(writer.InternLabel(name))
+                                               : Raw(writer.InternType(name));
+  };
+  SchemaTarget target{command.entity, intern(command.labels_or_types.front())};
+  for (const std::string& name : command.labels_or_types) {
+    if (const uint32_t id = intern(name); !target.Covers(id)) target.others.push_back(id);
   }
-  const std::string& name = command.labels_or_types.front();
-  SchemaTarget target{.entity = command.entity};
-  target.label_or_type = command.entity == EntityKind::kNode ? Raw(writer.InternLabel(name))
-                                                             : Raw(writer.InternType(name));
   for (const std::string& key : command.keys) target.keys.push_back(writer.InternKey(key));
   return target;
 }
@@ -73,30 +40,25 @@ void WarnAbsent(std::string_view noun, std::string_view name, Summary& summary) 
 }
 
 void CreateIndex(const SchemaCommand& command, Context& context, Summary& summary) {
-  const IndexKind kind = KindOf(command.index_kind);
-  VectorOptions options;
-  kind == IndexKind::kVector ? void(options = ReadVectorOptions(command.options))
-                             : RequireDefaultOptions(command.options);
+  IndexDefinition index{.kind = IndexKindOf(command.index_kind)};
+  ReadIndexOptions(command.options, index);
   const Cancellation& cancellation = context.BeginLongWork();
   WriteTransaction& writer = context.writer();
-  const SchemaTarget target = InternTarget(command, writer);
+  index.target = InternTarget(command, writer);
   if (command.conditional) {
-    const IndexDefinition* existing = FindIndexOn(*writer.schema(), kind, target);
+    const IndexDefinition* existing = FindIndexOn(*writer.schema(), index.kind, index.target);
     if (existing == nullptr) existing = FindNamed(writer.schema()->indexes, command.name);
     if (existing != nullptr) return WarnExists("index", existing->name, summary);
   }
-  const std::string text = IndexText(writer, target);
-  if (kind == IndexKind::kVector) {
-    writer.CreateVectorIndex(ChooseName(command, "vector_index", text), target, options,
-                             cancellation);
-  } else {
-    writer.CreateIndex(ChooseName(command, "index", text), target, cancellation);
-  }
+  constexpr std::array kNouns = {"index", "vector_index", "fulltext_index", "text_index"};
+  index.name = ChooseName(command, kNouns[Raw(index.kind)], IndexText(writer, index));
+  writer.CreateIndex(std::move(index), cancellation);
   ++summary.counts.indexes_added;
 }
 
 void CreateConstraint(const SchemaCommand& command, Context& context, Summary& summary) {
-  RequireDefaultOptions(command.options);
+  IndexDefinition owned;  // It has nothing to set, but scripts may spell out the defaults.
+  ReadIndexOptions(command.options, owned);
   ConstraintDefinition constraint{.kind = command.constraint_kind};
   if (constraint.kind == ConstraintKind::kType) {
     constraint.allowed = ToAllowedTypes(command.property_type);

@@ -7,16 +7,20 @@ namespace {
 
 bool IsOnNodes(const SchemaTarget& target) { return target.entity == EntityKind::kNode; }
 
-std::string TargetText(const GraphView& view, const SchemaTarget& target, std::string_view verb) {
-  const std::string name = Backticked(LabelOrTypeName(view, target));
-  std::string text = IsOnNodes(target) ? fmt::format("FOR (n:{}) {} ", name, verb)
-                                       : fmt::format("FOR ()-[r:{}]-() {} ", name, verb);
-  std::string_view separator = "(";
+// `lead` ends in the bracket that opens the list of keys.
+std::string TargetText(const GraphView& view, const SchemaTarget& target, std::string_view lead) {
+  std::string names;
+  for (const std::string_view name : LabelOrTypeNames(view, target)) {
+    names += (names.empty() ? "" : "|") + Backticked(name);
+  }
+  std::string text = IsOnNodes(target) ? fmt::format("FOR (n:{}) ", names)
+                                       : fmt::format("FOR ()-[r:{}]-() ", names);
+  std::string_view separator = lead;
   for (const std::string_view key : KeyNames(view, target)) {
     text += fmt::format("{}{}.{}", separator, IsOnNodes(target) ? 'n' : 'r', Backticked(key));
     separator = ", ";
   }
-  return text + ')';
+  return text + (lead.ends_with('[') ? ']' : ')');
 }
 
 std::string RequirementText(const ConstraintDefinition& constraint) {
@@ -40,9 +44,12 @@ std::string_view EntityName(const SchemaTarget& target) {
 
 std::string_view StateName(bool is_online) { return is_online ? "ONLINE" : "POPULATING"; }
 
-std::string_view LabelOrTypeName(const GraphView& view, const SchemaTarget& target) {
-  return IsOnNodes(target) ? view.Name(LabelId{target.label_or_type})
-                           : view.Name(TypeId{target.label_or_type});
+std::vector<std::string_view> LabelOrTypeNames(const GraphView& view, const SchemaTarget& target) {
+  std::vector<std::string_view> names;
+  for (const uint32_t id : target.LabelsOrTypes()) {
+    names.push_back(IsOnNodes(target) ? view.Name(LabelId{id}) : view.Name(TypeId{id}));
+  }
+  return names;
 }
 
 std::vector<std::string_view> KeyNames(const GraphView& view, const SchemaTarget& target) {
@@ -51,12 +58,12 @@ std::vector<std::string_view> KeyNames(const GraphView& view, const SchemaTarget
   return names;
 }
 
-std::string IndexText(const GraphView& view, const SchemaTarget& target) {
-  return TargetText(view, target, "ON");
+std::string IndexText(const GraphView& view, const IndexDefinition& index) {
+  return TargetText(view, index.target, index.kind == IndexKind::kFullText ? "ON EACH [" : "ON (");
 }
 
 std::string ConstraintText(const GraphView& view, const ConstraintDefinition& constraint) {
-  return TargetText(view, constraint.target, "REQUIRE") + " IS " + RequirementText(constraint);
+  return TargetText(view, constraint.target, "REQUIRE (") + " IS " + RequirementText(constraint);
 }
 
 }  // namespace nexus::cypher

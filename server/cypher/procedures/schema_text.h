@@ -5,18 +5,15 @@
 
 namespace nexus::cypher {
 
-// What Neo4j's scripts and tools call a range index's implementation.
-inline constexpr std::string_view kRangeProvider = "range-1.0";
-
 std::string Backticked(std::string_view name);
 
 std::string_view EntityName(const SchemaTarget& target);
 std::string_view StateName(bool is_online);
-std::string_view LabelOrTypeName(const GraphView& view, const SchemaTarget& target);
+std::vector<std::string_view> LabelOrTypeNames(const GraphView& view, const SchemaTarget& target);
 std::vector<std::string_view> KeyNames(const GraphView& view, const SchemaTarget& target);
 
 // What follows the name in the statement that creates it: "FOR (n:`Jar`) ON (n.`note`)".
-std::string IndexText(const GraphView& view, const SchemaTarget& target);
+std::string IndexText(const GraphView& view, const IndexDefinition& index);
 std::string ConstraintText(const GraphView& view, const ConstraintDefinition& constraint);
 
 }  // namespace nexus::cypher

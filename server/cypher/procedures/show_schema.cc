@@ -1,9 +1,9 @@
 // SHOW INDEXES and SHOW CONSTRAINTS.
+#include "server/cypher/procedures/index_options.h"
 #include "server/cypher/procedures/listing_subjects.h"
 #include "server/cypher/procedures/property_types.h"
 #include "server/cypher/procedures/rows.h"
 #include "server/cypher/procedures/schema_text.h"
-#include "server/cypher/procedures/vector_options.h"
 #include "storage/index/hnsw/index.h"
 #include "storage/schema/lookup.h"
 
@@ -11,19 +11,6 @@ namespace nexus::cypher {
 namespace {
 
 constexpr size_t kNameColumn = 1;
-
-std::string_view TypeName(const IndexDefinition& index) {
-  return index.kind == IndexKind::kVector ? "VECTOR" : "RANGE";
-}
-
-Datum LabelsOrTypes(const GraphView& view, const SchemaTarget& target) {
-  return Datum::List({Datum::String(LabelOrTypeName(view, target))});
-}
-
-Datum RangeOptions() {
-  return Datum::Map(
-      {{"indexConfig", Datum::Map({})}, {"indexProvider", Datum::String(kRangeProvider)}});
-}
 
 Datum CreateStatement(const GraphView& view, const ConstraintDefinition& constraint) {
   return Datum::String(fmt::format("CREATE CONSTRAINT {} {}", Backticked(constraint.name),
@@ -34,32 +21,31 @@ Datum CreateStatement(const GraphView& view, const IndexDefinition& index) {
   if (const auto* owner = FindNamed(view.schema()->constraints, index.name)) {
     return CreateStatement(view, *owner);
   }
-  const std::string options =
-      index.kind == IndexKind::kVector ? ' ' + VectorOptionsText(index.vector) : "";
-  return Datum::String(fmt::format("CREATE {} INDEX {} {}{}", TypeName(index),
-                                   Backticked(index.name), IndexText(view, index.target), options));
+  return Datum::String(fmt::format("CREATE {} INDEX {} {}{}", IndexTypeName(index.kind),
+                                   Backticked(index.name), IndexText(view, index),
+                                   IndexOptionsText(index)));
 }
 
 // Reads are not counted, so the three columns about them are null.
 Items IndexRow(const GraphView& view, const IndexDefinition& index) {
   const Datum name = Datum::String(index.name);
-  const bool is_vector = index.kind == IndexKind::kVector;
   hnsw::Status status{.is_online = true};
-  if (is_vector) status = view.state().vectors.by_index_id[index.id]->status();
+  if (index.kind == IndexKind::kVector)
+    status = view.state().vectors.by_index_id[index.id]->status();
   return {Datum::Integer(index.id),
           name,
           Datum::String(StateName(status.is_online)),
           Datum::Float(status.is_online ? 100 : 100 * status.share_done),
-          Datum::String(TypeName(index)),
+          Datum::String(IndexTypeName(index.kind)),
           Datum::String(EntityName(index.target)),
-          LabelsOrTypes(view, index.target),
+          StringList(LabelOrTypeNames(view, index.target)),
           StringList(KeyNames(view, index.target)),
-          Datum::String(is_vector ? kVectorProvider : kRangeProvider),
+          Datum::String(ProviderOf(index.kind)),
           index.is_unique ? name : Datum(),
           Datum(),
           Datum(),
           Datum(),
-          is_vector ? DescribeVectorOptions(index.vector) : RangeOptions(),
+          DescribeIndexOptions(index),
           Datum::String(""),
           CreateStatement(view, index)};
 }
@@ -79,11 +65,11 @@ Items ConstraintRow(const GraphView& view, const ConstraintDefinition& constrain
           name,
           Datum::String(ConstraintTypeName(constraint)),
           Datum::String(EntityName(constraint.target)),
-          LabelsOrTypes(view, constraint.target),
+          StringList(LabelOrTypeNames(view, constraint.target)),
           StringList(KeyNames(view, constraint.target)),
           HasIndex(constraint.kind) ? name : Datum(),
           is_type ? Datum::String(AllowedTypesText(constraint.allowed)) : Datum(),
-          HasIndex(constraint.kind) ? RangeOptions() : Datum(),
+          HasIndex(constraint.kind) ? DescribeIndexOptions({}) : Datum(),
           CreateStatement(view, constraint)};
 }
 
@@ -133,7 +119,8 @@ std::optional<Listing> ListIndexes(std::string_view filter) {
     Rows rows;
     for (const IndexDefinition& index : context.view().schema()->indexes) {
       context.Tick();
-      if (lists_all || TypeName(index) == type) rows.push_back(IndexRow(context.view(), index));
+      if (lists_all || IndexTypeName(index.kind) == type)
+        rows.push_back(IndexRow(context.view(), index));
     }
     return SortedSourceOf(std::move(rows), kNameColumn);
   };

@@ -1,1 +1,1 @@
-nexus_library(nexus_operations PCH grpc DEPENDS nexus_service nexus_traversal nexus_proto)
+nexus_library(nexus_operations PCH grpc DEPENDS nexus_service nexus_traversal nexus_code nexus_proto)

@@ -2,7 +2,7 @@
 
 #include "server/service/operations/listings.h"
 #include "server/service/operations/lookups.h"
-#include "server/service/operations/vector_search.h"
+#include "server/service/operations/searches.h"
 
 namespace nexus::service {
 
@@ -30,6 +30,10 @@ std::unique_ptr<Read> Read::Start(const v1::Operation& operation, const ReadCont
       return StartSearch(operation.search_vectors(), context);
     case v1::Operation::kBatchSearchVectors:
       return StartSearch(operation.batch_search_vectors(), context);
+    case v1::Operation::kSearchText:
+      return StartSearch(operation.search_text(), context);
+    case v1::Operation::kSearchHybrid:
+      return StartSearch(operation.search_hybrid(), context);
     case v1::Operation::kMutate:
     case v1::Operation::kQuery:
     case v1::Operation::KIND_NOT_SET:

@@ -70,8 +70,7 @@ void SearchFilter::AddCondition(const v1::PropertyCondition& message, const Limi
       : void(among_.emplace());
 }
 
-hnsw::IdSet SearchFilter::RunQuery(const v1::QueryRequest& message,
-                                   const ReadContext& context) const {
+IdSet SearchFilter::RunQuery(const v1::QueryRequest& message, const ReadContext& context) const {
   const bool of_nodes = entity_ == EntityKind::kNode;
   const auto wrong = [&](std::string_view got) {
     return Error(ErrorCode::kInvalidArgument,
@@ -85,7 +84,7 @@ hnsw::IdSet SearchFilter::RunQuery(const v1::QueryRequest& message,
   if (query.access() != cypher::Query::Access::kRead) throw ReadOnlyTransaction::Refusal();
   if (query.column_names().size() != 1) throw wrong(fmt::format("{}", query.column_names().size()));
   query.Start(transaction, context.request.cancellation());
-  hnsw::IdSet ids;
+  IdSet ids;
   while (const size_t rows = query.Next()) {
     for (size_t row = 0; row < rows; ++row) {
       const Datum entity = query.column(0)[row];

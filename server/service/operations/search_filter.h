@@ -16,7 +16,7 @@ class SearchFilter {
   SearchFilter(const v1::SearchFilter& message, EntityKind entity, const ReadContext& context);
 
   // The only ids that can pass; null if it lists none.
-  const hnsw::IdSet* among() const { return among_ ? &*among_ : nullptr; }
+  const IdSet* among() const { return among_ ? &*among_ : nullptr; }
   // By the labels and conditions.
   bool Accepts(uint64_t id) const;
 
@@ -30,11 +30,11 @@ class SearchFilter {
   };
 
   void AddCondition(const v1::PropertyCondition& message, const Limits& limits);
-  hnsw::IdSet RunQuery(const v1::QueryRequest& message, const ReadContext& context) const;
+  IdSet RunQuery(const v1::QueryRequest& message, const ReadContext& context) const;
 
   const GraphView& view_;
   const EntityKind entity_;
-  std::optional<hnsw::IdSet> among_;
+  std::optional<IdSet> among_;
   std::vector<LabelId> labels_;
   std::vector<Condition> conditions_;
 };

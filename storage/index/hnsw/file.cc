@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "storage/base/checksum.h"
-#include "storage/index/hnsw/sections.h"
+#include "storage/base/sections.h"
 
 namespace nexus::hnsw {
 namespace {

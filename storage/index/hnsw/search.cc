@@ -8,7 +8,6 @@
 #include "storage/index/hnsw/metric.h"
 #include "storage/index/hnsw/stored_vectors.h"
 #include "storage/index/hnsw/walk.h"
-#include "storage/schema/lookup.h"
 
 namespace nexus::hnsw {
 namespace {
@@ -29,8 +28,7 @@ thread_local std::unique_ptr<Room> spare_room;
 
 class Searcher {
  public:
-  Searcher(const GraphState& state, const IndexDefinition& index, const Search& search,
-           absl::FunctionRef<void(uint64_t)> tick)
+  Searcher(const GraphState& state, const IndexDefinition& index, const Search& search, Tick tick)
       : state_(state),
         index_(index),
         search_(search),
@@ -201,7 +199,7 @@ class Searcher {
   const GraphState& state_;
   const IndexDefinition& index_;
   const Search& search_;
-  const absl::FunctionRef<void(uint64_t)> tick_;
+  const Tick tick_;
   StoredVectors stored_;
   const Ruler ruler_;
   const uint64_t ef_;
@@ -214,29 +212,15 @@ class Searcher {
 
 }  // namespace
 
-const IndexDefinition& RequireVectorIndex(const Schema& schema, std::string_view name) {
-  const IndexDefinition* index = FindNamed(schema.indexes, name);
-  if (index == nullptr) {
-    throw Error(ErrorCode::kNotFound,
-                "There is no such vector schema index: {}. SHOW VECTOR INDEXES lists them.",
-                Quoted(name));
-  }
-  if (index->kind != IndexKind::kVector) {
-    throw Error(ErrorCode::kInvalidArgument, "The index {} is not a vector index.", Quoted(name));
-  }
-  return *index;
-}
-
 std::vector<Hit> FindNearest(const GraphState& state, const IndexDefinition& index,
-                             const Search& search, absl::FunctionRef<void(uint64_t)> tick) {
+                             const Search& search, Tick tick) {
   if (const auto fault = FindFault(search.vector, index.vector)) {
     throw Error(ErrorCode::kInvalidArgument, "The index {} cannot be searched for this vector: {}.",
                 Quoted(index.name), *fault)
         .Because("InvalidVector");
   }
   if (search.k == 0) {
-    throw Error(ErrorCode::kInvalidArgument,
-                "The number of neighbours to find must be at least 1.");
+    throw Error(ErrorCode::kInvalidArgument, "The number of hits to find must be at least 1.");
   }
   if (index.vector.dimensions == 0) return {};
   return Searcher(state, index, search, tick).Run();

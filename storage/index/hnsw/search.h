@@ -5,24 +5,14 @@
 // all of them and misses none.
 #pragma once
 
-#include <absl/container/flat_hash_set.h>
-#include <absl/functional/function_ref.h>
-
 #include <functional>
 #include <span>
 #include <vector>
 
 #include "storage/graph/graph_state.h"
+#include "storage/index/hit.h"
 
 namespace nexus::hnsw {
-
-// Ids are those of nodes or of relationships, as the index holds.
-struct Hit {
-  uint64_t id = 0;
-  double score = 0;
-};
-
-using IdSet = absl::flat_hash_set<uint64_t>;
 
 struct Search {
   std::span<const float> vector;
@@ -37,13 +27,9 @@ struct Search {
   std::function<bool(uint64_t id)> accepts;
 };
 
-// Throws kNotFound if there is none of that name, and kInvalidArgument if it is of another kind.
-const IndexDefinition& RequireVectorIndex(const Schema& schema, std::string_view name);
-
 // The best first; of those at one distance, the lowest id. There are fewer than k only if no more
-// pass the filter. Throws kInvalidArgument for a vector that does not fit the index. `tick` is told
-// of the work as it is done, where 1 is about a record read, and may throw to stop it.
+// pass the filter. Throws kInvalidArgument for a vector that does not fit the index.
 std::vector<Hit> FindNearest(const GraphState& state, const IndexDefinition& index,
-                             const Search& search, absl::FunctionRef<void(uint64_t)> tick);
+                             const Search& search, Tick tick);
 
 }  // namespace nexus::hnsw

@@ -28,11 +28,13 @@ StoredEntity::StoredEntity(const PageRoot& pages, EntityKind kind, uint64_t id)
 
 bool StoredEntity::IsIn(const SchemaTarget& target) const {
   if (!is_live_ || target.entity != kind_) return false;
-  const uint32_t wanted = target.label_or_type;
-  if (kind_ == EntityKind::kRelationship) return Raw(type_) == wanted;
-  if (wanted < kInlineLabels) return (node_.label_bits >> wanted & 1) != 0;
-  return (node_.flags & kMoreLabelsFlag) != 0 &&
-         std::ranges::binary_search(ReadLabels(pages_, node_), LabelId{wanted});
+  if (kind_ == EntityKind::kRelationship) return target.Covers(Raw(type_));
+  const auto has = [&](uint32_t label) {
+    if (label < kInlineLabels) return (node_.label_bits >> label & 1) != 0;
+    return (node_.flags & kMoreLabelsFlag) != 0 &&
+           std::ranges::binary_search(ReadLabels(pages_, node_), LabelId{label});
+  };
+  return has(target.label_or_type) || std::ranges::any_of(target.others, has);
 }
 
 std::optional<Value> StoredEntity::Find(KeyId key) const {
@@ -64,12 +66,14 @@ Presence StoredEntity::ReadKeys(const SchemaTarget& target, std::string& keys) c
 
 void ForEachIn(const GraphState& state, const SchemaTarget& target,
                absl::FunctionRef<void(uint64_t)> visit, absl::FunctionRef<void()> check) {
+  for (const uint32_t other : target.others) ForEachIn(state, {target.entity, other}, visit, check);
   if (target.entity == EntityKind::kRelationship) {
+    const SchemaTarget first{target.entity, target.label_or_type};
     const uint64_t count = state.type_counts[target.label_or_type];
     const uint64_t end = SlotCount<RelRecord>(state.pages);
     for (uint64_t id = 0, seen = 0; seen < count && id < end; ++id) {
       if (id % kIdsPerCheck == 0) check();
-      if (!StoredEntity(state.pages, target.entity, id).IsIn(target)) continue;
+      if (!StoredEntity(state.pages, target.entity, id).IsIn(first)) continue;
       ++seen;
       visit(id);
     }

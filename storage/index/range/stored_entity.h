@@ -35,7 +35,8 @@ class StoredEntity {
 };
 
 // Calls visit(id) for each entity with the target's label or type, ascending, and `check` now and
-// then. It holds no page during either.
+// then. It holds no page during either. Several labels or types are taken one after another, so a
+// node may come more than once.
 void ForEachIn(const GraphState& state, const SchemaTarget& target,
                absl::FunctionRef<void(uint64_t)> visit, absl::FunctionRef<void()> check);
 

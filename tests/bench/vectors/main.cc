@@ -156,8 +156,8 @@ class Session {
         const Snapshot snapshot = database_->GetSnapshot();
         search.vector = std::span(queries).subspan(i * dimensions_, dimensions_);
         int32_t* out = &found[i * kNeighbors];
-        for (const hnsw::Hit& hit : hnsw::FindNearest(
-                 snapshot.state(), snapshot.schema()->indexes[0], search, [](uint64_t) {})) {
+        for (const Hit& hit : hnsw::FindNearest(snapshot.state(), snapshot.schema()->indexes[0],
+                                                search, [](uint64_t) {})) {
           *out++ = static_cast<int32_t>(hit.id);
         }
       }
@@ -179,7 +179,7 @@ class Session {
   LabelId label_{};
   KeyId key_{};
   std::mt19937_64 random_{1};
-  std::optional<hnsw::IdSet> allowed_;
+  std::optional<IdSet> allowed_;
   bool is_test_ = false;
 };
 

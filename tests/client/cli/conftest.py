@@ -43,8 +43,17 @@ class Nexus:
 
     def write(self, name, content):
         path = self.directory / name
-        path.parent.mkdir(exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+    def index_code(self, files, *flags):
+        """Writes the files into the folder `tree`, and indexes that."""
+        for name, content in files.items():
+            self.write(f"tree/{name}", content)
+        return self.json("code", "index", "tree", *flags)
+
+    def rows(self, query):
+        return self.json("query", query)["rows"]
 
     def graph(self):
         """Nodes as (labels, properties) and relationships as (start, type, end, properties).

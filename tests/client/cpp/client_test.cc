@@ -80,6 +80,25 @@ TEST_F(ClientTest, AVectorSearchWorksAloneInATransactionAndInAPipeline) {
               FailsWith(v1::ERROR_CODE_NOT_FOUND));
 }
 
+TEST_F(ClientTest, TextIsSearchedAloneAndWithAVector) {
+  client_.Query("CREATE FULLTEXT INDEX words FOR (p:Place) ON EACH [p.name]");
+  client_.Query("CREATE VECTOR INDEX places FOR (p:Place) ON p.at");
+  Transaction writer = client_.BeginWrite();
+  const uint64_t id =
+      writer.CreateNode({"Place"}, {{"name", "Land's End"}, {"at", Vector(std::array{0.F, 1.F})}});
+  EXPECT_EQ(writer.SearchText("words", "end", 5).hits().at(0).id(), id);
+  EXPECT_EQ(client_.SearchText("words", "end", 5).hits_size(), 0);
+  writer.Commit();
+
+  v1::SearchHybridRequest request;
+  request.set_vector_index("places");
+  for (const float element : {1.F, 1.F}) request.add_vector(element);
+  request.set_text_index("words");
+  request.set_text("end");
+  request.set_k(1);
+  EXPECT_DOUBLE_EQ(client_.SearchHybrid(request).hits().at(0).hit().score(), 2.0 / 61);
+}
+
 TEST_F(ClientTest, AQueryTakesParametersAndCountsItsChanges) {
   const v1::QueryResponse response = client_.Query(
       "CREATE (p:Person {name: $name}) RETURN p, $n + 1 AS next", {{"name", "Ada"}, {"n", 41}});

@@ -16,6 +16,8 @@ INDEXES = [
     "CREATE INDEX FOR ()-[r:R]-() ON (r.i)",
     "CREATE INDEX FOR ()-[r:S]-() ON (r.s, r.i)",
     "CREATE INDEX FOR ()-[r:T]-() ON (r.m)",
+    *(f"CREATE TEXT INDEX FOR (n:{label}) ON (n.{key})" for label in "AC" for key in "sm"),
+    "CREATE TEXT INDEX FOR ()-[r:R]-() ON (r.s)",
 ]
 
 DUMP = (

@@ -50,8 +50,13 @@ class ProceduresTest : public test::DatabaseFixture {
     if (type == types::kRelationship) return Datum::Of(RelId{0});
     if (type == types::kInteger) return Datum::Integer(1);
     if (type.Allows(Kind::kList)) return Datum::Vector(Vector{1, 2});
-    return Datum::String(position == 0 && procedure.name.ends_with("Relationships") ? "links"
-                                                                                    : "v");
+    const std::string& name = procedure.inputs[position].name;
+    if (!name.ends_with("Name")) return Datum::String("v");
+    const bool is_of_words =
+        name.starts_with("fulltext") || procedure.name.find("fulltext.") != name.npos;
+    const char* kind = is_of_words ? "words" : procedure.name.starts_with("text.") ? "grams" : "v";
+    return Datum::String(
+        fmt::format("{}{}", kind, procedure.name.ends_with("Relationships") ? 1 : 0));
   }
 
   // With default arguments, or else ones that fit. Checks each value against its declared type.
@@ -94,8 +99,17 @@ TEST_F(ProceduresTest, EveryOutputHasItsDeclaredType) {
   const KeyId key = writer.InternKey("v");
   writer.SetProperty(NodeId{0}, key, Vector{3, 4});
   writer.SetProperty(RelId{0}, key, Vector{3, 4});
-  writer.CreateVectorIndex("v", {EntityKind::kNode, 0, {key}}, {});
-  writer.CreateVectorIndex("links", {EntityKind::kRelationship, 0, {key}}, {});
+  const KeyId text = writer.InternKey("text");
+  writer.SetProperty(NodeId{0}, text, std::string("v"));
+  writer.SetProperty(RelId{0}, text, std::string("v"));
+  for (const EntityKind entity : {EntityKind::kNode, EntityKind::kRelationship}) {
+    const auto name = [&](const char* kind) { return fmt::format("{}{}", kind, Raw(entity)); };
+    writer.CreateVectorIndex(name("v"), {entity, 0, {key}}, {});
+    writer.CreateIndex(
+        {.name = name("words"), .kind = IndexKind::kFullText, .target = {entity, 0, {text}}});
+    writer.CreateIndex(
+        {.name = name("grams"), .kind = IndexKind::kTrigram, .target = {entity, 0, {text}}});
+  }
   for (const Procedure& procedure : table_.all()) {
     EXPECT_EQ(CountRows(procedure) == 0, procedure.outputs.empty()) << procedure.name;
   }

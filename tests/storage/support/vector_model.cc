@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "storage/schema/lookup.h"
 
 namespace nexus::test {
 namespace {
@@ -98,13 +99,13 @@ double VectorModel::Score(std::span<const float> left, const Vector& right) cons
   return (1 + product) / 2;
 }
 
-std::vector<hnsw::Hit> VectorModel::Nearest(const hnsw::Search& search) const {
-  std::vector<hnsw::Hit> hits;
+std::vector<Hit> VectorModel::Nearest(const hnsw::Search& search) const {
+  std::vector<Hit> hits;
   for (const auto& [id, vector] : vectors_) {
     if (Passes(search, id)) hits.push_back({id, Score(search.vector, vector)});
   }
   const auto end = hits.begin() + static_cast<ptrdiff_t>(std::min<size_t>(search.k, hits.size()));
-  std::partial_sort(hits.begin(), end, hits.end(), [](const hnsw::Hit& a, const hnsw::Hit& b) {
+  std::partial_sort(hits.begin(), end, hits.end(), [](const Hit& a, const Hit& b) {
     return std::pair(-a.score, a.id) < std::pair(-b.score, b.id);
   });
   hits.erase(end, hits.end());
@@ -121,12 +122,11 @@ double VectorModel::Recall(const GraphView& view, hnsw::Search search, int queri
   for (int i = 0; i < queries; ++i) {
     const Vector query = RandomVector();
     search.vector = query;
-    const std::vector<hnsw::Hit> truth = Nearest(search);
-    const std::vector<hnsw::Hit> hits = FindNearest(view, search);
+    const std::vector<Hit> truth = Nearest(search);
+    const std::vector<Hit> hits = FindNearest(view, search);
     require(hits.size() == truth.size(), "The number of hits is wrong.");
-    require(std::ranges::is_sorted(hits, std::greater(), &hnsw::Hit::score),
-            "They are not in order.");
-    hnsw::IdSet seen;
+    require(std::ranges::is_sorted(hits, std::greater(), &Hit::score), "They are not in order.");
+    IdSet seen;
     for (const auto& [id, score] : hits) {
       require(vectors_.contains(id) && Passes(search, id),
               "A hit is not in the index or the filter.");
@@ -140,15 +140,16 @@ double VectorModel::Recall(const GraphView& view, hnsw::Search search, int queri
   return wanted == 0 ? 1 : found / wanted;
 }
 
-std::vector<hnsw::Hit> FindNearest(const GraphView& view, const hnsw::Search& search) {
-  return hnsw::FindNearest(view.state(), hnsw::RequireVectorIndex(*view.schema(), "v"), search,
-                           [](uint64_t) {});
+std::vector<Hit> FindNearest(const GraphView& view, const hnsw::Search& search) {
+  return hnsw::FindNearest(view.state(), RequireIndex(*view.schema(), IndexKind::kVector, "v"),
+                           search, [](uint64_t) {});
 }
 
 hnsw::Status AwaitVectors(const Database& database) {
   const Snapshot snapshot = database.GetSnapshot();
   const hnsw::Version& version =
-      *snapshot.state().vectors.by_index_id[hnsw::RequireVectorIndex(*snapshot.schema(), "v").id];
+      *snapshot.state()
+           .vectors.by_index_id[RequireIndex(*snapshot.schema(), IndexKind::kVector, "v").id];
   const auto deadline = Cancellation::Clock::now() + std::chrono::minutes(5);
   if (!version.index()->Await(version.end(), deadline, Cancellation::Never())) {
     throw std::runtime_error("The vector index has not caught up.");

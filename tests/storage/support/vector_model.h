@@ -26,7 +26,7 @@ class VectorModel {
   void ChangeRandomly(WriteTransaction& transaction, int count);
 
   const std::map<uint64_t, Vector>& vectors() const { return vectors_; }
-  std::vector<hnsw::Hit> Nearest(const hnsw::Search& search) const;
+  std::vector<Hit> Nearest(const hnsw::Search& search) const;
 
   // Of random queries: the share of the true nearest that the index finds. Throws
   // std::runtime_error if it gives too few, or anything that the model would not score the same.
@@ -41,7 +41,7 @@ class VectorModel {
   std::vector<NodeId> outsiders_;  // They lack the label or the property.
 };
 
-std::vector<hnsw::Hit> FindNearest(const GraphView& view, const hnsw::Search& search);
+std::vector<Hit> FindNearest(const GraphView& view, const hnsw::Search& search);
 
 // Waits until the index "v" has linked every commit.
 hnsw::Status AwaitVectors(const Database& database);

@@ -1,0 +1,47 @@
+# Fetches and builds the tree-sitter grammars that language files name, in a line such as
+#
+#   // grammar: go 0.23.4 <the SHA-256 of the npm package tree-sitter-go>
+set(NEXUS_GRAMMAR_DIR ${PROJECT_SOURCE_DIR}/build/grammars
+    CACHE PATH "Holds the grammars' npm packages. Those that are missing are fetched.")
+
+function(nexus_unpack_grammar name version sha256)
+  set(archive ${NEXUS_GRAMMAR_DIR}/${name}-${version}.tgz)
+  if(NOT EXISTS ${archive})
+    file(MAKE_DIRECTORY ${NEXUS_GRAMMAR_DIR})
+    execute_process(COMMAND npm pack --silent --ignore-scripts ${name}@${version} OUTPUT_QUIET
+                    WORKING_DIRECTORY ${NEXUS_GRAMMAR_DIR} COMMAND_ERROR_IS_FATAL ANY)
+  endif()
+  file(SHA256 ${archive} found)
+  if(NOT found STREQUAL sha256)
+    message(FATAL_ERROR "${archive} has the SHA-256 ${found}, not ${sha256}. Remove it.")
+  endif()
+  file(ARCHIVE_EXTRACT INPUT ${archive} DESTINATION ${PROJECT_BINARY_DIR}/parsers/${name}-${version}
+       PATTERNS *.h *.c package/LICENSE)
+  file(TOUCH ${PROJECT_BINARY_DIR}/parsers/${name}-${version}/package/unpacked)
+endfunction()
+
+function(nexus_grammars target)
+  add_library(${target} STATIC)
+  target_compile_options(${target} PRIVATE -w -g0 -fno-sanitize=all)
+  foreach(file IN LISTS ARGN)
+    file(STRINGS ${file} lines REGEX "^// grammar: ")
+    foreach(line IN LISTS lines)
+      string(REPLACE " " ";" words ${line})
+      list(GET words 2 name)
+      string(PREPEND name tree-sitter-)
+      list(GET words 3 version)
+      list(GET words 4 sha256)
+      set(package ${PROJECT_BINARY_DIR}/parsers/${name}-${version}/package)
+      if(NOT EXISTS ${package}/unpacked)
+        nexus_unpack_grammar(${name} ${version} ${sha256})
+      endif()
+      file(GLOB_RECURSE sources ${package}/*.c)
+      foreach(source IN LISTS sources)
+        get_filename_component(folder ${source} DIRECTORY)
+        set_source_files_properties(${source} PROPERTIES INCLUDE_DIRECTORIES ${folder})
+      endforeach()
+      target_sources(${target} PRIVATE ${sources})
+      install(FILES ${package}/LICENSE DESTINATION share/doc/nexus/licenses RENAME ${name})
+    endforeach()
+  endforeach()
+endfunction()

@@ -1,0 +1,1 @@
+nexus_library(nexus_code_formats DEPENDS nexus_formats)

@@ -1,0 +1,62 @@
+// The methods of CodeService.
+#pragma once
+
+#include "nexus/v1/code_service.pb.h"
+#include "server/code/code_search.h"
+#include "server/service/service.h"
+
+namespace nexus::service {
+
+Task<> UpdateCode(Service& service, Request& request, const v1::UpdateCodeRequest& message,
+                  v1::UpdateCodeResponse& response);
+Task<> DropCode(Service& service, Request& request, const v1::DropCodeRequest& message,
+                v1::DropCodeResponse& response);
+Task<> GetCodeStats(Service& service, Request& request, const v1::GetCodeStatsRequest& message,
+                    v1::GetCodeStatsResponse& response);
+
+// In both, the arguments must outlive it. Next fills the empty `part`, and returns whether another
+// follows.
+class CodeFileListing {
+ public:
+  using Message = v1::ListCodeFilesRequest;
+  using Part = v1::ListCodeFilesResponse;
+
+  CodeFileListing(Service& service, Request& request, const Message& message)
+      : service_(service), request_(request), message_(message) {}
+
+  Task<bool> Next(Part& part);
+
+ private:
+  void Begin(Part& part);
+
+  Service& service_;
+  Request& request_;
+  const Message& message_;
+  const Snapshot snapshot_ = service_.GetSnapshot();
+  const code::CodeGraph graph_{snapshot_};
+  bool has_begun_ = false;
+  std::vector<NodeId> files_;  // Those left.
+};
+
+class CodeMatches {
+ public:
+  using Message = v1::SearchCodeRequest;
+  using Part = v1::SearchCodeResponse;
+
+  CodeMatches(Service& service, Request& request, const Message& message)
+      : service_(service), request_(request), message_(message) {}
+
+  Task<bool> Next(Part& part);
+
+ private:
+  bool Fill(code::CodeSearch& search, Part& part, Tick tick);
+
+  Service& service_;
+  Request& request_;
+  const Message& message_;
+  const Snapshot snapshot_ = service_.GetSnapshot();
+  std::optional<code::CodeSearch> search_;
+  const code::CodeSearch::File* file_ = nullptr;
+};
+
+}  // namespace nexus::service

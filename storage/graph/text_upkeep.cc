@@ -1,0 +1,50 @@
+#include "storage/graph/text_upkeep.h"
+
+#include "storage/index/fulltext/analyzer.h"
+#include "storage/index/fulltext/builder.h"
+#include "storage/index/trigram/builder.h"
+
+namespace nexus {
+namespace {
+
+text::MakeBuilder BuilderFor(const IndexDefinition& index) {
+  return index.kind == IndexKind::kFullText ? fulltext::MakeBuilder : trigram::MakeBuilder;
+}
+
+}  // namespace
+
+void TextUpkeep::Note(const IndexDefinition& index, uint64_t id) {
+  std::vector<uint64_t>& pending = Unshare(draft_.texts.Mutable(index.id)).pending;
+  if (!pending.empty() && pending.back() == id) return;
+  pending.push_back(id);
+  ++noted_;
+}
+
+void TextUpkeep::Build(const IndexDefinition& index, Check check) {
+  if (index.kind == IndexKind::kFullText) fulltext::RequireAnalyzer(index.full_text.analyzer);
+  std::shared_ptr<text::Version> version = BuildTextIndex(draft_, index, check);
+  draft_.texts.Mutable(index.id) = std::move(version);
+}
+
+void TextUpkeep::Settle(Check check) {
+  for (const IndexDefinition& index : draft_.schema->indexes) {
+    if (!index.is_on_text()) continue;
+    const text::Version& version = *draft_.texts[index.id];
+    if (version.pending.empty() && !version.has_merged()) continue;
+    text::Settle(Unshare(draft_.texts.Mutable(index.id)), draft_.pages, index, BuilderFor(index),
+                 text::LargeMerges::kLeaveAsJob, CheckingTick(check));
+  }
+  noted_ = 0;
+}
+
+std::shared_ptr<text::Version> BuildTextIndex(const GraphState& state, const IndexDefinition& index,
+                                              TextUpkeep::Check check) {
+  auto version = std::make_shared<text::Version>();
+  range::ForEachIn(
+      state, index.target, [&](uint64_t id) { version->pending.push_back(id); }, check);
+  text::Settle(*version, state.pages, index, BuilderFor(index), text::LargeMerges::kDoNow,
+               CheckingTick(check));
+  return version;
+}
+
+}  // namespace nexus

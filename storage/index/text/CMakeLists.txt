@@ -1,0 +1,1 @@
+nexus_library(nexus_storage_text DEPENDS nexus_storage_range absl::flat_hash_set)

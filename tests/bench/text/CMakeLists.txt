@@ -1,0 +1,1 @@
+nexus_executable(nexus_text_bench DEPENDS nexus_storage)
