@@ -2,12 +2,18 @@
 
 #include "formats/code/path_pattern.h"
 #include "server/code/byte_scans.h"
+#include "server/code/spare_cores.h"
 #include "server/code/syntax/language.h"
 #include "storage/index/trigram/search.h"
 
 namespace nexus::code {
 namespace {
 
+// Decompressing and parsing take most of a search's time, so they are shared among the cores.
+constexpr size_t kMaxFilesAhead = 256;
+constexpr uint64_t kMaxBytesAhead = uint64_t{8} << 20;
+constexpr uint64_t kMaxParsedBytesAhead = uint64_t{512} << 10;
+constexpr size_t kFilesForHelper = 4;
 constexpr size_t kMaxListed = 256;
 constexpr size_t kMaxPathPatternBytes = 4096;
 
@@ -46,8 +52,8 @@ bool Allows(std::span<const std::string> wanted, std::string_view name) {
 
 }  // namespace
 
-CodeSearch::CodeSearch(const GraphView& view, SearchOptions options, Tick tick)
-    : graph_(view), options_(std::move(options)), lines_(options_.pattern, options_.matching) {
+CodeSearch::CodeSearch(const Snapshot& snapshot, SearchOptions options, Tick tick)
+    : graph_(snapshot), options_(std::move(options)), lines_(options_.pattern, options_.matching) {
   Validate(options_);
   ChooseRepositories();
   ChooseFiles(tick);
@@ -88,45 +94,63 @@ void CodeSearch::ChooseFiles(Tick tick) {
       files_, {}, [](const File& file) { return std::tie(file.repository, file.path, file.node); });
 }
 
+void CodeSearch::Read(const File& file, Content& content) const {
+  std::string text = graph_.Text(file.node, Key::kContent);
+  if (!lines_.MayMatch(text)) return;
+  content.text = std::move(text);
+  if (!options_.symbols) return;
+  const Language* language = FindLanguageNamed(graph_.Text(file.node, Key::kLanguage), file.path);
+  std::optional<Outline> outline =
+      language == nullptr ? Outline() : ReadOutline(*language, content.text);
+  content.is_unparsed = !outline;
+  if (!outline) return;
+  for (Symbol& symbol : outline->symbols) {
+    if (Allows(options_.kinds, symbol.kind_name()) && lines_.Match(symbol.name)) {
+      content.symbols.push_back(std::move(symbol));
+    }
+  }
+}
+
+void CodeSearch::ReadAhead(Tick tick) {
+  // With a limit, a few files may be enough.
+  const size_t most =
+      options_.limit == 0 ? kMaxFilesAhead : std::min(kMaxFilesAhead, next_file_ + 1);
+  const uint64_t most_bytes = options_.symbols ? kMaxParsedBytesAhead : kMaxBytesAhead;
+  const std::span<const File> rest = std::span(files_).subspan(next_file_);
+  uint64_t bytes = 0;
+  while (ahead_.size() < std::min(most, rest.size()) && bytes < most_bytes) {
+    bytes += graph_.Number(rest[ahead_.size()].node, Key::kSize);
+    ahead_.emplace_back();
+  }
+  std::atomic<size_t> next = 0;
+  RunWithSpareCores(ahead_.size() / kFilesForHelper, [&] {
+    for (size_t i = next++; i < ahead_.size(); i = next++) Read(rest[i], ahead_[i]);
+  });
+  tick(8 * ahead_.size() + (options_.symbols ? bytes : bytes / 128));
+}
+
 const CodeSearch::File* CodeSearch::NextFile(Tick tick) {
   if (next_file_ == files_.size() || is_truncated_) return nullptr;
-  const File& file = files_[next_file_++];
-  symbols_.clear();
-  is_unparsed_ = false;
-  text_ = graph_.Text(file.node, Key::kContent);
-  tick(8 + text_.size() / 128);
+  if (!ahead_.empty()) ahead_.pop_front();
+  if (ahead_.empty()) ReadAhead(tick);
+  text_ = ahead_.front().text;
   lines_.Begin(text_);
-  if (options_.symbols && lines_.SkipFrom(0) < text_.size()) {
-    FindSymbols(file);
-    tick(text_.size());
-  }
   matches_in_file_ = at_ = number_ = after_left_ = 0;
   match_.reset();
   wants_match_ = true;
-  return &file;
+  return &files_[next_file_++];
 }
 
 std::string CodeSearch::language() const {
   return graph_.Text(files_[next_file_ - 1].node, Key::kLanguage);
 }
 
-void CodeSearch::FindSymbols(const File& file) {
-  const Language* known = FindLanguageNamed(language(), file.path);
-  std::optional<Outline> outline = known == nullptr ? Outline() : ReadOutline(*known, text_);
-  is_unparsed_ = !outline;
-  if (!outline) return;
-  symbols_ = std::move(outline->symbols);
-  std::erase_if(symbols_, [&](const Symbol& symbol) {
-    return !Allows(options_.kinds, symbol.kind_name()) || !lines_.Match(symbol.name);
-  });
-}
-
 void CodeSearch::FindMatch(Tick tick) {
   if (options_.limit_per_file > 0 && matches_in_file_ == options_.limit_per_file) return;
   if (!options_.symbols) {
     if (const auto part = lines_.Find(at_, tick)) match_ = Match{*part};
-  } else if (matches_in_file_ < symbols_.size()) {
-    match_ = Match{symbols_[matches_in_file_].name, &symbols_[matches_in_file_]};
+  } else if (const auto& symbols = ahead_.front().symbols; matches_in_file_ < symbols.size()) {
+    match_ = Match{symbols[matches_in_file_].name, &symbols[matches_in_file_]};
   }
   if (!match_) return;
   if (options_.limit > 0 && match_count_ == options_.limit) {
@@ -156,7 +180,7 @@ std::optional<CodeSearch::Line> CodeSearch::NextLine(Tick tick) {
   }
   if (!match_) return std::nullopt;
   if (at_ < match_->context_start) {
-    number_ += CountNewlines(std::string_view(text_).substr(at_, match_->context_start - at_));
+    number_ += CountNewlines(text_.substr(at_, match_->context_start - at_));
     at_ = match_->context_start;
   }
   if (at_ < match_->line_start) return TakeLine();

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "server/code/code_graph.h"
 #include "server/code/line_search.h"
 #include "server/code/syntax/outline.h"
@@ -21,7 +23,7 @@ struct SearchOptions {
   std::vector<std::string> kinds;
 };
 
-// One search of a view, which gives its lines one at a time and may pause between any two.
+// One search of a snapshot, which gives its lines one at a time and may pause between any two.
 class CodeSearch {
  public:
   struct File {
@@ -39,7 +41,7 @@ class CodeSearch {
   };
 
   // Finds the files that may match. Throws kNotFound or kInvalidArgument for wrong options.
-  CodeSearch(const GraphView& view, SearchOptions options, Tick tick);
+  CodeSearch(const Snapshot& snapshot, SearchOptions options, Tick tick);
 
   size_t repository_count() const { return repositories_.size(); }
   uint64_t files_read() const { return next_file_; }
@@ -49,7 +51,7 @@ class CodeSearch {
   const File* NextFile(Tick tick);
   // These are of that file.
   std::string language() const;
-  bool is_unparsed() const { return is_unparsed_; }
+  bool is_unparsed() const { return ahead_.front().is_unparsed; }
   std::optional<Line> NextLine(Tick tick);
 
  private:
@@ -60,9 +62,18 @@ class CodeSearch {
     size_t context_start = 0;
   };
 
+  // What a file has, if it may match.
+  struct Content {
+    std::string text;
+    std::vector<Symbol> symbols;  // Those that match.
+    bool is_unparsed = false;
+  };
+
   void ChooseRepositories();
   void ChooseFiles(Tick tick);
-  void FindSymbols(const File& file);
+  // From any thread.
+  void Read(const File& file, Content& content) const;
+  void ReadAhead(Tick tick);
   void FindMatch(Tick tick);
   Line TakeLine();
 
@@ -75,9 +86,8 @@ class CodeSearch {
   uint64_t match_count_ = 0;
   bool is_truncated_ = false;
 
-  std::string text_;
-  bool is_unparsed_ = false;
-  std::vector<Symbol> symbols_;  // Those that match.
+  std::deque<Content> ahead_;  // Of the file in hand, and the next ones.
+  std::string_view text_;
   uint64_t matches_in_file_ = 0;
   std::optional<Match> match_;  // The next one to give.
   bool wants_match_ = false;

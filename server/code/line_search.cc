@@ -101,16 +101,26 @@ std::optional<std::string_view> LineSearch::Match(std::string_view line) const {
   return std::string_view(groups[count - 1].data(), groups[count - 1].size());
 }
 
+std::optional<std::string_view> LineSearch::Searchable(std::string_view text,
+                                                       std::string& room) const {
+  if (clues_.empty()) return std::nullopt;
+  if (clues_are_exact_) return text;
+  if (LowerAscii(text, room) || !HasOtherCases(text)) return room;
+  return std::nullopt;
+}
+
+bool LineSearch::MayMatch(std::string_view text) const {
+  std::string room;
+  const std::optional<std::string_view> searched = Searchable(text, room);
+  return !searched || std::ranges::any_of(clues_, [&](const Clue& clue) {
+    return FindBytes(*searched, clue.text) != kNone;
+  });
+}
+
 void LineSearch::Begin(std::string_view text) {
   text_ = text;
-  searched_.reset();
+  searched_ = Searchable(text, lowered_);
   for (Clue& clue : clues_) clue.next.reset();
-  if (clues_.empty()) return;
-  if (clues_are_exact_) {
-    searched_ = text;
-  } else if (LowerAscii(text, lowered_) || !HasOtherCases(text)) {
-    searched_ = lowered_;
-  }
 }
 
 size_t LineSearch::SkipFrom(size_t from) {

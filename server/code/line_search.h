@@ -34,13 +34,13 @@ class LineSearch {
 
   const trigram::Literals& literals() const { return literals_; }
 
+  // These two are usable from any thread. The first is quick, and may say yes wrongly.
+  bool MayMatch(std::string_view text) const;
   // The part of the line that matches first.
   std::optional<std::string_view> Match(std::string_view line) const;
 
   // The text must outlive its search.
   void Begin(std::string_view text);
-  // No match is wholly between the start of a line, `from`, and the byte that it returns.
-  size_t SkipFrom(size_t from);
   // The first match in a line from `from` on, which is the start of one and never goes back.
   std::optional<std::string_view> Find(size_t from, Tick tick);
 
@@ -51,6 +51,11 @@ class LineSearch {
     std::optional<size_t> next;
   };
 
+  // What to look for clues in, which may be `room`. Nothing if they are of no use.
+  std::optional<std::string_view> Searchable(std::string_view text, std::string& room) const;
+  // No match is in a line from `from` on that ends before the byte that it returns.
+  size_t SkipFrom(size_t from);
+
   const std::string pattern_;
   const bool is_whole_word_;
   std::unique_ptr<re2::RE2> regex_;  // Null for a plain literal.
@@ -58,7 +63,7 @@ class LineSearch {
   std::vector<Clue> clues_;
   bool clues_are_exact_ = false;  // Otherwise they are ASCII in lower case.
   std::string_view text_;
-  std::optional<std::string_view> searched_;  // For clues, unless they are of no use.
+  std::optional<std::string_view> searched_;
   std::string lowered_;
 };
 

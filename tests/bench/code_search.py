@@ -20,7 +20,7 @@ TREE = ROOT / "build/bench/code/linux-source-6.1"
 REFLEX = ROOT / "build/bench/reflex/bin/rfx"
 # The files that `nexus code index --no-ignore` takes.
 RIPGREP = ["rg", "--no-config", "--no-ignore", "--max-filesize=10M", "--line-number"]
-ROUNDS = 5
+ROUNDS = 3
 
 
 def unpack() -> None:
