@@ -71,7 +71,8 @@ def embed(texts: list[str]) -> np.ndarray:
                 "token_type_ids": np.zeros_like(ids),
             }
             vectors[batch] = model.run(None, inputs)[0].mean(axis=1)
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors
 
 
 def write_files(folder: Path, topics: list[str]) -> None:

@@ -96,7 +96,7 @@ void CodeSearch::ChooseFiles(Tick tick) {
 
 void CodeSearch::Read(const File& file, Content& content) const {
   std::string text = graph_.Text(file.node, Key::kContent);
-  if (!lines_.MayMatch(text)) return;
+  if (!(options_.symbols ? lines_.MayMatch(text) : lines_.MayMatchLine(text))) return;
   content.text = std::move(text);
   if (!options_.symbols) return;
   const Language* language = FindLanguageNamed(graph_.Text(file.node, Key::kLanguage), file.path);

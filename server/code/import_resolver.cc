@@ -41,6 +41,11 @@ std::pair<size_t, size_t> Distance(std::string_view from, std::string_view to) {
   return {std::ranges::count(to.substr(shared), '/'), std::ranges::count(from.substr(shared), '/')};
 }
 
+bool IsInPackage(const ImportResolver::File& file, const Language& language) {
+  return file.language == &language &&
+         (language.test_ending.empty() || !file.path.ends_with(language.test_ending));
+}
+
 }  // namespace
 
 ImportResolver::ImportResolver(std::vector<File> files) : files_(std::move(files)) {
@@ -99,7 +104,7 @@ void ImportResolver::Resolve(size_t importer, std::string_view import,
     const size_t before = targets.size();
     for (const Entry* entry : Find(FolderOf(path), guess)) {
       for (const size_t file : entry->files) {
-        const bool fits = !guess.path.ends_with('/') || files_[file].language == language;
+        const bool fits = !guess.path.ends_with('/') || IsInPackage(files_[file], *language);
         if (fits && file != importer) targets.push_back(file);
       }
     }

@@ -83,6 +83,10 @@ LineSearch::LineSearch(std::string_view pattern, PatternOptions options)
   }
   const auto is_empty = [](const Clue& clue) { return clue.text.empty(); };
   if (clues_.size() > kMaxClues || std::ranges::any_of(clues_, is_empty)) clues_.clear();
+  // These three could tell the end of a line from that of the text.
+  if (regex_ && clues_.empty() && !RE2::PartialMatch(pattern_, R"(\\[Az]|\(\?[a-zA-Z]*-)")) {
+    screen_ = Compile("(?m)" + regex_->pattern(), pattern);
+  }
 }
 
 LineSearch::~LineSearch() = default;
@@ -115,6 +119,11 @@ bool LineSearch::MayMatch(std::string_view text) const {
   return !searched || std::ranges::any_of(clues_, [&](const Clue& clue) {
     return FindBytes(*searched, clue.text) != kNone;
   });
+}
+
+bool LineSearch::MayMatchLine(std::string_view text) const {
+  if (!screen_ || text.find('\r') != kNone) return MayMatch(text);
+  return RE2::PartialMatch({text.data(), text.size()}, *screen_);
 }
 
 void LineSearch::Begin(std::string_view text) {

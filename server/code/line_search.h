@@ -34,8 +34,10 @@ class LineSearch {
 
   const trigram::Literals& literals() const { return literals_; }
 
-  // These two are usable from any thread. The first is quick, and may say yes wrongly.
+  // These three are usable from any thread. The first two are quick, and may say yes wrongly: of
+  // any piece of the text, and of its lines.
   bool MayMatch(std::string_view text) const;
+  bool MayMatchLine(std::string_view text) const;
   // The part of the line that matches first.
   std::optional<std::string_view> Match(std::string_view line) const;
 
@@ -58,7 +60,8 @@ class LineSearch {
 
   const std::string pattern_;
   const bool is_whole_word_;
-  std::unique_ptr<re2::RE2> regex_;  // Null for a plain literal.
+  std::unique_ptr<re2::RE2> regex_;   // Null for a plain literal.
+  std::unique_ptr<re2::RE2> screen_;  // For a whole text, where there are no clues.
   trigram::Literals literals_;
   std::vector<Clue> clues_;
   bool clues_are_exact_ = false;  // Otherwise they are ASCII in lower case.

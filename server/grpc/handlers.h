@@ -33,7 +33,10 @@ service::Task<> ServeParts(Call& call) {
   Parts parts(call.service(), call.request(), message);
   for (ArenaMessage<typename Parts::Part> part;; part.Reset()) {
     const bool more = co_await parts.Next(*part);
-    if (!more) co_return call.Reply(*part);
+    if (!more) {
+      call.Reply(*part);
+      co_return;
+    }
     co_await call.AwaitWritable();
     call.Write(*part);
   }

@@ -9,10 +9,14 @@ from importlib import import_module
 import grpc
 import pytest
 from nexus.v1 import access_service_pb2 as access
-from nexus.v1 import access_service_pb2_grpc, admin_service_pb2_grpc, graph_service_pb2_grpc
+from nexus.v1 import (
+    access_service_pb2_grpc,
+    admin_service_pb2_grpc,
+    code_service_pb2_grpc,
+    graph_service_pb2_grpc,
+)
 from nexus.v1 import admin_service_pb2 as admin
 from nexus.v1 import graph_service_pb2 as api
-from nexus.v1 import code_service_pb2_grpc
 from nexus.v1 import import_pb2 as imports
 from nexus.v1.mutation_pb2 import Mutation
 from nexus.v1.query_pb2 import QueryRequest

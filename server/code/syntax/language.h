@@ -68,6 +68,8 @@ struct Language {
   std::vector<ImportRule> imports;
   // The likeliest first.
   std::vector<Guess> (*locate)(std::string_view import, std::string_view importer) = nullptr;
+  // The ending of files that an import of their folder leaves out.
+  std::string_view test_ending;
 };
 
 // A name may be there twice, for two grammars.

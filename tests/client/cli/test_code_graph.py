@@ -102,6 +102,7 @@ PROJECT = {
     ),
 }
 UNUSED = ["tcp.h", "misc/stdio.h", "misc/os.py", "fmt/x.go", "store/notes.md", "web/react.js"]
+UNUSED += ["store/a_test.go"]
 
 
 def imports(nexus):

@@ -21,6 +21,7 @@ def test_it_prints_what_grep_does(nexus, tmp_path):
     nexus.index_code(files)
     literals = ["lock", "a.b", "b", "lock(x) ab", "", "absent", "x" * 69]
     regexes = ["^lock", "lock$", "^$", "(un|spin_)lock", "a.b|Lock ab", "[k)] [aL]", "x{70} l"]
+    regexes += ["^[a-l]+$", "[[:space:]]b"]
     for pattern in literals + regexes:
         for flags in ([], ["-i"], ["-C1"], ["-B3", "-i"], ["-A2"], ["-l"], ["-w"]):
             if flags == ["-w"] and pattern in ("", "^$"):
@@ -44,7 +45,8 @@ def test_encodings_line_endings_and_huge_lines_are_found_alike(nexus):
     nexus.index_code(files | {"very long": f"first\n{huge}"})
     assert matches(nexus, "café noir") == due
     assert matches(nexus, "--regex", "-i", "CAF. NOIR$") == due
-    assert len(matches(nexus, "--regex", "^first$")) == len(due)
+    for pattern in ("^first$", "^f...t$", r"\Af...t\z", "(?-m)^f...t$"):
+        assert len(matches(nexus, "--regex", pattern)) == len(due)
 
 
 def test_other_cases_of_ascii_letters_match(nexus):

@@ -48,7 +48,8 @@ void Define(std::vector<Language>& languages) {
                                    {"field_declaration", kField}},
                        .blocks = {"block"},
                        .imports = {{"import_spec", ReadImport}},
-                       .locate = Locate});
+                       .locate = Locate,
+                       .test_ending = "_test.go"});
 }
 
 }  // namespace nexus::code::go
