@@ -21,6 +21,8 @@ using Need = Query::Need;
 
 constexpr size_t kMaxDepth = 64;
 constexpr size_t kMaxWords = 1024;
+// Each takes a bit for every document, or a pass over the dictionary.
+constexpr size_t kMaxPatterns = 512;
 constexpr size_t kMaxPatternBytes = 1024;
 constexpr double kMaxEdits = 2;
 constexpr double kMaxSlop = 1 << 20;
@@ -184,6 +186,7 @@ class Parser {
     Query query = has_field && word.Is("*") && AcceptWord("*") ? Query{.kind = Kind::kEverything}
                                                                : ParseAtom(fields, depth);
     if (fields.first >= fields.end && query.is_empty()) query = {.kind = Kind::kRange};
+    if (query.kind != Kind::kClauses) CountPattern();
     if (Accept("^")) {
       const std::optional<double> boost = TakeNumber();
       if (!boost || *boost > kMaxBoost) Fail(fmt::format("^ needs a number up to {}", kMaxBoost));
@@ -245,7 +248,6 @@ class Parser {
     Query query{.kind = Kind::kRange};
     if (first) query.range.first = has_first ? *first : *first + '\0';
     query.range.end = !last ? std::string(1, kAfterAll) : has_last ? *last + '\0' : *last;
-    CountWord();
     return InEach(fields, query);
   }
 
@@ -262,7 +264,6 @@ class Parser {
 
   Query Matching(Fields fields, const std::string& prefix,
                  const std::optional<std::string>& pattern) {
-    CountWord();
     Query query{.kind = Kind::kRange, .range = {prefix, prefix + kAfterAll}};
     if (!pattern) return InEach(fields, query);
     if (pattern->size() > kMaxPatternBytes) Fail("the pattern before this is too long");
@@ -281,7 +282,6 @@ class Parser {
   // Less than 1 is the old form: the share of the word that must stay.
   Query Fuzzy(Fields fields, std::string term, double edits) {
     if (edits > 0 && edits < 1) edits = (1 - edits) * static_cast<double>(CountCharacters(term));
-    CountWord();
     return InEach(fields, {.kind = Kind::kFuzzy,
                            .words = {{std::move(term)}},
                            .distance = static_cast<uint32_t>(std::min(edits, kMaxEdits))});
@@ -290,20 +290,22 @@ class Parser {
   std::vector<Query::Word> Analyze(std::string_view text) {
     std::vector<Query::Word> words;
     analyzer_.Analyze(text, 0, [&](std::string_view term, uint32_t position) {
-      CountWord();
+      if (++word_count_ > kMaxWords) Fail(fmt::format("it has more than {} words", kMaxWords));
       words.push_back({std::string(term), position});
     });
     return words;
   }
 
-  void CountWord() {
-    if (++word_count_ > kMaxWords) Fail(fmt::format("it has more than {} words", kMaxWords));
+  void CountPattern() {
+    if (++pattern_count_ <= kMaxPatterns) return;
+    Fail(fmt::format("it has more than {} wildcards, ranges and fuzzy words", kMaxPatterns));
   }
 
   // `model` has its terms without a field.
-  static Query InEach(Fields fields, const Query& model) {
+  Query InEach(Fields fields, const Query& model) {
     Query any;
     for (size_t field = fields.first; field < fields.end; ++field) {
+      if (model.kind == Kind::kRange || model.kind == Kind::kFuzzy) CountPattern();
       Query& query = any.clauses.emplace_back(model);
       for (Query::Word& word : query.words) word.term = TermIn(field, word.term);
       query.range.first = TermIn(field, query.range.first);
@@ -317,6 +319,7 @@ class Parser {
   Analyzer& analyzer_;
   size_t at_ = 0;
   size_t word_count_ = 0;
+  size_t pattern_count_ = 0;
 };
 
 }  // namespace
