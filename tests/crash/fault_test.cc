@@ -94,6 +94,30 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
     }
   }
 
+  // With a fault at each step of saving an index. `check` gets each database that the fault may
+  // leave.
+  void ExpectNoRebuild(std::string_view log_line, const Script& prepare, const Script& work,
+                       const Script& check) {
+    uint64_t step = 0;
+    for (; !HasFailure(); step += kStride) {
+      Client client(start_, start_.disk->AfterProcessExit(step));
+      prepare(client);
+      client.disk->Arm(GetParam(), step);
+      client.Try([&] { work(client); });
+      if (!client.disk->struck()) break;
+      SCOPED_TRACE(*client.disk->struck());
+      for (const auto& disk :
+           {client.disk->AfterPowerLoss(step), client.disk->AfterProcessExit(step)}) {
+        Client later(client, disk);
+        ExpectNoDamage(later);
+        later.Open();
+        check(later);
+      }
+      EXPECT_EQ(log_.Text().find(log_line), std::string::npos);
+    }
+    EXPECT_GT(step, 5U);
+  }
+
   void UseKeys(std::string_view digits) {
     std::ofstream file(start_.key.file = scratch_.path() / "keys");
     for (const char digit : digits) file << std::string(64, digit) << '\n';
@@ -216,26 +240,17 @@ TEST_P(FaultTest, InSavingAVectorIndex) {
   change(10);
   start_.database->Checkpoint();
   change(10);
-  uint64_t step = 0;
-  for (; !HasFailure(); step += kStride) {
-    Client client(start_, start_.disk->AfterProcessExit(step));
-    client.Open();
-    AwaitVectors(*client.database);
-    client.disk->Arm(GetParam(), step);
-    client.Try([&] { client.Close(); });
-    if (!client.disk->struck()) break;
-    SCOPED_TRACE(*client.disk->struck());
-    for (const auto& disk :
-         {client.disk->AfterPowerLoss(step), client.disk->AfterProcessExit(step)}) {
-      Client later(client, disk);
-      ExpectNoDamage(later);
-      later.Open();
-      EXPECT_EQ(AwaitVectors(*later.database).counts.vectors, model.vectors().size());
-      EXPECT_EQ(model.Recall(later.database->GetSnapshot(), {.k = 5}, 5), 1);
-    }
-    EXPECT_EQ(log_.Text().find("Rebuilding the vector index"), std::string::npos);
-  }
-  EXPECT_GT(step, 5U);
+  ExpectNoRebuild(
+      "Rebuilding the vector index",
+      [](Client& client) {
+        client.Open();
+        AwaitVectors(*client.database);
+      },
+      [](Client& client) { client.Close(); },
+      [&](Client& later) {
+        EXPECT_EQ(AwaitVectors(*later.database).counts.vectors, model.vectors().size());
+        EXPECT_EQ(model.Recall(later.database->GetSnapshot(), {.k = 5}, 5), 1);
+      });
 }
 
 TEST_P(FaultTest, InSavingTextIndexes) {
@@ -251,23 +266,9 @@ TEST_P(FaultTest, InSavingTextIndexes) {
   for (const int count : {40, 3}) change(count);
   start_.database->Checkpoint();
   change(25);  // So many die that files are replaced.
-  uint64_t step = 0;
-  for (; !HasFailure(); step += kStride) {
-    Client client(start_, start_.disk->AfterProcessExit(step));
-    client.disk->Arm(GetParam(), step);
-    client.Try([&] { client.Open(); });
-    if (!client.disk->struck()) break;
-    SCOPED_TRACE(*client.disk->struck());
-    for (const auto& disk :
-         {client.disk->AfterPowerLoss(step), client.disk->AfterProcessExit(step)}) {
-      Client later(client, disk);
-      ExpectNoDamage(later);
-      later.Open();
-      EXPECT_EQ(model.FindDifference(later.database->GetSnapshot(), 4), "");
-    }
-    EXPECT_EQ(log_.Text().find("Rebuilding the index"), std::string::npos);
-  }
-  EXPECT_GT(step, 5U);
+  ExpectNoRebuild("Rebuilding the index", Nothing, Open, [&](Client& later) {
+    EXPECT_EQ(model.FindDifference(later.database->GetSnapshot(), 4), "");
+  });
 }
 
 TEST_P(FaultTest, InAnEncryptedDatabasesFirstDay) {

@@ -10,15 +10,12 @@
 
 #include "server/cypher/functions/operators.h"
 #include "server/cypher/temporal/names.h"
+#include "storage/base/ascii.h"
 
 namespace nexus::cypher {
 namespace {
 
 bool StartsCharacter(char byte) { return (byte & 0xC0) != 0x80; }
-
-bool IsAscii(std::string_view text) {
-  return std::ranges::all_of(text, [](char byte) { return (byte & 0x80) == 0; });
-}
 
 // Keeps what ICU writes within the memory budget.
 class Sink final : public icu::ByteSink {

@@ -6,9 +6,10 @@
 #include <unicode/normalizer2.h>
 #include <unicode/utext.h>
 
-#include <algorithm>
 #include <memory>
+#include <utility>
 
+#include "storage/base/ascii.h"
 #include "storage/base/error.h"
 
 namespace nexus::fulltext {
@@ -18,7 +19,6 @@ void RequireSuccess(UErrorCode status) {
   if (U_FAILURE(status)) throw Error(ErrorCode::kInternal, "ICU failed: {}.", u_errorName(status));
 }
 
-bool IsAsciiByte(char c) { return static_cast<unsigned char>(c) < 0x80; }
 bool IsInWord(char c) { return absl::ascii_isalnum(c) || c == '_'; }
 bool IsJoiner(char c) { return c == '.' || c == '\'' || c == ',' || c == ';'; }
 
@@ -78,14 +78,12 @@ void Assign(std::string& word, const icu::UnicodeString& text) {
 
 }  // namespace
 
-bool IsAscii(std::string_view text) { return std::ranges::all_of(text, IsAsciiByte); }
-
 void ForEachWord(std::string_view text, WordVisitor visit) {
   for (size_t at = 0; at < text.size(); ++at) {
     const size_t start = at;
     bool is_ascii = true;
     for (; at < text.size(); ++at) {
-      if (!IsAsciiByte(text[at])) {
+      if (!absl::ascii_isascii(text[at])) {
         is_ascii = false;
       } else if (!IsInWord(text[at]) && !IsJoiner(text[at])) {
         break;

@@ -13,8 +13,6 @@ using WordVisitor = absl::FunctionRef<void(std::string_view word)>;
 // Those with a letter, digit or ideograph. `@` and `:` always part words.
 void ForEachWord(std::string_view text, WordVisitor visit);
 
-bool IsAscii(std::string_view text);
-
 // To NFKC and lower case, with a typographer's apostrophe as a plain one.
 void FoldCase(std::string& word);
 // Of Latin and Greek letters, in a word whose case is folded. In other scripts marks make letters.

@@ -3,6 +3,8 @@
 #include <unicode/uchar.h>
 #include <unicode/utf8.h>
 
+#include "storage/base/ascii.h"
+
 namespace nexus::trigram {
 namespace {
 
@@ -26,12 +28,6 @@ constexpr auto kClasses = [] {
   return classes;
 }();
 static_assert(kClasses['~'] == kClassCount - 1);
-
-bool IsAscii(std::string_view text) {
-  unsigned char all = 0;
-  for (const char c : text) all |= static_cast<unsigned char>(c);
-  return all < 0x80;
-}
 
 // Calls visit(trigram).
 template <typename Visitor>
