@@ -26,6 +26,7 @@ pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
 pkg_check_modules(tree_sitter REQUIRED IMPORTED_TARGET tree-sitter)
+find_library(CBOR_LIBRARY cbor REQUIRED)
 find_library(ROARING_LIBRARY roaring REQUIRED)
 find_library(STEMMER_LIBRARY stemmer REQUIRED)
 

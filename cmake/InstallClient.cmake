@@ -14,11 +14,14 @@ file(CONFIGURE OUTPUT include/nexus/client.h CONTENT [[
 
 #include "client/cpp/client.h"
 #include "client/cpp/error.h"
+#include "proto/packed/builder.h"
+#include "proto/packed/editor.h"
+#include "proto/packed/names.h"
 ]])
 install(DIRECTORY ${PROJECT_BINARY_DIR}/include/ TYPE INCLUDE)
 
 # Paths in the source and build trees must not reach the installed package.
-foreach(target nexus_common nexus_proto nexus_client)
+foreach(target nexus_common nexus_proto nexus_packed nexus_client)
   foreach(property INTERFACE_INCLUDE_DIRECTORIES INTERFACE_SYSTEM_INCLUDE_DIRECTORIES
                    INTERFACE_COMPILE_DEFINITIONS)
     get_target_property(values ${target} ${property})
@@ -33,7 +36,7 @@ endforeach()
 target_compile_features(nexus_client INTERFACE $<INSTALL_INTERFACE:cxx_std_20>)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/nexus)
-install(TARGETS nexus_common nexus_proto nexus_client EXPORT nexus-targets
+install(TARGETS nexus_common nexus_proto nexus_packed nexus_client EXPORT nexus-targets
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} ${private_root})
 install(EXPORT nexus-targets NAMESPACE nexus:: DESTINATION ${package_dir})
 write_basic_package_version_file(nexus-config-version.cmake COMPATIBILITY SameMajorVersion)

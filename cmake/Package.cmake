@@ -27,8 +27,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION database)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, tzdata")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
-string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS libfmt-dev libgrpc++-dev libprotobuf-dev
-       protobuf-compiler-grpc)
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS libcbor-dev libfmt-dev libgrpc++-dev
+       libprotobuf-dev protobuf-compiler-grpc)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA conffiles postinst prerm postrm)
 list(TRANSFORM CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_SOURCE_DIR}/config/debian/)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -28,3 +28,5 @@ nexus_library(nexus_proto PCH grpc DEPENDS gRPC::grpc++ protobuf::libprotobuf)
 target_sources(nexus_proto PRIVATE ${generated})
 target_include_directories(nexus_proto SYSTEM PUBLIC ${generated_dir})
 add_dependencies(nexus_proto nexus_generated)
+
+add_subdirectory(packed)

@@ -38,6 +38,7 @@ constexpr auto kTable = std::to_array<ErrorMapping>({
     {v1::ERROR_CODE_CONSTRAINT_VIOLATION, "CONSTRAINT_VIOLATION", grpc::FAILED_PRECONDITION, 4},
     {v1::ERROR_CODE_PROCEDURE_NOT_FOUND, "PROCEDURE_NOT_FOUND", grpc::INVALID_ARGUMENT, 2},
     {v1::ERROR_CODE_SCHEMA_CONFLICT, "SCHEMA_CONFLICT", grpc::ALREADY_EXISTS, 4},
+    {v1::ERROR_CODE_HISTORY_UNAVAILABLE, "HISTORY_UNAVAILABLE", grpc::OUT_OF_RANGE, 4},
 });
 static_assert(kTable.size() == v1::ErrorCode_MAX, "every code needs a row");
 

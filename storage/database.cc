@@ -46,6 +46,19 @@ void Database::WhenDurable(Epoch epoch, DurableCallback done) {
 
 void Database::AwaitDurable(Epoch epoch) { engine_->commits.Await(epoch); }
 
+CommitTail& Database::tail() { return engine_->commits.tail(); }
+
+CommitReader Database::ReadCommits(Epoch after) {
+  const auto open_history = [&engine = *engine_](Epoch reached, const Cancellation& cancellation) {
+    std::optional<CommitSequence> history;
+    engine.checkpointer.WhileAtRest(cancellation, [&](const SavedGraph&) {
+      history.emplace(engine.checkpointer.History(reached, engine.commits.durable()->epoch));
+    });
+    return *std::move(history);
+  };
+  return {tail(), open_history, after};
+}
+
 CheckpointResult Database::Checkpoint() { return engine_->checkpointer.SaveDurable(); }
 
 CompactionResult Database::Compact(const Cancellation& cancellation) {
@@ -87,7 +100,8 @@ void Database::Replay(Epoch epoch, std::string_view changes) {
                 draft.base()->epoch);
   }
   for_each_change([&](const Change& change) { nexus::Replay(change, draft.graph()); });
-  WhenDurable(draft.CommitToLog(changes), [](Epoch, const std::optional<Error>&) {});
+  WhenDurable(draft.CommitToLog(std::string(changes), {.is_wide = true}),
+              [](Epoch, const std::optional<Error>&) {});
 }
 
 bool Database::RotateKey() {

@@ -24,6 +24,7 @@
 #include "storage/backup/backup_stream.h"
 #include "storage/base/cancellation.h"
 #include "storage/base/error.h"
+#include "storage/feed/commit_reader.h"
 #include "storage/graph/graph_view.h"
 #include "storage/maintenance/checkpoint_result.h"
 #include "storage/options.h"
@@ -89,6 +90,10 @@ class Database {
   // For an epoch that a write transaction started from.
   void WhenDurable(Epoch epoch, DurableCallback done);
   void AwaitDurable(Epoch epoch);
+
+  // For a CommitWatcher, which hears of new commits.
+  CommitTail& tail();
+  CommitReader ReadCommits(Epoch after);
 
   // Returns once every commit so far is in the stores. Readers and writers go on meanwhile.
   CheckpointResult Checkpoint();

@@ -6,6 +6,7 @@ add_subdirectory(query)
 add_subdirectory(shell)
 add_subdirectory(vectors)
 add_subdirectory(code)
+add_subdirectory(watch)
 add_subdirectory(commands)
 
 nexus_executable(nexus PCH grpc DEPENDS nexus_cli_commands ${CMAKE_DL_LIBS})

@@ -1,2 +1,2 @@
-nexus_library(nexus_client PCH grpc DEPENDS nexus_proto)
+nexus_library(nexus_client PCH grpc DEPENDS nexus_proto nexus_packed)
 add_library(nexus::client ALIAS nexus_client)

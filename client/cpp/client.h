@@ -13,10 +13,13 @@
 #include "client/cpp/import_stream.h"
 #include "client/cpp/options.h"
 #include "client/cpp/pipeline.h"
+#include "client/cpp/record_batch.h"
+#include "client/cpp/record_load.h"
 #include "client/cpp/transaction.h"
 #include "nexus/v1/access_service.pb.h"
 #include "nexus/v1/admin_service.pb.h"
 #include "nexus/v1/code_service.pb.h"
+#include "nexus/v1/feed_service.pb.h"
 #include "nexus/v1/maintenance_service.pb.h"
 
 namespace nexus::client {
@@ -45,6 +48,27 @@ class Client final : public Graph {
   // Waits for the writer too.
   ImportStream BeginImport(const v1::ImportBegin& begin = {},
                            ImportStream::SkipHandler on_skip = {});
+
+  std::optional<v1::Record> FindRecord(std::string table, const Value& id);
+  v1::GetRecordsResponse GetRecords(const v1::GetRecordsRequest& request);
+  v1::HasRecordsResponse HasRecords(const v1::HasRecordsRequest& request);
+  uint64_t CountRecords(std::string table);
+  // Hands over each part as it arrives.
+  void ScanRecords(const v1::ScanRecordsRequest& request,
+                   const std::function<void(const v1::ScanRecordsResponse&)>& on_part);
+  v1::ListTablesResponse ListTables();
+  v1::WriteRecordsResponse WriteRecords(const RecordBatch& batch) {
+    return WriteRecords(batch.request());
+  }
+  v1::WriteRecordsResponse WriteRecords(const v1::WriteRecordsRequest& request);
+  RecordLoad BeginRecordLoad(std::string table);
+
+  // Each hands over its responses until the function returns false. A timeout bounds each wait for
+  // one, so leave that off, and end a wait with a stop token.
+  void Watch(const v1::WatchRequest& request,
+             const std::function<bool(const v1::WatchResponse&)>& on_part);
+  void Subscribe(const v1::SubscribeRequest& request,
+                 const std::function<bool(const v1::SubscribeResponse&)>& on_part);
 
   // Asks gRPC's health service, with no credentials. False while the server shuts down.
   bool IsServing();

@@ -64,16 +64,24 @@ bool Engine::HasPlan(std::string_view text, const GraphView& view) const {
 
 std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const GraphView& view,
                                                  const Cancellation& cancellation) {
-  if (text.size() > std::min<uint64_t>(options_.max_query_text_bytes, INT32_MAX)) {
-    throw Error(ErrorCode::kLimitExceeded,
-                "The query has {} bytes, and max_query_text_bytes is {}. Pass data as parameters.",
-                text.size(), options_.max_query_text_bytes);
-  }
   if (auto cached = caches_->Find(text); cached != nullptr && cached->IsGoodFor(view)) {
     caches_->hits.fetch_add(1, std::memory_order_relaxed);
     return cached;
   }
   caches_->misses.fetch_add(1, std::memory_order_relaxed);
+  std::shared_ptr<const Statement> statement = Compile(text, view, cancellation, nullptr);
+  caches_->Add(statement, options_.plan_cache_bytes);
+  return statement;
+}
+
+std::shared_ptr<const Statement> Engine::Compile(
+    std::string_view text, const GraphView& view, const Cancellation& cancellation,
+    const std::function<void(bound::Statement&)>& revise) {
+  if (text.size() > std::min<uint64_t>(options_.max_query_text_bytes, INT32_MAX)) {
+    throw Error(ErrorCode::kLimitExceeded,
+                "The query has {} bytes, and max_query_text_bytes is {}. Pass data as parameters.",
+                text.size(), options_.max_query_text_bytes);
+  }
   const auto statement = std::make_shared<Statement>();
   statement->text = text;
   MemoryBudget budget(options_.max_query_bytes, options_.max_nesting_depth);
@@ -83,6 +91,7 @@ std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const Gr
     const syntax::Statement parsed =
         syntax::Parser(text, options_.max_nesting_depth).ParseStatement();
     bound::Statement bound = bound::Binder(text, procedures_, limited).Bind(parsed);
+    if (revise) revise(bound);
     statement->mode = bound.mode;
     if (bound.mode != syntax::Mode::kExplain) {
       if (bound.query.writes) statement->access = Query::Access::kWrite;
@@ -98,7 +107,6 @@ std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const Gr
   // The syntax tree, which the budget has seen, is about as large as what it has not.
   constexpr uint64_t kFixedBytes = 2048;
   statement->size_bytes = kFixedBytes + text.size() + budget.peak_bytes();
-  caches_->Add(statement, options_.plan_cache_bytes);
   return statement;
 }
 

@@ -22,6 +22,9 @@ struct EngineOptions {
 };
 
 struct Statement;
+namespace bound {
+struct Statement;
+}
 
 // What the queries of one database share: procedures, statistics and plans. Usable from any thread.
 class Engine {
@@ -41,11 +44,16 @@ class Engine {
   bool HasPlan(std::string_view text, const GraphView& view) const;
 
  private:
+  friend class LiveQuery;
   friend class Query;
   struct Caches;
 
   std::shared_ptr<const Statement> Prepare(std::string_view text, const GraphView& view,
                                            const Cancellation& cancellation);
+  // Past the cache. `revise` may change the bound statement before it is planned.
+  std::shared_ptr<const Statement> Compile(std::string_view text, const GraphView& view,
+                                           const Cancellation& cancellation,
+                                           const std::function<void(bound::Statement&)>& revise);
 
   const EngineOptions options_;
   const ProcedureTable procedures_;

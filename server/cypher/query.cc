@@ -10,27 +10,6 @@
 namespace nexus::cypher {
 namespace {
 
-std::vector<Datum> ValuesOf(const Statement& statement, const Datum& parameters) {
-  std::vector<Datum> values;
-  for (const bound::ParameterUse& use : statement.plan.tables->parameters) {
-    const Datum* value = parameters.is(Kind::kMap) ? parameters.Find(use.name) : nullptr;
-    if (value != nullptr || statement.mode == syntax::Mode::kExplain) {
-      values.push_back(value != nullptr ? *value : Datum());
-      continue;
-    }
-    formats::NearestName nearest(use.name);
-    for (size_t i = 0; parameters.is(Kind::kMap) && i < parameters.map().size(); ++i) {
-      nearest.Consider(parameters.map()[i].key);
-    }
-    throw Locate(Error(ErrorCode::kParameterMissing, "The parameter {} was not given.{}",
-                       Quoted(use.name), Suggestion(nearest))
-                     .Because("MissingParameter")
-                     .At({use.offset}),
-                 statement.text);
-  }
-  return values;
-}
-
 void WarnOfUnknownNames(Execution& run) {
   constexpr size_t kMaxWarnings = 20;
   constexpr std::pair<std::string_view, std::string_view> kWords[] = {
@@ -72,7 +51,7 @@ class Query::Run {
       const Datum& given)
       : options(engine_options),
         statement(std::move(prepared)),
-        parameters(ValuesOf(*statement, given)),
+        parameters(statement->ValuesOf(given)),
         budget(options.max_query_bytes, options.max_nesting_depth) {}
 
   ~Run() { trimmer.freed_bytes = statement->size_bytes + budget.peak_bytes(); }

@@ -11,6 +11,9 @@ struct Statement {
     return view.schema() == plan.schema && assumptions.HoldFor(view);
   }
 
+  // In the order of its parameters. `given` is a map. Throws kParameterMissing.
+  std::vector<Datum> ValuesOf(const Datum& given) const;
+
   std::string text;
   syntax::Mode mode{};
   Query::Access access{};

@@ -5,8 +5,10 @@
 #include "nexus/v1/access_service.grpc.pb.h"
 #include "nexus/v1/admin_service.grpc.pb.h"
 #include "nexus/v1/code_service.grpc.pb.h"
+#include "nexus/v1/feed_service.grpc.pb.h"
 #include "nexus/v1/graph_service.grpc.pb.h"
 #include "nexus/v1/maintenance_service.grpc.pb.h"
+#include "nexus/v1/record_service.grpc.pb.h"
 #include "server/grpc/routes.h"
 #include "server/service/request_gate.h"
 #include "storage/base/log.h"
@@ -147,8 +149,10 @@ Dispatcher::Dispatcher(service::Service& service, grpc::ServerBuilder& builder)
   services_.push_back(std::make_unique<RawService::Of<v1::AccessService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::AdminService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::CodeService>>());
+  services_.push_back(std::make_unique<RawService::Of<v1::FeedService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::GraphService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::MaintenanceService>>());
+  services_.push_back(std::make_unique<RawService::Of<v1::RecordService>>());
   for (const auto& raw : services_) builder.RegisterService(&raw->service());
 }
 

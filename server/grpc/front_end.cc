@@ -88,9 +88,9 @@ FrontEnd::FrontEnd(service::Service& service, const config::ListenAddress& addre
                 address.ToString(), WhyNotListening(address));
   }
   address_.port = static_cast<uint16_t>(port);
-  for (const char* name :
-       {"nexus.v1.AccessService", "nexus.v1.AdminService", "nexus.v1.CodeService",
-        "nexus.v1.GraphService", "nexus.v1.MaintenanceService"}) {
+  for (const char* name : {"nexus.v1.AccessService", "nexus.v1.AdminService",
+                           "nexus.v1.CodeService", "nexus.v1.FeedService", "nexus.v1.GraphService",
+                           "nexus.v1.MaintenanceService", "nexus.v1.RecordService"}) {
     parts_->server->GetHealthCheckService()->SetServingStatus(name, true);
   }
   parts_->dispatcher.Start();

@@ -42,6 +42,19 @@ service::Task<> ServeParts(Call& call) {
   }
 }
 
+// For work whose rollback may take too long for a polling thread.
+inline service::Task<> FailOnWorker(Call& call, service::Task<> work) {
+  std::exception_ptr failure;
+  try {
+    co_await work;
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  if (!failure) co_return;
+  co_await call.request().Yield();
+  std::rethrow_exception(failure);
+}
+
 // Any read that is also a kind of Operation.
 service::Task<> ServeRead(Call& call);
 service::Task<> ServeMutate(Call& call);
@@ -51,6 +64,7 @@ service::Task<> ServeQuery(Call& call);
 service::Task<> ServeTransact(Call& call);
 service::Task<> ServePipeline(Call& call);
 service::Task<> ServeImport(Call& call);
+service::Task<> ServeLoadRecords(Call& call);
 service::Task<> ServeBackup(Call& call);
 
 }  // namespace nexus::rpc

@@ -67,15 +67,7 @@ Task<> ServeImport(Call& call) {
   co_await call.request().Yield();
   Importer importer(std::move(load), first.begin(), call.service().settings().database.limits,
                     call.request().cancellation());
-  std::exception_ptr failure;
-  try {
-    co_await RunImport(call, importer);
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  if (!failure) co_return;
-  co_await call.request().Yield();  // Rolling back may take long.
-  std::rethrow_exception(failure);
+  co_await FailOnWorker(call, RunImport(call, importer));
 }
 
 }  // namespace nexus::rpc

@@ -5,8 +5,12 @@
 #include "server/grpc/handlers.h"
 #include "server/service/operations/access.h"
 #include "server/service/operations/admin.h"
+#include "server/service/operations/change_feed.h"
 #include "server/service/operations/code.h"
 #include "server/service/operations/maintenance.h"
+#include "server/service/operations/record_reads.h"
+#include "server/service/operations/record_writes.h"
+#include "server/service/operations/subscription.h"
 
 namespace nexus::rpc {
 namespace {
@@ -36,6 +40,8 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.CodeService.GetCodeStats", kReader, kQueued, ServeUnary<service::GetCodeStats>},
     {"nexus.v1.CodeService.UpdateCode", kWriter, kQueued, ServeUnary<service::UpdateCode>},
     {"nexus.v1.CodeService.DropCode", kWriter, kQueued, ServeUnary<service::DropCode>},
+    {"nexus.v1.FeedService.Watch", kReader, kStream, ServeParts<service::ChangeFeed>},
+    {"nexus.v1.FeedService.Subscribe", kReader, kStream, ServeParts<service::Subscription>},
     {"nexus.v1.GraphService.GetNode", kReader, kInstant, ServeRead},
     {"nexus.v1.GraphService.GetRelationship", kReader, kInstant, ServeRead},
     {"nexus.v1.GraphService.BatchGetNodes", kReader, kQueued, ServeRead},
@@ -62,6 +68,13 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.MaintenanceService.RebuildIndexes", kAdmin, kMaintenance,
      ServeUnary<service::RebuildIndexes>},
     {"nexus.v1.MaintenanceService.RotateKey", kAdmin, kMaintenance, ServeUnary<service::RotateKey>},
+    {"nexus.v1.RecordService.GetRecords", kReader, kQueued, ServeUnary<service::GetRecords>},
+    {"nexus.v1.RecordService.HasRecords", kReader, kQueued, ServeUnary<service::HasRecords>},
+    {"nexus.v1.RecordService.CountRecords", kReader, kInstant, ServeUnary<service::CountRecords>},
+    {"nexus.v1.RecordService.ScanRecords", kReader, kStream, ServeParts<service::RecordScan>},
+    {"nexus.v1.RecordService.ListTables", kReader, kQueued, ServeUnary<service::ListTables>},
+    {"nexus.v1.RecordService.WriteRecords", kWriter, kQueued, ServeUnary<service::WriteRecords>},
+    {"nexus.v1.RecordService.LoadRecords", kWriter, kStream, ServeLoadRecords},
 };
 
 }  // namespace

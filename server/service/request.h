@@ -79,6 +79,10 @@ class Request : public std::enable_shared_from_this<Request> {
   const std::string& audit_subject() const { return audit_subject_; }
   void set_audit_subject(std::string subject) { audit_subject_ = std::move(subject); }
 
+  // Whether it lasts for as long as its client likes, and so is never slow.
+  bool is_endless() const { return is_endless_; }
+  void set_endless() { is_endless_ = true; }
+
   const Cancellation& cancellation() const { return cancellation_; }
   // Throws once it has been stopped, or its deadline has passed.
   void Check() const { cancellation_.Check(); }
@@ -112,6 +116,7 @@ class Request : public std::enable_shared_from_this<Request> {
   const Clock::time_point deadline_;
   Caller caller_;
   std::string audit_subject_;
+  bool is_endless_ = false;
   mutable std::mutex query_mutex_;
   std::string query_;
   std::atomic<WriterUse> writer_use_ = WriterUse::kNone;

@@ -57,7 +57,7 @@ void RequestGate::Record(const std::optional<Error>& failure) {
     LogError(fmt::format("{} failed: {}", method_.name, failure->what()));
   }
   const std::chrono::milliseconds slow = service_.settings().slow_request_time;
-  if (is_known && slow.count() > 0 && duration >= slow) {
+  if (is_known && !request_.is_endless() && slow.count() > 0 && duration >= slow) {
     const std::string query = request_.query();
     LogWarning(fmt::format("Slow request: {} {} after {} ms.{}", Describe(request_),
                            failure ? "failed" : "succeeded",

@@ -50,6 +50,18 @@ std::shared_ptr<Request> Service::NewRequest(const Method& method, std::string p
   return std::make_shared<Request>(workers_, method.name, std::move(peer), deadline);
 }
 
+std::unique_ptr<CommitWatcher> Service::WatchCommits(Request& request, Interest interest,
+                                                     CommitWatcher::Detail detail) {
+  request.set_endless();
+  return std::make_unique<CommitWatcher>(database_.tail(), std::move(interest), detail,
+                                         [woken = request.shared_from_this()] { woken->Wake(); });
+}
+
+void Service::CheckStillWanted(const Request& request) const {
+  request.Check();
+  if (open_requests_.draining()) throw ShuttingDown();
+}
+
 Task<PendingCommit> Service::Write(Request& request, const WriteJob& job) {
   std::optional<WriteTransaction> transaction = co_await BeginWrite(request, job.needs);
   if (job.is_long) co_await request.Yield();

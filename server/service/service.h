@@ -34,6 +34,10 @@ enum class DiskWait : uint8_t {
   kHereIfAlone,
 };
 
+// A batch of up to this much is short.
+inline constexpr int kShortBatchWrites = 32;
+inline constexpr size_t kShortBatchBytes = size_t{16} << 10;
+
 // A whole write transaction.
 struct WriteJob {
   std::function<void(WriteTransaction&)> apply;
@@ -66,6 +70,14 @@ class Service {
   Queries& queries() { return *queries_; }
 
   Snapshot GetSnapshot() const { return database_.GetSnapshot(); }
+
+  // Each must end before the service does.
+  CommitReader ReadCommits(Epoch after) { return database_.ReadCommits(after); }
+  // It wakes the request when it has news.
+  std::unique_ptr<CommitWatcher> WatchCommits(Request& request, Interest interest,
+                                              CommitWatcher::Detail detail);
+  // For a request that would never end by itself. Throws once it should, at shutdown too.
+  void CheckStillWanted(const Request& request) const;
 
   // Applies and commits the job, or rolls it back; the outcome says which. Throws only if the job
   // was not begun.

@@ -5,7 +5,7 @@
 #include "storage/maintenance/checkpointer.h"
 #include "storage/maintenance/saved_state.h"
 #include "storage/page/uncached_read.h"
-#include "storage/wal/history.h"
+#include "storage/wal/commit_sequence.h"
 
 namespace nexus {
 namespace {
@@ -19,11 +19,11 @@ class BackupStream::Impl {
  public:
   Impl(const Keyring& keyring, const GroupCommit& commits, Checkpointer& checkpointer,
        std::optional<BackupBase> base, const Cancellation& cancellation)
-      : log_cipher_(keyring.directory().cipher()), pacer_(commits.MakePacer()) {
+      : pacer_(commits.MakePacer()) {
     checkpointer.WhileAtRest(cancellation, [&](const SavedGraph& saved) {
       state_ = commits.durable();
       catalog_ = saved.catalog;
-      if (base) logs_.emplace(keyring.directory(), base->epoch, commits.log().end_offset());
+      if (base) commits_.emplace(checkpointer.History(base->epoch, state_->epoch));
     });
     header.database_id = catalog_.database_id;
     header.epoch = state_->epoch;
@@ -31,7 +31,7 @@ class BackupStream::Impl {
     if (base) {
       CheckBase(*base);
       header.flags |= kIncrementalFlag;
-      header.base_epoch = reached_ = base->epoch;
+      header.base_epoch = base->epoch;
       state_.reset();
     } else {
       for (const FileId id : kStoreFiles)
@@ -115,33 +115,21 @@ class BackupStream::Impl {
 
   void AddCommits(const Cancellation& cancellation) {
     const auto add = [&](const CommitHeader& commit, Decoder& changes) {
-      if (commit.epoch <= reached_ || reached_ == header.epoch) return;
-      if (commit.epoch != nexus::Next(reached_)) throw Gap();
       if (content_.empty()) content_ = BytesOf(BlockKind::kCommits);
       content_ += BytesOf(commit);
       content_ += changes.rest();
-      reached_ = commit.epoch;
     };
-    while (reached_ < header.epoch && content_.size() < kBlockBytes) {
-      cancellation.Check();
-      if (reader_ && reader_->ReadFrame(add)) continue;
-      if (logs_->empty()) throw Gap();
-      reader_.reset();
-      if (std::optional<LogFile> log = logs_->TakeNext()) {
-        reader_.emplace(*std::move(log), header.database_id, log_cipher_);
+    try {
+      while (!commits_->done() && content_.size() < kBlockBytes) {
+        cancellation.Check();
+        commits_->Step(add);
       }
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::kHistoryUnavailable) throw;
+      throw Error(ErrorCode::kInvalidState, "{} Take a full backup.", error.what());
     }
   }
 
-  Error Gap() const {
-    return Error(
-        ErrorCode::kInvalidState,
-        "Commit {} is not in the WAL: it was an import, or is older than wal_retention. Take "
-        "a full backup.",
-        nexus::Next(reached_));
-  }
-
-  const Cipher log_cipher_;
   Pacer pacer_;
   Cipher cipher_;
   uint64_t block_count_ = 0;
@@ -154,9 +142,7 @@ class BackupStream::Impl {
   size_t store_ = 0;
   uint64_t page_ = 0;
 
-  std::optional<LogHistory> logs_;
-  std::optional<LogReader> reader_;
-  Epoch reached_{};
+  std::optional<CommitSequence> commits_;
 };
 
 BackupStream::BackupStream(const Keyring& keyring, const GroupCommit& commits,

@@ -42,6 +42,7 @@ enum class ErrorCode {
   kConstraintViolation = 28,
   kProcedureNotFound = 29,
   kSchemaConflict = 30,
+  kHistoryUnavailable = 31,
 };
 
 // A place in a query's text.

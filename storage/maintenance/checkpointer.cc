@@ -136,6 +136,11 @@ void Checkpointer::WhileAtRest(const Cancellation& cancellation,
   work(saved_);
 }
 
+CommitSequence Checkpointer::History(Epoch after, Epoch last) const {
+  return {LogHistory(directory_, after, commits_.log().end_offset()), saved_.catalog.database_id,
+          directory_.cipher(), after, last};
+}
+
 void Checkpointer::Tidy() {
   const TurnLock::Turn turn = lock_.Take();
   if (!commits_.failed()) TidyInTurn();

@@ -20,6 +20,7 @@
 #include "storage/base/turn_lock.h"
 #include "storage/maintenance/checkpoint_result.h"
 #include "storage/txn/group_commit.h"
+#include "storage/wal/commit_sequence.h"
 
 namespace nexus {
 
@@ -52,6 +53,8 @@ class Checkpointer {
   // Runs `work` while no checkpoint does, so that only wal.log changes, and only by growing.
   void WhileAtRest(const Cancellation& cancellation,
                    const std::function<void(const SavedGraph&)>& work);
+  // Call it within WhileAtRest. `last` must be durable.
+  CommitSequence History(Epoch after, Epoch last) const;
 
   // Step 6's work on files, which time alone can make due.
   void Tidy();

@@ -1,1 +1,1 @@
-nexus_library(nexus_storage_txn DEPENDS nexus_storage_wal)
+nexus_library(nexus_storage_txn DEPENDS nexus_storage_feed)

@@ -1,6 +1,7 @@
 #include "storage/txn/bulk_load.h"
 
 #include "storage/index/adjacency/builder.h"
+#include "storage/schema/lookup.h"
 #include "storage/txn/chain_heads.h"
 #include "storage/txn/draft.h"
 
@@ -81,6 +82,17 @@ void BulkLoad::PrefetchEndpoints(std::span<const NodeId> nodes) const {
 void BulkLoad::SetDefinition(std::string_view name, std::string_view text) {
   impl_->CheckDefinition(name, text);
   impl_->Run([&] { impl_->graph().SetDefinition(name, text); });
+}
+
+void BulkLoad::CreateConstraint(ConstraintDefinition constraint, const Cancellation& cancellation) {
+  CheckName("name of a constraint", constraint.name, impl_->seat().limits);
+  impl_->Run([&] {
+    constraint.id = NextId(*impl_->graph().schema());
+    impl_->graph().schema_editor().Create(constraint, [&] {
+      cancellation.Check();
+      impl_->KeepMemoryBounded();
+    });
+  });
 }
 
 Epoch BulkLoad::Commit(const Cancellation& cancellation) {

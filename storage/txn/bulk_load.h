@@ -37,6 +37,9 @@ class BulkLoad {
   // Makes relationships of these nodes, soon after, faster to create. Any id may be passed.
   void PrefetchEndpoints(std::span<const NodeId> nodes) const;
   void SetDefinition(std::string_view name, std::string_view text);
+  // As in a transaction. Call it before the first row.
+  void CreateConstraint(ConstraintDefinition constraint,
+                        const Cancellation& cancellation = Cancellation::Never());
 
   // Builds the indexes, checks the constraints (kConstraintViolation) and vectors
   // (kInvalidArgument), and returns the commit's epoch once it is durable.

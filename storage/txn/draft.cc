@@ -47,11 +47,11 @@ std::pair<uint32_t, bool> Draft::Intern(NameKind kind, std::string_view name) {
   return {Run([&] { return graph_.AddName(kind, name); }), true};
 }
 
-Epoch Draft::CommitToLog(std::string_view changes) {
+Epoch Draft::CommitToLog(std::string changes, CommitScope scope) {
   Run([&] { graph_.upkeep().texts().Settle([] {}); });
   if (seat_.commits.failed()) throw seat_.commits.ReadOnlyError();
   const Epoch epoch = state_->epoch = graph_.commit_epoch();
-  seat_.commits.Submit(state_, changes);
+  seat_.commits.Submit(state_, std::move(changes), std::move(scope));
   state_->pages.Freeze();
   seat_.head = std::move(state_);
   turn_.reset();

@@ -54,7 +54,7 @@ class Draft {
   std::pair<uint32_t, bool> Intern(NameKind kind, std::string_view name);
 
   // Queues the commit for the WAL and frees the writer.
-  Epoch CommitToLog(std::string_view changes);
+  Epoch CommitToLog(std::string changes, CommitScope scope);
   // Commits durably as `epoch`, which is the base's if only indexes changed. The base must be
   // durable.
   void CommitByCheckpoint(Epoch epoch);

@@ -19,6 +19,7 @@ GroupCommit::GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
     : log_(std::move(log)),
       on_durable_(std::move(on_durable)),
       durable_(std::move(durable)),
+      tail_(durable_),
       durable_epoch_(durable_->epoch),
       thread_([this] { Run(); }) {}
 
@@ -36,15 +37,21 @@ SharedState GroupCommit::durable() const {
   return durable_;
 }
 
-void GroupCommit::Submit(SharedState state, std::string_view changes) {
+void GroupCommit::Submit(SharedState state, std::string changes, CommitScope scope) {
   const CommitHeader header{state->epoch, NowInMicroseconds(), changes.size()};
+  const auto commit = std::make_shared<const LoggedCommit>(
+      LoggedCommit{header.epoch, header.time_micros, std::move(changes), std::move(scope)});
+  const bool is_watched = tail_.WantsStates(commit->scope, *state);
   const Lock lock(mutex_);
-  // Room for the frame's header and padding too, so that nothing after this can fail.
+  // Room for the frame's header and padding too, so that nothing after the next step can fail.
   queued_frame_.reserve(queued_frame_.size() + sizeof(FrameHeader) + sizeof(header) +
-                        changes.size() + kFrameAlignment);
+                        header.changes_size + kFrameAlignment);
+  const bool keeps_states = is_watched && queued_commits_.size() < CommitTail::kMaxLagCommits;
+  if (keeps_states && !queued_commits_.empty()) queued_commits_.back().state = queued_state_;
+  queued_commits_.push_back({commit, keeps_states ? state : nullptr});
   if (queued_frame_.empty()) queued_frame_.resize(sizeof(FrameHeader));
   queued_frame_ += BytesOf(header);
-  queued_frame_ += changes;
+  queued_frame_ += commit->changes;
   queued_bytes_.store(queued_frame_.size(), std::memory_order_relaxed);
   queued_state_.swap(state);  // The earlier one is let go outside the lock.
 }
@@ -80,7 +87,7 @@ void GroupCommit::Await(Epoch epoch) {
 void GroupCommit::Publish(SharedState state) {
   const Lock lock(mutex_);
   NEXUS_ASSERT(!queued_state_);
-  SetDurable(state);
+  SetDurable(state, {});
 }
 
 SharedState GroupCommit::RotateLog() {
@@ -139,6 +146,7 @@ void GroupCommit::SyncGroup(Lock& lock) {
     SharedState state = std::exchange(queued_state_, nullptr);
     NEXUS_ASSERT(state);
     queued_frame_.swap(syncing_frame_);
+    queued_commits_.swap(syncing_commits_);
     queued_bytes_.store(0, std::memory_order_relaxed);
     lock.unlock();
 
@@ -155,8 +163,9 @@ void GroupCommit::SyncGroup(Lock& lock) {
     if (failure) {
       RecordFailure(*failure);
     } else {
-      SetDurable(state);
+      SetDurable(state, syncing_commits_);
     }
+    syncing_commits_.clear();
   }
   NotifyWaitersAndFreeLog(lock);
 }
@@ -186,14 +195,15 @@ void GroupCommit::NotifyWaitersAndFreeLog(Lock& lock) {
 }
 
 // Leaves the earlier state in `state`, so that readers do not wait while it is freed.
-void GroupCommit::SetDurable(SharedState& state) {
+void GroupCommit::SetDurable(SharedState& state, std::span<const CommitTail::Entry> commits) {
   durable_epoch_ = state->epoch;
-  const GraphState& next = *state;
+  const SharedState next = state;
   {
     const std::lock_guard lock(durable_mutex_);
     durable_.swap(state);
   }
-  on_durable_(next);
+  tail_.Append(commits, next);
+  on_durable_(*next);
 }
 
 void GroupCommit::RecordFailure(const Error& cause) {

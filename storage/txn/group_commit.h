@@ -16,7 +16,7 @@
 #include <thread>
 
 #include "storage/base/pacer.h"
-#include "storage/graph/graph_state.h"
+#include "storage/feed/commit_tail.h"
 #include "storage/txn/durable_callback.h"
 #include "storage/wal/log_writer.h"
 
@@ -31,6 +31,7 @@ class GroupCommit {
   ~GroupCommit();
 
   SharedState durable() const;
+  CommitTail& tail() { return tail_; }
   // For its sizes and counts.
   const LogWriter& log() const { return *log_; }
   uint64_t log_bytes() const { return log_->size_bytes(); }
@@ -43,7 +44,7 @@ class GroupCommit {
 
   // Queues the commit that leads to `state`. One of the next two must follow, to get it synced.
   // If it throws, nothing was queued.
-  void Submit(SharedState state, std::string_view changes);
+  void Submit(SharedState state, std::string changes, CommitScope scope);
   void WhenDurable(Epoch epoch, DurableCallback done);
   void Await(Epoch epoch);
 
@@ -71,7 +72,7 @@ class GroupCommit {
   bool HasWork() const;
   void SyncGroup(Lock& lock);
   void NotifyWaitersAndFreeLog(Lock& lock);
-  void SetDurable(SharedState& state);
+  void SetDurable(SharedState& state, std::span<const CommitTail::Entry> commits);
   void RecordFailure(const Error& cause);
 
   const std::unique_ptr<LogWriter> log_;
@@ -80,6 +81,7 @@ class GroupCommit {
   // Readers take only this lock, and nobody holds it for more than the copy of a pointer.
   mutable std::mutex durable_mutex_;
   SharedState durable_;
+  CommitTail tail_;
 
   mutable std::mutex mutex_;
   std::condition_variable work_arrived_;
@@ -88,6 +90,8 @@ class GroupCommit {
   std::string queued_frame_;
   std::string syncing_frame_;
   SharedState queued_state_;  // Null if nothing is queued.
+  std::vector<CommitTail::Entry> queued_commits_;
+  std::vector<CommitTail::Entry> syncing_commits_;
   std::atomic<uint64_t> queued_bytes_ = 0;
   std::deque<Waiter> waiters_;  // By epoch.
   bool log_in_use_ = false;

@@ -16,6 +16,7 @@ class WriteTransaction::Impl : public Draft {
   void Log(const Change& change) {
     Encoder out(changes_);
     EncodeChange(out, change);
+    scope_.Note(change);
     CheckMemory(changes_.size());
   }
 
@@ -67,11 +68,12 @@ class WriteTransaction::Impl : public Draft {
   // Returns the epoch to wait for.
   Epoch Submit() {
     Run([&] { graph().upkeep().CheckConstraints(); });
-    return changes_.empty() ? base()->epoch : CommitToLog(changes_);
+    return changes_.empty() ? base()->epoch : CommitToLog(std::move(changes_), std::move(scope_));
   }
 
  private:
   std::string changes_;
+  CommitScope scope_;
 };
 
 WriteTransaction::WriteTransaction(WriterSeat& seat, TurnLock::Turn turn)
@@ -130,6 +132,17 @@ void WriteTransaction::DeleteRelationship(RelId relationship) {
     impl_->graph().DeleteRelationship(relationship);
     impl_->Log(RelationshipChange{false, found.value(), properties});
   });
+}
+
+void WriteTransaction::Detach(NodeId node, const Cancellation& cancellation) {
+  std::vector<RelId> relationships;
+  ForEachNeighbor(node, Direction::kBoth, TypeFilter::Any(), [&](const Neighbor& neighbor) {
+    relationships.push_back(neighbor.relationship);
+  });
+  for (size_t i = 0; i < relationships.size(); ++i) {
+    if (i % 1024 == 1023) impl_->Run([&] { cancellation.Check(); });
+    DeleteRelationship(relationships[i]);
+  }
 }
 
 bool WriteTransaction::AddLabel(NodeId node, LabelId label) {

@@ -45,6 +45,8 @@ class WriteTransaction : public GraphView {
   // Refuses a node that has relationships.
   void DeleteNode(NodeId node);
   void DeleteRelationship(RelId relationship);
+  // Deletes all of a node's relationships.
+  void Detach(NodeId node, const Cancellation& cancellation = Cancellation::Never());
 
   // Each returns whether anything changed.
   bool AddLabel(NodeId node, LabelId label);

@@ -86,6 +86,7 @@ using Change =
 void EncodeChange(Encoder& out, const Change& change);
 
 // A change is valid only during its visit.
+void DecodeOneChange(Decoder& in, absl::FunctionRef<void(const Change&)> visit);
 void DecodeChanges(Decoder& in, absl::FunctionRef<void(const Change&)> visit);
 
 // Whether the change reuses a slot that was freed by a compaction which these pages have not had.

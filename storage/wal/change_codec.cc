@@ -192,6 +192,10 @@ void EncodeChange(Encoder& out, const Change& change) {
              change);
 }
 
+void DecodeOneChange(Decoder& in, absl::FunctionRef<void(const Change&)> visit) {
+  visit(ChangeReader(in).Next());
+}
+
 void DecodeChanges(Decoder& in, absl::FunctionRef<void(const Change&)> visit) {
   ChangeReader reader(in);
   while (!in.at_end()) visit(reader.Next());

@@ -60,11 +60,26 @@ def bench_graphs(nodes: int, scratch: Path) -> list[Result]:
     return results + run_compiled("nexus_upkeep_bench", BIN_DIR, plain, scratch)
 
 
+def bench_records(nodes: int, scratch: Path) -> list[Result]:
+    graphs = [GraphFiles.generate(size, scratch / "live") for size in (nodes // 10, nodes)]
+    for graph in graphs:
+        import_into_nexus(graph)
+    parts: list[list[object]] = [
+        ["packed"],
+        ["writes", scratch],
+        ["live", *(graph.database for graph in graphs)],
+        ["bystanders", BIN_DIR, scratch],
+    ]
+    return [result for part in parts for result in run_compiled("nexus_records_bench", *part)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the large graph")
     parser.add_argument(
-        "--only", choices=["graphs", "vectors", "text", "code"], help="run just this part"
+        "--only",
+        choices=["graphs", "vectors", "text", "code", "records"],
+        help="run just this part",
     )
     arguments = parser.parse_args()
 
@@ -80,6 +95,8 @@ def main() -> None:
             results += bench_text(scratch)
         if arguments.only in (None, "code"):
             results += bench_code(scratch)
+        if arguments.only in (None, "records"):
+            results += bench_records(arguments.nodes, scratch)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))

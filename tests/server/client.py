@@ -13,7 +13,9 @@ from nexus.v1 import (
     access_service_pb2_grpc,
     admin_service_pb2_grpc,
     code_service_pb2_grpc,
+    feed_service_pb2_grpc,
     graph_service_pb2_grpc,
+    record_service_pb2_grpc,
 )
 from nexus.v1 import admin_service_pb2 as admin
 from nexus.v1 import graph_service_pb2 as api
@@ -223,6 +225,8 @@ class Client:
         self.calls = ChannelWithHeader(self.channel, token and scheme + token)
         self.graph = graph_service_pb2_grpc.GraphServiceStub(self.calls)
         self.code = code_service_pb2_grpc.CodeServiceStub(self.calls)
+        self.feed = feed_service_pb2_grpc.FeedServiceStub(self.calls)
+        self.records = record_service_pb2_grpc.RecordServiceStub(self.calls)
         self.admin = admin_service_pb2_grpc.AdminServiceStub(self.calls)
         self.access = access_service_pb2_grpc.AccessServiceStub(self.calls)
 

@@ -21,8 +21,9 @@ MAY_CALL = {
         GetCaller ChangePassword Ping GetStatus GetNode BatchGetNodes GetRelationship
         BatchGetRelationships ScanNodes ScanRelationships ListNeighbors Traverse FindShortestPath
         SearchVectors BatchSearchVectors SearchText SearchHybrid Query StreamQuery Transact Pipeline
-        ListCodeFiles SearchCode GetCodeStats""",
-    "writer": "Mutate Import UpdateCode DropCode",
+        ListCodeFiles SearchCode GetCodeStats GetRecords HasRecords CountRecords ScanRecords
+        ListTables Watch Subscribe""",
+    "writer": "Mutate Import UpdateCode DropCode WriteRecords LoadRecords",
     "admin": """
         CreateUser UpdateUser DeleteUser ListUsers CreateToken RevokeToken ListTokens Checkpoint
         Inspect ListRequests CancelRequest Backup Verify Compact RebuildIndexes RotateKey""",

@@ -5,9 +5,8 @@
 #include "client/cli/values/json_reader.h"
 
 namespace nexus::cli {
-namespace {
 
-PropertyMap MergedObjects(const Arguments& arguments, std::string_view name) {
+PropertyMap ObjectOf(const Arguments& arguments, std::string_view name) {
   PropertyMap all;
   for (const std::string& given : arguments.All(name)) {
     try {
@@ -21,8 +20,6 @@ PropertyMap MergedObjects(const Arguments& arguments, std::string_view name) {
   }
   return all;
 }
-
-}  // namespace
 
 Option IdOption(std::string name, std::string help) {
   return {.name = std::move(name), .help = std::move(help), .required = true};
@@ -44,15 +41,13 @@ Option PropertiesOption(std::string help) {
   return {"--props", "JSON", std::move(help) + ": a JSON object, or @FILE"};
 }
 
-PropertyMap PropertiesOf(const Arguments& arguments) { return MergedObjects(arguments, "--props"); }
+PropertyMap PropertiesOf(const Arguments& arguments) { return ObjectOf(arguments, "--props"); }
 
 Option ParametersOption() {
   return {"--params", "JSON", "The values of $parameters: a JSON object, or @FILE"};
 }
 
-PropertyMap ParametersOf(const Arguments& arguments) {
-  return MergedObjects(arguments, "--params");
-}
+PropertyMap ParametersOf(const Arguments& arguments) { return ObjectOf(arguments, "--params"); }
 
 Option ProjectionOption() { return RepeatedOption("--property", "KEY", "Show only this property"); }
 

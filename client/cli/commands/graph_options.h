@@ -14,6 +14,8 @@ namespace nexus::cli {
 Option IdOption(std::string name, std::string help);
 Option RepeatedOption(std::string name, std::string value, std::string help);
 void CopyAll(const Arguments& arguments, std::string_view name, NameList& names);
+// Of an option that takes a JSON object, or @FILE.
+PropertyMap ObjectOf(const Arguments& arguments, std::string_view name);
 
 // --props
 Option PropertiesOption(std::string help);

@@ -15,6 +15,8 @@ namespace nexus::cli {
   EACH(NeighborsCommand)     \
   EACH(PathCommand)          \
   EACH(ScanCommand)          \
+  EACH(RecordCommand)        \
+  EACH(WatchCommand)         \
   EACH(VectorCommand)        \
   EACH(CodeCommand)          \
   EACH(ImportCommand)        \

@@ -69,12 +69,9 @@ uint64_t PrintJson(client::RowStream& rows, formats::OutputFile& out) {
   json += R"(,"rows":[)";
   uint64_t count = 0;
   for (const v1::Row& row : rows) {
-    json += count++ == 0 ? "[" : ",[";
-    for (int i = 0; i < row.values_size(); ++i) {
-      if (i > 0) json += ',';
-      AppendResultJson(row.values(i), json);
-    }
-    out.Write(json += ']');
+    if (count++ > 0) json += ',';
+    AppendRowJson(row, json);
+    out.Write(json);
     json.clear();
   }
   json += ']';
@@ -83,21 +80,6 @@ uint64_t PrintJson(client::RowStream& rows, formats::OutputFile& out) {
   if (summary.has_plan()) json += R"(,"plan":)" + PlanJson(summary.plan());
   out.Write(json + "}\n");
   return count;
-}
-
-// It may point into `text`.
-Cell CellOf(const v1::ResultValue& value, OutputFormat format, std::string& text) {
-  text.clear();
-  if (value.has_value()) {
-    return format == OutputFormat::kCsv && value.value().has_null_value() ? nullptr
-                                                                          : &value.value();
-  }
-  if (format == OutputFormat::kCsv) {
-    AppendResultJson(value, text);
-    return RawJson{text};
-  }
-  AppendResultPattern(value, text);
-  return text;
 }
 
 uint64_t PrintRows(client::RowStream& rows, Printer& printer) {
@@ -131,6 +113,20 @@ void PrintPlan(const v1::QueryPlan& plan, Printer& printer) {
 }
 
 }  // namespace
+
+Cell CellOf(const v1::ResultValue& value, OutputFormat format, std::string& text) {
+  text.clear();
+  if (value.has_value()) {
+    return format == OutputFormat::kCsv && value.value().has_null_value() ? nullptr
+                                                                          : &value.value();
+  }
+  if (format == OutputFormat::kCsv) {
+    AppendResultJson(value, text);
+    return RawJson{text};
+  }
+  AppendResultPattern(value, text);
+  return text;
+}
 
 uint64_t PrintResult(client::RowStream& rows, Printer& printer) {
   if (printer.format() == OutputFormat::kJson) return PrintJson(rows, printer.out());

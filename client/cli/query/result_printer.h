@@ -7,6 +7,9 @@
 
 namespace nexus::cli {
 
+// For a table or CSV. It may point into `text`.
+Cell CellOf(const v1::ResultValue& value, OutputFormat format, std::string& text);
+
 // Prints a query's rows as they come, and its plan. Returns the number of rows.
 uint64_t PrintResult(client::RowStream& rows, Printer& printer);
 

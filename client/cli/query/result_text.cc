@@ -136,4 +136,13 @@ std::string CypherName(std::string_view name) {
   return '`' + absl::StrReplaceAll(std::string(name), {{"`", "``"}}) + '`';
 }
 
+void AppendRowJson(const v1::Row& row, std::string& out) {
+  out += '[';
+  for (int i = 0; i < row.values_size(); ++i) {
+    if (i > 0) out += ',';
+    AppendResultJson(row.values(i), out);
+  }
+  out += ']';
+}
+
 }  // namespace nexus::cli

@@ -94,6 +94,8 @@ class ExprArena {
   const Expr* Test(Op op, Exprs operands, uint32_t offset = 0);
   const Expr* Let(Slot slot, const Expr* value, const Expr* body);
 
+  const std::deque<Expr, Charged<Expr>>& all() const { return exprs_; }
+
  private:
   std::deque<Expr, Charged<Expr>> exprs_;
 };

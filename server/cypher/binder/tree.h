@@ -58,6 +58,8 @@ struct Match {
   Pattern pattern;
   std::vector<Assignment> paths;
   bool optional = false;
+  // One of the predicates, which names the entities that the search must start from.
+  const Expr* seed = nullptr;
 };
 
 struct Filter {

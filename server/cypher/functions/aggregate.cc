@@ -4,13 +4,12 @@
 
 #include "server/cypher/functions/errors.h"
 #include "server/cypher/functions/name_table.h"
-#include "server/cypher/temporal/duration.h"
+#include "server/cypher/functions/total.h"
 #include "server/cypher/value/compare.h"
 
 namespace nexus::cypher {
 namespace {
 
-using temporal::Wide;
 using Groups = std::span<const uint32_t>;
 using Columns = std::span<const Column* const>;
 
@@ -107,55 +106,9 @@ class Extreme {
   Datum best_;
 };
 
-// Integers are summed exactly, so their order cannot matter.
 template <bool kAverage>
-class Total {
- public:
-  void AddInteger(int64_t value) {
-    integers_ += value;
-    ++number_count_;
-  }
-  void AddFloat(double value) {
-    floats_ += value;
-    has_float_ = true;
-    ++number_count_;
-  }
-  void Add(const Datum& value) {
-    if (value.is(Kind::kInteger)) return AddInteger(value.integer());
-    if (value.is(Kind::kFloat)) return AddFloat(value.number());
-    if (!value.is(Kind::kDuration)) {
-      throw WrongType("{} takes numbers or durations, not a {}.", kName, KindName(value.kind()));
-    }
-    durations_ =
-        duration_count_++ == 0
-            ? value
-            : Datum::Of(temporal::AddDurations(durations_.duration(), value.duration(), 1));
-  }
-
-  Datum Finish() const {
-    if (duration_count_ > 0) {
-      if (number_count_ > 0) throw WrongType("{} cannot mix numbers and durations.", kName);
-      if (!kAverage) return durations_;
-      return Datum::Of(
-          temporal::DivideDuration(durations_.duration(), static_cast<double>(duration_count_)));
-    }
-    const double sum = static_cast<double>(integers_) + floats_;
-    if (kAverage)
-      return number_count_ == 0 ? Datum() : Datum::Float(sum / static_cast<double>(number_count_));
-    if (has_float_) return Datum::Float(sum);
-    if (integers_ < INT64_MIN || integers_ > INT64_MAX) throw IntegerOverflow(kName);
-    return Datum::Integer(static_cast<int64_t>(integers_));
-  }
-
- private:
-  static constexpr std::string_view kName = kAverage ? "avg()" : "sum()";
-
-  Wide integers_ = 0;
-  double floats_ = 0;
-  uint64_t number_count_ = 0;
-  uint64_t duration_count_ = 0;
-  Datum durations_;
-  bool has_float_ = false;
+struct SumOrMean : Total {
+  SumOrMean() : Total{kAverage} {}
 };
 
 double Number(const Datum& value, std::string_view what) {
@@ -248,8 +201,12 @@ std::vector<Aggregate> Aggregates() {
        {amount},
        kNumber | kDuration,
        "The sum of numbers or durations.",
-       Make<Total<false>>},
-      {"avg", {amount}, kFloat | kDuration, "The mean of numbers or durations.", Make<Total<true>>},
+       Make<SumOrMean<false>>},
+      {"avg",
+       {amount},
+       kFloat | kDuration,
+       "The mean of numbers or durations.",
+       Make<SumOrMean<true>>},
       {"stDev", {number}, kFloat, "The standard deviation of a sample.", Make<Deviation<true>>},
       {"stDevP",
        {number},

@@ -23,12 +23,13 @@ struct Function {
     kSeesNulls = 1,
     // Two calls in one query may differ, as with rand().
     kVolatile = 2,
-    // Fixed within a query but not from one to the next, as with timestamp(); for a function such
-    // as date(), that depends on the arguments.
+    // Fixed within a query but not from one to the next, as with timestamp().
     kReadsClock = 4,
     // Without it, the caller refuses an argument whose kind the parameter's type does not allow.
     // The elements of a list are always for `call` to check.
     kChecksOwnArguments = 8,
+    // It reads the clock if its `input` is left out, or is only a time zone, as with date().
+    kDefaultsToNow = 16,
   };
 
   std::string_view name;  // As the manual spells it, with any namespace: "date.truncate".

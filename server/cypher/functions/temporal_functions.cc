@@ -59,7 +59,7 @@ void AddFamily(std::vector<Function>& functions, const std::array<std::string_vi
            "Temporal",
            "From ISO 8601 text, a map of fields or another temporal value; with none, the present.",
            Construct<kKind>,
-           Function::kReadsClock},
+           Function::kDefaultsToNow},
           {names[1],
            {zone},
            kResult,
@@ -89,7 +89,7 @@ void AddFamily(std::vector<Function>& functions, const std::array<std::string_vi
            "Temporal",
            "The start of the unit that holds the input, with the fields then set.",
            Truncate<kKind>,
-           Function::kReadsClock},
+           Function::kDefaultsToNow},
       });
 }
 

@@ -89,6 +89,7 @@ class PatternPlanner {
 
   std::vector<Move> MovesFrom(const State& state, bool connected_only) const;
   void AddJoins(const State& state, size_t access, std::vector<Move>& moves) const;
+  bool StartsAtSeed(const Move& move) const;
   double CostToComplete(State state) const;
   // Each adds its steps too, if given where.
   void Make(const Move& move, State& state, Steps* steps) const;
@@ -100,6 +101,7 @@ class PatternPlanner {
 
   const bound::Pattern& pattern_;
   const Slot first_slot_;
+  const Expr* const seed_;
   const std::optional<OrderGoal>& goal_;
   Statistics& statistics_;
   ExprArena& exprs_;
@@ -117,6 +119,7 @@ PatternPlanner::PatternPlanner(const bound::Match& match, const std::optional<Or
                                const Cancellation& cancellation)
     : pattern_(match.pattern),
       first_slot_(match.first_slot),
+      seed_(match.seed),
       goal_(goal),
       statistics_(statistics),
       exprs_(exprs),
@@ -226,6 +229,12 @@ std::vector<PatternPlanner::Move> PatternPlanner::MovesFrom(const State& state,
     AddJoins(state, place, moves);
   }
   return moves;
+}
+
+bool PatternPlanner::StartsAtSeed(const Move& move) const {
+  if (move.form != Move::Form::kAccess) return false;
+  const std::vector<size_t>& narrowed = paths_[move.access].narrowed;
+  return !narrowed.empty() && predicates_[narrowed[0]] == seed_;
 }
 
 void PatternPlanner::Test(State& state, Steps* steps, const AccessPath* after) const {
@@ -383,7 +392,10 @@ PatternPlan PatternPlanner::Plan(double rows) {
   Test(state, &plan.steps);
   const bool looks_ahead = edges_.size() + pattern_.nodes.size() <= 2 * kMaxEdgesToLookAhead + 1;
   for (bool is_first = true;; is_first = false) {
-    const std::vector<Move> moves = MovesFrom(state, !looks_ahead);
+    std::vector<Move> moves = MovesFrom(state, !looks_ahead && !(is_first && seed_ != nullptr));
+    if (is_first && seed_ != nullptr) {
+      std::erase_if(moves, [&](const Move& move) { return !StartsAtSeed(move); });
+    }
     if (moves.empty()) break;
     const auto is_ordered = [&](const Move& move) {
       return is_first && move.form == Move::Form::kAccess && paths_[move.access].is_ordered;

@@ -40,6 +40,7 @@ struct Procedure {
                           Context& context)>
       filtered_call;
   bool writes = false;
+  bool is_volatile = false;  // Its rows can change while the graph does not.
 };
 
 // Usable from any thread, once nothing more is added.

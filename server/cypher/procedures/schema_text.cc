@@ -1,5 +1,6 @@
 #include "server/cypher/procedures/schema_text.h"
 
+#include "server/cypher/procedures/index_options.h"
 #include "server/cypher/procedures/property_types.h"
 
 namespace nexus::cypher {
@@ -64,6 +65,16 @@ std::string IndexText(const GraphView& view, const IndexDefinition& index) {
 
 std::string ConstraintText(const GraphView& view, const ConstraintDefinition& constraint) {
   return TargetText(view, constraint.target, "REQUIRE (") + " IS " + RequirementText(constraint);
+}
+
+std::string CreateStatement(const GraphView& view, const IndexDefinition& index) {
+  return fmt::format("CREATE {} INDEX {} {}{}", IndexTypeName(index.kind), Backticked(index.name),
+                     IndexText(view, index), IndexOptionsText(index));
+}
+
+std::string CreateStatement(const GraphView& view, const ConstraintDefinition& constraint) {
+  return fmt::format("CREATE CONSTRAINT {} {}", Backticked(constraint.name),
+                     ConstraintText(view, constraint));
 }
 
 }  // namespace nexus::cypher

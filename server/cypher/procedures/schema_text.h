@@ -16,4 +16,7 @@ std::vector<std::string_view> KeyNames(const GraphView& view, const SchemaTarget
 std::string IndexText(const GraphView& view, const IndexDefinition& index);
 std::string ConstraintText(const GraphView& view, const ConstraintDefinition& constraint);
 
+std::string CreateStatement(const GraphView& view, const IndexDefinition& index);
+std::string CreateStatement(const GraphView& view, const ConstraintDefinition& constraint);
+
 }  // namespace nexus::cypher

@@ -12,23 +12,10 @@ namespace {
 
 constexpr size_t kNameColumn = 1;
 
-Datum CreateStatement(const GraphView& view, const ConstraintDefinition& constraint) {
-  return Datum::String(fmt::format("CREATE CONSTRAINT {} {}", Backticked(constraint.name),
-                                   ConstraintText(view, constraint)));
-}
-
-Datum CreateStatement(const GraphView& view, const IndexDefinition& index) {
-  if (const auto* owner = FindNamed(view.schema()->constraints, index.name)) {
-    return CreateStatement(view, *owner);
-  }
-  return Datum::String(fmt::format("CREATE {} INDEX {} {}{}", IndexTypeName(index.kind),
-                                   Backticked(index.name), IndexText(view, index),
-                                   IndexOptionsText(index)));
-}
-
 // Reads are not counted, so the three columns about them are null.
 Items IndexRow(const GraphView& view, const IndexDefinition& index) {
   const Datum name = Datum::String(index.name);
+  const auto* owner = FindNamed(view.schema()->constraints, index.name);
   hnsw::Status status{.is_online = true};
   if (index.kind == IndexKind::kVector)
     status = view.state().vectors.by_index_id[index.id]->status();
@@ -47,7 +34,8 @@ Items IndexRow(const GraphView& view, const IndexDefinition& index) {
           Datum(),
           DescribeIndexOptions(index),
           Datum::String(""),
-          CreateStatement(view, index)};
+          Datum::String(owner != nullptr ? CreateStatement(view, *owner)
+                                         : CreateStatement(view, index))};
 }
 
 std::string ConstraintTypeName(const ConstraintDefinition& constraint) {
@@ -70,7 +58,7 @@ Items ConstraintRow(const GraphView& view, const ConstraintDefinition& constrain
           HasIndex(constraint.kind) ? name : Datum(),
           is_type ? Datum::String(AllowedTypesText(constraint.allowed)) : Datum(),
           HasIndex(constraint.kind) ? DescribeIndexOptions({}) : Datum(),
-          CreateStatement(view, constraint)};
+          Datum::String(CreateStatement(view, constraint))};
 }
 
 struct ConstraintFilter {
@@ -141,7 +129,8 @@ std::optional<Listing> ListIndexes(std::string_view filter) {
                                   {"options", kMap},
                                   {"failureMessage", kString},
                                   {"createStatement", kString}},
-                      .call = call},
+                      .call = call,
+                      .is_volatile = true},
                      12);
 }
 

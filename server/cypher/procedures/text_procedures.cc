@@ -232,7 +232,8 @@ void AddTextProcedures(ProcedureTable& table) {
                          {"segments", kInteger},
                          {"bytes", kInteger}},
              .description = "Lists the full-text and text indexes, with their sizes.",
-             .call = Indexes});
+             .call = Indexes,
+             .is_volatile = true});
 }
 
 }  // namespace nexus::cypher

@@ -119,7 +119,8 @@ void AddVectorProcedures(ProcedureTable& table) {
                          {"memoryBytes", kInteger},
                          {"file", kString}},
              .description = "Lists the vector indexes, with their sizes and progress.",
-             .call = Indexes});
+             .call = Indexes,
+             .is_volatile = true});
 }
 
 }  // namespace nexus::cypher

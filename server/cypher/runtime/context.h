@@ -31,6 +31,7 @@ class Context {
   void EndBatch(Transaction::Outcome outcome);
 
   WallTime statement_time() const { return statement_time_; }
+  void set_statement_time(WallTime time) { statement_time_ = time; }
   WallTime transaction_time() const { return transaction_.start_time(); }
 
   // Every loop that can run long calls it, with 1 for about a row's work. Throws when the query

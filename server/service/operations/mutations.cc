@@ -9,17 +9,6 @@
 namespace nexus::service {
 namespace {
 
-using PropertyMap = google::protobuf::Map<std::string, v1::Value>;
-
-// A protobuf map has no order. This gives it one, so that equal requests write equal bytes.
-std::vector<const PropertyMap::value_type*> SortedByKey(const PropertyMap& map) {
-  std::vector<const PropertyMap::value_type*> entries;
-  entries.reserve(map.size());
-  for (const auto& entry : map) entries.push_back(&entry);
-  std::ranges::sort(entries, [](const auto* a, const auto* b) { return a->first < b->first; });
-  return entries;
-}
-
 class Batch {
  public:
   Batch(const v1::MutateRequest& batch, WriteTransaction& transaction, const Request& request,
@@ -85,16 +74,7 @@ class Batch {
 
   void Apply(const v1::DeleteNode& deletion) {
     const NodeId node = ResolveExpected(deletion);
-    if (deletion.detach()) {
-      std::vector<RelId> relationships;
-      transaction_.ForEachNeighbor(
-          node, Direction::kBoth, TypeFilter::Any(),
-          [&](const Neighbor& neighbor) { relationships.push_back(neighbor.relationship); });
-      for (size_t i = 0; i < relationships.size(); ++i) {
-        if (i % 1024 == 1023) request_.Check();
-        transaction_.DeleteRelationship(relationships[i]);
-      }
-    }
+    if (deletion.detach()) transaction_.Detach(node, request_.cancellation());
     transaction_.DeleteNode(node);
     AddResult(node);
   }
@@ -210,9 +190,7 @@ class Batch {
 }  // namespace
 
 bool IsLong(const v1::MutateRequest& batch) {
-  constexpr int kShortBatchMutations = 32;
-  constexpr size_t kShortBatchBytes = size_t{16} << 10;
-  return batch.mutations_size() > kShortBatchMutations || batch.ByteSizeLong() > kShortBatchBytes ||
+  return batch.mutations_size() > kShortBatchWrites || batch.ByteSizeLong() > kShortBatchBytes ||
          std::ranges::any_of(batch.mutations(), [](const v1::Mutation& mutation) {
            return mutation.delete_node().detach();
          });

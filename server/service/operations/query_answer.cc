@@ -101,9 +101,7 @@ void QueryAnswer::ThrowTooLarge() const {
         "The result is larger than max_message_bytes ({}). Return less, or use StreamQuery.",
         settings_.max_message_bytes);
   }
-  throw Error(ErrorCode::kLimitExceeded,
-              "A row of the result is larger than max_message_bytes ({}). Return less in each row.",
-              settings_.max_message_bytes);
+  throw RowTooLarge(settings_.max_message_bytes);
 }
 
 }  // namespace nexus::service

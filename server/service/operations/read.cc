@@ -57,11 +57,14 @@ Task<> Read::Next(v1::OperationResult& result) {
 Task<> Read::Pause() { co_await context_.request.Yield(); }
 
 void Read::CheckResultSize(uint64_t bytes) const {
-  if (bytes <= MaxResultBytes(context_.settings)) return;
-  throw Error(ErrorCode::kLimitExceeded,
-              "The response would be larger than max_message_bytes ({}). Ask for fewer items or, "
-              "with a projection, for fewer properties.",
-              context_.settings.max_message_bytes);
+  if (bytes > MaxResultBytes(context_.settings)) throw ResponseTooLarge(context_.settings);
+}
+
+Error ResponseTooLarge(const config::Settings& settings) {
+  return {ErrorCode::kLimitExceeded,
+          "The response would be larger than max_message_bytes ({}). Ask for fewer items or, "
+          "with a projection, for fewer properties.",
+          settings.max_message_bytes};
 }
 
 }  // namespace nexus::service

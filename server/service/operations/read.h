@@ -21,6 +21,8 @@ inline uint64_t MaxResultBytes(const config::Settings& settings) {
   return settings.max_message_bytes - 128;
 }
 
+Error ResponseTooLarge(const config::Settings& settings);
+
 struct Queries;
 
 // All of it must outlive the read, as must the operation.

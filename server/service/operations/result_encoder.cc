@@ -14,10 +14,20 @@ using cypher::Kind;
 
 class RowEncoder {
  public:
-  struct TooLarge {};
-
   RowEncoder(const cypher::Context& context, uint64_t max_bytes)
       : context_(context), entities_(context.view()), bytes_left_(max_bytes) {}
+
+  bool EncodeRow(size_t width, const auto& value_at, v1::Row& out) {
+    try {
+      for (size_t i = 0; i < width; ++i) Encode(value_at(i), *out.add_values());
+    } catch (const TooLarge&) {
+      return false;
+    }
+    return true;
+  }
+
+ private:
+  struct TooLarge {};
 
   void Encode(const Datum& datum, v1::ResultValue& out) {
     if (cypher::IsStorable(datum)) return Encode(datum, *out.mutable_value());
@@ -37,7 +47,6 @@ class RowEncoder {
     }
   }
 
- private:
   void Encode(const Datum& datum, v1::Value& out) {
     Spend(0);
     if (datum.is(Kind::kInteger)) {
@@ -120,16 +129,23 @@ void EncodePlan(const std::vector<cypher::PlanStep>& plan, v1::QueryPlan& out) {
 }  // namespace
 
 bool EncodeRow(const cypher::Query& query, size_t row, uint64_t max_bytes, v1::Row& out) {
-  RowEncoder encoder(query.context(), max_bytes);
   Datum spare;
-  try {
-    for (size_t i = 0, count = query.column_names().size(); i < count; ++i) {
-      encoder.Encode(query.column(i).Peek(row, spare), *out.add_values());
-    }
-  } catch (const RowEncoder::TooLarge&) {
-    return false;
-  }
-  return true;
+  return RowEncoder(query.context(), max_bytes)
+      .EncodeRow(
+          query.column_names().size(),
+          [&](size_t i) -> const Datum& { return query.column(i).Peek(row, spare); }, out);
+}
+
+bool EncodeRow(std::span<const Datum> row, const cypher::Context& context, uint64_t max_bytes,
+               v1::Row& out) {
+  return RowEncoder(context, max_bytes)
+      .EncodeRow(row.size(), [&](size_t i) -> const Datum& { return row[i]; }, out);
+}
+
+Error RowTooLarge(uint64_t max_message_bytes) {
+  return {ErrorCode::kLimitExceeded,
+          "A row of the result is larger than max_message_bytes ({}). Return less in each row.",
+          max_message_bytes};
 }
 
 void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,

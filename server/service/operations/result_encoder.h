@@ -10,6 +10,10 @@ namespace nexus::service {
 // Encodes one row of the query's last batch. Gives up, and returns false, once it has certainly
 // passed `max_bytes`: a short list of nodes can stand for a great deal of data.
 bool EncodeRow(const cypher::Query& query, size_t row, uint64_t max_bytes, v1::Row& out);
+bool EncodeRow(std::span<const cypher::Datum> row, const cypher::Context& context,
+               uint64_t max_bytes, v1::Row& out);
+// For when it has given up.
+Error RowTooLarge(uint64_t max_message_bytes);
 
 // Leaves out the epoch. `text` is the query's.
 void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,

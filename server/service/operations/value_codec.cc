@@ -89,6 +89,14 @@ struct Encoder {
 
 }  // namespace
 
+std::vector<const PropertyMap::value_type*> SortedByKey(const PropertyMap& map) {
+  std::vector<const PropertyMap::value_type*> entries;
+  entries.reserve(map.size());
+  for (const auto& entry : map) entries.push_back(&entry);
+  std::ranges::sort(entries, [](const auto* a, const auto* b) { return a->first < b->first; });
+  return entries;
+}
+
 Value DecodeValue(const v1::Value& value) {
   switch (value.kind_case()) {
     case v1::Value::kNullValue:

@@ -24,7 +24,7 @@ struct Bounds {
     const size_t equal_size = low.size();
     if (wanted.prefix) {
       range::AppendStringPrefix(low, *wanted.prefix);
-    } else if (wanted.lower.has_value() != wanted.upper.has_value()) {
+    } else if (wanted.lower.has_value() != wanted.upper.has_value() && !wanted.crosses_kinds) {
       low += range::KindByte((wanted.lower ? wanted.lower : wanted.upper)->value);
     }
     range::MovePast(high = low);

@@ -28,6 +28,7 @@ struct IndexRange {
   std::optional<Bound> upper;
   std::optional<std::string> prefix;
   bool descending = false;
+  bool crosses_kinds = false;  // One bound alone then takes in other kinds too.
 };
 
 // Reads ids in exactly the order that Cypher's ORDER BY gives their keys. It misses no entry of the

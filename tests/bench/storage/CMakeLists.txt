@@ -1,1 +1,1 @@
-nexus_executable(nexus_storage_bench DEPENDS nexus_storage)
+nexus_executable(nexus_storage_bench DEPENDS nexus_storage nexus_bench_race)

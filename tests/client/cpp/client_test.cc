@@ -5,6 +5,8 @@
 
 #include <thread>
 
+#include "proto/packed/builder.h"
+#include "proto/packed/view.h"
 #include "tests/support/test_server.h"
 
 namespace nexus::client {
@@ -41,6 +43,79 @@ class ClientTest : public testing::Test {
   test::TestServer server_;
   Client client_{Options{.address = server_.address(), .timeout = std::chrono::minutes(5)}};
 };
+
+TEST_F(ClientTest, PackedRecordsAreLoadedPatchedAndScanned) {
+  packed::Builder builder;
+  RecordLoad load = client_.BeginRecordLoad("Item");
+  load.AddName("square");
+  for (int i = 0; i < kManyNodes; ++i)
+    load.Add(MakePackedRecord(i, builder.Add("square", i * i).Finish()));
+  EXPECT_EQ(load.Commit().count(), uint64_t{kManyNodes});
+  EXPECT_THAT([&] { load.Commit(); }, FailsWith(v1::ERROR_CODE_INVALID_STATE));
+
+  RecordBatch batch;
+  batch.Patch("Item", MakeRecord(3, {{"note", "odd"}})).set_expected_version(1);
+  batch.Delete("Item", 0);
+  EXPECT_THAT(client_.WriteRecords(batch).versions(), ElementsAre(2, 0));
+  EXPECT_EQ(client_.FindRecord("Item", 3).value().fields().at("square").int_value(), 9);
+  EXPECT_FALSE(client_.FindRecord("Item", 0));
+
+  v1::ScanRecordsRequest scan;
+  scan.set_table("Item");
+  scan.set_encoding(v1::RECORD_ENCODING_PACKED);
+  std::vector<std::string> names;
+  int64_t next = 1;
+  client_.ScanRecords(scan, [&](const v1::ScanRecordsResponse& part) {
+    names.insert(names.end(), part.names().begin(), part.names().end());
+    for (const v1::Record& record : part.records()) {
+      EXPECT_EQ(packed::View(record.packed())["square"].AsInt(), next * next);
+      ++next;
+    }
+  });
+  EXPECT_EQ(next, kManyNodes);
+  EXPECT_THAT(names, ElementsAre("square", "note"));
+}
+
+TEST_F(ClientTest, ALoadThatFailsOrIsDroppedLeavesNothing) {
+  const auto fill = [&](RecordLoad& load, const Value& first_id) {
+    load.Add(MakeRecord(first_id));
+    for (int i = 0; i < kManyNodes; ++i) load.Add(MakeRecord(i, {{"text", std::string(200, 'x')}}));
+  };
+  {
+    RecordLoad dropped = client_.BeginRecordLoad("Item");
+    fill(dropped, -1);
+  }
+  RecordLoad load = client_.BeginRecordLoad("Item");
+  const auto load_bad_id = [&] {
+    fill(load, 1.5);
+    load.Commit();
+  };
+  EXPECT_THAT(load_bad_id, FailsWith(v1::ERROR_CODE_INVALID_ARGUMENT));
+  EXPECT_EQ(client_.GetStatus().nodes(), 0U);
+}
+
+TEST_F(ClientTest, TheFeedAndALiveQueryEndWhenTheirFunctionSaysSo) {
+  v1::SubscribeRequest live;
+  live.mutable_query()->set_text("MATCH (n:Item) RETURN n.number");
+  std::vector<int64_t> numbers;
+  client_.Subscribe(live, [&](const v1::SubscribeResponse& part) {
+    for (const v1::WeightedRow& change : part.updates(0).changes()) {
+      numbers.push_back(change.row().values(0).value().int_value());
+    }
+    client_.CreateNode({"Item"}, {{"number", std::ssize(numbers)}});
+    return numbers.size() < 2;
+  });
+  EXPECT_THAT(numbers, ElementsAre(0, 1));
+
+  v1::WatchRequest feed;
+  feed.set_after_epoch(2);
+  uint64_t epoch = 0;
+  client_.Watch(feed, [&](const v1::WatchResponse& part) {
+    epoch = part.epoch();
+    return part.commits().empty();
+  });
+  EXPECT_EQ(epoch, 3U);
+}
 
 TEST_F(ClientTest, AVectorSearchWorksAloneInATransactionAndInAPipeline) {
   client_.Query(

@@ -1,7 +1,11 @@
-#include "tests/bench/storage/measure.h"
+#include "tests/bench/race/race.h"
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>
+#include <optional>
+#include <stdexcept>
 
 namespace nexus::bench {
 

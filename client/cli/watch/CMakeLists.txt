@@ -1,0 +1,1 @@
+nexus_library(nexus_cli_watch PCH grpc DEPENDS nexus_cli_query)

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <concepts>
+#include <string>
+
+#include "nexus/v1/value.pb.h"
+#include "proto/packed/layout.h"
+
+namespace nexus::packed {
+
+// A value to write, as an argument. It does not own a string or a message.
+class Input {
+ public:
+  Input(std::nullptr_t) {}
+  Input(std::same_as<bool> auto value) : type_(Type::kBool), word_(value) {}
+  Input(std::signed_integral auto value) : type_(Type::kInt), word_(int64_t{value}) {}
+  template <std::unsigned_integral T>
+    requires(!std::same_as<T, bool>)
+  Input(T value) : type_(Type::kUnsigned), word_(value) {}
+  Input(double value) : type_(Type::kFloat), word_(std::bit_cast<uint64_t>(value)) {}
+  Input(std::string_view text) : type_(Type::kString), text_(text) {}
+  Input(const char* text) : Input(std::string_view(text)) {}
+  Input(const std::string& text) : Input(std::string_view(text)) {}
+  // Lists, maps, vectors and bytes become nested values.
+  Input(const v1::Value& value);
+
+  Type type() const { return type_; }
+  // Throws for a temporal value or a point, and then leaves `out` as it was.
+  void AppendTo(std::string& out) const;
+
+ private:
+  Type type_ = Type::kNull;
+  uint64_t word_ = 0;
+  std::string_view text_;
+  const v1::Value* nested_ = nullptr;
+};
+
+}  // namespace nexus::packed

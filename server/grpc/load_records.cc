@@ -1,0 +1,41 @@
+#include "server/grpc/handlers.h"
+#include "server/service/operations/record_writes.h"
+
+namespace nexus::rpc {
+namespace {
+
+using Message = ArenaMessage<v1::LoadRecordsRequest>;
+
+service::Task<> Load(Call& call, service::RecordLoader& loader, Message& message) {
+  while (!message->commit()) {
+    call.ReadAhead();
+    loader.Add(*message);
+    message.Reset();
+    const bool received = co_await call.Receive(*message);
+    if (!received) {
+      throw Error(ErrorCode::kInvalidState, "The stream ended before commit. Nothing was loaded.");
+    }
+    co_await call.request().Yield();
+  }
+  loader.Add(*message);
+  call.Reply(loader.Commit());
+}
+
+}  // namespace
+
+service::Task<> ServeLoadRecords(Call& call) {
+  call.set_idle_limit(call.service().import_idle_limit());
+  Message message;
+  co_await call.Receive(*message);
+  if (message->table().empty()) {
+    throw Error(ErrorCode::kInvalidArgument, "A load's first message must name the table.");
+  }
+  BulkLoad load = co_await call.service().BeginBulkLoad(call.request());
+  co_await call.request().Yield();
+  service::RecordLoader loader(std::move(load), message->table(),
+                               call.service().settings().database.limits,
+                               call.request().cancellation());
+  co_await FailOnWorker(call, Load(call, loader, message));
+}
+
+}  // namespace nexus::rpc

@@ -1,0 +1,46 @@
+#include "storage/feed/commit_reader.h"
+
+#include <algorithm>
+
+namespace nexus {
+namespace {
+
+constexpr size_t kBatchBytes = size_t{256} << 10;
+
+}  // namespace
+
+std::optional<std::vector<SharedCommit>> CommitReader::ReadRecent() {
+  std::optional<std::vector<SharedCommit>> commits = tail_.Read(reached_, kBatchBytes);
+  if (!commits) return std::nullopt;
+  history_.reset();
+  const auto load = std::ranges::find_if(*commits, &LoggedCommit::is_bulk_load);
+  if (load != commits->end() && load == commits->begin()) throw BulkLoadInHistory((*load)->epoch);
+  commits->erase(load, commits->end());
+  if (!commits->empty()) reached_ = commits->back()->epoch;
+  return commits;
+}
+
+std::vector<SharedCommit> CommitReader::ReadFromFiles(const Cancellation& cancellation) {
+  if (!history_ || history_->done()) history_.emplace(open_history_(reached_, cancellation));
+  std::vector<SharedCommit> commits;
+  size_t bytes = 0;
+  const auto add = [&](const CommitHeader& header, Decoder& changes) {
+    commits.push_back(std::make_shared<LoggedCommit>(
+        LoggedCommit{header.epoch, header.time_micros, std::string(changes.rest())}));
+    bytes += sizeof(LoggedCommit) + header.changes_size;
+    reached_ = header.epoch;
+  };
+  try {
+    while (!history_->done() && bytes < kBatchBytes) {
+      cancellation.Check();
+      history_->Step(add);
+    }
+  } catch (const Error&) {
+    // What came before a gap is given first. The next call meets the gap again.
+    history_.reset();
+    if (commits.empty()) throw;
+  }
+  return commits;
+}
+
+}  // namespace nexus

@@ -1,0 +1,1 @@
+nexus_library(nexus_records DEPENDS nexus_storage)

@@ -1,0 +1,33 @@
+#include "storage/wal/commit_sequence.h"
+
+namespace nexus {
+
+// Within files that follow one another, only a bulk load leaves an epoch out.
+void CommitSequence::Step(CommitVisitor visit) {
+  const auto visit_next = [&](const CommitHeader& commit, Decoder& changes) {
+    if (commit.epoch <= reached_ || done()) return;
+    if (commit.epoch != Next(reached_)) throw BulkLoadInHistory(Next(reached_));
+    visit(commit, changes);
+    reached_ = commit.epoch;
+  };
+  if (reader_ && reader_->ReadFrame(visit_next)) return;
+  if (logs_.empty()) throw BulkLoadInHistory(Next(reached_));
+  reader_.reset();
+  std::optional<LogFile> log = logs_.TakeNext();
+  if (!log) return;
+  reader_.emplace(*std::move(log), database_id_, cipher_);
+  if (reader_->end().header.base_epoch > reached_) {
+    throw Error(ErrorCode::kHistoryUnavailable,
+                "Commit {} is no longer in the WAL: it is older than wal_retention.",
+                Next(reached_))
+        .Because("Expired");
+  }
+}
+
+Error BulkLoadInHistory(Epoch epoch) {
+  return Error(ErrorCode::kHistoryUnavailable,
+               "Commit {} is not in the WAL: it was an import or another bulk load.", epoch)
+      .Because("BulkLoad");
+}
+
+}  // namespace nexus

@@ -1,0 +1,1 @@
+nexus_library(nexus_bench_race)

@@ -1,0 +1,60 @@
+// A packed record, and CBOR: whatever is accepted can be read and edited, and stays well formed.
+#include <cstdlib>
+
+#include "proto/packed/cbor.h"
+#include "proto/packed/editor.h"
+
+namespace nexus::packed {
+namespace {
+
+void Require(bool condition) {
+  if (!condition) std::abort();
+}
+
+void TryCbor(std::string_view bytes) {
+  v1::Value value;
+  try {
+    DecodeCbor(bytes, value);
+  } catch (const Error&) {
+    return;
+  }
+  std::string once;
+  AppendCbor(value, once);
+  v1::Value again;
+  DecodeCbor(once, again);
+  std::string twice;
+  AppendCbor(again, twice);
+  Require(once == twice);
+}
+
+void TryRecord(std::string_view bytes) {
+  std::optional<View> view;
+  try {
+    view.emplace(bytes);
+  } catch (const Error&) {
+    return;
+  }
+  Editor editor(*view);
+  for (uint32_t place = 0; place < view->size(); ++place) {
+    const Field field = (*view)[view->SlotAt(place)];
+    field.type() == Type::kNested ? TryCbor(field.bytes())
+                                  : editor.Set(view->SlotAt(place), field.ToValue());
+  }
+  if (!view->Find("name")) {
+    editor.Add("name", "short");
+    editor.Set("name", bytes);
+    Require(View(editor.view().bytes())["name"].AsString() == bytes);
+    editor.Remove("name");
+  }
+  Require(editor.view().bytes() == bytes);
+}
+
+}  // namespace
+}  // namespace nexus::packed
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  nexus::packed::TryRecord(bytes);
+  nexus::packed::TryCbor(bytes);
+  return 0;
+}
