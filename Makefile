@@ -9,7 +9,7 @@ FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
 .PHONY: sanitize-asan sanitize-tsan package release-api check-deploy check-package check-install check-docker
-.PHONY: check-neo4j check-edgevec
+.PHONY: check-neo4j check-drivers check-edgevec
 
 configure:
 	@tools/install-packages build test
@@ -69,6 +69,16 @@ build/neo4j/fetched: tests/neo4j/pom.xml tests/neo4j/requirements.txt $(VENV)/in
 check-neo4j: build build/neo4j/fetched
 	$(PYTHON) -m pytest -s tests/neo4j/check_*.py
 
+build/drivers/fetched: $(wildcard $(addprefix tests/drivers/,fetch *.xml req* */*.xml node/* go/*/*)) \
+  $(VENV)/installed
+	@tools/install-packages build drivers
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/drivers/requirements.txt
+	tests/drivers/fetch
+	@touch $@
+
+check-drivers: build build/neo4j/fetched build/drivers/fetched
+	$(PYTHON) -m pytest tests/drivers/check_*.py
+
 # Needs Rust's cargo, newer than Debian 12's: see https://rustup.rs.
 check-edgevec: build $(VENV)/installed
 	cargo build --locked --jobs $(JOBS) --manifest-path tests/edgevec/Cargo.toml --target-dir build/edgevec
@@ -84,7 +94,8 @@ bench: build build/neo4j/fetched build/bench/reflex/bin/rfx
 	@tools/install-packages bench
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/bench/requirements.txt
 	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench \
-	  nexus_upkeep_bench nexus_query_client nexus_vector_bench nexus_text_bench nexus_records_bench
+	  nexus_upkeep_bench nexus_query_client nexus_vector_bench nexus_text_bench nexus_records_bench \
+	  nexus_bolt_bench
 	$(PYTHON) -m tests.bench.run $(BENCH_FLAGS)
 
 fuzz:

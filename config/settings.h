@@ -19,6 +19,7 @@ namespace nexus::config {
 struct Settings {
   DatabaseOptions database;
   std::optional<ListenAddress> grpc_listen;
+  std::optional<ListenAddress> bolt_listen;
   std::optional<ListenAddress> http_listen;
   std::optional<std::filesystem::path> tls_cert_file;
   std::optional<std::filesystem::path> tls_key_file;
@@ -37,6 +38,7 @@ struct Settings {
   uint64_t plan_cache_bytes = 0;
   bool nested_properties = false;
   std::optional<std::filesystem::path> load_csv_dir;
+  uint32_t max_bolt_connections = 0;
   uint32_t max_open_streams = 0;
   uint32_t max_queued_requests = 0;
   uint32_t max_admin_requests = 0;

@@ -25,11 +25,12 @@ COPY docker/entrypoint /usr/local/bin/nexus-entrypoint
 
 ENV NEXUS_CONFIG=/etc/nexus/nexus.toml \
     NEXUS_GRPC_LISTEN=0.0.0.0:7690 \
+    NEXUS_BOLT_LISTEN=0.0.0.0:7687 \
     NEXUS_HTTP_LISTEN=0.0.0.0:7474
 USER 7690:7690
 WORKDIR /var/lib/nexus
 VOLUME /var/lib/nexus
-EXPOSE 7690 7474
+EXPOSE 7690 7687 7474
 # The start period is for the replay of a long WAL.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=5m CMD ["nexus", "health"]
 ENTRYPOINT ["nexus-entrypoint"]

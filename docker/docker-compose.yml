@@ -5,6 +5,7 @@ services:
       dockerfile: docker/Dockerfile
     ports:
       - "127.0.0.1:7690:7690"
+      - "127.0.0.1:7687:7687"
       - "127.0.0.1:7474:7474"
     volumes:
       - nexus-data:/var/lib/nexus

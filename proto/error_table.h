@@ -17,6 +17,8 @@ struct ErrorMapping {
   std::string_view name;  // As in the trailer.
   grpc::StatusCode grpc_status;
   int exit_code;  // Of `nexus` and `nexusd`.
+  // Neo4j's drivers retry just the transient ones. An error's reason may pick another.
+  std::string_view bolt_status;
 };
 
 // A code or name that this version does not know maps as INTERNAL.

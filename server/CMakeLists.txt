@@ -2,8 +2,9 @@ add_subdirectory(cypher)
 add_subdirectory(code)
 add_subdirectory(service)
 add_subdirectory(grpc)
+add_subdirectory(bolt)
 add_subdirectory(http)
 
-nexus_library(nexus_server DEPENDS nexus_grpc nexus_http nexus_service)
+nexus_library(nexus_server DEPENDS nexus_grpc nexus_bolt nexus_http nexus_service)
 
 add_subdirectory(main)

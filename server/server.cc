@@ -41,13 +41,16 @@ Server::Server(config::Settings settings) {
   // Once there is a user there always is one, so this holds for as long as the server runs.
   const bool has_users = !service_->access().accounts()->users.empty();
   CheckExposure("grpc_listen", settings.grpc_listen, has_users, tls.has_value());
+  CheckExposure("bolt_listen", settings.bolt_listen, has_users, tls.has_value());
   CheckExposure("http_listen", settings.http_listen, has_users, tls.has_value());
+  if (settings.bolt_listen) bolt_.emplace(*service_, *settings.bolt_listen, tls);
   if (settings.grpc_listen) grpc_.emplace(*service_, *settings.grpc_listen, tls);
   pages_.Attach(*service_);
+  if (bolt_) LogInfo(fmt::format("Serving Bolt on {}", bolt_->address().ToString()));
   if (grpc_) {
     LogInfo(fmt::format("Serving gRPC on {}", grpc_->address().ToString()));
   } else {
-    LogWarning("grpc_listen is off, so no client can connect.");
+    LogWarning("grpc_listen is off, so `nexus` cannot connect.");
   }
 }
 
@@ -66,6 +69,7 @@ void Server::StopServing() {
   pages_.Detach();
   if (grpc_) grpc_->AnnounceShutdown();
   service_->open_requests().Drain(service_->settings().shutdown_grace_period);
+  bolt_.reset();
   grpc_.reset();
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "config/settings.h"
+#include "server/bolt/front_end.h"
 #include "server/grpc/front_end.h"
 #include "server/http/front_end.h"
 #include "server/http/pages.h"
@@ -32,6 +33,7 @@ class Server {
   http::Pages pages_;
   std::optional<http::FrontEnd> http_;
   std::optional<service::Service> service_;
+  std::optional<bolt::FrontEnd> bolt_;
   std::optional<rpc::FrontEnd> grpc_;
 };
 

@@ -53,7 +53,7 @@ def generate_stubs() -> None:
 def run_nexusd(directory: Path, *flags: str, **variables: str) -> subprocess.CompletedProcess[str]:
     """For a nexusd that is to end by itself."""
     return subprocess.run(
-        [BIN_DIR / "nexusd", "--http-listen=off", *flags],
+        [BIN_DIR / "nexusd", "--bolt-listen=off", "--http-listen=off", *flags],
         cwd=directory,
         env=clean_environment() | variables,
         capture_output=True,
@@ -75,6 +75,7 @@ class Server:
         self._variables = variables or {}
         self.flags = list(flags)
         self.address = ""
+        self.bolt_address = ""
         self.http_address = ""
         self._scratch = Path(tempfile.mkdtemp(prefix="nexus-test-"))
         self.data_dir = data_dir or self._scratch / "data"
@@ -95,6 +96,8 @@ class Server:
         """Returns once it serves."""
         self.launch()
         self.address = self.await_listener("gRPC")
+        if "Serving Bolt" in self.log:
+            self.bolt_address = self.await_listener("Bolt")
         if "Serving HTTP" in self.log:
             self.http_address = self.await_listener("HTTP")
         return self
@@ -105,7 +108,7 @@ class Server:
         command = [BIN_DIR / "nexusd", "--data-dir", self.data_dir, "--grpc-listen=127.0.0.1:0"]
         with self._log_path.open("wb") as log:
             self._process = subprocess.Popen(
-                [*command, "--http-listen=127.0.0.1:0", *self.flags],
+                [*command, "--bolt-listen=127.0.0.1:0", "--http-listen=127.0.0.1:0", *self.flags],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -112,6 +112,7 @@ const std::vector<std::string>& Query::column_names() const {
 }
 Query::Access Query::access() const { return run_->statement->access; }
 bool Query::commits_in_batches() const { return run_->statement->commits_in_batches; }
+bool Query::is_profiled() const { return run_->statement->mode == syntax::Mode::kProfile; }
 
 void Query::Start(Transaction& transaction, const Cancellation& cancellation,
                   std::optional<std::chrono::microseconds> allowance) {

@@ -36,6 +36,7 @@ class Query {
   Access access() const;
   // Whether it has CALL IN TRANSACTIONS, which must be refused in an explicit transaction.
   bool commits_in_batches() const;
+  bool is_profiled() const;
 
   // Both must outlive the query. With an allowance, the first Next throws AllowanceSpent if it
   // takes longer, and a query that only reads may then be started again on another thread.
@@ -51,7 +52,7 @@ class Query {
   // To read the nodes and relationships in it. A deleted one is sent with no labels or properties.
   const Context& context() const;
 
-  // After the end.
+  // After the end; or before it, for a read that is given up, and then without warnings.
   Summary TakeSummary();
 
  private:

@@ -1,7 +1,5 @@
-// The only file that includes Asio and Beast, which are slow to compile.
+// The only file here that includes Asio and Beast, which are slow to compile.
 #include "server/http/front_end.h"
-
-#include <pthread.h>
 
 #include <boost/asio/co_spawn.hpp>
 #include <boost/asio/detached.hpp>
@@ -17,7 +15,7 @@
 #include <sstream>
 
 #include "server/http/pages.h"
-#include "storage/base/log.h"
+#include "server/listening.h"
 
 namespace nexus::http {
 namespace {
@@ -38,23 +36,6 @@ struct Connection {
   Clock::time_point deadline = Clock::now() + kMaxConnectionTime;
 };
 
-asio::ssl::context MakeContext(const config::TlsIdentity& tls) {
-  asio::ssl::context context(asio::ssl::context::tls_server);
-  SSL_CTX_set_min_proto_version(context.native_handle(), TLS1_2_VERSION);
-  // Without resumption, every connection's certificate is its own handshake's.
-  SSL_CTX_set_session_cache_mode(context.native_handle(), SSL_SESS_CACHE_OFF);
-  SSL_CTX_set_options(context.native_handle(), SSL_OP_NO_TICKET);
-  SSL_CTX_set_num_tickets(context.native_handle(), 0);
-  context.use_certificate_chain(asio::buffer(tls.certificate_chain));
-  context.use_private_key(asio::buffer(tls.private_key), asio::ssl::context::pem);
-  if (!tls.client_authorities.empty()) {
-    context.add_certificate_authority(asio::buffer(tls.client_authorities));
-    // A bad certificate fails the handshake. None is let in, as health probes have none.
-    context.set_verify_mode(asio::ssl::verify_peer);
-  }
-  return context;
-}
-
 std::string Serialize(const Page& page, bool with_body) {
   wire::response<wire::empty_body> response(static_cast<wire::status>(page.status), 11);
   response.set(wire::field::content_type, page.content_type);
@@ -69,49 +50,26 @@ std::string Serialize(const Page& page, bool with_body) {
   return text.str();
 }
 
-std::string PeerOf(const tcp::socket& socket) {
-  std::ostringstream text;
-  text << socket.remote_endpoint();
-  return text.str();
-}
-
 }  // namespace
 
 // All but its construction and destruction happens on its one thread.
 class FrontEnd::Listener {
  public:
-  Listener(Pages& pages, const config::ListenAddress& address,
+  // A client without a certificate is let in, as health probes have none.
+  Listener(Pages& pages, config::ListenAddress& address,
            const std::optional<config::TlsIdentity>& tls)
-      : pages_(pages), wants_certificates_(tls && !tls->client_authorities.empty()) {
-    if (tls) tls_.emplace(MakeContext(*tls));
-    std::string host = address.host;
-    if (host.starts_with('[')) host = host.substr(1, host.size() - 2);
-    acceptor_ = tcp::acceptor(
-        io_, tcp::resolver(io_)
-                 .resolve(host, std::to_string(address.port), tcp::resolver::numeric_service)
-                 ->endpoint());
-    port_ = acceptor_.local_endpoint().port();
+      : pages_(pages),
+        wants_certificates_(tls && !tls->client_authorities.empty()),
+        tls_(listening::MakeTlsContext(tls, listening::WithoutCertificate::kLetIn)),
+        acceptor_(listening::Listen(io_, address, "http_listen")) {
     asio::co_spawn(io_, Accept(), asio::detached);
     asio::co_spawn(io_, CutOffLateConnections(), asio::detached);
-    thread_ = std::jthread([this] { Run(); });
-    pthread_setname_np(thread_.native_handle(), "nexus-http");
+    thread_ = listening::StartThread(io_, "nexus-http", [](asio::io_context& io) { io.run(); });
   }
 
   ~Listener() { io_.stop(); }
 
-  uint16_t port() const { return port_; }
-
  private:
-  void Run() {
-    while (!io_.stopped()) {
-      try {
-        io_.run();
-      } catch (...) {
-        LogError(fmt::format("HTTP failed: {}", CurrentError().what()));
-      }
-    }
-  }
-
   asio::awaitable<void> Accept() {
     asio::steady_timer pause(io_);
     for (;;) {
@@ -150,7 +108,7 @@ class FrontEnd::Listener {
   // Any failure just ends the connection.
   asio::awaitable<void> Serve(std::shared_ptr<Connection> connection) {
     tcp::socket& socket = connection->socket;
-    const std::string peer = PeerOf(socket);
+    const std::string peer = listening::TextOf(socket.remote_endpoint());
     if (tls_) {
       asio::ssl::stream<tcp::socket&> stream(socket, *tls_);
       co_await stream.async_handshake(asio::ssl::stream_base::server, use_awaitable);
@@ -191,28 +149,14 @@ class FrontEnd::Listener {
   const bool wants_certificates_;
   std::optional<asio::ssl::context> tls_;
   asio::io_context io_{1};
-  tcp::acceptor acceptor_{io_};
-  uint16_t port_ = 0;
+  tcp::acceptor acceptor_;
   std::list<std::shared_ptr<Connection>> connections_;  // Oldest first.
   std::jthread thread_;
 };
 
 FrontEnd::FrontEnd(Pages& pages, const config::ListenAddress& address,
                    const std::optional<config::TlsIdentity>& tls)
-    : address_(address) {
-  try {
-    listener_ = std::make_unique<Listener>(pages, address, tls);
-  } catch (const boost::system::system_error& error) {
-    if (error.code().category() == asio::error::get_ssl_category()) {
-      throw Error(ErrorCode::kInvalidArgument, "OpenSSL refuses the TLS files: {}.",
-                  error.code().message());
-    }
-    throw Error(ErrorCode::kUnavailable,
-                "Cannot listen on {}: {}. Free that address, or choose another with http_listen.",
-                address.ToString(), error.code().message());
-  }
-  address_.port = listener_->port();
-}
+    : address_(address), listener_(std::make_unique<Listener>(pages, address_, tls)) {}
 
 FrontEnd::~FrontEnd() = default;
 

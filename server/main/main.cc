@@ -1,5 +1,6 @@
 #include <pthread.h>
 #include <spdlog/spdlog.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -42,6 +43,14 @@ void SetThreadStackSize() {
   pthread_attr_destroy(&attributes);
 }
 
+// Each connection takes a descriptor, and the usual soft limit is only 1,024.
+void RaiseOpenFileLimit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
 // Sets `logs_json` once standard error is a JSON log, which a failure must then keep to.
 void Run(const config::Sources& sources, bool& logs_json) {
   const config::Loaded loaded = config::Load(sources);
@@ -52,6 +61,7 @@ void Run(const config::Sources& sources, bool& logs_json) {
   std::signal(SIGXFSZ, SIG_IGN);
   const sigset_t stop_signals = BlockStopSignals();
   SetThreadStackSize();
+  RaiseOpenFileLimit();
   StartLogging(loaded.settings);
   logs_json = loaded.settings.log_format == "json" && loaded.settings.log_level != "off";
   spdlog::info("nexusd {} is starting{}.", NEXUS_VERSION,

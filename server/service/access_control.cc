@@ -40,6 +40,12 @@ Task<Session> AccessControl::Login(Request& request, std::string_view user,
   co_return Session{authenticator_.OpenSession(found, expires), lifetime, found.role};
 }
 
+Task<Caller> AccessControl::Identify(Request& request, std::string_view user,
+                                     std::string_view password) {
+  const User found = co_await TestPassword(request, user, password);
+  co_return Caller{Caller::Proof::kSession, found.role, found.name, found.password_hash};
+}
+
 Task<> AccessControl::ChangePassword(Request& request, std::string_view current,
                                      std::string_view replacement) {
   CheckPassword(replacement);

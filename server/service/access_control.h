@@ -33,6 +33,8 @@ class AccessControl {
 
   // Throws kUnauthenticated, the same whether or not the user exists.
   Task<Session> Login(Request& request, std::string_view user, std::string_view password);
+  // Likewise, for a connection that stays logged in.
+  Task<Caller> Identify(Request& request, std::string_view user, std::string_view password);
   // Of the request's caller.
   Task<> ChangePassword(Request& request, std::string_view current, std::string_view replacement);
 

@@ -16,6 +16,7 @@ Task<> QueryRun::Start(cypher::Datum parameters) {
   parameters_ = std::move(parameters);
   request_.set_query(text_);
   if (open_ == nullptr) snapshot_ = service_.GetSnapshot();
+  if (open_ != nullptr) open_->BeginStatement();
   const bool is_cached = queries.engine.HasPlan(text_, view());
   if (!is_cached) co_await LeaveFrontEndThread();
   query_.emplace(queries.engine, text_, parameters_, view(), request_.cancellation());
@@ -23,6 +24,7 @@ Task<> QueryRun::Start(cypher::Datum parameters) {
   CheckAllowed();
   queries.started[Raw(access_)].fetch_add(1, std::memory_order_relaxed);
   if (commits()) co_await TakeWriter();
+  if (open_ != nullptr && access_ != Access::kRead) co_await open_->PrepareToWrite();
   has_allowance_ = is_cached && access_ == Access::kRead;
   query_->Start(*this, request_.cancellation(),
                 has_allowance_ ? std::optional(kAllowance) : std::nullopt);
@@ -33,13 +35,13 @@ void QueryRun::CheckAllowed() {
     request_.caller().Require(Role::kWriter,
                               access_ == Access::kSchema ? "Changing the schema" : "Writing");
   }
-  if (open_ == nullptr) return;
-  if (query_->commits_in_batches()) {
+  if (open_ != nullptr && query_->commits_in_batches()) {
+    // Libraries know this failure by the words "in an implicit transaction".
     throw Error(ErrorCode::kInvalidState,
                 "CALL IN TRANSACTIONS commits as it goes, so it can only run in an implicit "
-                "transaction. Send it as a query of its own.");
+                "transaction. Send it as a query of its own.")
+        .Because("NeedsImplicitTransaction");
   }
-  if (access_ != Access::kRead) open_->writer();  // Throws in a read transaction.
 }
 
 Task<> QueryRun::TakeWriter() {
@@ -129,6 +131,12 @@ void QueryRun::Hold(WriteTransaction writer) {
 void QueryRun::ReleaseWriter() {
   writer_.reset();
   request_.set_writer_use(Request::WriterUse::kNone);
+}
+
+Error RowTooLarge(uint64_t max_message_bytes) {
+  return {ErrorCode::kLimitExceeded,
+          "A row of the result is larger than max_message_bytes ({}). Return less in each row.",
+          max_message_bytes};
 }
 
 }  // namespace nexus::service

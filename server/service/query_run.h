@@ -68,4 +68,6 @@ class QueryRun final : private cypher::Transaction {
   bool keeps_thread_ = false;
 };
 
+Error RowTooLarge(uint64_t max_message_bytes);
+
 }  // namespace nexus::service

@@ -52,9 +52,7 @@ Error Request::Explain(const Error& error) const {
     case StopReason::kCancelledByAdmin:
       return {ErrorCode::kCancelled, "An admin cancelled the request."};
     case StopReason::kCredentialsEnded:
-      return {ErrorCode::kUnauthenticated, "{}",
-              caller_.user.empty() ? "The server now has users, and so needs credentials."
-                                   : "The call's credentials have been revoked or have expired."};
+      return CredentialsEnded(caller_);
     case StopReason::kRoleLowered:
       return {ErrorCode::kPermissionDenied, "The role of {} was lowered during the call.",
               Quoted(caller_.user)};
@@ -98,6 +96,12 @@ Request::Sleeper ClientWait::Sleep() {
                 limit_.setting, config::FormatDuration(limit_.duration), limit_.outcome);
   }
   return request_.Sleep(end_);
+}
+
+Error CredentialsEnded(const Caller& caller) {
+  return {ErrorCode::kUnauthenticated, "{}",
+          caller.user.empty() ? "The server now has users, and so needs credentials."
+                              : "The call's credentials have been revoked or have expired."};
 }
 
 Error ShuttingDown() { return {ErrorCode::kUnavailable, "The server is shutting down."}; }

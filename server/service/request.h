@@ -143,6 +143,7 @@ class ClientWait {
   Request::Clock::time_point end_;
 };
 
+Error CredentialsEnded(const Caller& caller);
 Error ShuttingDown();
 
 }  // namespace nexus::service

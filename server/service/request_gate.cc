@@ -21,9 +21,19 @@ std::string Describe(const Request& request) {
 }  // namespace
 
 void RequestGate::Enter(std::string_view authorization) {
-  if (method_.role != Role::kAnyone) {
-    request_.set_caller(service_.access().authenticator().Identify(authorization));
-  }
+  Pass(method_.role == Role::kAnyone ? Caller()
+                                     : service_.access().authenticator().Identify(authorization));
+}
+
+void RequestGate::Enter(Caller caller) {
+  const std::optional<Role> role = service_.access().accounts()->RoleOf(caller);
+  if (!role) throw CredentialsEnded(caller);
+  caller.role = *role;
+  Pass(std::move(caller));
+}
+
+void RequestGate::Pass(Caller caller) {
+  request_.set_caller(std::move(caller));
   request_.caller().Require(method_.role, method_.name);
   Admit(method_.workload);
 }

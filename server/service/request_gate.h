@@ -17,6 +17,8 @@ class RequestGate {
   // Comes before anything else is done for the request. `authorization` is the header's value, or
   // empty. Throws kUnauthenticated, kPermissionDenied, kOverloaded or kUnavailable.
   void Enter(std::string_view authorization);
+  // For a connection that has logged in. Its proof must still be good.
+  void Enter(Caller caller);
 
   // Makes an instant request count against a limit after all, since it turns out to be large.
   // Throws as Enter does.
@@ -29,6 +31,7 @@ class RequestGate {
   void Record(const std::optional<Error>& failure);
 
  private:
+  void Pass(Caller caller);
   void Admit(Workload workload);
 
   Service& service_;

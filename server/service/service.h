@@ -69,6 +69,9 @@ class Service {
   OpenRequests& open_requests() { return open_requests_; }
   Queries& queries() { return *queries_; }
 
+  // Await it before long work that belongs to no request yet.
+  [[nodiscard]] WorkerPool::Entry EnterWorker() { return workers_.Enter(); }
+
   Snapshot GetSnapshot() const { return database_.GetSnapshot(); }
 
   // Each must end before the service does.

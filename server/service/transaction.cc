@@ -3,12 +3,26 @@
 namespace nexus::service {
 
 Task<Transaction> Transaction::Begin(Service& service, Request& request, Mode mode) {
-  if (mode == Mode::kRead) co_return Transaction(service, request, service.GetSnapshot());
-  WriteTransaction writer = co_await service.BeginWrite(request);
-  const PendingCommit base = service.WhenDurable(request, writer.epoch());
+  Transaction transaction(service, request, mode == Mode::kWrite ? Mode::kUndecided : mode);
+  if (mode == Mode::kWrite) co_await transaction.PrepareToWrite();
+  co_return transaction;
+}
+
+void Transaction::BeginStatement() {
+  if (mode_ == Mode::kUndecided) state_ = service_.GetSnapshot();
+}
+
+Task<> Transaction::PrepareToWrite() {
+  if (mode_ != Mode::kUndecided) {
+    writer();
+    co_return;
+  }
+  WriteTransaction taken = co_await service_.BeginWrite(request_);
+  const PendingCommit base = service_.WhenDurable(request_, taken.epoch());
   co_await base.AwaitReady();
   base.Get();
-  co_return Transaction(service, request, std::move(writer));
+  state_.emplace<WriteTransaction>(std::move(taken));
+  mode_ = Mode::kWrite;
 }
 
 IdleLimit Transaction::idle_limit() const {
@@ -20,15 +34,16 @@ const GraphView& Transaction::view() const {
 }
 
 WriteTransaction& Transaction::writer() {
-  if (mode() == Mode::kRead) {
+  if (mode_ != Mode::kWrite) {
     throw Error(ErrorCode::kInvalidState,
-                "A read transaction cannot write. Begin a write transaction instead.");
+                "A read transaction cannot write. Begin a write transaction instead.")
+        .Because("ReadTransaction");
   }
   return std::get<WriteTransaction>(state_);
 }
 
 Task<Epoch> Transaction::Commit(DiskWait disk_wait) {
-  if (mode() == Mode::kRead) co_return view().epoch();
+  if (mode_ != Mode::kWrite) co_return view().epoch();
   request_.Check();
   const PendingCommit commit = service_.Commit(request_, std::move(writer()), disk_wait);
   co_await commit.AwaitReady();

@@ -9,18 +9,28 @@ namespace nexus::service {
 // A transaction that stays open across a client's messages. Destroying it rolls back.
 class Transaction {
  public:
-  enum class Mode : uint8_t { kRead, kWrite };
+  enum class Mode : uint8_t {
+    kRead,
+    kWrite,
+    // Becomes kWrite at its first statement that writes. Each before that sees the latest commit.
+    kUndecided,
+  };
 
   // What a write transaction starts from is durable by the time this returns, so all that it reads,
   // and every failure, may be told to the client at once.
   static Task<Transaction> Begin(Service& service, Request& request, Mode mode);
 
-  Mode mode() const { return state_.index() == 0 ? Mode::kRead : Mode::kWrite; }
+  Mode mode() const { return mode_; }
   IdleLimit idle_limit() const;
   std::chrono::system_clock::time_point start_time() const { return start_time_; }
 
-  const GraphView& view() const;
+  // Each of these two may replace the view, so nothing may be reading it.
+  void BeginStatement();
   // Throws kInvalidState in a read transaction.
+  Task<> PrepareToWrite();
+
+  const GraphView& view() const;
+  // Throws kInvalidState unless the mode is kWrite.
   WriteTransaction& writer();
 
   // Returns once the commit is durable. Nothing but destruction may follow.
@@ -29,11 +39,12 @@ class Transaction {
  private:
   using State = std::variant<Snapshot, WriteTransaction>;
 
-  Transaction(Service& service, Request& request, State state)
-      : service_(service), request_(request), state_(std::move(state)) {}
+  Transaction(Service& service, Request& request, Mode mode)
+      : service_(service), request_(request), mode_(mode), state_(service.GetSnapshot()) {}
 
   Service& service_;
   Request& request_;
+  Mode mode_;
   State state_;
   std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
 };

@@ -6,6 +6,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import neo4j
+
 from tests.bench.code_search import bench_code
 from tests.bench.copying import bench_copying, make_twins
 from tests.bench.graph_files import GraphFiles
@@ -14,7 +16,8 @@ from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
 from tests.bench.text_search import bench_text
 from tests.bench.vector_search import bench_vectors
-from tests.harness import BIN_DIR, ROOT
+from tests.harness import BIN_DIR, ROOT, Server
+from tests.neo4j.peer import Neo4j
 
 OUTPUT = ROOT / "build/bench"
 
@@ -73,12 +76,25 @@ def bench_records(nodes: int, scratch: Path) -> list[Result]:
     return [result for part in parts for result in run_compiled("nexus_records_bench", *part)]
 
 
+def bench_bolt(users: int) -> list[Result]:
+    with Server() as ours, Neo4j() as peer:
+        for uri in (f"bolt://{ours.bolt_address}", peer.uri):
+            with neo4j.GraphDatabase.driver(uri, telemetry_disabled=True) as driver:
+                driver.execute_query("CREATE CONSTRAINT FOR (u:User) REQUIRE u.id IS UNIQUE")
+                driver.execute_query(
+                    "UNWIND range(0, $users - 1) AS i "
+                    "CREATE (:User {id: i, name: 'user' + i, age: 18 + i % 62})",
+                    users=users,
+                )
+        return run_compiled("nexus_bolt_bench", f"bolt://{ours.bolt_address}", peer.uri, users)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the large graph")
     parser.add_argument(
         "--only",
-        choices=["graphs", "vectors", "text", "code", "records"],
+        choices=["graphs", "vectors", "text", "code", "records", "bolt"],
         help="run just this part",
     )
     arguments = parser.parse_args()
@@ -97,6 +113,8 @@ def main() -> None:
             results += bench_code(scratch)
         if arguments.only in (None, "records"):
             results += bench_records(arguments.nodes, scratch)
+        if arguments.only in (None, "bolt"):
+            results += bench_bolt(arguments.nodes // 10)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))

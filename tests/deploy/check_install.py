@@ -33,7 +33,8 @@ def prefix(scratch):
 def address(prefix, scratch):
     log = scratch / "nexusd.log"
     command = [prefix / "bin/nexusd", "--config", prefix / "etc/nexus/nexus.toml"]
-    command += ["--data-dir", scratch / "data", "--grpc-listen=127.0.0.1:0", "--http-listen=off"]
+    command += ["--data-dir", scratch / "data", "--grpc-listen=127.0.0.1:0"]
+    command += ["--bolt-listen=off", "--http-listen=off"]
     with (
         log.open("w") as output,
         subprocess.Popen(command, stderr=output, cwd="/", env=clean_environment()) as server,

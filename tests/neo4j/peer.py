@@ -11,7 +11,7 @@ import neo4j
 
 from tests.harness import PATIENCE_SECONDS, ROOT
 
-JAVA = ["java", "-cp", f"{ROOT}/build/neo4j/lib/*"]
+JAVA = ["java", "-cp", f"{ROOT}/build/neo4j/lib/*:plugins/*"]
 JAVA += [f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in ("java.nio", "sun.nio.ch")]
 
 SETTINGS = """
@@ -20,6 +20,7 @@ server.bolt.listen_address=127.0.0.1:{port}
 server.http.enabled=false
 server.memory.pagecache.size=2g
 dbms.security.auth_enabled=false
+dbms.security.procedures.unrestricted=apoc.*
 dbms.usage_report.enabled=false
 server.bolt.telemetry.enabled=false
 """
@@ -28,10 +29,12 @@ server.bolt.telemetry.enabled=false
 class Neo4j:
     """`with Neo4j() as peer:` gives an empty one; `import_arguments` are for neo4j-admin."""
 
-    def __init__(self, import_arguments=(), import_from: Path | None = None):
+    def __init__(self, import_arguments=(), import_from: Path | None = None, plugins=()):
+        self._plugins = plugins
         self._import = (list(import_arguments), import_from)
         self._home = Path(tempfile.mkdtemp(prefix="neo4j-"))
         self._process = None
+        self.uri = ""
         self.driver = None
 
     def _start(self):
@@ -40,6 +43,9 @@ class Neo4j:
         conf = self._home / "conf"
         conf.mkdir()
         (conf / "neo4j.conf").write_text(SETTINGS.format(port=port))
+        (self._home / "plugins").mkdir()
+        for jar in self._plugins:
+            shutil.copy(jar, self._home / "plugins")
         arguments, directory = self._import
         if arguments:
             done = subprocess.run(
@@ -56,6 +62,7 @@ class Neo4j:
             self._process = subprocess.Popen(
                 [*JAVA, "-Xms4g", "-Xmx4g", "org.neo4j.server.CommunityEntryPoint"]
                 + [f"--home-dir={self._home}", f"--config-dir={conf}", "--console-mode"],
+                cwd=self._home,
                 stdout=output,
                 stderr=output,
             )
@@ -63,8 +70,9 @@ class Neo4j:
         while "Started." not in log.read_text():
             assert self._process.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
+        self.uri = f"bolt://127.0.0.1:{port}"
         self.driver = neo4j.GraphDatabase.driver(
-            f"bolt://127.0.0.1:{port}", telemetry_disabled=True, notifications_min_severity="OFF"
+            self.uri, telemetry_disabled=True, notifications_min_severity="OFF"
         )
 
     def __enter__(self):

@@ -5,6 +5,7 @@ import queue
 import time
 from contextlib import contextmanager
 from importlib import import_module
+from itertools import islice
 
 import grpc
 import pytest
@@ -278,9 +279,12 @@ class Client:
         with other.channel:
             yield other
 
-    def call_with_bytes(self, method, *messages):
+    def call_with_bytes(self, method, *messages, max_responses=None):
         path = f"/{method.containing_service.full_name}/{method.name}"
-        return list(self.calls.stream_stream(path)(iter(messages), timeout=PATIENCE_SECONDS))
+        call = self.calls.stream_stream(path)(iter(messages), timeout=PATIENCE_SECONDS)
+        responses = list(islice(call, max_responses))
+        call.cancel()
+        return responses
 
     def checkpoint(self):
         return self.admin.Checkpoint(admin.CheckpointRequest())

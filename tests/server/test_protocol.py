@@ -185,7 +185,9 @@ def test_random_requests_are_answered_or_refused_as_the_clients_fault(start_secu
         if before:
             messages = [before.SerializeToString(), *messages, after.SerializeToString()]
         try:
-            client.call_with_bytes(method, *messages)
+            # The feed's streams have no end.
+            limit = 1 if method.containing_service.name == "FeedService" else None
+            client.call_with_bytes(method, *messages, max_responses=limit)
         except grpc.RpcError as error:
             code = dict(error.trailing_metadata()).get("nexus-error-code")
             assert code not in (None, "INTERNAL", "DATA_DAMAGED", "IO_ERROR"), (error, data)

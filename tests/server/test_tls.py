@@ -1,4 +1,4 @@
-"""TLS and mutual TLS, on both listeners."""
+"""TLS and mutual TLS, on the gRPC and HTTP listeners."""
 
 import http.client
 import ssl

@@ -10,6 +10,7 @@ TestServer::TestServer(config::Settings settings) : settings_(std::move(settings
   spdlog::set_level(spdlog::level::warn);
   settings_.database.directory = scratch_.path() / "data";
   settings_.grpc_listen = config::ListenAddress{"127.0.0.1", 0};
+  settings_.bolt_listen.reset();
   settings_.http_listen.reset();
   settings_.shutdown_grace_period = {};
   Start();

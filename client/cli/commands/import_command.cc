@@ -4,6 +4,8 @@
 #include "client/cli/arguments/arguments_file.h"
 #include "client/cli/arguments/parser.h"
 #include "client/cli/commands/invocation.h"
+#include "client/cli/commands/secret_input.h"
+#include "client/cli/import/bolt_copy.h"
 #include "client/cli/import/importer.h"
 #include "client/cli/values/bad_input.h"
 #include "client/cli/values/number_text.h"
@@ -55,6 +57,10 @@ v1::KeyBinding ParseBinding(const std::string& text) {
 
 void AddLayer(const Layer& layer, const FileSettings& settings, ImportPlan& plan) {
   const Arguments& arguments = layer.arguments;
+  for (const char* name : {"--from", "--from-user", "--from-password-file", "--from-database"}) {
+    if (arguments.Last(name))
+      throw BadInput("{} needs --from on the command line, and no files.", name);
+  }
   for (const auto& [name, kind] : {std::pair{"--nodes", Source::Kind::kNodes},
                                    std::pair{"--relationships", Source::Kind::kRelationships},
                                    std::pair{"FILE", Source::Kind::kGraph}}) {
@@ -90,7 +96,40 @@ ImportPlan MakePlan(const Arguments& command_line) {
   return plan;
 }
 
+void RunCopy(Invocation& invocation, const std::string& uri) {
+  const Arguments& arguments = invocation.arguments();
+  for (const Option& option : ImportCommand().options) {
+    if (!option.name.starts_with("--from") && !arguments.All(option.name).empty()) {
+      throw BadInput("{} is for files, and cannot go with --from.", option.name);
+    }
+  }
+  const auto address = client::bolt::Address::Parse(uri);
+  const std::optional<std::string> file = arguments.Last("--from-password-file");
+  client::bolt::Login login{.user = arguments.Last("--from-user").value_or(file ? "neo4j" : ""),
+                            .database = arguments.Last("--from-database").value_or("")};
+  if (!login.user.empty()) {
+    login.password =
+        ReadPassword("--from-password-file", file, "Password of " + login.user + " at the source");
+  }
+  client::bolt::Connection source(address, login);
+  const CopySummary copy = CopyOverBolt(source, invocation.client());
+  invocation.printer().Print(
+      {{"nodes", copy.graph.nodes()},
+       {"relationships", copy.graph.relationships()},
+       {"indexes", copy.indexes},
+       {"constraints", copy.constraints},
+       {"skipped_indexes", copy.skipped_indexes},
+       {"epoch", copy.graph.epoch()}},
+      fmt::format(
+          "Copied {}, {}, {} and {} of {} indexes. The counts of every label and type agree.",
+          FormatCount(copy.graph.nodes(), "node"),
+          FormatCount(copy.graph.relationships(), "relationship"),
+          FormatCount(copy.constraints, "constraint"), copy.indexes,
+          copy.indexes + copy.skipped_indexes));
+}
+
 void RunImportCommand(Invocation& invocation) {
+  if (const auto uri = invocation.arguments().Last("--from")) return RunCopy(invocation, *uri);
   const v1::ImportSummary summary =
       RunImport(invocation.client(), [&invocation] { return MakePlan(invocation.arguments()); });
   std::string sentence = fmt::format("Imported {} and {}.", FormatCount(summary.nodes(), "node"),
@@ -115,7 +154,7 @@ Option SourceOption(std::string name, std::string value, std::string help) {
 Command ImportCommand() {
   Command command = {
       .name = "import",
-      .summary = "Load CSV or JSON Lines files, all or nothing",
+      .summary = "Load CSV or JSON Lines files, or a Neo4j database",
       .options = {SourceOption("FILE", "",
                                "What `nexus export` wrote, or @FILE with more arguments"),
                   SourceOption("--nodes", "[LABELS=]FILES", "A table of nodes; may be repeated"),
@@ -135,9 +174,19 @@ Command ImportCommand() {
                    ("nexus import --nodes=Airport=airports.csv,id-column=code \\\n"
                     "    --relationships=ROUTE=routes.csv,start-column=origin,end-column=dest"),
                    "nexus import --relationships=ROUTE=new.csv --match Airport.code",
-                   "nexus import graph.jsonl.zst"},
+                   "nexus import graph.jsonl.zst",
+                   "nexus import --from bolt://localhost:7687 --from-user neo4j"},
       .run = RunImportCommand};
   for (Option& option : FileOptions()) command.options.push_back(std::move(option));
+  for (Option option :
+       {Option{"--from", "URI", "A running Neo4j: bolt://HOST:PORT, or bolt+s:// for TLS"},
+        Option{"--from-user", "NAME", "Log in there as this user"},
+        Option{"--from-password-file", "FILE", "Its password (default: ask the terminal)"},
+        Option{"--from-database", "NAME", "Which database (default: the user's own)"}}) {
+    option.is_path = option.value == "FILE";
+    option.group = "From Neo4j";
+    command.options.push_back(std::move(option));
+  }
   return command;
 }
 

@@ -66,7 +66,7 @@ Command WatchCommand() {
                               RepeatedOption("--type", "TYPE", "Only relationships of this type"),
                               {"--database-id", "ID", "Fail if the server has another database"}};
   std::vector<Option> options = {
-      {"--count", "N", "End after this many commits; a first result or a snapshot counts as one"},
+      {"--count", "N", "End after so many commits, a first result or snapshot included"},
       {.name = "--query",
        .value = "TEXT",
        .help = "Follow this query's result",

@@ -11,8 +11,6 @@ namespace nexus::cli {
 namespace {
 
 constexpr size_t kMaxLineBytes = size_t{1} << 30;
-// Objects may each have keys of their own, and the server looks at every column for every row.
-constexpr size_t kMaxBatchColumns = 256;
 
 enum class LineKind : uint8_t { kNode, kRelationship, kBegin, kEnd };
 
@@ -191,9 +189,6 @@ class JsonLoader final : public Loader {
         batch->ForgetProperties();
       }
     };
-    const auto is_full = [](const RowBatch* batch) {
-      return batch->full() || batch->property_count() > kMaxBatchColumns;
-    };
     formats::LineReader lines(
         source_.OpenText(file, [&context](size_t bytes) { context.progress.Advance(bytes); }),
         kMaxLineBytes);
@@ -202,7 +197,7 @@ class JsonLoader final : public Loader {
       const std::optional<LineKind> kind =
           LoadLine(*line, {file.name(), lines.line()}, phase, converter, context.bad_rows);
       if (kind == LineKind::kBegin || kind == LineKind::kEnd) ended = kind == LineKind::kEnd;
-      if (std::ranges::any_of(batches, is_full)) flush();
+      if (std::ranges::any_of(batches, &RowBatch::full_or_wide)) flush();
     }
     if (is_export_ && !ended) {
       throw BadInput(

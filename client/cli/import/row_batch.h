@@ -22,7 +22,6 @@ class RowBatch {
 
   // The reference is valid until ForgetProperties.
   ColumnBuilder& Property(std::string_view key);
-  size_t property_count() const { return properties_.size(); }
   // Only for an empty batch.
   void ForgetProperties();
 
@@ -34,6 +33,8 @@ class RowBatch {
   void DropRow();
 
   bool full() const { return position_.bytes >= kBatchBytes; }
+  // For rows that choose their own properties, which are forgotten after each batch.
+  bool full_or_wide() const { return full() || properties_.size() > kMaxColumns; }
   // Sends the rows, if there are any, as coming from the file `name`.
   void Flush(client::ImportStream& stream, const std::string& name);
 
@@ -56,6 +57,7 @@ class RowBatch {
 
  private:
   static constexpr size_t kBatchBytes = size_t{1} << 20;
+  static constexpr size_t kMaxColumns = 256;
   static constexpr size_t kRowBytes = 4;
 
   // For a batch's first row, and for every row after a gap in the lines.

@@ -12,7 +12,9 @@ Execution::Execution(const plan::Plan& plan_to_run, const EngineOptions& engine_
       parameters(parameter_values),
       context(transaction, cancellation, options.query_timeout),
       frame(plan.tables->slot_names.size()),
-      name_ids_(plan.tables->names.size(), kUnknown) {}
+      name_ids_(plan.tables->names.size(), kUnknown) {
+  context.set_nested_properties(options.nested_properties);
+}
 
 std::optional<uint32_t> Execution::LookUp(NameRef name) {
   const bound::Name& written = plan.tables->names[name];

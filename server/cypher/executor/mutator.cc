@@ -4,7 +4,6 @@
 #include "server/cypher/executor/values.h"
 #include "server/cypher/functions/errors.h"
 #include "server/cypher/runtime/names.h"
-#include "server/cypher/value/stored.h"
 
 namespace nexus::cypher {
 namespace {
@@ -15,12 +14,6 @@ using Action = bound::Update::Change::Form;
 constexpr uint64_t kWriteWork = 16;
 
 }  // namespace
-
-Value Mutator::Storable(const Datum& value) const {
-  TickFor(value, run_.context);
-  if (!run_.options.nested_properties) RequireFlatProperty(value);
-  return ToStored(value);
-}
 
 std::vector<uint32_t> Mutator::Intern(const bound::Names& names, NameKind kind, size_t row) {
   std::vector<uint32_t> ids;
@@ -47,7 +40,7 @@ void Mutator::GatherProperties(const bound::Create::Element& element, bool refus
           .Because("MergeReadOwnWrites");
     }
     if (value.is_null()) continue;
-    properties_.push_back({KeyId{run_.Intern(name)}, Storable(value)});
+    properties_.push_back({KeyId{run_.Intern(name)}, run_.context.Storable(value)});
   }
   if (element.property_map == nullptr) return;
   const Datum map = run_.evaluator.Evaluate(*element.property_map);
@@ -56,7 +49,7 @@ void Mutator::GatherProperties(const bound::Create::Element& element, bool refus
   }
   for (const auto& [key, value] : map.map()) {
     if (value.is_null()) continue;
-    properties_.push_back({run_.context.writer().InternKey(key), Storable(value)});
+    properties_.push_back({run_.context.writer().InternKey(key), run_.context.Storable(value)});
   }
 }
 
@@ -113,7 +106,7 @@ void Mutator::Set(const Datum& owner, KeyId key, const Datum& value) {
   run_.context.Tick(kWriteWork);
   const auto set = [&](auto id) {
     if (value.is_null()) return run_.context.writer().RemoveProperty(id, key);
-    run_.context.writer().SetProperty(id, key, Storable(value));
+    run_.context.writer().SetProperty(id, key, run_.context.Storable(value));
     return true;
   };
   if (owner.is(Kind::kNode) ? set(owner.node()) : set(owner.relationship())) {

@@ -25,7 +25,6 @@ class Mutator {
   void Abandon() { undeleted_.clear(); }
 
  private:
-  Value Storable(const Datum& value) const;
   std::vector<uint32_t> Intern(const bound::Names& names, NameKind kind, size_t row);
   void GatherProperties(const bound::Create::Element& element, bool refuses_nulls);
   Datum CreateElement(const bound::Create::Element& element);

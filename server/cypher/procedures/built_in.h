@@ -6,6 +6,8 @@
 namespace nexus::cypher {
 
 void AddAlgorithmProcedures(ProcedureTable& table);
+void AddApocSurveys(ProcedureTable& table);
+void AddApocWrites(ProcedureTable& table);
 void AddCatalogProcedures(ProcedureTable& table);
 void AddPropertySurveys(ProcedureTable& table);
 void AddServerProcedures(ProcedureTable& table);

@@ -8,6 +8,8 @@ namespace nexus::cypher {
 
 ProcedureTable::ProcedureTable() {
   AddAlgorithmProcedures(*this);
+  AddApocSurveys(*this);
+  AddApocWrites(*this);
   AddCatalogProcedures(*this);
   AddPropertySurveys(*this);
   AddServerProcedures(*this);

@@ -1,19 +1,14 @@
 // Which properties, of which types, each kind of node or relationship has. Both read them all.
 #include <algorithm>
 #include <array>
-#include <map>
 
 #include "server/cypher/procedures/built_in.h"
 #include "server/cypher/procedures/rows.h"
 #include "server/cypher/procedures/schema_text.h"
+#include "server/cypher/procedures/walks.h"
 
 namespace nexus::cypher {
 namespace {
-
-constexpr size_t kIdsPerRead = 256;
-
-template <typename Key, typename Mapped>
-using ChargedMap = std::map<Key, Mapped, std::less<>, Charged<std::pair<const Key, Mapped>>>;
 
 // These procedures use the names of Java's classes, not those of Cypher's types.
 std::string_view ClassName(const Value& value) {
@@ -78,14 +73,10 @@ class Group {
 RowSource NodeTypeProperties(std::span<const Datum>, Context& context) {
   const GraphView& view = context.view();
   ChargedMap<Buffer<LabelId>, Group> groups;
-  std::array<NodeId, kIdsPerRead> nodes;
-  for (NodeId from{0}; const size_t count = view.ReadNodes(from, nodes);) {
-    for (const NodeId node : std::span(nodes).first(count)) {
-      const std::vector<LabelId> labels = view.Labels(node);
-      groups[{labels.begin(), labels.end()}].Add(view.Properties(node), context);
-    }
-    from = NodeId{Raw(nodes[count - 1]) + 1};
-  }
+  ForEachNode(context, std::nullopt, [&](NodeId node) {
+    const std::vector<LabelId> labels = view.Labels(node);
+    groups[{labels.begin(), labels.end()}].Add(view.Properties(node), context);
+  });
   Rows rows;
   for (const auto& [labels, group] : groups) {
     std::vector<std::string_view> names;

@@ -1,11 +1,16 @@
 // For building what procedures return.
 #pragma once
 
+#include <map>
+
 #include "server/cypher/procedures/procedure.h"
 
 namespace nexus::cypher {
 
 inline constexpr Type kStringList = Type::ListOf(types::kString);
+
+template <typename Key, typename Mapped>
+using ChargedMap = std::map<Key, Mapped, std::less<>, Charged<std::pair<const Key, Mapped>>>;
 
 // Each has a value for every output.
 using Rows = Buffer<Items>;

@@ -76,12 +76,22 @@ void CreateConstraint(const SchemaCommand& command, Context& context, Summary& s
   ++summary.counts.constraints_added;
 }
 
+// `reason` is for when there is no such thing.
+void Dropping(std::string_view reason, const auto& drop) {
+  try {
+    drop();
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::kNotFound) throw;
+    throw Error(error).Because(reason);
+  }
+}
+
 void DropIndex(const SchemaCommand& command, Context& context, Summary& summary) {
   if (command.conditional && FindNamed(context.view().schema()->indexes, command.name) == nullptr) {
     return WarnAbsent("index", command.name, summary);
   }
   context.BeginLongWork();
-  context.writer().DropIndex(command.name);
+  Dropping("IndexDropFailed", [&] { context.writer().DropIndex(command.name); });
   ++summary.counts.indexes_removed;
 }
 
@@ -91,7 +101,7 @@ void DropConstraint(const SchemaCommand& command, Context& context, Summary& sum
     return WarnAbsent("constraint", command.name, summary);
   }
   context.BeginLongWork();
-  context.writer().DropConstraint(command.name);
+  Dropping("ConstraintDropFailed", [&] { context.writer().DropConstraint(command.name); });
   ++summary.counts.constraints_removed;
 }
 

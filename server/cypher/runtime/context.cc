@@ -60,6 +60,12 @@ Datum Context::Properties(const Datum& entity) const {
   return Datum::Map(std::move(entries));
 }
 
+Value Context::Storable(const Datum& value) {
+  Tick(value.weight() / 64);
+  if (!nested_properties_) RequireFlatProperty(value);
+  return ToStored(value);
+}
+
 Relationship Context::Describe(RelId relationship) const {
   if (const auto live = view_->FindRelationship(relationship)) return *live;
   const auto deleted = deleted_relationships_.find(relationship);

@@ -57,6 +57,10 @@ class Context {
   // As a map, without those that are stored as null.
   Datum Properties(const Datum& entity) const;
 
+  // For writing it as a property. Throws kTypeError if that is not allowed.
+  Value Storable(const Datum& value);
+  void set_nested_properties(bool allowed) { nested_properties_ = allowed; }
+
   // Its type and ends, which a deleted relationship keeps.
   Relationship Describe(RelId relationship) const;
 
@@ -80,6 +84,7 @@ class Context {
   const Cancellation cancellation_;
   const GraphView* view_;
   WallTime statement_time_ = std::chrono::system_clock::now();
+  bool nested_properties_ = true;
   uint64_t work_ = 0;
   std::optional<Cancellation::Clock::time_point> allowance_end_;
   // Since the last batch ended.

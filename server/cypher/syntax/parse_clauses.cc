@@ -20,6 +20,12 @@ Statement Parser::ParseStatement() {
       break;
     }
   }
+  if (SeesAny({"CREATE", "DROP", "SHOW", "ALTER", "START", "STOP"}) &&
+      !SeesAny({"=", "DEFINED"}, 2) &&
+      SeesAny({"DATABASE", "DATABASES", "USER", "USERS", "ROLE", "ROLES"}, 1)) {
+    throw SyntaxError(offset(), "UnsupportedAdministrationCommand",
+                      "A Nexus server has one database, and `nexus user` manages its users.");
+  }
   if (SeesSchemaChange() || Sees("SHOW")) {
     std::vector<Clause>& clauses = statement.query.branches.emplace_back();
     const uint32_t start = offset();

@@ -142,12 +142,6 @@ bool EncodeRow(std::span<const Datum> row, const cypher::Context& context, uint6
       .EncodeRow(row.size(), [&](size_t i) -> const Datum& { return row[i]; }, out);
 }
 
-Error RowTooLarge(uint64_t max_message_bytes) {
-  return {ErrorCode::kLimitExceeded,
-          "A row of the result is larger than max_message_bytes ({}). Return less in each row.",
-          max_message_bytes};
-}
-
 void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,
                    std::string_view text, v1::QuerySummary& out) {
   if (access != cypher::Query::Access::kRead) EncodeCounts(summary.counts, *out.mutable_counts());

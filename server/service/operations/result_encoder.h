@@ -12,8 +12,6 @@ namespace nexus::service {
 bool EncodeRow(const cypher::Query& query, size_t row, uint64_t max_bytes, v1::Row& out);
 bool EncodeRow(std::span<const cypher::Datum> row, const cypher::Context& context,
                uint64_t max_bytes, v1::Row& out);
-// For when it has given up.
-Error RowTooLarge(uint64_t max_message_bytes);
 
 // Leaves out the epoch. `text` is the query's.
 void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,

@@ -7,6 +7,7 @@
 #include "server/service/operations/read.h"
 #include "server/service/operations/result_encoder.h"
 #include "server/service/queries.h"
+#include "server/service/query_run.h"
 
 namespace nexus::service {
 namespace {

@@ -49,6 +49,9 @@ class ProceduresTest : public test::DatabaseFixture {
     if (type == types::kNode) return Datum::Of(NodeId{position == 0 ? 0 : kChainLength - 1});
     if (type == types::kRelationship) return Datum::Of(RelId{0});
     if (type == types::kInteger) return Datum::Integer(1);
+    if (type == types::kMap) return Datum::Map({{"k", Datum::Integer(1)}});
+    if (type == Type::ListOf(types::kString)) return Datum::List({Datum::String("Link")});
+    if (type.Allows(Kind::kNode)) return Datum::Of(NodeId{0});
     if (type.Allows(Kind::kList)) return Datum::Vector(Vector{1, 2});
     const std::string& name = procedure.inputs[position].name;
     if (!name.ends_with("Name")) return Datum::String("v");

@@ -19,7 +19,7 @@ namespace {
 std::vector<std::string> ServerWords(const std::string& program, const std::string& data_dir,
                                      std::vector<std::string> flags) {
   flags.insert(flags.begin(), {program, "--data-dir", data_dir, "--grpc-listen=127.0.0.1:0",
-                               "--http-listen=off", "--log-level=info"});
+                               "--bolt-listen=off", "--http-listen=off", "--log-level=info"});
   return flags;
 }
 

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "nexus/v1/value.pb.h"
+#include "proto/bolt/packstream.h"
+
+namespace nexus::client::bolt {
+
+// Any value of Bolt 5 that can be a property. Throws Violation for others.
+v1::Value ReadValue(nexus::bolt::Reader& in);
+
+}  // namespace nexus::client::bolt

@@ -1,0 +1,1 @@
+nexus_library(nexus_bolt_wire DEPENDS nexus_formats)

@@ -1,0 +1,99 @@
+#include "server/bolt/exchange.h"
+
+#include "formats/utf8.h"
+#include "server/bolt/status.h"
+
+namespace nexus::bolt {
+namespace {
+
+using service::Role;
+using service::Task;
+using service::Workload;
+using Clock = service::Request::Clock;
+
+constexpr std::string_view kViolation = "ProtocolViolation";
+
+}  // namespace
+
+Shared::Shared(service::Service& served)
+    : service(served),
+      login(served.methods().Add("BoltLogin", Role::kAnyone, Workload::kLogin)),
+      query(served.methods().Add("BoltQuery", Role::kReader, Workload::kQueued)),
+      transaction(served.methods().Add("BoltTransaction", Role::kReader, Workload::kStream)),
+      bookmarks(served.GetStatus().database_id) {}
+
+Task<Message> Exchange::Decode(std::string bytes) {
+  constexpr size_t kSmallMessageBytes = size_t{32} << 10;
+  if (bytes.size() > kSmallMessageBytes) co_await service().EnterWorker();
+  const config::Settings& settings = service().settings();
+  co_return DecodeMessage(bytes, settings.database.limits, settings.max_query_bytes);
+}
+
+void Exchange::Succeed() {
+  Succeed([](Writer& out) { out.Map(0); });
+}
+
+void Exchange::Fail(const Error& error) {
+  const std::string_view message = error.what();
+  AppendMessage(out_, Verb::kFailure, 1, [&](Writer& out) {
+    out.Map(2).String("code").String(StatusOf(error));
+    out.String("message").String(message.substr(0, formats::Utf8Prefix(message)));
+  });
+}
+
+void Exchange::Ignore() {
+  AppendMessage(out_, Verb::kIgnored, 0, [](Writer&) {});
+}
+
+void Exchange::Flush() {
+  link_.Send(out_);
+  if (out_.capacity() > 4 * Link::kCongestionBytes) out_.shrink_to_fit();
+}
+
+Task<> Exchange::Request(service::Method& method, std::optional<std::chrono::milliseconds> timeout,
+                         const Job& job) {
+  const auto deadline = timeout ? std::optional(Clock::now() + *timeout) : std::nullopt;
+  const std::shared_ptr<service::Request> request = service().NewRequest(method, peer_, deadline);
+  service::RequestGate gate(service(), method, *request);
+  std::optional<Error> failure;
+  try {
+    gate.Enter(caller);
+    link_.set_request(request);
+    // What is ready should not wait behind long work.
+    request->set_before_pause([this] {
+      try {
+        Flush();
+      } catch (const std::bad_alloc&) {
+        link_.Cut();
+      }
+    });
+    co_await job(*request);
+  } catch (...) {
+    failure = request->Explain(CurrentFailure());
+  }
+  link_.set_request(nullptr);
+  if (failure && failure->code() == ErrorCode::kDeadlineExceeded && timeout &&
+      Clock::now() >= deadline) {
+    failure =
+        Error(ErrorCode::kDeadlineExceeded,
+              "The transaction was rolled back, as it had not ended within its timeout of {} ms.",
+              timeout->count())
+            .Because("ClientTimeout");
+  }
+  gate.Record(failure);
+  if (failure) throw Error(*failure);
+}
+
+Error CurrentFailure() {
+  try {
+    throw;
+  } catch (const Violation& violation) {
+    return Error(ErrorCode::kInvalidArgument, "{}", violation.what()).Because(kViolation);
+  } catch (...) {
+    return CurrentError();
+  }
+}
+
+bool IsViolation(const Error& failure) { return failure.reason() == kViolation; }
+
+}  // namespace nexus::bolt

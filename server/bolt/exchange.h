@@ -1,0 +1,65 @@
+#pragma once
+
+#include "server/bolt/dialect.h"
+#include "server/bolt/link.h"
+#include "server/bolt/options.h"
+#include "server/service/request_gate.h"
+
+namespace nexus::bolt {
+
+// What all connections share. Usable from any thread.
+struct Shared {
+  explicit Shared(service::Service& served);
+
+  service::Service& service;
+  service::Method& login;
+  service::Method& query;
+  service::Method& transaction;
+  const Bookmarks bookmarks;
+};
+
+// A session's end of its link: messages in and out, and whose they are.
+class Exchange {
+ public:
+  // Runs as a request, which is admitted by then.
+  using Job = std::function<service::Task<>(service::Request&)>;
+
+  Exchange(Shared& shared, Link& link, std::string peer)
+      : shared_(shared), link_(link), peer_(std::move(peer)) {}
+
+  const Shared& shared() const { return shared_; }
+  service::Service& service() const { return shared_.service; }
+  Link& link() const { return link_; }
+
+  // A large message moves the session off the socket's thread.
+  service::Task<Message> Decode(std::string bytes);
+
+  // Answers gather here until a Flush, so that those of one round trip leave together.
+  std::string& out() { return out_; }
+  // `write` adds the map.
+  void Succeed(const auto& write) { AppendMessage(out_, Verb::kSuccess, 1, write); }
+  void Succeed();
+  void Fail(const Error& error);
+  void Ignore();
+  void Flush();
+
+  // Takes the job through the gate, and throws its failure as the client should hear it.
+  service::Task<> Request(service::Method& method, std::optional<std::chrono::milliseconds> timeout,
+                          const Job& job);
+
+  Dialect dialect;
+  service::Caller caller;
+  Muting muting;
+
+ private:
+  Shared& shared_;
+  Link& link_;
+  const std::string peer_;
+  std::string out_;
+};
+
+// For the exception being handled, which may be a Violation.
+Error CurrentFailure();
+bool IsViolation(const Error& failure);
+
+}  // namespace nexus::bolt

@@ -1,0 +1,37 @@
+// Bolt, the protocol of Neo4j's drivers.
+//
+// A connection's socket (front_end.cc) and its Session meet in a Link. The session logs in and
+// routes, and hands each transaction to a Work, which has a Result for each statement.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "config/tls_identity.h"
+
+namespace nexus::service {
+class Service;
+}
+
+namespace nexus::bolt {
+
+// The listener, with a thread for each core.
+class FrontEnd {
+ public:
+  // Throws kUnavailable if it cannot listen there. The service must outlive it.
+  FrontEnd(service::Service& service, const config::ListenAddress& address,
+           const std::optional<config::TlsIdentity>& tls);
+  // Cuts off the connections, and waits for their sessions to end.
+  ~FrontEnd();
+
+  // With the real port, if 0 was asked for.
+  const config::ListenAddress& address() const { return address_; }
+
+ private:
+  class Listener;
+
+  config::ListenAddress address_;
+  std::unique_ptr<Listener> listener_;
+};
+
+}  // namespace nexus::bolt

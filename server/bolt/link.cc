@@ -1,0 +1,140 @@
+#include "server/bolt/link.h"
+
+namespace nexus::bolt {
+namespace {
+
+constexpr std::string_view kReset = "\xB0\x0F";
+
+uint64_t MemoryOf(const std::string& message) { return sizeof(std::string) + message.size(); }
+
+}  // namespace
+
+bool Link::Receive(std::string_view bytes) {
+  Lock lock(mutex_);
+  if (is_ended_) return true;
+  while (std::optional<std::string> message = dechunker_.Take(bytes)) {
+    if (*message == kReset) {
+      ++resets_;
+      if (max_message_bytes_) StopRequest();
+    }
+    inbox_bytes_ += MemoryOf(*message);
+    inbox_.push_back(*std::move(message));
+  }
+  const bool goes_on = is_reading_ = !IsFull();
+  WakeSession(lock);
+  return goes_on;
+}
+
+Link::Output Link::TakeOutput(std::string& bytes) {
+  Lock lock(mutex_);
+  if (outbox_.empty()) {
+    is_writing_ = false;
+    return is_ended_ ? Output::kEnded : Output::kNone;
+  }
+  bytes.swap(outbox_);
+  if (bytes.size() >= kCongestionBytes) WakeSession(lock);
+  return Output::kSome;
+}
+
+void Link::Cut() {
+  const Lock lock(mutex_);
+  is_cut_ = true;
+  StopRequest();
+}
+
+std::optional<std::string> Link::Take(bool yields_to_reset) {
+  Lock lock(mutex_);
+  if (is_cut_ || (yields_to_reset && resets_ > 0)) return std::nullopt;
+  if ((inbox_.empty() ? dechunker_.kept_bytes() : inbox_.front().size()) > limit()) {
+    throw Violation(
+        fmt::format("A message is larger than {} ({} bytes).",
+                    max_message_bytes_ ? "max_message_bytes" : "is allowed before login", limit()));
+  }
+  if (inbox_.empty()) return std::nullopt;
+  std::string message = std::move(inbox_.front());
+  inbox_.pop_front();
+  inbox_bytes_ -= MemoryOf(message);
+  if (message == kReset) --resets_;
+  ResumeReadingIfRoom(lock);
+  return message;
+}
+
+bool Link::is_interrupted() const {
+  const Lock lock(mutex_);
+  return resets_ > 0;
+}
+
+bool Link::is_congested() const {
+  const Lock lock(mutex_);
+  return outbox_.size() >= kCongestionBytes;
+}
+
+void Link::Send(std::string& bytes) {
+  if (bytes.empty()) return;
+  Lock lock(mutex_);
+  if (!is_cut_) outbox_.empty() ? outbox_.swap(bytes) : void(outbox_ += bytes);
+  bytes.clear();
+  if (std::exchange(is_writing_, true)) return;
+  lock.unlock();
+  owner_.StartWriting();
+}
+
+bool Link::HasWork() const {
+  return !is_cut_ && outbox_.size() < kCongestionBytes && (!inbox_.empty() || IsFull());
+}
+
+bool Link::Rest() {
+  const Lock lock(mutex_);
+  is_session_running_ = HasWork();
+  return !is_session_running_;
+}
+
+void Link::End() {
+  Lock lock(mutex_);
+  is_ended_ = true;
+  inbox_.clear();
+  inbox_bytes_ = 0;
+  dechunker_ = {};
+  const bool was_writing = std::exchange(is_writing_, true);
+  ResumeReadingIfRoom(lock);
+  if (!was_writing) owner_.StartWriting();
+}
+
+void Link::set_max_message_bytes(std::optional<uint64_t> bytes) {
+  Lock lock(mutex_);
+  max_message_bytes_ = bytes;
+  ResumeReadingIfRoom(lock);
+}
+
+bool Link::is_logged_in() const {
+  const Lock lock(mutex_);
+  return max_message_bytes_.has_value();
+}
+
+void Link::set_request(std::shared_ptr<service::Request> request) {
+  const Lock lock(mutex_);
+  request_ = std::move(request);
+  if (is_cut_ || (resets_ > 0 && max_message_bytes_)) StopRequest();
+}
+
+void Link::StopRequest() {
+  if (request_) request_->Stop(service::Request::StopReason::kClientLeft);
+}
+
+void Link::WakeSession(Lock& lock) {
+  const bool starts = !is_session_running_ && HasWork();
+  is_session_running_ |= starts;
+  const std::shared_ptr<service::Request> request = request_;
+  lock.unlock();
+  if (starts) owner_.StartSession();
+  if (request) request->WakeHere();
+}
+
+void Link::ResumeReadingIfRoom(Lock& lock) {
+  const bool resumes = !is_reading_ && !IsFull();
+  is_reading_ |= resumes;
+  lock.unlock();
+  if (resumes) owner_.StartReading();
+}
+
+}  // namespace nexus::bolt

@@ -1,0 +1,73 @@
+#include "server/bolt/options.h"
+
+#include <absl/strings/ascii.h>
+
+#include <charconv>
+
+namespace nexus::bolt {
+
+using cypher::Datum;
+using cypher::Kind;
+
+void CheckTarget(const Datum& options) {
+  const std::string_view name = FindText(options, "db");
+  if (!name.empty() && name != kDatabaseName &&
+      absl::AsciiStrToLower(std::string(name)) != kDatabaseName) {
+    throw Error(ErrorCode::kNotFound,
+                "There is no database {}. A Nexus server has one, which Bolt calls {}.",
+                Quoted(name), Quoted(kDatabaseName))
+        .Because("DatabaseNotFound");
+  }
+  if (!FindText(options, "imp_user").empty()) {
+    throw Error(ErrorCode::kInvalidArgument, "Nexus has no impersonation. Log in as that user.");
+  }
+}
+
+std::optional<std::chrono::milliseconds> TimeoutOf(const Datum& options) {
+  constexpr std::chrono::milliseconds kFarOff = std::chrono::years(100);
+  const Datum* timeout = FindEntry(options, "tx_timeout", Kind::kInteger);
+  if (timeout == nullptr || timeout->integer() <= 0) return std::nullopt;
+  return std::min(kFarOff, std::chrono::milliseconds(timeout->integer()));
+}
+
+bool IsReadOnly(const Datum& options) { return FindText(options, "mode") == "r"; }
+
+bool IsAboutSchema(const cypher::Warning& warning) {
+  return warning.code.starts_with("IndexOrConstraint");
+}
+
+void Muting::Apply(const Datum& options) {
+  constexpr std::string_view kCategories = "notifications_disabled_categories";
+  if (const std::string_view least = FindText(options, "notifications_minimum_severity");
+      !least.empty()) {
+    all_ = least == "OFF";
+    information_ = least == "WARNING";
+  }
+  if (FindEntry(options, kCategories, Kind::kList) == nullptr) return;
+  unrecognized_ = ListsText(options, kCategories, "UNRECOGNIZED");
+  schema_ = ListsText(options, kCategories, "SCHEMA");
+}
+
+bool Muting::Mutes(const cypher::Warning& warning) const {
+  return all_ || (IsAboutSchema(warning) ? information_ || schema_ : unrecognized_);
+}
+
+Epoch Bookmarks::LatestIn(const Datum& options) const {
+  const Datum* bookmarks = FindEntry(options, "bookmarks", Kind::kList);
+  if (bookmarks == nullptr) return {};
+  Epoch latest{};
+  for (const Datum& bookmark : bookmarks->list()) {
+    const std::string_view text = bookmark.is(Kind::kString) ? bookmark.string() : "";
+    const std::string_view digits = text.substr(text.rfind(':') + 1);
+    uint64_t epoch = 0;
+    const auto [end, fault] = std::from_chars(digits.begin(), digits.end(), epoch);
+    if (!text.starts_with(kScheme) || fault != std::errc() || end != digits.end()) {
+      throw Error(ErrorCode::kInvalidArgument, "{} is not a bookmark of Nexus.", Quoted(text))
+          .Because("InvalidBookmark");
+    }
+    if (text.starts_with(prefix_)) latest = std::max(latest, Epoch{epoch});
+  }
+  return latest;
+}
+
+}  // namespace nexus::bolt

@@ -1,0 +1,144 @@
+#include "server/bolt/result.h"
+
+#include "server/bolt/record_encoder.h"
+
+namespace nexus::bolt {
+namespace {
+
+using service::Task;
+using Access = cypher::Query::Access;
+using Clock = service::Request::Clock;
+
+// How much is encoded between two chances for other work, and for a cancellation.
+constexpr size_t kStepBytes = size_t{16} << 10;
+
+int64_t MillisecondsSince(Clock::time_point start) {
+  return std::chrono::floor<std::chrono::milliseconds>(Clock::now() - start).count();
+}
+
+}  // namespace
+
+Result::Result(Setting& setting, Message run) : setting_(setting), message_(std::move(run)) {
+  ending_.text = message_.Text(0);
+  run_.emplace(setting.exchange.service(), setting.request, setting.open, ending_.text);
+}
+
+Task<> Result::Start(int64_t id) {
+  co_await run_->Start(message_.Map(1));
+  const Access access = run_->query().access();
+  const auto succeed = [&](const std::vector<std::string>& columns) {
+    setting_.exchange.Succeed([&](Writer& out) {
+      out.Map(setting_.is_explicit ? 3 : 2).String("t_first").Integer(MillisecondsSince(started_));
+      if (setting_.is_explicit) out.String("qid").Integer(id);
+      out.String("fields").List(columns.size());
+      for (const std::string& name : columns) out.String(name);
+    });
+  };
+  if (access == Access::kRead) {
+    ending_.type = "r";
+    succeed(run_->query().column_names());
+    co_return;
+  }
+  const std::vector<std::string> columns = run_->query().column_names();
+  ending_.type = access == Access::kSchema ? "s" : columns.empty() ? "w" : "rw";
+  try {
+    co_await Hold();
+  } catch (const Error& error) {
+    if (access != Access::kSchema || error.code() != ErrorCode::kConstraintViolation) throw;
+    throw Error(error).Because("ConstraintCreationFailed");
+  }
+  succeed(columns);
+}
+
+Task<bool> Result::FindRow() {
+  if (run_ && step_bytes_ >= kStepBytes) {
+    step_bytes_ = 0;
+    co_await run_->LeaveFrontEndThread();
+  }
+  if (run_ && next_row_ == batch_rows_) {
+    batch_rows_ = co_await run_->Next();
+    next_row_ = 0;
+    if (batch_rows_ == 0) co_await Conclude();
+  }
+  co_return run_.has_value();
+}
+
+Task<> Result::Conclude() {
+  ending_.summary = run_->TakeSummary();
+  std::erase_if(ending_.summary.warnings,
+                [&](const cypher::Warning& warning) { return setting_.muting.Mutes(warning); });
+  const Epoch epoch = co_await run_->Commit();
+  run_.reset();
+  if (!setting_.is_explicit) ending_.bookmark = setting_.exchange.shared().bookmarks.Of(epoch);
+}
+
+void Result::TakeRow(std::string* out) {
+  const size_t row = next_row_++;
+  if (out == nullptr) return;
+  const size_t size = out->size();
+  AppendRecord(run_->query(), row, setting_.exchange.dialect,
+               setting_.exchange.service().settings().max_message_bytes, *out);
+  step_bytes_ += out->size() - size;
+}
+
+Task<> Result::Hold() {
+  const uint64_t max_bytes = setting_.exchange.service().settings().max_query_bytes;
+  for (;;) {
+    const bool has_row = co_await FindRow();
+    if (!has_row) co_return;
+    TakeRow(&held_.emplace_back());
+    const uint64_t bytes = 2 * sizeof(std::string) + held_.back().capacity();
+    held_bytes_ += bytes;
+    if ((setting_.held_bytes += bytes) <= max_bytes) continue;
+    throw Error(ErrorCode::kLimitExceeded,
+                "The rows of a statement that writes, and those not yet read when the next begins, "
+                "wait in memory, and these need more than max_query_bytes ({}). Return less.",
+                max_bytes);
+  }
+}
+
+Task<bool> Result::Advance(Verb verb, int64_t count) {
+  const Clock::time_point start = Clock::now();
+  std::string* out = verb == Verb::kPull ? &setting_.exchange.out() : nullptr;
+  bool has_more = false;
+  for (;; count -= count > 0 ? 1 : 0) {
+    const bool is_held = next_held_ < held_.size();
+    has_more = is_held;
+    if (!is_held) has_more = co_await FindRow();
+    if (!has_more || count == 0) break;
+    if (is_held) {
+      const std::string record = std::move(held_[next_held_++]);
+      if (out != nullptr) *out += record;
+    } else if (out == nullptr && count < 0 && !run_->query().is_profiled() &&
+               !run_->query().is_exhausted()) {
+      co_await Conclude();
+    } else {
+      TakeRow(out);
+    }
+    if (out != nullptr &&
+        (out->size() >= kStepBytes || next_row_ == batch_rows_ || step_bytes_ >= kStepBytes)) {
+      co_await MakeRoom();
+    }
+  }
+  ending_.milliseconds += MillisecondsSince(start);
+  setting_.exchange.Succeed([&](Writer& map) {
+    has_more ? void(map.Map(1).String("has_more").Boolean(true)) : WriteEnding(ending_, map);
+  });
+  co_return has_more;
+}
+
+// Any pause sends what has gathered, so this must come before each that FindRow may make.
+Task<> Result::MakeRoom() {
+  Exchange& exchange = setting_.exchange;
+  if (exchange.out().size() >= Link::kCongestionBytes) exchange.Flush();
+  if (!exchange.link().is_congested()) co_return;
+  service::ClientWait wait(setting_.request, setting_.idle_limit());
+  while (exchange.link().is_congested()) co_await wait.Sleep();
+}
+
+Task<> Result::Abandon() {
+  if (run_) co_await run_->Abandon();
+  run_.reset();
+}
+
+}  // namespace nexus::bolt

@@ -1,0 +1,186 @@
+#include "server/bolt/session.h"
+
+#include "server/bolt/work.h"
+
+namespace nexus::bolt {
+namespace {
+
+using cypher::Datum;
+using service::Task;
+
+// Drivers refuse a server whose name begins otherwise.
+constexpr std::string_view kAgent = "Neo4j/5.26.0 (Nexus/" NEXUS_VERSION ")";
+
+// A server without users takes any credentials, as many libraries cannot leave them out.
+Task<> Identify(Exchange& exchange, service::Request& request, const Datum& credentials) {
+  service::AccessControl& access = exchange.service().access();
+  const std::string_view scheme = FindText(credentials, "scheme");
+  const std::string_view secret = FindText(credentials, "credentials");
+  if (access.accounts()->users.empty() || scheme.empty() || scheme == "none") {
+    exchange.caller = access.authenticator().Identify("");
+  } else if (scheme == "bearer") {
+    exchange.caller = access.authenticator().Identify(fmt::format("Bearer {}", secret));
+  } else if (scheme == "basic") {
+    exchange.caller = co_await access.Identify(request, FindText(credentials, "principal"), secret);
+  } else {
+    throw Error(ErrorCode::kUnauthenticated, "The scheme must be basic or bearer, not {}.",
+                Quoted(scheme));
+  }
+}
+
+Violation OutOfPlace(Verb verb, std::string_view when) {
+  return Violation(fmt::format("Message {:#04x} cannot come {}.", Raw(verb), when));
+}
+
+}  // namespace
+
+Session::Session(Shared& shared, Link& link, Dialect dialect, Identity identity)
+    : exchange_(shared, link, std::move(identity.peer)),
+      number_(identity.number),
+      address_(std::move(identity.own_address)) {
+  exchange_.dialect = dialect;
+}
+
+service::Detached Session::Run([[maybe_unused]] std::shared_ptr<void> owner) {
+  try {
+    while (state_ != State::kEnded) {
+      co_await AnswerAll();
+      exchange_.Flush();
+      // From here on, another thread may run the session.
+      if (state_ != State::kEnded && exchange_.link().Rest()) co_return;
+    }
+  } catch (const std::bad_alloc&) {
+    state_ = State::kEnded;
+  }
+  exchange_.link().End();
+}
+
+Task<> Session::AnswerAll() {
+  Link& link = exchange_.link();
+  while (state_ != State::kEnded && !link.is_congested()) {
+    try {
+      std::optional<std::string> bytes = link.Take();
+      if (!bytes) break;
+      co_await Answer(*std::move(bytes));
+    } catch (...) {
+      Fail(CurrentFailure());
+    }
+    if (exchange_.out().size() >= Link::kCongestionBytes) exchange_.Flush();
+  }
+}
+
+void Session::Fail(const Error& failure) {
+  exchange_.Fail(failure);
+  const bool is_fatal = IsViolation(failure) || failure.code() == ErrorCode::kUnauthenticated;
+  state_ = state_ == State::kReady && !is_fatal ? State::kFailed : State::kEnded;
+}
+
+Task<> Session::Answer(std::string bytes) {
+  const Verb verb = VerbOf(bytes);
+  if (verb == Verb::kGoodbye) {
+    state_ = State::kEnded;
+  } else if (state_ == State::kNew || state_ == State::kGreeted) {
+    if (verb != (state_ == State::kNew ? Verb::kHello : Verb::kLogon))
+      throw OutOfPlace(verb, "before login");
+    const Message message = co_await exchange_.Decode(std::move(bytes));
+    if (verb == Verb::kHello) {
+      co_await Greet(message.Map(0));
+    } else {
+      co_await LogIn(message.Map(0));
+      exchange_.Succeed();
+    }
+  } else if (verb == Verb::kReset) {
+    state_ = State::kReady;
+    untold_.reset();
+    exchange_.Succeed();
+  } else if (state_ == State::kFailed || exchange_.link().is_interrupted()) {
+    exchange_.Ignore();
+  } else if (untold_) {
+    Fail(*untold_);
+  } else {
+    Message message = co_await exchange_.Decode(std::move(bytes));
+    co_await AnswerWhenReady(std::move(message));
+  }
+}
+
+Task<> Session::AnswerWhenReady(Message message) {
+  const Verb verb = message.verb;
+  if (verb == Verb::kRun || verb == Verb::kBegin) {
+    Work work(exchange_, std::move(message));
+    try {
+      co_await work.Run();
+    } catch (const Error& failure) {
+      if (work.owes_answer() || IsViolation(failure)) throw;
+      untold_ = failure;
+    }
+  } else if (verb == Verb::kRoute) {
+    Route(message);
+  } else if (verb == Verb::kLogoff && exchange_.dialect.has_logon()) {
+    state_ = State::kGreeted;
+    exchange_.caller = {};
+    exchange_.link().set_max_message_bytes(std::nullopt);
+    exchange_.Succeed();
+  } else if (verb == Verb::kTelemetry && exchange_.dialect.IsAtLeast(5, 4)) {
+    exchange_.Succeed();
+  } else {
+    throw OutOfPlace(verb, "outside a transaction");
+  }
+}
+
+Task<> Session::Greet(const Datum& options) {
+  exchange_.muting.Apply(options);
+  if (const Datum* routing = FindEntry(options, "routing", cypher::Kind::kMap)) {
+    if (const std::string_view address = FindText(*routing, "address"); !address.empty())
+      address_ = address;
+  }
+  const bool patches = !exchange_.dialect.has_utc && ListsText(options, "patch_bolt", "utc");
+  exchange_.dialect.has_utc |= patches;
+  state_ = State::kGreeted;
+  if (!exchange_.dialect.has_logon()) co_await LogIn(options);
+  exchange_.Succeed([&](Writer& out) {
+    out.Map(patches ? 4 : 3).String("server").String(kAgent).String("hints").Map(0);
+    out.String("connection_id").String(fmt::format("bolt-{}", number_));
+    if (patches) out.String("patch_bolt").List(1).String("utc");
+  });
+}
+
+Task<> Session::LogIn(const Datum& credentials) {
+  const Exchange::Job job = [&](service::Request& request) {
+    return Identify(exchange_, request, credentials);
+  };
+  try {
+    co_await exchange_.Request(exchange_.shared().login, std::nullopt, job);
+  } catch (const Error& failure) {
+    if (failure.code() != ErrorCode::kUnauthenticated) throw;
+    throw Error(failure).Because("LoginFailed");
+  }
+  state_ = State::kReady;
+  exchange_.link().set_max_message_bytes(exchange_.service().settings().max_message_bytes);
+}
+
+// Every role has the address by which the client came, which is right behind a mapped port too.
+void Session::Route(const Message& message) {
+  constexpr int kLifetimeSeconds = 300;
+  CheckTarget(message.Map(2));
+  const std::string_view given = FindText(message.Map(0), "address");
+  exchange_.Succeed([&](Writer& out) {
+    out.Map(1)
+        .String("rt")
+        .Map(3)
+        .String("ttl")
+        .Integer(kLifetimeSeconds)
+        .String("db")
+        .String(kDatabaseName);
+    out.String("servers").List(3);
+    for (const std::string_view role : {"WRITE", "READ", "ROUTE"}) {
+      out.Map(2)
+          .String("role")
+          .String(role)
+          .String("addresses")
+          .List(1)
+          .String(given.empty() ? address_ : given);
+    }
+  });
+}
+
+}  // namespace nexus::bolt

@@ -1,0 +1,41 @@
+#include "server/bolt/status.h"
+
+#include <utility>
+
+#include "proto/error_table.h"
+
+namespace nexus::bolt {
+namespace {
+
+// Where Neo4j tells apart what has one code here.
+constexpr std::pair<std::string_view, std::string_view> kStatusOfReason[] = {
+    {"ClientTimeout", "Neo.ClientError.Transaction.TransactionTimedOutClientConfiguration"},
+    {"ConstraintAlreadyExists", "Neo.ClientError.Schema.ConstraintAlreadyExists"},
+    {"ConstraintCreationFailed", "Neo.DatabaseError.Schema.ConstraintCreationFailed"},
+    {"ConstraintDropFailed", "Neo.DatabaseError.Schema.ConstraintDropFailed"},
+    {"ConstraintWithNameAlreadyExists", "Neo.ClientError.Schema.ConstraintWithNameAlreadyExists"},
+    {"DatabaseNotFound", "Neo.ClientError.Database.DatabaseNotFound"},
+    {"EquivalentSchemaRuleAlreadyExists",
+     "Neo.ClientError.Schema.EquivalentSchemaRuleAlreadyExists"},
+    {"IndexAlreadyExists", "Neo.ClientError.Schema.IndexAlreadyExists"},
+    {"IndexDropFailed", "Neo.DatabaseError.Schema.IndexDropFailed"},
+    {"IndexWithNameAlreadyExists", "Neo.ClientError.Schema.IndexWithNameAlreadyExists"},
+    {"InvalidBookmark", "Neo.ClientError.Transaction.InvalidBookmark"},
+    {"LoginFailed", "Neo.ClientError.Security.Unauthorized"},
+    {"NeedsImplicitTransaction", "Neo.DatabaseError.Transaction.TransactionStartFailed"},
+    {"ProtocolViolation", "Neo.ClientError.Request.Invalid"},
+    {"ReadTransaction", "Neo.ClientError.Statement.AccessMode"},
+    {"UnsupportedAdministrationCommand",
+     "Neo.ClientError.Statement.UnsupportedAdministrationCommand"},
+};
+
+}  // namespace
+
+std::string_view StatusOf(const Error& error) {
+  for (const auto& [reason, status] : kStatusOfReason) {
+    if (reason == error.reason()) return status;
+  }
+  return proto::MappingOf(static_cast<v1::ErrorCode>(error.code())).bolt_status;
+}
+
+}  // namespace nexus::bolt

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "proto/bolt/packstream.h"
+#include "server/cypher/runtime/summary.h"
+
+namespace nexus::bolt {
+
+// What the last SUCCESS of a result tells.
+struct Ending {
+  cypher::Summary summary;
+  std::string_view text;  // The statement's.
+  std::string_view type;  // "r", "w", "rw", or "s" for the schema.
+  std::string bookmark;   // Empty within an explicit transaction.
+  int64_t milliseconds = 0;
+};
+
+// Writes the map.
+void WriteEnding(const Ending& ending, Writer& out);
+
+}  // namespace nexus::bolt

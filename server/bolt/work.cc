@@ -1,0 +1,134 @@
+#include "server/bolt/work.h"
+
+namespace nexus::bolt {
+namespace {
+
+using service::Task;
+using Mode = service::Transaction::Mode;
+
+constexpr size_t kMaxOpenResults = 1024;
+
+}  // namespace
+
+Task<> Work::Run() {
+  options_ = first_.Map(is_explicit_ ? 0 : 2);
+  CheckTarget(options_);
+  const Shared& shared = exchange_.shared();
+  const Epoch wanted = shared.bookmarks.LatestIn(options_);
+  if (wanted > Epoch{} && wanted > shared.service.GetSnapshot().epoch()) {
+    throw Error(ErrorCode::kInvalidArgument,
+                "A bookmark names commit {}, which this database has not made.", wanted)
+        .Because("InvalidBookmark");
+  }
+  const Exchange::Job job = [this](service::Request& request) { return RunAs(request); };
+  co_await exchange_.Request(is_explicit_ ? shared.transaction : shared.query, TimeoutOf(options_),
+                             job);
+}
+
+Task<> Work::RunAs(service::Request& request) {
+  Result::Setting setting{exchange_, request, nullptr, is_explicit_, exchange_.muting};
+  setting.muting.Apply(options_);
+  const bool is_read_only = IsReadOnly(options_);
+  if (is_explicit_ || is_read_only) {
+    setting.open = &transaction_.emplace(co_await service::Transaction::Begin(
+        exchange_.service(), request, is_read_only ? Mode::kRead : Mode::kUndecided));
+  }
+  std::exception_ptr failure;
+  try {
+    co_await Converse(setting);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  try {
+    if (failure && !results_.empty()) co_await results_.rbegin()->second.Abandon();
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  results_.clear();
+  // Rolling back may take long.
+  if (request.writer_use() == service::Request::WriterUse::kHolding)
+    co_await exchange_.service().EnterWorker();
+  transaction_.reset();
+  if (failure) std::rethrow_exception(failure);
+}
+
+Task<> Work::Converse(Result::Setting& setting) {
+  if (is_explicit_) {
+    exchange_.Succeed();
+  } else {
+    co_await StartStatement(setting, std::move(first_));
+  }
+  while (is_explicit_ || !results_.empty()) {
+    Message message = co_await Receive(setting);
+    const Verb verb = message.verb;
+    if (verb == Verb::kPull || verb == Verb::kDiscard) {
+      co_await Advance(message);
+    } else if (is_explicit_ && verb == Verb::kRun) {
+      co_await StartStatement(setting, std::move(message));
+    } else if (is_explicit_ && verb == Verb::kCommit) {
+      co_await Commit(setting.request);
+      co_return;
+    } else if (is_explicit_ && verb == Verb::kRollback) {
+      exchange_.Succeed();
+      co_return;
+    } else if (verb == Verb::kGoodbye) {
+      owes_answer_ = false;
+      exchange_.link().End();
+      throw Error(ErrorCode::kCancelled, "The client has left.");
+    } else {
+      throw Violation(fmt::format("Message {:#04x} cannot come while a {} is open.", Raw(verb),
+                                  is_explicit_ ? "transaction" : "result"));
+    }
+  }
+}
+
+Task<Message> Work::Receive(Result::Setting& setting) {
+  owes_answer_ = false;
+  Link& link = exchange_.link();
+  if (exchange_.out().size() >= Link::kCongestionBytes) exchange_.Flush();
+  std::optional<std::string> bytes;
+  for (service::ClientWait wait(setting.request, setting.idle_limit());;) {
+    setting.request.Check();
+    if (!link.is_congested()) bytes = link.TakeUnlessInterrupted();
+    if (bytes) break;
+    co_await wait.Sleep();
+  }
+  owes_answer_ = true;
+  co_return co_await exchange_.Decode(*std::move(bytes));
+}
+
+Task<> Work::StartStatement(Result::Setting& setting, Message run) {
+  if (results_.size() == kMaxOpenResults) {
+    throw Error(ErrorCode::kLimitExceeded,
+                "A transaction may have at most {} results that are not read to their end.",
+                kMaxOpenResults);
+  }
+  if (!results_.empty()) co_await results_.rbegin()->second.Hold();
+  ++last_id_;
+  co_await results_.try_emplace(last_id_, setting, std::move(run)).first->second.Start(last_id_);
+}
+
+Task<> Work::Advance(const Message& message) {
+  const cypher::Datum* count = FindEntry(message.Map(0), "n", cypher::Kind::kInteger);
+  const cypher::Datum* id = FindEntry(message.Map(0), "qid", cypher::Kind::kInteger);
+  if (count == nullptr || count->integer() == 0 || count->integer() < -1) {
+    throw Violation("PULL and DISCARD need an n that is positive, or -1.");
+  }
+  const auto result =
+      results_.find(id == nullptr || id->integer() == -1 ? last_id_ : id->integer());
+  if (result == results_.end()) throw Violation("There is no such result to PULL or DISCARD.");
+  const bool has_more = co_await result->second.Advance(message.verb, count->integer());
+  if (!has_more) results_.erase(result);
+}
+
+Task<> Work::Commit(service::Request& request) {
+  results_.clear();
+  // The constraints are checked at the commit.
+  if (transaction_->mode() == Mode::kWrite) co_await request.Yield();
+  const Epoch epoch = co_await transaction_->Commit(service::DiskWait::kHereIfAlone);
+  exchange_.Succeed([&](Writer& out) {
+    out.Map(1).String("bookmark").String(exchange_.shared().bookmarks.Of(epoch));
+  });
+}
+
+}  // namespace nexus::bolt

@@ -1,0 +1,1 @@
+nexus_executable(nexus_bolt_bench PCH grpc DEPENDS nexus_bolt_client nexus_bench_race)
