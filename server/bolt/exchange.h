@@ -42,6 +42,9 @@ class Exchange {
   void Fail(const Error& error);
   void Ignore();
   void Flush();
+  void FlushIfLarge() {
+    if (out_.size() >= Link::kCongestionBytes) Flush();
+  }
 
   // Takes the job through the gate, and throws its failure as the client should hear it.
   service::Task<> Request(service::Method& method, std::optional<std::chrono::milliseconds> timeout,

@@ -9,8 +9,7 @@ namespace {
 using cypher::Datum;
 using cypher::Kind;
 namespace temporal = cypher::temporal;
-
-constexpr int64_t kNanosPerSecond = 1'000'000'000;
+using temporal::kNanosPerSecond;
 
 class Decoder {
  public:

@@ -130,7 +130,7 @@ Task<bool> Result::Advance(Verb verb, int64_t count) {
 // Any pause sends what has gathered, so this must come before each that FindRow may make.
 Task<> Result::MakeRoom() {
   Exchange& exchange = setting_.exchange;
-  if (exchange.out().size() >= Link::kCongestionBytes) exchange.Flush();
+  exchange.FlushIfLarge();
   if (!exchange.link().is_congested()) co_return;
   service::ClientWait wait(setting_.request, setting_.idle_limit());
   while (exchange.link().is_congested()) co_await wait.Sleep();

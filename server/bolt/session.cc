@@ -65,7 +65,7 @@ Task<> Session::AnswerAll() {
     } catch (...) {
       Fail(CurrentFailure());
     }
-    if (exchange_.out().size() >= Link::kCongestionBytes) exchange_.Flush();
+    exchange_.FlushIfLarge();
   }
 }
 

@@ -85,7 +85,7 @@ Task<> Work::Converse(Result::Setting& setting) {
 Task<Message> Work::Receive(Result::Setting& setting) {
   owes_answer_ = false;
   Link& link = exchange_.link();
-  if (exchange_.out().size() >= Link::kCongestionBytes) exchange_.Flush();
+  exchange_.FlushIfLarge();
   std::optional<std::string> bytes;
   for (service::ClientWait wait(setting.request, setting.idle_limit());;) {
     setting.request.Check();
