@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "formats/printable.h"
+#include "formats/time_zone.h"
 #include "proto/parse.h"
 
 namespace nexus::client::bolt {
@@ -22,14 +23,11 @@ int32_t ReadSmall(Reader& in) {
 
 void ReadZone(Reader& in, v1::DateTime& out) {
   const std::string name(in.String());
-  absl::TimeZone zone;
-  // Abseil would take it for a path.
-  if (name.starts_with('/') || name.find_first_of(".:") != name.npos ||
-      !absl::LoadTimeZone(name, &zone)) {
+  const std::optional<absl::TimeZone> zone = formats::FindTimeZone(name);
+  if (!zone)
     throw Violation(fmt::format("This machine has no time zone {}.", formats::Quoted(name)));
-  }
   out.set_zone(name);
-  out.set_offset_seconds(zone.At(absl::FromUnixSeconds(out.seconds())).offset);
+  out.set_offset_seconds(zone->At(absl::FromUnixSeconds(out.seconds())).offset);
 }
 
 void ReadStructure(Reader& in, const Token& header, v1::Value& out) {

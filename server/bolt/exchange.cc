@@ -23,8 +23,7 @@ Shared::Shared(service::Service& served)
       bookmarks(served.GetStatus().database_id) {}
 
 Task<Message> Exchange::Decode(std::string bytes) {
-  constexpr size_t kSmallMessageBytes = size_t{32} << 10;
-  if (bytes.size() > kSmallMessageBytes) co_await service().EnterWorker();
+  if (bytes.size() > service::kSmallMessageBytes) co_await service().EnterWorker();
   const config::Settings& settings = service().settings();
   co_return DecodeMessage(bytes, settings.database.limits, settings.max_query_bytes);
 }

@@ -1,6 +1,7 @@
 #include "server/bolt/options.h"
 
 #include <absl/strings/ascii.h>
+#include "server/service/request.h"
 
 #include <charconv>
 
@@ -24,10 +25,10 @@ void CheckTarget(const Datum& options) {
 }
 
 std::optional<std::chrono::milliseconds> TimeoutOf(const Datum& options) {
-  constexpr std::chrono::milliseconds kFarOff = std::chrono::years(100);
   const Datum* timeout = FindEntry(options, "tx_timeout", Kind::kInteger);
   if (timeout == nullptr || timeout->integer() <= 0) return std::nullopt;
-  return std::min(kFarOff, std::chrono::milliseconds(timeout->integer()));
+  return std::min<std::chrono::milliseconds>(service::kLongestTimeout,
+                                             std::chrono::milliseconds(timeout->integer()));
 }
 
 bool IsReadOnly(const Datum& options) { return FindText(options, "mode") == "r"; }

@@ -9,9 +9,6 @@ using service::Task;
 using Access = cypher::Query::Access;
 using Clock = service::Request::Clock;
 
-// How much is encoded between two chances for other work, and for a cancellation.
-constexpr size_t kStepBytes = size_t{16} << 10;
-
 int64_t MillisecondsSince(Clock::time_point start) {
   return std::chrono::floor<std::chrono::milliseconds>(Clock::now() - start).count();
 }
@@ -41,17 +38,12 @@ Task<> Result::Start(int64_t id) {
   }
   const std::vector<std::string> columns = run_->query().column_names();
   ending_.type = access == Access::kSchema ? "s" : columns.empty() ? "w" : "rw";
-  try {
-    co_await Hold();
-  } catch (const Error& error) {
-    if (access != Access::kSchema || error.code() != ErrorCode::kConstraintViolation) throw;
-    throw Error(error).Because("ConstraintCreationFailed");
-  }
+  co_await Hold();
   succeed(columns);
 }
 
 Task<bool> Result::FindRow() {
-  if (run_ && step_bytes_ >= kStepBytes) {
+  if (run_ && step_bytes_ >= service::QueryRun::kStepBytes) {
     step_bytes_ = 0;
     co_await run_->LeaveFrontEndThread();
   }
@@ -116,7 +108,8 @@ Task<bool> Result::Advance(Verb verb, int64_t count) {
       TakeRow(out);
     }
     if (out != nullptr &&
-        (out->size() >= kStepBytes || next_row_ == batch_rows_ || step_bytes_ >= kStepBytes)) {
+        (out->size() >= service::QueryRun::kStepBytes || next_row_ == batch_rows_ ||
+         step_bytes_ >= service::QueryRun::kStepBytes)) {
       co_await MakeRoom();
     }
   }

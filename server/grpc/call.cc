@@ -16,7 +16,7 @@ using service::Task;
 std::optional<Request::Clock::time_point> DeadlineOf(const grpc::ServerContext& context) {
   const auto deadline = context.deadline();
   if (deadline == std::chrono::system_clock::time_point::max()) return std::nullopt;
-  constexpr std::chrono::system_clock::duration kFarOff = std::chrono::years(100);
+  constexpr std::chrono::system_clock::duration kFarOff = service::kLongestTimeout;
   return Request::Clock::now() + std::min(kFarOff, deadline - std::chrono::system_clock::now());
 }
 
@@ -86,7 +86,7 @@ Task<bool> Call::Receive(google::protobuf::Message& message) {
                 "The message takes {} bytes, more than max_message_bytes ({}).", incoming_bytes(),
                 service_.settings().max_message_bytes);
   }
-  if (incoming_bytes() > kSmallMessageBytes) co_await request_->Yield();
+  if (incoming_bytes() > service::kSmallMessageBytes) co_await request_->Yield();
   if (const auto fault = proto::Parse(incoming_, message)) throw service::DecodeError(*fault);
   co_return true;
 }

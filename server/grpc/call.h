@@ -25,9 +25,6 @@ class Event {
   ~Event() = default;
 };
 
-// A message of up to this size is parsed on a polling thread.
-inline constexpr size_t kSmallMessageBytes = size_t{32} << 10;
-
 // One gRPC call of any shape, as a coroutine sees it. Messages travel as bytes, so that we choose
 // how and on which thread they are parsed. At most one read and one write are under way at a time,
 // and each keeps the call alive until it completes.

@@ -122,9 +122,9 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
     try {
       gate.Enter(authorization());
       // A large message is never instant: it takes a worker to parse, or time to be read.
-      if (incoming_bytes() > kSmallMessageBytes) gate.CountAsWork();
+      if (incoming_bytes() > service::kSmallMessageBytes) gate.CountAsWork();
       co_await route_.serve(*this);
-      if (reply_bytes() > kSmallMessageBytes) gate.CountAsWork();
+      if (reply_bytes() > service::kSmallMessageBytes) gate.CountAsWork();
     } catch (...) {
       failure = request().Explain(CurrentError());
     }

@@ -18,6 +18,9 @@ namespace nexus::service {
 // Call Start, Next until it gives 0, TakeSummary and Commit; after any failure, Abandon.
 class QueryRun final : private cypher::Transaction {
  public:
+  // How much of a result to encode between two chances for other work, and for a cancellation.
+  static constexpr size_t kStepBytes = size_t{16} << 10;
+
   // With no `open` transaction the statement is one of its own. All must outlive it, the text too.
   QueryRun(Service& service, Request& request, service::Transaction* open, std::string_view text)
       : service_(service), request_(request), open_(open), text_(text) {}

@@ -17,6 +17,11 @@
 
 namespace nexus::service {
 
+// A larger message is not handled on a front end's thread.
+inline constexpr size_t kSmallMessageBytes = size_t{32} << 10;
+// A later deadline would overflow the clock.
+inline constexpr std::chrono::years kLongestTimeout{100};
+
 // How long a request may wait for its client, and what to say after that.
 struct IdleLimit {
   std::chrono::milliseconds duration;

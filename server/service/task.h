@@ -6,7 +6,6 @@
 // first.
 #pragma once
 
-#include <atomic>
 #include <coroutine>
 #include <exception>
 #include <optional>
@@ -27,20 +26,38 @@ struct TaskResult<void> {
   void Take() {}
 };
 
-// Starts when it is awaited, which must be once; its result or exception goes to the awaiter.
+// The first run of a task, up to its end or its first wait. It lies on the stack of that run.
+struct FirstRun {
+  explicit FirstRun(const void* started) : task(started), outer(std::exchange(innermost, this)) {}
+  FirstRun(const FirstRun&) = delete;
+  FirstRun& operator=(const FirstRun&) = delete;
+  ~FirstRun() { innermost = outer; }
+
+  static inline thread_local FirstRun* innermost = nullptr;
+  const void* const task;
+  FirstRun* const outer;
+  bool has_ended = false;
+};
+
+// Starts when it is awaited, which must be once; its result or exception goes to the awaiter. That
+// goes on in the thread in which the task ended, so a task can move its awaiter to a worker.
 template <typename T = void>
 class [[nodiscard]] Task {
  public:
   struct promise_type;
   using Handle = std::coroutine_handle<promise_type>;
 
-  // The task's end and the awaiter's suspension race, and the later of the two goes on. Unlike a
-  // symmetric transfer, this keeps the stack flat in builds without tail calls.
+  // A task that ends without waiting returns to its awaiter. Unlike a symmetric transfer, this
+  // keeps the stack flat in builds without tail calls.
   struct promise_type : TaskResult<T> {
     struct End : std::suspend_always {
       void await_suspend(Handle task) noexcept {
         promise_type& promise = task.promise();
-        if (promise.other_arrived.exchange(true)) promise.awaiter.resume();
+        FirstRun* run = FirstRun::innermost;
+        // Either address alone may have been used again.
+        if (run != promise.first_run || run->task != task.address())
+          return promise.awaiter.resume();
+        run->has_ended = true;
       }
     };
 
@@ -51,7 +68,7 @@ class [[nodiscard]] Task {
 
     std::coroutine_handle<> awaiter;
     std::exception_ptr failure;
-    std::atomic<bool> other_arrived = false;
+    const FirstRun* first_run = nullptr;
   };
 
   Task(Task&& other) noexcept : handle_(std::exchange(other.handle_, nullptr)) {}
@@ -63,8 +80,11 @@ class [[nodiscard]] Task {
 
   bool await_suspend(std::coroutine_handle<> awaiter) {
     handle_.promise().awaiter = awaiter;
+    FirstRun run(handle_.address());
+    handle_.promise().first_run = &run;
+    // Once the task has waited, another thread may have destroyed it, and this object too.
     handle_.resume();
-    return !handle_.promise().other_arrived.exchange(true);
+    return !run.has_ended;
   }
 
   T await_resume() {

@@ -9,6 +9,7 @@
 #include <cstdlib>
 
 #include "client/cli/values/text_cursor.h"
+#include "formats/time_zone.h"
 
 namespace nexus::cli {
 namespace {
@@ -139,12 +140,9 @@ std::optional<TimeZone> ParseTimeZone(std::string_view text) {
   if (const std::optional<int> offset = ParseOffset(text)) {
     return TimeZone{.rules = absl::FixedTimeZone(*offset)};
   }
-  // Abseil opens the name as a path, and has a name for the machine's own zone.
-  const bool is_name = !text.empty() && absl::ascii_isupper(text[0]) &&
-                       text.find_first_of(".:") == std::string_view::npos;
-  TimeZone zone{.name = std::string(text)};
-  if (!is_name || !absl::LoadTimeZone(zone.name, &zone.rules)) return std::nullopt;
-  return zone;
+  const std::optional<absl::TimeZone> rules = formats::FindTimeZone(text);
+  if (!rules) return std::nullopt;
+  return TimeZone{*rules, std::string(text)};
 }
 
 std::optional<v1::Date> ParseDate(std::string_view text) {

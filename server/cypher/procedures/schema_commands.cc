@@ -39,6 +39,16 @@ void WarnAbsent(std::string_view noun, std::string_view name, Summary& summary) 
        fmt::format("Nothing was dropped, as there is no {} called {}.", noun, Quoted(name))});
 }
 
+// Gives a failure with that code its reason.
+void Explaining(ErrorCode code, std::string_view reason, const auto& change) {
+  try {
+    change();
+  } catch (const Error& error) {
+    if (error.code() != code) throw;
+    throw Error(error).Because(reason);
+  }
+}
+
 void CreateIndex(const SchemaCommand& command, Context& context, Summary& summary) {
   IndexDefinition index{.kind = IndexKindOf(command.index_kind)};
   ReadIndexOptions(command.options, index);
@@ -72,18 +82,9 @@ void CreateConstraint(const SchemaCommand& command, Context& context, Summary& s
     if (existing != nullptr) return WarnExists("constraint", existing->name, summary);
   }
   constraint.name = ChooseName(command, "constraint", ConstraintText(writer, constraint));
-  writer.CreateConstraint(std::move(constraint), cancellation);
+  Explaining(ErrorCode::kConstraintViolation, "ConstraintCreationFailed",
+             [&] { writer.CreateConstraint(std::move(constraint), cancellation); });
   ++summary.counts.constraints_added;
-}
-
-// `reason` is for when there is no such thing.
-void Dropping(std::string_view reason, const auto& drop) {
-  try {
-    drop();
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::kNotFound) throw;
-    throw Error(error).Because(reason);
-  }
 }
 
 void DropIndex(const SchemaCommand& command, Context& context, Summary& summary) {
@@ -91,7 +92,8 @@ void DropIndex(const SchemaCommand& command, Context& context, Summary& summary)
     return WarnAbsent("index", command.name, summary);
   }
   context.BeginLongWork();
-  Dropping("IndexDropFailed", [&] { context.writer().DropIndex(command.name); });
+  Explaining(ErrorCode::kNotFound, "IndexDropFailed",
+             [&] { context.writer().DropIndex(command.name); });
   ++summary.counts.indexes_removed;
 }
 
@@ -101,7 +103,8 @@ void DropConstraint(const SchemaCommand& command, Context& context, Summary& sum
     return WarnAbsent("constraint", command.name, summary);
   }
   context.BeginLongWork();
-  Dropping("ConstraintDropFailed", [&] { context.writer().DropConstraint(command.name); });
+  Explaining(ErrorCode::kNotFound, "ConstraintDropFailed",
+             [&] { context.writer().DropConstraint(command.name); });
   ++summary.counts.constraints_removed;
 }
 

@@ -7,8 +7,6 @@
 namespace nexus::service {
 namespace {
 
-// How much is encoded between two chances for other work, and for a cancellation.
-constexpr size_t kStepBytes = size_t{16} << 10;
 // A slow query's rows go out after this long, even if they do not fill a part.
 constexpr std::chrono::milliseconds kLongestWaitForRows{100};
 // What a row adds to its part besides itself, at most.
@@ -49,7 +47,7 @@ Task<bool> QueryAnswer::Fill(v1::QueryResponse& part) {
   const uint64_t max_bytes = MaxResultBytes(settings_);
   const auto started = may_end_early ? Request::Clock::now() : Request::Clock::time_point();
   size_t bytes = part.ByteSizeLong();
-  for (size_t step_end = kStepBytes;;) {
+  for (size_t step_end = QueryRun::kStepBytes;;) {
     if (may_end_early && bytes >= kChunkBytes) co_return true;
     if (next_row_ == batch_rows_) {
       if (may_end_early && !part.rows().empty() && !run_.commits() &&
@@ -62,7 +60,7 @@ Task<bool> QueryAnswer::Fill(v1::QueryResponse& part) {
     }
     if (bytes >= step_end) {
       co_await run_.LeaveFrontEndThread();
-      step_end = bytes + kStepBytes;
+      step_end = bytes + QueryRun::kStepBytes;
     }
     v1::Row& row = *part.add_rows();
     if (!EncodeRow(run_.query(), next_row_, max_bytes, row)) ThrowTooLarge();
