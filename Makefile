@@ -95,7 +95,7 @@ bench: build build/neo4j/fetched build/bench/reflex/bin/rfx
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/bench/requirements.txt
 	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench \
 	  nexus_upkeep_bench nexus_query_client nexus_vector_bench nexus_text_bench nexus_records_bench \
-	  nexus_bolt_bench
+	  nexus_bolt_bench nexus_load_client
 	$(PYTHON) -m tests.bench.run $(BENCH_FLAGS)
 
 fuzz:

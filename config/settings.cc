@@ -23,6 +23,11 @@ uint32_t ParseQueryThreads(Text text) {
   return std::max(16U, 2 * std::thread::hardware_concurrency());
 }
 
+uint32_t ParseThreadsPerQuery(Text text) {
+  if (text != "auto") return ParseCount(text, 1, 256);
+  return std::clamp(std::thread::hardware_concurrency(), 1U, 8U);
+}
+
 std::filesystem::path ParsePath(Text text) {
   if (text.empty()) throw Error(ErrorCode::kInvalidArgument, "the path is empty");
   return text;
@@ -74,7 +79,8 @@ std::vector<Setting> MakeTable() {
       {"slow_request_time", "DURATION", "1s", "A call that takes this long is logged. 0 logs none.",
        [](Settings& s, Text t) { s.slow_request_time = ParseDuration(t, "0", "365d"); }},
       {"cache_size_bytes", "SIZE", "auto",
-       "The page cache. auto is 1GiB, or 25% of memory if that is less.",
+       "The page cache; column copies may take a quarter more. auto is 1GiB, or 25% of memory if "
+       "less.",
        [](Settings& s, Text t) { s.database.cache_size_bytes = ParseCacheSize(t); }},
       {"checkpoint_wal_bytes", "SIZE", "256MiB", "A checkpoint starts when the WAL is this long.",
        [](Settings& s, Text t) { s.database.checkpoint_wal_bytes = ParseSize(t, "4KiB", "1TiB"); }},
@@ -130,6 +136,9 @@ std::vector<Setting> MakeTable() {
       {"max_query_threads", "NUMBER", "auto",
        "How many long queries run at once; more wait. auto is two for each core, and at least 16.",
        [](Settings& s, Text t) { s.max_query_threads = ParseQueryThreads(t); }},
+      {"threads_per_query", "NUMBER", "auto",
+       "How many threads share a large scan. auto is one for each core, and at most 8.",
+       [](Settings& s, Text t) { s.threads_per_query = ParseThreadsPerQuery(t); }},
       {"query_timeout", "DURATION", "0",
        "A query that runs this long is stopped and rolled back. 0 is never.",
        [](Settings& s, Text t) { s.query_timeout = ParseDuration(t, "0", "365d"); }},

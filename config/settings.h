@@ -36,6 +36,7 @@ struct Settings {
   uint32_t max_query_threads = 0;
   std::chrono::milliseconds query_timeout{};
   uint64_t plan_cache_bytes = 0;
+  uint32_t threads_per_query = 0;
   bool nested_properties = false;
   std::optional<std::filesystem::path> load_csv_dir;
   uint32_t max_bolt_connections = 0;

@@ -1,5 +1,5 @@
 foreach(folder base value page store schema catalog index/label index/adjacency index/btree
-        index/range index/hnsw index/text index/fulltext index/trigram index/hybrid
+        index/range index/column index/hnsw index/text index/fulltext index/trigram index/hybrid
         keys graph wal feed txn maintenance verify backup)
   add_subdirectory(${folder})
 endforeach()

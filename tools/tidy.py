@@ -1,5 +1,8 @@
 """Runs clang-tidy on the project's C++, skipping files that passed with the same content.
 
+Most of a file's time goes on its headers, so the files of a folder are checked joined into one.
+Those that a finding points to are then checked on their own, and only that can fail.
+
 Usage: tidy.py BUILD_DIR [PATH_PREFIX...]
 """
 
@@ -11,6 +14,8 @@ import re
 import shlex
 import subprocess
 import sys
+import tempfile
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,6 +23,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "nexus-tidy"
 TIDY = "clang-tidy-19"
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
+MAX_JOINED = 16
 KEPT_FLAG = re.compile(r"-(D|I|std=|isystem)")
 WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wno-missing-field-initializers", "-Werror"]
 
@@ -49,18 +55,39 @@ def fingerprint(source: Path, flags: list[str], build: Path, version: bytes) -> 
     return digest.hexdigest()
 
 
-def check(source: Path, flags: list[str], build: Path, version: bytes) -> bool:
-    stamp = CACHE / fingerprint(source, flags, build, version)
-    if stamp.exists():
-        return True
-    result = subprocess.run(
-        [TIDY, "--quiet", str(source), "--", *flags], capture_output=True, text=True, check=False
-    )
-    if result.returncode != 0:
+def tidy(source: Path, flags: list[str]) -> subprocess.CompletedProcess[str]:
+    command = [TIDY, "--quiet", f"--config-file={ROOT}/.clang-tidy", str(source), "--", *flags]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def find_suspects(sources: list[Path], flags: list[str]) -> set[Path]:
+    """Two files may also be at fault only together, by giving one name to different things."""
+    lines = [(source, line) for source in sources for line in source.read_text().split("\n")]
+    with tempfile.NamedTemporaryFile("w", suffix=".cc") as joined:
+        joined.write("\n".join(line for _, line in lines))
+        joined.flush()
+        result = tidy(Path(joined.name), [*flags, "-ferror-limit=0"])
+    if result.returncode == 0:
+        return set()
+    places = re.findall(rf"^{re.escape(joined.name)}:(\d+):\d+: error", result.stdout, re.MULTILINE)
+    return {lines[int(place) - 1][0] for place in places} or set(sources)
+
+
+def check(sources: list[Path], flags: list[str]) -> list[Path]:
+    """Returns those that are clean."""
+    if len(sources) == 1:
+        result = tidy(sources[0], flags)
+        if result.returncode == 0:
+            return sources
         print(result.stdout or result.stderr, flush=True)
-        return False
-    stamp.touch()
-    return True
+        return []
+    suspects = find_suspects(sources, flags)
+    if not suspects:
+        return sources
+    # An error can hide other findings, so the rest are checked again.
+    rest = [source for source in sources if source not in suspects]
+    parts = [[source] for source in sorted(suspects)] + ([rest] if rest else [])
+    return [clean for part in parts for clean in check(part, flags)]
 
 
 def main() -> int:
@@ -73,10 +100,27 @@ def main() -> int:
         if entry["file"].startswith(prefixes) and not Path(entry["file"]).is_relative_to(build)
     }
     CACHE.mkdir(parents=True, exist_ok=True)
+    stamps = {path: CACHE / fingerprint(path, sources[path], build, version) for path in sources}
+    folders = defaultdict(list)
+    for path, flags in sources.items():
+        if not stamps[path].exists():
+            folders[path.parent, tuple(flags)].append(path)
+    groups = [
+        paths[first : first + MAX_JOINED]
+        for paths in folders.values()
+        for first in range(0, len(paths), MAX_JOINED)
+    ]
+    groups.sort(key=len, reverse=True)
+
+    def check_and_stamp(group: list[Path]) -> None:
+        for path in check(group, sources[group[0]]):
+            stamps[path].touch()
+
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        passed = list(pool.map(lambda path: check(path, sources[path], build, version), sources))
-    print(f"clang-tidy: {passed.count(True)} of {len(passed)} files are clean")
-    return 0 if passed and all(passed) else 1
+        list(pool.map(check_and_stamp, groups))
+    clean = sum(stamp.exists() for stamp in stamps.values())
+    print(f"clang-tidy: {clean} of {len(stamps)} files are clean")
+    return 0 if stamps and clean == len(stamps) else 1
 
 
 if __name__ == "__main__":

@@ -69,9 +69,18 @@ void Connection::ShakeHands() {
 }
 
 void Connection::Read(std::string_view text, Parameters parameters, OnRecord on_record) {
+  Run("r", text, parameters, on_record);
+}
+
+void Connection::Write(std::string_view text, Parameters parameters, OnRecord on_record) {
+  Run("w", text, parameters, on_record);
+}
+
+void Connection::Run(std::string_view mode, std::string_view text, Parameters parameters,
+                     OnRecord on_record) {
   AppendMessage(out_, Verb::kRun, 3, [&](Writer& out) {
     parameters(out.String(text));
-    out.Map(database_.empty() ? 1 : 2).String("mode").String("r");
+    out.Map(database_.empty() ? 1 : 2).String("mode").String(mode);
     if (!database_.empty()) out.String("db").String(database_);
   });
   AppendMessage(out_, Verb::kPull, 1, [](Writer& out) { out.Map(1).String("n").Integer(-1); });

@@ -32,8 +32,11 @@ class Connection {
   // Runs a statement that only reads, as a transaction of its own, in one round trip.
   void Read(std::string_view text, Parameters parameters, OnRecord on_record);
   void Read(std::string_view text, OnRecord on_record);
+  // Likewise for one that may write.
+  void Write(std::string_view text, Parameters parameters, OnRecord on_record);
 
  private:
+  void Run(std::string_view mode, std::string_view text, Parameters parameters, OnRecord on_record);
   void ShakeHands();
   // Sends what has gathered, and reads until so many messages have succeeded.
   void Exchange(int answers, OnRecord on_record);

@@ -15,6 +15,7 @@ struct EngineOptions {
   uint32_t max_nesting_depth = 256;
   std::chrono::milliseconds query_timeout{};  // 0: none.
   uint64_t plan_cache_bytes = uint64_t{32} << 20;
+  uint32_t threads_per_query = 1;
   // Whether maps, and lists that are nested, mixed or hold nulls, may be stored as properties.
   bool nested_properties = true;
   // Where LOAD CSV may read. Empty: nowhere.

@@ -9,6 +9,7 @@ cypher::EngineOptions EngineOptionsOf(const config::Settings& settings) {
           .max_nesting_depth = settings.database.limits.max_nesting_depth,
           .query_timeout = settings.query_timeout,
           .plan_cache_bytes = settings.plan_cache_bytes,
+          .threads_per_query = settings.threads_per_query,
           .nested_properties = settings.nested_properties,
           .load_csv_dir = settings.load_csv_dir.value_or("")};
 }

@@ -6,12 +6,16 @@
 #include "storage/catalog/catalog.h"
 #include "storage/index/adjacency/layout.h"
 #include "storage/index/btree/forest.h"
+#include "storage/index/column/stamps.h"
 #include "storage/index/hnsw/version.h"
 #include "storage/index/label/label_set.h"
 #include "storage/page/page_root.h"
 
 namespace nexus {
 
+namespace column {
+class Cache;
+}
 namespace text {
 struct Version;
 }
@@ -34,20 +38,24 @@ struct GraphSummary {
   btree::Forest range_trees;  // One for each range index of the schema, with its id.
   hnsw::Versions vectors;
   CowVector<std::shared_ptr<text::Version>> texts;  // By index id.
+  column::Stamps column_stamps;
 };
 
 // The whole graph as of one commit, or a draft of the next. It never changes once it is shared.
 struct GraphState : GraphSummary {
-  explicit GraphState(std::shared_ptr<Pager> pager) : pages(std::move(pager)) {}
+  explicit GraphState(std::shared_ptr<Pager> pager);
 
   // A draft, under PageRoot's rules.
   struct Following {
     const GraphState& base;
   };
   explicit GraphState(Following following)
-      : GraphSummary(following.base), pages(PageRoot::Following{following.base.pages}) {}
+      : GraphSummary(following.base),
+        pages(PageRoot::Following{following.base.pages}),
+        columns(following.base.columns) {}
 
   PageRoot pages;
+  const std::shared_ptr<column::Cache> columns;  // One for all the states of a database.
 };
 
 using SharedState = std::shared_ptr<const GraphState>;

@@ -18,6 +18,19 @@ uint64_t PropertyHead(const Record& record) {
   return record.deleted() ? kNoPointer : record.prop_ptr;
 }
 
+template <typename Record, typename Id>
+void PrefetchChains(const PageRoot& pages, std::span<const Id> ids) {
+  // Short loops, so that the processor waits for many cache misses at once.
+  std::array<uint64_t, 32> heads{};
+  for (; !ids.empty(); ids = ids.subspan(std::min(ids.size(), heads.size()))) {
+    const size_t count = std::min(ids.size(), heads.size());
+    for (size_t i = 0; i < count; ++i) {
+      heads[i] = PropertyHead(ReadRecord<Record>(pages, Raw(ids[i])));
+    }
+    for (const uint64_t head : std::span(heads).first(count)) PrefetchChain(pages, head);
+  }
+}
+
 Relationship ToRelationship(uint64_t slot, const RelRecord& record) {
   return {RelId{slot}, record.type_id, record.src_id, record.dst_id};
 }
@@ -83,14 +96,11 @@ std::optional<Value> GraphView::FindProperty(RelId relationship, KeyId key) cons
 }
 
 void GraphView::PrefetchProperties(std::span<const NodeId> nodes) const {
-  const PageRoot& pages = state_->pages;
-  // Short loops, so that the processor waits for many cache misses at once.
-  std::array<uint64_t, 32> heads{};
-  for (; !nodes.empty(); nodes = nodes.subspan(std::min(nodes.size(), heads.size()))) {
-    const size_t count = std::min(nodes.size(), heads.size());
-    for (size_t i = 0; i < count; ++i) heads[i] = PropertyHead(Record(nodes[i]));
-    for (const uint64_t head : std::span(heads).first(count)) PrefetchChain(pages, head);
-  }
+  PrefetchChains<NodeRecord>(state_->pages, nodes);
+}
+
+void GraphView::PrefetchProperties(std::span<const RelId> relationships) const {
+  PrefetchChains<RelRecord>(state_->pages, relationships);
 }
 
 std::vector<Property> GraphView::Properties(NodeId node) const {
@@ -113,7 +123,12 @@ size_t GraphView::ReadNodes(NodeId from, std::span<NodeId> out) const {
 
 size_t GraphView::ReadNodes(LabelId label, NodeId from, std::span<NodeId> out) const {
   const auto& set = state_->labels[Raw(label)];
-  return set && Raw(from) < kMaxNodes ? set->Read(from, out) : 0;
+  const uint64_t slots = SlotCount<NodeRecord>(state_->pages);
+  if (!set || Raw(from) >= slots) return 0;
+  if (set->size() < slots) return set->Read(from, out);
+  const size_t count = std::min(out.size(), slots - Raw(from));
+  for (size_t i = 0; i < count; ++i) out[i] = NodeId{Raw(from) + i};
+  return count;
 }
 
 size_t GraphView::ReadRelationships(RelId from, std::span<Relationship> out) const {

@@ -68,12 +68,29 @@ class GraphView {
   size_t ReadRelationships(RelId from, std::span<Relationship> out) const;
 
   uint64_t Degree(NodeId node, Direction direction, TypeFilter types) const;
+  void ReadDegrees(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
+                   std::span<uint64_t> out) const {
+    adjacency::ReadDegrees(state_->pages, nodes, {direction, types}, out);
+  }
 
   // Fills `out` with the next neighbours and returns how many: fewer than `out` holds only at the
   // end.
   size_t ReadNeighbors(NodeId node, Direction direction, TypeFilter types,
                        NeighborPosition& position, std::span<Neighbor> out) const {
     return adjacency::ReadNeighbors(state_->pages, node, {direction, types}, position.next, out);
+  }
+
+  // Likewise for many nodes in turn, into columns.
+  size_t ReadHops(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
+                  adjacency::HopPosition& position, const adjacency::Hops& out) const {
+    return adjacency::ReadHops(state_->pages, nodes, {direction, types}, position, out);
+  }
+
+  // It costs the logarithm of the degree. `visit` has the limits given below.
+  void ForEachRelationship(NodeId from, NodeId to, Direction direction, TypeFilter types,
+                           absl::FunctionRef<void(RelId)> visit) const {
+    adjacency::ForEachRelationshipTo(state_->pages, adjacency::FindList(state_->pages, from),
+                                     {direction, types}, to, visit);
   }
 
   // The fast way to all neighbours. `visit(const Neighbor&)` may read and may throw, but must not
@@ -103,8 +120,9 @@ class GraphView {
     adjacency::Prefetch(state_->pages, nodes, lists);
   }
 
-  // Likewise for the labels and properties of all these nodes.
+  // Likewise for the labels and properties of all these.
   void PrefetchProperties(std::span<const NodeId> nodes) const;
+  void PrefetchProperties(std::span<const RelId> relationships) const;
 
   // For code that works on records and pages.
   const GraphState& state() const { return *state_; }

@@ -225,12 +225,14 @@ void GraphWriter::Update(NodeId node, NodeRecord record) {
   if (Raw(node) < first_new_node_ && updated_nodes_.insert(node).second) ++record.version;
   record.flags = WithEpoch(record.flags, commit_epoch_);
   WriteRecord(pages_, Raw(node), record);
+  draft_.column_stamps.NoteChange(EntityKind::kNode, Raw(node), stamp_);
   ++draft_.change_count;
 }
 
 void GraphWriter::Update(RelId relationship, RelRecord record) {
   record.flags = WithEpoch(record.flags, commit_epoch_);
   WriteRecord(pages_, Raw(relationship), record);
+  draft_.column_stamps.NoteChange(EntityKind::kRelationship, Raw(relationship), stamp_);
   ++draft_.change_count;
 }
 

@@ -79,6 +79,7 @@ class GraphWriter : public GraphView {
   PropertyWriter properties_;
   adjacency::Writer adjacency_;
   SchemaUpkeep upkeep_;
+  const column::Stamp stamp_ = column::NewStamp();
   Epoch commit_epoch_{};
   bool reuses_slots_ = true;
   // A node's version rises once in a commit, and not in the one that makes it.

@@ -115,6 +115,7 @@ class PageRoot {
   // Ends the draft stage.
   void Freeze() { draft_ = false; }
 
+  bool is_draft() const { return draft_; }
   uint64_t sequence() const { return sequence_; }
   PageCache& cache() const { return pager_->cache; }
   const FileTable& operator[](FileId id) const { return tables_[Raw(id)]; }
@@ -137,7 +138,7 @@ class PageRoot {
 
   std::shared_ptr<Pager> pager_;
   uint64_t sequence_ = 0;
-  bool draft_ = false;
+  std::atomic<bool> draft_ = false;  // A commit may be read just before its writer freezes it.
   std::array<FileTable, kFileCount> tables_;
 
   // Guarded by roots_mutex, except that a draft appends to its base's list without it.

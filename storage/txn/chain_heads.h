@@ -31,6 +31,7 @@ class ChainHeads {
     if (number < chunks_.size() && chunks_[number]) {
       __builtin_prefetch(&(*chunks_[number])[Raw(node) % kChunkNodes]);
     }
+    asm volatile("");  // Else g++ finds that this function has no effect, and drops its calls.
   }
 
   // Stores the heads that have moved, spilling pages as it goes. `check` may throw to stop it.

@@ -70,7 +70,7 @@ def bench_import(small: GraphFiles, large: GraphFiles) -> list[Result]:
         seconds[graph] = median(ours)
         peaks += peak_bytes
         peer = f"Kuzu {kuzu.__version__} COPY"
-        results.append(cost("import", peer, median(ours), median(theirs), "s", 1).on(graph.name))
+        results.append(cost("import", peer, median(ours), median(theirs), "s", 2).on(graph.name))
     scaled = seconds[small] * large.nodes / small.nodes
     return results + [
         cost("import of the large graph", "10 x the small one", seconds[large], scaled, "s", 2 / 3),

@@ -33,5 +33,9 @@ def format_table(results: list[Result]) -> str:
         + [f"{each.ratio:.2f}", f"{each.target:.2f}", "missed" if each.ratio < each.target else ""]
         for each in results
     ]
+    return align(rows)
+
+
+def align(rows: list[list[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -12,6 +12,7 @@ from tests.bench.code_search import bench_code
 from tests.bench.copying import bench_copying, make_twins
 from tests.bench.graph_files import GraphFiles
 from tests.bench.loading import bench_import, bench_small_cache, bench_start, import_into_nexus
+from tests.bench.peers.compare import bench_peers
 from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
 from tests.bench.text_search import bench_text
@@ -94,7 +95,7 @@ def main() -> None:
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the large graph")
     parser.add_argument(
         "--only",
-        choices=["graphs", "vectors", "text", "code", "records", "bolt"],
+        choices=["graphs", "vectors", "text", "code", "records", "bolt", "peers"],
         help="run just this part",
     )
     arguments = parser.parse_args()
@@ -115,6 +116,8 @@ def main() -> None:
             results += bench_records(arguments.nodes, scratch)
         if arguments.only in (None, "bolt"):
             results += bench_bolt(arguments.nodes // 10)
+        if arguments.only in (None, "peers"):
+            results += bench_peers(arguments.nodes, scratch, OUTPUT)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))

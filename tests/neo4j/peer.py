@@ -37,6 +37,10 @@ class Neo4j:
         self.uri = ""
         self.driver = None
 
+    @property
+    def pid(self):
+        return self._process.pid
+
     def _start(self):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]

@@ -77,7 +77,12 @@ struct Unwind {
 
 struct Aggregation {
   struct Call {
-    const Aggregate* function = nullptr;  // Null for count(*).
+    bool ignores_repeats() const {
+      return function != nullptr &&
+             (distinct || function->name == "min" || function->name == "max");
+    }
+
+    const Aggregate* function = nullptr;  // Null for count(*), whose argument, if any, is a weight.
     bool distinct = false;
     Exprs arguments;
     Slot result = kNoSlot;

@@ -21,11 +21,7 @@ class CallState {
   }
 
   void Add(const Rows& groups) {
-    if (aggregator_ == nullptr) {
-      if (counts_.size() == 1) return void(counts_[0] += std::ssize(groups));
-      for (const uint32_t group : groups) ++counts_[group];
-      return;
-    }
+    if (aggregator_ == nullptr) return CountRows(groups);
     arguments_.clear();
     for (size_t i = 0; i < spares_.size(); ++i) {
       arguments_.push_back(
@@ -39,19 +35,46 @@ class CallState {
     }
   }
 
+  // The other's group `i` is `groups[i]` here.
+  void Merge(CallState& other, const Rows& groups) {
+    if (aggregator_ == nullptr) {
+      for (size_t i = 0; i < groups.size(); ++i) counts_[groups[i]] += other.counts_[i];
+      return;
+    }
+    try {
+      aggregator_->Merge(*other.aggregator_, groups);
+    } catch (const Error& error) {
+      RethrowAt(error, call_.offset);
+    }
+  }
+
   Datum Finish(uint32_t group) {
     return aggregator_ != nullptr ? aggregator_->Finish(group) : Datum::Integer(counts_[group]);
   }
 
  private:
+  void CountRows(const Rows& groups) {
+    if (!call_.arguments.empty()) {
+      const uint64_t* weight = run_.frame[call_.arguments[0]->slot].words().data();
+      for (const uint32_t group : groups) counts_[group] += static_cast<int64_t>(*weight++);
+    } else if (counts_.size() == 1) {
+      counts_[0] += std::ssize(groups);
+    } else {
+      for (const uint32_t group : groups) ++counts_[group];
+    }
+  }
+
   // Makes null of each value that its group has had before.
   void HideRepeats(const Rows& groups) {
-    groups_.ResetToWords(Kind::kInteger).assign(groups.begin(), groups.end());
+    std::ranges::copy(groups, groups_.ResetToWords(Kind::kInteger, groups.size()).begin());
     const std::array<const Column*, 2> keys{&groups_, arguments_[0]};
+    size_t next_new = seen_.size();
+    seen_.FindOrAdd(keys, groups.size(), pairs_);
     fresh_.Clear();
     for (size_t row = 0; row < groups.size(); ++row) {
-      const size_t known = seen_.size();
-      fresh_.Append(seen_.FindOrAdd(keys, row) < known ? Datum() : (*arguments_[0])[row]);
+      const bool is_new = pairs_[row] == next_new;
+      next_new += is_new ? 1 : 0;
+      fresh_.Append(is_new ? (*arguments_[0])[row] : Datum());
     }
     arguments_[0] = &fresh_;
   }
@@ -64,6 +87,7 @@ class CallState {
   std::vector<const Column*> arguments_;
   GroupTable seen_;
   Column groups_;
+  Rows pairs_;
   Column fresh_;
 };
 
@@ -95,14 +119,21 @@ class Aggregation final : public Operator {
     for (size_t i = 0; i < keys_.size(); ++i) {
       keys_[i] = &run_.evaluator.EvaluateAll(*aggregation_.keys[i].value, rows, spares_[i]);
     }
-    groups_.assign(rows, 0);
-    if (!keys_.empty()) {
-      for (size_t row = 0; row < rows; ++row) groups_[row] = table_.FindOrAdd(keys_, row);
-    }
-    for (CallState& call : calls_) {
-      call.Resize(group_count());
-      call.Add(groups_);
-    }
+    FindGroups(rows);
+    for (CallState& call : calls_) call.Add(groups_);
+  }
+
+  void Absorb(Operator& twin) override {
+    auto& other = static_cast<Aggregation&>(twin);
+    for (size_t i = 0; i < keys_.size(); ++i) keys_[i] = &other.table_.key(i);
+    FindGroups(other.group_count());
+    for (size_t i = 0; i < calls_.size(); ++i) calls_[i].Merge(other.calls_[i], groups_);
+  }
+
+  void FindGroups(size_t rows) {
+    if (keys_.empty()) return groups_.resize(rows);
+    table_.FindOrAdd(keys_, rows, groups_);
+    for (CallState& call : calls_) call.Resize(table_.size());
   }
 
   void Finish() override { end_ = group_count(); }

@@ -3,6 +3,7 @@
 #include <absl/container/inlined_vector.h>
 
 #include "server/cypher/executor/pipeline.h"
+#include "server/cypher/executor/property_reader.h"
 #include "server/cypher/executor/values.h"
 
 namespace nexus::cypher {
@@ -46,37 +47,6 @@ Datum Evaluator::Evaluate(const Expr& expr, size_t row) {
   } catch (const Error& error) {
     RethrowAt(error, expr.offset);
   }
-}
-
-void Evaluator::Prefetch(const Expr& owner, size_t first, size_t count) const {
-  if (count < 4 || !owner.is(Form::kVariable)) return;
-  const Column& column = run_.frame[owner.slot];
-  if (!column.HoldsWords(Kind::kNode)) return;
-  const std::span<const NodeId> nodes = column.nodes().subspan(first, count);
-  // The processor foresees a scan by itself.
-  if (Raw(nodes.back()) - Raw(nodes.front()) > 4 * count) run_.view().PrefetchProperties(nodes);
-}
-
-void Evaluator::PrefetchFor(const Expr& expr, size_t rows) const {
-  if (expr.is(Form::kProperty)) return Prefetch(expr[0], 0, rows);
-  for (const Expr* operand : expr.operands) {
-    if (operand != nullptr && operand->is(Form::kProperty)) return Prefetch((*operand)[0], 0, rows);
-  }
-}
-
-const Column& Evaluator::EvaluateAll(const Expr& expr, size_t rows, Column& spare) {
-  if (expr.is(Form::kVariable)) return run_.frame[expr.slot];
-  if (expr.is_fixed()) {
-    spare.SetConstant(Evaluate(expr));
-    return spare;
-  }
-  PrefetchFor(expr, rows);
-  spare.Clear();
-  for (size_t row = 0; row < rows; ++row) {
-    run_.context.Tick();
-    spare.Append(Evaluate(expr, row));
-  }
-  return spare;
 }
 
 uint64_t Evaluator::Count(const Expr& count, std::string_view user) {
@@ -157,9 +127,12 @@ Datum Evaluator::Operate(const Expr& expr, size_t row) {
 
 Datum Evaluator::Property(const Expr& expr, const Datum& owner) {
   if (owner.is(Kind::kNode) || owner.is(Kind::kRelationship)) {
-    if (const auto key = run_.Find(expr.index)) return run_.context.Property(owner, KeyId{*key});
+    constexpr uint64_t kReadsBeforeColumns = 256;
     run_.context.RequireLive(owner);
-    return {};
+    const std::optional<uint32_t> key = run_.Find(expr.index);
+    if (!key) return {};
+    if (++single_reads_ < kReadsBeforeColumns) return run_.context.Property(owner, KeyId{*key});
+    return ReaderOf(owner.kind(), KeyId{*key}).Read(owner.word());
   }
   if (owner.is_null()) return {};
   const std::string& key = run_.plan.tables->names[expr.index].text;

@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include "server/cypher/binder/expression.h"
+#include "server/cypher/executor/rows.h"
 #include "server/cypher/functions/operators.h"
 #include "server/cypher/value/column.h"
 
@@ -10,9 +11,7 @@ namespace nexus::cypher {
 
 class Execution;
 class Pipeline;
-
-// Row numbers within a batch.
-using Rows = Buffer<uint32_t>;
+class PropertyReader;
 
 // Computes expressions over the frame.
 class Evaluator {
@@ -36,8 +35,14 @@ class Evaluator {
   using Truth = std::optional<bool>;
   struct ValueSet;
 
-  // evaluate.cc
+  // batches.cc
   void PrefetchFor(const Expr& expr, size_t rows) const;
+  PropertyReader& ReaderOf(Kind owner, KeyId key);
+  // If it is a property of a column of entities, and there are enough rows to be worth it.
+  PropertyReader* ReaderFor(const Expr& expr, size_t rows);
+  bool SelectByProperty(const Expr& predicate, Rows& rows);
+
+  // evaluate.cc
   Datum Compute(const Expr& expr, size_t row);
   Datum Operate(const Expr& expr, size_t row);
   Datum Property(const Expr& expr, const Datum& owner);
@@ -58,6 +63,8 @@ class Evaluator {
 
   Execution& run_;
   bool is_in_fixed_ = false;
+  uint64_t single_reads_ = 0;
+  absl::flat_hash_map<std::pair<Kind, KeyId>, std::unique_ptr<PropertyReader>> readers_;
   absl::flat_hash_map<const Expr*, Datum> fixed_values_;
   absl::flat_hash_map<const Expr*, std::unique_ptr<ValueSet>> value_sets_;
   std::vector<std::unique_ptr<Pipeline>> subqueries_;

@@ -16,6 +16,15 @@ Execution::Execution(const plan::Plan& plan_to_run, const EngineOptions& engine_
   context.set_nested_properties(options.nested_properties);
 }
 
+Execution::Execution(const Execution& main, Lane part, const Cancellation& cancellation)
+    : plan(main.plan),
+      options(main.options),
+      parameters(main.parameters),
+      context(main.context, cancellation),
+      lane(part),
+      frame(plan.tables->slot_names.size()),
+      name_ids_(plan.tables->names.size(), kUnknown) {}
+
 std::optional<uint32_t> Execution::LookUp(NameRef name) {
   const bound::Name& written = plan.tables->names[name];
   const std::optional<uint32_t> id = FindName(view(), written.kind, written.text);

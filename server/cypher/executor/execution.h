@@ -16,12 +16,20 @@ struct StepProfile {
 };
 using Profile = std::unordered_map<const plan::Step*, StepProfile>;
 
+// A thread's part of the nodes that the plan's first step scans.
+struct Lane {
+  uint32_t number = 0;
+  uint32_t count = 1;
+};
+
 // What the operators of one run of a plan share.
 class Execution {
  public:
   Execution(const plan::Plan& plan_to_run, const EngineOptions& engine_options,
             std::span<const Datum> parameter_values, Transaction& transaction,
             const Cancellation& cancellation);
+  // For another thread, while `main` goes on.
+  Execution(const Execution& main, Lane part, const Cancellation& cancellation);
 
   const GraphView& view() const { return context.view(); }
   // Between batches, another client may have dropped it. Throws kSchemaConflict then.
@@ -35,6 +43,10 @@ class Execution {
   }
   // Adds it to the graph if need be.
   uint32_t Intern(NameRef name);
+  // Whether every node that the query can hold has it, so that none need be asked.
+  bool IsOnEveryNode(LabelId label) const {
+    return !view().state().pages.is_draft() && view().CountNodes(label) == view().node_count();
+  }
   // The filter points into `ids`.
   TypeFilter FilterOf(const std::vector<NameRef>& types, std::vector<TypeId>& ids);
 
@@ -46,6 +58,7 @@ class Execution {
   const EngineOptions& options;
   const std::span<const Datum> parameters;
   Context context;
+  Lane lane;
   // The batch in hand: a column for each slot.
   Buffer<Column> frame;
   Summary summary;

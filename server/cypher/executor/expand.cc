@@ -1,69 +1,144 @@
 // The operators that match one relationship.
+#include <bitset>
+
 #include "server/cypher/executor/multiplying.h"
+#include "server/cypher/executor/values.h"
 #include "server/cypher/planner/pattern_planner.h"
 
 namespace nexus::cypher {
 namespace {
 
-class Expand final : public MultiplyingOperator {
+// Reading a neighbour costs next to nothing, so even the first batch has room for many.
+constexpr size_t kFirstHops = 128;
+
+class Expand final : public BatchMultiplyingOperator {
  public:
   Expand(const plan::Expand& expand, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run),
+      : BatchMultiplyingOperator(step, run, kFirstHops),
         hop_(expand.hop),
-        into_(expand.into),
-        nodes_(into_ ? nullptr : Output(hop_.to)),
+        nodes_(Output(hop_.to)),
         relationships_(Output(hop_.relationship)) {}
 
  private:
-  static constexpr uint32_t kRowsPerPrefetch = 16;
-
-  void Begin() override {
-    const GraphView& view = run_.view();
-    if (row() % kRowsPerPrefetch == 0) {
-      if (const auto nodes = UpcomingNodes(hop_.from); nodes.size() > 1) {
-        view.PrefetchNeighbors(nodes);
-      }
-    }
-    types_ = run_.FilterOf(hop_.types, type_ids_);
+  void Accept(size_t rows) override {
+    BatchMultiplyingOperator::Accept(rows);
+    from_ = NodesIn(Input(hop_.from), rows, spare_);
     position_ = {};
-    direction_ = hop_.direction;
-    from_ = run_.frame[hop_.from][0].node();
-    if (!into_) return;
-    to_ = run_.frame[hop_.to][0].node();
-    if (view.Degree(to_, plan::Reversed(direction_), types_) <
-        view.Degree(from_, direction_, types_)) {
-      std::swap(from_, to_);
-      direction_ = plan::Reversed(direction_);
-    }
   }
 
-  bool Continue(size_t room) override {
-    const std::span buffer =
-        std::span(buffer_).first(std::min(into_ ? SIZE_MAX : room, buffer_.size()));
-    const size_t count = run_.view().ReadNeighbors(from_, direction_, types_, position_, buffer);
-    run_.context.Tick(count / 4);
-    size_t made = 0;
-    for (const Neighbor& neighbor : buffer.first(count)) {
-      if (into_ && neighbor.node != to_) continue;
-      Put(nodes_, Datum::Of(neighbor.node));
-      Put(relationships_, Datum::Of(neighbor.relationship));
-      ++made;
-    }
-    Made(made);
-    return count == buffer.size();
+  template <typename Id>
+  static Id* RoomIn(Column* output, Kind kind, size_t rows) {
+    if (output == nullptr) return nullptr;
+    return reinterpret_cast<Id*>(output->ResetToWords(kind, rows).data());
+  }
+
+  void Fill(size_t room) override {
+    sources_.resize(room);
+    const adjacency::Hops hops{sources_, RoomIn<NodeId>(nodes_, Kind::kNode, room),
+                               RoomIn<RelId>(relationships_, Kind::kRelationship, room)};
+    const size_t count = run_.view().ReadHops(
+        from_, hop_.direction, run_.FilterOf(hop_.types, type_ids_), position_, hops);
+    row_ = position_.source;
+    sources_.resize(count);
+    for (Column& output : outputs_) output.KeepFirst(count);
   }
 
   const bound::Hop& hop_;
-  const bool into_;
   Column* nodes_;
   Column* relationships_;
   std::vector<TypeId> type_ids_;
-  TypeFilter types_ = TypeFilter::Any();
-  NodeId from_{};
-  NodeId to_{};
-  Direction direction_{};
-  NeighborPosition position_;
-  std::array<Neighbor, 128> buffer_;
+  std::span<const NodeId> from_;
+  Buffer<NodeId> spare_;
+  adjacency::HopPosition position_;
+};
+
+// One node's neighbours, to look many nodes up in.
+class NeighborSet {
+ public:
+  void Load(const GraphView& view, NodeId node, Direction direction, TypeFilter types) {
+    links_.clear();
+    sieve_.reset();
+    view.ForEachNeighbor(node, direction, types, [&](const Neighbor& neighbor) {
+      links_.emplace_back(neighbor.node, neighbor.relationship);
+      sieve_[Raw(neighbor.node) % sieve_.size()] = true;
+    });
+    if (!std::ranges::is_sorted(links_)) std::ranges::sort(links_);
+  }
+
+  void ForEachRelationshipTo(NodeId node, const auto& visit) const {
+    if (!sieve_[Raw(node) % sieve_.size()]) return;
+    auto link = std::ranges::lower_bound(links_, node, {}, &Link::first);
+    for (; link != links_.end() && link->first == node; ++link) visit(link->second);
+  }
+
+ private:
+  using Link = std::pair<NodeId, RelId>;
+
+  Buffer<Link> links_;
+  std::bitset<4096> sieve_;
+};
+
+// Where consecutive rows share an end, as they do when a pattern closes a cycle, it intersects
+// their other ends with that one's neighbours. For a row on its own it bisects a stored list.
+class ExpandInto final : public BatchMultiplyingOperator {
+ public:
+  ExpandInto(const plan::Expand& expand, const plan::Step& step, Execution& run)
+      : BatchMultiplyingOperator(step, run, kFirstHops),
+        hop_(expand.hop),
+        relationships_(Output(hop_.relationship)) {}
+
+ private:
+  static constexpr size_t kMinRowsToIntersect = 3;
+  // So many neighbours are loaded in the time that it takes to reach one stored list.
+  static constexpr size_t kNeighborsPerRow = 16;
+
+  void Accept(size_t rows) override {
+    BatchMultiplyingOperator::Accept(rows);
+    ends_[0] = NodesIn(Input(hop_.from), rows, spares_[0]);
+    ends_[1] = NodesIn(Input(hop_.to), rows, spares_[1]);
+  }
+
+  size_t RowsThatShare(size_t side) const {
+    const std::span<const NodeId> rest = ends_[side].subspan(row_);
+    return std::ranges::find_if(rest, [&](NodeId node) { return node != rest[0]; }) - rest.begin();
+  }
+
+  void Fill(size_t room) override {
+    sources_.clear();
+    if (relationships_ != nullptr) relationships_->Clear();
+    const GraphView& view = run_.view();
+    const TypeFilter types = run_.FilterOf(hop_.types, type_ids_);
+    const auto make = [&](RelId relationship) {
+      Put(relationships_, Datum::Of(relationship));
+      sources_.push_back(row_);
+    };
+    while (row_ < row_count_ && sources_.size() < room) {
+      const std::array sharing{RowsThatShare(0), RowsThatShare(1)};
+      const size_t side = sharing[1] > sharing[0] ? 1 : 0;
+      const size_t rows = sharing[side];
+      const NodeId shared = ends_[side][row_];
+      const std::span<const NodeId> others = ends_[1 - side];
+      const Direction direction = side == 0 ? hop_.direction : plan::Reversed(hop_.direction);
+      const bool intersects = rows >= kMinRowsToIntersect &&
+                              view.Degree(shared, direction, types) <= kNeighborsPerRow * rows;
+      if (intersects) neighbors_.Load(view, shared, direction, types);
+      run_.context.Tick(rows);
+      for (const size_t end = row_ + rows; row_ < end && sources_.size() < room; ++row_) {
+        if (intersects) {
+          neighbors_.ForEachRelationshipTo(others[row_], make);
+        } else {
+          view.ForEachRelationship(shared, others[row_], direction, types, make);
+        }
+      }
+    }
+  }
+
+  const bound::Hop& hop_;
+  Column* relationships_;
+  std::vector<TypeId> type_ids_;
+  std::array<std::span<const NodeId>, 2> ends_;
+  std::array<Buffer<NodeId>, 2> spares_;
+  NeighborSet neighbors_;
 };
 
 class Endpoints final : public MultiplyingOperator {
@@ -103,6 +178,7 @@ class Endpoints final : public MultiplyingOperator {
 }  // namespace
 
 OperatorPointer MakeOperator(const plan::Expand& body, const plan::Step& step, Execution& run) {
+  if (body.into) return std::make_unique<ExpandInto>(body, step, run);
   return std::make_unique<Expand>(body, step, run);
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "server/cypher/executor/evaluator.h"
+#include "server/cypher/executor/rows.h"
+#include "server/cypher/runtime/context.h"
+#include "server/cypher/value/column.h"
 
 namespace nexus::cypher {
 
@@ -11,24 +13,35 @@ class GroupTable {
 
   GroupTable(size_t key_count, Context& context) : context_(context), keys_(key_count) {}
 
-  size_t size() const { return hashes_.size(); }
+  size_t size() const { return size_; }
   const Column& key(size_t place) const { return keys_[place]; }
 
   void Clear();
-  uint32_t FindOrAdd(Keys keys, size_t row);
-  std::optional<uint32_t> Find(Keys keys, size_t row);
+  // Gives `groups` the group of each of the first rows.
+  void FindOrAdd(Keys keys, size_t rows, Rows& groups);
+  // Of the first row.
+  std::optional<uint32_t> Find(Keys keys);
 
  private:
   static constexpr uint32_t kEmpty = UINT32_MAX;
 
-  uint32_t HashOf(Keys keys, size_t row);
-  uint32_t& BucketOf(Keys keys, size_t row, uint32_t hash);
-  void Grow();
+  struct Bucket {
+    uint32_t hash = 0;
+    uint32_t group = kEmpty;
+  };
+
+  void HashRows(Keys keys, size_t rows);
+  bool HasKeys(uint32_t group, Keys keys, size_t row) const;
+  // `is_same(group)` is asked only of groups with that hash.
+  Bucket& BucketOf(uint32_t hash, const auto& is_same);
+  void Place(Keys keys, Rows& groups, const auto& is_same);
+  void Grow(size_t group_count);
 
   Context& context_;
   std::vector<Column> keys_;
-  Buffer<uint32_t> hashes_;   // Of each group.
-  Buffer<uint32_t> buckets_;  // Open addressing; at most half full.
+  size_t size_ = 0;
+  Buffer<Bucket> buckets_;   // Open addressing; at most half full.
+  Buffer<uint64_t> hashes_;  // Of the rows in hand.
 };
 
 }  // namespace nexus::cypher

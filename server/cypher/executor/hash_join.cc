@@ -37,11 +37,11 @@ class HashJoin final : public MultiplyingOperator {
     subplan_.Start();
     while (const size_t rows = subplan_.Next()) {
       const Column* keys = &run_.evaluator.EvaluateAll(*join_.build_key, rows, spare_);
+      keys_.FindOrAdd({&keys, 1}, rows, groups_);
+      last_of_key_.resize(keys_.size(), kNoRow);
       for (size_t row = 0; row < rows; ++row) {
         if (const Datum key = (*keys)[row]; Equal(key, key) != true) continue;
-        const uint32_t key = keys_.FindOrAdd({&keys, 1}, row);
-        last_of_key_.resize(keys_.size(), kNoRow);
-        previous_.push_back(std::exchange(last_of_key_[key], RowNumber(store_.size())));
+        previous_.push_back(std::exchange(last_of_key_[groups_[row]], RowNumber(store_.size())));
         store_.Append(row, 1);
       }
     }
@@ -49,7 +49,7 @@ class HashJoin final : public MultiplyingOperator {
 
   void Begin() override {
     const Column* keys = &run_.evaluator.EvaluateAll(*join_.probe_key, 1, spare_);
-    const std::optional<uint32_t> key = keys_.Find({&keys, 1}, 0);
+    const std::optional<uint32_t> key = keys_.Find({&keys, 1});
     match_ = key ? last_of_key_[*key] : kNoRow;
   }
 
@@ -65,6 +65,7 @@ class HashJoin final : public MultiplyingOperator {
   Pipeline subplan_;
   RowStore store_;
   GroupTable keys_;
+  Rows groups_;
   Rows last_of_key_;
   Rows previous_;  // For each stored row, the one before it with its key.
   Column spare_;

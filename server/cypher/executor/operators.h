@@ -17,6 +17,8 @@ OperatorPointer MakeOperator(const plan::TextSeek& body, const plan::Step& step,
 // expand.cc
 OperatorPointer MakeOperator(const plan::Endpoints& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const plan::Expand& body, const plan::Step& step, Execution& run);
+// tally.cc
+OperatorPointer MakeOperator(const plan::Tally& body, const plan::Step& step, Execution& run);
 // repeat.cc
 OperatorPointer MakeOperator(const plan::Repeat& body, const plan::Step& step, Execution& run);
 // shortest_path.cc
@@ -66,6 +68,21 @@ class StreamingOperator : public Operator {
 
  private:
   size_t rows_ = 0;
+};
+
+// One that keeps some of the rows it takes.
+class SelectingOperator : public StreamingOperator {
+ public:
+  using StreamingOperator::StreamingOperator;
+
+ protected:
+  // It is given all the rows.
+  virtual void Select(Rows& rows) = 0;
+
+ private:
+  size_t Process(size_t rows) final;
+
+  Rows rows_;
 };
 
 }  // namespace nexus::cypher

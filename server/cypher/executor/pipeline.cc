@@ -26,6 +26,27 @@ size_t Pipeline::Run(size_t place, Call call) {
 }
 
 void Pipeline::Start() {
+  Restart();
+  if (plan_.parallel_steps == 0 || run_.options.threads_per_query < 2 ||
+      run_.view().state().pages.is_draft()) {
+    return;
+  }
+  if (!RunInLanes()) return Restart();
+  first_live_ = plan_.parallel_steps - 1;
+  operators_[first_live_]->Finish();
+}
+
+void Pipeline::RunLane() {
+  const size_t last = plan_.parallel_steps - 1;
+  while (const size_t rows = NextOf(last - 1)) {
+    Run(last, [&](Operator& step) {
+      step.Accept(rows);
+      return size_t{0};
+    });
+  }
+}
+
+void Pipeline::Restart() {
   first_live_ = 0;
   run_.context.Tick(1 + operators_.size());
   if (operators_.empty()) return;
@@ -39,7 +60,10 @@ void Pipeline::Start() {
 
 size_t Pipeline::Next() {
   if (operators_.empty()) return first_live_++ == 0 ? 1 : 0;
-  const size_t last = operators_.size() - 1;
+  return NextOf(operators_.size() - 1);
+}
+
+size_t Pipeline::NextOf(size_t last) {
   for (size_t place = last;;) {
     const size_t rows = Run(place, [](Operator& step) { return step.Produce(); });
     run_.context.Tick(1 + rows);

@@ -25,6 +25,8 @@ class Operator {
   virtual size_t Produce() = 0;
   // After Accept: whether further rows could change nothing.
   virtual bool is_saturated() const { return false; }
+  // For the last of the parallel steps, before Finish: takes in what its twin has been given.
+  virtual void Absorb(Operator&) { NEXUS_ASSERT(false); }
 
  protected:
   const plan::Step& step_;
@@ -42,8 +44,17 @@ class Pipeline {
   size_t Next();
 
  private:
+  class Helper;
+
   template <typename Call>
   size_t Run(size_t place, Call call);
+  void Restart();
+  size_t NextOf(size_t last);
+  // Gives the last of the parallel steps all the rows of this thread's lane.
+  void RunLane();
+
+  // lanes.cc. Returns false if the steps must be run again, on this thread alone.
+  bool RunInLanes();
 
   const plan::Pipeline& plan_;
   Execution& run_;

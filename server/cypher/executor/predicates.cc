@@ -2,6 +2,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "server/cypher/executor/pipeline.h"
+#include "server/cypher/executor/property_reader.h"
 #include "server/cypher/executor/values.h"
 #include "server/cypher/functions/errors.h"
 #include "server/cypher/functions/unicode.h"
@@ -38,33 +39,6 @@ struct Evaluator::ValueSet {
 
 Evaluator::Evaluator(Execution& run) : run_(run) {}
 Evaluator::~Evaluator() = default;
-
-void Evaluator::Select(const Expr& predicate, Rows& rows) {
-  run_.context.Tick(rows.size());
-  const auto words_of = [&](size_t operand, Kind kind) -> const uint64_t* {
-    if (!predicate[operand].is(Form::kVariable)) return nullptr;
-    const Column& column = run_.frame[predicate[operand].slot];
-    return column.HoldsWords(kind) ? column.words().data() : nullptr;
-  };
-  if (predicate.is(Form::kDisjoint)) {
-    const uint64_t* left = words_of(0, Kind::kRelationship);
-    const uint64_t* right = words_of(1, Kind::kRelationship);
-    if (left != nullptr && right != nullptr) {
-      std::erase_if(rows, [&](uint32_t row) { return left[row] == right[row]; });
-      return;
-    }
-  }
-  if (const uint64_t* nodes = predicate.is(Form::kHasLabel) ? words_of(0, Kind::kNode) : nullptr) {
-    const std::optional<uint32_t> label = run_.Find(predicate.index);
-    const GraphView& view = run_.view();
-    std::erase_if(rows, [&](uint32_t row) {
-      return !label || !view.HasLabel(NodeId{nodes[row]}, LabelId{*label});
-    });
-    return;
-  }
-  if (!rows.empty() && rows.back() < 2 * rows.size()) PrefetchFor(predicate, rows.back() + 1);
-  std::erase_if(rows, [&](uint32_t row) { return !Passes(predicate, row); });
-}
 
 Truth Evaluator::Test(const Expr& expr, size_t row) {
   const Datum value = Evaluate(expr, row);
@@ -125,23 +99,8 @@ Truth Evaluator::TestOperation(const Expr& expr, size_t row) {
   const Datum right = Evaluate(expr[1], row);
   TickFor(left, run_.context);
   if (op == Op::kIn) return TestIn(expr, left, right);
-  if (op == Op::kEqual) return Equal(left, right);
-  if (op == Op::kNotEqual) return Not(Equal(left, right));
-  if (op < Op::kIn) {
-    const std::optional<std::partial_ordering> order = Compare(left, right);
-    if (!order) return std::nullopt;
-    return op == Op::kLess          ? *order < 0
-           : op == Op::kLessOrEqual ? *order <= 0
-           : op == Op::kGreater     ? *order > 0
-                                    : *order >= 0;
-  }
+  if (op != Op::kMatches) return Relate(op, left, right);
   if (!left.is(Kind::kString) || !right.is(Kind::kString)) return std::nullopt;
-  if (op == Op::kStartsWith) return left.string().starts_with(right.string());
-  if (op == Op::kEndsWith) return left.string().ends_with(right.string());
-  if (op == Op::kContains) {
-    return right.string().empty() ||
-           Search(left.string(), right.string()) != std::string_view::npos;
-  }
   if (!regex_) regex_.emplace();
   return regex_->Matches(left.string(), right.string());
 }

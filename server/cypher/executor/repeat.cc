@@ -1,5 +1,6 @@
 // The operators for variable-length relationships and quantified path patterns.
 #include "server/cypher/executor/multiplying.h"
+#include "server/cypher/executor/node_numbers.h"
 #include "server/cypher/executor/trail_search.h"
 
 namespace nexus::cypher {
@@ -79,9 +80,9 @@ class Reach final : public MultiplyingOperator {
 
   void Begin() override {
     start_ = run_.frame[repeat_.from][0].node();
-    visits_.clear();
-    visits_[start_] = {};
-    queue_.assign(1, start_);
+    found_.Clear();
+    found_.Add(start_);
+    visits_.assign(1, {});
     next_ = 0;
     is_done_ = false;
     has_made_start_ = repeat_.times.min == 0;
@@ -97,33 +98,39 @@ class Reach final : public MultiplyingOperator {
 
   // Whether a step between two visited nodes closes a trail through the start. Without a direction,
   // the two must have been reached by different ways.
-  bool Closes(NodeId node, Visit from, const Neighbor& step, Visit to) const {
-    if (step.node == start_) return node == start_ || step.relationship != from.first;
+  bool Closes(uint32_t from, RelId relationship, uint32_t to) const {
+    if (to == 0) return from == 0 || relationship != visits_[from].first;
     return repeat_.hops[0].direction == Direction::kBoth &&
-           (node == start_ ? step.relationship : from.first) != to.first &&
-           uint64_t{from.depth} + to.depth < repeat_.times.max;
+           (from == 0 ? relationship : visits_[from].first) != visits_[to].first &&
+           uint64_t{visits_[from].depth} + visits_[to].depth < repeat_.times.max;
+  }
+
+  void Step(uint32_t from, RelId relationship, NodeId node) {
+    const std::optional<uint32_t> known = found_.Find(node);
+    if (known && (has_made_start_ || !Closes(from, relationship, *known))) return;
+    if (!rules_.Allows(found_.nodes()[from], relationship, node)) return;
+    if (!known) {
+      found_.Add(node);
+      visits_.push_back({visits_[from].depth + 1, from == 0 ? relationship : visits_[from].first});
+    }
+    has_made_start_ |= known.has_value();
+    Make(known ? start_ : node);
   }
 
   bool Continue(size_t) override {
-    if (is_done_ || next_ == queue_.size()) return false;
-    const NodeId node = queue_[next_++];
-    const Visit from = visits_[node];
-    if (from.depth == repeat_.times.max) return false;
-    neighbors_.clear();
-    rules_.AppendNeighbors(node, 0, false, neighbors_);
-    for (const Neighbor& step : neighbors_) {
-      const auto visit = visits_.find(step.node);
-      const bool is_new = visit == visits_.end();
-      if (!is_new && (has_made_start_ || !Closes(node, from, step, visit->second))) continue;
-      if (!rules_.Allows(node, step.relationship, step.node)) continue;
-      if (is_new) {
-        visits_[step.node] = {from.depth + 1, node == start_ ? step.relationship : from.first};
-        queue_.push_back(step.node);
-      }
-      has_made_start_ |= !is_new;
-      Make(is_new ? step.node : start_);
+    std::array<NodeId, adjacency::kPrefetchNodes> nodes;
+    const uint32_t first = next_;
+    for (; next_ - first < nodes.size() && next_ < visits_.size() &&
+           visits_[next_].depth < repeat_.times.max;
+         ++next_) {
+      nodes[next_ - first] = found_.nodes()[next_];
     }
-    return true;
+    if (is_done_ || next_ == first) return false;
+    return rules_.ForEachStep(std::span(nodes).first(next_ - first), false,
+                              [&](uint32_t place, NodeId node, RelId relationship) {
+                                Step(first + place, relationship, node);
+                                return !is_done_;
+                              });
   }
 
   const bound::Repeat& repeat_;
@@ -131,10 +138,9 @@ class Reach final : public MultiplyingOperator {
   Column* ends_;
   RepeatRules rules_{repeat_, run_};
   NodeId start_{};
-  IdMap<NodeId, Visit> visits_;
-  Buffer<NodeId> queue_;
-  Buffer<Neighbor> neighbors_;
-  size_t next_ = 0;
+  NodeNumbers found_;  // The start is the first.
+  Buffer<Visit> visits_;
+  uint32_t next_ = 0;
   bool has_made_start_ = false;
   bool is_done_ = false;
 };

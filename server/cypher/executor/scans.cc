@@ -14,23 +14,48 @@ namespace {
 // Reads all nodes, or those of a label, a few at a time.
 class NodeReader {
  public:
-  void Start(std::optional<LabelId> label) {
+  void Start(std::optional<LabelId> label, Lane lane = {}) {
     label_ = label;
-    next_ = NodeId{0};
+    lane_ = lane;
+    next_ = 0;
+    has_ended_ = false;
   }
 
-  // Fewer than asked for only at the end.
-  std::span<const NodeId> Read(size_t count, const GraphView& view) {
-    nodes_.resize(count);
-    nodes_.resize(label_ ? view.ReadNodes(*label_, next_, nodes_) : view.ReadNodes(next_, nodes_));
-    if (!nodes_.empty()) next_ = NodeId{Raw(nodes_.back()) + 1};
+  bool has_ended() const { return has_ended_; }
+
+  // At most so many, and maybe none.
+  const Column& Read(size_t count, const GraphView& view) {
+    if (lane_.count > 1) {
+      const uint64_t morsel = next_ / kMorselIds;
+      const uint64_t others = (lane_.number + lane_.count - morsel % lane_.count) % lane_.count;
+      if (others > 0) next_ = (morsel + others) * kMorselIds;
+      count = std::min(count, kMorselIds - next_ % kMorselIds);
+    }
+    const std::span<uint64_t> ids = nodes_.ResetToWords(Kind::kNode, count);
+    const std::span out(reinterpret_cast<NodeId*>(ids.data()), count);
+    size_t found =
+        label_ ? view.ReadNodes(*label_, NodeId{next_}, out) : view.ReadNodes(NodeId{next_}, out);
+    const uint64_t end = lane_.count > 1 ? (next_ / kMorselIds + 1) * kMorselIds : UINT64_MAX;
+    if (found > 0 && ids[found - 1] >= end) {
+      found = std::ranges::lower_bound(ids.first(found), end) - ids.begin();
+      next_ = ids[found];
+    } else {
+      has_ended_ = found < count;
+      if (found > 0) next_ = ids[found - 1] + 1;
+    }
+    nodes_.KeepFirst(found);
     return nodes_;
   }
 
  private:
+  // The lanes take turns at so many ids, which is what one of them copies into a column at once.
+  static constexpr uint64_t kMorselIds = column::kSegmentIds;
+
   std::optional<LabelId> label_;
-  NodeId next_{};
-  Buffer<NodeId> nodes_;
+  Lane lane_;
+  uint64_t next_ = 0;
+  bool has_ended_ = false;
+  Column nodes_;
 };
 
 class NodeScan final : public MultiplyingOperator {
@@ -42,20 +67,24 @@ class NodeScan final : public MultiplyingOperator {
   void Begin() override {
     const std::optional<uint32_t> label = scan_.label ? run_.Find(*scan_.label) : std::nullopt;
     is_unknown_ = scan_.label && !label;
-    reader_.Start(label ? std::optional(LabelId{*label}) : std::nullopt);
+    reader_.Start(label ? std::optional(LabelId{*label}) : std::nullopt,
+                  &step_ == run_.plan.main.steps.data() ? run_.lane : Lane());
   }
 
   bool Continue(size_t room) override {
     if (is_unknown_) return false;
-    const std::span<const NodeId> nodes = reader_.Read(room, run_.view());
-    size_t made = 0;
-    for (const NodeId node : nodes) {
-      if (run_.context.IsDeleted(Datum::Of(node))) continue;
-      Put(output_, Datum::Of(node));
-      ++made;
+    const Column& nodes = reader_.Read(room, run_.view());
+    if (run_.context.has_deleted()) {
+      for (const NodeId node : nodes.nodes()) {
+        if (run_.context.IsDeleted(Datum::Of(node))) continue;
+        Put(output_, Datum::Of(node));
+        Made(1);
+      }
+    } else {
+      if (output_ != nullptr) output_->Append(nodes, 0, nodes.size());
+      Made(nodes.size());
     }
-    Made(made);
-    return nodes.size() == room;
+    return !reader_.has_ended();
   }
 
   const plan::NodeScan& scan_;
@@ -198,13 +227,13 @@ class IndexSeek final : public MultiplyingOperator {
   }
 
   bool ReadMissing(size_t room) {
-    const std::span<const NodeId> nodes = missing_.Read(room, run_.view());
+    const std::span<const NodeId> nodes = missing_.Read(room, run_.view()).nodes();
     run_.context.Tick(nodes.size());
     for (const NodeId node : nodes) {
       const std::optional<Value> value = run_.view().FindProperty(node, target_.keys[0]);
       if (!value || value->type() == ValueType::kNull) Make(Datum::Of(node));
     }
-    return nodes.size() == room;
+    return !missing_.has_ended();
   }
 
   bool HasChosenKeys(const Datum& entity) const {

@@ -1,6 +1,7 @@
 // Searches from both ends, a level at a time. If conditions on the whole path refuse all of the
 // shortest, it tries every trail of each greater length in turn.
 #include "server/cypher/executor/multiplying.h"
+#include "server/cypher/executor/node_numbers.h"
 #include "server/cypher/executor/row_store.h"
 #include "server/cypher/executor/trail_search.h"
 
@@ -15,51 +16,70 @@ class Side {
   explicit Side(bool backwards) : backwards_(backwards) {}
 
   void Start(NodeId node) {
-    visits_.clear();
-    visits_[node] = {};
+    found_.Clear();
+    found_.Add(node);
+    last_links_.assign(1, kNoLink);
     links_.clear();
-    frontier_.assign(1, node);
-    depth_ = 0;
+    frontier_start_ = 0;
+    ForgetCount();
   }
 
-  size_t frontier_size() const { return frontier_.size(); }
+  bool is_stuck() const { return frontier_start_ == found_.nodes().size(); }
+
+  // The one whose next level has fewer steps. It counts no more of them than it must.
+  static Side& Cheaper(Side& one, Side& other, RepeatRules& rules) {
+    for (;;) {
+      Side& side = one.steps_ <= other.steps_ ? one : other;
+      if (side.uncounted_.empty()) return side;
+      side.steps_ += rules.CountNeighbors(side.uncounted_, side.backwards_);
+    }
+  }
 
   // Adds a level, and to `meetings` those of its nodes that the other side has found.
   void Grow(RepeatRules& rules, const Side& other, bool wants_all, Buffer<NodeId>& meetings) {
-    ++depth_;
-    for (const NodeId node : std::exchange(frontier_, {})) {
-      neighbors_.clear();
-      rules.AppendNeighbors(node, 0, backwards_, neighbors_);
-      for (const Neighbor& step : neighbors_) {
-        const auto known = visits_.find(step.node);
-        const bool is_new = known == visits_.end();
-        if (!is_new && (!wants_all || known->second.depth < depth_)) continue;
-        if (backwards_ ? !rules.Allows(step.node, step.relationship, node)
-                       : !rules.Allows(node, step.relationship, step.node)) {
-          continue;
-        }
-        Visit& visit = is_new ? visits_[step.node] : known->second;
-        links_.push_back({node, step.relationship, visit.link});
-        visit = {depth_, RowNumber(links_.size() - 1)};
-        if (!is_new) continue;
-        frontier_.push_back(step.node);
-        if (!other.visits_.contains(step.node)) continue;
-        meetings.push_back(step.node);
-        if (!wants_all) return;
+    const size_t level_start = found_.nodes().size();
+    const auto step = [&](uint32_t from, NodeId node, RelId relationship) {
+      const std::optional<uint32_t> known = found_.Find(node);
+      if (known && (!wants_all || *known < level_start)) return true;
+      const NodeId near = found_.nodes()[from];
+      if (!rules.Allows(backwards_ ? node : near, relationship, backwards_ ? near : node)) {
+        return true;
       }
+      const uint32_t link = RowNumber(links_.size());
+      links_.push_back(
+          {relationship, from, known ? std::exchange(last_links_[*known], link) : kNoLink});
+      if (known) return true;
+      found_.Add(node);
+      last_links_.push_back(link);
+      if (!other.found_.Find(node)) return true;
+      meetings.push_back(node);
+      return wants_all;
+    };
+    // A copy, as the nodes move when more are found.
+    std::array<NodeId, adjacency::kPrefetchNodes> nodes;
+    for (size_t first = std::exchange(frontier_start_, level_start); first < level_start;
+         first += nodes.size()) {
+      const auto part = found_.nodes().subspan(first, std::min(nodes.size(), level_start - first));
+      std::ranges::copy(part, nodes.begin());
+      const bool goes_on = rules.ForEachStep(std::span(nodes).first(part.size()), backwards_,
+                                             [&](uint32_t place, NodeId node, RelId taken) {
+                                               return step(first + place, node, taken);
+                                             });
+      if (!goes_on) break;
     }
+    ForgetCount();
   }
 
   // The ways back from a node to this end, one after another.
   void FirstWay(NodeId node) {
     way_.clear();
-    Complete(node);
+    if (const auto number = found_.Find(node)) Complete(*number);
   }
   bool NextWay() {
     while (!way_.empty() && links_[way_.back()].next == kNoLink) way_.pop_back();
     if (way_.empty()) return false;
     way_.back() = links_[way_.back()].next;
-    Complete(links_[way_.back()].node);
+    Complete(links_[way_.back()].from);
     return true;
   }
   void AppendWay(Buffer<RelId>& relationships) const {
@@ -67,30 +87,32 @@ class Side {
   }
 
  private:
-  struct Visit {
-    uint32_t depth = 0;
-    uint32_t link = kNoLink;
-  };
   struct Link {
-    NodeId node{};
     RelId relationship{};
+    uint32_t from = 0;
     uint32_t next = kNoLink;
   };
 
-  void Complete(NodeId node) {
-    for (uint32_t link = visits_[node].link; link != kNoLink;
-         link = visits_[links_[link].node].link) {
+  void ForgetCount() {
+    uncounted_ = found_.nodes().subspan(frontier_start_);
+    steps_ = uncounted_.size();
+  }
+
+  void Complete(uint32_t number) {
+    for (uint32_t link = last_links_[number]; link != kNoLink;
+         link = last_links_[links_[link].from]) {
       way_.push_back(link);
     }
   }
 
   const bool backwards_;
-  IdMap<NodeId, Visit> visits_;
+  NodeNumbers found_;
+  Buffer<uint32_t> last_links_;  // Of each node found.
   Buffer<Link> links_;
-  Buffer<NodeId> frontier_;
-  Buffer<Neighbor> neighbors_;
+  size_t frontier_start_ = 0;
+  std::span<const NodeId> uncounted_;  // The end of the frontier.
+  uint64_t steps_ = 0;                 // One for each of its nodes, and for each neighbour counted.
   Buffer<uint32_t> way_;
-  uint32_t depth_ = 0;
 };
 
 class ShortestPath final : public MultiplyingOperator {
@@ -113,10 +135,9 @@ class ShortestPath final : public MultiplyingOperator {
     backward_.Start(to_);
     meetings_.assign(from_ == to_ ? 1 : 0, from_);
     for (length_ = 0; meetings_.empty() && length_ < repeat_.times.max; ++length_) {
-      const bool forwards = forward_.frontier_size() <= backward_.frontier_size();
-      Side& side = forwards ? forward_ : backward_;
-      if (side.frontier_size() == 0) break;
-      side.Grow(rules_, forwards ? backward_ : forward_, wants_all, meetings_);
+      if (forward_.is_stuck() || backward_.is_stuck()) break;
+      Side& side = Side::Cheaper(forward_, backward_, rules_);
+      side.Grow(rules_, &side == &forward_ ? backward_ : forward_, wants_all, meetings_);
     }
     is_at_meeting_ = is_exhaustive_ = has_made_ = false;
     has_trail_of_length_ = !meetings_.empty();

@@ -1,5 +1,6 @@
 // A stable sort. With a limit it keeps only the rows that may yet be among the first.
-#include <numeric>
+#include <algorithm>
+#include <bit>
 
 #include "server/cypher/executor/operators.h"
 #include "server/cypher/executor/row_store.h"
@@ -20,6 +21,21 @@ std::weak_ordering OrderOf(const Column& left, size_t left_row, const Column& ri
   const Datum& value = left.Peek(left_row, one);
   TickFor(value, context);
   return Order(value, right.Peek(right_row, other));
+}
+
+// For each row a number that is less wherever the value sorts earlier, or the same for all.
+void FindRanks(const Column& values, const auto& note) {
+  if (values.holds_words() && !values.HoldsWords(Kind::kFloat)) {
+    for (const uint64_t word : values.words()) note(word ^ uint64_t{1} << 63);
+    return;
+  }
+  const auto is_string = [](const Datum& value) { return value.is(Kind::kString); };
+  if (!std::ranges::all_of(values.datums(), is_string)) return;
+  for (const Datum& value : values.datums()) {
+    std::array<char, sizeof(uint64_t)> start{};
+    value.string().copy(start.data(), start.size());
+    note(__builtin_bswap64(std::bit_cast<uint64_t>(start)));
+  }
 }
 
 class Sort final : public Operator {
@@ -69,27 +85,50 @@ class Sort final : public Operator {
     for (Key& key : keys_) key.stored.Append(*key.incoming, first, count);
   }
 
+  // Those that come before the last of the wanted rows so far.
+  void StoreBetter(size_t rows) {
+    const Key& first = keys_[0];
+    const bool has_integers =
+        first.stored.HoldsWords(Kind::kInteger) && first.incoming->HoldsWords(Kind::kInteger);
+    const uint64_t flip = sort_.keys[0].descending ? ~uint64_t{0} : 0;
+    const auto rank = [=](const Column& column, size_t row) {
+      return static_cast<int64_t>(column.words()[row] ^ flip);
+    };
+    const int64_t worst = has_integers ? rank(first.stored, wanted_ - 1) : 0;
+    for (size_t row = 0; row < rows; ++row) {
+      if (has_integers && rank(*first.incoming, row) > worst) continue;
+      if (Compare(true, row, wanted_ - 1, keys_.size()) < 0) Store(row, 1);
+    }
+  }
+
   void Accept(size_t rows) override {
     if (is_saturated_) return;
     for (size_t i = 0; i < keys_.size(); ++i) {
       keys_[i].incoming = &run_.evaluator.EvaluateAll(*sort_.keys[i].value, rows, keys_[i].spare);
     }
-    if (!is_trimmed_) Store(0, rows);
-    for (size_t row = 0; is_trimmed_ && row < rows; ++row) {
-      if (Compare(true, row, wanted_ - 1, keys_.size()) < 0) Store(row, 1);
-    }
+    is_trimmed_ ? StoreBetter(rows) : Store(0, rows);
     if (is_trimmed_ ? store_.size() / 2 >= wanted_ : store_.size() >= wanted_) Trim();
     is_saturated_ = is_presorted_ && is_trimmed_ && Compare(true, rows - 1, wanted_ - 1, 1) > 0;
   }
 
   void Arrange() {
-    order_.resize(RowNumber(store_.size()));
-    std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::sort(order_, [&](uint32_t left, uint32_t right) {
-      const std::weak_ordering order = Compare(false, left, right, keys_.size());
-      return order != 0 ? order < 0 : left < right;
-    });
-    order_.resize(std::min(order_.size(), wanted_));
+    using Ranked = std::pair<uint64_t, uint32_t>;
+    Buffer<Ranked> rows(RowNumber(store_.size()));
+    for (uint32_t row = 0; row < rows.size(); ++row) rows[row].second = row;
+    const uint64_t flip = sort_.keys[0].descending ? ~uint64_t{0} : 0;
+    Ranked* next = rows.data();
+    FindRanks(keys_[0].stored, [&](uint64_t rank) { (next++)->first = rank ^ flip; });
+    const auto is_before = [&](const Ranked& left, const Ranked& right) {
+      run_.context.Tick();
+      if (left.first != right.first) return left.first < right.first;
+      const std::weak_ordering order = Compare(false, left.second, right.second, keys_.size());
+      return order != 0 ? order < 0 : left.second < right.second;
+    };
+    const auto end = rows.begin() + static_cast<ptrdiff_t>(std::min(rows.size(), wanted_));
+    std::nth_element(rows.begin(), end, rows.end(), is_before);
+    std::sort(rows.begin(), end, is_before);
+    order_.resize(end - rows.begin());
+    std::transform(rows.begin(), end, order_.begin(), [](const Ranked& row) { return row.second; });
   }
 
   // Leaves the wanted rows, in order.

@@ -5,32 +5,23 @@
 #include "server/cypher/executor/operators.h"
 
 namespace nexus::cypher {
+
+size_t SelectingOperator::Process(size_t rows) {
+  rows_.resize(rows);
+  std::iota(rows_.begin(), rows_.end(), 0);
+  Select(rows_);
+  if (rows_.size() < rows) {
+    for (const Slot slot : step_.carried) run_.frame[slot].Keep(rows_);
+  }
+  return rows_.size();
+}
+
 namespace {
 
-class Selecting : public StreamingOperator {
- public:
-  using StreamingOperator::StreamingOperator;
-
- private:
-  virtual void Select(Rows& rows) = 0;
-
-  size_t Process(size_t rows) final {
-    rows_.resize(rows);
-    std::iota(rows_.begin(), rows_.end(), 0);
-    Select(rows_);
-    if (rows_.size() < rows) {
-      for (const Slot slot : step_.carried) run_.frame[slot].Keep(rows_);
-    }
-    return rows_.size();
-  }
-
-  Rows rows_;
-};
-
-class Filter final : public Selecting {
+class Filter final : public SelectingOperator {
  public:
   Filter(const bound::Filter& filter, const plan::Step& step, Execution& run)
-      : Selecting(step, run), filter_(filter) {}
+      : SelectingOperator(step, run), filter_(filter) {}
 
  private:
   void Select(Rows& rows) override {
@@ -40,38 +31,42 @@ class Filter final : public Selecting {
   const bound::Filter& filter_;
 };
 
-class Distinct final : public Selecting {
+class Distinct final : public SelectingOperator {
  public:
   Distinct(const bound::Distinct& distinct, const plan::Step& step, Execution& run)
-      : Selecting(step, run), seen_(distinct.keys.size(), run.context) {
+      : SelectingOperator(step, run), seen_(distinct.keys.size(), run.context) {
     for (const Slot slot : distinct.keys) keys_.push_back(&run.frame[slot]);
   }
 
  private:
   void Reset() override {
-    Selecting::Reset();
+    SelectingOperator::Reset();
     seen_.Clear();
   }
 
   void Select(Rows& rows) override {
-    std::erase_if(rows, [&](uint32_t row) {
-      const size_t known = seen_.size();
-      return seen_.FindOrAdd(keys_, row) < known;
+    size_t next_new = seen_.size();
+    seen_.FindOrAdd(keys_, rows.size(), groups_);
+    KeepIf(rows, [&](uint32_t row) {
+      const bool is_new = groups_[row] == next_new;
+      next_new += is_new ? 1 : 0;
+      return is_new;
     });
   }
 
   std::vector<const Column*> keys_;
   GroupTable seen_;
+  Rows groups_;
 };
 
-class Slice final : public Selecting {
+class Slice final : public SelectingOperator {
  public:
   Slice(const bound::Slice& slice, const plan::Step& step, Execution& run)
-      : Selecting(step, run), slice_(slice) {}
+      : SelectingOperator(step, run), slice_(slice) {}
 
  private:
   void Reset() override {
-    Selecting::Reset();
+    SelectingOperator::Reset();
     to_skip_ = slice_.skip != nullptr ? run_.evaluator.Count(*slice_.skip, "SKIP") : 0;
     to_keep_ = slice_.limit != nullptr ? run_.evaluator.Count(*slice_.limit, "LIMIT") : UINT64_MAX;
   }

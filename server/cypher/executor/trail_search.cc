@@ -1,16 +1,30 @@
 #include "server/cypher/executor/trail_search.h"
 
+#include <numeric>
+
 #include "server/cypher/planner/pattern_planner.h"
 
 namespace nexus::cypher {
 
-void RepeatRules::AppendNeighbors(NodeId node, size_t hop, bool backwards, Buffer<Neighbor>& out) {
-  const bound::Hop& rule = repeat_.hops[hop];
+Direction RepeatRules::DirectionOf(bool backwards) const {
+  const Direction direction = repeat_.hops[0].direction;
+  return backwards ? plan::Reversed(direction) : direction;
+}
+
+void RepeatRules::AppendNeighbors(NodeId node, size_t hop, Buffer<Neighbor>& out) {
   const size_t before = out.size();
-  run_.view().ForEachNeighbor(node, backwards ? plan::Reversed(rule.direction) : rule.direction,
-                              run_.FilterOf(rule.types, type_ids_[hop]),
+  run_.view().ForEachNeighbor(node, repeat_.hops[hop].direction, TypesOf(hop),
                               [&](const Neighbor& neighbor) { out.push_back(neighbor); });
   run_.context.Tick(1 + out.size() - before);
+}
+
+uint64_t RepeatRules::CountNeighbors(std::span<const NodeId>& nodes, bool backwards) {
+  std::array<uint64_t, adjacency::kPrefetchNodes> degrees{};
+  const size_t count = std::min(nodes.size(), degrees.size());
+  run_.view().ReadDegrees(nodes.first(count), DirectionOf(backwards), TypesOf(0), degrees);
+  nodes = nodes.subspan(count);
+  run_.context.Tick(count);
+  return std::accumulate(degrees.begin(), degrees.end(), uint64_t{0});
 }
 
 bool RepeatRules::Allows(const NodeId* nodes, const RelId* relationships) {
@@ -60,7 +74,7 @@ void TrailSearch::OfferNeighbors() {
   const size_t length = trail_.relationships.size();
   first_untried_.push_back(untried_.size());
   if (length == max_length_) return;
-  rules_.AppendNeighbors(trail_.nodes.back(), length % rules_.hop_count(), false, untried_);
+  rules_.AppendNeighbors(trail_.nodes.back(), length % rules_.hop_count(), untried_);
 }
 
 bool TrailSearch::Next() {

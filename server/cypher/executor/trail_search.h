@@ -9,9 +9,6 @@ namespace nexus::cypher {
 
 template <typename Id>
 using IdSet = absl::flat_hash_set<Id, absl::Hash<Id>, std::equal_to<Id>, Charged<Id>>;
-template <typename Id, typename T>
-using IdMap =
-    absl::flat_hash_map<Id, T, absl::Hash<Id>, std::equal_to<Id>, Charged<std::pair<const Id, T>>>;
 
 // Which steps a repeat may take. The outer variables of its predicates must be constant.
 class RepeatRules {
@@ -20,7 +17,26 @@ class RepeatRules {
       : repeat_(repeat), run_(run), type_ids_(repeat.hops.size()) {}
 
   size_t hop_count() const { return repeat_.hops.size(); }
-  void AppendNeighbors(NodeId node, size_t hop, bool backwards, Buffer<Neighbor>& out);
+  void AppendNeighbors(NodeId node, size_t hop, Buffer<Neighbor>& out);
+  // Calls visit(place, neighbor, relationship) for the first hop from each node, while it returns
+  // true.
+  bool ForEachStep(std::span<const NodeId> nodes, bool backwards, const auto& visit) {
+    std::array<uint32_t, kStepsAtOnce> places;
+    std::array<NodeId, kStepsAtOnce> neighbors;
+    std::array<RelId, kStepsAtOnce> relationships;
+    for (adjacency::HopPosition position; position.source < nodes.size();) {
+      const size_t count = run_.view().ReadHops(nodes, DirectionOf(backwards), TypesOf(0), position,
+                                                {places, neighbors.data(), relationships.data()});
+      run_.context.Tick(nodes.size() + count);
+      for (size_t i = 0; i < count; ++i) {
+        if (!visit(places[i], neighbors[i], relationships[i])) return false;
+      }
+    }
+    return true;
+  }
+  // Of a few nodes, which it takes off the front, for the first hop. It also makes reading them
+  // faster.
+  uint64_t CountNeighbors(std::span<const NodeId>& nodes, bool backwards);
   // Whether a round passes the predicates. It has a relationship for each hop, and one more node.
   bool Allows(const NodeId* nodes, const RelId* relationships);
   bool Allows(NodeId from, RelId relationship, NodeId to) {
@@ -28,6 +44,11 @@ class RepeatRules {
   }
 
  private:
+  static constexpr size_t kStepsAtOnce = 512;
+
+  Direction DirectionOf(bool backwards) const;
+  TypeFilter TypesOf(size_t hop) { return run_.FilterOf(repeat_.hops[hop].types, type_ids_[hop]); }
+
   const bound::Repeat& repeat_;
   Execution& run_;
   std::vector<std::vector<TypeId>> type_ids_;

@@ -1,6 +1,8 @@
 #include "server/cypher/executor/values.h"
 
 #include "server/cypher/functions/errors.h"
+#include "server/cypher/functions/unicode.h"
+#include "server/cypher/value/compare.h"
 
 namespace nexus::cypher {
 
@@ -60,6 +62,32 @@ std::span<const Datum> NamesIn(const Datum& names) {
 std::span<const Datum> ElementsOf(const Datum& value) {
   if (value.is(Kind::kList)) return value.list();
   return {&value, value.is_null() ? 0U : 1U};
+}
+
+std::span<const NodeId> NodesIn(const Column& column, size_t rows, Buffer<NodeId>& spare) {
+  if (column.HoldsWords(Kind::kNode)) return column.nodes().first(rows);
+  spare.resize(rows);
+  for (size_t row = 0; row < rows; ++row) spare[row] = column[row].node();
+  return spare;
+}
+
+std::optional<bool> Relate(Op op, const Datum& left, const Datum& right) {
+  if (op == Op::kEqual || op == Op::kNotEqual) {
+    const std::optional<bool> equal = Equal(left, right);
+    return equal ? std::optional(*equal == (op == Op::kEqual)) : std::nullopt;
+  }
+  if (op < Op::kIn) {
+    const std::optional<std::partial_ordering> order = Compare(left, right);
+    if (!order) return std::nullopt;
+    return op == Op::kLess          ? *order < 0
+           : op == Op::kLessOrEqual ? *order <= 0
+           : op == Op::kGreater     ? *order > 0
+                                    : *order >= 0;
+  }
+  if (!left.is(Kind::kString) || !right.is(Kind::kString)) return std::nullopt;
+  if (op == Op::kStartsWith) return left.string().starts_with(right.string());
+  if (op == Op::kEndsWith) return left.string().ends_with(right.string());
+  return right.string().empty() || Search(left.string(), right.string()) != std::string_view::npos;
 }
 
 }  // namespace nexus::cypher

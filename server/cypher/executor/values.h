@@ -3,6 +3,7 @@
 
 #include "server/cypher/runtime/context.h"
 #include "server/cypher/syntax/operator.h"
+#include "server/cypher/value/column.h"
 
 namespace nexus::cypher {
 
@@ -22,6 +23,13 @@ std::span<const Datum> NamesIn(const Datum& names);
 
 // The elements of a list, nothing for null, and any other value alone.
 std::span<const Datum> ElementsOf(const Datum& value);
+
+// The first rows of a column that has only nodes, in whichever form. `spare` may be made to hold
+// them.
+std::span<const NodeId> NodesIn(const Column& column, size_t rows, Buffer<NodeId>& spare);
+
+// For an operator from kEqual to kGreaterOrEqual, or from kStartsWith to kContains.
+std::optional<bool> Relate(Op op, const Datum& left, const Datum& right);
 
 // Counts the work of reading it all.
 inline void TickFor(const Datum& value, Context& context) { context.Tick(value.weight() / 64); }

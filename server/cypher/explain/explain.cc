@@ -47,6 +47,13 @@ class StepWords {
   Words operator()(const plan::Expand& expand) const {
     return {expand.into ? "ExpandInto" : "Expand", words_.Of(expand.hop)};
   }
+  Words operator()(const plan::Tally& tally) const {
+    std::string text = words_.Of(tally.hop);
+    if (!tally.labels.empty()) {
+      text += " WHERE " + words_.Variable(tally.hop.to) + words_.Names(tally.labels, ":");
+    }
+    return {"Tally", tally.used.empty() ? text : text + ", without " + words_.Of(tally.used)};
+  }
   Words operator()(const plan::Repeat& repeat) const {
     return {repeat.wants_only_ends ? "Reach" : "Repeat", words_.Of(repeat.repeat)};
   }

@@ -13,8 +13,11 @@ namespace {
 using Groups = std::span<const uint32_t>;
 using Columns = std::span<const Column* const>;
 
+template <typename State>
+constexpr bool kMerges = requires(State state) { state.Merge(state); };
+
 // An aggregator whose state for a group is a `State`, which has Add(value) and Finish(). It may
-// also have AddInteger and AddFloat, for columns of bare numbers.
+// also have AddInteger and AddFloat, for columns of bare numbers, and Merge(state).
 template <typename State>
 class PerGroup final : public Aggregator {
  public:
@@ -25,6 +28,15 @@ class PerGroup final : public Aggregator {
     if constexpr (requires(State state) { state.AddInteger(0); }) {
       if (values.HoldsWords(Kind::kInteger)) {
         const uint64_t* word = values.words().data();
+        if (states_.size() == 1) {
+          // As a local, it can stay in registers.
+          State only = std::move(states_[0]);
+          for (size_t row = 0; row < groups.size(); ++row) {
+            only.AddInteger(static_cast<int64_t>(word[row]));
+          }
+          states_[0] = std::move(only);
+          return;
+        }
         for (const uint32_t group : groups)
           states_[group].AddInteger(static_cast<int64_t>(*word++));
         return;
@@ -44,6 +56,15 @@ class PerGroup final : public Aggregator {
       } else {
         states_[groups[row]].Add(value);
       }
+    }
+  }
+
+  void Merge(Aggregator& other, Groups groups) override {
+    if constexpr (kMerges<State>) {
+      const State* theirs = static_cast<PerGroup&>(other).states_.data();
+      for (const uint32_t group : groups) states_[group].Merge(*theirs++);
+    } else {
+      NEXUS_ASSERT(false);
     }
   }
 
@@ -69,6 +90,11 @@ class Count final : public Aggregator {
         if (!values.Peek(row, spare).is_null()) ++counts_[groups[row]];
       }
     }
+  }
+
+  void Merge(Aggregator& other, Groups groups) override {
+    const int64_t* theirs = static_cast<Count&>(other).counts_.data();
+    for (const uint32_t group : groups) counts_[group] += *theirs++;
   }
 
   Datum Finish(uint32_t group) override { return Datum::Integer(counts_[group]); }
@@ -99,6 +125,9 @@ class Extreme {
   void Add(const Datum& value) {
     if (best_.is_null() || (kLargest ? Order(value, best_) > 0 : Order(value, best_) < 0))
       best_ = value;
+  }
+  void Merge(const Extreme& other) {
+    if (!other.best_.is_null()) Add(other.best_);
   }
   Datum Finish() { return std::move(best_); }
 
@@ -180,6 +209,7 @@ std::unique_ptr<Aggregator> Make() {
 
 std::vector<Aggregate> Aggregates() {
   using namespace types;
+  constexpr bool kInParts = true;
   const Parameter any{"input", kAny};
   const Parameter number{"input", kNumber};
   const Parameter amount{"input", kNumber | kDuration};
@@ -189,24 +219,33 @@ std::vector<Aggregate> Aggregates() {
        {any},
        kInteger,
        "The number of values that are not null.",
-       []() -> std::unique_ptr<Aggregator> { return std::make_unique<Count>(); }},
+       []() -> std::unique_ptr<Aggregator> { return std::make_unique<Count>(); },
+       kInParts},
       {"collect", {any}, kList, "The values that are not null, as a list.", Make<Collection>},
-      {"min", {any}, kAny, "The value that ORDER BY would put first.", Make<Extreme<false>>},
+      {"min",
+       {any},
+       kAny,
+       "The value that ORDER BY would put first.",
+       Make<Extreme<false>>,
+       kInParts},
       {"max",
        {any},
        kAny,
        "The value that ORDER BY would put last, null apart.",
-       Make<Extreme<true>>},
+       Make<Extreme<true>>,
+       kInParts},
       {"sum",
        {amount},
        kNumber | kDuration,
        "The sum of numbers or durations.",
-       Make<SumOrMean<false>>},
+       Make<SumOrMean<false>>,
+       kInParts},
       {"avg",
        {amount},
        kFloat | kDuration,
        "The mean of numbers or durations.",
-       Make<SumOrMean<true>>},
+       Make<SumOrMean<true>>,
+       kInParts},
       {"stDev", {number}, kFloat, "The standard deviation of a sample.", Make<Deviation<true>>},
       {"stDevP",
        {number},

@@ -18,6 +18,8 @@ class Aggregator {
   // Row `i` of each argument belongs to `groups[i]`. Rows whose first argument is null are ignored.
   // DISTINCT has been seen to; the kinds of the arguments have not.
   virtual void Add(std::span<const uint32_t> groups, std::span<const Column* const> arguments) = 0;
+  // If the function `merges`: takes in another of its states, whose group `i` is `groups[i]` here.
+  virtual void Merge(Aggregator& other, std::span<const uint32_t> groups) = 0;
   // Once for each group, which may have had no rows.
   virtual Datum Finish(uint32_t group) = 0;
 };
@@ -28,6 +30,8 @@ struct Aggregate {
   Type result;
   std::string_view description;
   std::unique_ptr<Aggregator> (*make)();
+  // Whether the rows can be aggregated in parts, in any order.
+  bool merges = false;
 };
 
 // By name.

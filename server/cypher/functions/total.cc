@@ -27,6 +27,16 @@ void Total::Add(const Datum& value, int sign) {
   }
 }
 
+void Total::Merge(const Total& other) {
+  integers += other.integers;
+  floats += other.floats;
+  integer_count += other.integer_count;
+  float_count += other.float_count;
+  if (other.duration_count == 0) return;
+  Add(other.durations);
+  duration_count += other.duration_count - 1;
+}
+
 Datum Total::Finish() const {
   const int64_t number_count = integer_count + float_count;
   if (duration_count > 0) {

@@ -17,6 +17,7 @@ struct Total {
   }
   // With a `sign` of -1, it takes away a value that was added.
   void Add(const Datum& value, int sign = 1);
+  void Merge(const Total& other);
   Datum Finish() const;
 
   bool is_average = false;

@@ -112,6 +112,9 @@ int32_t TakeLast(std::string_view& text) {
 }
 
 size_t Search(std::string_view text, std::string_view part) {
+  // In a short text, memmem takes longer to prepare than this to finish.
+  constexpr size_t kShortBytes = 64;
+  if (text.size() <= kShortBytes) return text.find(part);
   const void* found = memmem(text.data(), text.size(), part.data(), part.size());
   return found == nullptr ? std::string_view::npos : static_cast<const char*>(found) - text.data();
 }

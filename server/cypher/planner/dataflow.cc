@@ -46,6 +46,11 @@ class FootprintVisitor {
     Fill(expand.hop.relationship);
     expand.into ? Read(expand.hop.to) : Fill(expand.hop.to);
   }
+  void operator()(const Tally& tally) {
+    Read(tally.hop.from);
+    Fill(tally.hop.relationship);
+    Use(tally.used);
+  }
   void operator()(const Repeat& repeat) { Add(repeat.repeat, repeat.into); }
   void operator()(const ShortestPath& path) {
     Add(path.repeat, true);
@@ -150,18 +155,12 @@ class FootprintVisitor {
 bool IgnoresRepeats(const Step& step, const Footprint& footprint, bool later_steps_do) {
   if (std::ranges::any_of(footprint.expressions, &Expr::is_volatile)) return false;
   if (const auto* aggregation = std::get_if<bound::Aggregation>(&step.body)) {
-    return std::ranges::all_of(aggregation->calls, [](const bound::Aggregation::Call& call) {
-      return call.function != nullptr &&
-             (call.distinct || call.function->name == "min" || call.function->name == "max");
-    });
+    return std::ranges::all_of(aggregation->calls, &bound::Aggregation::Call::ignores_repeats);
   }
-  const auto is_one_of = [&]<typename... Bodies>() {
-    return (std::holds_alternative<Bodies>(step.body) || ...);
-  };
-  return is_one_of.operator()<bound::Distinct>() ||
+  return step.IsOneOf<bound::Distinct>() ||
          (later_steps_do &&
-          is_one_of.operator()<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Repeat,
-                               HashJoin, bound::Filter, bound::Project, bound::Unwind>());
+          step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Repeat, HashJoin,
+                       bound::Filter, bound::Project, bound::Unwind>());
 }
 
 // Whether a breadth-first search finds the same ends as following every trail.

@@ -408,7 +408,10 @@ PatternPlan PatternPlanner::Plan(double rows) {
     };
     std::vector<double> costs;
     std::ranges::transform(moves, std::back_inserter(costs), cost_of);
-    const Move& best = moves[std::ranges::min_element(costs) - costs.begin()];
+    // Of those that differ only by rounding, the first in the text.
+    const double enough = std::ranges::min(costs) * (1 + 1e-9);
+    const auto is_enough = [&](double cost) { return !(cost > enough); };
+    const Move& best = moves[std::ranges::find_if(costs, is_enough) - costs.begin()];
     plan.is_ordered |= is_ordered(best);
     Make(best, state, &plan.steps);
   }

@@ -66,6 +66,14 @@ struct Expand {
   bool into = false;
 };
 
+// Counts the ways to take a hop, in place of making a row for each. The count goes to the slot of
+// the relationship. Rows with none are dropped.
+struct Tally {
+  bound::Hop hop;
+  std::vector<NameRef> labels;  // That the far end must have.
+  Exprs used;                   // Relationships, or lists of them, that the hop must not take.
+};
+
 struct Repeat {
   bound::Repeat repeat;
   bool into = false;
@@ -120,15 +128,22 @@ struct Step;
 struct Pipeline {
   std::vector<Step> steps;
   Slots results;
+  // So many steps, from a scan to an aggregation, can run on parts of the nodes at once.
+  size_t parallel_steps = 0;
 };
 
 struct Step {
   using Body =
-      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Repeat, ShortestPath,
-                   HashJoin, StoredCount, Sort, Apply, Merge, Eager, bound::Filter, bound::Project,
-                   bound::Unwind, bound::Aggregation, bound::Distinct, bound::Slice, bound::Create,
-                   bound::Update, bound::Delete, bound::CallProcedure, bound::LoadCsv,
-                   bound::ChangeSchema>;
+      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Tally, Repeat,
+                   ShortestPath, HashJoin, StoredCount, Sort, Apply, Merge, Eager, bound::Filter,
+                   bound::Project, bound::Unwind, bound::Aggregation, bound::Distinct, bound::Slice,
+                   bound::Create, bound::Update, bound::Delete, bound::CallProcedure,
+                   bound::LoadCsv, bound::ChangeSchema>;
+
+  template <typename... Bodies>
+  bool IsOneOf() const {
+    return (std::holds_alternative<Bodies>(body) || ...);
+  }
 
   Body body;
   double estimated_rows = 0;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "server/cypher/planner/aggregating.h"
 #include "server/cypher/planner/dataflow.h"
 #include "server/cypher/planner/pattern_planner.h"
 
@@ -302,10 +303,13 @@ Plan MakePlan(bound::Statement& statement, const GraphView& view, Estimates& est
   Plan plan{.tables = std::move(statement.tables), .schema = view.schema()};
   Planning planning{{view, estimates, plan.tables->names}, plan.tables->exprs, cancellation};
   plan.main = PipelineBuilder(planning, false).BuildStatement(statement.query);
+  TallyCountedHops(plan.main, planning.exprs);
   TraceDataflow(plan.main, false, plan.tables.get());
+  plan.main.parallel_steps = CountParallelSteps(plan.main);
   plan.subqueries.resize(statement.subqueries.size());
   for (size_t i = plan.subqueries.size(); i-- > 0;) {
     plan.subqueries[i] = PipelineBuilder(planning, true).Build(statement.subqueries[i]);
+    TallyCountedHops(plan.subqueries[i], planning.exprs);
     TraceDataflow(plan.subqueries[i], statement.subqueries[i].ignores_repeats);
   }
   assumptions.NoteTotals(view);

@@ -124,7 +124,10 @@ std::shared_ptr<const LabelEstimates> Statistics::SampleOf(std::optional<NameRef
 
 double Statistics::Degree(std::optional<NameRef> label, const std::vector<NameRef>& types,
                           Direction direction) const {
-  const auto sample = SampleOf(label);
+  // A sample is the last resort: it misses the few nodes that have most of the relationships.
+  const bool is_on_all =
+      label && CountOf(NameKind::kLabel, names_[*label].text, view_) == view_.node_count();
+  const auto sample = is_on_all ? nullptr : SampleOf(label);
   if (sample == nullptr) {
     return CountRelationships(types) / CountNodes({}) * (direction == Direction::kBoth ? 2 : 1);
   }

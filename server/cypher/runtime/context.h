@@ -25,6 +25,13 @@ class Context {
         cancellation_(cancellation, query_timeout, "query_timeout"),
         view_(&transaction.view()) {}
 
+  // For another thread's part of a query that only reads.
+  Context(const Context& main, const Cancellation& cancellation)
+      : transaction_(main.transaction_),
+        cancellation_(cancellation, {}, "query_timeout"),
+        view_(main.view_),
+        statement_time_(main.statement_time_) {}
+
   // Do not keep either across batches: CALL IN TRANSACTIONS replaces them.
   const GraphView& view() const { return *view_; }
   WriteTransaction& writer() { return transaction_.writer(); }
@@ -64,6 +71,7 @@ class Context {
   // Its type and ends, which a deleted relationship keeps.
   Relationship Describe(RelId relationship) const;
 
+  bool has_deleted() const { return !deleted_nodes_.empty() || !deleted_relationships_.empty(); }
   bool IsDeleted(const Datum& entity) const {
     return entity.is(Kind::kNode)
                ? !deleted_nodes_.empty() && deleted_nodes_.contains(entity.node())

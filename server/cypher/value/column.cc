@@ -39,8 +39,9 @@ void Column::Append(const Column& from, size_t first, size_t count) {
 
 void Column::Gather(const Column& from, std::span<const uint32_t> rows) {
   if (from.holds_words()) {
-    ResetToWords(from.kind_).resize(rows.size());
-    for (size_t i = 0; i < rows.size(); ++i) words_[i] = from.words_[rows[i]];
+    uint64_t* out = ResetToWords(from.kind_, rows.size()).data();
+    const uint64_t* words = from.words_.data();
+    for (const uint32_t row : rows) *out++ = words[row];
     return;
   }
   Clear();

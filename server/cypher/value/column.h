@@ -31,6 +31,11 @@ class Column {
     return {reinterpret_cast<const NodeId*>(words_.data()), words_.size()};
   }
 
+  // Empty unless it holds Datums.
+  std::span<const Datum> datums() const {
+    return form_ == Form::kDatums ? std::span(datums_) : std::span<const Datum>();
+  }
+
   bool is_constant() const { return form_ == Form::kConstant; }
   // Unless it is constant.
   size_t size() const { return form_ == Form::kWords ? words_.size() : datums_.size(); }
@@ -40,16 +45,28 @@ class Column {
     words_.clear();
     datums_.clear();
   }
-  // Empties it, for the caller to fill.
-  Buffer<uint64_t>& ResetToWords(Kind kind) {
-    Clear();
+  // Gives it that many rows, for the caller to fill.
+  std::span<uint64_t> ResetToWords(Kind kind, size_t rows) {
+    form_ = Form::kWords;
     kind_ = kind;
+    datums_.clear();
+    words_.resize(rows);
     return words_;
   }
+  std::span<Datum> ResetToDatums(size_t rows) {
+    form_ = Form::kDatums;
+    words_.clear();
+    datums_.resize(rows);
+    return datums_;
+  }
+  // While it holds words.
+  void KeepFirst(size_t rows) { words_.resize(rows); }
 
   void Append(Datum datum) {
     if (form_ == Form::kWords && kind_ == datum.kind()) {
       words_.push_back(datum.word());
+    } else if (form_ == Form::kDatums) {
+      datums_.push_back(std::move(datum));
     } else {
       AppendOther(std::move(datum));
     }

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "storage/base/bytes.h"
+
 namespace nexus::cypher {
 
 template <typename T>
@@ -29,9 +31,23 @@ void Datum::Include(const Datum& part) {
 
 Datum Datum::String(std::string_view text) {
   if (text.size() > sizeof(Cell) - kTextOffset) return String(std::string(text));
-  Cell cell{.kind = Kind::kString, .length = static_cast<uint8_t>(text.size())};
-  std::ranges::copy(text, reinterpret_cast<char*>(&cell) + kTextOffset);
-  return Datum(cell);
+  // Put together in registers: a copy into the cell would stall whoever reads it next.
+  const char* bytes = text.data();
+  const size_t size = text.size();
+  uint64_t head = 0;  // The first 8 bytes.
+  uint64_t tail = 0;
+  if (size >= 8) {
+    head = Load<uint64_t>(bytes);
+    tail = Load<uint64_t>(bytes + size - 8) >> 8 >> 8 * (15 - size);
+  } else if (size >= 4) {
+    head = Load<uint32_t>(bytes) | uint64_t{Load<uint32_t>(bytes + size - 4)} << 8 * (size - 4);
+  } else {
+    for (size_t i = 0; i < size; ++i) head |= uint64_t{Load<uint8_t>(bytes + i)} << 8 * i;
+  }
+  static_assert(kTextOffset == 2 && std::endian::native == std::endian::little);
+  const std::array<uint64_t, 2> bits{static_cast<uint64_t>(Kind::kString) | size << 8 | head << 16,
+                                     head >> 48 | tail << 16};
+  return Datum(std::bit_cast<Cell>(bits));
 }
 
 Datum Datum::String(std::string&& text) {

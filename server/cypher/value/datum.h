@@ -1,6 +1,7 @@
 // A value in a running query: what a property can hold, and nodes, relationships and paths.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <bit>
 #include <cstring>
@@ -116,6 +117,10 @@ class Datum {
   }
   static Datum OfWord(Kind kind, uint64_t word) { return Datum(Cell{.kind = kind, .word = word}); }
   uint64_t word() const { return cell_.word; }
+
+  // A string is short whenever it can be, so two short ones are equal if their bits are.
+  bool is_short_string() const { return is(Kind::kString) && !is_boxed(); }
+  std::array<uint64_t, 2> bits() const { return std::bit_cast<std::array<uint64_t, 2>>(cell_); }
 
   // About how many bytes it would take with nothing shared; a measure of the work to read it all.
   uint64_t weight() const { return sizeof(Datum) + (is_boxed() ? box()->weight : 0); }

@@ -12,7 +12,8 @@ namespace nexus::cypher {
 class MemoryBudget {
  public:
   MemoryBudget(uint64_t max_query_bytes, uint32_t max_nesting_depth)
-      : limit_(static_cast<int64_t>(std::min<uint64_t>(max_query_bytes, INT64_MAX / 2))),
+      : max_query_bytes_(max_query_bytes),
+        limit_(static_cast<int64_t>(std::min<uint64_t>(max_query_bytes, INT64_MAX / 2))),
         max_nesting_depth_(max_nesting_depth) {}
 
   // Makes a budget this thread's for as long as it lives.
@@ -49,6 +50,11 @@ class MemoryBudget {
   // For a new list or map. Shared parts count each time, which bounds any walk over a value.
   static void CheckShape(uint32_t depth, uint64_t unshared_bytes);
 
+  // Makes a budget for another thread, out of one of so many equal parts of what this thread's has
+  // left. Once that thread has ended, TakeBack makes what it still uses this thread's.
+  static MemoryBudget Lend(size_t parts);
+  static void TakeBack(const MemoryBudget& lent);
+
   uint64_t peak_bytes() const { return peak_; }
 
  private:
@@ -56,6 +62,7 @@ class MemoryBudget {
 
   static inline thread_local MemoryBudget* current_ = nullptr;
 
+  uint64_t max_query_bytes_;
   int64_t limit_;
   uint32_t max_nesting_depth_;
   int64_t used_ = 0;

@@ -104,10 +104,14 @@ class BlockView {
     });
   }
 
-  Entry EntryAt(Group group, size_t index) const {
+  uint32_t NeighborAt(size_t index) const { return Load<uint32_t>(neighbors_ + 4 * index); }
+  uint64_t RelationshipAt(size_t index) const {
     const uint64_t low = Load<uint32_t>(neighbors_ + 4 * (size_ + index));
     const uint64_t high = Load<uint8_t>(neighbors_ + 8 * size_ + index);
-    return {group, Load<uint32_t>(neighbors_ + 4 * index), high << 32 | low};
+    return high << 32 | low;
+  }
+  Entry EntryAt(Group group, size_t index) const {
+    return {group, NeighborAt(index), RelationshipAt(index)};
   }
 
   static Neighbor ToNeighbor(const Entry& entry) {

@@ -1,6 +1,7 @@
 #include "storage/index/adjacency/builder.h"
 
 #include <algorithm>
+#include <future>
 #include <numeric>
 
 #include "storage/base/checksum.h"
@@ -9,7 +10,7 @@ namespace nexus::adjacency {
 namespace {
 
 // A bucket with more ends than this, for its nodes of huge degree, is inserted in several rounds.
-constexpr size_t kMaxEndsAtOnce = size_t{2} << 20;
+constexpr size_t kMaxEndsAtOnce = size_t{1} << 20;
 
 constexpr std::string_view kScratchContext = "scratch";
 const Path kScratchName = Path(kIndexesFolder) / "adjacency.tmp";
@@ -17,13 +18,18 @@ const Path kScratchName = Path(kIndexesFolder) / "adjacency.tmp";
 }  // namespace
 
 void Builder::Finish(const std::function<void()>& check) {
-  std::vector<End> ends;
+  // Another thread sorts each lot while this one inserts the lot before.
+  std::future<Sorted> sorting;
   for (size_t number = 0; number < buckets_.size(); ++number) {
     const Bucket bucket = std::move(buckets_[number]);
+    std::vector<End> ends;
+    ends.reserve(std::min(bucket.chunks.size() * kChunkEnds, kMaxEndsAtOnce) + bucket.ends.size());
     const auto insert = [&] {
       check();
-      InsertEnds(number * kNodesPerBucket, ends);
-      ends.clear();
+      std::future<Sorted> earlier =
+          std::exchange(sorting, std::async(std::launch::async | std::launch::deferred, Sort,
+                                            number * kNodesPerBucket, std::exchange(ends, {})));
+      if (earlier.valid()) Insert(earlier.get());
     };
     for (const Chunk& chunk : bucket.chunks) {
       if (ends.size() >= kMaxEndsAtOnce) insert();
@@ -32,6 +38,7 @@ void Builder::Finish(const std::function<void()>& check) {
     ends.insert(ends.end(), bucket.ends.begin(), bucket.ends.end());
     if (!ends.empty()) insert();
   }
+  if (sorting.valid()) Insert(sorting.get());
   scratch_.reset();
 }
 
@@ -62,7 +69,7 @@ void Builder::ReadChunk(const Chunk& chunk, std::vector<End>& ends) {
   }
 }
 
-void Builder::InsertEnds(uint64_t first_node, std::span<const End> ends) {
+Builder::Sorted Builder::Sort(uint64_t first_node, const std::vector<End>& ends) {
   const auto node_of = [](const End& end) {
     return end.node_and_relationship >> kRelationshipBits;
   };
@@ -70,18 +77,24 @@ void Builder::InsertEnds(uint64_t first_node, std::span<const End> ends) {
   std::vector<uint32_t> cursors(kNodesPerBucket);
   for (const End& end : ends) ++cursors[node_of(end)];
   std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), 0U);
-  by_node_.resize(ends.size());
+  std::vector<Entry> entries(ends.size());
   for (const End& end : ends) {
     const uint64_t relationship = end.node_and_relationship % (uint64_t{1} << kRelationshipBits);
-    by_node_[cursors[node_of(end)]++] = {end.group, end.neighbor, relationship};
+    entries[cursors[node_of(end)]++] = {end.group, end.neighbor, relationship};
   }
-
   uint32_t begin = 0;
-  for (uint64_t node = 0; node < kNodesPerBucket; begin = cursors[node++]) {
-    const std::span entries(by_node_.data() + begin, cursors[node] - begin);
-    if (entries.empty()) continue;
-    std::ranges::sort(entries);
-    writer_.Insert(NodeId{first_node + node}, entries);
+  for (const uint32_t stop : cursors) {
+    std::sort(entries.begin() + std::exchange(begin, stop), entries.begin() + stop);
+  }
+  return {first_node, std::move(cursors), std::move(entries)};
+}
+
+void Builder::Insert(const Sorted& lists) {
+  uint32_t begin = 0;
+  for (uint64_t node = 0; node < kNodesPerBucket; begin = lists.stops[node++]) {
+    if (begin == lists.stops[node]) continue;
+    writer_.Insert(NodeId{lists.first_node + node},
+                   std::span(lists.entries).subspan(begin, lists.stops[node] - begin));
     pages_.Spill();
   }
 }

@@ -49,10 +49,18 @@ class Builder {
     std::vector<Chunk> chunks;
   };
 
+  // Those of one bucket's nodes.
+  struct Sorted {
+    uint64_t first_node;
+    std::vector<uint32_t> stops;  // For each node, where its entries stop.
+    std::vector<Entry> entries;
+  };
+
   const Cipher& cipher() const { return directory_.cipher(); }
   void WriteChunk(Bucket& bucket);
   void ReadChunk(const Chunk& chunk, std::vector<End>& ends);
-  void InsertEnds(uint64_t first_node, std::span<const End> ends);
+  static Sorted Sort(uint64_t first_node, const std::vector<End>& ends);
+  void Insert(const Sorted& lists);
 
   const DataDirectory& directory_;
   PageWriter& pages_;
@@ -61,7 +69,6 @@ class Builder {
   std::unique_ptr<File> scratch_;
   uint64_t scratch_size_ = 0;
   std::string sealed_;  // Room for a chunk, if the database is encrypted.
-  std::vector<Entry> by_node_;
 };
 
 }  // namespace nexus::adjacency

@@ -38,6 +38,32 @@ size_t Prefetch(const PageRoot& root, std::span<const NodeId> nodes, Lists& list
 size_t ReadNeighbors(const PageRoot& root, NodeId node, const Selection& selection, Entry& from,
                      std::span<Neighbor> out);
 
+// Where ReadHops puts what it finds: for each relationship, the place of its node among those
+// given, and then its other end and its id. Either of the last two may be null.
+struct Hops {
+  std::span<uint32_t> sources;
+  NodeId* nodes = nullptr;
+  RelId* relationships = nullptr;
+};
+
+// A new one is at the start.
+struct HopPosition {
+  uint32_t source = 0;
+  Entry next;
+};
+
+// ReadNeighbors for many nodes in turn. It has ended when the position's source is past the last.
+size_t ReadHops(const PageRoot& root, std::span<const NodeId> nodes, const Selection& selection,
+                HopPosition& position, const Hops& out);
+
+// Visits the relationships that lead to one neighbour, which it finds by bisection.
+void ForEachRelationshipTo(const PageRoot& root, ListAddress list, const Selection& selection,
+                           NodeId neighbor, absl::FunctionRef<void(RelId)> visit);
+
+// Fills `out` with each node's count of selected entries.
+void ReadDegrees(const PageRoot& root, std::span<const NodeId> nodes, const Selection& selection,
+                 std::span<uint64_t> out);
+
 // Calls visit(group, count), maybe several times a group, without reading a long list's every
 // block.
 void CountByGroup(const PageRoot& root, NodeId node, const Selection& selection,

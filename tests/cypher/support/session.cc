@@ -130,6 +130,13 @@ Answer Session::Run(std::string_view text, Datum parameters, const Cancellation&
   return answer;
 }
 
+Answer Session::Read(std::string_view text, Datum parameters) {
+  snapshot_ = database_.GetSnapshot();
+  Answer answer = Run(text, std::move(parameters));
+  snapshot_.reset();
+  return answer;
+}
+
 Answer Session::RunAlone(std::string_view text, Datum parameters,
                          const Cancellation& cancellation) {
   Answer answer = Run(text, std::move(parameters), cancellation);

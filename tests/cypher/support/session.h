@@ -29,8 +29,12 @@ class Session : private cypher::Transaction {
 
   void UseEngine(cypher::EngineOptions options, cypher::ProcedureTable procedures);
   cypher::Engine& engine() { return *engine_; }
-  const GraphView& view() const override { return *writer_; }
+  const GraphView& view() const override {
+    return snapshot_ ? static_cast<const GraphView&>(*snapshot_) : *writer_;
+  }
 
+  // On a snapshot of the last commit, as a client's read would be.
+  Answer Read(std::string_view text, cypher::Datum parameters = {});
   // Leaves the transaction open.
   Answer Run(std::string_view text, cypher::Datum parameters = {},
              const Cancellation& cancellation = Cancellation::Never());
@@ -48,6 +52,7 @@ class Session : private cypher::Transaction {
   Database database_;
   std::unique_ptr<cypher::Engine> engine_;
   std::unique_ptr<WriteTransaction> writer_;
+  std::optional<Snapshot> snapshot_;
   std::chrono::system_clock::time_point start_time_;
 };
 

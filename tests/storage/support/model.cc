@@ -166,6 +166,43 @@ class Comparison {
       listed.insert(listed.end(), batch.begin(), batch.begin() + static_cast<ptrdiff_t>(count));
     }
     Expect(listed == visited, "the listing of neighbours of node", node);
+    Hops(node, direction, types, visited);
+  }
+
+  void Hops(NodeId node, Direction direction, TypeFilter types, const std::vector<Neighbor>& all) {
+    const std::array sources{node, NodeId{kMaxNodes - 1}, node};
+    std::array<uint64_t, 3> degrees{};
+    graph_.ReadDegrees(sources, direction, types, degrees);
+    Expect(degrees == std::array<uint64_t, 3>{all.size(), 0, all.size()}, "degrees of node", node);
+
+    const size_t room = 1 + all.size() / 3;
+    std::vector<uint32_t> places(room);
+    std::vector<NodeId> nodes(room);
+    std::vector<RelId> relationships(room);
+    size_t seen = 0;
+    for (adjacency::HopPosition position; position.source < sources.size();) {
+      const size_t count = graph_.ReadHops(sources, direction, types, position,
+                                           {places, nodes.data(), relationships.data()});
+      for (size_t i = 0; i < count; ++i, ++seen) {
+        Expect(seen < 2 * all.size() && places[i] == 2 * (seen / all.size()) &&
+                   nodes[i] == all[seen % all.size()].node &&
+                   relationships[i] == all[seen % all.size()].relationship,
+               "a hop from node", node);
+      }
+    }
+    Expect(seen == 2 * all.size(), "the hops from node", node);
+
+    for (size_t i = 0; i < all.size(); i += 1 + all.size() / 3) {
+      const NodeId to{Raw(all[i].node) + i % 2};
+      std::vector<RelId> expected;
+      for (const Neighbor& neighbor : all) {
+        if (neighbor.node == to) expected.push_back(neighbor.relationship);
+      }
+      std::vector<RelId> found;
+      graph_.ForEachRelationship(node, to, direction, types,
+                                 [&](RelId id) { found.push_back(id); });
+      Expect(found == expected, "the relationships to a neighbour of node", node);
+    }
   }
 
   // The chain still has deleted relationships in it.

@@ -1,0 +1,120 @@
+// Runs a pipeline's parallel steps on several threads. Each has a fixed lane of the scan, and their
+// groups are merged in the order of the lanes: so a query gives the same rows in the same order
+// each time, down to the last bit of a sum of floats.
+#include <absl/cleanup/cleanup.h>
+#include <pthread.h>
+#include <sched.h>
+
+#include <deque>
+#include <thread>
+
+#include "server/cypher/executor/pipeline.h"
+
+namespace nexus::cypher {
+namespace {
+
+// Linux may start a thread on its parent's core, and leave it there for longer than a scan takes.
+class OtherCores {
+ public:
+  OtherCores() {
+    const int own = sched_getcpu();
+    if (own < 0 || sched_getaffinity(0, sizeof(all_), &all_) != 0) return;
+    others_ = all_;
+    CPU_CLR(own, &others_);
+  }
+
+  // It stays free to move on.
+  void MoveThere(pthread_t thread) const {
+    if (pthread_setaffinity_np(thread, sizeof(others_), &others_) != 0) return;
+    pthread_setaffinity_np(thread, sizeof(all_), &all_);
+  }
+
+ private:
+  cpu_set_t all_{};
+  cpu_set_t others_{};
+};
+
+}  // namespace
+
+// A lane other than the first. Made and destroyed on the query's own thread.
+class Pipeline::Helper {
+ public:
+  Helper(Execution& main, Lane lane)
+      : cancellation_(main.context.BeginLongWork(), {}, "query_timeout"),
+        run_(main, lane, cancellation_),
+        pipeline_(main.plan.main, run_) {
+    if (main.profile) run_.profile.emplace();
+  }
+  Helper(const Helper&) = delete;
+  Helper& operator=(const Helper&) = delete;
+  ~Helper() {
+    cancellation_.Cancel();
+    Join();
+  }
+
+  void Start() {
+    budget_ = MemoryBudget::Lend(run_.lane.count - run_.lane.number + 1);
+    // Either of the two threads may be the first to run.
+    const OtherCores cores;
+    thread_ = std::thread([this, cores, budget = &*budget_] {
+      cores.MoveThere(pthread_self());
+      const MemoryBudget::Scope scope(budget);
+      try {
+        pipeline_.Restart();
+        pipeline_.RunLane();
+      } catch (...) {
+        failure_ = std::current_exception();
+      }
+    });
+    cores.MoveThere(thread_.native_handle());
+  }
+
+  void Join() {
+    if (thread_.joinable()) thread_.join();
+    if (const auto budget = std::exchange(budget_, {})) MemoryBudget::TakeBack(*budget);
+  }
+
+  void HandOver(Pipeline& main) {
+    if (failure_) std::rethrow_exception(failure_);
+    const size_t last = main.plan_.parallel_steps - 1;
+    main.operators_[last]->Absorb(*pipeline_.operators_[last]);
+    if (!run_.profile || !main.run_.profile) return;
+    for (const auto& [step, ours] : *run_.profile) {
+      StepProfile& total = (*main.run_.profile)[step];
+      total.rows += ours.rows;
+      total.time_nanos += ours.time_nanos;
+    }
+  }
+
+ private:
+  Cancellation cancellation_;
+  Execution run_;
+  Pipeline pipeline_;
+  std::optional<MemoryBudget> budget_;
+  std::exception_ptr failure_;
+  std::thread thread_;
+};
+
+bool Pipeline::RunInLanes() {
+  run_.lane.count = run_.options.threads_per_query;
+  const absl::Cleanup end_lanes = [&] { run_.lane = {}; };
+  try {
+    std::deque<Helper> helpers;
+    for (uint32_t number = 1; number < run_.lane.count; ++number) {
+      helpers.emplace_back(run_, Lane{number, run_.lane.count}).Start();
+    }
+    RunLane();
+    for (Helper& helper : helpers) helper.Join();
+    for (; !helpers.empty(); helpers.pop_front()) helpers.front().HandOver(*this);
+    return true;
+  } catch (const Error& error) {
+    // A group takes memory in each lane that has it, so one thread may need less.
+    if (error.code() != ErrorCode::kLimitExceeded) throw;
+  } catch (const std::system_error& error) {
+    if (error.code() != std::errc::resource_unavailable_try_again) throw;
+  }
+  if (run_.profile) run_.profile->clear();
+  return false;
+}
+
+}  // namespace nexus::cypher

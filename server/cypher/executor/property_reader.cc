@@ -1,0 +1,196 @@
+#include "server/cypher/executor/property_reader.h"
+
+#include "server/cypher/executor/values.h"
+#include "server/cypher/functions/unicode.h"
+
+namespace nexus::cypher {
+namespace {
+
+using column::Segment;
+
+Kind KindOf(ValueType copied) {
+  switch (copied) {
+    case ValueType::kBool:
+      return Kind::kBoolean;
+    case ValueType::kInt:
+      return Kind::kInteger;
+    case ValueType::kFloat:
+      return Kind::kFloat;
+    case ValueType::kDate:
+      return Kind::kDate;
+    case ValueType::kLocalTime:
+      return Kind::kLocalTime;
+    case ValueType::kString:
+      return Kind::kString;
+    default:
+      return Kind::kNull;
+  }
+}
+
+Datum ValueOf(const Segment& segment, uint64_t code) {
+  if (code == 0) return {};
+  if (segment.type() == ValueType::kString) return Datum::String(segment.Text(code));
+  return Datum::OfWord(KindOf(segment.type()), segment.codes().Word(code));
+}
+
+// The integers that compare so with one: those within a range, or those outside it.
+struct IntegerTest {
+  IntegerTest(Op op, int64_t right)
+      : low(op == Op::kLessOrEqual || op == Op::kGreater ? INT64_MIN : right),
+        width((op == Op::kLess || op == Op::kGreaterOrEqual ? INT64_MAX : right) - low),
+        is_outside(op == Op::kNotEqual || op == Op::kLess || op == Op::kGreater) {}
+
+  bool Passes(uint64_t word) const { return (word - low <= width) != is_outside; }
+
+  uint64_t low;
+  uint64_t width;
+  bool is_outside;
+};
+
+}  // namespace
+
+PropertyReader::PropertyReader(Context& context, Kind owner, KeyId key)
+    : context_(context),
+      owner_(owner),
+      key_(key),
+      copies_(*context.view().state().columns,
+              owner == Kind::kNode ? EntityKind::kNode : EntityKind::kRelationship, key) {}
+
+Datum PropertyReader::ReadStored(uint64_t id) const {
+  Datum value = context_.Property(Datum::OfWord(owner_, id), key_);
+  TickFor(value, context_);
+  return value;
+}
+
+Datum PropertyReader::Read(uint64_t id) {
+  const GraphState& state = context_.view().state();
+  const Segment* segment = copies_.Find(state.pages, state.column_stamps, id);
+  return segment != nullptr ? ValueOf(*segment, segment->codes().Of(id)) : ReadStored(id);
+}
+
+[[gnu::always_inline]] inline bool PropertyReader::Visit(size_t count, const auto& id_at,
+                                                         const auto& copied) {
+  const GraphView& view = context_.view();
+  const GraphState& state = view.state();
+  missed_.clear();
+  missed_ids_.clear();
+  constexpr size_t kAhead = 24;
+  for (size_t place = 0; place < count;) {
+    if (place + kAhead < count) copies_.Prefetch(id_at(place + kAhead));
+    const uint64_t id = id_at(place);
+    const Segment* segment = copies_.Find(state.pages, state.column_stamps, id);
+    if (segment == nullptr) [[unlikely]] {
+      missed_.push_back(place++);
+      missed_ids_.push_back(id);
+      continue;
+    }
+    const size_t begin = place++;
+    while (place < count && (id_at(place) ^ id) < column::kSegmentIds) ++place;
+    if (!copied(*segment, begin, place)) return false;
+  }
+  const size_t missed = missed_ids_.size();
+  if (owner_ == Kind::kNode) {
+    view.PrefetchProperties({reinterpret_cast<const NodeId*>(missed_ids_.data()), missed});
+  } else {
+    view.PrefetchProperties({reinterpret_cast<const RelId*>(missed_ids_.data()), missed});
+  }
+  return true;
+}
+
+bool PropertyReader::ReadWords(Ids ids, Kind kind, Column& out) {
+  uint64_t* words = out.ResetToWords(kind, ids.size()).data();
+  ValueType checked = ValueType::kNull;
+  const auto copy = [&](const Segment& segment, size_t begin, size_t end) {
+    if (segment.type() != checked && KindOf(checked = segment.type()) != kind) return false;
+    const column::Codes codes = segment.codes();
+    bool has_all = true;
+    for (size_t place = begin; place < end; ++place) {
+      const uint64_t code = codes.Of(ids[place]);
+      words[place] = codes.Word(code);
+      has_all &= code != 0;
+    }
+    return has_all;
+  };
+  if (!Visit(ids.size(), [=](size_t place) { return ids[place]; }, copy)) return false;
+  return std::ranges::all_of(missed_, [&](uint32_t place) {
+    const Datum value = ReadStored(ids[place]);
+    words[place] = value.word();
+    return value.is(kind);
+  });
+}
+
+void PropertyReader::Read(Ids ids, Column& out) {
+  context_.Tick(ids.size());
+  if (const Kind kind = Read(ids[0]).kind(); Datum::IsWord(kind) && ReadWords(ids, kind, out)) {
+    return;
+  }
+  Datum* values = out.ResetToDatums(ids.size()).data();
+  const auto copy = [=](const Segment& segment, size_t begin, size_t end) {
+    for (size_t place = begin; place < end; ++place) {
+      values[place] = ValueOf(segment, segment.codes().Of(ids[place]));
+    }
+    return true;
+  };
+  Visit(ids.size(), [=](size_t place) { return ids[place]; }, copy);
+  for (const uint32_t place : missed_) values[place] = ReadStored(ids[place]);
+}
+
+// For a segment of that type, `test(segment)` gives a quick test of its codes.
+void PropertyReader::SelectBy(Ids ids, Op op, const Datum& right, Rows& rows, ValueType type,
+                              const auto& test) {
+  const uint32_t* const given = rows.data();
+  passes_.resize(rows.size());
+  auto* const passes = reinterpret_cast<bool*>(passes_.data());
+  const auto decide = [&](const Segment& segment, size_t begin, size_t end) {
+    const column::Codes codes = segment.codes();
+    if (segment.type() == type) [[likely]] {
+      const auto passes_code = test(segment);
+      for (size_t place = begin; place < end; ++place) {
+        passes[place] = passes_code(codes.Of(ids[given[place]]));
+      }
+      return true;
+    }
+    for (size_t place = begin; place < end; ++place) {
+      passes[place] = Relate(op, ValueOf(segment, codes.Of(ids[given[place]])), right) == true;
+    }
+    return true;
+  };
+  Visit(rows.size(), [=](size_t place) { return ids[given[place]]; }, decide);
+  for (const uint32_t place : missed_) {
+    passes[place] = Relate(op, ReadStored(ids[given[place]]), right) == true;
+  }
+  const bool* next = passes;
+  KeepIf(rows, [&](uint32_t) { return *next++; });
+}
+
+void PropertyReader::Select(Ids ids, Op op, const Datum& right, Rows& rows) {
+  if (right.is(Kind::kInteger) && op < Op::kIn) {
+    const IntegerTest test(op, right.integer());
+    return SelectBy(ids, op, right, rows, ValueType::kInt, [test](const Segment& segment) {
+      return [test, codes = segment.codes()](uint64_t code) {
+        // Not &&, which would branch on the data.
+        return (static_cast<int>(code != 0) & static_cast<int>(test.Passes(codes.Word(code)))) != 0;
+      };
+    });
+  }
+  const auto select_texts = [&](const auto& passes) {
+    SelectBy(ids, op, right, rows, ValueType::kString, [&](const Segment& segment) {
+      return [&](uint64_t code) { return code != 0 && passes(segment.Text(code)); };
+    });
+  };
+  const std::string_view given = right.is(Kind::kString) ? right.string() : "";
+  if (!given.empty() && (op == Op::kEqual || op == Op::kNotEqual)) {
+    return select_texts([=](std::string_view text) {
+      // The last byte settles most of them without a call.
+      const bool is_equal = text.ends_with(given.back()) && text == given;
+      return is_equal == (op == Op::kEqual);
+    });
+  }
+  if (!given.empty() && op == Op::kContains) {
+    return select_texts([=](std::string_view text) { return Search(text, given) != text.npos; });
+  }
+  SelectBy(ids, op, right, rows, ValueType::kNull,
+           [](const Segment&) { return [](uint64_t) { return false; }; });
+}
+
+}  // namespace nexus::cypher

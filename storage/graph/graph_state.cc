@@ -1,0 +1,18 @@
+#include "storage/graph/graph_state.h"
+
+#include "storage/index/column/cache.h"
+
+namespace nexus {
+namespace {
+
+// Column copies may take this share of the page cache's size, on top of it.
+constexpr uint64_t kColumnShare = 4;
+
+}  // namespace
+
+GraphState::GraphState(std::shared_ptr<Pager> pager)
+    : pages(std::move(pager)),
+      columns(std::make_shared<column::Cache>(pages.cache().capacity_pages() * kPageBytes /
+                                              kColumnShare)) {}
+
+}  // namespace nexus
