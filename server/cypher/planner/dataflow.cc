@@ -159,8 +159,8 @@ bool IgnoresRepeats(const Step& step, const Footprint& footprint, bool later_ste
   }
   return step.IsOneOf<bound::Distinct>() ||
          (later_steps_do &&
-          step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Repeat, HashJoin,
-                       bound::Filter, bound::Project, bound::Unwind>());
+          step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Tally, Repeat,
+                       HashJoin, bound::Filter, bound::Project, bound::Unwind>());
 }
 
 // Whether a breadth-first search finds the same ends as following every trail.

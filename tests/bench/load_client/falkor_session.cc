@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <hiredis/hiredis.h>
 
+#include <algorithm>
+#include <array>
 #include <span>
 
 #include "tests/bench/load_client/session.h"

@@ -9,8 +9,10 @@
 #include <fmt/ranges.h>
 #include <simdjson.h>
 
+#include <algorithm>
 #include <future>
 #include <iostream>
+#include <span>
 
 #include "tests/bench/load_client/session.h"
 

@@ -10,7 +10,7 @@ from tests.bench.peers.algorithms import bench_algorithms
 from tests.bench.peers.datasets import Dataset, debian, social
 from tests.bench.peers.engines import PEERS, Engine, load_nexus, serve_nexus
 from tests.bench.peers.measure import Effort, Figure, draw_mix, time_mix, time_query
-from tests.bench.peers.workloads import ANALYTICS, INTERACTIVE, Draw
+from tests.bench.peers.workloads import ANALYTICS, EMPTY, INTERACTIVE, Draw
 from tests.bench.results import Result, cost
 
 INTERACTIVE_EFFORT = Effort(checked=200, rounds=3, requests=3000, seconds=0.6)
@@ -45,6 +45,7 @@ def compare_on(data: Dataset, notes: list[str]) -> tuple[list[Figure], list[Resu
         for engine in engines:
             engine.forget_peak()
             engine.run(warm_up, WARM_UP_SECONDS.get(engine.name, USUAL_WARM_UP_SECONDS), clients=4)
+        figures += time_query(engines, "floor", EMPTY, draw, INTERACTIVE_EFFORT, notes)
         for query in INTERACTIVE:
             figures += time_query(engines, "interactive", query, draw, INTERACTIVE_EFFORT, notes)
         results = [

@@ -69,6 +69,9 @@ class Query:
 START = "MATCH (:User {id: $id})"
 ENDS = "MATCH (a:User {id: $id}), (b:User {id: $other})"
 
+# It has no target: it shows how much of a short query's time is the request itself.
+EMPTY = Query("an empty query", "RETURN $id", lambda draw: {"id": draw.start()})
+
 INTERACTIVE = [
     Query(
         "point",
