@@ -9,22 +9,6 @@ using Form = Expr::Form;
 
 constexpr size_t kMinRowsForColumns = 4;
 
-// The operator that says the same with its operands swapped.
-Op Mirrored(Op comparison) {
-  switch (comparison) {
-    case Op::kLess:
-      return Op::kGreater;
-    case Op::kLessOrEqual:
-      return Op::kGreaterOrEqual;
-    case Op::kGreater:
-      return Op::kLess;
-    case Op::kGreaterOrEqual:
-      return Op::kLessOrEqual;
-    default:
-      return comparison;
-  }
-}
-
 }  // namespace
 
 void Evaluator::Prefetch(const Expr& owner, size_t first, size_t count) const {
@@ -84,11 +68,12 @@ bool Evaluator::SelectByProperty(const Expr& predicate, Rows& rows) {
   if (!predicate.is(Form::kOperation) || op < Op::kEqual || op > Op::kContains || op == Op::kIn) {
     return false;
   }
-  const size_t side = op < Op::kIn && predicate[0].is_fixed() ? 1 : 0;
+  const std::optional<Op> mirrored = predicate[0].is_fixed() ? Mirrored(op) : std::nullopt;
+  const size_t side = mirrored ? 1 : 0;
   if (!predicate[1 - side].is_fixed()) return false;
   PropertyReader* reader = ReaderFor(predicate[side], rows.size());
   if (reader == nullptr) return false;
-  reader->Select(run_.frame[predicate[side][0].slot].words(), side == 0 ? op : Mirrored(op),
+  reader->Select(run_.frame[predicate[side][0].slot].words(), mirrored.value_or(op),
                  Evaluate(predicate[1 - side]), rows);
   return true;
 }

@@ -29,23 +29,6 @@ bool IsNear(uint64_t then, uint64_t now) {
   return std::max(then, now) <= 2 * std::min(then, now) + kSlack;
 }
 
-std::optional<Op> Mirrored(Op op) {
-  switch (op) {
-    case Op::kEqual:
-      return op;
-    case Op::kLess:
-      return Op::kGreater;
-    case Op::kLessOrEqual:
-      return Op::kGreaterOrEqual;
-    case Op::kGreater:
-      return Op::kLess;
-    case Op::kGreaterOrEqual:
-      return Op::kLessOrEqual;
-    default:
-      return std::nullopt;
-  }
-}
-
 }  // namespace
 
 void Assumptions::Note(NameKind kind, const std::string& name, const GraphView& view) {

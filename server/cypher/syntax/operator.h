@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -44,6 +45,24 @@ constexpr std::string_view OpText(Op op) {
       "/",  "%",           "^",         "||",       "-",  "+"};
   static_assert(std::size(kTexts) == static_cast<size_t>(Op::kPlus) + 1);
   return kTexts[static_cast<size_t>(op)];
+}
+
+// The operator that says the same with its operands swapped, for equality and the orders.
+constexpr std::optional<Op> Mirrored(Op op) {
+  switch (op) {
+    case Op::kEqual:
+      return op;
+    case Op::kLess:
+      return Op::kGreater;
+    case Op::kLessOrEqual:
+      return Op::kGreaterOrEqual;
+    case Op::kGreater:
+      return Op::kLess;
+    case Op::kGreaterOrEqual:
+      return Op::kLessOrEqual;
+    default:
+      return std::nullopt;
+  }
 }
 
 // What follows `IS ::`.

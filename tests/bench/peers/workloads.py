@@ -117,8 +117,10 @@ INTERACTIVE = [
         "RETURN DISTINCT u.id AS id, u.name ORDER BY id LIMIT 20",
         lambda draw: {"id": draw.start(), "city": draw.group()},
         {
-            "falkor": f"{START}-[f:FOLLOWS*1..3]->(u:User) WHERE u.city = $city AND u.id <> $id "
-            "WITH f, u RETURN DISTINCT u.id AS id, u.name ORDER BY id LIMIT 20"
+            # Without `f` it misses nodes, and with the label in the pattern it scans.
+            "falkor": f"{START}-[f:FOLLOWS*1..3]->(u) WITH f, u "
+            "WHERE u.city = $city AND u.id <> $id AND u:User "
+            "RETURN DISTINCT u.id AS id, u.name ORDER BY id LIMIT 20"
         },
     ),
     Query(
