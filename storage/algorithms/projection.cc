@@ -1,14 +1,17 @@
 #include "storage/algorithms/projection.h"
 
 #include <array>
+#include <numeric>
 
 namespace nexus::algorithms {
 namespace {
 
+constexpr size_t kBatchSize = 1024;
+
 // Calls visit(node) for each node that `read(from, out)` lists.
 template <typename Read, typename Visitor>
 void ForEachListed(Meter& meter, Read read, Visitor visit) {
-  std::array<NodeId, 1024> batch;
+  std::array<NodeId, kBatchSize> batch;
   for (NodeId from{0}; const size_t count = read(from, std::span(batch));) {
     for (const NodeId node : std::span(batch).first(count)) visit(node);
     from = NodeId{Raw(batch[count - 1]) + 1};
@@ -42,6 +45,23 @@ Array<Vertex> NumberNodes(const Subgraph& subgraph, Array<NodeId>& nodes, Meter&
   return vertices;
 }
 
+uint64_t MostEdges(const Subgraph& subgraph, std::span<const NodeId> nodes, Meter& meter) {
+  const GraphView& view = subgraph.view;
+  uint64_t count = 0;
+  if (nodes.size() == view.node_count()) {
+    for (uint32_t type = 0; type < view.state().Names(NameKind::kType).size(); ++type) {
+      if (subgraph.type_filter().Matches(TypeId{type}))
+        count += view.CountRelationships(TypeId{type});
+    }
+    return subgraph.direction == Direction::kBoth ? 2 * count : count;
+  }
+  for (const NodeId node : nodes) {
+    count += view.Degree(node, subgraph.direction, subgraph.type_filter());
+    meter.Tick();
+  }
+  return count;
+}
+
 }  // namespace
 
 Projection Project(const Subgraph& subgraph, Meter& meter) {
@@ -49,28 +69,33 @@ Projection Project(const Subgraph& subgraph, Meter& meter) {
   const Array<Vertex> vertices = NumberNodes(subgraph, projection.nodes, meter);
   const bool is_weighted = subgraph.weight_key || subgraph.default_weight;
 
-  uint64_t most_edges = 0;
-  for (const NodeId node : projection.nodes) {
-    most_edges += subgraph.view.Degree(node, subgraph.direction, subgraph.type_filter());
-    meter.Tick();
-  }
+  const GraphView& view = subgraph.view;
+  const std::span<const NodeId> nodes = projection.nodes;
   CompactGraph& graph = projection.graph;
-  graph.offsets.reserve(projection.nodes.size() + 1);
+  graph.offsets.resize(nodes.size() + 1);
+  // Until the end, `offsets[v + 1]` counts the edges of `v` alone.
+  const std::span<uint64_t> degrees = std::span(graph.offsets).subspan(1);
+  const uint64_t most_edges = MostEdges(subgraph, nodes, meter);
   graph.targets.reserve(most_edges);
   graph.weights.reserve(is_weighted ? most_edges : 0);
 
-  const auto add = [&](const Neighbor& neighbor) {
-    meter.Tick();
-    const Vertex target = vertices.at(Raw(neighbor.node));
-    if (target == kNoVertex) return;
-    graph.targets.push_back(target);
-    if (is_weighted) graph.weights.push_back(subgraph.WeightOf(neighbor.relationship));
-  };
-  for (const NodeId node : projection.nodes) {
-    subgraph.view.ForEachNeighbor(node, subgraph.direction, subgraph.type_filter(), add);
-    graph.offsets.push_back(graph.targets.size());
-    meter.Tick();
+  std::array<uint32_t, kBatchSize> sources;
+  std::array<NodeId, kBatchSize> ends;
+  std::array<RelId, kBatchSize> relationships;
+  const adjacency::Hops hops{sources, ends.data(), is_weighted ? relationships.data() : nullptr};
+  for (adjacency::HopPosition position; position.source < nodes.size();) {
+    const size_t count =
+        view.ReadHops(nodes, subgraph.direction, subgraph.type_filter(), position, hops);
+    for (size_t i = 0; i < count; ++i) {
+      const Vertex target = vertices.at(Raw(ends[i]));
+      if (target == kNoVertex) continue;
+      ++degrees[sources[i]];
+      graph.targets.push_back(target);
+      if (is_weighted) graph.weights.push_back(subgraph.WeightOf(relationships[i]));
+    }
+    meter.Tick(count);
   }
+  std::inclusive_scan(degrees.begin(), degrees.end(), degrees.begin());
   return projection;
 }
 

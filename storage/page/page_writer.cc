@@ -12,6 +12,24 @@ void MakeRoom(std::vector<T>& items) {
   if (items.capacity() - items.size() < 3) items.reserve(2 * items.size() + 16);
 }
 
+// Calls take(run) with the pages sealed, in as few runs as their numbers allow.
+void ForEachSealedRun(const FileTable& table, std::span<const uint64_t> pages, const auto& take) {
+  constexpr size_t kMaxRunPages = 64;
+  std::string run;
+  while (!pages.empty()) {
+    size_t count = 1;
+    while (count < std::min(pages.size(), kMaxRunPages) && pages[count] == pages[0] + count)
+      ++count;
+    run.clear();
+    run.reserve(count * kPageBytes);
+    for (const uint64_t page : pages.first(count)) {
+      AppendSealedPage(run, page, PageGuard(table, page).body());
+    }
+    take(run);
+    pages = pages.subspan(count);
+  }
+}
+
 }  // namespace
 
 char* PageWriter::MakeWritable(FileId id, uint64_t page) {
@@ -27,6 +45,11 @@ char* PageWriter::MakeWritable(FileId id, uint64_t page) {
   if (original != nullptr && original->birth == draft_.sequence_) {
     if (!original->dirty.load(std::memory_order_relaxed)) {
       draft_.cache().SetDirty(*original, true);
+      NoteOwnPage(id, page);
+    } else if (std::vector<uint64_t>& leaving = leaving_[Raw(id)];
+               std::ranges::binary_search(leaving, page)) {
+      std::erase(leaving, page);
+      --own_pages_;
       NoteOwnPage(id, page);
     }
     return const_cast<char*>(guard->body());
@@ -100,37 +123,49 @@ void PageWriter::Recreate(const DataDirectory& directory, FileId id, const Path&
 }
 
 void PageWriter::SpillNow() {
+  DropLeaving();
   last_written_ = {};
   spillable_count_ = 0;
+  std::vector<std::pair<std::shared_ptr<PagedFile>, std::string>> runs;
   for (size_t file = 0; file < kFileCount; ++file) {
     const FileTable& table = draft_.tables_[file];
     std::vector<uint64_t>& pages = spillable_[file];
     if (pages.empty()) continue;
     // The last page is the likeliest to change again.
     std::ranges::sort(pages);
-    const std::span leaving(pages.data(), pages.size() - 1);
-    WriteInPlace(table, leaving);
-    std::vector<PageVersion*> versions;
-    for (const uint64_t page : leaving) versions.push_back(&table.Find(page));
-    draft_.cache().Drop(versions);
-    own_pages_ -= leaving.size();
+    leaving_[file].assign(pages.begin(), pages.end() - 1);
     pages.erase(pages.begin(), pages.end() - 1);
     ++spillable_count_;
+    ForEachSealedRun(table, leaving_[file],
+                     [&](std::string& run) { runs.emplace_back(table.file, std::move(run)); });
   }
+  const std::launch how =
+      writes_behind_ ? std::launch::async | std::launch::deferred : std::launch::deferred;
+  writing_ = std::async(how, [runs = std::move(runs)] {
+    for (const auto& [file, run] : runs) file->Write(run);
+  });
+  if (!writes_behind_) DropLeaving();
+}
+
+void PageWriter::DropLeaving() {
+  const auto leaving = std::exchange(leaving_, {});
+  if (!writing_.valid()) return;
+  writing_.get();
+  std::vector<PageVersion*> versions;
+  for (size_t file = 0; file < kFileCount; ++file) {
+    for (const uint64_t page : leaving[file]) versions.push_back(&draft_.tables_[file].Find(page));
+  }
+  draft_.cache().Drop(versions);
+  own_pages_ -= versions.size();
+}
+
+void PageWriter::StopWritingBehind() {
+  writes_behind_ = false;
+  DropLeaving();
 }
 
 void WriteInPlace(const FileTable& table, std::span<const uint64_t> pages) {
-  constexpr size_t kMaxRunPages = 64;
-  std::string run;
-  run.reserve(std::min(pages.size(), kMaxRunPages) * kPageBytes);
-  for (size_t i = 0; i < pages.size(); ++i) {
-    AppendSealedPage(run, pages[i], PageGuard(table, pages[i]).body());
-    const bool continues = i + 1 < pages.size() && pages[i + 1] == pages[i] + 1;
-    if (!continues || run.size() == kMaxRunPages * kPageBytes) {
-      table.file->Write(run);
-      run.clear();
-    }
-  }
+  ForEachSealedRun(table, pages, [&](const std::string& run) { table.file->Write(run); });
 }
 
 }  // namespace nexus

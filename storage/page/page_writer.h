@@ -1,5 +1,6 @@
 #pragma once
 
+#include <future>
 #include <span>
 
 #include "storage/page/page_root.h"
@@ -36,6 +37,11 @@ class PageWriter {
     if (spillable_count_ >= spill_threshold_) SpillNow();
   }
 
+  // Between these two, another thread writes what is spilled, and a later Spill throws its failure.
+  // The second follows Spill's rules, and must come before a commit.
+  void StartWritingBehind() { writes_behind_ = true; }
+  void StopWritingBehind();
+
  private:
   struct LastWritten {
     uint64_t page = 0;
@@ -46,6 +52,7 @@ class PageWriter {
   PageLeaf& OwnLeaf(FileTable& table, uint64_t page);
   void NoteOwnPage(FileId id, uint64_t page);
   void SpillNow();
+  void DropLeaving();
 
   const PageRoot& base_;
   PageRoot& draft_;
@@ -55,6 +62,10 @@ class PageWriter {
   uint64_t spillable_count_ = 0;
   const uint64_t spill_threshold_ =
       std::clamp<uint64_t>(draft_.cache().capacity_pages() / 2, 2 * kFileCount, 512);
+  bool writes_behind_ = false;
+  // Ascending. Their present bytes are being written, and until then they stay in memory.
+  std::array<std::vector<uint64_t>, kFileCount> leaving_;
+  std::future<void> writing_;
 };
 
 // Writes pages of a root to their file, in as few calls as their numbers allow. They must ascend.

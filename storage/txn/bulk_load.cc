@@ -11,6 +11,7 @@ class BulkLoad::Impl : public Draft {
  public:
   Impl(WriterSeat& writer_seat, TurnLock::Turn turn) : Draft(writer_seat, std::move(turn)) {
     graph().upkeep().StartBatching();
+    graph().pages().StartWritingBehind();
   }
 
   // Call these within Run.
@@ -108,6 +109,7 @@ Epoch BulkLoad::Commit(const Cancellation& cancellation) {
     load->heads.WriteBack(check);
     load->adjacency.Finish(check);
     check();
+    load->graph().pages().StopWritingBehind();
   });
   const Epoch epoch = load->graph().commit_epoch();
   load->CommitByCheckpoint(epoch);

@@ -128,6 +128,12 @@ def test_page_rank_becomes_as_exact_as_it_is_asked_to(loaded):
     assert scores == pytest.approx(expected, abs=1e-11)
 
 
+def test_page_rank_adds_up_to_one_however_early_it_stops(loaded):
+    for config in ({"maxIterations": 1}, {"dampingFactor": 1}, {"dampingFactor": 0}):
+        scores = loaded.call("pageRank", "score", config).values()
+        assert sum(scores) == pytest.approx(1) and min(scores) >= 0, config
+
+
 @pytest.mark.parametrize(
     ("name", "peer"),
     [

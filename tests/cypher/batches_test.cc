@@ -87,6 +87,18 @@ TEST_F(Batches, FiltersOnCopiesPassTheRowsThatTheStoreWould) {
   EXPECT_GT(session_.view().state().columns->size_bytes(), 10'000U);
 }
 
+TEST_F(Batches, FiltersOnScatteredIdsPassTheRowsThatTheStoreWould) {
+  Write("MATCH (a:N) WHERE a.id % 999 = 5 DETACH DELETE a");
+  for (const std::string_view test :
+       {"b.small < 0", "b.small >= -3 AND b.small < 9 AND a.small >= 0", "b.s CONTAINS 'op'",
+        "b.f > 2", "b.m = 2", "b.small <> 1"}) {
+    ExpectSameAsTwin(fmt::format(
+        "MATCH (a:N) UNWIND range(1, 6) AS i MATCH (b:N {{id: (a.id + i * 4000) % 10000}}) "
+        "WITH a, b SKIP 0 WHERE {} RETURN count(*), sum(id(b))",
+        test));
+  }
+}
+
 TEST_F(Batches, GroupsAndOrdersOfCopiesAreThoseOfTheStore) {
   for (const std::string_view key : {"small", "wide", "f", "b", "day", "s", "m"}) {
     ExpectSameAsTwin(fmt::format("MATCH (a:N) RETURN a.{} AS k, count(*), max(a.s)", key));

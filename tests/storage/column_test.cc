@@ -72,6 +72,28 @@ TEST_F(Columns, ACommitOutdatesOnlyItsSegmentAndAnOldSnapshotNeverSeesANewCopy) 
   EXPECT_EQ(ExpectCopiesTrue(now, number_), kNodes);
 }
 
+TEST_F(Columns, CopyingFromTheDiskLeavesThePageCacheAlone) {
+  Fill();
+  Set(7, int64_t{-7});
+  {
+    // Its chain now begins far from those of its neighbours.
+    WriteTransaction writer = database_->BeginWrite();
+    writer.SetProperty(NodeId{9}, writer.InternKey("later"), Value(true));
+    writer.DeleteNode(NodeId{11});
+    writer.Commit();
+  }
+  Open();
+  const Snapshot snapshot = database_->GetSnapshot();
+  const uint64_t before = database_->GetStatus().cache_resident_bytes;
+  column::Reader reader(*snapshot.state().columns, EntityKind::kNode, number_);
+  for (uint64_t id = 0; id < kNodes; id += 100) {
+    reader.Find(snapshot.state().pages, snapshot.state().column_stamps, id);
+  }
+  // The stores have some 120 pages.
+  EXPECT_LE(database_->GetStatus().cache_resident_bytes - before, 4 * kPageBytes);
+  EXPECT_EQ(ExpectCopiesTrue(snapshot, number_), kNodes);
+}
+
 TEST_F(Columns, NothingIsCopiedFromADraftOrFromMixedTypes) {
   Fill();
   EXPECT_EQ(ExpectCopiesTrue(database_->BeginWrite(), number_), 0U);

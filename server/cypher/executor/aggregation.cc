@@ -68,14 +68,10 @@ class CallState {
   void HideRepeats(const Rows& groups) {
     std::ranges::copy(groups, groups_.ResetToWords(Kind::kInteger, groups.size()).begin());
     const std::array<const Column*, 2> keys{&groups_, arguments_[0]};
-    size_t next_new = seen_.size();
-    seen_.FindOrAdd(keys, groups.size(), pairs_);
-    fresh_.Clear();
-    for (size_t row = 0; row < groups.size(); ++row) {
-      const bool is_new = pairs_[row] == next_new;
-      next_new += is_new ? 1 : 0;
-      fresh_.Append(is_new ? (*arguments_[0])[row] : Datum());
-    }
+    seen_.AddNew(keys, groups.size(), opened_);
+    const std::span<Datum> fresh = fresh_.ResetToDatums(groups.size());
+    std::ranges::fill(fresh, Datum());
+    for (const uint32_t row : opened_) fresh[row] = (*arguments_[0])[row];
     arguments_[0] = &fresh_;
   }
 
@@ -87,7 +83,7 @@ class CallState {
   std::vector<const Column*> arguments_;
   GroupTable seen_;
   Column groups_;
-  Rows pairs_;
+  Rows opened_;
   Column fresh_;
 };
 

@@ -137,6 +137,18 @@ void GroupTable::FindOrAdd(Keys keys, size_t rows, Rows& groups) {
   Place(keys, groups, [&](uint32_t group, size_t row) { return HasKeys(group, keys, row); });
 }
 
+void GroupTable::AddNew(Keys keys, size_t rows, Rows& opened) {
+  const size_t first_new = size_;
+  FindOrAdd(keys, rows, opened);
+  size_t count = 0;
+  for (uint32_t row = 0; row < rows; ++row) {
+    const bool is_new = opened[row] == first_new + count;
+    opened[count] = row;
+    count += static_cast<size_t>(is_new);
+  }
+  opened.resize(count);
+}
+
 std::optional<uint32_t> GroupTable::Find(Keys keys) {
   if (size_ == 0) return std::nullopt;
   HashRows(keys, 1);

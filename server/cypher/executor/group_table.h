@@ -19,6 +19,8 @@ class GroupTable {
   void Clear();
   // Gives `groups` the group of each of the first rows.
   void FindOrAdd(Keys keys, size_t rows, Rows& groups);
+  // Likewise, but gives `opened` the rows that opened a group.
+  void AddNew(Keys keys, size_t rows, Rows& opened);
   // Of the first row.
   std::optional<uint32_t> Find(Keys keys);
 

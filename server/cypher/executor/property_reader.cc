@@ -47,6 +47,44 @@ struct IntegerTest {
   bool is_outside;
 };
 
+// Calls use(with_test) once. Then with_test(segment, loop) calls loop(passes_code), with the
+// quickest test of that segment's codes. So the choice of a test stays outside every loop.
+[[gnu::always_inline]] inline void WithCodeTests(Op op, const Datum& right, const auto& use) {
+  const auto use_quick = [&](ValueType type, const auto& test_for) {
+    use([&](const Segment& segment, const auto& loop) {
+      if (segment.type() == type) [[likely]]
+        return loop(test_for(segment));
+      loop([&](uint64_t code) { return Relate(op, ValueOf(segment, code), right) == true; });
+    });
+  };
+  if (right.is(Kind::kInteger) && op < Op::kIn) {
+    const IntegerTest test(op, right.integer());
+    return use_quick(ValueType::kInt, [test](const Segment& segment) {
+      return [test, codes = segment.codes()](uint64_t code) {
+        // Not &&, which would branch on the data.
+        return (static_cast<int>(code != 0) & static_cast<int>(test.Passes(codes.Word(code)))) != 0;
+      };
+    });
+  }
+  const auto use_on_texts = [&](const auto& passes) {
+    use_quick(ValueType::kString, [&](const Segment& segment) {
+      return [&](uint64_t code) { return code != 0 && passes(segment.Text(code)); };
+    });
+  };
+  const std::string_view given = right.is(Kind::kString) ? right.string() : "";
+  if (!given.empty() && (op == Op::kEqual || op == Op::kNotEqual)) {
+    return use_on_texts([=](std::string_view text) {
+      // The last byte settles most of them without a call.
+      const bool is_equal = text.ends_with(given.back()) && text == given;
+      return is_equal == (op == Op::kEqual);
+    });
+  }
+  if (!given.empty() && op == Op::kContains) {
+    return use_on_texts([=](std::string_view text) { return Search(text, given) != text.npos; });
+  }
+  use_quick(ValueType::kNull, [](const Segment&) { return [](uint64_t) { return false; }; });
+}
+
 }  // namespace
 
 PropertyReader::PropertyReader(Context& context, Kind owner, KeyId key)
@@ -84,6 +122,7 @@ Datum PropertyReader::Read(uint64_t id) {
       missed_ids_.push_back(id);
       continue;
     }
+    ++jumps_;
     const size_t begin = place++;
     while (place < count && (id_at(place) ^ id) < column::kSegmentIds) ++place;
     if (!copied(*segment, begin, place)) return false;
@@ -135,27 +174,21 @@ void PropertyReader::Read(Ids ids, Column& out) {
   for (const uint32_t place : missed_) values[place] = ReadStored(ids[place]);
 }
 
-// For a segment of that type, `test(segment)` gives a quick test of its codes.
-void PropertyReader::SelectBy(Ids ids, Op op, const Datum& right, Rows& rows, ValueType type,
-                              const auto& test) {
+void PropertyReader::SelectByValues(Ids ids, Op op, const Datum& right, Rows& rows) {
   const uint32_t* const given = rows.data();
   passes_.resize(rows.size());
   auto* const passes = reinterpret_cast<bool*>(passes_.data());
-  const auto decide = [&](const Segment& segment, size_t begin, size_t end) {
-    const column::Codes codes = segment.codes();
-    if (segment.type() == type) [[likely]] {
-      const auto passes_code = test(segment);
-      for (size_t place = begin; place < end; ++place) {
-        passes[place] = passes_code(codes.Of(ids[given[place]]));
-      }
+  WithCodeTests(op, right, [&](const auto& with_test) {
+    const auto decide = [&](const Segment& segment, size_t begin, size_t end) {
+      with_test(segment, [=, codes = segment.codes()](const auto& passes_code) {
+        for (size_t place = begin; place < end; ++place) {
+          passes[place] = passes_code(codes.Of(ids[given[place]]));
+        }
+      });
       return true;
-    }
-    for (size_t place = begin; place < end; ++place) {
-      passes[place] = Relate(op, ValueOf(segment, codes.Of(ids[given[place]])), right) == true;
-    }
-    return true;
-  };
-  Visit(rows.size(), [=](size_t place) { return ids[given[place]]; }, decide);
+    };
+    Visit(rows.size(), [=](size_t place) { return ids[given[place]]; }, decide);
+  });
   for (const uint32_t place : missed_) {
     passes[place] = Relate(op, ReadStored(ids[given[place]]), right) == true;
   }
@@ -163,34 +196,58 @@ void PropertyReader::SelectBy(Ids ids, Op op, const Datum& right, Rows& rows, Va
   KeepIf(rows, [&](uint32_t) { return *next++; });
 }
 
+Verdicts& PropertyReader::VerdictsFor(Op op, const Datum& right) {
+  constexpr size_t kMaxComparisons = 4;
+  const uint64_t state = context_.view().state().pages.sequence();
+  for (Verdicts& known : verdicts_) {
+    if (known.IsFor(state, op, right)) return known;
+  }
+  if (verdicts_.size() == kMaxComparisons) verdicts_.pop_back();
+  return verdicts_.emplace_back(Verdicts{state, op, right});
+}
+
+void PropertyReader::Fill(Verdicts& verdicts, uint64_t id_count) {
+  const GraphState& state = context_.view().state();
+  Buffer<uint64_t> bits;
+  Buffer<uint8_t> is_unknown;
+  for (uint64_t first = 0; first < id_count; first += column::kSegmentIds) {
+    const Segment* segment = copies_.Peek(state.column_stamps, first);
+    is_unknown.push_back(segment == nullptr ? 1 : 0);
+    if (segment == nullptr) {
+      bits.insert(bits.end(), column::kSegmentIds / 64, ~uint64_t{0});
+      continue;
+    }
+    context_.Tick(column::kSegmentIds);
+    const auto add_bits = [&, codes = segment->codes()](const auto& passes_code) {
+      for (uint64_t id = 0; id < column::kSegmentIds; id += 64) {
+        uint64_t word = 0;
+        for (uint64_t bit = 64; bit-- > 0;) word = 2 * word + passes_code(codes.Of(id + bit));
+        bits.push_back(word);
+      }
+    };
+    WithCodeTests(verdicts.op, verdicts.right,
+                  [&](const auto& with_test) { with_test(*segment, add_bits); });
+  }
+  verdicts.bits = std::move(bits);
+  verdicts.is_unknown = std::move(is_unknown);
+}
+
 void PropertyReader::Select(Ids ids, Op op, const Datum& right, Rows& rows) {
-  if (right.is(Kind::kInteger) && op < Op::kIn) {
-    const IntegerTest test(op, right.integer());
-    return SelectBy(ids, op, right, rows, ValueType::kInt, [test](const Segment& segment) {
-      return [test, codes = segment.codes()](uint64_t code) {
-        // Not &&, which would branch on the data.
-        return (static_cast<int>(code != 0) & static_cast<int>(test.Passes(codes.Word(code)))) != 0;
-      };
-    });
-  }
-  const auto select_texts = [&](const auto& passes) {
-    SelectBy(ids, op, right, rows, ValueType::kString, [&](const Segment& segment) {
-      return [&](uint64_t code) { return code != 0 && passes(segment.Text(code)); };
-    });
-  };
-  const std::string_view given = right.is(Kind::kString) ? right.string() : "";
-  if (!given.empty() && (op == Op::kEqual || op == Op::kNotEqual)) {
-    return select_texts([=](std::string_view text) {
-      // The last byte settles most of them without a call.
-      const bool is_equal = text.ends_with(given.back()) && text == given;
-      return is_equal == (op == Op::kEqual);
-    });
-  }
-  if (!given.empty() && op == Op::kContains) {
-    return select_texts([=](std::string_view text) { return Search(text, given) != text.npos; });
-  }
-  SelectBy(ids, op, right, rows, ValueType::kNull,
-           [](const Segment&) { return [](uint64_t) { return false; }; });
+  // So many ids in order are compared in the time of one jump.
+  constexpr uint64_t kIdsPerJump = 24;
+  const PageRoot& root = context_.view().state().pages;
+  if (root.is_draft()) return SelectByValues(ids, op, right, rows);
+  Verdicts& verdicts = VerdictsFor(op, right);
+  if (!verdicts.bits.empty() && verdicts.Select(ids, rows)) return;
+  jumps_ = 0;
+  SelectByValues(ids, op, right, rows);
+  verdicts.jumps += jumps_;
+  const uint64_t id_count =
+      owner_ == Kind::kNode ? SlotCount<NodeRecord>(root) : SlotCount<RelRecord>(root);
+  if (verdicts.jumps < std::max(id_count, column::kSegmentIds) / kIdsPerJump) return;
+  verdicts.jumps = 0;
+  // Also after the first time, as more segments may have been copied since.
+  Fill(verdicts, id_count);
 }
 
 }  // namespace nexus::cypher

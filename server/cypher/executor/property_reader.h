@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/cypher/executor/rows.h"
+#include "server/cypher/executor/verdicts.h"
 #include "server/cypher/runtime/context.h"
 #include "server/cypher/syntax/operator.h"
 #include "server/cypher/value/column.h"
@@ -27,7 +27,9 @@ class PropertyReader {
   bool Visit(size_t count, const auto& id_at, const auto& copied);
   Datum ReadStored(uint64_t id) const;
   bool ReadWords(Ids ids, Kind kind, Column& out);
-  void SelectBy(Ids ids, Op op, const Datum& right, Rows& rows, ValueType type, const auto& test);
+  Verdicts& VerdictsFor(Op op, const Datum& right);
+  void Fill(Verdicts& verdicts, uint64_t id_count);
+  void SelectByValues(Ids ids, Op op, const Datum& right, Rows& rows);
 
   Context& context_;
   const Kind owner_;
@@ -36,6 +38,8 @@ class PropertyReader {
   Rows missed_;
   Buffer<uint64_t> missed_ids_;
   Buffer<uint8_t> passes_;
+  uint64_t jumps_ = 0;
+  std::vector<Verdicts> verdicts_;
 };
 
 }  // namespace nexus::cypher

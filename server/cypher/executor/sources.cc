@@ -63,7 +63,9 @@ class CallProcedure final : public MultiplyingOperator {
       : MultiplyingOperator(step, run),
         call_(call),
         procedure_(*call.procedure),
-        values_(call.outputs.size()) {}
+        values_(call.outputs.size()) {
+    for (const Slot slot : call.outputs) columns_.push_back(Output(slot));
+  }
 
  private:
   void Begin() override {
@@ -94,19 +96,24 @@ class CallProcedure final : public MultiplyingOperator {
         call_.filter, [&](const Expr* predicate) { return run_.evaluator.Passes(*predicate); });
   }
 
-  bool Continue(size_t) override {
-    const bool has_row = source_ && source_(values_);
-    for (size_t i = 0; has_row && i < values_.size(); ++i) {
-      Put(Output(call_.outputs[i]), std::exchange(values_[i], {}));
+  bool Continue(size_t room) override {
+    for (; room > 0; --room) {
+      run_.context.Tick();
+      if (!source_ || !source_(values_)) {
+        if (values_.empty()) Made(1);
+        return false;
+      }
+      for (size_t i = 0; i < values_.size(); ++i) Put(columns_[i], std::exchange(values_[i], {}));
+      if (!values_.empty()) Made(1);
     }
-    if (has_row != values_.empty()) Made(1);
-    return has_row;
+    return true;
   }
 
   const bound::CallProcedure& call_;
   const Procedure& procedure_;
   Items arguments_;
   Items values_;
+  std::vector<Column*> columns_;
   RowSource source_;
 };
 

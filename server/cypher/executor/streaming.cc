@@ -44,19 +44,10 @@ class Distinct final : public SelectingOperator {
     seen_.Clear();
   }
 
-  void Select(Rows& rows) override {
-    size_t next_new = seen_.size();
-    seen_.FindOrAdd(keys_, rows.size(), groups_);
-    KeepIf(rows, [&](uint32_t row) {
-      const bool is_new = groups_[row] == next_new;
-      next_new += is_new ? 1 : 0;
-      return is_new;
-    });
-  }
+  void Select(Rows& rows) override { seen_.AddNew(keys_, rows.size(), rows); }
 
   std::vector<const Column*> keys_;
   GroupTable seen_;
-  Rows groups_;
 };
 
 class Slice final : public SelectingOperator {

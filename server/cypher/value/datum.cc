@@ -14,7 +14,7 @@ Datum Datum::Boxed(Kind kind, T value, uint64_t uncharged_bytes) {
   box->weight = box->charged_bytes = sizeof(BoxOf<T>) + uncharged_bytes;
   MemoryBudget::Charge(box->charged_bytes);
   Box* base = box.release();
-  return Datum(Cell{.kind = kind, .length = kBoxed, .word = std::bit_cast<uint64_t>(base)});
+  return Datum(Cell{Head(kind, kBoxed), std::bit_cast<uint64_t>(base)});
 }
 
 void Datum::Drop() {

@@ -34,12 +34,15 @@ struct Path {
 class Datum {
  public:
   Datum() = default;
-  Datum(const Datum& other) : cell_(other.cell_) {
+  Datum(const Datum& other) : cell_{other.cell_.head, other.cell_.word} {
     if (is_boxed()) box()->owners.fetch_add(1, std::memory_order_relaxed);
   }
-  Datum(Datum&& other) noexcept : cell_(std::exchange(other.cell_, {})) {}
+  Datum(Datum&& other) noexcept
+      : cell_{std::exchange(other.cell_.head, Head(Kind::kNull, 0)),
+              std::exchange(other.cell_.word, 0)} {}
   Datum& operator=(Datum other) noexcept {
-    std::swap(cell_, other.cell_);
+    std::swap(cell_.head, other.cell_.head);
+    std::swap(cell_.word, other.cell_.word);
     return *this;
   }
   ~Datum() {
@@ -70,8 +73,8 @@ class Datum {
   static Datum Of(Point point);
   static Datum Of(Path path);
 
-  Kind kind() const { return cell_.kind; }
-  bool is(Kind kind) const { return cell_.kind == kind; }
+  Kind kind() const { return static_cast<Kind>(cell_.head & 0xFF); }
+  bool is(Kind wanted) const { return kind() == wanted; }
   bool is_null() const { return is(Kind::kNull); }
   bool is_number() const { return is(Kind::kInteger) || is(Kind::kFloat); }
   bool is_true() const { return is(Kind::kBoolean) && cell_.word != 0; }
@@ -88,7 +91,7 @@ class Datum {
   std::string_view string() const {
     if (is_boxed()) return Unbox<std::string>(Kind::kString);
     NEXUS_ASSERT(is(Kind::kString));
-    return {reinterpret_cast<const char*>(&cell_) + kTextOffset, cell_.length};
+    return {reinterpret_cast<const char*>(&cell_) + kTextOffset, length()};
   }
   std::string_view bytes() const { return Unbox<std::string>(Kind::kBytes); }
   const Items& list() const { return Unbox<Items>(Kind::kList); }
@@ -115,7 +118,7 @@ class Datum {
     using namespace types;
     return (kBoolean | kNumber | kEntity | kDate | kLocalTime).Overlaps(Type::Of(kind));
   }
-  static Datum OfWord(Kind kind, uint64_t word) { return Datum(Cell{.kind = kind, .word = word}); }
+  static Datum OfWord(Kind kind, uint64_t word) { return Datum(Cell{Head(kind, 0), word}); }
   uint64_t word() const { return cell_.word; }
 
   // A string is short whenever it can be, so two short ones are equal if their bits are.
@@ -126,13 +129,17 @@ class Datum {
   uint64_t weight() const { return sizeof(Datum) + (is_boxed() ? box()->weight : 0); }
 
  private:
+  static constexpr uint64_t Head(Kind kind, uint64_t length) {
+    return static_cast<uint64_t>(kind) | length << 8;
+  }
+
   static constexpr uint8_t kBoxed = 0xFF;
   static constexpr size_t kTextOffset = 2;
 
+  // Two whole words: the processor stalls on a load of what was just stored in smaller pieces.
   struct Cell {
-    Kind kind = Kind::kNull;
-    uint8_t length = 0;  // Of a string that lies in the next 14 bytes, or kBoxed.
-    char text[6] = {};
+    // From the low byte: the kind, and the length of a string in the next 14 bytes or kBoxed.
+    uint64_t head = Head(Kind::kNull, 0);
     uint64_t word = 0;
   };
 
@@ -157,7 +164,8 @@ class Datum {
   void Include(const Datum& part);
   void Drop();
 
-  bool is_boxed() const { return cell_.length == kBoxed; }
+  uint8_t length() const { return static_cast<uint8_t>(cell_.head >> 8); }
+  bool is_boxed() const { return length() == kBoxed; }
   Box* box() const { return std::bit_cast<Box*>(cell_.word); }
   uint64_t Word(Kind kind) const {
     NEXUS_ASSERT(is(kind));

@@ -1,6 +1,16 @@
 #include "storage/index/column/cache.h"
 
+#include "storage/index/column/stored_run.h"
+
 namespace nexus::column {
+namespace {
+
+constexpr uint64_t kMissesPerReport = 16;
+constexpr uint64_t kMissesPerCopy = 1024;
+// It reads two pages apart, where a copy reads some forty side by side.
+constexpr uint64_t kMissesPerDiskRead = kMissesPerCopy / 4;
+
+}  // namespace
 
 uint64_t Cache::size_bytes() const {
   const std::lock_guard lock(mutex_);
@@ -46,7 +56,10 @@ Reader::Reader(Cache& cache, EntityKind entity, KeyId key)
   segments_ = property_->segments;
 }
 
-const Segment* Reader::ReportMisses(const PageRoot& root, uint64_t number, Stamp stamp) {
+const Segment* Reader::NoteMiss(const PageRoot& root, uint64_t id, Stamp stamp) {
+  misses_ += IsOnlyOnDisk(root, entity_, id) ? kMissesPerDiskRead : 1;
+  if (misses_ < kMissesPerReport) return nullptr;
+  const uint64_t number = id / kSegmentIds;
   const uint64_t misses = std::exchange(misses_, 0);
   if (root.is_draft() ||
       property_->misses.fetch_add(misses, std::memory_order_relaxed) < kMissesPerCopy) {

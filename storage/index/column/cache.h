@@ -2,7 +2,8 @@
 //
 //  1. A segment serves each state that has its stamp, so a commit does nothing but change stamps.
 //  2. A segment is copied after enough reads have missed to pay for that. So copying at most
-//     doubles the cost of reads, however often the properties change.
+//     doubles the cost of reads, however often the properties change. A miss that goes to the disk
+//     pays far more than one that does not.
 //  3. Nothing is copied from a draft, which may change again under the same stamp.
 //  4. When the cache is full, the property that was used longest ago gives way.
 #pragma once
@@ -62,10 +63,17 @@ class Reader {
     const Segment* segment = (*segments_)[number].get();
     const Stamp stamp = stamps.Of(entity_, number);
     if (segment == nullptr || segment->stamp() != stamp) [[unlikely]] {
-      if (++misses_ < kMissesPerReport) return nullptr;
-      segment = ReportMisses(root, number, stamp);
+      segment = NoteMiss(root, id, stamp);
     }
     return segment != nullptr && segment->has_values() ? segment : nullptr;
+  }
+
+  // Likewise, but it counts no miss and copies nothing.
+  const Segment* Peek(const Stamps& stamps, uint64_t id) const {
+    const uint64_t number = id / kSegmentIds;
+    const Segment* segment = (*segments_)[number].get();
+    const bool is_true = segment != nullptr && segment->stamp() == stamps.Of(entity_, number);
+    return is_true && segment->has_values() ? segment : nullptr;
   }
 
   // Makes reading an entity's code, soon after, faster.
@@ -76,10 +84,8 @@ class Reader {
   }
 
  private:
-  static constexpr uint64_t kMissesPerReport = 16;
-  static constexpr uint64_t kMissesPerCopy = 1024;
-
-  const Segment* ReportMisses(const PageRoot& root, uint64_t number, Stamp stamp);
+  // Returns the segment if there is one now.
+  const Segment* NoteMiss(const PageRoot& root, uint64_t id, Stamp stamp);
 
   Cache& cache_;
   const EntityKind entity_;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "storage/store/property_store.h"
+#include "storage/index/column/stored_run.h"
 
 namespace nexus::column {
 namespace {
@@ -47,21 +47,15 @@ uint64_t Segment::size_bytes() const {
 
 bool Segment::ReadCells(const PageRoot& root, EntityKind entity, KeyId key, uint64_t number,
                         std::vector<Cell>& cells) {
-  bool is_copied = true;
-  const auto add = [&](uint64_t id, const auto& owner) {
-    const std::optional<PropertyRecord> found = FindRecordInChain(root, owner.prop_ptr, key);
-    if (!found || found->type == ValueType::kNull) return true;
+  const StoredRun run(root, entity, number * kSegmentIds, kSegmentIds);
+  for (uint64_t place = 0; place < run.size(); ++place) {
+    const std::optional<PropertyRecord> found = run.Find(place, key);
+    if (!found || found->type == ValueType::kNull) continue;
     if (cells.empty()) type_ = found->type;
-    cells.push_back({id % kSegmentIds, found->value});
-    return is_copied = found->type == type_ && IsCopied(*found);
-  };
-  const uint64_t first = number * kSegmentIds;
-  if (entity == EntityKind::kNode) {
-    ScanRecords<NodeRecord>(root, first, add, first + kSegmentIds);
-  } else {
-    ScanRecords<RelRecord>(root, first, add, first + kSegmentIds);
+    if (found->type != type_ || !IsCopied(*found)) return false;
+    cells.push_back({place, found->value});
   }
-  return is_copied;
+  return true;
 }
 
 bool Segment::NumberWords(std::vector<Cell>& cells) {

@@ -47,7 +47,7 @@ class Engine:
     def run(self, requests: Requests, seconds: float, clients=1, keeps_answers=False) -> Outcome:
         queries = list(dict.fromkeys(query for query, _ in requests))
         job = {
-            "texts": [query.text_for(self.dialect, self.data) for query in queries],
+            "texts": [query.text_for(self.name, self.dialect, self.data) for query in queries],
             "writes": [query.writes for query in queries],
             "requests": [(queries.index(query), parameters) for query, parameters in requests],
             "seconds": seconds,
@@ -131,7 +131,7 @@ def serve_embedded(name: str, module: str, data: Dataset) -> Iterator[Engine]:
         "CREATE NODE TABLE User(id INT64 PRIMARY KEY, name STRING, age INT64, city STRING)",
         *(f"CREATE REL TABLE {each}(FROM User TO User, since INT64)" for each in data.links),
     ]
-    statements = [Query("", text, dict).text_for("", data) for text in statements]
+    statements = [Query("", text, dict).text_for("", "", data) for text in statements]
     for table, file in [(label, "nodes"), *((each, each) for each in data.links)]:
         path = json.dumps(str(data.directory / f"{file}.csv"), ensure_ascii=False)
         statements.append(f"COPY {table} FROM {path} (HEADER=true)")

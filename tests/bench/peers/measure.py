@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tests.bench.peers.engines import Engine, Outcome, QueryFailedError, Requests
-from tests.bench.peers.workloads import INTERACTIVE, WRITES, Draw, Query
+from tests.bench.peers.workloads import EMPTY, INTERACTIVE, WRITES, Draw, Query
 
 MIXED_CLIENTS = 32
 COUNT = Query("count", "MATCH ()-[r:FOLLOWS]->() RETURN count(r)", dict)
@@ -93,7 +93,7 @@ def time_query(engines, kind: str, query: Query, draw: Draw, effort: Effort, not
 
 
 def draw_mix(draw: Draw, count: int, with_writes: bool) -> Requests:
-    kinds = [INTERACTIVE] * 4 + [WRITES] * with_writes
+    kinds = [INTERACTIVE] * 4 + [WRITES] if with_writes else [[EMPTY, *INTERACTIVE]]
     queries = [draw.choice(draw.choice(kinds)) for _ in range(count)]
     return [(query, query.draw(draw)) for query in queries]
 

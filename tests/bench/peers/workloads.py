@@ -56,13 +56,13 @@ class Query:
     name: str
     text: str
     draw: Callable[[Draw], dict]
-    # For the engines that cannot read `text`, or answer it otherwise: FalkorDB finds one row for
-    # all the paths whose middles the query does not use.
+    # By engine or by dialect, for those that cannot read `text`, are faster with another wording,
+    # or answer it otherwise: FalkorDB finds one row for all paths whose middles are not used.
     dialects: dict[str, str] = field(default_factory=dict)
     writes: bool = False
 
-    def text_for(self, dialect: str, data: Dataset) -> str:
-        text = self.dialects.get(dialect, self.text)
+    def text_for(self, engine: str, dialect: str, data: Dataset) -> str:
+        text = self.dialects.get(engine) or self.dialects.get(dialect, self.text)
         return re.sub(r"(?<![$\w])\w+", lambda word: data.words.get(word[0], word[0]), text)
 
 
@@ -89,6 +89,10 @@ INTERACTIVE = [
         f"{START}-[:FOLLOWS]->(:User)-[:FOLLOWS]->(u:User) WHERE u.age >= $low "
         "RETURN DISTINCT u.id AS id, u.name, u.age AS age ORDER BY age DESC, id LIMIT 20",
         lambda draw: {"id": draw.start(), "low": draw.number(0.2, 0.8)},
+        {
+            "kuzu": f"{START}-[:FOLLOWS]->(:User)-[:FOLLOWS]->(u:User) WITH u WHERE u.age >= $low "
+            "RETURN DISTINCT u.id AS id, u.name, u.age AS age ORDER BY age DESC, id LIMIT 20"
+        },
     ),
     Query(
         "2 hops, counted, top 10",
@@ -108,7 +112,10 @@ INTERACTIVE = [
         {
             "falkor": f"{START}-[:FOLLOWS]->(a:User)-[:FOLLOWS]->(b:User)-[:LIKES]->(u:User) "
             "WHERE u.age < $high WITH a, b, u "
-            "RETURN u.city AS city, count(*) AS n ORDER BY n DESC, city LIMIT 10"
+            "RETURN u.city AS city, count(*) AS n ORDER BY n DESC, city LIMIT 10",
+            "Kuzu": f"{START}-[:FOLLOWS]->(:User)-[:FOLLOWS]->(:User)-[:LIKES]->(u:User) "
+            "WITH u WHERE u.age < $high "
+            "RETURN u.city AS city, count(*) AS n ORDER BY n DESC, city LIMIT 10",
         },
     ),
     Query(
@@ -120,7 +127,10 @@ INTERACTIVE = [
             # Without `f` it misses nodes, and with the label in the pattern it scans.
             "falkor": f"{START}-[f:FOLLOWS*1..3]->(u) WITH f, u "
             "WHERE u.city = $city AND u.id <> $id AND u:User "
-            "RETURN DISTINCT u.id AS id, u.name ORDER BY id LIMIT 20"
+            "RETURN DISTINCT u.id AS id, u.name ORDER BY id LIMIT 20",
+            "Kuzu": f"{START}-[:FOLLOWS*1..3]->(u:User) "
+            "WITH u WHERE u.city = $city AND u.id <> $id "
+            "RETURN DISTINCT u.id AS id, u.name ORDER BY id LIMIT 20",
         },
     ),
     Query(
