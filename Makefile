@@ -2,6 +2,8 @@ JOBS ?= $(shell nproc)
 VENV := .venv
 PYTHON := $(VENV)/bin/python
 CXX_FILES = $(shell git ls-files --cached --others --exclude-standard '*.cc' '*.h')
+SCRIPT_FILES = $(shell git ls-files --cached --others --exclude-standard '*.ts' '*.js')
+NODE_BIN := client/console/node_modules/.bin
 CTEST = ctest -j $(JOBS) --output-on-failure --no-tests=error
 SANITIZERS := asan tsan
 TSAN_LABELS := storage traversal formats config server
@@ -9,7 +11,7 @@ FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
 .PHONY: sanitize-asan sanitize-tsan package release-api check-deploy check-package check-install check-docker
-.PHONY: check-neo4j check-drivers check-edgevec
+.PHONY: check-neo4j check-drivers check-edgevec wheel
 
 configure:
 	@tools/install-packages build test
@@ -32,6 +34,7 @@ run: build
 	@tools/run-demo
 
 test: configure $(VENV)/buf-installed
+	@tools/install-packages browser
 	cmake --build build -j $(JOBS)
 	$(CTEST) --test-dir build
 	$(PYTHON) -m pytest
@@ -46,6 +49,7 @@ configure-%:
 	@test -f build/$*/build.ninja || cmake --preset $*
 
 sanitize-asan: configure-asan $(VENV)/buf-installed
+	@tools/install-packages browser
 	cmake --build build/asan -j $(JOBS)
 	$(CTEST) --test-dir build/asan
 	NEXUS_BIN_DIR=build/asan/bin $(PYTHON) -m pytest
@@ -110,6 +114,9 @@ package: build
 	@tools/install-packages package
 	cmake --build build --target nexus_package
 
+wheel: $(VENV)/installed
+	$(PYTHON) -m pip wheel --quiet --disable-pip-version-check --no-deps -w build/wheel ./client/python
+
 # These need root and Debian's archive, so they are no part of `make test`.
 check-deploy: check-package check-install check-docker
 check-package: package
@@ -127,7 +134,12 @@ lint: configure $(VENV)/installed
 	@clang-format-19 --dry-run --Werror $(CXX_FILES)
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
+	$(PYTHON) client/python/generate.py
 	$(VENV)/bin/mypy
+	@client/console/install-modules
+	$(NODE_BIN)/tsc --project client/console
+	$(NODE_BIN)/eslint --config client/console/eslint.config.js --max-warnings 0 $(SCRIPT_FILES)
+	$(NODE_BIN)/prettier --print-width 100 --log-level warn --check $(SCRIPT_FILES)
 	cmake --build build --target nexus_generated
 	$(PYTHON) tools/tidy.py build $(TIDY_PATHS)
 
@@ -135,6 +147,8 @@ format: $(VENV)/installed
 	@tools/install-packages lint
 	@clang-format-19 -i $(CXX_FILES)
 	$(VENV)/bin/ruff format
+	@client/console/install-modules
+	$(NODE_BIN)/prettier --print-width 100 --log-level warn --write $(SCRIPT_FILES)
 
 clean:
 	rm -rf build

@@ -6,7 +6,7 @@ include(CMakePackageConfigHelpers)
 set(private_root ${CMAKE_INSTALL_INCLUDEDIR}/nexus/private)
 install(DIRECTORY client/cpp DESTINATION ${private_root}/client FILES_MATCHING PATTERN *.h)
 install(DIRECTORY proto ${PROJECT_BINARY_DIR}/generated/nexus DESTINATION ${private_root}
-        FILES_MATCHING PATTERN *.h PATTERN proto/nexus EXCLUDE)
+        FILES_MATCHING PATTERN *.h PATTERN proto/nexus EXCLUDE PATTERN notation EXCLUDE)
 
 file(CONFIGURE OUTPUT include/nexus/client.h CONTENT [[
 // The C++ client of Nexus. Link the CMake target nexus::client.

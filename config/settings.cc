@@ -1,5 +1,8 @@
 #include "config/settings.h"
 
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_split.h>
+
 #include <algorithm>
 #include <cctype>
 #include <thread>
@@ -37,6 +40,21 @@ std::optional<std::filesystem::path> ParsePathOrOff(Text text) {
   return text == "off" ? std::nullopt : std::optional(ParsePath(text));
 }
 
+std::vector<std::string> ParseHostNames(Text text) {
+  std::vector<std::string> names;
+  if (text == "auto") return names;
+  for (const auto part : absl::StrSplit(std::string(text), ',')) {
+    const std::string& name =
+        names.emplace_back(absl::AsciiStrToLower(absl::StripAsciiWhitespace(part)));
+    const bool is_ipv6 = name.starts_with('[') && name.ends_with(']');
+    if (name.empty() || name.find_first_of(is_ipv6 ? "/* " : ":/* ") != name.npos) {
+      throw Error(ErrorCode::kInvalidArgument,
+                  "{} is not a host's name alone, such as db.example.org", Quoted(name));
+    }
+  }
+  return names;
+}
+
 std::vector<Setting> MakeTable() {
   return {
       {"data_dir", "PATH", "data", "The database's directory, which is made if it is missing.",
@@ -48,8 +66,12 @@ std::vector<Setting> MakeTable() {
        "Where to serve Bolt, for Neo4j's drivers: HOST:PORT, or off.",
        [](Settings& s, Text t) { s.bolt_listen = ParseListenAddress(t); }},
       {"http_listen", "ADDRESS", "127.0.0.1:7474",
-       "Where to serve /healthz, /readyz and /metrics: HOST:PORT, or off.",
+       "Where to serve the console, the JSON API, health and metrics: HOST:PORT, or off.",
        [](Settings& s, Text t) { s.http_listen = ParseListenAddress(t); }},
+      {"http_hosts", "NAMES", "auto",
+       "Names besides loopback's under which HTTP may be reached, with commas between them; or "
+       "auto.",
+       [](Settings& s, Text t) { s.http_hosts = ParseHostNames(t); }},
       {"tls_cert_file", "PATH", "off",
        "The server's certificate chain, in PEM. With it, every listener speaks only TLS.",
        [](Settings& s, Text t) { s.tls_cert_file = ParsePathOrOff(t); }},

@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "config/setting_text.h"
 #include "storage/options.h"
@@ -21,6 +22,7 @@ struct Settings {
   std::optional<ListenAddress> grpc_listen;
   std::optional<ListenAddress> bolt_listen;
   std::optional<ListenAddress> http_listen;
+  std::vector<std::string> http_hosts;
   std::optional<std::filesystem::path> tls_cert_file;
   std::optional<std::filesystem::path> tls_key_file;
   std::optional<std::filesystem::path> tls_client_ca_file;

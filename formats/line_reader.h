@@ -12,7 +12,7 @@ namespace nexus::formats {
 // Splits text at LF, CRLF and lone CR.
 class LineReader {
  public:
-  LineReader(std::unique_ptr<ByteSource> text, size_t max_line_bytes)
+  explicit LineReader(std::unique_ptr<ByteSource> text, size_t max_line_bytes = size_t{1} << 30)
       : input_(std::move(text)), max_line_bytes_(max_line_bytes) {}
 
   // The next line without its line break, valid until the next call.

@@ -16,6 +16,7 @@ struct ErrorMapping {
   v1::ErrorCode code;
   std::string_view name;  // As in the trailer.
   grpc::StatusCode grpc_status;
+  unsigned http_status;
   int exit_code;  // Of `nexus` and `nexusd`.
   // Neo4j's drivers retry just the transient ones. An error's reason may pick another.
   std::string_view bolt_status;

@@ -26,7 +26,7 @@ void CheckExposure(std::string_view setting, const std::optional<config::ListenA
 
 }  // namespace
 
-Server::Server(config::Settings settings) {
+Server::Server(config::Settings settings) : pages_(settings) {
   const std::optional<config::TlsIdentity> tls = config::LoadTlsIdentity(settings);
   if (settings.http_listen) {
     http_.emplace(pages_, *settings.http_listen, tls);
@@ -69,6 +69,7 @@ void Server::StopServing() {
   pages_.Detach();
   if (grpc_) grpc_->AnnounceShutdown();
   service_->open_requests().Drain(service_->settings().shutdown_grace_period);
+  pages_.AwaitLastRequest();
   bolt_.reset();
   grpc_.reset();
 }

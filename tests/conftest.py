@@ -1,12 +1,13 @@
-"""Fixtures for every Python test. Test modules can import `nexus.v1`, generated from the protos."""
+"""Fixtures for every Python test. Test modules can import `nexus`, the Python client."""
 
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from tests.certificates import Certificates
-from tests.harness import ADMIN_PASSWORD, ROOT, Server, generate_stubs
+from tests.harness import ADMIN_PASSWORD, BIN_DIR, ROOT, Server, clean_environment, generate_stubs
 
 # Tests start processes while channels are open, and the children never use gRPC.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
@@ -20,6 +21,16 @@ def server():
     """A running nexusd with an empty database."""
     with Server() as running:
         yield running
+
+
+@pytest.fixture
+def demo(server):
+    """The server, with the sample graph as `make run` serves it."""
+    folder = ROOT / "examples/sample-graph"
+    for words in (["import", f"@{folder}/import.args"], ["run", folder / "setup.cypher"]):
+        command = [BIN_DIR / "nexus", f"--server={server.address}", *words]
+        subprocess.run(command, env=clean_environment(), check=True)
+    return server
 
 
 @pytest.fixture

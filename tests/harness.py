@@ -1,6 +1,5 @@
 """Runs nexusd as a process of its own, for tests."""
 
-import atexit
 import functools
 import os
 import re
@@ -10,10 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from importlib.resources import files
 from pathlib import Path
-
-from grpc_tools import protoc
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN_DIR = (ROOT / os.environ.get("NEXUS_BIN_DIR", "build/bin")).resolve()
@@ -33,21 +29,9 @@ def clean_environment() -> dict[str, str]:
 
 @functools.cache
 def generate_stubs() -> None:
-    """Makes `nexus.v1` importable, from the protos alone."""
-    stubs = tempfile.TemporaryDirectory(prefix="nexus-stubs-")
-    atexit.register(stubs.cleanup)
-    status = protoc.main(
-        [
-            "protoc",
-            f"-I{ROOT / 'proto'}",
-            f"-I{files('grpc_tools') / '_proto'}",
-            f"--python_out={stubs.name}",
-            f"--grpc_python_out={stubs.name}",
-            *map(str, (ROOT / "proto").rglob("*.proto")),
-        ]
-    )
-    assert status == 0, "protoc refused the protos"
-    sys.path.insert(0, stubs.name)
+    """Makes the Python client importable from this checkout, and with it `nexus.v1`."""
+    subprocess.run([sys.executable, ROOT / "client/python/generate.py"], check=True)
+    sys.path.insert(0, str(ROOT / "client/python/src"))
 
 
 def run_nexusd(directory: Path, *flags: str, **variables: str) -> subprocess.CompletedProcess[str]:
@@ -74,6 +58,7 @@ class Server:
     ) -> None:
         self._variables = variables or {}
         self.flags = list(flags)
+        self._listeners = ["127.0.0.1:0"] * 3
         self.address = ""
         self.bolt_address = ""
         self.http_address = ""
@@ -105,10 +90,12 @@ class Server:
     def launch(self) -> None:
         """Returns at once."""
         assert not self._process, "the server is already running"
-        command = [BIN_DIR / "nexusd", "--data-dir", self.data_dir, "--grpc-listen=127.0.0.1:0"]
+        command = [BIN_DIR / "nexusd", "--data-dir", self.data_dir]
+        for name, address in zip(("grpc", "bolt", "http"), self._listeners, strict=True):
+            command.append(f"--{name}-listen={address}")
         with self._log_path.open("wb") as log:
             self._process = subprocess.Popen(
-                [*command, "--bolt-listen=127.0.0.1:0", "--http-listen=127.0.0.1:0", *self.flags],
+                [*command, *self.flags],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -126,6 +113,10 @@ class Server:
                 raise AssertionError(f"nexusd did not start:\n{self.log}")
             time.sleep(0.001)
         return found[1]
+
+    def keep_ports(self) -> None:
+        """From now on, it starts on the ports that it has."""
+        self._listeners = [self.address, self.bolt_address, self.http_address]
 
     def stop(self, stop_signal: signal.Signals = signal.SIGTERM) -> None:
         """Fails unless it exits with 0."""

@@ -1,4 +1,3 @@
-add_subdirectory(values)
 add_subdirectory(arguments)
 add_subdirectory(output)
 add_subdirectory(import)

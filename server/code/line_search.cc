@@ -3,6 +3,7 @@
 #include <absl/strings/ascii.h>
 #include <re2/re2.h>
 
+#include "formats/regex_fault.h"
 #include "server/code/byte_scans.h"
 #include "storage/base/error.h"
 
@@ -17,10 +18,8 @@ constexpr size_t kMaxClues = 16;
 std::unique_ptr<RE2> Compile(const std::string& regex, std::string_view given) {
   auto compiled = std::make_unique<RE2>(regex, RE2::Quiet);
   if (compiled->ok()) return compiled;
-  throw Error(ErrorCode::kInvalidArgument,
-              "The regular expression {} is not valid: {}. The syntax is RE2's, which has no "
-              "look-around or back references.",
-              Quoted(given), Quoted(compiled->error()));
+  throw Error(ErrorCode::kInvalidArgument, "{}",
+              formats::DescribeRegexFault(given, compiled->error()));
 }
 
 std::string Checked(std::string_view pattern) {

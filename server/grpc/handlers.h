@@ -25,21 +25,24 @@ service::Task<> ServeUnary(Call& call) {
   return ServeWith(call, kAnswer);
 }
 
+// Each part is made while the one before it leaves.
+template <typename Part, typename Parts>
+service::Task<> SendParts(Call& call, Parts& parts) {
+  for (ArenaMessage<Part> part;; part.Reset()) {
+    const bool more = co_await parts.Next(*part);
+    if (!more) co_return call.Reply(*part);
+    co_await call.AwaitWritable();
+    call.Write(*part);
+  }
+}
+
 // One message in, and out the parts that a class of service/operations makes.
 template <typename Parts>
 service::Task<> ServeParts(Call& call) {
   typename Parts::Message message;
   co_await call.Receive(message);
   Parts parts(call.service(), call.request(), message);
-  for (ArenaMessage<typename Parts::Part> part;; part.Reset()) {
-    const bool more = co_await parts.Next(*part);
-    if (!more) {
-      call.Reply(*part);
-      co_return;
-    }
-    co_await call.AwaitWritable();
-    call.Write(*part);
-  }
+  co_await SendParts<typename Parts::Part>(call, parts);
 }
 
 // For work whose rollback may take too long for a polling thread.

@@ -10,13 +10,7 @@ service::Task<> ServeQuery(Call& call) {
   co_await call.Receive(*message);
   service::QueryAnswer answer(call.service(), call.request(), nullptr, *message,
                               call.method().server_streaming() ? Parts::kMany : Parts::kOne);
-  for (ArenaMessage<v1::QueryResponse> part;; part.Reset()) {
-    const bool more = co_await answer.Next(*part);
-    if (!more) co_return call.Reply(*part);
-    // The next part is made while this one leaves.
-    co_await call.AwaitWritable();
-    call.Write(*part);
-  }
+  co_await SendParts<v1::QueryResponse>(call, answer);
 }
 
 }  // namespace nexus::rpc

@@ -1,72 +1,141 @@
 #include "server/http/pages.h"
 
+#include <algorithm>
+
+#include "server/http/console_files.h"
+#include "server/http/json_api.h"
 #include "server/http/metrics_text.h"
 #include "server/service/request_gate.h"
 
 namespace nexus::http {
 namespace {
 
-unsigned StatusOf(ErrorCode code) {
-  switch (code) {
-    case ErrorCode::kUnauthenticated:
-      return 401;
-    case ErrorCode::kPermissionDenied:
-      return 403;
-    case ErrorCode::kOverloaded:
-    case ErrorCode::kUnavailable:
-      return 503;
-    default:
-      return 500;
+using service::Request;
+using service::Service;
+using service::Task;
+using enum service::Role;
+using enum service::Workload;
+
+constexpr std::string_view kGet = "GET, HEAD";
+constexpr std::string_view kPost = "POST";
+
+Task<Page> ServeMetrics(Service& service, Request&, Exchange&) {
+  co_return Page{200, MetricsText(service), "text/plain; version=0.0.4; charset=utf-8"};
+}
+
+struct Route {
+  std::string_view path;
+  std::string_view methods;
+  std::string_view name;  // In metrics and logs.
+  service::Role role;
+  service::Workload workload;
+  Task<Page> (*serve)(Service&, Request&, Exchange&);
+};
+
+constexpr Route kRoutes[] = {
+    {"/metrics", kGet, "Metrics", kReader, kInstant, ServeMetrics},
+    {"/v1/login", kPost, "HttpLogin", kAnyone, kLogin, ServeLogin},
+    {"/v1/status", kGet, "HttpStatus", kReader, kInstant, ServeStatus},
+    // A write needs kWriter: see Service::BeginWrite.
+    {"/v1/query", kPost, "HttpQuery", kReader, kQueued, ServeQuery},
+    {"/v1/subscribe", kPost, "HttpSubscribe", kReader, kStream, ServeSubscribe},
+};
+
+std::optional<Page> FindWrongUse(const RequestHead& head, std::string_view methods) {
+  const bool is_get = head.method == "GET" || head.method == "HEAD";
+  if (methods == kGet ? !is_get : head.method != kPost) {
+    return Page{.status = 405,
+                .body = fmt::format("This page takes {}.\n", methods),
+                .allowed_methods = methods};
   }
+  if (is_get && head.has_body) return Page{400, "This page takes no body.\n"};
+  return std::nullopt;
+}
+
+Task<Page> PassGate(Service& service, service::Method& method, const Route& route,
+                    Exchange& exchange) {
+  const auto request = service.NewRequest(method, exchange.head().peer, std::nullopt);
+  exchange.Attach(request);
+  service::RequestGate gate(service, method, *request);
+  std::optional<Error> failure;
+  Page page;
+  try {
+    gate.Enter(exchange.head().authorization);
+    page = co_await route.serve(service, *request, exchange);
+  } catch (...) {
+    failure = request->Explain(CurrentError());
+  }
+  gate.Record(failure);
+  co_return failure ? ErrorPage(*failure) : std::move(page);
 }
 
 }  // namespace
 
-Page Pages::Answer(const PageRequest& request) {
-  const std::string_view path = request.target.substr(0, request.target.find('?'));
-  if (path != "/healthz" && path != "/readyz" && path != "/metrics") {
-    return {404, "There is no such page. The pages are /healthz, /readyz and /metrics.\n"};
-  }
-  if (request.method != "GET" && request.method != "HEAD") return {405, "Use GET or HEAD.\n"};
-  if (path == "/healthz") return {200, "ok\n"};
-  return path == "/readyz" ? Readiness() : Metrics(request);
+std::optional<Page> Pages::FindOpenPage(std::string_view path) const {
+  if (path == "/healthz") return Page{200, "ok\n"};
+  if (path != "/readyz") return FindConsoleFile(path);
+  const Stage stage = stage_;
+  if (stage == Stage::kServing) return Page{200, "ready\n"};
+  return Page{503, stage == Stage::kStarting ? "starting\n" : "stopping\n"};
 }
 
-void Pages::Attach(service::Service& service) {
+void Pages::Answer(const std::shared_ptr<Exchange>& exchange) {
+  const RequestHead& head = exchange->head();
+  if (std::optional<Page> page = FindOpenPage(head.path)) {
+    return exchange->Finish(FindWrongUse(head, kGet).value_or(*std::move(page)));
+  }
+  const Route* route = std::ranges::find(kRoutes, head.path, &Route::path);
+  if (route == std::end(kRoutes)) {
+    return exchange->Finish(
+        {404, "There is no such page. The console is at /, and queries go to /v1/query.\n"});
+  }
+  if (std::optional<Page> refusal = FindWrongUse(head, route->methods)) {
+    return exchange->Finish(*std::move(refusal));
+  }
+  try {
+    site_check_.Check(head);
+    if (head.lacks_certificate) {
+      throw Error(ErrorCode::kPermissionDenied, "This page needs a client certificate.");
+    }
+    const std::lock_guard lock(mutex_);
+    if (stage_ == Stage::kStarting) throw Error(ErrorCode::kUnavailable, "The server is starting.");
+    if (stage_ == Stage::kStopping) throw service::ShuttingDown();
+    ++running_;
+  } catch (const Error& error) {
+    return exchange->Finish(ErrorPage(error));
+  }
+  Serve(exchange, route - kRoutes);
+}
+
+service::Detached Pages::Serve(std::shared_ptr<Exchange> exchange, size_t route) {
+  try {
+    Page page = co_await PassGate(*service_, *methods_[route], kRoutes[route], *exchange);
+    exchange->Finish(std::move(page));
+  } catch (const std::bad_alloc&) {
+    exchange->Finish({503});
+  }
   const std::lock_guard lock(mutex_);
-  scrape_ = &service.methods().Add("Metrics", service::Role::kReader, service::Workload::kInstant);
+  --running_;
+  request_ended_.notify_all();
+}
+
+void Pages::Attach(Service& service) {
+  const std::lock_guard lock(mutex_);
+  for (const Route& route : kRoutes) {
+    methods_.push_back(&service.methods().Add(route.name, route.role, route.workload));
+  }
   service_ = &service;
   stage_ = Stage::kServing;
 }
 
 void Pages::Detach() {
   const std::lock_guard lock(mutex_);
-  service_ = nullptr;
   stage_ = Stage::kStopping;
 }
 
-Page Pages::Readiness() const {
-  const Stage stage = stage_;
-  if (stage == Stage::kServing) return {200, "ready\n"};
-  return {503, stage == Stage::kStarting ? "starting\n" : "stopping\n"};
-}
-
-Page Pages::Metrics(const PageRequest& request) {
-  if (request.lacks_certificate) return {403, "This page needs a client certificate.\n"};
-  const std::lock_guard lock(mutex_);
-  if (service_ == nullptr) return Readiness();
-  const auto scrape = service_->NewRequest(*scrape_, std::string(request.peer), std::nullopt);
-  service::RequestGate gate(*service_, *scrape_, *scrape);
-  try {
-    gate.Enter(request.authorization);
-    Page page{200, MetricsText(*service_), "text/plain; version=0.0.4; charset=utf-8"};
-    gate.Record(std::nullopt);
-    return page;
-  } catch (...) {
-    const Error failure = CurrentError();
-    gate.Record(failure);
-    return {StatusOf(failure.code()), fmt::format("{}\n", failure.what())};
-  }
+void Pages::AwaitLastRequest() {
+  std::unique_lock lock(mutex_);
+  request_ended_.wait(lock, [this] { return running_ == 0; });
 }
 
 }  // namespace nexus::http

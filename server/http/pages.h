@@ -1,50 +1,43 @@
 #pragma once
 
-#include <atomic>
+#include <condition_variable>
 #include <mutex>
-#include <string>
-#include <string_view>
+#include <vector>
 
+#include "server/http/exchange.h"
+#include "server/http/site_check.h"
 #include "server/service/service.h"
 
 namespace nexus::http {
 
-struct PageRequest {
-  std::string_view method;
-  std::string_view target;
-  std::string_view authorization;
-  std::string_view peer;  // HOST:PORT
-  // Mutual TLS is on, and the client showed no certificate.
-  bool lacks_certificate = false;
-};
-
-struct Page {
-  unsigned status;
-  std::string body;
-  std::string_view content_type = "text/plain; charset=utf-8";
-};
-
-// /healthz, /readyz and /metrics. They answer before there is a database, and after.
-// Usable from any thread.
+// Finds each request its answer. The console's files and the health checks are served before there
+// is a database, and after. Usable from any thread.
 class Pages {
  public:
-  // No answer repeats anything of the request.
-  Page Answer(const PageRequest& request);
+  explicit Pages(const config::Settings& settings) : site_check_(settings) {}
 
-  // The server is ready between these two, and the service must live that long.
+  // Takes no long work on the calling thread.
+  void Answer(const std::shared_ptr<Exchange>& exchange);
+
+  // The server is ready between these two.
   void Attach(service::Service& service);
   void Detach();
+  // After Detach, and once the requests have been stopped. The service must live until it returns.
+  void AwaitLastRequest();
 
  private:
   enum class Stage : uint8_t { kStarting, kServing, kStopping };
 
-  Page Readiness() const;
-  Page Metrics(const PageRequest& request);
+  std::optional<Page> FindOpenPage(std::string_view path) const;
+  service::Detached Serve(std::shared_ptr<Exchange> exchange, size_t route);
 
+  const SiteCheck site_check_;
   std::atomic<Stage> stage_ = Stage::kStarting;
   std::mutex mutex_;
+  std::condition_variable request_ended_;
+  size_t running_ = 0;
   service::Service* service_ = nullptr;
-  service::Method* scrape_ = nullptr;
+  std::vector<service::Method*> methods_;  // By route.
 };
 
 }  // namespace nexus::http

@@ -1,2 +1,1 @@
 add_subdirectory(cpp)
-add_subdirectory(values)

@@ -45,9 +45,30 @@ SCHEMA = [
     "CREATE FULLTEXT INDEX words# FOR (n:L#_7|L#_8) ON EACH [n.string, n.compressed] OPTIONS "
     "{indexConfig: {`fulltext.analyzer`: 'german', `fulltext.stop_words`: ['und']}}",
     "CREATE TEXT INDEX trigrams# FOR (n:L#_9) ON n.compressed",
+    "CREATE VECTOR INDEX loop_vectors# FOR ()-[r:LINK#]-() ON r.vector OPTIONS "
+    "{indexConfig: {`vector.similarity_function`: 'euclidean'}}",
+    "CREATE FULLTEXT INDEX loop_words# FOR ()-[r:LINK#]-() ON EACH [r.string]",
+    "CREATE TEXT INDEX loop_trigrams# FOR ()-[r:LINK#]-() ON r.string",
+    "CREATE CONSTRAINT loop_key# FOR ()-[r:LINK#]-() REQUIRE r.int IS RELATIONSHIP KEY",
     "CALL db.awaitIndexes()",
     "CREATE CONSTRAINT dropped FOR (n:L#_5) REQUIRE n.int IS UNIQUE",
     "DROP CONSTRAINT dropped",
+]
+
+QUESTIONS = [
+    "MATCH (l:Language) WHERE l.year > 2010 RETURN l.name ORDER BY l.year, l.name",
+    "MATCH (p:Person) WHERE p.name CONTAINS 'Thomp' RETURN p.name",
+    "CALL vector.searchNodes('traits', 3, [0, 9, 0, 9, 0, 5]) YIELD node RETURN node.name",
+    "CALL fulltext.searchNodes('summaries', 3, 'objects') YIELD node RETURN node.name",
+    *(
+        f"CALL {search} YIELD relationship RETURN id(relationship)"
+        for number in (1, 4)
+        for search in (
+            f"vector.searchRelationships('loop_vectors{number}', 1, [1, 1])",
+            f"fulltext.searchRelationships('loop_words{number}', 1, 'zurich')",
+            f"text.similarRelationships('loop_trigrams{number}', 1, 'Züric')",
+        )
+    ),
 ]
 
 
@@ -64,6 +85,12 @@ def list_schema(run: Callable[..., str]) -> str:
     return "".join(run("query", text, "--format=json") for text in listings)
 
 
+def ask_indexes(run: Callable[..., str]) -> str:
+    answers = [run("query", text, "--format=json") for text in QUESTIONS]
+    assert all(json.loads(answer)["rows"] for answer in answers)
+    return "".join([*answers, run("record", "scan", "Table", "--format=json")])
+
+
 def fill(directory: Path, *flags: str) -> int:
     """Makes `data`, its backups and what it exports. Returns the format version."""
     with Server(*flags, data_dir=directory / "data") as server:
@@ -77,6 +104,8 @@ def fill(directory: Path, *flags: str) -> int:
             props = f"--props={json.dumps(VALUES)}"
             node = json.loads(run("node", "create", *labels, props, "--format=json"))["id"]
             made = run("rel", "create", node, node, "--type=LOOP", props, "--format=json")
+            run("rel", "create", node, 0, f"--type=LINK{doomed}", props)
+            run("record", "put", "Table", f"id{doomed}", '--fields={"nothing": null, "n": 1}')
             run("rel", "update", json.loads(made)["id"], '--props={"int": 1, "bool": null}')
             run(
                 "node",
@@ -91,6 +120,7 @@ def fill(directory: Path, *flags: str) -> int:
                 run("query", text.replace("#", str(doomed)))
 
         run("import", f"@{ROOT}/examples/sample-graph/import.args")
+        run("run", ROOT / "examples/sample-graph/setup.cypher")
         change_everything(1)
         run("backup", "full.backup")
         run("node", "delete", 2, "--detach")
@@ -100,6 +130,8 @@ def fill(directory: Path, *flags: str) -> int:
         change_everything(4)  # These stay in the WAL.
         run("user", "create", "admin", "--role=admin", "--new-password-file=../password")
         login += ["--user=admin", "--password-file=../password"]
+        (directory / "token").write_text(run("token", "create", "admin", "--role=reader"))
+        (directory / "answers.json").write_text(ask_indexes(run))
         run("backup", "incremental.backup", "--since=full.backup")
         run("export", "graph.jsonl")
         (directory / "schema.json").write_text(list_schema(run))

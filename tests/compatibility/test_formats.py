@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from tests.compatibility.freeze import FORMATS, list_schema, nexus
+from tests.compatibility.freeze import FORMATS, ask_indexes, list_schema, nexus
 from tests.harness import Server
 
 ARCHIVES = sorted(FORMATS.glob("v*.tar.gz"))
@@ -29,6 +29,9 @@ def expect_whole(directory, data, flags):
         assert nexus(directory, *client, "export") == (directory / "graph.jsonl").read_text()
         schema = list_schema(lambda *words: nexus(directory, *client, *words))
         assert schema == (directory / "schema.json").read_text()
+        reader = [f"--server={server.address}", "--token-file=token"]
+        answers = ask_indexes(lambda *words: nexus(directory, *reader, *words))
+        assert answers == (directory / "answers.json").read_text()
         nexus(directory, *client, "node", "create")
         nexus(directory, *client, "verify")
         return server.log

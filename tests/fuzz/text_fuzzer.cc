@@ -2,11 +2,11 @@
 // the same.
 #include <cstdlib>
 
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/duration_text.h"
-#include "client/cli/values/json_reader.h"
-#include "client/cli/values/point_text.h"
-#include "client/cli/values/temporal_text.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/duration_text.h"
+#include "proto/notation/json_reader.h"
+#include "proto/notation/point_text.h"
+#include "proto/notation/temporal_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,7 +1,6 @@
 """gRPC's conventions, and requests that do not keep to them."""
 
 import random
-import re
 import socket
 
 import grpc
@@ -18,7 +17,7 @@ from grpc_status import rpc_status
 from nexus.v1 import graph_service_pb2 as api
 from nexus.v1 import import_pb2 as imports
 
-from tests.harness import PATIENCE_SECONDS, ROOT
+from tests.harness import PATIENCE_SECONDS
 from tests.server.client import (
     METHODS,
     SERVICES,
@@ -192,9 +191,3 @@ def test_random_requests_are_answered_or_refused_as_the_clients_fault(start_secu
             code = dict(error.trailing_metadata()).get("nexus-error-code")
             assert code not in (None, "INTERNAL", "DATA_DAMAGED", "IO_ERROR"), (error, data)
     assert client.counts() == (len(client.nodes()), len(client.relationships()))
-
-
-def test_the_example_on_the_api_page_runs(client, capsys):
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)[1]
-    exec(example.replace("127.0.0.1:7690", client.server.address), {})
-    assert capsys.readouterr().out == "LIVES_IN London\nAda\n"

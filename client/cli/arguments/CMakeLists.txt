@@ -1,1 +1,1 @@
-nexus_library(nexus_cli_arguments PCH grpc DEPENDS nexus_cli_values CLI11::CLI11)
+nexus_library(nexus_cli_arguments PCH grpc DEPENDS nexus_client nexus_notation CLI11::CLI11)

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "client/cli/values/bad_input.h"
 #include "formats/csv_reader.h"
 #include "formats/error.h"
 #include "formats/input_file.h"
 #include "formats/line_reader.h"
 #include "formats/text_decoding.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

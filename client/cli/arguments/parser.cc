@@ -7,9 +7,9 @@
 
 #include <algorithm>
 
-#include "client/cli/values/bad_input.h"
 #include "formats/printable.h"
 #include "formats/utf8.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

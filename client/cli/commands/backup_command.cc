@@ -3,9 +3,9 @@
 #include "client/cli/commands/invocation.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
 #include "storage/backup/backup_reader.h"
 #include "storage/base/database_id.h"
 

@@ -6,9 +6,9 @@
 #include "client/cli/commands/code_commands.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "client/cli/values/bad_input.h"
 #include "config/setting_text.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
 #include "storage/base/error.h"
 
 namespace nexus::cli {

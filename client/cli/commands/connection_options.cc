@@ -7,9 +7,9 @@
 #include <cstdlib>
 
 #include "client/cli/commands/secret_input.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include "client/cli/import/graph_lines.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "client/cli/values/number_text.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,9 +4,9 @@
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/record_lines.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,10 +2,10 @@
 
 #include "client/cli/import/source.h"
 #include "client/cli/output/progress.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/json_reader.h"
 #include "formats/csv_reader.h"
 #include "formats/line_reader.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/json_reader.h"
 
 namespace nexus::cli {
 namespace {
@@ -27,7 +27,6 @@ v1::Record RecordOf(const Json& object, Json::Members& members) {
 
 void ReadRecordLines(const formats::InputFile& file, const std::string& encoding,
                      const std::function<void(v1::Record)>& take) {
-  constexpr size_t kMaxLineBytes = size_t{1} << 30;
   ProgressBar progress("Loading", file.size_bytes());
   Source source{};
   source.settings.encoding = encoding;
@@ -35,8 +34,8 @@ void ReadRecordLines(const formats::InputFile& file, const std::string& encoding
   Json::Members members;
   uint64_t line_number = 0;
   try {
-    formats::LineReader lines(source.OpenText(file, [&](size_t bytes) { progress.Advance(bytes); }),
-                              kMaxLineBytes);
+    formats::LineReader lines(
+        source.OpenText(file, [&](size_t bytes) { progress.Advance(bytes); }));
     while (const std::optional<std::string_view> line = lines.Next()) {
       line_number = lines.line();
       if (!formats::TrimSpaces(*line).empty()) take(RecordOf(parser.Parse(*line), members));

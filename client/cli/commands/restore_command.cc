@@ -5,10 +5,10 @@
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
-#include "client/cli/values/temporal_text.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
+#include "proto/notation/temporal_text.h"
 #include "storage/restore/restore.h"
 
 namespace nexus::cli {

@@ -6,9 +6,9 @@
 #include <iostream>
 #include <system_error>
 
-#include "client/cli/values/bad_input.h"
 #include "formats/printable.h"
 #include "formats/utf8.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "client/cli/commands/invocation.h"
-#include "client/cli/values/number_text.h"
 #include "formats/printable.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "client/cli/values/bad_input.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

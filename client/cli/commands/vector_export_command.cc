@@ -2,10 +2,10 @@
 
 #include "client/cli/commands/vector_options.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
 #include "client/cli/vectors/vector_exporter.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

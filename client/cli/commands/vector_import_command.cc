@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "client/cli/commands/vector_options.h"
-#include "client/cli/values/number_text.h"
 #include "client/cli/vectors/vector_importer.h"
 #include "formats/printable.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -3,8 +3,8 @@
 #include <absl/strings/ascii.h>
 
 #include "client/cli/output/interrupt_guard.h"
-#include "client/cli/values/bad_input.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,13 +4,13 @@
 #include "client/cli/commands/graph_options.h"
 #include "client/cli/commands/graph_records.h"
 #include "client/cli/commands/vector_options.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/json_reader.h"
-#include "client/cli/values/number_text.h"
 #include "client/cli/vectors/condition.h"
 #include "client/cli/vectors/vector_file.h"
 #include "client/cli/vectors/vector_values.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/json_reader.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

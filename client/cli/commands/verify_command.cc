@@ -2,8 +2,8 @@
 
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
-#include "client/cli/values/number_text.h"
 #include "formats/printable.h"
+#include "proto/notation/number_text.h"
 #include "proto/verify_report.h"
 #include "storage/verify/verify.h"
 

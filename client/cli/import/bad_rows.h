@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "client/cli/values/bad_input.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/duration_text.h"
-#include "client/cli/values/number_text.h"
-#include "client/cli/values/point_text.h"
 #include "formats/csv_reader.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/duration_text.h"
+#include "proto/notation/number_text.h"
+#include "proto/notation/point_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "client/cli/values/number_text.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 

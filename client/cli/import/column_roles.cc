@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "client/cli/values/bad_input.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "client/cli/values/temporal_text.h"
+#include "proto/notation/temporal_text.h"
 
 namespace nexus::cli {
 

@@ -6,10 +6,10 @@
 #include <map>
 #include <set>
 
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
-#include "client/cli/values/point_text.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
+#include "proto/notation/point_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -5,8 +5,8 @@
 #include "client/cli/import/loader.h"
 #include "client/cli/import/row_batch.h"
 #include "client/cli/import/type_inference.h"
-#include "client/cli/values/plain_digits.h"
 #include "formats/printable.h"
+#include "proto/notation/plain_digits.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,9 +4,9 @@
 #include <ranges>
 
 #include "client/cli/output/progress.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

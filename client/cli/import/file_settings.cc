@@ -2,10 +2,10 @@
 
 #include <absl/strings/ascii.h>
 
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
 #include "formats/printable.h"
 #include "formats/utf8.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

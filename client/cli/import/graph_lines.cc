@@ -4,7 +4,7 @@
 
 #include <iterator>
 
-#include "client/cli/values/json_writer.h"
+#include "proto/notation/json_writer.h"
 
 namespace nexus::cli {
 

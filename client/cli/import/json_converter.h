@@ -7,7 +7,7 @@
 
 #include "client/cli/import/row_batch.h"
 #include "client/cli/import/source.h"
-#include "client/cli/values/json_reader.h"
+#include "proto/notation/json_reader.h"
 
 namespace nexus::cli {
 

@@ -10,8 +10,6 @@
 namespace nexus::cli {
 namespace {
 
-constexpr size_t kMaxLineBytes = size_t{1} << 30;
-
 enum class LineKind : uint8_t { kNode, kRelationship, kBegin, kEnd };
 
 // For nested objects only.
@@ -52,7 +50,7 @@ class JsonLoader final : public Loader {
     shape_.key_space = source.settings.id_space;
     const formats::InputFile& file = source.files.front();
     try {
-      formats::LineReader lines(source.OpenText(file), kMaxLineBytes);
+      formats::LineReader lines(source.OpenText(file));
       ReadShape(FirstObject(lines));
     } catch (const BadInput& error) {
       throw BadInput("{}, line {}: {}", file.name(), shape_line_, error.what());
@@ -190,8 +188,7 @@ class JsonLoader final : public Loader {
       }
     };
     formats::LineReader lines(
-        source_.OpenText(file, [&context](size_t bytes) { context.progress.Advance(bytes); }),
-        kMaxLineBytes);
+        source_.OpenText(file, [&context](size_t bytes) { context.progress.Advance(bytes); }));
     bool ended = false;
     while (const std::optional<std::string_view> line = NextLine(lines)) {
       const std::optional<LineKind> kind =

@@ -1,6 +1,6 @@
 #include "client/cli/import/row_batch.h"
 
-#include "client/cli/values/bad_input.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -5,12 +5,12 @@
 #include <set>
 
 #include "client/cli/output/progress.h"
-#include "client/cli/values/bad_input.h"
 #include "formats/decompression.h"
 #include "formats/printable.h"
 #include "formats/read_buffer.h"
 #include "formats/text_decoding.h"
 #include "formats/utf8.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

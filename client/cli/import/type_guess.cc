@@ -8,9 +8,9 @@
 #include <bit>
 #include <limits>
 
-#include "client/cli/values/number_text.h"
-#include "client/cli/values/plain_digits.h"
-#include "client/cli/values/text_cursor.h"
+#include "proto/notation/number_text.h"
+#include "proto/notation/plain_digits.h"
+#include "proto/notation/text_cursor.h"
 
 namespace nexus::cli {
 namespace {

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "client/cli/output/text_table.h"
-#include "client/cli/values/json_writer.h"
 #include "formats/output_file.h"
+#include "proto/notation/json_writer.h"
 
 namespace nexus::cli {
 

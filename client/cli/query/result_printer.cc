@@ -7,6 +7,7 @@
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_text.h"
 #include "formats/printable.h"
+#include "proto/notation/result_json.h"
 
 namespace nexus::cli {
 namespace {
@@ -14,7 +15,6 @@ namespace {
 using Counts = v1::UpdateCounts;
 
 struct CountKind {
-  std::string_view field;
   std::string_view verb;
   std::string_view one;
   std::string_view many;
@@ -22,8 +22,7 @@ struct CountKind {
   void (Counts::*set)(uint64_t);
 };
 
-#define NEXUS_COUNT(field, verb, one, many) \
-  {#field, verb, one, many, &Counts::field, &Counts::set_##field}
+#define NEXUS_COUNT(field, verb, one, many) {verb, one, many, &Counts::field, &Counts::set_##field}
 constexpr CountKind kCountKinds[] = {
     NEXUS_COUNT(nodes_created, "created", "node", "nodes"),
     NEXUS_COUNT(nodes_deleted, "deleted", "node", "nodes"),
@@ -39,29 +38,6 @@ constexpr CountKind kCountKinds[] = {
 };
 #undef NEXUS_COUNT
 
-std::string CountsJson(const Counts& counts) {
-  Record record;
-  for (const CountKind& kind : kCountKinds) record.push_back({kind.field, (counts.*kind.get)()});
-  return ToJson(record);
-}
-
-std::string PlanJson(const v1::QueryPlan& plan) {
-  std::string json = "[";
-  for (const v1::PlanStep& step : plan.steps()) {
-    v1::Value estimate;
-    estimate.set_float_value(step.estimated_rows());
-    Record record = {{"depth", uint64_t{step.depth()}},
-                     {"begins_subplan", RawJson{step.begins_subplan() ? "true" : "false"}},
-                     {"name", step.name()},
-                     {"details", step.details()},
-                     {"estimated_rows", &estimate}};
-    if (step.has_rows()) record.push_back({"rows", step.rows()});
-    if (step.has_time_nanos()) record.push_back({"time_nanos", step.time_nanos()});
-    json += (json.size() > 1 ? "," : "") + ToJson(record);
-  }
-  return json + ']';
-}
-
 // On one line, so that a script's results are JSON Lines.
 uint64_t PrintJson(client::RowStream& rows, formats::OutputFile& out) {
   std::string json = R"({"columns":)";
@@ -70,14 +46,14 @@ uint64_t PrintJson(client::RowStream& rows, formats::OutputFile& out) {
   uint64_t count = 0;
   for (const v1::Row& row : rows) {
     if (count++ > 0) json += ',';
-    AppendRowJson(row, json);
+    AppendJson(row, JsonStyle::kPlain, json);
     out.Write(json);
     json.clear();
   }
   json += ']';
   const v1::QuerySummary& summary = rows.Finish();
-  if (summary.has_counts()) json += R"(,"counts":)" + CountsJson(summary.counts());
-  if (summary.has_plan()) json += R"(,"plan":)" + PlanJson(summary.plan());
+  if (summary.has_counts()) AppendJson(summary.counts(), json += R"(,"counts":)");
+  if (summary.has_plan()) AppendJson(summary.plan(), json += R"(,"plan":)");
   out.Write(json + "}\n");
   return count;
 }
@@ -121,7 +97,7 @@ Cell CellOf(const v1::ResultValue& value, OutputFormat format, std::string& text
                                                                           : &value.value();
   }
   if (format == OutputFormat::kCsv) {
-    AppendResultJson(value, text);
+    AppendJson(value, JsonStyle::kPlain, text);
     return RawJson{text};
   }
   AppendResultPattern(value, text);

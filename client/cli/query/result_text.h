@@ -1,4 +1,4 @@
-// Writes what queries return.
+// Writes what queries return, as Cypher would.
 #pragma once
 
 #include <string>
@@ -6,11 +6,6 @@
 #include "nexus/v1/query.pb.h"
 
 namespace nexus::cli {
-
-// Plain JSON. Nodes and relationships are the objects that the other commands print, and a path is
-// an object of `nodes` and `relationships`.
-void AppendResultJson(const v1::ResultValue& value, std::string& out);
-void AppendRowJson(const v1::Row& row, std::string& out);
 
 // For people, as in a pattern: (:Person {name: "Ada"})-[:KNOWS]->(:Person).
 void AppendResultPattern(const v1::ResultValue& value, std::string& out);

@@ -5,7 +5,7 @@
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_printer.h"
 #include "client/cli/query/script.h"
-#include "client/cli/values/bad_input.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -6,8 +6,8 @@
 #include <map>
 
 #include "client/cli/query/result_printer.h"
-#include "client/cli/values/bad_input.h"
 #include "formats/printable.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

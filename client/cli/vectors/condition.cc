@@ -1,7 +1,7 @@
 #include "client/cli/vectors/condition.h"
 
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/json_reader.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/json_reader.h"
 
 namespace nexus::cli {
 namespace {

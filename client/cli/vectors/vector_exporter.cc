@@ -5,12 +5,12 @@
 #include <map>
 
 #include "client/cli/output/progress.h"
-#include "client/cli/values/bad_input.h"
-#include "client/cli/values/number_text.h"
 #include "client/cli/vectors/vector_values.h"
 #include "formats/printable.h"
 #include "formats/vectors/edgevec_writer.h"
 #include "formats/vectors/npy_header.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

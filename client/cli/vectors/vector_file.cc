@@ -1,9 +1,9 @@
 #include "client/cli/vectors/vector_file.h"
 
 #include "client/cli/output/progress.h"
-#include "client/cli/values/bad_input.h"
 #include "client/cli/vectors/vector_values.h"
 #include "formats/error.h"
+#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

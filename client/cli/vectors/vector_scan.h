@@ -5,8 +5,8 @@
 #include <optional>
 #include <span>
 
-#include "client/cli/values/json_writer.h"
 #include "client/cli/vectors/vector_index.h"
+#include "proto/notation/json_writer.h"
 
 namespace nexus::cli {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "client/cli/values/number_text.h"
+#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

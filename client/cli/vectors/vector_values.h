@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "client/cli/values/json_writer.h"
 #include "client/cli/vectors/vector_index.h"
 #include "formats/vectors/metadata.h"
+#include "proto/notation/json_writer.h"
 
 namespace nexus::cli {
 

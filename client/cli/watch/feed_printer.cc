@@ -4,6 +4,7 @@
 
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_text.h"
+#include "proto/notation/result_json.h"
 
 namespace nexus::cli {
 namespace {
@@ -24,7 +25,7 @@ v1::ResultValue SubjectOf(const v1::Relationship& relationship) {
 Field FieldOf(const v1::ResultValue& subject) {
   RawJson json;
   if (subject.has_relationship()) {
-    AppendResultJson(subject, json.text);
+    AppendJson(subject, JsonStyle::kPlain, json.text);
     return {"relationship", json};
   }
   const v1::Node& node = subject.node();

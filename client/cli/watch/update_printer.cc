@@ -7,6 +7,7 @@
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_printer.h"
 #include "client/cli/query/result_text.h"
+#include "proto/notation/result_json.h"
 
 namespace nexus::cli {
 
@@ -39,7 +40,7 @@ void UpdatePrinter::Print(const v1::WeightedRow& change) {
   const RawJson weight{std::to_string(change.weight())};
   if (lines_.format() == OutputFormat::kJson) {
     RawJson row;
-    AppendRowJson(change.row(), row.text);
+    AppendJson(change.row(), JsonStyle::kPlain, row.text);
     return lines_.Add({{"weight", weight}, {"row", row}});
   }
   if (lines_.format() == OutputFormat::kCsv) {

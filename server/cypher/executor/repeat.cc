@@ -118,17 +118,15 @@ class Reach final : public MultiplyingOperator {
   }
 
   bool Continue(size_t) override {
-    std::array<NodeId, adjacency::kPrefetchNodes> nodes;
     const uint32_t first = next_;
-    for (; next_ - first < nodes.size() && next_ < visits_.size() &&
-           visits_[next_].depth < repeat_.times.max;
-         ++next_) {
-      nodes[next_ - first] = found_.nodes()[next_];
+    while (next_ - first < adjacency::kPrefetchNodes && next_ < visits_.size() &&
+           visits_[next_].depth < repeat_.times.max) {
+      ++next_;
     }
     if (is_done_ || next_ == first) return false;
-    return rules_.ForEachStep(std::span(nodes).first(next_ - first), false,
-                              [&](uint32_t place, NodeId node, RelId relationship) {
-                                Step(first + place, relationship, node);
+    return rules_.ForEachStep(found_, first, next_, false,
+                              [&](uint32_t from, NodeId node, RelId relationship) {
+                                Step(from, relationship, node);
                                 return !is_done_;
                               });
   }

@@ -55,18 +55,8 @@ class Side {
       meetings.push_back(node);
       return wants_all;
     };
-    // A copy, as the nodes move when more are found.
-    std::array<NodeId, adjacency::kPrefetchNodes> nodes;
-    for (size_t first = std::exchange(frontier_start_, level_start); first < level_start;
-         first += nodes.size()) {
-      const auto part = found_.nodes().subspan(first, std::min(nodes.size(), level_start - first));
-      std::ranges::copy(part, nodes.begin());
-      const bool goes_on = rules.ForEachStep(std::span(nodes).first(part.size()), backwards_,
-                                             [&](uint32_t place, NodeId node, RelId taken) {
-                                               return step(first + place, node, taken);
-                                             });
-      if (!goes_on) break;
-    }
+    rules.ForEachStep(found_, std::exchange(frontier_start_, level_start), level_start, backwards_,
+                      step);
     ForgetCount();
   }
 

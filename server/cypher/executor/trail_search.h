@@ -4,6 +4,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "server/cypher/executor/execution.h"
+#include "server/cypher/executor/node_numbers.h"
 
 namespace nexus::cypher {
 
@@ -18,18 +19,25 @@ class RepeatRules {
 
   size_t hop_count() const { return repeat_.hops.size(); }
   void AppendNeighbors(NodeId node, size_t hop, Buffer<Neighbor>& out);
-  // Calls visit(place, neighbor, relationship) for the first hop from each node, while it returns
-  // true.
-  bool ForEachStep(std::span<const NodeId> nodes, bool backwards, const auto& visit) {
+  // Calls visit(number, neighbor, relationship) for the first hop from each of the nodes with those
+  // numbers, while it returns true. It may add nodes.
+  bool ForEachStep(const NodeNumbers& found, size_t first, size_t end, bool backwards,
+                   const auto& visit) {
+    std::array<NodeId, adjacency::kPrefetchNodes> copy;
     std::array<uint32_t, kStepsAtOnce> places;
     std::array<NodeId, kStepsAtOnce> neighbors;
     std::array<RelId, kStepsAtOnce> relationships;
-    for (adjacency::HopPosition position; position.source < nodes.size();) {
-      const size_t count = run_.view().ReadHops(nodes, DirectionOf(backwards), TypesOf(0), position,
-                                                {places, neighbors.data(), relationships.data()});
-      run_.context.Tick(nodes.size() + count);
-      for (size_t i = 0; i < count; ++i) {
-        if (!visit(places[i], neighbors[i], relationships[i])) return false;
+    for (; first < end; first += copy.size()) {
+      const auto nodes = std::span(copy).first(std::min(copy.size(), end - first));
+      std::ranges::copy(found.nodes().subspan(first, nodes.size()), nodes.begin());
+      for (adjacency::HopPosition position; position.source < nodes.size();) {
+        const size_t count =
+            run_.view().ReadHops(nodes, DirectionOf(backwards), TypesOf(0), position,
+                                 {places, neighbors.data(), relationships.data()});
+        run_.context.Tick(nodes.size() + count);
+        for (size_t i = 0; i < count; ++i) {
+          if (!visit(first + places[i], neighbors[i], relationships[i])) return false;
+        }
       }
     }
     return true;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "formats/regex_fault.h"
 #include "server/cypher/functions/errors.h"
 #include "server/cypher/functions/operators.h"
 
@@ -35,10 +36,7 @@ struct RegexMatcher::Patterns {
     }
     auto program = std::make_unique<RE2>(ToRe2Syntax(pattern), RE2::Quiet);
     if (!program->ok()) {
-      throw InvalidArgument(
-          "The regular expression {} is not valid: {}. The syntax is RE2's, which has no "
-          "look-around or back references.",
-          Quoted(pattern), Quoted(program->error()));
+      throw InvalidArgument("{}", formats::DescribeRegexFault(pattern, program->error()));
     }
     if (compiled.size() == kMaxCount) compiled.erase(compiled.begin());
     return *compiled.emplace_back(Compiled{std::string(pattern), std::move(program)}).program;

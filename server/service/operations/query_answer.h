@@ -26,6 +26,8 @@ class QueryAnswer {
 
   // Fills the empty `part`, and returns whether more follow. It may be sent at once.
   Task<bool> Next(v1::QueryResponse& part);
+  // After a part that more follow: whether the statement's writes are on disk.
+  bool has_committed() const { return held_ != nullptr; }
 
  private:
   // The parts after the first of a statement that commits, which are all made before it does.

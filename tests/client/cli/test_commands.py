@@ -19,7 +19,7 @@ def sample_rows(name):
     return list(csv.reader((SAMPLE / name).read_text().splitlines()))[1:]
 
 
-LANGUAGES = [name for name, _ in sample_rows("languages.csv")]
+LANGUAGES = [name for name, *_ in sample_rows("languages.csv")]
 INFLUENCES = sample_rows("influenced.csv")
 
 

@@ -1,0 +1,146 @@
+// The server's JSON API.
+import { parseJson, type Value } from "./values";
+
+export interface Position {
+  line: number;
+  column: number;
+}
+
+export class ServerError extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly position?: Position,
+  ) {
+    super(message);
+  }
+}
+
+export interface PlanStep {
+  depth: number;
+  begins_subplan: boolean;
+  name: string;
+  details: string;
+  estimated_rows: Value;
+  rows?: number;
+  time_nanos?: number;
+}
+
+export interface Answer {
+  columns: string[];
+  rows: Value[][];
+  truncated?: boolean;
+  counts?: Record<string, number>;
+  plan?: PlanStep[];
+  warnings?: { message: string; position?: Position }[];
+}
+
+export interface Status {
+  nodes: number;
+  relationships: number;
+  labels: Record<string, number>;
+  types: Record<string, number>;
+  server_version: string;
+  read_only_reason: string;
+  user: string;
+  role: string;
+}
+
+export type LiveLine =
+  | { columns: string[]; mode: string; rerun_reason?: string }
+  | { epoch: number; changes: { weight: number; row: Value[] }[]; more?: boolean };
+
+export interface Statement {
+  text: string;
+  /** As JSON, which goes to the server as it is, so that no number is rounded. */
+  parameters?: string;
+}
+
+// Not a cookie, which the browser would also attach to what other sites ask of it.
+const TOKEN = "nexus.token";
+export const session = new EventTarget();
+
+function checked(line: string): unknown {
+  const parsed = parseJson(line) as {
+    error?: { code: string; message: string; position?: Position };
+  };
+  if (!parsed.error) return parsed;
+  throw new ServerError(parsed.error.code, parsed.error.message, parsed.error.position);
+}
+
+async function send(path: string, body?: string, signal?: AbortSignal): Promise<Response> {
+  const token = sessionStorage.getItem(TOKEN);
+  const headers = new Headers(body ? { "Content-Type": "application/json" } : {});
+  if (token) headers.set("Authorization", `Bearer ${token}`);
+  const response = await fetch(path, {
+    method: body ? "POST" : "GET",
+    headers,
+    body,
+    signal,
+  }).catch((error: unknown) => {
+    throw signal?.aborted ? error : new ServerError("UNAVAILABLE", "The server cannot be reached.");
+  });
+  if (response.ok) return response;
+  if (response.status === 401 && path !== "v1/login") logOut();
+  const text = await response.text();
+  if (response.headers.get("Content-Type") === "application/json") checked(text);
+  throw new ServerError("INTERNAL", `The server answered with the status ${response.status}.`);
+}
+
+function bodyOf({ text, parameters }: Statement, more: object = {}): string {
+  const given = parameters?.trim() || "{}";
+  try {
+    JSON.parse(given);
+  } catch (error) {
+    throw new ServerError(
+      "INVALID_ARGUMENT",
+      `The parameters are not JSON. ${(error as Error).message}`,
+    );
+  }
+  return `${JSON.stringify({ text, tagged: true, ...more }).slice(0, -1)},"parameters":${given}}`;
+}
+
+export async function logIn(user: string, password: string): Promise<void> {
+  const response = await send("v1/login", JSON.stringify({ user, password }));
+  sessionStorage.setItem(TOKEN, ((await response.json()) as { token: string }).token);
+}
+
+export function logOut(): void {
+  sessionStorage.removeItem(TOKEN);
+  session.dispatchEvent(new Event("end"));
+}
+
+export async function status(): Promise<Status> {
+  return (await (await send("v1/status")).json()) as Status;
+}
+
+export async function metricsText(): Promise<string> {
+  return (await send("metrics")).text();
+}
+
+export async function query(
+  statement: Statement,
+  maxRows: number,
+  signal?: AbortSignal,
+): Promise<Answer> {
+  const response = await send("v1/query", bodyOf(statement, { max_rows: maxRows }), signal);
+  return checked(await response.text()) as Answer;
+}
+
+/** Ends only by throwing. */
+export async function subscribe(
+  statement: Statement,
+  signal: AbortSignal,
+  take: (line: LiveLine) => void,
+): Promise<never> {
+  const response = await send("v1/subscribe", bodyOf(statement), signal);
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  for (let rest = ""; ;) {
+    const piece = await reader?.read().catch(() => undefined);
+    signal.throwIfAborted();
+    if (!piece?.value) throw new ServerError("UNAVAILABLE", "The connection was lost.");
+    const lines = (rest + piece.value).split("\n");
+    rest = lines.pop() ?? "";
+    for (const line of lines) take(checked(line) as LiveLine);
+  }
+}

@@ -1,0 +1,109 @@
+"""The client of Nexus. Start from `Client`, or from `AsyncClient` with asyncio."""
+
+from nexus._async.client import AsyncClient
+from nexus._async.feed import AsyncFeed
+from nexus._async.live_query import AsyncLiveQuery
+from nexus._async.table import AsyncTable
+from nexus._async.transaction import AsyncTransaction
+from nexus._sync.client import Client
+from nexus._sync.feed import Feed
+from nexus._sync.live_query import LiveQuery
+from nexus._sync.table import Table
+from nexus._sync.transaction import Transaction
+from nexus._transport import Tls
+from nexus.changes import (
+    Change,
+    Commit,
+    Created,
+    Deleted,
+    LabelChanged,
+    Position,
+    PropertyChanged,
+    SchemaChanged,
+    SnapshotPart,
+    Update,
+)
+from nexus.errors import (
+    AuthenticationError,
+    CancelledError,
+    ConflictError,
+    ConstraintError,
+    DuplicateKeyError,
+    HistoryUnavailableError,
+    InvalidArgumentError,
+    InvalidStateError,
+    LimitExceededError,
+    NexusError,
+    NotFoundError,
+    OverloadedError,
+    PermissionDeniedError,
+    QueryError,
+    StorageError,
+    TimedOutError,
+    UnavailableError,
+    VersionConflictError,
+)
+from nexus.frames import Loaded, Nodes, Relationships
+from nexus.graph import Duration, Node, Path, Point, RawValue, Relationship
+from nexus.records import Record, Write
+from nexus.results import Result, Row, Status, Summary
+from nexus.search import Filter, Hit
+
+__all__ = [
+    "AsyncClient",
+    "AsyncFeed",
+    "AsyncLiveQuery",
+    "AsyncTable",
+    "AsyncTransaction",
+    "AuthenticationError",
+    "CancelledError",
+    "Change",
+    "Client",
+    "Commit",
+    "ConflictError",
+    "ConstraintError",
+    "Created",
+    "Deleted",
+    "DuplicateKeyError",
+    "Duration",
+    "Feed",
+    "Filter",
+    "HistoryUnavailableError",
+    "Hit",
+    "InvalidArgumentError",
+    "InvalidStateError",
+    "LabelChanged",
+    "LimitExceededError",
+    "LiveQuery",
+    "Loaded",
+    "NexusError",
+    "Node",
+    "Nodes",
+    "NotFoundError",
+    "OverloadedError",
+    "Path",
+    "PermissionDeniedError",
+    "Point",
+    "Position",
+    "PropertyChanged",
+    "QueryError",
+    "RawValue",
+    "Record",
+    "Relationship",
+    "Relationships",
+    "Result",
+    "Row",
+    "SchemaChanged",
+    "SnapshotPart",
+    "Status",
+    "StorageError",
+    "Summary",
+    "Table",
+    "TimedOutError",
+    "Tls",
+    "Transaction",
+    "UnavailableError",
+    "Update",
+    "VersionConflictError",
+    "Write",
+]

@@ -1,0 +1,171 @@
+"""The way in."""
+
+import copy
+import os
+import re
+from collections.abc import AsyncIterator, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, Self
+
+from google.protobuf.message import Message
+from nexus import frames
+from nexus._transport import AsyncTransport, Tls
+from nexus._values import query_request
+from nexus.changes import Position
+from nexus.errors import InvalidArgumentError
+from nexus.records import Write
+from nexus.results import Status
+from nexus.search import names_of
+from nexus.v1 import admin_service_pb2, feed_service_pb2, import_pb2, query_pb2
+
+from .feed import AsyncFeed
+from .live_query import AsyncLiveQuery
+from .queries import AsyncQueries
+from .session import AsyncSession, Credentials, Response, receive, receive_next
+from .table import AsyncTable, write_records
+from .transaction import AsyncTransaction
+
+
+class AsyncClient(AsyncQueries):
+    """One connection, which threads or tasks may share. Each call is a transaction of its own.
+
+    `address` is HOST:PORT; by default that in NEXUS_SERVER, or else 127.0.0.1:7690. Give an API
+    token, or a user and its password. `timeout` bounds each call or transaction, in seconds.
+    """
+
+    def __init__(
+        self,
+        address: str | None = None,
+        *,
+        token: str = "",
+        user: str = "",
+        password: str = "",
+        tls: Tls | None = None,
+        timeout: float | None = None,
+    ) -> None:
+        address = address or os.environ.get("NEXUS_SERVER") or "127.0.0.1:7690"
+        if not re.fullmatch(r"[^/\s]+:\d+", address):
+            raise InvalidArgumentError(f"{address!r} is not HOST:PORT, such as 127.0.0.1:7690.")
+        if bool(user) != bool(password) or (token and user):
+            raise InvalidArgumentError("Give a token, or a user and its password.")
+        if not re.fullmatch("[!-~]*", token := token.strip()):
+            raise InvalidArgumentError("A token is one word of ASCII, as the server gave it.")
+        if tls and (tls.certificate_chain is None) != (tls.private_key is None):
+            raise InvalidArgumentError("A client's certificate and its key go together.")
+        credentials = Credentials(token, user, password)
+        self._session = AsyncSession(AsyncTransport(address, tls), credentials, timeout)
+
+    async def close(self) -> None:
+        """Cancels what is running on the connection."""
+        await self._session.transport.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.close()
+
+    def with_timeout(self, seconds: float | None) -> Self:
+        """A client on the same connection."""
+        other = copy.copy(self)
+        other._session = replace(self._session, timeout=seconds)
+        return other
+
+    async def call(self, method: str, request: Message, kind: type[Response]) -> Response:
+        """Any method with one request and one response, such as "AdminService/Checkpoint".
+
+        The messages are in `nexus.v1`.
+        """
+        return await self._session.call(method, request, kind)
+
+    async def _read(self, method: str, request: Message, kind: type[Response]) -> Response:
+        return await self.call(f"GraphService/{method}", request, kind)
+
+    async def _parts(
+        self, request: query_pb2.QueryRequest
+    ) -> AsyncIterator[query_pb2.QueryResponse]:
+        kind = query_pb2.QueryResponse
+        part: query_pb2.QueryResponse | None
+        stream, part = await self._session.open("GraphService/StreamQuery", request, kind)
+        try:
+            while part is not None:
+                yield part
+                part = await receive_next(stream, kind)
+        finally:
+            stream.cancel()
+
+    async def status(self) -> Status:
+        request, kind = admin_service_pb2.GetStatusRequest(), admin_service_pb2.GetStatusResponse
+        it = await self.call("AdminService/GetStatus", request, kind)
+        labels, types = dict(it.labels), dict(it.types)
+        return Status(it.nodes, it.relationships, it.epoch, labels, types, it.server_version)
+
+    def transaction(self, *, read_only: bool = False) -> AsyncTransaction:
+        """For a `with` statement. Unless it is read-only, other writers wait until it ends."""
+        return AsyncTransaction(self._session, read_only)
+
+    def table(self, name: str) -> AsyncTable:
+        return AsyncTable(self._session, name)
+
+    async def write_records(self, writes: Iterable[Write]) -> list[int]:
+        """One commit, over any tables. Returns each record's version after its write."""
+        return await write_records(self._session, writes)
+
+    async def load(
+        self,
+        *tables: frames.Nodes | frames.Relationships,
+        stored_keys: Mapping[str, str] | None = None,
+    ) -> frames.Loaded:
+        """Loads DataFrames as one commit: all of them, or nothing. A missing value is no property.
+
+        Relationships can refer to the nodes of earlier loads. For nodes made in another way,
+        `stored_keys` maps a label to the property that is its key.
+        """
+        kind = import_pb2.ImportResponse
+        begin = frames.begin_request(stored_keys or {})
+        stream, _ = await self._session.open("GraphService/Import", begin, kind, "upload")
+        try:
+            for request in frames.row_requests(tables):
+                if not await stream.write(request):
+                    break
+            summary = (await receive(stream, kind)).summary
+            return frames.Loaded(summary.nodes, summary.relationships, summary.epoch)
+        finally:
+            stream.cancel()
+
+    async def watch(
+        self,
+        *,
+        snapshot: bool = False,
+        after: Position | None = None,
+        labels: str | Iterable[str] = (),
+        types: str | Iterable[str] = (),
+        retry_for: float | None = None,
+    ) -> AsyncFeed:
+        """The commits from now on, or after a position, or after a snapshot of the graph.
+
+        With labels or types, only such nodes and relationships are told of. A lost connection is
+        tried again for `retry_for` seconds; by default, for ever.
+        """
+        if snapshot and after:
+            raise InvalidArgumentError("A feed begins with a snapshot or after a position.")
+        request = feed_service_pb2.WatchRequest(labels=names_of(labels), types=names_of(types))
+        if after:
+            request.after_epoch, request.database_id = after.epoch, after.database_id
+        elif snapshot:
+            request.snapshot = True
+        feed = AsyncFeed(self._session, request, retry_for)
+        await feed._connect()
+        return feed
+
+    async def subscribe(
+        self,
+        text: str,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        retry_for: float | None = None,
+    ) -> AsyncLiveQuery:
+        """A live query. `retry_for` is as in `watch`."""
+        live = AsyncLiveQuery(self._session, query_request(text, parameters or {}), retry_for)
+        await live._connect()
+        return live

@@ -1,0 +1,99 @@
+"""Calls by name, with credentials."""
+
+import time
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from google.protobuf.message import DecodeError, Message
+from nexus._transport import AsyncStream, AsyncTransport, Flow, Metadata
+from nexus.errors import AuthenticationError, make_error
+from nexus.v1 import access_service_pb2
+
+Response = TypeVar("Response", bound=Message)
+
+
+def _parse(kind: type[Response], data: bytes) -> Response:
+    try:
+        return kind.FromString(data)
+    except DecodeError as error:
+        message = f"Protobuf cannot read the answer; a value in it may nest too deeply. {error}"
+        raise make_error("LIMIT_EXCEEDED", message) from None
+
+
+async def receive(stream: AsyncStream, kind: type[Response]) -> Response:
+    """For a message that must come."""
+    data = await stream.read()
+    if data is None:
+        raise make_error("INTERNAL", "The server ended the call early.")
+    return _parse(kind, data)
+
+
+async def receive_next(stream: AsyncStream, kind: type[Response]) -> Response | None:
+    data = await stream.read()
+    return None if data is None else _parse(kind, data)
+
+
+@dataclass
+class Credentials:
+    """With a user, `token` is that of its session, and is renewed in time."""
+
+    token: str = field(repr=False)
+    user: str
+    password: str = field(repr=False)
+    renewal: float = 0
+
+
+@dataclass(frozen=True)
+class AsyncSession:
+    """A call that finds its session ended, as after a restart, logs in and is sent once more."""
+
+    transport: AsyncTransport
+    credentials: Credentials
+    timeout: float | None
+
+    async def _metadata(self) -> Metadata:
+        login = self.credentials
+        if login.user and time.monotonic() >= login.renewal:
+            request = access_service_pb2.LoginRequest(user=login.user, password=login.password)
+            path = "/nexus.v1.AccessService/Login"
+            data = await self.transport.call(path, request, (), self.timeout)
+            response = _parse(access_service_pb2.LoginResponse, data)
+            login.token = response.session_token
+            login.renewal = time.monotonic() + response.lifetime_seconds / 2
+        return (("authorization", f"Bearer {login.token}"),) if login.token else ()
+
+    async def _renewed(self, refusal: AuthenticationError) -> Metadata:
+        if not self.credentials.user:
+            raise refusal
+        self.credentials.renewal = 0
+        return await self._metadata()
+
+    async def call(self, method: str, request: Message, kind: type[Response]) -> Response:
+        path = f"/nexus.v1.{method}"
+        metadata = await self._metadata()
+        try:
+            data = await self.transport.call(path, request, metadata, self.timeout)
+        except AuthenticationError as refusal:
+            metadata = await self._renewed(refusal)
+            data = await self.transport.call(path, request, metadata, self.timeout)
+        return _parse(kind, data)
+
+    async def open(
+        self, method: str, request: Message, kind: type[Response], flow: Flow = "single"
+    ) -> tuple[AsyncStream, Response]:
+        """Returns once the first answer has come."""
+
+        async def attempt(metadata: Metadata) -> tuple[AsyncStream, Response]:
+            path = f"/nexus.v1.{method}"
+            stream = await self.transport.open(path, request, metadata, self.timeout, flow)
+            try:
+                return stream, await receive(stream, kind)
+            except BaseException:
+                stream.cancel()
+                raise
+
+        metadata = await self._metadata()
+        try:
+            return await attempt(metadata)
+        except AuthenticationError as refusal:
+            return await attempt(await self._renewed(refusal))

@@ -1,0 +1,232 @@
+"""Python's values to the API's, and back."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+from google.protobuf.internal.containers import MessageMap
+from nexus.errors import InvalidArgumentError
+from nexus.graph import Duration, Node, Path, Point, RawValue, Relationship
+from nexus.v1 import graph_pb2, query_pb2, value_pb2
+from numpy.typing import ArrayLike, NDArray
+
+_EPOCH = dt.datetime(1970, 1, 1)
+_UTC_EPOCH = _EPOCH.replace(tzinfo=dt.UTC)
+_SECOND = dt.timedelta(seconds=1)
+# Protobuf reads 100 levels of messages, of which a map takes three.
+_MAX_DEPTH = 30
+
+
+def encode_floats(array: ArrayLike, out: value_pb2.Vector) -> None:
+    floats = np.asarray(array, dtype="<f4")
+    if floats.ndim != 1:
+        raise InvalidArgumentError(f"A vector has one axis, but this has the shape {floats.shape}.")
+    # Packed floats are the array's own bytes. A field of bytes with their number has their form.
+    framed = value_pb2.Value(bytes_value=floats.tobytes()).SerializeToString()
+    out.MergeFromString(b"\x0a" + framed[1:])
+
+
+def _decode_floats(vector: value_pb2.Vector) -> NDArray[np.float32]:
+    data = vector.SerializeToString()
+    return np.frombuffer(data[len(data) - 4 * len(vector.values) :], "<f4").astype(np.float32)
+
+
+def _encode_datetime(value: dt.datetime, out: value_pb2.Value) -> None:
+    nanos = 1000 * value.microsecond + getattr(value, "nanosecond", 0)
+    # As plain datetimes, since pandas' cannot span more than 292 years.
+    clock = dt.datetime(*value.timetuple()[:6])
+    seconds = (clock - _EPOCH) // _SECOND
+    offset = value.utcoffset()
+    if offset is None:
+        out.local_date_time_value.CopyFrom(value_pb2.LocalDateTime(seconds=seconds, nanos=nanos))
+        return
+    east = offset // _SECOND
+    zone = getattr(value.tzinfo, "key", None) or ""
+    out.date_time_value.CopyFrom(
+        value_pb2.DateTime(seconds=seconds - east, nanos=nanos, offset_seconds=east, zone=zone)
+    )
+
+
+def _encode_time(value: dt.time, out: value_pb2.Value) -> None:
+    nanos = (value.hour * 3600 + value.minute * 60 + value.second) * 10**9
+    nanos += 1000 * value.microsecond
+    if value.tzinfo is None:
+        out.local_time_value.nanos = nanos
+    elif (offset := value.utcoffset()) is None:
+        raise InvalidArgumentError(f"The time {value} needs a fixed offset, not a zone.")
+    else:
+        out.time_value.CopyFrom(value_pb2.Time(nanos=nanos, offset_seconds=offset // _SECOND))
+
+
+def _encode_integer(value: int, out: value_pb2.Value) -> None:
+    if -(2**63) <= value < 2**63:
+        out.int_value = value
+    elif 0 <= value < 2**64:
+        out.uint_value = value
+    else:
+        raise InvalidArgumentError("An integer does not fit in 64 bits.")
+
+
+def encode(value: Any, out: value_pb2.Value, depth: int = 0) -> None:
+    if depth > _MAX_DEPTH:
+        raise InvalidArgumentError(f"A value nests more than {_MAX_DEPTH} deep.")
+    match value:
+        case str():
+            try:
+                out.string_value = value
+            except ValueError:
+                raise InvalidArgumentError(f"{value[:50]!a} is not valid Unicode.") from None
+        case bool():
+            out.bool_value = value
+        case int():
+            _encode_integer(value, out)
+        case float() | np.floating():
+            out.float_value = float(value)
+        case None:
+            out.null_value = value_pb2.NULL_VALUE_UNSPECIFIED
+        case list() | tuple() | set() | frozenset() | range():
+            out.list_value.SetInParent()
+            for item in value:
+                encode(item, out.list_value.values.add(), depth + 1)
+        case Mapping():
+            out.map_value.SetInParent()
+            encode_map(value, out.map_value.entries, depth + 1)
+        case np.ndarray() if value.ndim == 1 and value.dtype.kind == "f":
+            out.vector_value.SetInParent()
+            encode_floats(value, out.vector_value)
+        case np.ndarray():
+            encode(list(value) if value.ndim else value[()], out, depth)
+        case np.datetime64() | np.timedelta64():
+            # At finer units `item` gives a bare integer.
+            is_fine = np.datetime_data(value.dtype)[0] in ("ns", "ps", "fs", "as")
+            encode((value.astype(f"{value.dtype.kind}8[us]") if is_fine else value).item(), out)
+        case np.integer() | np.bool_():
+            encode(value.item(), out)
+        case bytes() | bytearray() | memoryview():
+            out.bytes_value = bytes(value)
+        case dt.datetime() if value != value:  # pandas.NaT
+            encode(None, out)
+        case dt.datetime():
+            _encode_datetime(value, out)
+        case dt.date():
+            out.date_value.days = (value - _EPOCH.date()).days
+        case dt.time():
+            _encode_time(value, out)
+        case dt.timedelta():
+            nanos = 1000 * value.microseconds + getattr(value, "nanoseconds", 0)
+            encode(Duration(0, value.days, value.seconds, nanos), out)
+        case Duration(months, days, seconds, nanos):
+            carried, nanos = divmod(nanos, 10**9)
+            out.duration_value.CopyFrom(
+                value_pb2.Duration(months=months, days=days, seconds=seconds + carried, nanos=nanos)
+            )
+        case Point(srid, x, y, z):
+            out.point_value.CopyFrom(value_pb2.Point(srid=srid, x=x, y=y, z=z))
+        case RawValue(message):
+            out.CopyFrom(message)
+        case Node() | Relationship():
+            raise InvalidArgumentError(f"A {type(value).__name__} cannot be sent. Send its id.")
+        case _:
+            raise InvalidArgumentError(f"Nexus has no value of the type {type(value).__name__}.")
+
+
+def encode_map(
+    values: Mapping[str, Any], out: "MessageMap[str, value_pb2.Value]", depth: int = 0
+) -> None:
+    for key, value in values.items():
+        if not isinstance(key, str):
+            raise InvalidArgumentError(f"The key {key!r} is not a string.")
+        try:
+            encode(value, out[key], depth)
+        except InvalidArgumentError as error:
+            if depth > 0:
+                raise
+            raise InvalidArgumentError(f"{key!r}: {error}") from None
+
+
+def encoded(value: Any) -> value_pb2.Value:
+    out = value_pb2.Value()
+    encode(value, out)
+    return out
+
+
+def _offset(seconds: int) -> dt.timezone:
+    return dt.timezone(dt.timedelta(seconds=seconds))
+
+
+def _decode_time(nanos: int, zone: dt.tzinfo | None = None) -> dt.time:
+    return (_EPOCH + dt.timedelta(microseconds=nanos // 1000)).time().replace(tzinfo=zone)
+
+
+def _decode_datetime(value: value_pb2.DateTime) -> dt.datetime:
+    instant = _UTC_EPOCH + dt.timedelta(0, value.seconds, value.nanos // 1000)
+    try:
+        if value.zone:
+            return instant.astimezone(ZoneInfo(value.zone))
+    except (ZoneInfoNotFoundError, ValueError):
+        pass  # The offset still gives the right clock.
+    return instant.astimezone(_offset(value.offset_seconds))
+
+
+_DECODERS: dict[str, Callable[[Any], Any]] = {
+    "null_value": lambda _: None,
+    "list_value": lambda v: [decode(item) for item in v.values],
+    "map_value": lambda v: decode_map(v.entries),
+    "vector_value": _decode_floats,
+    "date_value": lambda v: _EPOCH.date() + dt.timedelta(v.days),
+    "local_time_value": lambda v: _decode_time(v.nanos),
+    "time_value": lambda v: _decode_time(v.nanos, _offset(v.offset_seconds)),
+    "local_date_time_value": lambda v: _EPOCH + dt.timedelta(0, v.seconds, v.nanos // 1000),
+    "date_time_value": _decode_datetime,
+    "duration_value": lambda v: Duration(v.months, v.days, v.seconds, v.nanos),
+    "point_value": lambda v: Point(v.srid, v.x, v.y, v.z if v.HasField("z") else None),
+}
+
+
+def decode(value: value_pb2.Value) -> Any:
+    kind = value.WhichOneof("kind")
+    if kind is None:
+        return None
+    if (decoder := _DECODERS.get(kind)) is None:
+        return getattr(value, kind)
+    try:
+        return decoder(getattr(value, kind))
+    except OverflowError:
+        return RawValue(value)
+
+
+def decode_map(values: Mapping[str, value_pb2.Value]) -> dict[str, Any]:
+    return {key: decode(values[key]) for key in sorted(values)}
+
+
+def decode_node(node: graph_pb2.Node) -> Node:
+    return Node(node.id, frozenset(node.labels), decode_map(node.properties))
+
+
+def decode_relationship(link: graph_pb2.Relationship) -> Relationship:
+    ends = link.start_node_id, link.end_node_id
+    return Relationship(link.id, link.type, *ends, decode_map(link.properties))
+
+
+def decode_result(value: query_pb2.ResultValue) -> Any:
+    match value.WhichOneof("kind"):
+        case "node":
+            return decode_node(value.node)
+        case "relationship":
+            return decode_relationship(value.relationship)
+        case "path":
+            nodes = tuple(map(decode_node, value.path.nodes))
+            return Path(nodes, tuple(map(decode_relationship, value.path.relationships)))
+        case "list":
+            return [decode_result(item) for item in value.list.values]
+        case "map":
+            return {key: decode_result(value.map.entries[key]) for key in sorted(value.map.entries)}
+    return decode(value.value)
+
+
+def query_request(text: str, parameters: Mapping[str, Any]) -> query_pb2.QueryRequest:
+    request = query_pb2.QueryRequest(text=text)
+    encode_map(parameters, request.parameters)
+    return request

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "proto/error.h"
+
+namespace nexus {
+
+// Something that the user typed or saved is wrong. Code that knows where it came from catches this
+// and adds the place, so a message that is meant for that starts in lower case.
+class BadInput : public proto::Error {
+ public:
+  template <typename... Args>
+  explicit BadInput(fmt::format_string<Args...> format, Args&&... args)
+      : Error(v1::ERROR_CODE_INVALID_ARGUMENT, fmt::format(format, std::forward<Args>(args)...)) {}
+};
+
+}  // namespace nexus

@@ -1,0 +1,20 @@
+// Writes what queries return as JSON.
+#pragma once
+
+#include <string>
+
+#include "nexus/v1/query.pb.h"
+#include "proto/notation/json_writer.h"
+
+namespace nexus {
+
+// Nodes and relationships are objects, and a path is an object of `nodes` and `relationships`.
+// kTagged wraps them in `$node`, `$relationship` and `$path`. kReadable is not for these.
+void AppendJson(const v1::ResultValue& value, JsonStyle style, std::string& out);
+void AppendJson(const v1::Row& row, JsonStyle style, std::string& out);
+
+void AppendJson(const v1::UpdateCounts& counts, std::string& out);
+// The array of its steps.
+void AppendJson(const v1::QueryPlan& plan, std::string& out);
+
+}  // namespace nexus

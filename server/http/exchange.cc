@@ -1,0 +1,76 @@
+#include "server/http/exchange.h"
+
+namespace nexus::http {
+
+using service::Task;
+
+void Exchange::Attach(std::shared_ptr<service::Request> request) {
+  const std::lock_guard lock(mutex_);
+  request_ = std::move(request);
+}
+
+Task<> Exchange::Ask(Work work) {
+  is_done_ = false;
+  {
+    const std::lock_guard lock(mutex_);
+    work_ = std::move(work);
+  }
+  wake_();
+  // The connection has its own time limits, and stops the request when one has passed.
+  while (!is_done_) {
+    request_->Check();
+    co_await request_->Sleep();
+  }
+}
+
+Task<std::string> Exchange::TakeBody(uint64_t max_message_bytes) {
+  if (!has_small_body_) {
+    Work work{.body_limit = max_message_bytes};
+    Task<> asking = Ask(std::move(work));
+    co_await asking;
+  }
+  if (!body_ || body_->size() > max_message_bytes) {
+    throw Error(ErrorCode::kLimitExceeded, "The body is larger than max_message_bytes ({}).",
+                max_message_bytes);
+  }
+  co_return *std::move(body_);
+}
+
+Task<> Exchange::SendPart(Page part) { return Ask({.page = std::move(part)}); }
+
+void Exchange::Finish(Page page) {
+  {
+    const std::lock_guard lock(mutex_);
+    // A request that was stopped may have left a part that has not been taken.
+    if (work_.page) {
+      work_.page->body += page.body;
+    } else {
+      work_ = {.page = std::move(page)};
+    }
+    work_.is_last = true;
+  }
+  wake_();
+}
+
+Exchange::Work Exchange::Take() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(work_, {});
+}
+
+void Exchange::GiveBody(std::optional<std::string> body) {
+  body_ = std::move(body);
+  NoteSent();
+}
+
+void Exchange::NoteSent() {
+  const std::lock_guard lock(mutex_);
+  is_done_ = true;
+  if (request_) request_->Wake();
+}
+
+void Exchange::NoteClientLeft() {
+  const std::lock_guard lock(mutex_);
+  if (request_) request_->Stop(service::Request::StopReason::kClientLeft);
+}
+
+}  // namespace nexus::http

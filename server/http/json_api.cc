@@ -1,0 +1,183 @@
+#include "server/http/json_api.h"
+
+#include <absl/strings/match.h>
+
+#include "proto/error_table.h"
+#include "proto/notation/result_json.h"
+#include "proto/parse.h"
+#include "server/http/json_body.h"
+#include "server/service/operations/admin.h"
+#include "server/service/operations/error_codec.h"
+#include "server/service/operations/query_answer.h"
+#include "server/service/operations/subscription.h"
+
+namespace nexus::http {
+namespace {
+
+using service::Request;
+using service::Service;
+using service::Task;
+
+constexpr std::string_view kJson = "application/json";
+constexpr std::string_view kJsonLines = "application/x-ndjson";
+
+// Leaves the caller on a worker.
+Task<std::string> ReceiveJson(Service& service, Request& request, Exchange& exchange) {
+  // A browser sends this type to another site only after asking, and the answer is no.
+  if (!absl::StartsWithIgnoreCase(exchange.head().content_type, "application/json")) {
+    throw Error(ErrorCode::kInvalidArgument,
+                "The Content-Type must be application/json. With curl, use --json.");
+  }
+  std::string body = co_await exchange.TakeBody(service.settings().max_message_bytes);
+  co_await request.Yield();
+  co_return body;
+}
+
+// Ends an object with the position, if there is one.
+void EndWithPosition(const auto& message, std::string& out) {
+  if (message.has_position()) {
+    const v1::TextPosition& at = message.position();
+    out += fmt::format(R"(,"position":{{"line":{},"column":{},"offset":{}}})", at.line(),
+                       at.column(), at.offset());
+  }
+  out += '}';
+}
+
+void AppendSummary(const v1::QuerySummary& summary, std::string& out) {
+  out += fmt::format(R"(,"epoch":{})", summary.epoch());
+  if (summary.has_counts()) AppendJson(summary.counts(), out += R"(,"counts":)");
+  if (summary.has_plan()) AppendJson(summary.plan(), out += R"(,"plan":)");
+  if (summary.warnings().empty()) return;
+  out += R"(,"warnings":)";
+  AppendEach(summary.warnings(), "[]", ",", out, [&](const v1::QueryWarning& warning) {
+    out += fmt::format(R"({{"code":{},"message":{})", JsonString(warning.code()),
+                       JsonString(warning.message()));
+    EndWithPosition(warning, out);
+  });
+}
+
+void AppendCounts(const auto& counts_by_name, std::string& out) {
+  AppendEach(SortedEntries(counts_by_name), "{}", ",", out, [&](const auto* entry) {
+    out += fmt::format("{}:{}", JsonString(entry->first), entry->second);
+  });
+}
+
+std::string LinesOf(const v1::SubscribeResponse& sent, JsonStyle style) {
+  // Its rows are bytes, which only parsing turns into fields.
+  v1::SubscribeResponse part;
+  const grpc::Slice slice(sent.SerializeAsString());
+  grpc::ByteBuffer bytes(&slice, 1);
+  if (const auto fault = proto::Parse(bytes, part)) throw service::DecodeError(*fault);
+  std::string out;
+  if (part.mode() != v1::LIVE_MODE_UNSPECIFIED) {
+    AppendJson(part.columns(), out += R"({"columns":)");
+    out += part.mode() == v1::LIVE_MODE_INCREMENTAL
+               ? R"(,"mode":"incremental")"
+               : R"(,"mode":"rerun","rerun_reason":)" + JsonString(part.rerun_reason());
+    out += "}\n";
+  }
+  for (const v1::ResultUpdate& update : part.updates()) {
+    out += fmt::format(R"({{"epoch":{},"changes":)", update.epoch());
+    AppendEach(update.changes(), "[]", ",", out, [&](const v1::WeightedRow& change) {
+      out += fmt::format(R"({{"weight":{},"row":)", change.weight());
+      AppendJson(change.row(), style, out);
+      out += '}';
+    });
+    out += update.more() ? ",\"more\":true}\n" : "}\n";
+  }
+  return out;
+}
+
+}  // namespace
+
+Task<Page> ServeLogin(Service& service, Request& request, Exchange& exchange) {
+  if (!exchange.has_small_body()) {
+    throw Error(ErrorCode::kLimitExceeded, "A login needs a Content-Length of at most {}.",
+                service::kSmallMessageBytes);
+  }
+  const std::string json = co_await ReceiveJson(service, request, exchange);
+  const v1::LoginRequest login = ReadLoginBody(json);
+  const service::Session session =
+      co_await service.access().Login(request, login.user(), login.password());
+  co_return Page{
+      200,
+      fmt::format(R"({{"token":{},"lifetime_seconds":{},"role":"{}"}})"
+                  "\n",
+                  JsonString(session.token), session.lifetime.count(), NameOf(session.role)),
+      kJson};
+}
+
+Task<Page> ServeStatus(Service& service, Request& request, Exchange&) {
+  const v1::GetStatusRequest message;
+  v1::GetStatusResponse status;
+  co_await service::GetStatus(service, request, message, status);
+  std::string out = fmt::format(
+      R"({{"nodes":{},"relationships":{},"epoch":{},"server_version":{},"read_only_reason":{},)"
+      R"("user":{},"role":"{}")",
+      status.nodes(), status.relationships(), status.epoch(), JsonString(status.server_version()),
+      JsonString(status.read_only_reason()), JsonString(request.caller().user),
+      NameOf(request.caller().role));
+  AppendCounts(status.labels(), out += R"(,"labels":)");
+  AppendCounts(status.types(), out += R"(,"types":)");
+  co_return Page{200, out + "}\n", kJson};
+}
+
+Task<Page> ServeQuery(Service& service, Request& request, Exchange& exchange) {
+  using Parts = service::QueryAnswer::Parts;
+  const std::string json = co_await ReceiveJson(service, request, exchange);
+  const QueryBody body = ReadQueryBody(json);
+  // In one part, a result that is too large fails before its statement commits.
+  service::QueryAnswer answer(service, request, nullptr, body.query,
+                              body.max_rows ? Parts::kMany : Parts::kOne);
+  std::string out;
+  uint64_t rows = 0;
+  bool is_truncated = false;
+  v1::QueryResponse part;
+  for (bool more = true; more && (!is_truncated || answer.has_committed());) {
+    part.Clear();
+    more = co_await answer.Next(part);
+    if (out.empty()) {
+      AppendJson(part.columns(), out += R"({"columns":)");
+      out += R"(,"rows":[)";
+    }
+    for (const v1::Row& row : part.rows()) {
+      is_truncated = body.max_rows &&
+                     (rows == *body.max_rows || out.size() >= service.settings().max_message_bytes);
+      if (is_truncated) break;
+      if (rows++ > 0) out += ',';
+      AppendJson(row, body.style, out);
+    }
+  }
+  out += is_truncated ? R"(],"truncated":true)" : "]";
+  if (part.has_summary()) AppendSummary(part.summary(), out);
+  out += "}\n";
+  co_return Page{200, std::move(out), kJson};
+}
+
+Task<Page> ServeSubscribe(Service& service, Request& request, Exchange& exchange) {
+  const std::string json = co_await ReceiveJson(service, request, exchange);
+  QueryBody body = ReadQueryBody(json);
+  if (body.max_rows) {
+    throw Error(ErrorCode::kInvalidArgument, "A live query has no \"max_rows\". Use LIMIT.");
+  }
+  v1::SubscribeRequest message;
+  message.mutable_query()->Swap(&body.query);
+  service::Subscription subscription(service, request, message);
+  for (v1::SubscribeResponse part;; part.Clear()) {
+    co_await subscription.Next(part);
+    Task<> sending = exchange.SendPart({200, LinesOf(part, body.style), kJsonLines});
+    co_await sending;
+  }
+}
+
+Page ErrorPage(const Error& error) {
+  const v1::Error encoded = service::EncodeError(error);
+  const proto::ErrorMapping& mapping = proto::MappingOf(encoded.code());
+  std::string out = fmt::format(R"({{"error":{{"code":"{}","message":{})", mapping.name,
+                                JsonString(encoded.message()));
+  if (!encoded.reason().empty()) out += R"(,"reason":)" + JsonString(encoded.reason());
+  EndWithPosition(encoded, out);
+  return {mapping.http_status, out + "}\n", kJson};
+}
+
+}  // namespace nexus::http

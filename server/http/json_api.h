@@ -1,0 +1,22 @@
+// The routes under /v1, which docs/http.md describes. Each returns its page, or the last part of
+// it.
+#pragma once
+
+#include "server/http/exchange.h"
+#include "server/service/service.h"
+
+namespace nexus::http {
+
+service::Task<Page> ServeLogin(service::Service& service, service::Request& request,
+                               Exchange& exchange);
+service::Task<Page> ServeStatus(service::Service& service, service::Request& request,
+                                Exchange& exchange);
+service::Task<Page> ServeQuery(service::Service& service, service::Request& request,
+                               Exchange& exchange);
+service::Task<Page> ServeSubscribe(service::Service& service, service::Request& request,
+                                   Exchange& exchange);
+
+// One line, so that it can also end a stream.
+Page ErrorPage(const Error& error);
+
+}  // namespace nexus::http

@@ -1,0 +1,76 @@
+#include "server/http/json_body.h"
+
+#include "formats/printable.h"
+#include "proto/notation/bad_input.h"
+#include "proto/notation/json_reader.h"
+#include "storage/base/error.h"
+
+namespace nexus::http {
+namespace {
+
+// Calls read(key, value) for each member that is not null. It returns whether it knows the key.
+void ForEachMember(std::string_view json, std::string_view known_keys, const auto& read) try {
+  JsonParser parser;
+  Json::Members members;
+  parser.Parse(json).ListMembers(members);
+  for (const auto& [key, value] : members) {
+    if (!value.is_null() && !read(key, value)) {
+      throw BadInput("{} is not one of its keys, which are {}.", formats::Quoted(key), known_keys);
+    }
+  }
+} catch (const BadInput& error) {
+  throw Error(ErrorCode::kInvalidArgument, "The request's body: {}", error.what());
+}
+
+std::string StringOf(std::string_view key, const Json& value) {
+  if (const std::optional<std::string_view> text = value.string()) return std::string(*text);
+  throw BadInput("\"{}\" must be a string.", key);
+}
+
+void ReadParameters(const Json& object, PropertyMap& parameters) {
+  if (!object.is_object()) throw BadInput("\"parameters\" must be an object.");
+  Json::Members members;
+  object.ListMembers(members);
+  for (const auto& [name, value] : members) parameters[std::string(name)] = value.ToValue();
+}
+
+}  // namespace
+
+QueryBody ReadQueryBody(std::string_view json) {
+  QueryBody body;
+  const auto read = [&](std::string_view key, const Json& value) {
+    if (key == "text") {
+      body.query.set_text(StringOf(key, value));
+    } else if (key == "parameters") {
+      ReadParameters(value, *body.query.mutable_parameters());
+    } else if (key == "tagged") {
+      const v1::Value flag = value.ToValue();
+      if (!flag.has_bool_value()) throw BadInput("\"tagged\" must be true or false.");
+      body.style = flag.bool_value() ? JsonStyle::kTagged : JsonStyle::kPlain;
+    } else if (key == "max_rows") {
+      const int64_t count = value.integer().value_or(-1);
+      if (count < 0) throw BadInput("\"max_rows\" must be a whole number, from 0.");
+      body.max_rows = count;
+    } else {
+      return false;
+    }
+    return true;
+  };
+  ForEachMember(json, "text, parameters, tagged and max_rows", read);
+  if (body.query.text().empty()) {
+    throw Error(ErrorCode::kInvalidArgument, "The request's body needs a statement, as \"text\".");
+  }
+  return body;
+}
+
+v1::LoginRequest ReadLoginBody(std::string_view json) {
+  v1::LoginRequest login;
+  ForEachMember(json, "user and password", [&](std::string_view key, const Json& value) {
+    if (key != "user" && key != "password") return false;
+    *(key == "user" ? login.mutable_user() : login.mutable_password()) = StringOf(key, value);
+    return true;
+  });
+  return login;
+}
+
+}  // namespace nexus::http

@@ -1,0 +1,22 @@
+// Reads the bodies of requests. Each function throws kInvalidArgument.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "nexus/v1/access_service.pb.h"
+#include "nexus/v1/query.pb.h"
+#include "proto/notation/json_writer.h"
+
+namespace nexus::http {
+
+struct QueryBody {
+  v1::QueryRequest query;
+  JsonStyle style = JsonStyle::kPlain;
+  std::optional<uint64_t> max_rows;
+};
+
+QueryBody ReadQueryBody(std::string_view json);
+v1::LoginRequest ReadLoginBody(std::string_view json);
+
+}  // namespace nexus::http
