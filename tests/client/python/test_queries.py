@@ -55,6 +55,8 @@ def test_numpy_and_pandas_values_are_taken(db):
         (np.datetime64("2020-01-02T03:04:05", "ns"), dt.datetime(2020, 1, 2, 3, 4, 5)),
         (pd.Timestamp("2020-01-02", tz="Europe/Paris"), dt.datetime(2020, 1, 2, tzinfo=PARIS)),
         (pd.NaT, None),
+        (pd.NA, None),
+        (pd.Series([1, 2]), [1, 2]),
         (dt.timedelta(days=1, seconds=2), nexus.Duration(0, 1, 2)),
         (bytearray(b"\xff"), b"\xff"),
     ]:

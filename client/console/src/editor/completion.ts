@@ -42,7 +42,8 @@ export function complete(catalog: Catalog, context: CompletionContext): Completi
     );
   }
   if (/[\p{L}_`)]\d*\.$/u.test(before)) return offer(choices(catalog.keys, "property", cypherName));
-  if (!word && !context.explicit) return null;
+  // A single letter is mostly a variable.
+  if (word.length < 2 && !context.explicit) return null;
   return offer([
     ...choices(KEYWORDS, "").map((each) => ({ ...each, boost: 1 })),
     ...choices(catalog.functions, "function"),

@@ -3,6 +3,7 @@ import {
   autocompletion,
   closeBrackets,
   closeBracketsKeymap,
+  closeCompletion,
 } from "@codemirror/autocomplete";
 import {
   defaultKeymap,
@@ -56,6 +57,10 @@ export class Editor {
 
   set text(insert: string) {
     this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert } });
+  }
+
+  hideSuggestions(): void {
+    closeCompletion(this.view);
   }
 
   /** Underlines the word at a place, or nothing. */

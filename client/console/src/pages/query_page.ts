@@ -81,6 +81,7 @@ export class QueryPage implements View {
     const { text } = this.editor;
     if (!text.trim()) return undefined;
     this.editor.mark();
+    this.editor.hideSuggestions();
     this.sideBar.remember(text);
     return { text, parameters: this.parameters.value };
   }
@@ -96,9 +97,9 @@ export class QueryPage implements View {
   private async run(mode: "" | "EXPLAIN" | "PROFILE"): Promise<void> {
     const statement = this.begin();
     if (!statement) return;
-    // On a line of its own, which leaves the columns of a fault as they are.
-    if (mode)
-      statement.text = `${mode}\n${statement.text.replace(/^\s*(EXPLAIN|PROFILE)\b/i, (word) => word.replace(/\S/g, " "))}`;
+    const prefix = mode && `${mode} `;
+    const blank = (word: string): string => word.replace(/\S/g, " ");
+    if (mode) statement.text = prefix + statement.text.replace(/^\s*(EXPLAIN|PROFILE)\b/i, blank);
     const stopper = new AbortController();
     const cancel = (): void =>
       this.output.show({
@@ -120,7 +121,7 @@ export class QueryPage implements View {
         const { line, column } = error.position;
         this.editor.mark({
           message: error.message,
-          position: { line: Math.max(1, line - (mode ? 1 : 0)), column },
+          position: { line, column: Math.max(1, column - (line === 1 ? prefix.length : 0)) },
         });
       }
     }

@@ -121,6 +121,10 @@ export class Canvas {
       `${this.graph.nodes().length} nodes, ${edges.length} relationships`,
     );
     if (fresh.nodes().empty()) return;
+    if (edges.empty()) {
+      this.graph.layout({ name: "grid", condense: true, nodeDimensionsIncludeLabels: true }).run();
+      return this.fit();
+    }
     fresh.nodes().forEach((node, place) => {
       const near = node.neighborhood().nodes().intersection(old).nodes()[0]?.position() ?? {
         x: 0,

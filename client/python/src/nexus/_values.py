@@ -128,6 +128,10 @@ def encode(value: Any, out: value_pb2.Value, depth: int = 0) -> None:
             out.CopyFrom(message)
         case Node() | Relationship():
             raise InvalidArgumentError(f"A {type(value).__name__} cannot be sent. Send its id.")
+        case _ if type(value).__name__ == "NAType":  # pandas is optional.
+            encode(None, out)
+        case _ if hasattr(value, "__array__"):
+            encode(np.asarray(value), out, depth + 1)
         case _:
             raise InvalidArgumentError(f"Nexus has no value of the type {type(value).__name__}.")
 
