@@ -127,7 +127,7 @@ class Writer {
   }
 
   void WriteArray(const auto& items) {
-    AppendEach(items, "[]", comma_, out_, [this](const auto& item) { Write(item); });
+    AppendEach(items, "[]", comma_, out_, [&](const auto& item) { Write(item); });
   }
 
   void WriteKey(std::string_view key) {
