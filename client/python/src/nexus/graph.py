@@ -7,13 +7,9 @@ from typing import Any
 from nexus.v1 import value_pb2
 
 
-@dataclass(frozen=True, slots=True)
-class Node:
-    """Two are equal if their ids are. `node["name"]` is a property."""
-
-    id: int
-    labels: frozenset[str] = field(compare=False)
-    properties: dict[str, Any] = field(compare=False)
+class _HasProperties:
+    __slots__ = ()
+    properties: dict[str, Any]
 
     def __getitem__(self, key: str) -> Any:
         return self.properties[key]
@@ -23,7 +19,16 @@ class Node:
 
 
 @dataclass(frozen=True, slots=True)
-class Relationship:
+class Node(_HasProperties):
+    """Two are equal if their ids are. `node["name"]` is a property."""
+
+    id: int
+    labels: frozenset[str] = field(compare=False)
+    properties: dict[str, Any] = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Relationship(_HasProperties):
     """Two are equal if their ids are. `start` and `end` are the ids of its nodes."""
 
     id: int
@@ -31,12 +36,6 @@ class Relationship:
     start: int = field(compare=False)
     end: int = field(compare=False)
     properties: dict[str, Any] = field(compare=False)
-
-    def __getitem__(self, key: str) -> Any:
-        return self.properties[key]
-
-    def __contains__(self, key: str) -> bool:
-        return key in self.properties
 
 
 @dataclass(frozen=True, slots=True)

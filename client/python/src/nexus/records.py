@@ -39,11 +39,6 @@ class Write:
     detach: bool = field(default=False, kw_only=True)
 
 
-def encode_record(id: RecordId, fields: Mapping[str, Any], out: wire.Record) -> None:
-    encode(id, out.id)
-    encode_map(fields, out.fields)
-
-
 def encode_writes(writes: Iterable[Write]) -> wire.WriteRecordsRequest:
     request = wire.WriteRecordsRequest()
     for write in writes:
@@ -57,7 +52,8 @@ def encode_writes(writes: Iterable[Write]) -> wire.WriteRecordsRequest:
             expected_version=write.if_version,
             detach=write.detach,
         )
-        encode_record(write.id, write.fields, out.record)
+        encode(write.id, out.record.id)
+        encode_map(write.fields, out.record.fields)
     return request
 
 

@@ -21,7 +21,7 @@ from nexus.v1 import admin_service_pb2, feed_service_pb2, import_pb2, query_pb2
 from .feed import AsyncFeed
 from .live_query import AsyncLiveQuery
 from .queries import AsyncQueries
-from .session import AsyncSession, Credentials, Response, receive, receive_next
+from .session import AsyncSession, Credentials, Response, receive
 from .table import AsyncTable, write_records
 from .transaction import AsyncTransaction
 
@@ -81,18 +81,8 @@ class AsyncClient(AsyncQueries):
     async def _read(self, method: str, request: Message, kind: type[Response]) -> Response:
         return await self.call(f"GraphService/{method}", request, kind)
 
-    async def _parts(
-        self, request: query_pb2.QueryRequest
-    ) -> AsyncIterator[query_pb2.QueryResponse]:
-        kind = query_pb2.QueryResponse
-        part: query_pb2.QueryResponse | None
-        stream, part = await self._session.open("GraphService/StreamQuery", request, kind)
-        try:
-            while part is not None:
-                yield part
-                part = await receive_next(stream, kind)
-        finally:
-            stream.cancel()
+    def _parts(self, request: query_pb2.QueryRequest) -> AsyncIterator[query_pb2.QueryResponse]:
+        return self._session.parts("GraphService/StreamQuery", request, query_pb2.QueryResponse)
 
     async def status(self) -> Status:
         request, kind = admin_service_pb2.GetStatusRequest(), admin_service_pb2.GetStatusResponse

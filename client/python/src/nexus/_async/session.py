@@ -1,6 +1,7 @@
 """Calls by name, with credentials."""
 
 import time
+from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -26,11 +27,6 @@ async def receive(stream: AsyncStream, kind: type[Response]) -> Response:
     if data is None:
         raise make_error("INTERNAL", "The server ended the call early.")
     return _parse(kind, data)
-
-
-async def receive_next(stream: AsyncStream, kind: type[Response]) -> Response | None:
-    data = await stream.read()
-    return None if data is None else _parse(kind, data)
 
 
 @dataclass
@@ -97,3 +93,15 @@ class AsyncSession:
             return await attempt(metadata)
         except AuthenticationError as refusal:
             return await attempt(await self._renewed(refusal))
+
+    async def parts(
+        self, method: str, request: Message, kind: type[Response]
+    ) -> AsyncIterator[Response]:
+        """Each answer to one request. Leaving early cancels the call."""
+        stream, first = await self.open(method, request, kind)
+        try:
+            yield first
+            while (data := await stream.read()) is not None:
+                yield _parse(kind, data)
+        finally:
+            stream.cancel()

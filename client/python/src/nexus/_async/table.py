@@ -9,7 +9,7 @@ from nexus.search import projection_of
 from nexus.v1 import record_service_pb2 as wire
 
 from .queries import Keys
-from .session import AsyncSession, receive_next
+from .session import AsyncSession
 
 Fields = Mapping[str, Any]
 
@@ -62,15 +62,9 @@ class AsyncTable:
             projection=projection_of(fields),
         )
         kind = wire.ScanRecordsResponse
-        part: wire.ScanRecordsResponse | None
-        stream, part = await self._session.open("RecordService/ScanRecords", request, kind)
-        try:
-            while part is not None:
-                for record in part.records:
-                    yield decode_record(record)
-                part = await receive_next(stream, kind)
-        finally:
-            stream.cancel()
+        async for part in self._session.parts("RecordService/ScanRecords", request, kind):
+            for record in part.records:
+                yield decode_record(record)
 
     async def _write(self, write: Write) -> int:
         return (await write_records(self._session, [write]))[0]
