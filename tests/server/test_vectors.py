@@ -39,7 +39,9 @@ def items(client):
 
 
 def request(vector=QUERIES[0], **fields):
-    return search.SearchVectorsRequest(**{"index": "items", "vector": vector, "k": 5} | fields)
+    """Exact by default: each build makes another graph, and a walk of it may miss a vector."""
+    usual = {"index": "items", "vector": vector, "k": 5, "effort": {"exact": True}}
+    return search.SearchVectorsRequest(**usual | fields)
 
 
 def ids(hits):
@@ -63,12 +65,19 @@ def test_hits_have_exact_scores_and_the_properties_asked_for(items):
     assert [dict(hit.node.properties) for hit in hits] == [{"n": value(n)} for n in ids(hits)]
 
 
-@pytest.mark.parametrize("effort", [{}, {"exact": True}])
-def test_a_batch_answers_each_vector_in_order(items, effort):
+def recall(found, expected):
+    pairs = zip(found, expected, strict=True)
+    return sum(len({*ours} & {*true}) for ours, true in pairs) / sum(map(len, expected))
+
+
+@pytest.mark.parametrize(("effort", "least_recall"), [({}, 0.97), ({"exact": True}, 1)])
+def test_a_batch_answers_each_vector_in_order(items, effort, least_recall):
     vectors = [{"values": query} for query in QUERIES]
     asked = search.BatchSearchVectorsRequest(index="items", vectors=vectors, k=5, effort=effort)
-    results = items.graph.BatchSearchVectors(asked).results
-    assert [ids(result.hits) for result in results] == [nearest(query) for query in QUERIES]
+    found = [ids(result.hits) for result in items.graph.BatchSearchVectors(asked).results]
+    singly = [items.graph.SearchVectors(request(query, effort=effort)) for query in QUERIES]
+    assert found == [ids(result.hits) for result in singly]
+    assert recall(found, [nearest(query) for query in QUERIES]) >= least_recall
 
 
 def test_every_kind_of_filter_gives_the_nearest_that_pass(items):
@@ -89,8 +98,10 @@ def test_every_kind_of_filter_gives_the_nearest_that_pass(items):
         ({"query": by_query}, ROWS % 7 == 1),
         ({"query": by_query, "among": {"ids": range(10)}}, (ROWS == 1) | (ROWS == 8)),
     ]:
-        hits = items.graph.SearchVectors(request(filter=given)).hits
-        assert ids(hits) == nearest(QUERIES[0], ROWS[allowed]), given
+        expected = nearest(QUERIES[0], ROWS[allowed])
+        assert ids(items.graph.SearchVectors(request(filter=given)).hits) == expected, given
+        walked = ids(items.graph.SearchVectors(request(filter=given, effort={})).hits)
+        assert len(walked) == len(expected) and allowed[walked].all(), given
 
 
 def test_wrong_requests_are_refused_by_name(items):
