@@ -258,13 +258,17 @@ Json JsonParser::Parse(std::string_view text) {
   return JsonAccess::Wrap(root);
 }
 
-PropertyMap ParseProperties(std::string_view json) {
-  JsonParser parser;
+PropertyMap ToProperties(const Json& object) {
   Json::Members members;
-  parser.Parse(json).ListMembers(members);
+  object.ListMembers(members);
   PropertyMap properties;
   for (const auto& [key, member] : members) properties[std::string(key)] = member.ToValue();
   return properties;
+}
+
+PropertyMap ParseProperties(std::string_view json) {
+  JsonParser parser;
+  return ToProperties(parser.Parse(json));
 }
 
 }  // namespace nexus

@@ -50,7 +50,8 @@ class JsonParser {
   std::unique_ptr<Impl> impl_;
 };
 
-// Reads an object of properties.
+// Each reads an object of properties.
+PropertyMap ToProperties(const Json& object);
 PropertyMap ParseProperties(std::string_view json);
 
 }  // namespace nexus

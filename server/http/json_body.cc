@@ -27,13 +27,6 @@ std::string StringOf(std::string_view key, const Json& value) {
   throw BadInput("\"{}\" must be a string.", key);
 }
 
-void ReadParameters(const Json& object, PropertyMap& parameters) {
-  if (!object.is_object()) throw BadInput("\"parameters\" must be an object.");
-  Json::Members members;
-  object.ListMembers(members);
-  for (const auto& [name, value] : members) parameters[std::string(name)] = value.ToValue();
-}
-
 }  // namespace
 
 QueryBody ReadQueryBody(std::string_view json) {
@@ -42,7 +35,8 @@ QueryBody ReadQueryBody(std::string_view json) {
     if (key == "text") {
       body.query.set_text(StringOf(key, value));
     } else if (key == "parameters") {
-      ReadParameters(value, *body.query.mutable_parameters());
+      if (!value.is_object()) throw BadInput("\"parameters\" must be an object.");
+      *body.query.mutable_parameters() = ToProperties(value);
     } else if (key == "tagged") {
       const v1::Value flag = value.ToValue();
       if (!flag.has_bool_value()) throw BadInput("\"tagged\" must be true or false.");
