@@ -78,8 +78,13 @@ class Node {
 
   // In a leaf, the first entry that is not less than `bound`; else the child to look for it in.
   uint32_t Find(std::string_view bound) const {
-    if (is_leaf()) return Partition(0, [&](std::string_view entry) { return Less(entry, bound); });
-    return Partition(1, [&](std::string_view separator) { return !Less(bound, separator); }) - 1;
+    if (!is_leaf()) {
+      return Partition(1, [&](std::string_view separator) { return !Less(bound, separator); }) - 1;
+    }
+    // A leaf is seldom in the processor's cache, and each step would wait for a slot first.
+    constexpr size_t kLineBytes = 64;
+    for (size_t at = 0; at < SlotOffset(count()); at += kLineBytes) __builtin_prefetch(body_ + at);
+    return Partition(0, [&](std::string_view entry) { return Less(entry, bound); });
   }
 
  private:
