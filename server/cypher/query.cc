@@ -1,11 +1,13 @@
 #include "server/cypher/query.h"
 
-#include <malloc.h>
-
 #include "server/cypher/executor/pipeline.h"
 #include "server/cypher/explain/explain.h"
 #include "server/cypher/statement.h"
 #include "server/cypher/syntax/diagnostics.h"
+
+// Null in a program that does not link jemalloc.
+extern "C" [[gnu::weak]] int mallctl(const char* name, void* old_value, size_t* old_size,
+                                     void* new_value, size_t new_size);
 
 namespace nexus::cypher {
 namespace {
@@ -32,12 +34,15 @@ void WarnOfUnknownNames(Execution& run) {
   }
 }
 
-// Each thread's heap would otherwise keep what its largest query needed.
+// Each thread's heap would otherwise keep what a large query needed for some seconds, and a few
+// such queries in a row could pass the machine's memory.
 struct HeapTrimmer {
   static constexpr uint64_t kLargeBytes = uint64_t{64} << 20;
+  static constexpr const char* kPurgeAllHeaps = "arena.4096.purge";
 
   ~HeapTrimmer() {
-    if (freed_bytes > kLargeBytes) malloc_trim(0);
+    if (freed_bytes <= kLargeBytes || mallctl == nullptr) return;
+    mallctl(kPurgeAllHeaps, nullptr, nullptr, nullptr, 0);
   }
 
   uint64_t freed_bytes = 0;

@@ -1,1 +1,5 @@
 nexus_executable(nexusd DEPENDS nexus_server spdlog::spdlog)
+# A sanitizer brings its own allocator.
+if(NOT NEXUS_SANITIZE)
+  target_link_libraries(nexusd PRIVATE PkgConfig::jemalloc)
+endif()

@@ -1,6 +1,7 @@
 """Stopping queries, holding them back, and watching them."""
 
 import re
+from pathlib import Path
 
 import grpc
 import pytest
@@ -81,3 +82,15 @@ def test_a_slow_query_is_logged_on_one_line_without_its_parameters(start):
         client.query("WITH $secret AS s, '\x1b'\nAS escape " + ENDLESS_READ, secret="Confidential")
     assert r"Query: WITH $secret AS s, '\x1b'\nAS escape UNWIND" in client.server.log
     assert "Confidential" not in client.server.log
+
+
+def test_an_idle_server_gives_back_what_a_large_query_took(client):
+    server = client.server
+    if "libasan" in Path(f"/proc/{server.pid}/maps").read_text():
+        pytest.skip("ASan holds on to what is freed")
+    before = server.memory_bytes()
+    text = "UNWIND range(1, 2000000) AS i WITH collect({i: i}) AS maps RETURN maps[$at].i"
+    assert client.rows(text, at=6) == [[7]]
+    taken = server.memory_bytes("VmHWM") - before
+    assert taken > 200 * MIB
+    wait_until(lambda: server.memory_bytes() - before < taken / 4)
