@@ -8,12 +8,12 @@ import pytest
 
 from tests.client.python.test_following import crash
 from tests.client.python.test_queries import ENDLESS
-from tests.harness import PATIENCE_SECONDS
+from tests.harness import ADMIN_PASSWORD, PATIENCE_SECONDS, Server
 
 
-def run(server, work):
+def run(server, work, **options):
     # Made outside the loop, as a module's global would be.
-    db = nexus.AsyncClient(server.address)
+    db = nexus.AsyncClient(server.address, **options)
 
     async def main():
         async with asyncio.timeout(PATIENCE_SECONDS), db:
@@ -37,6 +37,26 @@ def test_tasks_share_a_client(server):
         )
 
     run(server, work)
+
+
+def test_loads_that_wait_for_the_writer_do_not_hold_up_the_one_that_has_it(server):
+    async def work(db):
+        # More than asyncio's own pool ever has threads.
+        frames = [pd.DataFrame({"k": [k]}) for k in range(40)]
+        await asyncio.gather(*(db.load(nexus.Nodes(frame, "A", key="k")) for frame in frames))
+        assert (await db.status()).nodes == 40
+
+    run(server, work)
+
+
+def test_tasks_share_one_login(password_file):
+    async def work(db):
+        await asyncio.gather(*(db.status() for _ in range(100)))
+
+    with Server(f"--admin-password-file={password_file}") as server:
+        run(server, work, user="admin", password=ADMIN_PASSWORD)
+        server.stop()
+        assert server.log.count("Audit: Login") == 1
 
 
 def test_failures_are_translated_in_every_shape_of_call(server):

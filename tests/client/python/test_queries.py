@@ -1,6 +1,8 @@
 """Values, results, transactions, records, searches and errors."""
 
 import datetime as dt
+import socket
+from concurrent.futures import ThreadPoolExecutor
 import pickle
 from zoneinfo import ZoneInfo
 
@@ -10,7 +12,7 @@ import pandas as pd
 import pytest
 from nexus.v1 import error_pb2
 
-from tests.harness import ADMIN_PASSWORD, Server
+from tests.harness import ADMIN_PASSWORD, PATIENCE_SECONDS, Server
 
 ENDLESS = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b RETURN max(a + b)"
 PARIS = ZoneInfo("Europe/Paris")
@@ -81,6 +83,8 @@ def test_what_cannot_be_sent_is_named(db):
         ({1: 2}, "key 1"),
         ("\ud800", "Unicode"),
         (loop, "nests"),
+        (np.datetime64("12000-01-01"), "12000-01-01"),
+        (np.timedelta64(3, "M"), "3 months"),
     ]:
         with pytest.raises(nexus.InvalidArgumentError, match=f"'v': .*{cause}"):
             db.query("RETURN $v", v=value)
@@ -261,3 +265,27 @@ def test_it_logs_in_over_mutual_tls_and_again_after_a_restart(certificates, pass
                 server.start()
                 call()
             assert db.status().nodes == 1
+
+
+def test_threads_share_one_login_at_first_and_after_a_restart(password_file):
+    with (
+        Server(f"--admin-password-file={password_file}") as server,
+        nexus.Client(server.address, user="admin", password=ADMIN_PASSWORD) as db,
+        ThreadPoolExecutor(16) as threads,
+    ):
+        server.keep_ports()
+        for _ in range(2):
+            assert list(threads.map(lambda _: db.status().nodes, range(16))) == [0] * 16
+            server.stop()
+            assert server.log.count("Audit: Login") == 1
+            server.start()
+
+
+def test_a_call_keeps_its_timeout_while_another_is_logging_in():
+    with socket.create_server(("127.0.0.1", 0)) as silent, ThreadPoolExecutor(1) as threads:
+        silent.settimeout(PATIENCE_SECONDS)
+        with nexus.Client(f"127.0.0.1:{silent.getsockname()[1]}", user="a", password="b") as db:
+            first = threads.submit(db.status)
+            with silent.accept()[0], pytest.raises(nexus.TimedOutError, match="login"):
+                db.with_timeout(0.05).status()
+        assert isinstance(first.exception(), nexus.NexusError)

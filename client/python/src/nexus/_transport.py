@@ -2,8 +2,11 @@
 
 import asyncio
 import queue
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -64,6 +67,10 @@ def _closed() -> NexusError:
     return InvalidStateError("The client has been closed.")
 
 
+def _login_is_late() -> NexusError:
+    return make_error("DEADLINE_EXCEEDED", "The timeout passed while waiting for a login.")
+
+
 class Stream:
     """One call. `write` returns False once it has ended, and `read` then tells why."""
 
@@ -117,6 +124,7 @@ class Transport:
         self.address = address
         self.is_closed = False
         self._channel = _open_channel(grpc, address, tls)
+        self._login_lock = threading.Lock()
 
     def call(self, path: str, message: Message, metadata: Metadata, timeout: float | None) -> bytes:
         if self.is_closed:
@@ -142,6 +150,15 @@ class Transport:
         call = self._channel.stream_stream(path)(_drain(outbox), timeout=timeout, metadata=metadata)
         call.add_done_callback(lambda _: _end(outbox))
         return Stream(self.address, call, outbox)
+
+    @contextmanager
+    def turn_to_log_in(self, timeout: float | None) -> Iterator[None]:
+        if not self._login_lock.acquire(timeout=-1 if timeout is None else max(0, timeout)):
+            raise _login_is_late()
+        try:
+            yield
+        finally:
+            self._login_lock.release()
 
     def sleep(self, seconds: float) -> None:
         time.sleep(seconds)
@@ -185,15 +202,18 @@ class _ThreadedStream(AsyncStream):
 
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
+        # In a shared pool, uploads that wait for the writer would starve the one that has it.
+        self._thread = ThreadPoolExecutor(1, "nexus-upload")
 
     async def write(self, message: Message) -> bool:
-        return await asyncio.to_thread(self._stream.write, message)
+        return await asyncio.wrap_future(self._thread.submit(self._stream.write, message))
 
     async def read(self) -> bytes | None:
-        return await asyncio.to_thread(self._stream.read)
+        return await asyncio.wrap_future(self._thread.submit(self._stream.read))
 
     def cancel(self) -> None:
         self._stream.cancel()
+        self._thread.shutdown(wait=False)
 
 
 class AsyncTransport:
@@ -203,6 +223,7 @@ class AsyncTransport:
         self._tls = tls
         self._opened: Any = None
         self._blocking = Transport(address, tls)  # It connects at its first call.
+        self._login_lock = asyncio.Lock()
 
     @property
     def _channel(self) -> Any:
@@ -241,6 +262,18 @@ class AsyncTransport:
             stream.cancel()
             raise
         return stream
+
+    @asynccontextmanager
+    async def turn_to_log_in(self, timeout: float | None) -> AsyncIterator[None]:
+        try:
+            async with asyncio.timeout(timeout):
+                await self._login_lock.acquire()
+        except TimeoutError:
+            raise _login_is_late() from None
+        try:
+            yield
+        finally:
+            self._login_lock.release()
 
     async def sleep(self, seconds: float) -> None:
         await asyncio.sleep(seconds)

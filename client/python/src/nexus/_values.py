@@ -60,6 +60,15 @@ def _encode_time(value: dt.time, out: value_pb2.Value) -> None:
         out.time_value.CopyFrom(value_pb2.Time(nanos=nanos, offset_seconds=offset // _SECOND))
 
 
+def _python_time(value: np.datetime64 | np.timedelta64) -> dt.date | dt.timedelta | None:
+    # `item` gives a bare integer at these units, and for whatever `datetime` cannot hold.
+    is_fine = np.datetime_data(value.dtype)[0] in ("ns", "ps", "fs", "as")
+    item = (value.astype(f"{value.dtype.kind}8[us]") if is_fine else value).item()
+    if item is None or isinstance(item, dt.date | dt.timedelta):
+        return item
+    raise InvalidArgumentError(f"Python's datetime cannot hold NumPy's {value}.")
+
+
 def _encode_integer(value: int, out: value_pb2.Value) -> None:
     if -(2**63) <= value < 2**63:
         out.int_value = value
@@ -99,9 +108,7 @@ def encode(value: Any, out: value_pb2.Value, depth: int = 0) -> None:
         case np.ndarray():
             encode(list(value) if value.ndim else value[()], out, depth)
         case np.datetime64() | np.timedelta64():
-            # At finer units `item` gives a bare integer.
-            is_fine = np.datetime_data(value.dtype)[0] in ("ns", "ps", "fs", "as")
-            encode((value.astype(f"{value.dtype.kind}8[us]") if is_fine else value).item(), out)
+            encode(_python_time(value), out)
         case np.integer() | np.bool_():
             encode(value.item(), out)
         case bytes() | bytearray() | memoryview():

@@ -38,6 +38,12 @@ class Credentials:
     password: str = field(repr=False)
     renewal: float = 0
 
+    def metadata(self) -> Metadata:
+        return (("authorization", f"Bearer {self.token}"),) if self.token else ()
+
+    def need_login(self, refused: Metadata | None) -> bool:
+        return bool(self.user) and (time.monotonic() >= self.renewal or self.metadata() == refused)
+
 
 @dataclass(frozen=True)
 class AsyncSession:
@@ -47,22 +53,26 @@ class AsyncSession:
     credentials: Credentials
     timeout: float | None
 
-    async def _metadata(self) -> Metadata:
-        login = self.credentials
-        if login.user and time.monotonic() >= login.renewal:
-            request = access_service_pb2.LoginRequest(user=login.user, password=login.password)
-            path = "/nexus.v1.AccessService/Login"
-            data = await self.transport.call(path, request, (), self.timeout)
-            response = _parse(access_service_pb2.LoginResponse, data)
-            login.token = response.session_token
-            login.renewal = time.monotonic() + response.lifetime_seconds / 2
-        return (("authorization", f"Bearer {login.token}"),) if login.token else ()
+    async def _metadata(self, refused: Metadata | None = None) -> Metadata:
+        """Calls share one login, as each costs the server a password hash."""
+        if self.credentials.need_login(refused):
+            async with self.transport.turn_to_log_in(self.timeout):
+                if self.credentials.need_login(refused):
+                    await self._log_in()
+        return self.credentials.metadata()
 
-    async def _renewed(self, refusal: AuthenticationError) -> Metadata:
+    async def _log_in(self) -> None:
+        login = self.credentials
+        request = access_service_pb2.LoginRequest(user=login.user, password=login.password)
+        data = await self.transport.call("/nexus.v1.AccessService/Login", request, (), self.timeout)
+        response = _parse(access_service_pb2.LoginResponse, data)
+        login.token = response.session_token
+        login.renewal = time.monotonic() + response.lifetime_seconds / 2
+
+    async def _renewed(self, refused: Metadata, refusal: AuthenticationError) -> Metadata:
         if not self.credentials.user:
             raise refusal
-        self.credentials.renewal = 0
-        return await self._metadata()
+        return await self._metadata(refused)
 
     async def call(self, method: str, request: Message, kind: type[Response]) -> Response:
         path = f"/nexus.v1.{method}"
@@ -70,7 +80,7 @@ class AsyncSession:
         try:
             data = await self.transport.call(path, request, metadata, self.timeout)
         except AuthenticationError as refusal:
-            metadata = await self._renewed(refusal)
+            metadata = await self._renewed(metadata, refusal)
             data = await self.transport.call(path, request, metadata, self.timeout)
         return _parse(kind, data)
 
@@ -92,7 +102,7 @@ class AsyncSession:
         try:
             return await attempt(metadata)
         except AuthenticationError as refusal:
-            return await attempt(await self._renewed(refusal))
+            return await attempt(await self._renewed(metadata, refusal))
 
     async def parts(
         self, method: str, request: Message, kind: type[Response]
