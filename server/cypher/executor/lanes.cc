@@ -5,7 +5,9 @@
 #include <pthread.h>
 #include <sched.h>
 
+#include <condition_variable>
 #include <deque>
+#include <mutex>
 #include <thread>
 
 #include "server/cypher/executor/pipeline.h"
@@ -13,26 +15,38 @@
 namespace nexus::cypher {
 namespace {
 
-// Linux may start a thread on its parent's core, and leave it there for longer than a scan takes.
-class OtherCores {
+// Linux may leave a thread on a busy core, beside an idle one, for longer than a scan takes. So
+// these move it, after which it is free to move on.
+class Cores {
  public:
-  OtherCores() {
+  Cores() {
     const int own = sched_getcpu();
     if (own < 0 || sched_getaffinity(0, sizeof(all_), &all_) != 0) return;
     others_ = all_;
     CPU_CLR(own, &others_);
+    CPU_SET(own, &own_);
   }
 
-  // It stays free to move on.
-  void MoveThere(pthread_t thread) const {
-    if (pthread_setaffinity_np(thread, sizeof(others_), &others_) != 0) return;
+  void MoveToOthers(pthread_t thread) const { Move(thread, others_); }
+  void MoveToOwn(pthread_t thread) const { Move(thread, own_); }
+
+ private:
+  void Move(pthread_t thread, const cpu_set_t& cores) const {
+    if (pthread_setaffinity_np(thread, sizeof(cores), &cores) != 0) return;
     pthread_setaffinity_np(thread, sizeof(all_), &all_);
   }
 
- private:
   cpu_set_t all_{};
+  cpu_set_t own_{};
   cpu_set_t others_{};
 };
+
+std::chrono::nanoseconds TimeRun(pthread_t thread) {
+  clockid_t clock{};
+  timespec time{};
+  if (pthread_getcpuclockid(thread, &clock) == 0) clock_gettime(clock, &time);
+  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+}
 
 }  // namespace
 
@@ -55,9 +69,9 @@ class Pipeline::Helper {
   void Start() {
     budget_ = MemoryBudget::Lend(run_.lane.count - run_.lane.number + 1);
     // Either of the two threads may be the first to run.
-    const OtherCores cores;
+    const Cores cores;
     thread_ = std::thread([this, cores, budget = &*budget_] {
-      cores.MoveThere(pthread_self());
+      cores.MoveToOthers(pthread_self());
       const MemoryBudget::Scope scope(budget);
       try {
         pipeline_.Restart();
@@ -65,8 +79,24 @@ class Pipeline::Helper {
       } catch (...) {
         failure_ = std::current_exception();
       }
+      const std::lock_guard lock(mutex_);
+      is_done_ = true;
+      done_.notify_one();
     });
-    cores.MoveThere(thread_.native_handle());
+    const std::lock_guard lock(mutex_);
+    if (!is_done_) cores.MoveToOthers(thread_.native_handle());
+  }
+
+  // Offers the caller's core, if the thread gets little time on its own.
+  void Await() {
+    std::unique_lock lock(mutex_);
+    for (std::chrono::microseconds pause{100}; !is_done_;
+         pause = std::min(2 * pause, kLongestPause)) {
+      const auto before = TimeRun(thread_.native_handle());
+      if (done_.wait_for(lock, pause, [&] { return is_done_; })) return;
+      if (TimeRun(thread_.native_handle()) - before < pause / 2)
+        Cores().MoveToOwn(thread_.native_handle());
+    }
   }
 
   void Join() {
@@ -87,11 +117,17 @@ class Pipeline::Helper {
   }
 
  private:
+  static constexpr std::chrono::microseconds kLongestPause{1000};
+
   Cancellation cancellation_;
   Execution run_;
   Pipeline pipeline_;
   std::optional<MemoryBudget> budget_;
   std::exception_ptr failure_;
+  // Until it is done the thread lives, and its handle names no other.
+  std::mutex mutex_;
+  std::condition_variable done_;
+  bool is_done_ = false;
   std::thread thread_;
 };
 
@@ -104,7 +140,10 @@ bool Pipeline::RunInLanes() {
       helpers.emplace_back(run_, Lane{number, run_.lane.count}).Start();
     }
     RunLane();
-    for (Helper& helper : helpers) helper.Join();
+    for (Helper& helper : helpers) {
+      helper.Await();
+      helper.Join();
+    }
     for (; !helpers.empty(); helpers.pop_front()) helpers.front().HandOver(*this);
     return true;
   } catch (const Error& error) {
