@@ -76,6 +76,19 @@ def test_failures_are_translated_in_every_shape_of_call(server):
     run(server, work)
 
 
+def test_a_transaction_that_the_server_has_ended_fails_with_the_cause():
+    async def work(db):
+        with pytest.raises(nexus.TimedOutError, match="idle_write_timeout"):
+            async with db.transaction() as tx:
+                # It gets the writer after the timeout, and until then the loop hears nothing.
+                with nexus.Client(server.address) as other:
+                    other.query("CREATE ()")
+                await tx.query("RETURN 1")
+
+    with Server("--idle-write-timeout=200ms") as server:
+        run(server, work)
+
+
 def test_a_cancelled_task_rolls_back_and_frees_the_writer(server):
     async def work(db):
         with pytest.raises(TimeoutError):

@@ -1,9 +1,9 @@
 """Values, results, transactions, records, searches and errors."""
 
 import datetime as dt
+import pickle
 import socket
 from concurrent.futures import ThreadPoolExecutor
-import pickle
 from zoneinfo import ZoneInfo
 
 import nexus

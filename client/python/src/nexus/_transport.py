@@ -4,19 +4,20 @@ import asyncio
 import queue
 import threading
 import time
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import grpc
 from google.protobuf.message import Message
 from nexus.errors import InvalidStateError, NexusError, error_of, make_error
 
+Outcome = TypeVar("Outcome")
 Metadata = tuple[tuple[str, str], ...]
-# What follows a call's first request: nothing, one after each answer, or many without waiting.
-Flow = Literal["single", "dialogue", "upload"]
+# Whether more requests follow a call's first.
+Flow = Literal["single", "many"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -174,11 +175,7 @@ class AsyncStream:
         self._call = call
 
     async def write(self, message: Message) -> bool:
-        try:
-            await self._call.write(message.SerializeToString())
-            return True
-        except (grpc.RpcError, asyncio.InvalidStateError):
-            return False
+        raise AssertionError("The call has a single request.")
 
     async def read(self) -> bytes | None:
         try:
@@ -198,22 +195,28 @@ class AsyncStream:
 
 
 class _ThreadedStream(AsyncStream):
-    """For uploads. grpc.aio loses the server's error if a write meets the end of the call."""
+    """For many requests: grpc.aio loses the server's error if a write meets the end of the call."""
 
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
-        # In a shared pool, uploads that wait for the writer would starve the one that has it.
-        self._thread = ThreadPoolExecutor(1, "nexus-upload")
+        # In a shared pool, calls that wait for the writer would starve the one that has it.
+        self._thread = ThreadPoolExecutor(1, "nexus-stream")
+
+    async def _run(self, work: Callable[[], Outcome]) -> Outcome:
+        try:
+            return await asyncio.wrap_future(self._thread.submit(work))
+        except asyncio.CancelledError:
+            self.cancel()
+            raise
 
     async def write(self, message: Message) -> bool:
-        return await asyncio.wrap_future(self._thread.submit(self._stream.write, message))
+        return await self._run(lambda: self._stream.write(message))
 
     async def read(self) -> bytes | None:
-        return await asyncio.wrap_future(self._thread.submit(self._stream.read))
+        return await self._run(self._stream.read)
 
     def cancel(self) -> None:
         self._stream.cancel()
-        self._thread.shutdown(wait=False)
 
 
 class AsyncTransport:
@@ -248,20 +251,11 @@ class AsyncTransport:
     async def open(
         self, path: str, first: Message, metadata: Metadata, timeout: float | None, flow: Flow
     ) -> AsyncStream:
-        if flow == "upload":
+        if flow == "many":
             return _ThreadedStream(self._blocking.open(path, first, metadata, timeout, flow))
-        if flow == "single":
-            method = self._channel.unary_stream(path)
-            call = method(first.SerializeToString(), timeout=timeout, metadata=metadata)
-            return AsyncStream(self.address, call)
-        call = self._channel.stream_stream(path)(timeout=timeout, metadata=metadata)
-        stream = AsyncStream(self.address, call)
-        try:
-            await stream.write(first)
-        except BaseException:
-            stream.cancel()
-            raise
-        return stream
+        method = self._channel.unary_stream(path)
+        call = method(first.SerializeToString(), timeout=timeout, metadata=metadata)
+        return AsyncStream(self.address, call)
 
     @asynccontextmanager
     async def turn_to_log_in(self, timeout: float | None) -> AsyncIterator[None]:

@@ -113,7 +113,7 @@ class AsyncClient(AsyncQueries):
         """
         kind = import_pb2.ImportResponse
         begin = frames.begin_request(stored_keys or {})
-        stream, _ = await self._session.open("GraphService/Import", begin, kind, "upload")
+        stream, _ = await self._session.open("GraphService/Import", begin, kind, "many")
         try:
             for request in frames.row_requests(tables):
                 if not await stream.write(request):

@@ -38,7 +38,7 @@ class AsyncTransaction(AsyncQueries):
             raise InvalidStateError("The transaction has begun already.")
         request = wire.TransactRequest(begin=wire.TransactRequest.Begin(mode=self._mode))
         self._stream, response = await self._session.open(
-            "GraphService/Transact", request, wire.TransactResponse, "dialogue"
+            "GraphService/Transact", request, wire.TransactResponse, "many"
         )
         self.epoch = response.begun.epoch
         self._is_rolled_back = self._has_unread_parts = False
