@@ -8,8 +8,8 @@ function(nexus_unpack_grammar name version sha256)
   set(archive ${NEXUS_GRAMMAR_DIR}/${name}-${version}.tgz)
   if(NOT EXISTS ${archive})
     file(MAKE_DIRECTORY ${NEXUS_GRAMMAR_DIR})
-    execute_process(COMMAND npm pack --silent --ignore-scripts ${name}@${version} OUTPUT_QUIET
-                    WORKING_DIRECTORY ${NEXUS_GRAMMAR_DIR} COMMAND_ERROR_IS_FATAL ANY)
+    execute_process(COMMAND npm pack --loglevel=error --ignore-scripts ${name}@${version}
+                    OUTPUT_QUIET WORKING_DIRECTORY ${NEXUS_GRAMMAR_DIR} COMMAND_ERROR_IS_FATAL ANY)
   endif()
   file(SHA256 ${archive} found)
   if(NOT found STREQUAL sha256)

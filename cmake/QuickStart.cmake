@@ -1,5 +1,6 @@
 # Loading gRPC's and Abseil's fifty shared libraries takes longer than most commands do. So the CLI
-# gets their static forms, where the system has them. OpenSSL stays shared, to get its updates.
+# gets their static forms, where the system has them. OpenSSL and ncurses stay shared, to get their
+# updates.
 #
 # It takes mold, for which an archive early on the command line wins over a later shared library.
 function(nexus_link_for_quick_start target)
@@ -10,11 +11,11 @@ function(nexus_link_for_quick_start target)
   get_filename_component(folder ${Protobuf_LIBRARY} DIRECTORY)
   file(GLOB archives ${folder}/libabsl_*.a)
   list(FILTER archives EXCLUDE REGEX "flags|test")
-  foreach(name grpc++ grpc gpr upb address_sorting cares re2 protobuf edit tinfo bsd md stemmer lmdb)
+  foreach(name grpc++ grpc gpr upb address_sorting cares re2 protobuf edit bsd md stemmer lmdb)
     if(NOT archives OR NOT EXISTS ${folder}/lib${name}.a)
       return()
     endif()
     list(APPEND archives ${folder}/lib${name}.a)
   endforeach()
-  target_link_options(${target} PRIVATE ${archives} LINKER:--gc-sections)
+  target_link_options(${target} PRIVATE ${archives} -ltinfo LINKER:--gc-sections)
 endfunction()

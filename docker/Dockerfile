@@ -8,7 +8,9 @@ RUN tools/install-packages build package
 COPY . .
 ARG JOBS
 RUN --mount=type=cache,target=/var/cache/nexus-ccache \
+    --mount=type=secret,id=authorities \
     export CCACHE_DIR=/var/cache/nexus-ccache \
+    && if [ -s /run/secrets/authorities ]; then export NODE_EXTRA_CA_CERTS=/run/secrets/authorities; fi \
     && cmake -S . -B build -G Ninja -DNEXUS_BUILD_TESTS=OFF \
     && cmake --build build -j "${JOBS:-$(nproc)}" --target nexus_package
 

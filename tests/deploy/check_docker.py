@@ -81,6 +81,7 @@ def image(bare_debian, scratch):
         base_image = run(*buildah, "commit", "--quiet", base, "bare-debian").strip()
         build = ["build", "--isolation=chroot", "--format=docker", "--pull-never", "--tag=nexus"]
         build += [f"--build-arg=BASE={base_image}", f"--build-arg=JOBS={os.environ.get('JOBS', 1)}"]
+        build += ["--secret=id=authorities,src=/etc/ssl/certs/ca-certificates.crt"]
         run(*buildah, *build, "--file=docker/Dockerfile", ".", cwd=ROOT)
         config = json.loads(run(*buildah, "inspect", "--type=image", "nexus"))["Docker"]["config"]
         root = run(*buildah, "mount", run(*buildah, "from", "--pull-never", "nexus").strip())
