@@ -32,6 +32,9 @@ function(nexus_configure_target name)
   target_sources(${name} PRIVATE ${sources})
   target_link_libraries(${name} PUBLIC nexus_common ${arg_DEPENDS})
   target_precompile_headers(${name} REUSE_FROM nexus_pch_${arg_PCH})
+  # Most of a file's compile time goes on its headers, so a folder's files are compiled in batches.
+  # Names must therefore be unique within a folder, even in unnamed namespaces.
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 endfunction()
 
 function(nexus_library name)

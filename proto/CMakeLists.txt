@@ -21,7 +21,8 @@ foreach(proto IN LISTS protos)
     COMMENT "Generating code for ${name}.proto")
   list(APPEND generated ${outputs})
 endforeach()
-set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS -w)
+# Generated files give the same names to different things, so they cannot be compiled together.
+set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS -w SKIP_UNITY_BUILD_INCLUSION ON)
 add_custom_target(nexus_generated DEPENDS ${generated})
 
 nexus_library(nexus_proto PCH grpc DEPENDS gRPC::grpc++ protobuf::libprotobuf)

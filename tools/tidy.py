@@ -34,6 +34,13 @@ def clang_flags(command: str) -> list[str]:
     return [word for word in words if KEPT_FLAG.match(word)] + WARNINGS
 
 
+def sources_of(compiled: Path) -> list[Path]:
+    """A unity build compiles files that only include the real sources."""
+    if compiled.parent.name != "Unity":
+        return [compiled]
+    return [Path(name) for name in INCLUDE.findall(compiled.read_text())]
+
+
 @functools.cache
 def direct_includes(path: Path, build: Path) -> list[Path]:
     names = INCLUDE.findall(path.read_text())
@@ -95,9 +102,10 @@ def main() -> int:
     prefixes = tuple(str(ROOT / prefix) for prefix in sys.argv[2:] or [""])
     version = subprocess.run([TIDY, "--version"], capture_output=True, check=True).stdout
     sources = {
-        Path(entry["file"]): clang_flags(entry["command"])
+        source: clang_flags(entry["command"])
         for entry in json.loads((build / "compile_commands.json").read_text())
-        if entry["file"].startswith(prefixes) and not Path(entry["file"]).is_relative_to(build)
+        for source in sources_of(Path(entry["file"]))
+        if str(source).startswith(prefixes) and not source.is_relative_to(build)
     }
     CACHE.mkdir(parents=True, exist_ok=True)
     stamps = {path: CACHE / fingerprint(path, sources[path], build, version) for path in sources}

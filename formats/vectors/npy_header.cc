@@ -9,7 +9,7 @@
 namespace nexus::formats {
 namespace {
 
-constexpr std::string_view kPart = "the .npy header";
+constexpr std::string_view kHeaderPart = "the .npy header";
 constexpr uint32_t kMaxDictionaryBytes = 1 << 20;
 constexpr size_t kAlignmentBytes = 64;
 
@@ -37,14 +37,14 @@ class DictionaryParser {
         Expect("(");
         TakeItemsUntil(")", [&] { header.shape.push_back(TakeNumber()); });
       } else {
-        throw BadData("{} has the unknown key {}.", kPart, Quoted(key));
+        throw BadData("{} has the unknown key {}.", kHeaderPart, Quoted(key));
       }
-      if (!keys.insert(key).second) throw BadData("{} has {} twice.", kPart, Quoted(key));
+      if (!keys.insert(key).second) throw BadData("{} has {} twice.", kHeaderPart, Quoted(key));
     });
     SkipSpace();
     if (!rest_.empty()) throw Malformed();
     for (const std::string_view key : {"descr", "fortran_order", "shape"}) {
-      if (!keys.contains(key)) throw BadData("{} lacks {}.", kPart, Quoted(key));
+      if (!keys.contains(key)) throw BadData("{} lacks {}.", kHeaderPart, Quoted(key));
     }
     return header;
   }
@@ -93,7 +93,8 @@ class DictionaryParser {
   }
 
   Error Malformed() const {
-    return BadData("{} is malformed at {}.", kPart, rest_.empty() ? "its end" : Quoted(rest_));
+    return BadData("{} is malformed at {}.", kHeaderPart,
+                   rest_.empty() ? "its end" : Quoted(rest_));
   }
 
   std::string_view rest_;
@@ -102,17 +103,19 @@ class DictionaryParser {
 }  // namespace
 
 NpyHeader TakeNpyHeader(BinaryInput& input) {
-  if (input.Take(kNpyMagic.size(), kPart) != kNpyMagic) throw BadData("{} is missing.", kPart);
-  const auto major = Load<uint8_t>(input.Take(1, kPart));
-  const auto minor = Load<uint8_t>(input.Take(1, kPart));
+  if (input.Take(kNpyMagic.size(), kHeaderPart) != kNpyMagic)
+    throw BadData("{} is missing.", kHeaderPart);
+  const auto major = Load<uint8_t>(input.Take(1, kHeaderPart));
+  const auto minor = Load<uint8_t>(input.Take(1, kHeaderPart));
   if (major < 1 || major > 3 || minor != 0) {
     throw BadData("the file is in .npy version {}.{}. Versions 1.0 to 3.0 can be read.", major,
                   minor);
   }
-  const uint32_t size =
-      major == 1 ? Load<uint16_t>(input.Take(2, kPart)) : Load<uint32_t>(input.Take(4, kPart));
-  if (size > kMaxDictionaryBytes) throw BadData("{} claims to be {} bytes long.", kPart, size);
-  return DictionaryParser(input.Take(size, kPart)).Parse();
+  const uint32_t size = major == 1 ? Load<uint16_t>(input.Take(2, kHeaderPart))
+                                   : Load<uint32_t>(input.Take(4, kHeaderPart));
+  if (size > kMaxDictionaryBytes)
+    throw BadData("{} claims to be {} bytes long.", kHeaderPart, size);
+  return DictionaryParser(input.Take(size, kHeaderPart)).Parse();
 }
 
 std::string NpyHeaderForFloats(uint64_t rows, uint32_t dimensions) {

@@ -13,7 +13,7 @@
 namespace nexus::formats {
 namespace {
 
-constexpr std::string_view kPart = "the array";
+constexpr std::string_view kArrayPart = "the array";
 
 // IEEE 754 binary16.
 struct Half {
@@ -112,7 +112,7 @@ class NpyReader final : public VectorReader {
       first = block_.data() + (row_ % max_block_rows_) * type_.bytes;
       stride = block_.size() / facts_.dimensions;
     } else {
-      first = input_.Take(row_bytes(), kPart).data();
+      first = input_.Take(row_bytes(), kArrayPart).data();
     }
     row.vector.resize(facts_.dimensions);
     if (!type_.convert(first, stride, header_.type.starts_with('>'), row.vector)) {
@@ -135,9 +135,9 @@ class NpyReader final : public VectorReader {
     const uint64_t block_rows = std::min(max_block_rows_, rows_ - row_);
     block_.clear();
     for (uint32_t column = 0; column < facts_.dimensions; ++column) {
-      input_.Skip(row_ * type_.bytes, kPart);
-      block_ += input_.Take(block_rows * type_.bytes, kPart);
-      input_.Skip((rows_ - row_ - block_rows) * type_.bytes, kPart);
+      input_.Skip(row_ * type_.bytes, kArrayPart);
+      block_ += input_.Take(block_rows * type_.bytes, kArrayPart);
+      input_.Skip((rows_ - row_ - block_rows) * type_.bytes, kArrayPart);
     }
   }
 

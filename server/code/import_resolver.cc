@@ -5,15 +5,15 @@
 namespace nexus::code {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
+constexpr size_t kNotFound = std::string_view::npos;
 // Such as a header that each architecture has. With more, the name says too little.
 constexpr size_t kMaxEquallyNear = 32;
 
 // Its last `count` names, of which a folder's ends in `/`.
 std::string_view EndingOf(std::string_view path, int count) {
   size_t slash = path.size() - 1;
-  for (; count > 0 && slash != kNone; --count)
-    slash = slash == 0 ? kNone : path.rfind('/', slash - 1);
+  for (; count > 0 && slash != kNotFound; --count)
+    slash = slash == 0 ? kNotFound : path.rfind('/', slash - 1);
   return path.substr(slash + 1);
 }
 
@@ -73,7 +73,7 @@ ImportResolver::Entries ImportResolver::FindNearest(std::string_view folder,
   if (alike == by_ending_.end()) return {};
   const std::string from = folder.empty() ? "" : std::string(folder) + '/';
   Entries nearest;
-  std::pair<size_t, size_t> least{kNone, kNone};
+  std::pair<size_t, size_t> least{kNotFound, kNotFound};
   for (const Entry* entry : alike->second) {
     if (!entry->path.ends_with(ending)) continue;
     const std::string_view start = entry->path.substr(0, entry->path.size() - ending.size());

@@ -69,7 +69,7 @@ void RunStats(Invocation& invocation) {
   printer.out().Write(fmt::format("\nThe trigram index takes {} bytes.\n", stats.index_bytes()));
 }
 
-void RunDrop(Invocation& invocation) {
+void RunCodeDrop(Invocation& invocation) {
   v1::DropCodeRequest request;
   request.set_repository(*invocation.arguments().Last("NAME"));
   const InterruptGuard guard("Some files may be gone. Run it again to drop the rest.");
@@ -127,7 +127,7 @@ Command CodeCommand() {
       .options = {{.name = "NAME", .help = "The repository's name", .required = true}},
       .notes = "Relationships from other nodes to these are deleted too.",
       .examples = {"nexus code drop linux"},
-      .run = RunDrop};
+      .run = RunCodeDrop};
   const Command index = CodeIndexCommand();
   const Command search = CodeSearchCommand();
   return {.name = "code",

@@ -34,7 +34,7 @@ std::filesystem::path RootOf(const std::string& given) {
   return root;
 }
 
-WalkOptions OptionsOf(const Arguments& arguments, const StoredRepository& stored) {
+WalkOptions WalkOptionsOf(const Arguments& arguments, const StoredRepository& stored) {
   WalkOptions options{.reads_ignore_files = !arguments.Flag("--no-ignore"),
                       .takes_hidden = arguments.Flag("--hidden"),
                       .included = formats::ParsePatterns(arguments.All("--include")),
@@ -97,7 +97,7 @@ void Report(Invocation& invocation, const std::string& name, const UploadCounts&
   }
 }
 
-void Run(Invocation& invocation) {
+void RunCodeIndex(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   const std::filesystem::path root = RootOf(*arguments.Last("DIR"));
   const std::string name = arguments.Last("--repo").value_or(Printable(root.filename().string()));
@@ -111,7 +111,7 @@ void Run(Invocation& invocation) {
         Quoted(name), Quoted(stored.root));
   }
   stored.has_graph = stored.has_graph || arguments.Flag("--graph");
-  const WalkOptions options = OptionsOf(arguments, stored);
+  const WalkOptions options = WalkOptionsOf(arguments, stored);
   Tree tree = WalkTree(root, options);
   const InterruptGuard guard("The files sent so far are stored. Run it again to go on.");
   const UploadCounts counts =
@@ -147,7 +147,7 @@ Command CodeIndexCommand() {
           "skips, are removed. Binary files are skipped, and links are not followed.",
       .examples = {"nexus code index ~/src/linux",
                    "nexus code index . --repo nexus --graph --exclude tests --list-skipped"},
-      .run = Run};
+      .run = RunCodeIndex};
 }
 
 }  // namespace nexus::cli

@@ -7,7 +7,7 @@
 namespace nexus::cli {
 namespace {
 
-v1::SearchCodeRequest RequestOf(const Arguments& arguments) {
+v1::SearchCodeRequest CodeSearchOf(const Arguments& arguments) {
   v1::SearchCodeRequest request;
   request.set_pattern(*arguments.Last("PATTERN"));
   request.set_regex(arguments.Flag("--regex"));
@@ -31,8 +31,8 @@ v1::SearchCodeRequest RequestOf(const Arguments& arguments) {
   return request;
 }
 
-void Run(Invocation& invocation) {
-  const v1::SearchCodeRequest request = RequestOf(invocation.arguments());
+void RunCodeSearch(Invocation& invocation) {
+  const v1::SearchCodeRequest request = CodeSearchOf(invocation.arguments());
   MatchPrinter printer(invocation.printer(),
                        {.only_paths = request.limit_per_file() > 0,
                         .has_context = request.lines_before() > 0 || request.lines_after() > 0,
@@ -95,7 +95,7 @@ Command CodeSearchCommand() {
       .examples = {"nexus code search kmalloc_array --lang c --path drivers/net -C 2",
                    "nexus code search --regex -i 'spin_(un)?lock_irq\\('",
                    "nexus code search --kind function -w schedule"},
-      .run = Run};
+      .run = RunCodeSearch};
 }
 
 }  // namespace nexus::cli

@@ -7,7 +7,7 @@ namespace nexus::cli {
 namespace {
 
 // In one transaction, so that what is printed is what this command left.
-void WriteAndPrint(Invocation& invocation, const client::Batch& batch) {
+void WriteAndPrintNode(Invocation& invocation, const client::Batch& batch) {
   client::Transaction transaction = invocation.client().BeginWrite();
   const v1::Node node = transaction.GetNode(transaction.Mutate(batch).results().at(0).id());
   transaction.Commit();
@@ -20,14 +20,14 @@ void SetExpectedVersion(const Arguments& arguments, auto& mutation) {
   }
 }
 
-void RunCreate(Invocation& invocation) {
+void RunNodeCreate(Invocation& invocation) {
   const std::span<const std::string> labels = invocation.arguments().All("--label");
   client::Batch batch;
   batch.CreateNode({labels.begin(), labels.end()}, PropertiesOf(invocation.arguments()));
-  WriteAndPrint(invocation, batch);
+  WriteAndPrintNode(invocation, batch);
 }
 
-void RunGet(Invocation& invocation) {
+void RunNodeGet(Invocation& invocation) {
   v1::GetNodeRequest request;
   request.set_id(*invocation.arguments().Number("ID"));
   SetProjection(invocation.arguments(), request);
@@ -35,7 +35,7 @@ void RunGet(Invocation& invocation) {
   invocation.printer().Print(GraphRecords(invocation).Detailed(response.node()));
 }
 
-void RunUpdate(Invocation& invocation) {
+void RunNodeUpdate(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   client::Batch batch;
   v1::UpdateNode& update = batch.UpdateNode(*arguments.Number("ID"), PropertiesOf(arguments));
@@ -44,10 +44,10 @@ void RunUpdate(Invocation& invocation) {
   CopyAll(arguments, "--remove-property", *update.mutable_remove_properties());
   update.set_replace_properties(arguments.Flag("--replace"));
   SetExpectedVersion(arguments, update);
-  WriteAndPrint(invocation, batch);
+  WriteAndPrintNode(invocation, batch);
 }
 
-void RunDelete(Invocation& invocation) {
+void RunNodeDelete(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   const uint64_t id = *arguments.Number("ID");
   client::Batch batch;
@@ -70,12 +70,12 @@ Command NodeCommand() {
                   PropertiesOption("Its properties")},
       .examples = {R"(nexus node create --label Language --props '{"name": "Go", "year": 2009}')",
                    R"(nexus node create --props '{"released": {"$date": "2012-03-28"}}')"},
-      .run = RunCreate};
+      .run = RunNodeCreate};
   const Command get = {.name = "get",
                        .summary = "Show a node",
                        .options = {id, ProjectionOption()},
                        .examples = {"nexus node get 0 --format json"},
-                       .run = RunGet};
+                       .run = RunNodeGet};
   const Command update = {
       .name = "update",
       .summary = "Change a node's labels and properties",
@@ -87,13 +87,13 @@ Command NodeCommand() {
                   RepeatedOption("--remove-label", "LABEL", "A label to remove"),
                   if_version},
       .examples = {R"(nexus node update 0 --add-label Compiled --props '{"year": 1957}')"},
-      .run = RunUpdate};
+      .run = RunNodeUpdate};
   const Command remove = {
       .name = "delete",
       .summary = "Delete a node",
       .options = {id, {"--detach", "", "Delete its relationships too"}, if_version},
       .examples = {"nexus node delete 0 --detach"},
-      .run = RunDelete};
+      .run = RunNodeDelete};
   return {.name = "node",
           .summary = "Create, get, update or delete a node",
           .examples = {create.examples[0], get.examples[0]},

@@ -35,7 +35,7 @@ Request ReadOf(const Invocation& invocation) {
   return request;
 }
 
-void RunGet(Invocation& invocation) {
+void RunRecordGet(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   auto request = ReadOf<v1::GetRecordsRequest>(invocation);
   for (const std::string& id : arguments.All("ID")) *request.add_ids() = IdOf(arguments, id);
@@ -71,7 +71,7 @@ void RunCount(Invocation& invocation) {
   invocation.printer().Print({{"count", count}}, std::to_string(count));
 }
 
-void RunScan(Invocation& invocation) {
+void RunRecordScan(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   auto request = ReadOf<v1::ScanRecordsRequest>(invocation);
   request.set_limit(LimitOf(arguments));
@@ -179,7 +179,7 @@ Command RecordCommand() {
                    field,
                    integer},
        .examples = {"nexus record get Task t1 --format json"},
-       .run = RunGet},
+       .run = RunRecordGet},
       {.name = "exists",
        .summary = "Say whether there is a record with an id",
        .options = {table, id, integer},
@@ -194,7 +194,7 @@ Command RecordCommand() {
        .summary = "List a table's records in the order of their ids",
        .options = {table, field, {"--after", "ID", "Start past this id"}, LimitOption(), integer},
        .examples = {"nexus record scan Task --field title --limit 10"},
-       .run = RunScan},
+       .run = RunRecordScan},
       {.name = "tables",
        .summary = "List the tables",
        .examples = {"nexus record tables"},

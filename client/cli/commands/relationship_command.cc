@@ -7,7 +7,7 @@ namespace nexus::cli {
 namespace {
 
 // In one transaction, so that what is printed is what this command left.
-void WriteAndPrint(Invocation& invocation, const client::Batch& batch) {
+void WriteAndPrintRelationship(Invocation& invocation, const client::Batch& batch) {
   client::Transaction transaction = invocation.client().BeginWrite();
   const v1::Relationship relationship =
       transaction.GetRelationship(transaction.Mutate(batch).results().at(0).id());
@@ -15,15 +15,15 @@ void WriteAndPrint(Invocation& invocation, const client::Batch& batch) {
   invocation.printer().Print(GraphRecords(invocation).Of(relationship));
 }
 
-void RunCreate(Invocation& invocation) {
+void RunRelationshipCreate(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   client::Batch batch;
   batch.CreateRelationship(*arguments.Number("START"), *arguments.Last("--type"),
                            *arguments.Number("END"), PropertiesOf(arguments));
-  WriteAndPrint(invocation, batch);
+  WriteAndPrintRelationship(invocation, batch);
 }
 
-void RunGet(Invocation& invocation) {
+void RunRelationshipGet(Invocation& invocation) {
   v1::GetRelationshipRequest request;
   request.set_id(*invocation.arguments().Number("ID"));
   SetProjection(invocation.arguments(), request);
@@ -31,17 +31,17 @@ void RunGet(Invocation& invocation) {
   invocation.printer().Print(GraphRecords(invocation).Of(response.relationship()));
 }
 
-void RunUpdate(Invocation& invocation) {
+void RunRelationshipUpdate(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   client::Batch batch;
   v1::UpdateRelationship& update =
       batch.UpdateRelationship(*arguments.Number("ID"), PropertiesOf(arguments));
   CopyAll(arguments, "--remove-property", *update.mutable_remove_properties());
   update.set_replace_properties(arguments.Flag("--replace"));
-  WriteAndPrint(invocation, batch);
+  WriteAndPrintRelationship(invocation, batch);
 }
 
-void RunDelete(Invocation& invocation) {
+void RunRelationshipDelete(Invocation& invocation) {
   const uint64_t id = *invocation.arguments().Number("ID");
   client::Batch batch;
   batch.DeleteRelationship(id);
@@ -62,12 +62,12 @@ Command RelationshipCommand() {
                   {.name = "--type", .value = "TYPE", .help = "Its type", .required = true},
                   PropertiesOption("Its properties")},
       .examples = {R"(nexus rel create 0 1 --type INFLUENCED --props '{"weight": 0.5}')"},
-      .run = RunCreate};
+      .run = RunRelationshipCreate};
   const Command get = {.name = "get",
                        .summary = "Show a relationship",
                        .options = {id, ProjectionOption()},
                        .examples = {"nexus rel get 0"},
-                       .run = RunGet};
+                       .run = RunRelationshipGet};
   const Command update = {
       .name = "update",
       .summary = "Change a relationship's properties",
@@ -76,12 +76,12 @@ Command RelationshipCommand() {
                   RepeatedOption("--remove-property", "KEY", "A property to remove"),
                   {"--replace", "", "Remove every property that --props does not name"}},
       .examples = {R"(nexus rel update 0 --props '{"weight": 1.0}')"},
-      .run = RunUpdate};
+      .run = RunRelationshipUpdate};
   const Command remove = {.name = "delete",
                           .summary = "Delete a relationship",
                           .options = {id},
                           .examples = {"nexus rel delete 0"},
-                          .run = RunDelete};
+                          .run = RunRelationshipDelete};
   return {.name = "rel",
           .summary = "Create, get, update or delete a relationship",
           .examples = {create.examples[0], get.examples[0]},

@@ -19,7 +19,7 @@ Record RecordOf(const v1::OpenRequest& request) {
           {"peer", request.peer()},    {"query", request.query()}};
 }
 
-void RunList(Invocation& invocation) {
+void RunRequestList(Invocation& invocation) {
   const v1::ListRequestsResponse response = invocation.client().ListRequests();
   Printer& printer = invocation.printer();
   printer.BeginRows(RecordOf(v1::OpenRequest::default_instance()));
@@ -41,7 +41,7 @@ Command RequestCommand() {
   const Command list = {.name = "list",
                         .summary = "List the calls that are running or waiting, oldest first",
                         .examples = {"nexus request list"},
-                        .run = RunList};
+                        .run = RunRequestList};
   const Command cancel = {.name = "cancel",
                           .summary = "Stop a call",
                           .options = {IdOption("ID", "The call's id, from `request list`")},

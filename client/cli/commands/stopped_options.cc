@@ -14,7 +14,7 @@ bool NamesKey(const Arguments& arguments) {
   return arguments.Last(kKeyFile) || arguments.Last(kKeyCommand);
 }
 
-std::string Variable(const char* name) {
+std::string VariableOrEmpty(const char* name) {
   const char* text = std::getenv(name);
   return text != nullptr ? text : "";
 }
@@ -34,7 +34,8 @@ std::vector<Option> StoppedOptions(std::string data_dir_help, bool data_dir_is_r
 
 KeySource KeySourceOf(const Arguments& arguments) {
   if (!NamesKey(arguments))
-    return {Variable("NEXUS_ENCRYPTION_KEY_FILE"), Variable("NEXUS_ENCRYPTION_KEY_COMMAND")};
+    return {VariableOrEmpty("NEXUS_ENCRYPTION_KEY_FILE"),
+            VariableOrEmpty("NEXUS_ENCRYPTION_KEY_COMMAND")};
   return {arguments.Last(kKeyFile).value_or(""), arguments.Last(kKeyCommand).value_or("")};
 }
 

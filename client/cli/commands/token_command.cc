@@ -26,7 +26,7 @@ struct TokenRow {
   std::string expires;
 };
 
-void RunCreate(Invocation& invocation) {
+void RunTokenCreate(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   v1::CreateTokenRequest request;
   request.set_user(arguments.Last("USER").value_or(""));
@@ -46,7 +46,7 @@ void RunCreate(Invocation& invocation) {
   }
 }
 
-void RunList(Invocation& invocation) {
+void RunTokenList(Invocation& invocation) {
   v1::ListTokensRequest request;
   request.set_user(invocation.arguments().Last("USER").value_or(""));
   const v1::ListTokensResponse response = invocation.client().ListTokens(request);
@@ -75,12 +75,12 @@ Command TokenCommand() {
                   {"--lifetime", "TIME", "Such as 12h or 90d (default: it never expires)"},
                   {"--description", "TEXT", "What it is for"}},
       .examples = {"(umask 077; nexus --user admin token create app --lifetime 90d > app.token)"},
-      .run = RunCreate};
+      .run = RunTokenCreate};
   const Command list = {.name = "list",
                         .summary = "List the API tokens",
                         .options = {{.name = "USER", .help = "Only this user's"}},
                         .examples = {"nexus --user admin token list"},
-                        .run = RunList};
+                        .run = RunTokenList};
   const Command revoke = {
       .name = "revoke",
       .summary = "Delete an API token, and end its calls",

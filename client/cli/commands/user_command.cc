@@ -29,7 +29,7 @@ std::string NewPasswordOf(const Arguments& arguments) {
   return ReadNewPassword(kNewPasswordFile, arguments.Last(kNewPasswordFile));
 }
 
-void RunCreate(Invocation& invocation) {
+void RunUserCreate(Invocation& invocation) {
   client::Client& client = invocation.client();
   v1::CreateUserRequest request;
   request.set_name(*invocation.arguments().Last("NAME"));
@@ -40,7 +40,7 @@ void RunCreate(Invocation& invocation) {
                              fmt::format("Created the {} {}.", user.role, user.name));
 }
 
-void RunList(Invocation& invocation) {
+void RunUserList(Invocation& invocation) {
   const v1::ListUsersResponse response = invocation.client().ListUsers();
   Printer& printer = invocation.printer();
   printer.BeginRows(UserRow(v1::User()).record());
@@ -48,7 +48,7 @@ void RunList(Invocation& invocation) {
   printer.EndRows();
 }
 
-void RunUpdate(Invocation& invocation) {
+void RunUserUpdate(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   const bool sets_password = arguments.Flag("--new-password") || arguments.Last(kNewPasswordFile);
   if (!sets_password && !arguments.Last("--role")) {
@@ -64,7 +64,7 @@ void RunUpdate(Invocation& invocation) {
                              fmt::format("Updated the {} {}.", user.role, user.name));
 }
 
-void RunDelete(Invocation& invocation) {
+void RunUserDelete(Invocation& invocation) {
   v1::DeleteUserRequest request;
   request.set_name(*invocation.arguments().Last("NAME"));
   invocation.client().DeleteUser(request);
@@ -104,11 +104,11 @@ Command UserCommand() {
       .notes = "The first user must be an admin. From then on, every call needs credentials.",
       .examples = {"nexus user create admin --role admin",
                    "nexus --user admin user create app --role writer --new-password-file app.txt"},
-      .run = RunCreate};
+      .run = RunUserCreate};
   const Command list = {.name = "list",
                         .summary = "List the users",
                         .examples = {"nexus --user admin user list"},
-                        .run = RunList};
+                        .run = RunUserList};
   const Command update = {.name = "update",
                           .summary = "Set a user's role or password",
                           .options = {name,
@@ -117,12 +117,12 @@ Command UserCommand() {
                                       new_password},
                           .notes = "A new password ends the user's sessions, but not its tokens.",
                           .examples = {"nexus --user admin user update app --role reader"},
-                          .run = RunUpdate};
+                          .run = RunUserUpdate};
   const Command remove = {.name = "delete",
                           .summary = "Delete a user and its tokens",
                           .options = {name},
                           .examples = {"nexus --user admin user delete app"},
-                          .run = RunDelete};
+                          .run = RunUserDelete};
   const Command password = {
       .name = "password",
       .summary = "Change your own password",

@@ -6,7 +6,7 @@
 namespace nexus::cli {
 namespace {
 
-void RunCreate(Invocation& invocation) {
+void RunVectorCreate(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   const IndexDefinition index = IndexDefinitionOf(arguments, *arguments.Last("NAME"));
   const bool created =
@@ -19,7 +19,7 @@ void RunCreate(Invocation& invocation) {
                              sentence);
 }
 
-void RunDrop(Invocation& invocation) {
+void RunVectorDrop(Invocation& invocation) {
   const std::string name = *invocation.arguments().Last("NAME");
   DropVectorIndex(invocation.client(), name);
   invocation.printer().Print({{"name", name}},
@@ -45,7 +45,7 @@ Record RecordOf(const VectorIndex& index, OutputFormat format) {
           {"memory_bytes", index.memory_bytes}};
 }
 
-void RunList(Invocation& invocation) {
+void RunVectorList(Invocation& invocation) {
   const std::vector<VectorIndex> indexes = ListVectorIndexes(invocation.client());
   Printer& printer = invocation.printer();
   printer.BeginRows(RecordOf({.definition = {.dimensions = 0}}, printer.format()));
@@ -69,16 +69,16 @@ Command VectorCommand() {
            {"--if-not-exists", "", "Do nothing if the name or the property has an index"}}),
       .notes = "Searches give right answers while the index is being built, but take longer.",
       .examples = {"nexus vector create chunks --label Chunk --property embedding"},
-      .run = RunCreate};
+      .run = RunVectorCreate};
   const Command drop = {.name = "drop",
                         .summary = "Remove a vector index, and keep the vectors",
                         .options = {name},
                         .examples = {"nexus vector drop chunks"},
-                        .run = RunDrop};
+                        .run = RunVectorDrop};
   const Command list = {.name = "list",
                         .summary = "List the vector indexes, and how far each is built",
                         .examples = {"nexus vector list"},
-                        .run = RunList};
+                        .run = RunVectorList};
   const Command load = VectorImportCommand();
   const Command search = VectorSearchCommand();
   return {.name = "vector",

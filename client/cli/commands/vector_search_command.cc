@@ -37,7 +37,7 @@ v1::SearchFilter FilterOf(const Arguments& arguments) {
 }
 
 // Without its vectors.
-v1::BatchSearchVectorsRequest RequestOf(const Arguments& arguments) {
+v1::BatchSearchVectorsRequest VectorSearchOf(const Arguments& arguments) {
   v1::BatchSearchVectorsRequest request;
   request.set_index(*arguments.Last("INDEX"));
   request.set_k(arguments.Number("-k", 1, INT32_MAX).value_or(10));
@@ -66,7 +66,7 @@ class Searcher {
   explicit Searcher(Invocation& invocation)
       : printer_(invocation.printer()),
         records_(invocation),
-        request_(RequestOf(invocation.arguments())),
+        request_(VectorSearchOf(invocation.arguments())),
         snapshot_(invocation.client().BeginRead()),
         index_(GetVectorIndex(snapshot_, request_.index()).definition) {}
 

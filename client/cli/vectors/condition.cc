@@ -28,7 +28,7 @@ std::string_view Trimmed(std::string_view text) {
   return text;
 }
 
-v1::Value ValueOf(std::string_view text) {
+v1::Value ParseOperand(std::string_view text) {
   try {
     JsonParser parser;
     return parser.Parse(text).ToValue();
@@ -52,7 +52,7 @@ Condition ParseCondition(std::string_view text) {
       Condition condition;
       condition.set_key(std::string(Trimmed(text.substr(0, start))));
       condition.set_comparison(comparison);
-      *condition.mutable_value() = ValueOf(Trimmed(text.substr(start + spelling.size())));
+      *condition.mutable_value() = ParseOperand(Trimmed(text.substr(start + spelling.size())));
       if (condition.key().empty()) throw BadInput("it needs a property's key first.");
       if (comparison == Condition::COMPARISON_IN && !condition.value().has_list_value()) {
         throw BadInput("`in` needs a JSON array.");

@@ -13,3 +13,5 @@ nexus_library(nexus_code_syntax DEPENDS nexus_grammars nexus_code_formats nexus_
               absl::strings PkgConfig::tree_sitter PkgConfig::re2)
 target_sources(nexus_code_syntax PRIVATE ${languages})
 target_include_directories(nexus_code_syntax SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
+# Each language gives the same names to its own functions.
+set_source_files_properties(${languages} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -265,15 +265,15 @@ std::vector<Aggregate> Aggregates() {
   };
 }
 
-const NameTable<Aggregate>& Table() {
+const NameTable<Aggregate>& AggregateTable() {
   static const NameTable<Aggregate> table(Aggregates());
   return table;
 }
 
 }  // namespace
 
-std::span<const Aggregate> AllAggregates() { return Table().rows(); }
+std::span<const Aggregate> AllAggregates() { return AggregateTable().rows(); }
 
-const Aggregate* FindAggregate(std::string_view name) { return Table().Find(name); }
+const Aggregate* FindAggregate(std::string_view name) { return AggregateTable().Find(name); }
 
 }  // namespace nexus::cypher

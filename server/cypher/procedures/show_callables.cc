@@ -10,7 +10,7 @@
 namespace nexus::cypher {
 namespace {
 
-constexpr size_t kNameColumn = 0;
+constexpr size_t kCallableNameColumn = 0;
 constexpr Type kMapList = Type::ListOf(types::kMap);
 
 // The inputs or the outputs of something that can be called.
@@ -92,7 +92,7 @@ RowSource BuiltInFunctions(std::span<const Datum>, Context&) {
   for (const auto& aggregate : AllAggregates()) {
     rows.push_back(FunctionRow(aggregate, "Aggregating"));
   }
-  return SortedSourceOf(std::move(rows), kNameColumn);
+  return SortedSourceOf(std::move(rows), kCallableNameColumn);
 }
 
 // Users cannot define any.
@@ -106,7 +106,7 @@ std::optional<Listing> ListProcedures(std::string_view filter, const ProcedureTa
   const auto call = [&procedures](std::span<const Datum>, Context&) {
     Rows rows;
     for (const Procedure& procedure : procedures.all()) rows.push_back(ProcedureRow(procedure));
-    return SortedSourceOf(std::move(rows), kNameColumn);
+    return SortedSourceOf(std::move(rows), kCallableNameColumn);
   };
   return MakeListing({.name = "SHOW PROCEDURES",
                       .outputs = {{"name", kString},

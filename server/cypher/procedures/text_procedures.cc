@@ -150,7 +150,7 @@ RowSource Analyze(Arguments arguments, Context& context) {
   return SourceOf(std::move(rows));
 }
 
-RowSource Indexes(Arguments, Context& context) {
+RowSource TextIndexes(Arguments, Context& context) {
   const GraphView& view = context.view();
   const auto number = [](uint64_t value) { return Datum::Integer(static_cast<int64_t>(value)); };
   Rows rows;
@@ -232,7 +232,7 @@ void AddTextProcedures(ProcedureTable& table) {
                          {"segments", kInteger},
                          {"bytes", kInteger}},
              .description = "Lists the full-text and text indexes, with their sizes.",
-             .call = Indexes,
+             .call = TextIndexes,
              .is_volatile = true});
 }
 

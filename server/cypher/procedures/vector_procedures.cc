@@ -48,7 +48,7 @@ RowSource SetVector(Arguments arguments, Context& context) {
   return {};
 }
 
-RowSource Indexes(Arguments, Context& context) {
+RowSource VectorIndexes(Arguments, Context& context) {
   const GraphView& view = context.view();
   const auto number = [](uint64_t value) { return Datum::Integer(static_cast<int64_t>(value)); };
   Rows rows;
@@ -119,7 +119,7 @@ void AddVectorProcedures(ProcedureTable& table) {
                          {"memoryBytes", kInteger},
                          {"file", kString}},
              .description = "Lists the vector indexes, with their sizes and progress.",
-             .call = Indexes,
+             .call = VectorIndexes,
              .is_volatile = true});
 }
 

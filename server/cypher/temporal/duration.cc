@@ -26,13 +26,13 @@ Wide WholePart(double number) {
   return static_cast<Wide>(number);
 }
 
-struct Unit {
+struct DurationUnit {
   std::string_view name;
   size_t part;  // Months, days, seconds or nanoseconds.
   int64_t size;
 };
 
-constexpr auto kUnits = std::to_array<Unit>({
+constexpr auto kDurationUnits = std::to_array<DurationUnit>({
     {"years", 0, 12},
     {"quarters", 0, 3},
     {"months", 0, 1},
@@ -72,7 +72,7 @@ Duration DurationFromMap(std::span<const Entry> fields) {
   std::array<double, 4> rough{};
   bool is_exact = true;
   for (const auto& [key, value] : fields) {
-    const Unit& unit = Named(kUnits, key, "A duration has no field");
+    const DurationUnit& unit = Named(kDurationUnits, key, "A duration has no field");
     if (!value.is_number()) {
       throw Error(ErrorCode::kInvalidArgument, "A duration's {} must be a number, not {}.",
                   unit.name, KindName(value.kind()))

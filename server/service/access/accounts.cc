@@ -9,10 +9,12 @@ namespace nexus::service {
 namespace {
 
 constexpr std::string_view kUserPrefix = "access.user/";
-constexpr std::string_view kTokenPrefix = "access.token/";
+constexpr std::string_view kTokenDefinitionPrefix = "access.token/";
 
 std::string DefinitionName(const User& user) { return std::string(kUserPrefix) + user.name; }
-std::string DefinitionName(const Token& token) { return std::string(kTokenPrefix) + token.id; }
+std::string DefinitionName(const Token& token) {
+  return std::string(kTokenDefinitionPrefix) + token.id;
+}
 
 // The `key=value` lines of one definition.
 class Fields {
@@ -70,9 +72,9 @@ Accounts Accounts::Load(const GraphView& view) {
       const std::string user = name.substr(kUserPrefix.size());
       accounts.users[user] = {user, fields.role(), fields.Text("password_hash"),
                               fields.Time("created")};
-    } else if (name.starts_with(kTokenPrefix)) {
+    } else if (name.starts_with(kTokenDefinitionPrefix)) {
       const Fields fields(name, text);
-      const std::string id = name.substr(kTokenPrefix.size());
+      const std::string id = name.substr(kTokenDefinitionPrefix.size());
       accounts.tokens[id] = {
           .id = id,
           .user = fields.Text("user"),

@@ -13,14 +13,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kQueries = 100;
-constexpr int kRounds = 15;
+constexpr int kBystanderQueries = 100;
+constexpr int kBystanderRounds = 15;
 
 // Each is a process of its own, as subscribers are.
 std::deque<test::ChildProcess> StartBystanders(const fs::path& cli, const std::string& address,
                                                const fs::path& scratch) {
   std::deque<test::ChildProcess> watchers;
-  for (int i = 0; i < kQueries; ++i) {
+  for (int i = 0; i < kBystanderQueries; ++i) {
     const std::string query = fmt::format("MATCH (n:Other{}) RETURN n.kind, count(*)", i);
     test::ChildProcess& watcher = watchers.emplace_back(
         std::vector<std::string>{cli, "--server", address, "watch", "--query", query},
@@ -65,7 +65,7 @@ void BenchBystanders(const fs::path& bin_dir, const fs::path& scratch) {
       return CommitRate(client, is_pipelined);
     };
     std::vector<double> alone, watched;
-    for (int round = 0; round < kRounds; ++round) {
+    for (int round = 0; round < kBystanderRounds; ++round) {
       alone.push_back(measure());
       const auto bystanders = StartBystanders(bin_dir / "nexus", address, scratch);
       watched.push_back(measure());
@@ -73,8 +73,9 @@ void BenchBystanders(const fs::path& bin_dir, const fs::path& scratch) {
     std::ranges::sort(alone);
     std::ranges::sort(watched);
     Report(fmt::format("commits {}, with {} live queries on other labels",
-                       is_pipelined ? "in a pipeline" : "one at a time", kQueries),
-           "with none", watched[kRounds / 2], alone[kRounds / 2], "commits/s", 0.9);
+                       is_pipelined ? "in a pipeline" : "one at a time", kBystanderQueries),
+           "with none", watched[kBystanderRounds / 2], alone[kBystanderRounds / 2], "commits/s",
+           0.9);
   }
 }
 

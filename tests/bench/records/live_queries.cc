@@ -10,7 +10,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-constexpr int kRounds = 9;
+constexpr int kLiveRounds = 9;
 constexpr int kCommitsInRound = 300;
 
 constexpr std::pair<std::string_view, std::string_view> kQueries[] = {
@@ -89,7 +89,7 @@ void BenchLiveQueries(const std::filesystem::path& small, const std::filesystem:
     Follower on_small(small_graph, text);
     Follower on_large(large_graph, text);
     std::vector<double> small_steps, large_steps;
-    for (int round = 0; round < kRounds; ++round) {
+    for (int round = 0; round < kLiveRounds; ++round) {
       small_steps.push_back(on_small.Step());
       large_steps.push_back(on_large.Step());
     }
