@@ -7,8 +7,8 @@
 #include <limits>
 #include <span>
 
-#include "config/machine_memory.h"
 #include "storage/base/error.h"
+#include "storage/base/machine.h"
 
 namespace nexus::config {
 namespace {

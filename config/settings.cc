@@ -5,11 +5,10 @@
 
 #include <algorithm>
 #include <cctype>
-#include <thread>
 #include <vector>
 
-#include "config/machine_memory.h"
 #include "storage/base/error.h"
+#include "storage/base/machine.h"
 
 namespace nexus::config {
 namespace {
@@ -23,12 +22,12 @@ uint64_t ParseCacheSize(Text text) {
 
 uint32_t ParseQueryThreads(Text text) {
   if (text != "auto") return ParseCount(text, 1, 4096);
-  return std::max(16U, 2 * std::thread::hardware_concurrency());
+  return std::max(16U, 2 * UsableCores());
 }
 
 uint32_t ParseThreadsPerQuery(Text text) {
   if (text != "auto") return ParseCount(text, 1, 256);
-  return std::clamp(std::thread::hardware_concurrency(), 1U, 8U);
+  return std::clamp(UsableCores(), 1U, 8U);
 }
 
 std::filesystem::path ParsePath(Text text) {
@@ -100,6 +99,10 @@ std::vector<Setting> MakeTable() {
        [](Settings& s, Text t) { s.log_format = ParseChoice(t, {"text", "json"}); }},
       {"slow_request_time", "DURATION", "1s", "A call that takes this long is logged. 0 logs none.",
        [](Settings& s, Text t) { s.slow_request_time = ParseDuration(t, "0", "365d"); }},
+      {"max_memory_bytes", "SIZE", "75%",
+       "The memory of the whole server. Work that would exceed it waits, or gets a retriable "
+       "error.",
+       [](Settings& s, Text t) { s.max_memory_bytes = ParseSize(t, "64MiB", "64TiB"); }},
       {"cache_size_bytes", "SIZE", "auto",
        "The page cache; column copies may take a quarter more. auto is 1GiB, or 25% of memory if "
        "less.",
@@ -111,6 +114,9 @@ std::vector<Setting> MakeTable() {
        [](Settings& s, Text t) { s.database.checkpoint_interval = ParseDuration(t, "0", "365d"); }},
       {"wal_retention", "DURATION", "24h", "How long sealed WAL segments are kept. 0 keeps none.",
        [](Settings& s, Text t) { s.database.wal_retention = ParseDuration(t, "0", "36500d"); }},
+      {"wal_retention_bytes", "SIZE", "4GiB",
+       "The oldest sealed WAL segments are removed early to keep them all within this size.",
+       [](Settings& s, Text t) { s.database.wal_retention_bytes = ParseSize(t, "0", "64TiB"); }},
       {"compaction_dead_percent", "NUMBER", "50",
        "Compaction starts when this share of the stores is dead. 0 is never.",
        [](Settings& s, Text t) { s.database.compaction_dead_percent = ParseCount(t, 0, 99); }},
@@ -174,10 +180,16 @@ std::vector<Setting> MakeTable() {
        }},
       {"load_csv_dir", "PATH", "off", "The one directory from which LOAD CSV may read.",
        [](Settings& s, Text t) { s.load_csv_dir = ParsePathOrOff(t); }},
+      {"max_grpc_connections", "NUMBER", "4096",
+       "How many gRPC connections may be open at once; fewer if the open-file limit is low.",
+       [](Settings& s, Text t) { s.max_grpc_connections = ParseCount(t, 1, 1'000'000); }},
       {"max_bolt_connections", "NUMBER", "4096",
        "How many Bolt connections may be open at once; never more than half of the open-file "
        "limit.",
        [](Settings& s, Text t) { s.max_bolt_connections = ParseCount(t, 1, 1'000'000); }},
+      {"max_http_connections", "NUMBER", "1024",
+       "How many HTTP connections may be open at once; fewer if the open-file limit is low.",
+       [](Settings& s, Text t) { s.max_http_connections = ParseCount(t, 1, 1'000'000); }},
       {"max_open_streams", "NUMBER", "1024",
        "How many streaming calls, transactions among them, may be open at once.",
        [](Settings& s, Text t) { s.max_open_streams = ParseCount(t, 1, 1'000'000); }},
@@ -190,6 +202,10 @@ std::vector<Setting> MakeTable() {
       {"max_pending_logins", "NUMBER", "256",
        "How many logins may wait or run at once. One address may have a quarter of them.",
        [](Settings& s, Text t) { s.max_pending_logins = ParseCount(t, 1, 1'000'000); }},
+      {"write_transaction_timeout", "DURATION", "10m",
+       "An explicit transaction that has kept other writers waiting this long is rolled back. 0 is "
+       "never.",
+       [](Settings& s, Text t) { s.write_transaction_timeout = ParseDuration(t, "0", "365d"); }},
       {"idle_write_timeout", "DURATION", "30s",
        "A write transaction that waits this long for its client is rolled back.",
        [](Settings& s, Text t) { s.idle_write_timeout = ParseDuration(t, "1ms", "365d"); }},
@@ -199,6 +215,12 @@ std::vector<Setting> MakeTable() {
       {"idle_import_timeout", "DURATION", "5m",
        "An import that waits this long for its client is rolled back.",
        [](Settings& s, Text t) { s.idle_import_timeout = ParseDuration(t, "1ms", "365d"); }},
+      {"idle_http_timeout", "DURATION", "75s",
+       "An HTTP connection that waits this long for its next request is closed.",
+       [](Settings& s, Text t) { s.idle_http_timeout = ParseDuration(t, "1ms", "365d"); }},
+      {"heartbeat_interval", "DURATION", "15s",
+       "How often a quiet HTTP subscription sends a heartbeat, so that proxies keep it open.",
+       [](Settings& s, Text t) { s.heartbeat_interval = ParseDuration(t, "100ms", "1h"); }},
       {"shutdown_grace_period", "DURATION", "3s",
        "How long running calls may go on after SIGTERM or SIGINT.",
        [](Settings& s, Text t) { s.shutdown_grace_period = ParseDuration(t, "0", "1h"); }},

@@ -32,6 +32,7 @@ struct Settings {
   std::string log_level;
   std::string log_format;
   std::chrono::milliseconds slow_request_time{};
+  uint64_t max_memory_bytes = 0;
   uint64_t max_message_bytes = 0;
   uint64_t max_query_bytes = 0;
   uint64_t max_query_text_bytes = 0;
@@ -41,14 +42,19 @@ struct Settings {
   uint32_t threads_per_query = 0;
   bool nested_properties = false;
   std::optional<std::filesystem::path> load_csv_dir;
+  uint32_t max_grpc_connections = 0;
   uint32_t max_bolt_connections = 0;
+  uint32_t max_http_connections = 0;
   uint32_t max_open_streams = 0;
   uint32_t max_queued_requests = 0;
   uint32_t max_admin_requests = 0;
   uint32_t max_pending_logins = 0;
+  std::chrono::milliseconds write_transaction_timeout{};
   std::chrono::milliseconds idle_write_timeout{};
   std::chrono::milliseconds idle_read_timeout{};
   std::chrono::milliseconds idle_import_timeout{};
+  std::chrono::milliseconds idle_http_timeout{};
+  std::chrono::milliseconds heartbeat_interval{};
   std::chrono::milliseconds shutdown_grace_period{};
 };
 

@@ -14,6 +14,7 @@
 
 #include "server/bolt/session.h"
 #include "server/listening.h"
+#include "storage/base/machine.h"
 
 namespace nexus::bolt {
 namespace {
@@ -278,7 +279,7 @@ class FrontEnd::Listener {
       : shared_(service),
         max_connections_(MaxConnections(service.settings())),
         tls_(listening::MakeTlsContext(tls, listening::WithoutCertificate::kRefuse)),
-        lanes_(std::max(1U, std::thread::hardware_concurrency())),
+        lanes_(UsableCores()),
         acceptor_(listening::Listen(lanes_[0].io, address, "bolt_listen")) {
     asio::post(lanes_[0].io, [this] { Accept(); });
   }

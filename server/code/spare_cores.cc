@@ -5,11 +5,12 @@
 #include <future>
 #include <semaphore>
 #include <vector>
+#include "storage/base/machine.h"
 
 namespace nexus::code {
 
 void RunWithSpareCores(size_t helpers, absl::FunctionRef<void()> work) {
-  static std::counting_semaphore<> spare(std::max(std::thread::hardware_concurrency(), 1U) - 1);
+  static std::counting_semaphore<> spare(UsableCores() - 1);
   std::ptrdiff_t taken = 0;
   const auto give_back = absl::MakeCleanup([&] { spare.release(taken); });
   std::vector<std::future<void>> running;

@@ -12,6 +12,7 @@
 #include "server/grpc/routes.h"
 #include "server/service/request_gate.h"
 #include "storage/base/log.h"
+#include "storage/base/machine.h"
 
 namespace nexus::rpc {
 namespace {
@@ -171,7 +172,7 @@ void Dispatcher::Stop() {
 }
 
 void Dispatcher::Start() {
-  const unsigned thread_count = std::max(1U, std::thread::hardware_concurrency()) + 1;
+  const unsigned thread_count = UsableCores() + 1;
   for (const auto& raw : services_) {
     for (int index = 0; index < raw->descriptor().method_count(); ++index) {
       const MethodDescriptor& method = *raw->descriptor().method(index);

@@ -10,9 +10,9 @@
 #include <fstream>
 #include <limits>
 
-#include "config/machine_memory.h"
 #include "proto/error_table.h"
 #include "server/service/queries.h"
+#include "storage/base/machine.h"
 
 #include "storage/index/hnsw/index.h"
 #include "storage/index/text/version.h"

@@ -4,6 +4,7 @@
 
 #include "server/service/access/secrets.h"
 #include "server/service/service.h"
+#include "storage/base/machine.h"
 
 namespace nexus::service {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 constexpr std::chrono::seconds kLongestLoginWait{30};
 
 // A flood of logins leaves half the cores to other work.
-unsigned HasherCount() { return std::clamp(std::thread::hardware_concurrency() / 2, 1U, 4U); }
+unsigned HasherCount() { return std::clamp(UsableCores() / 2, 1U, 4U); }
 
 void ReviewAgainst(const Accounts& accounts, Request& request) {
   const std::optional<Role> role = accounts.RoleOf(request.caller());

@@ -1,9 +1,9 @@
 #include "server/service/service.h"
 
 #include <algorithm>
-#include <thread>
 
 #include "server/service/queries.h"
+#include "storage/base/machine.h"
 
 namespace nexus::service {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 constexpr unsigned kMaintenanceThreads = 4;
 
 // The writer may keep one worker for long, and a read may wait for the disk in another.
-unsigned WorkerCount() { return std::thread::hardware_concurrency() + 2; }
+unsigned WorkerCount() { return UsableCores() + 2; }
 
 }  // namespace
 

@@ -6,8 +6,8 @@
 #include <sstream>
 
 #include "config/loader.h"
-#include "config/machine_memory.h"
 #include "storage/base/error.h"
+#include "storage/base/machine.h"
 #include "tests/support/scratch_directory.h"
 
 namespace nexus::config {
@@ -167,6 +167,20 @@ TEST_F(ConfigTest, TheTightestControlGroupLimitCounts) {
   EXPECT_EQ(ControlGroupMemoryLimit(Write("v2", "0::/a/b\n"), mount), 3000U);
   Write("cgroup/memory/memory.limit_in_bytes", "700\n");
   EXPECT_EQ(ControlGroupMemoryLimit(Write("v1", "3:cpu:/a\n2:memory:/not/mounted\n"), mount), 700U);
+}
+
+TEST_F(ConfigTest, ACpuQuotaIsRoundedUpToWholeCores) {
+  const std::filesystem::path mount = scratch_.path() / "cgroup";
+  Write("cgroup/a/b/cpu.max", "max 100000\n");
+  EXPECT_EQ(ControlGroupCoreLimit(Write("v2", "0::/a/b\n"), mount), std::nullopt);
+  Write("cgroup/a/cpu.max", "250000 100000\n");
+  EXPECT_EQ(ControlGroupCoreLimit(Write("v2", "0::/a/b\n"), mount), 3U);
+  Write("cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+  Write("cgroup/cpu/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(ControlGroupCoreLimit(Write("v1", "4:cpu,cpuacct:/c\n"), mount), std::nullopt);
+  Write("cgroup/cpu/c/cpu.cfs_quota_us", "20000\n");
+  Write("cgroup/cpu/c/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(ControlGroupCoreLimit(Write("v1", "5:cpuset:/\n4:cpu,cpuacct:/c\n"), mount), 1U);
 }
 
 TEST_F(ConfigTest, HelpListsEveryFlag) {

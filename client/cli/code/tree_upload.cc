@@ -9,6 +9,7 @@
 #include "formats/code/source_text.h"
 #include "formats/printable.h"
 #include "storage/base/checksum.h"
+#include "storage/base/machine.h"
 
 namespace nexus::cli {
 namespace {
@@ -40,7 +41,7 @@ class Upload {
     }
     counts_.unchanged = tree_.files.size() - to_read_.size();
     ProgressBar bar("Indexing", bytes);
-    RunOnThreads(std::clamp<size_t>(std::thread::hardware_concurrency(), kMinSenders, kMaxSenders),
+    RunOnThreads(std::clamp<size_t>(UsableCores(), kMinSenders, kMaxSenders),
                  [&](const std::stop_token& stop) {
                    while (!stop.stop_requested() && SendBatch(bar)) {
                    }

@@ -16,6 +16,7 @@
 #include "formats/utf8.h"
 #include "storage/base/bytes.h"
 #include "storage/base/checksum.h"
+#include "storage/base/machine.h"
 
 namespace nexus::cli {
 namespace {
@@ -84,7 +85,7 @@ class Walk {
         waiting_{options.reads_ignore_files ? RootFolder(root) : Folder()} {}
 
   Tree Run() && {
-    RunOnThreads(std::clamp<size_t>(std::thread::hardware_concurrency(), 2, kMaxThreads),
+    RunOnThreads(std::clamp<size_t>(UsableCores(), 2, kMaxThreads),
                  [&](const std::stop_token& stop) { Work(stop); });
     std::ranges::sort(tree_.files, {}, &TreeFile::path);
     return std::move(tree_);

@@ -4,8 +4,8 @@
 #include <array>
 #include <future>
 #include <mutex>
-#include <thread>
 
+#include "storage/base/machine.h"
 #include "storage/index/hnsw/walk.h"
 
 namespace nexus::hnsw {
@@ -162,8 +162,7 @@ class Wirer {
 template <typename Work>
 void OnAllCores(Graph& graph, size_t count, size_t min_per_core, const Pause& pause, Work work) {
   constexpr size_t kRoundsOfMinimum = 64;
-  const size_t cores = std::clamp<size_t>(count / min_per_core, 1,
-                                          std::max(1U, std::thread::hardware_concurrency()));
+  const size_t cores = std::clamp<size_t>(count / min_per_core, 1, UsableCores());
   Locks locks;
   std::vector<Wirer> wirers(cores, Wirer(graph, locks));
   for (size_t first = 0; first < count;) {
