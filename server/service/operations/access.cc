@@ -3,7 +3,7 @@
 namespace nexus::service {
 namespace {
 
-using Change = std::function<void(AccountChange&)>;
+using AccountEdit = std::function<void(AccountChange&)>;
 
 constexpr v1::Role EncodeRole(Role role) { return static_cast<v1::Role>(role); }
 static_assert(EncodeRole(Role::kReader) == v1::ROLE_READER);
@@ -70,7 +70,7 @@ Task<> CreateUser(Service& service, Request& request, const v1::CreateUserReques
   CheckUserName(message.name());
   if (!role) throw Error(ErrorCode::kInvalidArgument, "A new user needs a role.");
   const std::string hash = co_await service.access().Hash(request, message.password());
-  const Change create = [&](AccountChange& change) {
+  const AccountEdit create = [&](AccountChange& change) {
     Encode(change.CreateUser(message.name(), *role, hash), *response.mutable_user());
   };
   co_await service.access().Change(request, create);
@@ -86,7 +86,7 @@ Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserReques
   }
   std::optional<std::string> hash;
   if (message.has_password()) hash = co_await service.access().Hash(request, message.password());
-  const Change update = [&](AccountChange& change) {
+  const AccountEdit update = [&](AccountChange& change) {
     Encode(change.UpdateUser(message.name(), role, hash), *response.mutable_user());
   };
   co_await service.access().Change(request, update);
@@ -95,7 +95,7 @@ Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserReques
 Task<> DeleteUser(Service& service, Request& request, const v1::DeleteUserRequest& message,
                   v1::DeleteUserResponse&) {
   request.set_audit_subject(Subject(message.name()));
-  const Change remove = [&](AccountChange& change) { change.DeleteUser(message.name()); };
+  const AccountEdit remove = [&](AccountChange& change) { change.DeleteUser(message.name()); };
   co_await service.access().Change(request, remove);
 }
 
@@ -112,7 +112,7 @@ Task<> CreateToken(Service& service, Request& request, const v1::CreateTokenRequ
                          DecodeRole(message.role()), message.description(),
                          message.lifetime_seconds()};
   request.set_audit_subject(Subject(order.user, order.role));
-  const Change create = [&](AccountChange& change) {
+  const AccountEdit create = [&](AccountChange& change) {
     const Token token = change.CreateToken(order, *response.mutable_secret());
     Encode(token, *response.mutable_token());
     request.set_audit_subject(
@@ -123,7 +123,7 @@ Task<> CreateToken(Service& service, Request& request, const v1::CreateTokenRequ
 
 Task<> RevokeToken(Service& service, Request& request, const v1::RevokeTokenRequest& message,
                    v1::RevokeTokenResponse&) {
-  const Change revoke = [&](AccountChange& change) {
+  const AccountEdit revoke = [&](AccountChange& change) {
     change.RevokeToken(message.id());
     request.set_audit_subject("token " + message.id());  // Only now is it known to be no secret.
   };
