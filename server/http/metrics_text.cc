@@ -169,7 +169,7 @@ void AddProcess(const service::Service& service, Families& out) {
   out.Gauge("nexus_build_info", "Always 1.", 1, {{"version", NEXUS_VERSION}});
   out.Gauge("nexus_uptime_seconds", "Since the server started.", service.uptime().count());
   out.Gauge("nexus_memory_limit_bytes", "The memory of the machine or container.",
-            config::UsableMemoryBytes());
+            UsableMemoryBytes());
   out.Counter("process_cpu_seconds_total", "User and system time.",
               static_cast<double>(std::clock()) / CLOCKS_PER_SEC);
   uint64_t mapped_pages = 0;
