@@ -9,6 +9,9 @@ using service::Task;
 using Access = cypher::Query::Access;
 using Clock = service::Request::Clock;
 
+// In the order of cypher::Query::Type.
+constexpr std::string_view kTypeNames[] = {"r", "rw", "w", "s"};
+
 int64_t MillisecondsSince(Clock::time_point start) {
   return std::chrono::floor<std::chrono::milliseconds>(Clock::now() - start).count();
 }
@@ -23,6 +26,7 @@ Result::Result(Setting& setting, Message run) : setting_(setting), message_(std:
 Task<> Result::Start(int64_t id) {
   co_await run_->Start(message_.Map(1));
   const Access access = run_->query().access();
+  ending_.type = kTypeNames[Raw(run_->query().type())];
   const auto succeed = [&](const std::vector<std::string>& columns) {
     setting_.exchange.Succeed([&](Writer& out) {
       out.Map(setting_.is_explicit ? 3 : 2).String("t_first").Integer(MillisecondsSince(started_));
@@ -32,12 +36,10 @@ Task<> Result::Start(int64_t id) {
     });
   };
   if (access == Access::kRead) {
-    ending_.type = "r";
     succeed(run_->query().column_names());
     co_return;
   }
   const std::vector<std::string> columns = run_->query().column_names();
-  ending_.type = access == Access::kSchema ? "s" : columns.empty() ? "w" : "rw";
   co_await Hold();
   succeed(columns);
 }

@@ -98,6 +98,11 @@ std::shared_ptr<const Statement> Engine::Compile(
       if (bound.changes_schema) statement->access = Query::Access::kSchema;
       statement->commits_in_batches = bound.commits_in_batches;
     }
+    if (bound.changes_schema || bound.calls_dbms_procedure) {
+      statement->type = Query::Type::kSchema;
+    } else if (bound.changes_graph) {
+      statement->type = bound.column_names.empty() ? Query::Type::kWrite : Query::Type::kReadWrite;
+    }
     statement->column_names = std::move(bound.column_names);
     statement->plan =
         plan::MakePlan(bound, view, caches_->estimates, limited, statement->assumptions);

@@ -116,6 +116,7 @@ const std::vector<std::string>& Query::column_names() const {
   return run_->statement->column_names;
 }
 Query::Access Query::access() const { return run_->statement->access; }
+Query::Type Query::type() const { return run_->statement->type; }
 bool Query::commits_in_batches() const { return run_->statement->commits_in_batches; }
 bool Query::is_profiled() const { return run_->statement->mode == syntax::Mode::kProfile; }
 

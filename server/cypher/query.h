@@ -23,6 +23,8 @@ namespace nexus::cypher {
 class Query {
  public:
   enum class Access : uint8_t { kRead, kWrite, kSchema };
+  // Neo4j's query types. kWrite returns no rows; kSchema includes calls of dbms procedures.
+  enum class Type : uint8_t { kRead, kReadWrite, kWrite, kSchema };
 
   // Plans it for the graph in `view`, which it does not keep. `parameters` is a map.
   Query(Engine& engine, std::string_view text, Datum parameters, const GraphView& view,
@@ -34,6 +36,8 @@ class Query {
   const std::vector<std::string>& column_names() const;
   // kRead under EXPLAIN.
   Access access() const;
+  // The same under EXPLAIN.
+  Type type() const;
   // Whether it has CALL IN TRANSACTIONS, which must be refused in an explicit transaction.
   bool commits_in_batches() const;
   bool is_profiled() const;

@@ -17,6 +17,7 @@ struct Statement {
   std::string text;
   syntax::Mode mode{};
   Query::Access access{};
+  Query::Type type{};
   bool commits_in_batches = false;
   std::vector<std::string> column_names;
   plan::Plan plan;

@@ -27,6 +27,12 @@ std::string StringOf(std::string_view key, const Json& value) {
   throw BadInput("\"{}\" must be a string.", key);
 }
 
+bool FlagOf(std::string_view key, const Json& value) {
+  const v1::Value flag = value.ToValue();
+  if (!flag.has_bool_value()) throw BadInput("\"{}\" must be true or false.", key);
+  return flag.bool_value();
+}
+
 }  // namespace
 
 QueryBody ReadQueryBody(std::string_view json) {
@@ -38,9 +44,9 @@ QueryBody ReadQueryBody(std::string_view json) {
       if (!value.is_object()) throw BadInput("\"parameters\" must be an object.");
       *body.query.mutable_parameters() = ToProperties(value);
     } else if (key == "tagged") {
-      const v1::Value flag = value.ToValue();
-      if (!flag.has_bool_value()) throw BadInput("\"tagged\" must be true or false.");
-      body.style = flag.bool_value() ? JsonStyle::kTagged : JsonStyle::kPlain;
+      body.style = FlagOf(key, value) ? JsonStyle::kTagged : JsonStyle::kPlain;
+    } else if (key == "read_only") {
+      body.read_only = FlagOf(key, value);
     } else if (key == "max_rows") {
       const int64_t count = value.integer().value_or(-1);
       if (count < 0) throw BadInput("\"max_rows\" must be a whole number, from 0.");
@@ -50,7 +56,7 @@ QueryBody ReadQueryBody(std::string_view json) {
     }
     return true;
   };
-  ForEachMember(json, "text, parameters, tagged and max_rows", read);
+  ForEachMember(json, "text, parameters, tagged, read_only and max_rows", read);
   if (body.query.text().empty()) {
     throw Error(ErrorCode::kInvalidArgument, "The request's body needs a statement, as \"text\".");
   }

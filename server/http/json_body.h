@@ -13,6 +13,7 @@ namespace nexus::http {
 struct QueryBody {
   v1::QueryRequest query;
   JsonStyle style = JsonStyle::kPlain;
+  bool read_only = false;
   std::optional<uint64_t> max_rows;
 };
 

@@ -35,6 +35,10 @@ void QueryRun::CheckAllowed() {
     request_.caller().Require(Role::kWriter,
                               access_ == Access::kSchema ? "Changing the schema" : "Writing");
   }
+  if (open_ != nullptr && open_->mode() == service::Transaction::Mode::kRead &&
+      access_ != Access::kRead && query_->type() != cypher::Query::Type::kRead) {
+    open_->writer();  // Refuses.
+  }
   if (open_ != nullptr && query_->commits_in_batches()) {
     // Libraries know this failure by the words "in an implicit transaction".
     throw Error(ErrorCode::kInvalidState,

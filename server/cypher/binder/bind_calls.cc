@@ -182,6 +182,8 @@ Binder::Columns Binder::BindProcedure(const syntax::CallProcedure& call, bool al
   const uint32_t offset = call.name.offset;
   const Procedure& procedure = FindProcedure(procedures_, call.name);
   if (procedure.writes) NoteWrite(offset);
+  statement_.calls_dbms_procedure |= procedure.mode == Procedure::Mode::kDbms;
+  statement_.changes_graph |= procedure.mode == Procedure::Mode::kSchema;
   Open(Place::kCall);
   CallProcedure bound{&procedure, BindArguments(call, procedure, alone), {}, offset};
   Columns outputs;

@@ -208,7 +208,9 @@ Subquery Binder::BindCallSubquery(const syntax::CallSubquery& call, uint32_t off
 
 Batching Binder::BindBatching(const syntax::Batching& batching, uint32_t offset) {
   constexpr int64_t kDefaultRows = 1000;
+  const bool changes_graph = statement_.changes_graph;
   NoteWrite(offset);
+  statement_.changes_graph = changes_graph;
   statement_.commits_in_batches = true;
   Batching bound{BindCount(batching.rows, "OF ... ROWS"), batching.on_error};
   if (bound.rows == nullptr) bound.rows = exprs().Constant(Datum::Integer(kDefaultRows));

@@ -59,6 +59,7 @@ void Binder::NoteWrite(uint32_t offset) {
     }
     query.writes = true;
   }
+  statement_.changes_graph = true;
 }
 
 void Binder::BindNames(const Written& labels, NameKind kind, Names& names) {

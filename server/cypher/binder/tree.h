@@ -250,6 +250,8 @@ struct Statement {
   Query query;
   std::vector<std::string> column_names;
   std::deque<Query> subqueries;  // Of expressions; an inner one comes before its outer.
+  bool changes_graph = false;    // Unlike query.writes, not for IN TRANSACTIONS alone.
+  bool calls_dbms_procedure = false;
   bool changes_schema = false;
   bool commits_in_batches = false;
   std::unique_ptr<Tables> tables = std::make_unique<Tables>();

@@ -223,7 +223,8 @@ void AddApocSurveys(ProcedureTable& table) {
                    {"size", kInteger},
                    {"valuesSelectivity", kFloat}},
        .description = "The range indexes on nodes, with the share of their entries that differ.",
-       .call = SchemaNodes});
+       .call = SchemaNodes,
+       .mode = Procedure::Mode::kSchema});
   table.Add({.name = "apoc.schema.properties.distinct",
              .inputs = {{"label", kString}, {"key", kString}},
              .outputs = {{"value", kList}},

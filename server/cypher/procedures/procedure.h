@@ -41,6 +41,9 @@ struct Procedure {
       filtered_call;
   bool writes = false;
   bool is_volatile = false;  // Its rows can change while the graph does not.
+  // Neo4j's mode for it, where that is neither READ nor WRITE. It decides only the query's type.
+  enum class Mode : uint8_t { kPlain, kSchema, kDbms };
+  Mode mode = Mode::kPlain;
 };
 
 // Usable from any thread, once nothing more is added.

@@ -25,7 +25,8 @@ void AddServerProcedures(ProcedureTable& table) {
                          {"versions", kStringList},
                          {"edition", types::kString}},
              .description = "Names the release of Neo4j whose Cypher this server follows.",
-             .call = Components});
+             .call = Components,
+             .mode = Procedure::Mode::kDbms});
 }
 
 }  // namespace nexus::cypher
