@@ -90,6 +90,19 @@ void CallAnonymously(Connection& connection, const char* method, const CallBound
   CallWithToken(connection, method, "", bounds, request, response);
 }
 
+void EndSession(Connection& connection, const CallBounds& bounds) {
+  const std::string token = connection.HeldToken();
+  if (token.empty()) return;
+  try {
+    v1::LogoutResponse response;
+    CallWithToken(connection, "/nexus.v1.AccessService/Logout", token, bounds, v1::LogoutRequest(),
+                  response);
+  } catch (const Error& error) {
+    if (error.code() != v1::ERROR_CODE_UNAUTHENTICATED) throw;
+  }
+  connection.Forget(token);
+}
+
 class Call::Impl {
  public:
   Impl(std::shared_ptr<Connection> connection, const char* method, const CallBounds& bounds)

@@ -25,6 +25,9 @@ void CallUnary(Connection& connection, const char* method, const CallBounds& bou
 void CallAnonymously(Connection& connection, const char* method, const CallBounds& bounds,
                      const Message& request, Message& response);
 
+// Logs out, if the connection has a token. One that the server no longer knows is no failure.
+void EndSession(Connection& connection, const CallBounds& bounds);
+
 // A streaming call, driven by the one thread that uses it. Destroying it cancels it.
 //
 // A read is always pending, and Send hands over what arrives while it waits: so a server that will

@@ -183,6 +183,8 @@ v1::DropCodeResponse Client::DropCode(const v1::DropCodeRequest& request) {
   return Ask<v1::DropCodeResponse>("/nexus.v1.CodeService/DropCode", request);
 }
 
+void Client::Logout() { EndSession(*connection_, bounds_); }
+
 v1::GetCallerResponse Client::GetCaller() {
   return Ask<v1::GetCallerResponse>("/nexus.v1.AccessService/GetCaller", v1::GetCallerRequest());
 }

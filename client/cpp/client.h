@@ -70,7 +70,8 @@ class Client final : public Graph {
   void Subscribe(const v1::SubscribeRequest& request,
                  const std::function<bool(const v1::SubscribeResponse&)>& on_part);
 
-  // Asks gRPC's health service, with no credentials. False while the server shuts down.
+  // Asks gRPC's health service, with no credentials. False while the server shuts down or
+  // cannot accept connections.
   bool IsServing();
   void Ping();
   v1::GetStatusResponse GetStatus();
@@ -97,6 +98,9 @@ class Client final : public Graph {
   v1::GetCodeStatsResponse GetCodeStats(const v1::GetCodeStatsRequest& request = {});
   v1::DropCodeResponse DropCode(const v1::DropCodeRequest& request);
 
+  // Ends the session on the server, with the calls that use it, those of copies too. A client that
+  // has a password logs in again at its next call. Fails with INVALID_STATE for an API token.
+  void Logout();
   v1::GetCallerResponse GetCaller();
   // A client that logs in with the old password is of no use afterwards.
   v1::ChangePasswordResponse ChangePassword(const v1::ChangePasswordRequest& request);

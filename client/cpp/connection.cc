@@ -46,6 +46,18 @@ grpc::ChannelArguments ChannelArguments(const Options& options) {
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
+  // Pings keep a quiet stream open through proxies and NAT, and find a server that has vanished.
+  if (options.keepalive_interval.count() > 0) {
+    using std::chrono::milliseconds;
+    // A server cuts off a client that pings more often than every 5 s.
+    const auto interval =
+        static_cast<int>(std::clamp<milliseconds>(options.keepalive_interval,
+                                                  std::chrono::seconds(10), std::chrono::hours(24))
+                             .count());
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, interval);
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, std::min(interval, 20'000));
+    arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  }
   arguments.SetUserAgentPrefix("nexus-cpp/" NEXUS_VERSION);
   if (options.tls && !options.tls->server_name.empty()) {
     arguments.SetSslTargetNameOverride(options.tls->server_name);
@@ -72,6 +84,11 @@ std::string Connection::Token(const LogIn& log_in) {
     renewal_ = Clock::now() + std::chrono::seconds(response.lifetime_seconds() / 2);
   }
   return session_;
+}
+
+std::string Connection::HeldToken() {
+  const std::lock_guard lock(mutex_);
+  return options_.user.empty() ? options_.token : session_;
 }
 
 bool Connection::Forget(const std::string& token) {

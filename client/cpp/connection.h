@@ -26,6 +26,8 @@ class Connection {
 
   // What the next call should send; empty for nothing. Calls `log_in` if a session is due.
   std::string Token(const LogIn& log_in);
+  // Likewise, but it never logs in.
+  std::string HeldToken();
   // After the server has refused `token`. Returns whether a login may bring a better one.
   bool Forget(const std::string& token);
 

@@ -37,6 +37,9 @@ struct Options {
   std::string token;
   std::string user;
   std::string password;
+  // During a call, the client pings a server that has been silent this long, and fails the call
+  // with UNAVAILABLE if no answer comes. At least 10 s; 0 sends no pings.
+  std::chrono::milliseconds keepalive_interval = std::chrono::seconds(30);
 };
 
 }  // namespace nexus::client

@@ -17,7 +17,7 @@ constexpr std::string_view kViolation = "ProtocolViolation";
 
 Shared::Shared(service::Service& served)
     : service(served),
-      login(served.methods().Add("BoltLogin", Role::kAnyone, Workload::kLogin)),
+      login(served.methods().Add("BoltLogin", Role::kAnyone, Workload::kInstant)),
       query(served.methods().Add("BoltQuery", Role::kReader, Workload::kQueued)),
       transaction(served.methods().Add("BoltTransaction", Role::kReader, Workload::kStream)),
       bookmarks(served.GetStatus().database_id) {}

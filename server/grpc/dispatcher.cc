@@ -95,7 +95,8 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
   static void AskFor(Dispatcher& dispatcher, RawService& owner, const MethodDescriptor& method,
                      const Route& route, service::Method& served) {
     const auto call = std::make_shared<RoutedCall>(dispatcher, owner, method, route, served);
-    if (route.workload != Workload::kInstant) call->WatchForCancellation();
+    if (route.workload != Workload::kInstant || route.role == service::Role::kAnyone)
+      call->WatchForCancellation();
     call->self_ = call;
     call->is_asked_for_ = true;
     owner.AskForCall(method, call->context_, call->stream_, call->incoming_, *dispatcher.queue_,

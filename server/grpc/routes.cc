@@ -19,7 +19,9 @@ using enum service::Role;
 using enum service::Workload;
 
 constexpr Route kRoutes[] = {
-    {"nexus.v1.AccessService.Login", kAnyone, kLogin, ServeUnary<service::Login>},
+    // A login counts itself: see AccessControl::Login.
+    {"nexus.v1.AccessService.Login", kAnyone, kInstant, ServeUnary<service::Login>},
+    {"nexus.v1.AccessService.Logout", kReader, kInstant, ServeUnary<service::Logout>},
     {"nexus.v1.AccessService.GetCaller", kReader, kInstant, ServeUnary<service::GetCaller>},
     {"nexus.v1.AccessService.ChangePassword", kReader, kLogin, ServeUnary<service::ChangePassword>},
     {"nexus.v1.AccessService.CreateUser", kAdmin, kMaintenance, ServeUnary<service::CreateUser>},

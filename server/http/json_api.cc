@@ -107,6 +107,11 @@ Task<Page> ServeLogin(Service& service, Request& request, Exchange& exchange) {
       kJson};
 }
 
+Task<Page> ServeLogout(Service& service, Request& request, Exchange&) {
+  service.access().Logout(request);
+  co_return Page{200, "{}\n", kJson};
+}
+
 Task<Page> ServeStatus(Service& service, Request& request, Exchange&) {
   const v1::GetStatusRequest message;
   v1::GetStatusResponse status;
@@ -126,8 +131,13 @@ Task<Page> ServeQuery(Service& service, Request& request, Exchange& exchange) {
   using Parts = service::QueryAnswer::Parts;
   const std::string json = co_await ReceiveJson(service, request, exchange);
   const QueryBody body = ReadQueryBody(json);
+  std::optional<service::Transaction> snapshot;
+  if (body.read_only) {
+    snapshot.emplace(
+        co_await service::Transaction::Begin(service, request, service::Transaction::Mode::kRead));
+  }
   // In one part, a result that is too large fails before its statement commits.
-  service::QueryAnswer answer(service, request, nullptr, body.query,
+  service::QueryAnswer answer(service, request, snapshot ? &*snapshot : nullptr, body.query,
                               body.max_rows ? Parts::kMany : Parts::kOne);
   std::string out;
   uint64_t rows = 0;

@@ -9,6 +9,8 @@ namespace nexus::http {
 
 service::Task<Page> ServeLogin(service::Service& service, service::Request& request,
                                Exchange& exchange);
+service::Task<Page> ServeLogout(service::Service& service, service::Request& request,
+                                Exchange& exchange);
 service::Task<Page> ServeStatus(service::Service& service, service::Request& request,
                                 Exchange& exchange);
 service::Task<Page> ServeQuery(service::Service& service, service::Request& request,

@@ -34,7 +34,9 @@ struct Route {
 
 constexpr Route kRoutes[] = {
     {"/metrics", kGet, "Metrics", kReader, kInstant, ServeMetrics},
-    {"/v1/login", kPost, "HttpLogin", kAnyone, kLogin, ServeLogin},
+    // A login counts itself: see AccessControl::Login.
+    {"/v1/login", kPost, "HttpLogin", kAnyone, kInstant, ServeLogin},
+    {"/v1/logout", kPost, "HttpLogout", kReader, kInstant, ServeLogout},
     {"/v1/status", kGet, "HttpStatus", kReader, kInstant, ServeStatus},
     // A write needs kWriter: see Service::BeginWrite.
     {"/v1/query", kPost, "HttpQuery", kReader, kQueued, ServeQuery},

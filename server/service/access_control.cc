@@ -1,5 +1,7 @@
 #include "server/service/access_control.h"
 
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
 
 #include "server/service/access/secrets.h"
@@ -10,9 +12,17 @@ namespace nexus::service {
 namespace {
 
 constexpr std::chrono::seconds kLongestLoginWait{30};
+// Logins that repeat one under way cost no hash, and so take no place among max_pending_logins.
+constexpr size_t kMaxPlacelessLogins = 4096;
 
 // A flood of logins leaves half the cores to other work.
 unsigned HasherCount() { return std::clamp(UsableCores() / 2, 1U, 4U); }
+
+bool HasRoomForLogin(OpenRequests& requests) {
+  return std::ranges::none_of(requests.Loads(), [](const OpenRequests::Load& load) {
+    return load.kind == "login" && load.open >= load.limit;
+  });
+}
 
 void ReviewAgainst(const Accounts& accounts, Request& request) {
   const std::optional<Role> role = accounts.RoleOf(request.caller());
@@ -33,7 +43,7 @@ AccessControl::AccessControl(Service& service)
 
 Task<Session> AccessControl::Login(Request& request, std::string_view user,
                                    std::string_view password) {
-  const User found = co_await TestPassword(request, user, password);
+  const User found = co_await TestPassword(request, user, password, Listing::kHere);
   const auto lifetime =
       std::chrono::ceil<std::chrono::seconds>(service_.settings().session_lifetime);
   // The extra second makes up for the part of this one that has passed.
@@ -43,14 +53,27 @@ Task<Session> AccessControl::Login(Request& request, std::string_view user,
 
 Task<Caller> AccessControl::Identify(Request& request, std::string_view user,
                                      std::string_view password) {
-  const User found = co_await TestPassword(request, user, password);
+  const User found = co_await TestPassword(request, user, password, Listing::kHere);
   co_return Caller{Caller::Proof::kSession, found.role, found.name, found.password_hash};
+}
+
+void AccessControl::Logout(Request& request) {
+  const Caller& caller = request.caller();
+  if (caller.proof == Caller::Proof::kToken) {
+    throw Error(ErrorCode::kInvalidState,
+                "An API token has no session to log out of. An admin can revoke the token.");
+  }
+  if (caller.session_number == 0) return;
+  request.set_audit_subject("user " + Quoted(caller.user));
+  authenticator_.EndSession(caller);
+  ReviewOpenRequests();
 }
 
 Task<> AccessControl::ChangePassword(Request& request, std::string_view current,
                                      std::string_view replacement) {
   CheckPassword(replacement);
-  const User user = co_await TestPassword(request, request.caller().user, current);
+  const User user =
+      co_await TestPassword(request, request.caller().user, current, Listing::kByGate);
   const std::string hash = co_await Hash(request, replacement);
   const std::function<void(AccountChange&)> apply = [&](AccountChange& change) {
     if (RequireUser(change.before(), user.name).password_hash != user.password_hash) {
@@ -62,23 +85,43 @@ Task<> AccessControl::ChangePassword(Request& request, std::string_view current,
 }
 
 Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
-                                       std::string_view password) {
+                                       std::string_view password, Listing listing) {
   if (accounts()->users.empty()) {
     throw Error(ErrorCode::kUnauthenticated,
                 "This server has no users. Call it without logging in.");
   }
   if (password.size() > kMaxPasswordBytes) CheckPassword(password);
-  LoginThrottle::Attempt attempt(throttle_, request.peer(), name);
+  LoginThrottle::Attempt attempt(throttle_, request.peer(), name,
+                                 LoginThrottle::Attempt::Place::kLater);
+  std::optional<OpenRequests::Admission> admission;
+  const auto take_place = [&] {
+    if (attempt.has_place()) return;
+    attempt.TakePlace();
+    if (listing == Listing::kHere)
+      admission.emplace(service_.open_requests(), request, Workload::kLogin);
+  };
+  const std::shared_ptr<PasswordCache::Guess> guess =
+      passwords_.Share(attempt.source(), name, password);
+  // A repeat is let in only where any other guess would be. Otherwise being let in would show,
+  // with no hash and no pause, that a guess equals another client's password.
+  const bool is_placeless = guess.use_count() > 1 && placeless_logins_ < kMaxPlacelessLogins &&
+                            attempt.IsUnhindered(Request::Clock::now()) &&
+                            HasRoomForLogin(service_.open_requests());
+  if (!is_placeless) take_place();
+  placeless_logins_ += is_placeless ? 1 : 0;
+  const absl::Cleanup leave = [&] { placeless_logins_ -= is_placeless ? 1 : 0; };
+
   // The throttle is asked on the hasher, so guesses sent together still see each other's failures.
   for (;;) {
     co_await hashers_.Enter();
     request.Check();
     const Request::Clock::time_point earliest = attempt.earliest();
-    if (Request::Clock::now() >= earliest) break;
+    if (Request::Clock::now() >= earliest || guess->IsWrongFor(accounts()->FindUser(name))) break;
     if (earliest > request.started() + kLongestLoginWait) {
       throw Error(ErrorCode::kOverloaded,
                   "Too many logins from this address have failed. Try again later.");
     }
+    take_place();
     co_await request.Sleep(earliest);
   }
 
@@ -86,8 +129,9 @@ Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
   const User* user = known->FindUser(name);
   // A name that is nobody's stays out of the log, as it may be a password in the wrong field.
   request.set_audit_subject(user != nullptr ? "user " + Quoted(name) : "an unknown user");
-  if (!PasswordMatches(password, user != nullptr ? user->password_hash : "")) {
-    attempt.Fail(Request::Clock::now());
+  const PasswordCache::Verdict verdict = passwords_.Test(*guess, user, password);
+  if (verdict == PasswordCache::Verdict::kWrong) attempt.Fail(Request::Clock::now());
+  if (verdict != PasswordCache::Verdict::kRight) {
     throw Error(ErrorCode::kUnauthenticated, "The user's name or password is wrong.");
   }
   attempt.Succeed();
@@ -115,6 +159,11 @@ Task<> AccessControl::Change(Request& request, const std::function<void(AccountC
   co_await commit.AwaitReady();
   commit.Get();
   authenticator_.Reload(service_.GetSnapshot());
+  passwords_.KeepOnly(*accounts());
+  ReviewOpenRequests();
+}
+
+void AccessControl::ReviewOpenRequests() {
   service_.open_requests().ForEach([this](Request& open) { Review(open); });
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <string>
@@ -8,6 +9,7 @@
 #include "server/service/access/account_changes.h"
 #include "server/service/access/authenticator.h"
 #include "server/service/access/login_throttle.h"
+#include "server/service/access/password_cache.h"
 #include "server/service/request.h"
 #include "server/service/task.h"
 #include "server/service/worker_pool.h"
@@ -31,11 +33,13 @@ class AccessControl {
   const Authenticator& authenticator() const { return authenticator_; }
   std::shared_ptr<const Accounts> accounts() const { return authenticator_.accounts(); }
 
-  // Throws kUnauthenticated, the same whether or not the user exists.
+  // Throws kUnauthenticated, the same whether or not the user exists. The request must have passed
+  // its gate as kInstant: it is counted here, where identical logins can be counted once.
   Task<Session> Login(Request& request, std::string_view user, std::string_view password);
   // Likewise, for a connection that stays logged in.
   Task<Caller> Identify(Request& request, std::string_view user, std::string_view password);
-  // Of the request's caller.
+  // Each is for the request's caller.
+  void Logout(Request& request);
   Task<> ChangePassword(Request& request, std::string_view current, std::string_view replacement);
 
   // Checks a new password, and returns its hash.
@@ -49,11 +53,17 @@ class AccessControl {
   void Review(Request& request) const;
 
  private:
-  Task<User> TestPassword(Request& request, std::string_view name, std::string_view password);
+  enum class Listing : uint8_t { kByGate, kHere };
+
+  Task<User> TestPassword(Request& request, std::string_view name, std::string_view password,
+                          Listing listing);
+  void ReviewOpenRequests();
 
   Service& service_;
   Authenticator authenticator_;
   LoginThrottle throttle_;
+  PasswordCache passwords_;
+  std::atomic<size_t> placeless_logins_ = 0;
   WorkerPool hashers_;
 };
 

@@ -158,7 +158,10 @@ def fill_at_random(rng, message, depth=0):
     return message
 
 
-@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+# Logout has no fields, and would end the test's session.
+@pytest.mark.parametrize(
+    "method", [x for x in METHODS if x.name != "Logout"], ids=lambda method: method.name
+)
 def test_random_requests_are_answered_or_refused_as_the_clients_fault(start_secured, method):
     client = start_secured()
     client.create_user("A", "ROLE_WRITER")

@@ -18,7 +18,7 @@ ROLES = ["nobody", "reader", "writer", "admin"]
 MAY_CALL = {
     "nobody": "Login",
     "reader": """
-        GetCaller ChangePassword Ping GetStatus GetNode BatchGetNodes GetRelationship
+        Logout GetCaller ChangePassword Ping GetStatus GetNode BatchGetNodes GetRelationship
         BatchGetRelationships ScanNodes ScanRelationships ListNeighbors Traverse FindShortestPath
         SearchVectors BatchSearchVectors SearchText SearchHybrid Query StreamQuery Transact Pipeline
         ListCodeFiles SearchCode GetCodeStats GetRecords HasRecords CountRecords ScanRecords

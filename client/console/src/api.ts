@@ -81,7 +81,7 @@ async function send(path: string, body?: string, signal?: AbortSignal): Promise<
     throw signal?.aborted ? error : new ServerError("UNAVAILABLE", "The server cannot be reached.");
   });
   if (response.ok) return response;
-  if (response.status === 401 && path !== "v1/login") logOut();
+  if (response.status === 401 && path !== "v1/login") forgetSession();
   const text = await response.text();
   if (response.headers.get("Content-Type") === "application/json") checked(text);
   throw new ServerError("INTERNAL", `The server answered with the status ${response.status}.`);
@@ -105,7 +105,15 @@ export async function logIn(user: string, password: string): Promise<void> {
   sessionStorage.setItem(TOKEN, ((await response.json()) as { token: string }).token);
 }
 
+/** The tab forgets its token even if the server cannot be told. */
 export function logOut(): void {
+  const headers = { Authorization: `Bearer ${sessionStorage.getItem(TOKEN) ?? ""}` };
+  // With keepalive, the request outlives a tab that is closed at once.
+  fetch("v1/logout", { method: "POST", headers, keepalive: true }).catch(() => undefined);
+  forgetSession();
+}
+
+function forgetSession(): void {
   sessionStorage.removeItem(TOKEN);
   session.dispatchEvent(new Event("end"));
 }

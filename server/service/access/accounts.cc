@@ -3,6 +3,7 @@
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 
+#include "server/service/access/session_ledger.h"
 #include "storage/base/error.h"
 
 namespace nexus::service {
@@ -101,6 +102,7 @@ std::optional<Role> Accounts::RoleOf(const Caller& caller) const {
       if (users.empty()) return Role::kAdmin;
       break;
     case Caller::Proof::kSession:
+      if (sessions != nullptr && sessions->HasEnded(caller.user, caller.session_number)) break;
       if (user != nullptr && user->password_hash == caller.password_hash) return user->role;
       break;
     case Caller::Proof::kToken:

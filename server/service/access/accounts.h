@@ -12,6 +12,8 @@
 
 namespace nexus::service {
 
+class SessionLedger;
+
 struct User {
   std::string name;
   Role role = Role::kAnyone;
@@ -43,6 +45,8 @@ struct Accounts {
   Epoch epoch{};
   std::map<std::string, User, std::less<>> users;
   std::map<std::string, Token, std::less<>> tokens;
+  // Sessions belong to no snapshot. With null, none counts as logged out.
+  const SessionLedger* sessions = nullptr;
 };
 
 // These check nothing: see account_changes.h.

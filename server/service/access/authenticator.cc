@@ -21,6 +21,15 @@ std::string_view TakePart(std::string_view& text) {
   return part;
 }
 
+// 0 if it is no number.
+template <typename Number>
+Number TakeNumber(std::string_view& text) {
+  const std::string_view digits = TakePart(text);
+  Number number = 0;
+  std::from_chars(digits.data(), digits.data() + digits.size(), number);
+  return number;
+}
+
 Caller ReadToken(std::string_view text, const Accounts& accounts) {
   std::string_view rest = text.substr(kTokenPrefix.size());
   const Token* token = accounts.FindToken(TakePart(rest));
@@ -42,7 +51,13 @@ std::string DrawSecret(Token& token) {
 }
 
 Authenticator::Authenticator(const GraphView& view)
-    : session_key_(RandomHex(32)), accounts_(std::make_shared<Accounts>(Accounts::Load(view))) {}
+    : session_key_(RandomHex(32)), accounts_(Load(view)) {}
+
+std::shared_ptr<const Accounts> Authenticator::Load(const GraphView& view) const {
+  const auto loaded = std::make_shared<Accounts>(Accounts::Load(view));
+  loaded->sessions = &sessions_;
+  return loaded;
+}
 
 std::shared_ptr<const Accounts> Authenticator::accounts() const {
   const std::lock_guard lock(mutex_);
@@ -50,9 +65,10 @@ std::shared_ptr<const Accounts> Authenticator::accounts() const {
 }
 
 void Authenticator::Reload(const GraphView& view) {
-  std::shared_ptr<const Accounts> loaded = std::make_shared<Accounts>(Accounts::Load(view));
+  std::shared_ptr<const Accounts> loaded = Load(view);
   const std::lock_guard lock(mutex_);
   if (loaded->epoch > accounts_->epoch) accounts_.swap(loaded);
+  sessions_.ForgetIf([this](std::string_view user) { return !accounts_->users.contains(user); });
 }
 
 Caller Authenticator::Identify(std::string_view authorization) const {
@@ -76,26 +92,33 @@ Caller Authenticator::Identify(std::string_view authorization) const {
                                    : "Log in again, or use another.");
 }
 
-std::string Authenticator::OpenSession(const User& user, WallTime expires) const {
+std::string Authenticator::OpenSession(const User& user, WallTime expires) {
+  return SignSession(user, expires, sessions_.Open(user.name));
+}
+
+std::string Authenticator::SignSession(const User& user, WallTime expires, uint64_t number) const {
   const int64_t expiry = expires.time_since_epoch().count();
-  const std::string claim = fmt::format("{} {} {}", expiry, user.name, user.password_hash);
-  return fmt::format("{}{}_{}_{}", kSessionPrefix, expiry, Digest(claim, session_key_), user.name);
+  const std::string claim =
+      fmt::format("{} {} {} {}", expiry, number, user.name, user.password_hash);
+  return fmt::format("{}{}_{}_{}_{}", kSessionPrefix, expiry, number, Digest(claim, session_key_),
+                     user.name);
 }
 
 Caller Authenticator::ReadSession(std::string_view text, const Accounts& accounts) const {
   std::string_view name = text.substr(kSessionPrefix.size());
-  const std::string_view expiry_text = TakePart(name);
+  const WallTime expires{std::chrono::seconds(TakeNumber<int64_t>(name))};
+  const auto number = TakeNumber<uint64_t>(name);
   TakePart(name);
-  int64_t expiry = 0;
-  std::from_chars(expiry_text.data(), expiry_text.data() + expiry_text.size(), expiry);
-  const WallTime expires{std::chrono::seconds(expiry)};
   const User* user = accounts.FindUser(name);
   // A name that nobody has takes the same work to refuse.
   const User nobody{.name = std::string(name)};
-  const bool is_ours = SameSecret(text, OpenSession(user != nullptr ? *user : nobody, expires));
+  const bool is_ours =
+      SameSecret(text, SignSession(user != nullptr ? *user : nobody, expires, number));
   if (!is_ours || user == nullptr || WallNow() >= expires) return {};
-  return {
-      .proof = Caller::Proof::kSession, .user = user->name, .password_hash = user->password_hash};
+  return {.proof = Caller::Proof::kSession,
+          .user = user->name,
+          .password_hash = user->password_hash,
+          .session_number = number};
 }
 
 }  // namespace nexus::service

@@ -1,8 +1,9 @@
 // Bearer tokens, of two kinds:
 //
-//   nxt_ID_SECRET           An API token. The database holds the digest of this whole text.
-//   nxs_EXPIRY_DIGEST_USER  A session. Nothing is held: the digest, under a key that lives as long
-//                           as the process, covers the expiry, the user and its password's hash.
+//   nxt_ID_SECRET                  An API token. The database holds the digest of this whole text.
+//   nxs_EXPIRY_NUMBER_DIGEST_USER  A session. Only its logout is recorded: the digest, under a key
+//                                  that lives as long as the process, covers the other parts and
+//                                  the hash of the user's password.
 #pragma once
 
 #include <memory>
@@ -11,6 +12,7 @@
 #include <string_view>
 
 #include "server/service/access/accounts.h"
+#include "server/service/access/session_ledger.h"
 
 namespace nexus::service {
 
@@ -29,12 +31,16 @@ class Authenticator {
   // `authorization` is the header's value, or empty. Throws kUnauthenticated.
   Caller Identify(std::string_view authorization) const;
 
-  std::string OpenSession(const User& user, WallTime expires) const;
+  std::string OpenSession(const User& user, WallTime expires);
+  void EndSession(const Caller& caller) { sessions_.End(caller.user, caller.session_number); }
 
  private:
+  std::shared_ptr<const Accounts> Load(const GraphView& view) const;
+  std::string SignSession(const User& user, WallTime expires, uint64_t number) const;
   Caller ReadSession(std::string_view text, const Accounts& accounts) const;
 
   const std::string session_key_;
+  SessionLedger sessions_;
   mutable std::mutex mutex_;
   std::shared_ptr<const Accounts> accounts_;
 };

@@ -30,7 +30,8 @@ struct Caller {
   Proof proof = Proof::kNone;
   Role role = Role::kAnyone;
   std::string user;
-  std::string password_hash;  // Of a session: the one that it was opened under.
+  std::string password_hash;    // Of a session: the one that it was opened under.
+  uint64_t session_number = 0;  // Among those of its user, from 1. 0 without a session token.
   std::string token_id;
   WallTime token_expires = WallTime::max();
 };

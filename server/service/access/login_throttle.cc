@@ -36,10 +36,14 @@ std::string SourceOf(std::string_view peer) {
 }  // namespace
 
 LoginThrottle::Attempt::Attempt(LoginThrottle& throttle, std::string_view peer,
-                                std::string_view user)
+                                std::string_view user, Place place)
     : throttle_(throttle),
       source_(SourceOf(peer)),
       source_and_user_(fmt::format("{} {}", source_, user.substr(0, kMaxUserNameBytes + 1))) {
+  if (place == Place::kNow) TakePlace();
+}
+
+void LoginThrottle::Attempt::TakePlace() {
   const std::lock_guard lock(throttle_.mutex_);
   size_t& attempts = throttle_.attempts_[source_];
   if (attempts >= throttle_.max_attempts_) {
@@ -48,9 +52,18 @@ LoginThrottle::Attempt::Attempt(LoginThrottle& throttle, std::string_view peer,
                 throttle_.max_attempts_);
   }
   ++attempts;
+  has_place_ = true;
+}
+
+bool LoginThrottle::Attempt::IsUnhindered(Clock::time_point now) const {
+  if (now < earliest()) return false;
+  const std::lock_guard lock(throttle_.mutex_);
+  const auto found = throttle_.attempts_.find(source_);
+  return found == throttle_.attempts_.end() || found->second < throttle_.max_attempts_;
 }
 
 LoginThrottle::Attempt::~Attempt() {
+  if (!has_place_) return;
   const std::lock_guard lock(throttle_.mutex_);
   if (--throttle_.attempts_.at(source_) == 0) throttle_.attempts_.erase(source_);
 }

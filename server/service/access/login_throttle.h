@@ -18,11 +18,21 @@ class LoginThrottle {
   // One login that is under way.
   class Attempt {
    public:
-    // `peer` is HOST:PORT. Throws kOverloaded if its source has too many under way.
-    Attempt(LoginThrottle& throttle, std::string_view peer, std::string_view user);
+    enum class Place : uint8_t { kNow, kLater };
+
+    // `peer` is HOST:PORT. Unless told otherwise, it takes its place.
+    Attempt(LoginThrottle& throttle, std::string_view peer, std::string_view user,
+            Place place = Place::kNow);
     Attempt(const Attempt&) = delete;
     Attempt& operator=(const Attempt&) = delete;
     ~Attempt();
+
+    const std::string& source() const { return source_; }
+    bool has_place() const { return has_place_; }
+    // Counts it among those of its source. Throws kOverloaded if that has too many under way.
+    void TakePlace();
+    // Whether TakePlace would succeed, and no pause is in force.
+    bool IsUnhindered(Clock::time_point now) const;
 
     // The password may not be tested before this. Others' failures move it, so ask again then.
     Clock::time_point earliest() const;
@@ -33,6 +43,7 @@ class LoginThrottle {
     LoginThrottle& throttle_;
     const std::string source_;
     const std::string source_and_user_;
+    bool has_place_ = false;
   };
 
   explicit LoginThrottle(size_t max_attempts_per_source) : max_attempts_(max_attempts_per_source) {}

@@ -49,6 +49,11 @@ Task<> Login(Service& service, Request& request, const v1::LoginRequest& message
   response.set_role(EncodeRole(session.role));
 }
 
+Task<> Logout(Service& service, Request& request, const v1::LogoutRequest&, v1::LogoutResponse&) {
+  service.access().Logout(request);
+  co_return;
+}
+
 Task<> GetCaller(Service&, Request& request, const v1::GetCallerRequest&,
                  v1::GetCallerResponse& response) {
   response.set_user(request.caller().user);

@@ -8,6 +8,8 @@ namespace nexus::service {
 
 Task<> Login(Service& service, Request& request, const v1::LoginRequest& message,
              v1::LoginResponse& response);
+Task<> Logout(Service& service, Request& request, const v1::LogoutRequest& message,
+              v1::LogoutResponse& response);
 Task<> GetCaller(Service& service, Request& request, const v1::GetCallerRequest& message,
                  v1::GetCallerResponse& response);
 Task<> ChangePassword(Service& service, Request& request, const v1::ChangePasswordRequest& message,

@@ -9,6 +9,7 @@ import nexus
 from playwright.sync_api import expect
 
 from tests.harness import ADMIN_PASSWORD, Server
+from tests.server.pages import fetch
 
 GRAPH = "document.querySelector('.canvas')._cyreg.cy"
 WRITE = """([url, mode]) => fetch(url, {method: 'POST', mode, body: '{"text": "CREATE ()"}',
@@ -182,7 +183,11 @@ def test_a_login_is_asked_for_and_lasts_until_it_is_ended(page, password_file):
         page.reload()
         run(page, "CREATE ()")
         expect(page.locator(".answer .summary")).to_contain_text("nodes created: 1")
-        press(page, "Log out")
+        token = page.evaluate("sessionStorage.getItem('nexus.token')")
+        assert fetch(server, "/v1/status", token=token).status == 200
+        with page.expect_response("**/v1/logout"):
+            press(page, "Log out")
+        assert fetch(server, "/v1/status", token=token).status == 401
         page.reload()
         expect(page.get_by_label("Password")).to_be_visible()
 

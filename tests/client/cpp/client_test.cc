@@ -247,6 +247,20 @@ TEST_F(ClientTest, AClientWithAPasswordLogsInAgainWhenItsSessionEnds) {
   EXPECT_NO_THROW(ada.BeginRead());
 }
 
+TEST_F(ClientTest, ALogoutEndsTheSessionAndItsCallsAndTheNextCallLogsIn) {
+  v1::CreateUserRequest user;
+  user.set_name("ada");
+  user.set_role(v1::ROLE_ADMIN);
+  user.set_password("analytical engine");
+  client_.CreateUser(user);
+  Client ada(Options{.address = server_.address(), .user = "ada", .password = user.password()});
+  Transaction open = ada.BeginWrite();
+  ada.Logout();
+  EXPECT_THAT([&] { open.Commit(); }, FailsWith(v1::ERROR_CODE_UNAUTHENTICATED));
+  EXPECT_NO_THROW(ada.Logout());
+  EXPECT_NO_THROW(ada.BeginRead());
+}
+
 TEST_F(ClientTest, CredentialsThatDoNotFitTogetherAreRefused) {
   for (const Options& options :
        {Options{.token = "two\nlines"}, Options{.token = "t", .user = "u", .password = "p"},

@@ -95,6 +95,8 @@ export class LiveView implements View {
       this.isFirstUpdate = true;
       return this.showState("Live");
     }
+    const isHeartbeat = line.changes.length === 0 && line.epoch === this.epoch;
+    if (isHeartbeat) return;
     for (const { row, weight } of line.changes) {
       const key = JSON.stringify(row);
       const total = weight + (this.entries.get(key)?.weight ?? 0);

@@ -59,6 +59,10 @@ class AsyncClient(AsyncQueries):
         """Cancels what is running on the connection."""
         await self._session.transport.close()
 
+    async def logout(self) -> None:
+        """Ends the session on the server. With a password, the next call logs in again."""
+        await self._session.log_out()
+
     async def __aenter__(self) -> Self:
         return self
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -68,6 +69,18 @@ class AsyncSession:
         response = _parse(access_service_pb2.LoginResponse, data)
         login.token = response.session_token
         login.renewal = time.monotonic() + response.lifetime_seconds / 2
+
+    async def log_out(self) -> None:
+        """A token that the server no longer knows is no failure."""
+        login = self.credentials
+        async with self.transport.turn_to_log_in(self.timeout):
+            if not login.token:
+                return
+            path, request = "/nexus.v1.AccessService/Logout", access_service_pb2.LogoutRequest()
+            with suppress(AuthenticationError):
+                await self.transport.call(path, request, login.metadata(), self.timeout)
+            if login.user:
+                login.token, login.renewal = "", 0
 
     async def _renewed(self, refused: Metadata, refusal: AuthenticationError) -> Metadata:
         if not self.credentials.user:
