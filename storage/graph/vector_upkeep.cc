@@ -51,6 +51,7 @@ IndexDefinition VectorUpkeep::Examine(IndexDefinition index,
                                       absl::FunctionRef<void()> check) const {
   hnsw::StoredVectors stored(draft_.pages, index);
   const auto examine = [&](uint64_t id) {
+    if (index.vector.skips_invalid && !stored.Has(id)) return;
     if (const auto fault = stored.FindFault(id)) throw Unfit(draft_, index, id, *fault);
     if (index.vector.dimensions == 0) {
       index.vector.dimensions = static_cast<uint32_t>(stored.last_read().size());

@@ -5,6 +5,9 @@
 namespace nexus {
 namespace {
 
+// In a vector index's metric byte.
+constexpr uint8_t kSkipsInvalid = 0x80;
+
 template <typename Definition>
 void EncodeCommonFields(Encoder& out, const Definition& definition) {
   out.Varint(definition.id);
@@ -56,7 +59,7 @@ void EncodeDefinition(Encoder& out, const IndexDefinition& index) {
   out.Fixed<uint8_t>(index.is_unique ? 1 : 0);
   if (index.kind == IndexKind::kFullText) EncodeFullText(out, index);
   if (index.kind != IndexKind::kVector) return;
-  out.Fixed(index.vector.metric);
+  out.Fixed<uint8_t>(Raw(index.vector.metric) | (index.vector.skips_invalid ? kSkipsInvalid : 0));
   out.Varint(index.vector.dimensions);
   out.Varint(index.vector.m);
   out.Varint(index.vector.ef_construction);
@@ -73,7 +76,9 @@ IndexDefinition DecodeIndex(Decoder& in) {
   index.is_unique = in.Fixed<uint8_t>() != 0;
   if (index.kind == IndexKind::kFullText) DecodeFullText(in, index);
   if (index.kind == IndexKind::kVector) {
-    index.vector = {in.Fixed<Metric>(), Number(in), Number(in), Number(in)};
+    const auto metric = in.Fixed<uint8_t>();
+    index.vector = {static_cast<Metric>(metric & ~kSkipsInvalid), Number(in), Number(in),
+                    Number(in), (metric & kSkipsInvalid) != 0};
   }
   if (const auto fault = FindFault(index)) in.Fail(*fault);
   return index;

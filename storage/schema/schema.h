@@ -49,6 +49,8 @@ struct VectorOptions {
   uint32_t m = 16;
   // How many candidates are kept in the search for a new entry's links.
   uint32_t ef_construction = 100;
+  // Whether a value that does not fit is left out of the index, rather than refused.
+  bool skips_invalid = false;
 };
 
 struct FullTextOptions {

@@ -28,6 +28,7 @@ constexpr const char* kSimilarity = "vector.similarity_function";
 constexpr const char* kM = "vector.hnsw.m";
 constexpr const char* kEfConstruction = "vector.hnsw.ef_construction";
 constexpr const char* kQuantization = "vector.quantization.enabled";
+constexpr const char* kSkipInvalid = "vector.skip_invalid";
 constexpr const char* kAnalyzer = "fulltext.analyzer";
 constexpr const char* kStopWords = "fulltext.stop_words";
 constexpr const char* kEventually = "fulltext.eventually_consistent";
@@ -43,6 +44,7 @@ void ReadVectorOptions(OptionMap& config, VectorOptions& read) {
   read.m = config.ReadCount(kM, VectorOptions::kMaxM).value_or(read.m);
   read.ef_construction = config.ReadCount(kEfConstruction, VectorOptions::kMaxEfConstruction)
                              .value_or(read.ef_construction);
+  read.skips_invalid = config.ReadFlag(kSkipInvalid).value_or(false);
   config.ReadFlag(kQuantization);  // Scores are exact either way.
 }
 
@@ -73,9 +75,10 @@ std::string StringLiteral(const std::string& text) {
 std::string ConfigText(const VectorOptions& options) {
   const std::string dimensions =
       options.dimensions == 0 ? "" : fmt::format("`{}`: {}, ", kDimensions, options.dimensions);
-  return fmt::format("{}`{}`: '{}', `{}`: {}, `{}`: {}", dimensions, kSimilarity,
+  return fmt::format("{}`{}`: '{}', `{}`: {}, `{}`: {}{}", dimensions, kSimilarity,
                      MetricInCapitals(options.metric), kM, options.m, kEfConstruction,
-                     options.ef_construction);
+                     options.ef_construction,
+                     options.skips_invalid ? fmt::format(", `{}`: true", kSkipInvalid) : "");
 }
 
 std::string ConfigText(const FullTextOptions& options) {
@@ -139,6 +142,7 @@ Datum DescribeIndexOptions(const IndexDefinition& index) {
               {kQuantization, Datum::Boolean(true)}};
     if (options.dimensions != 0)
       config.push_back({kDimensions, Datum::Integer(options.dimensions)});
+    if (options.skips_invalid) config.push_back({kSkipInvalid, Datum::Boolean(true)});
   }
   if (const FullTextOptions& options = index.full_text; index.kind == IndexKind::kFullText) {
     config = {{kAnalyzer, Datum::String(options.analyzer)}, {kEventually, Datum::Boolean(false)}};

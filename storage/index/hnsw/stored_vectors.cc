@@ -21,6 +21,16 @@ std::optional<PropertyRecord> StoredVectors::Locate(uint64_t id) const {
   return entity.FindRecord(index_.target.keys.front());
 }
 
+bool StoredVectors::Has(uint64_t id) const {
+  return Locate(id) &&
+         !(index_.vector.skips_invalid && StoredVectors(pages_, index_).FindFault(id));
+}
+
+bool StoredVectors::Fits() const {
+  return !floats_.empty() && floats_.size() == index_.vector.dimensions &&
+         !(index_.vector.skips_invalid && hnsw::FindFault(floats_, index_.vector));
+}
+
 bool StoredVectors::Decode(const PropertyRecord& record) {
   if (record.type == ValueType::kVector) {
     CopyString(pages_, record.value, [&](size_t size) {

@@ -16,8 +16,8 @@ class StoredVectors {
   StoredVectors(const PageRoot& pages, const IndexDefinition& index)
       : pages_(pages), index_(index) {}
 
-  // Whether the entity is in the index's target, and has its property.
-  bool Has(uint64_t id) const { return Locate(id).has_value(); }
+  // Whether the entity is in the index's target, and has a value that the index does not skip.
+  bool Has(uint64_t id) const;
 
   // Empty unless it has one with the index's dimensions. Valid until the next call.
   std::span<const float> Read(uint64_t id);
@@ -33,7 +33,7 @@ class StoredVectors {
   std::optional<PropertyRecord> Locate(uint64_t id) const;
   // Returns whether it is a vector of any size.
   bool Decode(const PropertyRecord& record);
-  bool Fits() const { return !floats_.empty() && floats_.size() == index_.vector.dimensions; }
+  bool Fits() const;
 
   const PageRoot& pages_;
   const IndexDefinition& index_;
