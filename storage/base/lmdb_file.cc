@@ -2,11 +2,15 @@
 
 #include <lmdb.h>
 
+#include "storage/base/lmdb_check.h"
+
 namespace nexus {
 namespace {
 
 constexpr unsigned kMaxTables = 64;
 constexpr size_t kInitialMapBytes = size_t{1} << 20;
+// For the list of tables and that of free pages.
+constexpr uint64_t kSparePages = 16;
 
 struct MapFull {};
 
@@ -19,6 +23,12 @@ std::string FromLmdb(const MDB_val& value) {
 class LmdbFile final : public TableFile {
  public:
   LmdbFile(Path path, OpenMode mode) : path_(std::move(path)) {
+    const std::shared_ptr<FileSystem> files = NativeFileSystem();
+    const bool is_new = mode != OpenMode::kRead && !files->Exists(path_);
+    file_ = files->Open(path_, is_new                    ? OpenMode::kCreate
+                               : mode == OpenMode::kRead ? mode
+                                                         : OpenMode::kReadWrite);
+    if (mode == OpenMode::kRead || file_->Size() > 0) RefuseIfDamaged();
     MDB_env* environment = nullptr;
     Check("open", mdb_env_create(&environment));
     environment_.reset(environment);
@@ -26,10 +36,10 @@ class LmdbFile final : public TableFile {
     Check("open", mdb_env_set_mapsize(environment, kInitialMapBytes));
     const unsigned flags = mode == OpenMode::kRead ? MDB_RDONLY | MDB_NOLOCK : MDB_NOTLS;
     Check("open", mdb_env_open(environment, path_.c_str(), MDB_NOSUBDIR | flags, 0640));
-    RefuseIfCutShort();
   }
 
   Tables Read() override {
+    RefuseIfDamaged();
     const Transaction transaction = Begin(MDB_RDONLY);
     Tables tables;
     for (const auto& [name, unused] : ReadTable(transaction, OpenTable(transaction, nullptr, 0))) {
@@ -39,11 +49,17 @@ class LmdbFile final : public TableFile {
   }
 
   void Commit(const Tables& tables) override {
+    RefuseIfDamaged();
     while (true) {
       try {
         Transaction transaction = Begin(0);
-        for (const auto& [name, table] : tables) WriteTable(transaction, name, table);
-        Check("write", mdb_txn_commit(transaction.release()));
+        uint64_t pages = kSparePages;
+        for (const auto& [name, table] : tables) pages += WriteTable(transaction, name, table);
+        ReserveRoom(pages);
+        const int result = mdb_txn_commit(transaction.release());
+        // LMDB does not say whether a write failed or a sync.
+        if (result > 0) throw SyncFailure(FileError("write", path_, result));
+        Check("write", result);
         return;
       } catch (const MapFull&) {
         Check("grow", mdb_env_set_mapsize(environment_.get(), Information().me_mapsize * 2));
@@ -72,13 +88,24 @@ class LmdbFile final : public TableFile {
     return information;
   }
 
-  // LMDB would read past the end of such a file through its map, and die of SIGBUS.
-  void RefuseIfCutShort() const {
+  MDB_stat Statistics() const {
     MDB_stat statistics;
     Check("read", mdb_env_stat(environment_.get(), &statistics));
-    if (std::filesystem::file_size(path_) <
-        (Information().me_last_pgno + 1) * statistics.ms_psize) {
-      throw Damage("it is cut short");
+    return statistics;
+  }
+
+  // Before each use, as the file can be damaged while it is open.
+  void RefuseIfDamaged() const {
+    if (const std::optional<std::string> fault = FindLmdbFault(*file_)) throw Damage(*fault);
+  }
+
+  // So that a full disk shows here, where nothing has been synced yet.
+  void ReserveRoom(uint64_t pages) {
+    const std::string zeros(Statistics().ms_psize, '\0');
+    const uint64_t first = Information().me_last_pgno + 1;
+    // A page of the free list names a few hundred others.
+    for (uint64_t page = first; page < first + pages + first / 256; ++page) {
+      file_->Write(page * zeros.size(), zeros);
     }
   }
 
@@ -109,9 +136,13 @@ class LmdbFile final : public TableFile {
     }
   }
 
-  void WriteTable(const Transaction& transaction, const std::string& name, const Table& table) {
+  // Returns how many new pages that can take at most.
+  uint64_t WriteTable(const Transaction& transaction, const std::string& name, const Table& table) {
     const MDB_dbi handle = OpenTable(transaction, name.c_str(), MDB_CREATE);
     const Table old = ReadTable(transaction, handle);
+    if (old == table) return 0;
+    const uint64_t page_bytes = Statistics().ms_psize;
+    uint64_t overflow_pages = 0;
     for (const auto& [key, value] : old) {
       MDB_val stored_key = ToLmdb(key);
       if (!table.contains(key)) {
@@ -124,10 +155,15 @@ class LmdbFile final : public TableFile {
       MDB_val stored_key = ToLmdb(key);
       MDB_val stored_value = ToLmdb(value);
       Check("write", mdb_put(transaction.get(), handle, &stored_key, &stored_value, 0));
+      if (value.size() > page_bytes / 4) overflow_pages += value.size() / page_bytes + 2;
     }
+    MDB_stat tree;
+    Check("read", mdb_stat(transaction.get(), handle, &tree));
+    return tree.ms_branch_pages + tree.ms_leaf_pages + overflow_pages;
   }
 
   Path path_;
+  std::unique_ptr<File> file_;
   std::unique_ptr<MDB_env, decltype(&mdb_env_close)> environment_{nullptr, mdb_env_close};
 };
 

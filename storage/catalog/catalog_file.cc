@@ -25,7 +25,14 @@ class CatalogFile final : public TableFile {
           path_);
     }
     RefuseNewerFormat(FormatVersionOf(tables["metadata"]["version"]), path_);
-    return DecodeTables(cipher_.Unseal(tables["encrypted"]["tables"], kContext, path_), path_);
+    Tables plain =
+        DecodeTables(cipher_.Unseal(tables["encrypted"]["tables"], kContext, path_), path_);
+    if (tables["metadata"] != Table{{"version", plain["metadata"]["version"]}}) {
+      throw Error(ErrorCode::kDataDamaged,
+                  "{} is damaged: its version is wrong. Restore the database from a backup.",
+                  path_);
+    }
+    return plain;
   }
 
   void Commit(const Tables& tables) override {
