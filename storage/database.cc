@@ -59,7 +59,7 @@ CommitReader Database::ReadCommits(Epoch after) {
   return {tail(), open_history, after};
 }
 
-CheckpointResult Database::Checkpoint() { return engine_->checkpointer.SaveDurable(); }
+CheckpointResult Database::Checkpoint() { return engine_->Checkpoint(); }
 
 CompactionResult Database::Compact(const Cancellation& cancellation) {
   return engine_->Compact(DeadTail::kCutOff, cancellation);
@@ -94,6 +94,7 @@ void Database::Replay(Epoch epoch, std::string_view changes) {
     engine_->Compact(DeadTail::kKeepAsFree, Cancellation::Never());
     turn = engine_->TakeWriter(Cancellation::Never());
   }
+  const GroupCommit::EpochHold hold(engine_->commits);
   Draft draft(engine_->seat, std::move(turn));
   if (epoch != draft.graph().commit_epoch()) {
     throw Error(ErrorCode::kInvalidState, "{} cannot follow commit {}.", source,
@@ -117,7 +118,7 @@ DatabaseStatus Database::GetStatus() const {
       .database_id = FormatDatabaseId(engine_->database_id),
       .format_version = kFormatVersion,
       .checkpoint_epoch = engine_->checkpointer.epoch(),
-      .wal_bytes = engine_->commits.log_bytes(),
+      .wal_bytes = engine_->commits.log_bytes() + engine_->checkpointer.stranded_log_bytes(),
       .store_bytes = PagedBytes(*state),
       .dead_bytes = state->space.dead_bytes,
       .encrypted = engine_->directory.cipher().enabled(),

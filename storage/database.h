@@ -12,8 +12,9 @@
 // then does a commit become visible. In the background, checkpoints move changed pages into the
 // stores. Opening finishes an interrupted checkpoint and replays the WAL.
 //
-// After a failed sync, or a failed write to the WAL or the stores, the database is read-only until
-// it is opened again. Every failure is thrown as an Error.
+// While the WAL or the stores find no room, the database is read-only. After a failed sync, or any
+// other failed write to them, it stays so until it is opened again. Every failure is thrown as an
+// Error.
 #pragma once
 
 #include <cstdint>

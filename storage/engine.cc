@@ -12,6 +12,7 @@ constexpr std::chrono::milliseconds kMaintenanceTick{1000};
 constexpr std::chrono::minutes kTidyInterval{1};
 // Each attempt holds up the writers, and a full disk or a damaged store does not soon go away.
 constexpr std::chrono::minutes kPauseAfterFailedRewrite{10};
+constexpr std::chrono::milliseconds kShortAttempt{50};
 
 bool CompactionIsDue(const GraphState& state, const DatabaseOptions& options) {
   uint64_t used_bytes = 0;
@@ -42,10 +43,12 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
                 linker_.Notice(durable);
                 merger_.Notice(durable);
               }),
-      checkpointer(directory, std::move(recovered.saved), commits, options.wal_retention),
+      checkpointer(directory, std::move(recovered.saved), commits,
+                   {options.wal_retention, options.wal_retention_bytes}),
       seat{directory, options.limits, commits,
            [this](const GraphState& draft) { checkpointer.SaveDraft(draft); },
-           std::move(recovered.state)} {
+           std::move(recovered.state)},
+      durable_epoch_(directory, database_id) {
   try {
     checkpointer.SaveDurable();
   } catch (const Error& error) {
@@ -57,6 +60,9 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
                      [this](const Cancellation& cancellation) { Maintain(cancellation); });
   linker_.Start(directory, commits, checkpointer);
   merger_.Start(commits);
+  epoch_recorder_.Start("nexus-epoch", options.durable_epoch_interval, [this](const Cancellation&) {
+    RecordDurableEpoch(&DurableEpochWriter::Advance);
+  });
 }
 
 TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
@@ -64,7 +70,12 @@ TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
   RequireWritable();
   if (WriterMustWait()) {
     commits.Await(seat.head->epoch);
-    if (Backlog(2)) checkpointer.SaveDurable(cancellation, [&] { return Backlog(2); });
+    try {
+      if (Backlog(2)) checkpointer.SaveDurable(cancellation, [&] { return Backlog(2); });
+    } catch (const Error& error) {
+      if (CaughtLackOfRoom()) commits.Pause(error);
+      throw;
+    }
   }
   linker_.HoldWriter(*seat.head, cancellation);
   return turn;
@@ -72,7 +83,8 @@ TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
 
 TurnLock::Turn Engine::TryTakeWriter() {
   TurnLock::Turn turn = seat.lock.TryTake();
-  if (!turn) return nullptr;
+  // Ending a pause means waiting for the disk.
+  if (!turn || (commits.failed() && !commits.failed_for_good())) return nullptr;
   RequireWritable();
   return WriterMustWait() || linker_.WriterMustWait(*seat.head) ? nullptr : std::move(turn);
 }
@@ -82,6 +94,13 @@ TurnLock::Turn Engine::TakeQuietWriter(const Cancellation& cancellation) {
   RequireWritable();
   commits.Await(seat.head->epoch);
   return turn;
+}
+
+CheckpointResult Engine::Checkpoint() {
+  TryToResumeIfIdle();
+  const CheckpointResult result = checkpointer.SaveDurable();
+  RecordDurableEpoch(&DurableEpochWriter::Settle);
+  return result;
 }
 
 CompactionResult Engine::Compact(DeadTail tail, const Cancellation& cancellation) {
@@ -103,7 +122,7 @@ void Engine::Rewrite(const Cancellation& cancellation, const std::function<void(
   checkpointer.SaveDurable(cancellation);  // So that no dirty page is left in the old files.
   // After a failed sync or catalog commit, only the next start can tell which files are in force.
   const auto remove_new_files = [&] {
-    if (!commits.failed()) SettleNewFiles(directory, draft.base()->space.generation);
+    if (!commits.failed_for_good()) SettleNewFiles(directory, draft.base()->space.generation);
   };
   checkpointer.StoppingAtFailedSync([&] {
     remove_new_files();
@@ -125,15 +144,62 @@ void Engine::Close() {
   linker_.Stop();
   merger_.Stop();
   const TurnLock::Turn turn = seat.lock.Take();
-  if (std::exchange(closed_, true) || commits.failed()) return;
-  commits.Await(seat.head->epoch);
+  epoch_recorder_.Stop();
+  if (std::exchange(closed_, true)) return;
+  no_resume_before_ = {};
+  TryToResume();
+  if (!commits.failed()) commits.Await(seat.head->epoch);
+  // First, as it matters most if the checkpoint fails.
+  RecordDurableEpoch(&DurableEpochWriter::Settle);
+  if (commits.failed()) return;
   linker_.Close();
   checkpointer.SaveDurable();
 }
 
-void Engine::RequireWritable() const {
+void Engine::RequireWritable() {
   if (closed_) throw Error(ErrorCode::kUnavailable, "The database is shutting down.");
+  TryToResume();
   if (commits.failed()) throw commits.ReadOnlyError();
+}
+
+void Engine::TryToResume() {
+  if (!commits.failed() || commits.failed_for_good()) return;
+  const Clock::time_point start = Clock::now();
+  if (start < no_resume_before_ || !RollBackFailedCommits()) return;
+  try {
+    checkpointer.Resume(Backlog(2));
+  } catch (const Error&) {
+    // An attempt may write a whole checkpoint, and every writer would make one.
+    const Clock::duration spent = Clock::now() - start;
+    if (spent > kShortAttempt) no_resume_before_ = Clock::now() + spent;
+  }
+}
+
+void Engine::TryToResumeIfIdle() {
+  if (!commits.failed()) return;
+  if (const TurnLock::Turn turn = seat.lock.TryTake(); turn && !closed_) TryToResume();
+}
+
+// Only dropping a draft rolls pages back. So one is put on top of the failed commits, and is
+// dropped last, when it has inherited all that they changed.
+bool Engine::RollBackFailedCommits() {
+  commits.DropFailedCommits();  // After this, no commit in flight can still become durable.
+  if (SharedState durable = commits.durable(); seat.head != durable) {
+    rollback_ = std::make_unique<GraphState>(GraphState::Following{*seat.head});
+    seat.head = std::move(durable);
+  }
+  if (!commits.DropFailedCommits()) return false;
+  rollback_.reset();
+  return true;
+}
+
+void Engine::RecordDurableEpoch(void (DurableEpochWriter::*write)(Epoch)) {
+  try {
+    (durable_epoch_.*write)(commits.durable()->epoch);
+  } catch (const SyncFailure& failure) {
+    commits.Fail(failure);
+    throw;
+  }
 }
 
 bool Engine::WriterMustWait() const {
@@ -141,13 +207,20 @@ bool Engine::WriterMustWait() const {
 }
 
 bool Engine::Backlog(uint64_t factor) const {
-  return commits.log_bytes() / factor >= options.checkpoint_wal_bytes ||
+  const uint64_t log_bytes = commits.log_bytes() + checkpointer.stranded_log_bytes();
+  return log_bytes / factor >= options.checkpoint_wal_bytes ||
          cache.dirty_pages() / factor > cache.capacity_pages() / 4;
 }
 
 void Engine::Maintain(const Cancellation& cancellation) {
-  if (commits.failed()) return;
   const Clock::time_point now = Clock::now();
+  // First, as it makes room.
+  if (now - last_tidy_ >= kTidyInterval) {
+    checkpointer.Tidy();
+    last_tidy_ = now;
+  }
+  TryToResumeIfIdle();
+  if (commits.failed()) return;
   const bool unsaved = commits.durable()->epoch > checkpointer.epoch();
   if (!unsaved) last_all_saved_ = now;
   const auto waited = std::chrono::floor<std::chrono::milliseconds>(now - last_all_saved_);
@@ -156,10 +229,6 @@ void Engine::Maintain(const Cancellation& cancellation) {
   if (unsaved && (overdue || Backlog(1))) {
     checkpointer.SaveDurable(cancellation);
     last_all_saved_ = now;
-  }
-  if (now - last_tidy_ >= kTidyInterval) {
-    checkpointer.Tidy();
-    last_tidy_ = now;
   }
   if (now < no_rewrite_before_) return;
   no_rewrite_before_ = now + kPauseAfterFailedRewrite;

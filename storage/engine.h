@@ -6,6 +6,7 @@
 #include "storage/maintenance/rewrite.h"
 #include "storage/maintenance/text_merger.h"
 #include "storage/maintenance/vector_linker.h"
+#include "storage/wal/durable_epoch.h"
 
 namespace nexus {
 
@@ -29,6 +30,7 @@ class Engine {
   // Returns the writer's turn, with every commit before it durable.
   TurnLock::Turn TakeQuietWriter(const Cancellation& cancellation);
 
+  CheckpointResult Checkpoint();
   CompactionResult Compact(DeadTail tail, const Cancellation& cancellation);
   void RebuildIndexes(const Cancellation& cancellation);
   void Close();
@@ -44,8 +46,14 @@ class Engine {
   WriterSeat seat;
 
  private:
-  // The caller holds the writer.
-  void RequireWritable() const;
+  // For these three, the caller holds the writer.
+  void RequireWritable();
+  // Ends a pause for lack of room, if there is room now.
+  void TryToResume();
+  // Returns whether nothing is left of them.
+  bool RollBackFailedCommits();
+  void TryToResumeIfIdle();
+  void RecordDurableEpoch(void (DurableEpochWriter::*write)(Epoch));
   bool WriterMustWait() const;
   // Whether what awaits a checkpoint is `factor` times what should start one.
   bool Backlog(uint64_t factor) const;
@@ -59,7 +67,12 @@ class Engine {
   Clock::time_point last_tidy_ = Clock::now();
   Clock::time_point no_rewrite_before_;
   std::mutex close_mutex_;
-  bool closed_ = false;  // Guarded by the writer's lock.
+  // These three are guarded by the writer's lock.
+  bool closed_ = false;
+  Clock::time_point no_resume_before_;
+  std::unique_ptr<GraphState> rollback_;  // A draft that follows the failed commits.
+  DurableEpochWriter durable_epoch_;
+  BackgroundTask epoch_recorder_;
 };
 
 // The used part of the stores and the paged indexes.

@@ -26,6 +26,8 @@ struct DatabaseOptions {
   std::chrono::milliseconds wal_retention = std::chrono::hours(24);
   // The oldest sealed segments are removed early to keep them all within this size.
   uint64_t wal_retention_bytes = uint64_t{4} << 30;
+  // How often durable.epoch catches up with the commits. It also does at a stop.
+  std::chrono::milliseconds durable_epoch_interval{250};
   // Compaction starts once this share of the stores is dead (0: never), and at least this much.
   uint32_t compaction_dead_percent = 50;
   uint64_t compaction_min_dead_bytes = uint64_t{64} << 20;

@@ -31,6 +31,10 @@ class SyncFailure : public Error {
   explicit SyncFailure(const Error& error) : Error(error) {}
 };
 
+// Whether the exception being handled tells of a full disk and of no failed sync, so that the work
+// can be done again once there is room. Call it only inside a catch block.
+bool CaughtLackOfRoom();
+
 // The error for a system call that failed with `error_number`. `action` is a verb, such as "read".
 Error FileError(std::string_view action, const Path& path, int error_number);
 
@@ -61,8 +65,12 @@ class TableFile {
 
   virtual Tables Read() = 0;
   // Makes the given tables equal to these, durably. A failure or crash leaves all old or all new.
+  // After kDiskFull that is no SyncFailure, it is all old, and the commit can be tried again.
   virtual void Commit(const Tables& tables) = 0;
 };
+
+// What locking a directory may leave in it.
+inline constexpr std::string_view kLockFile = "nexus.lock";
 
 class DirectoryLock {
  public:
@@ -91,7 +99,7 @@ class FileSystem {
   // Its parent must exist; it may.
   virtual void CreateDirectory(const Path& directory) = 0;
   virtual void SyncDirectory(const Path& directory) = 0;
-  // Throws kDatabaseInUse if it is locked, by this process or another.
+  // Throws kDatabaseInUse if it is locked, by this process or another, on any machine.
   virtual std::unique_ptr<DirectoryLock> Lock(const Path& directory) = 0;
 };
 

@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <system_error>
+#include <tuple>
 
 #include "storage/base/file_system.h"
 #include "storage/base/lmdb_file.h"
@@ -24,7 +25,7 @@ auto Checked(std::string_view action, const Path& path, Call call) {
   }
 }
 
-class NativeFile final : public File, public DirectoryLock {
+class NativeFile final : public File {
  public:
   NativeFile(const Path& path, int flags)
       : path_(path), descriptor_(Checked("open", path, [&] {
@@ -82,17 +83,53 @@ class NativeFile final : public File, public DirectoryLock {
     if (call(descriptor_) != 0) throw SyncFailure(FileError("sync", path_, errno));
   }
 
-  void Lock() {
-    if (flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return;
+  // Returns false if someone else has it.
+  bool TryLock(int kind) {
+    if (flock(descriptor_, kind | LOCK_NB) == 0) return true;
     if (errno != EWOULDBLOCK) throw FileError("lock", path_, errno);
-    throw Error(ErrorCode::kDatabaseInUse,
-                "{} is in use by another Nexus process. Stop it, or use another data directory.",
-                path_.string());
+    return false;
+  }
+
+  // So that a file which root has made does not keep the directory's owner out.
+  void GiveToOwnerOf(const Path& directory) {
+    struct stat status{};
+    if (geteuid() != 0 || stat(directory.c_str(), &status) != 0) return;
+    // It fails where root has no such right, and then the file is not root's either.
+    std::ignore = fchown(descriptor_, status.st_uid, status.st_gid);
   }
 
  private:
   Path path_;
   int descriptor_;
+};
+
+// NFS passes a lock to its server only for a regular file, and an exclusive one only if that is
+// open for writing. Release 1 knows only the lock on the directory itself.
+class NativeLock final : public DirectoryLock {
+ public:
+  explicit NativeLock(const Path& directory) : directory_(directory, O_RDONLY | O_DIRECTORY) {
+    if (!directory_.TryLock(LOCK_EX) || !TryLockFile(directory)) {
+      throw Error(ErrorCode::kDatabaseInUse,
+                  "{} is in use by another Nexus process. Stop it, or use another data directory.",
+                  directory.string());
+    }
+  }
+
+ private:
+  bool TryLockFile(const Path& directory) {
+    const Path path = directory / kLockFile;
+    const bool exists = access(path.c_str(), F_OK) == 0;
+    if (access(directory.c_str(), W_OK) != 0) {
+      // Nothing can be served from here, but the files can be verified.
+      return !exists || file_.emplace(path, O_RDONLY).TryLock(LOCK_SH);
+    }
+    file_.emplace(path, O_RDWR | O_NOFOLLOW | (exists ? 0 : O_CREAT));
+    if (!exists) file_->GiveToOwnerOf(directory);
+    return file_->TryLock(LOCK_EX);
+  }
+
+  NativeFile directory_;
+  std::optional<NativeFile> file_;
 };
 
 class Native final : public FileSystem {
@@ -148,18 +185,29 @@ class Native final : public FileSystem {
   }
 
   std::unique_ptr<DirectoryLock> Lock(const Path& directory) override {
-    auto lock = std::make_unique<NativeFile>(directory, O_RDONLY | O_DIRECTORY);
-    lock->Lock();
-    return lock;
+    return std::make_unique<NativeLock>(directory);
   }
 };
 
 }  // namespace
 
+bool CaughtLackOfRoom() {
+  try {
+    throw;
+  } catch (const SyncFailure&) {
+    return false;
+  } catch (const Error& error) {
+    return error.code() == ErrorCode::kDiskFull;
+  } catch (...) {
+    return false;
+  }
+}
+
 Error FileError(std::string_view action, const Path& path, int error_number) {
-  const bool full = error_number == ENOSPC || error_number == EDQUOT;
+  const bool full = error_number == ENOSPC || error_number == EDQUOT || error_number == EFBIG;
   return Error(full ? ErrorCode::kDiskFull : ErrorCode::kIoError, "Cannot {} {}: {}.", action,
-               path.string(), std::generic_category().message(error_number));
+               path.string(), std::generic_category().message(error_number))
+      .Because(error_number == EFBIG ? "FileTooLarge" : "");
 }
 
 std::shared_ptr<FileSystem> NativeFileSystem() { return std::make_shared<Native>(); }

@@ -8,12 +8,13 @@
 #include "storage/maintenance/saved_state.h"
 #include "storage/maintenance/text_files.h"
 #include "storage/maintenance/vector_files.h"
-#include "storage/wal/segments.h"
 
 namespace nexus {
 namespace {
 
 constexpr size_t kPagesPerStep = Pacer::kStepBytes / kPageBytes;
+// With the zeros that go ahead of its frames.
+constexpr uint64_t kMinLogFileBytes = uint64_t{64} << 10;
 
 // All that one checkpoint writes.
 class Plan {
@@ -100,10 +101,10 @@ class Plan {
 }  // namespace
 
 Checkpointer::Checkpointer(DataDirectory directory, SavedGraph saved, GroupCommit& commits,
-                           std::chrono::milliseconds wal_retention)
+                           LogRetention retention)
     : directory_(std::move(directory)),
       commits_(commits),
-      wal_retention_(wal_retention),
+      retention_(retention),
       saved_(std::move(saved)),
       epoch_(saved_.catalog.epoch) {}
 
@@ -112,22 +113,52 @@ CheckpointResult Checkpointer::SaveDurable(const Cancellation& cancellation,
   const TurnLock::Turn turn = lock_.Take(cancellation);
   uint64_t pages_written = 0;
   StoppingAtFailedSync([&] {
-    if (!wanted()) return;
-    const SharedState state = commits_.RotateLog();
-    // It is behind the files for a moment after a draft is saved.
-    if (state->pages.sequence() < saved_.sequence) return;
-    if (state->pages.sequence() == saved_.sequence) return SaveVectorRecords(*state);
-    pages_written = Save(*state);
+    if (wanted()) pages_written = SaveDurableInTurn();
   });
   return {epoch_, pages_written};
 }
 
+uint64_t Checkpointer::SaveDurableInTurn() {
+  uint64_t pages_written = 0;
+  AfterClosingLog([&](const GraphState& state) {
+    // It is behind the files for a moment after a draft is saved.
+    if (state.pages.sequence() < saved_.sequence) return;
+    if (state.pages.sequence() == saved_.sequence) return SaveVectorRecords(state);
+    pages_written = Save(state);
+    if (unfinished_) throw Error(*unfinished_);
+  });
+  return pages_written;
+}
+
 void Checkpointer::SaveDraft(const GraphState& draft) {
   const TurnLock::Turn turn = lock_.Take();
-  StoppingAtFailedSync([&] {
-    commits_.RotateLog();
-    Save(draft);
-  });
+  StoppingAtFailedSync([&] { AfterClosingLog([&](const GraphState&) { Save(draft); }); });
+}
+
+void Checkpointer::AfterClosingLog(const std::function<void(const GraphState&)>& save) {
+  const uint64_t log_bytes = commits_.log_bytes();
+  const SharedState durable = commits_.RotateLog();
+  try {
+    save(*durable);
+  } catch (...) {
+    if (log_bytes > 0) stranded_log_bytes_ += std::max(log_bytes, kMinLogFileBytes);
+    throw;
+  }
+}
+
+void Checkpointer::Resume(bool wanted) {
+  const TurnLock::Turn turn = lock_.Take();
+  try {
+    commits_.ResumeLog();
+    if (unfinished_) SettleNewFiles(directory_, saved_.catalog.space.generation);
+    // Then only the names of new files were left to change.
+    if (commits_.durable()->pages.sequence() == saved_.sequence) unfinished_.reset();
+    if (wanted || unfinished_) SaveDurableInTurn();
+  } catch (const SyncFailure& failure) {
+    commits_.Fail(failure);
+    throw;
+  }
+  commits_.Resume();
 }
 
 void Checkpointer::WhileAtRest(const Cancellation& cancellation,
@@ -143,7 +174,7 @@ CommitSequence Checkpointer::History(Epoch after, Epoch last) const {
 
 void Checkpointer::Tidy() {
   const TurnLock::Turn turn = lock_.Take();
-  if (!commits_.failed()) TidyInTurn();
+  if (!commits_.failed_for_good()) TidyInTurn();
 }
 
 void Checkpointer::StoppingAtFailedSync(const std::function<void()>& work) {
@@ -165,27 +196,31 @@ uint64_t Checkpointer::Save(const GraphState& state) {
   const uint64_t generation = state.space.generation;
   const bool swaps_files = generation != saved_.catalog.space.generation;
   const Path name = CheckpointName(state.epoch);
-  Path temporary;
   if (swaps_files) {
+    saved_.labels = {};  // If this fails, the label files may be of neither state.
     plan.WriteInPlace(directory_, pacer);
+    FailingUnlessOutOfRoom([&] { saved_.catalog_file->Commit(plan.tables()); });
   } else {
     plan.SyncPagedFiles();
-    temporary = directory_.WriteTemporary(
+    const Path temporary = directory_.WriteTemporary(
         name, [&](File& file) { plan.WriteCheckpointFile(file, directory_.cipher(), pacer); });
+    FailingUnlessOutOfRoom([&] { directory_.RenameDurably(temporary, name); });
   }
+  unfinished_.reset();
   try {
-    if (!swaps_files) {
-      directory_.RenameDurably(temporary, name);
+    FailingUnlessOutOfRoom([&] {
+      if (swaps_files) return SettleNewFiles(directory_, generation);
       plan.WriteInPlace(directory_, pacer);
-    }
-    saved_.catalog_file->Commit(plan.tables());
-    if (swaps_files) SettleNewFiles(directory_, generation);
-    saved_.catalog = plan.catalog();
-    saved_.labels = state.labels;
-  } catch (...) {
-    commits_.Fail(CurrentError());
-    throw;
+      saved_.catalog_file->Commit(plan.tables());
+    });
+  } catch (const Error& error) {
+    if (!CaughtLackOfRoom()) throw;
+    commits_.Pause(unfinished_.emplace(error));
+    if (!swaps_files) return 0;
   }
+  saved_.catalog = plan.catalog();
+  saved_.labels = state.labels;
+  stranded_log_bytes_ = 0;
   saved_.sequence = state.pages.sequence();
   epoch_ = state.epoch;
   const uint64_t pages_written = plan.MarkPagesClean();
@@ -199,25 +234,30 @@ void Checkpointer::SaveVectorRecords(const GraphState& state) {
   Catalog catalog = saved_.catalog;
   RecordVectorFiles(state, catalog);
   if (catalog.indexes == saved_.catalog.indexes) return;
+  FailingUnlessOutOfRoom([&] { saved_.catalog_file->Commit(ToTables(catalog)); });
+  saved_.catalog = std::move(catalog);
+}
+
+void Checkpointer::FailingUnlessOutOfRoom(const std::function<void()>& work) {
   try {
-    saved_.catalog_file->Commit(ToTables(catalog));
+    work();
   } catch (...) {
-    commits_.Fail(CurrentError());
+    if (!CaughtLackOfRoom()) commits_.Fail(CurrentError());
     throw;
   }
-  saved_.catalog = std::move(catalog);
 }
 
 void Checkpointer::TidyInTurn() {
   try {
-    StoppingAtFailedSync([&] {
-      for (const Epoch epoch : ListCheckpoints(directory_)) {
-        if (epoch < epoch_) directory_.Remove(CheckpointName(epoch));
-      }
-      RemoveStaleTextFiles(directory_, saved_.catalog);
-      Pacer pacer = commits_.MakePacer();
-      RetireLogs(directory_, epoch_, wal_retention_, pacer);
-    });
+    for (const Epoch epoch : ListCheckpoints(directory_)) {
+      if (epoch < epoch_) directory_.Remove(CheckpointName(epoch));
+    }
+    // An unfinished checkpoint may name files that the catalog does not.
+    if (!unfinished_) RemoveStaleTextFiles(directory_, saved_.catalog);
+    Pacer pacer = commits_.MakePacer();
+    RetireLogs(directory_, epoch_, retention_, pacer);
+  } catch (const SyncFailure& failure) {
+    commits_.Fail(failure);
   } catch (...) {
     LogWarning(fmt::format("Old WAL and checkpoint files stay for now. {}", CurrentError().what()));
   }

@@ -11,6 +11,9 @@
 // A state of a new generation has its changed pages in new files alone (see new_files.h), which
 // nothing relies on yet. So it needs no step 3, and step 5 commits it.
 //
+// If the disk fills once a state is committed, writes pause, and the pages stay dirty. The next
+// checkpoint then does all that this one has left undone.
+//
 // Thread-safe; one checkpoint runs at a time.
 #pragma once
 
@@ -21,6 +24,7 @@
 #include "storage/maintenance/checkpoint_result.h"
 #include "storage/txn/group_commit.h"
 #include "storage/wal/commit_sequence.h"
+#include "storage/wal/segments.h"
 
 namespace nexus {
 
@@ -35,20 +39,28 @@ struct SavedGraph {
 class Checkpointer {
  public:
   Checkpointer(DataDirectory directory, SavedGraph saved, GroupCommit& commits,
-               std::chrono::milliseconds wal_retention);
+               LogRetention retention);
 
   Epoch epoch() const { return epoch_; }
   // How many it has made, and how long they took in all.
   uint64_t count() const { return count_; }
   std::chrono::microseconds time() const { return std::chrono::microseconds(micros_); }
 
+  // What failed checkpoints have closed of the WAL, which the stores still lack.
+  uint64_t stranded_log_bytes() const { return stranded_log_bytes_; }
+
   // Saves the last durable state. Once its turn has come, it does nothing unless `wanted`.
   CheckpointResult SaveDurable(
       const Cancellation& cancellation = Cancellation::Never(),
       const std::function<bool()>& wanted = [] { return true; });
 
-  // Saves a draft whose base is durable.
+  // Saves a draft whose base is durable. If it throws, the draft is not committed, unless the
+  // database has failed for good.
   void SaveDraft(const GraphState& draft);
+
+  // For the holder of the writer, in a pause. It makes sure that the WAL has room, saves the last
+  // durable state if that is `wanted` or a checkpoint is unfinished, and lets writes resume.
+  void Resume(bool wanted);
 
   // Runs `work` while no checkpoint does, so that only wal.log changes, and only by growing.
   void WhileAtRest(const Cancellation& cancellation,
@@ -63,16 +75,24 @@ class Checkpointer {
   void StoppingAtFailedSync(const std::function<void()>& work);
 
  private:
+  uint64_t SaveDurableInTurn();
+  // Step 1, and then `save` with the state that the closed logs lead to.
+  void AfterClosingLog(const std::function<void(const GraphState&)>& save);
+  // Once the state is committed, a lack of room sets `unfinished_` and is not thrown.
   uint64_t Save(const GraphState& state);
+  // For steps after which only the next start can tell what is in force.
+  void FailingUnlessOutOfRoom(const std::function<void()>& work);
   // For a state that is saved already: a vector index may have a new file since.
   void SaveVectorRecords(const GraphState& state);
   void TidyInTurn();
 
   const DataDirectory directory_;
   GroupCommit& commits_;
-  const std::chrono::milliseconds wal_retention_;
+  const LogRetention retention_;
   TurnLock lock_;
   SavedGraph saved_;
+  std::optional<Error> unfinished_;  // Why the last checkpoint is.
+  std::atomic<uint64_t> stranded_log_bytes_ = 0;
   std::atomic<Epoch> epoch_;
   std::atomic<uint64_t> count_ = 0;
   std::atomic<int64_t> micros_ = 0;

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "storage/page/page_file.h"
+#include "storage/wal/durable_epoch.h"
 #include "storage/wal/log_writer.h"
 
 namespace nexus {
@@ -67,7 +68,7 @@ void CreateStores(const DataDirectory& directory) {
 void FinishCreation(const DataDirectory& directory, const Catalog& catalog,
                     TableFile& catalog_file) {
   LogWriter::Create(directory, catalog.database_id, catalog.epoch);
-  directory.Sync();
+  CreateDurableEpoch(directory, catalog.database_id, catalog.epoch);  // It syncs the directory.
   catalog_file.Commit(ToTables(catalog));
 }
 

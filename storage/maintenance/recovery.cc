@@ -11,7 +11,8 @@
 #include "storage/maintenance/text_files.h"
 #include "storage/maintenance/vector_files.h"
 #include "storage/wal/change.h"
-#include "storage/wal/segments.h"
+#include "storage/wal/durable_epoch.h"
+#include "storage/wal/log_cut.h"
 
 namespace nexus {
 namespace {
@@ -40,7 +41,8 @@ void SettleFolders(const DataDirectory& directory) {
     if (!folder.empty()) directory.file_system().CreateDirectory(directory.PathOf(folder));
     for (const std::string& name : directory.List(folder)) {
       // The top folder may hold other people's files.
-      const bool ours = !folder.empty() || name.starts_with(kKeyFile);
+      const bool ours =
+          !folder.empty() || name.starts_with(kKeyFile) || name.starts_with(kDurableEpochFile);
       if (ours && name.ends_with(kTemporarySuffix)) directory.Remove(Path(folder) / name);
     }
     directory.Sync(folder);
@@ -76,45 +78,35 @@ void RedoCheckpoint(const DataDirectory& directory, Epoch epoch, SavedGraph& sav
   saved.catalog = std::move(catalog);
 }
 
-// Replays every commit after the draft's epoch, and returns where wal.log ends.
-LogEnd ReplayLogs(const DataDirectory& directory, const DatabaseId& database_id, GraphState& draft,
-                  GraphWriter& graph) {
-  const auto replay = [&](const std::string& name) {
-    const auto require_reached = [&](Epoch epoch) {
-      if (draft.epoch >= epoch) return;
-      throw Error(
-          ErrorCode::kDataDamaged,
-          "Commits {} to {} are in neither the stores nor the WAL, as {} shows. Restore the "
-          "database from a backup.",
-          Next(draft.epoch), epoch, directory.PathOf(name).string());
-    };
-    const LogEnd end =
-        ReadLog(directory, name, database_id, [&](const CommitHeader& commit, Decoder& changes) {
-          if (commit.epoch <= draft.epoch) return;
-          require_reached(Epoch{Raw(commit.epoch) - 1});
-          graph.BeginCommit(commit.epoch);
-          try {
-            DecodeChanges(changes, [&](const Change& change) { Replay(change, graph); });
-          } catch (const Error& error) {
-            throw Error(
-                error.code() == ErrorCode::kIoError ? error.code() : ErrorCode::kDataDamaged,
-                "Cannot replay commit {} of {}. {}", commit.epoch, directory.PathOf(name).string(),
-                error.what());
-          }
-          draft.epoch = commit.epoch;
-        });
-    require_reached(end.header.base_epoch);
-    return end;
+// Replays every commit after the draft's epoch that is not lost.
+LogSurvey ReplayLogs(const DataDirectory& directory, const SavedGraph& saved, GraphState& draft,
+                     GraphWriter& graph) {
+  const auto replay = [&](const std::string& path, const CommitHeader& commit, Decoder& changes) {
+    graph.BeginCommit(commit.epoch);
+    try {
+      DecodeChanges(changes, [&](const Change& change) { Replay(change, graph); });
+    } catch (const Error& error) {
+      throw Error(error.code() == ErrorCode::kIoError ? error.code() : ErrorCode::kDataDamaged,
+                  "Cannot replay commit {} of {}. {}", commit.epoch, path, error.what());
+    }
+    draft.epoch = commit.epoch;
   };
-  for (const Epoch epoch : ListClosedLogs(directory)) {
-    if (epoch > draft.epoch) replay(ClosedLogName(epoch));
-  }
-  return replay(std::string(kLogFile));
+  return SurveyLogs(directory, saved.catalog.database_id, draft.epoch,
+                    KeepsDurableEpoch(saved.catalog_file->Read()), replay);
+}
+
+void Migrate(const DataDirectory& directory, const SavedGraph& saved, Epoch durable) {
+  const Tables tables = saved.catalog_file->Read();
+  if (KeepsDurableEpoch(tables)) return;
+  CreateDurableEpoch(directory, saved.catalog.database_id, durable);
+  saved.catalog_file->Commit(ToTables(FromTables(tables, directory.PathOf(kCatalogFile))));
+  LogInfo(fmt::format("Upgraded {} to format version {}, which earlier releases do not open.",
+                      directory.root().string(), kFormatVersion));
 }
 
 // Steps 4 and 5. Returns false if they must be done again, as a paged index proved damaged.
 bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>& pager,
-                   RecoveredDatabase& database) {
+                   OnLoss on_loss, RecoveredDatabase& database) {
   Catalog& catalog = database.saved.catalog;
   const PageFileOpener open = [&](FileId id) { return OpenIfPresent(directory, id); };
   const std::shared_ptr<GraphState> stored = OpenStores(directory, catalog, open, pager);
@@ -136,9 +128,9 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
     RebuildPagedIndexes(directory, *draft, graph, [] {});
   }
 
-  LogEnd end;
+  LogSurvey logs;
   try {
-    end = ReplayLogs(directory, catalog.database_id, *draft, graph);
+    logs = ReplayLogs(directory, database.saved, *draft, graph);
   } catch (const Error& error) {
     const auto damaged = [&](FileId id) { return draft->pages[id].file->damaged(); };
     if (index_fault || std::ranges::none_of(kDerivedFiles, damaged)) throw;
@@ -146,12 +138,21 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
     for (const FileId id : kDerivedFiles) directory.Remove(FileName(id));
     return false;
   }
+  if (!logs.fault.empty() && on_loss == OnLoss::kRefuse) {
+    throw Error(ErrorCode::kDataDamaged, "{} {}", logs.DescribeLoss(), kLogLossAdvice);
+  }
   graph.upkeep().texts().Settle([] {});
-  database.log = std::make_unique<LogWriter>(directory, end);
-
   if (draft->epoch > stored->epoch) {
     LogInfo(fmt::format("Replayed commits {} to {}.", Next(stored->epoch), draft->epoch));
   }
+  if (!logs.fault.empty()) {
+    database.loss = {logs.DescribeLoss(), logs.reached, logs.last_known,
+                     CutLogs(directory, catalog.database_id, logs)};
+    logs.end = ReadLog(directory, kLogFile, catalog.database_id, [](const auto&, auto&) {});
+    draft->epoch = Next(logs.last_known);
+  }
+  database.log = std::make_unique<LogWriter>(directory, logs.end);
+
   if (draft->epoch > stored->epoch || index_fault || labels_rebuilt || texts_rebuilt) {
     draft->pages.Freeze();
     database.state = draft;
@@ -163,7 +164,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
 
 }  // namespace
 
-RecoveredDatabase Recover(const DatabaseOptions& options) {
+RecoveredDatabase Recover(const DatabaseOptions& options, OnLoss on_loss) {
   const std::vector<Key> keys = options.encryption_key.Fetch();
   const DataDirectory locked(options.file_system ? options.file_system : NativeFileSystem(),
                              options.directory);
@@ -178,13 +179,13 @@ RecoveredDatabase Recover(const DatabaseOptions& options) {
   SettleFolders(directory);
   SettleNewFiles(directory, database.saved.catalog.space.generation);
   for (const FileId store : kStoreFiles) RequireFile(directory, FileName(store));
-  RequireFile(directory, kLogFile);
 
   for (const Epoch epoch : ListCheckpoints(directory)) {
     if (epoch > database.saved.catalog.epoch) RedoCheckpoint(directory, epoch, database.saved);
   }
-  while (!LoadAndReplay(directory, pager, database)) {
+  while (!LoadAndReplay(directory, pager, on_loss, database)) {
   }
+  Migrate(directory, database.saved, database.state->epoch);
   return database;
 }
 

@@ -8,11 +8,12 @@ namespace nexus {
 StoppedDatabase::StoppedDatabase(std::shared_ptr<FileSystem> file_system, const Path& root,
                                  const KeySource& key)
     : directory(std::move(file_system), root) {
-  RefuseUnfinishedRestore(directory);
-  if (!directory.Exists(FileName(FileId::kNodes)) && !directory.Exists(kCatalogFile)) {
+  if (!directory.Exists(FileName(FileId::kNodes)) && !directory.Exists(kCatalogFile) &&
+      !directory.Exists(kRestoreMarker)) {
     throw Error(ErrorCode::kNotFound, "{} holds no Nexus database.", root.string());
   }
   lock = directory.file_system().Lock(root);
+  RefuseUnfinishedRestore(directory);
   directory = Unlock(directory, key.Fetch());
 }
 

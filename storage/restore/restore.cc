@@ -6,6 +6,7 @@
 #include "storage/page/page_file.h"
 #include "storage/restore/backup_chain.h"
 #include "storage/verify/verify.h"
+#include "storage/wal/durable_epoch.h"
 
 namespace nexus {
 namespace {
@@ -17,7 +18,7 @@ constexpr uint64_t kCacheBytes = uint64_t{256} << 20;
 bool IsDatabaseFile(std::string_view name) {
   const auto named = [&](std::string_view start) { return name.starts_with(start); };
   return named(kCatalogFile) || named(kKeyFile) || name == kLogFile || name == kNextLogFile ||
-         NumberInName(name, "wal_", ".log") ||
+         named(kDurableEpochFile) || NumberInName(name, "wal_", ".log") ||
          std::ranges::any_of(kStoreFiles, [&](FileId store) { return named(FileName(store)); });
 }
 
@@ -99,6 +100,7 @@ class Restoration {
   void RemoveStaging() const {
     if (!directory_.Exists(kStagingFolder)) return;
     RemoveDatabase(staging_);
+    staging_.Remove(kLockFile);
     directory_.Remove(kStagingFolder);
   }
 

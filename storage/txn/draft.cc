@@ -70,7 +70,7 @@ void Draft::CommitByCheckpoint(Epoch epoch) {
   } catch (...) {
     // The stores may now hold some of the draft's pages. A rollback would let the cache drop the
     // earlier versions of those, which snapshots still need.
-    if (seat_.commits.failed()) keep();
+    if (seat_.commits.failed_for_good()) keep();
     throw;
   }
   keep();

@@ -1,5 +1,6 @@
 #include "storage/txn/group_commit.h"
 
+#include <absl/cleanup/cleanup.h>
 #include <pthread.h>
 
 #include <algorithm>
@@ -21,6 +22,7 @@ GroupCommit::GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
       durable_(std::move(durable)),
       tail_(durable_),
       durable_epoch_(durable_->epoch),
+      submitted_epoch_(durable_epoch_),
       thread_([this] { Run(); }) {}
 
 GroupCommit::~GroupCommit() {
@@ -48,7 +50,9 @@ void GroupCommit::Submit(SharedState state, std::string changes, CommitScope sco
                         header.changes_size + kFrameAlignment);
   const bool keeps_states = is_watched && queued_commits_.size() < CommitTail::kMaxLagCommits;
   if (keeps_states && !queued_commits_.empty()) queued_commits_.back().state = queued_state_;
+  undurable_states_.emplace_back(header.epoch, state);
   queued_commits_.push_back({commit, keeps_states ? state : nullptr});
+  submitted_epoch_ = header.epoch;
   if (queued_frame_.empty()) queued_frame_.resize(sizeof(FrameHeader));
   queued_frame_ += BytesOf(header);
   queued_frame_ += commit->changes;
@@ -62,6 +66,11 @@ void GroupCommit::WhenDurable(Epoch epoch, DurableCallback done) {
     lock.unlock();
     return done(epoch, std::nullopt);
   }
+  if (epoch > submitted_epoch_ && last_failure_) {
+    const std::optional<Error> failure = last_failure_;
+    lock.unlock();
+    return done(epoch, failure);
+  }
   const bool in_order = waiters_.empty() || waiters_.back().epoch <= epoch;
   waiters_.insert(
       in_order ? waiters_.end() : std::ranges::upper_bound(waiters_, epoch, {}, &Waiter::epoch),
@@ -72,12 +81,13 @@ void GroupCommit::WhenDurable(Epoch epoch, DurableCallback done) {
 }
 
 void GroupCommit::Await(Epoch epoch) {
+  const EpochHold hold(*this);
   Lock lock(mutex_);
   while (epoch > durable_epoch_) {
     if (log_in_use_ || rotation_waits_) {
       log_freed_.wait(lock);
-    } else if (failure_) {
-      throw Error(*failure_);
+    } else if (failure_ || epoch > submitted_epoch_) {
+      throw Error(last_failure_.value());
     } else {
       SyncGroup(lock);
     }
@@ -87,6 +97,7 @@ void GroupCommit::Await(Epoch epoch) {
 void GroupCommit::Publish(SharedState state) {
   const Lock lock(mutex_);
   NEXUS_ASSERT(!queued_state_);
+  submitted_epoch_ = state->epoch;
   SetDurable(state, {});
 }
 
@@ -101,31 +112,67 @@ SharedState GroupCommit::RotateLog() {
   rotation_waits_ = false;
   log_in_use_ = true;
   SharedState state = durable();
-  std::optional<Error> failure = failure_;
-  lock.unlock();
-  try {
-    if (!failure) log_->Rotate(std::move(next), state->epoch);
-  } catch (...) {
-    failure = CurrentError();
-  }
-  lock.lock();
-  if (failure) RecordFailure(*failure);
+  const std::optional<Failure> failure =
+      failed_for_good_ ? Failure{failure_.value(), true}
+                       : UseLog(lock, [&] { log_->Rotate(std::move(next), state->epoch); });
   NotifyWaitersAndFreeLog(lock);
-  if (failure) throw Error(*failure);
+  if (failure) throw Error(failure->error);
   return state;
 }
 
 void GroupCommit::Fail(const Error& cause) {
   const Lock lock(mutex_);
-  RecordFailure(cause);
+  RecordFailure({cause, true});
+  work_arrived_.notify_one();
+}
+
+void GroupCommit::Pause(const Error& cause) {
+  const Lock lock(mutex_);
+  RecordFailure({cause, false});
   work_arrived_.notify_one();
 }
 
 Error GroupCommit::ReadOnlyError() const {
   const Lock lock(mutex_);
+  if (!failed_for_good_) {
+    return Error(ErrorCode::kReadOnly,
+                 "The database is read-only while the disk is full. {} Writes resume once there is "
+                 "room.",
+                 last_failure_.value().what());
+  }
   return Error(ErrorCode::kReadOnly,
                "The database is read-only after a disk failure. {} Put that right, then restart.",
-               failure_.value().what());
+               last_failure_.value().what());
+}
+
+bool GroupCommit::DropFailedCommits() {
+  Lock lock(mutex_);
+  log_freed_.wait(lock, [&] { return !log_in_use_ && waiters_.empty(); });
+  queued_frame_.clear();
+  queued_commits_.clear();
+  queued_state_.reset();
+  queued_bytes_.store(0, std::memory_order_relaxed);
+  submitted_epoch_ = durable_epoch_;
+  std::erase_if(undurable_states_, [](const auto& each) { return each.second.expired(); });
+  return undurable_states_.empty() && epoch_holds_ == 0;
+}
+
+void GroupCommit::ResumeLog() {
+  Lock lock(mutex_);
+  log_freed_.wait(lock, [&] { return !log_in_use_; });
+  if (failed_for_good_) throw Error(failure_.value());
+  log_in_use_ = true;
+  const std::optional<Failure> failure = UseLog(lock, [&] { log_->Resume(); });
+  NotifyWaitersAndFreeLog(lock);
+  if (failure) throw Error(failure->error);
+}
+
+void GroupCommit::Resume() {
+  const Lock lock(mutex_);
+  if (failed_for_good_) return;
+  failure_.reset();
+  failed_ = false;
+  LogInfo("The disk has room again, and writes resume.");
 }
 
 void GroupCommit::Run() {
@@ -148,23 +195,14 @@ void GroupCommit::SyncGroup(Lock& lock) {
     queued_frame_.swap(syncing_frame_);
     queued_commits_.swap(syncing_commits_);
     queued_bytes_.store(0, std::memory_order_relaxed);
-    lock.unlock();
-
-    std::optional<Error> failure;
-    try {
+    const std::optional<Failure> failure = UseLog(lock, [&] {
+      const auto clear = absl::MakeCleanup([&] {
+        syncing_frame_.clear();
+        if (syncing_frame_.capacity() > kMaxKeptFrameBytes) syncing_frame_.shrink_to_fit();
+      });
       log_->Append(syncing_frame_);
-    } catch (...) {
-      failure = CurrentError();
-    }
-    syncing_frame_.clear();
-    if (syncing_frame_.capacity() > kMaxKeptFrameBytes) syncing_frame_.shrink_to_fit();
-
-    lock.lock();
-    if (failure) {
-      RecordFailure(*failure);
-    } else {
-      SetDurable(state, syncing_commits_);
-    }
+    });
+    if (!failure) SetDurable(state, syncing_commits_);
     syncing_commits_.clear();
   }
   NotifyWaitersAndFreeLog(lock);
@@ -197,6 +235,9 @@ void GroupCommit::NotifyWaitersAndFreeLog(Lock& lock) {
 // Leaves the earlier state in `state`, so that readers do not wait while it is freed.
 void GroupCommit::SetDurable(SharedState& state, std::span<const CommitTail::Entry> commits) {
   durable_epoch_ = state->epoch;
+  while (!undurable_states_.empty() && undurable_states_.front().first <= durable_epoch_) {
+    undurable_states_.pop_front();
+  }
   const SharedState next = state;
   {
     const std::lock_guard lock(durable_mutex_);
@@ -206,11 +247,27 @@ void GroupCommit::SetDurable(SharedState& state, std::span<const CommitTail::Ent
   on_durable_(*next);
 }
 
-void GroupCommit::RecordFailure(const Error& cause) {
-  if (failure_) return;
-  failure_ = cause;
+std::optional<GroupCommit::Failure> GroupCommit::UseLog(Lock& lock,
+                                                        absl::FunctionRef<void()> work) {
+  std::optional<Failure> failure;
+  lock.unlock();
+  try {
+    work();
+  } catch (...) {
+    failure = {CurrentError(), !CaughtLackOfRoom()};
+  }
+  lock.lock();
+  if (failure) RecordFailure(*failure);
+  return failure;
+}
+
+void GroupCommit::RecordFailure(const Failure& failure) {
+  if (failed_for_good_ || (failure_ && !failure.is_final)) return;
+  last_failure_ = failure_ = failure.error;
+  failed_for_good_ = failure.is_final;
   failed_ = true;
-  LogError(fmt::format("{} The database is read-only until it is restarted.", cause.what()));
+  LogError(fmt::format("{} The database is read-only until {}.", failure.error.what(),
+                       failure.is_final ? "it is restarted" : "the disk has room"));
 }
 
 }  // namespace nexus

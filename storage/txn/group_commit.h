@@ -2,7 +2,9 @@
 //
 //  1. A commit becomes visible, and its waiters hear of it, only after its frame is synced.
 //  2. One thread at a time uses the log: this class's own, or a caller who is waiting anyway.
-//  3. The first failure is final. Commits that were not durable by then never become visible.
+//  3. A failure ends all commits that were not durable by then: they never become visible.
+//  4. After a lack of room, it can resume from the last durable commit, and the epochs of the
+//     failed ones are used again. Any other failure is final.
 //
 // Thread-safe.
 #pragma once
@@ -42,6 +44,19 @@ class GroupCommit {
     return Pacer([this] { return log_->frames_written(); });
   }
 
+  // Take one while holding the writer, and keep it until WhenDurable or Await has been called.
+  // Until then the epoch cannot come to mean another commit.
+  class EpochHold {
+   public:
+    explicit EpochHold(GroupCommit& commits) : holds_(commits.epoch_holds_) { ++holds_; }
+    EpochHold(const EpochHold&) = delete;
+    EpochHold& operator=(const EpochHold&) = delete;
+    ~EpochHold() { --holds_; }
+
+   private:
+    std::atomic<uint32_t>& holds_;
+  };
+
   // Queues the commit that leads to `state`. One of the next two must follow, to get it synced.
   // If it throws, nothing was queued.
   void Submit(SharedState state, std::string changes, CommitScope scope);
@@ -54,11 +69,21 @@ class GroupCommit {
   // Closes the log if it has commits, and returns the state that the closed logs lead to.
   SharedState RotateLog();
 
-  // Makes the database read-only.
+  // Makes the database read-only: for good, or until Resume.
   void Fail(const Error& cause);
+  void Pause(const Error& cause);
+  // Whether it is read-only, and whether for good.
   bool failed() const { return failed_; }
+  bool failed_for_good() const { return failed_for_good_; }
   // The kReadOnly error that writes get, once it has failed.
   Error ReadOnlyError() const;
+
+  // The steps that end a pause, for the holder of the writer. The first forgets the failed commits,
+  // and returns whether their states and epochs are out of use. The second throws if the WAL still
+  // has no room.
+  bool DropFailedCommits();
+  void ResumeLog();
+  void Resume();
 
  private:
   using Lock = std::unique_lock<std::mutex>;
@@ -73,7 +98,13 @@ class GroupCommit {
   void SyncGroup(Lock& lock);
   void NotifyWaitersAndFreeLog(Lock& lock);
   void SetDurable(SharedState& state, std::span<const CommitTail::Entry> commits);
-  void RecordFailure(const Error& cause);
+  struct Failure {
+    Error error;
+    bool is_final;
+  };
+  // Runs `work` on the log, which the caller has taken, without the lock.
+  std::optional<Failure> UseLog(Lock& lock, absl::FunctionRef<void()> work);
+  void RecordFailure(const Failure& failure);
 
   const std::unique_ptr<LogWriter> log_;
   const std::function<void(const GraphState&)> on_durable_;
@@ -99,7 +130,12 @@ class GroupCommit {
   bool rotation_waits_ = false;
   bool stopping_ = false;
   std::optional<Error> failure_;
+  std::optional<Error> last_failure_;  // It outlasts a pause.
   std::atomic<bool> failed_ = false;
+  std::atomic<bool> failed_for_good_ = false;
+  Epoch submitted_epoch_;
+  std::deque<std::pair<Epoch, std::weak_ptr<const GraphState>>> undurable_states_;
+  std::atomic<uint32_t> epoch_holds_ = 0;
 
   std::thread thread_;
 };

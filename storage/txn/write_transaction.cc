@@ -217,6 +217,7 @@ void WriteTransaction::CheckIndexes() {
 
 Epoch WriteTransaction::Commit() {
   GroupCommit& commits = impl_->seat().commits;
+  const GroupCommit::EpochHold hold(commits);
   Epoch epoch = impl_->base()->epoch;
   try {
     epoch = std::exchange(impl_, nullptr)->Submit();
@@ -234,6 +235,7 @@ Epoch WriteTransaction::Commit() {
 
 void WriteTransaction::CommitAsync(DurableCallback done) {
   GroupCommit& commits = impl_->seat().commits;
+  const GroupCommit::EpochHold hold(commits);
   Epoch epoch = impl_->base()->epoch;
   try {
     epoch = std::exchange(impl_, nullptr)->Submit();

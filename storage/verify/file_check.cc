@@ -3,6 +3,8 @@
 #include "storage/maintenance/label_files.h"
 #include "storage/verify/structure_check.h"
 #include "storage/wal/change.h"
+#include "storage/wal/sealed_log.h"
+#include "storage/wal/segments.h"
 
 namespace nexus {
 namespace {
@@ -46,6 +48,21 @@ bool CheckPages(const FileTable& table, const AtRest& at_rest, const Cancellatio
   return report.finding_count == earlier_findings;
 }
 
+// For a log that no crash can have torn.
+void CheckWholeLog(LogReader& reader, absl::FunctionRef<void(Epoch)> visit,
+                   const Cancellation& cancellation, VerifyReport& report) {
+  const auto check = [&](const CommitHeader& commit, Decoder& changes) {
+    visit(commit.epoch);
+    DecodeChanges(changes, [](const Change&) {});
+    ++report.commits;
+  };
+  while (reader.ReadFrame(check)) cancellation.Check();
+  if (reader.end().torn) {
+    throw Error(ErrorCode::kDataDamaged, "{} is damaged at offset {}: the frame there is bad.",
+                reader.path(), reader.end().end_offset);
+  }
+}
+
 }  // namespace
 
 void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
@@ -61,12 +78,12 @@ void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
   if (stores_are_good) CheckStructure(state, indexes_are_good, cancellation, report);
 }
 
-void CheckLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher, Remedy unsaved_remedy,
-               const Cancellation& cancellation, VerifyReport& report) {
+void CheckOpenLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher,
+                   const Cancellation& cancellation, VerifyReport& report) {
   std::optional<Epoch> reached = catalog.epoch;  // Unknown after a damaged log.
   while (!logs.empty()) {
     const bool sealed = logs.next_is_sealed();
-    const bool passed = report.Try(sealed ? Remedy::kFullBackup : unsaved_remedy, [&] {
+    const bool passed = report.Try(sealed ? Remedy::kFullBackup : Remedy::kCheckpoint, [&] {
       std::optional<LogFile> log = logs.TakeNext();
       if (!log) return;
       LogReader reader(*std::move(log), catalog.database_id, cipher);
@@ -77,20 +94,29 @@ void CheckLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher, Re
                     Next(*reached), epoch, reader.path());
       };
       require_reached(reader.end().header.base_epoch);
-      const auto check = [&](const CommitHeader& commit, Decoder& changes) {
-        require_reached(Epoch{Raw(commit.epoch) - 1});
-        if (reached) reached = std::max(*reached, commit.epoch);
-        DecodeChanges(changes, [](const Change&) {});
-        ++report.commits;
+      const auto follow = [&](Epoch epoch) {
+        require_reached(Epoch{Raw(epoch) - 1});
+        if (reached) reached = std::max(*reached, epoch);
       };
-      while (reader.ReadFrame(check)) cancellation.Check();
-      // Only the last log can have been cut off by a crash.
-      if (reader.end().torn && !logs.empty()) {
-        throw Error(ErrorCode::kDataDamaged, "{} is damaged at offset {}: the frame there is bad.",
-                    reader.path(), reader.end().end_offset);
-      }
+      CheckWholeLog(reader, follow, cancellation, report);
     });
     if (!passed && !sealed) reached.reset();
+  }
+}
+
+void CheckSavedLogs(const DataDirectory& directory, const Catalog& catalog, VerifyReport& report) {
+  const auto check = [&](absl::FunctionRef<LogFile()> open) {
+    report.Try(Remedy::kFullBackup, [&] {
+      LogReader reader(open(), catalog.database_id, directory.cipher());
+      CheckWholeLog(reader, [](Epoch) {}, Cancellation::Never(), report);
+    });
+  };
+  for (const auto& log : ListSealedLogs(directory)) {
+    check([&] { return OpenSealedLog(directory, log.second); });
+  }
+  for (const Epoch epoch : ListClosedLogs(directory)) {
+    if (epoch <= catalog.epoch)
+      check([&] { return LogFile::Open(directory, ClosedLogName(epoch)); });
   }
 }
 

@@ -15,10 +15,12 @@ using AtRest = std::function<void(const std::function<void()>&)>;
 void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
                             const Cancellation& cancellation, VerifyReport& report);
 
-// Also that no commit after the catalog's epoch is missing. Damage in a log that the stores have
-// not caught up with gets `unsaved_remedy`.
-void CheckLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher, Remedy unsaved_remedy,
-               const Cancellation& cancellation, VerifyReport& report);
+// The logs of a running server, and that no commit after the catalog's epoch is missing.
+void CheckOpenLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher,
+                   const Cancellation& cancellation, VerifyReport& report);
+
+// The logs of a stopped database whose commits the stores have.
+void CheckSavedLogs(const DataDirectory& directory, const Catalog& catalog, VerifyReport& report);
 
 // Returns the sets that could be read.
 LabelIndex CheckLabelFiles(const DataDirectory& directory, const Catalog& catalog,

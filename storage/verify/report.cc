@@ -3,6 +3,7 @@
 #include <array>
 
 #include "storage/base/error.h"
+#include "storage/wal/log_survey.h"
 
 namespace nexus {
 namespace {
@@ -10,9 +11,9 @@ namespace {
 // An error ends in advice for one who cannot go on, and a finding has a remedy in its place.
 std::string WithoutAdvice(std::string_view message) {
   for (const std::string_view advice :
-       {" Restore the database from a backup.", " Going on would lose commits.",
-        " The index will be rebuilt; try again shortly."}) {
-    if (message.ends_with(advice)) message.remove_suffix(advice.size());
+       {kLogLossAdvice.data(), "Restore the database from a backup.",
+        "The index will be rebuilt; try again shortly."}) {
+    if (message.ends_with(advice)) message.remove_suffix(advice.size() + 1);
   }
   return std::string(message);
 }
@@ -28,6 +29,7 @@ std::string_view AdviceFor(Remedy remedy) {
       "No data is lost. Remove the file and take a full backup, as an incremental one may need it.",
       "No data is lost. Remove the file.",
       "Check the disk and the file's permissions, and verify again.",
+      kLogLossAdvice.data(),
   };
   return kAdvice[Raw(remedy)];
 }

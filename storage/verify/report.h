@@ -17,6 +17,7 @@ enum class Remedy : uint8_t {
   kFullBackup,      // Only history is lost.
   kRemove,          // Nothing needs the file.
   kCheckDisk,       // A read failed.
+  kAcceptLoss,      // The latest commits are lost, and the earlier ones are not.
 };
 
 struct Finding {

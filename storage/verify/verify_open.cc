@@ -4,6 +4,7 @@
 #include "storage/verify/text_check.h"
 #include "storage/verify/vector_check.h"
 #include "storage/verify/verify.h"
+#include "storage/wal/durable_epoch.h"
 
 namespace nexus {
 
@@ -43,9 +44,8 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
       checkpoint->ForEachPage([&](FileId, std::string_view) { cancellation.Check(); });
     });
   }
-  if (logs)
-    CheckLogs(*std::move(logs), catalog, directory.cipher(), Remedy::kCheckpoint, cancellation,
-              report);
+  if (logs) CheckOpenLogs(*std::move(logs), catalog, directory.cipher(), cancellation, report);
+  report.Try(Remedy::kCheckpoint, [&] { ReadDurableEpoch(directory, catalog.database_id); });
 
   const AtRest at_rest = [&](const std::function<void()>& work) {
     checkpointer.WhileAtRest(cancellation, [&](const SavedGraph&) { work(); });

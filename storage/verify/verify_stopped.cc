@@ -8,6 +8,9 @@
 #include "storage/verify/text_check.h"
 #include "storage/verify/vector_check.h"
 #include "storage/verify/verify.h"
+#include "storage/wal/change.h"
+#include "storage/wal/durable_epoch.h"
+#include "storage/wal/log_survey.h"
 
 namespace nexus {
 namespace {
@@ -52,19 +55,29 @@ class StoppedCheck {
   VerifyReport Run() {
     report_.Try(Remedy::kRestore, [&] {
       if (!directory_.Exists(kCatalogFile)) throw MissingFile(directory_, kCatalogFile);
-      catalog_ = committed_ = FromTables(OpenCatalogFile(directory_, OpenMode::kRead)->Read(),
-                                         directory_.PathOf(kCatalogFile));
-      ReadCheckpoints();
-      report_.Try(Remedy::kRestore, [&] {
-        CheckLogs(LogHistory(directory_, Epoch{0}, std::nullopt), catalog_, directory_.cipher(),
-                  Remedy::kRestore, Cancellation::Never(), report_);
-      });
+      const Tables tables = OpenCatalogFile(directory_, OpenMode::kRead)->Read();
+      catalog_ = committed_ = FromTables(tables, directory_.PathOf(kCatalogFile));
+      // A start makes the folders that are missing.
+      if (directory_.Exists(kCheckpointsFolder)) ReadCheckpoints();
+      report_.Try(Remedy::kRestore, [&] { CheckWal(KeepsDurableEpoch(tables)); });
       CheckState();
     });
     return std::move(report_);
   }
 
  private:
+  // The later logs are judged just as a start would judge them.
+  void CheckWal(bool keeps_durable_epoch) {
+    if (directory_.Exists(kSealedWalFolder)) CheckSavedLogs(directory_, catalog_, report_);
+    const auto decode = [&](const std::string&, const CommitHeader&, Decoder& changes) {
+      DecodeChanges(changes, [](const Change&) {});
+      ++report_.commits;
+    };
+    const LogSurvey logs =
+        SurveyLogs(directory_, catalog_.database_id, catalog_.epoch, keeps_durable_epoch, decode);
+    if (!logs.fault.empty()) report_.Add(logs.DescribeLoss(), Remedy::kAcceptLoss);
+  }
+
   void ReadCheckpoints() {
     for (const Epoch epoch : ListCheckpoints(directory_)) {
       const bool unfinished = epoch > committed_.epoch;

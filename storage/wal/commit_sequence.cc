@@ -18,7 +18,8 @@ void CommitSequence::Step(CommitVisitor visit) {
   reader_.emplace(*std::move(log), database_id_, cipher_);
   if (reader_->end().header.base_epoch > reached_) {
     throw Error(ErrorCode::kHistoryUnavailable,
-                "Commit {} is no longer in the WAL: it is older than wal_retention.",
+                "Commit {} is no longer in the WAL: it is older than wal_retention, or "
+                "was removed to keep within wal_retention_bytes.",
                 Next(reached_))
         .Because("Expired");
   }

@@ -27,8 +27,12 @@ std::optional<LogFile> LogHistory::TakeNext() {
   Entry entry = std::move(files_.front());
   files_.pop_front();
   if (entry.sealed_name.empty()) return std::move(entry.open);
-  if (!directory_.Exists(entry.sealed_name)) return std::nullopt;
-  return OpenSealedLog(directory_, entry.sealed_name);
+  try {
+    return OpenSealedLog(directory_, entry.sealed_name);
+  } catch (const Error&) {
+    if (directory_.Exists(entry.sealed_name)) throw;
+    return std::nullopt;
+  }
 }
 
 }  // namespace nexus

@@ -76,10 +76,7 @@ bool LogReader::ExamineTail() const {
 }
 
 void LogReader::Fail(uint64_t offset, std::string_view why) const {
-  throw Error(ErrorCode::kDataDamaged,
-              "{} is damaged at offset {}: {}. Going on would lose commits. Restore the database "
-              "from a backup.",
-              log_.path, offset, why);
+  throw Error(ErrorCode::kDataDamaged, "{} is damaged at offset {}: {}.", log_.path, offset, why);
 }
 
 LogEnd ReadLog(const DataDirectory& directory, const Path& name, const DatabaseId& database_id,

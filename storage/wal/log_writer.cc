@@ -1,6 +1,7 @@
 #include "storage/wal/log_writer.h"
 
 #include "storage/base/log.h"
+#include "storage/wal/log_cut.h"
 #include "storage/wal/segments.h"
 
 namespace nexus {
@@ -52,8 +53,10 @@ LogWriter::LogWriter(DataDirectory directory, const LogEnd& end)
       header_(end.header),
       end_offset_(end.end_offset) {
   if (end.torn) {
-    LogWarning(fmt::format("{} ends in an unfinished write at offset {}, which is cut off.",
-                           directory_.PathOf(kLogFile).string(), end.end_offset));
+    const Path copy = KeepLogTail(directory_, kLogFile, end.end_offset).value_or("");
+    LogWarning(
+        fmt::format("{} ends in an unfinished write at offset {}, which is cut off and kept in {}.",
+                    directory_.PathOf(kLogFile).string(), end.end_offset, copy.string()));
     file_->Resize(end.end_offset);
   }
   if (end.last_frame_offset != 0) {
@@ -82,16 +85,50 @@ void LogWriter::Append(std::string& frame) {
   frame.resize(RoundUp(frame.size(), kFrameAlignment));
 
   const uint64_t end = offset + frame.size();
-  if (end > file_size_) {
-    // Large frames would use up the zeros before they had paid for themselves.
-    file_size_ = frame.size() < kFillBytes / 16 ? RoundUp(end, kFillBytes) : end;
-    FillWithZeros(*file_, end, file_size_);
+  try {
+    if (end > file_size_) {
+      // Large frames would use up the zeros before they had paid for themselves.
+      file_size_ = frame.size() < kFillBytes / 16 ? RoundUp(end, kFillBytes) : end;
+      FillWithZeros(*file_, end, file_size_);
+    }
+    file_->Write(offset, frame);
+  } catch (const Error& error) {
+    if (error.reason() == "FileTooLarge") refused_size_ = end;
+    if (CaughtLackOfRoom()) CutFailedFrame();
+    throw;
   }
-  file_->Write(offset, frame);
   file_->Sync();
   end_offset_ = end;
   ++frames_written_;
   bytes_written_ += frame.size();
+}
+
+// What was written may even be a whole frame, if only zeros were left to write.
+void LogWriter::CutFailedFrame() {
+  try {
+    file_->Resize(file_size_ = end_offset_);
+  } catch (const Error& error) {
+    throw SyncFailure(error);  // As after one, it is not known what the disk holds.
+  }
+  file_->Sync();
+}
+
+void LogWriter::Resume() {
+  FinishRotation();
+  // Under a limit on a file's size the log would soon meet it again, so that must be lifted.
+  if (refused_size_ > file_size_) {
+    file_->Resize(refused_size_);
+    file_->Resize(file_size_);
+  }
+  refused_size_ = 0;
+  if (file_size_ >= end_offset_ + kFillBytes) return;
+  try {
+    FillWithZeros(*file_, file_size_, end_offset_ + kFillBytes);
+  } catch (...) {
+    file_->Resize(file_size_);
+    throw;
+  }
+  file_size_ = end_offset_ + kFillBytes;
 }
 
 std::unique_ptr<File> LogWriter::PrepareNext() const {
@@ -103,12 +140,20 @@ std::unique_ptr<File> LogWriter::PrepareNext() const {
 }
 
 void LogWriter::Rotate(std::unique_ptr<File> next, Epoch epoch) {
-  header_ = BeginLog(*next, directory_.cipher(), header_.database_id, epoch);
+  const LogHeader header = BeginLog(*next, directory_.cipher(), header_.database_id, epoch);
+  const uint64_t size = next->Size();
   directory_.RenameDurably(kLogFile, ClosedLogName(epoch));
-  directory_.RenameDurably(kNextLogFile, kLogFile);
+  header_ = header;
   file_ = std::move(next);
-  file_size_ = file_->Size();
+  file_size_ = size;
   end_offset_ = sizeof(LogHeader);
+  is_rotating_ = true;
+  FinishRotation();
+}
+
+void LogWriter::FinishRotation() {
+  if (is_rotating_) directory_.RenameDurably(kNextLogFile, kLogFile);
+  is_rotating_ = false;
 }
 
 }  // namespace nexus

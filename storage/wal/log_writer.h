@@ -6,8 +6,8 @@
 
 namespace nexus {
 
-// Appends to wal.log. For one thread at a time, except where noted. After a failure, other than of
-// PrepareNext, it must not be used again.
+// Appends to wal.log. For one thread at a time, except where noted. After a lack of room it must be
+// resumed, and after any other failure, except of PrepareNext, it must not be used again.
 class LogWriter {
  public:
   // Makes the log of a new database.
@@ -27,8 +27,11 @@ class LogWriter {
   uint64_t frames_written() const { return frames_written_; }
   uint64_t bytes_written() const { return bytes_written_; }
 
-  // Writes and syncs one frame. `frame` is room for a FrameHeader followed by the payload.
+  // Writes and syncs one frame. `frame` is room for a FrameHeader followed by the payload. If
+  // there is no room, nothing of the frame is left in the file.
   void Append(std::string& frame);
+  // Throws if there is still no room.
+  void Resume();
 
   // The slow part of a rotation, which may run beside Append.
   std::unique_ptr<File> PrepareNext() const;
@@ -36,11 +39,16 @@ class LogWriter {
   void Rotate(std::unique_ptr<File> next, Epoch epoch);
 
  private:
+  void CutFailedFrame();
+  void FinishRotation();
+
   const DataDirectory directory_;
   std::unique_ptr<File> file_;
   LogHeader header_;
   std::atomic<uint64_t> end_offset_;
   uint64_t file_size_ = 0;
+  uint64_t refused_size_ = 0;
+  bool is_rotating_ = false;  // The file is still named wal.next.
   std::atomic<uint64_t> frames_written_ = 0;
   std::atomic<uint64_t> bytes_written_ = 0;
 };

@@ -22,6 +22,21 @@ void SealLog(const DataDirectory& directory, Epoch epoch, std::chrono::seconds n
       name);
 }
 
+// Oldest first, so that what is left has no gap.
+void RemoveLogsOverSize(const DataDirectory& directory, const std::map<Epoch, Path>& logs,
+                        uint64_t max_bytes) {
+  std::vector<std::pair<Path, uint64_t>> sizes;
+  uint64_t total = 0;
+  for (const auto& [epoch, name] : logs) {
+    total += sizes.emplace_back(name, directory.Open(name, OpenMode::kRead)->Size()).second;
+  }
+  for (const auto& [name, size] : sizes) {
+    if (total <= max_bytes) return;
+    directory.Remove(name);
+    total -= size;
+  }
+}
+
 }  // namespace
 
 std::string ClosedLogName(Epoch epoch) { return fmt::format("wal_{}.log", epoch); }
@@ -46,23 +61,40 @@ std::map<Epoch, Path> ListSealedLogs(const DataDirectory& directory) {
   return logs;
 }
 
-void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
-                std::chrono::milliseconds retention, Pacer& pacer) {
+void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch, LogRetention retention,
+                Pacer& pacer) {
   using std::chrono::seconds;
   const auto now = std::chrono::system_clock::now().time_since_epoch();
   for (const std::string& name : directory.List(kSealedWalFolder)) {
     const std::optional<uint64_t> epoch = NumberInName(name, "epoch_", ".zst");
     const auto sealed_at = epoch ? NumberInName(name, SealedPrefix(*epoch), ".zst") : std::nullopt;
-    if (sealed_at &&
-        std::chrono::floor<std::chrono::milliseconds>(now) - seconds(*sealed_at) >= retention) {
+    if (sealed_at && std::chrono::floor<std::chrono::milliseconds>(now) - seconds(*sealed_at) >=
+                         retention.time) {
       directory.Remove(Path(kSealedWalFolder) / name);
     }
   }
-  for (const Epoch epoch : ListClosedLogs(directory)) {
-    if (epoch > checkpoint_epoch) break;
-    if (retention.count() > 0) SealLog(directory, epoch, std::chrono::ceil<seconds>(now), pacer);
-    directory.Remove(ClosedLogName(epoch));
+  const auto keep_within_size = [&] {
+    std::map<Epoch, Path> logs = ListSealedLogs(directory);
+    for (const Epoch epoch : ListClosedLogs(directory)) {
+      if (epoch <= checkpoint_epoch) logs.emplace(epoch, ClosedLogName(epoch));
+    }
+    RemoveLogsOverSize(directory, logs, retention.bytes);
+  };
+  try {
+    for (const Epoch epoch : ListClosedLogs(directory)) {
+      if (epoch > checkpoint_epoch) break;
+      if (retention.time.count() > 0 && retention.bytes > 0) {
+        SealLog(directory, epoch, std::chrono::ceil<seconds>(now), pacer);
+      }
+      directory.Remove(ClosedLogName(epoch));
+    }
+  } catch (const SyncFailure&) {
+    throw;
+  } catch (const Error&) {
+    keep_within_size();
+    throw;
   }
+  keep_within_size();
 }
 
 }  // namespace nexus

@@ -1,7 +1,7 @@
 // The WAL's older files. A checkpoint closes wal.log as wal_<epoch>.log, where no commit in it is
 // later than <epoch>. Once the stores have those commits, that is sealed: compressed into
-// wal/epoch_<epoch>_<Unix seconds>.zst, and kept for the retention period. Recovery needs only the
-// closed ones.
+// wal/epoch_<epoch>_<Unix seconds>.zst, and kept as long as the retention allows. Recovery needs
+// only the closed ones.
 #pragma once
 
 #include <chrono>
@@ -19,8 +19,15 @@ std::vector<Epoch> ListClosedLogs(const DataDirectory& directory);
 // Their names, by the epoch in them.
 std::map<Epoch, Path> ListSealedLogs(const DataDirectory& directory);
 
-// Seals the closed logs up to `checkpoint_epoch`, and removes the sealed ones that are too old.
-void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch,
-                std::chrono::milliseconds retention, Pacer& pacer);
+// How much of the history that the stores have caught up with is kept.
+struct LogRetention {
+  std::chrono::milliseconds time{};
+  uint64_t bytes = 0;
+};
+
+// Seals the closed logs up to `checkpoint_epoch`, and removes the oldest logs as `retention` asks.
+// A closed log that cannot be sealed counts at its full size.
+void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch, LogRetention retention,
+                Pacer& pacer);
 
 }  // namespace nexus

@@ -37,15 +37,19 @@ def expect_whole(directory, data, flags):
         return server.log
 
 
-def test_every_format_version_is_frozen(server, tmp_path):
+def test_every_earlier_format_version_is_frozen(server, tmp_path):
+    """The current one is frozen when it is released."""
     status = json.loads(nexus(tmp_path, f"--server={server.address}", "status", "--format=json"))
-    versions = range(1, status["format_version"] + 1)
-    assert {path.name for path in ARCHIVES} == {f"v{version}.tar.gz" for version in versions}
+    earlier = {f"v{version}.tar.gz" for version in range(1, status["format_version"])}
+    assert earlier and {path.name for path in ARCHIVES} >= earlier
 
 
 def test_a_database_opens_with_its_wal(frozen):
     directory, flags = frozen
+    nexus(directory, "verify", "--data-dir=data", *flags)
     assert "Replayed commits" in expect_whole(directory, "data", flags)
+    nexus(directory, "verify", "--data-dir=data", *flags)
+    assert (directory / "data" / "durable.epoch").exists()
 
 
 def test_backups_restore(frozen):

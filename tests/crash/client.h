@@ -17,6 +17,9 @@ class Client {
   std::optional<Database> database;
 
   KeySource key;
+  // So long that the steps of a run do not depend on the clock.
+  std::chrono::milliseconds durable_epoch_interval = std::chrono::hours(1);
+  uint64_t checkpoint_wal_bytes = DatabaseOptions().checkpoint_wal_bytes;
 
   Client() = default;
   // Starts on a disk that `earlier` has left.
@@ -29,6 +32,8 @@ class Client {
   void Open(uint64_t cache_pages = 4096) {
     database.emplace(DatabaseOptions{.directory = "/var/nexus",
                                      .cache_size_bytes = cache_pages * kPageBytes,
+                                     .checkpoint_wal_bytes = checkpoint_wal_bytes,
+                                     .durable_epoch_interval = durable_epoch_interval,
                                      .encryption_key = key,
                                      .file_system = disk});
   }
@@ -51,6 +56,9 @@ class Client {
       possible_.erase(std::next(found), possible_.end());
     }
   }
+
+  // From now on, no commit that it has not been told of may appear.
+  void RuleOutUnacknowledged() { possible_.erase(std::next(possible_.begin()), possible_.end()); }
 
   void Commit(int changes) {
     WriteTransaction transaction = database->BeginWrite();

@@ -5,12 +5,16 @@
 
 #include <fstream>
 
+#include "storage/accept_loss.h"
+#include "storage/base/checksum.h"
 #include "storage/catalog/catalog_file.h"
 #include "storage/keys/keyring.h"
 #include "storage/restore/restore.h"
 #include "storage/verify/verify.h"
+#include "storage/wal/durable_epoch.h"
+#include "storage/wal/segments.h"
 #include "tests/crash/client.h"
-#include "tests/storage/support/captured_log.h"
+#include "tests/storage/support/database_fixture.h"
 #include "tests/storage/support/text_model.h"
 #include "tests/storage/support/vector_model.h"
 #include "tests/support/scratch_directory.h"
@@ -44,6 +48,7 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
   // The fault can strike in `work`, which follows `prepare` on a copy of `start`'s disk.
   void AtEveryStep(const Client& start, const Script& prepare, const Script& work) {
     uint64_t step = 0;
+    uint64_t writes_to_log = 0;
     for (; !HasFailure(); step += kStride) {
       Client client(start, start.disk->AfterProcessExit(step));
       prepare(client);
@@ -52,10 +57,45 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
       const std::optional<std::string> struck = client.disk->struck();
       if (!struck) break;
       SCOPED_TRACE(fmt::format("The fault struck at step {}: {}", step, *struck));
-      if (client.database && GetParam() != Fault::kStop) GoOnAfterError(client, *struck);
+      if (client.database && GetParam() == Fault::kNoRoom) {
+        ResumeAfterLackOfRoom(client, step);
+      } else if (client.database && GetParam() != Fault::kStop) {
+        GoOnAfterError(client, *struck);
+      }
       CheckRestarts(client, step);
+      // The zeros ahead of a log's frames take hundreds of steps that are all alike.
+      writes_to_log = *struck == "write /var/nexus/wal.log" ? writes_to_log + 1 : 0;
+      if (GetParam() == Fault::kNoRoom && writes_to_log > 20) step += 15;
     }
-    EXPECT_GT(step, 5U);
+    EXPECT_GT(step, GetParam() == Fault::kNoRoom ? 0U : 5U);
+  }
+
+  // What failed never appears, whether the process ends first or writes resume.
+  static void ResumeAfterLackOfRoom(Client& client, uint64_t seed) {
+    client.Try([&] { client.Commit(3); });
+    client.RuleOutUnacknowledged();
+    client.Verify();
+    CheckRestarts(client, seed);
+    client.disk->Disarm();
+    ASSERT_TRUE(Eventually([&] { return TakesWrites(*client.database); }));
+    EXPECT_EQ(client.database->GetStatus().read_only_reason, "");
+    client.Verify();
+    client.Commit(10);
+    if (seed % 2 == 0) {
+      client.database->Checkpoint();
+      EXPECT_EQ(FindingsOf(client.database->Verify()), "");
+    }
+    client.Verify();
+  }
+
+  static bool TakesWrites(Database& database) {
+    try {
+      database.BeginWrite();
+      return true;
+    } catch (const Error& error) {
+      EXPECT_THAT(error.what(), ::testing::HasSubstr("while the disk is full"));
+      return HasFailure();
+    }
   }
 
   static void GoOnAfterError(Client& client, const std::string& struck) {
@@ -86,7 +126,7 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
   // What a crash leaves is not damage, though an index that was being rebuilt may still need it.
   static void ExpectNoDamage(const Client& client) {
     const DataDirectory directory(client.disk, "/var/nexus");
-    if (!HasCatalog(directory) || !directory.Exists(kSealedWalFolder)) return;
+    if (!HasCatalog(directory)) return;
     const VerifyReport report =
         VerifyFiles(Unlock(directory, client.key.Fetch()), VerifyScope::kEverything);
     for (const Finding& finding : report.findings) {
@@ -115,7 +155,7 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
       }
       EXPECT_EQ(log_.Text().find(log_line), std::string::npos);
     }
-    EXPECT_GT(step, 5U);
+    EXPECT_GT(step, GetParam() == Fault::kNoRoom ? 0U : 5U);
   }
 
   void UseKeys(std::string_view digits) {
@@ -171,6 +211,58 @@ TEST_P(FaultTest, InAnImport) {
 TEST_P(FaultTest, InReplay) {
   Populate(start_);
   AtEveryStep(start_, Nothing, Open);
+}
+
+TEST_P(FaultTest, InUpgradingFormatVersion1) {
+  Populate(start_);
+  Client old(start_, start_.disk->AfterProcessExit(0));
+  const DataDirectory directory(old.disk, "/var/nexus");
+  directory.Remove(kDurableEpochFile);
+  directory.Sync();
+  Tables tables = OpenCatalogFile(directory, OpenMode::kRead)->Read();
+  tables["metadata"]["version"] = "1.0.0";
+  tables["metadata"].erase("checksum");
+  const uint64_t checksum = Xxh3(EncodeTables(tables));
+  tables["metadata"]["checksum"] = BytesOf(checksum);
+  OpenCatalogFile(directory, OpenMode::kReadWrite)->Commit(tables);
+  AtEveryStep(old, Nothing, Open);
+  old.Open();
+  EXPECT_TRUE(KeepsDurableEpoch(OpenCatalogFile(directory, OpenMode::kRead)->Read()));
+}
+
+// No server starts on a half-done recovery, or it would use the lost epochs again.
+TEST_P(FaultTest, InAcceptingALoss) {
+  Populate(start_);
+  const Snapshot kept = start_.database->GetSnapshot();
+  const uint64_t offset = sizeof(LogHeader) + start_.database->GetStatus().wal_bytes;
+  for (int i = 0; i < 3; ++i) start_.Commit(10);
+  const auto damaged = start_.disk->AfterProcessExit(0);
+  const DataDirectory directory(damaged, "/var/nexus");
+  LogHeader header;
+  directory.Open(kLogFile, OpenMode::kRead)->Read(0, WritableBytesOf(header));
+  CreateDurableEpoch(directory, header.database_id, start_.database->GetSnapshot().epoch());
+  directory.Open(kLogFile, OpenMode::kReadWrite)->Write(offset, "damage");
+  directory.Open(kLogFile, OpenMode::kReadWrite)->Sync();
+  for (uint64_t step = 0; !HasFailure(); step += kStride) {
+    Client client(start_, damaged->AfterProcessExit(step));
+    client.disk->Arm(GetParam(), step);
+    client.Try([&] { AcceptLoss({.directory = "/var/nexus", .file_system = client.disk}); });
+    SCOPED_TRACE(client.disk->struck().value_or("none"));
+    const DatabaseOptions left{.directory = "/var/nexus",
+                               .file_system = client.disk->AfterPowerLoss(step)};
+    std::optional<Database> database;
+    try {
+      database.emplace(left);
+    } catch (const Error& error) {
+      ASSERT_TRUE(client.disk->struck()) << error.what();
+      ASSERT_TRUE(AcceptLoss(left));
+      database.emplace(left);
+    }
+    EXPECT_GT(database->GetSnapshot().epoch(), start_.database->GetSnapshot().epoch());
+    EXPECT_EQ(database->GetSnapshot().node_count(), kept.node_count());
+    EXPECT_EQ(FindingsOf(database->Verify()), "");
+    if (!client.disk->struck()) break;
+  }
 }
 
 TEST_P(FaultTest, InRebuildingIndexes) {
@@ -336,12 +428,49 @@ TEST_P(FaultTest, InARestoreOverADatabase) {
   }
 }
 
+TEST(FullDisk, TheStatusFollowsThoughNobodyWrites) {
+  const CapturedLog log;
+  Client client;
+  client.Open();
+  client.Commit(3);
+  client.disk->Arm(Fault::kNoRoom, 0);
+  MessageOf(ErrorCode::kDiskFull, [&] { client.Commit(3); });
+  MessageOf(ErrorCode::kReadOnly, [&] { client.Commit(3); });
+  EXPECT_THAT(client.database->GetStatus().read_only_reason, ::testing::HasSubstr("wal.log"));
+  client.disk->Disarm();
+  EXPECT_TRUE(Eventually([&] { return client.database->GetStatus().read_only_reason.empty(); }));
+}
+
+TEST(FullDisk, AFailedEpochIsNeverReportedDurable) {
+  const CapturedLog log;
+  Client client;
+  client.Open();
+  client.disk->Arm(Fault::kNoRoom, 0);
+  client.CommitPipelined(5);
+  client.disk->Disarm();
+  ASSERT_TRUE(Eventually([&] { return client.database->GetStatus().read_only_reason.empty(); }));
+  MessageOf(ErrorCode::kDiskFull, [&] { client.database->AwaitDurable(Epoch{1}); });
+}
+
+TEST(DurableEpoch, AnIdleDatabaseWritesNothing) {
+  const CapturedLog log;
+  Client client;
+  client.durable_epoch_interval = std::chrono::milliseconds(1);
+  client.Open();
+  client.Commit(3);
+  client.database->Checkpoint();
+  client.disk->Arm(Fault::kStop, 0);
+  std::this_thread::sleep_for(50 * client.durable_epoch_interval);
+  EXPECT_EQ(client.disk->struck(), std::nullopt);
+}
+
 std::string FaultName(const ::testing::TestParamInfo<Fault>& info) {
-  return std::array{"Stop", "IoError", "DiskFull"}[Raw(info.param)];
+  return std::array{"Stop", "IoError", "DiskFull", "NoRoom"}[Raw(info.param)];
 }
 
 INSTANTIATE_TEST_SUITE_P(Faults, FaultTest,
-                         ::testing::Values(Fault::kStop, Fault::kIoError, Fault::kDiskFull),
+                         ::testing::Values(Fault::kStop, Fault::kIoError, Fault::kDiskFull,
+                                           Fault::kNoRoom),
                          FaultName);
 
 }  // namespace

@@ -1,7 +1,15 @@
 // Files that are damaged, foreign, newer or in use are refused by name, never misread.
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "storage/accept_loss.h"
 #include "storage/maintenance/inspect.h"
+#include "storage/restore/restore.h"
 #include "storage/wal/log_format.h"
 #include "tests/storage/support/database_fixture.h"
+#include "tests/storage/support/text_model.h"
+#include "tests/storage/support/vector_model.h"
 
 namespace nexus::test {
 namespace {
@@ -11,6 +19,9 @@ using ::testing::HasSubstr;
 
 class DamageTest : public DatabaseFixture {
  protected:
+  // So that the last commits look as they do just after they are made.
+  DamageTest() { options_.durable_epoch_interval = std::chrono::hours(1); }
+
   std::string RefusalToOpen(ErrorCode code = ErrorCode::kDataDamaged) {
     return MessageOf(code, [&] { Open(); });
   }
@@ -74,10 +85,15 @@ TEST_F(DamageTest, TornTailIsCutBeforeTheNextAppend) {
   const uint64_t last = CommitFrame();
   Kill();
   FlipBit("wal.log", last + sizeof(FrameHeader) + 3);
+  const std::string tail = ReadFile("wal.log").substr(last);
   model_ = before;
   Open();
   EXPECT_EQ(Difference(), "");
   EXPECT_THAT(log_.Text(), HasSubstr(fmt::format("unfinished write at offset {}", last)));
+  const std::vector<std::string> copies = NativeFileSystem()->List(PathOf("lost"));
+  ASSERT_EQ(copies.size(), 1U);
+  EXPECT_THAT(log_.Text(), HasSubstr(copies[0]));
+  EXPECT_TRUE(ReadFile("lost/" + copies[0]) == tail.substr(0, tail.find_last_not_of('\0') + 1));
   CommitFrame();
   Kill();
   Open();
@@ -160,11 +176,56 @@ TEST_F(DamageTest, AChangedNameInTheCatalogIsNoticed) {
   EXPECT_THAT(RefusalToOpen(), HasSubstr("catalog.mdb is damaged"));
 }
 
+// Half of the flips are in the first bytes, where sizes and counts are.
+TEST_F(DamageTest, NoFlipInAFileThatAStartReadsIsMisread) {
+  Open();
+  TextModel texts;
+  VectorModel vectors({Metric::kCosine, 4, 4, 10});
+  for (int round = 0; round < 2; ++round) {
+    WriteTransaction transaction = database_->BeginWrite();
+    if (round == 0) {
+      vectors.CreateIndex(transaction);
+      TextModel::CreateIndexes(transaction);
+    }
+    vectors.ChangeRandomly(transaction, 30);
+    texts.AddRandom(transaction, 20);
+    transaction.Commit();
+    AwaitVectors(*database_);
+    Open();
+  }
+  database_.reset();
+  const Path whole = scratch_.path() / "whole";
+  std::filesystem::rename(options_.directory, whole);
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(whole)) {
+    const Path name = entry.path().lexically_relative(whole);
+    if (!entry.is_regular_file() || entry.file_size() == 0 || name.extension() == ".store")
+      continue;
+    for (int flip = 0; flip < 8; ++flip) {
+      std::filesystem::copy(whole, options_.directory, std::filesystem::copy_options::recursive);
+      const std::string bytes = ReadFile(name);
+      const uint64_t used = bytes.find_last_not_of('\0') + 1;
+      const uint64_t offset = random_.Below(flip % 2 == 0 ? used : std::min<uint64_t>(used, 96));
+      Overwrite(name, offset, std::string(1, char(bytes[offset] ^ (1 << random_.Below(8)))));
+      SCOPED_TRACE(fmt::format("{} at {}", name.string(), offset));
+      const bool was_reported = VerifyStopped(options_.directory, {}).finding_count > 0;
+      try {
+        Open();
+        EXPECT_EQ(AwaitVectors(*database_).counts.vectors, vectors.vectors().size());
+        EXPECT_EQ(texts.FindDifference(database_->GetSnapshot(), 2), "");
+      } catch (const Error& error) {
+        EXPECT_TRUE(was_reported && error.code() == ErrorCode::kDataDamaged) << error.what();
+      }
+      database_.reset();
+      std::filesystem::remove_all(options_.directory);
+    }
+  }
+}
+
 TEST_F(DamageTest, ANewerFormatIsRefused) {
   Open();
   database_.reset();
-  EditCatalog("metadata", "version", "2.0.0");
-  EXPECT_THAT(RefusalToOpen(ErrorCode::kUnsupportedFormat), HasSubstr("format version 2"));
+  EditCatalog("metadata", "version", "3.0.0");
+  EXPECT_THAT(RefusalToOpen(ErrorCode::kUnsupportedFormat), HasSubstr("format version 3"));
 }
 
 TEST_F(DamageTest, ADirectoryInUseIsRefused) {
@@ -174,6 +235,24 @@ TEST_F(DamageTest, ADirectoryInUseIsRefused) {
   MessageOf(ErrorCode::kDatabaseInUse, [&] { InspectStopped(options_.directory, {}, {}); });
   CommitFrame();
   EXPECT_EQ(Difference(), "");
+}
+
+// Over NFS, the lock of the file is all that another machine's server shows.
+TEST_F(DamageTest, EitherLockAloneKeepsEveryToolOut) {
+  Open();
+  database_.reset();
+  for (const Path& path : {options_.directory, PathOf(kLockFile)}) {
+    const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    ASSERT_EQ(flock(descriptor, LOCK_EX | LOCK_NB), 0);
+    RefusalToOpen(ErrorCode::kDatabaseInUse);
+    MessageOf(ErrorCode::kDatabaseInUse, [&] { VerifyStopped(options_.directory, {}); });
+    MessageOf(ErrorCode::kDatabaseInUse, [&] { InspectStopped(options_.directory, {}, {}); });
+    MessageOf(ErrorCode::kDatabaseInUse, [&] { AcceptLoss(options_); });
+    MessageOf(ErrorCode::kDatabaseInUse,
+              [&] { Restore({.directory = options_.directory, .overwrite = true}); });
+    close(descriptor);
+  }
+  Open();
 }
 
 TEST_F(DamageTest, InspectShowsAnyBytesOfAStoppedDatabaseWithAWarning) {

@@ -118,7 +118,7 @@ def read_checkpoint(path):
     data = path.read_bytes()
     cursor = Cursor(data)
     magic, version, _, _, epoch, checksum = cursor.fixed("8sII16sQQ")
-    assert (magic, version, checksum) == (b"NEXUSCKP", 1, xxh3(data[:40]))
+    assert (magic, version, checksum) == (b"NEXUSCKP", 2, xxh3(data[:40]))
     blocks = []
     while size := cursor.fixed("Q")[0]:
         blocks.append(decompress(cursor.read(size)))
@@ -145,7 +145,7 @@ class Stores:
     def __init__(self, directory: Path):
         self.tables = read_catalog(directory)
         metadata = self.tables["metadata"]
-        assert metadata[b"version"] == b"1.0.0"
+        assert metadata[b"version"] == b"2.0.0"
         self.epoch = int.from_bytes(metadata[b"epoch"], "little")
         self.names = tuple(
             [name.decode() for name in self.tables[f"{kind}_id_to_name"].values()]
@@ -238,7 +238,7 @@ class Stores:
 def replay(log: bytes, graph: Graph):
     """Applies the log's later commits, checking what each change says was there before."""
     magic, version, _, database, _, salt, _, checksum = struct.unpack_from("<8sII16sQQQQ", log)
-    assert (magic, version, checksum) == (b"NEXUSWAL", 1, xxh3(log[:56]))
+    assert (magic, version, checksum) == (b"NEXUSWAL", 2, xxh3(log[:56]))
     at = 64
     while log[at : at + 4] == b"NXWF":
         size, owner, payload_sum, header_sum = struct.unpack_from("<Q16sQQ", log, at + 8)

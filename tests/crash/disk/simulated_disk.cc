@@ -47,7 +47,7 @@ class SimulatedDisk::OpenFile final : public File, public TableFile {
 
   void Sync() override {
     const Guard lock(disk_.mutex_);
-    disk_.Step(Access::kUseRoom, "sync", path_, [&] {
+    disk_.Step(Access::kSync, "sync", path_, [&] {
       if (disk_.fault_ != Fault::kStop) file().Flush(RandomSurvival(disk_.random_));
     });
     file().Sync();
@@ -64,7 +64,8 @@ class SimulatedDisk::OpenFile final : public File, public TableFile {
     const auto commit = [&] {
       for (const auto& [name, table] : tables) file().tables[name] = table;
     };
-    disk_.Step(Access::kUseRoom, "commit", path_, [&] {
+    disk_.Step(Access::kUseRoom, "make room in", path_);
+    disk_.Step(Access::kSync, "sync", path_, [&] {
       if (disk_.random_() % 2 == 0) commit();
     });
     commit();
@@ -82,6 +83,12 @@ void SimulatedDisk::Arm(Fault fault, uint64_t step) {
   const Guard lock(mutex_);
   fault_ = fault;
   steps_left_ = step;
+  struck_.reset();
+}
+
+void SimulatedDisk::Disarm() {
+  const Guard lock(mutex_);
+  fault_.reset();
 }
 
 std::optional<std::string> SimulatedDisk::struck() const {
@@ -188,13 +195,14 @@ std::unique_ptr<DirectoryLock> SimulatedDisk::Lock(const Path& directory) {
 void SimulatedDisk::Step(Access access, std::string_view action, const Path& path,
                          const std::function<void()>& half_do) {
   if (!fault_) return;
-  const bool full = fault_ == Fault::kDiskFull;
+  const bool full = fault_ == Fault::kDiskFull || fault_ == Fault::kNoRoom;
+  const bool needs_room =
+      access == Access::kUseRoom || (access == Access::kSync && fault_ == Fault::kDiskFull);
   if (struck_) {
-    if (fault_ == Fault::kIoError || (full && access != Access::kUseRoom)) return;
+    if (fault_ == Fault::kIoError || (full && !needs_room)) return;
     if (full) half_do();
   } else {
-    const bool counts =
-        full ? access == Access::kUseRoom : fault_ == Fault::kIoError || access != Access::kRead;
+    const bool counts = full ? needs_room : fault_ == Fault::kIoError || access != Access::kRead;
     if (!counts || steps_left_-- > 0) return;
     struck_ = fmt::format("{} {}", action, path.string());
     half_do();

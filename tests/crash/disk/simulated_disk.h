@@ -17,6 +17,7 @@ enum class Fault : uint8_t {
   kStop,      // The process or the machine stops: the step is half done, and no later one happens.
   kIoError,   // One step fails.
   kDiskFull,  // That step fails, and so does every later one that needs room.
+  kNoRoom,    // Likewise, but the file system finds room as it is written to, so no sync fails.
 };
 
 class SimulatedDisk final : public FileSystem {
@@ -25,6 +26,8 @@ class SimulatedDisk final : public FileSystem {
 
   // A step is a call that could meet this fault. They count from 0, starting now.
   void Arm(Fault fault, uint64_t step);
+  // No later step fails.
+  void Disarm();
   // The call that met the fault, if one has.
   std::optional<std::string> struck() const;
 
@@ -46,7 +49,7 @@ class SimulatedDisk final : public FileSystem {
  private:
   class OpenFile;
 
-  enum class Access : uint8_t { kRead, kFree, kUseRoom };
+  enum class Access : uint8_t { kRead, kFree, kUseRoom, kSync };
   using Inode = size_t;
   using Names = std::map<std::string, Inode>;
 
