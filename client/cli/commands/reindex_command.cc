@@ -1,26 +1,13 @@
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
 #include "storage/database.h"
-#include "storage/maintenance/stopped_database.h"
 
 namespace nexus::cli {
 namespace {
 
-void ReindexStopped(const std::string& directory, const KeySource& key) {
-  // Opening a directory that has no database would make one.
-  static_cast<void>(StoppedDatabase(NativeFileSystem(), directory, key));
-  Database database(
-      {.directory = directory,
-       .cache_size_bytes = uint64_t{256} << 20,
-       .wal_retention = std::chrono::years(100),  // The server's setting is not known.
-       .compaction_dead_percent = 0,
-       .encryption_key = key});
-  database.RebuildIndexes();
-}
-
 void RunReindex(Invocation& invocation) {
   if (const std::optional<std::string> directory = DataDirOf(invocation.arguments())) {
-    ReindexStopped(*directory, KeySourceOf(invocation.arguments()));
+    Database(OptionsToOpen(*directory, KeySourceOf(invocation.arguments()))).RebuildIndexes();
   } else {
     invocation.client().RebuildIndexes();
   }

@@ -25,6 +25,7 @@ namespace nexus::cli {
   EACH(BackupCommand)        \
   EACH(RestoreCommand)       \
   EACH(VerifyCommand)        \
+  EACH(RecoverCommand)       \
   EACH(ReindexCommand)       \
   EACH(CompactCommand)       \
   EACH(RotateKeyCommand)     \

@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "proto/notation/bad_input.h"
+#include "storage/maintenance/stopped_database.h"
 
 namespace nexus::cli {
 namespace {
@@ -45,6 +46,18 @@ std::optional<std::string> DataDirOf(const Arguments& arguments) {
   if (!directory && NamesKey(arguments))
     throw BadInput("A key is of use only with --data-dir: a server has its own.");
   return directory;
+}
+
+DatabaseOptions OptionsToOpen(const std::string& directory, const KeySource& key) {
+  // Opening a directory that has no database would make one.
+  static_cast<void>(StoppedDatabase(NativeFileSystem(), directory, key));
+  return {.directory = directory,
+          .cache_size_bytes = uint64_t{256} << 20,
+          // The server's settings are not known.
+          .wal_retention = std::chrono::years(100),
+          .wal_retention_bytes = UINT64_MAX,
+          .compaction_dead_percent = 0,
+          .encryption_key = key};
 }
 
 }  // namespace nexus::cli

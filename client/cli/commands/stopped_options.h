@@ -3,7 +3,7 @@
 
 #include "client/cli/arguments/arguments.h"
 #include "client/cli/arguments/command.h"
-#include "storage/keys/key_source.h"
+#include "storage/options.h"
 
 namespace nexus::cli {
 
@@ -15,5 +15,8 @@ KeySource KeySourceOf(const Arguments& arguments);
 
 // Empty if the command is to ask a server. Throws BadInput for a key without a directory.
 std::optional<std::string> DataDirOf(const Arguments& arguments);
+
+// To open a stopped database and change no more than is asked. Throws kNotFound if there is none.
+DatabaseOptions OptionsToOpen(const std::string& directory, const KeySource& key);
 
 }  // namespace nexus::cli

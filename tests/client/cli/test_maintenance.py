@@ -1,5 +1,6 @@
 import json
 import os
+import resource
 import stat
 from datetime import UTC, datetime
 
@@ -8,7 +9,7 @@ import pytest
 from nexus.v1.maintenance_service_pb2 import BackupRequest
 from nexus.v1.maintenance_service_pb2_grpc import MaintenanceServiceStub
 
-from tests.harness import Server
+from tests.harness import Server, run_nexusd
 from tests.server.client import wait_until
 
 
@@ -168,3 +169,45 @@ def test_keys_rotate_and_follow_a_backup(nexus):
     assert export_of(nexus, "a", by_file) == before
     nexus.run("restore", "full", "more", "--data-dir=b", by_command, "--decrypt")
     assert export_of(nexus, "b") == before
+
+
+def test_lost_commits_are_named_until_their_loss_is_accepted(nexus):
+    directory = nexus.server.data_dir
+    add(nexus, n=1)
+    kept, size = nexus.text("export"), 64 + nexus.json("status")["wal_bytes"]
+    add(nexus, n=2)
+    nexus.run("backup", "before")
+    wait_until(lambda: (directory / "durable.epoch").read_bytes()[32] == 2)
+    os.truncate(directory / "wal.log", size + 20)
+    assert "wal.log is damaged" in nexus.text("verify", code=8)
+    nexus.server.kill()
+
+    stopped = f"--data-dir={directory}"
+    refused = run_nexusd(nexus.directory, stopped, "--grpc-listen=127.0.0.1:0")
+    assert refused.returncode == 8
+    for text in (refused.stderr, nexus.text("verify", stopped, code=8)):
+        assert "Commits 2 to 2 were acknowledged" in text and "--accept-data-loss" in text
+    assert "--accept-data-loss" in nexus.fails("recover", stopped)
+    done = nexus.json("recover", stopped, "--accept-data-loss")
+    assert (done["last_kept_epoch"], done["epoch"], len(done["kept_files"])) == (1, 3, 1)
+    assert nexus.json("recover", stopped, "--accept-data-loss") == {"lost": False}
+    with Server(data_dir=directory) as nexus.server:
+        assert nexus.text("export") == kept
+        add(nexus, n=3)
+        assert "full backup" in nexus.fails("backup", "after", "--since=before", code=4)
+
+
+def test_writes_resume_once_a_limit_on_the_size_of_files_is_lifted(nexus):
+    add(nexus, n=1)
+    unlimited = resource.RLIM_INFINITY
+    resource.prlimit(nexus.server.pid, resource.RLIMIT_FSIZE, (1 << 20, unlimited))
+    large = "UNWIND range(1, 100000) AS i CREATE (:Failed {i: i, text: 'number ' + i})"
+    assert "wal.log" in nexus.fails("query", large, code=7)
+    assert "disk is full" in nexus.json("status")["read_only_reason"]
+    resource.prlimit(nexus.server.pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
+    wait_until(lambda: nexus.json("status")["read_only_reason"] == "")
+    add(nexus, n=2)
+    nexus.run("verify")
+    nexus.server.kill()
+    with Server(data_dir=nexus.server.data_dir) as nexus.server:
+        assert nexus.properties() == [{"n": 1}, {"n": 2}]
