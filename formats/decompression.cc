@@ -1,7 +1,10 @@
 #include "formats/decompression.h"
 
+#include <bzlib.h>
+#include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include <algorithm>
 #include <new>
@@ -22,10 +25,8 @@ struct ForeignFormat {
 constexpr ForeignFormat kForeignFormats[] = {
     {"PK\x03\x04", "a ZIP archive or an Excel workbook. Unpack it, or save it as CSV"},
     {"\xD0\xCF\x11\xE0", "an Excel workbook. Save it as CSV"},
-    {"\xFD"
-     "7zXZ",
-     "compressed with xz. Unpack it, or use gzip or zstd"},
-    {"BZh91AY&SY", "compressed with bzip2. Unpack it, or use gzip or zstd"},
+    {"\x04\x22\x4D\x18", "compressed with lz4. Unpack it, or use gzip, zstd, bzip2 or xz"},
+    {"7z\xBC\xAF\x27\x1C", "a 7-Zip archive. Unpack it"},
     {"PAR1\x15", "a Parquet file. Convert it to CSV or JSON Lines"},
 };
 constexpr size_t kLongestMagicBytes = 10;
@@ -34,6 +35,13 @@ bool IsZstd(std::string_view head) {
   const bool is_skippable_frame =
       head.size() >= 4 && (head[0] & 0xF0) == 0x50 && head.substr(1, 3) == "\x2A\x4D\x18";
   return head.starts_with("\x28\xB5\x2F\xFD") || is_skippable_frame;
+}
+
+// The level, then the start of a block or the end of the stream: text may begin with "BZh" too.
+bool IsBzip2(std::string_view head) {
+  if (head.size() < kLongestMagicBytes || !head.starts_with("BZh")) return false;
+  const std::string_view mark = head.substr(4, 6);
+  return head[3] >= '1' && head[3] <= '9' && (mark == "1AY&SY" || mark == "\x17rE8P\x90");
 }
 
 class PlainSource final : public ByteSource {
@@ -98,6 +106,9 @@ class ZstdSource final : public ByteSource {
  public:
   explicit ZstdSource(ReadBuffer input) : input_(std::move(input)) {
     if (!context_) throw std::bad_alloc();
+    // By default it refuses the windows of `zstd --long=28` and above.
+    ZSTD_DCtx_setParameter(context_.get(), ZSTD_d_windowLogMax,
+                           ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
   }
 
   size_t Read(std::span<char> out) override {
@@ -107,6 +118,10 @@ class ZstdSource final : public ByteSource {
       if (available.empty() && !in_frame_) break;
       ZSTD_inBuffer from{available.data(), available.size(), 0};
       const size_t result = ZSTD_decompressStream(context_.get(), &to, &from);
+      if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
+      if (ZSTD_getErrorCode(result) == ZSTD_error_dictionary_wrong) {
+        throw Error(Error::Kind::kBadData, "the zstd data needs a dictionary. Unpack it first.");
+      }
       if (ZSTD_isError(result) != 0) {
         throw Error(Error::Kind::kBadData, "the zstd data is damaged ({}).",
                     ZSTD_getErrorName(result));
@@ -126,6 +141,84 @@ class ZstdSource final : public ByteSource {
   bool in_frame_ = true;
 };
 
+class Bzip2Source final : public ByteSource {
+ public:
+  explicit Bzip2Source(ReadBuffer input) : input_(std::move(input)) {}
+  Bzip2Source(const Bzip2Source&) = delete;
+  ~Bzip2Source() override { BZ2_bzDecompressEnd(&stream_); }
+
+  size_t Read(std::span<char> out) override {
+    const auto room = static_cast<unsigned>(std::min<size_t>(out.size(), UINT32_MAX));
+    stream_.next_out = out.data();
+    stream_.avail_out = room;
+    while (stream_.avail_out == room) {
+      const size_t available = input_.Peek(1).size();
+      if (!in_stream_) {
+        if (available == 0) break;
+        if (*input_.begin() == 0) {  // Padding, as after gzip.
+          input_.Consume(1);
+          continue;
+        }
+        BZ2_bzDecompressEnd(&stream_);
+        if (BZ2_bzDecompressInit(&stream_, 0, 0) != BZ_OK) throw std::bad_alloc();
+      }
+      stream_.next_in = input_.begin();
+      stream_.avail_in = available;
+      const int result = BZ2_bzDecompress(&stream_);
+      input_.Consume(available - stream_.avail_in);
+      in_stream_ = result != BZ_STREAM_END;
+      if (result == BZ_MEM_ERROR) throw std::bad_alloc();
+      if (result != BZ_OK && result != BZ_STREAM_END) {
+        throw Error(Error::Kind::kBadData, "the bzip2 data is damaged.");
+      }
+      if (in_stream_ && available == 0 && stream_.avail_out == room) {
+        throw Error(Error::Kind::kBadData, "the bzip2 data is cut short.");
+      }
+    }
+    return room - stream_.avail_out;
+  }
+
+ private:
+  ReadBuffer input_;
+  bz_stream stream_{};
+  bool in_stream_ = false;
+};
+
+class XzSource final : public ByteSource {
+ public:
+  explicit XzSource(ReadBuffer input) : input_(std::move(input)) {
+    if (lzma_stream_decoder(&stream_, UINT64_MAX, LZMA_CONCATENATED) != LZMA_OK) {
+      throw std::bad_alloc();
+    }
+  }
+  XzSource(const XzSource&) = delete;
+  ~XzSource() override { lzma_end(&stream_); }
+
+  size_t Read(std::span<char> out) override {
+    stream_.next_out = reinterpret_cast<uint8_t*>(out.data());
+    stream_.avail_out = out.size();
+    while (stream_.avail_out == out.size() && !ended_) {
+      const size_t available = input_.Peek(1).size();
+      stream_.next_in = reinterpret_cast<const uint8_t*>(input_.begin());
+      stream_.avail_in = available;
+      const lzma_ret result = lzma_code(&stream_, available == 0 ? LZMA_FINISH : LZMA_RUN);
+      input_.Consume(available - stream_.avail_in);
+      ended_ = result == LZMA_STREAM_END;
+      if (result == LZMA_MEM_ERROR) throw std::bad_alloc();
+      if (result != LZMA_OK && !ended_) {
+        throw Error(Error::Kind::kBadData, "the xz data is {}.",
+                    result == LZMA_BUF_ERROR ? "cut short" : "damaged");
+      }
+    }
+    return out.size() - stream_.avail_out;
+  }
+
+ private:
+  ReadBuffer input_;
+  lzma_stream stream_{};
+  bool ended_ = false;
+};
+
 }  // namespace
 
 std::unique_ptr<ByteSource> Decompress(std::unique_ptr<ByteSource> source) {
@@ -133,6 +226,8 @@ std::unique_ptr<ByteSource> Decompress(std::unique_ptr<ByteSource> source) {
   const std::string_view head = input.Peek(kLongestMagicBytes);
   if (head.starts_with("\x1F\x8B"sv)) return std::make_unique<GzipSource>(std::move(input));
   if (IsZstd(head)) return std::make_unique<ZstdSource>(std::move(input));
+  if (IsBzip2(head)) return std::make_unique<Bzip2Source>(std::move(input));
+  if (head.starts_with("\xFD\x37zXZ\0"sv)) return std::make_unique<XzSource>(std::move(input));
   for (const auto& [magic, advice] : kForeignFormats) {
     if (head.starts_with(magic)) throw Error(Error::Kind::kBadData, "the file is {}.", advice);
   }

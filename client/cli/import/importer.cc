@@ -18,7 +18,9 @@ constexpr const char* kSkipAdvice = "Use --skip-bad-rows to import the other row
 bool IsJson(const Source& source, std::string_view sample) {
   std::filesystem::path name =
       absl::AsciiStrToLower(source.files.front().path().filename().native());
-  if (name.extension() == ".gz" || name.extension() == ".zst") name = name.stem();
+  for (const char* compressed : {".gz", ".bgz", ".zst", ".bz2", ".xz"}) {
+    if (name.extension() == compressed) name = name.stem();
+  }
   const std::string extension = name.extension();
   if (extension == ".csv" || extension == ".tsv") return false;
   const size_t first = sample.find_first_not_of(" \t\r\n");
