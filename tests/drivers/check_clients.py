@@ -62,7 +62,9 @@ def test_a_neo4j_database_is_copied_with_its_schema(server, peer):
     ]:
         run(f"CREATE {text}")
     command = [BIN_DIR / "nexus", "--server", server.address, "--format=json", "import"]
-    summary = json.loads(output_of(*command, "--from", peer.uri))
+    done = subprocess.run([*command, "--from", peer.uri], capture_output=True, text=True)
+    assert done.returncode == 4 and "POINT INDEX" in done.stderr
+    summary = json.loads(done.stdout)
     assert [summary[key] for key in ("constraints", "indexes", "skipped_indexes")] == [1, 4, 1]
     with neo4j.GraphDatabase.driver(f"bolt://{server.bolt_address}") as ours:
         for text in [

@@ -120,12 +120,16 @@ void RunCopy(Invocation& invocation, const std::string& uri) {
        {"constraints", copy.constraints},
        {"skipped_indexes", copy.skipped_indexes},
        {"epoch", copy.graph.epoch()}},
-      fmt::format(
-          "Copied {}, {}, {} and {} of {} indexes. The counts of every label and type agree.",
-          FormatCount(copy.graph.nodes(), "node"),
-          FormatCount(copy.graph.relationships(), "relationship"),
-          FormatCount(copy.constraints, "constraint"), copy.indexes,
-          copy.indexes + copy.skipped_indexes));
+      fmt::format("Copied {}, {}, {} and {} of {} indexes.{}",
+                  FormatCount(copy.graph.nodes(), "node"),
+                  FormatCount(copy.graph.relationships(), "relationship"),
+                  FormatCount(copy.constraints, "constraint"), copy.indexes,
+                  copy.indexes + copy.skipped_indexes,
+                  copy.counts_agree ? " The counts of every label and type agree." : ""));
+  if (copy.faults.empty()) return;
+  invocation.printer().out().Commit();
+  throw client::Error(v1::ERROR_CODE_INVALID_STATE,
+                      "The graph was imported, but the copy is not exact." + copy.faults);
 }
 
 void RunImportCommand(Invocation& invocation) {
@@ -165,10 +169,10 @@ Command ImportCommand() {
                   {"--skip-bad-rows", "", "Report bad rows and import the others"}},
       .notes =
           "Headers may be neo4j-admin's (:ID, :LABEL, :START_ID, born:date) or plain names.\n"
-          "Files may be gzip or zstd, and - is standard input. FILES is a list with commas,\n"
-          "in which only the first file needs the header. The options under Keys and columns,\n"
-          "Types and Text hold for all files; put one in the list, without its dashes, for\n"
-          "those files alone.",
+          "Files may be gzip, zstd, bzip2 or xz, and - is standard input. FILES is a list with\n"
+          "commas, in which only the first file needs the header. The options under Keys and\n"
+          "columns, Types and Text hold for all files; put one in the list, without its dashes,\n"
+          "for those files alone.",
       .examples = {"nexus import @examples/sample-graph/import.args",
                    "nexus import --nodes=City:Place=header.csv,part1.csv.gz,part2.csv.gz",
                    ("nexus import --nodes=Airport=airports.csv,id-column=code \\\n"

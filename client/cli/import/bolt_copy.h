@@ -10,6 +10,8 @@ struct CopySummary {
   uint64_t indexes = 0;
   uint64_t constraints = 0;
   uint64_t skipped_indexes = 0;
+  bool counts_agree = false;
+  std::string faults;  // Each difference from the source, after a line break.
 };
 
 // Copies a database over Bolt into one that has no nodes: the graph as one commit, then the schema.

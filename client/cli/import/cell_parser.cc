@@ -144,6 +144,10 @@ void AddCell(std::string_view text, const ColumnType& type, const FileSettings& 
     if (type.kind == ValueKind::kFloat) return column.AddFloat(ParseFloat(text, settings));
     if (type.kind == ValueKind::kString) return column.AddString(text);
   }
+  column.Add(ParseCell(text, type, settings));
+}
+
+v1::Value ParseCell(std::string_view text, const ColumnType& type, const FileSettings& settings) {
   v1::Value value;
   if (type.is_array) {
     v1::ValueList& list = *value.mutable_list_value();
@@ -153,7 +157,7 @@ void AddCell(std::string_view text, const ColumnType& type, const FileSettings& 
   } else {
     ParseScalar(text, type, settings, value);
   }
-  column.Add(std::move(value));
+  return value;
 }
 
 }  // namespace nexus::cli

@@ -11,6 +11,7 @@ namespace nexus::cli {
 // Reads a cell that is not empty into its column. Throws BadInput if it is not of the type.
 void AddCell(std::string_view text, const ColumnType& type, const FileSettings& settings,
              ColumnBuilder& column);
+v1::Value ParseCell(std::string_view text, const ColumnType& type, const FileSettings& settings);
 
 // Throws BadInput likewise.
 int64_t ParseInteger(std::string_view text);

@@ -12,14 +12,33 @@ std::string_view RequireName(Json value) {
   return *name;
 }
 
-// For --column-type: reads the value's text as a CSV cell of that type.
+// For --column-type: reads the value's text as a CSV cell of that type, and a list item by item.
+v1::Value Converted(Json value, ColumnType type, const FileSettings& settings) {
+  if (const auto text = value.string()) return ParseCell(*text, type, settings);
+  v1::Value converted = value.ToValue();
+  if (type.is_array) {
+    const std::optional<std::vector<Json>> items = value.items();
+    if (!items) throw BadInput("{} is neither a list nor text to split into one.", value.Quoted());
+    type.is_array = false;
+    for (int i = 0; const Json item : *items) {
+      v1::Value& slot = *converted.mutable_list_value()->mutable_values(i++);
+      if (!item.is_null()) slot = Converted(item, type, settings);
+    }
+    return converted;
+  }
+  if (type.kind == ValueKind::kPoint) {
+    RestoreApocPoints(converted);
+    if (converted.has_point_value()) return converted;
+  }
+  std::string json;
+  AppendJson(converted, JsonStyle::kPlain, json);
+  return ParseCell(json, type, FileSettings());
+}
+
 void AddConverted(Json value, const ColumnType& type, const FileSettings& settings,
                   ColumnBuilder& column) {
   if (const auto text = value.string()) return AddCell(*text, type, settings, column);
-  if (type.is_array) throw BadInput("{} is not text to split into an array.", value.Quoted());
-  std::string json;
-  AppendJson(value.ToValue(), JsonStyle::kPlain, json);
-  AddCell(json, type, FileSettings(), column);
+  column.Add(Converted(value, type, settings));
 }
 
 }  // namespace
@@ -129,9 +148,18 @@ void JsonConverter::AddProperty(std::string_view key, Json value, RowBatch& batc
       return;
     }
   }
-  if (const auto text = value.string()) return batch.Property(key).AddString(*text);
+  const bool may_be_apoc = shape_.nested && !shape_.is_export;
+  if (const auto text = value.string()) {
+    if (may_be_apoc) lost_types_.Examine(key, *text);
+    return batch.Property(key).AddString(*text);
+  }
   if (const auto number = value.integer()) return batch.Property(key).AddInteger(*number);
-  batch.Property(key).Add(value.ToValue());
+  v1::Value converted = value.ToValue();
+  if (may_be_apoc) {
+    RestoreApocPoints(converted);
+    lost_types_.Examine(key, converted);
+  }
+  batch.Property(key).Add(std::move(converted));
 }
 
 }  // namespace nexus::cli

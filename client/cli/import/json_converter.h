@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "client/cli/import/apoc_values.h"
 #include "client/cli/import/row_batch.h"
 #include "client/cli/import/source.h"
 #include "proto/notation/json_reader.h"
@@ -15,6 +16,8 @@ namespace nexus::cli {
 struct JsonShape {
   // Either as in graph_lines.h, with the properties in a member of their own, or flat.
   bool nested = true;
+  // Whether `nexus export` wrote it, with a tag on each type that JSON lacks.
+  bool is_export = false;
   // The members that have a role, where there are any.
   std::optional<std::string> id = "id";
   std::optional<std::string> labels = "labels";
@@ -34,6 +37,7 @@ class JsonConverter {
 
   RowBatch& nodes() { return nodes_; }
   RowBatch& relationships() { return relationships_; }
+  const LostTypes& lost_types() const { return lost_types_; }
   std::string_view member() const { return member_; }
 
  private:
@@ -47,6 +51,7 @@ class JsonConverter {
   const JsonShape& shape_;
   NodeBatch nodes_;
   RelationshipBatch relationships_;
+  LostTypes lost_types_;
 
   std::string_view member_;
   Json::Members members_;

@@ -60,7 +60,7 @@ class JsonLoader final : public Loader {
   }
 
   bool ReadsIn(Phase phase) const override {
-    if (source_.kind == Source::Kind::kGraph) return phase == Phase::kNodes || !is_export_;
+    if (source_.kind == Source::Kind::kGraph) return phase == Phase::kNodes || !shape_.is_export;
     return (phase == Phase::kNodes) == (source_.kind == Source::Kind::kNodes);
   }
 
@@ -137,7 +137,7 @@ class JsonLoader final : public Loader {
     if (source_.kind != Source::Kind::kGraph) {
       throw BadInput("this is a whole graph.\nImport it with `nexus import FILE`.");
     }
-    is_export_ = true;
+    shape_.is_export = true;
     // Its ids mean nothing outside it.
     if (shape_.key_space.empty()) shape_.key_space = source_.files.front().name();
   }
@@ -160,7 +160,7 @@ class JsonLoader final : public Loader {
       if (kind == LineKind::kNode && phase == Phase::kNodes) {
         batch = &converter.nodes();
         converter.AddNode(object);
-      } else if (kind == LineKind::kRelationship && (is_export_ || phase != Phase::kNodes)) {
+      } else if (kind == LineKind::kRelationship && (shape_.is_export || phase != Phase::kNodes)) {
         batch = &converter.relationships();
         converter.AddRelationship(object);
       }
@@ -196,19 +196,21 @@ class JsonLoader final : public Loader {
       if (kind == LineKind::kBegin || kind == LineKind::kEnd) ended = kind == LineKind::kEnd;
       if (std::ranges::any_of(batches, &RowBatch::full_or_wide)) flush();
     }
-    if (is_export_ && !ended) {
+    if (shape_.is_export && !ended) {
       throw BadInput(
           "{}, line {}: the export is cut short, as its \"end\" line is missing.\n"
           "To import what there is, remove its first line.",
           file.name(), lines.line());
     }
     flush();
+    if (const std::string warning = converter.lost_types().Warning(); !warning.empty()) {
+      Note(fmt::format("{}: {}", file.name(), warning));
+    }
   }
 
   const Source& source_;
   JsonShape shape_;
   uint64_t shape_line_ = 1;
-  bool is_export_ = false;
   JsonParser parser_;
 };
 

@@ -1,5 +1,9 @@
 """nexus import --from, with another Nexus as the source."""
 
+import json
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from tests.harness import ADMIN_PASSWORD, Server
@@ -38,6 +42,58 @@ def test_the_graph_and_its_schema_are_copied(nexus, source):
     listing = "SHOW INDEXES YIELD createStatement"
     assert nexus.rows(listing) == source.rows(listing)
     assert "without nodes" in nexus.fails(*copy, code=4)
+
+
+def copy_as_if(nexus, source, old, new, **options):
+    """Copies through a proxy that rewrites what the source says, to what only Neo4j would."""
+
+    def pass_on(reader, writer, edit):
+        while data := reader.recv(1 << 20):
+            writer.sendall(edit(data))
+        writer.shutdown(socket.SHUT_WR)
+
+    def serve(listener):
+        host, port = source.server.bolt_address.split(":")
+        with listener.accept()[0] as near, socket.create_connection((host, int(port))) as far:
+            answers = pool.submit(pass_on, far, near, lambda b: b.replace(old, new.ljust(len(old))))
+            pass_on(near, far, bytes)
+            answers.exception()
+
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor(2) as pool:
+        listener.settimeout(60)
+        pool.submit(serve, listener)
+        uri = f"bolt://127.0.0.1:{listener.getsockname()[1]}"
+        return nexus.run("import", "--from", uri, "--format=json", **options)
+
+
+@pytest.mark.parametrize("invalid", ["[0.0, 0.0]", "[1.0]", "'soon'", "[1.0, 0.0 / 0.0]"])
+def test_a_vector_index_is_kept_though_it_skips_some_values(nexus, source, invalid):
+    source.run("query", f"UNWIND [{invalid}, [1.0, 0.0], [1.0, 1.0]] AS v CREATE (:A {{v: v}})")
+    config = "{`vector.dimensions`: 2, `vector.skip_invalid`: true}"
+    source.run("query", f"CREATE VECTOR INDEX v FOR (a:A) ON a.v OPTIONS {{indexConfig: {config}}}")
+    done = copy_as_if(nexus, source, b", `vector.skip_invalid`: true", b"")
+    assert '"v" of node 0' in done.stderr and "the index skips them" in done.stderr
+    assert nexus.graph() == source.graph()
+
+    found = "CALL db.index.vector.queryNodes('v', 9, [1, 0]) YIELD node RETURN id(node)"
+    assert nexus.rows(found) == [[1], [2]]
+    nexus.run("query", f"MATCH (a:A) SET a.v = [[1.0, 2.0], {invalid}, a.v][id(a)]")
+    for _ in range(2):
+        assert nexus.rows(found) == [[2], [0]]
+        nexus.run("query", "CALL db.awaitIndexes()")
+        nexus.run("checkpoint")
+        nexus.run("verify")
+    nexus.server.stop()
+    with Server(data_dir=nexus.server.data_dir) as nexus.server:
+        nexus.run("query", f"CREATE (:A {{v: {invalid}}})")
+        assert nexus.rows(found) == [[2], [0]]
+
+
+def test_an_index_that_is_left_out_fails_the_command(nexus, source):
+    source.run("query", "CREATE INDEX place FOR (a:A) ON (a.p)")
+    done = copy_as_if(nexus, source, b"CREATE RANGE INDEX", b"CREATE POINT INDEX", code=4)
+    assert "not exact" in done.stderr and "POINT INDEX `place`" in done.stderr
+    assert json.loads(done.stdout)["skipped_indexes"] == 1
 
 
 def test_it_logs_in_over_tls(nexus, certificates, password_file):
