@@ -22,7 +22,7 @@ def test_each_kind_of_column_keeps_its_values_and_its_gaps(db):
             "category": pd.Categorical(["x", None]),
             "when": pd.to_datetime(["2020-01-02", None], utc=True),
             "list": [[1, "a"], None],
-            "vector": [np.ones(2), None],
+            "vector": [np.ones(2, np.float32), None],
             "nothing": [None, None],
         },
         index=[5, 5],

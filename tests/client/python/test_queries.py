@@ -64,9 +64,29 @@ def test_numpy_and_pandas_values_are_taken(db):
     ]:
         assert db.query("RETURN $v", v=given).value() == expected
     for size in (0, 1, 31, 32, 5000):
-        vector = np.arange(2 * size, dtype=">f8")[::2]
+        vector = np.arange(2 * size, dtype=">f4")[::2]
         back, total = db.query("RETURN $v, reduce(s = 0, x IN $v | s + x)", v=vector).single()
         assert back.dtype == np.float32 and (back == vector).all() and total == vector.sum()
+
+
+def test_float64_arrays_keep_every_bit_and_serve_as_vectors(db):
+    for size in (0, 1, 5000):
+        exact = np.random.default_rng(size).normal(size=2 * size).astype(">f8")[::2]
+        assert db.query("RETURN $v", v=exact).value() == exact.tolist()
+    edges = np.array([0.0, -0.0, 1e300, 5e-324, np.inf, np.nan])
+    assert np.array(db.query("RETURN $v", v=edges).value()).tobytes() == edges.tobytes()
+
+    vectors = np.random.default_rng(1).normal(size=(20, 8))
+    db.query("CREATE VECTOR INDEX v FOR (d:D) ON d.v")
+    db.query("UNWIND range(0, 9) AS i CREATE (:D {i: i, v: $v[i]})", v=vectors)
+    db.load(nexus.Nodes(pd.DataFrame({"i": range(10, 20), "v": list(vectors[10:])}), "D"))
+    assert db.query("MATCH (d:D) RETURN d.v ORDER BY d.i").column() == vectors.tolist()
+    nearest = "CALL db.index.vector.queryNodes('v', 1, $v) YIELD node RETURN node.i"
+    for i in (3, 15):
+        assert db.search_vectors("v", vectors[i], 1)[0]["i"] == i
+        assert db.query(nearest, v=vectors[i]).value() == i
+    cosine = db.query("RETURN vector.similarity.cosine($a, $b)", a=vectors[0], b=-vectors[0])
+    assert cosine.value() == pytest.approx(0, abs=1e-6)
 
 
 def test_a_date_that_python_cannot_hold_can_be_sent_back(db):

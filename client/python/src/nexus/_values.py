@@ -28,6 +28,16 @@ def encode_floats(array: ArrayLike, out: value_pb2.Vector) -> None:
     out.MergeFromString(b"\x0a" + framed[1:])
 
 
+def _encode_doubles(array: NDArray[np.floating[Any]], out: value_pb2.ValueList) -> None:
+    # Each item is the same three bytes of framing, and then its eight.
+    item = value_pb2.ValueList(values=[value_pb2.Value(float_value=1)]).SerializeToString()
+    items = np.empty(len(array), [("framing", "S3"), ("number", "<f8")])
+    items["framing"], items["number"] = item[:3], array
+    if not np.array_equal(items["number"], array, equal_nan=True):
+        raise InvalidArgumentError(f"A {array.dtype} does not fit in 64 bits. Convert it first.")
+    out.MergeFromString(items.tobytes())
+
+
 def _decode_floats(vector: value_pb2.Vector) -> NDArray[np.float32]:
     data = vector.SerializeToString()
     return np.frombuffer(data[len(data) - 4 * len(vector.values) :], "<f4").astype(np.float32)
@@ -102,9 +112,12 @@ def encode(value: Any, out: value_pb2.Value, depth: int = 0) -> None:
         case Mapping():
             out.map_value.SetInParent()
             encode_map(value, out.map_value.entries, depth + 1)
-        case np.ndarray() if value.ndim == 1 and value.dtype.kind == "f":
+        case np.ndarray() if value.ndim == 1 and value.dtype.kind == "f" and value.itemsize <= 4:
             out.vector_value.SetInParent()
             encode_floats(value, out.vector_value)
+        case np.ndarray() if value.ndim == 1 and value.dtype.kind == "f":
+            out.list_value.SetInParent()
+            _encode_doubles(value, out.list_value)
         case np.ndarray():
             encode(list(value) if value.ndim else value[()], out, depth)
         case np.datetime64() | np.timedelta64():
