@@ -39,16 +39,11 @@ void OpenBank(client::Client& client) {
 
 void Audit(client::Client& client) {
   client::Transaction snapshot = client.BeginRead();
-  int64_t total = 0;
-  uint64_t nodes = 0;
-  for (const v1::Node& node : snapshot.ScanNodes()) {
-    ++nodes;
-    if (node.id() < kAccounts) total += NumberOf(node, "balance");
-  }
-  uint64_t relationships = 0;
-  for ([[maybe_unused]] const v1::Relationship& each : snapshot.ScanRelationships())
-    ++relationships;
-  CheckBooks(snapshot.epoch(), total, nodes, relationships);
+  const int64_t total = IntegerOf(snapshot, "MATCH (a:Account) RETURN sum(a.balance)");
+  CheckBooks(
+      snapshot.epoch(), total,
+      IntegerOf(snapshot, "MATCH (n) WHERE n:Account OR n:Teller OR n:Receipt RETURN count(n)"),
+      IntegerOf(snapshot, "MATCH ()-[r:WROTE|FOR]->() RETURN count(r)"));
 }
 
 void Audit(const Snapshot& snapshot) {
@@ -56,7 +51,13 @@ void Audit(const Snapshot& snapshot) {
   int64_t total = 0;
   for (uint64_t i = 0; i < kAccounts; ++i)
     total += *snapshot.FindProperty(NodeId{i}, balance).value().If<int64_t>();
-  CheckBooks(Raw(snapshot.epoch()), total, snapshot.node_count(), snapshot.relationship_count());
+  uint64_t nodes = 0;
+  for (const char* label : {"Account", "Teller", "Receipt"})
+    nodes += snapshot.CountNodes(snapshot.FindLabel(label).value());
+  uint64_t relationships = 0;
+  for (const char* type : {"WROTE", "FOR"})
+    relationships += snapshot.CountRelationships(snapshot.FindType(type).value());
+  CheckBooks(Raw(snapshot.epoch()), total, nodes, relationships);
 }
 
 void Teller::CheckCount(client::Graph& graph) {

@@ -1,22 +1,18 @@
-// The soak's workload. Nodes 0 to 99 are accounts, and the next 64 are tellers. A transfer moves an
-// amount between two accounts, counts itself on its teller, and replaces the teller's receipt: a
-// node with a long text, which leaves dead space to compact.
+// Small transactions from many clients. Nodes 0 to 99 are accounts, and the next 64 are tellers. A
+// transfer moves an amount between two accounts, counts itself on its teller, and replaces the
+// teller's receipt: a node with a long text, which leaves dead space to compact.
 #pragma once
 
 #include <random>
 
 #include "client/cpp/client.h"
 #include "storage/graph/graph_view.h"
+#include "tests/soak/workload.h"
 
 namespace nexus::soak {
 
 inline constexpr uint64_t kAccounts = 100;
 inline constexpr uint64_t kTellers = 64;
-
-// A broken promise.
-struct Violation : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 void OpenBank(client::Client& client);
 

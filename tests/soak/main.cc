@@ -1,15 +1,18 @@
-// Kills a busy server again and again, amid checkpoints, backups and compactions.
+// Kills a busy server again and again, amid checkpoints, backups and compactions, and under a cap
+// on its memory.
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <fstream>
 #include <future>
+#include <map>
 
 #include "storage/base/log.h"
 #include "storage/database.h"
 #include "storage/restore/restore.h"
 #include "storage/verify/verify.h"
 #include "tests/soak/bank.h"
+#include "tests/soak/depot.h"
 #include "tests/support/process/child_process.h"
 
 namespace nexus::soak {
@@ -17,10 +20,30 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// A sanitizer's own memory is many times the program's.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr bool kChecksMemory = false;
+#else
+constexpr bool kChecksMemory = true;
+#endif
+
+uint64_t PeakResidentMebibytes(pid_t pid) {
+  std::ifstream status(fmt::format("/proc/{}/status", pid));
+  std::string word;
+  while (status >> word && word != "VmHWM:") {
+  }
+  uint64_t kibibytes = 0;
+  status >> kibibytes;
+  return kibibytes >> 10;
+}
+
 class Soak {
  public:
-  Soak(const fs::path& bin_dir, fs::path directory, bool encrypted)
-      : program_(bin_dir / "nexusd"), directory_(std::move(directory)) {
+  Soak(const fs::path& bin_dir, fs::path directory, bool encrypted, uint64_t max_memory_mib)
+      : program_(bin_dir / "nexusd"),
+        directory_(std::move(directory)),
+        max_memory_mib_(max_memory_mib) {
+    flags_.push_back(fmt::format("--max-memory-bytes={}MiB", max_memory_mib));
     for (uint64_t i = 0; i < kTellers; ++i) tellers_.emplace_back(i);
     if (!encrypted) return;
     std::ofstream(key_.file = directory_ / "key") << std::string(64, 'a');
@@ -29,6 +52,7 @@ class Soak {
 
   void Run(int kills) {
     WithQuietServer(OpenBank);
+    WithQuietServer(OpenDepot);
     for (int kill = 1; kill <= kills; ++kill) {
       kill % 10 == 5 ? KillWhileStarting() : KillWhileBusy();
       if (kill % 10 != 0 && kill != kills) continue;
@@ -37,6 +61,7 @@ class Soak {
     }
     WithQuietServer([&](client::Client& client) {
       for (Teller& teller : tellers_) teller.CheckCount(client);
+      for (const auto& workload : workloads_) workload->Check(client);
       Audit(client);
     });
     uint64_t transfers = 0;
@@ -46,7 +71,15 @@ class Soak {
         "and {} restores.\n"
         "Meanwhile, on request: {} checkpoints, {} backups, {} compactions, {} verifications.\n",
         kills, transfers, audits_, restores_, chores_[0], chores_[1], chores_[2], chores_[3]);
-    if (transfers == 0 || restores_ == 0)
+    std::map<std::string, uint64_t> counts;
+    for (const auto& workload : workloads_) counts[workload->name()] += workload->acknowledged();
+    for (const auto& [name, count] : counts) fmt::print("{} {}, ", count, name);
+    fmt::print("and {} refusals for overload.\nThe server took at most {} MiB, of {} allowed.\n",
+               refusals_.load(), peak_memory_mib_, max_memory_mib_);
+    if (kChecksMemory && peak_memory_mib_ * 5 > max_memory_mib_ * 6)
+      throw Violation("The server passed max_memory_bytes by more than 20%.");
+    const auto is_idle = [](const auto& count) { return count.second == 0; };
+    if (transfers == 0 || restores_ == 0 || std::ranges::any_of(counts, is_idle))
       throw Violation("The soak did too little to show anything.");
   }
 
@@ -79,14 +112,16 @@ class Soak {
     const client::Options options{.address = server.AwaitAddress(),
                                   .timeout = std::chrono::minutes(1)};
     const auto repeat = [&](std::function<void(client::Client&)> work) {
-      clients.push_back(std::async(std::launch::async, [&killing, options, work = std::move(work)] {
+      clients.push_back(std::async(std::launch::async, [&, options, work = std::move(work)] {
         try {
-          for (client::Client client(options);;) work(client);
+          for (client::Client client(options);;) UnlessOverloaded([&] { work(client); });
         } catch (const client::Error& error) {
           if (!killing || error.code() != v1::ERROR_CODE_UNAVAILABLE) throw;
         }
       }));
     };
+    for (const auto& workload : workloads_)
+      repeat([&workload](client::Client& client) { workload->Step(client); });
     for (Teller& teller : tellers_)
       repeat([&teller](client::Client& client) { teller.Transfer(client); });
     repeat([this](client::Client& client) {
@@ -94,10 +129,21 @@ class Soak {
       ++audits_;
     });
     repeat([this](client::Client& client) { DoChore(client); });
-    Pause(100, 900);
+    Pause(100, 2000);
+    peak_memory_mib_ = std::max(peak_memory_mib_, PeakResidentMebibytes(server.pid()));
     killing = true;
     server.Kill();
     for (std::future<void>& client : clients) client.get();
+  }
+
+  void UnlessOverloaded(const std::function<void()>& work) {
+    try {
+      work();
+    } catch (const client::Error& error) {
+      if (error.code() != v1::ERROR_CODE_OVERLOADED) throw;
+      ++refusals_;
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    }
   }
 
   void DoChore(client::Client& client) {
@@ -111,6 +157,17 @@ class Soak {
   }
 
   void BackUp(client::Client& client) {
+    try {
+      AddBackup(client);
+    } catch (const client::Error& error) {
+      // An import has come since the last one.
+      if (backups_.empty() || error.code() != v1::ERROR_CODE_INVALID_STATE) throw;
+      RestoreAndAudit();
+      AddBackup(client);
+    }
+  }
+
+  void AddBackup(client::Client& client) {
     v1::BackupRequest request;
     if (!backups_.empty()) *request.mutable_since() = backed_up_;
     const fs::path path = directory_ / fmt::format("backup{}", backups_.size());
@@ -141,36 +198,42 @@ class Soak {
 
   const fs::path program_;
   const fs::path directory_;
+  const uint64_t max_memory_mib_;
   KeySource key_;
   // So small that the server also evicts, checkpoints and compacts by itself.
   std::vector<std::string> flags_ = {"--cache-size-bytes=256KiB", "--checkpoint-wal-bytes=128KiB",
                                      "--compaction-min-dead-bytes=32KiB"};
   std::mt19937_64 random_{1};
   std::deque<Teller> tellers_;
+  const std::vector<std::unique_ptr<Workload>> workloads_ = MakeDepotWorkloads();
   std::vector<fs::path> backups_;
   v1::BackupPoint backed_up_;
   size_t next_chore_ = 0;
   std::array<uint64_t, 4> chores_{};
   uint64_t audits_ = 0;
   uint64_t restores_ = 0;
+  std::atomic<uint64_t> refusals_ = 0;
+  uint64_t peak_memory_mib_ = 0;
 };
 
 int Main(int argc, char** argv) {
   std::string bin_dir, scratch_dir;
   int kills = 200;
+  uint64_t max_memory_mib = 256;
   bool encrypted = false;
   CLI::App app("Kills a busy nexusd again and again.", "nexus_soak");
   app.add_option("--bin-dir", bin_dir, "Where nexusd is.")->required();
   app.add_option("--scratch-dir", scratch_dir, "Where to keep files, which stay if it fails.")
       ->required();
   app.add_option("--kills", kills)->check(CLI::Range(1, 100'000));
+  app.add_option("--max-memory-mib", max_memory_mib, "The server's max_memory_bytes.");
   app.add_flag("--encrypted", encrypted);
   CLI11_PARSE(app, argc, argv);
 
   SilenceLog();
   const fs::path directory = fs::path(scratch_dir) / fmt::format("soak-{}", getpid());
   fs::create_directories(directory);
-  Soak(bin_dir, directory, encrypted).Run(kills);
+  Soak(bin_dir, directory, encrypted, max_memory_mib).Run(kills);
   fs::remove_all(directory);
   return 0;
 }

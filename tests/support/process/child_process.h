@@ -16,6 +16,7 @@ class ChildProcess {
   ChildProcess& operator=(const ChildProcess&) = delete;
   ~ChildProcess();
 
+  pid_t pid() const { return pid_; }
   std::string log() const;
   bool HasEnded();
   // Throws, with its log, unless it exits with 0.
