@@ -57,7 +57,7 @@ def test_each_reader_takes_it(nexus, form):
     nexus.write("table", compress(TABLE))
     nexus.write("vectors", compress(array.getvalue()))
     assert nexus.json("import", "--nodes=A=table")["nodes"] == ROWS
-    nexus.run("vector", "import", "vectors", "--label=V")
+    nexus.run("vector", "import", "vectors", "--label=V", "--property=v")
     assert nexus.rows("MATCH (v:V) RETURN count(v)") == [[3]]
     assert nexus.json("record", "load", "T", "-", stdin=compress(b'{"id": "a"}\n'))["loaded"] == 1
     with Server(f"--load-csv-dir={nexus.directory}") as nexus.server:
