@@ -37,7 +37,7 @@ std::optional<WriteTransaction> Database::TryBeginWrite() {
 }
 
 BulkLoad Database::BeginBulkLoad(const Cancellation& cancellation) {
-  return {engine_->seat, engine_->TakeQuietWriter(cancellation)};
+  return {engine_->seat, engine_->TakeWriterForLoad(cancellation)};
 }
 
 void Database::WhenDurable(Epoch epoch, DurableCallback done) {

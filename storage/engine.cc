@@ -2,6 +2,7 @@
 
 #include "storage/base/log.h"
 #include "storage/maintenance/new_files.h"
+#include "storage/maintenance/unused_pages.h"
 
 namespace nexus {
 namespace {
@@ -83,8 +84,9 @@ TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
 
 TurnLock::Turn Engine::TryTakeWriter() {
   TurnLock::Turn turn = seat.lock.TryTake();
-  // Ending a pause means waiting for the disk.
-  if (!turn || (commits.failed() && !commits.failed_for_good())) return nullptr;
+  // Cleaning up and ending a pause both mean waiting for the disk.
+  if (!turn || load_base_ == seat.head->epoch || (commits.failed() && !commits.failed_for_good()))
+    return nullptr;
   RequireWritable();
   return WriterMustWait() || linker_.WriterMustWait(*seat.head) ? nullptr : std::move(turn);
 }
@@ -93,6 +95,12 @@ TurnLock::Turn Engine::TakeQuietWriter(const Cancellation& cancellation) {
   TurnLock::Turn turn = seat.lock.Take(cancellation);
   RequireWritable();
   commits.Await(seat.head->epoch);
+  return turn;
+}
+
+TurnLock::Turn Engine::TakeWriterForLoad(const Cancellation& cancellation) {
+  TurnLock::Turn turn = TakeQuietWriter(cancellation);
+  load_base_ = seat.head->epoch;
   return turn;
 }
 
@@ -162,7 +170,22 @@ void Engine::RequireWritable() {
   if (commits.failed()) throw commits.ReadOnlyError();
 }
 
+// An import that has filled the disk must not leave it full.
+void Engine::CleanUpAfterLoad() {
+  if (load_base_ == kNoLoad || load_base_.exchange(kNoLoad) != seat.head->epoch ||
+      commits.failed_for_good()) {
+    return;
+  }
+  try {
+    checkpointer.WhileAtRest(Cancellation::Never(),
+                             [&](const SavedGraph&) { ReleaseUnusedPages(directory, *seat.head); });
+  } catch (const Error& error) {
+    LogWarning(fmt::format("The room that a failed import took stays in use. {}", error.what()));
+  }
+}
+
 void Engine::TryToResume() {
+  CleanUpAfterLoad();
   if (!commits.failed() || commits.failed_for_good()) return;
   const Clock::time_point start = Clock::now();
   if (start < no_resume_before_ || !RollBackFailedCommits()) return;
@@ -176,7 +199,7 @@ void Engine::TryToResume() {
 }
 
 void Engine::TryToResumeIfIdle() {
-  if (!commits.failed()) return;
+  if (!commits.failed() && load_base_ == kNoLoad) return;
   if (const TurnLock::Turn turn = seat.lock.TryTake(); turn && !closed_) TryToResume();
 }
 

@@ -29,6 +29,7 @@ class Engine {
   TurnLock::Turn TryTakeWriter();
   // Returns the writer's turn, with every commit before it durable.
   TurnLock::Turn TakeQuietWriter(const Cancellation& cancellation);
+  TurnLock::Turn TakeWriterForLoad(const Cancellation& cancellation);
 
   CheckpointResult Checkpoint();
   CompactionResult Compact(DeadTail tail, const Cancellation& cancellation);
@@ -46,8 +47,9 @@ class Engine {
   WriterSeat seat;
 
  private:
-  // For these three, the caller holds the writer.
+  // For these four, the caller holds the writer.
   void RequireWritable();
+  void CleanUpAfterLoad();
   // Ends a pause for lack of room, if there is room now.
   void TryToResume();
   // Returns whether nothing is left of them.
@@ -71,6 +73,9 @@ class Engine {
   bool closed_ = false;
   Clock::time_point no_resume_before_;
   std::unique_ptr<GraphState> rollback_;  // A draft that follows the failed commits.
+  // What the last writer started from, if it was a bulk load.
+  static constexpr Epoch kNoLoad{UINT64_MAX};
+  std::atomic<Epoch> load_base_ = kNoLoad;
   DurableEpochWriter durable_epoch_;
   BackgroundTask epoch_recorder_;
 };

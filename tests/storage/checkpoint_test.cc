@@ -1,3 +1,5 @@
+#include <sys/stat.h>
+
 #include "tests/storage/support/database_fixture.h"
 
 namespace nexus::test {
@@ -83,6 +85,26 @@ TEST_F(CheckpointTest, StoresStartAtOneMebibyteAndDouble) {
     load.Commit();
     EXPECT_EQ(size(), static_cast<uint64_t>(mebibytes));
   }
+}
+
+TEST_F(CheckpointTest, ALoadThatDoesNotCommitGivesItsRoomBack) {
+  options_.cache_size_bytes = 24 * kPageBytes;
+  Open();
+  LoadRandomGraph(100, 100);
+  const auto allocated_bytes = [&] {
+    struct stat status{};
+    EXPECT_EQ(stat(PathOf("nodes.store").c_str(), &status), 0);
+    return status.st_blocks * 512;
+  };
+  {
+    BulkLoad load = database_->BeginBulkLoad();
+    for (int i = 0; i < 200'000; ++i) load.CreateNode({}, {});
+    ASSERT_GT(allocated_bytes(), 4 << 20);
+  }
+  EXPECT_TRUE(Eventually([&] { return allocated_bytes() < 1 << 20; }));
+  LoadRandomGraph(600, 100);
+  Open();
+  EXPECT_EQ(Difference(), "");
 }
 
 TEST_F(CheckpointTest, TheCacheStaysBoundedThroughLoadsReadsAndWrites) {
