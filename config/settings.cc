@@ -184,8 +184,7 @@ std::vector<Setting> MakeTable() {
        "How many gRPC connections may be open at once; fewer if the open-file limit is low.",
        [](Settings& s, Text t) { s.max_grpc_connections = ParseCount(t, 1, 1'000'000); }},
       {"max_bolt_connections", "NUMBER", "4096",
-       "How many Bolt connections may be open at once; never more than half of the open-file "
-       "limit.",
+       "How many Bolt connections may be open at once; fewer if the open-file limit is low.",
        [](Settings& s, Text t) { s.max_bolt_connections = ParseCount(t, 1, 1'000'000); }},
       {"max_http_connections", "NUMBER", "1024",
        "How many HTTP connections may be open at once; fewer if the open-file limit is low.",

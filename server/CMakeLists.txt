@@ -1,6 +1,7 @@
 add_subdirectory(cypher)
 add_subdirectory(code)
 add_subdirectory(service)
+add_subdirectory(net)
 add_subdirectory(grpc)
 add_subdirectory(bolt)
 add_subdirectory(http)

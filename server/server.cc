@@ -26,10 +26,10 @@ void CheckExposure(std::string_view setting, const std::optional<config::ListenA
 
 }  // namespace
 
-Server::Server(config::Settings settings) : pages_(settings) {
-  const std::optional<config::TlsIdentity> tls = config::LoadTlsIdentity(settings);
+Server::Server(config::Settings settings)
+    : certificates_(settings), connections_(settings), pages_(settings, connections_) {
   if (settings.http_listen) {
-    http_.emplace(pages_, *settings.http_listen, tls);
+    http_.emplace(pages_, settings, connections_, certificates_);
     LogInfo(fmt::format("Serving HTTP on {}", http_->address().ToString()));
   }
   service_.emplace(settings);
@@ -40,11 +40,11 @@ Server::Server(config::Settings settings) : pages_(settings) {
 
   // Once there is a user there always is one, so this holds for as long as the server runs.
   const bool has_users = !service_->access().accounts()->users.empty();
-  CheckExposure("grpc_listen", settings.grpc_listen, has_users, tls.has_value());
-  CheckExposure("bolt_listen", settings.bolt_listen, has_users, tls.has_value());
-  CheckExposure("http_listen", settings.http_listen, has_users, tls.has_value());
-  if (settings.bolt_listen) bolt_.emplace(*service_, *settings.bolt_listen, tls);
-  if (settings.grpc_listen) grpc_.emplace(*service_, *settings.grpc_listen, tls);
+  CheckExposure("grpc_listen", settings.grpc_listen, has_users, certificates_.is_on());
+  CheckExposure("bolt_listen", settings.bolt_listen, has_users, certificates_.is_on());
+  CheckExposure("http_listen", settings.http_listen, has_users, certificates_.is_on());
+  if (settings.bolt_listen) bolt_.emplace(*service_, connections_, certificates_);
+  if (settings.grpc_listen) grpc_.emplace(*service_, connections_, certificates_);
   pages_.Attach(*service_);
   if (bolt_) LogInfo(fmt::format("Serving Bolt on {}", bolt_->address().ToString()));
   if (grpc_) {

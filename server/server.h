@@ -23,6 +23,9 @@ class Server {
   // Empty if gRPC is off.
   std::optional<config::ListenAddress> grpc_address() const;
 
+  // Reads the TLS files again, and logs the outcome.
+  void ReloadCertificates() { certificates_.Reload(); }
+
   // Refuses new calls, gives running ones shutdown_grace_period and cancels the rest; then
   // checkpoints and closes the database, and throws if that fails.
   void Stop();
@@ -30,6 +33,8 @@ class Server {
  private:
   void StopServing();
 
+  net::Certificates certificates_;
+  net::Connections connections_;
   http::Pages pages_;
   std::optional<http::FrontEnd> http_;
   std::optional<service::Service> service_;

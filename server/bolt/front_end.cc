@@ -1,16 +1,14 @@
 // The only file here that includes Asio, which is slow to compile.
 #include "server/bolt/front_end.h"
 
-#include <sys/resource.h>
-
 #include <boost/asio/dispatch.hpp>
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/write.hpp>
 #include <condition_variable>
-#include <future>
 #include <map>
+#include <sstream>
 
 #include "server/bolt/session.h"
 #include "server/listening.h"
@@ -57,12 +55,6 @@ class Roll {
     const uint64_t number_;
   };
 
-  size_t size() const {
-    const std::lock_guard lock(mutex_);
-    return connections_.size();
-  }
-
-  // Oldest first.
   std::vector<std::weak_ptr<Connection>> List() const {
     std::vector<std::weak_ptr<Connection>> all;
     const std::lock_guard lock(mutex_);
@@ -85,24 +77,31 @@ class Roll {
 // All that touches its socket happens on the socket's thread.
 class Connection final : public std::enable_shared_from_this<Connection>, Link::Owner {
  public:
-  Connection(Roll& roll, uint64_t number, Shared& shared, Socket socket, asio::ssl::context* tls)
-      : entry_(roll, number), number_(number), shared_(shared), socket_(std::move(socket)) {
-    if (tls != nullptr) tls_.emplace(socket_, *tls);
+  Connection(Roll& roll, uint64_t number, Shared& shared, const Executor& lane,
+             net::Accepted accepted, const net::Certificates& certificates)
+      : entry_(roll, number),
+        number_(number),
+        shared_(shared),
+        peer_(std::move(accepted.peer)),
+        slot_(std::move(accepted.slot)),
+        socket_(lane) {
+    listening::Adopt(accepted, socket_);
+    if (certificates.is_on())
+      tls_.emplace(socket_, certificates.NewSession(net::WithoutCertificate::kRefuse));
   }
 
-  // These three are for any thread.
+  // These two are for any thread.
 
   void Open() {
     entry_.Fill(shared_from_this());
+    slot_->OnEviction([weak = weak_from_this()] {
+      if (const std::shared_ptr<Connection> connection = weak.lock()) connection->CutOff();
+    });
     Post([this] { Begin(); });
   }
-  // Returns false if that has been done before.
-  bool CutOff() {
-    if (is_cut_off_.exchange(true)) return false;
+  void CutOff() {
     Post([this] { Close(); });
-    return true;
   }
-  bool is_logged_in() const { return link_.is_logged_in(); }
 
  private:
   void Post(auto action) { asio::post(executor_, Guarded(std::move(action))); }
@@ -127,8 +126,6 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
   }
 
   void Begin() {
-    socket_.set_option(tcp::no_delay(true));
-    socket_.set_option(tcp::socket::keep_alive(true));
     socket_.non_blocking(true);
     CloseIn(kTimeToLogIn, /*unless_logged_in=*/true);
     if (!tls_) return Read();
@@ -140,7 +137,7 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
     if (!socket_.is_open()) return;
     timer_.expires_after(time);
     timer_.async_wait(Guarded([this, unless_logged_in](const Fault& cancelled) {
-      if (!cancelled && !(unless_logged_in && is_logged_in())) Close();
+      if (!cancelled && !(unless_logged_in && link_.is_logged_in())) Close();
     }));
   }
 
@@ -148,6 +145,7 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
     link_.Cut();
     Fault ignored;
     socket_.close(ignored);
+    slot_->Release();
     timer_.cancel();
     paused_.reset();
   }
@@ -158,7 +156,9 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
       if (fault) return Close();
       std::string_view bytes(incoming_.data(), size);
       if (!session_) ShakeHands(bytes);
-      !session_ || link_.Receive(bytes) ? Read() : Pause();
+      const Link::Input next = session_ ? link_.Receive(bytes) : Link::Input::kGoOn;
+      if (next == Link::Input::kGoodbye) return Close();
+      next == Link::Input::kGoOn ? Read() : Pause();
     });
     tls_ ? tls_->async_read_some(asio::buffer(incoming_), std::move(handler))
          : socket_.async_read_some(asio::buffer(incoming_), std::move(handler));
@@ -181,9 +181,10 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
     std::string answer{0, 0, static_cast<char>(told.minor), static_cast<char>(told.major)};
     link_.Send(answer);
     if (!dialect) return link_.End();
+    std::ostringstream own_address;
+    own_address << socket_.local_endpoint();
     session_.emplace(shared_, link_, *dialect,
-                     Session::Identity{number_, listening::TextOf(socket_.remote_endpoint()),
-                                       listening::TextOf(socket_.local_endpoint())});
+                     Session::Identity{number_, peer_, own_address.str()});
   }
 
   void Write() {
@@ -220,15 +221,19 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
   void StartWriting() override {
     asio::dispatch(executor_, Guarded([this] { Write(); }));
   }
+  void NoteLogin(bool is_logged_in) override {
+    is_logged_in ? void(slot_->Keep()) : slot_->Offer();
+  }
 
   Roll::Entry entry_;  // The last to go.
   const uint64_t number_;
   Shared& shared_;
+  const std::string peer_;
+  const std::unique_ptr<net::Connections::Slot> slot_;
   Socket socket_;
   const Executor executor_ = socket_.get_executor();
   std::optional<asio::ssl::stream<Socket&>> tls_;
   asio::steady_timer timer_{executor_};
-  std::atomic<bool> is_cut_off_ = false;
   std::shared_ptr<Connection> paused_;
   std::string handshake_;
   std::array<char, 8192> incoming_;
@@ -236,13 +241,6 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
   Link link_{*this};
   std::optional<Session> session_;
 };
-
-// The other descriptors are for the database's files, and for the other front ends.
-size_t MaxConnections(const config::Settings& settings) {
-  rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
-  getrlimit(RLIMIT_NOFILE, &limit);
-  return std::min<size_t>(settings.max_bolt_connections, limit.rlim_cur / 2);
-}
 
 // Being woken takes longer than a small query does. So while events follow each other closely, it
 // looks out for the next one for a moment before it sleeps.
@@ -271,84 +269,45 @@ struct Lane {
 
 }  // namespace
 
-// It accepts on the first lane.
-class FrontEnd::Listener {
+class FrontEnd::Parts {
  public:
-  Listener(service::Service& service, config::ListenAddress& address,
-           const std::optional<config::TlsIdentity>& tls)
+  Parts(service::Service& service, net::Connections& connections,
+        const net::Certificates& certificates)
       : shared_(service),
-        max_connections_(MaxConnections(service.settings())),
-        tls_(listening::MakeTlsContext(tls, listening::WithoutCertificate::kRefuse)),
         lanes_(UsableCores()),
-        acceptor_(listening::Listen(lanes_[0].io, address, "bolt_listen")) {
-    asio::post(lanes_[0].io, [this] { Accept(); });
+        listener_(connections, net::Protocol::kBolt, service.settings().bolt_listen.value()) {
+    listener_.Start([this, &certificates](net::Accepted accepted) {
+      const Executor lane = lanes_[++accepted_ % lanes_.size()].io.get_executor();
+      std::make_shared<Connection>(roll_, accepted_, shared_, lane, std::move(accepted),
+                                   certificates)
+          ->Open();
+    });
   }
 
-  ~Listener() {
-    asio::post(lanes_[0].io, [this] {
-      acceptor_.close();
-      pause_.cancel();
-    });
-    stopped_.get_future().wait();
+  ~Parts() {
+    listener_.Stop();
     for (const std::weak_ptr<Connection>& listed : roll_.List()) {
       if (const std::shared_ptr<Connection> connection = listed.lock()) connection->CutOff();
     }
     roll_.AwaitNone();
   }
 
+  const config::ListenAddress& address() const { return listener_.address(); }
+
  private:
-  void Accept() {
-    if (!acceptor_.is_open()) return stopped_.set_value();
-    const Executor lane = lanes_[++accepted_ % lanes_.size()].io.get_executor();
-    acceptor_.async_accept(lane, [this](const Fault& fault, Socket socket) {
-      if ((!fault && Admit(std::move(socket))) || !acceptor_.is_open()) return Accept();
-      // Out of descriptors or memory, which may pass.
-      pause_.expires_after(std::chrono::milliseconds(100));
-      pause_.async_wait([this](const Fault&) { Accept(); });
-    });
-  }
-
-  bool Admit(Socket socket) try {
-    if (roll_.size() >= max_connections_ && !MakeRoom()) return true;
-    std::make_shared<Connection>(roll_, accepted_, shared_, std::move(socket),
-                                 tls_ ? &*tls_ : nullptr)
-        ->Open();
-    return true;
-  } catch (const std::exception&) {
-    return false;
-  }
-
-  // The oldest that has not logged in goes, so that such connections cannot keep users out.
-  bool MakeRoom() {
-    for (const std::weak_ptr<Connection>& listed : roll_.List()) {
-      const std::shared_ptr<Connection> connection = listed.lock();
-      if (connection && !connection->is_logged_in() && connection->CutOff()) return true;
-    }
-    if (const auto now = std::chrono::steady_clock::now(); now >= next_warning_) {
-      next_warning_ = now + std::chrono::minutes(1);
-      LogWarning(
-          fmt::format("Bolt refuses connections, as it has reached max_bolt_connections ({}).",
-                      max_connections_));
-    }
-    return false;
-  }
-
   Shared shared_;
-  const size_t max_connections_;
-  std::optional<asio::ssl::context> tls_;
   Roll roll_;
-  std::promise<void> stopped_;
   std::vector<Lane> lanes_;
-  tcp::acceptor acceptor_;
-  asio::steady_timer pause_{lanes_[0].io};
   uint64_t accepted_ = 0;
-  std::chrono::steady_clock::time_point next_warning_;
+  net::Listener listener_;
 };
 
-FrontEnd::FrontEnd(service::Service& service, const config::ListenAddress& address,
-                   const std::optional<config::TlsIdentity>& tls)
-    : address_(address), listener_(std::make_unique<Listener>(service, address_, tls)) {}
+FrontEnd::FrontEnd(service::Service& service, net::Connections& connections,
+                   const net::Certificates& certificates)
+    : parts_(std::make_unique<Parts>(service, connections, certificates)) {}
 
 FrontEnd::~FrontEnd() = default;
+
+const config::ListenAddress& FrontEnd::address() const { return parts_->address(); }
 
 }  // namespace nexus::bolt

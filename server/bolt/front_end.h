@@ -5,9 +5,9 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
-#include "config/tls_identity.h"
+#include "server/net/certificates.h"
+#include "server/net/connections.h"
 
 namespace nexus::service {
 class Service;
@@ -18,20 +18,19 @@ namespace nexus::bolt {
 // The listener, with a thread for each core.
 class FrontEnd {
  public:
-  // Throws kUnavailable if it cannot listen there. The service must outlive it.
-  FrontEnd(service::Service& service, const config::ListenAddress& address,
-           const std::optional<config::TlsIdentity>& tls);
+  // Throws kUnavailable if it cannot listen there. The arguments must outlive it.
+  FrontEnd(service::Service& service, net::Connections& connections,
+           const net::Certificates& certificates);
   // Cuts off the connections, and waits for their sessions to end.
   ~FrontEnd();
 
   // With the real port, if 0 was asked for.
-  const config::ListenAddress& address() const { return address_; }
+  const config::ListenAddress& address() const;
 
  private:
-  class Listener;
+  class Parts;
 
-  config::ListenAddress address_;
-  std::unique_ptr<Listener> listener_;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace nexus::bolt

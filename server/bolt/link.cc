@@ -4,15 +4,17 @@ namespace nexus::bolt {
 namespace {
 
 constexpr std::string_view kReset = "\xB0\x0F";
+constexpr std::string_view kGoodbye = "\xB0\x02";
 
 uint64_t MemoryOf(const std::string& message) { return sizeof(std::string) + message.size(); }
 
 }  // namespace
 
-bool Link::Receive(std::string_view bytes) {
+Link::Input Link::Receive(std::string_view bytes) {
   Lock lock(mutex_);
-  if (is_ended_) return true;
+  if (is_ended_) return Input::kGoOn;
   while (std::optional<std::string> message = dechunker_.Take(bytes)) {
+    if (*message == kGoodbye) return Input::kGoodbye;
     if (*message == kReset) {
       ++resets_;
       if (max_message_bytes_) StopRequest();
@@ -22,7 +24,7 @@ bool Link::Receive(std::string_view bytes) {
   }
   const bool goes_on = is_reading_ = !IsFull();
   WakeSession(lock);
-  return goes_on;
+  return goes_on ? Input::kGoOn : Input::kPause;
 }
 
 Link::Output Link::TakeOutput(std::string& bytes) {
@@ -101,6 +103,7 @@ void Link::End() {
 }
 
 void Link::set_max_message_bytes(std::optional<uint64_t> bytes) {
+  owner_.NoteLogin(bytes.has_value());
   Lock lock(mutex_);
   max_message_bytes_ = bytes;
   ResumeReadingIfRoom(lock);

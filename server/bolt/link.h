@@ -1,8 +1,8 @@
 // The queues between a connection's socket, which lives on one thread, and its session, which moves
 // between threads and runs only while it has work.
 //
-//  1. The socket reads ahead of the session, so that a RESET or the client's leaving stops the
-//     request under way.
+//  1. The socket reads ahead of the session, so that a RESET, a GOODBYE or the client's leaving
+//     stops the request under way.
 //  2. Both queues are bounded: reading pauses past the limit of one message, and the session waits
 //     while its output is congested.
 #pragma once
@@ -23,6 +23,7 @@ class Link {
     virtual void StartSession() = 0;
     virtual void StartReading() = 0;
     virtual void StartWriting() = 0;
+    virtual void NoteLogin(bool is_logged_in) = 0;
 
    protected:
     ~Owner() = default;
@@ -36,8 +37,9 @@ class Link {
 
   // For the socket.
 
-  // Returns whether to go on reading. If not, StartReading says when.
-  bool Receive(std::string_view bytes);
+  // After kPause, StartReading says when to go on. After kGoodbye, close the socket and Cut.
+  enum class Input : uint8_t { kGoOn, kPause, kGoodbye };
+  Input Receive(std::string_view bytes);
   enum class Output : uint8_t { kNone, kSome, kEnded };
   // After StartWriting, call it until there is none. It fills the empty `bytes`.
   Output TakeOutput(std::string& bytes);

@@ -32,6 +32,22 @@ Violation OutOfPlace(Verb verb, std::string_view when) {
   return Violation(fmt::format("Message {:#04x} cannot come {}.", Raw(verb), when));
 }
 
+// The messages that a failure or an interruption makes the server ignore.
+bool IsWork(Verb verb, const Dialect& dialect) {
+  constexpr Verb kWork[] = {Verb::kRun,    Verb::kPull,     Verb::kDiscard, Verb::kBegin,
+                            Verb::kCommit, Verb::kRollback, Verb::kRoute};
+  return std::ranges::count(kWork, verb) > 0 ||
+         (verb == Verb::kTelemetry && dialect.IsAtLeast(5, 4));
+}
+
+void CheckTelemetry(const Message& message) {
+  constexpr int64_t kLastApi = 3;
+  const bool is_number = !message.fields.empty() && message.fields[0].is(cypher::Kind::kInteger);
+  if (is_number && message.fields[0].integer() >= 0 && message.fields[0].integer() <= kLastApi)
+    return;
+  throw Error(ErrorCode::kInvalidArgument, "TELEMETRY takes a number from 0 to {}.", kLastApi);
+}
+
 }  // namespace
 
 Session::Session(Shared& shared, Link& link, Dialect dialect, Identity identity)
@@ -77,9 +93,7 @@ void Session::Fail(const Error& failure) {
 
 Task<> Session::Answer(std::string bytes) {
   const Verb verb = VerbOf(bytes);
-  if (verb == Verb::kGoodbye) {
-    state_ = State::kEnded;
-  } else if (state_ == State::kNew || state_ == State::kGreeted) {
+  if (state_ == State::kNew || state_ == State::kGreeted) {
     if (verb != (state_ == State::kNew ? Verb::kHello : Verb::kLogon))
       throw OutOfPlace(verb, "before login");
     const Message message = co_await exchange_.Decode(std::move(bytes));
@@ -93,6 +107,10 @@ Task<> Session::Answer(std::string bytes) {
     state_ = State::kReady;
     untold_.reset();
     exchange_.Succeed();
+  } else if (verb == Verb::kLogoff && exchange_.dialect.has_logon()) {
+    LogOff();
+  } else if (!IsWork(verb, exchange_.dialect)) {
+    throw OutOfPlace(verb, "after login");
   } else if (state_ == State::kFailed || exchange_.link().is_interrupted()) {
     exchange_.Ignore();
   } else if (untold_) {
@@ -115,12 +133,8 @@ Task<> Session::AnswerWhenReady(Message message) {
     }
   } else if (verb == Verb::kRoute) {
     Route(message);
-  } else if (verb == Verb::kLogoff && exchange_.dialect.has_logon()) {
-    state_ = State::kGreeted;
-    exchange_.caller = {};
-    exchange_.link().set_max_message_bytes(std::nullopt);
-    exchange_.Succeed();
-  } else if (verb == Verb::kTelemetry && exchange_.dialect.IsAtLeast(5, 4)) {
+  } else if (verb == Verb::kTelemetry) {
+    CheckTelemetry(message);
     exchange_.Succeed();
   } else {
     throw OutOfPlace(verb, "outside a transaction");
@@ -156,6 +170,17 @@ Task<> Session::LogIn(const Datum& credentials) {
   }
   state_ = State::kReady;
   exchange_.link().set_max_message_bytes(exchange_.service().settings().max_message_bytes);
+}
+
+// It is never ignored, not even while a RESET waits. A client that had sent its LOGON too would
+// then go on as the old user, and take itself for the new one.
+void Session::LogOff() {
+  if (state_ == State::kFailed || untold_)
+    throw OutOfPlace(Verb::kLogoff, "after a failure, before RESET");
+  state_ = State::kGreeted;
+  exchange_.caller = {};
+  exchange_.link().set_max_message_bytes(std::nullopt);
+  exchange_.Succeed();
 }
 
 // Every role has the address by which the client came, which is right behind a mapped port too.

@@ -27,6 +27,7 @@ class Session {
   service::Task<> AnswerWhenReady(Message message);
   service::Task<> Greet(const cypher::Datum& options);
   service::Task<> LogIn(const cypher::Datum& credentials);
+  void LogOff();
   void Route(const Message& message);
   void Fail(const Error& failure);
 

@@ -71,10 +71,6 @@ Task<> Work::Converse(Result::Setting& setting) {
     } else if (is_explicit_ && verb == Verb::kRollback) {
       exchange_.Succeed();
       co_return;
-    } else if (verb == Verb::kGoodbye) {
-      owes_answer_ = false;
-      exchange_.link().End();
-      throw Error(ErrorCode::kCancelled, "The client has left.");
     } else {
       throw Violation(fmt::format("Message {:#04x} cannot come while a {} is open.", Raw(verb),
                                   is_explicit_ ? "transaction" : "result"));

@@ -39,6 +39,11 @@ void* Call::Step::Start(Call& call) {
 void Call::Step::Complete(bool ok) {
   NEXUS_ASSERT(pending());  // Also orders this thread after the one that started the step.
   const std::shared_ptr<Call> call = std::move(call_);
+  if (ok && this == &call->read_) {
+    // The frames of HTTP/2 and TLS add to each message, and to each 16 KiB of it.
+    const uint64_t bytes = call->incoming_bytes();
+    call->received_bytes_ += bytes + bytes / 64 + 64;
+  }
   state_ = ok ? State::kDone : State::kFailed;
   call->OnCompleted(*this);
 }
@@ -72,22 +77,47 @@ void Call::ReadAhead() {
   if (!std::exchange(is_reading_, true)) stream_.Read(&incoming_, read_.Start(*this));
 }
 
-Task<bool> Call::Receive(google::protobuf::Message& message) {
-  // A method that takes one message gets it with the call.
-  if (method_.client_streaming()) {
-    ReadAhead();
+void Call::RefuseMessage() {
+  if (!read_.pending()) return Cancel();
+  is_message_refused_ = true;
+  request_->Wake();
+}
+
+Error Call::MessageTooLarge() const {
+  if (request_->caller().proof == service::Caller::Proof::kNone) {
+    return {ErrorCode::kLimitExceeded,
+            "The message is larger than is allowed before login ({} bytes).",
+            kMaxAnonymousMessageBytes};
+  }
+  return {ErrorCode::kLimitExceeded, "The message is larger than max_message_bytes ({}).",
+          service_.settings().max_message_bytes};
+}
+
+Task<bool> Call::AwaitMessage() {
+  ReadAhead();
+  if (!readable()) {
     for (service::ClientWait wait(*request_, idle_limit_); !readable();) co_await wait.Sleep();
-    request_->Check();
-    if (read_.failed()) co_return false;
+  }
+  if (is_message_refused_) throw MessageTooLarge();
+  request_->Check();
+  if (read_.failed() && !method_.client_streaming())
+    throw Error(ErrorCode::kInvalidArgument, "The call ended without its message.");
+  co_return !read_.failed();
+}
+
+Task<bool> Call::Receive(google::protobuf::Message& message) {
+  // For a method that takes one message, the dispatcher has waited.
+  if (method_.client_streaming()) {
+    const bool has_message = co_await AwaitMessage();
+    if (!has_message) co_return false;
     is_reading_ = false;
   }
-  if (incoming_bytes() > service_.settings().max_message_bytes) {
-    throw Error(ErrorCode::kLimitExceeded,
-                "The message takes {} bytes, more than max_message_bytes ({}).", incoming_bytes(),
-                service_.settings().max_message_bytes);
-  }
-  if (incoming_bytes() > service::kSmallMessageBytes) co_await request_->Yield();
+  const size_t bytes = incoming_bytes();
+  const bool is_anonymous = request_->caller().proof == service::Caller::Proof::kNone;
+  if (bytes > service_.settings().max_message_bytes) throw MessageTooLarge();
+  if (bytes > service::kSmallMessageBytes && !is_anonymous) co_await request_->Yield();
   if (const auto fault = proto::Parse(incoming_, message)) throw service::DecodeError(*fault);
+  if (is_anonymous && bytes > kMaxAnonymousMessageBytes) throw MessageTooLarge();
   co_return true;
 }
 

@@ -16,6 +16,11 @@
 
 namespace nexus::rpc {
 
+class Health;
+
+// For Login and the standard services.
+inline constexpr size_t kMaxAnonymousMessageBytes = size_t{16} << 10;
+
 // What the completion queue's tags point to.
 class Event {
  public:
@@ -30,11 +35,15 @@ class Event {
 // and each keeps the call alive until it completes.
 class Call : public std::enable_shared_from_this<Call> {
  public:
-  Call(service::Service& service, const google::protobuf::MethodDescriptor& method)
-      : service_(service), method_(method), idle_limit_(service.read_idle_limit()) {}
+  Call(service::Service& service, Health& health, const google::protobuf::MethodDescriptor& method)
+      : service_(service),
+        health_(health),
+        method_(method),
+        idle_limit_(service.read_idle_limit()) {}
   virtual ~Call() = default;
 
   service::Service& service() const { return service_; }
+  Health& health() const { return health_; }
   service::Request& request() const { return *request_; }
   const google::protobuf::MethodDescriptor& method() const { return method_; }
 
@@ -45,7 +54,7 @@ class Call : public std::enable_shared_from_this<Call> {
   // Asks for the next message ahead of Receive, unless that has been done.
   void ReadAhead();
   // After ReadAhead: whether Receive would not have to wait for the client.
-  bool readable() const { return !read_.pending(); }
+  bool readable() const { return !read_.pending() || is_message_refused_; }
   // Parses the next message into the empty `message`. False once the client has sent its last.
   service::Task<bool> Receive(google::protobuf::Message& message);
 
@@ -59,11 +68,22 @@ class Call : public std::enable_shared_from_this<Call> {
   // Keeps a message to go out with the status, even if the request is stopped by then.
   void Reply(grpc::ByteBuffer bytes) { replies_.emplace_back().Swap(&bytes); }
 
+  // These four are for any thread.
+  bool is_awaiting_message() const { return read_.pending(); }
+  // What the messages so far took on the wire, at most.
+  uint64_t received_bytes() const { return received_bytes_; }
+  // Fails the message that is arriving as too large. With none, it cancels the call.
+  void RefuseMessage();
+  void Cancel() { context_.TryCancel(); }
+
  protected:
   // These must come before the call is asked for, and after it arrives or never will.
   void WatchForCancellation();
   void Begin(const service::Method& served);
   void Abandon() { end_.Abandon(); }
+
+  // Waits for the next message, and leaves it for Receive. False if the client has sent its last.
+  service::Task<bool> AwaitMessage();
 
   // Sends the replies and the status, and waits until they have left.
   service::Task<> Finish(std::optional<Error> failure);
@@ -76,7 +96,6 @@ class Call : public std::enable_shared_from_this<Call> {
 
   grpc::ServerContext context_;
   grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer> stream_{&context_};
-  grpc::ByteBuffer incoming_;
 
  private:
   class Step final : public Event {
@@ -95,11 +114,13 @@ class Call : public std::enable_shared_from_this<Call> {
     std::atomic<State> state_ = State::kDone;
   };
 
+  Error MessageTooLarge() const;
   void OnCompleted(const Step& step);
   service::Task<> AwaitOrCancel(const Step& step);
   grpc::ByteBuffer Serialize(const google::protobuf::MessageLite& message) const;
 
   service::Service& service_;
+  Health& health_;
   const google::protobuf::MethodDescriptor& method_;
   service::IdleLimit idle_limit_;
 
@@ -108,11 +129,14 @@ class Call : public std::enable_shared_from_this<Call> {
   bool cancelled_ = false;
   std::shared_ptr<service::Request> request_;
 
+  grpc::ByteBuffer incoming_;
   Step read_;
   Step write_;
   Step finish_;
   Step end_;
   bool is_reading_ = false;
+  std::atomic<uint64_t> received_bytes_ = 0;
+  std::atomic<bool> is_message_refused_ = false;
   std::vector<grpc::ByteBuffer> replies_;
 };
 

@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include "grpc/health/v1/health.grpc.pb.h"
+#include "grpc/reflection/v1alpha/reflection.grpc.pb.h"
 #include "nexus/v1/access_service.grpc.pb.h"
 #include "nexus/v1/admin_service.grpc.pb.h"
 #include "nexus/v1/code_service.grpc.pb.h"
@@ -9,6 +11,7 @@
 #include "nexus/v1/graph_service.grpc.pb.h"
 #include "nexus/v1/maintenance_service.grpc.pb.h"
 #include "nexus/v1/record_service.grpc.pb.h"
+#include "server/grpc/intake.h"
 #include "server/grpc/routes.h"
 #include "server/service/request_gate.h"
 #include "storage/base/log.h"
@@ -24,7 +27,8 @@ using service::Workload;
 }  // namespace
 
 // A generated service with every method made asynchronous and raw, as the generated WithRawMethod_
-// templates do one method at a time.
+// templates do one method at a time. Each is also made a stream, or gRPC would read its whole
+// message before it announced the call.
 class Dispatcher::RawService {
  public:
   using Stream = grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
@@ -36,15 +40,17 @@ class Dispatcher::RawService {
   virtual grpc::Service& service() = 0;
   virtual const ServiceDescriptor& descriptor() const = 0;
   virtual void AskForCall(const MethodDescriptor& method, grpc::ServerContext& context,
-                          Stream& stream, grpc::ByteBuffer& message,
-                          grpc::ServerCompletionQueue& queue, Event& arrival) = 0;
+                          Stream& stream, grpc::ServerCompletionQueue& queue, Event& arrival) = 0;
 };
 
 template <typename Generated>
 class Dispatcher::RawService::Of final : public RawService, public Generated::Service {
  public:
   Of() {
-    for (int index = 0; index < descriptor().method_count(); ++index) this->MarkMethodRaw(index);
+    for (int index = 0; index < descriptor().method_count(); ++index) {
+      this->MarkMethodStreamed(index, nullptr);
+      this->MarkMethodRaw(index);
+    }
   }
 
   grpc::Service& service() override { return *this; }
@@ -55,14 +61,8 @@ class Dispatcher::RawService::Of final : public RawService, public Generated::Se
   }
 
   void AskForCall(const MethodDescriptor& method, grpc::ServerContext& context, Stream& stream,
-                  grpc::ByteBuffer& message, grpc::ServerCompletionQueue& queue,
-                  Event& arrival) override {
-    if (method.client_streaming()) {
-      this->RequestAsyncBidiStreaming(method.index(), &context, &stream, &queue, &queue, &arrival);
-    } else {
-      this->RequestAsyncUnary(method.index(), &context, &message, &stream, &queue, &queue,
-                              &arrival);
-    }
+                  grpc::ServerCompletionQueue& queue, Event& arrival) override {
+    this->RequestAsyncBidiStreaming(method.index(), &context, &stream, &queue, &queue, &arrival);
   }
 };
 
@@ -87,7 +87,7 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
   RoutedCall(Dispatcher& dispatcher, RawService& owner, const MethodDescriptor& method,
              const Route& route, service::Method& served)
       : CallCount(dispatcher),
-        Call(dispatcher.service_, method),
+        Call(dispatcher.service_, dispatcher.health_, method),
         owner_(owner),
         route_(route),
         served_(served) {}
@@ -99,8 +99,7 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
       call->WatchForCancellation();
     call->self_ = call;
     call->is_asked_for_ = true;
-    owner.AskForCall(method, call->context_, call->stream_, call->incoming_, *dispatcher.queue_,
-                     *call);
+    owner.AskForCall(method, call->context_, call->stream_, *dispatcher.queue_, *call);
   }
 
   void Complete(bool arrived) override {
@@ -120,19 +119,34 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
  private:
   service::Detached Serve([[maybe_unused]] std::shared_ptr<RoutedCall> keep_alive) {
     service::RequestGate gate(service(), served_, request());
+    Intake::Entry entry(dispatcher_.intake_, *this);
+    const bool needs_caller = route_.role != service::Role::kAnyone;
+    const bool is_login = !needs_caller && !route_.is_standard();
     std::optional<Error> failure;
     try {
-      gate.Enter(authorization());
-      // A large message is never instant: it takes a worker to parse, or time to be read.
-      if (incoming_bytes() > service::kSmallMessageBytes) gate.CountAsWork();
+      if (!route_.is_standard()) gate.Enter(authorization());
+      needs_caller ? entry.OpenAsKnown() : entry.OpenAsAnonymous();
+      if (!method().client_streaming()) {
+        co_await AwaitMessage();
+        // A large message is never instant: it takes a worker to parse.
+        if (needs_caller && incoming_bytes() > service::kSmallMessageBytes) gate.CountAsWork();
+      }
+      if (is_login) entry.StopCounting();
       co_await route_.serve(*this);
+      if (is_login) entry.TrustConnection();
       if (reply_bytes() > service::kSmallMessageBytes) gate.CountAsWork();
     } catch (...) {
       failure = request().Explain(CurrentError());
     }
     try {
-      if (!gate.is_admitted()) DropReplies();
-      gate.Record(failure);
+      if (!entry.is_open()) {
+        const bool is_known = request().caller().proof != service::Caller::Proof::kNone;
+        is_known ? entry.OpenAsKnown() : entry.OpenAsAnonymous();
+      }
+      if (!route_.is_standard()) {
+        if (!gate.is_admitted()) DropReplies();
+        gate.Record(failure);
+      }
       co_await Finish(failure);
     } catch (const std::bad_alloc&) {
       context_.TryCancel();
@@ -146,8 +160,12 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
   std::atomic<bool> is_asked_for_ = false;
 };
 
-Dispatcher::Dispatcher(service::Service& service, grpc::ServerBuilder& builder)
-    : service_(service), queue_(builder.AddCompletionQueue()) {
+Dispatcher::Dispatcher(service::Service& service, Health& health, Intake& intake,
+                       grpc::ServerBuilder& builder)
+    : service_(service), health_(health), intake_(intake), queue_(builder.AddCompletionQueue()) {
+  services_.push_back(std::make_unique<RawService::Of<grpc::health::v1::Health>>());
+  services_.push_back(
+      std::make_unique<RawService::Of<grpc::reflection::v1alpha::ServerReflection>>());
   services_.push_back(std::make_unique<RawService::Of<v1::AccessService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::AdminService>>());
   services_.push_back(std::make_unique<RawService::Of<v1::CodeService>>());
@@ -178,7 +196,9 @@ void Dispatcher::Start() {
     for (int index = 0; index < raw->descriptor().method_count(); ++index) {
       const MethodDescriptor& method = *raw->descriptor().method(index);
       const Route& route = RouteOf(method);
-      service::Method& served = service_.methods().Add(method.name(), route.role, route.workload);
+      service::Method& served =
+          route.is_standard() ? standard_
+                              : service_.methods().Add(method.name(), route.role, route.workload);
       for (unsigned i = 0; i < 2 * thread_count; ++i) {
         RoutedCall::AskFor(*this, *raw, method, route, served);
       }

@@ -12,14 +12,18 @@
 
 namespace nexus::rpc {
 
-// Accepts the calls of the nexus.v1 services from one completion queue, and runs their routes.
+class Health;
+class Intake;
+
+// Accepts the calls of every service from one completion queue, and runs their routes.
 //
 // All polling threads share the queue, and a call runs on whichever of them heard of it. There is
 // one more of them than there are cores, so one may sync the WAL (DiskWait::kHereIfAlone).
 class Dispatcher {
  public:
   // Registers the services and the queue.
-  Dispatcher(service::Service& service, grpc::ServerBuilder& builder);
+  Dispatcher(service::Service& service, Health& health, Intake& intake,
+             grpc::ServerBuilder& builder);
   // It must outlive the server.
   ~Dispatcher();
 
@@ -36,6 +40,9 @@ class Dispatcher {
   void Poll();
 
   service::Service& service_;
+  Health& health_;
+  Intake& intake_;
+  service::Method standard_{"Standard", service::Role::kAnyone, service::Workload::kInstant};
   std::vector<std::unique_ptr<RawService>> services_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::mutex mutex_;

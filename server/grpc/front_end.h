@@ -1,9 +1,9 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
-#include "config/tls_identity.h"
+#include "server/net/certificates.h"
+#include "server/net/connections.h"
 #include "server/service/service.h"
 
 namespace nexus::rpc {
@@ -11,14 +11,14 @@ namespace nexus::rpc {
 // The gRPC listener: nexus.v1, and the standard health and reflection services.
 class FrontEnd {
  public:
-  // Throws kUnavailable if it cannot listen there.
-  FrontEnd(service::Service& service, const config::ListenAddress& address,
-           const std::optional<config::TlsIdentity>& tls);
+  // Throws kUnavailable if it cannot listen. The arguments must outlive it.
+  FrontEnd(service::Service& service, net::Connections& connections,
+           const net::Certificates& certificates);
   // Cuts off the calls that remain, and waits for them to end. Drain the service first.
   ~FrontEnd();
 
   // With the real port, if 0 was asked for.
-  const config::ListenAddress& address() const { return address_; }
+  const config::ListenAddress& address() const;
 
   // Makes the health service answer NOT_SERVING from now on.
   void AnnounceShutdown();
@@ -26,7 +26,6 @@ class FrontEnd {
  private:
   struct Parts;
 
-  config::ListenAddress address_;
   std::unique_ptr<Parts> parts_;
 };
 

@@ -69,5 +69,6 @@ service::Task<> ServePipeline(Call& call);
 service::Task<> ServeImport(Call& call);
 service::Task<> ServeLoadRecords(Call& call);
 service::Task<> ServeBackup(Call& call);
+service::Task<> ServeReflection(Call& call);
 
 }  // namespace nexus::rpc

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "server/grpc/handlers.h"
+#include "server/grpc/health.h"
 #include "server/service/operations/access.h"
 #include "server/service/operations/admin.h"
 #include "server/service/operations/change_feed.h"
@@ -19,6 +20,10 @@ using enum service::Role;
 using enum service::Workload;
 
 constexpr Route kRoutes[] = {
+    {"grpc.health.v1.Health.Check", kAnyone, kInstant, ServeHealthCheck},
+    {"grpc.health.v1.Health.Watch", kAnyone, kInstant, ServeHealthWatch},
+    {"grpc.reflection.v1alpha.ServerReflection.ServerReflectionInfo", kAnyone, kInstant,
+     ServeReflection},
     // A login counts itself: see AccessControl::Login.
     {"nexus.v1.AccessService.Login", kAnyone, kInstant, ServeUnary<service::Login>},
     {"nexus.v1.AccessService.Logout", kReader, kInstant, ServeUnary<service::Logout>},
@@ -85,6 +90,15 @@ const Route& RouteOf(const google::protobuf::MethodDescriptor& method) {
   const Route* route = std::ranges::find(kRoutes, method.full_name(), &Route::method);
   NEXUS_ASSERT(route != std::end(kRoutes));
   return *route;
+}
+
+std::vector<std::string_view> ServiceNames() {
+  std::vector<std::string_view> names;
+  for (const Route& route : kRoutes) {
+    const std::string_view name = route.method.substr(0, route.method.rfind('.'));
+    if (names.empty() || names.back() != name) names.push_back(name);
+  }
+  return names;
 }
 
 }  // namespace nexus::rpc

@@ -3,6 +3,7 @@
 #include <google/protobuf/descriptor.h>
 
 #include <string_view>
+#include <vector>
 
 #include "server/grpc/call.h"
 
@@ -14,9 +15,15 @@ struct Route {
   service::Role role;  // The least that may call it. An admin's methods are audited.
   service::Workload workload;
   service::Task<> (*serve)(Call& call);
+
+  // One of gRPC's own, which answers under any load and at shutdown, and has no metrics.
+  bool is_standard() const { return method.starts_with("grpc."); }
 };
 
 // Every method in the protos has one.
 const Route& RouteOf(const google::protobuf::MethodDescriptor& method);
+
+// Their full names.
+std::vector<std::string_view> ServiceNames();
 
 }  // namespace nexus::rpc

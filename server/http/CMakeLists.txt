@@ -1,5 +1,8 @@
-nexus_library(nexus_http PCH grpc DEPENDS nexus_operations nexus_notation Boost::headers OpenSSL::SSL
+nexus_library(nexus_http PCH grpc DEPENDS nexus_operations nexus_notation nexus_net Boost::headers
                                           prometheus-cpp::core)
+
+# Asio and Beast are slow to compile, so a change to another file should not bring them in.
+set_source_files_properties(front_end.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 set(console ${PROJECT_SOURCE_DIR}/client/console)
 set(built ${PROJECT_BINARY_DIR}/console)

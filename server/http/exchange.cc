@@ -9,6 +9,12 @@ void Exchange::Attach(std::shared_ptr<service::Request> request) {
   request_ = std::move(request);
 }
 
+void Exchange::KeepConnection() {
+  if (slot_->Keep()) return;
+  throw Error(ErrorCode::kOverloaded,
+              "The server has reached max_http_connections. Try again later.");
+}
+
 Task<> Exchange::Ask(Work work) {
   is_done_ = false;
   {

@@ -10,6 +10,7 @@
 #include <optional>
 #include <string>
 
+#include "server/net/connections.h"
 #include "server/service/request.h"
 #include "server/service/task.h"
 
@@ -19,7 +20,7 @@ namespace nexus::http {
 struct RequestHead {
   std::string method;
   std::string path;  // Without the query string.
-  std::string host;
+  std::string host;  // That of the target, if it has one.
   std::string origin;
   std::string fetch_site;  // Sec-Fetch-Site
   std::string authorization;
@@ -35,23 +36,33 @@ struct Page {
   std::string body;
   std::string_view content_type = "text/plain; charset=utf-8";
   std::string_view allowed_methods;  // With the status 405.
+  // Of a part: what to send each heartbeat_interval for as long as no other part follows.
+  std::string heartbeat;
 };
 
 // Thread-safe.
 class Exchange {
  public:
   // A small body has been read already. `wake` tells the connection to call Take.
-  Exchange(RequestHead head, std::optional<std::string> body, std::function<void()> wake)
-      : head_(std::move(head)), wake_(std::move(wake)), body_(std::move(body)) {}
+  Exchange(RequestHead head, std::optional<std::string> body, std::function<void()> wake,
+           std::shared_ptr<net::Connections::Slot> slot)
+      : head_(std::move(head)),
+        wake_(std::move(wake)),
+        slot_(std::move(slot)),
+        body_(std::move(body)) {}
 
   // For whoever answers.
 
   const RequestHead& head() const { return head_; }
+  const net::Connections& connections() const { return slot_->owner(); }
   // Whether the body came with the head.
   bool has_small_body() const { return has_small_body_; }
   // The request is woken when the connection has news, and stopped when the client leaves. The two
   // coroutines need one.
   void Attach(std::shared_ptr<service::Request> request);
+  // For a known caller: no new connection may evict this one until it has been answered. Throws
+  // kOverloaded if there are too many such.
+  void KeepConnection();
   // Throws kLimitExceeded past that size.
   service::Task<std::string> TakeBody(uint64_t max_message_bytes);
   // The page's body adds to those of the pages before it. Returns once it has been sent.
@@ -78,6 +89,7 @@ class Exchange {
 
   const RequestHead head_;
   const std::function<void()> wake_;
+  const std::shared_ptr<net::Connections::Slot> slot_;
   std::mutex mutex_;
   std::optional<std::string> body_;
   const bool has_small_body_ = body_.has_value();

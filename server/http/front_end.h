@@ -1,9 +1,9 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
-#include "config/tls_identity.h"
+#include "server/net/certificates.h"
+#include "server/net/connections.h"
 
 namespace nexus::http {
 
@@ -12,20 +12,19 @@ class Pages;
 // The HTTP listener. It has a thread of its own, so it answers however busy the others are.
 class FrontEnd {
  public:
-  // Throws kUnavailable if it cannot listen there. The pages must outlive it.
-  FrontEnd(Pages& pages, const config::ListenAddress& address,
-           const std::optional<config::TlsIdentity>& tls);
+  // Throws kUnavailable if it cannot listen there. All but the settings must outlive it.
+  FrontEnd(Pages& pages, const config::Settings& settings, net::Connections& connections,
+           const net::Certificates& certificates);
   // Cuts off the connections that remain.
   ~FrontEnd();
 
   // With the real port, if 0 was asked for.
-  const config::ListenAddress& address() const { return address_; }
+  const config::ListenAddress& address() const;
 
  private:
-  class Listener;
+  class Parts;
 
-  config::ListenAddress address_;
-  std::unique_ptr<Listener> listener_;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace nexus::http

@@ -88,11 +88,18 @@ std::string LinesOf(const v1::SubscribeResponse& sent, JsonStyle style) {
   return out;
 }
 
+// An update that changes nothing, which every reader understands. Within an update it would end
+// that, so there it is a space, which JSON allows before the next line.
+std::string HeartbeatAfter(const v1::SubscribeResponse& part) {
+  if (part.updates().empty() || part.updates().rbegin()->more()) return " ";
+  return fmt::format("{{\"epoch\":{},\"changes\":[]}}\n", part.updates().rbegin()->epoch());
+}
+
 }  // namespace
 
 Task<Page> ServeLogin(Service& service, Request& request, Exchange& exchange) {
   if (!exchange.has_small_body()) {
-    throw Error(ErrorCode::kLimitExceeded, "A login needs a Content-Length of at most {}.",
+    throw Error(ErrorCode::kLimitExceeded, "The body of a login may take at most {} bytes.",
                 service::kSmallMessageBytes);
   }
   const std::string json = co_await ReceiveJson(service, request, exchange);
@@ -175,7 +182,9 @@ Task<Page> ServeSubscribe(Service& service, Request& request, Exchange& exchange
   service::Subscription subscription(service, request, message);
   for (v1::SubscribeResponse part;; part.Clear()) {
     co_await subscription.Next(part);
-    Task<> sending = exchange.SendPart({200, LinesOf(part, body.style), kJsonLines});
+    Page page{200, LinesOf(part, body.style), kJsonLines};
+    page.heartbeat = HeartbeatAfter(part);
+    Task<> sending = exchange.SendPart(std::move(page));
     co_await sending;
   }
 }

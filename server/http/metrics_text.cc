@@ -83,6 +83,18 @@ void AddRequests(service::Service& service, Families& out) {
   }
 }
 
+void AddConnections(const net::Connections& connections, Families& out) {
+  for (const auto& [protocol, open, limit, refused, evicted] : connections.Loads()) {
+    const Labels labels = {{"protocol", std::string(net::NameOf(protocol))}};
+    out.Gauge("nexus_open_connections", "Connections that are open.", open, labels);
+    out.Gauge("nexus_open_connections_limit", "How many may be.", limit, labels);
+    out.Counter("nexus_connections_refused_total", "Clients turned away at that limit.", refused,
+                labels);
+    out.Counter("nexus_connections_evicted_total",
+                "Idle or anonymous connections closed to make room.", evicted, labels);
+  }
+}
+
 void AddQueries(const service::Queries& queries, Families& out) {
   size_t index = 0;
   for (const char* access : {"read", "write", "schema"}) {
@@ -181,9 +193,10 @@ void AddProcess(const service::Service& service, Families& out) {
 
 }  // namespace
 
-std::string MetricsText(service::Service& service) {
+std::string MetricsText(service::Service& service, const net::Connections& connections) {
   Families families;
   AddRequests(service, families);
+  AddConnections(connections, families);
   AddQueries(service.queries(), families);
   AddDatabase(service, families);
   AddProcess(service, families);

@@ -2,11 +2,12 @@
 
 #include <string>
 
+#include "server/net/connections.h"
 #include "server/service/service.h"
 
 namespace nexus::http {
 
 // In Prometheus's text format. No name or label comes from a client or from the graph.
-std::string MetricsText(service::Service& service);
+std::string MetricsText(service::Service& service, const net::Connections& connections);
 
 }  // namespace nexus::http

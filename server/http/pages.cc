@@ -19,8 +19,9 @@ using enum service::Workload;
 constexpr std::string_view kGet = "GET, HEAD";
 constexpr std::string_view kPost = "POST";
 
-Task<Page> ServeMetrics(Service& service, Request&, Exchange&) {
-  co_return Page{200, MetricsText(service), "text/plain; version=0.0.4; charset=utf-8"};
+Task<Page> ServeMetrics(Service& service, Request&, Exchange& exchange) {
+  co_return Page{200, MetricsText(service, exchange.connections()),
+                 "text/plain; version=0.0.4; charset=utf-8"};
 }
 
 struct Route {
@@ -63,6 +64,7 @@ Task<Page> PassGate(Service& service, service::Method& method, const Route& rout
   Page page;
   try {
     gate.Enter(exchange.head().authorization);
+    if (route.workload != kInstant) exchange.KeepConnection();
     page = co_await route.serve(service, *request, exchange);
   } catch (...) {
     failure = request->Explain(CurrentError());
@@ -77,8 +79,10 @@ std::optional<Page> Pages::FindOpenPage(std::string_view path) const {
   if (path == "/healthz") return Page{200, "ok\n"};
   if (path != "/readyz") return FindConsoleFile(path);
   const Stage stage = stage_;
-  if (stage == Stage::kServing) return Page{200, "ready\n"};
-  return Page{503, stage == Stage::kStarting ? "starting\n" : "stopping\n"};
+  if (stage != Stage::kServing)
+    return Page{503, stage == Stage::kStarting ? "starting\n" : "stopping\n"};
+  const std::string obstacle = connections_.FindObstacle();
+  return obstacle.empty() ? Page{200, "ready\n"} : Page{503, obstacle + "\n"};
 }
 
 void Pages::Answer(const std::shared_ptr<Exchange>& exchange) {

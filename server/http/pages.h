@@ -14,7 +14,8 @@ namespace nexus::http {
 // is a database, and after. Usable from any thread.
 class Pages {
  public:
-  explicit Pages(const config::Settings& settings) : site_check_(settings) {}
+  Pages(const config::Settings& settings, const net::Connections& connections)
+      : site_check_(settings), connections_(connections) {}
 
   // Takes no long work on the calling thread.
   void Answer(const std::shared_ptr<Exchange>& exchange);
@@ -32,6 +33,7 @@ class Pages {
   service::Detached Serve(std::shared_ptr<Exchange> exchange, size_t route);
 
   const SiteCheck site_check_;
+  const net::Connections& connections_;
   std::atomic<Stage> stage_ = Stage::kStarting;
   std::mutex mutex_;
   std::condition_variable request_ended_;

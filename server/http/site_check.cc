@@ -9,8 +9,20 @@ namespace {
 
 std::string WithoutPort(const std::string& host) {
   const size_t colon = host.rfind(':');
-  const bool has_port = colon != host.npos && host.find(']', colon) == host.npos;
+  const bool has_port =
+      colon != host.npos && host.find_first_not_of("0123456789", colon + 1) == host.npos;
   return has_port ? host.substr(0, colon) : host;
+}
+
+// The scheme is not compared, as a proxy may have ended TLS. Nor is the port if the Host has none,
+// as a proxy may have dropped it. A page on another port is still stopped by Sec-Fetch-Site, and by
+// the preflight request that its browser must send before any JSON.
+bool IsOriginOf(const std::string& origin, const std::string& host) {
+  const bool is_secure = origin.starts_with("https://");
+  if (host.empty() || (!is_secure && !origin.starts_with("http://"))) return false;
+  const std::string authority = origin.substr(origin.find('/') + 2);
+  return authority == host || WithoutPort(authority) == host ||
+         authority + (is_secure ? ":443" : ":80") == host;
 }
 
 }  // namespace
@@ -30,10 +42,8 @@ void SiteCheck::Check(const RequestHead& head) const {
                 "The request's Host is not a name of this server. Use localhost, or add the name "
                 "to http_hosts.");
   }
-  // The scheme is not compared, as a proxy may have ended TLS.
-  const std::string origin = absl::AsciiStrToLower(head.origin);
   const bool is_own_origin =
-      origin.empty() || origin == "http://" + host || origin == "https://" + host;
+      head.origin.empty() || IsOriginOf(absl::AsciiStrToLower(head.origin), host);
   const bool is_own_site =
       head.fetch_site.empty() || head.fetch_site == "same-origin" || head.fetch_site == "none";
   if (!is_own_origin || !is_own_site) {

@@ -8,6 +8,7 @@
 #include "config/loader.h"
 #include "proto/error_table.h"
 #include "server/main/logging.h"
+#include "server/main/systemd.h"
 #include "server/server.h"
 #include "server/service/operations/error_codec.h"
 
@@ -22,11 +23,12 @@ config::Sources GatherSources(int argc, char** argv) {
 }
 
 // Threads inherit the mask, so this must come before the first of them.
-sigset_t BlockStopSignals() {
+sigset_t BlockAwaitedSignals() {
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGTERM);
   sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGHUP);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   return signals;
 }
@@ -59,7 +61,7 @@ void Run(const config::Sources& sources, bool& logs_json) {
   // A closed log pipe or a file size limit must be a failed write, and not the end of the process.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  const sigset_t stop_signals = BlockStopSignals();
+  const sigset_t signals = BlockAwaitedSignals();
   SetThreadStackSize();
   RaiseOpenFileLimit();
   StartLogging(loaded.settings);
@@ -68,12 +70,28 @@ void Run(const config::Sources& sources, bool& logs_json) {
                loaded.file ? ", with the settings in " + Quoted(loaded.file->string()) : "");
   for (const std::string& warning : loaded.warnings) spdlog::warn(warning);
 
+  std::optional<systemd::Starting> starting(std::in_place);
   Server server(loaded.settings);
+  starting.reset();
   int signal = 0;
-  sigwait(&stop_signals, &signal);
+  for (;;) {
+    systemd::NotifyReady();
+    sigwait(&signals, &signal);
+    if (signal != SIGHUP) break;
+    systemd::NotifyReloading();
+    server.ReloadCertificates();
+  }
+  systemd::NotifyStopping();
   spdlog::info("Stopping on {}.", signal == SIGTERM ? "SIGTERM" : "SIGINT");
   server.Stop();
   spdlog::info("Stopped.");
+}
+
+// A key service that is down may come back, unlike a wrong key, so it is worth a restart.
+int ExitCodeOf(const Error& error) {
+  const bool may_pass = error.reason() == "KeyCommandFailed";
+  const ErrorCode code = may_pass ? ErrorCode::kUnavailable : error.code();
+  return proto::MappingOf(service::EncodeErrorCode(code)).exit_code;
 }
 
 }  // namespace
@@ -91,6 +109,6 @@ int main(int argc, char** argv) {
     } else {
       std::fprintf(stderr, "nexusd: %s\n", error.what());
     }
-    return nexus::proto::MappingOf(nexus::service::EncodeErrorCode(error.code())).exit_code;
+    return nexus::ExitCodeOf(error);
   }
 }

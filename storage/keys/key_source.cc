@@ -89,7 +89,7 @@ pid_t Spawn(const std::string& command, int output, std::string_view source) {
   return child;
 }
 
-void RunCommand(const std::string& command, std::string_view source, SecretText& text) {
+void RunCommand(const std::string& command, std::string_view source, SecretText& text) try {
   int ends[2];
   const bool piped = pipe2(ends, O_CLOEXEC) == 0;
   Check(source, piped);
@@ -113,6 +113,10 @@ void RunCommand(const std::string& command, std::string_view source, SecretText&
   reap();
   if (WIFSIGNALED(status)) Fail(source, fmt::format("it died of signal {}", WTERMSIG(status)));
   if (status != 0) Fail(source, fmt::format("it exited with {}", WEXITSTATUS(status)));
+  // A pipeline hides the failure of all but its last command.
+  if (text.size < 2) Fail(source, "it gives no key. `openssl rand -hex 32` makes one");
+} catch (const Error& failure) {
+  throw Error(failure).Because("KeyCommandFailed");
 }
 
 std::optional<Key> ParseKey(absl::string_view line) {

@@ -113,7 +113,8 @@ def test_odd_requests_are_refused_and_nothing_of_them_comes_back(server):
         assert text.startswith(start) and text.endswith(end)
 
 
-def test_idle_connections_are_bounded_and_do_not_keep_a_probe_out(server):
+def test_idle_connections_are_bounded_and_do_not_keep_a_probe_out(start):
+    server = start("--max-http-connections=100").server
     with ExitStack() as stack:
         idle = [stack.enter_context(connect(server)) for _ in range(200)]
         assert fetch(server, "/healthz").status == 200

@@ -1,0 +1,1 @@
+nexus_library(nexus_net DEPENDS nexus_config OpenSSL::SSL)
