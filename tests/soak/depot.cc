@@ -12,7 +12,7 @@ namespace {
 constexpr int64_t kParcels = 120;
 constexpr int64_t kParcelsPerBatch = 20;
 constexpr int64_t kCratesPerShipment = 200;
-constexpr int kSorters = 3;
+constexpr int kSorters = 4;
 
 // Replaces each parcel by one of the next generation, in the order of their numbers. Then it
 // deletes the old ones once more, which harms others' nodes if their ids have been given away.
@@ -182,7 +182,6 @@ class IndexBuilds final : public Workload {
   bool in_doubt_ = false;
 };
 
-// Together these want more memory than the server may have.
 class Sorts final : public Workload {
  public:
   const char* name() const override { return "large sorts"; }
@@ -211,11 +210,16 @@ void OpenDepot(client::Client& client) {
       {{"count", kParcels}});
 }
 
-std::vector<std::unique_ptr<Workload>> MakeDepotWorkloads() {
-  std::vector<std::unique_ptr<Workload>> workloads;
+Workloads MakeDepotWriters() {
+  Workloads workloads;
   workloads.push_back(std::make_unique<BatchedWrites>());
   workloads.push_back(std::make_unique<Imports>());
   workloads.push_back(std::make_unique<IndexBuilds>());
+  return workloads;
+}
+
+Workloads MakeSorters() {
+  Workloads workloads;
   for (int i = 0; i < kSorters; ++i) workloads.push_back(std::make_unique<Sorts>());
   return workloads;
 }

@@ -9,6 +9,10 @@ namespace nexus::soak {
 
 void OpenDepot(client::Client& client);
 
-std::vector<std::unique_ptr<Workload>> MakeDepotWorkloads();
+using Workloads = std::vector<std::unique_ptr<Workload>>;
+
+Workloads MakeDepotWriters();
+// Together these want more memory than the server may have.
+Workloads MakeSorters();
 
 }  // namespace nexus::soak

@@ -54,14 +54,14 @@ class Soak {
     WithQuietServer(OpenBank);
     WithQuietServer(OpenDepot);
     for (int kill = 1; kill <= kills; ++kill) {
-      kill % 10 == 5 ? KillWhileStarting() : KillWhileBusy();
+      kill % 10 == 5 ? KillWhileStarting() : KillWhileBusy(/*is_long=*/kill % 10 == 1);
       if (kill % 10 != 0 && kill != kills) continue;
       RequireSound(VerifyStopped(directory_ / "data", key_).findings);
       RestoreAndAudit();
     }
     WithQuietServer([&](client::Client& client) {
       for (Teller& teller : tellers_) teller.CheckCount(client);
-      for (const auto& workload : workloads_) workload->Check(client);
+      for (const auto& workload : writers_) workload->Check(client);
       Audit(client);
     });
     uint64_t transfers = 0;
@@ -71,19 +71,18 @@ class Soak {
         "and {} restores.\n"
         "Meanwhile, on request: {} checkpoints, {} backups, {} compactions, {} verifications.\n",
         kills, transfers, audits_, restores_, chores_[0], chores_[1], chores_[2], chores_[3]);
-    std::map<std::string, uint64_t> counts;
-    for (const auto& workload : workloads_) counts[workload->name()] += workload->acknowledged();
-    for (const auto& [name, count] : counts) fmt::print("{} {}, ", count, name);
+    for (const auto& [name, count] : CountWork()) fmt::print("{} {}, ", count, name);
     fmt::print("and {} refusals for overload.\nThe server took at most {} MiB, of {} allowed.\n",
                refusals_.load(), peak_memory_mib_, max_memory_mib_);
     if (kChecksMemory && peak_memory_mib_ * 5 > max_memory_mib_ * 6)
       throw Violation("The server passed max_memory_bytes by more than 20%.");
-    const auto is_idle = [](const auto& count) { return count.second == 0; };
-    if (transfers == 0 || restores_ == 0 || std::ranges::any_of(counts, is_idle))
+    if (transfers == 0 || restores_ == 0)
       throw Violation("The soak did too little to show anything.");
   }
 
  private:
+  using Counts = std::map<std::string, uint64_t>;
+
   test::ServerProcess Start() const {
     return {program_, directory_ / "data", directory_ / "nexusd.log", flags_};
   }
@@ -105,7 +104,8 @@ class Soak {
     server.Kill();
   }
 
-  void KillWhileBusy() {
+  // A long round adds the sorts, and lasts until each kind of work has got through.
+  void KillWhileBusy(bool is_long) {
     std::atomic<bool> killing = false;
     std::vector<std::future<void>> clients;  // They end once the server has, which goes first.
     test::ServerProcess server = Start();
@@ -120,8 +120,13 @@ class Soak {
         }
       }));
     };
-    for (const auto& workload : workloads_)
-      repeat([&workload](client::Client& client) { workload->Step(client); });
+    const Counts before = CountWork();
+    const auto repeat_each = [&](const Workloads& workloads) {
+      for (const auto& workload : workloads)
+        repeat([&workload](client::Client& client) { workload->Step(client); });
+    };
+    repeat_each(writers_);
+    if (is_long) repeat_each(sorters_);
     for (Teller& teller : tellers_)
       repeat([&teller](client::Client& client) { teller.Transfer(client); });
     repeat([this](client::Client& client) {
@@ -129,11 +134,36 @@ class Soak {
       ++audits_;
     });
     repeat([this](client::Client& client) { DoChore(client); });
-    Pause(100, 2000);
+    Pause(100, 900);
+    const bool has_stalled = is_long && !AwaitProgress(before, clients);
     peak_memory_mib_ = std::max(peak_memory_mib_, PeakResidentMebibytes(server.pid()));
     killing = true;
     server.Kill();
     for (std::future<void>& client : clients) client.get();
+    if (has_stalled) throw Violation("Some kind of work did not get through in two minutes.");
+  }
+
+  Counts CountWork() const {
+    Counts counts;
+    for (const Workloads* workloads : {&writers_, &sorters_}) {
+      for (const auto& workload : *workloads) counts[workload->name()] += workload->acknowledged();
+    }
+    return counts;
+  }
+
+  // It gives up at once if a client has failed.
+  bool AwaitProgress(const Counts& before, const std::vector<std::future<void>>& clients) {
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(2);
+    const auto has_moved = [&](const auto& count) { return count.second > before.at(count.first); };
+    const auto has_ended = [](const std::future<void>& client) {
+      return client.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    };
+    while (!std::ranges::all_of(CountWork(), has_moved)) {
+      if (std::ranges::any_of(clients, has_ended) || std::chrono::steady_clock::now() > deadline)
+        return false;
+      Pause(10, 50);
+    }
+    return true;
   }
 
   void UnlessOverloaded(const std::function<void()>& work) {
@@ -205,7 +235,8 @@ class Soak {
                                      "--compaction-min-dead-bytes=32KiB"};
   std::mt19937_64 random_{1};
   std::deque<Teller> tellers_;
-  const std::vector<std::unique_ptr<Workload>> workloads_ = MakeDepotWorkloads();
+  const Workloads writers_ = MakeDepotWriters();
+  const Workloads sorters_ = MakeSorters();
   std::vector<fs::path> backups_;
   v1::BackupPoint backed_up_;
   size_t next_chore_ = 0;

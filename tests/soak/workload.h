@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <stdexcept>
 #include <vector>
 
@@ -30,7 +31,7 @@ class Workload {
   void NoteAcknowledged() { ++acknowledged_; }
 
  private:
-  uint64_t acknowledged_ = 0;
+  std::atomic<uint64_t> acknowledged_ = 0;
 };
 
 // The first column of a query's rows, and its one value.
