@@ -16,7 +16,7 @@ std::string Join(const Items& items, Format format) {
   for (const auto& item : items) {
     if (!text.empty()) text += ", ";
     if (text.size() > kMaxListBytes) return text + fmt::format("... ({} in all)", items.size());
-    text += format(item);
+    text += fmt::format(item);
   }
   return text;
 }
@@ -33,37 +33,38 @@ std::string_view TypeName(ValueType type) {
 }
 
 std::string DebugText(const Value& value) {
-  using fmt::format;
   return value.Visit(Overloaded{
       [](Null) { return std::string("null"); },
       [](const std::string& text) { return Quoted(text); },
       [](const Blob& blob) { return Quoted(blob.bytes); },
-      [](const List& list) { return format("[{}]", Join(list, DebugText)); },
+      [](const List& list) { return fmt::format("[{}]", Join(list, DebugText)); },
       [](const Map& map) {
-        return format("{{{}}}", Join(map, [](const auto& entry) {
-                        return format("{}: {}", Quoted(entry.first), DebugText(entry.second));
-                      }));
+        return fmt::format("{{{}}}", Join(map, [](const auto& entry) {
+                             return fmt::format("{}: {}", Quoted(entry.first),
+                                                DebugText(entry.second));
+                           }));
       },
       [](const Vector& vector) {
-        return format("[{}]", Join(vector, [](float number) { return fmt::to_string(number); }));
+        return fmt::format("[{}]",
+                           Join(vector, [](float number) { return fmt::to_string(number); }));
       },
-      [](const Date& date) { return format("day {}", date.days); },
-      [](const LocalTime& time) { return format("{} ns", time.nanos); },
+      [](const Date& date) { return fmt::format("day {}", date.days); },
+      [](const LocalTime& time) { return fmt::format("{} ns", time.nanos); },
       [](const Time& time) {
-        return format("{} ns, offset {} s", time.nanos, time.offset_seconds);
+        return fmt::format("{} ns, offset {} s", time.nanos, time.offset_seconds);
       },
-      [](const LocalDateTime& time) { return format("{} s {} ns", time.seconds, time.nanos); },
+      [](const LocalDateTime& time) { return fmt::format("{} s {} ns", time.seconds, time.nanos); },
       [](const DateTime& time) {
-        return format("{} s {} ns, offset {} s, zone {}", time.seconds, time.nanos,
-                      time.offset_seconds, Quoted(time.zone));
+        return fmt::format("{} s {} ns, offset {} s, zone {}", time.seconds, time.nanos,
+                           time.offset_seconds, Quoted(time.zone));
       },
       [](const Duration& span) {
-        return format("{} months {} days {} s {} ns", span.months, span.days, span.seconds,
-                      span.nanos);
+        return fmt::format("{} months {} days {} s {} ns", span.months, span.days, span.seconds,
+                           span.nanos);
       },
       [](const Point& point) {
-        return format("({}, {}{}), SRID {}", point.x, point.y,
-                      point.z ? format(", {}", *point.z) : "", point.srid);
+        return fmt::format("({}, {}{}), SRID {}", point.x, point.y,
+                           point.z ? fmt::format(", {}", *point.z) : "", point.srid);
       },
       [](const auto& number) { return fmt::to_string(number); },
   });
