@@ -16,7 +16,7 @@ std::string Join(const Items& items, Format format) {
   for (const auto& item : items) {
     if (!text.empty()) text += ", ";
     if (text.size() > kMaxListBytes) return text + fmt::format("... ({} in all)", items.size());
-    text += fmt::format(item);
+    text += format(item);
   }
   return text;
 }
