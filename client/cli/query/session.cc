@@ -56,7 +56,7 @@ void Session::RunCommand(std::string_view text) {
   static const RE2 kCommand(R"((?s)(:\w*)\s*(.*))");
   std::string name;
   std::string argument;
-  RE2::FullMatch(text, kCommand, &name, &argument);
+  RE2::FullMatch({text.data(), text.size()}, kCommand, &name, &argument);
   absl::AsciiStrToLower(&name);
   if (std::ranges::find(kCommands, name) == kCommands.end()) {
     throw BadInput("There is no command {}. :help lists them.",
@@ -134,7 +134,8 @@ void Session::SetParameters(std::string_view argument) {
   std::string expression;
   if (argument.starts_with('{')) {
     expression = argument;
-  } else if (!RE2::FullMatch(argument, kAssignment, &name, &quoted_name, &expression)) {
+  } else if (!RE2::FullMatch({argument.data(), argument.size()}, kAssignment, &name, &quoted_name,
+                             &expression)) {
     throw BadInput("Write :param NAME => EXPRESSION, or :param {{NAME: EXPRESSION}}.");
   }
   request_.set_text("RETURN " + expression);
