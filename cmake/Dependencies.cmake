@@ -34,6 +34,12 @@ find_library(CBOR_LIBRARY cbor REQUIRED)
 find_library(ROARING_LIBRARY roaring REQUIRED)
 find_library(STEMMER_LIBRARY stemmer REQUIRED)
 
+# RE2's shared library hides the hooks by which a match is stopped. All of the archive is taken, so
+# that no part comes from the shared one, which gRPC loads.
+find_library(RE2_ARCHIVE libre2.a HINTS ${re2_LIBDIR} REQUIRED)
+add_library(nexus_re2 INTERFACE)
+target_link_libraries(nexus_re2 INTERFACE "$<LINK_LIBRARY:WHOLE_ARCHIVE,${RE2_ARCHIVE}>" PkgConfig::re2)
+
 if(NEXUS_BUILD_TESTS)
   find_package(GTest CONFIG REQUIRED)
 endif()

@@ -10,6 +10,9 @@ add_compile_definitions(NDEBUG)
 add_compile_options(-Wall -Wextra -Wshadow=local -Wno-missing-field-initializers -g1
                     -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
 
+# In a unity build, g++ takes the sources for headers, which may not use their unnamed namespaces so.
+add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
+
 # Some libraries add this, and a precompiled header is only used if it was made with it too.
 add_compile_options(-pthread)
 
@@ -19,6 +22,11 @@ if(NEXUS_SANITIZE)
   add_compile_options(-O1 -fsanitize=${NEXUS_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS -Wno-maybe-uninitialized)
   add_link_options(-fsanitize=${NEXUS_SANITIZE})
+  if(NEXUS_SANITIZE STREQUAL thread)
+    # Under this macro, Protobuf's and Abseil's headers give their classes another layout than
+    # Debian's libraries have. libstdc++ is told in its own way.
+    add_compile_options(-U__SANITIZE_THREAD__ -D_GLIBCXX_TSAN=1 -DNEXUS_THREAD_SANITIZER)
+  endif()
 else()
   # g++ 12 reports overlaps and overflows in std::string that cannot happen.
   add_compile_options(-O2 -Wno-restrict -Wno-stringop-overflow)

@@ -205,6 +205,9 @@ std::vector<Setting> MakeTable() {
        "An explicit transaction that has kept other writers waiting this long is rolled back. 0 is "
        "never.",
        [](Settings& s, Text t) { s.write_transaction_timeout = ParseDuration(t, "0", "365d"); }},
+      {"import_transaction_timeout", "DURATION", "1h",
+       "An import that has kept other writers waiting this long is rolled back. 0 is never.",
+       [](Settings& s, Text t) { s.import_transaction_timeout = ParseDuration(t, "0", "365d"); }},
       {"idle_write_timeout", "DURATION", "30s",
        "A write transaction that waits this long for its client is rolled back.",
        [](Settings& s, Text t) { s.idle_write_timeout = ParseDuration(t, "1ms", "365d"); }},

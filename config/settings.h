@@ -50,6 +50,7 @@ struct Settings {
   uint32_t max_admin_requests = 0;
   uint32_t max_pending_logins = 0;
   std::chrono::milliseconds write_transaction_timeout{};
+  std::chrono::milliseconds import_transaction_timeout{};
   std::chrono::milliseconds idle_write_timeout{};
   std::chrono::milliseconds idle_read_timeout{};
   std::chrono::milliseconds idle_import_timeout{};

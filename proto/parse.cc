@@ -7,6 +7,7 @@
 #include <grpcpp/support/proto_buffer_reader.h>
 
 #include <string>
+#include <utility>
 
 namespace nexus::proto {
 namespace {
@@ -58,12 +59,54 @@ std::optional<v1::Error> FindFault(CodedInputStream& input, const Descriptor& ty
   return std::nullopt;
 }
 
-bool TryParse(grpc::ByteBuffer& buffer, google::protobuf::Message& message) {
-  grpc::ProtoBufferReader reader(&buffer);
-  CodedInputStream input(&reader);
+// Ends early, and keeps the exception, once `check` throws: Protobuf's parser must not see that.
+class CheckedReader final : public google::protobuf::io::ZeroCopyInputStream {
+ public:
+  CheckedReader(ZeroCopyInputStream& source, const std::function<void()>& check)
+      : source_(source), check_(check) {}
+
+  bool Next(const void** data, int* size) override {
+    constexpr int kPieceBytes = 16 << 10;
+    try {
+      if (!failure_) check_();
+    } catch (...) {
+      failure_ = std::current_exception();
+    }
+    if (failure_ || !source_.Next(data, size)) return false;
+    if (*size > kPieceBytes) source_.BackUp(std::exchange(*size, kPieceBytes) - kPieceBytes);
+    return true;
+  }
+  // The parser gives back only what follows the message, and nothing reads that.
+  void BackUp(int) override {}
+  bool Skip(int count) override { return source_.Skip(count); }
+  int64_t ByteCount() const override { return source_.ByteCount(); }
+
+  void RethrowFailure() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  ZeroCopyInputStream& source_;
+  const std::function<void()>& check_;
+  std::exception_ptr failure_;
+};
+
+bool TryParse(google::protobuf::io::ZeroCopyInputStream& bytes,
+              google::protobuf::Message& message) {
+  CodedInputStream input(&bytes);
   input.SetRecursionLimit(kMaxMessageDepth);
-  return reader.status().ok() && message.MergeFromCodedStream(&input) &&
-         input.ConsumedEntireMessage();
+  return message.MergeFromCodedStream(&input) && input.ConsumedEntireMessage();
+}
+
+bool TryParse(grpc::ByteBuffer& buffer, google::protobuf::Message& message,
+              const std::function<void()>& check) {
+  grpc::ProtoBufferReader reader(&buffer);
+  if (!reader.status().ok()) return false;
+  if (!check) return TryParse(reader, message);
+  CheckedReader checked(reader, check);
+  const bool is_parsed = TryParse(checked, message);
+  checked.RethrowFailure();
+  return is_parsed;
 }
 
 v1::Error Diagnose(grpc::ByteBuffer& buffer, const Descriptor& type) {
@@ -76,8 +119,13 @@ v1::Error Diagnose(grpc::ByteBuffer& buffer, const Descriptor& type) {
 }  // namespace
 
 std::optional<v1::Error> Parse(grpc::ByteBuffer& buffer, google::protobuf::Message& message) {
+  return Parse(buffer, message, nullptr);
+}
+
+std::optional<v1::Error> Parse(grpc::ByteBuffer& buffer, google::protobuf::Message& message,
+                               const std::function<void()>& check) {
   std::optional<v1::Error> failure;
-  if (!TryParse(buffer, message)) failure = Diagnose(buffer, *message.GetDescriptor());
+  if (!TryParse(buffer, message, check)) failure = Diagnose(buffer, *message.GetDescriptor());
   buffer.Clear();
   return failure;
 }

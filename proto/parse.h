@@ -7,6 +7,7 @@
 #include <google/protobuf/message.h>
 #include <grpcpp/support/byte_buffer.h>
 
+#include <functional>
 #include <optional>
 
 #include "nexus/v1/error.pb.h"
@@ -24,5 +25,11 @@ inline constexpr int kMaxMessageDepth = 3 * kMaxValueDepth + 32;
 // LIMIT_EXCEEDED past kMaxMessageDepth, INVALID_ARGUMENT for anything else.
 [[nodiscard]] std::optional<v1::Error> Parse(grpc::ByteBuffer& buffer,
                                              google::protobuf::Message& message);
+
+// For a large message, which may take forty times its size once parsed. It calls `check` after each
+// piece of the buffer, and throws what that throws.
+[[nodiscard]] std::optional<v1::Error> Parse(grpc::ByteBuffer& buffer,
+                                             google::protobuf::Message& message,
+                                             const std::function<void()>& check);
 
 }  // namespace nexus::proto

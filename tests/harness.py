@@ -19,6 +19,7 @@ PATIENCE_SECONDS = 120
 
 ADMIN_PASSWORD = "the admin's pässword"
 
+IS_SANITIZED = BIN_DIR.parent.name in ("asan", "tsan")
 SANITIZER_REPORT = re.compile(r"\w+Sanitizer:|: runtime error:")
 
 

@@ -5,6 +5,12 @@
 #include <utility>
 
 namespace nexus::bolt {
+namespace {
+
+constexpr size_t kMessageHeaderBytes = 2;
+constexpr char kDropMark = '\xC4';  // No value begins with it.
+
+}  // namespace
 
 void CutIntoChunks(std::string& out, size_t start) {
   constexpr size_t kMaxChunk = UINT16_MAX;
@@ -24,7 +30,7 @@ std::optional<std::string> Dechunker::Take(std::string_view& bytes) {
   while (!bytes.empty()) {
     if (chunk_left_ > 0) {
       const std::string_view part = bytes.substr(0, chunk_left_);
-      message_ += part;
+      if (!is_dropping_) message_ += part;
       chunk_left_ -= part.size();
       bytes.remove_prefix(part.size());
       continue;
@@ -37,9 +43,22 @@ std::optional<std::string> Dechunker::Take(std::string_view& bytes) {
     }
     chunk_left_ = size_t{*high_byte_} << 8 | byte;
     high_byte_.reset();
-    if (chunk_left_ == 0 && !message_.empty()) return std::exchange(message_, {});
+    if (chunk_left_ == 0 && !message_.empty()) {
+      is_dropping_ = false;
+      return std::exchange(message_, {});
+    }
   }
   return std::nullopt;
+}
+
+void Dechunker::DropMessage() {
+  constexpr char kStructureOfOneField = '\xB1';
+  std::string{kStructureOfOneField, message_[1], kDropMark}.swap(message_);
+  is_dropping_ = true;
+}
+
+bool Dechunker::IsDropped(std::string_view message) {
+  return message.size() == kMessageHeaderBytes + 1 && message.back() == kDropMark;
 }
 
 }  // namespace nexus::bolt

@@ -32,10 +32,14 @@ class Dechunker {
   // Takes from `bytes` up to the end of a message, and returns that; or takes all, and keeps it.
   std::optional<std::string> Take(std::string_view& bytes);
   size_t kept_bytes() const { return message_.size(); }
+  // Frees the message that is arriving. Take then gives one with the same verb, and a mark.
+  void DropMessage();
+  static bool IsDropped(std::string_view message);
 
  private:
   std::string message_;
   size_t chunk_left_ = 0;
+  bool is_dropping_ = false;
   std::optional<uint8_t> high_byte_;  // Of a size that has half arrived.
 };
 

@@ -2,6 +2,7 @@
 
 #include "formats/utf8.h"
 #include "server/bolt/status.h"
+#include "storage/base/memory.h"
 
 namespace nexus::bolt {
 namespace {
@@ -23,9 +24,15 @@ Shared::Shared(service::Service& served)
       bookmarks(served.GetStatus().database_id) {}
 
 Task<Message> Exchange::Decode(std::string bytes) {
-  if (bytes.size() > service::kSmallMessageBytes) co_await service().EnterWorker();
+  if (Dechunker::IsDropped(bytes)) throw OutOfMemory();
   const config::Settings& settings = service().settings();
-  co_return DecodeMessage(bytes, settings.database.limits, settings.max_query_bytes);
+  if (bytes.size() <= service::kSmallMessageBytes) {
+    co_return DecodeMessage(bytes, settings.database.limits, settings.max_query_bytes);
+  }
+  co_await service().EnterWorker();
+  // It may belong to no request yet.
+  const Cancellation decoding(std::nullopt, std::make_shared<nexus::Job>());
+  co_return DecodeMessage(bytes, settings.database.limits, settings.max_query_bytes, decoding);
 }
 
 void Exchange::Succeed() {

@@ -1,10 +1,14 @@
 #include "server/bolt/link.h"
+#include "server/service/message_memory.h"
+#include "storage/base/memory.h"
 
 namespace nexus::bolt {
 namespace {
 
 constexpr std::string_view kReset = "\xB0\x0F";
 constexpr std::string_view kGoodbye = "\xB0\x02";
+// A connection may always buffer this much, however short memory is.
+constexpr uint64_t kSmallBacklogBytes = uint64_t{64} << 10;
 
 uint64_t MemoryOf(const std::string& message) { return sizeof(std::string) + message.size(); }
 
@@ -21,6 +25,10 @@ Link::Input Link::Receive(std::string_view bytes) {
     }
     inbox_bytes_ += MemoryOf(*message);
     inbox_.push_back(*std::move(message));
+  }
+  if (dechunker_.kept_bytes() > kSmallBacklogBytes &&
+      !service::HasMemoryFor(dechunker_.kept_bytes())) {
+    dechunker_.DropMessage();
   }
   const bool goes_on = is_reading_ = !IsFull();
   WakeSession(lock);
@@ -79,6 +87,11 @@ void Link::Send(std::string& bytes) {
   if (std::exchange(is_writing_, true)) return;
   lock.unlock();
   owner_.StartWriting();
+}
+
+bool Link::IsFull() const {
+  return inbox_bytes_ + dechunker_.kept_bytes() > limit() ||
+         (inbox_bytes_ > kSmallBacklogBytes && MemoryIsTight());
 }
 
 bool Link::HasWork() const {

@@ -5,6 +5,7 @@
 //     stops the request under way.
 //  2. Both queues are bounded: reading pauses past the limit of one message, and the session waits
 //     while its output is congested.
+//  3. A message that the server has no memory for is dropped as it arrives, and fails in its turn.
 #pragma once
 
 #include <deque>
@@ -73,7 +74,7 @@ class Link {
 
   std::optional<std::string> Take(bool yields_to_reset);
   uint64_t limit() const { return max_message_bytes_.value_or(kMaxBytesBeforeLogin); }
-  bool IsFull() const { return inbox_bytes_ + dechunker_.kept_bytes() > limit(); }
+  bool IsFull() const;
   bool HasWork() const;
   void StopRequest();
   // Each lets go of the lock.

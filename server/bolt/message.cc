@@ -147,8 +147,10 @@ Verb VerbOf(std::string_view bytes) {
   return static_cast<Verb>(Reader(bytes).Expect(Token::Kind::kStructure).tag);
 }
 
-Message DecodeMessage(std::string_view bytes, const Limits& limits, uint64_t max_query_bytes) try {
+Message DecodeMessage(std::string_view bytes, const Limits& limits, uint64_t max_query_bytes,
+                      const Cancellation& cancellation) try {
   cypher::MemoryBudget budget(max_query_bytes, limits.max_nesting_depth + 1);
+  budget.set_growth_check([&](size_t size) { cancellation.Check(size); });
   const cypher::MemoryBudget::Scope scope(&budget);
   Reader in(bytes);
   const Token header = in.Expect(Token::Kind::kStructure);

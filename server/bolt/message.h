@@ -3,6 +3,7 @@
 
 #include "proto/bolt/packstream.h"
 #include "server/cypher/value/datum.h"
+#include "storage/base/cancellation.h"
 #include "storage/value/limits.h"
 
 namespace nexus::bolt {
@@ -22,7 +23,8 @@ Verb VerbOf(std::string_view bytes);
 
 // Throws Violation for bytes that are malformed, nest too deeply or need more memory than
 // `max_query_bytes`, and an Error for a value that is well formed but not allowed.
-Message DecodeMessage(std::string_view bytes, const Limits& limits, uint64_t max_query_bytes);
+Message DecodeMessage(std::string_view bytes, const Limits& limits, uint64_t max_query_bytes,
+                      const Cancellation& cancellation = Cancellation::Never());
 
 // An entry of a message's map; a null pointer if it is missing or null. Throws Violation if it is
 // of another kind.

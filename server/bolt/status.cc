@@ -23,8 +23,10 @@ constexpr std::pair<std::string_view, std::string_view> kStatusOfReason[] = {
     {"InvalidBookmark", "Neo.ClientError.Transaction.InvalidBookmark"},
     {"LoginFailed", "Neo.ClientError.Security.Unauthorized"},
     {"NeedsImplicitTransaction", "Neo.DatabaseError.Transaction.TransactionStartFailed"},
+    {"OutOfMemory", "Neo.TransientError.General.MemoryPoolOutOfMemoryError"},
     {"ProtocolViolation", "Neo.ClientError.Request.Invalid"},
     {"ReadTransaction", "Neo.ClientError.Statement.AccessMode"},
+    {"SnapshotTooOld", "Neo.TransientError.Transaction.Outdated"},
     {"UnsupportedAdministrationCommand",
      "Neo.ClientError.Statement.UnsupportedAdministrationCommand"},
 };

@@ -105,7 +105,7 @@ void CodeSearch::Read(const File& file, Content& content) const {
   content.is_unparsed = !outline;
   if (!outline) return;
   for (Symbol& symbol : outline->symbols) {
-    if (Allows(options_.kinds, symbol.kind_name()) && lines_.Match(symbol.name)) {
+    if (Allows(options_.kinds, symbol.kind_name()) && lines_.Match(symbol.name, [](uint64_t) {})) {
       content.symbols.push_back(std::move(symbol));
     }
   }

@@ -6,10 +6,13 @@
 #include "formats/regex_fault.h"
 #include "server/code/byte_scans.h"
 #include "storage/base/error.h"
+#include "storage/index/trigram/regex_match.h"
 
 namespace nexus::code {
 namespace {
 
+// A screen runs on many files with no chance to stop it, so its worst case must be short.
+constexpr int kMaxScreenInstructions = 64;
 constexpr size_t kNone = std::string_view::npos;
 constexpr size_t kMaxPatternBytes = 65536;
 // With more, the regular expression alone is faster.
@@ -83,22 +86,22 @@ LineSearch::LineSearch(std::string_view pattern, PatternOptions options)
   const auto is_empty = [](const Clue& clue) { return clue.text.empty(); };
   if (clues_.size() > kMaxClues || std::ranges::any_of(clues_, is_empty)) clues_.clear();
   // These three could tell the end of a line from that of the text.
-  if (regex_ && clues_.empty() && !RE2::PartialMatch(pattern_, R"(\\[Az]|\(\?[a-zA-Z]*-)")) {
+  if (regex_ && clues_.empty() && regex_->ProgramSize() <= kMaxScreenInstructions &&
+      !RE2::PartialMatch(pattern_, R"(\\[Az]|\(\?[a-zA-Z]*-)")) {
     screen_ = Compile("(?m)" + regex_->pattern(), pattern);
   }
 }
 
 LineSearch::~LineSearch() = default;
 
-std::optional<std::string_view> LineSearch::Match(std::string_view line) const {
+std::optional<std::string_view> LineSearch::Match(std::string_view line, Tick tick) const {
   if (!regex_) {
     const size_t at = FindBytes(line, pattern_);
     return at == kNone ? std::nullopt : std::optional(line.substr(at, pattern_.size()));
   }
   std::array<re2::StringPiece, 2> groups;
-  const int count = is_whole_word_ ? 2 : 1;
-  if (!regex_->Match({line.data(), line.size()}, 0, line.size(), RE2::UNANCHORED, groups.data(),
-                     count)) {
+  const size_t count = is_whole_word_ ? 2 : 1;
+  if (!trigram::MatchRegex(*regex_, line, RE2::UNANCHORED, std::span(groups).first(count), tick)) {
     return std::nullopt;
   }
   return std::string_view(groups[count - 1].data(), groups[count - 1].size());
@@ -148,7 +151,7 @@ std::optional<std::string_view> LineSearch::Find(size_t from, Tick tick) {
   for (size_t at = SkipFrom(from); at < text_.size(); at = SkipFrom(StartOfNextLine(text_, at))) {
     const std::string_view line = LineFrom(text_, StartOfLine(text_, at));
     tick(1 + line.size() / 64);
-    if (const std::optional<std::string_view> match = Match(line)) return match;
+    if (const std::optional<std::string_view> match = Match(line, tick)) return match;
   }
   return std::nullopt;
 }

@@ -39,7 +39,7 @@ class LineSearch {
   bool MayMatch(std::string_view text) const;
   bool MayMatchLine(std::string_view text) const;
   // The part of the line that matches first.
-  std::optional<std::string_view> Match(std::string_view line) const;
+  std::optional<std::string_view> Match(std::string_view line, Tick tick) const;
 
   // The text must outlive its search.
   void Begin(std::string_view text);

@@ -88,6 +88,7 @@ std::shared_ptr<const Statement> Engine::Compile(
   try {
     const MemoryBudget::Scope scope(&budget);
     const Cancellation limited(cancellation, options_.query_timeout, "query_timeout");
+    budget.set_growth_check([&](size_t bytes) { limited.Check(bytes); });
     const syntax::Statement parsed =
         syntax::Parser(text, options_.max_nesting_depth).ParseStatement();
     bound::Statement bound = bound::Binder(text, procedures_, limited).Bind(parsed);

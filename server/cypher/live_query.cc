@@ -80,7 +80,7 @@ class LiveQuery::State {
 
   void Run(const GraphView& view, Sink sink, const Cancellation& cancellation) {
     Replan(view, cancellation);
-    const MemoryBudget::Scope scope(&budget_);
+    const MemoryBudget::Scope scope(&BudgetFor(cancellation));
     groupings_.clear();
     for (const live::GroupingShape& shape : design.groupings) groupings_.emplace_back(shape);
     Pass pass(statement, engine_.options(), parameters_, view, time_, cancellation);
@@ -93,7 +93,7 @@ class LiveQuery::State {
     if (before.schema() != statement->plan.schema) Replan(before, cancellation);
     const SharedStatement old_statement = statement;
     Replan(after, cancellation);
-    const MemoryBudget::Scope scope(&budget_);
+    const MemoryBudget::Scope scope(&BudgetFor(cancellation));
     std::vector<Datum> parameters = parameters_;
     std::vector<size_t> seeded;
     for (Items& touched : FindTouched(design.elements, *statement->plan.tables, commit, after)) {
@@ -119,6 +119,11 @@ class LiveQuery::State {
   Interest interest;
 
  private:
+  MemoryBudget& BudgetFor(const Cancellation& cancellation) {
+    budget_.set_growth_check([&cancellation](size_t bytes) { cancellation.Check(bytes); });
+    return budget_;
+  }
+
   // The design comes out the same each time, since it follows from the text.
   void Replan(const GraphView& view, const Cancellation& cancellation) {
     if (statement->IsGoodFor(view)) return;

@@ -4,10 +4,7 @@
 #include "server/cypher/explain/explain.h"
 #include "server/cypher/statement.h"
 #include "server/cypher/syntax/diagnostics.h"
-
-// Null in a program that does not link jemalloc.
-extern "C" [[gnu::weak]] int mallctl(const char* name, void* old_value, size_t* old_size,
-                                     void* new_value, size_t new_size);
+#include "storage/base/memory.h"
 
 namespace nexus::cypher {
 namespace {
@@ -38,11 +35,9 @@ void WarnOfUnknownNames(Execution& run) {
 // such queries in a row could pass the machine's memory.
 struct HeapTrimmer {
   static constexpr uint64_t kLargeBytes = uint64_t{64} << 20;
-  static constexpr const char* kPurgeAllHeaps = "arena.4096.purge";
 
   ~HeapTrimmer() {
-    if (freed_bytes <= kLargeBytes || mallctl == nullptr) return;
-    mallctl(kPurgeAllHeaps, nullptr, nullptr, nullptr, 0);
+    if (freed_bytes > kLargeBytes) ReturnFreedMemory();
   }
 
   uint64_t freed_bytes = 0;
@@ -122,9 +117,8 @@ bool Query::is_profiled() const { return run_->statement->mode == syntax::Mode::
 
 void Query::Start(Transaction& transaction, const Cancellation& cancellation,
                   std::optional<std::chrono::microseconds> allowance) {
+  Stop();
   Run& run = *run_;
-  run.pipeline.reset();
-  run.execution.reset();
   // A writer may have waited while another changed the schema.
   if (transaction.view().schema() != run.statement->plan.schema) {
     run.statement = engine_->Prepare(run.statement->text, transaction.view(), cancellation);
@@ -135,8 +129,15 @@ void Query::Start(Transaction& transaction, const Cancellation& cancellation,
   const MemoryBudget::Scope scope(&run.budget);
   Execution& execution = run.execution.emplace(run.statement->plan, run.options, run.parameters,
                                                transaction, cancellation);
+  run.budget.set_growth_check(execution.context.growth_check());
   if (run.statement->mode == syntax::Mode::kProfile) execution.profile.emplace();
   if (allowance) execution.context.set_allowance(*allowance);
+}
+
+void Query::Stop() {
+  run_->gathered.clear();
+  run_->pipeline.reset();
+  run_->execution.reset();
 }
 
 size_t Query::Next() {

@@ -47,6 +47,9 @@ class Query {
   void Start(Transaction& transaction, const Cancellation& cancellation,
              std::optional<std::chrono::microseconds> allowance = {});
 
+  // Frees what it has computed. Only Start may follow.
+  void Stop();
+
   // Makes the next batch and returns its number of rows, or 0 at the end.
   size_t Next();
   // Whether Next would return 0 at once. It may say no even so.

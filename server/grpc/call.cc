@@ -6,6 +6,8 @@
 #include "proto/parse.h"
 #include "server/grpc/status.h"
 #include "server/service/operations/error_codec.h"
+#include "server/service/queries.h"
+#include "storage/base/memory.h"
 
 namespace nexus::rpc {
 namespace {
@@ -77,9 +79,9 @@ void Call::ReadAhead() {
   if (!std::exchange(is_reading_, true)) stream_.Read(&incoming_, read_.Start(*this));
 }
 
-void Call::RefuseMessage() {
+void Call::RefuseMessage(Refusal refusal) {
   if (!read_.pending()) return Cancel();
-  is_message_refused_ = true;
+  refusal_ = refusal;
   request_->Wake();
 }
 
@@ -98,7 +100,8 @@ Task<bool> Call::AwaitMessage() {
   if (!readable()) {
     for (service::ClientWait wait(*request_, idle_limit_); !readable();) co_await wait.Sleep();
   }
-  if (is_message_refused_) throw MessageTooLarge();
+  if (refusal_ != Refusal::kNone)
+    throw refusal_ == Refusal::kTooLarge ? MessageTooLarge() : OutOfMemory();
   request_->Check();
   if (read_.failed() && !method_.client_streaming())
     throw Error(ErrorCode::kInvalidArgument, "The call ended without its message.");
@@ -115,8 +118,13 @@ Task<bool> Call::Receive(google::protobuf::Message& message) {
   const size_t bytes = incoming_bytes();
   const bool is_anonymous = request_->caller().proof == service::Caller::Proof::kNone;
   if (bytes > service_.settings().max_message_bytes) throw MessageTooLarge();
-  if (bytes > service::kSmallMessageBytes && !is_anonymous) co_await request_->Yield();
-  if (const auto fault = proto::Parse(incoming_, message)) throw service::DecodeError(*fault);
+  std::function<void()> check;
+  if (bytes > service::kSmallMessageBytes && !is_anonymous) {
+    co_await service_.queries().TurnToDecode(*request_, bytes);
+    check = [this] { request_->Check(); };
+  }
+  if (const auto fault = proto::Parse(incoming_, message, check))
+    throw service::DecodeError(*fault);
   if (is_anonymous && bytes > kMaxAnonymousMessageBytes) throw MessageTooLarge();
   co_return true;
 }

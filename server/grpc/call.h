@@ -54,7 +54,7 @@ class Call : public std::enable_shared_from_this<Call> {
   // Asks for the next message ahead of Receive, unless that has been done.
   void ReadAhead();
   // After ReadAhead: whether Receive would not have to wait for the client.
-  bool readable() const { return !read_.pending() || is_message_refused_; }
+  bool readable() const { return !read_.pending() || refusal_ != Refusal::kNone; }
   // Parses the next message into the empty `message`. False once the client has sent its last.
   service::Task<bool> Receive(google::protobuf::Message& message);
 
@@ -73,7 +73,8 @@ class Call : public std::enable_shared_from_this<Call> {
   // What the messages so far took on the wire, at most.
   uint64_t received_bytes() const { return received_bytes_; }
   // Fails the message that is arriving as too large. With none, it cancels the call.
-  void RefuseMessage();
+  enum class Refusal : uint8_t { kNone, kTooLarge, kOutOfMemory };
+  void RefuseMessage(Refusal refusal);
   void Cancel() { context_.TryCancel(); }
 
  protected:
@@ -136,7 +137,7 @@ class Call : public std::enable_shared_from_this<Call> {
   Step end_;
   bool is_reading_ = false;
   std::atomic<uint64_t> received_bytes_ = 0;
-  std::atomic<bool> is_message_refused_ = false;
+  std::atomic<Refusal> refusal_ = Refusal::kNone;
   std::vector<grpc::ByteBuffer> replies_;
 };
 

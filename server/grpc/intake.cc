@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 
 #include <set>
+#include "server/service/message_memory.h"
 
 namespace nexus::rpc {
 namespace {
@@ -27,6 +28,8 @@ constexpr uint64_t kHeaderBytes = uint64_t{64} << 10;
 constexpr std::chrono::milliseconds kGraceWithCalls{50};
 constexpr std::chrono::milliseconds kGraceWithoutCalls{2000};
 constexpr std::chrono::seconds kTimeToDrain{2};
+// A backlog of this much is never refused for want of memory.
+constexpr uint64_t kSmallBacklogBytes = uint64_t{256} << 10;
 
 int CheckedDescriptor(int number) {
   if (number >= 0) return number;
@@ -240,6 +243,18 @@ bool Intake::Check(Connection& connection) const {
   // With no message asked for, what arrives soon after a refusal is being dropped.
   if (!survey.awaits_message && now < connection.drained_by) backlog = 0;
 
+  const auto blamed = std::ranges::find_if_not(survey.suspects, &std::vector<Call*>::empty);
+  const auto refuse_blamed = [&](Call::Refusal refusal) {
+    for (Call* call : *blamed) call->RefuseMessage(refusal);
+    backlog = 0;
+    connection.over_since.reset();
+  };
+  if (arrived > 0 && backlog > kSmallBacklogBytes && blamed != survey.suspects.end() &&
+      !service::HasMemoryFor(backlog)) {
+    refuse_blamed(Call::Refusal::kOutOfMemory);
+    return true;
+  }
+
   const uint64_t slack = is_trusted ? kWindowBytes : has_calls ? 0 : kHeaderBytes;
   if (backlog <= survey.allowance + slack) {
     connection.over_since.reset();
@@ -255,16 +270,11 @@ bool Intake::Check(Connection& connection) const {
   if (!is_overdue && !(still_grows && (has_calls || backlog > first_call_bytes)))
     return arrived > 0 || !is_trusted;
 
-  const auto blamed = std::ranges::find_if_not(survey.suspects, &std::vector<Call*>::empty);
   if (!has_calls) {
     connection.CutLocked();
   } else if (blamed != survey.suspects.end()) {
-    for (Call* call : *blamed) call->RefuseMessage();
-  } else {
-    return true;
+    refuse_blamed(Call::Refusal::kTooLarge);
   }
-  backlog = 0;
-  connection.over_since.reset();
   return true;
 }
 

@@ -9,6 +9,7 @@
 //  3. A backlog larger than the connection's open calls could need ends the calls that it may
 //     belong to. The kernel counts by connection, so a call beside the culprit can be among them.
 //  4. The calls of anonymous clients are bounded in number. The oldest makes room.
+//  5. A backlog that grows while the server has no memory to decode it ends its calls likewise.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>

@@ -97,7 +97,7 @@ class Pipeline {
   }
 
   Task<> RunRead(const v1::Operation& operation) {
-    const Snapshot snapshot = service_.GetSnapshot();
+    const Snapshot snapshot = service_.GetSnapshot(request_);
     std::unique_ptr<service::Read> read;
     for (;;) {
       try {

@@ -24,7 +24,7 @@ Message& PartOfType(Message& holder, const Descriptor* type) {
 Task<> ServeRead(Call& call) {
   ArenaMessage<v1::Operation> operation;
   co_await call.Receive(PartOfType(*operation, call.method().input_type()));
-  const Snapshot snapshot = call.service().GetSnapshot();
+  const Snapshot snapshot = call.service().GetSnapshot(call.request());
   const auto read = service::Read::Start(
       *operation, {snapshot, call.request(), call.service().settings(), call.service().queries()});
   ArenaMessage<v1::OperationResult> result;

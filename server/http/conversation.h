@@ -16,6 +16,7 @@
 #include "server/http/framing.h"
 #include "server/http/pages.h"
 #include "server/listening.h"
+#include "server/service/message_memory.h"
 
 namespace nexus::http {
 
@@ -196,7 +197,8 @@ class Conversation {
         connection_->WaitForClient();
         std::optional<std::string> body = co_await ReadBody(*work.body_limit, true);
         if (fault_) break;
-        exchange.GiveBody(std::move(body));
+        std::exchange(lacks_memory_, false) ? exchange.NoteOutOfMemory()
+                                            : exchange.GiveBody(std::move(body));
       } else {
         connection_->WaitForServer();
         connection_->bell.expires_at(heartbeat_.empty() ? Connection::Clock::time_point::max()
@@ -229,6 +231,10 @@ class Conversation {
       if (!may_take_long || body.size() < credited + kPieceBytes) continue;
       credited = body.size();
       connection_->WaitForClient();
+      if (service::HasMemoryFor(body.size())) continue;
+      lacks_memory_ = true;
+      std::string().swap(body);
+      break;
     }
     co_return std::nullopt;
   }
@@ -268,6 +274,7 @@ class Conversation {
   // Of the request under way.
   std::optional<wire::request_parser<wire::string_body>> parser_;
   boost::system::error_code fault_;
+  bool lacks_memory_ = false;  // For the body that ReadBody has given up on.
   bool is_refused_ = false;
   bool has_sent_continue_ = false;
   std::optional<Framing> framing_;  // Once the answer's head has been made.

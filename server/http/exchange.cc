@@ -1,4 +1,5 @@
 #include "server/http/exchange.h"
+#include "storage/base/memory.h"
 
 namespace nexus::http {
 
@@ -35,6 +36,7 @@ Task<std::string> Exchange::TakeBody(uint64_t max_message_bytes) {
     Task<> asking = Ask(std::move(work));
     co_await asking;
   }
+  if (lacks_memory_) throw OutOfMemory();
   if (!body_ || body_->size() > max_message_bytes) {
     throw Error(ErrorCode::kLimitExceeded, "The body is larger than max_message_bytes ({}).",
                 max_message_bytes);
@@ -65,6 +67,11 @@ Exchange::Work Exchange::Take() {
 
 void Exchange::GiveBody(std::optional<std::string> body) {
   body_ = std::move(body);
+  NoteSent();
+}
+
+void Exchange::NoteOutOfMemory() {
+  lacks_memory_ = true;
   NoteSent();
 }
 

@@ -63,7 +63,7 @@ class Exchange {
   // For a known caller: no new connection may evict this one until it has been answered. Throws
   // kOverloaded if there are too many such.
   void KeepConnection();
-  // Throws kLimitExceeded past that size.
+  // Throws kLimitExceeded past that size, or OutOfMemory.
   service::Task<std::string> TakeBody(uint64_t max_message_bytes);
   // The page's body adds to those of the pages before it. Returns once it has been sent.
   service::Task<> SendPart(Page part);
@@ -80,6 +80,8 @@ class Exchange {
   Work Take();
   // Nothing for one that is past the limit.
   void GiveBody(std::optional<std::string> body);
+  // In place of GiveBody.
+  void NoteOutOfMemory();
   void NoteSent();
   void NoteClientLeft();
 
@@ -95,6 +97,7 @@ class Exchange {
   const bool has_small_body_ = body_.has_value();
   std::shared_ptr<service::Request> request_;
   Work work_;
+  bool lacks_memory_ = false;
   std::atomic<bool> is_done_ = false;
 };
 

@@ -10,6 +10,7 @@
 #include "server/service/operations/error_codec.h"
 #include "server/service/operations/query_answer.h"
 #include "server/service/operations/subscription.h"
+#include "server/service/queries.h"
 
 namespace nexus::http {
 namespace {
@@ -21,7 +22,17 @@ using service::Task;
 constexpr std::string_view kJson = "application/json";
 constexpr std::string_view kJsonLines = "application/x-ndjson";
 
-// Leaves the caller on a worker.
+// At most what parsing takes: the parser's copy and index of the text, and a message for each
+// value.
+uint64_t BytesToParse(std::string_view json) {
+  constexpr uint64_t kBytesPerValue = 72;
+  const auto starts_value = [](char letter) {
+    return letter == ',' || letter == ':' || letter == '[' || letter == '{';
+  };
+  return 3 * json.size() + kBytesPerValue * std::ranges::count_if(json, starts_value);
+}
+
+// Leaves the caller on a worker or a query thread, with the memory to parse it.
 Task<std::string> ReceiveJson(Service& service, Request& request, Exchange& exchange) {
   // A browser sends this type to another site only after asking, and the answer is no.
   if (!absl::StartsWithIgnoreCase(exchange.head().content_type, "application/json")) {
@@ -29,7 +40,8 @@ Task<std::string> ReceiveJson(Service& service, Request& request, Exchange& exch
                 "The Content-Type must be application/json. With curl, use --json.");
   }
   std::string body = co_await exchange.TakeBody(service.settings().max_message_bytes);
-  co_await request.Yield();
+  co_await service.queries().TurnToDecode(request, body.size());
+  request.Check(BytesToParse(body));
   co_return body;
 }
 

@@ -4,16 +4,15 @@
 
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
-#include <unistd.h>
 
 #include <ctime>
-#include <fstream>
 #include <limits>
 
 #include "proto/error_table.h"
 #include "server/service/queries.h"
 #include "storage/base/machine.h"
 
+#include "storage/base/memory.h"
 #include "storage/index/hnsw/index.h"
 #include "storage/index/text/version.h"
 
@@ -95,7 +94,10 @@ void AddConnections(const net::Connections& connections, Families& out) {
   }
 }
 
-void AddQueries(const service::Queries& queries, Families& out) {
+void AddQueries(service::Queries& queries, Families& out) {
+  const service::WorkerPool::Load load = queries.threads.load();
+  out.Gauge("nexus_query_threads", "Threads that have been started for queries.", load.threads);
+  out.Gauge("nexus_queries_waiting", "Queries that wait for a thread.", load.waiting);
   size_t index = 0;
   for (const char* access : {"read", "write", "schema"}) {
     out.Counter("nexus_queries_total", "Cypher statements that were planned and allowed to run.",
@@ -184,11 +186,11 @@ void AddProcess(const service::Service& service, Families& out) {
             UsableMemoryBytes());
   out.Counter("process_cpu_seconds_total", "User and system time.",
               static_cast<double>(std::clock()) / CLOCKS_PER_SEC);
-  uint64_t mapped_pages = 0;
-  uint64_t resident_pages = 0;
-  if (std::ifstream("/proc/self/statm") >> mapped_pages >> resident_pages) {
-    out.Gauge("process_resident_memory_bytes", "Memory in use.", resident_pages * getpagesize());
-  }
+  out.Gauge("process_resident_memory_bytes", "Memory in use.", MeasureMemory());
+  out.Gauge("nexus_max_memory_bytes", "The bound on memory in use.", MemoryLimit());
+  const MemoryQueueCounts queue = CountMemoryQueue();
+  out.Counter("nexus_memory_waits_total", "Times that a query waited for memory.", queue.waits);
+  out.Counter("nexus_memory_refusals_total", "Work refused for want of memory.", queue.refusals);
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include <absl/cleanup/cleanup.h>
 
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
 
 #include "server/service/access/secrets.h"
@@ -81,7 +83,10 @@ Task<> AccessControl::ChangePassword(Request& request, std::string_view current,
     }
     change.UpdateUser(user.name, std::nullopt, hash);
   };
-  co_await Change(request, apply, Role::kReader);
+  const std::function<void(Accounts&)> preview = [&](Accounts& accounts) {
+    if (accounts.users.contains(user.name)) accounts.users[user.name].password_hash = hash;
+  };
+  co_await Change(request, apply, preview, Role::kReader);
 }
 
 Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
@@ -146,7 +151,12 @@ Task<std::string> AccessControl::Hash(Request& request, std::string_view passwor
 }
 
 Task<> AccessControl::Change(Request& request, const std::function<void(AccountChange&)>& apply,
-                             Role needed) {
+                             const std::function<void(Accounts&)>& preview, Role needed) {
+  request.set_before_pause([&] {
+    if (preview && request.writer_use() == Request::WriterUse::kWaiting)
+      EndThoseWhoLoseRights(request, preview);
+  });
+  const absl::Cleanup forget = [&] { request.set_before_pause(nullptr); };
   const auto review_and_apply = [&](WriteTransaction& transaction) {
     AccountChange change(transaction);
     // The commit before this one may have taken the caller's rights, and not be in force yet.
@@ -161,6 +171,17 @@ Task<> AccessControl::Change(Request& request, const std::function<void(AccountC
   authenticator_.Reload(service_.GetSnapshot());
   passwords_.KeepOnly(*accounts());
   ReviewOpenRequests();
+}
+
+void AccessControl::EndThoseWhoLoseRights(const Request& changer,
+                                          const std::function<void(Accounts&)>& preview) {
+  Accounts after = *accounts();
+  preview(after);
+  const auto is_admin = [](const auto& entry) { return entry.second.role == Role::kAdmin; };
+  if (std::ranges::none_of(after.users, is_admin)) return;  // The change will be refused.
+  service_.open_requests().ForEach([&](Request& open) {
+    if (&open != &changer) ReviewAgainst(after, open);
+  });
 }
 
 void AccessControl::ReviewOpenRequests() {

@@ -46,8 +46,11 @@ class AccessControl {
   Task<std::string> Hash(Request& request, std::string_view password);
 
   // Commits the change. By the time it returns, the change holds for every request.
+  //
+  // A change that takes rights away must not wait for the writer behind those who lose them.
+  // `preview` does to a copy of the accounts what `apply` will do, so that they can be ended first.
   Task<> Change(Request& request, const std::function<void(AccountChange&)>& apply,
-                Role needed = Role::kAdmin);
+                const std::function<void(Accounts&)>& preview, Role needed = Role::kAdmin);
 
   // Stops the request if its caller's proof is no longer good, or is good for less.
   void Review(Request& request) const;
@@ -58,6 +61,7 @@ class AccessControl {
   Task<User> TestPassword(Request& request, std::string_view name, std::string_view password,
                           Listing listing);
   void ReviewOpenRequests();
+  void EndThoseWhoLoseRights(const Request& changer, const std::function<void(Accounts&)>& preview);
 
   Service& service_;
   Authenticator authenticator_;

@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include <algorithm>
+#include "storage/base/memory.h"
 
 namespace nexus::service {
 namespace {
@@ -10,6 +11,8 @@ namespace {
 // One sweep costs less than setting and clearing a timer around every wait.
 constexpr std::chrono::milliseconds kAlarmResolution{100};
 constexpr std::chrono::milliseconds kTimeToSendFailures{500};
+// Even past max_memory_bytes, so that someone can always delete what fills it.
+constexpr size_t kRequestsDespiteMemory = 8;
 
 }  // namespace
 
@@ -25,6 +28,10 @@ OpenRequests::Admission::Admission(OpenRequests& list, Request& request, Workloa
   if (group.requests.size() >= group.limit) {
     throw Error(ErrorCode::kOverloaded, "The server has reached {} ({}). Try again later.",
                 group.setting, group.limit);
+  }
+  if (workload != Workload::kMaintenance && group.requests.size() >= kRequestsDespiteMemory &&
+      MemoryIsTight() && MemoryInUse() > MemoryLimit() + MemoryLimit() / 16) {
+    throw OutOfMemory();
   }
   id_ = ++list.last_id_;
   group.requests.emplace(id_, &request);
@@ -106,12 +113,19 @@ void OpenRequests::RingAlarms(const std::stop_token& stop) {
   std::condition_variable_any timer;
   std::unique_lock lock(mutex_);
   while (!timer.wait_for(lock, stop, kAlarmResolution, [&] { return stop.stop_requested(); })) {
-    ForEachLocked([now = Request::Clock::now(), wall_now = WallNow()](Request& request) {
+    Request* holder = nullptr;
+    bool has_waiting_writer = false;
+    ForEachLocked([&, now = Request::Clock::now(), wall_now = WallNow()](Request& request) {
+      const bool is_stopped = request.stop_reason() != Request::StopReason::kNone;
+      const Request::WriterUse use = is_stopped ? Request::WriterUse::kNone : request.writer_use();
+      if (use == Request::WriterUse::kHolding) holder = &request;
+      has_waiting_writer |= use == Request::WriterUse::kWaiting;
       if (wall_now >= request.caller().token_expires) {
         request.Stop(Request::StopReason::kCredentialsEnded);
       }
       request.WakeIfDue(now);
     });
+    if (holder != nullptr && has_waiting_writer) holder->NoteWritersWaited(kAlarmResolution);
   }
 }
 

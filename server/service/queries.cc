@@ -17,6 +17,7 @@ cypher::EngineOptions EngineOptionsOf(const config::Settings& settings) {
 }  // namespace
 
 Queries::Queries(const config::Settings& settings)
-    : engine(EngineOptionsOf(settings)), threads("nexus-query", settings.max_query_threads) {}
+    : engine(EngineOptionsOf(settings)),
+      threads("nexus-query", 2 * settings.max_query_threads, settings.max_query_threads) {}
 
 }  // namespace nexus::service

@@ -1,5 +1,7 @@
 #include "server/service/query_run.h"
 
+#include <absl/cleanup/cleanup.h>
+
 #include "server/service/queries.h"
 
 namespace nexus::service {
@@ -8,6 +10,9 @@ namespace {
 using Access = cypher::Query::Access;
 
 constexpr std::chrono::microseconds kAllowance{500};
+constexpr std::chrono::milliseconds kPlanningAllowance{2};
+// Parsing does not look at the clock.
+constexpr size_t kShortTextBytes = 4096;
 
 }  // namespace
 
@@ -15,19 +20,55 @@ Task<> QueryRun::Start(cypher::Datum parameters) {
   Queries& queries = service_.queries();
   parameters_ = std::move(parameters);
   request_.set_query(text_);
-  if (open_ == nullptr) snapshot_ = service_.GetSnapshot();
+  request_.job().Reset();
+  if (open_ == nullptr) snapshot_ = service_.GetSnapshot(request_);
   if (open_ != nullptr) open_->BeginStatement();
-  const bool is_cached = queries.engine.HasPlan(text_, view());
-  if (!is_cached) co_await LeaveFrontEndThread();
-  query_.emplace(queries.engine, text_, parameters_, view(), request_.cancellation());
+  const bool is_planned_here = TryPlanHere();
+  for (bool is_planned = is_planned_here; !is_planned;) {
+    co_await LeaveFrontEndThread();
+    is_planned = TryRestartable([&] { Plan(request_.cancellation()); });
+  }
   access_ = query_->access();
   CheckAllowed();
   queries.started[Raw(access_)].fetch_add(1, std::memory_order_relaxed);
   if (commits()) co_await TakeWriter();
   if (open_ != nullptr && access_ != Access::kRead) co_await open_->PrepareToWrite();
-  has_allowance_ = is_cached && access_ == Access::kRead;
+  is_unread_ = access_ == Access::kRead;
+  has_allowance_ = is_planned_here && is_unread_;
   query_->Start(*this, request_.cancellation(),
                 has_allowance_ ? std::optional(kAllowance) : std::nullopt);
+}
+
+bool QueryRun::TryPlanHere() {
+  if (service_.queries().engine.HasPlan(text_, view())) {
+    Plan(request_.cancellation());
+    return true;
+  }
+  if (text_.size() > kShortTextBytes) return false;
+  try {
+    Plan(Cancellation(request_.cancellation(), kPlanningAllowance, "the allowance"));
+    return true;
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::kDeadlineExceeded) throw;
+    return false;
+  }
+}
+
+void QueryRun::Plan(const Cancellation& cancellation) {
+  query_.emplace(service_.queries().engine, text_, parameters_, view(), cancellation);
+}
+
+bool QueryRun::TryRestartable(absl::FunctionRef<void()> work) {
+  Job& job = request_.job();
+  job.set_can_restart(true);
+  const absl::Cleanup end = [&] { job.set_can_restart(false); };
+  try {
+    work();
+    return true;
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::kOverloaded || !job.TakeRestart()) throw;
+    return false;
+  }
 }
 
 void QueryRun::CheckAllowed() {
@@ -49,15 +90,23 @@ void QueryRun::CheckAllowed() {
 }
 
 Task<> QueryRun::TakeWriter() {
+  snapshot_.reset();
   if (query_->commits_in_batches()) {
+    request_.job().MarkLong();
     co_await LeaveFrontEndThread();
     keeps_thread_ = true;
-    Hold(service_.BeginWriteHere(request_));
+    BeginBatch();
+    id_hold_ = view().HoldIds();
   } else {
     Hold(co_await service_.BeginWrite(request_));
     co_await LeaveFrontEndThread();
   }
-  snapshot_.reset();
+}
+
+void QueryRun::BeginBatch() {
+  Service::Batch batch = service_.BeginBatch(request_);
+  batch_turn_ = std::move(batch.turn);
+  Hold(std::move(batch.transaction));
 }
 
 Task<> QueryRun::LeaveFrontEndThread() {
@@ -70,22 +119,31 @@ Task<> QueryRun::LeaveFrontEndThread() {
 Task<size_t> QueryRun::Next() {
   if (std::exchange(has_allowance_, false)) {
     try {
+      is_unread_ = false;
       co_return query_->Next();
     } catch (const cypher::AllowanceSpent&) {
-      // A handler cannot await.
+      is_unread_ = true;
     }
+  }
+  if (std::exchange(is_unread_, false)) co_return co_await FirstBatch();
+  if (!query_->is_exhausted()) co_await LeaveFrontEndThread();
+  co_return query_->Next();
+}
+
+Task<size_t> QueryRun::FirstBatch() {
+  for (size_t rows = 0;;) {
+    query_->Stop();
     co_await LeaveFrontEndThread();
     query_->Start(*this, request_.cancellation());
-  } else if (!query_->is_exhausted()) {
-    co_await LeaveFrontEndThread();
+    if (TryRestartable([&] { rows = query_->Next(); })) co_return rows;
   }
-  co_return query_->Next();
 }
 
 Task<Epoch> QueryRun::Commit() {
   query_.reset();
   if (!commits()) co_return view().epoch();
   request_.Check();
+  batch_turn_.reset();
   const PendingCommit commit =
       service_.Commit(request_, *std::move(writer_), DiskWait::kHereIfAlone);
   writer_.reset();
@@ -123,7 +181,7 @@ void QueryRun::EndAndBeginAgain(Outcome outcome) {
     batch.Commit();
   }
   ReleaseWriter();
-  Hold(service_.BeginWriteHere(request_));
+  BeginBatch();
 }
 
 void QueryRun::Hold(WriteTransaction writer) {
@@ -133,6 +191,7 @@ void QueryRun::Hold(WriteTransaction writer) {
 }
 
 void QueryRun::ReleaseWriter() {
+  batch_turn_.reset();
   writer_.reset();
   request_.set_writer_use(Request::WriterUse::kNone);
 }

@@ -1,9 +1,11 @@
 // One Cypher statement of any front end: who may run it, in which transaction, on which thread.
 //
-//  1. A read whose plan is cached starts on the front end's thread. If it outlasts a short
-//     allowance there, it starts again on the queries' threads, where all other work begins.
-//  2. Whoever holds the writer runs on the workers, and so never waits behind long reads.
-//  3. CALL IN TRANSACTIONS blocks for the writer between its batches. It keeps one of the queries'
+//  1. A short text is planned on the front end's thread, and a read then starts there. If either
+//     outlasts its allowance, it starts again on the queries' threads, where all other work begins.
+//  2. There it may be told to start once more, to free its thread for short work or its memory for
+//     an older query, as long as it has given no rows and written nothing.
+//  3. Whoever holds the writer runs on the workers, and so never waits behind long reads.
+//  4. CALL IN TRANSACTIONS blocks for the writer between its batches. It keeps one of the queries'
 //     threads from before the first to its end, so it never holds the writer without a thread.
 #pragma once
 
@@ -51,8 +53,15 @@ class QueryRun final : private cypher::Transaction {
   std::chrono::system_clock::time_point start_time() const override;
   void EndAndBeginAgain(Outcome outcome) override;
 
+  // Returns false if it would take too long.
+  bool TryPlanHere();
+  void Plan(const Cancellation& cancellation);
+  // Returns false if the job was told to start again.
+  bool TryRestartable(absl::FunctionRef<void()> work);
+  Task<size_t> FirstBatch();
   void CheckAllowed();
   Task<> TakeWriter();
+  void BeginBatch();
   void Hold(WriteTransaction writer);
   void ReleaseWriter();
 
@@ -62,12 +71,15 @@ class QueryRun final : private cypher::Transaction {
   const std::string_view text_;
   cypher::Datum parameters_;  // Outlives the query, whose budget they were never charged to.
   std::optional<Snapshot> snapshot_;
+  IdHold id_hold_;  // Across batches.
   std::optional<WriteTransaction> writer_;
+  TurnLock::Turn batch_turn_;
   std::optional<Epoch> writer_base_;
   std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
   std::optional<cypher::Query> query_;
   cypher::Query::Access access_ = cypher::Query::Access::kRead;
   bool has_allowance_ = false;
+  bool is_unread_ = false;  // It only reads, and has not made a batch yet.
   bool keeps_thread_ = false;
 };
 

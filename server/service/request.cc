@@ -2,6 +2,7 @@
 
 #include "config/setting_text.h"
 #include "formats/utf8.h"
+#include "storage/base/memory.h"
 
 namespace nexus::service {
 
@@ -11,18 +12,47 @@ Request::Request(WorkerPool& workers, std::string_view method, std::string peer,
       method_(method),
       peer_(std::move(peer)),
       deadline_(deadline.value_or(kNoAlarm)),
-      cancellation_(deadline) {}
+      cancellation_(deadline, job_) {}
 
 std::string Request::query() const {
-  const std::lock_guard lock(query_mutex_);
+  const std::lock_guard lock(mutex_);
   return query_;
 }
 
 void Request::set_query(std::string_view text) {
   constexpr size_t kKeptBytes = 500;
   text = text.substr(0, kKeptBytes);
-  const std::lock_guard lock(query_mutex_);
+  const std::lock_guard lock(mutex_);
   query_ = text.substr(0, formats::Utf8Prefix(text));
+}
+
+std::shared_ptr<const GraphState> Request::snapshot() const {
+  const std::lock_guard lock(mutex_);
+  return snapshot_.lock();
+}
+
+void Request::set_snapshot(const std::shared_ptr<const GraphState>& state) {
+  const std::lock_guard lock(mutex_);
+  snapshot_ = state;
+}
+
+void Request::set_writer_use(WriterUse use) {
+  writer_use_.store(use, std::memory_order_relaxed);
+  job_->set_uses_writer(use != WriterUse::kNone);
+}
+
+void Request::LimitWriterHold(const IdleLimit& limit) {
+  const std::lock_guard lock(mutex_);
+  hold_limit_ = limit;
+  if (limit.duration.count() > 0) hold_left_ = limit.duration;
+}
+
+void Request::NoteWritersWaited(Clock::duration time) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (!hold_left_ || (*hold_left_ -= time).count() > 0) return;
+  }
+  Stop(StopReason::kKeptWritersWaiting);
 }
 
 void Request::Stop(StopReason reason) {
@@ -56,6 +86,19 @@ Error Request::Explain(const Error& error) const {
     case StopReason::kRoleLowered:
       return {ErrorCode::kPermissionDenied, "The role of {} was lowered during the call.",
               Quoted(caller_.user)};
+    case StopReason::kSnapshotTooOld:
+      return Error(
+                 ErrorCode::kOverloaded,
+                 "The request was ended, as so much has changed since its snapshot was taken that "
+                 "keeping it would exceed max_memory_bytes ({}). Try again.",
+                 MemoryLimit())
+          .Because("SnapshotTooOld");
+    case StopReason::kKeptWritersWaiting: {
+      const std::lock_guard lock(mutex_);
+      return {ErrorCode::kTransactionTimedOut,
+              "Other writers had waited for longer than {} ({}). {}", hold_limit_.setting,
+              config::FormatDuration(hold_limit_.duration), hold_limit_.outcome};
+    }
     case StopReason::kNone:
     case StopReason::kClientLeft:
       break;
@@ -69,9 +112,15 @@ Request::Sleeper Request::Sleep(Clock::time_point alarm) {
   return {*this};
 }
 
-WorkerPool::Entry Request::YieldTo(WorkerPool& pool) {
+WorkerPool::Entry Request::Yield() {
+  // Work that is on a worker already has had a turn. All writers wait for the one that holds.
+  const bool gives_way = workers_.has_this_thread() && writer_use() != WriterUse::kHolding;
+  return YieldTo(workers_, gives_way ? WorkerPool::Length::kLong : WorkerPool::Length::kShort);
+}
+
+WorkerPool::Entry Request::YieldTo(WorkerPool& pool, WorkerPool::Length length) {
   if (before_pause_) before_pause_();
-  return pool.Enter();
+  return pool.Enter(length);
 }
 
 bool Request::Park(std::coroutine_handle<> coroutine) {
@@ -90,7 +139,7 @@ std::coroutine_handle<> Request::TakeSleeper() {
 }
 
 Request::Sleeper ClientWait::Sleep() {
-  request_.Check();
+  request_.cancellation().ThrowIfStopped();
   if (Request::Clock::now() >= end_) {
     throw Error(ErrorCode::kTransactionTimedOut, "The client was idle for longer than {} ({}). {}",
                 limit_.setting, config::FormatDuration(limit_.duration), limit_.outcome);

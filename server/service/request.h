@@ -14,6 +14,11 @@
 #include "server/service/worker_pool.h"
 #include "storage/base/cancellation.h"
 #include "storage/base/error.h"
+#include "storage/base/job.h"
+
+namespace nexus {
+struct GraphState;
+}
 
 namespace nexus::service {
 
@@ -22,7 +27,7 @@ inline constexpr size_t kSmallMessageBytes = size_t{32} << 10;
 // A later deadline would overflow the clock.
 inline constexpr std::chrono::years kLongestTimeout{100};
 
-// How long a request may wait for its client, and what to say after that.
+// How long a request may wait for its client or keep others waiting, and what to say after that.
 struct IdleLimit {
   std::chrono::milliseconds duration;
   std::string_view setting;
@@ -46,6 +51,8 @@ class Request : public std::enable_shared_from_this<Request> {
     kCancelledByAdmin,
     kCredentialsEnded,
     kRoleLowered,
+    kSnapshotTooOld,
+    kKeptWritersWaiting,
   };
   enum class WriterUse : uint8_t { kNone, kWaiting, kHolding };
 
@@ -63,7 +70,10 @@ class Request : public std::enable_shared_from_this<Request> {
   StopReason stop_reason() const { return stop_reason_; }
   // The start of its latest Cypher statement, or nothing.
   std::string query() const;
-  // Whether it was stopped on an admin's word, directly or by a change to its caller's rights.
+  // The snapshot that it reads, or null.
+  std::shared_ptr<const GraphState> snapshot() const;
+  // Whether it was stopped on an admin's word, directly or by a change to its caller's rights, or
+  // for what it kept from others.
   bool is_expelled() const { return stop_reason() >= StopReason::kCancelledByAdmin; }
 
   void Stop(StopReason reason);
@@ -73,13 +83,20 @@ class Request : public std::enable_shared_from_this<Request> {
   void WakeHere();
   // Wakes it if its deadline or its alarm has passed.
   void WakeIfDue(Clock::time_point now);
+  // For the holder of the writer, which is stopped once that passes its limit.
+  void NoteWritersWaited(Clock::duration time);
 
   // From its own coroutine.
 
   // Only before it is admitted.
   void set_caller(Caller caller) { caller_ = std::move(caller); }
-  void set_writer_use(WriterUse use) { writer_use_.store(use, std::memory_order_relaxed); }
+  void set_writer_use(WriterUse use);
+  // For how long, in all, it may keep other writers waiting until it frees the writer. 0 is for
+  // ever.
+  void LimitWriterHold(const IdleLimit& limit);
   void set_query(std::string_view text);
+  void set_snapshot(const std::shared_ptr<const GraphState>& state);
+  Job& job() const { return *job_; }
   // What it acts on, for the audit log, which takes any request that has one. Never a secret.
   const std::string& audit_subject() const { return audit_subject_; }
   void set_audit_subject(std::string subject) { audit_subject_ = std::move(subject); }
@@ -89,8 +106,8 @@ class Request : public std::enable_shared_from_this<Request> {
   void set_endless() { is_endless_ = true; }
 
   const Cancellation& cancellation() const { return cancellation_; }
-  // Throws once it has been stopped, or its deadline has passed.
-  void Check() const { cancellation_.Check(); }
+  // Throws once it has been stopped, or its deadline has passed. It is a safepoint of its job.
+  void Check(uint64_t bytes_to_allocate = 0) const { cancellation_.Check(bytes_to_allocate); }
   // What to tell the client of a failure: a cancellation is explained by its reason.
   Error Explain(const Error& error) const;
 
@@ -104,8 +121,8 @@ class Request : public std::enable_shared_from_this<Request> {
   [[nodiscard]] Sleeper Sleep(Clock::time_point alarm = kNoAlarm);
 
   // Await it before long work and between its steps: it moves to a worker, and takes turns there.
-  [[nodiscard]] WorkerPool::Entry Yield() { return YieldTo(workers_); }
-  [[nodiscard]] WorkerPool::Entry YieldTo(WorkerPool& pool);
+  [[nodiscard]] WorkerPool::Entry Yield();
+  [[nodiscard]] WorkerPool::Entry YieldTo(WorkerPool& pool, WorkerPool::Length length);
 
   // Runs before every Sleep and Yield, so that a stream can send what it has. It must not throw.
   void set_before_pause(std::function<void()> action) { before_pause_ = std::move(action); }
@@ -122,9 +139,13 @@ class Request : public std::enable_shared_from_this<Request> {
   Caller caller_;
   std::string audit_subject_;
   bool is_endless_ = false;
-  mutable std::mutex query_mutex_;
+  mutable std::mutex mutex_;  // For the next four.
   std::string query_;
+  std::weak_ptr<const GraphState> snapshot_;
+  IdleLimit hold_limit_{};
+  std::optional<Clock::duration> hold_left_;
   std::atomic<WriterUse> writer_use_ = WriterUse::kNone;
+  const std::shared_ptr<Job> job_ = std::make_shared<Job>();
   Cancellation cancellation_;
   std::atomic<StopReason> stop_reason_ = StopReason::kNone;
   std::atomic<Clock::time_point> alarm_ = kNoAlarm;

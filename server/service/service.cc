@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "server/service/memory_monitor.h"
 #include "server/service/queries.h"
 #include "storage/base/machine.h"
 
@@ -17,12 +18,13 @@ unsigned WorkerCount() { return UsableCores() + 2; }
 }  // namespace
 
 Service::Service(config::Settings settings)
-    : settings_(std::move(settings)),
+    : settings_(FitToMemory(std::move(settings))),
       workers_("nexus-worker", WorkerCount()),
       maintenance_("nexus-admin", kMaintenanceThreads),
       database_(settings_.database),
       queries_(std::make_unique<Queries>(settings_)),
-      open_requests_(settings_) {
+      open_requests_(settings_),
+      memory_monitor_(std::make_unique<MemoryMonitor>(database_, open_requests_)) {
   SetUpAdmin(settings_, database_);
   access_.emplace(*this);
 }
@@ -48,6 +50,14 @@ IdleLimit Service::import_idle_limit() const {
 std::shared_ptr<Request> Service::NewRequest(const Method& method, std::string peer,
                                              std::optional<Request::Clock::time_point> deadline) {
   return std::make_shared<Request>(workers_, method.name, std::move(peer), deadline);
+}
+
+Snapshot Service::Track(Snapshot snapshot, Request& request) {
+  // Through an owner of its own, so that the request sees when its last copy has gone.
+  const auto owner = std::make_shared<const Snapshot>(std::move(snapshot));
+  SharedState state(owner, &owner->state());
+  request.set_snapshot(state);
+  return Snapshot(std::move(state));
 }
 
 std::unique_ptr<CommitWatcher> Service::WatchCommits(Request& request, Interest interest,
@@ -102,15 +112,20 @@ Task<BulkLoad> Service::BeginBulkLoad(Request& request) {
   co_await writer_queue_.Await(request, acquire);
   request.Check();
   request.set_writer_use(Request::WriterUse::kHolding);
+  request.LimitWriterHold({settings_.import_transaction_timeout, "import_transaction_timeout",
+                           "Nothing was imported."});
   co_return std::move(*load);
 }
 
-WriteTransaction Service::BeginWriteHere(Request& request) {
+Service::Batch Service::BeginBatch(Request& request) {
   request.caller().Require(Role::kWriter, "Writing");
   request.set_writer_use(Request::WriterUse::kWaiting);
+  JobScope::Suspend();
+  TurnLock::Turn turn = batch_turns_.Take(request.cancellation());
+  writer_queue_.LetWaitingGoFirst(request.cancellation());
   WriteTransaction transaction = database_.BeginWrite(request.cancellation());
   request.set_writer_use(Request::WriterUse::kHolding);
-  return transaction;
+  return {std::move(turn), std::move(transaction)};
 }
 
 PendingCommit Service::Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait) {

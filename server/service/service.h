@@ -25,6 +25,7 @@
 
 namespace nexus::service {
 
+class MemoryMonitor;
 struct Queries;
 
 enum class DiskWait : uint8_t {
@@ -72,7 +73,11 @@ class Service {
   // Await it before long work that belongs to no request yet.
   [[nodiscard]] WorkerPool::Entry EnterWorker() { return workers_.Enter(); }
 
+  // For a quick look.
   Snapshot GetSnapshot() const { return database_.GetSnapshot(); }
+  // For a request that may keep it for long, and is ended if that takes too much memory.
+  Snapshot GetSnapshot(Request& request) const { return Track(GetSnapshot(), request); }
+  static Snapshot Track(Snapshot snapshot, Request& request);
 
   // Each must end before the service does.
   CommitReader ReadCommits(Epoch after) { return database_.ReadCommits(after); }
@@ -90,8 +95,14 @@ class Service {
   // the writer, so these are what keeps a reader from writing, whatever method it came by.
   Task<WriteTransaction> BeginWrite(Request& request, Role needs = Role::kWriter);
   Task<BulkLoad> BeginBulkLoad(Request& request);
-  // It blocks, so it is only for the threads of queries.
-  WriteTransaction BeginWriteHere(Request& request);
+  // For a statement that commits in batches. It blocks, so it is only for the threads of queries.
+  // Such statements take turns among themselves, and each lets the writers that are waiting go
+  // first, so those wait for one batch at most.
+  struct Batch {
+    TurnLock::Turn turn;  // Free it just before the transaction ends.
+    WriteTransaction transaction;
+  };
+  Batch BeginBatch(Request& request);
 
   PendingCommit Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait);
   PendingCommit WhenDurable(Request& request, Epoch epoch,
@@ -112,8 +123,10 @@ class Service {
   WorkerPool maintenance_;  // For work that blocks, so that it cannot fill the workers.
   Database database_;       // Its threads wake requests, so it ends before the pools.
   std::unique_ptr<Queries> queries_;
+  TurnLock batch_turns_;
   WriterQueue writer_queue_;
   OpenRequests open_requests_;
+  std::unique_ptr<MemoryMonitor> memory_monitor_;
   std::optional<AccessControl> access_;  // Made once the first admin is in the database.
 };
 

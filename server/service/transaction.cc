@@ -9,7 +9,7 @@ Task<Transaction> Transaction::Begin(Service& service, Request& request, Mode mo
 }
 
 void Transaction::BeginStatement() {
-  if (mode_ == Mode::kUndecided) state_ = service_.GetSnapshot();
+  if (mode_ == Mode::kUndecided) state_ = service_.GetSnapshot(request_);
 }
 
 Task<> Transaction::PrepareToWrite() {
@@ -18,6 +18,8 @@ Task<> Transaction::PrepareToWrite() {
     co_return;
   }
   WriteTransaction taken = co_await service_.BeginWrite(request_);
+  request_.LimitWriterHold({service_.settings().write_transaction_timeout,
+                            "write_transaction_timeout", "The transaction was rolled back."});
   const PendingCommit base = service_.WhenDurable(request_, taken.epoch());
   co_await base.AwaitReady();
   base.Get();

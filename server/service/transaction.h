@@ -40,11 +40,16 @@ class Transaction {
   using State = std::variant<Snapshot, WriteTransaction>;
 
   Transaction(Service& service, Request& request, Mode mode)
-      : service_(service), request_(request), mode_(mode), state_(service.GetSnapshot()) {}
+      : service_(service),
+        request_(request),
+        mode_(mode),
+        id_hold_(mode == Mode::kUndecided ? service.GetSnapshot().HoldIds() : nullptr),
+        state_(service.GetSnapshot(request)) {}
 
   Service& service_;
   Request& request_;
   Mode mode_;
+  IdHold id_hold_;  // A statement may be given the ids that an earlier one returned.
   State state_;
   std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
 };

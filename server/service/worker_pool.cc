@@ -2,45 +2,121 @@
 
 #include <pthread.h>
 
+#include <algorithm>
+#include <system_error>
+#include <utility>
+
+#include "storage/base/job.h"
+
 namespace nexus::service {
 namespace {
 
+// While both kinds wait, long work gets one turn in so many.
+constexpr uint64_t kTurnsPerLongTurn = 4;
+
 thread_local const WorkerPool* pool_of_this_thread = nullptr;
+thread_local bool this_thread_is_long = false;
 
 }  // namespace
 
-WorkerPool::WorkerPool(const char* thread_name, unsigned thread_count) {
-  for (unsigned i = 0; i < thread_count; ++i) {
-    threads_.emplace_back([this](const std::stop_token& stop) { Work(stop); });
-    pthread_setname_np(threads_.back().native_handle(), thread_name);
-  }
+WorkerPool::WorkerPool(const char* thread_name, unsigned max_threads,
+                       std::optional<unsigned> max_long_threads)
+    : thread_name_(thread_name),
+      max_threads_(max_threads),
+      limits_long_work_(max_long_threads.has_value()),
+      max_long_threads_(max_long_threads.value_or(max_threads)) {
+  threads_.reserve(max_threads);
+  const std::lock_guard lock(mutex_);
+  StartThread();
 }
 
-WorkerPool::~WorkerPool() = default;
-
-void WorkerPool::Post(std::coroutine_handle<> coroutine) {
+WorkerPool::~WorkerPool() {
   {
     const std::lock_guard lock(mutex_);
-    queue_.push_back(coroutine);
+    is_stopping_ = true;
+  }
+  posted_.notify_all();
+  for (std::thread& thread : threads_) thread.join();
+}
+
+void WorkerPool::Post(std::coroutine_handle<> coroutine, Length length) {
+  {
+    const std::lock_guard lock(mutex_);
+    (length == Length::kShort ? short_ : long_).push_back(coroutine);
+    if (CountRunnable() > free_threads_ && threads_.size() < max_threads_ && !is_stopping_) {
+      try {
+        StartThread();
+      } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
+        // The system allows no more threads, so the work waits for one that there is.
+      }
+    }
   }
   posted_.notify_one();
 }
 
-bool WorkerPool::IsFreeWorker() {
-  if (pool_of_this_thread != this) return false;
+bool WorkerPool::has_this_thread() const { return pool_of_this_thread == this; }
+
+WorkerPool::Load WorkerPool::load() {
   const std::lock_guard lock(mutex_);
-  return queue_.empty();
+  return {threads_.size(), short_.size() + long_.size()};
 }
 
-void WorkerPool::Work(const std::stop_token& stop) {
+bool WorkerPool::MayGoOnHere(Length length) {
+  if (!has_this_thread()) return false;
+  const std::lock_guard lock(mutex_);
+  return short_.empty() && (length == Length::kShort || (long_.empty() && TakeLongPlace(false)));
+}
+
+bool WorkerPool::AdmitLongJob(bool can_restart) {
+  const std::lock_guard lock(mutex_);
+  return TakeLongPlace(!can_restart);
+}
+
+size_t WorkerPool::CountRunnableLong() const {
+  return std::min<size_t>(long_.size(),
+                          max_long_threads_ - std::min(long_threads_, max_long_threads_));
+}
+
+bool WorkerPool::TakeLongPlace(bool even_past_limit) {
+  if (this_thread_is_long) return true;
+  if (long_threads_ >= max_long_threads_ && !even_past_limit) return false;
+  ++long_threads_;
+  return this_thread_is_long = true;
+}
+
+void WorkerPool::StartThread() {
+  threads_.emplace_back([this] { Work(); });
+  ++free_threads_;
+  pthread_setname_np(threads_.back().native_handle(), thread_name_);
+}
+
+void WorkerPool::Work() {
   pool_of_this_thread = this;
+  JobScope::Options options{.may_pause = limits_long_work_};
+  if (limits_long_work_) {
+    options.admit_long_job = [this](bool can_restart) { return AdmitLongJob(can_restart); };
+  }
   std::unique_lock lock(mutex_);
-  while (posted_.wait(lock, stop, [this] { return !queue_.empty(); })) {
-    const std::coroutine_handle<> coroutine = queue_.front();
-    queue_.pop_front();
+  for (;;) {
+    posted_.wait(lock, [this] { return CountRunnable() > 0 || is_stopping_; });
+    if (CountRunnable() == 0) return;
+    const bool takes_long =
+        CountRunnableLong() > 0 && (short_.empty() || ++turns_ % kTurnsPerLongTurn == 0);
+    if (takes_long) TakeLongPlace(true);
+    Queue& queue = takes_long ? long_ : short_;
+    const std::coroutine_handle<> coroutine = queue.front();
+    queue.pop_front();
+    --free_threads_;
+    // The place that this thread has just left may have made long work runnable.
+    if (CountRunnableLong() > 0) posted_.notify_one();
     lock.unlock();
-    coroutine.resume();
+    {
+      const JobScope scope(options);
+      coroutine.resume();
+    }
     lock.lock();
+    ++free_threads_;
+    if (std::exchange(this_thread_is_long, false)) --long_threads_;
   }
 }
 

@@ -4,40 +4,76 @@
 #include <coroutine>
 #include <deque>
 #include <mutex>
+#include <optional>
 #include <thread>
 #include <vector>
 
 namespace nexus::service {
 
-// Threads for work that is too long for a front end's own. A request is in the queue at most once,
-// so the limits on open requests bound it. Usable from any thread.
+// Threads for work that is too long for a front end's own. They are started as they are needed, and
+// run each coroutine in a JobScope. A request is in a queue at most once, so the limits on open
+// requests bound the queues. Usable from any thread.
 class WorkerPool {
  public:
-  WorkerPool(const char* thread_name, unsigned thread_count);
+  // Short work goes first, though long work is never starved.
+  enum class Length : uint8_t { kShort, kLong };
+
+  // With `max_long_threads`, only so many threads start on long work, a job that turns out to be
+  // long takes one of those places or starts again, and jobs may pause at their safepoints.
+  WorkerPool(const char* thread_name, unsigned max_threads,
+             std::optional<unsigned> max_long_threads = {});
   // Runs what is queued first.
   ~WorkerPool();
 
-  void Post(std::coroutine_handle<> coroutine);
+  void Post(std::coroutine_handle<> coroutine, Length length = Length::kShort);
 
   struct Entry {
-    bool await_ready() const { return pool.IsFreeWorker(); }
-    void await_suspend(std::coroutine_handle<> coroutine) const { pool.Post(coroutine); }
+    bool await_ready() const { return pool.MayGoOnHere(length); }
+    void await_suspend(std::coroutine_handle<> coroutine) const { pool.Post(coroutine, length); }
     void await_resume() const {}
     WorkerPool& pool;
+    Length length;
   };
 
   // Awaiting it moves a coroutine to a worker. One that is there already lets waiting work go
   // first.
-  [[nodiscard]] Entry Enter() { return {*this}; }
+  [[nodiscard]] Entry Enter(Length length = Length::kShort) { return {*this, length}; }
+
+  bool has_this_thread() const;
+
+  struct Load {
+    size_t threads;
+    size_t waiting;
+  };
+  Load load();
 
  private:
-  bool IsFreeWorker();
-  void Work(const std::stop_token& stop);
+  using Queue = std::deque<std::coroutine_handle<>>;
+
+  bool MayGoOnHere(Length length);
+  bool AdmitLongJob(bool can_restart);
+  void Work();
+
+  // These need the mutex.
+  size_t CountRunnableLong() const;
+  size_t CountRunnable() const { return short_.size() + CountRunnableLong(); }
+  bool TakeLongPlace(bool even_past_limit);
+  void StartThread();
+
+  const char* const thread_name_;
+  const unsigned max_threads_;
+  const bool limits_long_work_;
+  const unsigned max_long_threads_;
 
   std::mutex mutex_;
-  std::condition_variable_any posted_;
-  std::deque<std::coroutine_handle<>> queue_;
-  std::vector<std::jthread> threads_;
+  std::condition_variable posted_;
+  Queue short_;
+  Queue long_;
+  unsigned free_threads_ = 0;
+  unsigned long_threads_ = 0;
+  uint64_t turns_ = 0;
+  bool is_stopping_ = false;
+  std::vector<std::thread> threads_;
 };
 
 }  // namespace nexus::service

@@ -20,6 +20,21 @@ Task<> WriterQueue::Await(Request& request, const std::function<void()>& acquire
   if (waiter.failure) std::rethrow_exception(waiter.failure);
 }
 
+void WriterQueue::LetWaitingGoFirst(const Cancellation& cancellation) {
+  constexpr std::chrono::milliseconds kCancellationPoll{10};
+  std::unique_lock lock(mutex_);
+  const uint64_t goal = left_count_ + waiting_;
+  while (!left_.wait_for(lock, kCancellationPoll, [&] { return left_count_ >= goal; })) {
+    cancellation.ThrowIfStopped();
+  }
+}
+
+void WriterQueue::NoteLeft() {
+  --waiting_;
+  ++left_count_;
+  left_.notify_all();
+}
+
 void WriterQueue::Add(Waiter& waiter) {
   {
     const std::lock_guard lock(mutex_);
@@ -31,11 +46,12 @@ void WriterQueue::Add(Waiter& waiter) {
 
 void WriterQueue::LeaveIfStopped(Waiter& waiter) {
   try {
-    waiter.request.Check();
+    waiter.request.cancellation().ThrowIfStopped();
   } catch (...) {
     const std::lock_guard lock(mutex_);
     if (std::erase(queue_, &waiter) == 0) return;  // It is being served, and must wait for that.
-    --waiting_;
+    NoteLeft();
+    waiter.request.set_writer_use(Request::WriterUse::kNone);
     throw;
   }
 }
@@ -52,7 +68,9 @@ void WriterQueue::Serve(const std::stop_token& stop) {
     } catch (...) {
       waiter.failure = std::current_exception();
     }
-    --waiting_;
+    lock.lock();
+    NoteLeft();
+    lock.unlock();
     waiter.served = true;
     // Handing over to another thread would leave the writer held and unused meanwhile.
     request->WakeHere();

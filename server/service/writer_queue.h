@@ -24,6 +24,9 @@ class WriterQueue {
   // throws what it throws. A request that is stopped before its turn leaves at once.
   Task<> Await(Request& request, const std::function<void()>& acquire);
 
+  // Blocks until as many requests have left the queue as are in it now.
+  void LetWaitingGoFirst(const Cancellation& cancellation);
+
  private:
   struct Waiter {
     Request& request;
@@ -34,11 +37,14 @@ class WriterQueue {
 
   void Add(Waiter& waiter);
   void LeaveIfStopped(Waiter& waiter);
+  void NoteLeft();  // Needs the mutex.
   void Serve(const std::stop_token& stop);
 
   std::mutex mutex_;
   std::condition_variable_any added_;
+  std::condition_variable left_;
   std::deque<Waiter*> queue_;
+  uint64_t left_count_ = 0;
   std::atomic<size_t> waiting_ = 0;  // Those in the queue, and the one being served.
   std::jthread thread_;
 };

@@ -1,6 +1,7 @@
 #include "storage/base/cancellation.h"
 
 #include "storage/base/error.h"
+#include "storage/base/job.h"
 
 namespace nexus {
 
@@ -15,8 +16,15 @@ Cancellation::Cancellation(const Cancellation& outer, std::chrono::milliseconds 
   if (timeout.count() > 0) deadline_ = Clock::now() + timeout;
 }
 
-void Cancellation::Check() const {
-  if (outer_ != nullptr) outer_->Check();
+void Cancellation::Check(uint64_t bytes_to_allocate) const {
+  ThrowIfStopped();
+  const Cancellation* outermost = this;
+  while (outermost->outer_ != nullptr) outermost = outermost->outer_;
+  if (outermost->job_) JobScope::Safepoint(outermost->job_, *this, bytes_to_allocate);
+}
+
+void Cancellation::ThrowIfStopped() const {
+  if (outer_ != nullptr) outer_->ThrowIfStopped();
   if (deadline_ && Clock::now() >= *deadline_) {
     if (outer_ == nullptr) {
       throw Error(ErrorCode::kDeadlineExceeded, "The request's deadline has passed.");

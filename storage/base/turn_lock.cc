@@ -13,7 +13,7 @@ TurnLock::Turn TurnLock::Take(const Cancellation& cancellation) {
   const auto place = waiters_.insert(waiters_.end(), &waiter);
   while (!waiter.wake.wait_for(lock, kCancellationPoll, [&] { return waiter.has_turn; })) {
     try {
-      cancellation.Check();
+      cancellation.ThrowIfStopped();
     } catch (...) {
       waiters_.erase(place);
       throw;

@@ -1,5 +1,6 @@
 #include "storage/feed/commit_tail.h"
 
+#include "storage/base/memory.h"
 #include "storage/wal/log_format.h"
 
 namespace nexus {
@@ -11,6 +12,14 @@ constexpr uint64_t kRecentBytes = uint64_t{4} << 20;
 constexpr uint64_t kMaxLagBytes = uint64_t{16} << 20;
 
 uint64_t MemoryOf(const LoggedCommit& commit) { return sizeof(commit) + commit.changes.capacity(); }
+
+bool KeepsTooManyPages(const GraphState& old, const GraphState& latest) {
+  constexpr uint64_t kMostPagesPerChange = 8;
+  const uint64_t allowed_bytes = MemoryLimit() / 16;
+  const uint64_t changes = latest.change_count - old.change_count;
+  return changes * kMostPagesPerChange * kPageBytes > allowed_bytes &&
+         old.pages.RetainedBytes() > allowed_bytes;
+}
 
 }  // namespace
 
@@ -37,12 +46,17 @@ void CommitTail::Append(std::span<const Entry> entries, const SharedState& durab
     recent_bytes_ = 0;
     for (Watcher* watcher : all_) Miss(*watcher);
   }
+  // A later state keeps less, so most watchers need no count of their own.
+  Epoch affordable_from = durable->epoch;
   for (Watcher* watcher : all_) {
     if (watcher->steps.empty()) continue;
     const Step& oldest = watcher->steps.front();
     if (Raw(durable->epoch) - Raw(oldest.commit->epoch) >= kMaxLagCommits ||
-        total_bytes_ - oldest.bytes_before > kMaxLagBytes) {
+        total_bytes_ - oldest.bytes_before > kMaxLagBytes ||
+        (oldest.before->epoch < affordable_from && KeepsTooManyPages(*oldest.before, *durable))) {
       Miss(*watcher);
+    } else {
+      affordable_from = std::min(affordable_from, oldest.before->epoch);
     }
   }
 }

@@ -4,6 +4,7 @@
 
 #include "storage/base/cow_vector.h"
 #include "storage/catalog/catalog.h"
+#include "storage/graph/id_holds.h"
 #include "storage/index/adjacency/layout.h"
 #include "storage/index/btree/forest.h"
 #include "storage/index/column/stamps.h"
@@ -52,10 +53,13 @@ struct GraphState : GraphSummary {
   explicit GraphState(Following following)
       : GraphSummary(following.base),
         pages(PageRoot::Following{following.base.pages}),
-        columns(following.base.columns) {}
+        columns(following.base.columns),
+        id_holds(following.base.id_holds) {}
 
   PageRoot pages;
-  const std::shared_ptr<column::Cache> columns;  // One for all the states of a database.
+  // One of each for all the states of a database.
+  const std::shared_ptr<column::Cache> columns;
+  const std::shared_ptr<IdHolds> id_holds = std::make_shared<IdHolds>();
 };
 
 using SharedState = std::shared_ptr<const GraphState>;

@@ -124,6 +124,9 @@ class GraphView {
   void PrefetchProperties(std::span<const NodeId> nodes) const;
   void PrefetchProperties(std::span<const RelId> relationships) const;
 
+  // Take it before the first view whose ids are to be used in a later one.
+  IdHold HoldIds() const { return state_->id_holds->Take(); }
+
   // For code that works on records and pages.
   const GraphState& state() const { return *state_; }
 

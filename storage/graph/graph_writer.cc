@@ -12,7 +12,8 @@ GraphWriter::GraphWriter(const GraphState& base, GraphState& draft, StringWriter
       pages_(base.pages, draft.pages),
       properties_(pages_, strings, draft.space.dead_bytes),
       adjacency_(pages_, draft.adjacency_space),
-      upkeep_(draft, pages_) {
+      upkeep_(draft, pages_),
+      reuses_slots_(!draft.id_holds->BlockReuse()) {
   strings.Begin(base.pages);
   BeginCommit(Next(base.epoch));
 }

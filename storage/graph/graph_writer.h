@@ -34,6 +34,7 @@ class GraphWriter : public GraphView {
   void SetDefinition(std::string_view name, std::optional<std::string_view> text);
 
   // New records take free slots, the lowest first, and indexes free pages, until this is called.
+  // They take none while an IdHold from before the last compaction lives.
   void StopReusingSlots() {
     reuses_slots_ = false;
     upkeep_.trees().StopReusingPages();
@@ -81,7 +82,7 @@ class GraphWriter : public GraphView {
   SchemaUpkeep upkeep_;
   const column::Stamp stamp_ = column::NewStamp();
   Epoch commit_epoch_{};
-  bool reuses_slots_ = true;
+  bool reuses_slots_;
   // A node's version rises once in a commit, and not in the one that makes it.
   uint64_t first_new_node_ = 0;
   absl::flat_hash_set<NodeId> updated_nodes_;

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "storage/base/memory.h"
 #include "storage/graph/text_upkeep.h"
 #include "storage/graph/vector_upkeep.h"
 #include "storage/index/btree/writer.h"
@@ -37,7 +38,10 @@ class SchemaUpkeep {
     return batched_bytes_ + vectors_.memory_bytes() + texts_.memory_bytes() +
            (maybe_twins_.size() + maybe_wrong_.size()) * sizeof(Suspect);
   }
-  void LimitBatches(uint64_t bytes) { max_batched_bytes_ = std::min(bytes, kMaxBatchedBytes); }
+  void LimitBatches(uint64_t bytes) {
+    max_batched_bytes_ = std::min(bytes, max_batched_bytes_);
+    texts_.LimitBuilders(bytes);
+  }
 
   // Around each change to the records.
   void Before(const Touch& touch) {
@@ -88,7 +92,7 @@ class SchemaUpkeep {
   bool batches_entries_ = false;
   std::map<uint32_t, range::Batch> batches_;  // By index id.
   uint64_t batched_bytes_ = 0;
-  uint64_t max_batched_bytes_ = kMaxBatchedBytes;
+  uint64_t max_batched_bytes_ = BatchBytes(kMaxBatchedBytes);
   std::vector<Suspect> maybe_twins_;  // By index id.
   std::vector<Suspect> maybe_wrong_;  // By constraint id.
 };

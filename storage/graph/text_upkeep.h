@@ -15,6 +15,7 @@ class TextUpkeep {
   explicit TextUpkeep(GraphState& draft) : draft_(draft) {}
 
   uint64_t memory_bytes() const { return noted_ * sizeof(uint64_t); }
+  void LimitBuilders(uint64_t bytes) { builder_bytes_ = bytes; }
 
   // Before or after a change to an entity that the index covers at that moment.
   void Note(const IndexDefinition& index, uint64_t id);
@@ -24,16 +25,19 @@ class TextUpkeep {
   void Remove(const IndexDefinition& index) { draft_.texts.Mutable(index.id) = nullptr; }
 
   // Indexes what has been noted, and takes in finished merges. It must come before a commit.
-  void Settle(Check check);
+  // Returns whether the indexes have grown.
+  bool Settle(Check check);
 
  private:
   GraphState& draft_;
   uint64_t noted_ = 0;
+  uint64_t builder_bytes_ = UINT64_MAX;
 };
 
 // A version made from the stores and the label index alone.
 std::shared_ptr<text::Version> BuildTextIndex(const GraphState& state, const IndexDefinition& index,
-                                              TextUpkeep::Check check);
+                                              TextUpkeep::Check check,
+                                              uint64_t builder_bytes = UINT64_MAX);
 
 // Calls `check` for about each millisecond of the work that it is told of.
 class CheckingTick {

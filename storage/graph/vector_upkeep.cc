@@ -17,6 +17,12 @@ Error Unfit(const GraphState& state, const IndexDefinition& index, uint64_t id,
       .Because("InvalidVector");
 }
 
+// Its codes, its links in the bottom layer, and what finds it by id.
+uint64_t GraphBytesOfVector(size_t dimensions, const IndexDefinition& index) {
+  constexpr uint64_t kFixedBytes = 96;
+  return dimensions + 2 * sizeof(uint32_t) * index.vector.m + kFixedBytes;
+}
+
 }  // namespace
 
 void VectorUpkeep::Before(const IndexDefinition& index, uint64_t id) {
@@ -28,6 +34,7 @@ void VectorUpkeep::After(const IndexDefinition& index, uint64_t id) {
   if (!stored.Has(id)) return;
   Log(index, id);
   if (stored.FindFault(id)) return suspects_.push_back({index.id, id});
+  added_graph_bytes_ += GraphBytesOfVector(stored.last_read().size(), index);
   if (index.vector.dimensions != 0) return;
   const auto schema = std::make_shared<Schema>(*draft_.schema);
   std::ranges::find(schema->indexes, index.id, &IndexDefinition::id)->vector.dimensions =
@@ -47,12 +54,12 @@ void VectorUpkeep::Log(const IndexDefinition& index, uint64_t id) {
   ++logged_;
 }
 
-IndexDefinition VectorUpkeep::Examine(IndexDefinition index,
-                                      absl::FunctionRef<void()> check) const {
+IndexDefinition VectorUpkeep::Examine(IndexDefinition index, absl::FunctionRef<void()> check) {
   hnsw::StoredVectors stored(draft_.pages, index);
   const auto examine = [&](uint64_t id) {
     if (index.vector.skips_invalid && !stored.Has(id)) return;
     if (const auto fault = stored.FindFault(id)) throw Unfit(draft_, index, id, *fault);
+    if (stored.Has(id)) added_graph_bytes_ += GraphBytesOfVector(stored.last_read().size(), index);
     if (index.vector.dimensions == 0) {
       index.vector.dimensions = static_cast<uint32_t>(stored.last_read().size());
     }

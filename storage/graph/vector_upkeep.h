@@ -16,6 +16,8 @@ class VectorUpkeep {
   uint64_t memory_bytes() const {
     return logged_ * sizeof(uint64_t) + suspects_.size() * sizeof(Suspect);
   }
+  // About what the graphs will take for the vectors that this draft adds, once it is committed.
+  uint64_t added_graph_bytes() const { return added_graph_bytes_; }
 
   // Around a change that bears on the index. The first vector of an index that has no dimensions
   // sets them, which gives the draft another schema.
@@ -24,7 +26,7 @@ class VectorUpkeep {
 
   // Throws kInvalidArgument if its target has an unfit vector. Returns it with its dimensions, if
   // there is any vector.
-  IndexDefinition Examine(IndexDefinition index, absl::FunctionRef<void()> check) const;
+  IndexDefinition Examine(IndexDefinition index, absl::FunctionRef<void()> check);
 
   // Each gives the index a graph that is yet to be built.
   void Add(const IndexDefinition& index);
@@ -48,6 +50,7 @@ class VectorUpkeep {
 
   GraphState& draft_;
   uint64_t logged_ = 0;
+  uint64_t added_graph_bytes_ = 0;
   uint64_t max_dimensions_ = ~uint64_t{0};
   std::vector<Suspect> suspects_;
 };

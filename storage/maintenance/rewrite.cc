@@ -1,5 +1,6 @@
 #include "storage/maintenance/rewrite.h"
 
+#include "storage/base/memory.h"
 #include "storage/maintenance/label_files.h"
 #include "storage/maintenance/new_files.h"
 #include "storage/maintenance/paged_indexes.h"
@@ -29,7 +30,7 @@ class Compaction {
         pages_(draft.graph().pages()),
         tail_(tail),
         cancellation_(cancellation),
-        strings_(draft.seat().limits.max_transaction_bytes / 2),
+        strings_(BatchBytes(draft.seat().limits.max_transaction_bytes / 2)),
         properties_(pages_, strings_, space_.dead_bytes),
         heads_(SlotCount<NodeRecord>(old_), kNoPointer) {}
 
@@ -123,6 +124,8 @@ void Recount(GraphState& state, const Cancellation& cancellation) {
 }  // namespace
 
 void CompactStores(Draft& draft, DeadTail tail, const Cancellation& cancellation) {
+  // Ids past a cut would be given out again, whatever holds them.
+  if (draft.state().id_holds->NoteCompaction()) tail = DeadTail::kKeepAsFree;
   BeginGeneration(draft, kAllFiles);
   draft.seat().strings = {};  // What it remembers is in the old file.
   Compaction(draft, tail, cancellation).Run();

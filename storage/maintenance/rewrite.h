@@ -14,7 +14,8 @@ enum class DeadTail : uint8_t {
 };
 
 // Copies the live records, with their ids. Dead ones leave the chains, and their slots become free.
-// Properties and strings are laid out in the order of their owners.
+// Properties and strings are laid out in the order of their owners. While there is an IdHold,
+// the dead tail is kept.
 void CompactStores(Draft& draft, DeadTail tail, const Cancellation& cancellation);
 
 // Makes the indexes and the counts anew from the stores. Vector indexes follow after the commit.

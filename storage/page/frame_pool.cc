@@ -1,11 +1,12 @@
 #include "storage/page/frame_pool.h"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
+#include <algorithm>
+#include <bit>
 #include <new>
-
-#include "storage/base/bytes.h"
-#include "storage/page/page.h"
+#include <utility>
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
@@ -15,25 +16,28 @@
 #endif
 
 namespace nexus {
-namespace {
 
-constexpr uint64_t kSlabBytes = uint64_t{2} << 20;
-constexpr uint64_t kFramesPerSlab = kSlabBytes / kPageBytes;
+FramePool::FramePool(uint64_t kept_frames, uint64_t system_page_bytes)
+    : kept_frames_(kept_frames),
+      frames_per_system_page_(
+          std::clamp<uint64_t>(system_page_bytes / kPageBytes, 1, kFramesPerSlab)) {}
 
-}  // namespace
+FramePool::FramePool(uint64_t kept_frames) : FramePool(kept_frames, sysconf(_SC_PAGESIZE)) {}
 
 FramePool::~FramePool() {
-  for (char* slab : slabs_) {
-    ASAN_UNPOISON_MEMORY_REGION(slab, kSlabBytes);
-    munmap(slab, kSlabBytes);
+  for (const auto& [start, slab] : slabs_) {
+    ASAN_UNPOISON_MEMORY_REGION(start, kSlabBytes);
+    munmap(start, kSlabBytes);
   }
 }
 
 char* FramePool::Take() {
   if (warm_.empty() && cold_.empty()) AddSlab();
-  std::vector<char*>& free = warm_.empty() ? cold_ : warm_;
+  const bool is_cold = warm_.empty();
+  std::vector<char*>& free = is_cold ? cold_ : warm_;
   char* frame = free.back();
   free.pop_back();
+  if (is_cold) slabs_.at(StartOfSlab(frame)).is_cold[PlaceOf(frame)] = false;
   ++in_use_;
   ASAN_UNPOISON_MEMORY_REGION(frame, kPageBytes);
   return frame;
@@ -45,9 +49,27 @@ void FramePool::Give(char* frame) noexcept {
   if (warm_.size() < kFramesPerSlab || in_use_ + warm_.size() < kept_frames_) {
     warm_.push_back(frame);
   } else {
-    madvise(frame, kPageBytes, MADV_DONTNEED);
-    cold_.push_back(frame);
+    MakeCold(frame);
   }
+}
+
+void FramePool::Trim() noexcept {
+  for (char* frame : warm_) MakeCold(frame);
+  warm_.clear();
+}
+
+void FramePool::MakeCold(char* frame) noexcept {
+  cold_.push_back(frame);
+  char* start = StartOfSlab(frame);
+  Slab& slab = slabs_.find(start)->second;
+  slab.is_cold[PlaceOf(frame)] = true;
+  const uint64_t first = PlaceOf(frame) - PlaceOf(frame) % frames_per_system_page_;
+  for (uint64_t place = first; place < first + frames_per_system_page_; ++place) {
+    if (!slab.is_cold[place]) return;
+  }
+  // The kernel would otherwise fill the holes again, to make a huge page of the slab.
+  if (std::exchange(slab.has_huge_pages, false)) madvise(start, kSlabBytes, MADV_NOHUGEPAGE);
+  madvise(start + first * kPageBytes, frames_per_system_page_ * kPageBytes, MADV_DONTNEED);
 }
 
 void FramePool::AddSlab() {
@@ -55,7 +77,6 @@ void FramePool::AddSlab() {
   const uint64_t frames = std::bit_ceil(slabs_.size() + 1) * kFramesPerSlab;
   warm_.reserve(frames);
   cold_.reserve(frames);
-  slabs_.reserve(frames / kFramesPerSlab);
 
   void* mapping =
       mmap(nullptr, 2 * kSlabBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -67,7 +88,7 @@ void FramePool::AddSlab() {
   if (lead < kSlabBytes) munmap(slab + kSlabBytes, kSlabBytes - lead);
   madvise(slab, kSlabBytes, MADV_HUGEPAGE);
 
-  slabs_.push_back(slab);
+  slabs_[slab].is_cold.set();
   for (uint64_t frame = kFramesPerSlab; frame > 0; --frame) {
     cold_.push_back(slab + (frame - 1) * kPageBytes);
   }

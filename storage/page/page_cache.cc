@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "storage/base/error.h"
+#include "storage/base/memory.h"
 #include "storage/page/hazard.h"
 #include "storage/page/page.h"
 
@@ -13,6 +14,7 @@ namespace {
 
 // Evicting several at once shares the cost of the fence.
 constexpr uint64_t kMaxVictims = 64;
+constexpr uint64_t kLeastShare = 4;
 
 }  // namespace
 
@@ -78,8 +80,26 @@ void PageCache::Drop(std::span<PageVersion* const> versions) {
   }
 }
 
+void PageCache::Shrink(uint64_t bytes) {
+  // In steps, so that readers get the lock in between.
+  for (uint64_t step = 0; step <= bytes / (kMaxVictims * kPageBytes); ++step) {
+    const std::lock_guard lock(mutex_);
+    const bool can_evict =
+        frames_.frames_in_use() > capacity_pages_ / kLeastShare && !clock_.empty();
+    if (can_evict) Evict();
+    frames_.Trim();
+    if (!can_evict) return;
+  }
+}
+
+bool PageCache::IsFull() const {
+  const uint64_t in_use = frames_.frames_in_use();
+  return in_use >= capacity_pages_ || (in_use >= capacity_pages_ / kLeastShare &&
+                                       !frames_.has_resident_frame() && MemoryIsTight());
+}
+
 char* PageCache::TakeFrameLocked() {
-  if (frames_.frames_in_use() >= capacity_pages_ && !clock_.empty()) Evict();
+  if (IsFull() && !clock_.empty()) Evict();
   // With room for every frame in the clock, no change of state allocates.
   if (clock_.capacity() <= frames_.frames_in_use()) clock_.reserve(2 * frames_.frames_in_use() + 1);
   return frames_.Take();

@@ -5,6 +5,7 @@
 //  2. A version is loaded before it is replaced, and stays until it is dropped. So a checkpoint may
 //     overwrite its page on disk whatever snapshots are open.
 //  3. When nothing can be evicted the cache goes past its capacity rather than wait.
+//  4. While the process's memory is tight, it grows only to a quarter of its capacity.
 //
 // Thread-safe. A hit does not come here, and no I/O happens under the lock.
 #pragma once
@@ -61,7 +62,12 @@ class PageCache {
   // Frees the frames of versions that no reader can be using.
   void Drop(std::span<PageVersion* const> versions);
 
+  // Gives up to this much memory back to the system, while over a quarter of the capacity is in
+  // use.
+  void Shrink(uint64_t bytes);
+
  private:
+  bool IsFull() const;
   char* TakeFrameLocked();
   void Evict();
   void SetState(PageVersion& version, bool dirty, bool replaced);

@@ -92,6 +92,16 @@ std::vector<uint64_t> PageRoot::DirtyPages(FileId id, uint64_t clean_sequence) c
   return pages;
 }
 
+uint64_t PageRoot::RetainedBytes() const {
+  const std::lock_guard lock(pager_->roots_mutex);
+  uint64_t parts = 0;
+  for (const PageRoot* root = this; root->next_ != nullptr && !root->next_->draft_;
+       root = root->next_) {
+    parts += root->replaced_.size();
+  }
+  return parts * kPageBytes;
+}
+
 void PageRoot::ListParts(const FileTable& table, uint64_t first_birth, std::vector<Part>& parts) {
   // Leaves and versions of birth 0 belong to their file.
   const uint64_t first_owned_birth = std::max<uint64_t>(first_birth, 1);

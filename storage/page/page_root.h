@@ -124,6 +124,9 @@ class PageRoot {
   // `clean_sequence`.
   std::vector<uint64_t> DirtyPages(FileId id, uint64_t clean_sequence) const;
 
+  // At most what this root and later ones keep in memory, of pages that have since been replaced.
+  uint64_t RetainedBytes() const;
+
  private:
   friend class PageWriter;
 

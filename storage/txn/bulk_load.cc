@@ -28,7 +28,7 @@ class BulkLoad::Impl : public Draft {
   }
 
   const uint64_t reuse_budget_bytes =
-      std::min(seat().limits.max_transaction_bytes / 2,
+      std::min(BatchBytes(seat().limits.max_transaction_bytes / 2),
                state().pages.cache().capacity_pages() * kPageBytes / 2);
   const Snapshot before{base()};
   ChainHeads heads{graph()};
@@ -105,7 +105,7 @@ Epoch BulkLoad::Commit(const Cancellation& cancellation) {
   load->Run([&] {
     load->graph().upkeep().Flush(check);
     load->graph().upkeep().CheckConstraints();
-    load->graph().upkeep().texts().Settle(check);
+    load->SettleIndexes(check);
     load->heads.WriteBack(check);
     load->adjacency.Finish(check);
     check();

@@ -1,4 +1,5 @@
 #include "storage/txn/draft.h"
+#include "storage/base/job.h"
 
 namespace nexus {
 
@@ -38,6 +39,17 @@ void Draft::CheckMemory(uint64_t other_bytes) {
                 "back. Split it, or raise the limit.",
                 seat_.limits.max_transaction_bytes);
   }
+  constexpr uint64_t kStepBytes = uint64_t{512} << 10;
+  if (own_bytes + other_bytes < granted_bytes_ + kStepBytes) return;
+  granted_bytes_ = own_bytes + other_bytes;
+  // The list of changes is copied as it grows, and again for the WAL.
+  RequireMemory(kStepBytes + other_bytes);
+}
+
+void Draft::SettleIndexes(SchemaUpkeep::Check check) {
+  const bool texts_have_grown = graph_.upkeep().texts().Settle(check);
+  const uint64_t vector_bytes = graph_.upkeep().vectors().added_graph_bytes();
+  if (texts_have_grown || vector_bytes > 0) RequireMemory(vector_bytes);
 }
 
 std::pair<uint32_t, bool> Draft::Intern(NameKind kind, std::string_view name) {
@@ -48,7 +60,7 @@ std::pair<uint32_t, bool> Draft::Intern(NameKind kind, std::string_view name) {
 }
 
 Epoch Draft::CommitToLog(std::string changes, CommitScope scope) {
-  Run([&] { graph_.upkeep().texts().Settle([] {}); });
+  Run([&] { SettleIndexes([] { RequireMemory(0); }); });
   if (seat_.commits.failed()) throw seat_.commits.ReadOnlyError();
   const Epoch epoch = state_->epoch = graph_.commit_epoch();
   seat_.commits.Submit(state_, std::move(changes), std::move(scope));

@@ -47,8 +47,12 @@ class Draft {
   void CheckValues(std::span<const Property> properties) const;
   void CheckValue(KeyId key, const Value& value) const;
   void CheckDefinition(std::string_view name, std::string_view text) const;
-  // Throws if the draft's pages and `other_bytes` pass the limit. Call it within Run.
+  // Throws if the draft's pages and `other_bytes` pass the limit, or if the process has no room for
+  // them to grow. Call it within Run.
   void CheckMemory(uint64_t other_bytes);
+  // Brings the text indexes up to date, and throws OutOfMemory if there is no room for what the
+  // draft adds to the indexes that live in memory. Call it within Run, before a commit.
+  void SettleIndexes(SchemaUpkeep::Check check);
 
   // Returns the name's id, and whether it is new.
   std::pair<uint32_t, bool> Intern(NameKind kind, std::string_view name);
@@ -72,6 +76,7 @@ class Draft {
   std::shared_ptr<GraphState> state_;
   GraphWriter graph_;
   std::optional<Error> failure_;
+  uint64_t granted_bytes_ = 0;  // Its memory when it last asked the process for more.
 };
 
 }  // namespace nexus

@@ -15,6 +15,7 @@ from tests.bench.loading import bench_import, bench_small_cache, bench_start, im
 from tests.bench.peers.compare import bench_peers
 from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
+from tests.bench.sharing import bench_sharing
 from tests.bench.text_search import bench_text
 from tests.bench.vector_search import bench_vectors
 from tests.harness import BIN_DIR, ROOT, Server
@@ -95,7 +96,7 @@ def main() -> None:
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the large graph")
     parser.add_argument(
         "--only",
-        choices=["graphs", "vectors", "text", "code", "records", "bolt", "peers"],
+        choices=["graphs", "vectors", "text", "code", "records", "bolt", "sharing", "peers"],
         help="run just this part",
     )
     arguments = parser.parse_args()
@@ -116,6 +117,8 @@ def main() -> None:
             results += bench_records(arguments.nodes, scratch)
         if arguments.only in (None, "bolt"):
             results += bench_bolt(arguments.nodes // 10)
+        if arguments.only in (None, "sharing"):
+            results += bench_sharing()
         if arguments.only in (None, "peers"):
             results += bench_peers(arguments.nodes, scratch, OUTPUT)
     finally:

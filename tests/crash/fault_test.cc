@@ -23,7 +23,7 @@ namespace nexus::test {
 namespace {
 
 // The optimised build tries every step. A sanitizer is so much slower that it takes a sample.
-#if defined(__SANITIZE_THREAD__)
+#if defined(NEXUS_THREAD_SANITIZER)
 constexpr uint64_t kStride = 23;
 #elif defined(__SANITIZE_ADDRESS__)
 constexpr uint64_t kStride = 7;

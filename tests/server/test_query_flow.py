@@ -1,11 +1,11 @@
 """Stopping queries, holding them back, and watching them."""
 
 import re
-from pathlib import Path
 
 import grpc
 import pytest
 
+from tests.harness import IS_SANITIZED
 from tests.server.client import MIB, create_node, fails, wait_until
 from tests.server.pages import fetch
 from tests.server.test_flow import SMALL_WINDOW, settled
@@ -84,10 +84,20 @@ def test_a_slow_query_is_logged_on_one_line_without_its_parameters(start):
     assert "Confidential" not in client.server.log
 
 
+def test_each_batch_reads_its_own_transactions_clock(client):
+    rows = client.rows(
+        "UNWIND range(1, 20) AS i "
+        "CALL (i) { CREATE () RETURN toString(datetime.transaction()) AS at } "
+        "IN TRANSACTIONS OF 2 ROWS RETURN at, toString(datetime.statement())"
+    )
+    times = [at for at, _ in rows]
+    assert times[::2] == times[1::2] and len(set(times)) == 10
+    assert len({began for _, began in rows}) == 1
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="a sanitizer holds on to what is freed")
 def test_an_idle_server_gives_back_what_a_large_query_took(client):
     server = client.server
-    if "libasan" in Path(f"/proc/{server.pid}/maps").read_text():
-        pytest.skip("ASan holds on to what is freed")
     before = server.memory_bytes()
     text = "UNWIND range(1, 2000000) AS i WITH collect({i: i}) AS maps RETURN maps[$at].i"
     assert client.rows(text, at=6) == [[7]]

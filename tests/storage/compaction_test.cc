@@ -34,6 +34,25 @@ class CompactionTest : public DatabaseFixture {
   }
 };
 
+TEST_F(CompactionTest, AHoldKeepsIdsFromBeingReusedThroughAnyNumberOfCompactions) {
+  Open();
+  for (int i = 0; i < 4; ++i) CreateNode(Value(int64_t{i}));
+  IdHold hold = database_->GetSnapshot().HoldIds();
+  DeleteNodes([](uint64_t id) { return id % 2 == 1; });
+  database_->Compact();
+  EXPECT_EQ(CreateNode(Value(true)), NodeId{4});
+  database_->Compact();
+  const IdHold later = database_->GetSnapshot().HoldIds();
+  EXPECT_EQ(CreateNode(Value(true)), NodeId{5});
+  hold.reset();
+  EXPECT_EQ(CreateNode(Value(true)), NodeId{1});
+  Kill();
+  Open();
+  EXPECT_EQ(Difference(), "");
+  EXPECT_EQ(CreateNode(Value(true)), NodeId{3});
+  EXPECT_EQ(FindingsOf(database_->Verify()), "");
+}
+
 TEST_F(CompactionTest, KeepsIdsAndTheEpochAndGivesTheDiskItsSpaceBack) {
   options_.wal_retention = {};
   Open();

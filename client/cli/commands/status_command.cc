@@ -27,6 +27,8 @@ Record General(const v1::GetStatusResponse& status) {
           {"dead_bytes", status.dead_bytes()},
           {"encrypted", RawJson{status.encrypted() ? "true" : "false"}},
           {"wal_bytes", status.wal_bytes()},
+          {"memory_bytes", status.memory_bytes()},
+          {"max_memory_bytes", status.max_memory_bytes()},
           {"server_version", status.server_version()},
           {"format_version", uint64_t{status.format_version()}},
           {"database_id", status.database_id()},
@@ -62,6 +64,8 @@ void PrintForPeople(Printer& printer, const v1::GetStatusResponse& status) {
                                    FormatBytes(status.dead_bytes()),
                                    status.encrypted() ? "; encrypted" : "")});
   table.Add({"WAL", FormatBytes(status.wal_bytes())});
+  table.Add({"memory", fmt::format("{} of {}", FormatBytes(status.memory_bytes()),
+                                   FormatBytes(status.max_memory_bytes()))});
   table.Add({"cache", fmt::format("{} of {}", FormatBytes(status.cache().resident_bytes()),
                                   FormatBytes(status.cache().capacity_bytes()))});
   table.Add({"server", fmt::format("{}, up {} s", formats::Printable(status.server_version()),

@@ -275,8 +275,8 @@ void Binder::BindConditions(PatternDraft& draft) {
 void Binder::AddDisjointness(PatternDraft& draft) {
   const auto& all = draft.relationships;
   for (size_t later = 1; later < all.size(); ++later) {
-    Tick();
     for (size_t earlier = 0; earlier < later; ++earlier) {
+      Tick();
       if (!MayOverlap(all[earlier].types, all[later].types)) continue;
       draft.pattern.predicates.push_back(
           exprs().Test(Form::kDisjoint, {all[earlier].variable, all[later].variable}));

@@ -43,10 +43,19 @@ Datum Evaluator::Evaluate(const Expr& expr, size_t row) {
     }
     is_in_fixed_ = true;
     const absl::Cleanup leave = [&] { is_in_fixed_ = false; };
-    return fixed_values_.emplace(&expr, Compute(expr, row)).first->second;
+    const uint64_t clock_reads = run_.context.transaction_time_reads();
+    Datum value = Compute(expr, row);
+    if (run_.context.transaction_time_reads() != clock_reads)
+      fixed_for_transaction_.push_back(&expr);
+    return fixed_values_.emplace(&expr, std::move(value)).first->second;
   } catch (const Error& error) {
     RethrowAt(error, expr.offset);
   }
+}
+
+void Evaluator::EndTransaction() {
+  for (const Expr* expr : fixed_for_transaction_) fixed_values_.erase(expr);
+  fixed_for_transaction_.clear();
 }
 
 uint64_t Evaluator::Count(const Expr& count, std::string_view user) {

@@ -31,6 +31,9 @@ class Evaluator {
   // Keeps the rows for which it is true.
   void Select(const Expr& predicate, Rows& rows);
 
+  // Forgets the values that were computed from the last transaction's clock.
+  void EndTransaction();
+
  private:
   using Truth = std::optional<bool>;
   struct ValueSet;
@@ -66,6 +69,7 @@ class Evaluator {
   uint64_t single_reads_ = 0;
   absl::flat_hash_map<std::pair<Kind, KeyId>, std::unique_ptr<PropertyReader>> readers_;
   absl::flat_hash_map<const Expr*, Datum> fixed_values_;
+  std::vector<const Expr*> fixed_for_transaction_;
   absl::flat_hash_map<const Expr*, std::unique_ptr<ValueSet>> value_sets_;
   std::vector<std::unique_ptr<Pipeline>> subqueries_;
   std::optional<RegexMatcher> regex_;

@@ -51,6 +51,7 @@ TypeFilter Execution::FilterOf(const std::vector<NameRef>& types, std::vector<Ty
 
 void Execution::CommitBatch() {
   mutator.Conclude();
+  evaluator.EndTransaction();
   context.EndBatch(Transaction::Outcome::kCommit);
 }
 
@@ -58,6 +59,7 @@ void Execution::RollBackBatch() {
   mutator.Abandon();
   std::ranges::fill(name_ids_, kUnknown);
   has_rolled_back_ = true;
+  evaluator.EndTransaction();
   context.EndBatch(Transaction::Outcome::kRollBack);
 }
 

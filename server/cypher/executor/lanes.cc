@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "server/cypher/executor/pipeline.h"
+#include "storage/base/job.h"
 
 namespace nexus::cypher {
 namespace {
@@ -68,12 +69,14 @@ class Pipeline::Helper {
 
   void Start() {
     budget_ = MemoryBudget::Lend(run_.lane.count - run_.lane.number + 1);
+    budget_->set_growth_check(run_.context.growth_check());
     // Either of the two threads may be the first to run.
     const Cores cores;
     thread_ = std::thread([this, cores, budget = &*budget_] {
       cores.MoveToOthers(pthread_self());
       const MemoryBudget::Scope scope(budget);
       try {
+        const JobScope job_scope({.may_pause = true});
         pipeline_.Restart();
         pipeline_.RunLane();
       } catch (...) {
@@ -140,6 +143,7 @@ bool Pipeline::RunInLanes() {
       helpers.emplace_back(run_, Lane{number, run_.lane.count}).Start();
     }
     RunLane();
+    JobScope::Suspend();
     for (Helper& helper : helpers) {
       helper.Await();
       helper.Join();

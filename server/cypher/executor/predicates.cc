@@ -34,7 +34,7 @@ struct Evaluator::ValueSet {
   Datum list;
   uint32_t uses = 0;
   bool has_null = false;
-  absl::flat_hash_set<Datum, DatumHash, DatumEquivalence, Charged<Datum>> values;
+  absl::flat_hash_set<Datum, DatumHash, DatumEquivalence, ChargedUnchecked<Datum>> values;
 };
 
 Evaluator::Evaluator(Execution& run) : run_(run) {}
@@ -102,7 +102,7 @@ Truth Evaluator::TestOperation(const Expr& expr, size_t row) {
   if (op != Op::kMatches) return Relate(op, left, right);
   if (!left.is(Kind::kString) || !right.is(Kind::kString)) return std::nullopt;
   if (!regex_) regex_.emplace();
-  return regex_->Matches(left.string(), right.string());
+  return regex_->Matches(left.string(), right.string(), run_.context);
 }
 
 Truth Evaluator::TestIn(const Expr& expr, const Datum& value, const Datum& list) {
@@ -118,6 +118,8 @@ Truth Evaluator::TestIn(const Expr& expr, const Datum& value, const Datum& list)
     constexpr uint32_t kUsesBeforeHashing = 4;
     if (set->values.empty() && ++set->uses == kUsesBeforeHashing) {
       TickFor(list, run_.context);
+      MemoryBudget::Require(2 * list.list().size() * sizeof(Datum));
+      set->values.reserve(list.list().size());
       set->values.insert(list.list().begin(), list.list().end());
       set->has_null = set->values.contains(Datum());
     }

@@ -9,7 +9,7 @@
 namespace nexus::cypher {
 
 template <typename Id>
-using IdSet = absl::flat_hash_set<Id, absl::Hash<Id>, std::equal_to<Id>, Charged<Id>>;
+using IdSet = absl::flat_hash_set<Id, absl::Hash<Id>, std::equal_to<Id>, ChargedUnchecked<Id>>;
 
 // Which steps a repeat may take. The outer variables of its predicates must be constant.
 class RepeatRules {

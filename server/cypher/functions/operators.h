@@ -8,6 +8,8 @@
 
 namespace nexus::cypher {
 
+class Context;
+
 Datum Add(const Datum& left, const Datum& right);
 Datum Subtract(const Datum& left, const Datum& right);
 Datum Multiply(const Datum& left, const Datum& right);
@@ -31,7 +33,7 @@ class RegexMatcher {
   ~RegexMatcher();
 
   // Whether the whole text matches. Throws kInvalidArgument for a pattern that RE2 refuses.
-  bool Matches(std::string_view text, std::string_view pattern);
+  bool Matches(std::string_view text, std::string_view pattern, Context& context);
 
  private:
   struct Patterns;

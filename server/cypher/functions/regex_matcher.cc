@@ -5,6 +5,8 @@
 #include "formats/regex_fault.h"
 #include "server/cypher/functions/errors.h"
 #include "server/cypher/functions/operators.h"
+#include "server/cypher/runtime/context.h"
+#include "storage/index/trigram/regex_match.h"
 
 namespace nexus::cypher {
 
@@ -27,7 +29,7 @@ struct RegexMatcher::Patterns {
     std::unique_ptr<RE2> program;
   };
 
-  const RE2& Get(std::string_view pattern) {
+  const RE2& Get(std::string_view pattern, Context& context) {
     for (const Compiled& known : compiled) {
       if (known.pattern == pattern) return *known.program;
     }
@@ -35,6 +37,7 @@ struct RegexMatcher::Patterns {
       throw InvalidArgument("A regular expression may take {} bytes at most.", kMaxPatternBytes);
     }
     auto program = std::make_unique<RE2>(ToRe2Syntax(pattern), RE2::Quiet);
+    context.Tick(pattern.size() + std::max(program->ProgramSize(), 0));
     if (!program->ok()) {
       throw InvalidArgument("{}", formats::DescribeRegexFault(pattern, program->error()));
     }
@@ -48,9 +51,10 @@ struct RegexMatcher::Patterns {
 RegexMatcher::RegexMatcher() = default;
 RegexMatcher::~RegexMatcher() = default;
 
-bool RegexMatcher::Matches(std::string_view text, std::string_view pattern) {
+bool RegexMatcher::Matches(std::string_view text, std::string_view pattern, Context& context) {
   if (!patterns_) patterns_ = std::make_unique<Patterns>();
-  return RE2::FullMatch(re2::StringPiece(text.data(), text.size()), patterns_->Get(pattern));
+  return trigram::MatchRegex(patterns_->Get(pattern, context), text, RE2::ANCHOR_BOTH, {},
+                             [&](uint64_t work) { context.Tick(work); });
 }
 
 }  // namespace nexus::cypher

@@ -141,9 +141,11 @@ PatternPlanner::PatternPlanner(const bound::Match& match, const std::optional<Or
   }
   for (const Slot node : pattern_.nodes) {
     if (node < first_slot_) continue;
+    cancellation_.Check();
     AddAccessPaths(node, nullptr, predicates_, predicates_of_[node], goal, statistics, paths_);
   }
   for (const bound::Hop& hop : pattern_.hops) {
+    cancellation_.Check();
     AddEdge({.hop = &hop, .ends = {hop.from, hop.to}, .fills = {hop.relationship}}, {&hop, 1},
             {1, 1});
     AddAccessPaths(hop.relationship, &hop, predicates_, predicates_of_[hop.relationship], goal,
@@ -212,7 +214,6 @@ void PatternPlanner::AddJoins(const State& state, size_t access, std::vector<Mov
 
 std::vector<PatternPlanner::Move> PatternPlanner::MovesFrom(const State& state,
                                                             bool connected_only) const {
-  cancellation_.Check();
   std::vector<Move> moves;
   for (size_t place = 0; place < edges_.size(); ++place) {
     const Edge& edge = edges_[place];
@@ -225,6 +226,7 @@ std::vector<PatternPlanner::Move> PatternPlanner::MovesFrom(const State& state,
   if (connected_only && !moves.empty()) return moves;
   for (size_t place = 0; place < paths_.size(); ++place) {
     if (Has(state, paths_[place].slot) || !Has(state, paths_[place].needs)) continue;
+    cancellation_.Check();
     moves.push_back({Move::Form::kAccess, place});
     AddJoins(state, place, moves);
   }
@@ -341,6 +343,7 @@ void PatternPlanner::Join(const Move& move, State& state, Steps* steps) const {
 }
 
 void PatternPlanner::Make(const Move& move, State& state, Steps* steps) const {
+  cancellation_.Check();
   switch (move.form) {
     case Move::Form::kAccess:
       Access(paths_[move.access], state, steps);

@@ -17,12 +17,21 @@ const Cancellation& Context::BeginLongWork() const {
   return cancellation_;
 }
 
+MemoryBudget::GrowthCheck Context::growth_check() {
+  return [this](size_t bytes) {
+    constexpr size_t kLargeBytes = size_t{1} << 20;
+    if (allowance_end_ && bytes >= kLargeBytes) throw AllowanceSpent();
+    cancellation_.Check(bytes);
+  };
+}
+
 void Context::set_allowance(std::chrono::microseconds allowance) {
   allowance_end_ = Cancellation::Clock::now() + allowance;
 }
 
 void Context::CheckTime() {
   work_ = 0;
+  MemoryBudget::Require(0);
   cancellation_.Check();
   if (allowance_end_ && Cancellation::Clock::now() > *allowance_end_) throw AllowanceSpent();
 }

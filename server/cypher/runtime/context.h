@@ -39,7 +39,12 @@ class Context {
 
   WallTime statement_time() const { return statement_time_; }
   void set_statement_time(WallTime time) { statement_time_ = time; }
-  WallTime transaction_time() const { return transaction_.start_time(); }
+  WallTime transaction_time() {
+    ++transaction_time_reads_;
+    return transaction_.start_time();
+  }
+  // Tells whether a value depends on it, and so holds only until the batch ends.
+  uint64_t transaction_time_reads() const { return transaction_time_reads_; }
 
   // Every loop that can run long calls it, with 1 for about a row's work. Throws when the query
   // must stop.
@@ -48,6 +53,8 @@ class Context {
     if (work_ >= kWorkBetweenChecks) [[unlikely]]
       CheckTime();
   }
+  // For the query's budget to call. A large allocation spends any allowance.
+  MemoryBudget::GrowthCheck growth_check();
   // For long work outside the engine, which cannot tick. It spends any allowance.
   const Cancellation& BeginLongWork() const;
 
@@ -94,6 +101,7 @@ class Context {
   WallTime statement_time_ = std::chrono::system_clock::now();
   bool nested_properties_ = true;
   uint64_t work_ = 0;
+  uint64_t transaction_time_reads_ = 0;
   std::optional<Cancellation::Clock::time_point> allowance_end_;
   // Since the last batch ended.
   absl::flat_hash_set<NodeId> deleted_nodes_;

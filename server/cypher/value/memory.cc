@@ -20,6 +20,8 @@ MemoryBudget MemoryBudget::Lend(size_t parts) {
   MemoryBudget lent(current_->max_query_bytes_, current_->max_nesting_depth_);
   lent.limit_ = (current_->limit_ - current_->used_) / static_cast<int64_t>(parts);
   current_->limit_ -= lent.limit_;
+  lent.checked_ = 0;
+  current_->checked_ = current_->used_;
   return lent;
 }
 
@@ -27,6 +29,12 @@ void MemoryBudget::TakeBack(const MemoryBudget& lent) {
   current_->limit_ += lent.limit_;
   current_->peak_ = std::max(current_->peak_, current_->used_ + lent.peak_);
   current_->used_ += lent.used_;
+}
+
+void MemoryBudget::Grow(size_t bytes) {
+  if (std::cmp_greater(bytes, limit_ - used_)) Exceeded();
+  if (growth_check_) growth_check_(bytes);
+  checked_ = std::min(limit_, used_ + kBytesBetweenChecks);
 }
 
 void MemoryBudget::Exceeded() const {

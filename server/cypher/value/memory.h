@@ -4,7 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace nexus::cypher {
@@ -15,6 +17,10 @@ class MemoryBudget {
       : max_query_bytes_(max_query_bytes),
         limit_(static_cast<int64_t>(std::min<uint64_t>(max_query_bytes, INT64_MAX / 2))),
         max_nesting_depth_(max_nesting_depth) {}
+
+  // Called with the size of an allocation before the budget grows by much. It may pause or throw.
+  using GrowthCheck = std::function<void(size_t bytes)>;
+  void set_growth_check(GrowthCheck check) { growth_check_ = std::move(check); }
 
   // Makes a budget this thread's for as long as it lives.
   class Scope {
@@ -28,23 +34,32 @@ class MemoryBudget {
     MemoryBudget* outer_;
   };
 
-  // Outside a Scope these do nothing. All but Release throw kLimitExceeded.
+  // Outside a Scope these do nothing. All but Release and ChargeUnchecked throw kLimitExceeded, or
+  // what the growth check does.
 
   static void Charge(size_t bytes) {
+    Require(bytes);
+    ChargeUnchecked(bytes);
+  }
+  // If that passes the limit, the next Require throws.
+  static void ChargeUnchecked(size_t bytes) {
     MemoryBudget* budget = current_;
     if (budget == nullptr) return;
-    Require(bytes);
     budget->used_ += static_cast<int64_t>(bytes);
     budget->peak_ = std::max(budget->peak_, budget->used_);
   }
   static void Release(size_t bytes) {
-    if (current_ != nullptr) current_->used_ -= static_cast<int64_t>(bytes);
+    MemoryBudget* budget = current_;
+    if (budget == nullptr) return;
+    budget->used_ -= static_cast<int64_t>(bytes);
+    budget->checked_ = std::min(budget->checked_, budget->used_ + kBytesBetweenChecks);
   }
   // Call it before building something uncharged, such as a string, whose size the user chose.
   static void Require(size_t bytes) {
-    const MemoryBudget* budget = current_;
-    if (budget != nullptr && bytes > static_cast<size_t>(budget->limit_ - budget->used_)) {
-      budget->Exceeded();
+    MemoryBudget* budget = current_;
+    if (budget != nullptr && std::cmp_greater(bytes, budget->checked_ - budget->used_))
+        [[unlikely]] {
+      budget->Grow(bytes);
     }
   }
   // For a new list or map. Shared parts count each time, which bounds any walk over a value.
@@ -58,6 +73,9 @@ class MemoryBudget {
   uint64_t peak_bytes() const { return peak_; }
 
  private:
+  static constexpr int64_t kBytesBetweenChecks = int64_t{256} << 10;
+
+  void Grow(size_t bytes);
   [[noreturn]] void Exceeded() const;
 
   static inline thread_local MemoryBudget* current_ = nullptr;
@@ -67,6 +85,9 @@ class MemoryBudget {
   uint32_t max_nesting_depth_;
   int64_t used_ = 0;
   int64_t peak_ = 0;
+  // It may grow to this without another check. Never past the limit.
+  int64_t checked_ = std::min(limit_, kBytesBetweenChecks);
+  GrowthCheck growth_check_;
 };
 
 template <typename T>
@@ -86,6 +107,20 @@ struct Charged {
     std::allocator<T>().deallocate(address, count);
   }
   bool operator==(const Charged&) const = default;
+};
+
+// For Abseil's hash tables, which an exception from their allocator leaves unfit even to destroy.
+// Call MemoryBudget::Require as they grow.
+template <typename T>
+struct ChargedUnchecked : Charged<T> {
+  ChargedUnchecked() = default;
+  template <typename Other>
+  ChargedUnchecked(const ChargedUnchecked<Other>&) {}
+
+  T* allocate(size_t count) {
+    MemoryBudget::ChargeUnchecked(count * sizeof(T));
+    return std::allocator<T>().allocate(count);
+  }
 };
 
 // For anything whose size follows the data.

@@ -4,6 +4,8 @@
 #include <sodium.h>
 
 #include "storage/base/error.h"
+#include "storage/base/job.h"
+#include "storage/base/memory.h"
 
 namespace nexus::service {
 namespace {
@@ -17,10 +19,19 @@ const unsigned char* Bytes(std::string_view text) {
   return reinterpret_cast<const unsigned char*>(text.data());
 }
 
+// The process may pass its limit briefly, and an admin must get in even then. So a hash needs room
+// only for the part of its memory that would go further than that.
+void PrepareToHash() {
+  StartSodium();
+  constexpr uint64_t kHashBytes = crypto_pwhash_argon2id_MEMLIMIT_INTERACTIVE;
+  if (const uint64_t slack = MemoryLimit() / 6; kHashBytes > slack)
+    RequireMemory(kHashBytes - slack);
+}
+
 }  // namespace
 
 std::string HashPassword(std::string_view password) {
-  StartSodium();
+  PrepareToHash();
   char hash[crypto_pwhash_STRBYTES];
   if (crypto_pwhash_str_alg(
           hash, password.data(), password.size(), crypto_pwhash_argon2id_OPSLIMIT_INTERACTIVE,
@@ -35,7 +46,7 @@ bool PasswordMatches(std::string_view password, const std::string& hash) {
     HashPassword(password);
     return false;
   }
-  StartSodium();
+  PrepareToHash();
   return crypto_pwhash_str_verify(hash.c_str(), password.data(), password.size()) == 0;
 }
 

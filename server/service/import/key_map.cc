@@ -2,8 +2,19 @@
 
 #include <algorithm>
 #include <new>
+#include "storage/base/job.h"
 
 namespace nexus::service {
+namespace {
+
+// Before an insertion. A table doubles when seven eighths of it are full.
+template <typename Table>
+void RequireRoomToGrow(const Table& table) {
+  if (table.size() != table.capacity() - table.capacity() / 8) return;
+  RequireMemory(2 * table.capacity() * (sizeof(typename Table::value_type) + 1));
+}
+
+}  // namespace
 
 uint64_t KeyMap::memory_bytes() const {
   // Each slot also has a control byte.
@@ -32,7 +43,9 @@ void KeyMap::AddInteger(const Key& key, NodeId node) {
   }
   const bool fits_slot = Raw(node) < kEmptySlot;
   if (IsInArray(key)) array_[key.bits] = fits_slot ? static_cast<uint32_t>(node) : kEmptySlot;
-  if (!IsInArray(key) || !fits_slot) integers_[Raw(key.kind)][key.bits] = node;
+  if (IsInArray(key) && fits_slot) return;
+  RequireRoomToGrow(integers_[Raw(key.kind)]);
+  integers_[Raw(key.kind)][key.bits] = node;
 }
 
 void KeyMap::Add(const Key& key, NodeId node) {
@@ -46,6 +59,7 @@ void KeyMap::Add(const Key& key, NodeId node) {
   auto* entry = new (arena_.allocate(bytes, alignof(TextEntry))) TextEntry{node, key.text.size()};
   std::ranges::copy(key.text, reinterpret_cast<char*>(entry + 1));
   arena_bytes_ += bytes;
+  RequireRoomToGrow(texts_);
   texts_.insert(entry);
 }
 

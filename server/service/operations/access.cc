@@ -4,6 +4,7 @@ namespace nexus::service {
 namespace {
 
 using AccountEdit = std::function<void(AccountChange&)>;
+using AccountPreview = std::function<void(Accounts&)>;
 
 constexpr v1::Role EncodeRole(Role role) { return static_cast<v1::Role>(role); }
 static_assert(EncodeRole(Role::kReader) == v1::ROLE_READER);
@@ -78,7 +79,11 @@ Task<> CreateUser(Service& service, Request& request, const v1::CreateUserReques
   const AccountEdit create = [&](AccountChange& change) {
     Encode(change.CreateUser(message.name(), *role, hash), *response.mutable_user());
   };
-  co_await service.access().Change(request, create);
+  // The first user ends the calls that came without credentials.
+  const AccountPreview preview = [&](Accounts& accounts) {
+    accounts.users.try_emplace(message.name(), User{message.name(), *role, hash});
+  };
+  co_await service.access().Change(request, create, preview);
 }
 
 Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserRequest& message,
@@ -94,14 +99,21 @@ Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserReques
   const AccountEdit update = [&](AccountChange& change) {
     Encode(change.UpdateUser(message.name(), role, hash), *response.mutable_user());
   };
-  co_await service.access().Change(request, update);
+  const AccountPreview preview = [&](Accounts& accounts) {
+    const auto user = accounts.users.find(message.name());
+    if (user == accounts.users.end()) return;
+    user->second.role = role.value_or(user->second.role);
+    if (hash) user->second.password_hash = *hash;
+  };
+  co_await service.access().Change(request, update, preview);
 }
 
 Task<> DeleteUser(Service& service, Request& request, const v1::DeleteUserRequest& message,
                   v1::DeleteUserResponse&) {
   request.set_audit_subject(Subject(message.name()));
   const AccountEdit remove = [&](AccountChange& change) { change.DeleteUser(message.name()); };
-  co_await service.access().Change(request, remove);
+  const AccountPreview preview = [&](Accounts& accounts) { accounts.users.erase(message.name()); };
+  co_await service.access().Change(request, remove, preview);
 }
 
 Task<> ListUsers(Service& service, Request& request, const v1::ListUsersRequest&,
@@ -123,7 +135,8 @@ Task<> CreateToken(Service& service, Request& request, const v1::CreateTokenRequ
     request.set_audit_subject(
         fmt::format("token {}, {}", token.id, Subject(token.user, token.role)));
   };
-  co_await service.access().Change(request, create);
+  const AccountPreview preview;  // Nobody loses anything.
+  co_await service.access().Change(request, create, preview);
 }
 
 Task<> RevokeToken(Service& service, Request& request, const v1::RevokeTokenRequest& message,
@@ -132,7 +145,8 @@ Task<> RevokeToken(Service& service, Request& request, const v1::RevokeTokenRequ
     change.RevokeToken(message.id());
     request.set_audit_subject("token " + message.id());  // Only now is it known to be no secret.
   };
-  co_await service.access().Change(request, revoke);
+  const AccountPreview preview = [&](Accounts& accounts) { accounts.tokens.erase(message.id()); };
+  co_await service.access().Change(request, revoke, preview);
 }
 
 Task<> ListTokens(Service& service, Request& request, const v1::ListTokensRequest& message,

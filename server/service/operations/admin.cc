@@ -1,5 +1,6 @@
 #include "server/service/operations/admin.h"
 
+#include "storage/base/memory.h"
 #include "storage/maintenance/inspect.h"
 
 namespace nexus::service {
@@ -66,6 +67,8 @@ Task<> GetStatus(Service& service, Request&, const v1::GetStatusRequest&,
   response.set_store_bytes(status.store_bytes);
   response.set_dead_bytes(status.dead_bytes);
   response.set_encrypted(status.encrypted);
+  response.set_memory_bytes(MeasureMemory());
+  response.set_max_memory_bytes(MemoryLimit());
   response.set_read_only_reason(status.read_only_reason);
   v1::CacheStatus& cache = *response.mutable_cache();
   cache.set_capacity_bytes(status.cache_capacity_bytes);

@@ -37,7 +37,7 @@ void ChangeFeed::Begin(Part& part) {
   }
   watcher_ =
       service_.WatchCommits(request_, InterestOf(message_), CommitWatcher::Detail::kLatestOnly);
-  Snapshot latest = service_.GetSnapshot();
+  Snapshot latest = service_.GetSnapshot(request_);
   whole_ = message_.has_after_epoch() ? Epoch{message_.after_epoch()} : latest.epoch();
   if (whole_ > latest.epoch()) {
     throw Error(ErrorCode::kInvalidArgument, "There is no epoch {} yet: the latest is {}.", whole_,

@@ -32,7 +32,7 @@ class CodeFileListing {
   Service& service_;
   Request& request_;
   const Message& message_;
-  const Snapshot snapshot_ = service_.GetSnapshot();
+  const Snapshot snapshot_ = service_.GetSnapshot(request_);
   const code::CodeGraph graph_{snapshot_};
   bool has_begun_ = false;
   std::vector<NodeId> files_;  // Those left.
@@ -54,7 +54,7 @@ class CodeMatches {
   Service& service_;
   Request& request_;
   const Message& message_;
-  const Snapshot snapshot_ = service_.GetSnapshot();
+  const Snapshot snapshot_ = service_.GetSnapshot(request_);
   std::optional<code::CodeSearch> search_;
   const code::CodeSearch::File* file_ = nullptr;
 };

@@ -68,7 +68,7 @@ void Count(const code::CodeGraph& graph, NodeId file, v1::GetCodeStatsResponse::
 Task<> GetCodeStats(Service& service, Request& request, const v1::GetCodeStatsRequest& message,
                     v1::GetCodeStatsResponse& response) {
   co_await service.queries().TurnFor(request);
-  const Snapshot snapshot = service.GetSnapshot();
+  const Snapshot snapshot = service.GetSnapshot(request);
   const code::CodeGraph graph(snapshot);
   std::map<std::string, v1::GetCodeStatsResponse::Repository*> by_name;
   for (const code::Repository& repository :

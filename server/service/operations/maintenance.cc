@@ -13,6 +13,8 @@ constexpr size_t kBackupMessageBytes = size_t{512} << 10;
 Task<> Verify(Service& service, Request& request, const v1::VerifyRequest&,
               v1::VerifyResponse& response) {
   Database* database = co_await service.EnterMaintenance(request);
+  // It stands for the one that the database takes.
+  const Snapshot snapshot = service.GetSnapshot(request);
   const VerifyReport report = database->Verify(request.cancellation());
   request.set_audit_subject(fmt::format("{} findings", report.finding_count));
   response = proto::EncodeReport(report);
@@ -50,7 +52,10 @@ Task<Backup> Backup::Begin(Service& service, Request& request, const v1::BackupR
   }
   request.set_audit_subject(base ? fmt::format("since epoch {}", base->epoch) : "full");
   Database* database = co_await service.EnterMaintenance(request);
-  co_return Backup(service, request, database->BeginBackup(base, request.cancellation()));
+  std::optional<Snapshot> snapshot;
+  if (!base) snapshot = service.GetSnapshot(request);
+  co_return Backup(service, request, std::move(snapshot),
+                   database->BeginBackup(base, request.cancellation()));
 }
 
 Task<bool> Backup::Next(v1::BackupResponse& response) {

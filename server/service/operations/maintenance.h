@@ -24,11 +24,15 @@ class Backup {
   Task<bool> Next(v1::BackupResponse& response);
 
  private:
-  Backup(Service& service, Request& request, BackupStream stream)
-      : service_(service), request_(request), stream_(std::move(stream)) {}
+  Backup(Service& service, Request& request, std::optional<Snapshot> snapshot, BackupStream stream)
+      : service_(service),
+        request_(request),
+        snapshot_(std::move(snapshot)),
+        stream_(std::move(stream)) {}
 
   Service& service_;
   Request& request_;
+  std::optional<Snapshot> snapshot_;  // Stands for the one that a full backup holds.
   BackupStream stream_;
   std::string part_;
   size_t sent_ = 0;  // Of the part.

@@ -22,7 +22,7 @@ Task<bool> QueryAnswer::Next(v1::QueryResponse& part) {
   std::exception_ptr failure;
   try {
     if (!std::exchange(is_started_, true)) {
-      co_await run_.Start(DecodeParameters(message_, settings_.database.limits));
+      co_await run_.Start(DecodeParameters(message_, settings_.database.limits, cancellation_));
       for (const std::string& name : run_.query().column_names()) part.add_columns(name);
     }
     v1::QueryResponse* last = &part;

@@ -20,6 +20,7 @@ class QueryAnswer {
   QueryAnswer(Service& service, Request& request, Transaction* open,
               const v1::QueryRequest& message, Parts parts)
       : settings_(service.settings()),
+        cancellation_(request.cancellation()),
         message_(message),
         parts_(parts),
         run_(service, request, open, message.text()) {}
@@ -43,6 +44,7 @@ class QueryAnswer {
   [[noreturn]] void ThrowTooLarge() const;
 
   const config::Settings& settings_;
+  const Cancellation& cancellation_;
   const v1::QueryRequest& message_;
   const Parts parts_;
   QueryRun run_;

@@ -68,11 +68,18 @@ Datum Decode(const v1::Value& value, const Limits& limits, uint32_t depth) {
 
 }  // namespace
 
-Datum DecodeParameters(const v1::QueryRequest& request, const Limits& limits) {
+Datum DecodeParameters(const v1::QueryRequest& request, const Limits& limits,
+                       const Cancellation& cancellation) {
+  // Only the server's bound applies to parameters.
+  cypher::MemoryBudget budget(UINT64_MAX, UINT32_MAX);
+  budget.set_growth_check([&](size_t bytes) { cancellation.Check(bytes); });
+  const cypher::MemoryBudget::Scope scope(&budget);
   return DecodeMap(request.parameters(), [&](const std::string& name, const v1::Value& value) {
     try {
       return Decode(value, limits, 0);
     } catch (const Error& error) {
+      if (error.code() != ErrorCode::kInvalidArgument && error.code() != ErrorCode::kLimitExceeded)
+        throw;
       throw Error(error.code(), "Parameter {}: {}", Quoted(name), error.what());
     }
   });

@@ -7,6 +7,7 @@
 namespace nexus::service {
 
 std::unique_ptr<Read> Read::Start(const v1::Operation& operation, const ReadContext& context) {
+  context.request.job().Reset();
   switch (operation.kind_case()) {
     case v1::Operation::kGetNode:
       return StartLookup(operation.get_node(), context);

@@ -86,7 +86,7 @@ Task<> ListTables(Service& service, Request& request, const v1::ListTablesReques
 
 RecordScan::RecordScan(Service& service, Request& request, const Message& message)
     : request_(request),
-      snapshot_(service.GetSnapshot()),
+      snapshot_(service.GetSnapshot(request)),
       table_(snapshot_, message.table()),
       encoder_(snapshot_, message),
       remaining_(message.limit() == 0 ? UINT64_MAX : message.limit()) {

@@ -77,7 +77,8 @@ IdSet SearchFilter::RunQuery(const v1::QueryRequest& message, const ReadContext&
                  "A filter's query must return one column of {}, not {}.",
                  of_nodes ? "nodes" : "relationships", got);
   };
-  const Datum parameters = DecodeParameters(message, context.settings.database.limits);
+  const Datum parameters =
+      DecodeParameters(message, context.settings.database.limits, context.request.cancellation());
   ReadOnlyTransaction transaction(view_);
   cypher::Query query(context.queries.engine, message.text(), parameters, view_,
                       context.request.cancellation());

@@ -33,10 +33,10 @@ void SerializeInOrder(const v1::Row& row, std::string& bytes) {
 void Subscription::Begin(Part& part) {
   const v1::QueryRequest& query = message_.query();
   request_.set_query(query.text());
-  const cypher::LiveQuery& live =
-      query_.emplace(service_.queries().engine, query.text(),
-                     DecodeParameters(query, service_.settings().database.limits),
-                     service_.GetSnapshot(), request_.cancellation());
+  const cypher::LiveQuery& live = query_.emplace(
+      service_.queries().engine, query.text(),
+      DecodeParameters(query, service_.settings().database.limits, request_.cancellation()),
+      service_.GetSnapshot(), request_.cancellation());
   const bool is_incremental = live.obstacle().empty();
   for (const std::string& name : live.column_names()) part.add_columns(name);
   part.set_mode(is_incremental ? v1::LIVE_MODE_INCREMENTAL : v1::LIVE_MODE_RERUN);
@@ -56,22 +56,37 @@ Task<bool> Subscription::Next(Part& part) {
     if (update_) Send(*update_, part, bytes);
     const bool is_late = Request::Clock::now() >= due;
     if (update_ || bytes >= kChunkBytes || (is_late && bytes > 0)) co_return true;
-    const std::optional<CommitWatcher::News> news = is_late ? std::nullopt : watcher_->Take();
+    std::optional<CommitWatcher::News> news = is_late ? std::nullopt : watcher_->Take();
     if (!news) {
       if (bytes > 0) co_return true;
-      if (!is_late) co_await request_.Sleep();
+      if (!is_late) co_await Rest();
       co_await service_.queries().TurnFor(request_);
       due = Request::Clock::now() + kLongestGathering;
       continue;
     }
+    Snapshot& oldest = news->before ? *news->before : news->after;
+    oldest = Service::Track(std::move(oldest), request_);
     try {
+      const auto start = Request::Clock::now();
       Follow(*news);
+      last_update_time_ = Request::Clock::now() - start;
     } catch (const Error&) {
       if (bytes == 0) throw;
       failure_ = std::current_exception();
       co_return true;
     }
   }
+}
+
+// A query whose last update was costly waits with the long ones for its next.
+Request::Sleeper Subscription::Rest() {
+  constexpr std::chrono::milliseconds kCheapUpdate{1};
+  if (last_update_time_ < kCheapUpdate) {
+    request_.job().Reset();
+  } else {
+    request_.job().MarkLong();
+  }
+  return request_.Sleep();
 }
 
 WeightedRows Subscription::Collect(absl::FunctionRef<void(Sink)> produce) const {

@@ -29,6 +29,7 @@ class Subscription {
   };
 
   void Begin(Part& part);
+  [[nodiscard]] Request::Sleeper Rest();
   void Follow(const CommitWatcher::News& news);
   WeightedRows Collect(absl::FunctionRef<void(cypher::LiveQuery::Sink)> produce) const;
   // Moves as much of the update into the part as fits. `bytes` is the part's size.
@@ -40,6 +41,7 @@ class Subscription {
   std::optional<cypher::LiveQuery> query_;
   std::unique_ptr<CommitWatcher> watcher_;
   bool has_result_ = false;
+  Request::Clock::duration last_update_time_{};
   WeightedRows result_{service_.settings().max_query_bytes};
   std::optional<Update> update_;  // Until all of it is sent.
   std::exception_ptr failure_;    // Likewise, until the updates before it are.

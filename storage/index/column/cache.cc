@@ -1,5 +1,6 @@
 #include "storage/index/column/cache.h"
 
+#include "storage/base/memory.h"
 #include "storage/index/column/stored_run.h"
 
 namespace nexus::column {
@@ -41,11 +42,22 @@ bool Cache::MakeRoom(uint64_t bytes, const Property& kept) {
       if (oldest == nullptr || property.last_use < oldest->last_use) oldest = &property;
     }
     if (oldest == nullptr) return false;
-    oldest->segments = std::make_shared<Segments>();
-    oldest->is_full = false;
-    size_bytes_ -= std::exchange(oldest->size_bytes, 0);
+    Drop(*oldest);
   }
   return true;
+}
+
+void Cache::Drop(Property& property) {
+  property.segments = std::make_shared<Segments>();
+  property.is_full = false;
+  size_bytes_ -= std::exchange(property.size_bytes, 0);
+}
+
+void Cache::Clear() {
+  const std::lock_guard lock(mutex_);
+  for (auto& [name, property] : properties_) {
+    if (property.size_bytes > 0) Drop(property);
+  }
 }
 
 Reader::Reader(Cache& cache, EntityKind entity, KeyId key)
@@ -68,7 +80,7 @@ const Segment* Reader::NoteMiss(const PageRoot& root, uint64_t id, Stamp stamp) 
   property_->misses.store(0, std::memory_order_relaxed);
   std::unique_lock lock(cache_.mutex_);
   const Segment* known = (*property_->segments)[number].get();
-  if (known != nullptr ? known->stamp() < stamp : !property_->is_full) {
+  if (known != nullptr ? known->stamp() < stamp : !property_->is_full && !MemoryIsTight()) {
     lock.unlock();
     auto segment = std::make_shared<Segment>(root, entity_, key_, number, stamp);
     lock.lock();

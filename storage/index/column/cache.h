@@ -5,7 +5,8 @@
 //     doubles the cost of reads, however often the properties change. A miss that goes to the disk
 //     pays far more than one that does not.
 //  3. Nothing is copied from a draft, which may change again under the same stamp.
-//  4. When the cache is full, the property that was used longest ago gives way.
+//  4. When the cache is full, the property that was used longest ago gives way. It counts as full
+//     while the process's memory is tight.
 #pragma once
 
 #include <map>
@@ -21,6 +22,8 @@ class Cache {
   explicit Cache(uint64_t capacity_bytes) : capacity_bytes_(capacity_bytes) {}
 
   uint64_t size_bytes() const;
+  // Drops every copy.
+  void Clear();
 
  private:
   friend class Reader;
@@ -39,6 +42,7 @@ class Cache {
   // Each of these needs the mutex. Add does nothing if there is no room, or a later copy.
   void Add(Property& property, uint64_t number, std::shared_ptr<Segment> segment);
   bool MakeRoom(uint64_t bytes, const Property& kept);
+  void Drop(Property& property);
 
   const uint64_t capacity_bytes_;
   mutable std::mutex mutex_;

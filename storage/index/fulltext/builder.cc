@@ -33,6 +33,13 @@ class Builder final : public text::Builder {
     return bytes;
   }
 
+  uint64_t memory_bytes() const override {
+    // Finish needs as much again for the occurrences, and about as much for the terms.
+    return 3 * occurrences_.size() * sizeof(Occurrence) +
+           2 * numbers_.capacity() * sizeof(decltype(numbers_)::value_type) +
+           documents_.size() * (sizeof(uint64_t) + keys_.size() * sizeof(uint32_t));
+  }
+
   text::SharedSegment Finish(Tick tick) override {
     std::vector<std::pair<std::string_view, uint32_t>> terms(numbers_.begin(), numbers_.end());
     std::ranges::sort(terms);

@@ -33,7 +33,7 @@ bool Index::Await(Position position, Cancellation::Clock::time_point deadline,
   constexpr std::chrono::milliseconds kTimeBetweenChecks{10};
   Lock lock(mutex_);
   while (!is_abandoned_ && (!current_.graph || current_.stops.back() < position)) {
-    cancellation.Check();
+    cancellation.ThrowIfStopped();
     const auto now = Cancellation::Clock::now();
     if (now >= deadline) return false;
     changed_.wait_until(lock, std::min(deadline, now + kTimeBetweenChecks));

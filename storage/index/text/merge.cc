@@ -1,6 +1,7 @@
 #include "storage/index/text/merge.h"
 
 #include <algorithm>
+#include "storage/base/memory.h"
 
 namespace nexus::text {
 namespace {
@@ -63,7 +64,8 @@ std::vector<Part> ChooseInputs(const std::vector<Part>& parts, const MergeJob* j
   std::array<size_t, kTierBytes.size() + 1> counts{};
   for (const Part& part : parts) counts[TierOf(part)] += is_idle(part) ? 1 : 0;
   for (size_t tier = 0; tier < kTierBytes.size(); ++tier) {
-    if (counts[tier] < kFanIn) continue;
+    // A merge needs memory for its result twice over, beside its inputs.
+    if (counts[tier] < kFanIn || kFanIn * kTierBytes[tier] > MemoryLimit() / 8) continue;
     std::vector<Part> inputs;
     for (const Part& part : parts) {
       if (inputs.size() < kFanIn && TierOf(part) == tier && is_idle(part)) inputs.push_back(part);

@@ -1,6 +1,7 @@
 // Keeps the segments of an index few, and mostly alive.
 //
-// Eight segments of about one size become one, up to a size at which they stay. A segment of which
+// Eight segments of about one size become one, up to a size at which they stay, which is less
+// under a low memory limit. A segment of which
 // a quarter is dead is made anew. The writer does a small merge at once. It leaves a large one to a
 // background thread, and takes the result into a later commit.
 #pragma once

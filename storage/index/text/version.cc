@@ -1,12 +1,13 @@
 #include "storage/index/text/version.h"
 
 #include "storage/base/checksum.h"
+#include "storage/base/memory.h"
 
 namespace nexus::text {
 namespace {
 
-// It bounds a builder's memory.
 constexpr size_t kMaxTextBytesInSegment = size_t{32} << 20;
+constexpr uint64_t kMaxBuilderBytes = uint64_t{256} << 20;
 constexpr size_t kOverheadBytesOfEntity = 16;
 
 }  // namespace
@@ -18,7 +19,8 @@ uint64_t Version::bytes() const {
 }
 
 void Settle(Version& version, const PageRoot& pages, const IndexDefinition& index,
-            MakeBuilder make_builder, LargeMerges large, Tick tick) {
+            MakeBuilder make_builder, LargeMerges large, uint64_t builder_bytes, Tick tick) {
+  builder_bytes = BatchBytes(std::min(builder_bytes, kMaxBuilderBytes));
   std::vector<uint64_t>& pending = version.pending;
   std::ranges::sort(pending, std::greater());
   pending.erase(std::unique(pending.begin(), pending.end()), pending.end());
@@ -38,8 +40,9 @@ void Settle(Version& version, const PageRoot& pages, const IndexDefinition& inde
       }
       bytes += read + kOverheadBytesOfEntity;
       tick(1 + read / 16);
+      if (builder && builder->memory_bytes() >= builder_bytes) break;
     }
-    if (builder) version.parts.emplace_back(builder->Finish(tick));
+    if (builder) version.parts.emplace_back(std::exchange(builder, nullptr)->Finish(tick));
     pending.resize(left);
     MergeAsDue(version.parts, version.merge, large, tick);
   } while (!pending.empty());
@@ -50,7 +53,8 @@ const Version& Settled(const GraphState& state, const IndexDefinition& index,
                        MakeBuilder make_builder, Tick tick) {
   Version& version = *state.texts[index.id];
   if (!version.pending.empty()) {
-    Settle(version, state.pages, index, make_builder, LargeMerges::kLeaveAsJob, tick);
+    Settle(version, state.pages, index, make_builder, LargeMerges::kLeaveAsJob, kMaxBuilderBytes,
+           tick);
   }
   return version;
 }

@@ -28,14 +28,16 @@ class Builder {
 
   // Of an entity that the index covers, which may have no text. Returns the bytes that it has read.
   virtual size_t Add(uint64_t id, const range::StoredEntity& entity) = 0;
+  // About the most that it will have taken by the end of Finish.
+  virtual uint64_t memory_bytes() const = 0;
   virtual SharedSegment Finish(Tick tick) = 0;
 };
 
 using MakeBuilder = std::unique_ptr<Builder> (*)(const IndexDefinition& index);
 
-// If `tick` throws, the rest stays pending.
+// A builder takes about `builder_bytes` at most. If `tick` throws, the rest stays pending.
 void Settle(Version& version, const PageRoot& pages, const IndexDefinition& index,
-            MakeBuilder make_builder, LargeMerges large, Tick tick);
+            MakeBuilder make_builder, LargeMerges large, uint64_t builder_bytes, Tick tick);
 
 // The state's version, with nothing pending. It is valid until the state changes.
 const Version& Settled(const GraphState& state, const IndexDefinition& index,

@@ -51,6 +51,11 @@ class Builder final : public text::Builder {
     }
   }
 
+  uint64_t memory_bytes() const override {
+    return codes_.size() * (sizeof(Code) + sizeof(Doc)) +
+           2 * size_t{documents_.size()} * (sizeof(uint64_t) + sizeof(uint32_t));
+  }
+
   text::SharedSegment Finish(Tick tick) override {
     text::SegmentWriter writer(documents_);
     codes_.size() < kFewPostings ? WriteBySorting(writer) : WriteByCounting(writer, tick);

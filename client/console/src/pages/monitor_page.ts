@@ -71,6 +71,7 @@ const FIGURES: [string, string, (amount: number) => string][] = [
   ["Relationships", "nexus_relationships", count],
   ["Stores", "nexus_store_bytes", bytes],
   ["Memory", "process_resident_memory_bytes", bytes],
+  ["Memory bound", "nexus_max_memory_bytes", bytes],
   ["Cache size", "nexus_cache_capacity_bytes", bytes],
   ["Free disk", "nexus_disk_available_bytes", bytes],
 ];

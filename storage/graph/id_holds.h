@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <vector>
+
+namespace nexus {
+
+// While it lives, no id of an entity that has existed since it was taken is given to another.
+using IdHold = std::shared_ptr<const void>;
+
+// The holds on one database's ids. Only a compaction makes an id free again, so after one, new
+// entities take no free id until every hold from before it has ended. Thread-safe.
+class IdHolds {
+ public:
+  IdHold Take();
+
+  // By the writer, as it begins a compaction. Returns whether there is any hold.
+  bool NoteCompaction();
+  // By the writer.
+  bool BlockReuse();
+
+ private:
+  std::mutex mutex_;
+  std::weak_ptr<const void> current_;                 // Shared by all since the last compaction.
+  std::vector<std::weak_ptr<const void>> compacted_;  // Only the writer uses it.
+};
+
+}  // namespace nexus
