@@ -6,7 +6,8 @@ SCRIPT_FILES = $(shell git ls-files --cached --others --exclude-standard '*.ts' 
 NODE_BIN := client/console/node_modules/.bin
 CTEST = ctest -j $(JOBS) --output-on-failure --no-tests=error
 SANITIZERS := asan tsan
-TSAN_LABELS := storage traversal formats config server
+TSAN_LABELS := storage traversal formats config server cypher
+TSAN_PYTEST := tests/server
 FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
@@ -39,8 +40,8 @@ test: configure $(VENV)/buf-installed
 	$(CTEST) --test-dir build
 	$(PYTHON) -m pytest
 
-# Every test under ASan with UBSan. TSan cannot see the locks inside Debian's gRPC, Protobuf and
-# Abseil, and changes the layout of Protobuf's maps, so it runs the tests that do without them.
+# Every test under ASan with UBSan. TSan runs the engine's and Cypher's, and those of the server
+# that do the most at once. It cannot see the locks inside Debian's gRPC: see tests/tsan.supp.
 sanitize: sanitize-asan sanitize-tsan
 sanitize-storage: $(SANITIZERS:%=sanitize-storage-%)
 
@@ -54,9 +55,11 @@ sanitize-asan: configure-asan $(VENV)/buf-installed
 	$(CTEST) --test-dir build/asan
 	NEXUS_BIN_DIR=build/asan/bin $(PYTHON) -m pytest
 
-sanitize-tsan: configure-tsan
-	cmake --build build/tsan -j $(JOBS) --target $(TSAN_LABELS:%=%_tests)
+sanitize-tsan: configure-tsan $(VENV)/installed
+	cmake --build build/tsan -j $(JOBS) --target $(TSAN_LABELS:%=%_tests) nexusd
 	$(CTEST) --test-dir build/tsan -L '$(subst $() ,|,$(TSAN_LABELS))'
+	TSAN_OPTIONS=suppressions=$(CURDIR)/tests/tsan.supp NEXUS_BIN_DIR=build/tsan/bin \
+	  $(PYTHON) -m pytest $(TSAN_PYTEST)
 
 sanitize-storage-%: configure-%
 	cmake --build build/$* -j $(JOBS) --target storage_tests

@@ -104,8 +104,7 @@ std::vector<Setting> MakeTable() {
        "error.",
        [](Settings& s, Text t) { s.max_memory_bytes = ParseSize(t, "64MiB", "64TiB"); }},
       {"cache_size_bytes", "SIZE", "auto",
-       "The page cache; column copies may take a quarter more. auto is 1GiB, or 25% of memory if "
-       "less.",
+       "The page cache, up to half of max_memory_bytes. auto is 1GiB, or 25% of memory if less.",
        [](Settings& s, Text t) { s.database.cache_size_bytes = ParseCacheSize(t); }},
       {"checkpoint_wal_bytes", "SIZE", "256MiB", "A checkpoint starts when the WAL is this long.",
        [](Settings& s, Text t) { s.database.checkpoint_wal_bytes = ParseSize(t, "4KiB", "1TiB"); }},

@@ -84,7 +84,7 @@ Task<Message> Work::Receive(Result::Setting& setting) {
   exchange_.FlushIfLarge();
   std::optional<std::string> bytes;
   for (service::ClientWait wait(setting.request, setting.idle_limit());;) {
-    setting.request.Check();
+    setting.request.cancellation().ThrowIfStopped();
     if (!link.is_congested()) bytes = link.TakeUnlessInterrupted();
     if (bytes) break;
     co_await wait.Sleep();

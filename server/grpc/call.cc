@@ -102,7 +102,7 @@ Task<bool> Call::AwaitMessage() {
   }
   if (refusal_ != Refusal::kNone)
     throw refusal_ == Refusal::kTooLarge ? MessageTooLarge() : OutOfMemory();
-  request_->Check();
+  request_->cancellation().ThrowIfStopped();
   if (read_.failed() && !method_.client_streaming())
     throw Error(ErrorCode::kInvalidArgument, "The call ended without its message.");
   co_return !read_.failed();

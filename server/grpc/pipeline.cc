@@ -88,7 +88,7 @@ class Pipeline {
           co_await service::Mutate(service_, request_, operation.mutate(),
                                    service::DiskWait::kInBackground, *result.mutable_mutate());
     } catch (const Error& refusal) {
-      request_.Check();
+      request_.cancellation().ThrowIfStopped();
       outcome.emplace(request_).Resolve(Epoch{}, refusal);
     }
     const size_t mutations = 1 + static_cast<size_t>(operation.mutate().mutations_size());
@@ -129,7 +129,7 @@ class Pipeline {
   }
 
   void PutFailureInResult() {
-    request_.Check();
+    request_.cancellation().ThrowIfStopped();
     *result_->mutable_error() = service::EncodeError(CurrentError());
   }
 
@@ -154,7 +154,7 @@ class Pipeline {
     while (!Has(need)) {
       MoveResultsAlong();
       if (Has(need)) break;
-      request_.Check();
+      request_.cancellation().ThrowIfStopped();
       if (need == Need::kMessage && service_.open_requests().draining()) {
         throw service::ShuttingDown();
       }

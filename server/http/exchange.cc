@@ -25,7 +25,7 @@ Task<> Exchange::Ask(Work work) {
   wake_();
   // The connection has its own time limits, and stops the request when one has passed.
   while (!is_done_) {
-    request_->Check();
+    request_->cancellation().ThrowIfStopped();
     co_await request_->Sleep();
   }
 }

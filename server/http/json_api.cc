@@ -20,16 +20,17 @@ using service::Service;
 using service::Task;
 
 constexpr std::string_view kJson = "application/json";
+// A longer answer to a query goes out in parts.
+constexpr size_t kPartBytes = size_t{4} << 20;
 constexpr std::string_view kJsonLines = "application/x-ndjson";
 
 // At most what parsing takes: the parser's copy and index of the text, and a message for each
 // value.
 uint64_t BytesToParse(std::string_view json) {
   constexpr uint64_t kBytesPerValue = 72;
-  const auto starts_value = [](char letter) {
-    return letter == ',' || letter == ':' || letter == '[' || letter == '{';
-  };
-  return 3 * json.size() + kBytesPerValue * std::ranges::count_if(json, starts_value);
+  const auto count = [&](char letter) -> uint64_t { return std::ranges::count(json, letter); };
+  return 3 * json.size() +
+         kBytesPerValue * (count(',') + 2 * count('[') + 2 * count(':') + 4 * count('{'));
 }
 
 // Leaves the caller on a worker or a query thread, with the memory to parse it.
@@ -160,12 +161,14 @@ Task<Page> ServeQuery(Service& service, Request& request, Exchange& exchange) {
                               body.max_rows ? Parts::kMany : Parts::kOne);
   std::string out;
   uint64_t rows = 0;
+  bool is_first = true;
   bool is_truncated = false;
   v1::QueryResponse part;
   for (bool more = true; more && (!is_truncated || answer.has_committed());) {
     part.Clear();
     more = co_await answer.Next(part);
-    if (out.empty()) {
+    const bool has_written = answer.has_committed() || part.summary().has_counts();
+    if (std::exchange(is_first, false)) {
       AppendJson(part.columns(), out += R"({"columns":)");
       out += R"(,"rows":[)";
     }
@@ -174,7 +177,16 @@ Task<Page> ServeQuery(Service& service, Request& request, Exchange& exchange) {
                      (rows == *body.max_rows || out.size() >= service.settings().max_message_bytes);
       if (is_truncated) break;
       if (rows++ > 0) out += ',';
+      // A text may take six times its size as JSON, and the buffer doubles.
+      const auto row_bytes = static_cast<uint64_t>(row.GetCachedSize());
+      if (!has_written && out.size() + row_bytes > kPartBytes)
+        request.Check(out.size() + 12 * row_bytes);
       AppendJson(row, body.style, out);
+      // With max_rows, an error may yet take the place of the whole answer.
+      if (body.max_rows || out.size() < kPartBytes) continue;
+      Page page{200, std::exchange(out, {}), kJson};
+      Task<> sending = exchange.SendPart(std::move(page));
+      co_await sending;
     }
   }
   out += is_truncated ? R"(],"truncated":true)" : "]";

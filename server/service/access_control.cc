@@ -154,9 +154,17 @@ Task<> AccessControl::Change(Request& request, const std::function<void(AccountC
                              const std::function<void(Accounts&)>& preview, Role needed) {
   request.set_before_pause([&] {
     if (preview && request.writer_use() == Request::WriterUse::kWaiting)
-      EndThoseWhoLoseRights(request, preview);
+      EndThoseWhoLoseRights(preview);
   });
-  const absl::Cleanup forget = [&] { request.set_before_pause(nullptr); };
+  const absl::Cleanup forget = [&] {
+    request.set_before_pause(nullptr);
+    const std::lock_guard lock(changers_mutex_);
+    changers_.erase(&request);
+  };
+  {
+    const std::lock_guard lock(changers_mutex_);
+    changers_.insert(&request);
+  }
   const auto review_and_apply = [&](WriteTransaction& transaction) {
     AccountChange change(transaction);
     // The commit before this one may have taken the caller's rights, and not be in force yet.
@@ -173,14 +181,14 @@ Task<> AccessControl::Change(Request& request, const std::function<void(AccountC
   ReviewOpenRequests();
 }
 
-void AccessControl::EndThoseWhoLoseRights(const Request& changer,
-                                          const std::function<void(Accounts&)>& preview) {
+void AccessControl::EndThoseWhoLoseRights(const std::function<void(Accounts&)>& preview) {
   Accounts after = *accounts();
   preview(after);
   const auto is_admin = [](const auto& entry) { return entry.second.role == Role::kAdmin; };
   if (std::ranges::none_of(after.users, is_admin)) return;  // The change will be refused.
+  const std::lock_guard lock(changers_mutex_);
   service_.open_requests().ForEach([&](Request& open) {
-    if (&open != &changer) ReviewAgainst(after, open);
+    if (!changers_.contains(&open)) ReviewAgainst(after, open);
   });
 }
 

@@ -3,6 +3,8 @@
 #include <atomic>
 #include <functional>
 #include <memory>
+#include <mutex>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -61,13 +63,15 @@ class AccessControl {
   Task<User> TestPassword(Request& request, std::string_view name, std::string_view password,
                           Listing listing);
   void ReviewOpenRequests();
-  void EndThoseWhoLoseRights(const Request& changer, const std::function<void(Accounts&)>& preview);
+  void EndThoseWhoLoseRights(const std::function<void(Accounts&)>& preview);
 
   Service& service_;
   Authenticator authenticator_;
   LoginThrottle throttle_;
   PasswordCache passwords_;
   std::atomic<size_t> placeless_logins_ = 0;
+  std::mutex changers_mutex_;
+  std::set<const Request*> changers_;  // Those in Change. They keep their order among themselves.
   WorkerPool hashers_;
 };
 

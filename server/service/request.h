@@ -106,7 +106,9 @@ class Request : public std::enable_shared_from_this<Request> {
   void set_endless() { is_endless_ = true; }
 
   const Cancellation& cancellation() const { return cancellation_; }
-  // Throws once it has been stopped, or its deadline has passed. It is a safepoint of its job.
+  // Throws once it has been stopped, or its deadline has passed. It is a safepoint of its job, so
+  // it must not follow a commit: the client would take a refusal for want of memory as leave to
+  // retry.
   void Check(uint64_t bytes_to_allocate = 0) const { cancellation_.Check(bytes_to_allocate); }
   // What to tell the client of a failure: a cancellation is explained by its reason.
   Error Explain(const Error& error) const;

@@ -46,7 +46,7 @@ void WorkerPool::Post(std::coroutine_handle<> coroutine, Length length) {
     if (CountRunnable() > free_threads_ && threads_.size() < max_threads_ && !is_stopping_) {
       try {
         StartThread();
-      } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
+      } catch (const std::system_error&) {
         // The system allows no more threads, so the work waits for one that there is.
       }
     }

@@ -96,8 +96,8 @@ void JobScope::Charge() {
 void RequireMemory(uint64_t bytes) {
   if (MemoryLimit() == kNoMemoryLimit) return;
   JobScope* scope = scope_of_this_thread;
-  if (scope == nullptr) return MemoryClaim().Reserve(bytes, false);
-  scope->claim_.Reserve(bytes, scope->job_ && scope->job_->uses_writer());
+  if (scope == nullptr) return MemoryClaim().Reserve(bytes, nullptr);
+  scope->claim_.Reserve(bytes, scope->job_.get());
 }
 
 }  // namespace nexus

@@ -101,7 +101,7 @@ class JobScope {
 };
 
 // Call it before a large allocation where no Cancellation is at hand. It throws OutOfMemory unless
-// there is room, which it keeps until this thread's next safepoint. It pauses only the writer.
+// there is room, which it keeps until this thread's next safepoint. It pauses only briefly.
 void RequireMemory(uint64_t bytes);
 
 }  // namespace nexus

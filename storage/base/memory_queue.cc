@@ -101,7 +101,7 @@ bool MemoryClaim::Grow(Job& job, uint64_t bytes_to_allocate, const Cancellation*
   const bool grows = bytes >= job.granted_bytes_ + kStepBytes;
   if (grows) job.granted_bytes_ = bytes;
   if (cancellation == nullptr || bytes_to_allocate > MemoryLimit()) {
-    Reserve(bytes_to_allocate, job.uses_writer());
+    Reserve(bytes_to_allocate, &job);
     return false;
   }
   Queue& queue = Queue::Get();
@@ -170,11 +170,12 @@ void MemoryClaim::Wait(uint64_t bytes, uint64_t limit_behind_others,
   }
 }
 
-void MemoryClaim::Reserve(uint64_t bytes, bool is_writer) {
+void MemoryClaim::Reserve(uint64_t bytes, const Job* job) {
   EndReservation();
   if (bytes > MemoryLimit()) RefuseMemory();
   if (TryReserve(bytes, MemoryLimit())) return;
-  const Clock::time_point end = Clock::now() + (is_writer ? kPatienceWithCaches : milliseconds());
+  const bool may_wait = job != nullptr && (job->uses_writer() || job->is_long());
+  const Clock::time_point end = Clock::now() + (may_wait ? kPatienceWithCaches : milliseconds());
   ++threads_waiting;
   const absl::Cleanup stop_waiting = [] { --threads_waiting; };
   for (;; std::this_thread::sleep_for(kMemoryPoll)) {

@@ -45,8 +45,9 @@ class MemoryClaim {
   // With no cancellation the job may not pause. Returns whether it did, which frees its slice.
   bool Grow(Job& job, uint64_t bytes_to_allocate, const Cancellation* cancellation,
             TimeSlice& slice);
-  // Outside the queue. The writer waits a moment for caches and old snapshots to make room.
-  void Reserve(uint64_t bytes, bool is_writer);
+  // Outside the queue. The writer, and a long job, wait a moment for caches and old snapshots to
+  // make room.
+  void Reserve(uint64_t bytes, const Job* job);
   // Before the job goes.
   void Release();
 

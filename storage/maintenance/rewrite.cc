@@ -1,5 +1,6 @@
 #include "storage/maintenance/rewrite.h"
 
+#include "storage/base/job.h"
 #include "storage/base/memory.h"
 #include "storage/maintenance/label_files.h"
 #include "storage/maintenance/new_files.h"
@@ -31,8 +32,10 @@ class Compaction {
         tail_(tail),
         cancellation_(cancellation),
         strings_(BatchBytes(draft.seat().limits.max_transaction_bytes / 2)),
-        properties_(pages_, strings_, space_.dead_bytes),
-        heads_(SlotCount<NodeRecord>(old_), kNoPointer) {}
+        properties_(pages_, strings_, space_.dead_bytes) {
+    RequireMemory(SlotCount<NodeRecord>(old_) * sizeof(uint64_t));
+    heads_.resize(SlotCount<NodeRecord>(old_), kNoPointer);
+  }
 
   // Relationships first, so that each node's record is written once, with its chain's head.
   void Run() {

@@ -20,11 +20,12 @@ class StructureCheck {
         cancellation_(cancellation),
         report_(report),
         properties_(state),
-        nodes_(SlotCount<NodeRecord>(pages_)),
         label_sums_(state.Names(NameKind::kLabel).size()),
         type_counts_(state.Names(NameKind::kType).size()) {}
 
   void Run(bool with_paged_indexes) {
+    cancellation_.Check(SlotCount<NodeRecord>(pages_) * sizeof(NodeTally));
+    nodes_.resize(SlotCount<NodeRecord>(pages_));
     const uint64_t earlier_findings = report_.finding_count;
     ForEachSlot<NodeRecord>([&](uint64_t slot) { CheckNode(slot); });
     ForEachSlot<RelRecord>([&](uint64_t slot) { CheckRelationship(slot); });

@@ -13,7 +13,7 @@ from nexus.v1.query_pb2 import QueryRequest
 from nexus.v1.value_pb2 import Value
 
 from tests.harness import IS_SANITIZED
-from tests.server.client import MIB, fails, statement, wait_until
+from tests.server.client import MIB, fails, node_rows, statement, wait_until
 from tests.server.pages import fetch
 from tests.server.raw_bolt import RESET, RUN, RawBolt
 from tests.server.test_flow import SMALL_WINDOW
@@ -21,6 +21,7 @@ from tests.server.test_flow import SMALL_WINDOW
 pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="a sanitizer's own memory fills the bound")
 
 LIMIT = 192 * MIB
+ONE_ITEM = Value(list_value={"values": [Value(int_value=1)]}).list_value.SerializeToString()
 # About 50 MiB.
 SORT = (
     "UNWIND range(1, 600000) AS i WITH toString(i * 7919 % 600011) AS text ORDER BY text "
@@ -77,8 +78,9 @@ def test_reads_that_do_not_fit_together_wait_for_each_other(client):
         "RETURN size(reduce(text = 'x', i IN range(1, 29) | text + text))",
         "UNWIND range(1, 9000000) AS i CREATE (:A {name: 'number ' + i, i: i})",
         "UNWIND range(1, 9000000) AS i RETURN i",
+        "RETURN range(1, 6000000)",
     ],
-    ids=["list", "collect", "distinct", "string", "transaction", "result"],
+    ids=["list", "collect", "distinct", "string", "transaction", "result", "row"],
 )
 def test_a_query_that_cannot_fit_gets_a_retriable_error(client, text):
     with fails("OVERLOADED", "max_memory_bytes"):
@@ -93,9 +95,11 @@ def test_parameters_count_as_they_are_decoded(client):
     response = fetch(client.server, "/v1/query", "POST", body=body, headers=headers)
     assert (response.status, json.loads(response.text)["error"]["reason"]) == (503, "OutOfMemory")
 
+    body = json.dumps({"text": "RETURN size($all)", "parameters": {"all": [{"a": 1}] * 600_000}})
+    assert fetch(client.server, "/v1/query", "POST", body=body, headers=headers).status == 503
+
     message = QueryRequest(text="RETURN size($all)")
-    item = Value(list_value={"values": [Value(int_value=1)]}).list_value.SerializeToString()
-    message.parameters["all"].list_value.MergeFromString(item * count)
+    message.parameters["all"].list_value.MergeFromString(ONE_ITEM * count)
     with fails("OVERLOADED", "max_memory_bytes"):
         client.graph.Query(message)
 
@@ -131,6 +135,23 @@ def test_many_large_messages_at_once_are_not_all_buffered(client, protocol):
     with ThreadPoolExecutor(24) as pool:
         list(pool.map(send, range(24)))
     assert send(0)
+
+
+def test_a_json_answer_that_is_larger_than_the_bound_goes_out_in_parts(client):
+    text = "UNWIND range(1, 30000) AS i RETURN $escaped AS text"
+    body = json.dumps({"text": text, "parameters": {"escaped": "\x01" * 1000}})
+    headers = {"Content-Type": "application/json"}
+    response = fetch(client.server, "/v1/query", "POST", body=body, headers=headers)
+    assert json.loads(response.text)["rows"] == [["\x01" * 1000]] * 30000
+
+
+def test_an_import_skips_no_row_for_want_of_memory(client):
+    # As a message it fits, but not twice.
+    long = Value()
+    long.list_value.MergeFromString(ONE_ITEM * 2_500_000)
+    with fails("OVERLOADED", "max_memory_bytes"):
+        client.load(node_rows([1, 2], {"v": [[1], long]}), skip_bad_rows=True)
+    assert client.counts() == (0, 0)
 
 
 def test_results_that_nobody_reads_do_not_pile_up(client):

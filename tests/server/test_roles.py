@@ -177,7 +177,8 @@ def test_an_admin_whose_removal_is_ahead_in_the_queue_changes_nothing(admin):
     from_admin = admin.access.DeleteUser.future
     admin.create_user("other", "ROLE_ADMIN")
     from_other = admin.logged_in("other").access.DeleteUser.future
-    writer = admin.begin_write()
+    admin.create_user("bystander", "ROLE_WRITER")
+    writer = admin.logged_in("bystander").begin_write()
     calls = []
     for delete, name in ((from_admin, "other"), (from_other, "admin")):
         calls.append(delete(DeleteUserRequest(name=name)))

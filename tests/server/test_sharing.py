@@ -166,8 +166,9 @@ COSTLY_PATTERN = "(?:" + "|".join(f"[ab]*a[ab]{{{count}}}" for count in range(99
         ("UNWIND range(1, 9999) AS i RETURN 'a' =~ ($pattern + i)", {"pattern": r"\pL{100}" * 3}),
         ("MATCH (a)" + "-->()" * 700 + " RETURN a", {}),
         ("MATCH " + ", ".join(f"(a{i} {{x: {i}}})" for i in range(9000)) + " RETURN 1", {}),
+        (ENDLESS + "RETURN sum(CASE c " + "WHEN 0 THEN 1 " * 20000 + "END)", {}),
     ],
-    ids=["regex", "compiling", "hops", "parts"],
+    ids=["regex", "compiling", "hops", "parts", "case"],
 )
 def test_work_that_would_take_minutes_heeds_the_timeout(start, text, parameters):
     client = start("--query-timeout=100ms")

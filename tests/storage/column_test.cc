@@ -127,7 +127,8 @@ TEST_F(Columns, ReadersBesideAWriterAndACompactionSeeTheirOwnSnapshots) {
   for (int round = 0; round < 100; ++round) {
     Set(random() % kNodes, static_cast<int64_t>(random()) >> round % 64);
     if (round == 50) database_->Compact();
-    if (round % 10 == 0) EXPECT_GT(ExpectCopiesTrue(database_->GetSnapshot(), text_), 0U);
+    if (round % 10 != 0) continue;
+    EXPECT_GT(ExpectCopiesTrue(database_->GetSnapshot(), text_), 0U);
   }
 }
 

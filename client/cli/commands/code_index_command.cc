@@ -85,7 +85,7 @@ void Report(Invocation& invocation, const std::string& name, const UploadCounts&
       if (printer.format() == OutputFormat::kTable)
         printer.out().Write(fmt::format("{}: {}\n", path, NameOf(reason)));
     }
-    record.push_back({"skipped_paths", RawJson{fmt::format("[{}]", fmt::join(listed, ","))}});
+    record.emplace_back("skipped_paths", RawJson{fmt::format("[{}]", fmt::join(listed, ","))});
   }
   printer.Print(record, fmt::format("{} has {} file{}: {} added, {} changed, {} removed.{}{}",
                                     Quoted(name), counts.files(), counts.files() == 1 ? "" : "s",

@@ -101,11 +101,13 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
     case Form::kCall:
       return Call(expr, row);
     case Form::kCoalesce:
+      run_.context.Tick(expr.operands.size() / 16);
       for (const Expr* choice : expr.operands) {
         if (Datum value = Evaluate(*choice, row); !value.is_null()) return value;
       }
       return {};
     case Form::kCase:
+      run_.context.Tick(expr.operands.size() / 16);
       for (size_t when = 0; when + 1 < expr.operands.size(); when += 2) {
         if (Passes(expr[when], row)) return Evaluate(expr[when + 1], row);
       }

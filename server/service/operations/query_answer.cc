@@ -75,6 +75,8 @@ Task<bool> QueryAnswer::Fill(v1::QueryResponse& part) {
   EncodeSummary(run_.TakeSummary(), run_.query().access(), message_.text(),
                 *part.mutable_summary());
   if (bytes + part.summary().ByteSizeLong() > max_bytes) ThrowTooLarge();
+  // For the copy that is sent. After the commit it would be too late to refuse.
+  if (bytes > kChunkBytes) cancellation_.Check(bytes);
   co_return false;
 }
 

@@ -5,6 +5,7 @@
 #include "server/service/operations/entity_encoder.h"
 #include "server/service/operations/error_codec.h"
 #include "server/service/operations/value_codec.h"
+#include "storage/base/job.h"
 
 namespace nexus::service {
 namespace {
@@ -83,11 +84,17 @@ class RowEncoder {
     constexpr uint64_t kLeastFieldBytes = 2;
     if (content_bytes + kLeastFieldBytes > bytes_left_) throw TooLarge();
     bytes_left_ -= content_bytes + kLeastFieldBytes;
+    // One row may be most of a result, and a small value takes many times its size as a message.
+    constexpr uint64_t kMemoryOfValue = 128;
+    constexpr uint64_t kMemoryBetweenChecks = uint64_t{256} << 10;
+    unchecked_bytes_ += content_bytes + kMemoryOfValue;
+    if (unchecked_bytes_ >= kMemoryBetweenChecks) RequireMemory(std::exchange(unchecked_bytes_, 0));
   }
 
   const cypher::Context& context_;
   const EntityEncoder entities_;
   uint64_t bytes_left_;
+  uint64_t unchecked_bytes_ = 0;
 };
 
 void EncodeCounts(const cypher::UpdateCounts& counts, v1::UpdateCounts& out) {

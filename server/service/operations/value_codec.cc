@@ -4,6 +4,7 @@
 
 #include "proto/parse.h"
 #include "storage/base/error.h"
+#include "storage/base/job.h"
 #include "storage/value/limits.h"
 
 namespace nexus::service {
@@ -11,7 +12,15 @@ namespace {
 
 static_assert(proto::kMaxValueDepth == kMaxNestingDepth);
 
+// Before converting a list, whose items may take much more memory afterwards.
+void RequireMemoryForItems(size_t count) {
+  constexpr size_t kFewItems = 4096;
+  if (count > kFewItems)
+    RequireMemory(count * std::max(sizeof(Value), sizeof(v1::Value) + sizeof(void*)));
+}
+
 List DecodeList(const v1::ValueList& in) {
+  RequireMemoryForItems(in.values_size());
   List list;
   list.reserve(static_cast<size_t>(in.values_size()));
   for (const v1::Value& item : in.values()) list.push_back(DecodeValue(item));
@@ -42,6 +51,7 @@ struct Encoder {
   void operator()(LocalTime time) const { out.mutable_local_time_value()->set_nanos(time.nanos); }
 
   void operator()(List& list) const {
+    RequireMemoryForItems(list.size());
     v1::ValueList& encoded = *out.mutable_list_value();
     for (Value& item : list) EncodeValue(std::move(item), *encoded.add_values());
   }
