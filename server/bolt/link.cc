@@ -1,4 +1,5 @@
 #include "server/bolt/link.h"
+
 #include "server/service/message_memory.h"
 #include "storage/base/memory.h"
 

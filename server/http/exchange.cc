@@ -1,4 +1,5 @@
 #include "server/http/exchange.h"
+
 #include "storage/base/memory.h"
 
 namespace nexus::http {

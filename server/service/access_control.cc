@@ -2,8 +2,6 @@
 
 #include <absl/cleanup/cleanup.h>
 
-#include <absl/cleanup/cleanup.h>
-
 #include <algorithm>
 
 #include "server/service/access/secrets.h"

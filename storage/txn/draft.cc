@@ -1,4 +1,5 @@
 #include "storage/txn/draft.h"
+
 #include "storage/base/job.h"
 
 namespace nexus {
