@@ -40,15 +40,14 @@ WorkerPool::~WorkerPool() {
 }
 
 void WorkerPool::Post(std::coroutine_handle<> coroutine, Length length) {
-  {
-    const std::lock_guard lock(mutex_);
-    (length == Length::kShort ? short_ : long_).push_back(coroutine);
-    if (CountRunnable() > free_threads_ && threads_.size() < max_threads_ && !is_stopping_) {
-      try {
-        StartThread();
-      } catch (const std::system_error&) {
-        // The system allows no more threads, so the work waits for one that there is.
-      }
+  // Held to the end: once the coroutine has run, the pool may be destroyed.
+  const std::lock_guard lock(mutex_);
+  (length == Length::kShort ? short_ : long_).push_back(coroutine);
+  if (CountRunnable() > free_threads_ && threads_.size() < max_threads_ && !is_stopping_) {
+    try {
+      StartThread();
+    } catch (const std::system_error&) {
+      // The system allows no more threads, so the work waits for one that there is.
     }
   }
   posted_.notify_one();
