@@ -1,8 +1,7 @@
 #include "server/service/query_run.h"
 
-#include <absl/cleanup/cleanup.h>
-
 #include "server/service/queries.h"
+#include "server/service/restartable.h"
 
 namespace nexus::service {
 namespace {
@@ -26,7 +25,7 @@ Task<> QueryRun::Start(cypher::Datum parameters) {
   const bool is_planned_here = TryPlanHere();
   for (bool is_planned = is_planned_here; !is_planned;) {
     co_await LeaveFrontEndThread();
-    is_planned = TryRestartable([&] { Plan(request_.cancellation()); });
+    is_planned = TryRestartable(request_.job(), [&] { Plan(request_.cancellation()); });
   }
   access_ = query_->access();
   CheckAllowed();
@@ -56,19 +55,6 @@ bool QueryRun::TryPlanHere() {
 
 void QueryRun::Plan(const Cancellation& cancellation) {
   query_.emplace(service_.queries().engine, text_, parameters_, view(), cancellation);
-}
-
-bool QueryRun::TryRestartable(absl::FunctionRef<void()> work) {
-  Job& job = request_.job();
-  job.set_can_restart(true);
-  const absl::Cleanup end = [&] { job.set_can_restart(false); };
-  try {
-    work();
-    return true;
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::kOverloaded || !job.TakeRestart()) throw;
-    return false;
-  }
 }
 
 void QueryRun::CheckAllowed() {
@@ -135,7 +121,7 @@ Task<size_t> QueryRun::FirstBatch() {
     query_->Stop();
     co_await LeaveFrontEndThread();
     query_->Start(*this, request_.cancellation());
-    if (TryRestartable([&] { rows = query_->Next(); })) co_return rows;
+    if (TryRestartable(request_.job(), [&] { rows = query_->Next(); })) co_return rows;
   }
 }
 

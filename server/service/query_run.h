@@ -56,8 +56,6 @@ class QueryRun final : private cypher::Transaction {
   // Returns false if it would take too long.
   bool TryPlanHere();
   void Plan(const Cancellation& cancellation);
-  // Returns false if the job was told to start again.
-  bool TryRestartable(absl::FunctionRef<void()> work);
   Task<size_t> FirstBatch();
   void CheckAllowed();
   Task<> TakeWriter();

@@ -25,7 +25,6 @@ WorkerPool::WorkerPool(const char* thread_name, unsigned max_threads,
       max_threads_(max_threads),
       limits_long_work_(max_long_threads.has_value()),
       max_long_threads_(max_long_threads.value_or(max_threads)) {
-  threads_.reserve(max_threads);
   const std::lock_guard lock(mutex_);
   StartThread();
 }
@@ -43,13 +42,7 @@ void WorkerPool::Post(std::coroutine_handle<> coroutine, Length length) {
   // Held to the end: once the coroutine has run, the pool may be destroyed.
   const std::lock_guard lock(mutex_);
   (length == Length::kShort ? short_ : long_).push_back(coroutine);
-  if (CountRunnable() > free_threads_ && threads_.size() < max_threads_ && !is_stopping_) {
-    try {
-      StartThread();
-    } catch (const std::system_error&) {
-      // The system allows no more threads, so the work waits for one that there is.
-    }
-  }
+  StartThreadIfNeeded();
   posted_.notify_one();
 }
 
@@ -68,7 +61,9 @@ bool WorkerPool::MayGoOnHere(Length length) {
 
 bool WorkerPool::AdmitLongJob(bool can_restart) {
   const std::lock_guard lock(mutex_);
-  return TakeLongPlace(!can_restart);
+  if (!TakeLongPlace(!can_restart)) return false;
+  StartThreadIfNeeded();
+  return true;
 }
 
 size_t WorkerPool::CountRunnableLong() const {
@@ -81,6 +76,20 @@ bool WorkerPool::TakeLongPlace(bool even_past_limit) {
   if (long_threads_ >= max_long_threads_ && !even_past_limit) return false;
   ++long_threads_;
   return this_thread_is_long = true;
+}
+
+// A long job that is past the limit, as it could not start again, must not use up a thread that is
+// meant for short ones. The limits on open requests bound the number of those.
+void WorkerPool::StartThreadIfNeeded() {
+  const unsigned past_limit = long_threads_ - std::min(long_threads_, max_long_threads_);
+  if (CountRunnable() <= free_threads_ || threads_.size() >= max_threads_ + past_limit ||
+      is_stopping_)
+    return;
+  try {
+    StartThread();
+  } catch (const std::system_error&) {
+    // The system allows no more threads, so the work waits for one that there is.
+  }
 }
 
 void WorkerPool::StartThread() {

@@ -58,6 +58,7 @@ class WorkerPool {
   size_t CountRunnableLong() const;
   size_t CountRunnable() const { return short_.size() + CountRunnableLong(); }
   bool TakeLongPlace(bool even_past_limit);
+  void StartThreadIfNeeded();
   void StartThread();
 
   const char* const thread_name_;

@@ -53,7 +53,9 @@ def is_refused(future):
     """False if it succeeded. It must not fail in any other way."""
     error = future.exception()
     if error is not None:
-        assert dict(error.trailing_metadata())["nexus-error-code"] == "OVERLOADED", error
+        # The refusal of gRPC's own quota has the same status, but no code of ours.
+        assert error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED, error
+        assert dict(error.trailing_metadata()).get("nexus-error-code") in ("OVERLOADED", None)
     return error is not None
 
 

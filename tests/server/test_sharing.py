@@ -35,16 +35,37 @@ def test_short_work_goes_on_while_long_work_fills_the_threads(start, text):
 
 def test_short_work_goes_on_beside_live_queries_that_never_finish(start):
     client = start("--max-query-threads=2", "--shutdown-grace-period=0")
-    text = "MATCH (n:Go) WITH n LIMIT 1 " + ENDLESS_READ
-    first = "MATCH (n:Go) WITH n LIMIT 1 UNWIND range(1, 200000) AS i RETURN max(i) AS a UNION ALL "
-    request = SubscribeRequest(query=statement(first.replace("(n:Go) ", "(n) ") + text + " AS a"))
-    client.mutate(create_node())
+    request = SubscribeRequest(query=statement("MATCH (n:Go) WITH n LIMIT 1 " + ENDLESS_READ))
     live = [client.feed.Subscribe(request) for _ in range(8)]
     for stream in live:
         next(stream)
     client.mutate(create_node("Go"))
     for number in range(5):
         assert client.rows(f"RETURN {number} // {'a long text ' * 1000}") == [[number]]
+
+
+def test_short_work_goes_on_beside_streams_that_turn_long_after_their_first_rows(start):
+    client = start("--max-query-threads=1", "--shutdown-grace-period=0")
+    text = ENDLESS + "WITH * WHERE a + b = 2 AND c < 3000 RETURN $filler"
+    streams = [client.stream(text, filler="x" * 50) for _ in range(6)]
+    for stream in streams:
+        next(stream)
+    assert client.rows(f"RETURN 1 // {'a long text ' * 1000}") == [[1]]
+
+
+def test_a_live_query_that_gave_up_its_thread_still_gets_its_update(start):
+    client = start("--max-query-threads=1")
+    text = "MATCH (n:Go) UNWIND range(1, 1500) AS a UNWIND range(1, 1500) AS b RETURN sum(a + b)"
+    live = [client.feed.Subscribe(SubscribeRequest(query=statement(text))) for _ in range(3)]
+    for stream in live:
+        while not next(stream).updates:
+            pass
+    client.mutate(create_node("Go"))
+    for stream in live:
+        changes = next(stream).updates[0].changes
+        found = {change.row.values[0].value.int_value: change.weight for change in changes}
+        assert found == {0: -1, 1500 * 1500 * 1501: 1}
+        stream.cancel()
 
 
 def test_a_read_that_gave_up_its_thread_still_gets_its_answer(start):

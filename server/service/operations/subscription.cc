@@ -8,6 +8,7 @@
 #include "server/service/operations/result_encoder.h"
 #include "server/service/queries.h"
 #include "server/service/query_run.h"
+#include "server/service/restartable.h"
 
 namespace nexus::service {
 namespace {
@@ -66,10 +67,18 @@ Task<bool> Subscription::Next(Part& part) {
     }
     Snapshot& oldest = news->before ? *news->before : news->after;
     oldest = Service::Track(std::move(oldest), request_);
-    try {
+    // Returns false if the job was told to start again.
+    const auto try_to_follow = [&] {
       const auto start = Request::Clock::now();
-      Follow(*news);
+      const bool is_done = TryRestartable(request_.job(), [&] { Follow(*news); });
       last_update_time_ = Request::Clock::now() - start;
+      return is_done;
+    };
+    try {
+      while (!try_to_follow()) {
+        news->before.reset();  // An update that was cut short can only be run afresh.
+        co_await service_.queries().TurnFor(request_);
+      }
     } catch (const Error&) {
       if (bytes == 0) throw;
       failure_ = std::current_exception();
@@ -109,7 +118,6 @@ WeightedRows Subscription::Collect(absl::FunctionRef<void(Sink)> produce) const 
 void Subscription::Follow(const CommitWatcher::News& news) {
   const Cancellation& cancellation = request_.cancellation();
   cypher::LiveQuery& query = query_.value();
-  const bool is_first = !std::exchange(has_result_, true);
   std::optional<WeightedRows> changes;
   if (news.before) {
     try {
@@ -127,6 +135,7 @@ void Subscription::Follow(const CommitWatcher::News& news) {
     changes->Add(result_, -1);
   }
   result_.Add(*changes, 1);
+  const bool is_first = !std::exchange(has_result_, true);
   if (changes->entries().empty() && !is_first && !message_.every_commit()) return;
   Update& update = update_.emplace(Update{news.after.epoch(), is_rerun, *std::move(changes)});
   update.unsent = update.changes.entries().begin();
