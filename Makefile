@@ -40,8 +40,8 @@ test: configure $(VENV)/buf-installed
 	$(CTEST) --test-dir build
 	$(PYTHON) -m pytest
 
-# Every test under ASan with UBSan. TSan runs the engine's and Cypher's, and those of the server
-# that do the most at once. It cannot see the locks inside Debian's gRPC: see tests/tsan.supp.
+# Every test under ASan with UBSan. TSan runs the engine's and Cypher's, and tests/server against a
+# nexusd built with it. It cannot see the locks inside Debian's gRPC: see tests/tsan.supp.
 sanitize: sanitize-asan sanitize-tsan
 sanitize-storage: $(SANITIZERS:%=sanitize-storage-%)
 
