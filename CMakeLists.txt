@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(nexus VERSION 1.0.0 LANGUAGES C CXX)
 
 option(NEXUS_BUILD_TESTS "Build the tests and benchmarks" ON)
+option(NEXUS_OPTIMIZE "Optimize. Without it, the build takes a third of the time" ON)
 set(NEXUS_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 include(cmake/Toolchain.cmake)
@@ -10,16 +11,13 @@ include(cmake/Targets.cmake)
 include(cmake/Grammars.cmake)
 include(cmake/QuickStart.cmake)
 
-add_subdirectory(proto)
-add_subdirectory(storage)
-add_subdirectory(config)
-add_subdirectory(server)
-add_subdirectory(formats)
-add_subdirectory(client)
+foreach(folder base formats storage cypher proto config server client)
+  add_subdirectory(${folder})
+endforeach()
 
 if(NOT NEXUS_SANITIZE)
   include(cmake/Install.cmake)
-  include(cmake/Package.cmake)
+  include(packaging/Package.cmake)
 endif()
 
 if(NEXUS_BUILD_TESTS)

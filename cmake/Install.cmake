@@ -10,7 +10,7 @@ install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/nexus PATTERN __
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
-configure_file(cmake/InstallService.cmake.in InstallService.cmake @ONLY)
+configure_file(packaging/InstallService.cmake.in InstallService.cmake @ONLY)
 install(SCRIPT ${PROJECT_BINARY_DIR}/InstallService.cmake)
 
 include(cmake/Manuals.cmake)

@@ -1,8 +1,11 @@
-# A folder is a target, made of the .cc files directly in it.
+# A target is made of the .cc files in its folder.
 #
-#   nexus_library(NAME [PCH std|grpc] [DEPENDS target...])
-#   nexus_executable(NAME [PCH std|grpc] [DEPENDS target...])
-#   nexus_test(NAME [PCH std|grpc] [LABEL label] [DEPENDS target...])
+#   nexus_library(NAME [PCH std|grpc] [FOLDERS folder...] [ALONE file...] [DEPENDS target...])
+#   nexus_executable(NAME ...)
+#   nexus_test(NAME ... LABEL label)
+#
+# FOLDERS adds those folders and all below them. ALONE names files that must not be compiled together
+# with others.
 
 add_library(nexus_common INTERFACE)
 target_include_directories(nexus_common INTERFACE ${PROJECT_SOURCE_DIR})
@@ -24,17 +27,30 @@ nexus_precompile(grpc ${std_headers} <grpcpp/grpcpp.h> <grpcpp/impl/codegen/prot
                  <google/protobuf/message.h> <google/protobuf/map_field_inl.h>)
 
 function(nexus_configure_target name)
-  cmake_parse_arguments(arg "" "PCH;LABEL" "DEPENDS" ${ARGN})
+  cmake_parse_arguments(arg "" "PCH;LABEL" "FOLDERS;ALONE;DEPENDS" ${ARGN})
   if(NOT arg_PCH)
     set(arg_PCH std)
   endif()
   file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  foreach(folder IN LISTS arg_FOLDERS)
+    file(GLOB_RECURSE below CONFIGURE_DEPENDS ${folder}/*.cc)
+    list(APPEND sources ${below})
+  endforeach()
+  list(TRANSFORM sources REPLACE "/\\./" "/")
+  list(REMOVE_DUPLICATES sources)
   target_sources(${name} PRIVATE ${sources})
   target_link_libraries(${name} PUBLIC nexus_common ${arg_DEPENDS})
   target_precompile_headers(${name} REUSE_FROM nexus_pch_${arg_PCH})
-  # Most of a file's compile time goes on its headers, so a folder's files are compiled in batches.
+  # Most of a file's compile time goes on its headers, so a folder's files are compiled together.
   # Names must therefore be unique within a folder, even in unnamed namespaces.
-  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS sources)
+    file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
+    get_filename_component(folder ${path} DIRECTORY)
+    string(REPLACE / _ group ${folder})
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_source_files_properties(${arg_ALONE} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
 function(nexus_library name)
@@ -49,7 +65,7 @@ endfunction()
 
 # Also makes the target `<label>_tests`, which builds the tests that `ctest -L <label>` runs.
 function(nexus_test name)
-  cmake_parse_arguments(arg "" "PCH;LABEL" "DEPENDS" ${ARGN})
+  cmake_parse_arguments(arg "" "PCH;LABEL" "FOLDERS;ALONE;DEPENDS" ${ARGN})
   nexus_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE GTest::gmock GTest::gtest_main)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)

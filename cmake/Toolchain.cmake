@@ -27,16 +27,21 @@ if(NEXUS_SANITIZE)
     # Debian's libraries have. libstdc++ is told in its own way.
     add_compile_options(-U__SANITIZE_THREAD__ -D_GLIBCXX_TSAN=1 -DNEXUS_THREAD_SANITIZER)
   endif()
-else()
+elseif(NEXUS_OPTIMIZE)
   # g++ 12 reports overlaps and overflows in std::string that cannot happen.
   add_compile_options(-O2 -Wno-restrict -Wno-stringop-overflow)
+endif()
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # g++ then collects its garbage less often.
+  add_compile_options("SHELL:--param ggc-min-heapsize=1000000")
 endif()
 
 find_program(CCACHE ccache)
 if(CCACHE)
   # With the base directory, checkouts in different folders share the cache.
   set(CMAKE_CXX_COMPILER_LAUNCHER
-      env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1
+      env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 CCACHE_DEPEND=1
       CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime ${CCACHE})
 endif()
 

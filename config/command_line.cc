@@ -3,7 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus::config {
 namespace {

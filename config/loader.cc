@@ -7,9 +7,9 @@
 #include <cctype>
 #include <map>
 
+#include "base/error.h"
+#include "base/text/spelling.h"
 #include "config/command_line.h"
-#include "formats/spelling.h"
-#include "storage/base/error.h"
 
 namespace nexus::config {
 namespace {

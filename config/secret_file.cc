@@ -3,7 +3,7 @@
 #include <fstream>
 #include <system_error>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus::config {
 

@@ -7,8 +7,8 @@
 #include <cctype>
 #include <vector>
 
-#include "storage/base/error.h"
-#include "storage/base/machine.h"
+#include "base/error.h"
+#include "base/machine.h"
 
 namespace nexus::config {
 namespace {

@@ -6,8 +6,8 @@
 
 #include <memory>
 
+#include "base/error.h"
 #include "config/secret_file.h"
-#include "storage/base/error.h"
 
 namespace nexus::config {
 namespace {

@@ -30,6 +30,5 @@ target_sources(nexus_proto PRIVATE ${generated})
 target_include_directories(nexus_proto SYSTEM PUBLIC ${generated_dir})
 add_dependencies(nexus_proto nexus_generated)
 
-add_subdirectory(bolt)
 add_subdirectory(notation)
 add_subdirectory(packed)

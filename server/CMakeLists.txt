@@ -1,4 +1,3 @@
-add_subdirectory(cypher)
 add_subdirectory(code)
 add_subdirectory(service)
 add_subdirectory(net)

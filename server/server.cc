@@ -1,6 +1,6 @@
 #include "server/server.h"
 
-#include "storage/base/log.h"
+#include "base/log.h"
 
 namespace nexus {
 namespace {

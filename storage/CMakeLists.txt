@@ -1,12 +1,4 @@
-foreach(folder base value page store schema catalog index/label index/adjacency index/btree
-        index/range index/column index/hnsw index/text index/fulltext index/trigram index/hybrid
-        keys graph wal feed txn maintenance verify backup)
-  add_subdirectory(${folder})
-endforeach()
-
-nexus_library(nexus_storage DEPENDS nexus_storage_verify nexus_storage_backup nexus_storage_hybrid)
-
-add_subdirectory(records)
-add_subdirectory(restore)
-add_subdirectory(traversal)
-add_subdirectory(algorithms)
+# Highway includes kernels.cc once for each instruction set.
+nexus_library(nexus_storage FOLDERS . ALONE index/hnsw/kernels.cc
+              DEPENDS nexus_formats nexus_re2 absl::cleanup absl::flat_hash_map absl::flat_hash_set
+              OpenSSL::Crypto PkgConfig::lmdb PkgConfig::hwy ${ROARING_LIBRARY} ${STEMMER_LIBRARY})

@@ -22,12 +22,12 @@
 #include <optional>
 #include <string>
 
+#include "base/error.h"
+#include "base/scheduler/cancellation.h"
 #include "storage/backup/backup_stream.h"
-#include "storage/base/cancellation.h"
-#include "storage/base/error.h"
+#include "storage/checkpoint/checkpoint_result.h"
 #include "storage/feed/commit_reader.h"
 #include "storage/graph/graph_view.h"
-#include "storage/maintenance/checkpoint_result.h"
 #include "storage/options.h"
 #include "storage/txn/bulk_load.h"
 #include "storage/txn/write_transaction.h"

@@ -1,8 +1,8 @@
 #include "storage/engine.h"
 
-#include "storage/base/log.h"
-#include "storage/maintenance/new_files.h"
-#include "storage/maintenance/unused_pages.h"
+#include "base/log.h"
+#include "storage/checkpoint/new_files.h"
+#include "storage/checkpoint/unused_pages.h"
 
 namespace nexus {
 namespace {

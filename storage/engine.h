@@ -1,11 +1,11 @@
 #pragma once
 
+#include "base/scheduler/background_task.h"
+#include "storage/compaction/rewrite.h"
 #include "storage/database.h"
-#include "storage/maintenance/background_task.h"
-#include "storage/maintenance/recovery.h"
-#include "storage/maintenance/rewrite.h"
-#include "storage/maintenance/text_merger.h"
-#include "storage/maintenance/vector_linker.h"
+#include "storage/index/hnsw/linker.h"
+#include "storage/index/text/merger.h"
+#include "storage/recovery/recovery.h"
 #include "storage/wal/durable_epoch.h"
 
 namespace nexus {

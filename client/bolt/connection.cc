@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "base/text/printable.h"
 #include "client/cpp/error.h"
-#include "formats/printable.h"
 
 namespace nexus::client::bolt {
 namespace {

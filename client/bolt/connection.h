@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "client/bolt/socket.h"
-#include "proto/bolt/chunks.h"
+#include "formats/packstream/chunks.h"
 
 namespace nexus::client::bolt {
 

@@ -8,8 +8,8 @@
 #include <boost/asio/ssl.hpp>
 #include <boost/asio/write.hpp>
 
+#include "base/text/printable.h"
 #include "client/cpp/error.h"
-#include "formats/printable.h"
 
 namespace nexus::client::bolt {
 

@@ -3,8 +3,8 @@
 #include <absl/time/time.h>
 #include <fmt/format.h>
 
-#include "formats/printable.h"
-#include "formats/time_zone.h"
+#include "base/text/printable.h"
+#include "base/time/time_zone.h"
 #include "proto/parse.h"
 
 namespace nexus::client::bolt {

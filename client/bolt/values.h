@@ -1,7 +1,7 @@
 #pragma once
 
+#include "formats/packstream/packstream.h"
 #include "nexus/v1/value.pb.h"
-#include "proto/bolt/packstream.h"
 
 namespace nexus::client::bolt {
 

@@ -1,12 +1,4 @@
-add_subdirectory(arguments)
-add_subdirectory(output)
-add_subdirectory(import)
-add_subdirectory(query)
-add_subdirectory(shell)
-add_subdirectory(vectors)
-add_subdirectory(code)
-add_subdirectory(watch)
-add_subdirectory(commands)
-
-nexus_executable(nexus PCH grpc DEPENDS nexus_cli_commands ${CMAKE_DL_LIBS})
+nexus_executable(nexus PCH grpc FOLDERS .
+                 DEPENDS nexus_bolt_client nexus_notation nexus_config nexus_storage nexus_re2
+                 absl::flat_hash_map PkgConfig::libedit ${CMAKE_DL_LIBS})
 nexus_link_for_quick_start(nexus)

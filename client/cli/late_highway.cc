@@ -4,7 +4,7 @@
 #include <dlfcn.h>
 #include <hwy/targets.h>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace {
 

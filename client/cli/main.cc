@@ -5,14 +5,14 @@
 #include <string>
 #include <vector>
 
+#include "base/error.h"
+#include "base/log.h"
 #include "client/cli/arguments/parser.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/root_command.h"
 #include "client/cli/output/progress.h"
-#include "formats/error.h"
+#include "formats/file/error.h"
 #include "proto/error_table.h"
-#include "storage/base/error.h"
-#include "storage/base/log.h"
 
 namespace nexus::cli {
 namespace {

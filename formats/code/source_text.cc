@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "formats/utf8.h"
+#include "base/text/utf8.h"
 
 namespace nexus::formats {
 namespace {

@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/error.h"
-#include "formats/read_buffer.h"
+#include "formats/file/error.h"
+#include "formats/file/read_buffer.h"
 
 namespace nexus::formats {
 

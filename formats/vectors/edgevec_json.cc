@@ -5,7 +5,7 @@
 #include <charconv>
 #include <iterator>
 
-#include "formats/printable.h"
+#include "base/text/printable.h"
 #include "formats/vectors/binary_input.h"
 #include "formats/vectors/edgevec_metadata.h"
 

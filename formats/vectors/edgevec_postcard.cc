@@ -1,6 +1,6 @@
 // Postcard writes an integer as a varint, and a list or a string as its length and its items. The
 // metadata is one list of (id, key, value), and a value is a tag and its content.
-#include "formats/utf8.h"
+#include "base/text/utf8.h"
 #include "formats/vectors/binary_input.h"
 #include "formats/vectors/edgevec_metadata.h"
 

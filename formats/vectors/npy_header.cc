@@ -4,7 +4,7 @@
 #include <charconv>
 #include <set>
 
-#include "formats/printable.h"
+#include "base/text/printable.h"
 
 namespace nexus::formats {
 namespace {

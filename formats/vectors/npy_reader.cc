@@ -7,7 +7,7 @@
 #include <cmath>
 #include <limits>
 
-#include "formats/printable.h"
+#include "base/text/printable.h"
 #include "formats/vectors/npy_header.h"
 
 namespace nexus::formats {

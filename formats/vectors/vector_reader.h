@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/byte_source.h"
+#include "formats/file/byte_source.h"
 #include "formats/vectors/metadata.h"
 
 namespace nexus::formats {

@@ -8,10 +8,10 @@
 #include <bit>
 #include <cmath>
 
-#include "formats/printable.h"
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
 #include "proto/notation/bad_input.h"
 #include "proto/notation/duration_text.h"
-#include "proto/notation/number_text.h"
 #include "proto/notation/temporal_text.h"
 #include "proto/parse.h"
 

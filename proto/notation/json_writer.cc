@@ -7,10 +7,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/printable.h"
-#include "formats/utf8.h"
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
+#include "base/text/utf8.h"
 #include "proto/notation/duration_text.h"
-#include "proto/notation/number_text.h"
 #include "proto/notation/temporal_text.h"
 
 namespace nexus {

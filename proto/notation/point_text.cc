@@ -2,8 +2,8 @@
 
 #include <absl/strings/ascii.h>
 
-#include "formats/csv_reader.h"
-#include "proto/notation/number_text.h"
+#include "base/text/number_text.h"
+#include "formats/csv/reader.h"
 
 namespace nexus {
 namespace {

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "formats/time_zone.h"
+#include "base/time/time_zone.h"
 #include "proto/notation/text_cursor.h"
 
 namespace nexus {

@@ -1,1 +1,1 @@
-nexus_library(nexus_bolt DEPENDS nexus_service nexus_net nexus_bolt_wire nexus_proto Boost::headers)
+nexus_library(nexus_bolt DEPENDS nexus_service nexus_net nexus_proto Boost::headers)

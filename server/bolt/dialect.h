@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "proto/bolt/tags.h"
+#include "formats/packstream/tags.h"
 
 namespace nexus::bolt {
 

@@ -1,8 +1,8 @@
 #include "server/bolt/exchange.h"
 
-#include "formats/utf8.h"
+#include "base/memory.h"
+#include "base/text/utf8.h"
 #include "server/bolt/status.h"
-#include "storage/base/memory.h"
 
 namespace nexus::bolt {
 namespace {

@@ -10,9 +10,9 @@
 #include <map>
 #include <sstream>
 
+#include "base/machine.h"
 #include "server/bolt/session.h"
-#include "server/listening.h"
-#include "storage/base/machine.h"
+#include "server/net/asio_threads.h"
 
 namespace nexus::bolt {
 namespace {

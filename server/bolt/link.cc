@@ -1,7 +1,7 @@
 #include "server/bolt/link.h"
 
+#include "base/memory.h"
 #include "server/service/message_memory.h"
-#include "storage/base/memory.h"
 
 namespace nexus::bolt {
 namespace {

@@ -11,7 +11,7 @@
 #include <deque>
 #include <mutex>
 
-#include "proto/bolt/chunks.h"
+#include "formats/packstream/chunks.h"
 #include "server/service/request.h"
 
 namespace nexus::bolt {

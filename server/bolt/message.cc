@@ -1,7 +1,7 @@
 #include "server/bolt/message.h"
 
-#include "server/cypher/temporal/moment.h"
-#include "server/cypher/value/stored.h"
+#include "cypher/temporal/moment.h"
+#include "cypher/value/stored.h"
 
 namespace nexus::bolt {
 namespace {

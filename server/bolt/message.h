@@ -1,10 +1,10 @@
 // What a client sends, with its values as a query takes them.
 #pragma once
 
-#include "proto/bolt/packstream.h"
-#include "server/cypher/value/datum.h"
-#include "storage/base/cancellation.h"
-#include "storage/value/limits.h"
+#include "base/scheduler/cancellation.h"
+#include "base/value/limits.h"
+#include "cypher/value/datum.h"
+#include "formats/packstream/packstream.h"
 
 namespace nexus::bolt {
 

@@ -4,8 +4,8 @@
 #include <chrono>
 #include <optional>
 
+#include "cypher/runtime/summary.h"
 #include "server/bolt/message.h"
-#include "server/cypher/runtime/summary.h"
 
 namespace nexus::bolt {
 

@@ -2,8 +2,8 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include "proto/bolt/chunks.h"
-#include "server/cypher/functions/text.h"
+#include "cypher/functions/text.h"
+#include "formats/packstream/chunks.h"
 #include "server/service/query_run.h"
 
 namespace nexus::bolt {

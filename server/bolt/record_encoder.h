@@ -2,8 +2,8 @@
 
 #include <string>
 
+#include "cypher/query.h"
 #include "server/bolt/dialect.h"
-#include "server/cypher/query.h"
 
 namespace nexus::bolt {
 

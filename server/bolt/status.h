@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus::bolt {
 

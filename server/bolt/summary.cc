@@ -1,8 +1,8 @@
 #include "server/bolt/summary.h"
 
+#include "cypher/query.h"
+#include "cypher/syntax/diagnostics.h"
 #include "server/bolt/options.h"
-#include "server/cypher/query.h"
-#include "server/cypher/syntax/diagnostics.h"
 
 namespace nexus::bolt {
 namespace {

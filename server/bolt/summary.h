@@ -1,7 +1,7 @@
 #pragma once
 
-#include "proto/bolt/packstream.h"
-#include "server/cypher/runtime/summary.h"
+#include "cypher/runtime/summary.h"
+#include "formats/packstream/packstream.h"
 
 namespace nexus::bolt {
 

@@ -3,9 +3,9 @@
 #include <absl/strings/ascii.h>
 #include <re2/re2.h>
 
-#include "formats/regex_fault.h"
+#include "base/error.h"
+#include "base/text/regex_fault.h"
 #include "server/code/byte_scans.h"
-#include "storage/base/error.h"
 #include "storage/index/trigram/regex_match.h"
 
 namespace nexus::code {

@@ -5,11 +5,11 @@
 #include <map>
 #include <set>
 
+#include "base/checksum.h"
 #include "formats/code/path_pattern.h"
 #include "formats/code/source_text.h"
 #include "server/code/byte_scans.h"
 #include "server/code/import_resolver.h"
-#include "storage/base/checksum.h"
 
 namespace nexus::code {
 namespace {

@@ -5,7 +5,7 @@
 #include <future>
 #include <semaphore>
 #include <vector>
-#include "storage/base/machine.h"
+#include "base/machine.h"
 
 namespace nexus::code {
 

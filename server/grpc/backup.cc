@@ -1,5 +1,5 @@
 #include "server/grpc/handlers.h"
-#include "server/service/operations/maintenance.h"
+#include "server/grpc/methods/maintenance.h"
 
 namespace nexus::rpc {
 

@@ -3,11 +3,11 @@
 #include <absl/strings/str_replace.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
+#include "base/memory.h"
 #include "proto/parse.h"
+#include "server/grpc/methods/error_codec.h"
 #include "server/grpc/status.h"
-#include "server/service/operations/error_codec.h"
 #include "server/service/queries.h"
-#include "storage/base/memory.h"
 
 namespace nexus::rpc {
 namespace {

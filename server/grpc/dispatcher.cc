@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include "base/log.h"
+#include "base/machine.h"
 #include "grpc/health/v1/health.grpc.pb.h"
 #include "grpc/reflection/v1alpha/reflection.grpc.pb.h"
 #include "nexus/v1/access_service.grpc.pb.h"
@@ -14,8 +16,6 @@
 #include "server/grpc/intake.h"
 #include "server/grpc/routes.h"
 #include "server/service/request_gate.h"
-#include "storage/base/log.h"
-#include "storage/base/machine.h"
 
 namespace nexus::rpc {
 namespace {

@@ -1,6 +1,6 @@
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
-#include "server/service/import/importer.h"
+#include "server/grpc/import/importer.h"
 
 namespace nexus::rpc {
 namespace {

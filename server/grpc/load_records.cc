@@ -1,5 +1,5 @@
 #include "server/grpc/handlers.h"
-#include "server/service/operations/record_writes.h"
+#include "server/grpc/methods/record_writes.h"
 
 namespace nexus::rpc {
 namespace {

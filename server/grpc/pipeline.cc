@@ -10,11 +10,11 @@
 
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
+#include "server/grpc/methods/error_codec.h"
+#include "server/grpc/methods/mutations.h"
+#include "server/grpc/methods/query_answer.h"
+#include "server/grpc/methods/read.h"
 #include "server/grpc/result_outbox.h"
-#include "server/service/operations/error_codec.h"
-#include "server/service/operations/mutations.h"
-#include "server/service/operations/query_answer.h"
-#include "server/service/operations/read.h"
 
 namespace nexus::rpc {
 namespace {

@@ -1,6 +1,6 @@
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
-#include "server/service/operations/query_answer.h"
+#include "server/grpc/methods/query_answer.h"
 
 namespace nexus::rpc {
 

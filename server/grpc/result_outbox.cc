@@ -2,7 +2,7 @@
 
 #include <google/protobuf/wire_format_lite.h>
 
-#include "server/service/operations/read.h"
+#include "server/grpc/methods/read.h"
 
 namespace nexus::rpc {
 

@@ -4,14 +4,14 @@
 
 #include "server/grpc/handlers.h"
 #include "server/grpc/health.h"
-#include "server/service/operations/access.h"
-#include "server/service/operations/admin.h"
-#include "server/service/operations/change_feed.h"
-#include "server/service/operations/code.h"
-#include "server/service/operations/maintenance.h"
-#include "server/service/operations/record_reads.h"
-#include "server/service/operations/record_writes.h"
-#include "server/service/operations/subscription.h"
+#include "server/grpc/methods/access.h"
+#include "server/grpc/methods/admin.h"
+#include "server/grpc/methods/change_feed.h"
+#include "server/grpc/methods/code.h"
+#include "server/grpc/methods/maintenance.h"
+#include "server/grpc/methods/record_reads.h"
+#include "server/grpc/methods/record_writes.h"
+#include "server/grpc/methods/subscription.h"
 
 namespace nexus::rpc {
 namespace {

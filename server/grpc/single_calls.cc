@@ -1,8 +1,8 @@
 // The graph's methods that take one request message.
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
-#include "server/service/operations/mutations.h"
-#include "server/service/operations/read.h"
+#include "server/grpc/methods/mutations.h"
+#include "server/grpc/methods/read.h"
 
 namespace nexus::rpc {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "proto/error_table.h"
 #include "proto/status_details.h"
-#include "server/service/operations/error_codec.h"
+#include "server/grpc/methods/error_codec.h"
 
 namespace nexus::rpc {
 

@@ -2,7 +2,7 @@
 
 #include <grpcpp/server_context.h>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus::rpc {
 

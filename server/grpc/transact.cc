@@ -1,8 +1,8 @@
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
-#include "server/service/operations/mutations.h"
-#include "server/service/operations/query_answer.h"
-#include "server/service/operations/read.h"
+#include "server/grpc/methods/mutations.h"
+#include "server/grpc/methods/query_answer.h"
+#include "server/grpc/methods/read.h"
 #include "server/service/transaction.h"
 
 namespace nexus::rpc {

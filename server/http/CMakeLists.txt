@@ -1,4 +1,4 @@
-nexus_library(nexus_http PCH grpc DEPENDS nexus_operations nexus_notation nexus_net Boost::headers
+nexus_library(nexus_http PCH grpc DEPENDS nexus_grpc nexus_notation nexus_net Boost::headers
                                           prometheus-cpp::core)
 
 # Asio and Beast are slow to compile, so a change to another file should not bring them in.

@@ -15,7 +15,7 @@
 
 #include "server/http/framing.h"
 #include "server/http/pages.h"
-#include "server/listening.h"
+#include "server/net/asio_threads.h"
 #include "server/service/message_memory.h"
 
 namespace nexus::http {

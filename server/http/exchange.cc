@@ -1,6 +1,6 @@
 #include "server/http/exchange.h"
 
-#include "storage/base/memory.h"
+#include "base/memory.h"
 
 namespace nexus::http {
 

@@ -5,11 +5,11 @@
 #include "proto/error_table.h"
 #include "proto/notation/result_json.h"
 #include "proto/parse.h"
+#include "server/grpc/methods/admin.h"
+#include "server/grpc/methods/error_codec.h"
+#include "server/grpc/methods/query_answer.h"
+#include "server/grpc/methods/subscription.h"
 #include "server/http/json_body.h"
-#include "server/service/operations/admin.h"
-#include "server/service/operations/error_codec.h"
-#include "server/service/operations/query_answer.h"
-#include "server/service/operations/subscription.h"
 #include "server/service/queries.h"
 
 namespace nexus::http {

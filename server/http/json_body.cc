@@ -1,9 +1,9 @@
 #include "server/http/json_body.h"
 
-#include "formats/printable.h"
+#include "base/error.h"
+#include "base/text/printable.h"
 #include "proto/notation/bad_input.h"
 #include "proto/notation/json_reader.h"
-#include "storage/base/error.h"
 
 namespace nexus::http {
 namespace {

@@ -8,11 +8,11 @@
 #include <ctime>
 #include <limits>
 
+#include "base/machine.h"
 #include "proto/error_table.h"
 #include "server/service/queries.h"
-#include "storage/base/machine.h"
 
-#include "storage/base/memory.h"
+#include "base/memory.h"
 #include "storage/index/hnsw/index.h"
 #include "storage/index/text/version.h"
 

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "storage/base/machine.h"
+#include "base/machine.h"
 
 unsigned gpr_cpu_num_cores() { return nexus::UsableCores(); }
 

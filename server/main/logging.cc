@@ -4,7 +4,7 @@
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
-#include "formats/utf8.h"
+#include "base/text/utf8.h"
 #include "server/grpc/front_end.h"
 
 namespace nexus {

@@ -7,10 +7,10 @@
 
 #include "config/loader.h"
 #include "proto/error_table.h"
+#include "server/grpc/methods/error_codec.h"
 #include "server/main/logging.h"
 #include "server/main/systemd.h"
 #include "server/server.h"
-#include "server/service/operations/error_codec.h"
 
 namespace nexus {
 namespace {

@@ -8,8 +8,8 @@
 
 #include <condition_variable>
 
-#include "storage/base/error.h"
-#include "storage/base/log.h"
+#include "base/error.h"
+#include "base/log.h"
 
 namespace nexus::net {
 namespace {

@@ -4,9 +4,9 @@
 #include <sys/eventfd.h>
 #include <sys/resource.h>
 
+#include "base/log.h"
+#include "base/machine.h"
 #include "server/net/descriptor.h"
-#include "storage/base/log.h"
-#include "storage/base/machine.h"
 
 namespace nexus::net {
 namespace {

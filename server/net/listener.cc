@@ -11,8 +11,8 @@
 
 #include <algorithm>
 
-#include "storage/base/error.h"
-#include "storage/base/log.h"
+#include "base/error.h"
+#include "base/log.h"
 
 namespace nexus::net {
 namespace {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "base/machine.h"
 #include "server/service/access/secrets.h"
 #include "server/service/service.h"
-#include "storage/base/machine.h"
 
 namespace nexus::service {
 namespace {

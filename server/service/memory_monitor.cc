@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <condition_variable>
 
-#include "storage/base/log.h"
-#include "storage/base/memory.h"
-#include "storage/base/memory_queue.h"
-#include "storage/index/column/cache.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/scheduler/memory_queue.h"
+#include "storage/column/cache.h"
 
 namespace nexus::service {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "storage/base/error.h"
-#include "storage/base/job.h"
+#include "base/error.h"
+#include "base/scheduler/job.h"
 
 namespace nexus::service {
 

@@ -3,7 +3,7 @@
 #include <pthread.h>
 
 #include <algorithm>
-#include "storage/base/memory.h"
+#include "base/memory.h"
 
 namespace nexus::service {
 namespace {

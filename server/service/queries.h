@@ -4,7 +4,7 @@
 #include <atomic>
 
 #include "config/settings.h"
-#include "server/cypher/engine.h"
+#include "cypher/engine.h"
 #include "server/service/request.h"
 #include "server/service/worker_pool.h"
 
@@ -31,7 +31,7 @@ struct Queries {
 
   cypher::Engine engine;
   // A query keeps its thread until it has a batch of rows, however long that takes. So these are
-  // apart from the workers, and take turns at the cores (storage/base/job.h). Long jobs may fill
+  // apart from the workers, and take turns at the cores (base/scheduler/job.h). Long jobs may fill
   // only half of them.
   WorkerPool threads;
   std::array<std::atomic<uint64_t>, 3> started{};  // By cypher::Query::Access.

@@ -12,7 +12,7 @@
 #include <optional>
 #include <string_view>
 
-#include "server/cypher/query.h"
+#include "cypher/query.h"
 #include "server/service/transaction.h"
 
 namespace nexus::service {

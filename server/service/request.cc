@@ -1,8 +1,8 @@
 #include "server/service/request.h"
 
+#include "base/memory.h"
+#include "base/text/utf8.h"
 #include "config/setting_text.h"
-#include "formats/utf8.h"
-#include "storage/base/memory.h"
 
 namespace nexus::service {
 

@@ -10,11 +10,11 @@
 #include <string>
 #include <string_view>
 
+#include "base/error.h"
+#include "base/scheduler/cancellation.h"
+#include "base/scheduler/job.h"
 #include "server/service/access/caller.h"
 #include "server/service/worker_pool.h"
-#include "storage/base/cancellation.h"
-#include "storage/base/error.h"
-#include "storage/base/job.h"
 
 namespace nexus {
 struct GraphState;

@@ -1,7 +1,7 @@
 #include "server/service/request_gate.h"
 
-#include "formats/printable.h"
-#include "storage/base/log.h"
+#include "base/log.h"
+#include "base/text/printable.h"
 
 namespace nexus::service {
 namespace {

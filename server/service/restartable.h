@@ -3,8 +3,8 @@
 #include <absl/cleanup/cleanup.h>
 #include <absl/functional/function_ref.h>
 
-#include "storage/base/error.h"
-#include "storage/base/job.h"
+#include "base/error.h"
+#include "base/scheduler/job.h"
 
 namespace nexus::service {
 

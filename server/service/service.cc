@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "base/machine.h"
 #include "server/service/memory_monitor.h"
 #include "server/service/queries.h"
-#include "storage/base/machine.h"
 
 namespace nexus::service {
 namespace {

@@ -6,7 +6,7 @@
 #include <system_error>
 #include <utility>
 
-#include "storage/base/job.h"
+#include "base/scheduler/job.h"
 
 namespace nexus::service {
 namespace {

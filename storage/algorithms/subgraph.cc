@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/value/debug_text.h"
+#include "base/value/debug_text.h"
 
 namespace nexus::algorithms {
 

@@ -1,6 +1,6 @@
 #include "storage/backup/backup_reader.h"
 
-#include "storage/base/compression.h"
+#include "storage/file/compression.h"
 #include "storage/store/records.h"
 
 namespace nexus {

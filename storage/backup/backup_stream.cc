@@ -1,9 +1,9 @@
 #include "storage/backup/backup_stream.h"
 
 #include "storage/backup/backup_format.h"
-#include "storage/base/compression.h"
-#include "storage/maintenance/checkpointer.h"
-#include "storage/maintenance/saved_state.h"
+#include "storage/checkpoint/checkpointer.h"
+#include "storage/checkpoint/saved_state.h"
+#include "storage/file/compression.h"
 #include "storage/page/uncached_read.h"
 #include "storage/wal/commit_sequence.h"
 

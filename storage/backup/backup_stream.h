@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "storage/base/cancellation.h"
-#include "storage/base/ids.h"
+#include "base/ids.h"
+#include "base/scheduler/cancellation.h"
 
 namespace nexus {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <charconv>
 
-#include "storage/base/bytes.h"
-#include "storage/base/checksum.h"
-#include "storage/base/format_version.h"
+#include "base/bytes.h"
+#include "base/checksum.h"
+#include "storage/file/format_version.h"
 #include "storage/schema/codec.h"
 
 namespace nexus {

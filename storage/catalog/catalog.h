@@ -5,9 +5,9 @@
 #include <map>
 #include <string>
 
-#include "storage/base/file_system.h"
-#include "storage/base/ids.h"
+#include "base/ids.h"
 #include "storage/catalog/dictionary.h"
+#include "storage/file/file_system.h"
 #include "storage/page/page.h"
 #include "storage/schema/schema.h"
 

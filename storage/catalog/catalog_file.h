@@ -2,7 +2,7 @@
 // real tables.
 #pragma once
 
-#include "storage/base/data_directory.h"
+#include "storage/file/data_directory.h"
 
 namespace nexus {
 

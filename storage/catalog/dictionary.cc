@@ -1,6 +1,6 @@
 #include "storage/catalog/dictionary.h"
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus {
 

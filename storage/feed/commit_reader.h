@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/base/cancellation.h"
+#include "base/scheduler/cancellation.h"
 #include "storage/feed/commit_tail.h"
 #include "storage/wal/commit_sequence.h"
 

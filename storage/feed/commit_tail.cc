@@ -1,6 +1,6 @@
 #include "storage/feed/commit_tail.h"
 
-#include "storage/base/memory.h"
+#include "base/memory.h"
 #include "storage/wal/log_format.h"
 
 namespace nexus {

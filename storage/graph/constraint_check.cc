@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "storage/index/btree/position.h"
+#include "base/value/debug_text.h"
+#include "storage/btree/position.h"
 #include "storage/index/range/key.h"
-#include "storage/value/debug_text.h"
 
 namespace nexus {
 namespace {

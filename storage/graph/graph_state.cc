@@ -1,6 +1,6 @@
 #include "storage/graph/graph_state.h"
 
-#include "storage/index/column/cache.h"
+#include "storage/column/cache.h"
 
 namespace nexus {
 namespace {

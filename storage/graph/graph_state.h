@@ -2,14 +2,14 @@
 
 #include <memory>
 
-#include "storage/base/cow_vector.h"
+#include "base/cow_vector.h"
+#include "storage/adjacency/layout.h"
+#include "storage/btree/forest.h"
 #include "storage/catalog/catalog.h"
+#include "storage/column/stamps.h"
 #include "storage/graph/id_holds.h"
-#include "storage/index/adjacency/layout.h"
-#include "storage/index/btree/forest.h"
-#include "storage/index/column/stamps.h"
 #include "storage/index/hnsw/version.h"
-#include "storage/index/label/label_set.h"
+#include "storage/label/label_set.h"
 #include "storage/page/page_root.h"
 
 namespace nexus {

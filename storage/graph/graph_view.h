@@ -5,10 +5,10 @@
 #include <string_view>
 #include <vector>
 
+#include "base/value/entities.h"
+#include "storage/adjacency/reader.h"
 #include "storage/graph/graph_state.h"
-#include "storage/index/adjacency/reader.h"
 #include "storage/store/records.h"
-#include "storage/value/entities.h"
 
 namespace nexus {
 

@@ -2,9 +2,9 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include "storage/adjacency/writer.h"
 #include "storage/graph/graph_view.h"
 #include "storage/graph/schema_editor.h"
-#include "storage/index/adjacency/writer.h"
 #include "storage/store/property_store.h"
 
 namespace nexus {

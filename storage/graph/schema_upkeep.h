@@ -4,12 +4,12 @@
 
 #include <map>
 
-#include "storage/base/memory.h"
-#include "storage/graph/text_upkeep.h"
-#include "storage/graph/vector_upkeep.h"
-#include "storage/index/btree/writer.h"
+#include "base/memory.h"
+#include "storage/btree/writer.h"
+#include "storage/index/hnsw/writer.h"
 #include "storage/index/range/batch.h"
 #include "storage/index/range/stored_entity.h"
+#include "storage/index/text/writer.h"
 
 namespace nexus {
 

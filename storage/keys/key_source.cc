@@ -15,7 +15,7 @@
 #include <algorithm>
 #include <csignal>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus {
 namespace {

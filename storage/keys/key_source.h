@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/cipher.h"
+#include "storage/file/cipher.h"
 
 namespace nexus {
 

@@ -1,11 +1,11 @@
 #include "storage/keys/keyring.h"
 
-#include "storage/base/bytes.h"
-#include "storage/base/checksum.h"
-#include "storage/base/format_version.h"
-#include "storage/base/log.h"
+#include "base/bytes.h"
+#include "base/checksum.h"
+#include "base/log.h"
 #include "storage/catalog/catalog.h"
 #include "storage/catalog/catalog_file.h"
+#include "storage/file/format_version.h"
 
 namespace nexus {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <mutex>
 
-#include "storage/base/data_directory.h"
+#include "storage/file/data_directory.h"
 #include "storage/keys/key_source.h"
 
 namespace nexus {

@@ -8,7 +8,7 @@
 #include <array>
 #include <mutex>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus {
 namespace {

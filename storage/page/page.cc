@@ -1,8 +1,8 @@
 #include "storage/page/page.h"
 
-#include "storage/base/bytes.h"
-#include "storage/base/checksum.h"
-#include "storage/base/ids.h"
+#include "base/bytes.h"
+#include "base/checksum.h"
+#include "base/ids.h"
 
 namespace nexus {
 namespace {

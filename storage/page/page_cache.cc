@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "storage/base/error.h"
-#include "storage/base/memory.h"
+#include "base/error.h"
+#include "base/memory.h"
 #include "storage/page/hazard.h"
 #include "storage/page/page.h"
 

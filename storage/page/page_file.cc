@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "storage/base/bytes.h"
+#include "base/bytes.h"
 
 namespace nexus {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/base/data_directory.h"
+#include "storage/file/data_directory.h"
 #include "storage/page/page.h"
 
 namespace nexus {

@@ -15,8 +15,8 @@
 #include <memory>
 #include <variant>
 
-#include "storage/base/error.h"
-#include "storage/base/ids.h"
+#include "base/error.h"
+#include "base/ids.h"
 #include "storage/page/hazard.h"
 #include "storage/page/paged_file.h"
 

@@ -1,6 +1,6 @@
 #include "storage/page/paged_file.h"
 
-#include "storage/base/bytes.h"
+#include "base/bytes.h"
 
 namespace nexus {
 

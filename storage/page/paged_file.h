@@ -6,7 +6,7 @@
 #include <mutex>
 #include <vector>
 
-#include "storage/base/data_directory.h"
+#include "storage/file/data_directory.h"
 #include "storage/page/page.h"
 #include "storage/page/page_cache.h"
 #include "storage/page/page_file.h"

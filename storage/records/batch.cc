@@ -2,8 +2,8 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include "base/value/debug_text.h"
 #include "storage/index/range/key.h"
-#include "storage/value/debug_text.h"
 
 namespace nexus::records {
 namespace {

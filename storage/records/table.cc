@@ -1,8 +1,8 @@
 #include "storage/records/table.h"
 
+#include "base/value/debug_text.h"
 #include "storage/index/range/key.h"
 #include "storage/schema/lookup.h"
-#include "storage/value/debug_text.h"
 
 namespace nexus::records {
 namespace {

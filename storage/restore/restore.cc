@@ -2,8 +2,8 @@
 
 #include "storage/catalog/catalog_file.h"
 #include "storage/database.h"
-#include "storage/maintenance/creation.h"
 #include "storage/page/page_file.h"
+#include "storage/recovery/creation.h"
 #include "storage/restore/backup_chain.h"
 #include "storage/verify/verify.h"
 #include "storage/wal/durable_epoch.h"

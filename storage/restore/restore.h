@@ -16,7 +16,7 @@
 #include <optional>
 #include <vector>
 
-#include "storage/base/ids.h"
+#include "base/ids.h"
 #include "storage/keys/key_source.h"
 
 namespace nexus {

@@ -1,7 +1,7 @@
 // Definitions as bytes, for the WAL and the catalog. docs/storage-format.md specifies them.
 #pragma once
 
-#include "storage/base/bytes.h"
+#include "base/bytes.h"
 #include "storage/schema/schema.h"
 
 namespace nexus {

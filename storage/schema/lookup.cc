@@ -1,6 +1,6 @@
 #include "storage/schema/lookup.h"
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus {
 namespace {

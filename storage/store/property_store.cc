@@ -1,7 +1,7 @@
 #include "storage/store/property_store.h"
 
-#include "storage/base/compression.h"
-#include "storage/value/codec.h"
+#include "storage/file/compression.h"
+#include "storage/store/value_codec.h"
 
 namespace nexus {
 namespace {

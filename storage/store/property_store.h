@@ -13,9 +13,9 @@
 #include <optional>
 #include <span>
 
+#include "base/value/entities.h"
 #include "storage/store/records.h"
 #include "storage/store/string_store.h"
-#include "storage/value/entities.h"
 
 namespace nexus {
 

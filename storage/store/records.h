@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "storage/base/bytes.h"
+#include "base/bytes.h"
 #include "storage/page/page_writer.h"
 
 namespace nexus {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "storage/base/cancellation.h"
+#include "base/scheduler/cancellation.h"
 #include "storage/traversal/frontier.h"
 
 namespace nexus {

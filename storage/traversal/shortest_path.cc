@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus {
 namespace {

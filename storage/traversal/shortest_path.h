@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "storage/base/cancellation.h"
+#include "base/scheduler/cancellation.h"
 #include "storage/traversal/frontier.h"
 
 namespace nexus {

@@ -1,6 +1,6 @@
 #include "storage/txn/bulk_load.h"
 
-#include "storage/index/adjacency/builder.h"
+#include "storage/adjacency/builder.h"
 #include "storage/schema/lookup.h"
 #include "storage/txn/chain_heads.h"
 #include "storage/txn/draft.h"

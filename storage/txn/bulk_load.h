@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "storage/base/turn_lock.h"
+#include "base/scheduler/turn_lock.h"
 #include "storage/graph/graph_view.h"
 
 namespace nexus {

@@ -1,6 +1,6 @@
 #include "storage/txn/draft.h"
 
-#include "storage/base/job.h"
+#include "base/scheduler/job.h"
 
 namespace nexus {
 

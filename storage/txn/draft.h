@@ -2,10 +2,10 @@
 
 #include <functional>
 
-#include "storage/base/turn_lock.h"
+#include "base/scheduler/turn_lock.h"
+#include "base/value/limits.h"
 #include "storage/graph/graph_writer.h"
 #include "storage/txn/group_commit.h"
-#include "storage/value/limits.h"
 
 namespace nexus {
 

@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
-#include "storage/base/error.h"
-#include "storage/base/ids.h"
+#include "base/error.h"
+#include "base/ids.h"
 
 namespace nexus {
 

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "storage/base/log.h"
+#include "base/log.h"
 
 namespace nexus {
 namespace {

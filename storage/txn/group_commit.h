@@ -17,7 +17,7 @@
 #include <optional>
 #include <thread>
 
-#include "storage/base/pacer.h"
+#include "base/scheduler/pacer.h"
 #include "storage/feed/commit_tail.h"
 #include "storage/txn/durable_callback.h"
 #include "storage/wal/log_writer.h"

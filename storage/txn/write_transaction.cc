@@ -1,8 +1,8 @@
 #include "storage/txn/write_transaction.h"
 
 #include "storage/schema/lookup.h"
+#include "storage/store/value_codec.h"
 #include "storage/txn/draft.h"
-#include "storage/value/codec.h"
 #include "storage/wal/change.h"
 
 namespace nexus {

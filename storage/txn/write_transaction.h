@@ -5,8 +5,8 @@
 #include <span>
 #include <string_view>
 
-#include "storage/base/cancellation.h"
-#include "storage/base/turn_lock.h"
+#include "base/scheduler/cancellation.h"
+#include "base/scheduler/turn_lock.h"
 #include "storage/graph/graph_view.h"
 #include "storage/txn/durable_callback.h"
 

@@ -1,6 +1,6 @@
 #include "storage/verify/file_check.h"
 
-#include "storage/maintenance/label_files.h"
+#include "storage/checkpoint/label_files.h"
 #include "storage/verify/structure_check.h"
 #include "storage/wal/change.h"
 #include "storage/wal/sealed_log.h"

@@ -1,7 +1,7 @@
 // Checks the bytes on disk: what the cache holds says nothing of them.
 #pragma once
 
-#include "storage/base/cancellation.h"
+#include "base/scheduler/cancellation.h"
 #include "storage/graph/graph_state.h"
 #include "storage/verify/report.h"
 #include "storage/wal/history.h"

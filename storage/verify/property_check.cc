@@ -1,7 +1,7 @@
 #include "storage/verify/property_check.h"
 
+#include "base/value/limits.h"
 #include "storage/store/property_store.h"
-#include "storage/value/limits.h"
 
 namespace nexus {
 namespace {

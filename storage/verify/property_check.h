@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "base/value/value.h"
 #include "storage/graph/graph_state.h"
-#include "storage/value/value.h"
 
 namespace nexus {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 #include "storage/wal/log_survey.h"
 
 namespace nexus {

@@ -1,11 +1,11 @@
 #include "storage/verify/structure_check.h"
 
-#include "storage/base/checksum.h"
-#include "storage/index/adjacency/check.h"
-#include "storage/maintenance/label_files.h"
+#include "base/checksum.h"
+#include "storage/adjacency/check.h"
+#include "storage/checkpoint/label_files.h"
+#include "storage/index/range/check.h"
 #include "storage/store/records.h"
 #include "storage/verify/property_check.h"
-#include "storage/verify/range_check.h"
 
 namespace nexus {
 namespace {

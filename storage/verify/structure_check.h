@@ -7,7 +7,7 @@
 // compared with the records by such sums too.
 #pragma once
 
-#include "storage/base/cancellation.h"
+#include "base/scheduler/cancellation.h"
 #include "storage/graph/graph_state.h"
 #include "storage/verify/report.h"
 

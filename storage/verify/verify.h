@@ -1,7 +1,7 @@
 // Checks every checksum, pointer, chain, count and index of a database, and changes nothing.
 #pragma once
 
-#include "storage/base/cancellation.h"
+#include "base/scheduler/cancellation.h"
 #include "storage/keys/key_source.h"
 #include "storage/verify/report.h"
 

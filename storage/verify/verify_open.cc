@@ -1,8 +1,8 @@
+#include "storage/checkpoint/checkpoint_file.h"
+#include "storage/checkpoint/checkpointer.h"
+#include "storage/index/hnsw/check.h"
+#include "storage/index/text/check.h"
 #include "storage/keys/keyring.h"
-#include "storage/maintenance/checkpoint_file.h"
-#include "storage/maintenance/checkpointer.h"
-#include "storage/verify/text_check.h"
-#include "storage/verify/vector_check.h"
 #include "storage/verify/verify.h"
 #include "storage/wal/durable_epoch.h"
 

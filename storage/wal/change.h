@@ -8,10 +8,10 @@
 #include <span>
 #include <variant>
 
-#include "storage/base/bytes.h"
+#include "base/bytes.h"
+#include "base/value/entities.h"
 #include "storage/catalog/dictionary.h"
 #include "storage/schema/schema.h"
-#include "storage/value/entities.h"
 
 namespace nexus {
 

@@ -1,5 +1,5 @@
 #include "storage/schema/codec.h"
-#include "storage/value/codec.h"
+#include "storage/store/value_codec.h"
 #include "storage/wal/change.h"
 
 namespace nexus {

@@ -1,9 +1,9 @@
 #include "storage/wal/durable_epoch.h"
 
-#include "storage/base/bytes.h"
-#include "storage/base/checksum.h"
-#include "storage/base/format_version.h"
+#include "base/bytes.h"
+#include "base/checksum.h"
 #include "storage/catalog/catalog.h"
+#include "storage/file/format_version.h"
 
 namespace nexus {
 namespace {

@@ -9,7 +9,7 @@
 
 #include <mutex>
 
-#include "storage/base/data_directory.h"
+#include "storage/file/data_directory.h"
 
 namespace nexus {
 

@@ -13,11 +13,11 @@
 #include <chrono>
 #include <cstddef>
 
-#include "storage/base/bytes.h"
-#include "storage/base/checksum.h"
-#include "storage/base/cipher.h"
-#include "storage/base/format_version.h"
-#include "storage/base/ids.h"
+#include "base/bytes.h"
+#include "base/checksum.h"
+#include "base/ids.h"
+#include "storage/file/cipher.h"
+#include "storage/file/format_version.h"
 
 namespace nexus {
 

@@ -2,7 +2,7 @@
 
 #include <absl/functional/function_ref.h>
 
-#include "storage/base/data_directory.h"
+#include "storage/file/data_directory.h"
 #include "storage/wal/log_format.h"
 
 namespace nexus {

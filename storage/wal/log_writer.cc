@@ -1,6 +1,6 @@
 #include "storage/wal/log_writer.h"
 
-#include "storage/base/log.h"
+#include "base/log.h"
 #include "storage/wal/log_cut.h"
 #include "storage/wal/segments.h"
 

@@ -2,7 +2,7 @@
 
 #include <zstd.h>
 
-#include "storage/base/compression.h"
+#include "storage/file/compression.h"
 
 namespace nexus {
 namespace {

@@ -2,7 +2,7 @@
 // as one stream.
 #pragma once
 
-#include "storage/base/pacer.h"
+#include "base/scheduler/pacer.h"
 #include "storage/wal/log_reader.h"
 
 namespace nexus {

@@ -6,8 +6,8 @@
 
 #include <chrono>
 
-#include "storage/base/data_directory.h"
-#include "storage/base/pacer.h"
+#include "base/scheduler/pacer.h"
+#include "storage/file/data_directory.h"
 
 namespace nexus {
 

@@ -1,1 +1,1 @@
-nexus_test(algorithms_test LABEL algorithms DEPENDS nexus_algorithms nexus_storage)
+nexus_test(algorithms_test LABEL algorithms DEPENDS nexus_storage)

@@ -5,9 +5,9 @@
 #include <regex>
 #include <sstream>
 
+#include "base/error.h"
+#include "base/machine.h"
 #include "config/loader.h"
-#include "storage/base/error.h"
-#include "storage/base/machine.h"
 #include "tests/support/scratch_directory.h"
 
 namespace nexus::config {

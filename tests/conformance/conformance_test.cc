@@ -6,7 +6,7 @@
 #include <regex>
 #include <set>
 
-#include "server/cypher/value/compare.h"
+#include "cypher/value/compare.h"
 #include "tests/conformance/feature_file.h"
 #include "tests/conformance/notation.h"
 #include "tests/cypher/support/session.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/cypher/value/datum.h"
+#include "cypher/value/datum.h"
 
 namespace nexus::test {
 

@@ -4,7 +4,7 @@
 
 #include <regex>
 
-#include "storage/index/column/cache.h"
+#include "storage/column/cache.h"
 #include "tests/cypher/support/session.h"
 
 namespace nexus::test {

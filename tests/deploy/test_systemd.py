@@ -14,7 +14,7 @@ import pytest
 from tests.harness import ADMIN_PASSWORD, BIN_DIR, PATIENCE_SECONDS, ROOT, Server, run_nexusd
 from tests.server.pages import fetch
 
-UNIT = (ROOT / "config/nexusd.service").read_text()
+UNIT = (ROOT / "packaging/systemd/nexusd.service").read_text()
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")

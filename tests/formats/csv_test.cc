@@ -3,11 +3,11 @@
 
 #include <random>
 
-#include "formats/csv_layout.h"
-#include "formats/csv_reader.h"
-#include "formats/csv_writer.h"
-#include "formats/error.h"
-#include "formats/line_reader.h"
+#include "formats/csv/layout.h"
+#include "formats/csv/reader.h"
+#include "formats/csv/writer.h"
+#include "formats/file/error.h"
+#include "formats/file/line_reader.h"
 #include "tests/formats/piecewise_source.h"
 
 namespace nexus::formats {

@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "formats/byte_source.h"
-#include "formats/read_buffer.h"
+#include "formats/file/byte_source.h"
+#include "formats/file/read_buffer.h"
 
 namespace nexus::formats {
 

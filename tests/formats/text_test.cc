@@ -1,11 +1,11 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "formats/compression.h"
-#include "formats/decompression.h"
-#include "formats/error.h"
-#include "formats/printable.h"
-#include "formats/text_decoding.h"
+#include "base/text/printable.h"
+#include "formats/compression/compression.h"
+#include "formats/compression/decompression.h"
+#include "formats/file/error.h"
+#include "formats/file/text_decoding.h"
 #include "tests/formats/piecewise_source.h"
 
 namespace nexus::formats {

@@ -1,8 +1,8 @@
 // A restore from a full and an incremental backup, one of which is edited.
+#include "base/bytes.h"
+#include "base/checksum.h"
 #include "storage/backup/backup_format.h"
-#include "storage/base/bytes.h"
-#include "storage/base/checksum.h"
-#include "storage/base/compression.h"
+#include "storage/file/compression.h"
 #include "storage/restore/restore.h"
 #include "tests/fuzz/sample.h"
 

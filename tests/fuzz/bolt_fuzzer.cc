@@ -1,5 +1,5 @@
 // What a client of Bolt sends: one message, and chunks however they are cut up.
-#include "proto/bolt/chunks.h"
+#include "formats/packstream/chunks.h"
 #include "server/bolt/message.h"
 
 namespace nexus::bolt {

@@ -1,9 +1,9 @@
 // An edited checkpoint that recovery has yet to finish. Whatever verification passes must then
 // open.
-#include "storage/base/checksum.h"
-#include "storage/base/compression.h"
+#include "base/checksum.h"
 #include "storage/catalog/catalog_file.h"
-#include "storage/maintenance/checkpoint_file.h"
+#include "storage/checkpoint/checkpoint_file.h"
+#include "storage/file/compression.h"
 #include "storage/verify/verify.h"
 #include "tests/fuzz/sample.h"
 

@@ -2,11 +2,11 @@
 // must not depend on how the text arrives.
 #include <cstdlib>
 
-#include "formats/csv_layout.h"
-#include "formats/decompression.h"
-#include "formats/error.h"
-#include "formats/text_decoding.h"
-#include "formats/utf8.h"
+#include "base/text/utf8.h"
+#include "formats/compression/decompression.h"
+#include "formats/csv/layout.h"
+#include "formats/file/error.h"
+#include "formats/file/text_decoding.h"
 #include "tests/formats/piecewise_source.h"
 
 namespace nexus::formats {

@@ -1,8 +1,8 @@
 #include "tests/fuzz/sample.h"
 
-#include "storage/base/checksum.h"
-#include "storage/base/database_id.h"
-#include "storage/base/log.h"
+#include "base/checksum.h"
+#include "base/log.h"
+#include "storage/file/database_id.h"
 
 namespace nexus::fuzz {
 namespace {

@@ -3,8 +3,8 @@
 // itself.
 #pragma once
 
-#include "storage/base/data_directory.h"
 #include "storage/database.h"
+#include "storage/file/data_directory.h"
 #include "tests/crash/disk/simulated_disk.h"
 
 namespace nexus::fuzz {

@@ -1,7 +1,7 @@
 // A stored value: whatever decodes must encode to something that decodes the same.
-#include "storage/value/codec.h"
-#include "storage/value/debug_text.h"
-#include "storage/value/limits.h"
+#include "base/value/debug_text.h"
+#include "base/value/limits.h"
+#include "storage/store/value_codec.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace nexus;

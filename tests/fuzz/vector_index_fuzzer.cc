@@ -1,6 +1,6 @@
 // An edited file of a vector index, with its checksums made right. Whatever loads must be safe to
 // walk.
-#include "storage/base/checksum.h"
+#include "base/checksum.h"
 #include "storage/index/hnsw/file.h"
 #include "storage/index/hnsw/index.h"
 #include "storage/index/hnsw/walk.h"

@@ -5,11 +5,11 @@
 #include <cmath>
 #include <random>
 
+#include "base/text/number_text.h"
+#include "base/text/plain_digits.h"
 #include "proto/notation/bad_input.h"
 #include "proto/notation/duration_text.h"
 #include "proto/notation/json_reader.h"
-#include "proto/notation/number_text.h"
-#include "proto/notation/plain_digits.h"
 #include "proto/notation/point_text.h"
 #include "proto/notation/temporal_text.h"
 

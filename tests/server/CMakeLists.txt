@@ -1,1 +1,1 @@
-nexus_test(server_test LABEL server DEPENDS nexus_access)
+nexus_test(server_test LABEL server DEPENDS nexus_service)

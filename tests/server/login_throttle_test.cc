@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus::service {
 namespace {

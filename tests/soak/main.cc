@@ -7,7 +7,7 @@
 #include <future>
 #include <map>
 
-#include "storage/base/log.h"
+#include "base/log.h"
 #include "storage/database.h"
 #include "storage/restore/restore.h"
 #include "storage/verify/verify.h"

@@ -1,7 +1,7 @@
 // A catalog with a flipped bit is refused, or else reads and takes commits as if it had none.
 #include <random>
 
-#include "storage/base/bytes.h"
+#include "base/bytes.h"
 #include "storage/catalog/catalog.h"
 #include "tests/storage/support/database_fixture.h"
 

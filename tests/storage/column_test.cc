@@ -1,7 +1,7 @@
 #include <random>
 #include <thread>
 
-#include "storage/index/column/cache.h"
+#include "storage/column/cache.h"
 #include "tests/storage/support/database_fixture.h"
 
 namespace nexus::test {

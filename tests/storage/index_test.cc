@@ -1,4 +1,4 @@
-#include "storage/base/data_directory.h"
+#include "storage/file/data_directory.h"
 #include "tests/storage/support/database_fixture.h"
 
 namespace nexus::test {

@@ -1,9 +1,9 @@
-#include "storage/base/job.h"
+#include "base/scheduler/job.h"
 
 #include <future>
 
-#include "storage/base/machine.h"
-#include "storage/base/memory.h"
+#include "base/machine.h"
+#include "base/memory.h"
 #include "tests/storage/support/database_fixture.h"
 
 namespace nexus::test {

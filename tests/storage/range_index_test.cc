@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "server/cypher/value/compare.h"
-#include "server/cypher/value/stored.h"
-#include "storage/maintenance/estimates.h"
+#include "cypher/value/compare.h"
+#include "cypher/value/stored.h"
+#include "storage/statistics/estimates.h"
 #include "tests/storage/support/database_fixture.h"
 #include "tests/storage/support/index_model.h"
 

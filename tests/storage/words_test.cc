@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 #include "storage/index/fulltext/query.h"
 
 namespace nexus::fulltext {

@@ -1,1 +1,1 @@
-nexus_test(traversal_test LABEL traversal DEPENDS nexus_traversal)
+nexus_test(traversal_test LABEL traversal DEPENDS nexus_storage)

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "formats/csv_reader.h"
-#include "formats/error.h"
-#include "formats/input_file.h"
-#include "formats/line_reader.h"
-#include "formats/text_decoding.h"
+#include "formats/csv/reader.h"
+#include "formats/file/error.h"
+#include "formats/file/input_file.h"
+#include "formats/file/line_reader.h"
+#include "formats/file/text_decoding.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

@@ -7,8 +7,8 @@
 
 #include <algorithm>
 
-#include "formats/printable.h"
-#include "formats/utf8.h"
+#include "base/text/printable.h"
+#include "base/text/utf8.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

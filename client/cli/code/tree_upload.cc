@@ -4,12 +4,12 @@
 
 #include <mutex>
 
+#include "base/checksum.h"
+#include "base/machine.h"
+#include "base/text/printable.h"
 #include "client/cli/code/threads.h"
 #include "client/cli/output/progress.h"
 #include "formats/code/source_text.h"
-#include "formats/printable.h"
-#include "storage/base/checksum.h"
-#include "storage/base/machine.h"
 
 namespace nexus::cli {
 namespace {

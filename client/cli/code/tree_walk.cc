@@ -9,14 +9,14 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "base/bytes.h"
+#include "base/checksum.h"
+#include "base/machine.h"
+#include "base/text/printable.h"
+#include "base/text/utf8.h"
 #include "client/cli/code/threads.h"
-#include "formats/descriptor.h"
-#include "formats/error.h"
-#include "formats/printable.h"
-#include "formats/utf8.h"
-#include "storage/base/bytes.h"
-#include "storage/base/checksum.h"
-#include "storage/base/machine.h"
+#include "formats/file/descriptor.h"
+#include "formats/file/error.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,10 +2,10 @@
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
+#include "base/text/printable.h"
 #include "client/cli/commands/code_commands.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,14 +2,14 @@
 
 #include <ranges>
 
+#include "base/error.h"
+#include "base/text/printable.h"
 #include "client/cli/code/tree_upload.h"
 #include "client/cli/commands/code_commands.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
 #include "config/setting_text.h"
-#include "formats/printable.h"
 #include "proto/notation/bad_input.h"
-#include "storage/base/error.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "base/text/number_text.h"
 #include "client/cli/commands/invocation.h"
-#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

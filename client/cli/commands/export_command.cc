@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
+#include "base/text/number_text.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/import/graph_lines.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

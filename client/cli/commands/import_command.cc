@@ -1,15 +1,15 @@
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
 #include "client/cli/arguments/arguments_file.h"
 #include "client/cli/arguments/parser.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/secret_input.h"
 #include "client/cli/import/bolt_copy.h"
 #include "client/cli/import/importer.h"
-#include "formats/printable.h"
 #include "proto/notation/bad_input.h"
-#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <charconv>
 
+#include "base/text/printable.h"
 #include "client/cli/commands/inspect_stopped.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "client/cli/commands/inspect_stopped.h"
 
 #include "client/cli/output/progress.h"
-#include "storage/maintenance/inspect.h"
+#include "storage/inspect/inspect.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "client/cli/import/source.h"
 #include "client/cli/output/progress.h"
-#include "formats/csv_reader.h"
-#include "formats/line_reader.h"
+#include "formats/csv/reader.h"
+#include "formats/file/line_reader.h"
 #include "proto/notation/bad_input.h"
 #include "proto/notation/json_reader.h"
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "formats/input_file.h"
+#include "formats/file/input_file.h"
 #include "nexus/v1/record_service.pb.h"
 
 namespace nexus::cli {

@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
+#include "base/text/printable.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "formats/printable.h"
 #include "proto/notation/json_writer.h"
-#include "storage/accept_loss.h"
+#include "storage/recovery/accept_loss.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,13 +1,13 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "formats/printable.h"
 #include "proto/notation/bad_input.h"
-#include "proto/notation/number_text.h"
 #include "proto/notation/temporal_text.h"
 #include "storage/restore/restore.h"
 

@@ -1,8 +1,8 @@
+#include "base/text/printable.h"
 #include "client/cli/arguments/arguments_file.h"
 #include "client/cli/commands/graph_options.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/query/script_runner.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -6,8 +6,8 @@
 #include <iostream>
 #include <system_error>
 
-#include "formats/printable.h"
-#include "formats/utf8.h"
+#include "base/text/printable.h"
+#include "base/text/utf8.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
 #include "client/cli/commands/invocation.h"
-#include "formats/printable.h"
-#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "proto/notation/bad_input.h"
-#include "storage/maintenance/stopped_database.h"
+#include "storage/recovery/stopped_database.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "base/text/printable.h"
 #include "client/cli/commands/vector_options.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
 #include "client/cli/commands/vector_options.h"
 #include "client/cli/vectors/vector_importer.h"
-#include "formats/printable.h"
-#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <absl/strings/ascii.h>
 
+#include "base/text/printable.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "formats/printable.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

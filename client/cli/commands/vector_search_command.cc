@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
 #include "client/cli/arguments/arguments_file.h"
 #include "client/cli/commands/graph_options.h"
 #include "client/cli/commands/graph_records.h"
@@ -7,10 +9,8 @@
 #include "client/cli/vectors/condition.h"
 #include "client/cli/vectors/vector_file.h"
 #include "client/cli/vectors/vector_values.h"
-#include "formats/printable.h"
 #include "proto/notation/bad_input.h"
 #include "proto/notation/json_reader.h"
-#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
-#include "formats/printable.h"
-#include "proto/notation/number_text.h"
 #include "proto/verify_report.h"
 #include "storage/verify/verify.h"
 

@@ -6,8 +6,8 @@
 
 #include <optional>
 
+#include "base/text/printable.h"
 #include "client/cli/import/column_type.h"
-#include "formats/printable.h"
 #include "proto/notation/duration_text.h"
 #include "proto/notation/point_text.h"
 

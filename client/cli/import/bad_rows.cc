@@ -1,7 +1,7 @@
 #include "client/cli/import/bad_rows.h"
 
+#include "base/text/printable.h"
 #include "client/cli/output/progress.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

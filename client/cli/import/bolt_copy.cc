@@ -6,12 +6,12 @@
 
 #include <map>
 
+#include "base/text/printable.h"
 #include "client/bolt/values.h"
 #include "client/cli/import/outcome.h"
 #include "client/cli/import/row_batch.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

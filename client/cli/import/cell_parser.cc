@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/csv_reader.h"
-#include "formats/printable.h"
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
+#include "formats/csv/reader.h"
 #include "proto/notation/bad_input.h"
 #include "proto/notation/duration_text.h"
-#include "proto/notation/number_text.h"
 #include "proto/notation/point_text.h"
 
 namespace nexus::cli {

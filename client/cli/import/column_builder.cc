@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "proto/notation/number_text.h"
+#include "base/text/number_text.h"
 
 namespace nexus::cli {
 

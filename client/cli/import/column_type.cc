@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "formats/printable.h"
+#include "base/text/printable.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

@@ -6,9 +6,9 @@
 #include <map>
 #include <set>
 
-#include "formats/printable.h"
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
 #include "proto/notation/bad_input.h"
-#include "proto/notation/number_text.h"
 #include "proto/notation/point_text.h"
 
 namespace nexus::cli {

@@ -8,7 +8,7 @@
 
 #include "client/cli/import/column_roles.h"
 #include "client/cli/import/column_type.h"
-#include "formats/csv_layout.h"
+#include "formats/csv/layout.h"
 
 namespace nexus::cli {
 

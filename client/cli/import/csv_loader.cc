@@ -1,12 +1,12 @@
 #include <algorithm>
 
+#include "base/text/plain_digits.h"
+#include "base/text/printable.h"
 #include "client/cli/import/cell_parser.h"
 #include "client/cli/import/csv_rows.h"
 #include "client/cli/import/loader.h"
 #include "client/cli/import/row_batch.h"
 #include "client/cli/import/type_inference.h"
-#include "formats/printable.h"
-#include "proto/notation/plain_digits.h"
 
 namespace nexus::cli {
 namespace {

@@ -7,8 +7,8 @@
 
 #include "client/cli/import/csv_header.h"
 #include "client/cli/import/source.h"
-#include "formats/csv_layout.h"
-#include "formats/csv_reader.h"
+#include "formats/csv/layout.h"
+#include "formats/csv/reader.h"
 
 namespace nexus::cli {
 

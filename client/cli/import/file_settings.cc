@@ -2,10 +2,10 @@
 
 #include <absl/strings/ascii.h>
 
-#include "formats/printable.h"
-#include "formats/utf8.h"
+#include "base/text/number_text.h"
+#include "base/text/printable.h"
+#include "base/text/utf8.h"
 #include "proto/notation/bad_input.h"
-#include "proto/notation/number_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <map>
 
+#include "base/text/printable.h"
 #include "client/cli/import/loader.h"
 #include "client/cli/import/outcome.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,8 +4,8 @@
 #include "client/cli/import/graph_lines.h"
 #include "client/cli/import/json_converter.h"
 #include "client/cli/import/loader.h"
-#include "formats/csv_reader.h"
-#include "formats/line_reader.h"
+#include "formats/csv/reader.h"
+#include "formats/file/line_reader.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,12 +4,12 @@
 
 #include <set>
 
+#include "base/text/printable.h"
+#include "base/text/utf8.h"
 #include "client/cli/output/progress.h"
-#include "formats/decompression.h"
-#include "formats/printable.h"
-#include "formats/read_buffer.h"
-#include "formats/text_decoding.h"
-#include "formats/utf8.h"
+#include "formats/compression/decompression.h"
+#include "formats/file/read_buffer.h"
+#include "formats/file/text_decoding.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "client/cli/import/file_settings.h"
-#include "formats/error.h"
-#include "formats/input_file.h"
+#include "formats/file/error.h"
+#include "formats/file/input_file.h"
 
 namespace nexus::cli {
 

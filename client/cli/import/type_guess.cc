@@ -8,8 +8,8 @@
 #include <bit>
 #include <limits>
 
-#include "proto/notation/number_text.h"
-#include "proto/notation/plain_digits.h"
+#include "base/text/number_text.h"
+#include "base/text/plain_digits.h"
 #include "proto/notation/text_cursor.h"
 
 namespace nexus::cli {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "base/text/printable.h"
 #include "client/cli/import/type_guess.h"
 #include "client/cli/output/progress.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -3,8 +3,8 @@
 #include <absl/strings/str_join.h>
 #include <fmt/format.h>
 
-#include "formats/csv_writer.h"
-#include "formats/printable.h"
+#include "base/text/printable.h"
+#include "formats/csv/writer.h"
 
 namespace nexus::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "client/cli/output/text_table.h"
-#include "formats/output_file.h"
+#include "formats/file/output_file.h"
 #include "proto/notation/json_writer.h"
 
 namespace nexus::cli {

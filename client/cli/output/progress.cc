@@ -9,7 +9,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "formats/printable.h"
+#include "base/text/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "formats/printable.h"
+#include "base/text/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/output_file.h"
+#include "formats/file/output_file.h"
 
 namespace nexus::cli {
 

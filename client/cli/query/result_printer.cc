@@ -4,9 +4,9 @@
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
+#include "base/text/printable.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_text.h"
-#include "formats/printable.h"
 #include "proto/notation/result_json.h"
 
 namespace nexus::cli {

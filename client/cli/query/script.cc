@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "formats/utf8.h"
+#include "base/text/utf8.h"
 
 namespace nexus::cli {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <map>
 
+#include "base/text/printable.h"
 #include "client/cli/query/result_printer.h"
-#include "formats/printable.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
+#include "base/text/printable.h"
 #include "client/cli/query/result_text.h"
-#include "formats/printable.h"
 
 namespace nexus::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <csignal>
 
-#include "formats/error.h"
+#include "formats/file/error.h"
 
 namespace nexus::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <thread>
 
-#include "formats/descriptor.h"
+#include "formats/file/descriptor.h"
 
 namespace nexus::cli {
 

@@ -10,8 +10,8 @@
 #include <clocale>
 #include <cwchar>
 
+#include "base/text/utf8.h"
 #include "client/cli/output/progress.h"
-#include "formats/utf8.h"
 
 namespace nexus::cli {
 namespace {

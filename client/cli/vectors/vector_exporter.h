@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/cli/vectors/vector_scan.h"
-#include "formats/output_file.h"
+#include "formats/file/output_file.h"
 
 namespace nexus::cli {
 

@@ -2,7 +2,7 @@
 
 #include "client/cli/output/progress.h"
 #include "client/cli/vectors/vector_values.h"
-#include "formats/error.h"
+#include "formats/file/error.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

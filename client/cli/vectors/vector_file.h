@@ -5,7 +5,7 @@
 #include <string>
 
 #include "client/cli/vectors/vector_index.h"
-#include "formats/input_file.h"
+#include "formats/file/input_file.h"
 #include "formats/vectors/vector_reader.h"
 
 namespace nexus::cli {

@@ -2,13 +2,13 @@
 
 #include <map>
 
+#include "base/text/printable.h"
 #include "client/cli/import/outcome.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/vectors/vector_file.h"
 #include "client/cli/vectors/vector_values.h"
-#include "formats/error.h"
-#include "formats/printable.h"
+#include "formats/file/error.h"
 #include "proto/notation/bad_input.h"
 
 namespace nexus::cli {

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <thread>
 
+#include "base/text/printable.h"
+#include "base/text/spelling.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_text.h"
-#include "formats/printable.h"
-#include "formats/spelling.h"
 
 namespace nexus::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "proto/notation/number_text.h"
+#include "base/text/number_text.h"
 
 namespace nexus::cli {
 namespace {

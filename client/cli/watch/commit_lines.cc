@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "formats/printable.h"
+#include "base/text/printable.h"
 
 namespace nexus::cli {
 

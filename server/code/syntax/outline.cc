@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <memory>
 
+#include "base/error.h"
 #include "server/code/syntax/language.h"
-#include "storage/base/error.h"
 
 namespace nexus::code {
 namespace {

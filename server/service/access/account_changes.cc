@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
+#include "base/log.h"
+#include "base/text/printable.h"
+#include "base/text/utf8.h"
 #include "config/secret_file.h"
-#include "formats/printable.h"
-#include "formats/utf8.h"
 #include "server/service/access/authenticator.h"
 #include "server/service/access/secrets.h"
-#include "storage/base/log.h"
 
 namespace nexus::service {
 namespace {

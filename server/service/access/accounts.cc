@@ -3,8 +3,8 @@
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 
+#include "base/error.h"
 #include "server/service/access/session_ledger.h"
-#include "storage/base/error.h"
 
 namespace nexus::service {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <charconv>
 
+#include "base/error.h"
 #include "server/service/access/secrets.h"
-#include "storage/base/error.h"
 
 namespace nexus::service {
 namespace {

@@ -1,6 +1,6 @@
 #include "server/service/access/caller.h"
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus::service {
 

@@ -3,9 +3,9 @@
 #include <absl/strings/escaping.h>
 #include <sodium.h>
 
-#include "storage/base/error.h"
-#include "storage/base/job.h"
-#include "storage/base/memory.h"
+#include "base/error.h"
+#include "base/memory.h"
+#include "base/scheduler/job.h"
 
 namespace nexus::service {
 namespace {

@@ -4,7 +4,7 @@
 #include <libstemmer.h>
 #include <unicode/utf8.h>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 #include "storage/index/fulltext/stop_words.h"
 #include "storage/index/fulltext/words.h"
 

@@ -10,7 +10,7 @@
 #include <re2/re2.h>
 #include <unicode/utf8.h>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 #include "storage/index/fulltext/query.h"
 
 namespace nexus::fulltext {

@@ -1,6 +1,6 @@
 #include <absl/container/flat_hash_map.h>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 #include "storage/index/fulltext/query.h"
 
 namespace nexus::fulltext {

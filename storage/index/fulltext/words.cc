@@ -9,8 +9,8 @@
 #include <memory>
 #include <utility>
 
-#include "storage/base/ascii.h"
-#include "storage/base/error.h"
+#include "base/error.h"
+#include "base/text/ascii.h"
 
 namespace nexus::fulltext {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include "storage/base/checksum.h"
+#include "base/checksum.h"
 
 namespace nexus::hnsw {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "storage/base/checksum.h"
-#include "storage/base/sections.h"
+#include "base/checksum.h"
+#include "storage/file/sections.h"
 
 namespace nexus::hnsw {
 namespace {

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "storage/base/cancellation.h"
+#include "base/scheduler/cancellation.h"
 #include "storage/index/hnsw/graph.h"
 
 namespace nexus::hnsw {

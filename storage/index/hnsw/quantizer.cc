@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "storage/base/bytes.h"
+#include "base/bytes.h"
 #include "storage/index/hnsw/metric.h"
 
 namespace nexus::hnsw {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 #include "storage/index/hnsw/index.h"
 
 namespace nexus::hnsw {

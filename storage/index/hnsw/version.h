@@ -16,8 +16,8 @@
 #include <span>
 #include <vector>
 
-#include "storage/base/cow_vector.h"
-#include "storage/base/ids.h"
+#include "base/cow_vector.h"
+#include "base/ids.h"
 
 namespace nexus::hnsw {
 

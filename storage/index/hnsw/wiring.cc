@@ -5,7 +5,7 @@
 #include <future>
 #include <mutex>
 
-#include "storage/base/machine.h"
+#include "base/machine.h"
 #include "storage/index/hnsw/walk.h"
 
 namespace nexus::hnsw {

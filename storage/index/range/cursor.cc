@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/index/btree/position.h"
+#include "storage/btree/position.h"
 #include "storage/index/range/key.h"
 #include "storage/index/range/stored_entity.h"
 

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "base/value/value.h"
 #include "storage/schema/schema.h"
-#include "storage/value/value.h"
 
 namespace nexus {
 

@@ -3,9 +3,9 @@
 #include <array>
 #include <cmath>
 
-#include "storage/base/bytes.h"
-#include "storage/base/checksum.h"
-#include "storage/base/ids.h"
+#include "base/bytes.h"
+#include "base/checksum.h"
+#include "base/ids.h"
 
 namespace nexus::range {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "storage/value/value.h"
+#include "base/value/value.h"
 
 namespace nexus::range {
 

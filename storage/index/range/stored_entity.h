@@ -2,9 +2,9 @@
 
 #include <absl/functional/function_ref.h>
 
+#include "base/value/value.h"
 #include "storage/graph/graph_state.h"
 #include "storage/store/property_store.h"
-#include "storage/value/value.h"
 
 namespace nexus::range {
 

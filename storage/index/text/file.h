@@ -11,7 +11,7 @@
 //   32       the documents' ids as u64, their lengths as u32, the dictionary, the postings
 #pragma once
 
-#include "storage/base/sections.h"
+#include "storage/file/sections.h"
 #include "storage/index/text/segment.h"
 
 namespace nexus::text {

@@ -1,7 +1,7 @@
 #include "storage/index/text/merge.h"
 
 #include <algorithm>
-#include "storage/base/memory.h"
+#include "base/memory.h"
 
 namespace nexus::text {
 namespace {

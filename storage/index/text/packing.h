@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 
-#include "storage/base/bytes.h"
+#include "base/bytes.h"
 
 namespace nexus::text {
 

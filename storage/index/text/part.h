@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/base/cow_vector.h"
+#include "base/cow_vector.h"
 #include "storage/index/text/segment.h"
 
 namespace nexus::text {

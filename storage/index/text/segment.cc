@@ -4,7 +4,7 @@
 #include <atomic>
 #include <numeric>
 
-#include "storage/base/checksum.h"
+#include "base/checksum.h"
 
 namespace nexus::text {
 namespace {

@@ -1,7 +1,7 @@
 #include "storage/index/text/version.h"
 
-#include "storage/base/checksum.h"
-#include "storage/base/memory.h"
+#include "base/checksum.h"
+#include "base/memory.h"
 
 namespace nexus::text {
 namespace {

@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-#include "storage/base/error.h"
+#include "base/error.h"
 
 namespace nexus::trigram {
 namespace {

@@ -3,7 +3,7 @@
 #include <unicode/uchar.h>
 #include <unicode/utf8.h>
 
-#include "storage/base/ascii.h"
+#include "base/text/ascii.h"
 
 namespace nexus::trigram {
 namespace {

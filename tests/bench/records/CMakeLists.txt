@@ -1,2 +1,2 @@
 nexus_executable(nexus_records_bench PCH grpc
-                 DEPENDS nexus_records nexus_cypher nexus_client nexus_test_process nexus_bench_race sqlite3)
+                 DEPENDS nexus_cypher nexus_client nexus_test_process nexus_bench_race sqlite3)

@@ -1,7 +1,7 @@
 // What a change to one user's age costs a live query, in process.
 #include <random>
 
-#include "server/cypher/live_query.h"
+#include "cypher/live_query.h"
 #include "storage/database.h"
 #include "tests/bench/records/parts.h"
 

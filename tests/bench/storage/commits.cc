@@ -1,7 +1,7 @@
 #include <condition_variable>
 #include <random>
 
-#include "storage/base/file_system.h"
+#include "storage/file/file_system.h"
 #include "tests/bench/storage/measure.h"
 
 namespace nexus::bench {

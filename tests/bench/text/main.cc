@@ -7,7 +7,7 @@
 #include <fstream>
 #include <iostream>
 
-#include "storage/base/log.h"
+#include "base/log.h"
 #include "storage/database.h"
 #include "storage/index/fulltext/search.h"
 

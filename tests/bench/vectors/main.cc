@@ -14,7 +14,7 @@
 #include <numeric>
 #include <random>
 
-#include "storage/base/log.h"
+#include "base/log.h"
 #include "storage/database.h"
 #include "storage/index/hnsw/index.h"
 #include "storage/index/hnsw/search.h"

@@ -1,1 +1,1 @@
-nexus_library(nexus_simulated_disk DEPENDS nexus_storage_base)
+nexus_library(nexus_simulated_disk DEPENDS nexus_storage)

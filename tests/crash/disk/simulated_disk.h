@@ -8,7 +8,7 @@
 #include <mutex>
 #include <random>
 
-#include "storage/base/file_system.h"
+#include "storage/file/file_system.h"
 #include "tests/crash/disk/simulated_file.h"
 
 namespace nexus::test {

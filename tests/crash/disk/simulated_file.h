@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "storage/base/file_system.h"
+#include "storage/file/file_system.h"
 
 namespace nexus::test {
 

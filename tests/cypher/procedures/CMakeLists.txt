@@ -1,1 +1,1 @@
-nexus_test(procedures_test LABEL cypher DEPENDS nexus_cypher_procedures nexus_storage_test_support)
+nexus_test(procedures_test LABEL cypher DEPENDS nexus_cypher nexus_storage_test_support)

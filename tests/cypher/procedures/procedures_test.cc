@@ -1,6 +1,6 @@
 // What the query files cannot say: limits, warnings, and claims about every procedure.
-#include "server/cypher/procedures/listings.h"
-#include "server/cypher/procedures/schema_commands.h"
+#include "cypher/procedures/listings.h"
+#include "cypher/procedures/schema_commands.h"
 #include "tests/storage/support/database_fixture.h"
 
 namespace nexus::cypher {

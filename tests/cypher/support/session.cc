@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 #include <spdlog/spdlog.h>
 
-#include "server/cypher/functions/text.h"
+#include "cypher/functions/text.h"
 
 namespace nexus::test {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/cypher/query.h"
+#include "cypher/query.h"
 #include "storage/database.h"
 #include "tests/support/scratch_directory.h"
 

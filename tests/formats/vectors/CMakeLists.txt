@@ -1,1 +1,1 @@
-nexus_test(vector_formats_test LABEL formats DEPENDS nexus_vector_formats)
+nexus_test(vector_formats_test LABEL formats DEPENDS nexus_formats)

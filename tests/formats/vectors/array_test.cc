@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "formats/compression.h"
+#include "formats/compression/compression.h"
 #include "formats/vectors/npy_header.h"
 #include "formats/vectors/npy_reader.h"
 #include "tests/formats/vectors/reading.h"

@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "storage/base/file_system.h"
+#include "storage/file/file_system.h"
 #include "storage/verify/verify.h"
 #include "tests/storage/support/captured_log.h"
 #include "tests/storage/support/random_changes.h"

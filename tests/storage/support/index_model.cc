@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "server/cypher/value/compare.h"
-#include "server/cypher/value/stored.h"
+#include "cypher/value/compare.h"
+#include "cypher/value/stored.h"
 
 namespace nexus::test {
 

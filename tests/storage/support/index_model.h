@@ -1,7 +1,7 @@
 // What a range index should hold: a scan of the model, sorted as Cypher sorts.
 #pragma once
 
-#include "server/cypher/value/datum.h"
+#include "cypher/value/datum.h"
 #include "storage/index/range/cursor.h"
 #include "storage/txn/write_transaction.h"
 #include "tests/storage/support/model.h"

@@ -1,1 +1,0 @@
-nexus_library(nexus_cli_output PCH grpc DEPENDS nexus_client nexus_notation)

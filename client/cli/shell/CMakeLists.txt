@@ -1,1 +1,0 @@
-nexus_library(nexus_cli_shell PCH grpc DEPENDS nexus_cli_query PkgConfig::libedit)

@@ -1,1 +1,0 @@
-nexus_library(nexus_cli_watch PCH grpc DEPENDS nexus_cli_query)

@@ -1,0 +1,260 @@
+// A statement whose names are resolved. It says what each clause means, but not how to match a
+// pattern. It knows nothing of any one graph.
+#pragma once
+
+#include <variant>
+
+#include "cypher/binder/expression.h"
+#include "cypher/functions/aggregate.h"
+#include "cypher/procedures/procedure.h"
+#include "cypher/procedures/schema_commands.h"
+#include "cypher/syntax/tree.h"
+
+namespace nexus::cypher::bound {
+
+struct Assignment {
+  Slot slot = kNoSlot;
+  const Expr* value = nullptr;
+};
+
+// One relationship of a pattern.
+struct Hop {
+  Slot from = kNoSlot;
+  Slot relationship = kNoSlot;
+  Slot to = kNoSlot;
+  Direction direction{};
+  std::vector<NameRef> types;  // None means any.
+};
+
+// Hops that are taken again and again, never along one relationship twice. Their own slots hold one
+// round.
+struct Repeat {
+  struct Group {
+    Slot element = kNoSlot;
+    Slot list = kNoSlot;
+  };
+
+  Slot from = kNoSlot;
+  Slot to = kNoSlot;
+  Slot relationships = kNoSlot;  // All of them, as a list.
+  std::vector<Hop> hops;
+  syntax::Repetition times;
+  Exprs predicates;  // Of each round.
+  std::vector<Group> groups;
+  Shortest shortest = Shortest::kNo;
+  uint32_t offset = 0;
+};
+
+// A node's slot may have a value already; a relationship's never has.
+struct Pattern {
+  Slots nodes;
+  std::vector<Hop> hops;
+  std::vector<Repeat> repeats;
+  Exprs predicates;
+};
+
+struct Match {
+  Slot first_slot = 0;  // Those below it have their values already.
+  Pattern pattern;
+  std::vector<Assignment> paths;
+  bool optional = false;
+  // One of the predicates, which names the entities that the search must start from.
+  const Expr* seed = nullptr;
+};
+
+struct Filter {
+  Exprs predicates;
+};
+
+struct Project {
+  std::vector<Assignment> assignments;
+};
+
+struct Unwind {
+  const Expr* list = nullptr;
+  Slot element = kNoSlot;
+};
+
+struct Aggregation {
+  struct Call {
+    bool ignores_repeats() const {
+      return function != nullptr &&
+             (distinct || function->name == "min" || function->name == "max");
+    }
+
+    const Aggregate* function = nullptr;  // Null for count(*), whose argument, if any, is a weight.
+    bool distinct = false;
+    Exprs arguments;
+    Slot result = kNoSlot;
+    uint32_t offset = 0;
+  };
+
+  std::vector<Assignment> keys;
+  std::vector<Call> calls;
+};
+
+struct Distinct {
+  Slots keys;
+};
+
+struct Slice {
+  const Expr* skip = nullptr;
+  const Expr* limit = nullptr;
+};
+
+struct Sort {
+  struct Key {
+    const Expr* value = nullptr;
+    bool descending = false;
+  };
+
+  std::vector<Key> keys;
+  Slice slice;
+};
+
+// Labels, or a relationship's type, to write.
+struct Names {
+  std::vector<NameRef> fixed;
+  Exprs computed;
+};
+
+struct Create {
+  // A node, or with ends a relationship.
+  struct Element {
+    Slot slot = kNoSlot;
+    Slot start = kNoSlot;
+    Slot end = kNoSlot;
+    Names names;
+    std::vector<std::pair<NameRef, const Expr*>> properties;
+    const Expr* property_map = nullptr;
+    uint32_t offset = 0;
+  };
+
+  std::vector<Element> elements;
+  std::vector<Assignment> paths;
+  bool refuses_nulls = false;  // For MERGE.
+};
+
+struct Update {
+  struct Change {
+    enum class Form : uint8_t { kProperty, kReplaceAll, kAddAll, kAddLabels, kRemoveLabels };
+
+    Form form{};
+    const Expr* owner = nullptr;
+    Names names;  // The one key, or the labels.
+    const Expr* value = nullptr;
+    uint32_t offset = 0;
+    // Properties of one owner that are set in a row have all their values computed first.
+    bool joins_previous = false;
+  };
+
+  std::vector<Change> changes;
+};
+
+struct Merge {
+  Match match;
+  Create create;
+  Update on_create;
+  Update on_match;
+};
+
+struct Delete {
+  Exprs targets;
+  bool detach = false;
+};
+
+struct CallProcedure {
+  const Procedure* procedure = nullptr;
+  Exprs arguments;
+  Slots outputs;  // For each of the procedure's.
+  uint32_t offset = 0;
+  Exprs filter;  // For a filtered call: predicates on the first output.
+};
+
+struct LoadCsv {
+  const Expr* url = nullptr;
+  Slot row = kNoSlot;
+  Slot file = kNoSlot;
+  Slot line = kNoSlot;
+  bool with_headers = false;
+  char delimiter = ',';
+};
+
+struct ChangeSchema {
+  SchemaCommand command;
+  const Expr* name = nullptr;
+  const Expr* options = nullptr;
+};
+
+struct Clause;
+
+struct Branch {
+  std::vector<Clause> clauses;
+  Slots results;
+};
+
+struct Query {
+  std::vector<Branch> branches;
+  bool distinct = false;  // UNION without ALL.
+  bool writes = false;
+  bool ignores_repeats = false;  // Whoever runs it does not care how often a row comes.
+  Slots results;
+  Slots imports;  // The set of outer variables that it uses.
+};
+
+struct Batching {
+  const Expr* rows = nullptr;
+  OnError on_error = OnError::kFail;
+  Slot status = kNoSlot;
+};
+
+// Runs a query for each row: CALL {}, FOREACH and OPTIONAL CALL. One with no results leaves the
+// rows as they are.
+struct Subquery {
+  Query query;
+  Slots outputs;  // For each result.
+  bool optional = false;
+  std::optional<Batching> batching;
+};
+
+struct Clause {
+  std::variant<Match, Filter, Project, Unwind, Aggregation, Distinct, Slice, Sort, Create, Update,
+               Merge, Delete, CallProcedure, LoadCsv, ChangeSchema, Subquery>
+      body;
+};
+
+struct Name {
+  NameKind kind{};
+  std::string text;
+  bool is_written = false;
+  // Where to warn if the graph has no such name.
+  std::optional<uint32_t> read_at;
+};
+
+struct ParameterUse {
+  std::string name;
+  uint32_t offset = 0;
+};
+
+// What the expressions and clauses of a statement point into.
+struct Tables {
+  ExprArena exprs;
+  std::vector<std::string> slot_names;  // Empty for a slot that the user did not name.
+  std::vector<Name> names;
+  std::vector<ParameterUse> parameters;
+  std::deque<Procedure> listings;
+};
+
+struct Statement {
+  syntax::Mode mode{};
+  Query query;
+  std::vector<std::string> column_names;
+  std::deque<Query> subqueries;  // Of expressions; an inner one comes before its outer.
+  bool changes_graph = false;    // Unlike query.writes, not for IN TRANSACTIONS alone.
+  bool calls_dbms_procedure = false;
+  bool changes_schema = false;
+  bool commits_in_batches = false;
+  std::unique_ptr<Tables> tables = std::make_unique<Tables>();
+};
+
+}  // namespace nexus::cypher::bound

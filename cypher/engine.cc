@@ -1,0 +1,119 @@
+#include "cypher/engine.h"
+
+#include <list>
+#include <mutex>
+
+#include "cypher/binder/binder.h"
+#include "cypher/planner/planner.h"
+#include "cypher/statement.h"
+#include "cypher/syntax/parser.h"
+
+namespace nexus::cypher {
+
+// The plans that were used least recently go first.
+struct Engine::Caches {
+  using Statements = std::list<std::shared_ptr<const Statement>>;
+
+  std::shared_ptr<const Statement> Find(std::string_view text) {
+    const std::lock_guard lock(mutex);
+    const auto found = by_text.find(text);
+    if (found == by_text.end()) return nullptr;
+    statements.splice(statements.begin(), statements, found->second);
+    return *found->second;
+  }
+
+  void Add(std::shared_ptr<const Statement> statement, uint64_t max_bytes) {
+    // One script must not push out everything else.
+    if (statement->size_bytes > max_bytes / 8) return;
+    Statements dropped;
+    const std::lock_guard lock(mutex);
+    const auto drop = [&](Statements::iterator old) {
+      size_bytes -= (*old)->size_bytes;
+      by_text.erase((*old)->text);
+      dropped.splice(dropped.end(), statements, old);
+    };
+    if (const auto old = by_text.find(statement->text); old != by_text.end()) drop(old->second);
+    size_bytes += statement->size_bytes;
+    statements.push_front(std::move(statement));
+    by_text[statements.front()->text] = statements.begin();
+    while (size_bytes > max_bytes) drop(std::prev(statements.end()));
+  }
+
+  Estimates estimates;
+  std::atomic<uint64_t> hits = 0;
+  std::atomic<uint64_t> misses = 0;
+  std::mutex mutex;
+  Statements statements;
+  absl::flat_hash_map<std::string_view, Statements::iterator> by_text;
+  uint64_t size_bytes = 0;
+};
+
+Engine::Engine(EngineOptions options, ProcedureTable procedures)
+    : options_(std::move(options)),
+      procedures_(std::move(procedures)),
+      caches_(std::make_unique<Caches>()) {}
+
+Engine::~Engine() = default;
+
+Engine::CacheCounts Engine::cache_counts() const { return {caches_->hits, caches_->misses}; }
+
+bool Engine::HasPlan(std::string_view text, const GraphView& view) const {
+  const std::shared_ptr<const Statement> statement = caches_->Find(text);
+  return statement != nullptr && statement->IsGoodFor(view);
+}
+
+std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const GraphView& view,
+                                                 const Cancellation& cancellation) {
+  if (auto cached = caches_->Find(text); cached != nullptr && cached->IsGoodFor(view)) {
+    caches_->hits.fetch_add(1, std::memory_order_relaxed);
+    return cached;
+  }
+  caches_->misses.fetch_add(1, std::memory_order_relaxed);
+  std::shared_ptr<const Statement> statement = Compile(text, view, cancellation, nullptr);
+  caches_->Add(statement, options_.plan_cache_bytes);
+  return statement;
+}
+
+std::shared_ptr<const Statement> Engine::Compile(
+    std::string_view text, const GraphView& view, const Cancellation& cancellation,
+    const std::function<void(bound::Statement&)>& revise) {
+  if (text.size() > std::min<uint64_t>(options_.max_query_text_bytes, INT32_MAX)) {
+    throw Error(ErrorCode::kLimitExceeded,
+                "The query has {} bytes, and max_query_text_bytes is {}. Pass data as parameters.",
+                text.size(), options_.max_query_text_bytes);
+  }
+  const auto statement = std::make_shared<Statement>();
+  statement->text = text;
+  MemoryBudget budget(options_.max_query_bytes, options_.max_nesting_depth);
+  try {
+    const MemoryBudget::Scope scope(&budget);
+    const Cancellation limited(cancellation, options_.query_timeout, "query_timeout");
+    budget.set_growth_check([&](size_t bytes) { limited.Check(bytes); });
+    const syntax::Statement parsed =
+        syntax::Parser(text, options_.max_nesting_depth).ParseStatement();
+    bound::Statement bound = bound::Binder(text, procedures_, limited).Bind(parsed);
+    if (revise) revise(bound);
+    statement->mode = bound.mode;
+    if (bound.mode != syntax::Mode::kExplain) {
+      if (bound.query.writes) statement->access = Query::Access::kWrite;
+      if (bound.changes_schema) statement->access = Query::Access::kSchema;
+      statement->commits_in_batches = bound.commits_in_batches;
+    }
+    if (bound.changes_schema || bound.calls_dbms_procedure) {
+      statement->type = Query::Type::kSchema;
+    } else if (bound.changes_graph) {
+      statement->type = bound.column_names.empty() ? Query::Type::kWrite : Query::Type::kReadWrite;
+    }
+    statement->column_names = std::move(bound.column_names);
+    statement->plan =
+        plan::MakePlan(bound, view, caches_->estimates, limited, statement->assumptions);
+  } catch (const Error& error) {
+    throw Locate(error, text);
+  }
+  // The syntax tree, which the budget has seen, is about as large as what it has not.
+  constexpr uint64_t kFixedBytes = 2048;
+  statement->size_bytes = kFixedBytes + text.size() + budget.peak_bytes();
+  return statement;
+}
+
+}  // namespace nexus::cypher

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "cypher/engine.h"
+#include "cypher/executor/evaluator.h"
+#include "cypher/executor/mutator.h"
+#include "cypher/planner/plan.h"
+#include "cypher/runtime/summary.h"
+
+namespace nexus::cypher {
+
+struct StepProfile {
+  uint64_t rows = 0;
+  uint64_t time_nanos = 0;
+};
+using Profile = std::unordered_map<const plan::Step*, StepProfile>;
+
+// A thread's part of the nodes that the plan's first step scans.
+struct Lane {
+  uint32_t number = 0;
+  uint32_t count = 1;
+};
+
+// What the operators of one run of a plan share.
+class Execution {
+ public:
+  Execution(const plan::Plan& plan_to_run, const EngineOptions& engine_options,
+            std::span<const Datum> parameter_values, Transaction& transaction,
+            const Cancellation& cancellation);
+  // For another thread, while `main` goes on.
+  Execution(const Execution& main, Lane part, const Cancellation& cancellation);
+
+  const GraphView& view() const { return context.view(); }
+  // Between batches, another client may have dropped it. Throws kSchemaConflict then.
+  void RequireIndex(const IndexDefinition& planned) const;
+
+  // The id of a name, if the graph has it by now.
+  std::optional<uint32_t> Find(NameRef name) {
+    if (name_ids_[name] == kUnknown) [[unlikely]]
+      return LookUp(name);
+    return name_ids_[name];
+  }
+  // Adds it to the graph if need be.
+  uint32_t Intern(NameRef name);
+  // Whether every node that the query can hold has it, so that none need be asked.
+  bool IsOnEveryNode(LabelId label) const {
+    return !view().state().pages.is_draft() && view().CountNodes(label) == view().node_count();
+  }
+  // The filter points into `ids`.
+  TypeFilter FilterOf(const std::vector<NameRef>& types, std::vector<TypeId>& ids);
+
+  // For CALL IN TRANSACTIONS.
+  void CommitBatch();
+  void RollBackBatch();
+
+  const plan::Plan& plan;
+  const EngineOptions& options;
+  const std::span<const Datum> parameters;
+  Context context;
+  Lane lane;
+  // The batch in hand: a column for each slot.
+  Buffer<Column> frame;
+  Summary summary;
+  std::optional<Profile> profile;
+  Evaluator evaluator{*this};
+  Mutator mutator{*this};
+
+ private:
+  static constexpr uint32_t kUnknown = UINT32_MAX;
+
+  std::optional<uint32_t> LookUp(NameRef name);
+
+  std::vector<uint32_t> name_ids_;
+  bool has_rolled_back_ = false;  // Then a name may have lost its id.
+};
+
+// Gives the error being handled that place in the text, if it is about the text and has none.
+[[noreturn]] void RethrowAt(const Error& error, uint32_t offset);
+
+}  // namespace nexus::cypher

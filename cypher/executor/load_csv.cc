@@ -1,0 +1,152 @@
+#include <absl/strings/ascii.h>
+#include <absl/strings/escaping.h>
+
+#include "cypher/executor/multiplying.h"
+#include "cypher/functions/errors.h"
+#include "formats/compression/decompression.h"
+#include "formats/csv/reader.h"
+#include "formats/file/error.h"
+#include "formats/file/input_file.h"
+#include "formats/file/text_decoding.h"
+
+namespace nexus::cypher {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string WithoutEscapes(std::string_view url) {
+  std::string text;
+  for (size_t i = 0; i < url.size(); ++i) {
+    const std::string digits(url.substr(i + 1, 2));
+    if (url[i] == '%' && digits.size() == 2 && std::ranges::all_of(digits, absl::ascii_isxdigit)) {
+      text += absl::HexStringToBytes(digits);
+      i += 2;
+    } else {
+      text += url[i];
+    }
+  }
+  return text;
+}
+
+// Links are followed, and must end within the directory too.
+fs::path FindFile(std::string_view url, const fs::path& directory) {
+  if (directory.empty()) {
+    throw Error(ErrorCode::kPermissionDenied,
+                "LOAD CSV is off. Set load_csv_dir to the directory that it may read.");
+  }
+  constexpr std::string_view kScheme = "file:";
+  if (!url.starts_with(kScheme)) {
+    throw InvalidArgument("LOAD CSV reads only local files, as in 'file:///people.csv', not {}.",
+                          Quoted(url));
+  }
+  std::string name = WithoutEscapes(url.substr(kScheme.size()));
+  name.erase(0, name.find_first_not_of('/'));
+  std::error_code failure;
+  const fs::path root = fs::canonical(directory, failure);
+  const fs::path file = failure ? fs::path() : fs::canonical(root / name, failure);
+  if (failure || name.find('\0') != std::string::npos || !fs::is_regular_file(file, failure) ||
+      std::ranges::mismatch(root, file).in1 != root.end()) {
+    throw Error(ErrorCode::kNotFound, "There is no file {} in load_csv_dir.", Quoted(name));
+  }
+  return file;
+}
+
+class LoadCsv final : public MultiplyingOperator {
+ public:
+  LoadCsv(const bound::LoadCsv& load, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run), load_(load) {}
+
+ private:
+  void Begin() override {
+    run_.context.BeginLongWork();
+    url_ = run_.evaluator.Evaluate(*load_.url);
+    if (!url_.is(Kind::kString)) {
+      throw WrongType("LOAD CSV takes a STRING, but was given {}.", KindName(url_.kind()));
+    }
+    reader_.reset();
+    headers_.clear();
+  }
+
+  void Open() {
+    file_.emplace(FindFile(url_.string(), run_.options.load_csv_dir));
+    reader_.emplace(formats::DecodeText(formats::Decompress(file_->Open()), {}),
+                    formats::CsvDialect{.delimiter = load_.delimiter});
+    if (!load_.with_headers || !NextRecord()) return;
+    for (const formats::CsvField& field : reader_->fields()) {
+      const bool is_repeated = std::count(headers_.begin(), headers_.end(), field.text) > 0;
+      if (is_repeated && !field.text.empty()) {
+        throw Malformed(fmt::format("two columns are called {}", Quoted(field.text)));
+      }
+      run_.context.Tick(headers_.size() / 16);
+      headers_.push_back(is_repeated ? std::nullopt : std::optional(std::string(field.text)));
+    }
+  }
+
+  formats::Error Malformed(std::string_view cause) const {
+    return formats::Error(formats::Error::Kind::kBadData, "{}.", cause).AtLine(reader_->line());
+  }
+
+  bool NextRecord() {
+    if (!reader_->Next()) return false;
+    if (const auto field = reader_->malformed_field()) {
+      throw Malformed(fmt::format("field {} goes on after its closing quote", *field + 1));
+    }
+    return true;
+  }
+
+  Datum Row() const {
+    const std::span<const formats::CsvField> fields = reader_->fields();
+    const auto value_of = [&](size_t i) {
+      const bool is_given = i < fields.size() && (fields[i].quoted || !fields[i].text.empty());
+      return is_given ? Datum::String(fields[i].text) : Datum();
+    };
+    run_.context.Tick(fields.size() + headers_.size());
+    if (!load_.with_headers) {
+      Items items;
+      for (size_t i = 0; i < fields.size(); ++i) items.push_back(value_of(i));
+      return Datum::List(std::move(items));
+    }
+    Entries entries;
+    for (size_t i = 0; i < std::max(fields.size(), headers_.size()); ++i) {
+      if (i < headers_.size() && headers_[i]) {
+        entries.push_back({*headers_[i], value_of(i)});
+      } else if (i < fields.size() && !fields[i].text.empty()) {
+        throw Malformed(fmt::format(
+            "field {} has no header. The first line must name the columns, with FIELDTERMINATOR "
+            "if they are not parted by commas",
+            i + 1));
+      }
+    }
+    return Datum::Map(std::move(entries));
+  }
+
+  bool Continue(size_t) override {
+    try {
+      if (!reader_) Open();
+      if (!NextRecord()) return false;
+      Put(Output(load_.row), Row());
+    } catch (const formats::Error& error) {
+      throw InvalidArgument("{}{}: {}", Quoted(url_.string()),
+                            error.line() > 0 ? fmt::format(", line {}", error.line()) : "",
+                            error.what());
+    }
+    Put(Output(load_.file), url_);
+    Put(Output(load_.line), Datum::Integer(static_cast<int64_t>(reader_->line())));
+    Made(1);
+    return true;
+  }
+
+  const bound::LoadCsv& load_;
+  Datum url_;
+  std::optional<formats::InputFile> file_;
+  std::optional<formats::CsvReader> reader_;
+  std::vector<std::optional<std::string>> headers_;  // Only one column may have the empty name.
+};
+
+}  // namespace
+
+OperatorPointer MakeOperator(const bound::LoadCsv& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<LoadCsv>(body, step, run);
+}
+
+}  // namespace nexus::cypher

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "cypher/binder/tree.h"
+
+namespace nexus::cypher {
+
+class Execution;
+
+// Makes one row's changes to the graph, and counts them.
+class Mutator {
+ public:
+  explicit Mutator(Execution& run) : run_(run) {}
+
+  // The row's slots must be constant, and those of the new elements become so.
+  void Create(const bound::Create& create);
+  void Update(const bound::Update& update, size_t row);
+  void Delete(const bound::Delete& deletion, size_t row);
+
+  // A node may be deleted before its relationships are. It goes once they have gone.
+  void RetryDeletions();
+  // Throws if a deleted node still has relationships, a unique key is used twice, or a vector does
+  // not fit its index.
+  void Conclude();
+  // For a rollback.
+  void Abandon() { undeleted_.clear(); }
+
+ private:
+  std::vector<uint32_t> Intern(const bound::Names& names, NameKind kind, size_t row);
+  void GatherProperties(const bound::Create::Element& element, bool refuses_nulls);
+  Datum CreateElement(const bound::Create::Element& element);
+  // One change, or several that join it.
+  void Change(std::span<const bound::Update::Change> changes, size_t row);
+  std::optional<KeyId> KeyOf(const bound::Names& key, bool adds, size_t row);
+  void ChangeLabels(const bound::Update::Change& change, NodeId node, size_t row);
+  void SetAll(const Datum& owner, const Datum& source, bool replaces);
+  void Set(const Datum& owner, KeyId key, const Datum& value);
+  void DeleteNode(NodeId node, bool detach);
+  void DeleteRelationship(RelId relationship);
+  bool TryToDelete(NodeId node);
+
+  Execution& run_;
+  std::vector<Property> properties_;
+  Buffer<std::pair<KeyId, Datum>> assignments_;
+  Buffer<NodeId> undeleted_;
+};
+
+}  // namespace nexus::cypher

@@ -1,0 +1,324 @@
+// The operators that find nodes and relationships by label, id or index.
+#include <cmath>
+
+#include "cypher/executor/multiplying.h"
+#include "cypher/executor/values.h"
+#include "cypher/functions/text.h"
+#include "cypher/value/compare.h"
+#include "cypher/value/stored.h"
+#include "storage/index/range/cursor.h"
+
+namespace nexus::cypher {
+namespace {
+
+// Reads all nodes, or those of a label, a few at a time.
+class NodeReader {
+ public:
+  void Start(std::optional<LabelId> label, Lane lane = {}) {
+    label_ = label;
+    lane_ = lane;
+    next_ = 0;
+    has_ended_ = false;
+  }
+
+  bool has_ended() const { return has_ended_; }
+
+  // At most so many, and maybe none.
+  const Column& Read(size_t count, const GraphView& view) {
+    if (lane_.count > 1) {
+      const uint64_t morsel = next_ / kMorselIds;
+      const uint64_t others = (lane_.number + lane_.count - morsel % lane_.count) % lane_.count;
+      if (others > 0) next_ = (morsel + others) * kMorselIds;
+      count = std::min(count, kMorselIds - next_ % kMorselIds);
+    }
+    const std::span<uint64_t> ids = nodes_.ResetToWords(Kind::kNode, count);
+    const std::span out(reinterpret_cast<NodeId*>(ids.data()), count);
+    size_t found =
+        label_ ? view.ReadNodes(*label_, NodeId{next_}, out) : view.ReadNodes(NodeId{next_}, out);
+    const uint64_t end = lane_.count > 1 ? (next_ / kMorselIds + 1) * kMorselIds : UINT64_MAX;
+    if (found > 0 && ids[found - 1] >= end) {
+      found = std::ranges::lower_bound(ids.first(found), end) - ids.begin();
+      next_ = ids[found];
+    } else {
+      has_ended_ = found < count;
+      if (found > 0) next_ = ids[found - 1] + 1;
+    }
+    nodes_.KeepFirst(found);
+    return nodes_;
+  }
+
+ private:
+  // The lanes take turns at so many ids, which is what one of them copies into a column at once.
+  static constexpr uint64_t kMorselIds = column::kSegmentIds;
+
+  std::optional<LabelId> label_;
+  Lane lane_;
+  uint64_t next_ = 0;
+  bool has_ended_ = false;
+  Column nodes_;
+};
+
+class NodeScan final : public MultiplyingOperator {
+ public:
+  NodeScan(const plan::NodeScan& scan, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run), scan_(scan), output_(Output(scan.node)) {}
+
+ private:
+  void Begin() override {
+    const std::optional<uint32_t> label = scan_.label ? run_.Find(*scan_.label) : std::nullopt;
+    is_unknown_ = scan_.label && !label;
+    reader_.Start(label ? std::optional(LabelId{*label}) : std::nullopt,
+                  &step_ == run_.plan.main.steps.data() ? run_.lane : Lane());
+  }
+
+  bool Continue(size_t room) override {
+    if (is_unknown_) return false;
+    const Column& nodes = reader_.Read(room, run_.view());
+    if (run_.context.has_deleted()) {
+      for (const NodeId node : nodes.nodes()) {
+        if (run_.context.IsDeleted(Datum::Of(node))) continue;
+        Put(output_, Datum::Of(node));
+        Made(1);
+      }
+    } else {
+      if (output_ != nullptr) output_->Append(nodes, 0, nodes.size());
+      Made(nodes.size());
+    }
+    return !reader_.has_ended();
+  }
+
+  const plan::NodeScan& scan_;
+  Column* output_;
+  NodeReader reader_;
+  bool is_unknown_ = false;
+};
+
+// Each value once, in order, without those that equal nothing.
+void FindSought(const plan::Sought& sought, Execution& run, Items& values) {
+  Datum value = run.evaluator.Evaluate(*sought.value);
+  values.clear();
+  TickFor(value, run.context);
+  if (!sought.is_list || !value.is(Kind::kList)) {
+    values.push_back(std::move(value));
+  } else {
+    values = value.list();
+    std::ranges::sort(values, [&](const Datum& left, const Datum& right) {
+      run.context.Tick();
+      return Order(left, right) < 0;
+    });
+    values.erase(std::unique(values.begin(), values.end(), Equivalent), values.end());
+  }
+  std::erase_if(values, [](const Datum& one) { return Equal(one, one) != true; });
+}
+
+class IdSeek final : public MultiplyingOperator {
+ public:
+  IdSeek(const plan::IdSeek& seek, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run), seek_(seek), output_(Output(seek.slot)) {}
+
+ private:
+  Datum EntityOf(const Datum& value, Kind kind) const {
+    if (seek_.by == plan::IdSeek::By::kEntity) return value;
+    if (seek_.by == plan::IdSeek::By::kElementId) {
+      return value.is(Kind::kString) ? ParseElementId(value.string()) : Datum();
+    }
+    // No id is too large for a double.
+    constexpr double kIdLimit = 0x1p48;
+    const double id = value.is_number() ? value.number() : -1;
+    if (id < 0 || id >= kIdLimit || id != std::floor(id)) return {};
+    return Datum::OfWord(kind, static_cast<uint64_t>(id));
+  }
+
+  bool Continue(size_t) override {
+    const bool is_node = seek_.entity == EntityKind::kNode;
+    const Kind kind = is_node ? Kind::kNode : Kind::kRelationship;
+    FindSought(seek_.sought, run_, values_);
+    for (const Datum& value : values_) {
+      const Datum entity = EntityOf(value, kind);
+      if (!entity.is(kind) || run_.context.IsDeleted(entity) ||
+          !(is_node ? run_.view().Exists(entity.node())
+                    : run_.view().FindRelationship(entity.relationship()).has_value())) {
+        continue;
+      }
+      Put(output_, entity);
+      Made(1);
+    }
+    return false;
+  }
+
+  const plan::IdSeek& seek_;
+  Column* output_;
+  Items values_;
+};
+
+class IndexSeek final : public MultiplyingOperator {
+ public:
+  IndexSeek(const plan::IndexSeek& seek, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run),
+        seek_(seek),
+        target_(seek.index->target),
+        output_(Output(seek.slot)),
+        keys_(seek.equal.size()) {
+    range_.descending = seek.descending;
+    range_.equal.resize(keys_.size());
+  }
+
+ private:
+  struct Key {
+    Items choices;
+    size_t chosen = 0;
+  };
+
+  // Each returns false if nothing can match.
+  bool SetBound(const plan::IndexSeek::Bound& bound, std::optional<IndexRange::Bound>& out) {
+    if (bound.value == nullptr) return true;
+    const Datum value = run_.evaluator.Evaluate(*bound.value);
+    if (value.is_null() || !IsStorable(value)) return false;
+    out = {ToStored(value), bound.inclusive};
+    return true;
+  }
+
+  bool SetRange() {
+    for (size_t i = 0; i < keys_.size(); ++i) {
+      FindSought(seek_.equal[i], run_, keys_[i].choices);
+      std::erase_if(keys_[i].choices, std::not_fn(IsStorable));
+      keys_[i].chosen = 0;
+      if (keys_[i].choices.empty()) return false;
+    }
+    if (seek_.prefix != nullptr) {
+      const Datum prefix = run_.evaluator.Evaluate(*seek_.prefix);
+      if (!prefix.is(Kind::kString)) return false;
+      range_.prefix = prefix.string();
+    }
+    return SetBound(seek_.lower, range_.lower) && SetBound(seek_.upper, range_.upper);
+  }
+
+  void Seek() {
+    for (size_t i = 0; i < keys_.size(); ++i) {
+      range_.equal[i] = ToStored(keys_[i].choices[keys_[i].chosen]);
+    }
+    cursor_.Seek(run_.view().state(), *seek_.index, range_);
+  }
+
+  void Begin() override {
+    run_.RequireIndex(*seek_.index);
+    reads_index_ = SetRange();
+    if (reads_index_) Seek();
+    const LabelId label{target_.label_or_type};
+    reads_missing_ =
+        seek_.adds_missing && EstimateRange(run_.view().state(), *seek_.index, {}).entries <
+                                  run_.view().CountNodes(label);
+    if (reads_missing_) missing_.Start(label);
+  }
+
+  bool Continue(size_t room) override {
+    if (reads_missing_ && (seek_.descending || !reads_index_)) {
+      reads_missing_ = ReadMissing(room);
+    } else if (reads_index_) {
+      reads_index_ = ReadIndex(room);
+    }
+    return reads_missing_ || reads_index_;
+  }
+
+  void Make(const Datum& entity) {
+    if (run_.context.IsDeleted(entity)) return;
+    Put(output_, entity);
+    Made(1);
+  }
+
+  bool ReadMissing(size_t room) {
+    const std::span<const NodeId> nodes = missing_.Read(room, run_.view()).nodes();
+    run_.context.Tick(nodes.size());
+    for (const NodeId node : nodes) {
+      const std::optional<Value> value = run_.view().FindProperty(node, target_.keys[0]);
+      if (!value || value->type() == ValueType::kNull) Make(Datum::Of(node));
+    }
+    return !missing_.has_ended();
+  }
+
+  bool HasChosenKeys(const Datum& entity) const {
+    for (size_t i = 0; i < keys_.size(); ++i) {
+      if (!run_.context.IsDeleted(entity) &&
+          !Equivalent(run_.context.Property(entity, target_.keys[i]),
+                      keys_[i].choices[keys_[i].chosen])) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  bool ReadIndex(size_t room) {
+    const Kind kind = target_.entity == EntityKind::kNode ? Kind::kNode : Kind::kRelationship;
+    std::array<uint64_t, 128> buffer;
+    const std::span ids = std::span(buffer).first(std::min(room, buffer.size()));
+    const size_t count = cursor_.Read(ids);
+    for (const uint64_t id : ids.first(count)) {
+      if (const Datum entity = Datum::OfWord(kind, id); cursor_.is_exact() || HasChosenKeys(entity))
+        Make(entity);
+    }
+    if (count == ids.size()) return true;
+    for (auto key = keys_.rbegin(); key != keys_.rend(); ++key) {
+      if (++key->chosen < key->choices.size()) {
+        Seek();
+        return true;
+      }
+      key->chosen = 0;
+    }
+    return false;
+  }
+
+  const plan::IndexSeek& seek_;
+  const SchemaTarget& target_;
+  Column* output_;
+  std::vector<Key> keys_;
+  IndexRange range_;
+  IndexCursor cursor_;
+  NodeReader missing_;
+  bool reads_index_ = false;
+  bool reads_missing_ = false;
+};
+
+class StoredCount final : public StreamingOperator {
+ public:
+  StoredCount(const plan::StoredCount& count, const plan::Step& step, Execution& run)
+      : StreamingOperator(step, run), count_(count) {}
+
+ private:
+  size_t Process(size_t rows) override {
+    const GraphView& view = run_.view();
+    const bool of_nodes = count_.entity == EntityKind::kNode;
+    uint64_t count = 0;
+    if (!count_.label_or_type) {
+      count = of_nodes ? view.node_count() : view.relationship_count();
+    } else if (const auto id = run_.Find(*count_.label_or_type)) {
+      count = of_nodes ? view.CountNodes(LabelId{*id}) : view.CountRelationships(TypeId{*id});
+    }
+    for (const Slot slot : count_.results) {
+      run_.frame[slot].SetConstant(Datum::Integer(static_cast<int64_t>(count)));
+    }
+    return rows;
+  }
+
+  const plan::StoredCount& count_;
+};
+
+}  // namespace
+
+OperatorPointer MakeOperator(const plan::NodeScan& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<NodeScan>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const plan::IdSeek& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<IdSeek>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const plan::IndexSeek& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<IndexSeek>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const plan::StoredCount& body, const plan::Step& step,
+                             Execution& run) {
+  return std::make_unique<StoredCount>(body, step, run);
+}
+
+}  // namespace nexus::cypher

@@ -1,0 +1,131 @@
+// The operators whose rows come from a list or a procedure.
+#include "cypher/executor/multiplying.h"
+#include "cypher/executor/values.h"
+
+namespace nexus::cypher {
+namespace {
+
+class Unwind final : public MultiplyingOperator {
+ public:
+  Unwind(const bound::Unwind& unwind, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run), expr_(*unwind.list), output_(Output(unwind.element)) {}
+
+ private:
+  // A range is counted out, not built. Returns false for any that range() itself should judge.
+  bool BeginRange() {
+    if (!expr_.IsCallOf("range") || expr_.is_volatile) return false;
+    std::array<int64_t, 3> numbers{0, 0, 1};
+    for (size_t i = 0; i < expr_.operands.size(); ++i) {
+      const Datum number = run_.evaluator.Evaluate(expr_[i]);
+      if (!number.is(Kind::kInteger)) return false;
+      numbers[i] = number.integer();
+    }
+    const auto [first, last, stride] = numbers;
+    if (stride <= 0 || first > last) return false;
+    first_ = first;
+    stride_ = stride;
+    count_ = (static_cast<uint64_t>(last) - first_) / stride_ + 1;
+    return count_ > 0;
+  }
+
+  void Begin() override {
+    next_ = 0;
+    is_range_ = BeginRange();
+    if (is_range_) return;
+    list_ = run_.evaluator.Evaluate(expr_);
+    count_ = ElementsOf(list_).size();
+  }
+
+  bool Continue(size_t room) override {
+    const size_t rows = std::min(room, count_ - next_);
+    for (size_t i = next_; output_ != nullptr && i < next_ + rows; ++i) {
+      output_->Append(is_range_ ? Datum::OfWord(Kind::kInteger, first_ + i * stride_)
+                                : ElementsOf(list_)[i]);
+    }
+    Made(rows);
+    next_ += rows;
+    return next_ < count_;
+  }
+
+  const Expr& expr_;
+  Column* output_;
+  Datum list_;
+  bool is_range_ = false;
+  uint64_t first_ = 0;
+  uint64_t stride_ = 0;
+  uint64_t count_ = 0;
+  uint64_t next_ = 0;
+};
+
+class CallProcedure final : public MultiplyingOperator {
+ public:
+  CallProcedure(const bound::CallProcedure& call, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run),
+        call_(call),
+        procedure_(*call.procedure),
+        values_(call.outputs.size()) {
+    for (const Slot slot : call.outputs) columns_.push_back(Output(slot));
+  }
+
+ private:
+  void Begin() override {
+    source_ = {};
+    arguments_.clear();
+    try {
+      for (const Expr* expr : call_.arguments) {
+        const Procedure::Input& input = procedure_.inputs[arguments_.size()];
+        Datum value = run_.evaluator.Evaluate(*expr);
+        if (value.is(Kind::kInteger) && !input.type.Allows(Kind::kInteger) &&
+            input.type.Allows(Kind::kFloat)) {
+          value = Datum::Float(value.number());
+        }
+        RequireKind(value, input.type, fmt::format("{}'s {}", procedure_.name, input.name));
+        arguments_.push_back(std::move(value));
+      }
+      const auto accepts = [this](const Datum& candidate) { return Accepts(candidate); };
+      source_ = procedure_.call ? procedure_.call(arguments_, run_.context)
+                                : procedure_.filtered_call(arguments_, accepts, run_.context);
+    } catch (const Error& error) {
+      RethrowAt(error, call_.offset);
+    }
+  }
+
+  bool Accepts(const Datum& candidate) {
+    run_.frame[call_.outputs.front()].SetConstant(candidate);
+    return std::ranges::all_of(
+        call_.filter, [&](const Expr* predicate) { return run_.evaluator.Passes(*predicate); });
+  }
+
+  bool Continue(size_t room) override {
+    for (; room > 0; --room) {
+      run_.context.Tick();
+      if (!source_ || !source_(values_)) {
+        if (values_.empty()) Made(1);
+        return false;
+      }
+      for (size_t i = 0; i < values_.size(); ++i) Put(columns_[i], std::exchange(values_[i], {}));
+      if (!values_.empty()) Made(1);
+    }
+    return true;
+  }
+
+  const bound::CallProcedure& call_;
+  const Procedure& procedure_;
+  Items arguments_;
+  Items values_;
+  std::vector<Column*> columns_;
+  RowSource source_;
+};
+
+}  // namespace
+
+OperatorPointer MakeOperator(const bound::Unwind& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<Unwind>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const bound::CallProcedure& body, const plan::Step& step,
+                             Execution& run) {
+  return std::make_unique<CallProcedure>(body, step, run);
+}
+
+}  // namespace nexus::cypher

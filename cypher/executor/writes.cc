@@ -1,0 +1,170 @@
+// The operators that write, and the one that keeps them apart from reads.
+#include "cypher/executor/multiplying.h"
+#include "cypher/executor/row_store.h"
+#include "cypher/executor/values.h"
+#include "cypher/functions/errors.h"
+
+namespace nexus::cypher {
+namespace {
+
+class Eager final : public Operator {
+ public:
+  Eager(const plan::Eager&, const plan::Step& step, Execution& run)
+      : Operator(step, run), store_(step.carried, run) {}
+
+ private:
+  void Reset() override {
+    store_.Clear();
+    next_ = end_ = 0;
+  }
+  void Accept(size_t rows) override { store_.Append(0, rows); }
+  void Finish() override { end_ = store_.size(); }
+
+  size_t Produce() override {
+    const size_t rows = std::min(end_ - next_, kBatchRows);
+    if (rows > 0) store_.Load(next_, rows);
+    next_ += rows;
+    return rows;
+  }
+
+  RowStore store_;
+  size_t next_ = 0;
+  size_t end_ = 0;
+};
+
+class Create final : public MultiplyingOperator {
+ public:
+  Create(const bound::Create& create, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run), create_(create) {}
+
+ private:
+  bool Continue(size_t) override {
+    run_.mutator.Create(create_);
+    MakeFromFrame(1);
+    return false;
+  }
+
+  const bound::Create& create_;
+};
+
+class Merge final : public MultiplyingOperator {
+ public:
+  Merge(const plan::Merge& merge, const plan::Step& step, Execution& run)
+      : MultiplyingOperator(step, run),
+        merge_(merge),
+        match_(step.subplans[0], run),
+        matches_(step.outputs, run) {}
+
+ private:
+  bool Continue(size_t) override {
+    matches_.Clear();
+    match_.Start();
+    while (const size_t rows = match_.Next()) matches_.Append(0, rows);
+    if (matches_.size() == 0) {
+      run_.mutator.Create(merge_.create);
+      run_.mutator.Update(merge_.on_create, 0);
+      MakeFromFrame(1);
+    }
+    for (size_t match = 0; match < matches_.size(); ++match) {
+      matches_.Focus(match);
+      run_.mutator.Update(merge_.on_match, 0);
+      MakeFromFrame(1);
+    }
+    return false;
+  }
+
+  const plan::Merge& merge_;
+  Pipeline match_;
+  RowStore matches_;
+};
+
+class Update final : public StreamingOperator {
+ public:
+  Update(const bound::Update& update, const plan::Step& step, Execution& run)
+      : StreamingOperator(step, run), update_(update) {}
+
+ private:
+  size_t Process(size_t rows) override {
+    // Each write may copy a page, and so empty the processor's cache of what came early.
+    constexpr size_t kRowsPerPrefetch = 16;
+    for (size_t row = 0; row < rows; ++row) {
+      if (row % kRowsPerPrefetch == 0) {
+        run_.evaluator.Prefetch(*update_.changes[0].owner, row,
+                                std::min(kRowsPerPrefetch, rows - row));
+      }
+      run_.mutator.Update(update_, row);
+    }
+    return rows;
+  }
+
+  const bound::Update& update_;
+};
+
+class Delete final : public StreamingOperator {
+ public:
+  Delete(const bound::Delete& deletion, const plan::Step& step, Execution& run)
+      : StreamingOperator(step, run), deletion_(deletion) {}
+
+ private:
+  size_t Process(size_t rows) override {
+    for (size_t row = 0; row < rows; ++row) run_.mutator.Delete(deletion_, row);
+    return rows;
+  }
+  void Finish() override { run_.mutator.RetryDeletions(); }
+
+  const bound::Delete& deletion_;
+};
+
+class ChangeSchema final : public StreamingOperator {
+ public:
+  ChangeSchema(const bound::ChangeSchema& change, const plan::Step& step, Execution& run)
+      : StreamingOperator(step, run), change_(change) {}
+
+ private:
+  size_t Process(size_t rows) override {
+    SchemaCommand command = change_.command;
+    if (change_.name != nullptr) {
+      const Datum name = run_.evaluator.Evaluate(*change_.name);
+      if (!name.is(Kind::kString) || name.string().empty()) {
+        throw InvalidArgument(
+            "The name of an index or a constraint is a STRING that is not empty.");
+      }
+      command.name = name.string();
+    }
+    if (change_.options != nullptr) command.options = run_.evaluator.Evaluate(*change_.options);
+    RequireKind(command.options, types::kMap, "OPTIONS");
+    RunSchemaCommand(command, run_.context, run_.summary);
+    return rows;
+  }
+
+  const bound::ChangeSchema& change_;
+};
+
+}  // namespace
+
+OperatorPointer MakeOperator(const plan::Eager& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<Eager>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const plan::Merge& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<Merge>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const bound::Create& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<Create>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const bound::Update& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<Update>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const bound::Delete& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<Delete>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const bound::ChangeSchema& body, const plan::Step& step,
+                             Execution& run) {
+  return std::make_unique<ChangeSchema>(body, step, run);
+}
+
+}  // namespace nexus::cypher

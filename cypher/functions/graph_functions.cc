@@ -1,0 +1,122 @@
+#include "cypher/functions/groups.h"
+#include "cypher/functions/text.h"
+
+namespace nexus::cypher {
+namespace {
+
+template <typename Range, typename Convert>
+Datum ListOf(const Range& range, Context& context, Convert convert) {
+  context.Tick(range.size() / 8);
+  Items items;
+  items.reserve(range.size());
+  for (const auto& item : range) items.push_back(convert(item));
+  return Datum::List(std::move(items));
+}
+
+Datum Labels(Arguments in, Context& context) {
+  context.RequireLive(in[0]);
+  const GraphView& view = context.view();
+  return ListOf(view.Labels(in[0].node()), context,
+                [&](LabelId label) { return Datum::String(view.Name(label)); });
+}
+
+Datum Properties(Arguments in, Context& context) {
+  return in[0].is(Kind::kMap) ? in[0] : context.Properties(in[0]);
+}
+
+Datum Keys(Arguments in, Context& context) {
+  return ListOf(Properties(in, context).map(), context,
+                [](const Entry& entry) { return Datum::String(std::string_view(entry.key)); });
+}
+
+Datum TypeName(Arguments in, Context& context) {
+  return Datum::String(context.view().Name(context.Describe(in[0].relationship()).type));
+}
+
+template <NodeId Relationship::* kEnd>
+Datum End(Arguments in, Context& context) {
+  return Datum::Of(context.Describe(in[0].relationship()).*kEnd);
+}
+
+template <auto kPart>
+Datum PathPart(Arguments in, Context& context) {
+  return ListOf(in[0].path().*kPart, context, [](auto id) { return Datum::Of(id); });
+}
+
+}  // namespace
+
+std::vector<Function> GraphFunctions() {
+  using namespace types;
+  return {
+      {"id",
+       {{"input", kEntity}},
+       kInteger,
+       "Scalar",
+       "The number of a node or relationship.",
+       [](Arguments in, Context&) { return Datum::Integer(static_cast<int64_t>(in[0].word())); }},
+      {"elementId",
+       {{"input", kEntity}},
+       kString,
+       "Scalar",
+       "A text that tells a node or relationship from all others.",
+       [](Arguments in, Context&) { return Datum::String(ElementId(in[0])); }},
+      {"labels", {{"input", kNode}}, Type::ListOf(kString), "List", "A node's labels.", Labels},
+      {"type", {{"input", kRelationship}}, kString, "Scalar", "A relationship's type.", TypeName},
+      {"keys",
+       {{"input", kEntity | kMap}},
+       Type::ListOf(kString),
+       "List",
+       "The keys of a node, relationship or map, in ascending order.",
+       Keys},
+      {"properties",
+       {{"input", kEntity | kMap}},
+       kMap,
+       "Scalar",
+       "The properties of a node or relationship, as a map.",
+       Properties},
+      {"apoc.any.property",
+       {{"input", kEntity | kMap}, {"key", kString}},
+       kAny,
+       "Scalar",
+       "The same as input[key], under the name that some libraries use.",
+       [](Arguments in, Context& context) {
+         if (!in[0].is(Kind::kMap)) return context.Property(in[0], in[1].string());
+         const Datum* value = in[0].Find(in[1].string());
+         return value != nullptr ? *value : Datum();
+       }},
+      {"startNode",
+       {{"input", kRelationship}},
+       kNode,
+       "Scalar",
+       "The node that a relationship leaves.",
+       End<&Relationship::start>},
+      {"endNode",
+       {{"input", kRelationship}},
+       kNode,
+       "Scalar",
+       "The node that a relationship points to.",
+       End<&Relationship::end>},
+      {"nodes",
+       {{"input", kPath}},
+       Type::ListOf(kNode),
+       "List",
+       "The nodes of a path.",
+       PathPart<&Path::nodes>},
+      {"relationships",
+       {{"input", kPath}},
+       Type::ListOf(kRelationship),
+       "List",
+       "The relationships of a path.",
+       PathPart<&Path::relationships>},
+      {"length",
+       {{"input", kPath}},
+       kInteger,
+       "Scalar",
+       "The number of relationships in a path.",
+       [](Arguments in, Context&) {
+         return Datum::Integer(std::ssize(in[0].path().relationships));
+       }},
+  };
+}
+
+}  // namespace nexus::cypher

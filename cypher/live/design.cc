@@ -1,0 +1,169 @@
+#include "cypher/live/design.h"
+
+namespace nexus::cypher::live {
+namespace {
+
+using Clauses = std::vector<bound::Clause>;
+
+// Planning takes time in the cube of it.
+constexpr size_t kMaxElements = 32;
+
+template <typename... Bodies>
+bool Is(const bound::Clause& clause) {
+  return (std::holds_alternative<Bodies>(clause.body) || ...);
+}
+
+bool IsWholeSort(const bound::Clause& clause) {
+  const auto* sort = std::get_if<bound::Sort>(&clause.body);
+  return sort != nullptr && sort->slice.skip == nullptr && sort->slice.limit == nullptr;
+}
+
+std::string ObstacleIn(const bound::Clause& clause) {
+  if (const auto* match = std::get_if<bound::Match>(&clause.body)) {
+    if (match->optional) return "OPTIONAL MATCH";
+    return match->pattern.repeats.empty() ? "" : "a pattern of variable length";
+  }
+  if (const auto* aggregation = std::get_if<bound::Aggregation>(&clause.body)) {
+    for (const bound::Aggregation::Call& call : aggregation->calls) {
+      if (!Measure::KindOf(call)) return fmt::format("{}()", call.function->name);
+    }
+    return "";
+  }
+  if (Is<bound::Filter, bound::Project, bound::Unwind, bound::Distinct>(clause) ||
+      IsWholeSort(clause)) {
+    return "";
+  }
+  if (Is<bound::Sort, bound::Slice>(clause)) return "SKIP or LIMIT";
+  return Is<bound::Subquery>(clause) ? "a subquery" : "a procedure";
+}
+
+// The clauses from the first MATCH to the last, as one.
+struct JoinedMatch {
+  bound::Match match;
+  ptrdiff_t begin = 0;
+  ptrdiff_t end = 0;
+};
+
+std::optional<JoinedMatch> JoinMatches(const Clauses& clauses) {
+  JoinedMatch joined;
+  for (ptrdiff_t place = 0; place < std::ssize(clauses); ++place) {
+    if (!Is<bound::Match>(clauses[place])) continue;
+    if (joined.end == 0) joined.begin = place;
+    joined.end = place + 1;
+  }
+  bound::Pattern& pattern = joined.match.pattern;
+  const auto append = [](auto& to, const auto& more) {
+    to.insert(to.end(), more.begin(), more.end());
+  };
+  for (ptrdiff_t place = 0; place < joined.end; ++place) {
+    const bound::Clause& clause = clauses[place];
+    if (Is<bound::Aggregation, bound::Distinct>(clause)) return std::nullopt;
+    if (place < joined.begin) continue;
+    if (!Is<bound::Match, bound::Filter>(clause) || !joined.match.paths.empty())
+      return std::nullopt;
+    if (const auto* filter = std::get_if<bound::Filter>(&clause.body)) {
+      append(pattern.predicates, filter->predicates);
+      continue;
+    }
+    const auto& match = std::get<bound::Match>(clause.body);
+    if (place == joined.begin) joined.match.first_slot = match.first_slot;
+    append(pattern.nodes, match.pattern.nodes);
+    append(pattern.hops, match.pattern.hops);
+    append(pattern.predicates, match.pattern.predicates);
+    joined.match.paths = match.paths;
+  }
+  MakeSet(pattern.nodes);
+  return joined;
+}
+
+// Ends a part with the keys and arguments of the grouping that follows it.
+GroupingShape EndAtGrouping(const bound::Clause& clause, bound::Branch& part,
+                            bound::Tables& tables) {
+  if (const auto* distinct = std::get_if<bound::Distinct>(&clause.body)) {
+    part.results = distinct->keys;
+    return {distinct->keys.size(), {}, distinct->keys};
+  }
+  const auto& aggregation = std::get<bound::Aggregation>(clause.body);
+  GroupingShape shape{.key_count = aggregation.keys.size(), .is_total = aggregation.keys.empty()};
+  bound::Project project;
+  const auto give = [&](const Expr* value) {
+    if (value->is(Expr::Form::kVariable)) return part.results.push_back(value->slot);
+    part.results.push_back(static_cast<Slot>(tables.slot_names.size()));
+    tables.slot_names.emplace_back();
+    project.assignments.push_back({part.results.back(), value});
+  };
+  for (const auto& [slot, value] : aggregation.keys) {
+    give(value);
+    shape.outputs.push_back(slot);
+  }
+  for (const bound::Aggregation::Call& call : aggregation.calls) {
+    give(call.function != nullptr ? call.arguments[0] : tables.exprs.Constant(Datum::Integer(1)));
+    shape.measures.push_back({Measure::KindOf(call).value(), call.distinct});
+    shape.outputs.push_back(call.result);
+  }
+  part.clauses.push_back({std::move(project)});
+  return shape;
+}
+
+bound::Query QueryOf(bound::Branch branch) {
+  bound::Query query{.results = branch.results};
+  query.branches.push_back(std::move(branch));
+  return query;
+}
+
+void AddSeededParts(const bound::Branch& first, JoinedMatch joined,
+                    std::span<const Element> elements, bound::Statement& statement) {
+  ExprArena& exprs = statement.tables->exprs;
+  auto parameter = static_cast<uint32_t>(statement.tables->parameters.size());
+  for (const Element& element : elements) {
+    const Type type = element.entity == EntityKind::kNode ? types::kNode : types::kRelationship;
+    const Expr* touched = exprs.Add(
+        {.form = Expr::Form::kParameter, .type = Type::ListOf(type), .index = parameter++});
+    const Expr* is_touched = exprs.Test(Op::kIn, {exprs.Variable(element.slot, type), touched});
+    bound::Match seeded = joined.match;
+    seeded.seed = is_touched;
+    seeded.pattern.predicates.push_back(is_touched);
+    bound::Branch part{{first.clauses.begin(), first.clauses.begin() + joined.begin},
+                       first.results};
+    part.clauses.push_back({std::move(seeded)});
+    part.clauses.insert(part.clauses.end(), first.clauses.begin() + joined.end,
+                        first.clauses.end());
+    statement.subqueries.push_back(QueryOf(std::move(part)));
+    joined.match.pattern.predicates.push_back(exprs.Test(Op::kNot, {is_touched}));
+  }
+}
+
+}  // namespace
+
+Design MakeIncremental(bound::Statement& statement) {
+  if (statement.query.branches.size() > 1) return {"UNION"};
+  if (!statement.subqueries.empty()) return {"a subquery, or a pattern in an expression"};
+  bound::Branch whole = statement.query.branches[0];
+  for (const bound::Clause& clause : whole.clauses) {
+    if (std::string obstacle = ObstacleIn(clause); !obstacle.empty()) return {std::move(obstacle)};
+  }
+  std::erase_if(whole.clauses, IsWholeSort);
+  std::optional<JoinedMatch> joined = JoinMatches(whole.clauses);
+  if (!joined) return {"a MATCH after a grouping, or after values computed from another MATCH"};
+  if (joined->match.pattern.nodes.size() + joined->match.pattern.hops.size() > kMaxElements) {
+    return {fmt::format("a pattern of more than {} nodes and relationships", kMaxElements)};
+  }
+  Design design{.elements = ElementsOf(joined->match, statement)};
+  std::vector<bound::Branch> parts(1);
+  for (bound::Clause& clause : whole.clauses) {
+    if (Is<bound::Aggregation, bound::Distinct>(clause)) {
+      design.groupings.push_back(EndAtGrouping(clause, parts.back(), *statement.tables));
+      parts.emplace_back();
+    } else {
+      parts.back().clauses.push_back(std::move(clause));
+    }
+  }
+  parts.back().results = whole.results;
+  AddSeededParts(parts[0], *std::move(joined), design.elements, statement);
+  statement.query = QueryOf(std::move(parts[0]));
+  for (size_t i = 1; i < parts.size(); ++i)
+    statement.subqueries.push_back(QueryOf(std::move(parts[i])));
+  return design;
+}
+
+}  // namespace nexus::cypher::live

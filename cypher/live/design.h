@@ -1,0 +1,26 @@
+// Rewrites a statement so that a commit's effect on its result can be computed from the commit.
+//
+// The clauses are cut at each grouping (an aggregation or a DISTINCT), into parts that work on one
+// row at a time. The statement's own query becomes the first part, and its subqueries become:
+//
+//  1. for each element of the pattern, the first part again, but only for the matches in which this
+//     is the first element that holds a touched entity. Each such match thus comes once. The lists
+//     of touched entities are further parameters, after the statement's own;
+//  2. for each grouping, the part after it, which imports one group.
+#pragma once
+
+#include "cypher/live/elements.h"
+#include "cypher/live/grouping.h"
+
+namespace nexus::cypher::live {
+
+struct Design {
+  // If there is one, the statement is as it was and the lists are empty.
+  std::string obstacle;
+  std::vector<Element> elements;
+  std::vector<GroupingShape> groupings;
+};
+
+Design MakeIncremental(bound::Statement& statement);
+
+}  // namespace nexus::cypher::live

@@ -1,0 +1,71 @@
+// Aggregates from which a value can be taken away again.
+#pragma once
+
+#include <map>
+
+#include "cypher/binder/tree.h"
+#include "cypher/functions/total.h"
+#include "cypher/value/compare.h"
+
+namespace nexus::cypher::live {
+
+// A multiset of equivalent values, such as 1 and 1.0. The one that stands for it is always a
+// member.
+class Spellings {
+ public:
+  void Add(const Datum& value, int sign);
+  bool empty() const { return counts_.empty(); }
+  const Datum& representative() const { return counts_.front().first; }
+
+ private:
+  Buffer<std::pair<Datum, int64_t>> counts_;
+};
+
+// A sum that rounds only when it is read, so what is taken away leaves no trace.
+class ExactSum {
+ public:
+  void Add(double value, int sign);
+  double Rounded() const;
+
+ private:
+  // They ascend and share no bit. Their range is so wide that no sum of doubles overflows.
+  Buffer<long double> parts_;
+  int64_t nans_ = 0;
+  int64_t infinities_ = 0;
+  int64_t negative_infinities_ = 0;
+};
+
+// One aggregating call, for one group.
+class Measure {
+ public:
+  enum class Kind : uint8_t { kCount, kSum, kAverage, kMin, kMax };
+  struct Shape {
+    Kind kind{};
+    bool distinct = false;
+  };
+
+  // Empty if the call cannot be kept up this way.
+  static std::optional<Kind> KindOf(const bound::Aggregation::Call& call);
+
+  explicit Measure(Shape shape) : shape_(shape), total_{shape.kind == Kind::kAverage} {}
+
+  // `sign` is 1, or -1 for a value that was added before.
+  void Add(const Datum& value, int sign);
+  Datum Result() const;
+
+ private:
+  struct Less {
+    bool operator()(const Datum& left, const Datum& right) const { return Order(left, right) < 0; }
+  };
+
+  void Tally(const Datum& value, int sign);
+
+  Shape shape_;
+  int64_t count_ = 0;
+  Total total_;
+  ExactSum floats_;
+  // For DISTINCT, min and max.
+  std::map<Datum, Spellings, Less, Charged<std::pair<const Datum, Spellings>>> values_;
+};
+
+}  // namespace nexus::cypher::live

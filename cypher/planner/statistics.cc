@@ -1,0 +1,200 @@
+#include "cypher/planner/statistics.h"
+
+#include "cypher/runtime/names.h"
+#include "cypher/value/stored.h"
+#include "storage/index/range/cursor.h"
+
+namespace nexus::cypher::plan {
+namespace {
+
+using Form = Expr::Form;
+
+// A label that is small now may be filled by the very query that is being planned.
+constexpr double kMinNodes = 10;
+constexpr double kMinDegree = 0.01;
+constexpr double kUnknownLength = 10;
+constexpr double kEqualityShare = 0.1;
+constexpr double kRangeShare = 0.3;
+constexpr double kUnknownShare = 0.5;
+
+uint64_t CountOf(NameKind kind, std::string_view name, const GraphView& view) {
+  const std::optional<uint32_t> id = FindName(view, kind, name);
+  if (!id) return 0;
+  return kind == NameKind::kLabel ? view.CountNodes(LabelId{*id})
+                                  : view.CountRelationships(TypeId{*id});
+}
+
+bool IsNear(uint64_t then, uint64_t now) {
+  constexpr uint64_t kSlack = 16;
+  return std::max(then, now) <= 2 * std::min(then, now) + kSlack;
+}
+
+}  // namespace
+
+void Assumptions::Note(NameKind kind, const std::string& name, const GraphView& view) {
+  counts_.push_back({kind, name, CountOf(kind, name, view)});
+}
+
+void Assumptions::NoteTotals(const GraphView& view) {
+  nodes_ = view.node_count();
+  relationships_ = view.relationship_count();
+}
+
+bool Assumptions::HoldFor(const GraphView& view) const {
+  return IsNear(nodes_, view.node_count()) && IsNear(relationships_, view.relationship_count()) &&
+         std::ranges::all_of(counts_, [&](const Count& then) {
+           return IsNear(then.count, CountOf(then.kind, then.name, view));
+         });
+}
+
+std::vector<PropertyTest> PropertyTestsOf(const Expr& predicate) {
+  std::vector<PropertyTest> tests;
+  if (!predicate.is(Form::kOperation) || predicate.is_volatile) return tests;
+  const auto add = [&](const Expr& side, Op op, const Expr* value) {
+    if (!side.is(Form::kProperty) || !side[0].is(Form::kVariable)) return;
+    if (value != nullptr && Contains(value->uses, side[0].slot)) return;
+    tests.push_back({side[0].slot, side.index, op, value});
+  };
+  const Op op = predicate.op;
+  if (op == Op::kIsNotNull) add(predicate[0], op, nullptr);
+  if (Mirrored(op) || (op >= Op::kIn && op <= Op::kMatches)) add(predicate[0], op, &predicate[1]);
+  if (const auto mirrored = Mirrored(op)) add(predicate[1], *mirrored, &predicate[0]);
+  return tests;
+}
+
+double GuessLength(const Expr& list) {
+  if (list.is(Form::kList)) return static_cast<double>(list.operands.size());
+  if (list.is(Form::kConstant) && list.constant.is(Kind::kList)) {
+    return static_cast<double>(list.constant.list().size());
+  }
+  if (list.IsCallOf("range") && list.operands.size() == 2 && list[0].constant.is_number() &&
+      list[1].constant.is_number()) {
+    return std::max(1.0, list[1].constant.number() - list[0].constant.number() + 1);
+  }
+  return kUnknownLength;
+}
+
+std::optional<uint32_t> Statistics::Find(NameRef name) const {
+  return FindName(view_, names_[name].kind, names_[name].text);
+}
+
+void Statistics::NoteLabel(Slot node, NameRef label) {
+  NameRef& known = labels_.try_emplace(node, label).first->second;
+  if (CountNodes(label) < CountNodes(known)) known = label;
+}
+
+std::optional<NameRef> Statistics::LabelOf(Slot node) const {
+  const auto found = labels_.find(node);
+  return found == labels_.end() ? std::nullopt : std::optional(found->second);
+}
+
+double Statistics::CountNodes(std::optional<NameRef> label) const {
+  const uint64_t count =
+      label ? CountOf(NameKind::kLabel, names_[*label].text, view_) : view_.node_count() + 1;
+  return std::max(static_cast<double>(count), label ? kMinNodes : kMinNodes + 1);
+}
+
+double Statistics::CountRelationships(const std::vector<NameRef>& types) const {
+  uint64_t count = types.empty() ? view_.relationship_count() : 0;
+  for (const NameRef type : types) count += CountOf(NameKind::kType, names_[type].text, view_);
+  return std::max(static_cast<double>(count), 1.0);
+}
+
+std::shared_ptr<const LabelEstimates> Statistics::SampleOf(std::optional<NameRef> label) const {
+  const std::optional<uint32_t> id = label ? Find(*label) : std::nullopt;
+  return id ? estimates_.Of(view_, LabelId{*id}) : nullptr;
+}
+
+double Statistics::Degree(std::optional<NameRef> label, const std::vector<NameRef>& types,
+                          Direction direction) const {
+  // A sample is the last resort: it misses the few nodes that have most of the relationships.
+  const bool is_on_all =
+      label && CountOf(NameKind::kLabel, names_[*label].text, view_) == view_.node_count();
+  const auto sample = is_on_all ? nullptr : SampleOf(label);
+  if (sample == nullptr) {
+    return CountRelationships(types) / CountNodes({}) * (direction == Direction::kBoth ? 2 : 1);
+  }
+  double sum = 0;
+  for (const auto& [type, degree] : sample->average_degrees) {
+    const auto is_it = [&, id = Raw(type)](NameRef name) { return Find(name) == id; };
+    if (!types.empty() && std::ranges::none_of(types, is_it)) continue;
+    sum += direction == Direction::kBoth       ? degree.both
+           : direction == Direction::kOutgoing ? degree.outgoing
+                                               : degree.incoming;
+  }
+  return std::max(sum, kMinDegree);
+}
+
+std::optional<double> Statistics::ShareInIndex(const PropertyTest& test,
+                                               const IndexDefinition& index) const {
+  const double count = CountNodes(LabelOf(test.owner));
+  if (test.op == Op::kEqual && index.is_unique && index.target.keys.size() == 1) return 1 / count;
+  if (test.value == nullptr || !test.value->is(Form::kConstant)) return std::nullopt;
+  const Datum& constant = test.value->constant;
+  if (constant.is_null() || constant.is(Kind::kList)) return std::nullopt;
+  IndexRange range;
+  const IndexRange::Bound bound{ToStored(constant), true};
+  if (test.op == Op::kEqual) {
+    range.equal = {bound.value};
+  } else if (test.op == Op::kLess || test.op == Op::kLessOrEqual) {
+    range.upper = bound;
+  } else if (test.op == Op::kGreater || test.op == Op::kGreaterOrEqual) {
+    range.lower = bound;
+  } else if (test.op == Op::kStartsWith && constant.is(Kind::kString)) {
+    range.prefix = constant.string();
+  } else {
+    return std::nullopt;
+  }
+  return std::clamp(EstimateRange(view_.state(), index, range).in_range, 1.0, count) / count;
+}
+
+double Statistics::Selectivity(const PropertyTest& test) const {
+  const std::optional<NameRef> label = LabelOf(test.owner);
+  const std::optional<uint32_t> key = Find(test.key);
+  for (const IndexDefinition& index : view_.schema()->indexes) {
+    if (!label || index.kind != IndexKind::kRange || index.target.entity != EntityKind::kNode ||
+        index.target.label_or_type != Find(*label) || Raw(index.target.keys[0]) != key) {
+      continue;
+    }
+    if (const auto share = ShareInIndex(test, index)) return *share;
+  }
+  double present = 1;
+  double equal = kEqualityShare;
+  if (const auto sample = key ? SampleOf(label) : nullptr) {
+    if (const auto values = sample->values.find(KeyId{*key}); values != sample->values.end()) {
+      present = std::max(values->second.share, 1 / CountNodes(label));
+      equal = present / std::max(values->second.distinct, 1.0);
+    }
+  }
+  switch (test.op) {
+    case Op::kIsNotNull:
+      return present;
+    case Op::kEqual:
+      return equal;
+    case Op::kIn:
+      return std::min(present, equal * std::max(1.0, GuessLength(*test.value)));
+    default:
+      return present * (test.op < Op::kIn ? kRangeShare : kEqualityShare);
+  }
+}
+
+double Statistics::Selectivity(const Expr& predicate) const {
+  if (predicate.is(Form::kDisjoint) || predicate.is(Form::kIsNode)) return 1;
+  if (predicate.is(Form::kHasLabel) && LabelOf(predicate[0].slot) == predicate.index) return 1;
+  if (predicate.is(Op::kNotEqual)) return 1 - kEqualityShare;
+  if (const auto tests = PropertyTestsOf(predicate); !tests.empty()) {
+    return std::min(Selectivity(tests.front()), Selectivity(tests.back()));
+  }
+  if (!predicate.is(Op::kEqual) && !predicate.is(Op::kIn)) return kUnknownShare;
+  const double choices = predicate.is(Op::kIn) ? std::max(1.0, GuessLength(predicate[1])) : 1;
+  for (const Expr* side : predicate.operands) {
+    if (side->IsCallOf("id") || side->IsCallOf("elementId")) side = side->operands[0];
+    if (!side->is(Form::kVariable) || !side->type.Is(types::kEntity)) continue;
+    const double count =
+        side->type.Is(types::kNode) ? CountNodes(LabelOf(side->slot)) : CountRelationships({});
+    return std::min(1.0, choices / count);
+  }
+  return kEqualityShare;
+}
+
+}  // namespace nexus::cypher::plan

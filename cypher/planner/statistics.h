@@ -1,0 +1,77 @@
+// Guesses at how many rows there will be.
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include "cypher/planner/plan.h"
+#include "storage/statistics/estimates.h"
+
+namespace nexus::cypher::plan {
+
+// The counts that a plan was costed with.
+class Assumptions {
+ public:
+  void Note(NameKind kind, const std::string& name, const GraphView& view);
+  void NoteTotals(const GraphView& view);
+  // Whether none has changed so much that another plan may be better.
+  bool HoldFor(const GraphView& view) const;
+
+ private:
+  struct Count {
+    NameKind kind{};
+    std::string name;
+    uint64_t count = 0;
+  };
+
+  uint64_t nodes_ = 0;
+  uint64_t relationships_ = 0;
+  std::vector<Count> counts_;
+};
+
+// A test of one property of a variable against something that does not use that variable.
+struct PropertyTest {
+  Slot owner = kNoSlot;
+  NameRef key = 0;
+  Op op{};                      // With the property on its left.
+  const Expr* value = nullptr;  // Null for IS NOT NULL.
+};
+
+// None, one, or two if it compares two variables' properties.
+std::vector<PropertyTest> PropertyTestsOf(const Expr& predicate);
+
+// How many elements a list may have.
+double GuessLength(const Expr& list);
+
+class Statistics {
+ public:
+  Statistics(const GraphView& view, Estimates& estimates, const std::vector<bound::Name>& names)
+      : view_(view), estimates_(estimates), names_(names) {}
+
+  const GraphView& view() const { return view_; }
+  // Its id, if the graph has such a name.
+  std::optional<uint32_t> Find(NameRef name) const;
+
+  // Each slot keeps the rarest label that it is known to have.
+  void NoteLabel(Slot node, NameRef label);
+  std::optional<NameRef> LabelOf(Slot node) const;
+
+  // All of these are above zero, so that plans for an empty graph still differ.
+  double CountNodes(std::optional<NameRef> label) const;
+  double CountRelationships(const std::vector<NameRef>& types) const;
+  double Degree(std::optional<NameRef> label, const std::vector<NameRef>& types,
+                Direction direction) const;
+  // The share of rows that pass.
+  double Selectivity(const Expr& predicate) const;
+
+ private:
+  std::shared_ptr<const LabelEstimates> SampleOf(std::optional<NameRef> label) const;
+  double Selectivity(const PropertyTest& test) const;
+  std::optional<double> ShareInIndex(const PropertyTest& test, const IndexDefinition& index) const;
+
+  const GraphView& view_;
+  Estimates& estimates_;
+  const std::vector<bound::Name>& names_;
+  absl::flat_hash_map<Slot, NameRef> labels_;
+};
+
+}  // namespace nexus::cypher::plan

@@ -1,0 +1,17 @@
+// The families of built-in procedures. Each has a file of its own.
+#pragma once
+
+#include "cypher/procedures/procedure.h"
+
+namespace nexus::cypher {
+
+void AddAlgorithmProcedures(ProcedureTable& table);
+void AddApocSurveys(ProcedureTable& table);
+void AddApocWrites(ProcedureTable& table);
+void AddCatalogProcedures(ProcedureTable& table);
+void AddPropertySurveys(ProcedureTable& table);
+void AddServerProcedures(ProcedureTable& table);
+void AddTextProcedures(ProcedureTable& table);
+void AddVectorProcedures(ProcedureTable& table);
+
+}  // namespace nexus::cypher

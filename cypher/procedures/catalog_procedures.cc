@@ -1,0 +1,114 @@
+// The names in a graph, and the state of its indexes.
+#include "cypher/procedures/built_in.h"
+#include "cypher/procedures/rows.h"
+#include "storage/index/hnsw/index.h"
+#include "storage/schema/lookup.h"
+
+namespace nexus::cypher {
+namespace {
+
+template <typename Id, typename Predicate>
+RowSource Names(Context& context, uint32_t count, Predicate is_listed) {
+  Rows rows;
+  for (uint32_t id = 0; id < count; ++id) {
+    context.Tick();
+    if (is_listed(Id{id})) rows.push_back({Datum::String(context.view().Name(Id{id}))});
+  }
+  return SourceOf(std::move(rows));
+}
+
+bool IsInSchema(const GraphView& view, EntityKind entity, uint32_t label_or_type) {
+  const auto names_it = [&](const auto& definition) {
+    return definition.target.entity == entity && definition.target.Covers(label_or_type);
+  };
+  return std::ranges::any_of(view.schema()->indexes, names_it) ||
+         std::ranges::any_of(view.schema()->constraints, names_it);
+}
+
+RowSource Labels(std::span<const Datum>, Context& context) {
+  const GraphView& view = context.view();
+  return Names<LabelId>(context, view.label_count(), [&](LabelId label) {
+    return view.CountNodes(label) > 0 || IsInSchema(view, EntityKind::kNode, Raw(label));
+  });
+}
+
+RowSource RelationshipTypes(std::span<const Datum>, Context& context) {
+  const GraphView& view = context.view();
+  return Names<TypeId>(context, view.type_count(), [&](TypeId type) {
+    return view.CountRelationships(type) > 0 ||
+           IsInSchema(view, EntityKind::kRelationship, Raw(type));
+  });
+}
+
+RowSource PropertyKeys(std::span<const Datum>, Context& context) {
+  return Names<KeyId>(context, context.view().key_count(), [](KeyId) { return true; });
+}
+
+// An index is built by the statement that creates it, so one that can be seen is ready.
+// Only vector indexes are built after their commit, so one that is not committed has nothing to
+// wait for.
+void Await(std::span<const IndexDefinition> indexes, const Datum& timeout, Context& context) {
+  constexpr int64_t kMaxSeconds = 100'000'000;
+  const int64_t seconds =
+      timeout.is_null() ? 0 : std::clamp<int64_t>(timeout.integer(), 0, kMaxSeconds);
+  const auto deadline = Cancellation::Clock::now() + std::chrono::seconds(seconds);
+  const Epoch epoch = context.view().epoch();
+  for (const IndexDefinition& index : indexes) {
+    const auto& version = context.view().state().vectors.by_index_id[index.id];
+    if (!version || version->index()->created() > epoch) continue;
+    const hnsw::Position committed =
+        version->epoch() > epoch ? version->base_end() : version->end();
+    if (version->index()->Await(committed, deadline, context.BeginLongWork())) continue;
+    throw Error(
+        ErrorCode::kDeadlineExceeded,
+        "The index {} is not ready after {} s. Its searches are right meanwhile, but slower.",
+        Quoted(index.name), seconds);
+  }
+}
+
+RowSource AwaitIndexes(std::span<const Datum> arguments, Context& context) {
+  Await(context.view().schema()->indexes, arguments[0], context);
+  return {};
+}
+
+RowSource AwaitIndex(std::span<const Datum> arguments, Context& context) {
+  if (arguments[0].is_null()) {
+    throw Error(ErrorCode::kInvalidArgument, "db.awaitIndex needs an index's name, but got null.");
+  }
+  const std::string_view name = arguments[0].string();
+  const IndexDefinition* index = FindNamed(context.view().schema()->indexes, name);
+  if (index == nullptr) {
+    throw Error(ErrorCode::kNotFound, "There is no index called {}. SHOW INDEXES lists them.",
+                Quoted(name));
+  }
+  Await({index, 1}, arguments[1], context);
+  return {};
+}
+
+}  // namespace
+
+void AddCatalogProcedures(ProcedureTable& table) {
+  const Procedure::Input timeout{"timeOutSeconds", types::kInteger, Datum::Integer(300)};
+  table.Add({.name = "db.labels",
+             .outputs = {{"label", types::kString}},
+             .description = "Lists the labels that a node, an index or a constraint has.",
+             .call = Labels});
+  table.Add({.name = "db.relationshipTypes",
+             .outputs = {{"relationshipType", types::kString}},
+             .description = "Lists the types that a relationship, an index or a constraint has.",
+             .call = RelationshipTypes});
+  table.Add({.name = "db.propertyKeys",
+             .outputs = {{"propertyKey", types::kString}},
+             .description = "Lists every property key that has ever been used.",
+             .call = PropertyKeys});
+  table.Add({.name = "db.awaitIndex",
+             .inputs = {{"indexName", types::kString}, timeout},
+             .description = "Waits until an index is built and has caught up with the commits.",
+             .call = AwaitIndex});
+  table.Add({.name = "db.awaitIndexes",
+             .inputs = {timeout},
+             .description = "Waits until every index is built and has caught up with the commits.",
+             .call = AwaitIndexes});
+}
+
+}  // namespace nexus::cypher

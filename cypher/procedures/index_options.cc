@@ -1,0 +1,162 @@
+#include "cypher/procedures/index_options.h"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+
+#include "cypher/procedures/option_map.h"
+#include "cypher/procedures/rows.h"
+
+namespace nexus::cypher {
+namespace {
+
+struct KindWords {
+  std::string_view type;
+  std::vector<std::string_view> providers;  // The one that is shown comes last.
+};
+
+const KindWords& WordsOf(IndexKind kind) {
+  static const KindWords kWords[] = {{"RANGE", {"range-1.0"}},
+                                     {"VECTOR", {"vector-1.0", "vector-2.0"}},
+                                     {"FULLTEXT", {"fulltext-1.0"}},
+                                     {"TEXT", {"text-1.0", "text-2.0"}}};
+  return kWords[Raw(kind)];
+}
+
+constexpr std::array<std::string_view, 3> kMetricNames = {"cosine", "euclidean", "dot_product"};
+constexpr const char* kDimensions = "vector.dimensions";
+constexpr const char* kSimilarity = "vector.similarity_function";
+constexpr const char* kM = "vector.hnsw.m";
+constexpr const char* kEfConstruction = "vector.hnsw.ef_construction";
+constexpr const char* kQuantization = "vector.quantization.enabled";
+constexpr const char* kSkipInvalid = "vector.skip_invalid";
+constexpr const char* kAnalyzer = "fulltext.analyzer";
+constexpr const char* kStopWords = "fulltext.stop_words";
+constexpr const char* kEventually = "fulltext.eventually_consistent";
+constexpr size_t kMaxStopWordBytes = 65536;
+
+std::string MetricInCapitals(Metric metric) {
+  return absl::AsciiStrToUpper(std::string(MetricName(metric)));
+}
+
+void ReadVectorOptions(OptionMap& config, VectorOptions& read) {
+  read.metric = static_cast<Metric>(config.ReadChoice(kSimilarity, kMetricNames).value_or(0));
+  read.dimensions = config.ReadCount(kDimensions, VectorOptions::kMaxDimensions).value_or(0);
+  read.m = config.ReadCount(kM, VectorOptions::kMaxM).value_or(read.m);
+  read.ef_construction = config.ReadCount(kEfConstruction, VectorOptions::kMaxEfConstruction)
+                             .value_or(read.ef_construction);
+  read.skips_invalid = config.ReadFlag(kSkipInvalid).value_or(false);
+  config.ReadFlag(kQuantization);  // Scores are exact either way.
+}
+
+void ReadFullTextOptions(OptionMap& config, FullTextOptions& read) {
+  if (const auto analyzer = config.ReadText(kAnalyzer)) read.analyzer = *analyzer;
+  config.ReadFlag(kEventually);  // A commit is searchable at once either way.
+  const Datum* list = config.Read(kStopWords);
+  if (list == nullptr) return;
+  const auto invalid = [&](const Datum& value) {
+    return config.Invalid(
+        kStopWords, fmt::format("a list of strings, of {} bytes in all at most", kMaxStopWordBytes),
+        value);
+  };
+  if (!list->is(Kind::kList)) throw invalid(*list);
+  std::vector<std::string>& words = read.stop_words.emplace();
+  size_t bytes = 0;
+  for (const Datum& word : list->list()) {
+    if (!word.is(Kind::kString)) throw invalid(word);
+    bytes += words.emplace_back(word.string()).size() + 1;
+    if (bytes > kMaxStopWordBytes) throw invalid(*list);
+  }
+}
+
+std::string StringLiteral(const std::string& text) {
+  return '\'' + absl::StrReplaceAll(text, {{"\\", "\\\\"}, {"'", "\\'"}}) + '\'';
+}
+
+std::string ConfigText(const VectorOptions& options) {
+  const std::string dimensions =
+      options.dimensions == 0 ? "" : fmt::format("`{}`: {}, ", kDimensions, options.dimensions);
+  return fmt::format("{}`{}`: '{}', `{}`: {}, `{}`: {}{}", dimensions, kSimilarity,
+                     MetricInCapitals(options.metric), kM, options.m, kEfConstruction,
+                     options.ef_construction,
+                     options.skips_invalid ? fmt::format(", `{}`: true", kSkipInvalid) : "");
+}
+
+std::string ConfigText(const FullTextOptions& options) {
+  std::string text = fmt::format("`{}`: {}", kAnalyzer, StringLiteral(options.analyzer));
+  if (!options.stop_words) return text;
+  std::vector<std::string> words;
+  std::ranges::transform(*options.stop_words, std::back_inserter(words), StringLiteral);
+  return fmt::format("{}, `{}`: [{}]", text, kStopWords, fmt::join(words, ", "));
+}
+
+}  // namespace
+
+IndexKind IndexKindOf(std::string_view word) {
+  using enum IndexKind;
+  if (word.empty()) return kRange;
+  for (const IndexKind kind : {kRange, kVector, kFullText, kTrigram}) {
+    if (word == IndexTypeName(kind)) return kind;
+  }
+  if (word == "LOOKUP") {
+    throw Error(ErrorCode::kInvalidArgument,
+                "LOOKUP indexes cannot be created: labels are always indexed.");
+  }
+  if (word == "POINT") {
+    throw Error(ErrorCode::kInvalidArgument,
+                "POINT indexes are not supported. CREATE INDEX makes a range index, which serves "
+                "equality, ranges and prefixes.");
+  }
+  throw Error(ErrorCode::kInvalidArgument,
+              "{} is not a kind of index. Write RANGE, TEXT, FULLTEXT or VECTOR.", Quoted(word));
+}
+
+std::string_view IndexTypeName(IndexKind kind) { return WordsOf(kind).type; }
+std::string_view ProviderOf(IndexKind kind) { return WordsOf(kind).providers.back(); }
+std::string_view MetricName(Metric metric) { return kMetricNames[Raw(metric)]; }
+
+void ReadIndexOptions(const Datum& options, IndexDefinition& index) {
+  const std::string owner = fmt::format("CREATE {} INDEX", IndexTypeName(index.kind));
+  OptionMap outer(owner, options);
+  outer.ReadChoice("indexProvider", WordsOf(index.kind).providers);
+  const Datum* map = outer.Read("indexConfig");
+  outer.Finish();
+  if (map == nullptr) return;
+  if (!map->is(Kind::kMap)) throw outer.Invalid("indexConfig", "a map", *map);
+  OptionMap config(owner, *map);
+  if (index.kind == IndexKind::kVector) {
+    ReadVectorOptions(config, index.vector);
+  } else if (index.kind == IndexKind::kFullText) {
+    ReadFullTextOptions(config, index.full_text);
+  } else if (!map->map().empty()) {
+    throw outer.Invalid("indexConfig", "empty", Datum::String(map->map().front().key));
+  }
+  config.Finish();
+}
+
+Datum DescribeIndexOptions(const IndexDefinition& index) {
+  Entries config;
+  if (const VectorOptions& options = index.vector; index.kind == IndexKind::kVector) {
+    config = {{kSimilarity, Datum::String(MetricInCapitals(options.metric))},
+              {kM, Datum::Integer(options.m)},
+              {kEfConstruction, Datum::Integer(options.ef_construction)},
+              {kQuantization, Datum::Boolean(true)}};
+    if (options.dimensions != 0)
+      config.push_back({kDimensions, Datum::Integer(options.dimensions)});
+    if (options.skips_invalid) config.push_back({kSkipInvalid, Datum::Boolean(true)});
+  }
+  if (const FullTextOptions& options = index.full_text; index.kind == IndexKind::kFullText) {
+    config = {{kAnalyzer, Datum::String(options.analyzer)}, {kEventually, Datum::Boolean(false)}};
+    if (options.stop_words) config.push_back({kStopWords, StringList(*options.stop_words)});
+  }
+  return Datum::Map({{"indexConfig", Datum::Map(std::move(config))},
+                     {"indexProvider", Datum::String(ProviderOf(index.kind))}});
+}
+
+std::string IndexOptionsText(const IndexDefinition& index) {
+  if (index.kind != IndexKind::kVector && index.kind != IndexKind::kFullText) return "";
+  return fmt::format(" OPTIONS {{indexConfig: {{{}}}}}", index.kind == IndexKind::kVector
+                                                             ? ConfigText(index.vector)
+                                                             : ConfigText(index.full_text));
+}
+
+}  // namespace nexus::cypher

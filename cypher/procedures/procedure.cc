@@ -1,0 +1,30 @@
+#include "cypher/procedures/procedure.h"
+
+#include <algorithm>
+
+#include "cypher/procedures/built_in.h"
+
+namespace nexus::cypher {
+
+ProcedureTable::ProcedureTable() {
+  AddAlgorithmProcedures(*this);
+  AddApocSurveys(*this);
+  AddApocWrites(*this);
+  AddCatalogProcedures(*this);
+  AddPropertySurveys(*this);
+  AddServerProcedures(*this);
+  AddTextProcedures(*this);
+  AddVectorProcedures(*this);
+}
+
+void ProcedureTable::Add(Procedure procedure) {
+  NEXUS_ASSERT(Find(procedure.name) == nullptr);
+  procedures_.push_back(std::move(procedure));
+}
+
+const Procedure* ProcedureTable::Find(std::string_view name) const {
+  const auto found = std::ranges::find(procedures_, name, &Procedure::name);
+  return found == procedures_.end() ? nullptr : &*found;
+}
+
+}  // namespace nexus::cypher

@@ -1,0 +1,64 @@
+// The table of procedures. One entry adds one.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "cypher/runtime/context.h"
+
+namespace nexus::cypher {
+
+// Fills `row`, which has a place for each output, and returns true; or returns false at the end.
+using RowSource = std::function<bool(std::span<Datum> row)>;
+
+struct Procedure {
+  using Accepts = std::function<bool(const Datum& candidate)>;
+  struct Input {
+    std::string name;
+    Type type;
+    std::optional<Datum> default_value;
+  };
+  struct Output {
+    std::string name;
+    Type type;
+  };
+
+  std::string name;
+  std::vector<Input> inputs;
+  // With none, each row that calls it passes on unchanged, and the source may be empty.
+  std::vector<Output> outputs;
+  std::string description;
+  // Gets an argument for each input, which is null or of an allowed kind. They and the context
+  // outlive the source, and the graph does not change while it lives.
+  std::function<RowSource(std::span<const Datum> arguments, Context& context)> call;
+  // In place of `call`, for a search. The parts of the WHERE after its YIELD that are about its
+  // first output decide what it may find, and so cost it no rows.
+  std::function<RowSource(std::span<const Datum> arguments, const Accepts& accepts,
+                          Context& context)>
+      filtered_call;
+  bool writes = false;
+  bool is_volatile = false;  // Its rows can change while the graph does not.
+  // Neo4j's mode for it, where that is neither READ nor WRITE. It decides only the query's type.
+  enum class Mode : uint8_t { kPlain, kSchema, kDbms };
+  Mode mode = Mode::kPlain;
+};
+
+// Usable from any thread, once nothing more is added.
+class ProcedureTable {
+ public:
+  // With the built-in procedures.
+  ProcedureTable();
+
+  void Add(Procedure procedure);
+  // Null if there is none.
+  const Procedure* Find(std::string_view name) const;
+  const std::deque<Procedure>& all() const { return procedures_; }
+
+ private:
+  std::deque<Procedure> procedures_;
+};
+
+}  // namespace nexus::cypher

@@ -1,0 +1,130 @@
+#include "cypher/procedures/schema_commands.h"
+
+#include "base/checksum.h"
+#include "cypher/procedures/index_options.h"
+#include "cypher/procedures/property_types.h"
+#include "cypher/procedures/schema_text.h"
+#include "storage/schema/lookup.h"
+
+namespace nexus::cypher {
+namespace {
+
+SchemaTarget InternTarget(const SchemaCommand& command, WriteTransaction& writer) {
+  const auto intern = [&](const std::string& name) {
+    return command.entity == EntityKind::kNode ? Raw(writer.InternLabel(name))
+                                               : Raw(writer.InternType(name));
+  };
+  SchemaTarget target{command.entity, intern(command.labels_or_types.front())};
+  for (const std::string& name : command.labels_or_types) {
+    if (const uint32_t id = intern(name); !target.Covers(id)) target.others.push_back(id);
+  }
+  for (const std::string& key : command.keys) target.keys.push_back(writer.InternKey(key));
+  return target;
+}
+
+// The same definition gets the same name in every database.
+std::string ChooseName(const SchemaCommand& command, std::string_view noun, std::string_view text) {
+  return command.name.empty() ? fmt::format("{}_{:08x}", noun, Crc32c(text)) : command.name;
+}
+
+void WarnExists(std::string_view noun, std::string_view name, Summary& summary) {
+  summary.warnings.push_back(
+      {"IndexOrConstraintAlreadyExists",
+       fmt::format("Nothing was created, as the {} {} already exists.", noun, Quoted(name))});
+}
+
+void WarnAbsent(std::string_view noun, std::string_view name, Summary& summary) {
+  summary.warnings.push_back(
+      {"IndexOrConstraintDoesNotExist",
+       fmt::format("Nothing was dropped, as there is no {} called {}.", noun, Quoted(name))});
+}
+
+// Gives a failure with that code its reason.
+void Explaining(ErrorCode code, std::string_view reason, const auto& change) {
+  try {
+    change();
+  } catch (const Error& error) {
+    if (error.code() != code) throw;
+    throw Error(error).Because(reason);
+  }
+}
+
+void CreateIndex(const SchemaCommand& command, Context& context, Summary& summary) {
+  IndexDefinition index{.kind = IndexKindOf(command.index_kind)};
+  ReadIndexOptions(command.options, index);
+  const Cancellation& cancellation = context.BeginLongWork();
+  WriteTransaction& writer = context.writer();
+  index.target = InternTarget(command, writer);
+  if (command.conditional) {
+    const IndexDefinition* existing = FindIndexOn(*writer.schema(), index.kind, index.target);
+    if (existing == nullptr) existing = FindNamed(writer.schema()->indexes, command.name);
+    if (existing != nullptr) return WarnExists("index", existing->name, summary);
+  }
+  constexpr std::array kNouns = {"index", "vector_index", "fulltext_index", "text_index"};
+  index.name = ChooseName(command, kNouns[Raw(index.kind)], IndexText(writer, index));
+  writer.CreateIndex(std::move(index), cancellation);
+  ++summary.counts.indexes_added;
+}
+
+void CreateConstraint(const SchemaCommand& command, Context& context, Summary& summary) {
+  IndexDefinition owned;  // It has nothing to set, but scripts may spell out the defaults.
+  ReadIndexOptions(command.options, owned);
+  ConstraintDefinition constraint{.kind = command.constraint_kind};
+  if (constraint.kind == ConstraintKind::kType) {
+    constraint.allowed = ToAllowedTypes(command.property_type);
+  }
+  const Cancellation& cancellation = context.BeginLongWork();
+  WriteTransaction& writer = context.writer();
+  constraint.target = InternTarget(command, writer);
+  if (command.conditional) {
+    const ConstraintDefinition* existing = FindEquivalent(*writer.schema(), constraint);
+    if (existing == nullptr) existing = FindNamed(writer.schema()->constraints, command.name);
+    if (existing != nullptr) return WarnExists("constraint", existing->name, summary);
+  }
+  constraint.name = ChooseName(command, "constraint", ConstraintText(writer, constraint));
+  Explaining(ErrorCode::kConstraintViolation, "ConstraintCreationFailed",
+             [&] { writer.CreateConstraint(std::move(constraint), cancellation); });
+  ++summary.counts.constraints_added;
+}
+
+void DropIndex(const SchemaCommand& command, Context& context, Summary& summary) {
+  if (command.conditional && FindNamed(context.view().schema()->indexes, command.name) == nullptr) {
+    return WarnAbsent("index", command.name, summary);
+  }
+  context.BeginLongWork();
+  Explaining(ErrorCode::kNotFound, "IndexDropFailed",
+             [&] { context.writer().DropIndex(command.name); });
+  ++summary.counts.indexes_removed;
+}
+
+void DropConstraint(const SchemaCommand& command, Context& context, Summary& summary) {
+  if (command.conditional &&
+      FindNamed(context.view().schema()->constraints, command.name) == nullptr) {
+    return WarnAbsent("constraint", command.name, summary);
+  }
+  context.BeginLongWork();
+  Explaining(ErrorCode::kNotFound, "ConstraintDropFailed",
+             [&] { context.writer().DropConstraint(command.name); });
+  ++summary.counts.constraints_removed;
+}
+
+}  // namespace
+
+void RunSchemaCommand(const SchemaCommand& command, Context& context, Summary& summary) {
+  if (!command.options.is_null() && !command.options.is(Kind::kMap)) {
+    throw Error(ErrorCode::kTypeError, "OPTIONS must be a MAP, but got {}.",
+                KindName(command.options.kind()));
+  }
+  switch (command.action) {
+    case SchemaCommand::Action::kCreateIndex:
+      return CreateIndex(command, context, summary);
+    case SchemaCommand::Action::kDropIndex:
+      return DropIndex(command, context, summary);
+    case SchemaCommand::Action::kCreateConstraint:
+      return CreateConstraint(command, context, summary);
+    case SchemaCommand::Action::kDropConstraint:
+      return DropConstraint(command, context, summary);
+  }
+}
+
+}  // namespace nexus::cypher

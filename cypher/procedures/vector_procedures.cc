@@ -1,0 +1,126 @@
+// Searching vector indexes, their state, and storing vectors.
+#include "cypher/procedures/built_in.h"
+#include "cypher/procedures/index_options.h"
+#include "cypher/procedures/rows.h"
+#include "cypher/procedures/schema_text.h"
+#include "cypher/procedures/searching.h"
+#include "storage/index/hnsw/index.h"
+#include "storage/index/hnsw/metric.h"
+
+namespace nexus::cypher {
+namespace {
+
+using Arguments = std::span<const Datum>;
+
+// The arguments are an index's name, k, a vector, and perhaps options.
+RowSource Search(const Subject& subject, Arguments arguments, const Procedure::Accepts& accepts,
+                 Context& context) {
+  const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kVector, subject, context);
+  const uint32_t k = HitCountOf(arguments[1]);
+  const Vector vector = FloatsOf(arguments[2]);
+  HitFilter filter(subject, accepts, context);
+  hnsw::Search search{.vector = vector, .k = k, .accepts = std::cref(filter)};
+  if (arguments.size() > 3) {
+    OptionMap options("Vector search", arguments[3]);
+    ReadEffort(options, search);
+    filter.ReadAmong(options);
+    search.among = filter.among();
+    options.Finish();
+  }
+  const auto tick = [&](uint64_t work) { context.Tick(work); };
+  return SourceOfHits(subject, hnsw::FindNearest(context.view().state(), index, search, tick));
+}
+
+RowSource SetVector(Arguments arguments, Context& context) {
+  const Datum& entity = arguments[0];
+  RequireNotNull(entity, "node or relationship");
+  context.RequireLive(entity);
+  Vector vector = FloatsOf(arguments[2]);
+  if (const auto fault = hnsw::FindFaultInElements(vector)) {
+    throw Error(ErrorCode::kInvalidArgument, "The vector cannot be stored: {}.", *fault)
+        .Because("InvalidVector");
+  }
+  context.Tick(vector.size() / 16);
+  WriteTransaction& writer = context.writer();
+  const KeyId key = writer.InternKey(TextOf(arguments[1], "key"));
+  entity.is(Kind::kNode) ? writer.SetProperty(entity.node(), key, std::move(vector))
+                         : writer.SetProperty(entity.relationship(), key, std::move(vector));
+  return {};
+}
+
+RowSource VectorIndexes(Arguments, Context& context) {
+  const GraphView& view = context.view();
+  const auto number = [](uint64_t value) { return Datum::Integer(static_cast<int64_t>(value)); };
+  Rows rows;
+  for (const IndexDefinition& index : view.schema()->indexes) {
+    if (index.kind != IndexKind::kVector) continue;
+    const hnsw::Version& version = *view.state().vectors.by_index_id[index.id];
+    const hnsw::Status status = version.status();
+    const VectorOptions& options = index.vector;
+    rows.push_back({Datum::String(index.name), Datum::String(EntityName(index.target)),
+                    Datum::String(LabelOrTypeNames(view, index.target).front()),
+                    Datum::String(view.Name(index.target.keys.front())),
+                    options.dimensions == 0 ? Datum() : number(options.dimensions),
+                    Datum::String(MetricName(options.metric)), number(options.m),
+                    number(options.ef_construction), Datum::String(StateName(status.is_online)),
+                    Datum::Float(100 * status.share_done), number(status.counts.vectors),
+                    number(status.pending), number(status.counts.tombstones),
+                    number(status.counts.memory_bytes),
+                    Datum::String(version.index()->file_name())});
+  }
+  return SortedSourceOf(std::move(rows), 0);
+}
+
+}  // namespace
+
+void AddVectorProcedures(ProcedureTable& table) {
+  using namespace types;
+  constexpr Type kVector = Type::ListOf(kNumber);
+  for (const Subject& subject : kSubjects) {
+    const Type type = Type::Of(subject.kind);
+    Procedure query{.name = fmt::format("db.index.vector.query{}s", subject.title),
+                    .inputs = {{"indexName", kString},
+                               {"numberOfNearestNeighbours", kInteger},
+                               {"query", kVector}},
+                    .outputs = {{subject.word, type}, {"score", kFloat}},
+                    .description = fmt::format(
+                        "The {}s whose vectors are nearest to one, the best first.", subject.word),
+                    .call = [&subject](Arguments in, Context& context) {
+                      return Search(subject, in, {}, context);
+                    }};
+    Procedure search{.name = fmt::format("vector.search{}s", subject.title),
+                     .inputs = query.inputs,
+                     .outputs = query.outputs,
+                     .description = query.description + kWhereIsInside,
+                     .filtered_call = std::bind_front(Search, subject)};
+    search.inputs.push_back({"options", kMap, Datum::Map({})});
+    table.Add(std::move(query));
+    table.Add(std::move(search));
+    table.Add({.name = fmt::format("db.create.set{}VectorProperty", subject.title),
+               .inputs = {{subject.word, type}, {"key", kString}, {"vector", kVector}},
+               .description = "Stores a vector as 32-bit floats, in half the room that SET takes.",
+               .call = SetVector,
+               .writes = true});
+  }
+  table.Add({.name = "vector.indexes",
+             .outputs = {{"name", kString},
+                         {"entityType", kString},
+                         {"labelOrType", kString},
+                         {"property", kString},
+                         {"dimensions", kInteger},
+                         {"similarity", kString},
+                         {"m", kInteger},
+                         {"efConstruction", kInteger},
+                         {"state", kString},
+                         {"populationPercent", kFloat},
+                         {"vectors", kInteger},
+                         {"pending", kInteger},
+                         {"tombstones", kInteger},
+                         {"memoryBytes", kInteger},
+                         {"file", kString}},
+             .description = "Lists the vector indexes, with their sizes and progress.",
+             .call = VectorIndexes,
+             .is_volatile = true});
+}
+
+}  // namespace nexus::cypher

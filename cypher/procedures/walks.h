@@ -1,0 +1,37 @@
+// Going through many nodes, or the entries of an index. Each ticks, and `visit` must not write.
+#pragma once
+
+#include <array>
+
+#include "cypher/runtime/context.h"
+#include "storage/index/range/cursor.h"
+
+namespace nexus::cypher {
+
+inline constexpr size_t kIdsPerRead = 256;
+
+// Those with the label, or without one all.
+void ForEachNode(Context& context, std::optional<LabelId> label, const auto& visit) {
+  const GraphView& view = context.view();
+  std::array<NodeId, kIdsPerRead> nodes;
+  for (NodeId from{0}; const size_t count = label ? view.ReadNodes(*label, from, nodes)
+                                                  : view.ReadNodes(from, nodes);) {
+    context.Tick(count);
+    for (const NodeId node : std::span(nodes).first(count)) visit(node);
+    from = NodeId{Raw(nodes[count - 1]) + 1};
+  }
+}
+
+// In the order of the keys. It may add others: see IndexCursor.
+void ForEachNode(Context& context, const IndexDefinition& index, const IndexRange& range,
+                 const auto& visit) {
+  IndexCursor cursor;
+  cursor.Seek(context.view().state(), index, range);
+  std::array<uint64_t, kIdsPerRead> ids;
+  for (size_t count = ids.size(); count == ids.size();) {
+    context.Tick(count = cursor.Read(ids));
+    for (const uint64_t id : std::span(ids).first(count)) visit(NodeId{id});
+  }
+}
+
+}  // namespace nexus::cypher

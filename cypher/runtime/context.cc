@@ -1,0 +1,100 @@
+#include "cypher/runtime/context.h"
+
+#include "cypher/value/stored.h"
+
+namespace nexus::cypher {
+
+void Context::EndBatch(Transaction::Outcome outcome) {
+  transaction_.EndAndBeginAgain(outcome);
+  view_ = &transaction_.view();
+  deleted_nodes_ = {};
+  deleted_relationships_ = {};
+  ChargeForDeleted();
+}
+
+const Cancellation& Context::BeginLongWork() const {
+  if (allowance_end_) throw AllowanceSpent();
+  return cancellation_;
+}
+
+MemoryBudget::GrowthCheck Context::growth_check() {
+  return [this](size_t bytes) {
+    constexpr size_t kLargeBytes = size_t{1} << 20;
+    if (allowance_end_ && bytes >= kLargeBytes) throw AllowanceSpent();
+    cancellation_.Check(bytes);
+  };
+}
+
+void Context::set_allowance(std::chrono::microseconds allowance) {
+  allowance_end_ = Cancellation::Clock::now() + allowance;
+}
+
+void Context::CheckTime() {
+  work_ = 0;
+  MemoryBudget::Require(0);
+  cancellation_.Check();
+  if (allowance_end_ && Cancellation::Clock::now() > *allowance_end_) throw AllowanceSpent();
+}
+
+void Context::ThrowDeleted(const Datum& entity) {
+  throw Error(ErrorCode::kNotFound, "{} {} has been deleted. Read what you need of it first.",
+              entity.is(Kind::kNode) ? "Node" : "Relationship", entity.word())
+      .Because("DeletedEntityAccess");
+}
+
+Datum Context::Property(const Datum& entity, KeyId key) const {
+  RequireLive(entity);
+  std::optional<Value> value = entity.is(Kind::kNode)
+                                   ? view_->FindProperty(entity.node(), key)
+                                   : view_->FindProperty(entity.relationship(), key);
+  if (!value) return {};
+  if (const auto* integer = value->If<int64_t>()) return Datum::Integer(*integer);
+  return FromStored(std::move(*value));
+}
+
+Datum Context::Property(const Datum& entity, std::string_view key) const {
+  RequireLive(entity);
+  const std::optional<KeyId> id = view_->FindKey(key);
+  return id ? Property(entity, *id) : Datum();
+}
+
+Datum Context::Properties(const Datum& entity) const {
+  RequireLive(entity);
+  Entries entries;
+  for (auto& [key, value] : entity.is(Kind::kNode) ? view_->Properties(entity.node())
+                                                   : view_->Properties(entity.relationship())) {
+    if (value.type() == ValueType::kNull) continue;
+    entries.push_back({std::string(view_->Name(key)), FromStored(std::move(value))});
+  }
+  return Datum::Map(std::move(entries));
+}
+
+Value Context::Storable(const Datum& value) {
+  Tick(value.weight() / 64);
+  if (!nested_properties_) RequireFlatProperty(value);
+  return ToStored(value);
+}
+
+Relationship Context::Describe(RelId relationship) const {
+  if (const auto live = view_->FindRelationship(relationship)) return *live;
+  const auto deleted = deleted_relationships_.find(relationship);
+  if (deleted == deleted_relationships_.end()) ThrowDeleted(Datum::Of(relationship));
+  return deleted->second;
+}
+
+void Context::NoteDeleted(NodeId node) {
+  deleted_nodes_.insert(node);
+  ChargeForDeleted();
+}
+
+void Context::NoteDeleted(const Relationship& relationship) {
+  deleted_relationships_.emplace(relationship.id, relationship);
+  ChargeForDeleted();
+}
+
+void Context::ChargeForDeleted() {
+  deleted_memory_.Resize(deleted_nodes_.capacity() * sizeof(NodeId) +
+                         deleted_relationships_.capacity() * sizeof(Relationship));
+}
+
+}  // namespace nexus::cypher

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
+
+#include <chrono>
+
+#include "base/scheduler/cancellation.h"
+#include "cypher/runtime/transaction.h"
+#include "cypher/value/datum.h"
+
+namespace nexus::cypher {
+
+// Thrown by a query that has used up the time that Query::Start allowed it.
+struct AllowanceSpent {};
+
+// What functions, procedures and operators may use of the query that runs them.
+class Context {
+ public:
+  using WallTime = std::chrono::system_clock::time_point;
+
+  Context(Transaction& transaction, const Cancellation& cancellation,
+          std::chrono::milliseconds query_timeout = {})
+      : transaction_(transaction),
+        cancellation_(cancellation, query_timeout, "query_timeout"),
+        view_(&transaction.view()) {}
+
+  // For another thread's part of a query that only reads.
+  Context(const Context& main, const Cancellation& cancellation)
+      : transaction_(main.transaction_),
+        cancellation_(cancellation, {}, "query_timeout"),
+        view_(main.view_),
+        statement_time_(main.statement_time_) {}
+
+  // Do not keep either across batches: CALL IN TRANSACTIONS replaces them.
+  const GraphView& view() const { return *view_; }
+  WriteTransaction& writer() { return transaction_.writer(); }
+  void EndBatch(Transaction::Outcome outcome);
+
+  WallTime statement_time() const { return statement_time_; }
+  void set_statement_time(WallTime time) { statement_time_ = time; }
+  WallTime transaction_time() {
+    ++transaction_time_reads_;
+    return transaction_.start_time();
+  }
+  // Tells whether a value depends on it, and so holds only until the batch ends.
+  uint64_t transaction_time_reads() const { return transaction_time_reads_; }
+
+  // Every loop that can run long calls it, with 1 for about a row's work. Throws when the query
+  // must stop.
+  void Tick(uint64_t work = 1) {
+    work_ += work;
+    if (work_ >= kWorkBetweenChecks) [[unlikely]]
+      CheckTime();
+  }
+  // For the query's budget to call. A large allocation spends any allowance.
+  MemoryBudget::GrowthCheck growth_check();
+  // For long work outside the engine, which cannot tick. It spends any allowance.
+  const Cancellation& BeginLongWork() const;
+
+  void set_allowance(std::chrono::microseconds allowance);
+  void ClearAllowance() { allowance_end_.reset(); }
+
+  // Each takes a node or a relationship, and throws kNotFound if this query has deleted it.
+  void RequireLive(const Datum& entity) const {
+    if (IsDeleted(entity)) [[unlikely]]
+      ThrowDeleted(entity);
+  }
+  Datum Property(const Datum& entity, KeyId key) const;
+  Datum Property(const Datum& entity, std::string_view key) const;
+  // As a map, without those that are stored as null.
+  Datum Properties(const Datum& entity) const;
+
+  // For writing it as a property. Throws kTypeError if that is not allowed.
+  Value Storable(const Datum& value);
+  void set_nested_properties(bool allowed) { nested_properties_ = allowed; }
+
+  // Its type and ends, which a deleted relationship keeps.
+  Relationship Describe(RelId relationship) const;
+
+  bool has_deleted() const { return !deleted_nodes_.empty() || !deleted_relationships_.empty(); }
+  bool IsDeleted(const Datum& entity) const {
+    return entity.is(Kind::kNode)
+               ? !deleted_nodes_.empty() && deleted_nodes_.contains(entity.node())
+               : !deleted_relationships_.empty() &&
+                     deleted_relationships_.contains(entity.relationship());
+  }
+  void NoteDeleted(NodeId node);
+  void NoteDeleted(const Relationship& relationship);
+
+ private:
+  static constexpr uint64_t kWorkBetweenChecks = 2048;
+
+  void CheckTime();
+  [[noreturn]] static void ThrowDeleted(const Datum& entity);
+  void ChargeForDeleted();
+
+  Transaction& transaction_;
+  const Cancellation cancellation_;
+  const GraphView* view_;
+  WallTime statement_time_ = std::chrono::system_clock::now();
+  bool nested_properties_ = true;
+  uint64_t work_ = 0;
+  uint64_t transaction_time_reads_ = 0;
+  std::optional<Cancellation::Clock::time_point> allowance_end_;
+  // Since the last batch ended.
+  absl::flat_hash_set<NodeId> deleted_nodes_;
+  absl::flat_hash_map<RelId, Relationship> deleted_relationships_;
+  Reservation deleted_memory_;
+};
+
+}  // namespace nexus::cypher

@@ -1,0 +1,329 @@
+// Statements and their clauses.
+#include "cypher/syntax/parser.h"
+
+namespace nexus::cypher::syntax {
+
+Statement Parser::ParseStatement() {
+  Statement statement;
+  for (;;) {
+    if (Accept("EXPLAIN")) {
+      statement.mode = Mode::kExplain;
+    } else if (Accept("PROFILE")) {
+      statement.mode = Mode::kProfile;
+    } else if (Accept("CYPHER")) {
+      // A version, and options that choose among Neo4j's own planners and runtimes.
+      Accept("5");
+      while (SeesName() && Sees("=", 1)) {
+        for (int i = 0; i < 3; ++i) Take();
+      }
+    } else {
+      break;
+    }
+  }
+  if (SeesAny({"CREATE", "DROP", "SHOW", "ALTER", "START", "STOP"}) &&
+      !SeesAny({"=", "DEFINED"}, 2) &&
+      SeesAny({"DATABASE", "DATABASES", "USER", "USERS", "ROLE", "ROLES"}, 1)) {
+    throw SyntaxError(offset(), "UnsupportedAdministrationCommand",
+                      "A Nexus server has one database, and `nexus user` manages its users.");
+  }
+  if (SeesSchemaChange() || Sees("SHOW")) {
+    std::vector<Clause>& clauses = statement.query.branches.emplace_back();
+    const uint32_t start = offset();
+    clauses.push_back({start, Sees("SHOW") ? std::make_unique<Clause::Body>(ParseShow())
+                                           : std::make_unique<Clause::Body>(ParseSchemaChange())});
+    if (clauses[0].If<Show>() != nullptr && Sees("RETURN")) {
+      clauses.push_back({offset(), std::make_unique<Clause::Body>(ParseClause())});
+    }
+  } else {
+    statement.query = ParseQuery();
+  }
+  if (Accept(";") && Peek().kind != Token::Kind::kEnd) {
+    throw SyntaxError(offset(), "UnexpectedSyntax",
+                      "A second statement begins here. Send one at a time, or use `nexus run`.");
+  }
+  if (Peek().kind != Token::Kind::kEnd) Unexpected("a clause or the end of the query");
+  return statement;
+}
+
+Query Parser::ParseQuery() {
+  Query query;
+  query.branches.push_back(ParseClauses());
+  for (uint32_t start = offset(); Accept("UNION"); start = offset()) {
+    const bool all = Accept("ALL");
+    if (!all) Accept("DISTINCT");
+    if (query.branches.size() > 1 && all != query.union_all) {
+      throw SyntaxError(start, "InvalidClauseComposition",
+                        "UNION and UNION ALL cannot be mixed. Put one of them inside CALL {{}}.");
+    }
+    query.union_all = all;
+    query.branches.push_back(ParseClauses());
+  }
+  return query;
+}
+
+std::shared_ptr<const Query> Parser::ParseBracedQuery() {
+  const Nested nested(*this);
+  Expect("{");
+  auto query = std::make_shared<const Query>(ParseQuery());
+  if (!Accept("}")) Unexpected(R"(a clause or "}")");
+  return query;
+}
+
+bool Parser::SeesClause() const {
+  return SeesAny({"MATCH", "OPTIONAL", "UNWIND", "WITH",   "RETURN", "CREATE",   "INSERT",
+                  "MERGE", "SET",      "REMOVE", "DELETE", "DETACH", "NODETACH", "FOREACH",
+                  "CALL",  "LOAD",     "FINISH", "ORDER",  "SKIP",   "OFFSET",   "LIMIT"});
+}
+
+std::vector<Clause> Parser::ParseClauses() {
+  std::vector<Clause> clauses;
+  do {
+    const uint32_t start = offset();
+    clauses.push_back({start, std::make_unique<Clause::Body>(ParseClause())});
+  } while (SeesClause());
+  return clauses;
+}
+
+Clause::Body Parser::ParseClause() {
+  const bool optional = Accept("OPTIONAL");
+  if (Accept("MATCH")) return ParseMatch(optional);
+  if (Accept("CALL")) {
+    if (SeesAny({"{", "("})) return ParseCallSubquery(optional);
+    return ParseCallProcedure(optional);
+  }
+  if (optional) Unexpected("MATCH or CALL");
+  if (Accept("WITH")) return ParseProjection(false);
+  if (Accept("RETURN")) return ParseProjection(true);
+  if (Accept("CREATE") || Accept("INSERT")) return Create{ParsePaths()};
+  if (Accept("MERGE")) return ParseMerge();
+  if (Accept("DELETE") || AcceptAll({"NODETACH", "DELETE"})) return ParseDelete(false);
+  if (AcceptAll({"DETACH", "DELETE"})) return ParseDelete(true);
+  if (Accept("FOREACH")) return ParseForeach();
+  if (AcceptAll({"LOAD", "CSV"})) return ParseLoadCsv();
+  if (Accept("FINISH")) return Finish{};
+  if (Accept("UNWIND")) {
+    Unwind unwind{.list = ParseExpression()};
+    Expect("AS");
+    unwind.variable = ExpectName("a variable");
+    return unwind;
+  }
+  if (const bool removes = Accept("REMOVE"); removes || Accept("SET")) {
+    Update update;
+    ParseChanges(removes, update);
+    return update;
+  }
+  if (!SeesAny({"ORDER", "SKIP", "OFFSET", "LIMIT"}))
+    Unexpected("a clause such as MATCH or RETURN");
+  Projection projection{.star = true};
+  ParseOrderAndSlice(projection);
+  return projection;
+}
+
+Expr Parser::ParseFilter() { return Accept("WHERE") ? ParseExpression() : Expr(); }
+
+Match Parser::ParseMatch(bool optional) {
+  Match match{optional, ParsePaths()};
+  SkipHints();
+  match.filter = ParseFilter();
+  return match;
+}
+
+// Hints never change a result, and the planner makes its own choice.
+void Parser::SkipHints() {
+  while (Accept("USING")) {
+    if (AcceptAll({"JOIN", "ON"})) {
+      do ExpectName("a variable");
+      while (Accept(","));
+      continue;
+    }
+    const bool is_scan = Accept("SCAN");
+    if (!is_scan) {
+      if (SeesAny({"RANGE", "TEXT", "POINT"})) Take();
+      Expect("INDEX");
+      if (!Sees(":", 1)) Expect("SEEK");
+    }
+    ExpectName("a variable");
+    Expect(":");
+    ExpectName("a label or a relationship type");
+    if (is_scan) continue;
+    Expect("(");
+    do ExpectName("a property key");
+    while (Accept(","));
+    Expect(")");
+  }
+}
+
+Projection Parser::ParseProjection(bool is_return) {
+  Projection projection{
+      .is_return = is_return, .distinct = Accept("DISTINCT"), .star = Accept("*")};
+  if (!projection.star || Accept(",")) {
+    do {
+      const uint32_t start = offset();
+      ProjectionItem& item = projection.items.emplace_back();
+      item.value = ParseExpression();
+      item.alias = {
+          item.value.is(Form::kVariable) ? item.value.name : std::string(TextSince(start)), start};
+      MemoryBudget::Charge(item.alias.text.size());
+      item.has_alias = Accept("AS");
+      if (item.has_alias) item.alias = ExpectName("a name for the column");
+    } while (Accept(","));
+  }
+  ParseOrderAndSlice(projection);
+  if (!is_return) projection.filter = ParseFilter();
+  return projection;
+}
+
+void Parser::ParseOrderAndSlice(Projection& projection) {
+  if (Accept("ORDER")) {
+    Expect("BY");
+    do {
+      SortItem& item = projection.order.emplace_back();
+      item.value = ParseExpression();
+      item.descending = Accept("DESC") || Accept("DESCENDING");
+      if (!item.descending && !Accept("ASC")) Accept("ASCENDING");
+    } while (Accept(","));
+  }
+  if (Accept("SKIP") || Accept("OFFSET")) projection.skip = ParseExpression();
+  if (Accept("LIMIT")) projection.limit = ParseExpression();
+}
+
+Projection Parser::ParseYield() {
+  Projection yield{.star = Accept("*")};
+  if (yield.star) return yield;
+  do {
+    Expr output = ParseVariable();
+    Name alias = Accept("AS") ? ExpectName("a variable") : Name{output.name, output.offset};
+    yield.items.push_back({std::move(output), std::move(alias), true});
+  } while (Accept(","));
+  return yield;
+}
+
+Merge Parser::ParseMerge() {
+  Merge merge{.path = ParsePath()};
+  while (Accept("ON")) {
+    const bool on_create = Accept("CREATE");
+    if (!on_create && !Accept("MATCH")) Unexpected("CREATE or MATCH");
+    Expect("SET");
+    ParseChanges(false, on_create ? merge.on_create : merge.on_match);
+  }
+  return merge;
+}
+
+void Parser::ParseChanges(bool removes, Update& update) {
+  do {
+    const Nested nested(*this);
+    Change change{.target = ParsePostfix(ParseAtom()), .removes = removes};
+    if (Sees("IS")) ParseIs(change.target);
+    const bool is_property = change.target.is(Form::kProperty) || change.target.is(Form::kIndex);
+    if (!change.target.is(Form::kLabelTest)) {
+      if (!is_property && (removes || !change.target.is(Form::kVariable))) {
+        throw SyntaxError(change.target.offset, "UnexpectedSyntax",
+                          "Expected a property or a label, as in n.name or n:Person.");
+      }
+      if (!removes) {
+        change.adds = !is_property && Accept("+=");
+        if (!change.adds) Expect("=");
+        change.value = ParseExpression();
+      }
+    }
+    update.changes.push_back(std::move(change));
+  } while (Accept(","));
+}
+
+Delete Parser::ParseDelete(bool detach) {
+  Delete clause{detach};
+  do clause.targets.push_back(ParseExpression());
+  while (Accept(","));
+  return clause;
+}
+
+Foreach Parser::ParseForeach() {
+  const Nested nested(*this);
+  Expect("(");
+  Foreach clause{.variable = ExpectName("a variable")};
+  Expect("IN");
+  clause.list = ParseExpression();
+  Expect("|");
+  auto body = std::make_shared<Query>();
+  body->branches.push_back(ParseClauses());
+  clause.body = std::move(body);
+  Expect(")");
+  return clause;
+}
+
+CallSubquery Parser::ParseCallSubquery(bool optional) {
+  CallSubquery call{.optional = optional, .has_scope = Accept("(")};
+  if (call.has_scope) {
+    call.imports_all = Accept("*");
+    if (!call.imports_all && !Sees(")")) {
+      do call.imports.push_back(ExpectName("a variable"));
+      while (Accept(","));
+    }
+    Expect(")");
+  }
+  call.body = ParseBracedQuery();
+  if (Accept("IN")) call.batching = ParseBatching();
+  return call;
+}
+
+Batching Parser::ParseBatching() {
+  // There is one writer, so concurrent batches run in turn.
+  if (!SeesAny({"TRANSACTIONS", "CONCURRENT"}) && Sees("CONCURRENT", Sees("$") ? 2 : 1))
+    ParseAtom();
+  Accept("CONCURRENT");
+  Expect("TRANSACTIONS");
+  Batching batching;
+  for (;;) {
+    if (Accept("OF")) {
+      batching.rows = ParseExpression();
+      if (!Accept("ROW")) Expect("ROWS");
+    } else if (AcceptAll({"ON", "ERROR"})) {
+      if (!SeesAny({"CONTINUE", "BREAK", "FAIL"})) Unexpected("CONTINUE, BREAK or FAIL");
+      batching.on_error = Sees("CONTINUE") ? OnError::kContinue
+                          : Sees("BREAK")  ? OnError::kBreak
+                                           : OnError::kFail;
+      Take();
+    } else if (AcceptAll({"REPORT", "STATUS", "AS"})) {
+      batching.status = ExpectName("a variable");
+    } else {
+      return batching;
+    }
+  }
+}
+
+CallProcedure Parser::ParseCallProcedure(bool optional) {
+  CallProcedure call{optional, ParseDottedName("a procedure's name")};
+  if (Accept("(")) {
+    call.arguments.emplace();
+    if (!Sees(")")) {
+      do call.arguments->push_back(ParseExpression());
+      while (Accept(","));
+    }
+    Expect(")");
+  }
+  if (Accept("YIELD")) {
+    call.yield = ParseYield();
+    call.yield->filter = ParseFilter();
+  }
+  return call;
+}
+
+LoadCsv Parser::ParseLoadCsv() {
+  LoadCsv load{.with_headers = AcceptAll({"WITH", "HEADERS"})};
+  Expect("FROM");
+  load.url = ParseExpression();
+  Expect("AS");
+  load.variable = ExpectName("a variable");
+  if (Accept("FIELDTERMINATOR")) {
+    const std::string delimiter = TextOf(Peek());
+    if (Peek().kind != Token::Kind::kString || delimiter.size() != 1 ||
+        delimiter.find_first_of("\"\r\n") == 0) {
+      Unexpected("one ASCII character in quotes, other than a quote or a line break");
+    }
+    Take();
+    load.delimiter = delimiter[0];
+  }
+  return load;
+}
+
+}  // namespace nexus::cypher::syntax

@@ -1,0 +1,117 @@
+#pragma once
+
+#include "cypher/syntax/token_reader.h"
+
+namespace nexus::cypher::syntax {
+
+// Recursive descent that never goes back, so its time is linear in the text. Throws kSyntaxError,
+// and kLimitExceeded for nesting.
+class Parser : public TokenReader {
+ public:
+  using TokenReader::TokenReader;
+
+  Statement ParseStatement();
+
+ private:
+  using Form = Expr::Form;
+
+  // parse_clauses.cc
+  Query ParseQuery();
+  std::shared_ptr<const Query> ParseBracedQuery();
+  bool SeesClause() const;
+  std::vector<Clause> ParseClauses();
+  Clause::Body ParseClause();
+  Match ParseMatch(bool optional);
+  void SkipHints();
+  Projection ParseProjection(bool is_return);
+  void ParseOrderAndSlice(Projection& projection);
+  Projection ParseYield();
+  Merge ParseMerge();
+  void ParseChanges(bool removes, Update& update);
+  Delete ParseDelete(bool detach);
+  Foreach ParseForeach();
+  CallSubquery ParseCallSubquery(bool optional);
+  Batching ParseBatching();
+  CallProcedure ParseCallProcedure(bool optional);
+  LoadCsv ParseLoadCsv();
+  Expr ParseFilter();
+
+  // parse_commands.cc
+  bool SeesSchemaChange() const;
+  SchemaChange ParseSchemaChange();
+  Name ParseSchemaTarget(SchemaChange& change);
+  void ParseSchemaKeys(const Name& variable, SchemaChange& change);
+  void ParseRequirement(SchemaChange& change);
+  Show ParseShow();
+  TypeTest ParseType();
+  TypeTest ParseOneType();
+
+  // parse_patterns.cc
+  std::vector<PathPattern> ParsePaths();
+  PathPattern ParsePath(bool in_expression = false);
+  std::vector<Element> ParseElements(bool in_expression);
+  Element ParseNode();
+  Element ParseGroup();
+  Element ParseRelationship(bool in_expression);
+  void ParseElementDetails(Element& element);
+  Repetition ParseLength();
+  std::optional<Repetition> ParseQuantifier();
+  uint32_t ParseCount();
+  bool SeesRelationship(size_t ahead) const;
+  bool SeesPattern(size_t ahead) const;
+  Expr ParseLabels();
+  Expr ParseLabelConjunction();
+  Expr ParseLabel();
+
+  // parse_operators.cc
+  Expr Make(Form form, uint32_t start, std::vector<Expr> operands = {});
+  Expr MakeOperation(Op op, uint32_t start, std::vector<Expr> operands);
+  Expr ParseExpression();
+  Expr ParseLogic(Op op);
+  Expr ParseNegation();
+  std::optional<Op> AcceptComparison();
+  Expr ParseComparisons();
+  bool ParseTest(Expr& operand);
+  bool ParseIs(Expr& operand);
+  Expr ParseArithmetic(int level);
+  Expr ParseSigned();
+  Expr ParsePostfix(Expr owner);
+
+  // parse_atoms.cc
+  Expr ParseAtom();
+  Expr ParseWord();
+  Expr Literal(Datum value, uint32_t start);
+  Expr ParseNumber(bool negative, uint32_t start);
+  Expr ParseParameter();
+  Expr ParseVariable();
+  bool SeesComprehension(size_t closer) const;
+  Expr ParseBracketed();
+  Expr ParseIteration(Form form, uint32_t start, size_t closer);
+  Expr ParsePatternComprehension(uint32_t start, size_t closer);
+  Expr ParseBeforeBar(size_t closer);
+  Expr ParseMap();
+  Expr ParseMapProjection(Expr owner);
+  Expr ParseCase();
+  Expr ParseCaseTest();
+  Expr ParseReduce();
+  Name ParseDottedName(std::string_view what);
+  Expr ParseCall();
+  Expr ParseTrim(uint32_t start);
+  Expr ParseSubquery(Form form);
+  Expr WithQuery(Form form, uint32_t start, std::shared_ptr<const Query> query);
+
+  // The index of the `|` that ends a comprehension's filter, and so joins no labels.
+  size_t reserved_bar_ = 0;
+  // The height of the tallest expression since the innermost atom began.
+  uint32_t tallest_ = 0;
+};
+
+template <typename... Parts>
+std::vector<Expr> Operands(Parts... parts) {
+  std::vector<Expr> operands;
+  operands.reserve(sizeof...(parts));
+  (operands.push_back(std::move(parts)), ...);
+  return operands;
+}
+
+}  // namespace nexus::cypher::syntax

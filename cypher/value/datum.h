@@ -1,0 +1,189 @@
+// A value in a running query: what a property can hold, and nodes, relationships and paths.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <bit>
+#include <cstring>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "base/error.h"
+#include "base/ids.h"
+#include "base/value/value.h"
+#include "cypher/value/memory.h"
+#include "cypher/value/type.h"
+
+namespace nexus::cypher {
+
+class Datum;
+struct Entry;
+using Items = Buffer<Datum>;
+using Entries = Buffer<Entry>;
+
+// `relationships[i]` joins `nodes[i]` and `nodes[i + 1]`.
+struct Path {
+  Buffer<NodeId> nodes;
+  Buffer<RelId> relationships;
+};
+
+// Immutable, 16 bytes, and cheap to copy: what does not fit is shared, across threads too. Making
+// one may throw kLimitExceeded: see MemoryBudget. Each accessor asserts the kind.
+class Datum {
+ public:
+  Datum() = default;
+  Datum(const Datum& other) : cell_{other.cell_.head, other.cell_.word} {
+    if (is_boxed()) box()->owners.fetch_add(1, std::memory_order_relaxed);
+  }
+  Datum(Datum&& other) noexcept
+      : cell_{std::exchange(other.cell_.head, Head(Kind::kNull, 0)),
+              std::exchange(other.cell_.word, 0)} {}
+  Datum& operator=(Datum other) noexcept {
+    std::swap(cell_.head, other.cell_.head);
+    std::swap(cell_.word, other.cell_.word);
+    return *this;
+  }
+  ~Datum() {
+    if (is_boxed()) Drop();
+  }
+
+  static Datum Boolean(bool value) { return OfWord(Kind::kBoolean, value ? 1 : 0); }
+  static Datum Integer(int64_t value) { return OfWord(Kind::kInteger, value); }
+  static Datum Float(double value) { return OfWord(Kind::kFloat, std::bit_cast<uint64_t>(value)); }
+  // The text must be UTF-8.
+  static Datum String(std::string_view text);
+  static Datum String(std::string&& text);
+  static Datum String(const char* text) { return String(std::string_view(text)); }
+  static Datum Bytes(std::string bytes);
+  static Datum List(Items items);
+  // A list of floats that is stored, and sent, as a vector.
+  static Datum Vector(std::span<const float> floats);
+  // In any order. Of entries with one key the last counts.
+  static Datum Map(Entries entries);
+  static Datum Of(NodeId node) { return OfWord(Kind::kNode, Raw(node)); }
+  static Datum Of(RelId relationship) { return OfWord(Kind::kRelationship, Raw(relationship)); }
+  static Datum Of(Date date) { return OfWord(Kind::kDate, date.days); }
+  static Datum Of(LocalTime time) { return OfWord(Kind::kLocalTime, time.nanos); }
+  static Datum Of(Time time);
+  static Datum Of(LocalDateTime time);
+  static Datum Of(DateTime time);
+  static Datum Of(Duration duration);
+  static Datum Of(Point point);
+  static Datum Of(Path path);
+
+  Kind kind() const { return static_cast<Kind>(cell_.head & 0xFF); }
+  bool is(Kind wanted) const { return kind() == wanted; }
+  bool is_null() const { return is(Kind::kNull); }
+  bool is_number() const { return is(Kind::kInteger) || is(Kind::kFloat); }
+  bool is_true() const { return is(Kind::kBoolean) && cell_.word != 0; }
+  bool is_vector() const { return is(Kind::kList) && box()->is_vector; }
+
+  bool boolean() const { return Word(Kind::kBoolean) != 0; }
+  int64_t integer() const { return static_cast<int64_t>(Word(Kind::kInteger)); }
+  // Of an integer or a float.
+  double number() const {
+    return is(Kind::kInteger) ? static_cast<double>(integer())
+                              : std::bit_cast<double>(Word(Kind::kFloat));
+  }
+  // Valid while this very Datum lives and stays where it is: a short string lies inside it.
+  std::string_view string() const {
+    if (is_boxed()) return Unbox<std::string>(Kind::kString);
+    NEXUS_ASSERT(is(Kind::kString));
+    return {reinterpret_cast<const char*>(&cell_) + kTextOffset, length()};
+  }
+  std::string_view bytes() const { return Unbox<std::string>(Kind::kBytes); }
+  const Items& list() const { return Unbox<Items>(Kind::kList); }
+  // In ascending byte order of the keys.
+  const Entries& map() const { return Unbox<Entries>(Kind::kMap); }
+  // In a map; a null pointer if it has no such key.
+  const Datum* Find(std::string_view key) const;
+  NodeId node() const { return NodeId{Word(Kind::kNode)}; }
+  RelId relationship() const { return RelId{Word(Kind::kRelationship)}; }
+  const Path& path() const { return Unbox<Path>(Kind::kPath); }
+  Date date() const { return {static_cast<int64_t>(Word(Kind::kDate))}; }
+  LocalTime local_time() const { return {static_cast<int64_t>(Word(Kind::kLocalTime))}; }
+  const Time& time() const { return Unbox<Time>(Kind::kTime); }
+  const LocalDateTime& local_date_time() const {
+    return Unbox<LocalDateTime>(Kind::kLocalDateTime);
+  }
+  const DateTime& date_time() const { return Unbox<DateTime>(Kind::kDateTime); }
+  const Duration& duration() const { return Unbox<Duration>(Kind::kDuration); }
+  const Point& point() const { return Unbox<Point>(Kind::kPoint); }
+
+  // Booleans, numbers, nodes, relationships, dates and local times are one word, which is what a
+  // typed column holds.
+  static constexpr bool IsWord(Kind kind) {
+    using namespace types;
+    return (kBoolean | kNumber | kEntity | kDate | kLocalTime).Overlaps(Type::Of(kind));
+  }
+  static Datum OfWord(Kind kind, uint64_t word) { return Datum(Cell{Head(kind, 0), word}); }
+  uint64_t word() const { return cell_.word; }
+
+  // A string is short whenever it can be, so two short ones are equal if their bits are.
+  bool is_short_string() const { return is(Kind::kString) && !is_boxed(); }
+  std::array<uint64_t, 2> bits() const { return std::bit_cast<std::array<uint64_t, 2>>(cell_); }
+
+  // About how many bytes it would take with nothing shared; a measure of the work to read it all.
+  uint64_t weight() const { return sizeof(Datum) + (is_boxed() ? box()->weight : 0); }
+
+ private:
+  static constexpr uint64_t Head(Kind kind, uint64_t length) {
+    return static_cast<uint64_t>(kind) | length << 8;
+  }
+
+  static constexpr uint8_t kBoxed = 0xFF;
+  static constexpr size_t kTextOffset = 2;
+
+  // Two whole words: the processor stalls on a load of what was just stored in smaller pieces.
+  struct Cell {
+    // From the low byte: the kind, and the length of a string in the next 14 bytes or kBoxed.
+    uint64_t head = Head(Kind::kNull, 0);
+    uint64_t word = 0;
+  };
+
+  struct Box {
+    virtual ~Box() = default;
+    std::atomic<uint32_t> owners = 1;
+    uint16_t depth = 0;
+    bool is_vector = false;
+    uint64_t weight = 0;
+    uint64_t charged_bytes = 0;
+  };
+
+  template <typename T>
+  struct BoxOf final : Box {
+    explicit BoxOf(T&& content) : value(std::move(content)) {}
+    T value;
+  };
+
+  explicit Datum(Cell cell) : cell_(cell) {}
+  template <typename T>
+  static Datum Boxed(Kind kind, T value, uint64_t uncharged_bytes = 0);
+  void Include(const Datum& part);
+  void Drop();
+
+  uint8_t length() const { return static_cast<uint8_t>(cell_.head >> 8); }
+  bool is_boxed() const { return length() == kBoxed; }
+  Box* box() const { return std::bit_cast<Box*>(cell_.word); }
+  uint64_t Word(Kind kind) const {
+    NEXUS_ASSERT(is(kind));
+    return cell_.word;
+  }
+  template <typename T>
+  const T& Unbox(Kind kind) const {
+    NEXUS_ASSERT(is(kind));
+    return static_cast<const BoxOf<T>*>(box())->value;
+  }
+
+  Cell cell_;
+};
+static_assert(sizeof(Datum) == 16);
+
+struct Entry {
+  std::string key;
+  Datum value;
+};
+
+}  // namespace nexus::cypher

@@ -1,1 +1,0 @@
-nexus_library(nexus_code_formats DEPENDS nexus_formats)

@@ -1,0 +1,30 @@
+#include "formats/file/descriptor.h"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "formats/file/error.h"
+
+namespace nexus::formats {
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) close(number_);
+}
+
+void Descriptor::Write(std::string_view bytes, std::string_view name) const {
+  while (!bytes.empty()) {
+    if (const ssize_t count = write(number_, bytes.data(), bytes.size()); count >= 0) {
+      bytes.remove_prefix(count);
+    } else if (errno == EAGAIN) {
+      // Whoever shares an inherited pipe may have made it non-blocking.
+      pollfd writable{.fd = number_, .events = POLLOUT};
+      poll(&writable, 1, -1);
+    } else if (errno != EINTR) {
+      throw SystemError("write", name);
+    }
+  }
+}
+
+}  // namespace nexus::formats

@@ -1,1 +1,0 @@
-nexus_library(nexus_vector_formats DEPENDS nexus_formats simdjson::simdjson)

@@ -1,1 +1,0 @@
-nexus_library(nexus_bolt_wire DEPENDS nexus_formats)

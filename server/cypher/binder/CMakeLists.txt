@@ -1,1 +1,0 @@
-nexus_library(nexus_cypher_binder DEPENDS nexus_cypher_syntax nexus_cypher_procedures)

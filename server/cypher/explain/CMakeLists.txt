@@ -1,1 +1,0 @@
-nexus_library(nexus_cypher_explain DEPENDS nexus_cypher_executor)

@@ -1,1 +1,0 @@
-nexus_library(nexus_cypher_live DEPENDS nexus_cypher_executor nexus_storage_feed)

@@ -1,1 +1,0 @@
-nexus_library(nexus_cypher_planner DEPENDS nexus_cypher_binder nexus_storage)

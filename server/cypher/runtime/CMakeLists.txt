@@ -1,1 +1,0 @@
-nexus_library(nexus_cypher_runtime DEPENDS nexus_cypher_value nexus_storage_txn)

@@ -1,1 +1,0 @@
-nexus_library(nexus_cypher_syntax DEPENDS nexus_cypher_value nexus_formats absl::strings)

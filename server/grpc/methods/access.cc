@@ -1,0 +1,164 @@
+#include "server/grpc/methods/access.h"
+
+namespace nexus::service {
+namespace {
+
+using AccountEdit = std::function<void(AccountChange&)>;
+using AccountPreview = std::function<void(Accounts&)>;
+
+constexpr v1::Role EncodeRole(Role role) { return static_cast<v1::Role>(role); }
+static_assert(EncodeRole(Role::kReader) == v1::ROLE_READER);
+static_assert(EncodeRole(Role::kWriter) == v1::ROLE_WRITER);
+static_assert(EncodeRole(Role::kAdmin) == v1::ROLE_ADMIN && v1::Role_MAX == v1::ROLE_ADMIN);
+
+std::optional<Role> DecodeRole(v1::Role role) {
+  if (!v1::Role_IsValid(role)) {
+    throw Error(ErrorCode::kInvalidArgument, "{} is not a role.", Raw(role));
+  }
+  return role == v1::ROLE_UNSPECIFIED ? std::nullopt : std::optional(static_cast<Role>(role));
+}
+
+uint64_t EncodeTime(WallTime time) { return time.time_since_epoch().count(); }
+
+void Encode(const User& user, v1::User& encoded) {
+  encoded.set_name(user.name);
+  encoded.set_role(EncodeRole(user.role));
+  encoded.set_created_unix_seconds(EncodeTime(user.created));
+}
+
+void Encode(const Token& token, v1::Token& encoded) {
+  encoded.set_id(token.id);
+  encoded.set_user(token.user);
+  encoded.set_role(EncodeRole(token.role));
+  encoded.set_description(token.description);
+  encoded.set_created_unix_seconds(EncodeTime(token.created));
+  if (token.expires) encoded.set_expires_unix_seconds(EncodeTime(*token.expires));
+}
+
+std::string Subject(std::string_view user, std::optional<Role> role = std::nullopt) {
+  return "user " + Quoted(user) + (role ? fmt::format(", role {}", NameOf(*role)) : "");
+}
+
+}  // namespace
+
+Task<> Login(Service& service, Request& request, const v1::LoginRequest& message,
+             v1::LoginResponse& response) {
+  const Session session =
+      co_await service.access().Login(request, message.user(), message.password());
+  response.set_session_token(session.token);
+  response.set_lifetime_seconds(session.lifetime.count());
+  response.set_role(EncodeRole(session.role));
+}
+
+Task<> Logout(Service& service, Request& request, const v1::LogoutRequest&, v1::LogoutResponse&) {
+  service.access().Logout(request);
+  co_return;
+}
+
+Task<> GetCaller(Service&, Request& request, const v1::GetCallerRequest&,
+                 v1::GetCallerResponse& response) {
+  response.set_user(request.caller().user);
+  response.set_role(EncodeRole(request.caller().role));
+  response.set_token_id(request.caller().token_id);
+  co_return;
+}
+
+Task<> ChangePassword(Service& service, Request& request, const v1::ChangePasswordRequest& message,
+                      v1::ChangePasswordResponse&) {
+  return service.access().ChangePassword(request, message.current_password(),
+                                         message.new_password());
+}
+
+Task<> CreateUser(Service& service, Request& request, const v1::CreateUserRequest& message,
+                  v1::CreateUserResponse& response) {
+  const std::optional<Role> role = DecodeRole(message.role());
+  request.set_audit_subject(Subject(message.name(), role));
+  CheckUserName(message.name());
+  if (!role) throw Error(ErrorCode::kInvalidArgument, "A new user needs a role.");
+  const std::string hash = co_await service.access().Hash(request, message.password());
+  const AccountEdit create = [&](AccountChange& change) {
+    Encode(change.CreateUser(message.name(), *role, hash), *response.mutable_user());
+  };
+  // The first user ends the calls that came without credentials.
+  const AccountPreview preview = [&](Accounts& accounts) {
+    accounts.users.try_emplace(message.name(), User{message.name(), *role, hash});
+  };
+  co_await service.access().Change(request, create, preview);
+}
+
+Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserRequest& message,
+                  v1::UpdateUserResponse& response) {
+  const std::optional<Role> role = DecodeRole(message.role());
+  request.set_audit_subject(Subject(message.name(), role) +
+                            (message.has_password() ? ", new password" : ""));
+  if (!role && !message.has_password()) {
+    throw Error(ErrorCode::kInvalidArgument, "The request has neither a role nor a password.");
+  }
+  std::optional<std::string> hash;
+  if (message.has_password()) hash = co_await service.access().Hash(request, message.password());
+  const AccountEdit update = [&](AccountChange& change) {
+    Encode(change.UpdateUser(message.name(), role, hash), *response.mutable_user());
+  };
+  const AccountPreview preview = [&](Accounts& accounts) {
+    const auto user = accounts.users.find(message.name());
+    if (user == accounts.users.end()) return;
+    user->second.role = role.value_or(user->second.role);
+    if (hash) user->second.password_hash = *hash;
+  };
+  co_await service.access().Change(request, update, preview);
+}
+
+Task<> DeleteUser(Service& service, Request& request, const v1::DeleteUserRequest& message,
+                  v1::DeleteUserResponse&) {
+  request.set_audit_subject(Subject(message.name()));
+  const AccountEdit remove = [&](AccountChange& change) { change.DeleteUser(message.name()); };
+  const AccountPreview preview = [&](Accounts& accounts) { accounts.users.erase(message.name()); };
+  co_await service.access().Change(request, remove, preview);
+}
+
+Task<> ListUsers(Service& service, Request& request, const v1::ListUsersRequest&,
+                 v1::ListUsersResponse& response) {
+  co_await request.Yield();
+  const std::shared_ptr<const Accounts> accounts = service.access().accounts();
+  for (const auto& [name, user] : accounts->users) Encode(user, *response.add_users());
+}
+
+Task<> CreateToken(Service& service, Request& request, const v1::CreateTokenRequest& message,
+                   v1::CreateTokenResponse& response) {
+  const TokenOrder order{message.user().empty() ? request.caller().user : message.user(),
+                         DecodeRole(message.role()), message.description(),
+                         message.lifetime_seconds()};
+  request.set_audit_subject(Subject(order.user, order.role));
+  const AccountEdit create = [&](AccountChange& change) {
+    const Token token = change.CreateToken(order, *response.mutable_secret());
+    Encode(token, *response.mutable_token());
+    request.set_audit_subject(
+        fmt::format("token {}, {}", token.id, Subject(token.user, token.role)));
+  };
+  const AccountPreview preview;  // Nobody loses anything.
+  co_await service.access().Change(request, create, preview);
+}
+
+Task<> RevokeToken(Service& service, Request& request, const v1::RevokeTokenRequest& message,
+                   v1::RevokeTokenResponse&) {
+  const AccountEdit revoke = [&](AccountChange& change) {
+    change.RevokeToken(message.id());
+    request.set_audit_subject("token " + message.id());  // Only now is it known to be no secret.
+  };
+  const AccountPreview preview = [&](Accounts& accounts) { accounts.tokens.erase(message.id()); };
+  co_await service.access().Change(request, revoke, preview);
+}
+
+Task<> ListTokens(Service& service, Request& request, const v1::ListTokensRequest& message,
+                  v1::ListTokensResponse& response) {
+  co_await request.Yield();
+  const std::shared_ptr<const Accounts> accounts = service.access().accounts();
+  if (!message.user().empty()) RequireUser(*accounts, message.user());
+  for (const auto& [id, token] : accounts->tokens) {
+    if (message.user().empty() || token.user == message.user()) {
+      Encode(token, *response.add_tokens());
+    }
+  }
+}
+
+}  // namespace nexus::service

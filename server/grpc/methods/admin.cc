@@ -1,0 +1,136 @@
+#include "server/grpc/methods/admin.h"
+
+#include "base/memory.h"
+#include "storage/inspect/inspect.h"
+
+namespace nexus::service {
+namespace {
+
+InspectTarget::Store DecodeStore(v1::Store store) {
+  switch (store) {
+    case v1::STORE_NODES:
+      return InspectTarget::Store::kNodes;
+    case v1::STORE_RELATIONSHIPS:
+      return InspectTarget::Store::kRelationships;
+    case v1::STORE_PROPERTIES:
+      return InspectTarget::Store::kProperties;
+    case v1::STORE_STRINGS:
+      return InspectTarget::Store::kStrings;
+    default:
+      throw Error(ErrorCode::kInvalidArgument, "The request names none of the four stores.");
+  }
+}
+
+InspectTarget DecodeTarget(const v1::InspectRequest& request) {
+  const InspectTarget::Store store = DecodeStore(request.store());
+  if (request.has_record()) return {store, InspectTarget::Kind::kRecord, request.record()};
+  if (request.has_page()) return {store, InspectTarget::Kind::kPage, request.page()};
+  throw Error(ErrorCode::kInvalidArgument, "The request names neither a record nor a page.");
+}
+
+void DescribeGraph(const Snapshot& snapshot, v1::GetStatusResponse& response) {
+  response.set_nodes(snapshot.node_count());
+  response.set_relationships(snapshot.relationship_count());
+  response.set_epoch(Raw(snapshot.epoch()));
+  for (uint32_t id = 0; id < snapshot.label_count(); ++id) {
+    if (const uint64_t count = snapshot.CountNodes(LabelId{id})) {
+      (*response.mutable_labels())[std::string(snapshot.Name(LabelId{id}))] = count;
+    }
+  }
+  for (uint32_t id = 0; id < snapshot.type_count(); ++id) {
+    if (const uint64_t count = snapshot.CountRelationships(TypeId{id})) {
+      (*response.mutable_types())[std::string(snapshot.Name(TypeId{id}))] = count;
+    }
+  }
+}
+
+v1::WriterUse EncodeWriterUse(Request::WriterUse use) {
+  if (use == Request::WriterUse::kHolding) return v1::WRITER_USE_HOLDING;
+  return use == Request::WriterUse::kWaiting ? v1::WRITER_USE_WAITING : v1::WRITER_USE_NONE;
+}
+
+}  // namespace
+
+Task<> Ping(Service&, Request&, const v1::PingRequest&, v1::PingResponse&) { co_return; }
+
+Task<> GetStatus(Service& service, Request&, const v1::GetStatusRequest&,
+                 v1::GetStatusResponse& response) {
+  // Read before the snapshot, so that the checkpoint's epoch is never the later of the two.
+  const DatabaseStatus status = service.GetStatus();
+  DescribeGraph(service.GetSnapshot(), response);
+  response.set_server_version(NEXUS_VERSION);
+  response.set_format_version(status.format_version);
+  response.set_database_id(status.database_id);
+  response.set_uptime_seconds(static_cast<uint64_t>(service.uptime().count()));
+  response.set_checkpoint_epoch(Raw(status.checkpoint_epoch));
+  response.set_wal_bytes(status.wal_bytes);
+  response.set_store_bytes(status.store_bytes);
+  response.set_dead_bytes(status.dead_bytes);
+  response.set_encrypted(status.encrypted);
+  response.set_memory_bytes(MeasureMemory());
+  response.set_max_memory_bytes(MemoryLimit());
+  response.set_read_only_reason(status.read_only_reason);
+  v1::CacheStatus& cache = *response.mutable_cache();
+  cache.set_capacity_bytes(status.cache_capacity_bytes);
+  cache.set_resident_bytes(status.cache_resident_bytes);
+  cache.set_dirty_bytes(status.cache_dirty_bytes);
+  cache.set_pages_read(status.pages_read);
+  cache.set_pages_evicted(status.pages_evicted);
+  co_return;
+}
+
+Task<> Checkpoint(Service& service, Request& request, const v1::CheckpointRequest&,
+                  v1::CheckpointResponse& response) {
+  Database* database = co_await service.EnterMaintenance(request);
+  const CheckpointResult result = database->Checkpoint();
+  response.set_epoch(Raw(result.epoch));
+  response.set_pages_written(result.pages_written);
+}
+
+Task<> Inspect(Service& service, Request& request, const v1::InspectRequest& message,
+               v1::InspectResponse& response) {
+  co_await request.Yield();
+  for (InspectedItem& item : nexus::Inspect(service.GetSnapshot(), DecodeTarget(message))) {
+    v1::InspectedItem& encoded = *response.add_items();
+    encoded.set_title(std::move(item.title));
+    encoded.set_file(std::move(item.file));
+    encoded.set_file_offset(item.file_offset);
+    encoded.set_data(std::move(item.data));
+    for (InspectedField& field : item.fields) {
+      v1::InspectedField& encoded_field = *encoded.add_fields();
+      encoded_field.set_name(std::move(field.name));
+      encoded_field.set_offset(field.offset);
+      encoded_field.set_size(field.size);
+      encoded_field.set_value(std::move(field.value));
+    }
+  }
+}
+
+Task<> ListRequests(Service& service, Request&, const v1::ListRequestsRequest&,
+                    v1::ListRequestsResponse& response) {
+  for (const auto& [id, open] : service.open_requests().List()) {
+    const auto elapsed = Request::Clock::now() - open->started();
+    v1::OpenRequest& encoded = *response.add_requests();
+    encoded.set_id(id);
+    encoded.set_method(std::string(open->method()));
+    encoded.set_user(open->caller().user);
+    encoded.set_token_id(open->caller().token_id);
+    encoded.set_peer(open->peer());
+    encoded.set_elapsed_milliseconds(
+        std::chrono::floor<std::chrono::milliseconds>(elapsed).count());
+    encoded.set_writer(EncodeWriterUse(open->writer_use()));
+    encoded.set_stopping(open->stop_reason() != Request::StopReason::kNone);
+    encoded.set_query(open->query());
+  }
+  co_return;
+}
+
+Task<> CancelRequest(Service& service, Request& request, const v1::CancelRequestRequest& message,
+                     v1::CancelRequestResponse&) {
+  const std::shared_ptr<const Request> cancelled = service.open_requests().Cancel(message.id());
+  request.set_audit_subject(fmt::format("request {}, {} of {}", message.id(), cancelled->method(),
+                                        cancelled->caller().Describe()));
+  co_return;
+}
+
+}  // namespace nexus::service

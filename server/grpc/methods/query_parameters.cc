@@ -1,0 +1,88 @@
+#include "server/grpc/methods/query_parameters.h"
+
+#include <absl/container/inlined_vector.h>
+
+#include <algorithm>
+
+#include "cypher/value/stored.h"
+#include "server/grpc/methods/value_codec.h"
+
+namespace nexus::service {
+namespace {
+
+using cypher::Datum;
+using ValueMap = google::protobuf::Map<std::string, v1::Value>;
+
+template <typename Decoder>
+Datum DecodeMap(const ValueMap& map, const Decoder& decode) {
+  absl::InlinedVector<const ValueMap::value_type*, 16> sorted;
+  for (const auto& entry : map) sorted.push_back(&entry);
+  std::ranges::sort(sorted, [](const auto* a, const auto* b) { return a->first < b->first; });
+  cypher::Entries entries;
+  entries.reserve(sorted.size());
+  for (const auto* entry : sorted) {
+    entries.push_back({entry->first, decode(entry->first, entry->second)});
+  }
+  return Datum::Map(std::move(entries));
+}
+
+// The common kinds go straight into a Datum; the parser has checked their UTF-8.
+Datum Decode(const v1::Value& value, const Limits& limits, uint32_t depth) {
+  if ((value.has_list_value() || value.has_map_value()) && depth >= limits.max_nesting_depth) {
+    throw Error(ErrorCode::kLimitExceeded, "It nests deeper than max_nesting_depth ({}).",
+                limits.max_nesting_depth);
+  }
+  switch (value.kind_case()) {
+    case v1::Value::kIntValue:
+      return Datum::Integer(value.int_value());
+    case v1::Value::kFloatValue:
+      return Datum::Float(value.float_value());
+    case v1::Value::kStringValue:
+      return Datum::String(std::string_view(value.string_value()));
+    case v1::Value::kUintValue:
+      if (value.uint_value() <= INT64_MAX) {
+        return Datum::Integer(static_cast<int64_t>(value.uint_value()));
+      }
+      throw Error(ErrorCode::kInvalidArgument,
+                  "{} is past Cypher's largest integer. Send it as a float or a string.",
+                  value.uint_value());
+    case v1::Value::kListValue: {
+      cypher::Items items;
+      items.reserve(static_cast<size_t>(value.list_value().values_size()));
+      for (const v1::Value& item : value.list_value().values()) {
+        items.push_back(Decode(item, limits, depth + 1));
+      }
+      return Datum::List(std::move(items));
+    }
+    case v1::Value::kMapValue:
+      return DecodeMap(value.map_value().entries(), [&](const std::string&, const v1::Value& item) {
+        return Decode(item, limits, depth + 1);
+      });
+    default: {
+      Value other = DecodeValue(value);
+      CheckValue(other, limits);
+      return cypher::FromStored(std::move(other));
+    }
+  }
+}
+
+}  // namespace
+
+Datum DecodeParameters(const v1::QueryRequest& request, const Limits& limits,
+                       const Cancellation& cancellation) {
+  // Only the server's bound applies to parameters.
+  cypher::MemoryBudget budget(UINT64_MAX, UINT32_MAX);
+  budget.set_growth_check([&](size_t bytes) { cancellation.Check(bytes); });
+  const cypher::MemoryBudget::Scope scope(&budget);
+  return DecodeMap(request.parameters(), [&](const std::string& name, const v1::Value& value) {
+    try {
+      return Decode(value, limits, 0);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::kInvalidArgument && error.code() != ErrorCode::kLimitExceeded)
+        throw;
+      throw Error(error.code(), "Parameter {}: {}", Quoted(name), error.what());
+    }
+  });
+}
+
+}  // namespace nexus::service

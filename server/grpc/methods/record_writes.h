@@ -1,0 +1,31 @@
+// The methods of RecordService that write.
+#pragma once
+
+#include "server/grpc/methods/record_codec.h"
+#include "server/service/service.h"
+
+namespace nexus::service {
+
+Task<> WriteRecords(Service& service, Request& request, const v1::WriteRecordsRequest& message,
+                    v1::WriteRecordsResponse& response);
+
+// One LoadRecords. Each step may take long, and so may its end without a commit.
+class RecordLoader {
+ public:
+  RecordLoader(BulkLoad load, std::string table, const Limits& limits,
+               const Cancellation& cancellation);
+
+  void Add(const v1::LoadRecordsRequest& message);
+  v1::LoadRecordsResponse Commit();
+
+ private:
+  BulkLoad load_;
+  const std::string table_;
+  const Cancellation& cancellation_;
+  const LabelId label_;
+  const KeyId id_key_;
+  RecordDecoder decoder_;
+  uint64_t count_ = 0;
+};
+
+}  // namespace nexus::service

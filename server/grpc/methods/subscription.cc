@@ -1,0 +1,163 @@
+#include "server/grpc/methods/subscription.h"
+
+#include <google/protobuf/io/coded_stream.h>
+#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
+
+#include "server/grpc/methods/query_parameters.h"
+#include "server/grpc/methods/read.h"
+#include "server/grpc/methods/result_encoder.h"
+#include "server/service/queries.h"
+#include "server/service/query_run.h"
+#include "server/service/restartable.h"
+
+namespace nexus::service {
+namespace {
+
+using Sink = cypher::LiveQuery::Sink;
+
+// Updates share a response while commits are waiting, for up to this long.
+constexpr std::chrono::milliseconds kLongestGathering{5};
+// What a row, or an update, adds to its response besides its content, at most.
+constexpr size_t kFrameBytes = 32;
+
+// So that equal rows have equal bytes.
+void SerializeInOrder(const v1::Row& row, std::string& bytes) {
+  bytes.resize(row.ByteSizeLong());
+  google::protobuf::io::ArrayOutputStream array(bytes.data(), static_cast<int>(bytes.size()));
+  google::protobuf::io::CodedOutputStream stream(&array);
+  stream.SetSerializationDeterministic(true);
+  row.SerializeWithCachedSizes(&stream);
+}
+
+}  // namespace
+
+void Subscription::Begin(Part& part) {
+  const v1::QueryRequest& query = message_.query();
+  request_.set_query(query.text());
+  const cypher::LiveQuery& live = query_.emplace(
+      service_.queries().engine, query.text(),
+      DecodeParameters(query, service_.settings().database.limits, request_.cancellation()),
+      service_.GetSnapshot(), request_.cancellation());
+  const bool is_incremental = live.obstacle().empty();
+  for (const std::string& name : live.column_names()) part.add_columns(name);
+  part.set_mode(is_incremental ? v1::LIVE_MODE_INCREMENTAL : v1::LIVE_MODE_RERUN);
+  part.set_rerun_reason(live.obstacle());
+  watcher_ = service_.WatchCommits(
+      request_, message_.every_commit() ? Interest{.in_everything = true} : live.interest(),
+      is_incremental ? CommitWatcher::Detail::kEachCommit : CommitWatcher::Detail::kLatestOnly);
+}
+
+Task<bool> Subscription::Next(Part& part) {
+  if (failure_) std::rethrow_exception(failure_);
+  co_await service_.queries().TurnFor(request_);
+  if (!query_) Begin(part);
+  auto due = Request::Clock::now() + kLongestGathering;
+  for (size_t bytes = 0;;) {
+    service_.CheckStillWanted(request_);
+    if (update_) Send(*update_, part, bytes);
+    const bool is_late = Request::Clock::now() >= due;
+    if (update_ || bytes >= kChunkBytes || (is_late && bytes > 0)) co_return true;
+    std::optional<CommitWatcher::News> news = is_late ? std::nullopt : watcher_->Take();
+    if (!news) {
+      if (bytes > 0) co_return true;
+      if (!is_late) co_await Rest();
+      co_await service_.queries().TurnFor(request_);
+      due = Request::Clock::now() + kLongestGathering;
+      continue;
+    }
+    Snapshot& oldest = news->before ? *news->before : news->after;
+    oldest = Service::Track(std::move(oldest), request_);
+    // Returns false if the job was told to start again.
+    const auto try_to_follow = [&] {
+      const auto start = Request::Clock::now();
+      const bool is_done = TryRestartable(request_.job(), [&] { Follow(*news); });
+      last_update_time_ = Request::Clock::now() - start;
+      return is_done;
+    };
+    try {
+      while (!try_to_follow()) {
+        news->before.reset();  // An update that was cut short can only be run afresh.
+        co_await service_.queries().TurnFor(request_);
+      }
+    } catch (const Error&) {
+      if (bytes == 0) throw;
+      failure_ = std::current_exception();
+      co_return true;
+    }
+  }
+}
+
+// A query whose last update was costly waits with the long ones for its next.
+Request::Sleeper Subscription::Rest() {
+  constexpr std::chrono::milliseconds kCheapUpdate{1};
+  if (last_update_time_ < kCheapUpdate) {
+    request_.job().Reset();
+  } else {
+    request_.job().MarkLong();
+  }
+  return request_.Sleep();
+}
+
+WeightedRows Subscription::Collect(absl::FunctionRef<void(Sink)> produce) const {
+  const config::Settings& settings = service_.settings();
+  const uint64_t max_bytes = MaxResultBytes(settings) - 2 * kFrameBytes;
+  WeightedRows rows(settings.max_query_bytes);
+  v1::Row encoded;
+  std::string bytes;
+  produce([&](std::span<const cypher::Datum> row, int sign, const cypher::Context& context) {
+    encoded.Clear();
+    if (!EncodeRow(row, context, max_bytes, encoded) || encoded.ByteSizeLong() > max_bytes) {
+      throw RowTooLarge(settings.max_message_bytes);
+    }
+    SerializeInOrder(encoded, bytes);
+    rows.Add(bytes, sign);
+  });
+  return rows;
+}
+
+void Subscription::Follow(const CommitWatcher::News& news) {
+  const Cancellation& cancellation = request_.cancellation();
+  cypher::LiveQuery& query = query_.value();
+  std::optional<WeightedRows> changes;
+  if (news.before) {
+    try {
+      changes = Collect([&](Sink sink) {
+        query.Advance(*news.before, *news.commit, news.after, sink, cancellation);
+      });
+    } catch (const Error&) {
+      // If the fault is the query's own, running it again meets it too.
+      request_.Check();
+    }
+  }
+  const bool is_rerun = !changes;
+  if (is_rerun) {
+    changes = Collect([&](Sink sink) { query.Run(news.after, sink, cancellation); });
+    changes->Add(result_, -1);
+  }
+  result_.Add(*changes, 1);
+  const bool is_first = !std::exchange(has_result_, true);
+  if (changes->entries().empty() && !is_first && !message_.every_commit()) return;
+  Update& update = update_.emplace(Update{news.after.epoch(), is_rerun, *std::move(changes)});
+  update.unsent = update.changes.entries().begin();
+}
+
+void Subscription::Send(Update& update, Part& part, size_t& bytes) {
+  v1::ResultUpdate& out = *part.add_updates();
+  out.set_epoch(Raw(update.epoch));
+  out.set_is_rerun(update.is_rerun);
+  for (; update.unsent != update.changes.entries().end(); ++update.unsent) {
+    const auto& [row, weight] = *update.unsent;
+    // A large row travels alone, so it has a whole message to fit in.
+    if (bytes > 0 && bytes + row.size() > kChunkBytes) return out.set_more(true);
+    bytes += row.size() + kFrameBytes;
+    v1::WeightedRow& change = *out.add_changes();
+    change.set_weight(weight);
+    // The row is encoded already, and the wire does not tell a known field from an unknown one.
+    v1::WeightedRow::GetReflection()->MutableUnknownFields(&change)->AddLengthDelimited(
+        v1::WeightedRow::kRowFieldNumber, row);
+  }
+  bytes += kFrameBytes;
+  update_.reset();
+}
+
+}  // namespace nexus::service

@@ -1,0 +1,164 @@
+#include "server/grpc/methods/value_codec.h"
+
+#include <algorithm>
+
+#include "base/error.h"
+#include "base/scheduler/job.h"
+#include "base/value/limits.h"
+#include "proto/parse.h"
+
+namespace nexus::service {
+namespace {
+
+static_assert(proto::kMaxValueDepth == kMaxNestingDepth);
+
+// Before converting a list, whose items may take much more memory afterwards.
+void RequireMemoryForItems(size_t count) {
+  constexpr size_t kFewItems = 4096;
+  if (count > kFewItems)
+    RequireMemory(count * std::max(sizeof(Value), sizeof(v1::Value) + sizeof(void*)));
+}
+
+List DecodeList(const v1::ValueList& in) {
+  RequireMemoryForItems(in.values_size());
+  List list;
+  list.reserve(static_cast<size_t>(in.values_size()));
+  for (const v1::Value& item : in.values()) list.push_back(DecodeValue(item));
+  return list;
+}
+
+Map DecodeMap(const v1::ValueMap& in) {
+  Map map;
+  map.reserve(in.entries().size());
+  for (const auto& [key, item] : in.entries()) map.emplace_back(key, DecodeValue(item));
+  std::ranges::sort(map, {}, &Map::value_type::first);
+  return map;
+}
+
+Point DecodePoint(const v1::Point& in) {
+  return {in.srid(), in.x(), in.y(), in.has_z() ? std::optional(in.z()) : std::nullopt};
+}
+
+struct Encoder {
+  void operator()(Null) const { out.set_null_value(v1::NULL_VALUE_UNSPECIFIED); }
+  void operator()(bool value) const { out.set_bool_value(value); }
+  void operator()(int64_t value) const { out.set_int_value(value); }
+  void operator()(uint64_t value) const { out.set_uint_value(value); }
+  void operator()(double value) const { out.set_float_value(value); }
+  void operator()(std::string& text) const { out.set_string_value(std::move(text)); }
+  void operator()(Blob& blob) const { out.set_bytes_value(std::move(blob.bytes)); }
+  void operator()(Date date) const { out.mutable_date_value()->set_days(date.days); }
+  void operator()(LocalTime time) const { out.mutable_local_time_value()->set_nanos(time.nanos); }
+
+  void operator()(List& list) const {
+    RequireMemoryForItems(list.size());
+    v1::ValueList& encoded = *out.mutable_list_value();
+    for (Value& item : list) EncodeValue(std::move(item), *encoded.add_values());
+  }
+  void operator()(Map& map) const {
+    auto& entries = *out.mutable_map_value()->mutable_entries();
+    for (auto& [key, item] : map) EncodeValue(std::move(item), entries[key]);
+  }
+  void operator()(const Vector& vector) const {
+    out.mutable_vector_value()->mutable_values()->Add(vector.begin(), vector.end());
+  }
+  void operator()(Time time) const {
+    v1::Time& encoded = *out.mutable_time_value();
+    encoded.set_nanos(time.nanos);
+    encoded.set_offset_seconds(time.offset_seconds);
+  }
+  void operator()(LocalDateTime time) const {
+    v1::LocalDateTime& encoded = *out.mutable_local_date_time_value();
+    encoded.set_seconds(time.seconds);
+    encoded.set_nanos(time.nanos);
+  }
+  void operator()(DateTime& time) const {
+    v1::DateTime& encoded = *out.mutable_date_time_value();
+    encoded.set_seconds(time.seconds);
+    encoded.set_nanos(time.nanos);
+    encoded.set_offset_seconds(time.offset_seconds);
+    encoded.set_zone(std::move(time.zone));
+  }
+  void operator()(const Duration& duration) const {
+    v1::Duration& encoded = *out.mutable_duration_value();
+    encoded.set_months(duration.months);
+    encoded.set_days(duration.days);
+    encoded.set_seconds(duration.seconds);
+    encoded.set_nanos(duration.nanos);
+  }
+  void operator()(const Point& point) const {
+    v1::Point& encoded = *out.mutable_point_value();
+    encoded.set_srid(point.srid);
+    encoded.set_x(point.x);
+    encoded.set_y(point.y);
+    if (point.z) encoded.set_z(*point.z);
+  }
+
+  v1::Value& out;
+};
+
+}  // namespace
+
+std::vector<const PropertyMap::value_type*> SortedByKey(const PropertyMap& map) {
+  std::vector<const PropertyMap::value_type*> entries;
+  entries.reserve(map.size());
+  for (const auto& entry : map) entries.push_back(&entry);
+  std::ranges::sort(entries, [](const auto* a, const auto* b) { return a->first < b->first; });
+  return entries;
+}
+
+Value DecodeValue(const v1::Value& value) {
+  switch (value.kind_case()) {
+    case v1::Value::kNullValue:
+      return Null{};
+    case v1::Value::kBoolValue:
+      return value.bool_value();
+    case v1::Value::kIntValue:
+      return value.int_value();
+    case v1::Value::kUintValue:
+      return value.uint_value();
+    case v1::Value::kFloatValue:
+      return value.float_value();
+    case v1::Value::kStringValue:
+      return value.string_value();
+    case v1::Value::kBytesValue:
+      return Blob{value.bytes_value()};
+    case v1::Value::kListValue:
+      return DecodeList(value.list_value());
+    case v1::Value::kMapValue:
+      return DecodeMap(value.map_value());
+    case v1::Value::kVectorValue:
+      return Vector(value.vector_value().values().begin(), value.vector_value().values().end());
+    case v1::Value::kDateValue:
+      return Date{value.date_value().days()};
+    case v1::Value::kLocalTimeValue:
+      return LocalTime{value.local_time_value().nanos()};
+    case v1::Value::kTimeValue:
+      return Time{value.time_value().nanos(), value.time_value().offset_seconds()};
+    case v1::Value::kLocalDateTimeValue: {
+      const v1::LocalDateTime& time = value.local_date_time_value();
+      return LocalDateTime{time.seconds(), time.nanos()};
+    }
+    case v1::Value::kDateTimeValue: {
+      const v1::DateTime& time = value.date_time_value();
+      return DateTime{time.seconds(), time.nanos(), time.offset_seconds(), time.zone()};
+    }
+    case v1::Value::kDurationValue: {
+      const v1::Duration& duration = value.duration_value();
+      return Duration{duration.months(), duration.days(), duration.seconds(), duration.nanos()};
+    }
+    case v1::Value::kPointValue:
+      return DecodePoint(value.point_value());
+    case v1::Value::KIND_NOT_SET:
+      break;
+  }
+  if (value.ByteSizeLong() == 0) return Null{};
+  throw Error(ErrorCode::kInvalidArgument,
+              "The value is of a kind that this server does not know.");
+}
+
+void EncodeValue(Value value, v1::Value& out) {
+  std::visit(Encoder{out}, static_cast<ValueVariant&>(value));
+}
+
+}  // namespace nexus::service

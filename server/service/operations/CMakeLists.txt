@@ -1,2 +1,0 @@
-nexus_library(nexus_operations PCH grpc DEPENDS nexus_service nexus_traversal nexus_code nexus_records
-              nexus_packed)

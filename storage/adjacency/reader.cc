@@ -1,0 +1,205 @@
+#include "storage/adjacency/reader.h"
+
+namespace nexus::adjacency {
+namespace {
+
+constexpr size_t kLineBytes = 64;
+constexpr size_t kListBytesToPrefetch = 5 * kLineBytes;
+constexpr size_t kUsualHeaderBytes = kBlockHeaderBytes + 4 * kGroupBytes;
+constexpr Entry kEnd = {~Group{0}, ~uint32_t{0}, ~uint64_t{0}};
+
+// Goes down a list's tree, past children that are unselected or that `skip(child, end)` deals with.
+// A child's entries are all less than its `end`. Returns false once `visit` has.
+template <typename Skip, typename Visitor>
+bool Descend(const FileTable& blocks, ListAddress address, const Entry& end,
+             const Selection& selection, const Skip& skip, const Visitor& visit) {
+  const PageGuard page(blocks, address.page);
+  if (address.height == 0) return visit(BlockView(page.body() + address.offset));
+  const size_t count = ChildCount(page.body());
+  for (size_t i = 0; i < count; ++i) {
+    const Child child = ChildAt(page.body(), i);
+    const Entry child_end = i + 1 < count ? ChildAt(page.body(), i + 1).low : end;
+    if (!selection.Overlaps(child.low.group, child_end.group) || skip(child, child_end)) continue;
+    if (!Descend(blocks, child.address, child_end, selection, skip, visit)) return false;
+  }
+  return true;
+}
+
+size_t PrefetchStarts(const PageRoot& root, std::span<const NodeId> nodes, Lists& lists,
+                      size_t bytes) {
+  // Two passes, so that the processor waits for all of a pass's cache misses at once.
+  const size_t count = std::min(nodes.size(), lists.size());
+  for (size_t i = 0; i < count; ++i) lists[i] = FindList(root, nodes[i]);
+  for (const ListAddress& list : std::span(lists).first(count)) {
+    if (list.empty()) continue;
+    const char* body = root[FileId::kAdjacencyBlocks].BodyHint(list.page);
+    if (body == nullptr) continue;
+    const size_t end = list.offset + std::min<size_t>(kSlotBytes[list.size_class], bytes);
+    for (size_t at = list.offset; at < end; at += kLineBytes) __builtin_prefetch(body + at);
+    __builtin_prefetch(body + end - 1);
+  }
+  return count;
+}
+
+// The first index from `begin` up to `end` that `is_before` is false for.
+template <typename Predicate>
+size_t Bisect(size_t begin, size_t end, const Predicate& is_before) {
+  while (begin < end) {
+    const size_t middle = (begin + end) / 2;
+    if (is_before(middle)) {
+      begin = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  return begin;
+}
+
+void CopyHops(const BlockView& block, size_t begin, size_t end, uint32_t source, const Hops& out,
+              size_t& count) {
+  uint32_t* const sources = out.sources.data();
+  NodeId* const nodes = out.nodes;
+  RelId* const relationships = out.relationships;
+  size_t at = count;
+  for (size_t i = begin; i < end; ++i, ++at) {
+    sources[at] = source;
+    if (nodes != nullptr) nodes[at] = NodeId{block.NeighborAt(i)};
+    if (relationships != nullptr) relationships[at] = RelId{block.RelationshipAt(i)};
+  }
+  count = at;
+}
+
+// Copies what fits of a block, from the position on. Returns false if something did not, and
+// leaves the position there.
+bool CopyBlock(const BlockView& block, const Selection& selection, HopPosition& position,
+               const Hops& out, size_t& count) {
+  const Entry start = position.next;
+  const bool resumes = start != Entry{};
+  bool fits = true;
+  block.ForEachGroup([&](Group group, size_t begin, size_t end) {
+    if (!fits || !selection.Contains(group)) return;
+    if (resumes) [[unlikely]] {
+      begin = Bisect(begin, end, [&](size_t i) { return block.EntryAt(group, i) < start; });
+    }
+    if (const size_t room = out.sources.size() - count; end - begin > room) [[unlikely]] {
+      end = begin + room;
+      position.next = block.EntryAt(group, end);
+      fits = false;
+    }
+    CopyHops(block, begin, end, position.source, out, count);
+  });
+  return fits;
+}
+
+}  // namespace
+
+void ForEachBlock(const PageRoot& root, ListAddress list, const Selection& selection,
+                  const Entry& from, absl::FunctionRef<bool(const BlockView&)> visit) {
+  if (list.empty()) return;
+  const auto before_from = [&](const Child&, const Entry& end) { return end <= from; };
+  Descend(root[FileId::kAdjacencyBlocks], list, kEnd, selection, before_from, visit);
+}
+
+size_t Prefetch(const PageRoot& root, std::span<const NodeId> nodes, Lists& lists) {
+  return PrefetchStarts(root, nodes, lists, kListBytesToPrefetch);
+}
+
+size_t ReadNeighbors(const PageRoot& root, NodeId node, const Selection& selection, Entry& from,
+                     std::span<Neighbor> out) {
+  size_t count = 0;
+  const Entry start = from;
+  ForEachBlock(root, FindList(root, node), selection, start, [&](const BlockView& block) {
+    block.ForEachGroup([&](Group group, size_t begin, size_t end) {
+      if (group < start.group || !selection.Contains(group)) return;
+      for (size_t i = begin; i < end && count < out.size(); ++i) {
+        const Entry entry = block.EntryAt(group, i);
+        if (entry < start) continue;
+        out[count++] = BlockView::ToNeighbor(entry);
+        from = {entry.group, entry.neighbor, entry.relationship + 1};
+      }
+    });
+    return count < out.size();
+  });
+  return count;
+}
+
+[[gnu::flatten]] size_t ReadHops(const PageRoot& root, std::span<const NodeId> nodes,
+                                 const Selection& selection, HopPosition& position,
+                                 const Hops& out) {
+  size_t count = 0;
+  for (Lists lists; position.source < nodes.size();) {
+    const size_t found = Prefetch(root, nodes.subspan(position.source), lists);
+    for (const ListAddress& list : std::span(lists).first(found)) {
+      bool fits = true;
+      if (list.height > 0) [[unlikely]] {
+        ForEachBlock(root, list, selection, Entry(position.next), [&](const BlockView& block) {
+          return fits = CopyBlock(block, selection, position, out, count);
+        });
+      } else if (!list.empty()) {
+        const PageGuard page(root[FileId::kAdjacencyBlocks], list.page);
+        fits = CopyBlock(BlockView(page.body() + list.offset), selection, position, out, count);
+      }
+      if (!fits) return count;
+      position = {position.source + 1};
+    }
+  }
+  return count;
+}
+
+void ForEachRelationshipTo(const PageRoot& root, ListAddress list, const Selection& selection,
+                           NodeId neighbor, absl::FunctionRef<void(RelId)> visit) {
+  if (list.empty()) return;
+  const uint64_t wanted = Raw(neighbor);
+  const auto lacks_it = [&](const Child& child, const Entry& end) {
+    return child.low.group == end.group && (wanted < child.low.neighbor || wanted > end.neighbor);
+  };
+  const auto search = [&](const BlockView& block) {
+    block.ForEachGroup([&](Group group, size_t begin, size_t end) {
+      if (!selection.Contains(group)) return;
+      size_t at = Bisect(begin, end, [&](size_t i) { return block.NeighborAt(i) < wanted; });
+      for (; at < end && block.NeighborAt(at) == wanted; ++at) {
+        visit(RelId{block.RelationshipAt(at)});
+      }
+    });
+    return true;
+  };
+  Descend(root[FileId::kAdjacencyBlocks], list, kEnd, selection, lacks_it, search);
+}
+
+void ReadDegrees(const PageRoot& root, std::span<const NodeId> nodes, const Selection& selection,
+                 std::span<uint64_t> out) {
+  Lists lists;
+  for (size_t i = 0; i < nodes.size(); ++i) {
+    if (i % lists.size() == 0) PrefetchStarts(root, nodes.subspan(i), lists, kUsualHeaderBytes);
+    const ListAddress list = lists[i % lists.size()];
+    uint64_t degree = 0;
+    if (list.height > 0) [[unlikely]] {
+      CountByGroup(root, nodes[i], selection, [&](Group, uint64_t count) { degree += count; });
+    } else if (!list.empty()) {
+      const PageGuard page(root[FileId::kAdjacencyBlocks], list.page);
+      BlockView(page.body() + list.offset).ForEachGroup([&](Group group, size_t begin, size_t end) {
+        degree += selection.Contains(group) ? end - begin : 0;
+      });
+    }
+    out[i] = degree;
+  }
+}
+
+void CountByGroup(const PageRoot& root, NodeId node, const Selection& selection,
+                  absl::FunctionRef<void(Group, uint64_t)> visit) {
+  const ListAddress list = FindList(root, node);
+  if (list.empty()) return;
+  const auto count_if_one_group = [&](const Child& child, const Entry& end) {
+    if (child.low.group == end.group) visit(end.group, child.entry_count);
+    return child.low.group == end.group;
+  };
+  Descend(root[FileId::kAdjacencyBlocks], list, kEnd, selection, count_if_one_group,
+          [&](const BlockView& block) {
+            block.ForEachGroup([&](Group group, size_t begin, size_t end) {
+              if (selection.Contains(group)) visit(group, end - begin);
+            });
+            return true;
+          });
+}
+
+}  // namespace nexus::adjacency

@@ -1,1 +1,0 @@
-nexus_library(nexus_algorithms DEPENDS nexus_storage_graph)

@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_backup DEPENDS nexus_storage_maintenance)

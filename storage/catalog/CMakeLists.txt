@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_catalog DEPENDS nexus_storage_page nexus_storage_schema absl::flat_hash_map)

@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_feed DEPENDS nexus_storage_wal absl::flat_hash_map)

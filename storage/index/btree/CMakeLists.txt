@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_btree DEPENDS nexus_storage_page)

@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_column DEPENDS nexus_storage_store nexus_storage_schema)

@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_hybrid DEPENDS nexus_storage_fulltext nexus_storage_hnsw)

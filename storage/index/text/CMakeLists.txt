@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_text DEPENDS nexus_storage_range absl::flat_hash_set)

@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_trigram DEPENDS nexus_storage_text absl::flat_hash_map nexus_re2)

@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_maintenance DEPENDS nexus_storage_txn nexus_storage_keys)

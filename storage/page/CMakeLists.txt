@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_page DEPENDS nexus_storage_base)

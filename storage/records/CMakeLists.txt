@@ -1,1 +1,0 @@
-nexus_library(nexus_records DEPENDS nexus_storage)

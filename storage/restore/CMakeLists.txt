@@ -1,1 +1,0 @@
-nexus_library(nexus_restore DEPENDS nexus_storage absl::time)

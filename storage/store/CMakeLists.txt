@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_store DEPENDS nexus_storage_page nexus_storage_value absl::flat_hash_map)

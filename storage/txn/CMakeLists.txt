@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_txn DEPENDS nexus_storage_feed)

@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_verify DEPENDS nexus_storage_maintenance)

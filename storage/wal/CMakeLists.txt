@@ -1,1 +1,0 @@
-nexus_library(nexus_storage_wal DEPENDS nexus_storage_graph)
