@@ -91,7 +91,7 @@ std::shared_ptr<const Statement> Engine::Compile(
     budget.set_growth_check([&](size_t bytes) { limited.Check(bytes); });
     const syntax::Statement parsed =
         syntax::Parser(text, options_.max_nesting_depth).ParseStatement();
-    bound::Statement bound = bound::Binder(text, procedures_, limited).Bind(parsed);
+    bound::Statement bound = bound::Bind(parsed, text, procedures_, limited);
     if (revise) revise(bound);
     statement->mode = bound.mode;
     if (bound.mode != syntax::Mode::kExplain) {

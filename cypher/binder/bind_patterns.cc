@@ -1,17 +1,23 @@
-// The patterns of MATCH and MERGE.
+#include "cypher/binder/bind_patterns.h"
+
 #include <list>
 #include <map>
 
-#include "cypher/binder/binder.h"
+#include "cypher/binder/bind_expressions.h"
+#include "cypher/binder/errors.h"
 
 namespace nexus::cypher::bound {
 namespace {
 
 using namespace types;
+using Form = Expr::Form;
 using Syntax = syntax::Expr::Form;
 using Shape = syntax::Element::Form;
 
 constexpr Type kRelationships = Type::ListOf(kRelationship);
+
+// MATCHes in a row are planned as one pattern, up to this size.
+constexpr size_t kMaxJoinedNodes = 16;
 
 // Whether it is one type, or a choice of several.
 bool IsPlainTypes(const syntax::Expr& labels) {
@@ -30,11 +36,19 @@ Error TypeConflict(const syntax::Name& name, Type type, std::string_view wanted)
                      TypeText(type), wanted);
 }
 
-}  // namespace
+bool HasShortest(const Match& match) {
+  return std::ranges::any_of(match.pattern.repeats,
+                             [](const Repeat& repeat) { return repeat.shortest != Shortest::kNo; });
+}
+
+template <typename T>
+void MoveAll(std::vector<T>& from, std::vector<T>& to) {
+  std::ranges::move(from, std::back_inserter(to));
+}
 
 // A pattern, or one round of a repeated part, that is being bound. Its conditions wait until all
 // the variables are known.
-struct Binder::PatternDraft {
+struct PatternBuilder {
   struct Condition {
     const syntax::Element* element;
     const Expr* variable;
@@ -50,7 +64,7 @@ struct Binder::PatternDraft {
   Pattern pattern;
   Variables variables;  // Of a round.
   std::vector<Condition> conditions;
-  std::list<PatternDraft> rounds;  // For each repeat.
+  std::list<PatternBuilder> rounds;  // For each repeat.
   std::vector<Relationships> relationships;
   std::vector<std::string_view> relationship_names;
 
@@ -60,28 +74,145 @@ struct Binder::PatternDraft {
   Slot* open_end = nullptr;
 };
 
-Assignment Binder::NamePath(const syntax::Name& name, const Expr* path) {
-  return {Declare(name, kPath)->slot, path};
+void BindNode(BindContext& context, const syntax::Element& node, PatternBuilder& builder) {
+  const bool follows_node = builder.last_node != nullptr && builder.open_end == nullptr;
+  const Expr* known = node.variable.empty() ? nullptr : context.scopes.Find(node.variable.text);
+  if (known != nullptr && !known->type.MayBe(kNode)) {
+    throw TypeConflict(node.variable, known->type, "a node");
+  }
+  if (known != nullptr && builder.is_round && known->slot < builder.first_slot) {
+    throw AlreadyBound(node.variable);
+  }
+  const Expr* variable = follows_node ? builder.last_node : builder.is_round ? nullptr : known;
+  if (variable == nullptr) variable = context.symbols.NewVariable(kNode, node.variable.text);
+  if (known == nullptr && !node.variable.empty())
+    context.scopes.current().variables[node.variable.text] = variable;
+  Exprs& predicates = builder.pattern.predicates;
+  if (known != nullptr && known != variable) {
+    predicates.push_back(context.exprs.Test(Op::kEqual, {variable, known}));
+  }
+  if (variable->slot < builder.first_slot) {
+    predicates.push_back(context.exprs.Test(Form::kIsNode, {variable}, node.offset));
+  }
+  builder.pattern.nodes.push_back(variable->slot);
+  builder.conditions.push_back({&node, variable});
+  if (builder.last_node == nullptr) builder.path.push_back(variable);
+  if (builder.open_end != nullptr) *std::exchange(builder.open_end, nullptr) = variable->slot;
+  builder.last_node = variable;
 }
 
-Match Binder::BindMatch(std::span<const syntax::PathPattern> paths, const Written& filter) {
-  PatternDraft draft{.first_slot = next_slot()};
-  for (const syntax::PathPattern& path : paths) BindPath(path, draft);
-  BindConditions(draft);
-  Match match{draft.first_slot, std::move(draft.pattern)};
-  Exprs conjuncts;
-  if (!filter.is_absent()) AddConjuncts(BindPredicate(filter), conjuncts);
-  for (const Expr* predicate : conjuncts) {
-    if (!MoveIntoRepeat(*predicate, match)) match.pattern.predicates.push_back(predicate);
-  }
-  for (const syntax::PathPattern& path : paths) {
-    if (path.variable.empty()) continue;
-    match.paths.push_back(NamePath(path.variable, Find(path.variable.text)));
-  }
-  return match;
+void EndAtNode(BindContext& context, PatternBuilder& builder) {
+  static const syntax::Element kAnyNode;
+  if (builder.last_node == nullptr || builder.open_end != nullptr)
+    BindNode(context, kAnyNode, builder);
 }
 
-void Binder::BindPath(const syntax::PathPattern& path, PatternDraft& draft) {
+// A variable that has a value already gets a stand-in, which must equal it.
+const Expr* BindRelationshipVariable(BindContext& context, const syntax::Name& name, Type type,
+                                     PatternBuilder& builder) {
+  const Expr* known = name.empty() ? nullptr : context.scopes.Find(name.text);
+  if (known != nullptr && !known->type.MayBe(type)) {
+    throw TypeConflict(name, known->type, type.Is(kList) ? "relationships" : "a relationship");
+  }
+  if (known != nullptr && std::ranges::count(builder.relationship_names, name.text) > 0) {
+    throw SyntaxError(name.offset, "RelationshipUniquenessViolation",
+                      "One pattern cannot use the relationship {} twice.", Quoted(name.text));
+  }
+  if (!name.empty()) builder.relationship_names.push_back(name.text);
+  if (known == nullptr) return context.scopes.Declare(name, type);
+  if (builder.is_round) throw AlreadyBound(name);
+  const Expr* stand_in = context.symbols.NewVariable(type);
+  builder.pattern.predicates.push_back(context.exprs.Test(Op::kEqual, {stand_in, known}));
+  return stand_in;
+}
+
+void BindHop(BindContext& context, const syntax::Element& relationship, PatternBuilder& builder) {
+  const Expr* variable =
+      BindRelationshipVariable(context, relationship.variable, kRelationship, builder);
+  Hop& hop = builder.pattern.hops.emplace_back(
+      Hop{builder.last_node->slot, variable->slot, kNoSlot, relationship.direction});
+  if (const syntax::Expr& labels = relationship.labels; IsPlainTypes(labels)) {
+    for (const syntax::Expr& type :
+         labels.is(Syntax::kLabel) ? std::span(&labels, 1) : labels.operands) {
+      const NameRef name = context.symbols.ReadName(NameKind::kType, type.names[0]);
+      if (std::ranges::count(hop.types, name) == 0) hop.types.push_back(name);
+    }
+  }
+  builder.conditions.push_back({&relationship, variable});
+  builder.relationships.push_back({variable, hop.types});
+  builder.path.push_back(variable);
+  builder.open_end = &hop.to;
+}
+
+void BindElements(BindContext& context, std::span<const syntax::Element> elements,
+                  PatternBuilder& builder);
+
+void BindRepeat(BindContext& context, const syntax::Element& element, PatternBuilder& builder) {
+  const bool is_group = element.form == Shape::kGroup;
+  if (builder.is_round) {
+    throw SyntaxError(element.offset, "InvalidRelationshipPattern",
+                      "A repeated part of a pattern cannot hold another.");
+  }
+  EndAtNode(context, builder);
+  const Expr* list = BindRelationshipVariable(context, is_group ? syntax::Name() : element.variable,
+                                              kRelationships, builder);
+  PatternBuilder& round = builder.rounds.emplace_back();
+  round.first_slot = context.symbols.next_slot();
+  round.is_round = true;
+  {
+    InnerScope scope(context.scopes, is_group ? &context.scopes.current() : nullptr);
+    if (is_group) {
+      BindElements(context, element.elements, round);
+      round.conditions.push_back({&element, nullptr});
+    } else {
+      EndAtNode(context, round);
+      BindHop(context, element, round);
+    }
+    EndAtNode(context, round);
+    round.variables = std::move(scope.variables);
+  }
+  if (round.pattern.hops.empty()) {
+    throw SyntaxError(element.offset, "InvalidRelationshipPattern",
+                      "A repeated part of a pattern needs a relationship.");
+  }
+  Repeat& repeat = builder.pattern.repeats.emplace_back(
+      Repeat{.from = builder.last_node->slot,
+             .relationships = list->slot,
+             .hops = round.pattern.hops,
+             .times = element.repetition.value_or(syntax::Repetition{1, 1}),
+             .shortest = builder.shortest,
+             .offset = element.offset});
+  if (is_group) {
+    for (const auto& [name, one] : std::map(round.variables.begin(), round.variables.end())) {
+      repeat.groups.push_back(
+          {one->slot, context.scopes.Declare({name}, Type::ListOf(one->type))->slot});
+    }
+  }
+  if (builder.shortest == Shortest::kNo) {
+    builder.relationships.push_back(
+        {list, repeat.hops.size() == 1 ? repeat.hops[0].types : std::vector<NameRef>()});
+  }
+  builder.path.push_back(list);
+  builder.open_end = &repeat.to;
+}
+
+void BindElements(BindContext& context, std::span<const syntax::Element> elements,
+                  PatternBuilder& builder) {
+  for (const syntax::Element& element : elements) {
+    if (element.form == Shape::kNode) {
+      BindNode(context, element, builder);
+    } else if (element.repetition || builder.shortest != Shortest::kNo) {
+      BindRepeat(context, element, builder);
+    } else if (element.form == Shape::kRelationship) {
+      BindHop(context, element, builder);
+    } else {
+      BindElements(context, element.elements, builder);
+      builder.conditions.push_back({&element, nullptr});
+    }
+  }
+}
+
+void BindPath(BindContext& context, const syntax::PathPattern& path, PatternBuilder& builder) {
   const auto& elements = path.elements;
   if (path.shortest != Shortest::kNo) {
     if (elements.size() != 3 || elements[1].form != Shape::kRelationship) {
@@ -93,156 +224,26 @@ void Binder::BindPath(const syntax::PathPattern& path, PatternDraft& draft) {
                         "A shortest path's least length must be 0 or 1.");
     }
   }
-  draft.shortest = path.shortest;
-  draft.path.clear();
-  draft.last_node = nullptr;
-  BindElements(elements, draft);
-  EndAtNode(draft);
+  builder.shortest = path.shortest;
+  builder.path.clear();
+  builder.last_node = nullptr;
+  BindElements(context, elements, builder);
+  EndAtNode(context, builder);
   if (path.variable.empty()) return;
-  if (Find(path.variable.text) != nullptr) throw AlreadyBound(path.variable);
-  scope_->variables[path.variable.text] =
-      exprs().Add({.form = Form::kPath, .type = kPath, .operands = draft.path});
+  if (context.scopes.Find(path.variable.text) != nullptr) throw AlreadyBound(path.variable);
+  context.scopes.current().variables[path.variable.text] =
+      context.exprs.Add({.form = Form::kPath, .type = kPath, .operands = builder.path});
 }
 
-void Binder::EndAtNode(PatternDraft& draft) {
-  static const syntax::Element kAnyNode;
-  if (draft.last_node == nullptr || draft.open_end != nullptr) BindNode(kAnyNode, draft);
-}
-
-void Binder::BindElements(std::span<const syntax::Element> elements, PatternDraft& draft) {
-  for (const syntax::Element& element : elements) {
-    if (element.form == Shape::kNode) {
-      BindNode(element, draft);
-    } else if (element.repetition || draft.shortest != Shortest::kNo) {
-      BindRepeat(element, draft);
-    } else if (element.form == Shape::kRelationship) {
-      BindHop(element, draft);
-    } else {
-      BindElements(element.elements, draft);
-      draft.conditions.push_back({&element, nullptr});
-    }
-  }
-}
-
-void Binder::BindNode(const syntax::Element& node, PatternDraft& draft) {
-  const bool follows_node = draft.last_node != nullptr && draft.open_end == nullptr;
-  const Expr* known = node.variable.empty() ? nullptr : Find(node.variable.text);
-  if (known != nullptr && !known->type.MayBe(kNode)) {
-    throw TypeConflict(node.variable, known->type, "a node");
-  }
-  if (known != nullptr && draft.is_round && known->slot < draft.first_slot) {
-    throw AlreadyBound(node.variable);
-  }
-  const Expr* variable = follows_node ? draft.last_node : draft.is_round ? nullptr : known;
-  if (variable == nullptr) variable = NewVariable(kNode, node.variable.text);
-  if (known == nullptr && !node.variable.empty()) scope_->variables[node.variable.text] = variable;
-  Exprs& predicates = draft.pattern.predicates;
-  if (known != nullptr && known != variable) {
-    predicates.push_back(exprs().Test(Op::kEqual, {variable, known}));
-  }
-  if (variable->slot < draft.first_slot) {
-    predicates.push_back(exprs().Test(Form::kIsNode, {variable}, node.offset));
-  }
-  draft.pattern.nodes.push_back(variable->slot);
-  draft.conditions.push_back({&node, variable});
-  if (draft.last_node == nullptr) draft.path.push_back(variable);
-  if (draft.open_end != nullptr) *std::exchange(draft.open_end, nullptr) = variable->slot;
-  draft.last_node = variable;
-}
-
-// A variable that has a value already gets a stand-in, which must equal it.
-const Expr* Binder::BindRelationshipVariable(const syntax::Name& name, Type type,
-                                             PatternDraft& draft) {
-  const Expr* known = name.empty() ? nullptr : Find(name.text);
-  if (known != nullptr && !known->type.MayBe(type)) {
-    throw TypeConflict(name, known->type, type.Is(kList) ? "relationships" : "a relationship");
-  }
-  if (known != nullptr && std::ranges::count(draft.relationship_names, name.text) > 0) {
-    throw SyntaxError(name.offset, "RelationshipUniquenessViolation",
-                      "One pattern cannot use the relationship {} twice.", Quoted(name.text));
-  }
-  if (!name.empty()) draft.relationship_names.push_back(name.text);
-  if (known == nullptr) return Declare(name, type);
-  if (draft.is_round) throw AlreadyBound(name);
-  const Expr* stand_in = NewVariable(type);
-  draft.pattern.predicates.push_back(exprs().Test(Op::kEqual, {stand_in, known}));
-  return stand_in;
-}
-
-void Binder::BindHop(const syntax::Element& relationship, PatternDraft& draft) {
-  const Expr* variable = BindRelationshipVariable(relationship.variable, kRelationship, draft);
-  Hop& hop = draft.pattern.hops.emplace_back(
-      Hop{draft.last_node->slot, variable->slot, kNoSlot, relationship.direction});
-  if (const Written& labels = relationship.labels; IsPlainTypes(labels)) {
-    for (const Written& type :
-         labels.is(Syntax::kLabel) ? std::span(&labels, 1) : labels.operands) {
-      const NameRef name = ReadName(NameKind::kType, type.names[0]);
-      if (std::ranges::count(hop.types, name) == 0) hop.types.push_back(name);
-    }
-  }
-  draft.conditions.push_back({&relationship, variable});
-  draft.relationships.push_back({variable, hop.types});
-  draft.path.push_back(variable);
-  draft.open_end = &hop.to;
-}
-
-void Binder::BindRepeat(const syntax::Element& element, PatternDraft& draft) {
-  const bool is_group = element.form == Shape::kGroup;
-  if (draft.is_round) {
-    throw SyntaxError(element.offset, "InvalidRelationshipPattern",
-                      "A repeated part of a pattern cannot hold another.");
-  }
-  EndAtNode(draft);
-  const Expr* list =
-      BindRelationshipVariable(is_group ? syntax::Name() : element.variable, kRelationships, draft);
-  PatternDraft& round = draft.rounds.emplace_back();
-  round.first_slot = next_slot();
-  round.is_round = true;
-  {
-    InnerScope scope(*this, is_group ? scope_ : nullptr);
-    if (is_group) {
-      BindElements(element.elements, round);
-      round.conditions.push_back({&element, nullptr});
-    } else {
-      EndAtNode(round);
-      BindHop(element, round);
-    }
-    EndAtNode(round);
-    round.variables = std::move(scope.variables);
-  }
-  if (round.pattern.hops.empty()) {
-    throw SyntaxError(element.offset, "InvalidRelationshipPattern",
-                      "A repeated part of a pattern needs a relationship.");
-  }
-  Repeat& repeat = draft.pattern.repeats.emplace_back(
-      Repeat{.from = draft.last_node->slot,
-             .relationships = list->slot,
-             .hops = round.pattern.hops,
-             .times = element.repetition.value_or(syntax::Repetition{1, 1}),
-             .shortest = draft.shortest,
-             .offset = element.offset});
-  if (is_group) {
-    for (const auto& [name, one] : std::map(round.variables.begin(), round.variables.end())) {
-      repeat.groups.push_back({one->slot, Declare({name}, Type::ListOf(one->type))->slot});
-    }
-  }
-  if (draft.shortest == Shortest::kNo) {
-    draft.relationships.push_back(
-        {list, repeat.hops.size() == 1 ? repeat.hops[0].types : std::vector<NameRef>()});
-  }
-  draft.path.push_back(list);
-  draft.open_end = &repeat.to;
-}
-
-void Binder::BindConditions(const syntax::Element& element, const Expr* variable,
-                            Exprs& predicates) {
-  const Written& properties = element.properties;
+void BindConditions(BindContext& context, const syntax::Element& element, const Expr* variable,
+                    Exprs& predicates) {
+  const syntax::Expr& properties = element.properties;
   if (!element.labels.is_absent() &&
       (element.form == Shape::kNode || !IsPlainTypes(element.labels))) {
     const Expr* typed = element.form == Shape::kNode && !variable->type.Is(kNode)
-                            ? exprs().Variable(variable->slot, kNode)
+                            ? context.exprs.Variable(variable->slot, kNode)
                             : variable;
-    AddConjuncts(BindLabels(typed, element.labels), predicates);
+    AddConjuncts(BindLabels(context, typed, element.labels), predicates);
   }
   if (properties.is(Syntax::kParameter)) {
     throw SyntaxError(properties.offset, "InvalidParameterUse",
@@ -250,43 +251,44 @@ void Binder::BindConditions(const syntax::Element& element, const Expr* variable
                       "them out, as in {{id: $map.id}}.");
   }
   for (size_t i = 0; i < properties.operands.size(); ++i) {
-    predicates.push_back(exprs().Test(
-        Op::kEqual, {BindProperty(variable, properties.names[i]), BindExpr(properties.operands[i])},
-        properties.names[i].offset));
+    predicates.push_back(context.exprs.Test(Op::kEqual,
+                                            {BindProperty(context, variable, properties.names[i]),
+                                             BindExpr(context, properties.operands[i])},
+                                            properties.names[i].offset));
   }
-  if (!element.filter.is_absent()) AddConjuncts(BindPredicate(element.filter), predicates);
+  if (!element.filter.is_absent()) AddConjuncts(BindPredicate(context, element.filter), predicates);
 }
 
-void Binder::BindConditions(PatternDraft& draft) {
-  for (const auto& [element, variable] : draft.conditions) {
-    BindConditions(*element, variable, draft.pattern.predicates);
-  }
-  auto repeat = draft.pattern.repeats.begin();
-  for (PatternDraft& round : draft.rounds) {
-    InnerScope scope(*this);
-    scope.variables = std::move(round.variables);
-    BindConditions(round);
-    (repeat++)->predicates = std::move(round.pattern.predicates);
-  }
-  if (!draft.is_round) AddDisjointness(draft);
-  MakeSet(draft.pattern.nodes);
-}
-
-void Binder::AddDisjointness(PatternDraft& draft) {
-  const auto& all = draft.relationships;
+void AddRelationshipUniqueness(BindContext& context, PatternBuilder& builder) {
+  const auto& all = builder.relationships;
   for (size_t later = 1; later < all.size(); ++later) {
     for (size_t earlier = 0; earlier < later; ++earlier) {
-      Tick();
+      context.symbols.Tick();
       if (!MayOverlap(all[earlier].types, all[later].types)) continue;
-      draft.pattern.predicates.push_back(
-          exprs().Test(Form::kDisjoint, {all[earlier].variable, all[later].variable}));
+      builder.pattern.predicates.push_back(
+          context.exprs.Test(Form::kDisjoint, {all[earlier].variable, all[later].variable}));
     }
   }
 }
 
+void BindConditions(BindContext& context, PatternBuilder& builder) {
+  for (const auto& [element, variable] : builder.conditions) {
+    BindConditions(context, *element, variable, builder.pattern.predicates);
+  }
+  auto repeat = builder.pattern.repeats.begin();
+  for (PatternBuilder& round : builder.rounds) {
+    InnerScope scope(context.scopes);
+    scope.variables = std::move(round.variables);
+    BindConditions(context, round);
+    (repeat++)->predicates = std::move(round.pattern.predicates);
+  }
+  if (!builder.is_round) AddRelationshipUniqueness(context, builder);
+  MakeSet(builder.pattern.nodes);
+}
+
 // all() and none() over the nodes or relationships of a repeat can be tested at each step of the
 // search.
-bool Binder::MoveIntoRepeat(const Expr& predicate, Match& match) {
+bool PushIntoRepeat(BindContext& context, const Expr& predicate, Match& match) {
   if ((!predicate.is(Form::kAll) && !predicate.is(Form::kNone)) || predicate.is_volatile) {
     return false;
   }
@@ -305,14 +307,61 @@ bool Binder::MoveIntoRepeat(const Expr& predicate, Match& match) {
     if (slot >= match.first_slot && slot != predicate.slot) return false;
   }
   const Expr* test = &predicate[1];
-  if (predicate.is(Form::kNone)) test = exprs().Test(Op::kNot, {test}, test->offset);
+  if (predicate.is(Form::kNone)) test = context.exprs.Test(Op::kNot, {test}, test->offset);
   const auto test_of = [&](Slot slot) {
-    return exprs().Let(predicate.slot, exprs().Variable(slot, kEntity), test);
+    return context.exprs.Let(predicate.slot, context.exprs.Variable(slot, kEntity), test);
   };
   const Hop& hop = repeat->hops[0];
   repeat->predicates.push_back(test_of(on_nodes ? hop.to : hop.relationship));
   if (on_nodes) match.pattern.predicates.push_back(test_of(repeat->from));
   return true;
+}
+
+}  // namespace
+
+Match BindMatch(BindContext& context, std::span<const syntax::PathPattern> paths,
+                const syntax::Expr& filter) {
+  PatternBuilder builder{.first_slot = context.symbols.next_slot()};
+  for (const syntax::PathPattern& path : paths) BindPath(context, path, builder);
+  BindConditions(context, builder);
+  Match match{builder.first_slot, std::move(builder.pattern)};
+  Exprs conjuncts;
+  if (!filter.is_absent()) AddConjuncts(BindPredicate(context, filter), conjuncts);
+  for (const Expr* predicate : conjuncts) {
+    if (!PushIntoRepeat(context, *predicate, match)) match.pattern.predicates.push_back(predicate);
+  }
+  for (const syntax::PathPattern& path : paths) {
+    if (path.variable.empty()) continue;
+    match.paths.push_back(
+        NamePath(context, path.variable, context.scopes.Find(path.variable.text)));
+  }
+  return match;
+}
+
+void AddMatch(BindContext& context, const syntax::Match& match, Clauses& out) {
+  Match bound = BindMatch(context, match.paths, match.filter);
+  bound.optional = match.optional;
+  Match* previous = out.empty() ? nullptr : std::get_if<Match>(&out.back().body);
+  if (previous == nullptr || previous->optional || bound.optional || !previous->paths.empty() ||
+      HasShortest(*previous) || HasShortest(bound) ||
+      previous->pattern.nodes.size() + bound.pattern.nodes.size() > kMaxJoinedNodes ||
+      std::ranges::any_of(previous->pattern.predicates, &Expr::is_volatile)) {
+    return out.push_back({std::move(bound)});
+  }
+  Pattern& pattern = previous->pattern;
+  std::erase_if(bound.pattern.predicates, [&](const Expr* predicate) {
+    return predicate->is(Form::kIsNode) && Contains(pattern.nodes, (*predicate)[0].slot);
+  });
+  Append(pattern.nodes, bound.pattern.nodes);
+  MakeSet(pattern.nodes);
+  MoveAll(bound.pattern.hops, pattern.hops);
+  MoveAll(bound.pattern.repeats, pattern.repeats);
+  MoveAll(bound.pattern.predicates, pattern.predicates);
+  previous->paths = std::move(bound.paths);
+}
+
+Assignment NamePath(BindContext& context, const syntax::Name& name, const Expr* path) {
+  return {context.scopes.Declare(name, kPath)->slot, path};
 }
 
 }  // namespace nexus::cypher::bound

@@ -1,10 +1,14 @@
-// The clauses that write.
-#include "cypher/binder/binder.h"
+#include "cypher/binder/bind_updates.h"
+
+#include "cypher/binder/bind_expressions.h"
+#include "cypher/binder/bind_patterns.h"
+#include "cypher/binder/errors.h"
 
 namespace nexus::cypher::bound {
 namespace {
 
 using namespace types;
+using Form = Expr::Form;
 using Syntax = syntax::Expr::Form;
 using Shape = syntax::Element::Form;
 
@@ -49,64 +53,57 @@ bool ReadsOnlyItsRow(const Create& create) {
   });
 }
 
-}  // namespace
-
-void Binder::NoteWrite(uint32_t offset) {
-  for (OpenQuery& query : open_queries_) {
-    if (query.place == Place::kExpression) {
-      throw SyntaxError(offset, "InvalidClauseComposition",
-                        "A subquery in an expression cannot write. Use CALL {{...}}.");
-    }
-    query.writes = true;
-  }
-  statement_.changes_graph = true;
-}
-
-void Binder::BindNames(const Written& labels, NameKind kind, Names& names) {
+void BindNames(BindContext& context, const syntax::Expr& labels, NameKind kind, Names& names) {
   if (labels.is(Syntax::kLabel)) {
-    names.fixed.push_back(WrittenName(kind, labels.names[0].text));
+    names.fixed.push_back(context.symbols.WrittenName(kind, labels.names[0].text));
   } else if (labels.is(Syntax::kAllOfLabels)) {
-    names.computed.push_back(BindAs(labels.operands[0], kString | kList, "A computed label"));
+    names.computed.push_back(
+        BindAs(context, labels.operands[0], kString | kList, "A computed label"));
   } else if (labels.is(Syntax::kOperation) && labels.operators[0] == Op::kAnd) {
-    for (const Written& part : labels.operands) BindNames(part, kind, names);
+    for (const syntax::Expr& part : labels.operands) BindNames(context, part, kind, names);
   } else if (!labels.is_absent()) {
     throw SyntaxError(labels.offset, "UnexpectedSyntax",
                       "Labels to write are listed plainly, as in :Person:Actor.");
   }
 }
 
-Create::Element Binder::BindCreated(const syntax::Element& element, Slot slot, bool in_merge) {
+Create::Element BindCreated(BindContext& context, const syntax::Element& element, Slot slot,
+                            bool in_merge) {
   Create::Element created{.slot = slot, .offset = element.offset};
-  BindNames(element.labels, element.form == Shape::kNode ? NameKind::kLabel : NameKind::kType,
-            created.names);
-  const Written& properties = element.properties;
-  if (properties.is(Syntax::kParameter) && !in_merge) created.property_map = BindExpr(properties);
+  BindNames(context, element.labels,
+            element.form == Shape::kNode ? NameKind::kLabel : NameKind::kType, created.names);
+  const syntax::Expr& properties = element.properties;
+  if (properties.is(Syntax::kParameter) && !in_merge)
+    created.property_map = BindExpr(context, properties);
   absl::flat_hash_map<NameRef, size_t> places;
   for (size_t i = 0; i < properties.operands.size(); ++i) {
-    const NameRef key = WrittenName(NameKind::kKey, properties.names[i].text);
+    const NameRef key = context.symbols.WrittenName(NameKind::kKey, properties.names[i].text);
     const auto [place, is_new] = places.try_emplace(key, created.properties.size());
     if (is_new) created.properties.emplace_back();
-    created.properties[place->second] = {key, BindExpr(properties.operands[i])};
+    created.properties[place->second] = {key, BindExpr(context, properties.operands[i])};
   }
   return created;
 }
 
-void Binder::BindCreatedPath(const syntax::PathPattern& path, Create& create) {
+void BindCreatedPath(BindContext& context, const syntax::PathPattern& path, Create& create) {
   const auto& elements = path.elements;
   const auto bind = [&](const syntax::Element& element) {
     const bool is_node = element.form == Shape::kNode;
-    if (const Expr* known = element.variable.empty() ? nullptr : Find(element.variable.text)) {
+    if (const Expr* known =
+            element.variable.empty() ? nullptr : context.scopes.Find(element.variable.text)) {
       if (IsDescribed(path, element)) throw AlreadyBound(element.variable);
       RequireType(known->type, kNode, element.offset, "The end of a relationship");
       return known;
     }
-    create.elements.push_back(BindCreated(element, kNoSlot, false));
-    const Expr* variable = Declare(element.variable, is_node ? kNode : kRelationship);
+    create.elements.push_back(BindCreated(context, element, kNoSlot, false));
+    const Expr* variable =
+        context.scopes.Declare(element.variable, is_node ? kNode : kRelationship);
     create.elements.back().slot = variable->slot;
     return variable;
   };
   for (const syntax::Element& element : elements) {
-    if (element.form == Shape::kRelationship && Find(element.variable.text) != nullptr) {
+    if (element.form == Shape::kRelationship &&
+        context.scopes.Find(element.variable.text) != nullptr) {
       throw AlreadyBound(element.variable);
     }
   }
@@ -120,15 +117,17 @@ void Binder::BindCreatedPath(const syntax::PathPattern& path, Create& create) {
     left = right;
   }
   if (path.variable.empty()) return;
-  if (Find(path.variable.text) != nullptr) throw AlreadyBound(path.variable);
-  create.paths.push_back(NamePath(
-      path.variable, exprs().Add({.form = Form::kPath, .type = kPath, .operands = parts})));
+  if (context.scopes.Find(path.variable.text) != nullptr) throw AlreadyBound(path.variable);
+  create.paths.push_back(
+      NamePath(context, path.variable,
+               context.exprs.Add({.form = Form::kPath, .type = kPath, .operands = parts})));
 }
 
-// CREATEs in a row become one, so that their variables need not be passed along.
-void Binder::BindCreate(const syntax::Create& create, Clauses& out) {
+}  // namespace
+
+void BindCreate(BindContext& context, const syntax::Create& create, Clauses& out) {
   Create bound;
-  for (const syntax::PathPattern& path : create.paths) BindCreatedPath(path, bound);
+  for (const syntax::PathPattern& path : create.paths) BindCreatedPath(context, path, bound);
   Create* previous = out.empty() ? nullptr : std::get_if<Create>(&out.back().body);
   if (previous == nullptr || !previous->paths.empty() || !ReadsOnlyItsRow(bound)) {
     return out.push_back({std::move(bound)});
@@ -137,7 +136,7 @@ void Binder::BindCreate(const syntax::Create& create, Clauses& out) {
   previous->paths = std::move(bound.paths);
 }
 
-Merge Binder::BindMerge(const syntax::Merge& merge) {
+Merge BindMerge(BindContext& context, const syntax::Merge& merge) {
   const syntax::PathPattern& path = merge.path;
   const auto& elements = path.elements;
   // What is to be created sees only the variables from before the clause.
@@ -145,7 +144,7 @@ Merge Binder::BindMerge(const syntax::Merge& merge) {
   for (auto element = elements.begin(); element != elements.end(); ++element) {
     const syntax::Name& name = element->variable;
     const bool is_known =
-        !name.empty() && (Find(name.text) != nullptr ||
+        !name.empty() && (context.scopes.Find(name.text) != nullptr ||
                           std::any_of(elements.begin(), element, [&](const auto& earlier) {
                             return earlier.variable.text == name.text;
                           }));
@@ -155,10 +154,10 @@ Merge Binder::BindMerge(const syntax::Merge& merge) {
   }
   CheckCreatable(path, true);
   for (size_t i = 0; i < elements.size(); ++i) {
-    if (created[i]) created[i] = BindCreated(elements[i], kNoSlot, true);
+    if (created[i]) created[i] = BindCreated(context, elements[i], kNoSlot, true);
   }
 
-  Merge bound{BindMatch(std::span(&path, 1), {})};
+  Merge bound{BindMatch(context, std::span(&path, 1), {})};
   const Pattern& pattern = bound.match.pattern;
   const auto add = [&](size_t index, Slot slot) {
     if (!created[index]) return;
@@ -174,98 +173,53 @@ Merge Binder::BindMerge(const syntax::Merge& merge) {
   }
   bound.create.paths = bound.match.paths;
   bound.create.refuses_nulls = true;
-  bound.on_create = BindUpdate(merge.on_create);
-  bound.on_match = BindUpdate(merge.on_match);
+  bound.on_create = BindUpdate(context, merge.on_create);
+  bound.on_match = BindUpdate(context, merge.on_match);
   return bound;
 }
 
-Update Binder::BindUpdate(const syntax::Update& update) {
+Update BindUpdate(BindContext& context, const syntax::Update& update) {
   using Action = Update::Change::Form;
   Update bound;
-  const Written* previous_owner = nullptr;
+  const syntax::Expr* previous_owner = nullptr;
   for (const syntax::Change& change : update.changes) {
-    const Written& target = change.target;
+    const syntax::Expr& target = change.target;
     const bool is_whole = target.is(Syntax::kVariable);
     const bool is_labels = target.is(Syntax::kLabelTest);
     Update::Change& result = bound.changes.emplace_back();
     result.offset = target.offset;
-    result.owner = BindAs(is_whole ? target : target.operands[0], is_labels ? kNode : kEntity,
-                          change.removes ? "REMOVE" : "SET");
+    result.owner = BindAs(context, is_whole ? target : target.operands[0],
+                          is_labels ? kNode : kEntity, change.removes ? "REMOVE" : "SET");
     if (is_labels) {
       result.form = change.removes ? Action::kRemoveLabels : Action::kAddLabels;
-      BindNames(target.operands[1], NameKind::kLabel, result.names);
+      BindNames(context, target.operands[1], NameKind::kLabel, result.names);
     } else if (is_whole) {
       result.form = change.adds ? Action::kAddAll : Action::kReplaceAll;
-      result.value = BindAs(change.value, kMap | kEntity, "SET of all properties");
+      result.value = BindAs(context, change.value, kMap | kEntity, "SET of all properties");
     } else {
       if (target.is(Syntax::kProperty)) {
-        result.names.fixed = {WrittenName(NameKind::kKey, target.names[0].text)};
+        result.names.fixed = {context.symbols.WrittenName(NameKind::kKey, target.names[0].text)};
       } else {
-        result.names.computed = {BindAs(target.operands[1], kString, "A computed key")};
+        result.names.computed = {BindAs(context, target.operands[1], kString, "A computed key")};
       }
       result.joins_previous =
           previous_owner != nullptr && SameExpression(*previous_owner, target.operands[0]);
-      result.value = change.removes ? exprs().Constant({}) : BindExpr(change.value);
+      result.value = change.removes ? context.exprs.Constant({}) : BindExpr(context, change.value);
     }
     previous_owner = result.form == Action::kProperty ? target.operands.data() : nullptr;
   }
   return bound;
 }
 
-Delete Binder::BindDelete(const syntax::Delete& deletion) {
+Delete BindDelete(BindContext& context, const syntax::Delete& deletion) {
   Delete bound{.detach = deletion.detach};
-  for (const Written& target : deletion.targets) {
+  for (const syntax::Expr& target : deletion.targets) {
     if (target.is(Syntax::kLabelTest)) {
       throw SyntaxError(target.offset, "InvalidDelete", "To take a label away, use REMOVE.");
     }
-    bound.targets.push_back(BindAs(target, kEntity | kPath, "DELETE"));
+    bound.targets.push_back(BindAs(context, target, kEntity | kPath, "DELETE"));
   }
   return bound;
-}
-
-Subquery Binder::BindForeach(const syntax::Foreach& loop) {
-  Subquery subquery;
-  Clauses& clauses = subquery.query.branches.emplace_back().clauses;
-  Open(Place::kForeach);
-  const Expr* list = BindAs(loop.list, kList, "FOREACH");
-  const InnerScope scope(*this);
-  const Type element = list->type.Is(kList) ? list->type.element() : kAny;
-  clauses.push_back({Unwind{list, Declare(loop.variable, element)->slot}});
-  for (const syntax::Clause& clause : loop.body->branches[0]) {
-    if (!clause.If<syntax::Create>() && !clause.If<syntax::Merge>() &&
-        !clause.If<syntax::Update>() && !clause.If<syntax::Delete>() &&
-        !clause.If<syntax::Foreach>()) {
-      throw SyntaxError(clause.offset, "InvalidClauseComposition",
-                        "FOREACH can only write. For more, use UNWIND in a CALL {{...}}.");
-    }
-  }
-  // Each element's clauses run before the next element's.
-  Subquery body;
-  Open(Place::kForeach);
-  BindClauses(loop.body->branches[0], body.query.branches.emplace_back().clauses);
-  Close(body.query);
-  clauses.push_back({std::move(body)});
-  Close(subquery.query);
-  return subquery;
-}
-
-ChangeSchema Binder::BindSchemaChange(const syntax::SchemaChange& change) {
-  using Action = SchemaCommand::Action;
-  static constexpr ConstraintKind kKinds[] = {ConstraintKind::kUnique, ConstraintKind::kExists,
-                                              ConstraintKind::kKey, ConstraintKind::kType};
-  statement_.changes_schema = true;
-  const Action creation = change.is_constraint ? Action::kCreateConstraint : Action::kCreateIndex;
-  const Action removal = change.is_constraint ? Action::kDropConstraint : Action::kDropIndex;
-  return {{.action = change.creates ? creation : removal,
-           .conditional = change.conditional,
-           .index_kind = change.index_kind,
-           .constraint_kind = kKinds[static_cast<int>(change.requirement)],
-           .entity = change.on_relationships ? EntityKind::kRelationship : EntityKind::kNode,
-           .labels_or_types = change.labels_or_types,
-           .keys = change.keys,
-           .property_type = change.property_type},
-          BindAs(change.name, kString, "A name"),
-          BindAs(change.options, kMap, "OPTIONS")};
 }
 
 }  // namespace nexus::cypher::bound
