@@ -95,14 +95,14 @@ std::shared_ptr<const Statement> Engine::Compile(
     if (revise) revise(bound);
     statement->mode = bound.mode;
     if (bound.mode != syntax::Mode::kExplain) {
-      if (bound.query.writes) statement->access = Query::Access::kWrite;
-      if (bound.changes_schema) statement->access = Query::Access::kSchema;
+      if (bound.query.writes) statement->access = QueryAccess::kWrite;
+      if (bound.changes_schema) statement->access = QueryAccess::kSchema;
       statement->commits_in_batches = bound.commits_in_batches;
     }
     if (bound.changes_schema || bound.calls_dbms_procedure) {
-      statement->type = Query::Type::kSchema;
+      statement->type = QueryType::kSchema;
     } else if (bound.changes_graph) {
-      statement->type = bound.column_names.empty() ? Query::Type::kWrite : Query::Type::kReadWrite;
+      statement->type = bound.column_names.empty() ? QueryType::kWrite : QueryType::kReadWrite;
     }
     statement->column_names = std::move(bound.column_names);
     statement->plan =

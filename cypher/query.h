@@ -11,6 +11,7 @@
 #pragma once
 
 #include "cypher/engine.h"
+#include "cypher/query_type.h"
 #include "cypher/runtime/summary.h"
 #include "cypher/value/column.h"
 
@@ -22,9 +23,8 @@ namespace nexus::cypher {
 // level of max_nesting_depth.
 class Query {
  public:
-  enum class Access : uint8_t { kRead, kWrite, kSchema };
-  // Neo4j's query types. kWrite returns no rows; kSchema includes calls of dbms procedures.
-  enum class Type : uint8_t { kRead, kReadWrite, kWrite, kSchema };
+  using Access = QueryAccess;
+  using Type = QueryType;
 
   // Plans it for the graph in `view`, which it does not keep. `parameters` is a map.
   Query(Engine& engine, std::string_view text, Datum parameters, const GraphView& view,

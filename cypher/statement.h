@@ -1,23 +1,23 @@
 #pragma once
 
 #include "cypher/planner/statistics.h"
-#include "cypher/query.h"
+#include "cypher/query_type.h"
 
 namespace nexus::cypher {
 
-// A text made ready to run, any number of times and on many threads at once.
+// A prepared statement. It can run any number of times, and on many threads at once.
 struct Statement {
   bool IsGoodFor(const GraphView& view) const {
     return view.schema() == plan.schema && assumptions.HoldFor(view);
   }
 
-  // In the order of its parameters. `given` is a map. Throws kParameterMissing.
+  // The value of each parameter, in order, from the map `given`. Throws kParameterMissing.
   std::vector<Datum> ValuesOf(const Datum& given) const;
 
   std::string text;
   syntax::Mode mode{};
-  Query::Access access{};
-  Query::Type type{};
+  QueryAccess access{};
+  QueryType type{};
   bool commits_in_batches = false;
   std::vector<std::string> column_names;
   plan::Plan plan;

@@ -4,7 +4,6 @@
 #include "cypher/binder/bind_expressions.h"
 #include "cypher/binder/bind_projection.h"
 #include "cypher/binder/errors.h"
-#include "cypher/binder/grouping.h"
 
 namespace nexus::cypher::bound {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <unordered_map>
 
-#include "cypher/engine.h"
 #include "cypher/executor/evaluator.h"
 #include "cypher/executor/mutator.h"
 #include "cypher/planner/plan.h"
+#include "cypher/runtime/options.h"
 #include "cypher/runtime/summary.h"
 
 namespace nexus::cypher {
