@@ -139,11 +139,11 @@ Datum Evaluator::Operate(const Expr& expr, size_t row) {
 Datum Evaluator::Property(const Expr& expr, const Datum& owner) {
   if (owner.is(Kind::kNode) || owner.is(Kind::kRelationship)) {
     constexpr uint64_t kReadsBeforeColumns = 256;
-    run_.context.RequireLive(owner);
     const std::optional<uint32_t> key = run_.Find(expr.index);
-    if (!key) return {};
-    if (++single_reads_ < kReadsBeforeColumns) return run_.context.Property(owner, KeyId{*key});
-    return ReaderOf(owner.kind(), KeyId{*key}).Read(owner.word());
+    if (key && ++single_reads_ < kReadsBeforeColumns)
+      return run_.context.Property(owner, KeyId{*key});
+    run_.context.RequireLive(owner);
+    return key ? ReaderOf(owner.kind(), KeyId{*key}).Read(owner.word()) : Datum();
   }
   if (owner.is_null()) return {};
   const std::string& key = run_.plan.tables->names[expr.index].text;

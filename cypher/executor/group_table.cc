@@ -2,8 +2,6 @@
 
 #include <absl/hash/hash.h>
 
-#include <cmath>
-
 #include "cypher/executor/row_store.h"
 #include "cypher/executor/values.h"
 #include "cypher/value/compare.h"
@@ -39,10 +37,7 @@ uint64_t Mix(uint64_t hash, uint64_t word) {
 uint64_t MixValue(uint64_t hash, const Datum& value, Context& context) {
   if (value.is_short_string()) return Mix(Mix(hash, value.bits()[0]), value.bits()[1]);
   if (value.is(Kind::kFloat)) {
-    const double number = value.number();
-    if (number >= -0x1p63 && number < 0x1p63 && std::trunc(number) == number) {
-      return Mix(hash, static_cast<int64_t>(number));
-    }
+    if (const auto whole = ExactInteger(value.number())) return Mix(hash, *whole);
   } else if (Datum::IsWord(value.kind())) {
     return Mix(hash, value.word());
   }

@@ -23,10 +23,16 @@ std::weak_ordering OrderOf(const Column& left, size_t left_row, const Column& ri
   return Order(value, right.Peek(right_row, other));
 }
 
-// For each row a number that is less wherever the value sorts earlier, or the same for all.
+// A rank is a normalized prefix of a sort key: a value with a lower rank sorts earlier, and equal
+// ranks decide nothing. This is the rank of any word but a float.
+uint64_t RankOfWord(uint64_t word) {
+  return word ^ uint64_t { 1 } << 63;
+}
+
+// Calls `note` with the rank of each row, or not at all if the column's values have no ranks.
 void FindRanks(const Column& values, const auto& note) {
   if (values.holds_words() && !values.HoldsWords(Kind::kFloat)) {
-    for (const uint64_t word : values.words()) note(word ^ uint64_t{1} << 63);
+    for (const uint64_t word : values.words()) note(RankOfWord(word));
     return;
   }
   const auto is_string = [](const Datum& value) { return value.is(Kind::kString); };
@@ -68,7 +74,10 @@ class Sort final : public Operator {
 
   bool is_saturated() const override { return is_saturated_; }
 
-  // Of an incoming or a stored row against a stored one.
+  // XOR with it reverses the order of ranks if the first key descends.
+  uint64_t rank_flip() const { return sort_.keys[0].descending ? ~uint64_t{0} : 0; }
+
+  // Compares an incoming or a stored row with a stored one.
   std::weak_ordering Compare(bool is_incoming, size_t row, size_t stored, size_t key_count) const {
     run_.context.Tick();
     for (size_t i = 0; i < key_count; ++i) {
@@ -90,11 +99,10 @@ class Sort final : public Operator {
     const Key& first = keys_[0];
     const bool has_integers =
         first.stored.HoldsWords(Kind::kInteger) && first.incoming->HoldsWords(Kind::kInteger);
-    const uint64_t flip = sort_.keys[0].descending ? ~uint64_t{0} : 0;
-    const auto rank = [=](const Column& column, size_t row) {
-      return static_cast<int64_t>(column.words()[row] ^ flip);
+    const auto rank = [flip = rank_flip()](const Column& column, size_t row) {
+      return RankOfWord(column.words()[row]) ^ flip;
     };
-    const int64_t worst = has_integers ? rank(first.stored, wanted_ - 1) : 0;
+    const uint64_t worst = has_integers ? rank(first.stored, wanted_ - 1) : 0;
     for (size_t row = 0; row < rows; ++row) {
       if (has_integers && rank(*first.incoming, row) > worst) continue;
       if (Compare(true, row, wanted_ - 1, keys_.size()) < 0) Store(row, 1);
@@ -115,7 +123,7 @@ class Sort final : public Operator {
     using Ranked = std::pair<uint64_t, uint32_t>;
     Buffer<Ranked> rows(RowNumber(store_.size()));
     for (uint32_t row = 0; row < rows.size(); ++row) rows[row].second = row;
-    const uint64_t flip = sort_.keys[0].descending ? ~uint64_t{0} : 0;
+    const uint64_t flip = rank_flip();
     Ranked* next = rows.data();
     FindRanks(keys_[0].stored, [&](uint64_t rank) { (next++)->first = rank ^ flip; });
     const auto is_before = [&](const Ranked& left, const Ranked& right) {

@@ -106,9 +106,8 @@ std::optional<std::partial_ordering> CompareInTurn(const Sequence& left, const S
 
 uint64_t HashFloat(double number) {
   if (std::isnan(number)) return 1;
-  const bool is_whole = number >= -0x1p63 && number < 0x1p63 && std::trunc(number) == number;
-  return is_whole ? absl::HashOf(static_cast<uint64_t>(static_cast<int64_t>(number)))
-                  : absl::HashOf(number);
+  const std::optional<int64_t> whole = ExactInteger(number);
+  return whole ? absl::HashOf(static_cast<uint64_t>(*whole)) : absl::HashOf(number);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // Cypher's four ways to compare values.
 #pragma once
 
+#include <cmath>
 #include <compare>
 #include <optional>
 
@@ -19,6 +20,14 @@ std::weak_ordering Order(const Datum& left, const Datum& right);
 
 // DISTINCT and grouping: like `=`, but null is the same as null, and NaN as NaN.
 bool Equivalent(const Datum& left, const Datum& right);
+
+// The integer that a float is equivalent to, if there is one.
+inline std::optional<int64_t> ExactInteger(double number) {
+  if (number >= -0x1p63 && number < 0x1p63 && std::trunc(number) == number) {
+    return static_cast<int64_t>(number);
+  }
+  return std::nullopt;
+}
 
 // Equivalent values have one hash.
 uint64_t Hash(const Datum& datum);
