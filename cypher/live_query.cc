@@ -1,7 +1,7 @@
 #include "cypher/live_query.h"
 
 #include "cypher/executor/pipeline.h"
-#include "cypher/live/design.h"
+#include "cypher/live/incremental_plan.h"
 #include "cypher/live/rules.h"
 #include "cypher/statement.h"
 #include "cypher/syntax/diagnostics.h"

@@ -1,7 +1,7 @@
 // The operators that run subplans for each row.
 #include <numeric>
 
-#include "cypher/executor/multiplying.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/executor/row_store.h"
 
 namespace nexus::cypher {

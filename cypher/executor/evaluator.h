@@ -3,7 +3,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include "cypher/binder/expression.h"
-#include "cypher/executor/rows.h"
+#include "cypher/executor/selection_vector.h"
 #include "cypher/functions/operators.h"
 #include "cypher/value/column.h"
 

@@ -1,7 +1,7 @@
 // The operators that match one relationship.
 #include <bitset>
 
-#include "cypher/executor/multiplying.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/executor/values.h"
 #include "cypher/planner/pattern_planner.h"
 

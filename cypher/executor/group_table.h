@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cypher/executor/rows.h"
+#include "cypher/executor/selection_vector.h"
 #include "cypher/runtime/context.h"
 #include "cypher/value/column.h"
 

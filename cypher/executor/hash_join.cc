@@ -1,5 +1,5 @@
 #include "cypher/executor/group_table.h"
-#include "cypher/executor/multiplying.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/executor/row_store.h"
 #include "cypher/value/compare.h"
 

@@ -1,7 +1,7 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/escaping.h>
 
-#include "cypher/executor/multiplying.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/functions/errors.h"
 #include "formats/compression/decompression.h"
 #include "formats/csv/reader.h"

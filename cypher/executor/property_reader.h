@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cypher/executor/verdicts.h"
+#include "cypher/executor/predicate_bitmap.h"
 #include "cypher/runtime/context.h"
 #include "cypher/syntax/operator.h"
 #include "cypher/value/column.h"

@@ -1,6 +1,6 @@
 // The operators for variable-length relationships and quantified path patterns.
-#include "cypher/executor/multiplying.h"
 #include "cypher/executor/node_numbers.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/executor/trail_search.h"
 
 namespace nexus::cypher {

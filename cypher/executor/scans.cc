@@ -1,7 +1,7 @@
 // The operators that find nodes and relationships by label, id or index.
 #include <cmath>
 
-#include "cypher/executor/multiplying.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/executor/values.h"
 #include "cypher/functions/text.h"
 #include "cypher/value/compare.h"

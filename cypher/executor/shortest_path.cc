@@ -1,7 +1,7 @@
 // Searches from both ends, a level at a time. If conditions on the whole path refuse all of the
 // shortest, it tries every trail of each greater length in turn.
-#include "cypher/executor/multiplying.h"
 #include "cypher/executor/node_numbers.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/executor/row_store.h"
 #include "cypher/executor/trail_search.h"
 

@@ -1,5 +1,5 @@
 // The operators whose rows come from a list or a procedure.
-#include "cypher/executor/multiplying.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/executor/values.h"
 
 namespace nexus::cypher {

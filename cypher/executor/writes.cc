@@ -1,5 +1,5 @@
 // The operators that write, and the one that keeps them apart from reads.
-#include "cypher/executor/multiplying.h"
+#include "cypher/executor/one_to_many.h"
 #include "cypher/executor/row_store.h"
 #include "cypher/executor/values.h"
 #include "cypher/functions/errors.h"

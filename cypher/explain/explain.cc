@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "cypher/explain/plan_words.h"
+#include "cypher/explain/plan_formatter.h"
 #include "cypher/functions/text.h"
 #include "cypher/planner/dataflow.h"
 

@@ -4,7 +4,7 @@
 
 #include "cypher/functions/errors.h"
 #include "cypher/functions/name_table.h"
-#include "cypher/functions/total.h"
+#include "cypher/functions/sum_state.h"
 #include "cypher/value/compare.h"
 
 namespace nexus::cypher {

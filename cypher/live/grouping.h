@@ -4,7 +4,7 @@
 
 #include <unordered_map>
 
-#include "cypher/live/measure.h"
+#include "cypher/live/retractable_aggregate.h"
 
 namespace nexus::cypher::live {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cypher/executor/rows.h"
+#include "cypher/executor/selection_vector.h"
 #include "cypher/syntax/operator.h"
 #include "cypher/value/datum.h"
 #include "storage/column/stamps.h"

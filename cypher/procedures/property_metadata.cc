@@ -3,9 +3,9 @@
 #include <array>
 
 #include "cypher/procedures/built_in.h"
+#include "cypher/procedures/node_scans.h"
 #include "cypher/procedures/rows.h"
 #include "cypher/procedures/schema_text.h"
-#include "cypher/procedures/walks.h"
 
 namespace nexus::cypher {
 namespace {

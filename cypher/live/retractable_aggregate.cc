@@ -1,4 +1,4 @@
-#include "cypher/live/measure.h"
+#include "cypher/live/retractable_aggregate.h"
 
 #include <cmath>
 #include <limits>

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "cypher/binder/tree.h"
-#include "cypher/functions/total.h"
+#include "cypher/functions/sum_state.h"
 #include "cypher/value/compare.h"
 
 namespace nexus::cypher::live {

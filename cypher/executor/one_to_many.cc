@@ -1,4 +1,4 @@
-#include "cypher/executor/multiplying.h"
+#include "cypher/executor/one_to_many.h"
 
 #include "cypher/executor/row_store.h"
 

@@ -1,4 +1,4 @@
-#include "cypher/explain/plan_words.h"
+#include "cypher/explain/plan_formatter.h"
 
 #include "cypher/functions/text.h"
 

@@ -1,4 +1,4 @@
-#include "cypher/functions/total.h"
+#include "cypher/functions/sum_state.h"
 
 #include "cypher/functions/errors.h"
 #include "cypher/temporal/duration.h"

@@ -1,4 +1,4 @@
-#include "cypher/live/design.h"
+#include "cypher/live/incremental_plan.h"
 
 namespace nexus::cypher::live {
 namespace {

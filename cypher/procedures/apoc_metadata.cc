@@ -2,10 +2,10 @@
 #include <set>
 
 #include "cypher/procedures/built_in.h"
+#include "cypher/procedures/node_scans.h"
 #include "cypher/procedures/rows.h"
 #include "cypher/procedures/schema_text.h"
 #include "cypher/procedures/searching.h"
-#include "cypher/procedures/walks.h"
 #include "cypher/value/compare.h"
 
 namespace nexus::cypher {
