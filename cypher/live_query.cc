@@ -12,12 +12,13 @@ namespace {
 using SharedStatement = std::shared_ptr<const Statement>;
 
 // Runs parts of a statement in one snapshot.
-class Pass final : private Transaction {
+class SnapshotRun final : private Transaction {
  public:
-  using Take = absl::FunctionRef<void(std::span<const Datum> row)>;
+  using RowConsumer = absl::FunctionRef<void(std::span<const Datum> row)>;
 
-  Pass(SharedStatement statement, const EngineOptions& options, std::span<const Datum> parameters,
-       const GraphView& view, Context::WallTime time, const Cancellation& cancellation)
+  SnapshotRun(SharedStatement statement, const EngineOptions& options,
+              std::span<const Datum> parameters, const GraphView& view, Context::WallTime time,
+              const Cancellation& cancellation)
       : statement_(std::move(statement)),
         view_(view),
         time_(time),
@@ -27,8 +28,10 @@ class Pass final : private Transaction {
 
   const Context& context() const { return execution_.context; }
 
-  void RunMain(Take take) { Run(statement_->plan.main, take); }
-  void RunSubquery(size_t place, Take take) { Run(statement_->plan.subqueries[place], take); }
+  void RunMain(RowConsumer consume) { Run(statement_->plan.main, consume); }
+  void RunSubquery(size_t position, RowConsumer consume) {
+    Run(statement_->plan.subqueries[position], consume);
+  }
 
   void Import(const Slots& slots, std::span<const Datum> values) {
     for (size_t i = 0; i < slots.size(); ++i) execution_.frame[slots[i]].SetConstant(values[i]);
@@ -40,7 +43,7 @@ class Pass final : private Transaction {
   Context::WallTime start_time() const override { return time_; }
   void EndAndBeginAgain(Outcome) override {}
 
-  void Run(const plan::Pipeline& plan, Take take) {
+  void Run(const plan::Pipeline& plan, RowConsumer consume) {
     if (running_ != &plan) pipeline_.emplace(plan, execution_);
     running_ = &plan;
     row_.resize(plan.results.size());
@@ -48,7 +51,7 @@ class Pass final : private Transaction {
     while (const size_t rows = pipeline_->Next()) {
       for (size_t row = 0; row < rows; ++row) {
         for (size_t i = 0; i < row_.size(); ++i) row_[i] = execution_.frame[plan.results[i]][row];
-        take(row_);
+        consume(row_);
       }
     }
   }
@@ -73,7 +76,7 @@ class LiveQuery::State {
     statement = engine.Compile(text, view, cancellation, [&](bound::Statement& bound) {
       live::RequireRepeatable(bound);
       interest = live::InterestOf(bound);
-      design = live::MakeIncremental(bound);
+      incremental = live::MakeIncremental(bound);
     });
     parameters_ = statement->ValuesOf(given);
   }
@@ -82,10 +85,10 @@ class LiveQuery::State {
     Replan(view, cancellation);
     const MemoryBudget::Scope scope(&BudgetFor(cancellation));
     groupings_.clear();
-    for (const live::GroupingShape& shape : design.groupings) groupings_.emplace_back(shape);
-    Pass pass(statement, engine_.options(), parameters_, view, time_, cancellation);
-    pass.RunMain([&](std::span<const Datum> row) { Give(0, row, 1, pass, sink); });
-    FlushGroupings(pass, pass, sink);
+    for (const live::GroupingShape& shape : incremental.groupings) groupings_.emplace_back(shape);
+    SnapshotRun run(statement, engine_.options(), parameters_, view, time_, cancellation);
+    run.RunMain([&](std::span<const Datum> row) { Forward(0, row, 1, run, sink); });
+    FlushGroupings(run, run, sink);
   }
 
   void Advance(const GraphView& before, const LoggedCommit& commit, const GraphView& after,
@@ -96,26 +99,27 @@ class LiveQuery::State {
     const MemoryBudget::Scope scope(&BudgetFor(cancellation));
     std::vector<Datum> parameters = parameters_;
     std::vector<size_t> seeded;
-    for (Items& touched : FindTouched(design.elements, *statement->plan.tables, commit, after)) {
+    for (Items& touched :
+         FindTouched(incremental.elements, *statement->plan.tables, commit, after)) {
       if (!touched.empty()) seeded.push_back(parameters.size() - parameters_.size());
       parameters.push_back(Datum::List(std::move(touched)));
     }
     if (seeded.empty()) return;
-    Pass newer(statement, engine_.options(), parameters, after, time_, cancellation);
-    Pass older(old_statement, engine_.options(), parameters, before, time_, cancellation);
+    SnapshotRun newer(statement, engine_.options(), parameters, after, time_, cancellation);
+    SnapshotRun older(old_statement, engine_.options(), parameters, before, time_, cancellation);
     // New rows go first, so that a group which keeps a row keeps the spelling of its key.
     for (const int sign : {1, -1}) {
-      Pass& pass = sign > 0 ? newer : older;
+      SnapshotRun& run = sign > 0 ? newer : older;
       for (const size_t element : seeded) {
-        pass.RunSubquery(element,
-                         [&](std::span<const Datum> row) { Give(0, row, sign, pass, sink); });
+        run.RunSubquery(element,
+                        [&](std::span<const Datum> row) { Forward(0, row, sign, run, sink); });
       }
     }
     FlushGroupings(older, newer, sink);
   }
 
   SharedStatement statement;
-  live::Design design;
+  live::IncrementalPlan incremental;
   Interest interest;
 
  private:
@@ -124,24 +128,25 @@ class LiveQuery::State {
     return budget_;
   }
 
-  // The design comes out the same each time, since it follows from the text.
+  // The incremental plan comes out the same each time, since it follows from the text.
   void Replan(const GraphView& view, const Cancellation& cancellation) {
     if (statement->IsGoodFor(view)) return;
     statement = engine_.Compile(statement->text, view, cancellation, live::MakeIncremental);
   }
 
-  // A row of a part goes to the grouping after that, or from the last part to the sink.
-  void Give(size_t part, std::span<const Datum> row, int sign, const Pass& pass, Sink sink) {
-    part < groupings_.size() ? groupings_[part].Add(row, sign) : sink(row, sign, pass.context());
+  // Sends a part's row to the grouping that follows the part, or from the last part to the sink.
+  void Forward(size_t part, std::span<const Datum> row, int sign, const SnapshotRun& run,
+               Sink sink) {
+    part < groupings_.size() ? groupings_[part].Add(row, sign) : sink(row, sign, run.context());
   }
 
-  void FlushGroupings(Pass& older, Pass& newer, Sink sink) {
-    for (size_t place = 0; place < groupings_.size(); ++place) {
-      groupings_[place].Flush([&](std::span<const Datum> group, int sign) {
-        Pass& pass = sign > 0 ? newer : older;
-        pass.Import(groupings_[place].outputs(), group);
-        pass.RunSubquery(design.elements.size() + place, [&](std::span<const Datum> row) {
-          Give(place + 1, row, sign, pass, sink);
+  void FlushGroupings(SnapshotRun& older, SnapshotRun& newer, Sink sink) {
+    for (size_t position = 0; position < groupings_.size(); ++position) {
+      groupings_[position].Flush([&](std::span<const Datum> group, int sign) {
+        SnapshotRun& run = sign > 0 ? newer : older;
+        run.Import(groupings_[position].outputs(), group);
+        run.RunSubquery(incremental.elements.size() + position, [&](std::span<const Datum> row) {
+          Forward(position + 1, row, sign, run, sink);
         });
       });
     }
@@ -164,7 +169,7 @@ LiveQuery::~LiveQuery() = default;
 const std::vector<std::string>& LiveQuery::column_names() const {
   return state_->statement->column_names;
 }
-const std::string& LiveQuery::obstacle() const { return state_->design.obstacle; }
+const std::string& LiveQuery::rerun_reason() const { return state_->incremental.rerun_reason; }
 const Interest& LiveQuery::interest() const { return state_->interest; }
 
 void LiveQuery::Run(const GraphView& view, Sink sink, const Cancellation& cancellation) {
@@ -177,7 +182,7 @@ void LiveQuery::Run(const GraphView& view, Sink sink, const Cancellation& cancel
 
 void LiveQuery::Advance(const GraphView& before, const LoggedCommit& commit, const GraphView& after,
                         Sink sink, const Cancellation& cancellation) {
-  NEXUS_ASSERT(obstacle().empty());
+  NEXUS_ASSERT(rerun_reason().empty());
   state_->Advance(before, commit, after, sink, cancellation);
 }
 

@@ -3,7 +3,7 @@
 // A match gives other rows after a commit than before only if the commit touched one of its nodes
 // or relationships. So the patterns are matched outward from those, once in the snapshot before and
 // once in the one after: the first rows leave the result, and the second join it. Only groupings
-// keep state. See live/design.h.
+// keep state. See live/incremental_plan.h.
 #pragma once
 
 #include <absl/functional/function_ref.h>
@@ -27,8 +27,9 @@ class LiveQuery {
   ~LiveQuery();
 
   const std::vector<std::string>& column_names() const;
-  // What in the statement rules out Advance; empty if nothing does.
-  const std::string& obstacle() const;
+  // The part of the statement that rules out Advance, so that Run must be used. Empty if there is
+  // none.
+  const std::string& rerun_reason() const;
   // Other commits do not change the result.
   const Interest& interest() const;
 

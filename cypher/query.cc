@@ -63,7 +63,7 @@ class Query::Run {
         if (!statement->column_names.empty()) return rows;
       }
     }
-    if (statement->access == Access::kWrite) execution->mutator.Conclude();
+    if (statement->access == Access::kWrite) execution->mutator.RunDeferredChecks();
     WarnOfUnknownNames(*execution);
     has_ended = true;
     return 0;

@@ -42,8 +42,8 @@ class Query {
   bool commits_in_batches() const;
   bool is_profiled() const;
 
-  // Both must outlive the query. With an allowance, the first Next throws AllowanceSpent if it
-  // takes longer, and a query that only reads may then be started again on another thread.
+  // Both must outlive the query. `allowance` is a time limit for the first Next, which throws
+  // AllowanceSpent past it. A query that only reads may then be started again on another thread.
   void Start(Transaction& transaction, const Cancellation& cancellation,
              std::optional<std::chrono::microseconds> allowance = {});
 
@@ -52,7 +52,7 @@ class Query {
 
   // Makes the next batch and returns its number of rows, or 0 at the end.
   size_t Next();
-  // Whether Next would return 0 at once. It may say no even so.
+  // If true, Next would return 0 at once. False promises nothing.
   bool is_exhausted() const;
   // Of the last batch.
   const Column& column(size_t index) const;

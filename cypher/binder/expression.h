@@ -10,7 +10,7 @@
 
 namespace nexus::cypher {
 
-// A place in the statement's table of labels, types and keys.
+// An index into the statement's table of labels, types and keys.
 using NameRef = uint32_t;
 
 struct Expr;
@@ -20,7 +20,7 @@ struct Expr {
   // With the operands of each. One in brackets is a null pointer where it is left out.
   enum class Form : uint8_t {
     kConstant,
-    kParameter,  // `index` is its place among the statement's.
+    kParameter,  // `index` is its position among the statement's.
     kVariable,
     kProperty,    // owner; `index` is the key's NameRef.
     kIndex,       // owner, index
@@ -49,7 +49,7 @@ struct Expr {
     kIsNode,       // False for null, and an error for any other kind.
     kDisjoint,     // Two relationships, or lists of them.
     kPath,         // The first node, then relationships, or lists of them.
-    // For these, `index` is a place among the statement's subqueries.
+    // For these, `index` is a position among the statement's subqueries.
     kExists,
     kCount,
     kCollect,

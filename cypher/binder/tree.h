@@ -26,8 +26,8 @@ struct Hop {
   std::vector<NameRef> types;  // None means any.
 };
 
-// Hops that are taken again and again, never along one relationship twice. Their own slots hold one
-// round.
+// A variable-length relationship or a quantified path pattern. It uses no relationship twice. A
+// round is one repetition of the hops, whose own slots hold the current round.
 struct Repeat {
   struct Group {
     Slot element = kNoSlot;
@@ -77,7 +77,7 @@ struct Unwind {
 
 struct Aggregation {
   struct Call {
-    bool ignores_repeats() const {
+    bool ignores_duplicates() const {
       return function != nullptr &&
              (distinct || function->name == "min" || function->name == "max");
     }
@@ -197,7 +197,7 @@ struct Query {
   std::vector<Branch> branches;
   bool distinct = false;  // UNION without ALL.
   bool writes = false;
-  bool ignores_repeats = false;  // Whoever runs it does not care how often a row comes.
+  bool ignores_duplicates = false;  // Duplicate rows make no difference to its consumer.
   Slots results;
   Slots imports;  // The set of outer variables that it uses.
 };

@@ -8,7 +8,7 @@ namespace {
 class CallState {
  public:
   CallState(const bound::Aggregation::Call& call, Execution& run)
-      : call_(call), run_(run), spares_(call.arguments.size()), seen_(2, run.context) {}
+      : call_(call), run_(run), scratch_columns_(call.arguments.size()), seen_(2, run.context) {}
 
   void Reset() {
     if (call_.function != nullptr) aggregator_ = call_.function->make();
@@ -20,14 +20,14 @@ class CallState {
     aggregator_ != nullptr ? aggregator_->Resize(group_count) : counts_.resize(group_count);
   }
 
-  void Add(const Rows& groups) {
+  void Add(const SelectionVector& groups) {
     if (aggregator_ == nullptr) return CountRows(groups);
     arguments_.clear();
-    for (size_t i = 0; i < spares_.size(); ++i) {
+    for (size_t i = 0; i < scratch_columns_.size(); ++i) {
       arguments_.push_back(
-          &run_.evaluator.EvaluateAll(*call_.arguments[i], groups.size(), spares_[i]));
+          &run_.evaluator.EvaluateAll(*call_.arguments[i], groups.size(), scratch_columns_[i]));
     }
-    if (call_.distinct) HideRepeats(groups);
+    if (call_.distinct) NullOutDuplicates(groups);
     try {
       aggregator_->Add(groups, arguments_);
     } catch (const Error& error) {
@@ -36,7 +36,7 @@ class CallState {
   }
 
   // The other's group `i` is `groups[i]` here.
-  void Merge(CallState& other, const Rows& groups) {
+  void Merge(CallState& other, const SelectionVector& groups) {
     if (aggregator_ == nullptr) {
       for (size_t i = 0; i < groups.size(); ++i) counts_[groups[i]] += other.counts_[i];
       return;
@@ -53,7 +53,7 @@ class CallState {
   }
 
  private:
-  void CountRows(const Rows& groups) {
+  void CountRows(const SelectionVector& groups) {
     if (!call_.arguments.empty()) {
       const uint64_t* weight = run_.frame[call_.arguments[0]->slot].words().data();
       for (const uint32_t group : groups) counts_[group] += static_cast<int64_t>(*weight++);
@@ -64,8 +64,8 @@ class CallState {
     }
   }
 
-  // Makes null of each value that its group has had before.
-  void HideRepeats(const Rows& groups) {
+  // For DISTINCT: replaces each value that its group has seen before by null, which is ignored.
+  void NullOutDuplicates(const SelectionVector& groups) {
     std::ranges::copy(groups, groups_.ResetToWords(Kind::kInteger, groups.size()).begin());
     const std::array<const Column*, 2> keys{&groups_, arguments_[0]};
     seen_.AddNew(keys, groups.size(), opened_);
@@ -79,11 +79,11 @@ class CallState {
   Execution& run_;
   std::unique_ptr<Aggregator> aggregator_;
   Buffer<int64_t> counts_;  // For count(*).
-  std::vector<Column> spares_;
+  std::vector<Column> scratch_columns_;
   std::vector<const Column*> arguments_;
   GroupTable seen_;
   Column groups_;
-  Rows opened_;
+  SelectionVector opened_;
   Column fresh_;
 };
 
@@ -93,7 +93,7 @@ class Aggregation final : public Operator {
       : Operator(step, run),
         aggregation_(aggregation),
         table_(aggregation.keys.size(), run.context),
-        spares_(aggregation.keys.size()),
+        scratch_columns_(aggregation.keys.size()),
         keys_(aggregation.keys.size()) {
     calls_.reserve(aggregation.calls.size());
     for (const bound::Aggregation::Call& call : aggregation.calls) calls_.emplace_back(call, run);
@@ -113,14 +113,15 @@ class Aggregation final : public Operator {
 
   void Accept(size_t rows) override {
     for (size_t i = 0; i < keys_.size(); ++i) {
-      keys_[i] = &run_.evaluator.EvaluateAll(*aggregation_.keys[i].value, rows, spares_[i]);
+      keys_[i] =
+          &run_.evaluator.EvaluateAll(*aggregation_.keys[i].value, rows, scratch_columns_[i]);
     }
     FindGroups(rows);
     for (CallState& call : calls_) call.Add(groups_);
   }
 
-  void Absorb(Operator& twin) override {
-    auto& other = static_cast<Aggregation&>(twin);
+  void MergeFrom(Operator& partial) override {
+    auto& other = static_cast<Aggregation&>(partial);
     for (size_t i = 0; i < keys_.size(); ++i) keys_[i] = &other.table_.key(i);
     FindGroups(other.group_count());
     for (size_t i = 0; i < calls_.size(); ++i) calls_[i].Merge(other.calls_[i], groups_);
@@ -155,10 +156,10 @@ class Aggregation final : public Operator {
 
   const bound::Aggregation& aggregation_;
   GroupTable table_;
-  std::vector<Column> spares_;
+  std::vector<Column> scratch_columns_;
   std::vector<const Column*> keys_;
   std::vector<CallState> calls_;
-  Rows groups_;
+  SelectionVector groups_;
   size_t next_ = 0;
   size_t end_ = 0;
 };

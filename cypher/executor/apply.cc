@@ -7,10 +7,10 @@
 namespace nexus::cypher {
 namespace {
 
-class Apply final : public MultiplyingOperator {
+class Apply final : public OneToManyOperator {
  public:
   Apply(const plan::Apply& apply, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), apply_(apply) {
+      : OneToManyOperator(step, run), apply_(apply) {
     subplans_.reserve(step.subplans.size());
     for (const plan::Pipeline& subplan : step.subplans) subplans_.emplace_back(subplan, run);
     for (const Slot slot : step.outputs) outputs_.push_back(Output(slot));
@@ -29,7 +29,7 @@ class Apply final : public MultiplyingOperator {
       const Slots& results = step_.subplans[branch_].results;
       for (size_t i = 0; i < outputs_.size(); ++i)
         outputs_[i]->Append(run_.frame[results[i]], 0, rows);
-      Made(rows);
+      AddSourceRows(rows);
       return has_made_ = true;
     }
     if (++branch_ < subplans_.size()) {
@@ -38,7 +38,7 @@ class Apply final : public MultiplyingOperator {
     }
     if (apply_.keeps_rows || (apply_.optional && !has_made_)) {
       for (Column* output : outputs_) output->Append({});
-      Made(1);
+      AddSourceRows(1);
     }
     return false;
   }
@@ -86,7 +86,7 @@ class ApplyInBatches final : public Operator {
 
   void Accept(size_t rows) override {
     if (next_ > 0) {
-      Rows rest(waiting_.size() - next_);
+      SelectionVector rest(waiting_.size() - next_);
       std::iota(rest.begin(), rest.end(), std::exchange(next_, 0));
       waiting_.Reorder(rest);
     }

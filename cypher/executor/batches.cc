@@ -44,26 +44,26 @@ PropertyReader* Evaluator::ReaderFor(const Expr& expr, size_t rows) {
   return key ? &ReaderOf(owners.word_kind(), KeyId{*key}) : nullptr;
 }
 
-const Column& Evaluator::EvaluateAll(const Expr& expr, size_t rows, Column& spare) {
+const Column& Evaluator::EvaluateAll(const Expr& expr, size_t rows, Column& scratch) {
   if (expr.is(Form::kVariable)) return run_.frame[expr.slot];
   if (expr.is_fixed()) {
-    spare.SetConstant(Evaluate(expr));
-    return spare;
+    scratch.SetConstant(Evaluate(expr));
+    return scratch;
   }
   if (PropertyReader* reader = ReaderFor(expr, rows)) {
-    reader->Read(run_.frame[expr[0].slot].words().first(rows), spare);
-    return spare;
+    reader->Read(run_.frame[expr[0].slot].words().first(rows), scratch);
+    return scratch;
   }
   PrefetchFor(expr, rows);
-  spare.Clear();
+  scratch.Clear();
   for (size_t row = 0; row < rows; ++row) {
     run_.context.Tick();
-    spare.Append(Evaluate(expr, row));
+    scratch.Append(Evaluate(expr, row));
   }
-  return spare;
+  return scratch;
 }
 
-bool Evaluator::SelectByProperty(const Expr& predicate, Rows& rows) {
+bool Evaluator::SelectByProperty(const Expr& predicate, SelectionVector& rows) {
   const Op op = predicate.op;
   if (!predicate.is(Form::kOperation) || op < Op::kEqual || op > Op::kContains || op == Op::kIn) {
     return false;
@@ -78,7 +78,7 @@ bool Evaluator::SelectByProperty(const Expr& predicate, Rows& rows) {
   return true;
 }
 
-void Evaluator::Select(const Expr& predicate, Rows& rows) {
+void Evaluator::Select(const Expr& predicate, SelectionVector& rows) {
   run_.context.Tick(rows.size());
   const auto words_of = [&](size_t operand, Kind kind) -> const uint64_t* {
     if (!predicate[operand].is(Form::kVariable)) return nullptr;

@@ -67,8 +67,8 @@ uint64_t Evaluator::Count(const Expr& count, std::string_view user) {
 }
 
 Datum Evaluator::Compute(const Expr& expr, size_t row) {
-  const auto operand_or = [&](size_t place, Datum absent) {
-    return expr.operands[place] != nullptr ? Evaluate(expr[place], row) : std::move(absent);
+  const auto operand_or = [&](size_t position, Datum absent) {
+    return expr.operands[position] != nullptr ? Evaluate(expr[position], row) : std::move(absent);
   };
   switch (expr.form) {
     case Form::kProperty:

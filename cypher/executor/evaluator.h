@@ -24,12 +24,13 @@ class Evaluator {
   // For SKIP, LIMIT and the like.
   uint64_t Count(const Expr& count, std::string_view user);
 
-  // Its values for the first rows: the frame's own column for a variable, and otherwise `spare`.
-  const Column& EvaluateAll(const Expr& expr, size_t rows, Column& spare);
-  // If it is a variable that holds nodes, makes reading their properties in those rows faster.
+  // Evaluates a whole batch. Returns the frame's own column for a variable, and otherwise
+  // `scratch`.
+  const Column& EvaluateAll(const Expr& expr, size_t rows, Column& scratch);
+  // If `owner` is a variable that holds nodes, prefetches their properties for those rows.
   void Prefetch(const Expr& owner, size_t first, size_t count) const;
   // Keeps the rows for which it is true.
-  void Select(const Expr& predicate, Rows& rows);
+  void Select(const Expr& predicate, SelectionVector& rows);
 
   // Forgets the values that were computed from the last transaction's clock.
   void EndTransaction();
@@ -41,9 +42,9 @@ class Evaluator {
   // batches.cc
   void PrefetchFor(const Expr& expr, size_t rows) const;
   PropertyReader& ReaderOf(Kind owner, KeyId key);
-  // If it is a property of a column of entities, and there are enough rows to be worth it.
+  // Null unless `expr` is a property of a column of entities, and the batch is large enough.
   PropertyReader* ReaderFor(const Expr& expr, size_t rows);
-  bool SelectByProperty(const Expr& predicate, Rows& rows);
+  bool SelectByProperty(const Expr& predicate, SelectionVector& rows);
 
   // evaluate.cc
   Datum Compute(const Expr& expr, size_t row);

@@ -16,12 +16,12 @@ Execution::Execution(const plan::Plan& plan_to_run, const EngineOptions& engine_
   context.set_nested_properties(options.nested_properties);
 }
 
-Execution::Execution(const Execution& main, Lane part, const Cancellation& cancellation)
+Execution::Execution(const Execution& main, Worker own_worker, const Cancellation& cancellation)
     : plan(main.plan),
       options(main.options),
       parameters(main.parameters),
       context(main.context, cancellation),
-      lane(part),
+      worker(own_worker),
       frame(plan.tables->slot_names.size()),
       name_ids_(plan.tables->names.size(), kUnknown) {}
 
@@ -50,7 +50,7 @@ TypeFilter Execution::FilterOf(const std::vector<NameRef>& types, std::vector<Ty
 }
 
 void Execution::CommitBatch() {
-  mutator.Conclude();
+  mutator.RunDeferredChecks();
   evaluator.EndTransaction();
   context.EndBatch(Transaction::Outcome::kCommit);
 }

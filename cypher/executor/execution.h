@@ -16,8 +16,8 @@ struct StepProfile {
 };
 using Profile = std::unordered_map<const plan::Step*, StepProfile>;
 
-// A thread's part of the nodes that the plan's first step scans.
-struct Lane {
+// One of the threads of a parallel scan. It reads every `count`th morsel, starting at `number`.
+struct Worker {
   uint32_t number = 0;
   uint32_t count = 1;
 };
@@ -28,11 +28,11 @@ class Execution {
   Execution(const plan::Plan& plan_to_run, const EngineOptions& engine_options,
             std::span<const Datum> parameter_values, Transaction& transaction,
             const Cancellation& cancellation);
-  // For another thread, while `main` goes on.
-  Execution(const Execution& main, Lane part, const Cancellation& cancellation);
+  // For another worker of the same query. `main` must outlive it.
+  Execution(const Execution& main, Worker own_worker, const Cancellation& cancellation);
 
   const GraphView& view() const { return context.view(); }
-  // Between batches, another client may have dropped it. Throws kSchemaConflict then.
+  // Throws kSchemaConflict if another client has dropped the index between two batches.
   void RequireIndex(const IndexDefinition& planned) const;
 
   // The id of a name, if the graph has it by now.
@@ -41,9 +41,9 @@ class Execution {
       return LookUp(name);
     return name_ids_[name];
   }
-  // Adds it to the graph if need be.
+  // Adds the name to the graph if it is new.
   uint32_t Intern(NameRef name);
-  // Whether every node that the query can hold has it, so that none need be asked.
+  // Whether every node has the label, so that a test for it can be skipped.
   bool IsOnEveryNode(LabelId label) const {
     return !view().state().pages.is_draft() && view().CountNodes(label) == view().node_count();
   }
@@ -58,8 +58,8 @@ class Execution {
   const EngineOptions& options;
   const std::span<const Datum> parameters;
   Context context;
-  Lane lane;
-  // The batch in hand: a column for each slot.
+  Worker worker;
+  // The current batch: a column for each slot.
   Buffer<Column> frame;
   Summary summary;
   std::optional<Profile> profile;
@@ -75,7 +75,7 @@ class Execution {
   bool has_rolled_back_ = false;  // Then a name may have lost its id.
 };
 
-// Gives the error being handled that place in the text, if it is about the text and has none.
+// Rethrows the current error. If it is about the query text and has no position, it gets `offset`.
 [[noreturn]] void RethrowAt(const Error& error, uint32_t offset);
 
 }  // namespace nexus::cypher

@@ -11,18 +11,18 @@ namespace {
 // Reading a neighbour costs next to nothing, so even the first batch has room for many.
 constexpr size_t kFirstHops = 128;
 
-class Expand final : public BatchMultiplyingOperator {
+class Expand final : public BatchOneToManyOperator {
  public:
   Expand(const plan::Expand& expand, const plan::Step& step, Execution& run)
-      : BatchMultiplyingOperator(step, run, kFirstHops),
+      : BatchOneToManyOperator(step, run, kFirstHops),
         hop_(expand.hop),
         nodes_(Output(hop_.to)),
         relationships_(Output(hop_.relationship)) {}
 
  private:
   void Accept(size_t rows) override {
-    BatchMultiplyingOperator::Accept(rows);
-    from_ = NodesIn(Input(hop_.from), rows, spare_);
+    BatchOneToManyOperator::Accept(rows);
+    from_ = NodesIn(Input(hop_.from), rows, scratch_);
     position_ = {};
   }
 
@@ -32,10 +32,10 @@ class Expand final : public BatchMultiplyingOperator {
     return reinterpret_cast<Id*>(output->ResetToWords(kind, rows).data());
   }
 
-  void Fill(size_t room) override {
-    sources_.resize(room);
-    const adjacency::Hops hops{sources_, RoomIn<NodeId>(nodes_, Kind::kNode, room),
-                               RoomIn<RelId>(relationships_, Kind::kRelationship, room)};
+  void Fill(size_t max_rows) override {
+    sources_.resize(max_rows);
+    const adjacency::Hops hops{sources_, RoomIn<NodeId>(nodes_, Kind::kNode, max_rows),
+                               RoomIn<RelId>(relationships_, Kind::kRelationship, max_rows)};
     const size_t count = run_.view().ReadHops(
         from_, hop_.direction, run_.FilterOf(hop_.types, type_ids_), position_, hops);
     row_ = position_.source;
@@ -48,7 +48,7 @@ class Expand final : public BatchMultiplyingOperator {
   Column* relationships_;
   std::vector<TypeId> type_ids_;
   std::span<const NodeId> from_;
-  Buffer<NodeId> spare_;
+  Buffer<NodeId> scratch_;
   adjacency::HopPosition position_;
 };
 
@@ -80,10 +80,10 @@ class NeighborSet {
 
 // Where consecutive rows share an end, as they do when a pattern closes a cycle, it intersects
 // their other ends with that one's neighbours. For a row on its own it bisects a stored list.
-class ExpandInto final : public BatchMultiplyingOperator {
+class ExpandInto final : public BatchOneToManyOperator {
  public:
   ExpandInto(const plan::Expand& expand, const plan::Step& step, Execution& run)
-      : BatchMultiplyingOperator(step, run, kFirstHops),
+      : BatchOneToManyOperator(step, run, kFirstHops),
         hop_(expand.hop),
         relationships_(Output(hop_.relationship)) {}
 
@@ -93,9 +93,9 @@ class ExpandInto final : public BatchMultiplyingOperator {
   static constexpr size_t kNeighborsPerRow = 16;
 
   void Accept(size_t rows) override {
-    BatchMultiplyingOperator::Accept(rows);
-    ends_[0] = NodesIn(Input(hop_.from), rows, spares_[0]);
-    ends_[1] = NodesIn(Input(hop_.to), rows, spares_[1]);
+    BatchOneToManyOperator::Accept(rows);
+    ends_[0] = NodesIn(Input(hop_.from), rows, scratch_columns_[0]);
+    ends_[1] = NodesIn(Input(hop_.to), rows, scratch_columns_[1]);
   }
 
   size_t RowsThatShare(size_t side) const {
@@ -103,7 +103,7 @@ class ExpandInto final : public BatchMultiplyingOperator {
     return std::ranges::find_if(rest, [&](NodeId node) { return node != rest[0]; }) - rest.begin();
   }
 
-  void Fill(size_t room) override {
+  void Fill(size_t max_rows) override {
     sources_.clear();
     if (relationships_ != nullptr) relationships_->Clear();
     const GraphView& view = run_.view();
@@ -112,7 +112,7 @@ class ExpandInto final : public BatchMultiplyingOperator {
       Put(relationships_, Datum::Of(relationship));
       sources_.push_back(row_);
     };
-    while (row_ < row_count_ && sources_.size() < room) {
+    while (row_ < row_count_ && sources_.size() < max_rows) {
       const std::array sharing{RowsThatShare(0), RowsThatShare(1)};
       const size_t side = sharing[1] > sharing[0] ? 1 : 0;
       const size_t rows = sharing[side];
@@ -123,7 +123,7 @@ class ExpandInto final : public BatchMultiplyingOperator {
                               view.Degree(shared, direction, types) <= kNeighborsPerRow * rows;
       if (intersects) neighbors_.Load(view, shared, direction, types);
       run_.context.Tick(rows);
-      for (const size_t end = row_ + rows; row_ < end && sources_.size() < room; ++row_) {
+      for (const size_t end = row_ + rows; row_ < end && sources_.size() < max_rows; ++row_) {
         if (intersects) {
           neighbors_.ForEachRelationshipTo(others[row_], make);
         } else {
@@ -137,14 +137,14 @@ class ExpandInto final : public BatchMultiplyingOperator {
   Column* relationships_;
   std::vector<TypeId> type_ids_;
   std::array<std::span<const NodeId>, 2> ends_;
-  std::array<Buffer<NodeId>, 2> spares_;
+  std::array<Buffer<NodeId>, 2> scratch_columns_;
   NeighborSet neighbors_;
 };
 
-class Endpoints final : public MultiplyingOperator {
+class Endpoints final : public OneToManyOperator {
  public:
   Endpoints(const plan::Endpoints& ends, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), ends_(ends), hop_(ends.hop) {}
+      : OneToManyOperator(step, run), ends_(ends), hop_(ends.hop) {}
 
  private:
   bool Continue(size_t) override {
@@ -167,7 +167,7 @@ class Endpoints final : public MultiplyingOperator {
     }
     Put(Output(hop_.from), Datum::Of(from));
     if (!is_loop) Put(Output(hop_.to), Datum::Of(to));
-    Made(1);
+    AddSourceRows(1);
   }
 
   const plan::Endpoints& ends_;

@@ -4,16 +4,16 @@
 namespace nexus::cypher {
 namespace {
 
-class Tally final : public SelectingOperator {
+class ExpandCount final : public SelectingOperator {
  public:
-  Tally(const plan::Tally& tally, const plan::Step& step, Execution& run)
-      : SelectingOperator(step, run), tally_(tally), hop_(tally.hop) {}
+  ExpandCount(const plan::ExpandCount& counted, const plan::Step& step, Execution& run)
+      : SelectingOperator(step, run), counted_(counted), hop_(counted.hop) {}
 
  private:
-  void Select(Rows& rows) override {
+  void Select(SelectionVector& rows) override {
     if (!FindLabels()) return rows.clear();
     types_ = run_.FilterOf(hop_.types, type_ids_);
-    const std::span<const NodeId> from = NodesIn(run_.frame[hop_.from], rows.size(), spare_);
+    const std::span<const NodeId> from = NodesIn(run_.frame[hop_.from], rows.size(), scratch_);
     Column& output = run_.frame[hop_.relationship];
     const std::span<uint64_t> counts = output.ResetToWords(Kind::kInteger, rows.size());
     if (labels_.empty()) {
@@ -21,7 +21,7 @@ class Tally final : public SelectingOperator {
     } else {
       for (const uint32_t row : rows) counts[row] = CountLabelled(from[row]);
     }
-    for (const Expr* used : tally_.used) {
+    for (const Expr* used : counted_.used) {
       for (const uint32_t row : rows) {
         if (counts[row] > 0)
           counts[row] -= CountAmong(run_.evaluator.Evaluate(*used, row), from[row]);
@@ -34,7 +34,7 @@ class Tally final : public SelectingOperator {
   // Those that have to be tested. Returns false if no node can have them all.
   bool FindLabels() {
     labels_.clear();
-    for (const NameRef name : tally_.labels) {
+    for (const NameRef name : counted_.labels) {
       const std::optional<uint32_t> id = run_.Find(name);
       if (!id) return false;
       if (!run_.IsOnEveryNode(LabelId{*id})) labels_.push_back(LabelId{*id});
@@ -71,18 +71,19 @@ class Tally final : public SelectingOperator {
     });
   }
 
-  const plan::Tally& tally_;
+  const plan::ExpandCount& counted_;
   const bound::Hop& hop_;
   std::vector<TypeId> type_ids_;
   TypeFilter types_ = TypeFilter::Any();
   std::vector<LabelId> labels_;
-  Buffer<NodeId> spare_;
+  Buffer<NodeId> scratch_;
 };
 
 }  // namespace
 
-OperatorPointer MakeOperator(const plan::Tally& body, const plan::Step& step, Execution& run) {
-  return std::make_unique<Tally>(body, step, run);
+OperatorPointer MakeOperator(const plan::ExpandCount& body, const plan::Step& step,
+                             Execution& run) {
+  return std::make_unique<ExpandCount>(body, step, run);
 }
 
 }  // namespace nexus::cypher

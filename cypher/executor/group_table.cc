@@ -66,9 +66,9 @@ void GroupTable::HashRows(Keys keys, size_t rows) {
       for (size_t row = 0; row < rows; ++row) hashes[row] = Mix(hashes[row], words[row]);
       continue;
     }
-    Datum spare;
+    Datum scratch;
     for (size_t row = 0; row < rows; ++row) {
-      hashes[row] = MixValue(hashes[row], key->Peek(row, spare), context_);
+      hashes[row] = MixValue(hashes[row], key->Peek(row, scratch), context_);
     }
   }
 }
@@ -82,8 +82,8 @@ bool GroupTable::HasKeys(uint32_t group, Keys keys, size_t row) const {
 
 [[gnu::always_inline]] inline GroupTable::Bucket& GroupTable::BucketOf(uint32_t hash,
                                                                        const auto& is_same) {
-  for (size_t place = hash;; ++place) {
-    Bucket& bucket = buckets_[place & (buckets_.size() - 1)];
+  for (size_t position = hash;; ++position) {
+    Bucket& bucket = buckets_[position & (buckets_.size() - 1)];
     if (bucket.group == kEmpty || (bucket.hash == hash && is_same(bucket.group))) return bucket;
   }
 }
@@ -96,7 +96,7 @@ void GroupTable::Grow(size_t group_count) {
   }
 }
 
-void GroupTable::Place(Keys keys, Rows& groups, const auto& is_same) {
+void GroupTable::Place(Keys keys, SelectionVector& groups, const auto& is_same) {
   constexpr size_t kAhead = 16;
   const size_t mask = buckets_.size() - 1;
   for (size_t row = 0; row < groups.size(); ++row) {
@@ -111,7 +111,7 @@ void GroupTable::Place(Keys keys, Rows& groups, const auto& is_same) {
   }
 }
 
-void GroupTable::FindOrAdd(Keys keys, size_t rows, Rows& groups) {
+void GroupTable::FindOrAdd(Keys keys, size_t rows, SelectionVector& groups) {
   if (2 * (size_ + rows) > buckets_.size()) Grow(size_ + rows);
   HashRows(keys, rows);
   groups.resize(rows);
@@ -132,7 +132,7 @@ void GroupTable::FindOrAdd(Keys keys, size_t rows, Rows& groups) {
   Place(keys, groups, [&](uint32_t group, size_t row) { return HasKeys(group, keys, row); });
 }
 
-void GroupTable::AddNew(Keys keys, size_t rows, Rows& opened) {
+void GroupTable::AddNew(Keys keys, size_t rows, SelectionVector& opened) {
   const size_t first_new = size_;
   FindOrAdd(keys, rows, opened);
   size_t count = 0;

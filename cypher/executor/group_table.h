@@ -6,7 +6,8 @@
 
 namespace nexus::cypher {
 
-// Numbers the different rows of some columns, from 0 in the order in which they first come.
+// The hash table of grouping, DISTINCT and hash joins. It numbers the distinct keys from 0, in
+// order of first appearance.
 class GroupTable {
  public:
   using Keys = std::span<const Column* const>;
@@ -14,14 +15,14 @@ class GroupTable {
   GroupTable(size_t key_count, Context& context) : context_(context), keys_(key_count) {}
 
   size_t size() const { return size_; }
-  const Column& key(size_t place) const { return keys_[place]; }
+  const Column& key(size_t position) const { return keys_[position]; }
 
   void Clear();
-  // Gives `groups` the group of each of the first rows.
-  void FindOrAdd(Keys keys, size_t rows, Rows& groups);
-  // Likewise, but gives `opened` the rows that opened a group.
-  void AddNew(Keys keys, size_t rows, Rows& opened);
-  // Of the first row.
+  // Sets `groups` to the group number of each row.
+  void FindOrAdd(Keys keys, size_t rows, SelectionVector& groups);
+  // Adds the keys too, but sets `opened` to the rows whose key was new.
+  void AddNew(Keys keys, size_t rows, SelectionVector& opened);
+  // The group of the first row, if there is one.
   std::optional<uint32_t> Find(Keys keys);
 
  private:
@@ -36,14 +37,14 @@ class GroupTable {
   bool HasKeys(uint32_t group, Keys keys, size_t row) const;
   // `is_same(group)` is asked only of groups with that hash.
   Bucket& BucketOf(uint32_t hash, const auto& is_same);
-  void Place(Keys keys, Rows& groups, const auto& is_same);
+  void Place(Keys keys, SelectionVector& groups, const auto& is_same);
   void Grow(size_t group_count);
 
   Context& context_;
   std::vector<Column> keys_;
   size_t size_ = 0;
   Buffer<Bucket> buckets_;   // Open addressing; at most half full.
-  Buffer<uint64_t> hashes_;  // Of the rows in hand.
+  Buffer<uint64_t> hashes_;  // Of the current batch.
 };
 
 }  // namespace nexus::cypher

@@ -6,10 +6,10 @@
 namespace nexus::cypher {
 namespace {
 
-class HashJoin final : public MultiplyingOperator {
+class HashJoin final : public OneToManyOperator {
  public:
   HashJoin(const plan::HashJoin& join, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run),
+      : OneToManyOperator(step, run),
         join_(join),
         subplan_(step.subplans[0], run),
         store_(step.outputs, run),
@@ -19,13 +19,13 @@ class HashJoin final : public MultiplyingOperator {
   static constexpr uint32_t kNoRow = UINT32_MAX;
 
   void Reset() override {
-    MultiplyingOperator::Reset();
+    OneToManyOperator::Reset();
     is_built_ = false;
   }
 
   // The subplan may use the slots of the incoming rows, which are put aside by then.
   void Accept(size_t rows) override {
-    MultiplyingOperator::Accept(rows);
+    OneToManyOperator::Accept(rows);
     if (!std::exchange(is_built_, true)) Build();
   }
 
@@ -36,7 +36,7 @@ class HashJoin final : public MultiplyingOperator {
     previous_.clear();
     subplan_.Start();
     while (const size_t rows = subplan_.Next()) {
-      const Column* keys = &run_.evaluator.EvaluateAll(*join_.build_key, rows, spare_);
+      const Column* keys = &run_.evaluator.EvaluateAll(*join_.build_key, rows, scratch_);
       keys_.FindOrAdd({&keys, 1}, rows, groups_);
       last_of_key_.resize(keys_.size(), kNoRow);
       for (size_t row = 0; row < rows; ++row) {
@@ -48,15 +48,15 @@ class HashJoin final : public MultiplyingOperator {
   }
 
   void Begin() override {
-    const Column* keys = &run_.evaluator.EvaluateAll(*join_.probe_key, 1, spare_);
+    const Column* keys = &run_.evaluator.EvaluateAll(*join_.probe_key, 1, scratch_);
     const std::optional<uint32_t> key = keys_.Find({&keys, 1});
     match_ = key ? last_of_key_[*key] : kNoRow;
   }
 
-  bool Continue(size_t room) override {
-    for (; match_ != kNoRow && room > 0; match_ = previous_[match_], --room) {
-      store_.Focus(match_);
-      MakeFromFrame(1);
+  bool Continue(size_t max_rows) override {
+    for (; match_ != kNoRow && max_rows > 0; match_ = previous_[match_], --max_rows) {
+      store_.LoadAsConstants(match_);
+      AppendFromFrame(1);
     }
     return match_ != kNoRow;
   }
@@ -65,10 +65,10 @@ class HashJoin final : public MultiplyingOperator {
   Pipeline subplan_;
   RowStore store_;
   GroupTable keys_;
-  Rows groups_;
-  Rows last_of_key_;
-  Rows previous_;  // For each stored row, the one before it with its key.
-  Column spare_;
+  SelectionVector groups_;
+  SelectionVector last_of_key_;
+  SelectionVector previous_;  // For each stored row, the one before it with its key.
+  Column scratch_;
   uint32_t match_ = kNoRow;
   bool is_built_ = false;
 };

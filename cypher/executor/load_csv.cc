@@ -51,10 +51,10 @@ fs::path FindFile(std::string_view url, const fs::path& directory) {
   return file;
 }
 
-class LoadCsv final : public MultiplyingOperator {
+class LoadCsv final : public OneToManyOperator {
  public:
   LoadCsv(const bound::LoadCsv& load, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), load_(load) {}
+      : OneToManyOperator(step, run), load_(load) {}
 
  private:
   void Begin() override {
@@ -132,7 +132,7 @@ class LoadCsv final : public MultiplyingOperator {
     }
     Put(Output(load_.file), url_);
     Put(Output(load_.line), Datum::Integer(static_cast<int64_t>(reader_->line())));
-    Made(1);
+    AddSourceRows(1);
     return true;
   }
 

@@ -244,7 +244,7 @@ void Mutator::RetryDeletions() {
   std::erase_if(undeleted_, [&](NodeId node) { return TryToDelete(node); });
 }
 
-void Mutator::Conclude() {
+void Mutator::RunDeferredChecks() {
   RetryDeletions();
   if (!undeleted_.empty()) {
     throw Error(ErrorCode::kNodeHasRelationships,

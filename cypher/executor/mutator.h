@@ -16,11 +16,12 @@ class Mutator {
   void Update(const bound::Update& update, size_t row);
   void Delete(const bound::Delete& deletion, size_t row);
 
-  // A node may be deleted before its relationships are. It goes once they have gone.
+  // A query may delete a node before its relationships. This removes such nodes once those are
+  // gone.
   void RetryDeletions();
   // Throws if a deleted node still has relationships, a unique key is used twice, or a vector does
   // not fit its index.
-  void Conclude();
+  void RunDeferredChecks();
   // For a rollback.
   void Abandon() { undeleted_.clear(); }
 
@@ -28,7 +29,7 @@ class Mutator {
   std::vector<uint32_t> Intern(const bound::Names& names, NameKind kind, size_t row);
   void GatherProperties(const bound::Create::Element& element, bool refuses_nulls);
   Datum CreateElement(const bound::Create::Element& element);
-  // One change, or several that join it.
+  // Applies one change, with the later ones that have `joins_previous`.
   void Change(std::span<const bound::Update::Change> changes, size_t row);
   std::optional<KeyId> KeyOf(const bound::Names& key, bool adds, size_t row);
   void ChangeLabels(const bound::Update::Change& change, NodeId node, size_t row);

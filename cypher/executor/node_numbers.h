@@ -22,8 +22,8 @@ class NodeNumbers {
   std::span<const NodeId> nodes() const { return nodes_; }
 
   std::optional<uint32_t> Find(NodeId node) const {
-    for (size_t place = HomeOf(node);; place = After(place)) {
-      const Bucket bucket = buckets_[place];
+    for (size_t position = HomeOf(node);; position = After(position)) {
+      const Bucket bucket = buckets_[position];
       if (bucket.count == 0) return std::nullopt;
       if (bucket.node == Raw(node)) return bucket.count - 1;
     }
@@ -41,19 +41,19 @@ class NodeNumbers {
 
   struct Bucket {
     uint32_t node;
-    uint32_t count;  // Its number and one; 0 in an empty bucket.
+    uint32_t count;  // The node's number plus one; 0 in an empty bucket.
   };
 
   size_t HomeOf(NodeId node) const {
     const uint64_t mixed = (Raw(node) ^ seed_) * 0x9E3779B97F4A7C15;
     return mixed >> shift_;
   }
-  size_t After(size_t place) const { return (place + 1) & (buckets_.size() - 1); }
+  size_t After(size_t position) const { return (position + 1) & (buckets_.size() - 1); }
 
   void Put(size_t number) {
-    size_t place = HomeOf(nodes_[number]);
-    while (buckets_[place].count != 0) place = After(place);
-    buckets_[place] = {static_cast<uint32_t>(nodes_[number]), static_cast<uint32_t>(number + 1)};
+    size_t position = HomeOf(nodes_[number]);
+    while (buckets_[position].count != 0) position = After(position);
+    buckets_[position] = {static_cast<uint32_t>(nodes_[number]), static_cast<uint32_t>(number + 1)};
   }
 
   void Rebuild(size_t bucket_count) {

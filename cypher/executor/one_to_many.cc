@@ -4,75 +4,76 @@
 
 namespace nexus::cypher {
 
-BatchMultiplyingOperator::BatchMultiplyingOperator(const plan::Step& step, Execution& run,
-                                                   size_t first_batch_rows)
+BatchOneToManyOperator::BatchOneToManyOperator(const plan::Step& step, Execution& run,
+                                               size_t first_batch_rows)
     : Operator(step, run), outputs_(step.wanted.size()), first_batch_rows_(first_batch_rows) {
-  held_.reserve(step.inputs.size() + step.carried.size());
-  for (const Slot slot : step.inputs) held_.push_back({slot, true, Contains(step.carried, slot)});
+  input_columns_.reserve(step.inputs.size() + step.carried.size());
+  for (const Slot slot : step.inputs)
+    input_columns_.push_back({slot, true, Contains(step.carried, slot)});
   for (const Slot slot : step.carried) {
-    if (!Contains(step.inputs, slot)) held_.push_back({slot, false, true});
+    if (!Contains(step.inputs, slot)) input_columns_.push_back({slot, false, true});
   }
 }
 
-void BatchMultiplyingOperator::Reset() {
+void BatchOneToManyOperator::Reset() {
   row_ = row_count_ = 0;
   batch_rows_ = first_batch_rows_;
 }
 
-void BatchMultiplyingOperator::Accept(size_t rows) {
-  for (Held& held : held_) std::swap(held.column, run_.frame[held.slot]);
+void BatchOneToManyOperator::Accept(size_t rows) {
+  for (InputColumn& input : input_columns_) std::swap(input.column, run_.frame[input.slot]);
   row_ = 0;
   row_count_ = RowNumber(rows);
 }
 
-size_t BatchMultiplyingOperator::Produce() {
+size_t BatchOneToManyOperator::Produce() {
   if (row_ == row_count_) return 0;
   Fill(batch_rows_);
   if (row_ < row_count_) batch_rows_ = std::min(4 * batch_rows_, kBatchRows);
-  for (const Held& held : held_) {
-    if (held.is_carried) run_.frame[held.slot].Gather(held.column, sources_);
+  for (const InputColumn& input : input_columns_) {
+    if (input.is_carried) run_.frame[input.slot].Gather(input.column, sources_);
   }
   for (size_t i = 0; i < outputs_.size(); ++i) std::swap(outputs_[i], run_.frame[step_.wanted[i]]);
   return sources_.size();
 }
 
-Column* BatchMultiplyingOperator::Output(Slot slot) {
+Column* BatchOneToManyOperator::Output(Slot slot) {
   const auto found = std::ranges::lower_bound(step_.wanted, slot);
   return found != step_.wanted.end() && *found == slot ? &outputs_[found - step_.wanted.begin()]
                                                        : nullptr;
 }
 
-const Column& BatchMultiplyingOperator::Input(Slot slot) const {
-  const auto held = std::ranges::find(held_, slot, &Held::slot);
-  return held != held_.end() ? held->column : run_.frame[slot];
+const Column& BatchOneToManyOperator::Input(Slot slot) const {
+  const auto input = std::ranges::find(input_columns_, slot, &InputColumn::slot);
+  return input != input_columns_.end() ? input->column : run_.frame[slot];
 }
 
-void MultiplyingOperator::Accept(size_t rows) {
-  BatchMultiplyingOperator::Accept(rows);
+void OneToManyOperator::Accept(size_t rows) {
+  BatchOneToManyOperator::Accept(rows);
   has_begun_ = false;
 }
 
-void MultiplyingOperator::Fill(size_t room) {
+void OneToManyOperator::Fill(size_t max_rows) {
   sources_.clear();
   for (Column& output : outputs_) output.Clear();
-  while (row_ < row_count_ && sources_.size() < room) {
+  while (row_ < row_count_ && sources_.size() < max_rows) {
     run_.context.Tick();
-    for (const Held& held : held_) {
-      if (!held.is_input) break;
-      run_.frame[held.slot].SetConstant(held.column[row_]);
+    for (const InputColumn& input : input_columns_) {
+      if (!input.is_read) break;
+      run_.frame[input.slot].SetConstant(input.column[row_]);
     }
     if (!std::exchange(has_begun_, true)) Begin();
-    if (Continue(room - sources_.size())) continue;
+    if (Continue(max_rows - sources_.size())) continue;
     has_begun_ = false;
     ++row_;
   }
 }
 
-void MultiplyingOperator::MakeFromFrame(size_t rows) {
+void OneToManyOperator::AppendFromFrame(size_t rows) {
   for (size_t i = 0; i < outputs_.size(); ++i) {
     outputs_[i].Append(run_.frame[step_.wanted[i]], 0, rows);
   }
-  Made(rows);
+  AddSourceRows(rows);
 }
 
 }  // namespace nexus::cypher

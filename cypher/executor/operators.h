@@ -17,8 +17,8 @@ OperatorPointer MakeOperator(const plan::TextSeek& body, const plan::Step& step,
 // expand.cc
 OperatorPointer MakeOperator(const plan::Endpoints& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const plan::Expand& body, const plan::Step& step, Execution& run);
-// tally.cc
-OperatorPointer MakeOperator(const plan::Tally& body, const plan::Step& step, Execution& run);
+// expand_count.cc
+OperatorPointer MakeOperator(const plan::ExpandCount& body, const plan::Step& step, Execution& run);
 // repeat.cc
 OperatorPointer MakeOperator(const plan::Repeat& body, const plan::Step& step, Execution& run);
 // shortest_path.cc
@@ -53,7 +53,7 @@ OperatorPointer MakeOperator(const bound::CallProcedure& body, const plan::Step&
 // load_csv.cc
 OperatorPointer MakeOperator(const bound::LoadCsv& body, const plan::Step& step, Execution& run);
 
-// One that gives the rows it takes, or some of them, at once.
+// An operator that turns each input batch into at most one output batch, with no more rows.
 class StreamingOperator : public Operator {
  public:
   using Operator::Operator;
@@ -70,19 +70,19 @@ class StreamingOperator : public Operator {
   size_t rows_ = 0;
 };
 
-// One that keeps some of the rows it takes.
+// A streaming operator that filters its input.
 class SelectingOperator : public StreamingOperator {
  public:
   using StreamingOperator::StreamingOperator;
 
  protected:
-  // It is given all the rows.
-  virtual void Select(Rows& rows) = 0;
+  // `rows` starts with every row of the batch. Removes those to be dropped.
+  virtual void Select(SelectionVector& rows) = 0;
 
  private:
   size_t Process(size_t rows) final;
 
-  Rows rows_;
+  SelectionVector rows_;
 };
 
 }  // namespace nexus::cypher

@@ -1,6 +1,6 @@
-// Runs a pipeline's parallel steps on several threads. Each has a fixed lane of the scan, and their
-// groups are merged in the order of the lanes: so a query gives the same rows in the same order
-// each time, down to the last bit of a sum of floats.
+// Runs a pipeline's parallel steps on several threads. The scan's morsels are assigned to the
+// workers round-robin, and their partial aggregates are merged in the workers' order. So a query
+// gives the same rows in the same order each time, down to the last bit of a sum of floats.
 #include <absl/cleanup/cleanup.h>
 #include <pthread.h>
 #include <sched.h>
@@ -16,11 +16,11 @@
 namespace nexus::cypher {
 namespace {
 
-// Linux may leave a thread on a busy core, beside an idle one, for longer than a scan takes. So
-// these move it, after which it is free to move on.
-class Cores {
+// Linux may leave a thread on a busy core, beside an idle one, for longer than a scan takes. This
+// moves a thread once, and does not pin it.
+class CpuAffinity {
  public:
-  Cores() {
+  CpuAffinity() {
     const int own = sched_getcpu();
     if (own < 0 || sched_getaffinity(0, sizeof(all_), &all_) != 0) return;
     others_ = all_;
@@ -32,8 +32,8 @@ class Cores {
   void MoveToOwn(pthread_t thread) const { Move(thread, own_); }
 
  private:
-  void Move(pthread_t thread, const cpu_set_t& cores) const {
-    if (pthread_setaffinity_np(thread, sizeof(cores), &cores) != 0) return;
+  void Move(pthread_t thread, const cpu_set_t& affinity) const {
+    if (pthread_setaffinity_np(thread, sizeof(affinity), &affinity) != 0) return;
     pthread_setaffinity_np(thread, sizeof(all_), &all_);
   }
 
@@ -42,7 +42,7 @@ class Cores {
   cpu_set_t others_{};
 };
 
-std::chrono::nanoseconds TimeRun(pthread_t thread) {
+std::chrono::nanoseconds CpuTimeOf(pthread_t thread) {
   clockid_t clock{};
   timespec time{};
   if (pthread_getcpuclockid(thread, &clock) == 0) clock_gettime(clock, &time);
@@ -51,34 +51,34 @@ std::chrono::nanoseconds TimeRun(pthread_t thread) {
 
 }  // namespace
 
-// A lane other than the first. Made and destroyed on the query's own thread.
-class Pipeline::Helper {
+// Runs a worker other than the first. Created and destroyed on the query's own thread.
+class Pipeline::WorkerThread {
  public:
-  Helper(Execution& main, Lane lane)
+  WorkerThread(Execution& main, Worker worker)
       : cancellation_(main.context.BeginLongWork(), {}, "query_timeout"),
-        run_(main, lane, cancellation_),
+        run_(main, worker, cancellation_),
         pipeline_(main.plan.main, run_) {
     if (main.profile) run_.profile.emplace();
   }
-  Helper(const Helper&) = delete;
-  Helper& operator=(const Helper&) = delete;
-  ~Helper() {
+  WorkerThread(const WorkerThread&) = delete;
+  WorkerThread& operator=(const WorkerThread&) = delete;
+  ~WorkerThread() {
     cancellation_.Cancel();
     Join();
   }
 
   void Start() {
-    budget_ = MemoryBudget::Lend(run_.lane.count - run_.lane.number + 1);
+    budget_ = MemoryBudget::Lend(run_.worker.count - run_.worker.number + 1);
     budget_->set_growth_check(run_.context.growth_check());
     // Either of the two threads may be the first to run.
-    const Cores cores;
-    thread_ = std::thread([this, cores, budget = &*budget_] {
-      cores.MoveToOthers(pthread_self());
+    const CpuAffinity affinity;
+    thread_ = std::thread([this, affinity, budget = &*budget_] {
+      affinity.MoveToOthers(pthread_self());
       const MemoryBudget::Scope scope(budget);
       try {
         const JobScope job_scope({.may_pause = true});
         pipeline_.Restart();
-        pipeline_.RunLane();
+        pipeline_.RunMorsels();
       } catch (...) {
         failure_ = std::current_exception();
       }
@@ -87,18 +87,18 @@ class Pipeline::Helper {
       done_.notify_one();
     });
     const std::lock_guard lock(mutex_);
-    if (!is_done_) cores.MoveToOthers(thread_.native_handle());
+    if (!is_done_) affinity.MoveToOthers(thread_.native_handle());
   }
 
-  // Offers the caller's core, if the thread gets little time on its own.
+  // Waits until the thread is done. If it gets little CPU time, it is moved to the caller's core.
   void Await() {
     std::unique_lock lock(mutex_);
     for (std::chrono::microseconds pause{100}; !is_done_;
          pause = std::min(2 * pause, kLongestPause)) {
-      const auto before = TimeRun(thread_.native_handle());
+      const auto before = CpuTimeOf(thread_.native_handle());
       if (done_.wait_for(lock, pause, [&] { return is_done_; })) return;
-      if (TimeRun(thread_.native_handle()) - before < pause / 2)
-        Cores().MoveToOwn(thread_.native_handle());
+      if (CpuTimeOf(thread_.native_handle()) - before < pause / 2)
+        CpuAffinity().MoveToOwn(thread_.native_handle());
     }
   }
 
@@ -107,10 +107,10 @@ class Pipeline::Helper {
     if (const auto budget = std::exchange(budget_, {})) MemoryBudget::TakeBack(*budget);
   }
 
-  void HandOver(Pipeline& main) {
+  void MergeInto(Pipeline& main) {
     if (failure_) std::rethrow_exception(failure_);
     const size_t last = main.plan_.parallel_steps - 1;
-    main.operators_[last]->Absorb(*pipeline_.operators_[last]);
+    main.operators_[last]->MergeFrom(*pipeline_.operators_[last]);
     if (!run_.profile || !main.run_.profile) return;
     for (const auto& [step, ours] : *run_.profile) {
       StepProfile& total = (*main.run_.profile)[step];
@@ -134,24 +134,24 @@ class Pipeline::Helper {
   std::thread thread_;
 };
 
-bool Pipeline::RunInLanes() {
-  run_.lane.count = run_.options.threads_per_query;
-  const absl::Cleanup end_lanes = [&] { run_.lane = {}; };
+bool Pipeline::RunInParallel() {
+  run_.worker.count = run_.options.threads_per_query;
+  const absl::Cleanup reset_worker = [&] { run_.worker = {}; };
   try {
-    std::deque<Helper> helpers;
-    for (uint32_t number = 1; number < run_.lane.count; ++number) {
-      helpers.emplace_back(run_, Lane{number, run_.lane.count}).Start();
+    std::deque<WorkerThread> threads;
+    for (uint32_t number = 1; number < run_.worker.count; ++number) {
+      threads.emplace_back(run_, Worker{number, run_.worker.count}).Start();
     }
-    RunLane();
+    RunMorsels();
     JobScope::Suspend();
-    for (Helper& helper : helpers) {
-      helper.Await();
-      helper.Join();
+    for (WorkerThread& thread : threads) {
+      thread.Await();
+      thread.Join();
     }
-    for (; !helpers.empty(); helpers.pop_front()) helpers.front().HandOver(*this);
+    for (; !threads.empty(); threads.pop_front()) threads.front().MergeInto(*this);
     return true;
   } catch (const Error& error) {
-    // A group takes memory in each lane that has it, so one thread may need less.
+    // A group takes memory in each worker that has it, so one thread may need less.
     if (error.code() != ErrorCode::kLimitExceeded) throw;
   } catch (const std::system_error& error) {
     if (error.code() != std::errc::resource_unavailable_try_again) throw;

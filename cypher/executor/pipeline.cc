@@ -14,12 +14,12 @@ Pipeline::Pipeline(const plan::Pipeline& plan, Execution& run) : plan_(plan), ru
 
 // `call` returns the rows that the operator has made.
 template <typename Call>
-size_t Pipeline::Run(size_t place, Call call) {
+size_t Pipeline::Run(size_t position, Call call) {
   if (!run_.profile) [[likely]]
-    return call(*operators_[place]);
+    return call(*operators_[position]);
   const auto start = std::chrono::steady_clock::now();
-  const size_t rows = call(*operators_[place]);
-  StepProfile& profile = (*run_.profile)[&plan_.steps[place]];
+  const size_t rows = call(*operators_[position]);
+  StepProfile& profile = (*run_.profile)[&plan_.steps[position]];
   profile.rows += rows;
   profile.time_nanos += std::chrono::nanoseconds(std::chrono::steady_clock::now() - start).count();
   return rows;
@@ -31,12 +31,12 @@ void Pipeline::Start() {
       run_.view().state().pages.is_draft()) {
     return;
   }
-  if (!RunInLanes()) return Restart();
+  if (!RunInParallel()) return Restart();
   first_live_ = plan_.parallel_steps - 1;
   operators_[first_live_]->Finish();
 }
 
-void Pipeline::RunLane() {
+void Pipeline::RunMorsels() {
   const size_t last = plan_.parallel_steps - 1;
   while (const size_t rows = NextOf(last - 1)) {
     Run(last, [&](Operator& step) {
@@ -64,18 +64,18 @@ size_t Pipeline::Next() {
 }
 
 size_t Pipeline::NextOf(size_t last) {
-  for (size_t place = last;;) {
-    const size_t rows = Run(place, [](Operator& step) { return step.Produce(); });
+  for (size_t position = last;;) {
+    const size_t rows = Run(position, [](Operator& step) { return step.Produce(); });
     run_.context.Tick(1 + rows);
-    if (rows == 0 && place > first_live_) {
-      --place;
+    if (rows == 0 && position > first_live_) {
+      --position;
       continue;
     }
-    if (place == last) return rows;
-    Run(++place, [&](Operator& step) {
+    if (position == last) return rows;
+    Run(++position, [&](Operator& step) {
       if (rows > 0) step.Accept(rows);
-      if (rows == 0 || step.is_saturated()) {
-        first_live_ = place;
+      if (rows == 0 || step.has_enough_input()) {
+        first_live_ = position;
         step.Finish();
       }
       return size_t{0};

@@ -6,8 +6,9 @@ namespace nexus::cypher {
 
 inline constexpr size_t kBatchRows = 1024;
 
-// Runs one step. Its rows, in and out, are the first rows of the frame's columns. Between calls,
-// other operators may change any column but those of the pipeline's imports.
+// Runs one step of a plan. It takes its input batch from the frame's columns, and leaves its output
+// batch there. Between calls, other operators may change any column but those of the pipeline's
+// imports.
 class Operator {
  public:
   Operator(const plan::Step& step, Execution& run) : step_(step), run_(run) {}
@@ -23,17 +24,18 @@ class Operator {
   virtual void Finish() {}
   // The next batch, or 0 if it has none until it is given more.
   virtual size_t Produce() = 0;
-  // After Accept: whether further rows could change nothing.
-  virtual bool is_saturated() const { return false; }
-  // For the last of the parallel steps, before Finish: takes in what its twin has been given.
-  virtual void Absorb(Operator&) { NEXUS_ASSERT(false); }
+  // After Accept: whether further input would make no difference, as after a LIMIT.
+  virtual bool has_enough_input() const { return false; }
+  // Merges in the partial state of the same step in another worker. Called before Finish, and only
+  // on the last of the parallel steps.
+  virtual void MergeFrom(Operator&) { NEXUS_ASSERT(false); }
 
  protected:
   const plan::Step& step_;
   Execution& run_;
 };
 
-// Drives a plan's operators in a loop, so that its length costs no stack.
+// Drives a plan's operators in a loop, not by recursion, so a long plan needs no more stack.
 class Pipeline {
  public:
   Pipeline(const plan::Pipeline& plan, Execution& run);
@@ -44,22 +46,22 @@ class Pipeline {
   size_t Next();
 
  private:
-  class Helper;
+  class WorkerThread;
 
   template <typename Call>
-  size_t Run(size_t place, Call call);
+  size_t Run(size_t position, Call call);
   void Restart();
   size_t NextOf(size_t last);
-  // Gives the last of the parallel steps all the rows of this thread's lane.
-  void RunLane();
+  // Runs the parallel steps over all of this worker's morsels.
+  void RunMorsels();
 
-  // lanes.cc. Returns false if the steps must be run again, on this thread alone.
-  bool RunInLanes();
+  // In parallel.cc. Returns false if the steps must be run again, on this thread alone.
+  bool RunInParallel();
 
   const plan::Pipeline& plan_;
   Execution& run_;
   std::vector<std::unique_ptr<Operator>> operators_;
-  size_t first_live_ = 0;  // It has all its input, and those before it have ended.
+  size_t first_live_ = 0;  // This operator has all its input; earlier ones have ended.
 };
 
 }  // namespace nexus::cypher

@@ -7,15 +7,15 @@
 
 namespace nexus::cypher {
 
-// Which entities pass one comparison of a property, in one state of the graph: a bit for each id.
-// Scattered ids find their bits in the processor's cache, long after their values have outgrown it.
-struct Verdicts {
+// The cached results of one comparison of a property, in one state of the graph: a bit for each id.
+// For scattered ids this is faster than reading the values, as the bitmap fits in the CPU's cache.
+struct PredicateBitmap {
   bool IsFor(uint64_t state, Op comparison, const Datum& value) const {
     return state == state_sequence && comparison == op && value.bits() == right.bits();
   }
 
   // Drops the rows that are known to fail. Returns whether all the others are known to pass.
-  bool Select(std::span<const uint64_t> ids, Rows& rows) const {
+  bool Select(std::span<const uint64_t> ids, SelectionVector& rows) const {
     int unknown = 0;
     KeepIf(rows, [&, words = bits.data(), segments = is_unknown.data()](uint32_t row) {
       const uint64_t id = ids[row];
@@ -28,10 +28,10 @@ struct Verdicts {
   uint64_t state_sequence = 0;
   Op op{};
   Datum right;
-  // How often it has gone from one segment's values to another's, since the bits were made.
-  uint64_t jumps = 0;
-  Buffer<uint64_t> bits;       // Empty until they are worth making.
-  Buffer<uint8_t> is_unknown;  // By segment: it had no copy, so all its bits are set.
+  // How often reading values has switched column segments since the bitmap was last built.
+  uint64_t segment_switches = 0;
+  Buffer<uint64_t> bits;       // Empty until it is worth building.
+  Buffer<uint8_t> is_unknown;  // By segment: it was not cached, so all its bits are set.
 };
 
 }  // namespace nexus::cypher

@@ -33,7 +33,7 @@ Datum ValueOf(const Segment& segment, uint64_t code) {
   return Datum::OfWord(KindOf(segment.type()), segment.codes().Word(code));
 }
 
-// The integers that compare so with one: those within a range, or those outside it.
+// A comparison with an integer constant, as one test for being inside or outside a range.
 struct IntegerTest {
   IntegerTest(Op op, int64_t right)
       : low(op == Op::kLessOrEqual || op == Op::kGreater ? INT64_MIN : right),
@@ -91,8 +91,8 @@ PropertyReader::PropertyReader(Context& context, Kind owner, KeyId key)
     : context_(context),
       owner_(owner),
       key_(key),
-      copies_(*context.view().state().columns,
-              owner == Kind::kNode ? EntityKind::kNode : EntityKind::kRelationship, key) {}
+      columns_(*context.view().state().columns,
+               owner == Kind::kNode ? EntityKind::kNode : EntityKind::kRelationship, key) {}
 
 Datum PropertyReader::ReadStored(uint64_t id) const {
   Datum value = context_.Property(Datum::OfWord(owner_, id), key_);
@@ -102,7 +102,7 @@ Datum PropertyReader::ReadStored(uint64_t id) const {
 
 Datum PropertyReader::Read(uint64_t id) {
   const GraphState& state = context_.view().state();
-  const Segment* segment = copies_.Find(state.pages, state.column_stamps, id);
+  const Segment* segment = columns_.Find(state.pages, state.column_stamps, id);
   return segment != nullptr ? ValueOf(*segment, segment->codes().Of(id)) : ReadStored(id);
 }
 
@@ -113,19 +113,19 @@ Datum PropertyReader::Read(uint64_t id) {
   missed_.clear();
   missed_ids_.clear();
   constexpr size_t kAhead = 24;
-  for (size_t place = 0; place < count;) {
-    if (place + kAhead < count) copies_.Prefetch(id_at(place + kAhead));
-    const uint64_t id = id_at(place);
-    const Segment* segment = copies_.Find(state.pages, state.column_stamps, id);
+  for (size_t position = 0; position < count;) {
+    if (position + kAhead < count) columns_.Prefetch(id_at(position + kAhead));
+    const uint64_t id = id_at(position);
+    const Segment* segment = columns_.Find(state.pages, state.column_stamps, id);
     if (segment == nullptr) [[unlikely]] {
-      missed_.push_back(place++);
+      missed_.push_back(position++);
       missed_ids_.push_back(id);
       continue;
     }
-    ++jumps_;
-    const size_t begin = place++;
-    while (place < count && (id_at(place) ^ id) < column::kSegmentIds) ++place;
-    if (!copied(*segment, begin, place)) return false;
+    ++segment_switches_;
+    const size_t begin = position++;
+    while (position < count && (id_at(position) ^ id) < column::kSegmentIds) ++position;
+    if (!copied(*segment, begin, position)) return false;
   }
   const size_t missed = missed_ids_.size();
   if (owner_ == Kind::kNode) {
@@ -143,17 +143,17 @@ bool PropertyReader::ReadWords(Ids ids, Kind kind, Column& out) {
     if (segment.type() != checked && KindOf(checked = segment.type()) != kind) return false;
     const column::Codes codes = segment.codes();
     bool has_all = true;
-    for (size_t place = begin; place < end; ++place) {
-      const uint64_t code = codes.Of(ids[place]);
-      words[place] = codes.Word(code);
+    for (size_t position = begin; position < end; ++position) {
+      const uint64_t code = codes.Of(ids[position]);
+      words[position] = codes.Word(code);
       has_all &= code != 0;
     }
     return has_all;
   };
-  if (!Visit(ids.size(), [=](size_t place) { return ids[place]; }, copy)) return false;
-  return std::ranges::all_of(missed_, [&](uint32_t place) {
-    const Datum value = ReadStored(ids[place]);
-    words[place] = value.word();
+  if (!Visit(ids.size(), [=](size_t position) { return ids[position]; }, copy)) return false;
+  return std::ranges::all_of(missed_, [&](uint32_t position) {
+    const Datum value = ReadStored(ids[position]);
+    words[position] = value.word();
     return value.is(kind);
   });
 }
@@ -165,53 +165,53 @@ void PropertyReader::Read(Ids ids, Column& out) {
   }
   Datum* values = out.ResetToDatums(ids.size()).data();
   const auto copy = [=](const Segment& segment, size_t begin, size_t end) {
-    for (size_t place = begin; place < end; ++place) {
-      values[place] = ValueOf(segment, segment.codes().Of(ids[place]));
+    for (size_t position = begin; position < end; ++position) {
+      values[position] = ValueOf(segment, segment.codes().Of(ids[position]));
     }
     return true;
   };
-  Visit(ids.size(), [=](size_t place) { return ids[place]; }, copy);
-  for (const uint32_t place : missed_) values[place] = ReadStored(ids[place]);
+  Visit(ids.size(), [=](size_t position) { return ids[position]; }, copy);
+  for (const uint32_t position : missed_) values[position] = ReadStored(ids[position]);
 }
 
-void PropertyReader::SelectByValues(Ids ids, Op op, const Datum& right, Rows& rows) {
+void PropertyReader::SelectByValues(Ids ids, Op op, const Datum& right, SelectionVector& rows) {
   const uint32_t* const given = rows.data();
   passes_.resize(rows.size());
   auto* const passes = reinterpret_cast<bool*>(passes_.data());
   WithCodeTests(op, right, [&](const auto& with_test) {
     const auto decide = [&](const Segment& segment, size_t begin, size_t end) {
       with_test(segment, [=, codes = segment.codes()](const auto& passes_code) {
-        for (size_t place = begin; place < end; ++place) {
-          passes[place] = passes_code(codes.Of(ids[given[place]]));
+        for (size_t position = begin; position < end; ++position) {
+          passes[position] = passes_code(codes.Of(ids[given[position]]));
         }
       });
       return true;
     };
-    Visit(rows.size(), [=](size_t place) { return ids[given[place]]; }, decide);
+    Visit(rows.size(), [=](size_t position) { return ids[given[position]]; }, decide);
   });
-  for (const uint32_t place : missed_) {
-    passes[place] = Relate(op, ReadStored(ids[given[place]]), right) == true;
+  for (const uint32_t position : missed_) {
+    passes[position] = Relate(op, ReadStored(ids[given[position]]), right) == true;
   }
   const bool* next = passes;
   KeepIf(rows, [&](uint32_t) { return *next++; });
 }
 
-Verdicts& PropertyReader::VerdictsFor(Op op, const Datum& right) {
+PredicateBitmap& PropertyReader::BitmapFor(Op op, const Datum& right) {
   constexpr size_t kMaxComparisons = 4;
   const uint64_t state = context_.view().state().pages.sequence();
-  for (Verdicts& known : verdicts_) {
+  for (PredicateBitmap& known : bitmaps_) {
     if (known.IsFor(state, op, right)) return known;
   }
-  if (verdicts_.size() == kMaxComparisons) verdicts_.pop_back();
-  return verdicts_.emplace_back(Verdicts{state, op, right});
+  if (bitmaps_.size() == kMaxComparisons) bitmaps_.pop_back();
+  return bitmaps_.emplace_back(PredicateBitmap{state, op, right});
 }
 
-void PropertyReader::Fill(Verdicts& verdicts, uint64_t id_count) {
+void PropertyReader::Fill(PredicateBitmap& bitmap, uint64_t id_count) {
   const GraphState& state = context_.view().state();
   Buffer<uint64_t> bits;
   Buffer<uint8_t> is_unknown;
   for (uint64_t first = 0; first < id_count; first += column::kSegmentIds) {
-    const Segment* segment = copies_.Peek(state.column_stamps, first);
+    const Segment* segment = columns_.Peek(state.column_stamps, first);
     is_unknown.push_back(segment == nullptr ? 1 : 0);
     if (segment == nullptr) {
       bits.insert(bits.end(), column::kSegmentIds / 64, ~uint64_t{0});
@@ -225,29 +225,29 @@ void PropertyReader::Fill(Verdicts& verdicts, uint64_t id_count) {
         bits.push_back(word);
       }
     };
-    WithCodeTests(verdicts.op, verdicts.right,
+    WithCodeTests(bitmap.op, bitmap.right,
                   [&](const auto& with_test) { with_test(*segment, add_bits); });
   }
-  verdicts.bits = std::move(bits);
-  verdicts.is_unknown = std::move(is_unknown);
+  bitmap.bits = std::move(bits);
+  bitmap.is_unknown = std::move(is_unknown);
 }
 
-void PropertyReader::Select(Ids ids, Op op, const Datum& right, Rows& rows) {
-  // So many ids in order are compared in the time of one jump.
-  constexpr uint64_t kIdsPerJump = 24;
+void PropertyReader::Select(Ids ids, Op op, const Datum& right, SelectionVector& rows) {
+  // One switch of segments takes about as long as comparing this many consecutive ids.
+  constexpr uint64_t kIdsPerSwitch = 24;
   const PageRoot& root = context_.view().state().pages;
   if (root.is_draft()) return SelectByValues(ids, op, right, rows);
-  Verdicts& verdicts = VerdictsFor(op, right);
-  if (!verdicts.bits.empty() && verdicts.Select(ids, rows)) return;
-  jumps_ = 0;
+  PredicateBitmap& bitmap = BitmapFor(op, right);
+  if (!bitmap.bits.empty() && bitmap.Select(ids, rows)) return;
+  segment_switches_ = 0;
   SelectByValues(ids, op, right, rows);
-  verdicts.jumps += jumps_;
+  bitmap.segment_switches += segment_switches_;
   const uint64_t id_count =
       owner_ == Kind::kNode ? SlotCount<NodeRecord>(root) : SlotCount<RelRecord>(root);
-  if (verdicts.jumps < std::max(id_count, column::kSegmentIds) / kIdsPerJump) return;
-  verdicts.jumps = 0;
+  if (bitmap.segment_switches < std::max(id_count, column::kSegmentIds) / kIdsPerSwitch) return;
+  bitmap.segment_switches = 0;
   // Also after the first time, as more segments may have been copied since.
-  Fill(verdicts, id_count);
+  Fill(bitmap, id_count);
 }
 
 }  // namespace nexus::cypher

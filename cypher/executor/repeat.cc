@@ -7,10 +7,10 @@ namespace nexus::cypher {
 namespace {
 
 // A row for each trail.
-class Trails final : public MultiplyingOperator {
+class Trails final : public OneToManyOperator {
  public:
   Trails(const plan::Repeat& body, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run),
+      : OneToManyOperator(step, run),
         body_(body),
         repeat_(body.repeat),
         ends_(body.into ? nullptr : Output(repeat_.to)),
@@ -19,8 +19,8 @@ class Trails final : public MultiplyingOperator {
  private:
   void Begin() override { search_.Start(run_.frame[repeat_.from][0].node(), repeat_.times); }
 
-  bool Continue(size_t room) override {
-    for (size_t made = 0; made < room;) {
+  bool Continue(size_t max_rows) override {
+    for (size_t made = 0; made < max_rows;) {
       if (!search_.Next()) return false;
       const Path& trail = search_.trail();
       if (body_.into && trail.nodes.back() != run_.frame[repeat_.to][0].node()) continue;
@@ -32,7 +32,7 @@ class Trails final : public MultiplyingOperator {
       for (const bound::Repeat::Group& group : repeat_.groups) {
         if (Column* output = Output(group.list)) output->Append(GroupOf(group.element, trail));
       }
-      Made(1);
+      AddSourceRows(1);
       ++made;
     }
     return true;
@@ -64,10 +64,10 @@ class Trails final : public MultiplyingOperator {
 };
 
 // A row for each node that some trail ends in, breadth first.
-class Reach final : public MultiplyingOperator {
+class ReachableNodes final : public OneToManyOperator {
  public:
-  Reach(const plan::Repeat& body, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run),
+  ReachableNodes(const plan::Repeat& body, const plan::Step& step, Execution& run)
+      : OneToManyOperator(step, run),
         repeat_(body.repeat),
         into_(body.into),
         ends_(into_ ? nullptr : Output(repeat_.to)) {}
@@ -93,7 +93,7 @@ class Reach final : public MultiplyingOperator {
     if (into_ && node != run_.frame[repeat_.to][0].node()) return;
     is_done_ = into_;
     Put(ends_, Datum::Of(node));
-    Made(1);
+    AddSourceRows(1);
   }
 
   // Whether a step between two visited nodes closes a trail through the start. Without a direction,
@@ -146,7 +146,7 @@ class Reach final : public MultiplyingOperator {
 }  // namespace
 
 OperatorPointer MakeOperator(const plan::Repeat& body, const plan::Step& step, Execution& run) {
-  if (body.wants_only_ends) return std::make_unique<Reach>(body, step, run);
+  if (body.wants_only_ends) return std::make_unique<ReachableNodes>(body, step, run);
   return std::make_unique<Trails>(body, step, run);
 }
 

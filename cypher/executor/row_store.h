@@ -4,7 +4,7 @@
 
 namespace nexus::cypher {
 
-// Rows of some of the frame's columns, put aside.
+// Materialized rows of some of the frame's columns.
 class RowStore {
  public:
   RowStore(Slots slots, Execution& run)
@@ -40,7 +40,7 @@ class RowStore {
   void Load(std::span<const uint32_t> rows) const {
     for (size_t i = 0; i < slots_.size(); ++i) frame_[slots_[i]].Gather(columns_[i], rows);
   }
-  void Focus(size_t row) const {
+  void LoadAsConstants(size_t row) const {
     for (size_t i = 0; i < slots_.size(); ++i) frame_[slots_[i]].SetConstant(columns_[i][row]);
   }
 
@@ -51,7 +51,7 @@ class RowStore {
   size_t size_ = 0;
 };
 
-// Rows are numbered with 32 bits, and some take no memory at all.
+// Row numbers have 32 bits. The memory limit does not ensure that, as rows may have no columns.
 inline uint32_t RowNumber(size_t row) {
   if (row >= UINT32_MAX) {
     throw Error(ErrorCode::kLimitExceeded, "A query cannot sort, group or join over {} rows.",

@@ -14,9 +14,9 @@ namespace {
 // Reads all nodes, or those of a label, a few at a time.
 class NodeReader {
  public:
-  void Start(std::optional<LabelId> label, Lane lane = {}) {
+  void Start(std::optional<LabelId> label, Worker worker = {}) {
     label_ = label;
-    lane_ = lane;
+    worker_ = worker;
     next_ = 0;
     has_ended_ = false;
   }
@@ -25,9 +25,10 @@ class NodeReader {
 
   // At most so many, and maybe none.
   const Column& Read(size_t count, const GraphView& view) {
-    if (lane_.count > 1) {
+    if (worker_.count > 1) {
       const uint64_t morsel = next_ / kMorselIds;
-      const uint64_t others = (lane_.number + lane_.count - morsel % lane_.count) % lane_.count;
+      const uint64_t others =
+          (worker_.number + worker_.count - morsel % worker_.count) % worker_.count;
       if (others > 0) next_ = (morsel + others) * kMorselIds;
       count = std::min(count, kMorselIds - next_ % kMorselIds);
     }
@@ -35,7 +36,7 @@ class NodeReader {
     const std::span out(reinterpret_cast<NodeId*>(ids.data()), count);
     size_t found =
         label_ ? view.ReadNodes(*label_, NodeId{next_}, out) : view.ReadNodes(NodeId{next_}, out);
-    const uint64_t end = lane_.count > 1 ? (next_ / kMorselIds + 1) * kMorselIds : UINT64_MAX;
+    const uint64_t end = worker_.count > 1 ? (next_ / kMorselIds + 1) * kMorselIds : UINT64_MAX;
     if (found > 0 && ids[found - 1] >= end) {
       found = std::ranges::lower_bound(ids.first(found), end) - ids.begin();
       next_ = ids[found];
@@ -48,41 +49,41 @@ class NodeReader {
   }
 
  private:
-  // The lanes take turns at so many ids, which is what one of them copies into a column at once.
+  // A morsel is one column segment, so that no two workers build the same segment.
   static constexpr uint64_t kMorselIds = column::kSegmentIds;
 
   std::optional<LabelId> label_;
-  Lane lane_;
+  Worker worker_;
   uint64_t next_ = 0;
   bool has_ended_ = false;
   Column nodes_;
 };
 
-class NodeScan final : public MultiplyingOperator {
+class NodeScan final : public OneToManyOperator {
  public:
   NodeScan(const plan::NodeScan& scan, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), scan_(scan), output_(Output(scan.node)) {}
+      : OneToManyOperator(step, run), scan_(scan), output_(Output(scan.node)) {}
 
  private:
   void Begin() override {
     const std::optional<uint32_t> label = scan_.label ? run_.Find(*scan_.label) : std::nullopt;
     is_unknown_ = scan_.label && !label;
     reader_.Start(label ? std::optional(LabelId{*label}) : std::nullopt,
-                  &step_ == run_.plan.main.steps.data() ? run_.lane : Lane());
+                  &step_ == run_.plan.main.steps.data() ? run_.worker : Worker());
   }
 
-  bool Continue(size_t room) override {
+  bool Continue(size_t max_rows) override {
     if (is_unknown_) return false;
-    const Column& nodes = reader_.Read(room, run_.view());
+    const Column& nodes = reader_.Read(max_rows, run_.view());
     if (run_.context.has_deleted()) {
       for (const NodeId node : nodes.nodes()) {
         if (run_.context.IsDeleted(Datum::Of(node))) continue;
         Put(output_, Datum::Of(node));
-        Made(1);
+        AddSourceRows(1);
       }
     } else {
       if (output_ != nullptr) output_->Append(nodes, 0, nodes.size());
-      Made(nodes.size());
+      AddSourceRows(nodes.size());
     }
     return !reader_.has_ended();
   }
@@ -94,11 +95,11 @@ class NodeScan final : public MultiplyingOperator {
 };
 
 // Each value once, in order, without those that equal nothing.
-void FindSought(const plan::Sought& sought, Execution& run, Items& values) {
-  Datum value = run.evaluator.Evaluate(*sought.value);
+void EvaluateSeekKey(const plan::SeekKey& key, Execution& run, Items& values) {
+  Datum value = run.evaluator.Evaluate(*key.value);
   values.clear();
   TickFor(value, run.context);
-  if (!sought.is_list || !value.is(Kind::kList)) {
+  if (!key.is_list || !value.is(Kind::kList)) {
     values.push_back(std::move(value));
   } else {
     values = value.list();
@@ -111,10 +112,10 @@ void FindSought(const plan::Sought& sought, Execution& run, Items& values) {
   std::erase_if(values, [](const Datum& one) { return Equal(one, one) != true; });
 }
 
-class IdSeek final : public MultiplyingOperator {
+class IdSeek final : public OneToManyOperator {
  public:
   IdSeek(const plan::IdSeek& seek, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), seek_(seek), output_(Output(seek.slot)) {}
+      : OneToManyOperator(step, run), seek_(seek), output_(Output(seek.slot)) {}
 
  private:
   Datum EntityOf(const Datum& value, Kind kind) const {
@@ -132,7 +133,7 @@ class IdSeek final : public MultiplyingOperator {
   bool Continue(size_t) override {
     const bool is_node = seek_.entity == EntityKind::kNode;
     const Kind kind = is_node ? Kind::kNode : Kind::kRelationship;
-    FindSought(seek_.sought, run_, values_);
+    EvaluateSeekKey(seek_.key, run_, values_);
     for (const Datum& value : values_) {
       const Datum entity = EntityOf(value, kind);
       if (!entity.is(kind) || run_.context.IsDeleted(entity) ||
@@ -141,7 +142,7 @@ class IdSeek final : public MultiplyingOperator {
         continue;
       }
       Put(output_, entity);
-      Made(1);
+      AddSourceRows(1);
     }
     return false;
   }
@@ -151,10 +152,10 @@ class IdSeek final : public MultiplyingOperator {
   Items values_;
 };
 
-class IndexSeek final : public MultiplyingOperator {
+class IndexSeek final : public OneToManyOperator {
  public:
   IndexSeek(const plan::IndexSeek& seek, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run),
+      : OneToManyOperator(step, run),
         seek_(seek),
         target_(seek.index->target),
         output_(Output(seek.slot)),
@@ -180,7 +181,7 @@ class IndexSeek final : public MultiplyingOperator {
 
   bool SetRange() {
     for (size_t i = 0; i < keys_.size(); ++i) {
-      FindSought(seek_.equal[i], run_, keys_[i].choices);
+      EvaluateSeekKey(seek_.equal[i], run_, keys_[i].choices);
       std::erase_if(keys_[i].choices, std::not_fn(IsStorable));
       keys_[i].chosen = 0;
       if (keys_[i].choices.empty()) return false;
@@ -211,11 +212,11 @@ class IndexSeek final : public MultiplyingOperator {
     if (reads_missing_) missing_.Start(label);
   }
 
-  bool Continue(size_t room) override {
+  bool Continue(size_t max_rows) override {
     if (reads_missing_ && (seek_.descending || !reads_index_)) {
-      reads_missing_ = ReadMissing(room);
+      reads_missing_ = ReadMissing(max_rows);
     } else if (reads_index_) {
-      reads_index_ = ReadIndex(room);
+      reads_index_ = ReadIndex(max_rows);
     }
     return reads_missing_ || reads_index_;
   }
@@ -223,11 +224,11 @@ class IndexSeek final : public MultiplyingOperator {
   void Make(const Datum& entity) {
     if (run_.context.IsDeleted(entity)) return;
     Put(output_, entity);
-    Made(1);
+    AddSourceRows(1);
   }
 
-  bool ReadMissing(size_t room) {
-    const std::span<const NodeId> nodes = missing_.Read(room, run_.view()).nodes();
+  bool ReadMissing(size_t max_rows) {
+    const std::span<const NodeId> nodes = missing_.Read(max_rows, run_.view()).nodes();
     run_.context.Tick(nodes.size());
     for (const NodeId node : nodes) {
       const std::optional<Value> value = run_.view().FindProperty(node, target_.keys[0]);
@@ -247,10 +248,10 @@ class IndexSeek final : public MultiplyingOperator {
     return true;
   }
 
-  bool ReadIndex(size_t room) {
+  bool ReadIndex(size_t max_rows) {
     const Kind kind = target_.entity == EntityKind::kNode ? Kind::kNode : Kind::kRelationship;
     std::array<uint64_t, 128> buffer;
-    const std::span ids = std::span(buffer).first(std::min(room, buffer.size()));
+    const std::span ids = std::span(buffer).first(std::min(max_rows, buffer.size()));
     const size_t count = cursor_.Read(ids);
     for (const uint64_t id : ids.first(count)) {
       if (const Datum entity = Datum::OfWord(kind, id); cursor_.is_exact() || HasChosenKeys(entity))

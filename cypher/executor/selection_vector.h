@@ -7,10 +7,10 @@
 namespace nexus::cypher {
 
 // Row numbers within a batch.
-using Rows = Buffer<uint32_t>;
+using SelectionVector = Buffer<uint32_t>;
 
-// Without a branch, as filters are hard to predict.
-void KeepIf(Rows& rows, const auto& passes) {
+// Branch-free, because the outcome of a filter is hard to predict.
+void KeepIf(SelectionVector& rows, const auto& passes) {
   uint32_t* kept = rows.data();
   for (const uint32_t row : rows) {
     *kept = row;

@@ -105,10 +105,10 @@ class Side {
   Buffer<uint32_t> way_;
 };
 
-class ShortestPath final : public MultiplyingOperator {
+class ShortestPath final : public OneToManyOperator {
  public:
   ShortestPath(const plan::ShortestPath& path, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), repeat_(path.repeat), conditions_(path.conditions) {}
+      : OneToManyOperator(step, run), repeat_(path.repeat), conditions_(path.conditions) {}
 
  private:
   void Begin() override {
@@ -178,7 +178,7 @@ class ShortestPath final : public MultiplyingOperator {
       if (!run_.evaluator.Passes(*condition)) return true;
     }
     has_made_ = true;
-    MakeFromFrame(1);
+    AppendFromFrame(1);
     return repeat_.shortest == Shortest::kAll;
   }
 

@@ -56,7 +56,7 @@ class Sort final : public Operator {
  private:
   struct Key {
     Column stored;
-    Column spare;
+    Column scratch;
     const Column* incoming = nullptr;
   };
 
@@ -69,10 +69,10 @@ class Sort final : public Operator {
     for (Key& key : keys_) key.stored.Clear();
     order_.clear();
     is_trimmed_ = false;
-    is_saturated_ = wanted_ == 0;
+    has_enough_input_ = wanted_ == 0;
   }
 
-  bool is_saturated() const override { return is_saturated_; }
+  bool has_enough_input() const override { return has_enough_input_; }
 
   // XOR with it reverses the order of ranks if the first key descends.
   uint64_t rank_flip() const { return sort_.keys[0].descending ? ~uint64_t{0} : 0; }
@@ -94,8 +94,8 @@ class Sort final : public Operator {
     for (Key& key : keys_) key.stored.Append(*key.incoming, first, count);
   }
 
-  // Those that come before the last of the wanted rows so far.
-  void StoreBetter(size_t rows) {
+  // Stores the incoming rows that sort before the last of the current top rows.
+  void StoreTopCandidates(size_t rows) {
     const Key& first = keys_[0];
     const bool has_integers =
         first.stored.HoldsWords(Kind::kInteger) && first.incoming->HoldsWords(Kind::kInteger);
@@ -110,16 +110,16 @@ class Sort final : public Operator {
   }
 
   void Accept(size_t rows) override {
-    if (is_saturated_) return;
+    if (has_enough_input_) return;
     for (size_t i = 0; i < keys_.size(); ++i) {
-      keys_[i].incoming = &run_.evaluator.EvaluateAll(*sort_.keys[i].value, rows, keys_[i].spare);
+      keys_[i].incoming = &run_.evaluator.EvaluateAll(*sort_.keys[i].value, rows, keys_[i].scratch);
     }
-    is_trimmed_ ? StoreBetter(rows) : Store(0, rows);
+    is_trimmed_ ? StoreTopCandidates(rows) : Store(0, rows);
     if (is_trimmed_ ? store_.size() / 2 >= wanted_ : store_.size() >= wanted_) Trim();
-    is_saturated_ = is_presorted_ && is_trimmed_ && Compare(true, rows - 1, wanted_ - 1, 1) > 0;
+    has_enough_input_ = is_presorted_ && is_trimmed_ && Compare(true, rows - 1, wanted_ - 1, 1) > 0;
   }
 
-  void Arrange() {
+  void SortStored() {
     using Ranked = std::pair<uint64_t, uint32_t>;
     Buffer<Ranked> rows(RowNumber(store_.size()));
     for (uint32_t row = 0; row < rows.size(); ++row) rows[row].second = row;
@@ -141,7 +141,7 @@ class Sort final : public Operator {
 
   // Leaves the wanted rows, in order.
   void Trim() {
-    Arrange();
+    SortStored();
     store_.Reorder(order_);
     for (Key& key : keys_) {
       const Column all = std::exchange(key.stored, {});
@@ -151,7 +151,7 @@ class Sort final : public Operator {
     is_trimmed_ = true;
   }
 
-  void Finish() override { Arrange(); }
+  void Finish() override { SortStored(); }
 
   size_t Produce() override {
     if (next_ >= order_.size()) return 0;
@@ -165,11 +165,11 @@ class Sort final : public Operator {
   const bool is_presorted_;
   RowStore store_;
   std::vector<Key> keys_;
-  Rows order_;
+  SelectionVector order_;
   size_t next_ = 0;
   size_t wanted_ = 0;  // With those to skip.
   bool is_trimmed_ = false;
-  bool is_saturated_ = false;
+  bool has_enough_input_ = false;
 };
 
 }  // namespace

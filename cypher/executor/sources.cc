@@ -5,10 +5,10 @@
 namespace nexus::cypher {
 namespace {
 
-class Unwind final : public MultiplyingOperator {
+class Unwind final : public OneToManyOperator {
  public:
   Unwind(const bound::Unwind& unwind, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), expr_(*unwind.list), output_(Output(unwind.element)) {}
+      : OneToManyOperator(step, run), expr_(*unwind.list), output_(Output(unwind.element)) {}
 
  private:
   // A range is counted out, not built. Returns false for any that range() itself should judge.
@@ -36,13 +36,13 @@ class Unwind final : public MultiplyingOperator {
     count_ = ElementsOf(list_).size();
   }
 
-  bool Continue(size_t room) override {
-    const size_t rows = std::min(room, count_ - next_);
+  bool Continue(size_t max_rows) override {
+    const size_t rows = std::min(max_rows, count_ - next_);
     for (size_t i = next_; output_ != nullptr && i < next_ + rows; ++i) {
       output_->Append(is_range_ ? Datum::OfWord(Kind::kInteger, first_ + i * stride_)
                                 : ElementsOf(list_)[i]);
     }
-    Made(rows);
+    AddSourceRows(rows);
     next_ += rows;
     return next_ < count_;
   }
@@ -57,10 +57,10 @@ class Unwind final : public MultiplyingOperator {
   uint64_t next_ = 0;
 };
 
-class CallProcedure final : public MultiplyingOperator {
+class CallProcedure final : public OneToManyOperator {
  public:
   CallProcedure(const bound::CallProcedure& call, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run),
+      : OneToManyOperator(step, run),
         call_(call),
         procedure_(*call.procedure),
         values_(call.outputs.size()) {
@@ -96,15 +96,15 @@ class CallProcedure final : public MultiplyingOperator {
         call_.filter, [&](const Expr* predicate) { return run_.evaluator.Passes(*predicate); });
   }
 
-  bool Continue(size_t room) override {
-    for (; room > 0; --room) {
+  bool Continue(size_t max_rows) override {
+    for (; max_rows > 0; --max_rows) {
       run_.context.Tick();
       if (!source_ || !source_(values_)) {
-        if (values_.empty()) Made(1);
+        if (values_.empty()) AddSourceRows(1);
         return false;
       }
       for (size_t i = 0; i < values_.size(); ++i) Put(columns_[i], std::exchange(values_[i], {}));
-      if (!values_.empty()) Made(1);
+      if (!values_.empty()) AddSourceRows(1);
     }
     return true;
   }

@@ -24,7 +24,7 @@ class Filter final : public SelectingOperator {
       : SelectingOperator(step, run), filter_(filter) {}
 
  private:
-  void Select(Rows& rows) override {
+  void Select(SelectionVector& rows) override {
     for (const Expr* predicate : filter_.predicates) run_.evaluator.Select(*predicate, rows);
   }
 
@@ -44,7 +44,7 @@ class Distinct final : public SelectingOperator {
     seen_.Clear();
   }
 
-  void Select(Rows& rows) override { seen_.AddNew(keys_, rows.size(), rows); }
+  void Select(SelectionVector& rows) override { seen_.AddNew(keys_, rows.size(), rows); }
 
   std::vector<const Column*> keys_;
   GroupTable seen_;
@@ -62,9 +62,9 @@ class Slice final : public SelectingOperator {
     to_keep_ = slice_.limit != nullptr ? run_.evaluator.Count(*slice_.limit, "LIMIT") : UINT64_MAX;
   }
 
-  bool is_saturated() const override { return to_keep_ == 0; }
+  bool has_enough_input() const override { return to_keep_ == 0; }
 
-  void Select(Rows& rows) override {
+  void Select(SelectionVector& rows) override {
     const uint64_t skipped = std::min<uint64_t>(to_skip_, rows.size());
     rows.erase(rows.begin(), rows.begin() + static_cast<ptrdiff_t>(skipped));
     rows.resize(std::min<uint64_t>(to_keep_, rows.size()));

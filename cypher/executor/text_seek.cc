@@ -7,10 +7,10 @@
 namespace nexus::cypher {
 namespace {
 
-class TextSeek final : public MultiplyingOperator {
+class TextSeek final : public OneToManyOperator {
  public:
   TextSeek(const plan::TextSeek& seek, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), seek_(seek), output_(Output(seek.slot)) {}
+      : OneToManyOperator(step, run), seek_(seek), output_(Output(seek.slot)) {}
 
  private:
   // Returns false if the index cannot tell.
@@ -34,14 +34,14 @@ class TextSeek final : public MultiplyingOperator {
         [&] { run_.context.Tick(256); });
   }
 
-  bool Continue(size_t room) override {
+  bool Continue(size_t max_rows) override {
     const Kind kind =
         seek_.index->target.entity == EntityKind::kNode ? Kind::kNode : Kind::kRelationship;
-    for (const size_t end = std::min(ids_.size(), next_ + room); next_ < end; ++next_) {
+    for (const size_t end = std::min(ids_.size(), next_ + max_rows); next_ < end; ++next_) {
       const Datum entity = Datum::OfWord(kind, ids_[next_]);
       if (run_.context.IsDeleted(entity)) continue;
       Put(output_, entity);
-      Made(1);
+      AddSourceRows(1);
     }
     return next_ < ids_.size();
   }

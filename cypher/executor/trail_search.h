@@ -1,4 +1,5 @@
-// Following a repeated part of a pattern.
+// Traversal of variable-length and quantified patterns. A trail is a path that uses no relationship
+// twice.
 #pragma once
 
 #include <absl/container/flat_hash_set.h>
@@ -42,8 +43,8 @@ class RepeatRules {
     }
     return true;
   }
-  // Of a few nodes, which it takes off the front, for the first hop. It also makes reading them
-  // faster.
+  // Takes a few nodes off the front of `nodes`, prefetches their neighbors for the first hop, and
+  // returns how many those are.
   uint64_t CountNeighbors(std::span<const NodeId>& nodes, bool backwards);
   // Whether a round passes the predicates. It has a relationship for each hop, and one more node.
   bool Allows(const NodeId* nodes, const RelId* relationships);

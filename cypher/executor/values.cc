@@ -19,8 +19,8 @@ Datum Subscript(const Datum& owner, const Datum& index, const Context& context) 
   if (owner.is(Kind::kList)) {
     RequireKind(index, types::kInteger, "An index into a list");
     const int64_t size = std::ssize(owner.list());
-    const int64_t place = index.integer() + (index.integer() < 0 ? size : 0);
-    return place >= 0 && place < size ? owner.list()[place] : Datum();
+    const int64_t position = index.integer() + (index.integer() < 0 ? size : 0);
+    return position >= 0 && position < size ? owner.list()[position] : Datum();
   }
   RequireKind(index, types::kString, "A key", "MapElementAccessByNonString");
   if (!owner.is(Kind::kMap)) return context.Property(owner, index.string());
@@ -64,11 +64,11 @@ std::span<const Datum> ElementsOf(const Datum& value) {
   return {&value, value.is_null() ? 0U : 1U};
 }
 
-std::span<const NodeId> NodesIn(const Column& column, size_t rows, Buffer<NodeId>& spare) {
+std::span<const NodeId> NodesIn(const Column& column, size_t rows, Buffer<NodeId>& scratch) {
   if (column.HoldsWords(Kind::kNode)) return column.nodes().first(rows);
-  spare.resize(rows);
-  for (size_t row = 0; row < rows; ++row) spare[row] = column[row].node();
-  return spare;
+  scratch.resize(rows);
+  for (size_t row = 0; row < rows; ++row) scratch[row] = column[row].node();
+  return scratch;
 }
 
 std::optional<bool> Relate(Op op, const Datum& left, const Datum& right) {

@@ -24,9 +24,9 @@ std::span<const Datum> NamesIn(const Datum& names);
 // The elements of a list, nothing for null, and any other value alone.
 std::span<const Datum> ElementsOf(const Datum& value);
 
-// The first rows of a column that has only nodes, in whichever form. `spare` may be made to hold
+// The first rows of a column that has only nodes, in whichever form. `scratch` may be made to hold
 // them.
-std::span<const NodeId> NodesIn(const Column& column, size_t rows, Buffer<NodeId>& spare);
+std::span<const NodeId> NodesIn(const Column& column, size_t rows, Buffer<NodeId>& scratch);
 
 // For an operator from kEqual to kGreaterOrEqual, or from kStartsWith to kContains.
 std::optional<bool> Relate(Op op, const Datum& left, const Datum& right);

@@ -32,25 +32,25 @@ class Eager final : public Operator {
   size_t end_ = 0;
 };
 
-class Create final : public MultiplyingOperator {
+class Create final : public OneToManyOperator {
  public:
   Create(const bound::Create& create, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run), create_(create) {}
+      : OneToManyOperator(step, run), create_(create) {}
 
  private:
   bool Continue(size_t) override {
     run_.mutator.Create(create_);
-    MakeFromFrame(1);
+    AppendFromFrame(1);
     return false;
   }
 
   const bound::Create& create_;
 };
 
-class Merge final : public MultiplyingOperator {
+class Merge final : public OneToManyOperator {
  public:
   Merge(const plan::Merge& merge, const plan::Step& step, Execution& run)
-      : MultiplyingOperator(step, run),
+      : OneToManyOperator(step, run),
         merge_(merge),
         match_(step.subplans[0], run),
         matches_(step.outputs, run) {}
@@ -63,12 +63,12 @@ class Merge final : public MultiplyingOperator {
     if (matches_.size() == 0) {
       run_.mutator.Create(merge_.create);
       run_.mutator.Update(merge_.on_create, 0);
-      MakeFromFrame(1);
+      AppendFromFrame(1);
     }
     for (size_t match = 0; match < matches_.size(); ++match) {
-      matches_.Focus(match);
+      matches_.LoadAsConstants(match);
       run_.mutator.Update(merge_.on_match, 0);
-      MakeFromFrame(1);
+      AppendFromFrame(1);
     }
     return false;
   }

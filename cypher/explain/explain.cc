@@ -10,66 +10,71 @@ namespace nexus::cypher {
 namespace {
 
 // A step's name and details.
-class StepWords {
+class StepDescriber {
  public:
-  using Words = std::pair<std::string, std::string>;
+  using Description = std::pair<std::string, std::string>;
 
-  StepWords(const PlanWords& words, const plan::Step& step) : words_(words), step_(step) {}
+  StepDescriber(const PlanFormatter& formatter, const plan::Step& step)
+      : formatter_(formatter), step_(step) {}
 
-  Words operator()(const plan::NodeScan& scan) const {
-    if (!scan.label) return {"AllNodesScan", words_.Variable(scan.node)};
-    return {"LabelScan", words_.Variable(scan.node) + ":" + words_.Name(*scan.label)};
+  Description operator()(const plan::NodeScan& scan) const {
+    if (!scan.label) return {"AllNodesScan", formatter_.Variable(scan.node)};
+    return {"LabelScan", formatter_.Variable(scan.node) + ":" + formatter_.Name(*scan.label)};
   }
-  Words operator()(const plan::IdSeek& seek) const {
-    return {"IdSeek", words_.Variable(seek.slot) + " " + Of(seek.sought)};
+  Description operator()(const plan::IdSeek& seek) const {
+    return {"IdSeek", formatter_.Variable(seek.slot) + " " + Of(seek.key)};
   }
-  Words operator()(const plan::TextSeek& seek) const {
+  Description operator()(const plan::TextSeek& seek) const {
     return {"TextSeek",
-            fmt::format("{} in {} {} {}", words_.Variable(seek.slot), NameText(seek.index->name),
-                        OpText(seek.op), words_.Of(seek.value))};
+            fmt::format("{} in {} {} {}", formatter_.Variable(seek.slot),
+                        NameText(seek.index->name), OpText(seek.op), formatter_.Of(seek.value))};
   }
-  Words operator()(const plan::IndexSeek& seek) const {
+  Description operator()(const plan::IndexSeek& seek) const {
     std::vector<std::string> parts;
     parts.reserve(seek.equal.size());
-    for (const plan::Sought& sought : seek.equal) parts.push_back(Of(sought));
-    if (seek.prefix != nullptr) parts.push_back("STARTS WITH " + words_.Of(seek.prefix));
+    for (const plan::SeekKey& key : seek.equal) parts.push_back(Of(key));
+    if (seek.prefix != nullptr) parts.push_back("STARTS WITH " + formatter_.Of(seek.prefix));
     for (const auto& [bound, sign] : {std::pair(seek.lower, '>'), std::pair(seek.upper, '<')}) {
       if (bound.value == nullptr) continue;
       parts.push_back(
-          fmt::format("{}{} {}", sign, bound.inclusive ? "=" : "", words_.Of(bound.value)));
+          fmt::format("{}{} {}", sign, bound.inclusive ? "=" : "", formatter_.Of(bound.value)));
     }
     return {parts.empty() ? "IndexScan" : "IndexSeek",
-            fmt::format("{} in {}{}{}{}", words_.Variable(seek.slot), NameText(seek.index->name),
-                        parts.empty() ? "" : " ", fmt::join(parts, ", "),
-                        seek.descending ? ", descending" : "")};
+            fmt::format("{} in {}{}{}{}", formatter_.Variable(seek.slot),
+                        NameText(seek.index->name), parts.empty() ? "" : " ",
+                        fmt::join(parts, ", "), seek.descending ? ", descending" : "")};
   }
-  Words operator()(const plan::Endpoints& ends) const { return {"Endpoints", words_.Of(ends.hop)}; }
-  Words operator()(const plan::Expand& expand) const {
-    return {expand.into ? "ExpandInto" : "Expand", words_.Of(expand.hop)};
+  Description operator()(const plan::Endpoints& ends) const {
+    return {"Endpoints", formatter_.Of(ends.hop)};
   }
-  Words operator()(const plan::Tally& tally) const {
-    std::string text = words_.Of(tally.hop);
-    if (!tally.labels.empty()) {
-      text += " WHERE " + words_.Variable(tally.hop.to) + words_.Names(tally.labels, ":");
+  Description operator()(const plan::Expand& expand) const {
+    return {expand.into ? "ExpandInto" : "Expand", formatter_.Of(expand.hop)};
+  }
+  Description operator()(const plan::ExpandCount& counted) const {
+    std::string text = formatter_.Of(counted.hop);
+    if (!counted.labels.empty()) {
+      text +=
+          " WHERE " + formatter_.Variable(counted.hop.to) + formatter_.Names(counted.labels, ":");
     }
-    return {"Tally", tally.used.empty() ? text : text + ", without " + words_.Of(tally.used)};
+    return {"Tally",
+            counted.used.empty() ? text : text + ", without " + formatter_.Of(counted.used)};
   }
-  Words operator()(const plan::Repeat& repeat) const {
-    return {repeat.wants_only_ends ? "Reach" : "Repeat", words_.Of(repeat.repeat)};
+  Description operator()(const plan::Repeat& repeat) const {
+    return {repeat.wants_only_ends ? "Reach" : "Repeat", formatter_.Of(repeat.repeat)};
   }
-  Words operator()(const plan::ShortestPath& path) const {
+  Description operator()(const plan::ShortestPath& path) const {
     return {path.repeat.shortest == Shortest::kOne ? "ShortestPath" : "AllShortestPaths",
-            words_.Of(path.repeat) + (path.conditions.empty() ? "" : " WHERE ") +
-                words_.Of(path.conditions, " AND ")};
+            formatter_.Of(path.repeat) + (path.conditions.empty() ? "" : " WHERE ") +
+                formatter_.Of(path.conditions, " AND ")};
   }
-  Words operator()(const plan::HashJoin& join) const {
-    return {"HashJoin", words_.Of(join.probe_key) + " = " + words_.Of(join.build_key)};
+  Description operator()(const plan::HashJoin& join) const {
+    return {"HashJoin", formatter_.Of(join.probe_key) + " = " + formatter_.Of(join.build_key)};
   }
-  Words operator()(const plan::StoredCount& count) const {
-    const std::string name = count.label_or_type ? ":" + words_.Name(*count.label_or_type) : "";
+  Description operator()(const plan::StoredCount& count) const {
+    const std::string name = count.label_or_type ? ":" + formatter_.Name(*count.label_or_type) : "";
     return {"StoredCount", count.entity == EntityKind::kNode ? "(" + name + ")" : "[" + name + "]"};
   }
-  Words operator()(const plan::Sort& body) const {
+  Description operator()(const plan::Sort& body) const {
     const bound::Sort& sort = body.sort;
     const std::string slice = (*this)(sort.slice).second;
     return {sort.slice.limit == nullptr ? "Sort"
@@ -77,101 +82,103 @@ class StepWords {
                                         : "Top",
             JoinEach(sort.keys, ", ",
                      [&](const bound::Sort::Key& key) {
-                       return words_.Of(key.value) + (key.descending ? " DESC" : "");
+                       return formatter_.Of(key.value) + (key.descending ? " DESC" : "");
                      }) +
                 (slice.empty() ? "" : " ") + slice};
   }
-  Words operator()(const plan::Apply& apply) const {
+  Description operator()(const plan::Apply& apply) const {
     if (apply.batching)
-      return {"InTransactions", "of " + words_.Of(apply.batching->rows) + " rows"};
+      return {"InTransactions", "of " + formatter_.Of(apply.batching->rows) + " rows"};
     return {step_.subplans.size() > 1 ? "Union"
             : apply.optional          ? "Optional"
                                       : "Apply",
             Of(step_.outputs)};
   }
-  Words operator()(const plan::Merge& merge) const {
+  Description operator()(const plan::Merge& merge) const {
     return {"Merge", (*this)(merge.create).second};
   }
-  Words operator()(const plan::Eager&) const { return {"Eager", ""}; }
-  Words operator()(const bound::Filter& filter) const {
-    return {"Filter", words_.Of(filter.predicates, " AND ")};
+  Description operator()(const plan::Eager&) const { return {"Eager", ""}; }
+  Description operator()(const bound::Filter& filter) const {
+    return {"Filter", formatter_.Of(filter.predicates, " AND ")};
   }
-  Words operator()(const bound::Project& project) const {
+  Description operator()(const bound::Project& project) const {
     return {"Project", Of(project.assignments)};
   }
-  Words operator()(const bound::Unwind& unwind) const {
-    return {"Unwind", words_.Of(unwind.list) + " AS " + words_.Variable(unwind.element)};
+  Description operator()(const bound::Unwind& unwind) const {
+    return {"Unwind", formatter_.Of(unwind.list) + " AS " + formatter_.Variable(unwind.element)};
   }
-  Words operator()(const bound::Aggregation& aggregation) const {
+  Description operator()(const bound::Aggregation& aggregation) const {
     return {"Aggregate", JoinEach(aggregation.calls, ", ",
-                                  [&](auto& call) { return words_.Variable(call.result); }) +
+                                  [&](auto& call) { return formatter_.Variable(call.result); }) +
                              (aggregation.keys.empty() ? "" : " by ") + Of(aggregation.keys)};
   }
-  Words operator()(const bound::Distinct& distinct) const {
+  Description operator()(const bound::Distinct& distinct) const {
     return {"Distinct", Of(distinct.keys)};
   }
-  Words operator()(const bound::Slice& slice) const {
-    std::string text = slice.skip != nullptr ? "SKIP " + words_.Of(slice.skip) : "";
+  Description operator()(const bound::Slice& slice) const {
+    std::string text = slice.skip != nullptr ? "SKIP " + formatter_.Of(slice.skip) : "";
     if (slice.limit != nullptr)
-      text += (text.empty() ? "LIMIT " : " LIMIT ") + words_.Of(slice.limit);
+      text += (text.empty() ? "LIMIT " : " LIMIT ") + formatter_.Of(slice.limit);
     return {"Slice", text};
   }
-  Words operator()(const bound::Create& create) const {
+  Description operator()(const bound::Create& create) const {
     return {"Create", JoinEach(create.elements, ", ", [&](const bound::Create::Element& element) {
               if (element.start == kNoSlot) {
-                return fmt::format("({}{})", words_.Variable(element.slot),
-                                   words_.Names(element.names.fixed, ":"));
+                return fmt::format("({}{})", formatter_.Variable(element.slot),
+                                   formatter_.Names(element.names.fixed, ":"));
               }
-              return words_.Of({element.start, element.slot, element.end, Direction::kOutgoing,
-                                element.names.fixed});
+              return formatter_.Of({element.start, element.slot, element.end, Direction::kOutgoing,
+                                    element.names.fixed});
             })};
   }
-  Words operator()(const bound::Update& update) const {
+  Description operator()(const bound::Update& update) const {
     using Action = bound::Update::Change::Form;
     return {"Set", JoinEach(update.changes, ", ", [&](const bound::Update::Change& change) {
-              const std::string owner = words_.Of(change.owner);
+              const std::string owner = formatter_.Of(change.owner);
               const bound::Names& names = change.names;
               if (change.value == nullptr) {
                 return (change.form == Action::kRemoveLabels ? "NOT " : "") + owner +
-                       words_.Names(names.fixed, ":");
+                       formatter_.Names(names.fixed, ":");
               }
-              const std::string key = !names.fixed.empty() ? "." + words_.Name(names.fixed[0])
+              const std::string key = !names.fixed.empty() ? "." + formatter_.Name(names.fixed[0])
                                       : !names.computed.empty()
-                                          ? "[" + words_.Of(names.computed) + "]"
+                                          ? "[" + formatter_.Of(names.computed) + "]"
                                           : "";
               return owner + key + (change.form == Action::kAddAll ? " += " : " = ") +
-                     words_.Of(change.value);
+                     formatter_.Of(change.value);
             })};
   }
-  Words operator()(const bound::Delete& deletion) const {
-    return {deletion.detach ? "DetachDelete" : "Delete", words_.Of(deletion.targets)};
+  Description operator()(const bound::Delete& deletion) const {
+    return {deletion.detach ? "DetachDelete" : "Delete", formatter_.Of(deletion.targets)};
   }
-  Words operator()(const bound::CallProcedure& call) const {
-    const std::string filter = call.filter.empty() ? "" : " WHERE " + words_.Of(call.filter);
+  Description operator()(const bound::CallProcedure& call) const {
+    const std::string filter = call.filter.empty() ? "" : " WHERE " + formatter_.Of(call.filter);
     return {"Call",
-            fmt::format("{}({}){}", call.procedure->name, words_.Of(call.arguments), filter)};
+            fmt::format("{}({}){}", call.procedure->name, formatter_.Of(call.arguments), filter)};
   }
-  Words operator()(const bound::LoadCsv& load) const { return {"LoadCsv", words_.Of(load.url)}; }
-  Words operator()(const bound::ChangeSchema& change) const {
-    return {"ChangeSchema", words_.Of(change.name)};
+  Description operator()(const bound::LoadCsv& load) const {
+    return {"LoadCsv", formatter_.Of(load.url)};
+  }
+  Description operator()(const bound::ChangeSchema& change) const {
+    return {"ChangeSchema", formatter_.Of(change.name)};
   }
 
  private:
-  std::string Of(const plan::Sought& sought) const {
-    return (sought.is_list ? "IN " : "= ") + words_.Of(sought.value);
+  std::string Of(const plan::SeekKey& key) const {
+    return (key.is_list ? "IN " : "= ") + formatter_.Of(key.value);
   }
   std::string Of(const Slots& slots) const {
-    return JoinEach(slots, ", ", [&](Slot slot) { return words_.Variable(slot); });
+    return JoinEach(slots, ", ", [&](Slot slot) { return formatter_.Variable(slot); });
   }
   std::string Of(const std::vector<bound::Assignment>& assignments) const {
     return JoinEach(assignments, ", ", [&](const bound::Assignment& assignment) {
-      const std::string value = words_.Of(assignment.value);
-      const std::string name = words_.Variable(assignment.slot);
+      const std::string value = formatter_.Of(assignment.value);
+      const std::string name = formatter_.Variable(assignment.slot);
       return value == name ? value : value + " AS " + name;
     });
   }
 
-  const PlanWords& words_;
+  const PlanFormatter& formatter_;
   const plan::Step& step_;
 };
 
@@ -185,11 +192,11 @@ void FindSubqueries(const Expr* expr, std::set<const Expr*>& seen, std::set<uint
 class Explainer {
  public:
   Explainer(const plan::Plan& plan, const std::optional<Profile>& profile)
-      : plan_(plan), profile_(profile), words_(*plan.tables) {}
+      : plan_(plan), profile_(profile), formatter_(*plan.tables) {}
 
   void Add(const plan::Pipeline& pipeline, uint32_t depth, std::vector<PlanStep>& lines) const {
     for (auto step = pipeline.steps.rbegin(); step != pipeline.steps.rend(); ++step) {
-      auto [name, details] = std::visit(StepWords(words_, *step), step->body);
+      auto [name, details] = std::visit(StepDescriber(formatter_, *step), step->body);
       PlanStep line{depth, depth > 0 && step == pipeline.steps.rbegin(), std::move(name),
                     std::move(details), step->estimated_rows};
       if (profile_) {
@@ -202,16 +209,16 @@ class Explainer {
       for (const plan::Pipeline& subplan : step->subplans) Add(subplan, depth + 1, lines);
       std::set<const Expr*> seen;
       std::set<uint32_t> subqueries;
-      for (const Expr* expr : plan::FootprintOf(*step).expressions)
+      for (const Expr* expr : plan::SlotUsageOf(*step).expressions)
         FindSubqueries(expr, seen, subqueries);
-      for (const uint32_t place : subqueries) Add(plan_.subqueries[place], depth + 1, lines);
+      for (const uint32_t position : subqueries) Add(plan_.subqueries[position], depth + 1, lines);
     }
   }
 
  private:
   const plan::Plan& plan_;
   const std::optional<Profile>& profile_;
-  PlanWords words_;
+  PlanFormatter formatter_;
 };
 
 }  // namespace

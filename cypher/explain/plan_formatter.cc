@@ -6,19 +6,21 @@ namespace nexus::cypher {
 
 using Form = Expr::Form;
 
-std::string PlanWords::Variable(Slot slot) const {
+std::string PlanFormatter::Variable(Slot slot) const {
   const std::string& name = tables_.slot_names[slot];
   return name.empty() ? fmt::format("_{}", slot) : name;
 }
 
-std::string PlanWords::Name(NameRef name) const { return NameText(tables_.names[name].text); }
+std::string PlanFormatter::Name(NameRef name) const { return NameText(tables_.names[name].text); }
 
-std::string PlanWords::Names(const std::vector<NameRef>& names, std::string_view separator) const {
+std::string PlanFormatter::Names(const std::vector<NameRef>& names,
+                                 std::string_view separator) const {
   if (names.empty()) return "";
   return ":" + JoinEach(names, separator, [&](NameRef name) { return Name(name); });
 }
 
-std::string PlanWords::Of(std::span<const Expr* const> exprs, std::string_view separator) const {
+std::string PlanFormatter::Of(std::span<const Expr* const> exprs,
+                              std::string_view separator) const {
   const bool is_list = separator == ", " || exprs.size() == 1;
   return JoinEach(exprs, separator, [&](const Expr* expr) {
     const bool binds_tighter = separator == " AND " && !expr->is(Op::kOr) && !expr->is(Op::kXor);
@@ -26,12 +28,12 @@ std::string PlanWords::Of(std::span<const Expr* const> exprs, std::string_view s
   });
 }
 
-std::string PlanWords::Operand(const Expr* expr) const {
+std::string PlanFormatter::Operand(const Expr* expr) const {
   const bool is_compound = expr->is(Form::kOperation) || expr->is(Form::kArithmetic);
   return is_compound ? "(" + Of(expr) + ")" : Of(expr);
 }
 
-std::string PlanWords::Operation(const Expr& expr) const {
+std::string PlanFormatter::Operation(const Expr& expr) const {
   const std::string_view op = OpText(expr.op);
   if (expr.op == Op::kIsNull || expr.op == Op::kIsNotNull) {
     return fmt::format("{} {}", Operand(&expr[0]), op);
@@ -40,7 +42,7 @@ std::string PlanWords::Operation(const Expr& expr) const {
   return fmt::format("{}{}{}", op, expr.op == Op::kNot ? " " : "", Operand(&expr[0]));
 }
 
-std::string PlanWords::Entries(const Expr& expr) const {
+std::string PlanFormatter::Entries(const Expr& expr) const {
   const Expr* const* value = expr.operands.data() + expr.operands.size() - expr.keys.size();
   return "{" +
          JoinEach(expr.keys, ", ",
@@ -51,7 +53,7 @@ std::string PlanWords::Entries(const Expr& expr) const {
          "}";
 }
 
-std::string PlanWords::Iteration(const Expr& expr) const {
+std::string PlanFormatter::Iteration(const Expr& expr) const {
   std::string text = Variable(expr.slot) + " IN " + Of(&expr[0]);
   if (expr.operands[1] != nullptr) text += " WHERE " + Of(&expr[1]);
   if (expr.is(Form::kComprehension)) {
@@ -62,7 +64,7 @@ std::string PlanWords::Iteration(const Expr& expr) const {
                      text);
 }
 
-std::string PlanWords::Of(const Expr* pointer) const {
+std::string PlanFormatter::Of(const Expr* pointer) const {
   if (pointer == nullptr) return "";
   const Expr& expr = *pointer;
   const auto call = [&](std::string_view name) {
@@ -85,10 +87,10 @@ std::string PlanWords::Of(const Expr* pointer) const {
     case Form::kOperation:
       return Operation(expr);
     case Form::kArithmetic: {
-      size_t place = 0;
+      size_t position = 0;
       return JoinEach(expr.operands, " ", [&](const Expr* operand) {
-        if (place++ == 0) return Operand(operand);
-        return fmt::format("{} {}", OpText(expr.operators[place - 2]), Operand(operand));
+        if (position++ == 0) return Operand(operand);
+        return fmt::format("{} {}", OpText(expr.operators[position - 2]), Operand(operand));
       });
     }
     case Form::kIsTyped:
@@ -144,14 +146,14 @@ std::string PlanWords::Of(const Expr* pointer) const {
   return "";
 }
 
-std::string PlanWords::Of(const bound::Hop& hop, std::string_view times) const {
+std::string PlanFormatter::Of(const bound::Hop& hop, std::string_view times) const {
   return fmt::format("({}){}-[{}{}{}]-{}({})", Variable(hop.from),
                      hop.direction == Direction::kIncoming ? "<" : "", Variable(hop.relationship),
                      Names(hop.types, "|"), times, hop.direction == Direction::kOutgoing ? ">" : "",
                      Variable(hop.to));
 }
 
-std::string PlanWords::Of(const bound::Repeat& repeat) const {
+std::string PlanFormatter::Of(const bound::Repeat& repeat) const {
   const std::string max = repeat.times.max == kUnbounded ? "" : std::to_string(repeat.times.max);
   if (repeat.hops.size() == 1 && repeat.predicates.empty()) {
     const bound::Hop& hop = repeat.hops[0];

@@ -5,9 +5,9 @@
 
 namespace nexus::cypher {
 
-class PlanWords {
+class PlanFormatter {
  public:
-  explicit PlanWords(const bound::Tables& tables) : tables_(tables) {}
+  explicit PlanFormatter(const bound::Tables& tables) : tables_(tables) {}
 
   std::string Variable(Slot slot) const;
   std::string Name(NameRef name) const;

@@ -47,9 +47,9 @@ class PerGroup final : public Aggregator {
         return;
       }
     }
-    Datum spare;
+    Datum scratch;
     for (size_t row = 0; row < groups.size(); ++row) {
-      const Datum& value = values.Peek(row, spare);
+      const Datum& value = values.Peek(row, scratch);
       if (value.is_null()) continue;
       if constexpr (requires(State state) { state.Add(value, value); }) {
         states_[groups[row]].Add(value, (*arguments[1])[row]);
@@ -85,9 +85,9 @@ class Count final : public Aggregator {
     } else if (values.holds_words()) {
       for (const uint32_t group : groups) ++counts_[group];
     } else {
-      Datum spare;
+      Datum scratch;
       for (size_t row = 0; row < groups.size(); ++row) {
-        if (!values.Peek(row, spare).is_null()) ++counts_[groups[row]];
+        if (!values.Peek(row, scratch).is_null()) ++counts_[groups[row]];
       }
     }
   }
@@ -136,8 +136,8 @@ class Extreme {
 };
 
 template <bool kAverage>
-struct SumOrMean : Total {
-  SumOrMean() : Total{kAverage} {}
+struct SumOrMean : SumState {
+  SumOrMean() : SumState{kAverage} {}
 };
 
 double Number(const Datum& value, std::string_view what) {

@@ -16,9 +16,9 @@ class Aggregator {
   // Groups are numbered from 0, and only ever added.
   virtual void Resize(size_t group_count) = 0;
   // Row `i` of each argument belongs to `groups[i]`. Rows whose first argument is null are ignored.
-  // DISTINCT has been seen to; the kinds of the arguments have not.
+  // The caller has applied DISTINCT, but has not checked the arguments' types.
   virtual void Add(std::span<const uint32_t> groups, std::span<const Column* const> arguments) = 0;
-  // If the function `merges`: takes in another of its states, whose group `i` is `groups[i]` here.
+  // If the function `merges`: merges in another of its states, whose group `i` is `groups[i]` here.
   virtual void Merge(Aggregator& other, std::span<const uint32_t> groups) = 0;
   // Once for each group, which may have had no rows.
   virtual Datum Finish(uint32_t group) = 0;

@@ -6,11 +6,11 @@
 namespace nexus::cypher {
 namespace {
 
-std::string_view NameOf(const Total& total) { return total.is_average ? "avg()" : "sum()"; }
+std::string_view NameOf(const SumState& total) { return total.is_average ? "avg()" : "sum()"; }
 
 }  // namespace
 
-void Total::Add(const Datum& value, int sign) {
+void SumState::Add(const Datum& value, int sign) {
   if (value.is(Kind::kInteger)) {
     integers += temporal::Wide{value.integer()} * sign;
     integer_count += sign;
@@ -27,7 +27,7 @@ void Total::Add(const Datum& value, int sign) {
   }
 }
 
-void Total::Merge(const Total& other) {
+void SumState::Merge(const SumState& other) {
   integers += other.integers;
   floats += other.floats;
   integer_count += other.integer_count;
@@ -37,7 +37,7 @@ void Total::Merge(const Total& other) {
   duration_count += other.duration_count - 1;
 }
 
-Datum Total::Finish() const {
+Datum SumState::Finish() const {
   const int64_t number_count = integer_count + float_count;
   if (duration_count > 0) {
     if (number_count > 0) throw WrongType("{} cannot mix numbers and durations.", NameOf(*this));

@@ -6,7 +6,7 @@
 namespace nexus::cypher {
 
 // The state of sum() or avg(). Integers are summed exactly, so their order cannot matter.
-struct Total {
+struct SumState {
   void AddInteger(int64_t value) {
     integers += value;
     ++integer_count;
@@ -17,7 +17,7 @@ struct Total {
   }
   // With a `sign` of -1, it takes away a value that was added.
   void Add(const Datum& value, int sign = 1);
-  void Merge(const Total& other);
+  void Merge(const SumState& other);
   Datum Finish() const;
 
   bool is_average = false;

@@ -3,7 +3,7 @@
 namespace nexus::cypher::live {
 
 Grouping::Grouping(GroupingShape shape) : shape_(std::move(shape)) {
-  if (shape_.is_total) Touch(Datum()).keys.Add(Datum(), 1);
+  if (shape_.is_global) Touch(Datum()).keys.Add(Datum(), 1);
 }
 
 void Grouping::Add(std::span<const Datum> row, int sign) {
@@ -13,14 +13,16 @@ void Grouping::Add(std::span<const Datum> row, int sign) {
                                        : Datum::List({keys.begin(), keys.end()});
   Group& group = Touch(key);
   group.keys.Add(key, sign);
-  for (size_t i = 0; i < group.measures.size(); ++i)
-    group.measures[i].Add(row[keys.size() + i], sign);
+  for (size_t i = 0; i < group.aggregates.size(); ++i)
+    group.aggregates[i].Add(row[keys.size() + i], sign);
 }
 
 Grouping::Group& Grouping::Touch(const Datum& key) {
   const auto [entry, is_new] = groups_.try_emplace(key);
   Group& group = entry->second;
-  if (is_new) group.measures = Buffer<Measure>(shape_.measures.begin(), shape_.measures.end());
+  if (is_new)
+    group.aggregates =
+        Buffer<RetractableAggregate>(shape_.aggregates.begin(), shape_.aggregates.end());
   if (!std::exchange(group.is_dirty, true)) {
     dirty_.push_back({&*entry, is_new ? std::nullopt : std::optional(RowOf(group))});
   }
@@ -31,7 +33,7 @@ Items Grouping::RowOf(const Group& group) const {
   Items row;
   if (shape_.key_count == 1) row.push_back(group.keys.representative());
   if (shape_.key_count > 1) row = group.keys.representative().list();
-  for (const Measure& measure : group.measures) row.push_back(measure.Result());
+  for (const RetractableAggregate& aggregate : group.aggregates) row.push_back(aggregate.Result());
   return row;
 }
 

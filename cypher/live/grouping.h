@@ -8,16 +8,16 @@
 
 namespace nexus::cypher::live {
 
-// A row that comes in has the keys, then an argument for each measure. One that goes out has the
-// keys, then their results.
+// An input row has the keys, then an argument for each aggregate. An output row has the keys, then
+// the result of each aggregate.
 struct GroupingShape {
   size_t key_count = 0;
-  std::vector<Measure::Shape> measures;
-  Slots outputs;          // Where the next part expects a row.
-  bool is_total = false;  // Its one group is there even without rows.
+  std::vector<RetractableAggregate::Shape> aggregates;
+  Slots outputs;           // Where the next part expects a row.
+  bool is_global = false;  // It has no keys, so its one group exists even without rows.
 };
 
-// The groups of an aggregation or a DISTINCT, under rows that come and go.
+// The groups of an aggregation or a DISTINCT, maintained as rows are added and retracted.
 class Grouping {
  public:
   using Emit = absl::FunctionRef<void(std::span<const Datum> row, int sign)>;
@@ -29,14 +29,14 @@ class Grouping {
   // `sign` is 1, or -1 for a row that was added before.
   void Add(std::span<const Datum> row, int sign);
 
-  // For each group that rows have come to or left since the last call: its row now with 1, and its
-  // row then with -1. Both come even if they are equal, as a node in them may have changed.
+  // For each group that has changed since the last call, emits its new row with sign 1 and its old
+  // row with sign -1. Both are emitted even if they are equal, as a node in them may have changed.
   void Flush(Emit emit);
 
  private:
   struct Group {
-    Spellings keys;
-    Buffer<Measure> measures;
+    EquivalentValues keys;
+    Buffer<RetractableAggregate> aggregates;
     bool is_dirty = false;
   };
   using Keyed = std::pair<const Datum, Group>;

@@ -18,14 +18,14 @@ bool IsWholeSort(const bound::Clause& clause) {
   return sort != nullptr && sort->slice.skip == nullptr && sort->slice.limit == nullptr;
 }
 
-std::string ObstacleIn(const bound::Clause& clause) {
+std::string RerunReasonOf(const bound::Clause& clause) {
   if (const auto* match = std::get_if<bound::Match>(&clause.body)) {
     if (match->optional) return "OPTIONAL MATCH";
     return match->pattern.repeats.empty() ? "" : "a pattern of variable length";
   }
   if (const auto* aggregation = std::get_if<bound::Aggregation>(&clause.body)) {
     for (const bound::Aggregation::Call& call : aggregation->calls) {
-      if (!Measure::KindOf(call)) return fmt::format("{}()", call.function->name);
+      if (!RetractableAggregate::KindOf(call)) return fmt::format("{}()", call.function->name);
     }
     return "";
   }
@@ -46,19 +46,19 @@ struct JoinedMatch {
 
 std::optional<JoinedMatch> JoinMatches(const Clauses& clauses) {
   JoinedMatch joined;
-  for (ptrdiff_t place = 0; place < std::ssize(clauses); ++place) {
-    if (!Is<bound::Match>(clauses[place])) continue;
-    if (joined.end == 0) joined.begin = place;
-    joined.end = place + 1;
+  for (ptrdiff_t position = 0; position < std::ssize(clauses); ++position) {
+    if (!Is<bound::Match>(clauses[position])) continue;
+    if (joined.end == 0) joined.begin = position;
+    joined.end = position + 1;
   }
   bound::Pattern& pattern = joined.match.pattern;
   const auto append = [](auto& to, const auto& more) {
     to.insert(to.end(), more.begin(), more.end());
   };
-  for (ptrdiff_t place = 0; place < joined.end; ++place) {
-    const bound::Clause& clause = clauses[place];
+  for (ptrdiff_t position = 0; position < joined.end; ++position) {
+    const bound::Clause& clause = clauses[position];
     if (Is<bound::Aggregation, bound::Distinct>(clause)) return std::nullopt;
-    if (place < joined.begin) continue;
+    if (position < joined.begin) continue;
     if (!Is<bound::Match, bound::Filter>(clause) || !joined.match.paths.empty())
       return std::nullopt;
     if (const auto* filter = std::get_if<bound::Filter>(&clause.body)) {
@@ -66,7 +66,7 @@ std::optional<JoinedMatch> JoinMatches(const Clauses& clauses) {
       continue;
     }
     const auto& match = std::get<bound::Match>(clause.body);
-    if (place == joined.begin) joined.match.first_slot = match.first_slot;
+    if (position == joined.begin) joined.match.first_slot = match.first_slot;
     append(pattern.nodes, match.pattern.nodes);
     append(pattern.hops, match.pattern.hops);
     append(pattern.predicates, match.pattern.predicates);
@@ -84,7 +84,7 @@ GroupingShape EndAtGrouping(const bound::Clause& clause, bound::Branch& part,
     return {distinct->keys.size(), {}, distinct->keys};
   }
   const auto& aggregation = std::get<bound::Aggregation>(clause.body);
-  GroupingShape shape{.key_count = aggregation.keys.size(), .is_total = aggregation.keys.empty()};
+  GroupingShape shape{.key_count = aggregation.keys.size(), .is_global = aggregation.keys.empty()};
   bound::Project project;
   const auto give = [&](const Expr* value) {
     if (value->is(Expr::Form::kVariable)) return part.results.push_back(value->slot);
@@ -98,7 +98,7 @@ GroupingShape EndAtGrouping(const bound::Clause& clause, bound::Branch& part,
   }
   for (const bound::Aggregation::Call& call : aggregation.calls) {
     give(call.function != nullptr ? call.arguments[0] : tables.exprs.Constant(Datum::Integer(1)));
-    shape.measures.push_back({Measure::KindOf(call).value(), call.distinct});
+    shape.aggregates.push_back({RetractableAggregate::KindOf(call).value(), call.distinct});
     shape.outputs.push_back(call.result);
   }
   part.clauses.push_back({std::move(project)});
@@ -135,12 +135,13 @@ void AddSeededParts(const bound::Branch& first, JoinedMatch joined,
 
 }  // namespace
 
-Design MakeIncremental(bound::Statement& statement) {
+IncrementalPlan MakeIncremental(bound::Statement& statement) {
   if (statement.query.branches.size() > 1) return {"UNION"};
   if (!statement.subqueries.empty()) return {"a subquery, or a pattern in an expression"};
   bound::Branch whole = statement.query.branches[0];
   for (const bound::Clause& clause : whole.clauses) {
-    if (std::string obstacle = ObstacleIn(clause); !obstacle.empty()) return {std::move(obstacle)};
+    if (std::string rerun_reason = RerunReasonOf(clause); !rerun_reason.empty())
+      return {std::move(rerun_reason)};
   }
   std::erase_if(whole.clauses, IsWholeSort);
   std::optional<JoinedMatch> joined = JoinMatches(whole.clauses);
@@ -148,22 +149,22 @@ Design MakeIncremental(bound::Statement& statement) {
   if (joined->match.pattern.nodes.size() + joined->match.pattern.hops.size() > kMaxElements) {
     return {fmt::format("a pattern of more than {} nodes and relationships", kMaxElements)};
   }
-  Design design{.elements = ElementsOf(joined->match, statement)};
+  IncrementalPlan incremental{.elements = ElementsOf(joined->match, statement)};
   std::vector<bound::Branch> parts(1);
   for (bound::Clause& clause : whole.clauses) {
     if (Is<bound::Aggregation, bound::Distinct>(clause)) {
-      design.groupings.push_back(EndAtGrouping(clause, parts.back(), *statement.tables));
+      incremental.groupings.push_back(EndAtGrouping(clause, parts.back(), *statement.tables));
       parts.emplace_back();
     } else {
       parts.back().clauses.push_back(std::move(clause));
     }
   }
   parts.back().results = whole.results;
-  AddSeededParts(parts[0], *std::move(joined), design.elements, statement);
+  AddSeededParts(parts[0], *std::move(joined), incremental.elements, statement);
   statement.query = QueryOf(std::move(parts[0]));
   for (size_t i = 1; i < parts.size(); ++i)
     statement.subqueries.push_back(QueryOf(std::move(parts[i])));
-  return design;
+  return incremental;
 }
 
 }  // namespace nexus::cypher::live

@@ -14,13 +14,14 @@
 
 namespace nexus::cypher::live {
 
-struct Design {
-  // If there is one, the statement is as it was and the lists are empty.
-  std::string obstacle;
+struct IncrementalPlan {
+  // Why the query must be run again after each commit; empty if it need not be. With a reason, the
+  // statement is unchanged and the lists are empty.
+  std::string rerun_reason;
   std::vector<Element> elements;
   std::vector<GroupingShape> groupings;
 };
 
-Design MakeIncremental(bound::Statement& statement);
+IncrementalPlan MakeIncremental(bound::Statement& statement);
 
 }  // namespace nexus::cypher::live

@@ -8,21 +8,21 @@ namespace nexus::cypher::live {
 namespace {
 
 // Of two equivalent values.
-bool IsSpeltAlike(const Datum& left, const Datum& right) {
+bool IsIdentical(const Datum& left, const Datum& right) {
   if (left.kind() != right.kind()) return false;
   if (left.is(Kind::kFloat)) return left.word() == right.word();
   if (left.is(Kind::kMap)) {
-    return std::ranges::equal(left.map(), right.map(), IsSpeltAlike, &Entry::value, &Entry::value);
+    return std::ranges::equal(left.map(), right.map(), IsIdentical, &Entry::value, &Entry::value);
   }
   return !left.is(Kind::kList) || (left.is_vector() == right.is_vector() &&
-                                   std::ranges::equal(left.list(), right.list(), IsSpeltAlike));
+                                   std::ranges::equal(left.list(), right.list(), IsIdentical));
 }
 
 }  // namespace
 
-void Spellings::Add(const Datum& value, int sign) {
+void EquivalentValues::Add(const Datum& value, int sign) {
   const auto found = std::ranges::find_if(
-      counts_, [&](const auto& known) { return IsSpeltAlike(known.first, value); });
+      counts_, [&](const auto& known) { return IsIdentical(known.first, value); });
   if (found == counts_.end()) {
     counts_.emplace_back(value, sign);
   } else if ((found->second += sign) == 0) {
@@ -56,7 +56,8 @@ double ExactSum::Rounded() const {
   return static_cast<double>(std::accumulate(parts_.begin(), parts_.end(), 0.0L));
 }
 
-std::optional<Measure::Kind> Measure::KindOf(const bound::Aggregation::Call& call) {
+std::optional<RetractableAggregate::Kind> RetractableAggregate::KindOf(
+    const bound::Aggregation::Call& call) {
   constexpr std::array<std::string_view, 5> kNames{"count", "sum", "avg", "min", "max"};
   if (call.function == nullptr) return Kind::kCount;
   const auto* found = std::ranges::find(kNames, call.function->name);
@@ -64,22 +65,22 @@ std::optional<Measure::Kind> Measure::KindOf(const bound::Aggregation::Call& cal
   return static_cast<Kind>(found - kNames.begin());
 }
 
-void Measure::Add(const Datum& value, int sign) {
+void RetractableAggregate::Add(const Datum& value, int sign) {
   if (value.is_null()) return;
   const bool is_extreme = shape_.kind == Kind::kMin || shape_.kind == Kind::kMax;
-  if (!is_extreme && !shape_.distinct) return Tally(value, sign);
+  if (!is_extreme && !shape_.distinct) return Accumulate(value, sign);
   const auto entry = values_.try_emplace(value).first;
-  Spellings& spellings = entry->second;
-  if (!is_extreme && !spellings.empty()) Tally(spellings.representative(), -1);
-  spellings.Add(value, sign);
-  if (spellings.empty()) {
+  EquivalentValues& equivalents = entry->second;
+  if (!is_extreme && !equivalents.empty()) Accumulate(equivalents.representative(), -1);
+  equivalents.Add(value, sign);
+  if (equivalents.empty()) {
     values_.erase(entry);
   } else if (!is_extreme) {
-    Tally(spellings.representative(), 1);
+    Accumulate(equivalents.representative(), 1);
   }
 }
 
-void Measure::Tally(const Datum& value, int sign) {
+void RetractableAggregate::Accumulate(const Datum& value, int sign) {
   count_ += sign;
   if (shape_.kind == Kind::kCount) return;
   total_.Add(value, sign);
@@ -88,7 +89,7 @@ void Measure::Tally(const Datum& value, int sign) {
   total_.floats = floats_.Rounded();
 }
 
-Datum Measure::Result() const {
+Datum RetractableAggregate::Result() const {
   if (shape_.kind == Kind::kCount) return Datum::Integer(count_);
   if (shape_.kind == Kind::kSum || shape_.kind == Kind::kAverage) return total_.Finish();
   if (values_.empty()) return {};

@@ -1,4 +1,4 @@
-// Aggregates from which a value can be taken away again.
+// Aggregates that support retraction: a value that was added can be removed again.
 #pragma once
 
 #include <map>
@@ -9,9 +9,9 @@
 
 namespace nexus::cypher::live {
 
-// A multiset of equivalent values, such as 1 and 1.0. The one that stands for it is always a
-// member.
-class Spellings {
+// A multiset of equivalent values, such as 1 and 1.0. Its representative is always one of its
+// current members.
+class EquivalentValues {
  public:
   void Add(const Datum& value, int sign);
   bool empty() const { return counts_.empty(); }
@@ -21,7 +21,7 @@ class Spellings {
   Buffer<std::pair<Datum, int64_t>> counts_;
 };
 
-// A sum that rounds only when it is read, so what is taken away leaves no trace.
+// A sum that rounds only when it is read, so a retracted value leaves no rounding error.
 class ExactSum {
  public:
   void Add(double value, int sign);
@@ -36,7 +36,7 @@ class ExactSum {
 };
 
 // One aggregating call, for one group.
-class Measure {
+class RetractableAggregate {
  public:
   enum class Kind : uint8_t { kCount, kSum, kAverage, kMin, kMax };
   struct Shape {
@@ -44,10 +44,11 @@ class Measure {
     bool distinct = false;
   };
 
-  // Empty if the call cannot be kept up this way.
+  // Empty if the function does not support retraction.
   static std::optional<Kind> KindOf(const bound::Aggregation::Call& call);
 
-  explicit Measure(Shape shape) : shape_(shape), total_{shape.kind == Kind::kAverage} {}
+  explicit RetractableAggregate(Shape shape)
+      : shape_(shape), total_{shape.kind == Kind::kAverage} {}
 
   // `sign` is 1, or -1 for a value that was added before.
   void Add(const Datum& value, int sign);
@@ -58,14 +59,15 @@ class Measure {
     bool operator()(const Datum& left, const Datum& right) const { return Order(left, right) < 0; }
   };
 
-  void Tally(const Datum& value, int sign);
+  void Accumulate(const Datum& value, int sign);
 
   Shape shape_;
   int64_t count_ = 0;
-  Total total_;
+  SumState total_;
   ExactSum floats_;
   // For DISTINCT, min and max.
-  std::map<Datum, Spellings, Less, Charged<std::pair<const Datum, Spellings>>> values_;
+  std::map<Datum, EquivalentValues, Less, Charged<std::pair<const Datum, EquivalentValues>>>
+      values_;
 };
 
 }  // namespace nexus::cypher::live

@@ -84,7 +84,7 @@ AccessPath SeekIn(const IndexDefinition& index, AccessPath path, const PlacedTes
     }
     if (path.narrowed.empty()) take(key, {Op::kIsNotNull});
     path.is_ordered = goal && goal->slot == path.slot && statistics.Find(goal->key) == Raw(key) &&
-                      std::ranges::none_of(seek.equal, &Sought::is_list);
+                      std::ranges::none_of(seek.equal, &SeekKey::is_list);
     seek.descending = path.is_ordered && goal->descending;
   }
   seek.adds_missing = first == nullptr;

@@ -9,15 +9,15 @@ using Form = Expr::Form;
 // Starting a thread takes about as long as making a tenth of these.
 constexpr double kMinParallelRows = 40'000;
 
-// Returns false if a Tally cannot test it.
-bool AddTest(const Expr& test, Tally& tally) {
-  if (test.is(Form::kHasLabel) && test[0].IsVariable(tally.hop.to)) {
-    tally.labels.push_back(test.index);
+// Returns false if an ExpandCount cannot test it.
+bool AddTest(const Expr& test, ExpandCount& counted) {
+  if (test.is(Form::kHasLabel) && test[0].IsVariable(counted.hop.to)) {
+    counted.labels.push_back(test.index);
     return true;
   }
   for (const size_t side : {0, 1}) {
-    if (test.is(Form::kDisjoint) && test[side].IsVariable(tally.hop.relationship)) {
-      tally.used.push_back(&test[1 - side]);
+    if (test.is(Form::kDisjoint) && test[side].IsVariable(counted.hop.relationship)) {
+      counted.used.push_back(&test[1 - side]);
       return true;
     }
   }
@@ -40,38 +40,38 @@ bool OnlyCounts(const bound::Aggregation& aggregation, const bound::Hop& hop) {
   return std::ranges::none_of(aggregation.keys, sees_hop, &bound::Assignment::value) &&
          std::ranges::all_of(aggregation.calls, [&](const Call& call) {
            return CountsRows(call, hop) ||
-                  (call.ignores_repeats() && std::ranges::none_of(call.arguments, sees_hop));
+                  (call.ignores_duplicates() && std::ranges::none_of(call.arguments, sees_hop));
          });
 }
 
-void TallyIfCounted(std::vector<Step>& steps, size_t place, ExprArena& exprs) {
-  const auto* expand = std::get_if<Expand>(&steps[place].body);
+void UseExpandCountAt(std::vector<Step>& steps, size_t position, ExprArena& exprs) {
+  const auto* expand = std::get_if<Expand>(&steps[position].body);
   if (expand == nullptr || expand->into) return;
-  Tally tally{expand->hop};
-  size_t next = place + 1;
+  ExpandCount counted{expand->hop};
+  size_t next = position + 1;
   for (; next < steps.size() && steps[next].IsOneOf<bound::Filter>(); ++next) {
     for (const Expr* test : std::get<bound::Filter>(steps[next].body).predicates) {
-      if (!AddTest(*test, tally)) return;
+      if (!AddTest(*test, counted)) return;
     }
   }
   auto* aggregation =
       next < steps.size() ? std::get_if<bound::Aggregation>(&steps[next].body) : nullptr;
-  if (aggregation == nullptr || !OnlyCounts(*aggregation, tally.hop)) return;
+  if (aggregation == nullptr || !OnlyCounts(*aggregation, counted.hop)) return;
   for (Call& call : aggregation->calls) {
-    if (!CountsRows(call, tally.hop)) continue;
+    if (!CountsRows(call, counted.hop)) continue;
     call.function = nullptr;
-    call.arguments = {exprs.Variable(tally.hop.relationship, types::kInteger)};
+    call.arguments = {exprs.Variable(counted.hop.relationship, types::kInteger)};
   }
-  const double rows = place > 0 ? steps[place - 1].estimated_rows : 1;
-  steps[place] = {std::move(tally), std::min(rows, steps[next - 1].estimated_rows)};
-  steps.erase(steps.begin() + static_cast<ptrdiff_t>(place + 1),
+  const double rows = position > 0 ? steps[position - 1].estimated_rows : 1;
+  steps[position] = {std::move(counted), std::min(rows, steps[next - 1].estimated_rows)};
+  steps.erase(steps.begin() + static_cast<ptrdiff_t>(position + 1),
               steps.begin() + static_cast<ptrdiff_t>(next));
 }
 
 // Whether what it makes of a row has nothing to do with the other rows.
 bool TakesRowsSingly(const Step& step) {
   if (const auto* apply = std::get_if<Apply>(&step.body)) return !apply->writes;
-  return step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Tally, Repeat,
+  return step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, ExpandCount, Repeat,
                       ShortestPath, bound::Filter, bound::Project, bound::Unwind>();
 }
 
@@ -81,10 +81,10 @@ bool Merges(const Call& call) {
 
 }  // namespace
 
-void TallyCountedHops(Pipeline& pipeline, ExprArena& exprs) {
-  for (size_t place = 0; place < pipeline.steps.size(); ++place) {
-    for (Pipeline& subplan : pipeline.steps[place].subplans) TallyCountedHops(subplan, exprs);
-    TallyIfCounted(pipeline.steps, place, exprs);
+void UseExpandCounts(Pipeline& pipeline, ExprArena& exprs) {
+  for (size_t position = 0; position < pipeline.steps.size(); ++position) {
+    for (Pipeline& subplan : pipeline.steps[position].subplans) UseExpandCounts(subplan, exprs);
+    UseExpandCountAt(pipeline.steps, position, exprs);
   }
 }
 
@@ -92,13 +92,14 @@ size_t CountParallelSteps(const Pipeline& pipeline) {
   const std::vector<Step>& steps = pipeline.steps;
   if (steps.empty() || !steps[0].IsOneOf<NodeScan>()) return 0;
   double rows = 0;
-  size_t place = 0;
-  for (; place < steps.size() && TakesRowsSingly(steps[place]); ++place) {
-    rows += steps[place].estimated_rows;
+  size_t position = 0;
+  for (; position < steps.size() && TakesRowsSingly(steps[position]); ++position) {
+    rows += steps[position].estimated_rows;
   }
-  if (place == steps.size() || rows < kMinParallelRows) return 0;
-  const auto* aggregation = std::get_if<bound::Aggregation>(&steps[place].body);
-  return aggregation != nullptr && std::ranges::all_of(aggregation->calls, Merges) ? place + 1 : 0;
+  if (position == steps.size() || rows < kMinParallelRows) return 0;
+  const auto* aggregation = std::get_if<bound::Aggregation>(&steps[position].body);
+  return aggregation != nullptr && std::ranges::all_of(aggregation->calls, Merges) ? position + 1
+                                                                                   : 0;
 }
 
 }  // namespace nexus::cypher::plan

@@ -1,13 +1,13 @@
-// Cheaper ways to the same aggregates.
+// Optimizations of aggregation.
 #pragma once
 
 #include "cypher/planner/plan.h"
 
 namespace nexus::cypher::plan {
 
-// Where the rows of an Expand are only counted, makes it a Tally and weighs the counts by it.
-// Before TraceDataflow.
-void TallyCountedHops(Pipeline& pipeline, ExprArena& exprs);
+// Replaces each Expand whose rows are only counted by an ExpandCount, whose result becomes the
+// weight of the count. Call it before TraceDataflow.
+void UseExpandCounts(Pipeline& pipeline, ExprArena& exprs);
 
 // For Pipeline::parallel_steps: 0 unless they are worth more threads. After TraceDataflow.
 size_t CountParallelSteps(const Pipeline& pipeline);

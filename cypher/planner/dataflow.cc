@@ -5,9 +5,9 @@
 namespace nexus::cypher::plan {
 namespace {
 
-class FootprintVisitor {
+class SlotUsageVisitor {
  public:
-  Footprint Of(const Step& step) {
+  SlotUsage Of(const Step& step) {
     std::visit(*this, step.body);
     Append(found_.fills, step.outputs);
     MakeSet(found_.fills);
@@ -25,7 +25,7 @@ class FootprintVisitor {
   void operator()(const NodeScan& scan) { Fill(scan.node); }
   void operator()(const IdSeek& seek) {
     Fill(seek.slot);
-    Use(seek.sought.value);
+    Use(seek.key.value);
   }
   void operator()(const TextSeek& seek) {
     Fill(seek.slot);
@@ -33,7 +33,7 @@ class FootprintVisitor {
   }
   void operator()(const IndexSeek& seek) {
     Fill(seek.slot);
-    for (const Sought& sought : seek.equal) Use(sought.value);
+    for (const SeekKey& key : seek.equal) Use(key.value);
     Use({seek.lower.value, seek.upper.value, seek.prefix});
   }
   void operator()(const Endpoints& ends) {
@@ -46,10 +46,10 @@ class FootprintVisitor {
     Fill(expand.hop.relationship);
     expand.into ? Read(expand.hop.to) : Fill(expand.hop.to);
   }
-  void operator()(const Tally& tally) {
-    Read(tally.hop.from);
-    Fill(tally.hop.relationship);
-    Use(tally.used);
+  void operator()(const ExpandCount& counted) {
+    Read(counted.hop.from);
+    Fill(counted.hop.relationship);
+    Use(counted.used);
   }
   void operator()(const Repeat& repeat) { Add(repeat.repeat, repeat.into); }
   void operator()(const ShortestPath& path) {
@@ -147,20 +147,20 @@ class FootprintVisitor {
     Use(repeat.predicates);
   }
 
-  Footprint found_;
+  SlotUsage found_;
   Slots own_;  // Slots that it uses within itself.
   bool sees_its_own_ = false;
 };
 
-bool IgnoresRepeats(const Step& step, const Footprint& footprint, bool later_steps_do) {
-  if (std::ranges::any_of(footprint.expressions, &Expr::is_volatile)) return false;
+bool IgnoresRepeats(const Step& step, const SlotUsage& usage, bool later_steps_do) {
+  if (std::ranges::any_of(usage.expressions, &Expr::is_volatile)) return false;
   if (const auto* aggregation = std::get_if<bound::Aggregation>(&step.body)) {
-    return std::ranges::all_of(aggregation->calls, &bound::Aggregation::Call::ignores_repeats);
+    return std::ranges::all_of(aggregation->calls, &bound::Aggregation::Call::ignores_duplicates);
   }
   return step.IsOneOf<bound::Distinct>() ||
          (later_steps_do &&
-          step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Tally, Repeat,
-                       HashJoin, bound::Filter, bound::Project, bound::Unwind>());
+          step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, ExpandCount,
+                       Repeat, HashJoin, bound::Filter, bound::Project, bound::Unwind>());
 }
 
 // Whether a breadth-first search finds the same ends as following every trail.
@@ -194,14 +194,14 @@ void DropUnread(Step& step, const LiveSlots::Set& live) {
 }
 
 // Returns whether the steps before it may ignore repeats.
-bool Trace(Step& step, LiveSlots& live, bool ignores_repeats) {
+bool Trace(Step& step, LiveSlots& live, bool ignores_duplicates) {
   DropUnread(step, live.all());
-  Footprint footprint = FootprintOf(step);
-  for (const Slot slot : footprint.fills) {
+  SlotUsage usage = SlotUsageOf(step);
+  for (const Slot slot : usage.fills) {
     if (live.Remove(slot)) step.wanted.push_back(slot);
   }
   step.carried.assign(live.all().begin(), live.all().end());
-  step.inputs = std::move(footprint.reads);
+  step.inputs = std::move(usage.reads);
   const auto* join = std::get_if<HashJoin>(&step.body);
   for (Pipeline& subplan : step.subplans) {
     if (join != nullptr) Append(subplan.results, join->build_key->uses);
@@ -210,16 +210,16 @@ bool Trace(Step& step, LiveSlots& live, bool ignores_repeats) {
   MakeSet(step.inputs);
   for (const Slot slot : step.inputs) live.Add(slot);
   if (auto* repeat = std::get_if<Repeat>(&step.body)) {
-    repeat->wants_only_ends = ignores_repeats && CanPrune(*repeat, step.wanted);
+    repeat->wants_only_ends = ignores_duplicates && CanPrune(*repeat, step.wanted);
   }
-  return IgnoresRepeats(step, footprint, ignores_repeats);
+  return IgnoresRepeats(step, usage, ignores_duplicates);
 }
 
 }  // namespace
 
-Footprint FootprintOf(const Step& step) { return FootprintVisitor().Of(step); }
+SlotUsage SlotUsageOf(const Step& step) { return SlotUsageVisitor().Of(step); }
 
-Slots TraceDataflow(Pipeline& pipeline, bool ignores_repeats, bound::Tables* tables) {
+Slots TraceDataflow(Pipeline& pipeline, bool ignores_duplicates, bound::Tables* tables) {
   constexpr size_t kMinStepsToBundle = 100;
   const bool bundles = tables != nullptr && pipeline.steps.size() >= kMinStepsToBundle;
   LiveSlots live;
@@ -227,13 +227,13 @@ Slots TraceDataflow(Pipeline& pipeline, bool ignores_repeats, bound::Tables* tab
   std::vector<Step> traced;
   for (auto step = pipeline.steps.rbegin(); step != pipeline.steps.rend(); ++step) {
     if (bundles) {
-      const Slots fills = FootprintOf(*step).fills;
+      const Slots fills = SlotUsageOf(*step).fills;
       while (auto added = live.Unbundle(*tables)) traced.push_back(*std::move(added));
       while (auto added = live.Bundle(fills.empty() ? kNoSlot : fills[0], *tables)) {
         traced.push_back(*std::move(added));
       }
     }
-    ignores_repeats = Trace(*step, live, ignores_repeats);
+    ignores_duplicates = Trace(*step, live, ignores_duplicates);
     const auto* project = std::get_if<bound::Project>(&step->body);
     if (project == nullptr || !project->assignments.empty()) traced.push_back(std::move(*step));
   }

@@ -36,12 +36,12 @@ std::optional<Step> LiveSlots::Unbundle(bound::Tables& tables) {
   Contents& contents = bundles_[bundle] = {level};
   bound::Project project;
   Slots outputs;
-  for (int64_t place = 0; place < int64_t{kBundleSize}; ++place) {
+  for (int64_t position = 0; position < int64_t{kBundleSize}; ++position) {
     const Member member = levels_[level].extract(levels_[level].begin()).value();
     contents.members.push_back(member);
     all_.erase(member.second);
     outputs.push_back(member.second);
-    const Expr* index = tables.exprs.Constant(Datum::Integer(place));
+    const Expr* index = tables.exprs.Constant(Datum::Integer(position));
     project.assignments.push_back(
         {member.second, tables.exprs.Add({.form = Expr::Form::kIndex, .operands = {list, index}})});
   }

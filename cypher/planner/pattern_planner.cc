@@ -1,5 +1,6 @@
-// A plan is a sequence of moves, each of which gives some slots their values. Each next move is the
-// one whose greedy completion is cheapest; in a large pattern, simply the cheapest.
+// Greedy join ordering with lookahead. A partial plan grows by one extension at a time: an access
+// path, an expansion or a hash join. The planner takes the extension whose greedy completion is
+// cheapest, or in a large pattern simply the cheapest extension.
 #include "cypher/planner/pattern_planner.h"
 
 #include <cmath>
@@ -55,7 +56,7 @@ class PatternPlanner {
     Slots fills;
   };
 
-  struct Move {
+  struct Extension {
     enum class Form : uint8_t { kAccess, kFollow, kJoinOnValue, kJoinOnNode };
 
     Form form{};
@@ -87,15 +88,15 @@ class PatternPlanner {
     if (slot >= first_slot_) state.filled[slot - first_slot_] = true;
   }
 
-  std::vector<Move> MovesFrom(const State& state, bool connected_only) const;
-  void AddJoins(const State& state, size_t access, std::vector<Move>& moves) const;
-  bool StartsAtSeed(const Move& move) const;
+  std::vector<Extension> ExtensionsOf(const State& state, bool connected_only) const;
+  void AddJoins(const State& state, size_t access, std::vector<Extension>& extensions) const;
+  bool StartsAtSeed(const Extension& extension) const;
   double CostToComplete(State state) const;
-  // Each adds its steps too, if given where.
-  void Make(const Move& move, State& state, Steps* steps) const;
+  // Each of these updates `state`, and also appends to `steps` unless that is null.
+  void Extend(const Extension& extension, State& state, Steps* steps) const;
   void Access(const AccessPath& path, State& state, Steps* steps) const;
-  void Follow(size_t place, size_t from_side, State& state, Steps* steps) const;
-  void Join(const Move& move, State& state, Steps* steps) const;
+  void Follow(size_t position, size_t from_side, State& state, Steps* steps) const;
+  void Join(const Extension& extension, State& state, Steps* steps) const;
   void Test(State& state, Steps* steps, const AccessPath* after = nullptr) const;
   void AddShortestPaths(State& state, Steps& steps) const;
 
@@ -129,9 +130,9 @@ PatternPlanner::PatternPlanner(const bound::Match& match, const std::optional<Or
     std::ranges::copy_if(pattern_.predicates, std::back_inserter(predicates_),
                          [&](const Expr* predicate) { return CostClass(predicate) == cost; });
   }
-  for (size_t place = 0; place < predicates_.size(); ++place) {
-    const Expr& predicate = *predicates_[place];
-    for (const Slot slot : predicate.uses) predicates_of_[slot].push_back(place);
+  for (size_t position = 0; position < predicates_.size(); ++position) {
+    const Expr& predicate = *predicates_[position];
+    for (const Slot slot : predicate.uses) predicates_of_[slot].push_back(position);
     if (predicate.is(Form::kHasLabel) && Contains(pattern_.nodes, predicate[0].slot)) {
       statistics.NoteLabel(predicate[0].slot, predicate.index);
     }
@@ -187,78 +188,80 @@ PatternPlanner::State PatternPlanner::Start(double rows) const {
 }
 
 // A join's own side runs once, so it may use nothing of the rows.
-void PatternPlanner::AddJoins(const State& state, size_t access, std::vector<Move>& moves) const {
+void PatternPlanner::AddJoins(const State& state, size_t access,
+                              std::vector<Extension>& extensions) const {
   const AccessPath& path = paths_[access];
   if (!path.needs.empty() || !Contains(pattern_.nodes, path.slot)) return;
-  for (const size_t place : predicates_of_.at(path.slot)) {
-    const Expr& predicate = *predicates_[place];
+  for (const size_t position : predicates_of_.at(path.slot)) {
+    const Expr& predicate = *predicates_[position];
     if (!predicate.is(Op::kEqual) || predicate.is_volatile) continue;
     for (const size_t side : {0, 1}) {
       if (!predicate[side].uses.empty() && Has(state, predicate[side].uses) &&
           predicate[1 - side].uses == Slots{path.slot}) {
-        moves.push_back({Move::Form::kJoinOnValue, access, place, side});
+        extensions.push_back({Extension::Form::kJoinOnValue, access, position, side});
       }
     }
   }
-  for (size_t place = 0; place < edges_.size() && !path.narrowed.empty(); ++place) {
-    const Edge& edge = edges_[place];
+  for (size_t position = 0; position < edges_.size() && !path.narrowed.empty(); ++position) {
+    const Edge& edge = edges_[position];
     for (const size_t side : {0, 1}) {
       const Slot shared = edge.ends[1 - side];
       if (edge.hop != nullptr && edge.ends[side] == path.slot && shared >= first_slot_ &&
           Has(state, shared)) {
-        moves.push_back({Move::Form::kJoinOnNode, access, place, side});
+        extensions.push_back({Extension::Form::kJoinOnNode, access, position, side});
       }
     }
   }
 }
 
-std::vector<PatternPlanner::Move> PatternPlanner::MovesFrom(const State& state,
-                                                            bool connected_only) const {
-  std::vector<Move> moves;
-  for (size_t place = 0; place < edges_.size(); ++place) {
-    const Edge& edge = edges_[place];
-    if (state.followed[place] || !Has(state, edge.needs)) continue;
+std::vector<PatternPlanner::Extension> PatternPlanner::ExtensionsOf(const State& state,
+                                                                    bool connected_only) const {
+  std::vector<Extension> extensions;
+  for (size_t position = 0; position < edges_.size(); ++position) {
+    const Edge& edge = edges_[position];
+    if (state.followed[position] || !Has(state, edge.needs)) continue;
     if (edge.repeat != nullptr && edge.repeat->shortest != Shortest::kNo) continue;
     for (const size_t side : {0, 1}) {
-      if (Has(state, edge.ends[side])) moves.push_back({Move::Form::kFollow, 0, place, side});
+      if (Has(state, edge.ends[side]))
+        extensions.push_back({Extension::Form::kFollow, 0, position, side});
     }
   }
-  if (connected_only && !moves.empty()) return moves;
-  for (size_t place = 0; place < paths_.size(); ++place) {
-    if (Has(state, paths_[place].slot) || !Has(state, paths_[place].needs)) continue;
+  if (connected_only && !extensions.empty()) return extensions;
+  for (size_t position = 0; position < paths_.size(); ++position) {
+    if (Has(state, paths_[position].slot) || !Has(state, paths_[position].needs)) continue;
     cancellation_.Check();
-    moves.push_back({Move::Form::kAccess, place});
-    AddJoins(state, place, moves);
+    extensions.push_back({Extension::Form::kAccess, position});
+    AddJoins(state, position, extensions);
   }
-  return moves;
+  return extensions;
 }
 
-bool PatternPlanner::StartsAtSeed(const Move& move) const {
-  if (move.form != Move::Form::kAccess) return false;
-  const std::vector<size_t>& narrowed = paths_[move.access].narrowed;
+bool PatternPlanner::StartsAtSeed(const Extension& extension) const {
+  if (extension.form != Extension::Form::kAccess) return false;
+  const std::vector<size_t>& narrowed = paths_[extension.access].narrowed;
   return !narrowed.empty() && predicates_[narrowed[0]] == seed_;
 }
 
 void PatternPlanner::Test(State& state, Steps* steps, const AccessPath* after) const {
   bound::Filter filter;
-  for (size_t place = 0; place < predicates_.size(); ++place) {
-    const Expr* predicate = predicates_[place];
-    if (state.tested[place] || predicate->is_volatile || !Has(state, predicate->uses)) continue;
-    state.tested[place] = true;
+  for (size_t position = 0; position < predicates_.size(); ++position) {
+    const Expr* predicate = predicates_[position];
+    if (state.tested[position] || predicate->is_volatile || !Has(state, predicate->uses)) continue;
+    state.tested[position] = true;
     if (steps != nullptr) filter.predicates.push_back(predicate);
-    if (after != nullptr && std::ranges::count(after->narrowed, place) > 0) continue;
+    if (after != nullptr && std::ranges::count(after->narrowed, position) > 0) continue;
     state.cost += state.rows * (predicate->has_subquery ? 10 : 0.5);
-    state.rows *= selectivities_[place];
+    state.rows *= selectivities_[position];
   }
   if (!filter.predicates.empty()) steps->push_back({std::move(filter), state.rows});
 }
 
 void PatternPlanner::Access(const AccessPath& path, State& state, Steps* steps) const {
   double share = 1;
-  for (const size_t place : path.narrowed) share *= selectivities_[place];
+  for (const size_t position : path.narrowed) share *= selectivities_[position];
   state.cost += state.rows * (path.startup_cost + path.candidates * share);
   Fill(state, path.slot);
-  for (const size_t place : path.proven) state.tested[place] = true;
+  for (const size_t position : path.proven) state.tested[position] = true;
   if (steps != nullptr) steps->push_back({path.body, state.rows * path.candidates * share});
   const auto edge = std::ranges::find_if(edges_, [&](const Edge& candidate) {
     return candidate.hop != nullptr && candidate.hop->relationship == path.slot;
@@ -278,8 +281,8 @@ void PatternPlanner::Access(const AccessPath& path, State& state, Steps* steps) 
   Test(state, steps, &path);
 }
 
-void PatternPlanner::Follow(size_t place, size_t from_side, State& state, Steps* steps) const {
-  const Edge& edge = edges_[place];
+void PatternPlanner::Follow(size_t position, size_t from_side, State& state, Steps* steps) const {
+  const Edge& edge = edges_[position];
   const Slot to = edge.ends[1 - from_side];
   const bool into = Has(state, to);
   // Between two nodes, a hop reads the shorter list and makes few rows.
@@ -287,7 +290,7 @@ void PatternPlanner::Follow(size_t place, size_t from_side, State& state, Steps*
       into && edge.hop != nullptr ? std::min(edge.work[0], edge.work[1]) / 4 : edge.work[from_side];
   state.cost += state.rows * (1 + work);
   state.rows *= edge.count / CountOf(edge.ends[from_side]) / (into ? CountOf(to) : 1);
-  state.followed[place] = true;
+  state.followed[position] = true;
   Fill(state, to);
   for (const Slot slot : edge.fills) Fill(state, slot);
   if (steps != nullptr && edge.hop != nullptr) {
@@ -300,35 +303,35 @@ void PatternPlanner::Follow(size_t place, size_t from_side, State& state, Steps*
   Test(state, steps);
 }
 
-void PatternPlanner::Join(const Move& move, State& state, Steps* steps) const {
-  const AccessPath& path = paths_[move.access];
+void PatternPlanner::Join(const Extension& extension, State& state, Steps* steps) const {
+  const AccessPath& path = paths_[extension.access];
   Step step{.subplans = std::vector<Pipeline>(1), .outputs = {path.slot}};
   Steps* build_steps = steps != nullptr ? &step.subplans[0].steps : nullptr;
   State build = Start(1);
-  for (size_t place = 0; place < predicates_.size(); ++place) {
-    const Slots& uses = predicates_[place]->uses;
-    build.tested[place] = state.tested[place] || (!uses.empty() && uses[0] < first_slot_);
+  for (size_t position = 0; position < predicates_.size(); ++position) {
+    const Slots& uses = predicates_[position]->uses;
+    build.tested[position] = state.tested[position] || (!uses.empty() && uses[0] < first_slot_);
   }
   const std::vector<bool> left_out = build.tested;
   Access(path, build, build_steps);
   HashJoin join;
   double share = 0;
-  if (move.form == Move::Form::kJoinOnValue) {
-    const Expr& predicate = *predicates_[move.edge];
-    join = {&predicate[move.from_side], &predicate[1 - move.from_side]};
-    share = selectivities_[move.edge];
-    state.tested[move.edge] = true;
+  if (extension.form == Extension::Form::kJoinOnValue) {
+    const Expr& predicate = *predicates_[extension.edge];
+    join = {&predicate[extension.from_side], &predicate[1 - extension.from_side]};
+    share = selectivities_[extension.edge];
+    state.tested[extension.edge] = true;
   } else {
-    const Edge& edge = edges_[move.edge];
-    const Slot shared = edge.ends[1 - move.from_side];
-    Follow(move.edge, move.from_side, build, build_steps);
+    const Edge& edge = edges_[extension.edge];
+    const Slot shared = edge.ends[1 - extension.from_side];
+    Follow(extension.edge, extension.from_side, build, build_steps);
     if (steps != nullptr) join.probe_key = join.build_key = exprs_.Variable(shared, types::kNode);
     share = 1 / CountOf(shared);
-    state.followed[move.edge] = true;
+    state.followed[extension.edge] = true;
     step.outputs.push_back(edge.hop->relationship);
   }
-  for (size_t place = 0; place < predicates_.size(); ++place) {
-    if (build.tested[place] && !left_out[place]) state.tested[place] = true;
+  for (size_t position = 0; position < predicates_.size(); ++position) {
+    if (build.tested[position] && !left_out[position]) state.tested[position] = true;
   }
   for (const Slot slot : step.outputs) Fill(state, slot);
   state.cost += build.cost + kHashCost * build.rows + state.rows;
@@ -342,17 +345,17 @@ void PatternPlanner::Join(const Move& move, State& state, Steps* steps) const {
   Test(state, steps);
 }
 
-void PatternPlanner::Make(const Move& move, State& state, Steps* steps) const {
+void PatternPlanner::Extend(const Extension& extension, State& state, Steps* steps) const {
   cancellation_.Check();
-  switch (move.form) {
-    case Move::Form::kAccess:
-      Access(paths_[move.access], state, steps);
+  switch (extension.form) {
+    case Extension::Form::kAccess:
+      Access(paths_[extension.access], state, steps);
       break;
-    case Move::Form::kFollow:
-      Follow(move.edge, move.from_side, state, steps);
+    case Extension::Form::kFollow:
+      Follow(extension.edge, extension.from_side, state, steps);
       break;
     default:
-      Join(move, state, steps);
+      Join(extension, state, steps);
   }
   state.rows = std::min(state.rows, kMaxRows);
   state.cost += state.rows;
@@ -361,9 +364,9 @@ void PatternPlanner::Make(const Move& move, State& state, Steps* steps) const {
 double PatternPlanner::CostToComplete(State state) const {
   for (;;) {
     std::optional<State> best;
-    for (const Move& move : MovesFrom(state, true)) {
+    for (const Extension& extension : ExtensionsOf(state, true)) {
       State next = state;
-      Make(move, next, nullptr);
+      Extend(extension, next, nullptr);
       if (!best || next.cost < best->cost) best = std::move(next);
     }
     if (!best) return state.cost;
@@ -372,9 +375,9 @@ double PatternPlanner::CostToComplete(State state) const {
 }
 
 void PatternPlanner::AddShortestPaths(State& state, Steps& steps) const {
-  for (size_t place = 0; place < edges_.size(); ++place) {
-    if (state.followed[place]) continue;
-    const Edge& edge = edges_[place];
+  for (size_t position = 0; position < edges_.size(); ++position) {
+    if (state.followed[position]) continue;
+    const Edge& edge = edges_[position];
     if (!Has(state, edge.needs)) {
       throw SyntaxError(edge.repeat->offset, "InvalidRelationshipPattern",
                         "This part's condition uses what is known only once it has matched. Move "
@@ -395,28 +398,31 @@ PatternPlan PatternPlanner::Plan(double rows) {
   Test(state, &plan.steps);
   const bool looks_ahead = edges_.size() + pattern_.nodes.size() <= 2 * kMaxEdgesToLookAhead + 1;
   for (bool is_first = true;; is_first = false) {
-    std::vector<Move> moves = MovesFrom(state, !looks_ahead && !(is_first && seed_ != nullptr));
+    std::vector<Extension> extensions =
+        ExtensionsOf(state, !looks_ahead && !(is_first && seed_ != nullptr));
     if (is_first && seed_ != nullptr) {
-      std::erase_if(moves, [&](const Move& move) { return !StartsAtSeed(move); });
+      std::erase_if(extensions,
+                    [&](const Extension& extension) { return !StartsAtSeed(extension); });
     }
-    if (moves.empty()) break;
-    const auto is_ordered = [&](const Move& move) {
-      return is_first && move.form == Move::Form::kAccess && paths_[move.access].is_ordered;
+    if (extensions.empty()) break;
+    const auto is_ordered = [&](const Extension& extension) {
+      return is_first && extension.form == Extension::Form::kAccess &&
+             paths_[extension.access].is_ordered;
     };
-    const auto cost_of = [&](const Move& move) {
+    const auto cost_of = [&](const Extension& extension) {
       State next = state;
-      Make(move, next, nullptr);
+      Extend(extension, next, nullptr);
       const double cost = looks_ahead ? CostToComplete(next) : next.cost;
-      return is_ordered(move) ? cost * std::min(0.9, goal_->rows / next.rows) : cost;
+      return is_ordered(extension) ? cost * std::min(0.9, goal_->rows / next.rows) : cost;
     };
     std::vector<double> costs;
-    std::ranges::transform(moves, std::back_inserter(costs), cost_of);
+    std::ranges::transform(extensions, std::back_inserter(costs), cost_of);
     // Of those that differ only by rounding, the first in the text.
     const double enough = std::ranges::min(costs) * (1 + 1e-9);
     const auto is_enough = [&](double cost) { return !(cost > enough); };
-    const Move& best = moves[std::ranges::find_if(costs, is_enough) - costs.begin()];
+    const Extension& best = extensions[std::ranges::find_if(costs, is_enough) - costs.begin()];
     plan.is_ordered |= is_ordered(best);
-    Make(best, state, &plan.steps);
+    Extend(best, state, &plan.steps);
   }
   AddShortestPaths(state, plan.steps);
   bound::Filter last;

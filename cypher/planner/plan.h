@@ -12,19 +12,19 @@ struct NodeScan {
 };
 
 // One value to look for, or with `is_list` each of several.
-struct Sought {
+struct SeekKey {
   const Expr* value = nullptr;
   bool is_list = false;
 };
 
-// It may find too much, so a Filter follows it.
+// It may return false positives, so a Filter follows it.
 struct IdSeek {
   enum class By : uint8_t { kId, kElementId, kEntity };
 
   Slot slot = kNoSlot;
   EntityKind entity{};
   By by{};
-  Sought sought;
+  SeekKey key;
 };
 
 // Exact in its equalities. A Filter checks the rest.
@@ -36,7 +36,7 @@ struct IndexSeek {
 
   Slot slot = kNoSlot;
   const IndexDefinition* index = nullptr;
-  std::vector<Sought> equal;
+  std::vector<SeekKey> equal;
   Bound lower;
   Bound upper;
   const Expr* prefix = nullptr;
@@ -45,7 +45,7 @@ struct IndexSeek {
   bool adds_missing = false;
 };
 
-// Narrows by trigrams, and finds too much: a Filter follows it.
+// Finds candidates in a trigram index. A Filter follows it to drop the false positives.
 struct TextSeek {
   Slot slot = kNoSlot;
   const IndexDefinition* index = nullptr;
@@ -66,9 +66,9 @@ struct Expand {
   bool into = false;
 };
 
-// Counts the ways to take a hop, in place of making a row for each. The count goes to the slot of
-// the relationship. Rows with none are dropped.
-struct Tally {
+// Counts the matches of a hop without producing a row for each. Plans show it as "Tally". The count
+// goes to the slot of the relationship. Rows with none are dropped.
+struct ExpandCount {
   bound::Hop hop;
   std::vector<NameRef> labels;  // That the far end must have.
   Exprs used;                   // Relationships, or lists of them, that the hop must not take.
@@ -77,7 +77,7 @@ struct Tally {
 struct Repeat {
   bound::Repeat repeat;
   bool into = false;
-  bool is_reversed = false;  // It runs against the text, so its lists must be turned round.
+  bool is_reversed = false;  // It runs from right to left, so its lists must be reversed.
   // No later step cares how often an end is reached, or how.
   bool wants_only_ends = false;
 };
@@ -87,7 +87,7 @@ struct ShortestPath {
   Exprs conditions;  // On a whole path.
 };
 
-// Its subplan runs once, and is looked up by each row.
+// Its subplan is the build side, and runs once. Each input row probes it.
 struct HashJoin {
   const Expr* probe_key = nullptr;
   const Expr* build_key = nullptr;
@@ -113,7 +113,7 @@ struct Apply {
   std::optional<bound::Batching> batching;
 };
 
-// Its subplan matches.
+// Its subplan finds the existing matches.
 struct Merge {
   bound::Create create;
   bound::Update on_create;
@@ -128,13 +128,13 @@ struct Step;
 struct Pipeline {
   std::vector<Step> steps;
   Slots results;
-  // So many steps, from a scan to an aggregation, can run on parts of the nodes at once.
+  // This many leading steps, from a scan to an aggregation, can run on several workers.
   size_t parallel_steps = 0;
 };
 
 struct Step {
   using Body =
-      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, Tally, Repeat,
+      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, ExpandCount, Repeat,
                    ShortestPath, HashJoin, StoredCount, Sort, Apply, Merge, Eager, bound::Filter,
                    bound::Project, bound::Unwind, bound::Aggregation, bound::Distinct, bound::Slice,
                    bound::Create, bound::Update, bound::Delete, bound::CallProcedure,

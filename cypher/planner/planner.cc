@@ -140,7 +140,7 @@ class PipelineBuilder {
     }
     has_written_ = effect == Effect::kWrites;
     has_entities_ |= effect != Effect::kComputes ||
-                     std::ranges::any_of(FootprintOf(step).expressions, &Expr::has_subquery);
+                     std::ranges::any_of(SlotUsageOf(step).expressions, &Expr::has_subquery);
     has_read_ |= has_entities_;
     rows_ = step.estimated_rows;
     steps_.push_back(std::move(step));
@@ -205,10 +205,10 @@ class PipelineBuilder {
   }
 
   void Add(bound::Aggregation aggregation) {
-    const bool is_total = aggregation.keys.empty();
-    Push(std::move(aggregation), is_total ? 1 : std::min(rows_, 1 + std::sqrt(rows_)));
-    is_one_row_ |= is_total;
-    never_empty_ |= is_total;
+    const bool is_global = aggregation.keys.empty();
+    Push(std::move(aggregation), is_global ? 1 : std::min(rows_, 1 + std::sqrt(rows_)));
+    is_one_row_ |= is_global;
+    never_empty_ |= is_global;
     has_read_ = false;
   }
 
@@ -303,14 +303,14 @@ Plan MakePlan(bound::Statement& statement, const GraphView& view, Estimates& est
   Plan plan{.tables = std::move(statement.tables), .schema = view.schema()};
   Planning planning{{view, estimates, plan.tables->names}, plan.tables->exprs, cancellation};
   plan.main = PipelineBuilder(planning, false).BuildStatement(statement.query);
-  TallyCountedHops(plan.main, planning.exprs);
+  UseExpandCounts(plan.main, planning.exprs);
   TraceDataflow(plan.main, false, plan.tables.get());
   plan.main.parallel_steps = CountParallelSteps(plan.main);
   plan.subqueries.resize(statement.subqueries.size());
   for (size_t i = plan.subqueries.size(); i-- > 0;) {
     plan.subqueries[i] = PipelineBuilder(planning, true).Build(statement.subqueries[i]);
-    TallyCountedHops(plan.subqueries[i], planning.exprs);
-    TraceDataflow(plan.subqueries[i], statement.subqueries[i].ignores_repeats);
+    UseExpandCounts(plan.subqueries[i], planning.exprs);
+    TraceDataflow(plan.subqueries[i], statement.subqueries[i].ignores_duplicates);
   }
   assumptions.NoteTotals(view);
   for (const bound::Name& name : plan.tables->names) {

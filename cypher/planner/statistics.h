@@ -1,4 +1,4 @@
-// Guesses at how many rows there will be.
+// Cardinality estimation.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>

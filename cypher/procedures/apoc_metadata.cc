@@ -33,10 +33,10 @@ uint64_t LimitIn(const Datum& config, std::string_view key, uint64_t otherwise) 
   return limit->integer() < 1 ? UINT64_MAX : limit->integer();
 }
 
-// What some nodes of each label have, and their outgoing relationships.
-class Survey {
+// The properties and outgoing relationships of a sample of each label's nodes.
+class GraphSample {
  public:
-  Survey(const Datum& config, Context& context)
+  GraphSample(const Datum& config, Context& context)
       : context_(context),
         view_(context.view()),
         max_relationships_(LimitIn(config, "maxRels", 100)) {
@@ -52,7 +52,7 @@ class Survey {
 
   Rows ToRows() const {
     Rows rows;
-    for (const auto& [owner, subject] : subjects_) {
+    for (const auto& [owner, observed] : observed_) {
       const bool is_node = owner.first == EntityKind::kNode;
       const auto add = [&](std::string_view property, std::string_view type, const NameSet& others,
                            std::optional<KeyId> key) {
@@ -65,16 +65,16 @@ class Survey {
                         Datum::String(type), StringList(others),
                         Datum::String(is_node ? "node" : "relationship")});
       };
-      for (const auto& [name, others] : subject.links)
+      for (const auto& [name, others] : observed.links)
         add(name, "RELATIONSHIP", others, std::nullopt);
-      for (const auto& [key, type] : subject.types)
+      for (const auto& [key, type] : observed.types)
         add(view_.Name(key), ApocTypeName(type), {}, key);
     }
     return rows;
   }
 
  private:
-  struct Subject {
+  struct Observed {
     ChargedMap<KeyId, ValueType> types;  // The first that was seen.
     // The labels at the far end, by a label's types or by a type's start labels.
     ChargedMap<std::string_view, NameSet> links;
@@ -85,21 +85,21 @@ class Survey {
     bool must_exist = false;
   };
 
-  void Note(Subject& subject, const std::vector<Property>& properties) {
+  void Note(Observed& observed, const std::vector<Property>& properties) {
     context_.Tick(1 + properties.size());
     for (const auto& [key, value] : properties) {
-      if (value.type() != ValueType::kNull) subject.types.try_emplace(key, value.type());
+      if (value.type() != ValueType::kNull) observed.types.try_emplace(key, value.type());
     }
   }
 
   void Look(LabelId label, NodeId node) {
-    Subject& own = subjects_[{EntityKind::kNode, Raw(label)}];
+    Observed& own = observed_[{EntityKind::kNode, Raw(label)}];
     Note(own, view_.Properties(node));
     ChargedMap<TypeId, uint64_t> looked_at;
     view_.ForEachNeighbor(node, Direction::kOutgoing, TypeFilter::Any(), [&](const Neighbor& next) {
       context_.Tick();
       if (looked_at[next.type]++ >= max_relationships_) return;
-      Subject& of_type = subjects_[{EntityKind::kRelationship, Raw(next.type)}];
+      Observed& of_type = observed_[{EntityKind::kRelationship, Raw(next.type)}];
       Note(of_type, view_.Properties(next.relationship));
       for (NameSet* others :
            {&own.links[view_.Name(next.type)], &of_type.links[view_.Name(label)]}) {
@@ -125,11 +125,11 @@ class Survey {
   Context& context_;
   const GraphView& view_;
   const uint64_t max_relationships_;
-  ChargedMap<std::pair<EntityKind, uint32_t>, Subject> subjects_;
+  ChargedMap<std::pair<EntityKind, uint32_t>, Observed> observed_;
 };
 
 RowSource MetaData(Arguments in, Context& context) {
-  return SourceOf(Survey(in[0], context).ToRows());
+  return SourceOf(GraphSample(in[0], context).ToRows());
 }
 
 // APOC gives made-up nodes and relationships, and these are maps of their properties.
@@ -193,7 +193,7 @@ RowSource DistinctValues(Arguments in, Context& context) {
 
 }  // namespace
 
-void AddApocSurveys(ProcedureTable& table) {
+void AddApocMetadata(ProcedureTable& table) {
   using namespace types;
   const Procedure::Input config{"config", kMap, Datum::Map({})};
   table.Add({.name = "apoc.meta.data",

@@ -6,10 +6,10 @@
 namespace nexus::cypher {
 
 void AddAlgorithmProcedures(ProcedureTable& table);
-void AddApocSurveys(ProcedureTable& table);
+void AddApocMetadata(ProcedureTable& table);
 void AddApocWrites(ProcedureTable& table);
 void AddCatalogProcedures(ProcedureTable& table);
-void AddPropertySurveys(ProcedureTable& table);
+void AddPropertyMetadata(ProcedureTable& table);
 void AddServerProcedures(ProcedureTable& table);
 void AddTextProcedures(ProcedureTable& table);
 void AddVectorProcedures(ProcedureTable& table);

@@ -1,4 +1,4 @@
-// Going through many nodes, or the entries of an index. Each ticks, and `visit` must not write.
+// Scans of nodes for procedures. They check for cancellation, and `visit` must not write.
 #pragma once
 
 #include <array>
@@ -10,7 +10,7 @@ namespace nexus::cypher {
 
 inline constexpr size_t kIdsPerRead = 256;
 
-// Those with the label, or without one all.
+// The nodes with that label, or all nodes if none is given.
 void ForEachNode(Context& context, std::optional<LabelId> label, const auto& visit) {
   const GraphView& view = context.view();
   std::array<NodeId, kIdsPerRead> nodes;
@@ -22,7 +22,7 @@ void ForEachNode(Context& context, std::optional<LabelId> label, const auto& vis
   }
 }
 
-// In the order of the keys. It may add others: see IndexCursor.
+// The nodes in a range of an index, in key order. There may be false positives: see IndexCursor.
 void ForEachNode(Context& context, const IndexDefinition& index, const IndexRange& range,
                  const auto& visit) {
   IndexCursor cursor;

@@ -19,7 +19,7 @@ class OptionMap {
   // A null pointer if it is absent.
   const Datum* Read(std::string_view key);
   const Datum* ReadEvenIfNull(std::string_view key);
-  // The place of its string among `names`, whatever its case.
+  // The position of its string among `names`, whatever its case.
   std::optional<size_t> ReadChoice(std::string_view key, std::span<const std::string_view> names);
   std::optional<std::string_view> ReadText(std::string_view key);
   // At least 0.

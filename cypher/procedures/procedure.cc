@@ -8,10 +8,10 @@ namespace nexus::cypher {
 
 ProcedureTable::ProcedureTable() {
   AddAlgorithmProcedures(*this);
-  AddApocSurveys(*this);
+  AddApocMetadata(*this);
   AddApocWrites(*this);
   AddCatalogProcedures(*this);
-  AddPropertySurveys(*this);
+  AddPropertyMetadata(*this);
   AddServerProcedures(*this);
   AddTextProcedures(*this);
   AddVectorProcedures(*this);

@@ -34,8 +34,9 @@ struct Procedure {
   // Gets an argument for each input, which is null or of an allowed kind. They and the context
   // outlive the source, and the graph does not change while it lives.
   std::function<RowSource(std::span<const Datum> arguments, Context& context)> call;
-  // In place of `call`, for a search. The parts of the WHERE after its YIELD that are about its
-  // first output decide what it may find, and so cost it no rows.
+  // Replaces `call` in a search procedure. The conditions after YIELD that use only the first
+  // output are pushed down as `accepts`, so the search still returns as many hits as were asked
+  // for.
   std::function<RowSource(std::span<const Datum> arguments, const Accepts& accepts,
                           Context& context)>
       filtered_call;

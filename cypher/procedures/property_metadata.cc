@@ -108,7 +108,7 @@ RowSource RelationshipTypeProperties(std::span<const Datum>, Context& context) {
 
 }  // namespace
 
-void AddPropertySurveys(ProcedureTable& table) {
+void AddPropertyMetadata(ProcedureTable& table) {
   table.Add({.name = "db.schema.nodeTypeProperties",
              .outputs = {{"nodeType", types::kString},
                          {"nodeLabels", kStringList},

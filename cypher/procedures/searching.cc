@@ -38,16 +38,16 @@ uint32_t HitCountOf(const Datum& argument) {
   return static_cast<uint32_t>(std::min<int64_t>(argument.integer(), UINT32_MAX));
 }
 
-const IndexDefinition& IndexNamed(const Datum& name, IndexKind kind, const Subject& subject,
+const IndexDefinition& IndexNamed(const Datum& name, IndexKind kind, const SearchTarget& target,
                                   const Context& context) {
   const IndexDefinition& index =
       RequireIndex(*context.view().schema(), kind, TextOf(name, "index's name"));
-  if (index.target.entity == subject.entity) return index;
+  if (index.target.entity == target.entity) return index;
   throw Error(ErrorCode::kInvalidArgument, "The index {} is not on {}s.", Quoted(index.name),
-              subject.word);
+              target.word);
 }
 
-void ReadEffort(OptionMap& options, hnsw::Search& search) {
+void ReadAccuracyOptions(OptionMap& options, hnsw::Search& search) {
   search.ef = options.ReadCount("ef", UINT32_MAX).value_or(0);
   search.exact = options.ReadFlag("exact").value_or(false);
 }
@@ -57,26 +57,26 @@ void HitFilter::ReadAmong(OptionMap& options) {
   const Datum* list = options.ReadEvenIfNull("among");
   if (list == nullptr) return;
   const auto invalid = [&](const Datum& value) {
-    return options.Invalid("among", fmt::format("a list of {}s", subject_.word), value);
+    return options.Invalid("among", fmt::format("a list of {}s", target_.word), value);
   };
   if (!list->is(Kind::kList)) throw invalid(*list);
   IdSet& ids = among_.emplace(list->list().size());
   for (const Datum& item : list->list()) {
     context_.Tick();
     if (item.is_null()) continue;
-    if (!item.is(subject_.kind)) throw invalid(item);
+    if (!item.is(target_.kind)) throw invalid(item);
     ids.insert(item.word());
   }
 }
 
 bool HitFilter::operator()(uint64_t id) const {
-  const Datum entity = Datum::OfWord(subject_.kind, id);
+  const Datum entity = Datum::OfWord(target_.kind, id);
   return (!among_ || among_->contains(id)) && !context_.IsDeleted(entity) &&
          (!where_ || where_(entity));
 }
 
-RowSource SourceOfHits(const Subject& subject, std::span<const Hit> hits) {
-  return [kind = subject.kind,
+RowSource SourceOfHits(const SearchTarget& target, std::span<const Hit> hits) {
+  return [kind = target.kind,
           left = Buffer<Hit>(hits.rbegin(), hits.rend())](std::span<Datum> row) mutable {
     if (left.empty()) return false;
     row[0] = Datum::OfWord(kind, left.back().id);

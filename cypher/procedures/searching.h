@@ -7,14 +7,14 @@
 
 namespace nexus::cypher {
 
-// What differs between a procedure for nodes and its twin for relationships.
-struct Subject {
+// What differs between a procedure for nodes and its counterpart for relationships.
+struct SearchTarget {
   EntityKind entity;
   Kind kind;
   const char* word;
   const char* title;
 };
-inline constexpr Subject kSubjects[] = {
+inline constexpr SearchTarget kSearchTargets[] = {
     {EntityKind::kNode, Kind::kNode, "node", "Node"},
     {EntityKind::kRelationship, Kind::kRelationship, "relationship", "Relationship"}};
 
@@ -28,17 +28,17 @@ Vector FloatsOf(const Datum& list);
 // At least 1.
 uint32_t HitCountOf(const Datum& argument);
 // Throws kNotFound if there is none of that name.
-const IndexDefinition& IndexNamed(const Datum& name, IndexKind kind, const Subject& subject,
+const IndexDefinition& IndexNamed(const Datum& name, IndexKind kind, const SearchTarget& target,
                                   const Context& context);
 
 // The options `ef` and `exact`.
-void ReadEffort(OptionMap& options, hnsw::Search& search);
+void ReadAccuracyOptions(OptionMap& options, hnsw::Search& search);
 
 // What a search may find. What it is made with must outlive it.
 class HitFilter {
  public:
-  HitFilter(const Subject& subject, Procedure::Accepts where, Context& context)
-      : subject_(subject), where_(std::move(where)), context_(context) {}
+  HitFilter(const SearchTarget& target, Procedure::Accepts where, Context& context)
+      : target_(target), where_(std::move(where)), context_(context) {}
 
   // From the option of that name.
   void ReadAmong(OptionMap& options);
@@ -48,13 +48,13 @@ class HitFilter {
   bool operator()(uint64_t id) const;
 
  private:
-  const Subject& subject_;
+  const SearchTarget& target_;
   Procedure::Accepts where_;
   Context& context_;
   std::optional<IdSet> among_;
 };
 
 // Rows of an entity and its score.
-RowSource SourceOfHits(const Subject& subject, std::span<const Hit> hits);
+RowSource SourceOfHits(const SearchTarget& target, std::span<const Hit> hits);
 
 }  // namespace nexus::cypher

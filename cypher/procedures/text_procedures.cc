@@ -28,13 +28,13 @@ fulltext::Syntax ReadSyntax(OptionMap& options) {
 // ends in LIMIT 10 does not rank them all.
 class Matches {
  public:
-  Matches(const Subject& subject, Arguments arguments, Context& context)
-      : subject_(subject),
+  Matches(const SearchTarget& target, Arguments arguments, Context& context)
+      : target_(target),
         context_(context),
-        index_(IndexNamed(arguments[0], IndexKind::kFullText, subject, context)),
+        index_(IndexNamed(arguments[0], IndexKind::kFullText, target, context)),
         search_{.text = TextOf(arguments[1], "query"),
                 .syntax = fulltext::Syntax::kLucene,
-                .accepts = HitFilter(subject, {}, context)} {
+                .accepts = HitFilter(target, {}, context)} {
     OptionMap options("Full-text search", arguments[2]);
     next_ = options.ReadWhole("skip").value_or(0);
     const std::optional<uint64_t> limit = options.ReadWhole("limit");
@@ -48,7 +48,7 @@ class Matches {
     if (next_ >= end_) return false;
     if (next_ == search_.k) Find(search_.k <= kFirstHits ? kFirstHits * kFirstHits * 4 : end_);
     if (next_ >= hits_.size()) return false;
-    row[0] = Datum::OfWord(subject_.kind, hits_[next_].id);
+    row[0] = Datum::OfWord(target_.kind, hits_[next_].id);
     row[1] = Datum::Float(hits_[next_++].score);
     return true;
   }
@@ -63,7 +63,7 @@ class Matches {
     hits_.assign(hits.begin(), hits.end());
   }
 
-  const Subject& subject_;
+  const SearchTarget& target_;
   Context& context_;
   const IndexDefinition& index_;
   fulltext::Search search_;
@@ -72,10 +72,10 @@ class Matches {
   uint64_t end_ = 0;
 };
 
-RowSource SearchText(const Subject& subject, Arguments arguments, const Procedure::Accepts& where,
-                     Context& context) {
-  const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kFullText, subject, context);
-  HitFilter filter(subject, where, context);
+RowSource SearchText(const SearchTarget& target, Arguments arguments,
+                     const Procedure::Accepts& where, Context& context) {
+  const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kFullText, target, context);
+  HitFilter filter(target, where, context);
   OptionMap options("Full-text search", arguments[3]);
   const fulltext::Search search{.text = TextOf(arguments[2], "text"),
                                 .syntax = ReadSyntax(options),
@@ -83,46 +83,46 @@ RowSource SearchText(const Subject& subject, Arguments arguments, const Procedur
                                 .accepts = std::cref(filter)};
   filter.ReadAmong(options);
   options.Finish();
-  return SourceOfHits(subject,
+  return SourceOfHits(target,
                       fulltext::FindBest(context.view().state(), index, search, TickOf(context)));
 }
 
-RowSource SearchSimilar(const Subject& subject, Arguments arguments,
+RowSource SearchSimilar(const SearchTarget& target, Arguments arguments,
                         const Procedure::Accepts& where, Context& context) {
-  const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kTrigram, subject, context);
-  HitFilter filter(subject, where, context);
+  const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kTrigram, target, context);
+  HitFilter filter(target, where, context);
   OptionMap options("Similar text search", arguments[3]);
   const trigram::SimilarSearch search{
       TextOf(arguments[2], "text"), HitCountOf(arguments[1]),
       options.ReadNumber("minScore", 1).value_or(kDefaultMinSimilarity), std::cref(filter)};
   filter.ReadAmong(options);
   options.Finish();
-  return SourceOfHits(subject,
+  return SourceOfHits(target,
                       trigram::FindSimilar(context.view().state(), index, search, TickOf(context)));
 }
 
-RowSource SearchHybrid(const Subject& subject, Arguments arguments, const Procedure::Accepts& where,
-                       Context& context) {
-  HitFilter filter(subject, where, context);
+RowSource SearchHybrid(const SearchTarget& target, Arguments arguments,
+                       const Procedure::Accepts& where, Context& context) {
+  HitFilter filter(target, where, context);
   OptionMap options("Hybrid search", arguments[5]);
   const Vector vector = FloatsOf(arguments[3]);
   hybrid::Search search{
-      IndexNamed(arguments[0], IndexKind::kVector, subject, context),
-      IndexNamed(arguments[1], IndexKind::kFullText, subject, context),
+      IndexNamed(arguments[0], IndexKind::kVector, target, context),
+      IndexNamed(arguments[1], IndexKind::kFullText, target, context),
       {.vector = vector, .k = HitCountOf(arguments[2]), .accepts = std::cref(filter)},
       TextOf(arguments[4], "text"),
       ReadSyntax(options),
       options.ReadCount("candidates", UINT32_MAX).value_or(0),
       options.ReadNumber("vectorWeight", hybrid::kMaxWeight).value_or(1),
       options.ReadNumber("textWeight", hybrid::kMaxWeight).value_or(1)};
-  ReadEffort(options, search.nearest);
+  ReadAccuracyOptions(options, search.nearest);
   filter.ReadAmong(options);
   search.nearest.among = filter.among();
   options.Finish();
   Rows rows;
   for (const hybrid::FusedHit& hit : FindFused(context.view().state(), search, TickOf(context))) {
     Items& row =
-        rows.emplace_back(Items{Datum::OfWord(subject.kind, hit.id), Datum::Float(hit.score)});
+        rows.emplace_back(Items{Datum::OfWord(target.kind, hit.id), Datum::Float(hit.score)});
     for (const hybrid::Place& place : {hit.by_vector, hit.by_text}) {
       row.push_back(place.rank == 0 ? Datum() : Datum::Integer(place.rank));
       row.push_back(place.rank == 0 ? Datum() : Datum::Float(place.score));
@@ -163,39 +163,39 @@ RowSource TextIndexes(Arguments, Context& context) {
   return SortedSourceOf(std::move(rows), 0);
 }
 
-void AddSearches(const Subject& subject, ProcedureTable& table) {
+void AddSearches(const SearchTarget& target, ProcedureTable& table) {
   using namespace types;
   const Procedure::Input options{"options", kMap, Datum::Map({})};
   const std::vector<Procedure::Input> inputs = {
       {"indexName", kString}, {"numberOfHits", kInteger}, {"text", kString}, options};
-  std::vector<Procedure::Output> outputs = {{subject.word, Type::Of(subject.kind)},
+  std::vector<Procedure::Output> outputs = {{target.word, Type::Of(target.kind)},
                                             {"score", kFloat}};
   const auto describe = [&](std::string_view which, std::string_view more) {
-    return fmt::format("The {}s {}, the best first.{}", subject.word, which, more);
+    return fmt::format("The {}s {}, the best first.{}", target.word, which, more);
   };
-  table.Add({.name = fmt::format("db.index.fulltext.query{}s", subject.title),
+  table.Add({.name = fmt::format("db.index.fulltext.query{}s", target.title),
              .inputs = {{"indexName", kString}, {"queryString", kString}, options},
              .outputs = outputs,
              .description = describe("that match a query in Lucene's syntax", ""),
-             .call = [&subject](Arguments in, Context& context) -> RowSource {
-               return Matches(subject, in, context);
+             .call = [&target](Arguments in, Context& context) -> RowSource {
+               return Matches(target, in, context);
              }});
-  table.Add({.name = fmt::format("fulltext.search{}s", subject.title),
+  table.Add({.name = fmt::format("fulltext.search{}s", target.title),
              .inputs = inputs,
              .outputs = outputs,
              .description = describe("that have the words of a plain text", kWhereIsInside),
-             .filtered_call = std::bind_front(SearchText, std::cref(subject))});
-  table.Add({.name = fmt::format("text.similar{}s", subject.title),
+             .filtered_call = std::bind_front(SearchText, std::cref(target))});
+  table.Add({.name = fmt::format("text.similar{}s", target.title),
              .inputs = inputs,
              .outputs = outputs,
              .description = describe("whose text shares trigrams with one", kWhereIsInside),
-             .filtered_call = std::bind_front(SearchSimilar, std::cref(subject))});
+             .filtered_call = std::bind_front(SearchSimilar, std::cref(target))});
   outputs.insert(outputs.end(), {{"vectorRank", kInteger},
                                  {"vectorScore", kFloat},
                                  {"textRank", kInteger},
                                  {"textScore", kFloat}});
   table.Add(
-      {.name = fmt::format("hybrid.search{}s", subject.title),
+      {.name = fmt::format("hybrid.search{}s", target.title),
        .inputs = {{"vectorIndexName", kString},
                   {"fulltextIndexName", kString},
                   {"numberOfHits", kInteger},
@@ -204,14 +204,14 @@ void AddSearches(const Subject& subject, ProcedureTable& table) {
                   options},
        .outputs = outputs,
        .description = describe("that rank best by a vector and a text together", kWhereIsInside),
-       .filtered_call = std::bind_front(SearchHybrid, std::cref(subject))});
+       .filtered_call = std::bind_front(SearchHybrid, std::cref(target))});
 }
 
 }  // namespace
 
 void AddTextProcedures(ProcedureTable& table) {
   using namespace types;
-  for (const Subject& subject : kSubjects) AddSearches(subject, table);
+  for (const SearchTarget& target : kSearchTargets) AddSearches(target, table);
   table.Add(
       {.name = "db.index.fulltext.listAvailableAnalyzers",
        .outputs = {{"analyzer", kString}, {"description", kString}, {"stopwords", kStringList}},

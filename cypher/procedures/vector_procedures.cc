@@ -13,22 +13,22 @@ namespace {
 using Arguments = std::span<const Datum>;
 
 // The arguments are an index's name, k, a vector, and perhaps options.
-RowSource Search(const Subject& subject, Arguments arguments, const Procedure::Accepts& accepts,
+RowSource Search(const SearchTarget& target, Arguments arguments, const Procedure::Accepts& accepts,
                  Context& context) {
-  const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kVector, subject, context);
+  const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kVector, target, context);
   const uint32_t k = HitCountOf(arguments[1]);
   const Vector vector = FloatsOf(arguments[2]);
-  HitFilter filter(subject, accepts, context);
+  HitFilter filter(target, accepts, context);
   hnsw::Search search{.vector = vector, .k = k, .accepts = std::cref(filter)};
   if (arguments.size() > 3) {
     OptionMap options("Vector search", arguments[3]);
-    ReadEffort(options, search);
+    ReadAccuracyOptions(options, search);
     filter.ReadAmong(options);
     search.among = filter.among();
     options.Finish();
   }
   const auto tick = [&](uint64_t work) { context.Tick(work); };
-  return SourceOfHits(subject, hnsw::FindNearest(context.view().state(), index, search, tick));
+  return SourceOfHits(target, hnsw::FindNearest(context.view().state(), index, search, tick));
 }
 
 RowSource SetVector(Arguments arguments, Context& context) {
@@ -76,28 +76,28 @@ RowSource VectorIndexes(Arguments, Context& context) {
 void AddVectorProcedures(ProcedureTable& table) {
   using namespace types;
   constexpr Type kVector = Type::ListOf(kNumber);
-  for (const Subject& subject : kSubjects) {
-    const Type type = Type::Of(subject.kind);
-    Procedure query{.name = fmt::format("db.index.vector.query{}s", subject.title),
+  for (const SearchTarget& target : kSearchTargets) {
+    const Type type = Type::Of(target.kind);
+    Procedure query{.name = fmt::format("db.index.vector.query{}s", target.title),
                     .inputs = {{"indexName", kString},
                                {"numberOfNearestNeighbours", kInteger},
                                {"query", kVector}},
-                    .outputs = {{subject.word, type}, {"score", kFloat}},
+                    .outputs = {{target.word, type}, {"score", kFloat}},
                     .description = fmt::format(
-                        "The {}s whose vectors are nearest to one, the best first.", subject.word),
-                    .call = [&subject](Arguments in, Context& context) {
-                      return Search(subject, in, {}, context);
+                        "The {}s whose vectors are nearest to one, the best first.", target.word),
+                    .call = [&target](Arguments in, Context& context) {
+                      return Search(target, in, {}, context);
                     }};
-    Procedure search{.name = fmt::format("vector.search{}s", subject.title),
+    Procedure search{.name = fmt::format("vector.search{}s", target.title),
                      .inputs = query.inputs,
                      .outputs = query.outputs,
                      .description = query.description + kWhereIsInside,
-                     .filtered_call = std::bind_front(Search, subject)};
+                     .filtered_call = std::bind_front(Search, target)};
     search.inputs.push_back({"options", kMap, Datum::Map({})});
     table.Add(std::move(query));
     table.Add(std::move(search));
-    table.Add({.name = fmt::format("db.create.set{}VectorProperty", subject.title),
-               .inputs = {{subject.word, type}, {"key", kString}, {"vector", kVector}},
+    table.Add({.name = fmt::format("db.create.set{}VectorProperty", target.title),
+               .inputs = {{target.word, type}, {"key", kString}, {"vector", kVector}},
                .description = "Stores a vector as 32-bit floats, in half the room that SET takes.",
                .call = SetVector,
                .writes = true});

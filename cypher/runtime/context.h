@@ -25,7 +25,7 @@ class Context {
         cancellation_(cancellation, query_timeout, "query_timeout"),
         view_(&transaction.view()) {}
 
-  // For another thread's part of a query that only reads.
+  // For another worker of a query that only reads.
   Context(const Context& main, const Cancellation& cancellation)
       : transaction_(main.transaction_),
         cancellation_(cancellation, {}, "query_timeout"),
@@ -46,8 +46,8 @@ class Context {
   // Tells whether a value depends on it, and so holds only until the batch ends.
   uint64_t transaction_time_reads() const { return transaction_time_reads_; }
 
-  // Every loop that can run long calls it, with 1 for about a row's work. Throws when the query
-  // must stop.
+  // The cancellation check. Every loop that can run long calls it, with 1 for about a row's work.
+  // Throws when the query must stop.
   void Tick(uint64_t work = 1) {
     work_ += work;
     if (work_ >= kWorkBetweenChecks) [[unlikely]]

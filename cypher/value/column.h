@@ -16,9 +16,9 @@ class Column {
     return form_ == Form::kDatums ? datums_[row] : constant_;
   }
 
-  // Likewise without sharing the value; `spare` may be made to hold it.
-  const Datum& Peek(size_t row, Datum& spare) const {
-    if (form_ == Form::kWords) return spare = Datum::OfWord(kind_, words_[row]);
+  // Likewise without sharing the value; `scratch` may be made to hold it.
+  const Datum& Peek(size_t row, Datum& scratch) const {
+    if (form_ == Form::kWords) return scratch = Datum::OfWord(kind_, words_[row]);
     return form_ == Form::kDatums ? datums_[row] : constant_;
   }
 

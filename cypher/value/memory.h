@@ -65,8 +65,9 @@ class MemoryBudget {
   // For a new list or map. Shared parts count each time, which bounds any walk over a value.
   static void CheckShape(uint32_t depth, uint64_t unshared_bytes);
 
-  // Makes a budget for another thread, out of one of so many equal parts of what this thread's has
-  // left. Once that thread has ended, TakeBack makes what it still uses this thread's.
+  // Lend splits what is left of this thread's budget into equal parts, and returns one as a budget
+  // for another thread. Once that thread has ended, TakeBack charges what it still uses to this
+  // one.
   static MemoryBudget Lend(size_t parts);
   static void TakeBack(const MemoryBudget& lent);
 

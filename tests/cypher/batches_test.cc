@@ -1,5 +1,5 @@
-// What only large graphs bring into play: column copies, tallies, intersections and lanes. Each
-// query is compared with a twin that is worded so as to use none of them.
+// What only large graphs bring into play: the column cache, counted hops, intersections and
+// parallel scans. Each query is compared with a twin that is worded so as to use none of them.
 #include <gmock/gmock.h>
 
 #include <regex>
@@ -69,7 +69,7 @@ class Batches : public ::testing::Test {
   Session session_;
 };
 
-TEST_F(Batches, FiltersOnCopiesPassTheRowsThatTheStoreWould) {
+TEST_F(Batches, FiltersOnCachedColumnsPassTheRowsThatTheStoreWould) {
   for (const std::string_view op : {"=", "<>", "<", "<=", ">", ">="}) {
     for (const std::string_view test :
          {"a.small {} -3", "4 {} a.small", "a.wide {} 9223372036854775807", "a.m {} 2",
@@ -99,7 +99,7 @@ TEST_F(Batches, FiltersOnScatteredIdsPassTheRowsThatTheStoreWould) {
   }
 }
 
-TEST_F(Batches, GroupsAndOrdersOfCopiesAreThoseOfTheStore) {
+TEST_F(Batches, GroupsAndOrdersOfCachedColumnsAreThoseOfTheStore) {
   for (const std::string_view key : {"small", "wide", "f", "b", "day", "s", "m"}) {
     ExpectSameAsTwin(fmt::format("MATCH (a:N) RETURN a.{} AS k, count(*), max(a.s)", key));
     for (const std::string_view order : {"ASC", "DESC"}) {
@@ -135,7 +135,7 @@ TEST_F(Batches, AChangeIsSeenByItsOwnTransactionAtOnceAndByOthersOnceCommitted) 
   }
 }
 
-TEST_F(Batches, ATallyCountsWhatEnumeratingWould) {
+TEST_F(Batches, CountingAHopGivesWhatEnumeratingWould) {
   Write("MATCH (a:N) WHERE a.id % 3 = 0 SET a:Third");
   for (const std::string_view pattern :
        {"(a)-[:R]->(:N)", "(a)<--()", "(a)--(:Third)", "(a)-->(:Absent)", "(a)-->()-->()",
@@ -164,7 +164,7 @@ TEST_F(Batches, ClosingACycleFindsWhatAFilterWould) {
 
 constexpr char kWide[] = "MATCH (a:N)-[r]->(b) ";
 
-TEST_F(Batches, LanesShareAScanAndGiveTheRowsOfOneThread) {
+TEST_F(Batches, WorkersShareAScanAndGiveTheRowsOfOneThread) {
   for (const char* rest :
        {"RETURN count(b.small), sum(r.w), avg(b.small), min(b.s), max(b.m), sum(duration({days: "
         "r.w}))",
@@ -172,7 +172,7 @@ TEST_F(Batches, LanesShareAScanAndGiveTheRowsOfOneThread) {
         "OPTIONAL MATCH (b)-->(c {b: true}) RETURN r.w, count(c)"}) {
     ExpectSameAsTwin(std::string(kWide) + rest);
   }
-  // The second lane's groups come after all of the first's, though it has the lower ids.
+  // The second worker's groups come after all of the first's, though it has the lower ids.
   session_.UseEngine({.threads_per_query = 2}, {});
   EXPECT_THAT(session_.Read(std::string(kWide) + "RETURN a.id / 4096, max(r.w)").Lines(),
               ::testing::ElementsAre("| 0 | 9 |", "| 2 | 9 |", "| 1 | 9 |"));
@@ -180,7 +180,7 @@ TEST_F(Batches, LanesShareAScanAndGiveTheRowsOfOneThread) {
   ExpectSameAsTwin("MATCH (a:Few) UNWIND range(1, 300) AS i RETURN sum(a.id), count(*)");
 }
 
-TEST_F(Batches, AFailureInAnyLaneFailsTheQuery) {
+TEST_F(Batches, AFailureInAnyWorkerFailsTheQuery) {
   session_.UseEngine({.threads_per_query = 3}, {});
   for (const int id : {10, 5000, 9000}) {
     const Answer answer = session_.Read(fmt::format("{}RETURN sum(r.w / (a.id - {}))", kWide, id));

@@ -11,7 +11,7 @@ def test_random_queries_give_the_same_rows_with_and_without_indexes(server):
         engines = {"plain": NexusEngine(server.address), "indexed": NexusEngine(other.address)}
         for text in INDEXES:
             engines["indexed"].run(text).checked()
-        tally = Counter()
-        reports = [report for *_, report in compare(engines, range(40), tally)]
+        outcomes = Counter()
+        reports = [report for *_, report in compare(engines, range(40), outcomes)]
     assert not reports, "\n\n".join(reports[:5])
-    assert tally["with rows"] > 3 * tally["errors"] + tally["without rows"]
+    assert outcomes["with rows"] > 3 * outcomes["errors"] + outcomes["without rows"]

@@ -97,7 +97,7 @@ def subscribe_at_random(client, random):
 
 
 def test_under_random_writes_the_updates_of_random_queries_add_up_to_a_fresh_run(client):
-    tally = Counter()
+    outcomes = Counter()
     for number in range(GRAPHS):
         random = Random(number)
         for text, parameters in make_graph(random):
@@ -115,9 +115,9 @@ def test_under_random_writes_the_updates_of_random_queries_add_up_to_a_fresh_run
         for live in queries:
             live.call.cancel()
             assert not (live.is_incremental and any(each.is_rerun for each in live.updates[1:]))
-            tally[live.is_incremental] += sum(bool(each.changes) for each in live.updates[1:])
-    print(f"Updates with rows: {tally[True]} incremental, {tally[False]} by running again")
-    assert tally[True] > 10 * GRAPHS and tally[False] > 3 * GRAPHS
+            outcomes[live.is_incremental] += sum(bool(each.changes) for each in live.updates[1:])
+    print(f"Updates with rows: {outcomes[True]} incremental, {outcomes[False]} by running again")
+    assert outcomes[True] > 10 * GRAPHS and outcomes[False] > 3 * GRAPHS
 
 
 @pytest.mark.parametrize(

@@ -38,10 +38,10 @@ void Subscription::Begin(Part& part) {
       service_.queries().engine, query.text(),
       DecodeParameters(query, service_.settings().database.limits, request_.cancellation()),
       service_.GetSnapshot(), request_.cancellation());
-  const bool is_incremental = live.obstacle().empty();
+  const bool is_incremental = live.rerun_reason().empty();
   for (const std::string& name : live.column_names()) part.add_columns(name);
   part.set_mode(is_incremental ? v1::LIVE_MODE_INCREMENTAL : v1::LIVE_MODE_RERUN);
-  part.set_rerun_reason(live.obstacle());
+  part.set_rerun_reason(live.rerun_reason());
   watcher_ = service_.WatchCommits(
       request_, message_.every_commit() ? Interest{.in_everything = true} : live.interest(),
       is_incremental ? CommitWatcher::Detail::kEachCommit : CommitWatcher::Detail::kLatestOnly);

@@ -16,7 +16,7 @@ def load(engines, graph):
             engine.run(text, parameters).checked()
 
 
-def compare(engines: dict, graph_numbers, tally: Counter):
+def compare(engines: dict, graph_numbers, outcomes: Counter):
     """Yields (query, name, the first's answer, its own, a report) where an engine differs."""
     first, *others = engines
     for number in graph_numbers:
@@ -27,7 +27,7 @@ def compare(engines: dict, graph_numbers, tally: Counter):
             query = make_query(random)
             answers = {x: engine.run(query.text, query.parameters) for x, engine in engines.items()}
             own = answers[first]
-            tally["errors" if own.error else "with rows" if own.rows else "without rows"] += 1
+            outcomes["errors" if own.error else "with rows" if own.rows else "without rows"] += 1
             dumps = {x: engine.run(DUMP) for x, engine in engines.items() if query.writes}
             for name in others:
                 found = difference(own, answers[name], query.ordered, query.sorts_lists)
