@@ -11,8 +11,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/database_options.h"
 #include "config/setting_text.h"
-#include "storage/options.h"
 
 namespace nexus::config {
 

@@ -1,8 +1,8 @@
 #include "storage/database.h"
 
+#include "base/database_id.h"
 #include "base/log.h"
 #include "storage/engine.h"
-#include "storage/file/database_id.h"
 #include "storage/verify/verify.h"
 #include "storage/wal/change.h"
 

@@ -22,13 +22,13 @@
 #include <optional>
 #include <string>
 
+#include "base/database_options.h"
 #include "base/error.h"
 #include "base/scheduler/cancellation.h"
 #include "storage/backup/backup_stream.h"
 #include "storage/checkpoint/checkpoint_result.h"
 #include "storage/feed/commit_reader.h"
 #include "storage/graph/graph_view.h"
-#include "storage/options.h"
 #include "storage/txn/bulk_load.h"
 #include "storage/txn/write_transaction.h"
 #include "storage/verify/report.h"

@@ -11,7 +11,7 @@
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/root_command.h"
 #include "client/cli/output/progress.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 #include "proto/error_table.h"
 
 namespace nexus::cli {

@@ -9,7 +9,7 @@
 #include <cctype>
 #include <new>
 
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::formats {
 namespace {

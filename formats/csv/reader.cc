@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstring>
 
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::formats {
 namespace {

@@ -1,11 +1,11 @@
-#include "formats/file/descriptor.h"
+#include "base/descriptor.h"
 
 #include <poll.h>
 #include <unistd.h>
 
 #include <cerrno>
 
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::formats {
 

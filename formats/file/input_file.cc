@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "base/text/printable.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::formats {
 namespace {

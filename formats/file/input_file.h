@@ -6,8 +6,8 @@
 #include <memory>
 #include <string>
 
+#include "base/descriptor.h"
 #include "formats/file/byte_source.h"
-#include "formats/file/descriptor.h"
 
 namespace nexus::formats {
 

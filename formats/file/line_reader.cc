@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::formats {
 namespace {

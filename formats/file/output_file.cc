@@ -6,7 +6,7 @@
 
 #include <random>
 
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::formats {
 namespace {

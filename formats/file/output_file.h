@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "base/descriptor.h"
 #include "formats/compression/compression.h"
-#include "formats/file/descriptor.h"
 
 namespace nexus::formats {
 

@@ -7,7 +7,7 @@
 
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 #include "formats/file/read_buffer.h"
 
 namespace nexus::formats {

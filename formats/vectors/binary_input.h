@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 #include "formats/file/read_buffer.h"
 
 namespace nexus::formats {

@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "proto/notation/temporal_text.h"
+#include "base/time/iso_parse.h"
 #include "proto/notation/text_cursor.h"
 
 namespace nexus {

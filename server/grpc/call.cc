@@ -4,8 +4,8 @@
 #include <grpcpp/impl/codegen/proto_utils.h>
 
 #include "base/memory.h"
+#include "proto/error_codec.h"
 #include "proto/parse.h"
-#include "server/grpc/methods/error_codec.h"
 #include "server/grpc/status.h"
 #include "server/service/queries.h"
 

@@ -8,9 +8,9 @@
 // A query goes the way of a read, and awaits its own commit.
 #include <deque>
 
+#include "proto/error_codec.h"
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
-#include "server/grpc/methods/error_codec.h"
 #include "server/grpc/methods/mutations.h"
 #include "server/grpc/methods/query_answer.h"
 #include "server/grpc/methods/read.h"

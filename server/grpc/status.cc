@@ -2,9 +2,9 @@
 
 #include <string>
 
+#include "proto/error_codec.h"
 #include "proto/error_table.h"
 #include "proto/status_details.h"
-#include "server/grpc/methods/error_codec.h"
 
 namespace nexus::rpc {
 

@@ -2,11 +2,11 @@
 
 #include <absl/strings/match.h>
 
+#include "client/cli/output/message_json.h"
+#include "proto/error_codec.h"
 #include "proto/error_table.h"
-#include "proto/notation/result_json.h"
 #include "proto/parse.h"
 #include "server/grpc/methods/admin.h"
-#include "server/grpc/methods/error_codec.h"
 #include "server/grpc/methods/query_answer.h"
 #include "server/grpc/methods/subscription.h"
 #include "server/http/json_body.h"

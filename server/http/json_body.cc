@@ -1,9 +1,9 @@
 #include "server/http/json_body.h"
 
+#include "base/bad_input.h"
 #include "base/error.h"
 #include "base/text/printable.h"
-#include "proto/notation/bad_input.h"
-#include "proto/notation/json_reader.h"
+#include "formats/json/reader.h"
 
 namespace nexus::http {
 namespace {

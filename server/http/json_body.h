@@ -4,9 +4,9 @@
 #include <optional>
 #include <string_view>
 
+#include "formats/json/writer.h"
 #include "nexus/v1/access_service.pb.h"
 #include "nexus/v1/query.pb.h"
-#include "proto/notation/json_writer.h"
 
 namespace nexus::http {
 

@@ -6,8 +6,8 @@
 #include <csignal>
 
 #include "config/loader.h"
+#include "proto/error_codec.h"
 #include "proto/error_table.h"
-#include "server/grpc/methods/error_codec.h"
 #include "server/main/logging.h"
 #include "server/main/systemd.h"
 #include "server/server.h"

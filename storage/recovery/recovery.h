@@ -10,9 +10,9 @@
 //  6. Bring format version 1 up to date: make durable.epoch, and then commit the catalog.
 #pragma once
 
+#include "base/database_options.h"
 #include "storage/checkpoint/checkpointer.h"
 #include "storage/keys/keyring.h"
-#include "storage/options.h"
 
 namespace nexus {
 

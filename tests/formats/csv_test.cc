@@ -6,7 +6,7 @@
 #include "formats/csv/layout.h"
 #include "formats/csv/reader.h"
 #include "formats/csv/writer.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 #include "formats/file/line_reader.h"
 #include "tests/formats/piecewise_source.h"
 

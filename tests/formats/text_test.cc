@@ -4,7 +4,7 @@
 #include "base/text/printable.h"
 #include "formats/compression/compression.h"
 #include "formats/compression/decompression.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 #include "formats/file/text_decoding.h"
 #include "tests/formats/piecewise_source.h"
 

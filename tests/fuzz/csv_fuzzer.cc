@@ -5,7 +5,7 @@
 #include "base/text/utf8.h"
 #include "formats/compression/decompression.h"
 #include "formats/csv/layout.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 #include "formats/file/text_decoding.h"
 #include "tests/formats/piecewise_source.h"
 

@@ -1,8 +1,8 @@
 #include "tests/fuzz/sample.h"
 
 #include "base/checksum.h"
+#include "base/database_id.h"
 #include "base/log.h"
-#include "storage/file/database_id.h"
 
 namespace nexus::fuzz {
 namespace {

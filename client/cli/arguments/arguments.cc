@@ -3,9 +3,9 @@
 #include <absl/strings/ascii.h>
 #include <absl/time/time.h>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "base/bad_input.h"
 #include "formats/csv/reader.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 #include "formats/file/input_file.h"
 #include "formats/file/line_reader.h"
 #include "formats/file/text_decoding.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

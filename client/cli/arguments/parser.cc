@@ -7,9 +7,9 @@
 
 #include <algorithm>
 
+#include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -11,12 +11,12 @@
 
 #include "base/bytes.h"
 #include "base/checksum.h"
+#include "base/descriptor.h"
 #include "base/machine.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
 #include "client/cli/code/threads.h"
-#include "formats/file/descriptor.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::cli {
 namespace {

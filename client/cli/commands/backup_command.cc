@@ -1,13 +1,13 @@
 #include <fmt/format.h>
 
+#include "base/bad_input.h"
+#include "base/database_id.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "proto/notation/bad_input.h"
 #include "storage/backup/backup_reader.h"
-#include "storage/file/database_id.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <ranges>
 
+#include "base/bad_input.h"
 #include "base/error.h"
 #include "base/text/printable.h"
 #include "client/cli/code/tree_upload.h"
@@ -9,7 +10,6 @@
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
 #include "config/setting_text.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -6,10 +6,10 @@
 
 #include <cstdlib>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/commands/secret_input.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,8 +1,8 @@
 #include "client/cli/commands/graph_options.h"
 
+#include "base/bad_input.h"
 #include "client/cli/arguments/arguments_file.h"
-#include "proto/notation/bad_input.h"
-#include "proto/notation/json_reader.h"
+#include "formats/json/reader.h"
 
 namespace nexus::cli {
 

@@ -6,8 +6,8 @@
 
 #include "client/cli/arguments/arguments.h"
 #include "client/cli/arguments/command.h"
+#include "formats/json/writer.h"
 #include "nexus/v1/graph.pb.h"
-#include "proto/notation/json_writer.h"
 
 namespace nexus::cli {
 

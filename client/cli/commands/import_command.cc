@@ -1,6 +1,7 @@
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/arguments/arguments_file.h"
@@ -9,7 +10,6 @@
 #include "client/cli/commands/secret_input.h"
 #include "client/cli/import/bolt_copy.h"
 #include "client/cli/import/importer.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 

@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/commands/graph_options.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/record_lines.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,11 +1,11 @@
 #include "client/cli/commands/record_lines.h"
 
+#include "base/bad_input.h"
 #include "client/cli/import/source.h"
 #include "client/cli/output/progress.h"
 #include "formats/csv/reader.h"
 #include "formats/file/line_reader.h"
-#include "proto/notation/bad_input.h"
-#include "proto/notation/json_reader.h"
+#include "formats/json/reader.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "proto/notation/json_writer.h"
+#include "formats/json/writer.h"
 #include "storage/recovery/accept_loss.h"
 
 namespace nexus::cli {

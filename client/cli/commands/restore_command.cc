@@ -1,14 +1,14 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
+#include "base/time/iso_parse.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "proto/notation/bad_input.h"
-#include "proto/notation/temporal_text.h"
 #include "storage/restore/restore.h"
 
 namespace nexus::cli {

@@ -1,6 +1,6 @@
+#include "base/bad_input.h"
 #include "client/cli/commands/graph_options.h"
 #include "client/cli/commands/graph_records.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

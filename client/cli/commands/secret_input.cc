@@ -6,9 +6,9 @@
 #include <iostream>
 #include <system_error>
 
+#include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 

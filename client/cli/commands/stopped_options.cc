@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "proto/notation/bad_input.h"
+#include "base/bad_input.h"
 #include "storage/recovery/stopped_database.h"
 
 namespace nexus::cli {

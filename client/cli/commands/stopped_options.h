@@ -1,9 +1,9 @@
 // For commands that work on a stopped database's files, and ask no server.
 #pragma once
 
+#include "base/database_options.h"
 #include "client/cli/arguments/arguments.h"
 #include "client/cli/arguments/command.h"
-#include "storage/options.h"
 
 namespace nexus::cli {
 

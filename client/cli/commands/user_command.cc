@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include "base/bad_input.h"
 #include "client/cli/commands/account_text.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/secret_input.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

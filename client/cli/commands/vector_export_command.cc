@@ -1,11 +1,11 @@
 #include <absl/strings/ascii.h>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/commands/vector_options.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/vectors/vector_exporter.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <absl/strings/ascii.h>
 
+#include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

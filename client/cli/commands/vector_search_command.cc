@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/arguments/arguments_file.h"
@@ -9,8 +10,7 @@
 #include "client/cli/vectors/condition.h"
 #include "client/cli/vectors/vector_file.h"
 #include "client/cli/vectors/vector_values.h"
-#include "proto/notation/bad_input.h"
-#include "proto/notation/json_reader.h"
+#include "formats/json/reader.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,8 +1,8 @@
+#include "base/bad_input.h"
 #include "client/cli/commands/graph_options.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/watch/feed_printer.h"
 #include "client/cli/watch/update_printer.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

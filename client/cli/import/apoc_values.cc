@@ -8,8 +8,8 @@
 
 #include "base/text/printable.h"
 #include "client/cli/import/column_type.h"
+#include "formats/csv/point_text.h"
 #include "proto/notation/duration_text.h"
-#include "proto/notation/point_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "proto/notation/bad_input.h"
+#include "base/bad_input.h"
 
 namespace nexus::cli {
 

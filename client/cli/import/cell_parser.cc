@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
+#include "formats/csv/point_text.h"
 #include "formats/csv/reader.h"
-#include "proto/notation/bad_input.h"
 #include "proto/notation/duration_text.h"
-#include "proto/notation/point_text.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "base/bad_input.h"
 #include "base/text/printable.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "proto/notation/temporal_text.h"
+#include "base/time/iso_parse.h"
 
 namespace nexus::cli {
 

@@ -6,10 +6,10 @@
 #include <map>
 #include <set>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
-#include "proto/notation/bad_input.h"
-#include "proto/notation/point_text.h"
+#include "formats/csv/point_text.h"
 
 namespace nexus::cli {
 namespace {

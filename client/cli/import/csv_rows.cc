@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <ranges>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/output/progress.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <absl/strings/ascii.h>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <iterator>
 
-#include "proto/notation/json_writer.h"
+#include "formats/json/writer.h"
 
 namespace nexus::cli {
 

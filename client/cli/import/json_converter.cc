@@ -1,7 +1,7 @@
 #include "client/cli/import/json_converter.h"
 
+#include "base/bad_input.h"
 #include "client/cli/import/cell_parser.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include "client/cli/import/apoc_values.h"
 #include "client/cli/import/row_batch.h"
 #include "client/cli/import/source.h"
-#include "proto/notation/json_reader.h"
+#include "formats/json/reader.h"
 
 namespace nexus::cli {
 

@@ -1,6 +1,6 @@
 #include "client/cli/import/row_batch.h"
 
-#include "proto/notation/bad_input.h"
+#include "base/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -4,13 +4,13 @@
 
 #include <set>
 
+#include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
 #include "client/cli/output/progress.h"
 #include "formats/compression/decompression.h"
 #include "formats/file/read_buffer.h"
 #include "formats/file/text_decoding.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "client/cli/import/file_settings.h"
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 #include "formats/file/input_file.h"
 
 namespace nexus::cli {

@@ -10,7 +10,7 @@
 
 #include "client/cli/output/text_table.h"
 #include "formats/file/output_file.h"
-#include "proto/notation/json_writer.h"
+#include "formats/json/writer.h"
 
 namespace nexus::cli {
 

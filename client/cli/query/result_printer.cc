@@ -5,9 +5,9 @@
 #include <fmt/format.h>
 
 #include "base/text/printable.h"
+#include "client/cli/output/message_json.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_text.h"
-#include "proto/notation/result_json.h"
 
 namespace nexus::cli {
 namespace {

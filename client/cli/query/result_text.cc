@@ -2,7 +2,7 @@
 
 #include <absl/strings/str_replace.h>
 
-#include "proto/notation/json_writer.h"
+#include "formats/json/writer.h"
 
 namespace nexus::cli {
 namespace {

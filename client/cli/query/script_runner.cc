@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "base/bad_input.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_printer.h"
 #include "client/cli/query/script.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <map>
 
+#include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "client/cli/query/result_printer.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <csignal>
 
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::cli {
 namespace {

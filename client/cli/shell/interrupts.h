@@ -3,7 +3,7 @@
 #include <functional>
 #include <thread>
 
-#include "formats/file/descriptor.h"
+#include "base/descriptor.h"
 
 namespace nexus::cli {
 

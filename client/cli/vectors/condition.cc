@@ -1,7 +1,7 @@
 #include "client/cli/vectors/condition.h"
 
-#include "proto/notation/bad_input.h"
-#include "proto/notation/json_reader.h"
+#include "base/bad_input.h"
+#include "formats/json/reader.h"
 
 namespace nexus::cli {
 namespace {

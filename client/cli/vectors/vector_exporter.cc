@@ -4,13 +4,13 @@
 #include <cmath>
 #include <map>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/vectors/vector_values.h"
 #include "formats/vectors/edgevec_writer.h"
 #include "formats/vectors/npy_header.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 namespace {

@@ -1,9 +1,9 @@
 #include "client/cli/vectors/vector_file.h"
 
+#include "base/bad_input.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/vectors/vector_values.h"
-#include "formats/file/error.h"
-#include "proto/notation/bad_input.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::cli {
 namespace {

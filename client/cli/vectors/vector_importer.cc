@@ -2,14 +2,14 @@
 
 #include <map>
 
+#include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "client/cli/import/outcome.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/vectors/vector_file.h"
 #include "client/cli/vectors/vector_values.h"
-#include "formats/file/error.h"
-#include "proto/notation/bad_input.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::cli {
 namespace {

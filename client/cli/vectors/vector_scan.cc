@@ -1,10 +1,10 @@
 #include "client/cli/vectors/vector_scan.h"
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/vectors/vector_values.h"
-#include "proto/notation/bad_input.h"
 
 namespace nexus::cli {
 

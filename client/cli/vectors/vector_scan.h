@@ -6,7 +6,7 @@
 #include <span>
 
 #include "client/cli/vectors/vector_index.h"
-#include "proto/notation/json_writer.h"
+#include "formats/json/writer.h"
 
 namespace nexus::cli {
 

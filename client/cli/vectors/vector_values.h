@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "client/cli/vectors/vector_index.h"
+#include "formats/json/writer.h"
 #include "formats/vectors/metadata.h"
-#include "proto/notation/json_writer.h"
 
 namespace nexus::cli {
 

@@ -4,10 +4,10 @@
 
 #include <utility>
 
+#include "client/cli/output/message_json.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_printer.h"
 #include "client/cli/query/result_text.h"
-#include "proto/notation/result_json.h"
 
 namespace nexus::cli {
 

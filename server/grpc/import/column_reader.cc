@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "base/error.h"
-#include "server/grpc/methods/value_codec.h"
+#include "proto/value_codec.h"
 
 namespace nexus::service {
 namespace {

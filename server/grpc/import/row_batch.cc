@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/grpc/methods/error_codec.h"
+#include "proto/error_codec.h"
 
 namespace nexus::service {
 namespace {

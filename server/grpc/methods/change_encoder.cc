@@ -1,8 +1,8 @@
 #include "server/grpc/methods/change_encoder.h"
 
 #include "cypher/procedures/schema_text.h"
+#include "proto/value_codec.h"
 #include "server/grpc/methods/selection.h"
-#include "server/grpc/methods/value_codec.h"
 
 namespace nexus::service {
 namespace {

@@ -1,7 +1,7 @@
 #include "server/grpc/methods/entity_encoder.h"
 
+#include "proto/value_codec.h"
 #include "server/grpc/methods/selection.h"
-#include "server/grpc/methods/value_codec.h"
 
 namespace nexus::service {
 

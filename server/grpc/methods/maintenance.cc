@@ -1,7 +1,7 @@
 #include "server/grpc/methods/maintenance.h"
 
+#include "base/database_id.h"
 #include "proto/verify_report.h"
-#include "storage/file/database_id.h"
 
 namespace nexus::service {
 namespace {

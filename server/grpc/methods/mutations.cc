@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "proto/value_codec.h"
 #include "server/grpc/methods/read.h"
 #include "server/grpc/methods/selection.h"
-#include "server/grpc/methods/value_codec.h"
 
 namespace nexus::service {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "cypher/value/stored.h"
-#include "server/grpc/methods/value_codec.h"
+#include "proto/value_codec.h"
 
 namespace nexus::service {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "base/value/debug_text.h"
 #include "proto/packed/view.h"
-#include "server/grpc/methods/value_codec.h"
+#include "proto/value_codec.h"
 #include "storage/records/table.h"
 
 namespace nexus::service {

@@ -1,7 +1,7 @@
 #include "server/grpc/methods/record_reads.h"
 
+#include "proto/value_codec.h"
 #include "server/grpc/methods/read.h"
-#include "server/grpc/methods/value_codec.h"
 
 namespace nexus::service {
 namespace {

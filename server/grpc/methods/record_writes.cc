@@ -1,7 +1,7 @@
 #include "server/grpc/methods/record_writes.h"
 
+#include "proto/value_codec.h"
 #include "server/grpc/methods/read.h"
-#include "server/grpc/methods/value_codec.h"
 #include "storage/records/batch.h"
 
 namespace nexus::service {

@@ -3,9 +3,9 @@
 #include "base/scheduler/job.h"
 #include "cypher/syntax/diagnostics.h"
 #include "cypher/value/stored.h"
+#include "proto/error_codec.h"
+#include "proto/value_codec.h"
 #include "server/grpc/methods/entity_encoder.h"
-#include "server/grpc/methods/error_codec.h"
-#include "server/grpc/methods/value_codec.h"
 
 namespace nexus::service {
 namespace {

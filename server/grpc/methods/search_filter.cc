@@ -5,8 +5,8 @@
 #include "cypher/query.h"
 #include "cypher/value/compare.h"
 #include "cypher/value/stored.h"
+#include "proto/value_codec.h"
 #include "server/grpc/methods/query_parameters.h"
-#include "server/grpc/methods/value_codec.h"
 #include "server/service/queries.h"
 
 namespace nexus::service {

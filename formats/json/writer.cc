@@ -1,4 +1,4 @@
-#include "proto/notation/json_writer.h"
+#include "formats/json/writer.h"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/escaping.h>
@@ -10,8 +10,8 @@
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
+#include "base/time/iso_parse.h"
 #include "proto/notation/duration_text.h"
-#include "proto/notation/temporal_text.h"
 
 namespace nexus {
 namespace {

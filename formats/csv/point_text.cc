@@ -1,4 +1,4 @@
-#include "proto/notation/point_text.h"
+#include "formats/csv/point_text.h"
 
 #include <absl/strings/ascii.h>
 

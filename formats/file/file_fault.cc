@@ -1,4 +1,4 @@
-#include "formats/file/error.h"
+#include "formats/file/file_fault.h"
 
 #include <cerrno>
 #include <system_error>

@@ -1,4 +1,4 @@
-#include "storage/file/database_id.h"
+#include "base/database_id.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "proto/notation/temporal_text.h"
+#include "base/time/iso_parse.h"
 
 #include <absl/strings/ascii.h>
 #include <absl/time/civil_time.h>

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "formats/json/writer.h"
 #include "nexus/v1/value.pb.h"
-#include "proto/notation/json_writer.h"
 
 namespace nexus {
 

@@ -1,4 +1,4 @@
-#include "proto/notation/json_reader.h"
+#include "formats/json/reader.h"
 
 #include <absl/container/inlined_vector.h>
 #include <absl/strings/escaping.h>
@@ -8,11 +8,11 @@
 #include <bit>
 #include <cmath>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
-#include "proto/notation/bad_input.h"
+#include "base/time/iso_parse.h"
 #include "proto/notation/duration_text.h"
-#include "proto/notation/temporal_text.h"
 #include "proto/parse.h"
 
 namespace nexus {

@@ -1,4 +1,4 @@
-#include "server/grpc/methods/value_codec.h"
+#include "proto/value_codec.h"
 
 #include <algorithm>
 

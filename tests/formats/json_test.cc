@@ -5,13 +5,13 @@
 #include <cmath>
 #include <random>
 
+#include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/plain_digits.h"
-#include "proto/notation/bad_input.h"
+#include "base/time/iso_parse.h"
+#include "formats/csv/point_text.h"
+#include "formats/json/reader.h"
 #include "proto/notation/duration_text.h"
-#include "proto/notation/json_reader.h"
-#include "proto/notation/point_text.h"
-#include "proto/notation/temporal_text.h"
 
 namespace nexus {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/grpc/methods/error_codec.h"
+#include "proto/error_codec.h"
 
 #include <google/protobuf/stubs/common.h>
 

@@ -1,4 +1,4 @@
-#include "proto/notation/result_json.h"
+#include "client/cli/output/message_json.h"
 
 #include <fmt/format.h>
 

@@ -3,8 +3,8 @@
 
 #include <string>
 
+#include "formats/json/writer.h"
 #include "nexus/v1/query.pb.h"
-#include "proto/notation/json_writer.h"
 
 namespace nexus {
 
