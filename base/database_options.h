@@ -5,8 +5,8 @@
 #include <filesystem>
 #include <memory>
 
+#include "base/key_source.h"
 #include "base/value/limits.h"
-#include "storage/keys/key_source.h"
 
 namespace nexus {
 

@@ -1,29 +1,31 @@
 #pragma once
 
-#include <string_view>
+#include <unistd.h>
+
 #include <utility>
 
-namespace nexus::formats {
+namespace nexus {
 
-// Owns a file descriptor.
+// Owns a file descriptor, or none.
 class Descriptor {
  public:
-  explicit Descriptor(int number = -1) : number_(number) {}
-  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  Descriptor() = default;
+  explicit Descriptor(int number) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(other.Release()) {}
   Descriptor& operator=(Descriptor other) noexcept {
     std::swap(number_, other.number_);
     return *this;
   }
-  ~Descriptor();
+  ~Descriptor() {
+    if (number_ >= 0) close(number_);
+  }
 
-  int number() const { return number_; }
   explicit operator bool() const { return number_ >= 0; }
-
-  // Writes all of `bytes`, or throws an Error that calls the file `name`.
-  void Write(std::string_view bytes, std::string_view name) const;
+  int get() const { return number_; }
+  int Release() { return std::exchange(number_, -1); }
 
  private:
-  int number_;
+  int number_ = -1;
 };
 
-}  // namespace nexus::formats
+}  // namespace nexus

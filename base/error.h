@@ -3,9 +3,11 @@
 
 #include <fmt/format.h>
 
+#include <cstdint>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <utility>
 
 namespace nexus {
@@ -45,15 +47,15 @@ enum class ErrorCode {
   kHistoryUnavailable = 31,
 };
 
-// A place in a query's text.
+// A place in a query's text, or a line of a file.
 struct TextPosition {
   uint32_t offset = 0;  // In bytes.
   // From 1, the column in characters; 0 until someone who has the text works them out.
-  uint32_t line = 0;
+  uint64_t line = 0;
   uint32_t column = 0;
 };
 
-// The message says what happened, where, and what to do.
+// The message says what happened, where, and what to do. A subclass is only a name to catch by.
 class Error : public std::runtime_error {
  public:
   template <typename... Args>
@@ -62,11 +64,10 @@ class Error : public std::runtime_error {
 
   ErrorCode code() const { return code_; }
   // A finer cause, stable too, as openCypher names it: "UndefinedVariable". Often empty.
-  std::string_view reason() const { return reason_; }
+  const std::string& reason() const { return reason_; }
   const std::optional<TextPosition>& position() const { return position_; }
 
-  // As in `throw Error(...).Because("UndefinedVariable").At({offset})`. The reason must be a
-  // literal.
+  // As in `throw Error(...).Because("UndefinedVariable").At({offset})`.
   Error Because(std::string_view reason) && {
     reason_ = reason;
     return std::move(*this);
@@ -78,7 +79,7 @@ class Error : public std::runtime_error {
 
  private:
   ErrorCode code_;
-  std::string_view reason_;
+  std::string reason_;
   std::optional<TextPosition> position_;
 };
 
@@ -86,6 +87,7 @@ class Error : public std::runtime_error {
 Error CurrentError();
 
 // A user's text for a message or a log: in quotes, on one line, valid UTF-8, and cut if long.
+// Quotes and backslashes in it are escaped.
 std::string Quoted(std::string_view text);
 
 [[noreturn]] void AssertionFailed(const char* condition, const char* file, int line);

@@ -1,2 +1,2 @@
-nexus_library(nexus_config DEPENDS absl::strings nexus_storage nexus_formats CLI11::CLI11 tomlplusplus::tomlplusplus
+nexus_library(nexus_config DEPENDS absl::strings nexus_base CLI11::CLI11 tomlplusplus::tomlplusplus
               OpenSSL::SSL)

@@ -25,7 +25,7 @@ constexpr auto kOtherVariables = std::to_array<std::string_view>(
 // The edits that turn `typed` into `key`. Letters added at the end are nearly free, because people
 // leave off a suffix such as "_bytes".
 size_t Distance(std::string_view typed, std::string_view key) {
-  const formats::EditCounts edits = formats::CountEdits(typed, key);
+  const EditCounts edits = CountEdits(typed, key);
   return std::min(edits.to_whole, edits.to_any_prefix + 1);
 }
 

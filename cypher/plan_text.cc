@@ -28,7 +28,7 @@ std::string PlanText(const std::vector<PlanStep>& plan) {
       text += fmt::format("  {:>10}  {:>9.3f}", *step.rows,
                           static_cast<double>(*step.time_nanos) / 1e6);
     }
-    if (!step.details.empty()) text += "  " + formats::Printable(step.details);
+    if (!step.details.empty()) text += "  " + Printable(step.details);
     text += '\n';
   }
   return text;

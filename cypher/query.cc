@@ -21,7 +21,7 @@ void WarnOfUnknownNames(Execution& run) {
     const bound::Name& name = names[ref];
     if (!name.read_at || name.is_written || run.Find(ref)) continue;
     const auto& known = run.view().state().Names(name.kind);
-    formats::NearestName nearest(name.text);
+    NearestName nearest(name.text);
     for (uint32_t id = 0; id < known.size(); ++id) nearest.Consider(known.Name(id));
     const auto& [code, noun] = kWords[static_cast<int>(name.kind)];
     warnings.push_back(

@@ -12,7 +12,7 @@ std::vector<Datum> Statement::ValuesOf(const Datum& given) const {
       values.push_back(value != nullptr ? *value : Datum());
       continue;
     }
-    formats::NearestName nearest(use.name);
+    NearestName nearest(use.name);
     for (size_t i = 0; given.is(Kind::kMap) && i < given.map().size(); ++i) {
       nearest.Consider(given.map()[i].key);
     }

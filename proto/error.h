@@ -1,33 +1,27 @@
 #pragma once
 
 #include <optional>
-#include <stdexcept>
 #include <string>
 
+#include "base/error.h"
 #include "nexus/v1/error.pb.h"
 
 namespace nexus::proto {
 
-// A failure as the API knows it. The code is stable; the message is for people.
-class Error : public std::runtime_error {
+// A nexus::Error in the API's types. The code is stable; the message is for people.
+class Error : public nexus::Error {
  public:
   Error(v1::ErrorCode code, const std::string& message)
-      : std::runtime_error(message), code_(code) {}
-  explicit Error(const v1::Error& error)
-      : std::runtime_error(error.message()), code_(error.code()), reason_(error.reason()) {
-    if (error.has_position()) position_ = error.position();
-  }
+      : nexus::Error(static_cast<ErrorCode>(code), "{}", message) {}
+  explicit Error(const v1::Error& error);
 
-  v1::ErrorCode code() const { return code_; }
-  // A finer cause, stable too, such as "UndefinedVariable". Often empty.
-  const std::string& reason() const { return reason_; }
+  v1::ErrorCode code() const { return static_cast<v1::ErrorCode>(nexus::Error::code()); }
   // Where the fault lies in a query's text.
-  const std::optional<v1::TextPosition>& position() const { return position_; }
+  const std::optional<v1::TextPosition>& position() const { return encoded_position_; }
 
  private:
-  v1::ErrorCode code_;
-  std::string reason_;
-  std::optional<v1::TextPosition> position_;
+  // The base's position again, as programs may keep a reference to it.
+  std::optional<v1::TextPosition> encoded_position_;
 };
 
 }  // namespace nexus::proto

@@ -4,7 +4,7 @@
 
 #include <string>
 
-namespace nexus::service {
+namespace nexus::proto {
 namespace {
 
 static_assert(EncodeErrorCode(ErrorCode::kInvalidArgument) == v1::ERROR_CODE_INVALID_ARGUMENT);
@@ -51,7 +51,7 @@ constexpr size_t kMaxMessageBytes = 1500;
 
 }  // namespace
 
-v1::Error EncodeError(const Error& error) {
+v1::Error EncodeError(const nexus::Error& error) {
   std::string text = error.what();
   if (text.size() > kMaxMessageBytes) text.replace(kMaxMessageBytes, std::string::npos, "...");
   std::string repaired(text.size(), '\0');
@@ -73,8 +73,12 @@ void EncodePosition(const TextPosition& position, v1::TextPosition& out) {
   out.set_offset(position.offset);
 }
 
-Error DecodeError(const v1::Error& error) {
-  return {static_cast<ErrorCode>(error.code()), "{}", error.message()};
+nexus::Error DecodeError(const v1::Error& error) {
+  nexus::Error decoded = nexus::Error(static_cast<ErrorCode>(error.code()), "{}", error.message())
+                             .Because(error.reason());
+  if (!error.has_position()) return decoded;
+  const v1::TextPosition& position = error.position();
+  return std::move(decoded).At({position.offset(), position.line(), position.column()});
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::proto

@@ -5,7 +5,7 @@
 
 #include "base/text/utf8.h"
 
-namespace nexus::formats {
+namespace nexus {
 namespace {
 
 constexpr size_t kMaxQuotedCharacters = 60;
@@ -52,7 +52,7 @@ std::string Printable(std::string_view text) {
   return out;
 }
 
-std::string Quoted(std::string_view text) {
+std::string QuotedExcerpt(std::string_view text) {
   std::string_view rest = text;
   for (size_t count = 0; count < kMaxQuotedCharacters && !rest.empty(); ++count) {
     TakeCodePoint(rest);
@@ -83,4 +83,4 @@ size_t DisplayWidth(std::string_view text) {
   return total;
 }
 
-}  // namespace nexus::formats
+}  // namespace nexus

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace nexus::formats {
+namespace nexus {
 
 // Whether a terminal would act on the character, and not draw it.
 bool IsControl(int32_t code_point);
@@ -14,10 +14,11 @@ bool IsControl(int32_t code_point);
 // One line of valid UTF-8, with control characters and stray bytes as escapes such as \n and \x1b.
 std::string Printable(std::string_view text);
 
-// Printable text for a message: in quotes, and cut if long.
-std::string Quoted(std::string_view text);
+// The first 60 characters as Printable shows them, in quotes. Unlike Quoted in base/error.h, it
+// leaves quotes and backslashes as they are, so that a piece of a file looks as it does there.
+std::string QuotedExcerpt(std::string_view text);
 
 // The terminal columns that printable text takes.
 size_t DisplayWidth(std::string_view text);
 
-}  // namespace nexus::formats
+}  // namespace nexus

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-namespace nexus::formats {
+namespace nexus {
 namespace {
 
 bool Alike(char left, char right) {
@@ -51,4 +51,4 @@ void NearestName::Consider(std::string_view name) {
   }
 }
 
-}  // namespace nexus::formats
+}  // namespace nexus

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace nexus::formats {
+namespace nexus {
 
 struct EditCounts {
   size_t to_whole = 0;
@@ -31,4 +31,4 @@ class NearestName {
   size_t best_edits_ = 0;
 };
 
-}  // namespace nexus::formats
+}  // namespace nexus

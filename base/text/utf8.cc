@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
-namespace nexus::formats {
+namespace nexus {
 
 int32_t TakeCodePoint(std::string_view& text) {
   const auto* bytes = reinterpret_cast<const uint8_t*>(text.data());
@@ -36,4 +36,4 @@ size_t Utf8Prefix(std::string_view text) {
   }
 }
 
-}  // namespace nexus::formats
+}  // namespace nexus

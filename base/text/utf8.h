@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string_view>
 
-namespace nexus::formats {
+namespace nexus {
 
 inline constexpr size_t kMaxUtf8CharacterBytes = 4;
 
@@ -20,4 +20,4 @@ size_t Utf8Prefix(std::string_view text);
 
 inline bool IsUtf8(std::string_view text) { return Utf8Prefix(text) == text.size(); }
 
-}  // namespace nexus::formats
+}  // namespace nexus

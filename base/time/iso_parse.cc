@@ -140,7 +140,7 @@ std::optional<TimeZone> ParseTimeZone(std::string_view text) {
   if (const std::optional<int> offset = ParseOffset(text)) {
     return TimeZone{.rules = absl::FixedTimeZone(*offset)};
   }
-  const std::optional<absl::TimeZone> rules = formats::FindTimeZone(text);
+  const std::optional<absl::TimeZone> rules = FindTimeZone(text);
   if (!rules) return std::nullopt;
   return TimeZone{*rules, std::string(text)};
 }

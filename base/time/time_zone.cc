@@ -2,7 +2,7 @@
 
 #include <string>
 
-namespace nexus::formats {
+namespace nexus {
 
 std::optional<absl::TimeZone> FindTimeZone(std::string_view name) {
   // Abseil opens the name as a path, and has a name for the machine's own zone.
@@ -13,4 +13,4 @@ std::optional<absl::TimeZone> FindTimeZone(std::string_view name) {
   return zone;
 }
 
-}  // namespace nexus::formats
+}  // namespace nexus

@@ -5,9 +5,9 @@
 #include <optional>
 #include <string_view>
 
-namespace nexus::formats {
+namespace nexus {
 
 // The rules of a zone such as "Europe/Paris", if this machine has them. Safe for any text.
 std::optional<absl::TimeZone> FindTimeZone(std::string_view name);
 
-}  // namespace nexus::formats
+}  // namespace nexus

@@ -25,7 +25,7 @@ Error FailureIn(Reader& in) {
           : code.ends_with(".Forbidden")        ? v1::ERROR_CODE_PERMISSION_DENIED
           : code.ends_with(".DatabaseNotFound") ? v1::ERROR_CODE_NOT_FOUND
                                                 : v1::ERROR_CODE_UNAVAILABLE,
-          formats::Printable(fmt::format("The Bolt server answered: {} ({}).", message, code))};
+          Printable(fmt::format("The Bolt server answered: {} ({}).", message, code))};
 }
 
 }  // namespace

@@ -81,7 +81,7 @@ struct Socket::Impl {
 };
 
 Socket::Socket(const Address& address) : impl_(std::make_unique<Impl>()) {
-  impl_->name = formats::Printable(fmt::format("{}:{}", address.host, address.port));
+  impl_->name = Printable(fmt::format("{}:{}", address.host, address.port));
   impl_->Trying("Cannot reach", [&] {
     asio::connect(impl_->socket, tcp::resolver(impl_->io).resolve(address.host, address.port));
     impl_->socket.set_option(tcp::no_delay(true));

@@ -23,9 +23,8 @@ int32_t ReadSmall(Reader& in) {
 
 void ReadZone(Reader& in, v1::DateTime& out) {
   const std::string name(in.String());
-  const std::optional<absl::TimeZone> zone = formats::FindTimeZone(name);
-  if (!zone)
-    throw Violation(fmt::format("This machine has no time zone {}.", formats::Quoted(name)));
+  const std::optional<absl::TimeZone> zone = FindTimeZone(name);
+  if (!zone) throw Violation(fmt::format("This machine has no time zone {}.", QuotedExcerpt(name)));
   out.set_zone(name);
   out.set_offset_seconds(zone->At(absl::FromUnixSeconds(out.seconds())).offset);
 }

@@ -11,7 +11,7 @@
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/root_command.h"
 #include "client/cli/output/progress.h"
-#include "formats/file/file_fault.h"
+#include "proto/error_codec.h"
 #include "proto/error_table.h"
 
 namespace nexus::cli {
@@ -22,17 +22,6 @@ namespace {
 void ReserveStandardStreams() {
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     if (fcntl(stream, F_GETFD) < 0) open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
-  }
-}
-
-v1::ErrorCode CodeOf(const formats::Error& error) {
-  switch (error.kind()) {
-    case formats::Error::Kind::kIo:
-      return v1::ERROR_CODE_IO_ERROR;
-    case formats::Error::Kind::kDiskFull:
-      return v1::ERROR_CODE_DISK_FULL;
-    default:
-      return v1::ERROR_CODE_INVALID_ARGUMENT;
   }
 }
 
@@ -52,12 +41,8 @@ int Main(const std::vector<std::string>& words) {
     if (parsed.command != nullptr) parsed.command->run(invocation);
     invocation.printer().out().Commit();
     return 0;
-  } catch (const client::Error& error) {
-    return Fail(error.code(), error);
-  } catch (const formats::Error& error) {
-    return Fail(CodeOf(error), error);
-  } catch (const nexus::Error& error) {
-    return Fail(static_cast<v1::ErrorCode>(error.code()), error);
+  } catch (const Error& error) {
+    return Fail(proto::EncodeErrorCode(error.code()), error);
   } catch (const std::exception& error) {
     return Fail(v1::ERROR_CODE_INTERNAL, error);
   }

@@ -82,8 +82,8 @@ class LoadCsv final : public OneToManyOperator {
     }
   }
 
-  formats::Error Malformed(std::string_view cause) const {
-    return formats::Error(formats::Error::Kind::kBadData, "{}.", cause).AtLine(reader_->line());
+  Error Malformed(std::string_view cause) const {
+    return formats::BadData("{}.", cause).At({.line = reader_->line()});
   }
 
   bool NextRecord() {
@@ -125,9 +125,9 @@ class LoadCsv final : public OneToManyOperator {
       if (!reader_) Open();
       if (!NextRecord()) return false;
       Put(Output(load_.row), Row());
-    } catch (const formats::Error& error) {
-      throw InvalidArgument("{}{}: {}", Quoted(url_.string()),
-                            error.line() > 0 ? fmt::format(", line {}", error.line()) : "",
+    } catch (const Error& error) {
+      if (!formats::IsFileFault(error)) throw;
+      throw InvalidArgument("{}{}: {}", Quoted(url_.string()), formats::LineSuffix(error),
                             error.what());
     }
     Put(Output(load_.file), url_);

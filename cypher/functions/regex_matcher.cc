@@ -39,7 +39,7 @@ struct RegexMatcher::Patterns {
     auto program = std::make_unique<RE2>(ToRe2Syntax(pattern), RE2::Quiet);
     context.Tick(pattern.size() + std::max(program->ProgramSize(), 0));
     if (!program->ok()) {
-      throw InvalidArgument("{}", formats::DescribeRegexFault(pattern, program->error()));
+      throw InvalidArgument("{}", DescribeRegexFault(pattern, program->error()));
     }
     if (compiled.size() == kMaxCount) compiled.erase(compiled.begin());
     return *compiled.emplace_back(Compiled{std::string(pattern), std::move(program)}).program;

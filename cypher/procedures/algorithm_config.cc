@@ -61,7 +61,7 @@ std::optional<std::vector<Id>> AlgorithmConfig::ReadNames(std::string_view key,
 Error AlgorithmConfig::Unknown(std::string_view key, const GraphView& view, NameKind kind,
                                std::string_view name) const {
   const Dictionary& names = view.state().Names(kind);
-  formats::NearestName nearest(name);
+  NearestName nearest(name);
   for (uint32_t id = 0; id < names.size(); ++id) nearest.Consider(names.Name(id));
   return Error(ErrorCode::kInvalidArgument, "For {}, {} names {}, which the graph has never had.{}",
                owner_, key, Quoted(name), Suggestion(nearest));

@@ -76,7 +76,7 @@ void OptionMap::Finish() const {
   if (map_.is_null()) return;
   for (const Entry& entry : map_.map()) {
     if (std::ranges::find(known_keys_, entry.key) != known_keys_.end()) continue;
-    formats::NearestName nearest(entry.key);
+    NearestName nearest(entry.key);
     for (const std::string_view key : known_keys_) nearest.Consider(key);
     throw Error(ErrorCode::kInvalidArgument, "{} has no setting {}.{} It takes {}.", owner_,
                 Quoted(entry.key), Suggestion(nearest), fmt::join(known_keys_, ", "));
@@ -98,7 +98,7 @@ Error OptionMap::Invalid(std::string_view key, std::string_view wanted, const Da
                wanted, Shown(value));
 }
 
-std::string OptionMap::Suggestion(const formats::NearestName& nearest) {
+std::string OptionMap::Suggestion(const NearestName& nearest) {
   return nearest.best() ? fmt::format(" Did you mean {}?", Quoted(*nearest.best())) : "";
 }
 

@@ -38,7 +38,7 @@ class OptionMap {
   Error Invalid(std::string_view key, std::string_view wanted, const Datum& value) const;
 
  protected:
-  static std::string Suggestion(const formats::NearestName& nearest);
+  static std::string Suggestion(const NearestName& nearest);
 
   const std::string_view owner_;
 

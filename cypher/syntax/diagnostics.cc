@@ -14,12 +14,12 @@ bool StartsCharacter(char byte) { return (static_cast<uint8_t>(byte) & 0xC0) != 
 std::string Shown(std::string_view part) {
   std::string text(part);
   std::ranges::replace(text, '\t', ' ');
-  return formats::Printable(text);
+  return Printable(text);
 }
 
 }  // namespace
 
-std::string Suggestion(const formats::NearestName& nearest) {
+std::string Suggestion(const NearestName& nearest) {
   return nearest.best() ? fmt::format(" Did you mean {}?", Quoted(*nearest.best())) : "";
 }
 
@@ -45,7 +45,7 @@ Error Locate(const Error& error, std::string_view text) {
   const std::string lead = (first > 0 ? "..." : "") + Shown(before.substr(first));
   return Error(error.code(), "Line {}, column {}: {}\n  {}{}{}\n  {}^", position.line,
                position.column, error.what(), lead, Shown(after.substr(0, last)),
-               last < after.size() ? "..." : "", std::string(formats::DisplayWidth(lead), ' '))
+               last < after.size() ? "..." : "", std::string(DisplayWidth(lead), ' '))
       .Because(error.reason())
       .At(position);
 }

@@ -17,7 +17,7 @@ Error SyntaxError(uint32_t offset, std::string_view reason, fmt::format_string<A
 }
 
 // " Did you mean ...?", or nothing.
-std::string Suggestion(const formats::NearestName& nearest);
+std::string Suggestion(const NearestName& nearest);
 
 TextPosition PositionOf(std::string_view text, uint32_t offset);
 

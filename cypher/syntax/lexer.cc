@@ -46,7 +46,7 @@ class Lexer {
   bool TakeIf(bool (*wanted)(int32_t)) {
     if (position_ == text_.size()) return false;
     std::string_view rest = text_.substr(position_);
-    if (!wanted(formats::TakeCodePoint(rest))) return false;
+    if (!wanted(TakeCodePoint(rest))) return false;
     position_ = text_.size() - rest.size();
     return true;
   }
@@ -83,7 +83,7 @@ class Lexer {
       throw SyntaxError(start, "InvalidUnicodeCharacter",
                         "The character U+{:04X} may only stand in a string or in backticks. If it "
                         "is a typographic quote or dash, type the plain one.",
-                        formats::TakeCodePoint(rest));
+                        TakeCodePoint(rest));
     }
     for (const std::string_view pair : {"..", "<>", "!=", "<=", ">=", "=~", "+=", "||", "::"}) {
       if (first == pair[0] && At(1) == pair[1]) {
@@ -169,7 +169,7 @@ void TakeUnicodeEscape(std::string_view& rest, uint32_t offset, std::string& out
 }  // namespace
 
 Buffer<Token> Tokenize(std::string_view text) {
-  if (const size_t valid = formats::Utf8Prefix(text); valid < text.size()) {
+  if (const size_t valid = Utf8Prefix(text); valid < text.size()) {
     throw SyntaxError(valid, "InvalidUnicodeCharacter", "The query is not valid UTF-8.");
   }
   Lexer lexer(text);

@@ -38,7 +38,7 @@ std::string Advice(const Token& found, const Token* previous) {
   }
   for (const Token* token : {&found, previous}) {
     if (token == nullptr || token->kind != Token::Kind::kWord) continue;
-    formats::NearestName nearest(token->text);
+    NearestName nearest(token->text);
     for (const std::string_view keyword : kCommonKeywords) nearest.Consider(keyword);
     if (nearest.best() && !IsSameWord(*nearest.best(), token->text)) {
       return Suggestion(nearest);

@@ -63,7 +63,8 @@ class ZstdCompressor final : public Compressor {
       pending =
           ZSTD_compressStream2(context_.get(), &to, &from, is_last ? ZSTD_e_end : ZSTD_e_continue);
       if (ZSTD_isError(pending) != 0) {
-        throw Error(Error::Kind::kIo, "Cannot compress: {}.", ZSTD_getErrorName(pending));
+        throw Error(ErrorCode::kIoError, "Cannot compress: {}.", ZSTD_getErrorName(pending))
+            .Because(kFileAccess);
       }
       out.append(chunk_.data(), to.pos);
     } while (is_last ? pending != 0 : from.pos < from.size);

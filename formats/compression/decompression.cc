@@ -87,10 +87,10 @@ class GzipSource final : public ByteSource {
       const int result = inflate(&stream_, Z_NO_FLUSH);
       input_.Consume(available - stream_.avail_in);
       in_member_ = result != Z_STREAM_END;
-      if (result == Z_BUF_ERROR) throw Error(Error::Kind::kBadData, "the gzip data is cut short.");
+      if (result == Z_BUF_ERROR) throw BadData("the gzip data is cut short.");
       if (result != Z_OK && result != Z_STREAM_END) {
-        throw Error(Error::Kind::kBadData, "the gzip data is damaged ({}).",
-                    stream_.msg != nullptr ? stream_.msg : zError(result));
+        throw BadData("the gzip data is damaged ({}).",
+                      stream_.msg != nullptr ? stream_.msg : zError(result));
       }
     }
     return room - stream_.avail_out;
@@ -120,16 +120,15 @@ class ZstdSource final : public ByteSource {
       const size_t result = ZSTD_decompressStream(context_.get(), &to, &from);
       if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
       if (ZSTD_getErrorCode(result) == ZSTD_error_dictionary_wrong) {
-        throw Error(Error::Kind::kBadData, "the zstd data needs a dictionary. Unpack it first.");
+        throw BadData("the zstd data needs a dictionary. Unpack it first.");
       }
       if (ZSTD_isError(result) != 0) {
-        throw Error(Error::Kind::kBadData, "the zstd data is damaged ({}).",
-                    ZSTD_getErrorName(result));
+        throw BadData("the zstd data is damaged ({}).", ZSTD_getErrorName(result));
       }
       input_.Consume(from.pos);
       in_frame_ = result != 0;
       if (in_frame_ && available.empty() && to.pos == 0) {
-        throw Error(Error::Kind::kBadData, "the zstd data is cut short.");
+        throw BadData("the zstd data is cut short.");
       }
     }
     return to.pos;
@@ -169,10 +168,10 @@ class Bzip2Source final : public ByteSource {
       in_stream_ = result != BZ_STREAM_END;
       if (result == BZ_MEM_ERROR) throw std::bad_alloc();
       if (result != BZ_OK && result != BZ_STREAM_END) {
-        throw Error(Error::Kind::kBadData, "the bzip2 data is damaged.");
+        throw BadData("the bzip2 data is damaged.");
       }
       if (in_stream_ && available == 0 && stream_.avail_out == room) {
-        throw Error(Error::Kind::kBadData, "the bzip2 data is cut short.");
+        throw BadData("the bzip2 data is cut short.");
       }
     }
     return room - stream_.avail_out;
@@ -206,8 +205,7 @@ class XzSource final : public ByteSource {
       ended_ = result == LZMA_STREAM_END;
       if (result == LZMA_MEM_ERROR) throw std::bad_alloc();
       if (result != LZMA_OK && !ended_) {
-        throw Error(Error::Kind::kBadData, "the xz data is {}.",
-                    result == LZMA_BUF_ERROR ? "cut short" : "damaged");
+        throw BadData("the xz data is {}.", result == LZMA_BUF_ERROR ? "cut short" : "damaged");
       }
     }
     return out.size() - stream_.avail_out;
@@ -229,7 +227,7 @@ std::unique_ptr<ByteSource> Decompress(std::unique_ptr<ByteSource> source) {
   if (IsBzip2(head)) return std::make_unique<Bzip2Source>(std::move(input));
   if (head.starts_with("\xFD\x37zXZ\0"sv)) return std::make_unique<XzSource>(std::move(input));
   for (const auto& [magic, advice] : kForeignFormats) {
-    if (head.starts_with(magic)) throw Error(Error::Kind::kBadData, "the file is {}.", advice);
+    if (head.starts_with(magic)) throw BadData("the file is {}.", advice);
   }
   return std::make_unique<PlainSource>(std::move(input));
 }

@@ -50,10 +50,9 @@ void CsvReader::SkipLines(uint64_t count) {
 
 void CsvReader::Refill() {
   if (input_.size() > dialect_.max_record_bytes) {
-    throw Error(Error::Kind::kBadData,
-                "the row is longer than {} bytes. A quote on this line may never be closed.",
-                dialect_.max_record_bytes)
-        .AtLine(next_line_);
+    throw BadData("the row is longer than {} bytes. A quote on this line may never be closed.",
+                  dialect_.max_record_bytes)
+        .At({.line = next_line_});
   }
   at_end_ = !input_.FillText(next_line_);
   // These stop every scan, so that none tests for the end.
@@ -81,8 +80,7 @@ void CsvReader::Refill() {
     }
     if (*at != dialect.delimiter) break;
     if (fields_.size() == kMaxFields) {
-      throw Error(Error::Kind::kBadData, "the row has more than {} fields.", kMaxFields)
-          .AtLine(next_line_);
+      throw BadData("the row has more than {} fields.", kMaxFields).At({.line = next_line_});
     }
   }
   if (*at == '\r' && at[1] == '\n') ++at;
@@ -103,9 +101,8 @@ char* CsvReader::ParseQuotedField(char* opening_quote) {
     at = static_cast<char*>(std::memchr(at, quote, input_.end() - at));
     if (at == nullptr) {
       if (!at_end_) return nullptr;
-      throw Error(Error::Kind::kBadData, "the quote that opens field {} is never closed.",
-                  fields_.size() + 1)
-          .AtLine(next_line_ + quoted_line_breaks_);
+      throw BadData("the quote that opens field {} is never closed.", fields_.size() + 1)
+          .At({.line = next_line_ + quoted_line_breaks_});
     }
     if (at[1] != quote) break;
     auto& doubled = fields_with_doubled_quotes_;

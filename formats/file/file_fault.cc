@@ -8,7 +8,7 @@
 namespace nexus::formats {
 namespace {
 
-Error::Kind KindOf(int number) {
+ErrorCode CodeOfErrno(int number) {
   switch (number) {
     case EACCES:
     case EISDIR:
@@ -16,12 +16,12 @@ Error::Kind KindOf(int number) {
     case ENAMETOOLONG:
     case ENOENT:
     case ENOTDIR:
-      return Error::Kind::kBadPath;
+      return ErrorCode::kInvalidArgument;
     case EDQUOT:
     case ENOSPC:
-      return Error::Kind::kDiskFull;
+      return ErrorCode::kDiskFull;
     default:
-      return Error::Kind::kIo;
+      return ErrorCode::kIoError;
   }
 }
 
@@ -29,8 +29,13 @@ Error::Kind KindOf(int number) {
 
 Error SystemError(std::string_view action, std::string_view name) {
   const int number = errno;
-  return {KindOf(number), "Cannot {} {}: {}.", action, Printable(name),
-          std::generic_category().message(number)};
+  return Error(CodeOfErrno(number), "Cannot {} {}: {}.", action, Printable(name),
+               std::generic_category().message(number))
+      .Because(kFileAccess);
+}
+
+std::string LineSuffix(const Error& error) {
+  return error.position() ? fmt::format(", line {}", error.position()->line) : "";
 }
 
 }  // namespace nexus::formats

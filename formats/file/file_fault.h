@@ -1,47 +1,41 @@
+// Errors of a file that cannot be read or written. Readers do not know their file's name, so their
+// messages give the cause alone and the caller adds the place.
 #pragma once
 
-#include <fmt/format.h>
-
 #include <cstdint>
-#include <stdexcept>
-#include <string>
 #include <string_view>
 #include <utility>
 
+#include "base/error.h"
+
 namespace nexus::formats {
 
-// A file that cannot be read or written. Readers do not know their file's name, so their messages
-// give the cause alone and the caller adds the place.
-class Error : public std::runtime_error {
- public:
-  enum class Kind : uint8_t {
-    kBadPath,   // Missing, forbidden, or a directory.
-    kBadData,   // Malformed, damaged or cut short.
-    kEncoding,  // Naming the right encoding may cure it.
-    kIo,
-    kDiskFull,
-  };
+// Their reasons.
+inline constexpr std::string_view kBadData = "BadData";          // Malformed, damaged or cut short.
+inline constexpr std::string_view kBadEncoding = "BadEncoding";  // Another encoding may cure it.
+inline constexpr std::string_view kFileAccess = "FileAccess";    // The content is not at fault.
 
-  template <typename... Args>
-  Error(Kind kind, fmt::format_string<Args...> format, Args&&... args)
-      : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)), kind_(kind) {}
+inline bool IsFileFault(const Error& error) {
+  return error.reason() == kBadData || error.reason() == kBadEncoding ||
+         error.reason() == kFileAccess;
+}
 
-  Kind kind() const { return kind_; }
+template <typename... Args>
+Error BadData(fmt::format_string<Args...> format, Args&&... args) {
+  return Error(ErrorCode::kInvalidArgument, format, std::forward<Args>(args)...).Because(kBadData);
+}
 
-  // Counted from 1; 0 if the fault has no line.
-  uint64_t line() const { return line_; }
-  Error AtLine(uint64_t line) const {
-    Error placed = *this;
-    placed.line_ = line;
-    return placed;
-  }
+template <typename... Args>
+Error BadEncoding(fmt::format_string<Args...> format, Args&&... args) {
+  return Error(ErrorCode::kInvalidArgument, format, std::forward<Args>(args)...)
+      .Because(kBadEncoding);
+}
 
- private:
-  Kind kind_;
-  uint64_t line_ = 0;
-};
-
-// "Cannot ACTION NAME: cause.", from `errno`.
+// "Cannot ACTION NAME: cause.", from `errno`. A path that is missing, forbidden or a directory is
+// kInvalidArgument.
 Error SystemError(std::string_view action, std::string_view name);
+
+// ", line 7", to follow the file's name. Empty if the fault has no line.
+std::string LineSuffix(const Error& error);
 
 }  // namespace nexus::formats

@@ -11,6 +11,7 @@
 
 #include "base/text/printable.h"
 #include "formats/file/file_fault.h"
+#include "formats/file/write_all.h"
 
 namespace nexus::formats {
 namespace {
@@ -24,7 +25,7 @@ class FileSource final : public ByteSource {
 
   size_t Read(std::span<char> out) override {
     ssize_t count = 0;
-    while ((count = pread(file_.number(), out.data(), out.size(), offset_)) < 0) {
+    while ((count = pread(file_.get(), out.data(), out.size(), offset_)) < 0) {
       if (errno != EINTR) throw SystemError("read", name_);
     }
     offset_ += count;
@@ -47,7 +48,7 @@ InputFile::InputFile(std::filesystem::path path) : path_(std::move(path)) {
   const Descriptor file(is_standard_input ? dup(STDIN_FILENO)
                                           : open(path_.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat status{};
-  if (!file || fstat(file.number(), &status) != 0) throw SystemError("open", name_);
+  if (!file || fstat(file.get(), &status) != 0) throw SystemError("open", name_);
   if (S_ISREG(status.st_mode) && !is_standard_input) {
     size_bytes_ = status.st_size;
   } else {
@@ -65,12 +66,12 @@ void InputFile::CopyFrom(const Descriptor& pipe) {
   unlink(pattern.c_str());
 
   std::vector<char> buffer(kCopyBufferBytes);
-  while (const ssize_t count = read(pipe.number(), buffer.data(), buffer.size())) {
+  while (const ssize_t count = read(pipe.get(), buffer.data(), buffer.size())) {
     if (count > 0) {
-      copy_.Write({buffer.data(), static_cast<size_t>(count)}, copy_name);
+      WriteAll(copy_, {buffer.data(), static_cast<size_t>(count)}, copy_name);
       size_bytes_ += count;
     } else if (errno == EAGAIN) {
-      pollfd readable{.fd = pipe.number(), .events = POLLIN};
+      pollfd readable{.fd = pipe.get(), .events = POLLIN};
       poll(&readable, 1, -1);
     } else if (errno != EINTR) {
       throw SystemError("read", name_);
@@ -79,7 +80,7 @@ void InputFile::CopyFrom(const Descriptor& pipe) {
 }
 
 std::unique_ptr<ByteSource> InputFile::Open(std::function<void(size_t)> on_read) const {
-  Descriptor file(copy_ ? dup(copy_.number()) : open(path_.c_str(), O_RDONLY | O_CLOEXEC));
+  Descriptor file(copy_ ? dup(copy_.get()) : open(path_.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file) throw SystemError("open", name_);
   return std::make_unique<FileSource>(std::move(file), name_, std::move(on_read));
 }

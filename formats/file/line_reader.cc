@@ -27,8 +27,7 @@ std::optional<std::string_view> LineReader::Next() {
     const std::string_view text = input_.view();
     const size_t length = FindLineBreak(text);
     if (length > max_line_bytes_) {
-      throw Error(Error::Kind::kBadData, "the line is longer than {} bytes.", max_line_bytes_)
-          .AtLine(line_ + 1);
+      throw BadData("the line is longer than {} bytes.", max_line_bytes_).At({.line = line_ + 1});
     }
     const std::string_view ending = text.substr(length, 2);
     if (!at_end && (ending.empty() || ending == "\r")) continue;

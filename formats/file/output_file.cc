@@ -7,6 +7,7 @@
 #include <random>
 
 #include "formats/file/file_fault.h"
+#include "formats/file/write_all.h"
 
 namespace nexus::formats {
 namespace {
@@ -26,7 +27,7 @@ OutputFile::OutputFile(const std::filesystem::path& path, Compression compressio
   } else if (S_ISREG(existing.st_mode)) {
     OpenTemporary(path, readers);
     // A private file stays private. File systems that have no modes refuse, which does no harm.
-    if (file_) fchmod(file_.number(), existing.st_mode & ACCESSPERMS);
+    if (file_) fchmod(file_.get(), existing.st_mode & ACCESSPERMS);
   } else {
     file_ = Descriptor(open(path.c_str(), O_WRONLY | O_CLOEXEC));
   }
@@ -54,26 +55,26 @@ void OutputFile::Write(std::string_view bytes) {
 
 void OutputFile::Drain(bool is_last) {
   if (compressor_) {
-    file_.Write(compressor_->Compress(buffer_, is_last), name_);
+    WriteAll(file_, compressor_->Compress(buffer_, is_last), name_);
   } else {
-    file_.Write(buffer_, name_);
+    WriteAll(file_, buffer_, name_);
   }
   // Or the sync at the end would fill the disk's queue, and hold up a server on the same machine.
-  if (!temporary_path_.empty()) sync_file_range(file_.number(), 0, 0, SYNC_FILE_RANGE_WRITE);
+  if (!temporary_path_.empty()) sync_file_range(file_.get(), 0, 0, SYNC_FILE_RANGE_WRITE);
   buffer_.clear();
 }
 
 void OutputFile::Commit() {
   Drain(/*is_last=*/true);
   if (temporary_path_.empty()) return;
-  if (fsync(file_.number()) != 0 || rename(temporary_path_.c_str(), final_path_.c_str()) != 0) {
+  if (fsync(file_.get()) != 0 || rename(temporary_path_.c_str(), final_path_.c_str()) != 0) {
     throw SystemError("write", name_);
   }
   temporary_path_.clear();
   const Descriptor directory(open(final_path_.parent_path().c_str(), O_RDONLY | O_CLOEXEC));
-  if (directory && fsync(directory.number()) != 0) throw SystemError("write", name_);
+  if (directory && fsync(directory.get()) != 0) throw SystemError("write", name_);
 }
 
-bool OutputFile::is_terminal() const { return isatty(file_.number()) != 0; }
+bool OutputFile::is_terminal() const { return isatty(file_.get()) != 0; }
 
 }  // namespace nexus::formats

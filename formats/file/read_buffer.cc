@@ -35,7 +35,8 @@ bool ReadBuffer::Fill() {
       if (count == 0) break;
       end_ += count;
     }
-  } catch (const Error&) {
+  } catch (const Error& error) {
+    if (!IsFileFault(error)) throw;
     fault_ = std::current_exception();
     if (end_ == kept) throw;
   }
@@ -52,7 +53,8 @@ bool ReadBuffer::FillText(uint64_t line) {
   try {
     return Fill();
   } catch (const Error& error) {
-    throw error.AtLine(line + CountLineBreaks(view()));
+    if (!IsFileFault(error)) throw;
+    throw Error(error).At({.line = line + CountLineBreaks(view())});
   }
 }
 

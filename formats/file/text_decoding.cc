@@ -23,7 +23,7 @@ Converter OpenConverter(const std::string& encoding) {
   Converter converter(ucnv_open(encoding.c_str(), &status), ucnv_close);
   ucnv_setToUCallBack(converter.get(), UCNV_TO_U_CALLBACK_STOP, nullptr, nullptr, nullptr, &status);
   if (U_FAILURE(status)) {
-    throw Error(Error::Kind::kEncoding, "{} is not a known encoding.", Quoted(encoding));
+    throw BadEncoding("{} is not a known encoding.", QuotedExcerpt(encoding));
   }
   return converter;
 }
@@ -36,7 +36,7 @@ class ConvertingSource final : public ByteSource {
   size_t Read(std::span<char> out) override {
     char* target = out.data();
     while (target == out.data() && !ended_) {
-      if (failed_) throw Error(Error::Kind::kEncoding, "the text is not valid {}.", encoding_);
+      if (failed_) throw BadEncoding("the text is not valid {}.", encoding_);
       const std::string_view available = input_.Peek(1);
       const char* source = available.data();
       UErrorCode status = U_ZERO_ERROR;
@@ -96,17 +96,16 @@ class Utf8Source final : public ByteSource {
   size_t ReadWindows1252(std::string_view available, std::span<char> out) {
     const char byte = available.front();
     if (!may_fall_back_) {
-      throw Error(Error::Kind::kEncoding, "byte 0x{:02X} is not valid in this UTF-8 text.",
-                  static_cast<uint8_t>(byte));
+      throw BadEncoding("byte 0x{:02X} is not valid in this UTF-8 text.",
+                        static_cast<uint8_t>(byte));
     }
     if (kUtf8Leads.find(byte) != std::string_view::npos && Utf8Prefix(available) > 0) {
-      throw Error(Error::Kind::kEncoding, "the text is UTF-8 here, but not further up.");
+      throw BadEncoding("the text is UTF-8 here, but not further up.");
     }
     if (byte != previous_) ++run_length_;
     previous_ = byte;
     if (run_length_ > kLongestWesternRun || kForeignBytes.find(byte) != std::string_view::npos) {
-      throw Error(Error::Kind::kEncoding,
-                  "the text is not UTF-8, and does not look like Windows-1252.");
+      throw BadEncoding("the text is not UTF-8, and does not look like Windows-1252.");
     }
     if (!windows_1252_) {
       windows_1252_ = OpenConverter("windows-1252");

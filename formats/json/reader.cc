@@ -37,7 +37,7 @@ std::optional<T> As(Element element) {
 }
 
 [[noreturn]] void ThrowRepeatedKey(std::string_view key) {
-  throw BadInput("the key {} appears twice in one object.", formats::Quoted(key));
+  throw BadInput("the key {} appears twice in one object.", QuotedExcerpt(key));
 }
 
 // A number, or a string such as "NaN".
@@ -234,7 +234,7 @@ v1::Value Json::ToValue() const {
 
 std::string Json::Quoted() const {
   const std::optional<std::string_view> text = string();
-  return formats::Quoted(text ? *text : simdjson::minify(JsonAccess::Unwrap(*this)));
+  return QuotedExcerpt(text ? *text : simdjson::minify(JsonAccess::Unwrap(*this)));
 }
 
 struct JsonParser::Impl {
@@ -253,7 +253,7 @@ JsonParser::~JsonParser() = default;
 Json JsonParser::Parse(std::string_view text) {
   Element root;
   if (const auto error = impl_->parser.parse(text.data(), text.size()).get(root)) {
-    throw BadInput("{} is not valid JSON: {}.", formats::Quoted(text), Explain(error));
+    throw BadInput("{} is not valid JSON: {}.", QuotedExcerpt(text), Explain(error));
   }
   return JsonAccess::Wrap(root);
 }

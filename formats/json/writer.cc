@@ -159,10 +159,10 @@ void AppendJson(std::string_view text, std::string& out) {
     if (text.empty()) break;
 
     const char* start = text.data();
-    const int32_t code_point = formats::TakeCodePoint(text);
+    const int32_t code_point = TakeCodePoint(text);
     if (const size_t index = kEscaped.find(*start); index != std::string_view::npos) {
       out += {'\\', kEscapeLetters[index]};
-    } else if (formats::IsControl(code_point)) {
+    } else if (IsControl(code_point)) {
       out += fmt::format("\\u{:04x}", code_point < 0 ? kReplacementCharacter : code_point);
     } else {
       out.append(start, text.data());

@@ -112,7 +112,7 @@ uint64_t Reader::Number(size_t bytes) {
 
 Token Reader::Text(Kind kind, size_t size) {
   const std::string_view text = Take(size);
-  if (kind == Kind::kString && !formats::IsUtf8(text)) throw Violation("A string is not UTF-8.");
+  if (kind == Kind::kString && !IsUtf8(text)) throw Violation("A string is not UTF-8.");
   return {.kind = kind, .text = text};
 }
 

@@ -2,18 +2,21 @@
 // size, and its content; that of a list, a map or a structure is further values.
 #pragma once
 
-#include <stdexcept>
 #include <string>
 #include <string_view>
 
+#include "base/error.h"
 #include "formats/packstream/tags.h"
 
 namespace nexus::bolt {
 
 // What the other side sent breaks the protocol, so the connection cannot go on.
-class Violation : public std::runtime_error {
+class Violation : public Error {
  public:
-  using std::runtime_error::runtime_error;
+  static constexpr std::string_view kReason = "ProtocolViolation";
+
+  explicit Violation(std::string_view message)
+      : Error(Error(ErrorCode::kInvalidArgument, "{}", message).Because(kReason)) {}
 };
 
 // Appends values in their shortest forms. Sizes must be less than 2^31.

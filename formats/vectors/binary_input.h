@@ -16,11 +16,6 @@ namespace nexus::formats {
 
 static_assert(std::endian::native == std::endian::little);
 
-template <typename... Args>
-Error BadData(fmt::format_string<Args...> format, Args&&... args) {
-  return {Error::Kind::kBadData, format, std::forward<Args>(args)...};
-}
-
 // From the start of `bytes`, which holds at least one.
 template <typename Plain>
 Plain Load(std::string_view bytes) {

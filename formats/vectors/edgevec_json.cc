@@ -22,7 +22,7 @@ MetadataValue ValueOf(simdjson::dom::element tagged) {
   if (type == "integer") return value.get_int64().value();
   if (type == "float") return value.get_double().value();
   if (type == "boolean") return value.get_bool().value();
-  if (type != "string_array") throw BadData("a value has the unknown type {}", Quoted(type));
+  if (type != "string_array") throw BadData("a value has the unknown type {}", QuotedExcerpt(type));
   std::vector<std::string> strings;
   for (const simdjson::dom::element item : simdjson::dom::array(value)) {
     strings.emplace_back(item.get_string().value());
@@ -33,7 +33,8 @@ MetadataValue ValueOf(simdjson::dom::element tagged) {
 uint64_t IdOf(std::string_view text) {
   uint64_t id = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), id);
-  if (error != std::errc() || end != text.end()) throw BadData("{} is not an id", Quoted(text));
+  if (error != std::errc() || end != text.end())
+    throw BadData("{} is not an id", QuotedExcerpt(text));
   return id;
 }
 

@@ -37,14 +37,15 @@ class DictionaryParser {
         Expect("(");
         TakeItemsUntil(")", [&] { header.shape.push_back(TakeNumber()); });
       } else {
-        throw BadData("{} has the unknown key {}.", kHeaderPart, Quoted(key));
+        throw BadData("{} has the unknown key {}.", kHeaderPart, QuotedExcerpt(key));
       }
-      if (!keys.insert(key).second) throw BadData("{} has {} twice.", kHeaderPart, Quoted(key));
+      if (!keys.insert(key).second)
+        throw BadData("{} has {} twice.", kHeaderPart, QuotedExcerpt(key));
     });
     SkipSpace();
     if (!rest_.empty()) throw Malformed();
     for (const std::string_view key : {"descr", "fortran_order", "shape"}) {
-      if (!keys.contains(key)) throw BadData("{} lacks {}.", kHeaderPart, Quoted(key));
+      if (!keys.contains(key)) throw BadData("{} lacks {}.", kHeaderPart, QuotedExcerpt(key));
     }
     return header;
   }
@@ -94,7 +95,7 @@ class DictionaryParser {
 
   Error Malformed() const {
     return BadData("{} is malformed at {}.", kHeaderPart,
-                   rest_.empty() ? "its end" : Quoted(rest_));
+                   rest_.empty() ? "its end" : QuotedExcerpt(rest_));
   }
 
   std::string_view rest_;

@@ -71,7 +71,7 @@ ElementType ElementTypeOf(std::string_view type) {
   throw BadData(
       "the array has the dtype {}, and vectors need float16, float32, float64 or integers. "
       "Convert it with astype('float32').",
-      Quoted(type));
+      QuotedExcerpt(type));
 }
 
 class NpyReader final : public VectorReader {

@@ -12,8 +12,6 @@ using service::Task;
 using service::Workload;
 using Clock = service::Request::Clock;
 
-constexpr std::string_view kViolation = "ProtocolViolation";
-
 }  // namespace
 
 Shared::Shared(service::Service& served)
@@ -43,7 +41,7 @@ void Exchange::Fail(const Error& error) {
   const std::string_view message = error.what();
   AppendMessage(out_, Verb::kFailure, 1, [&](Writer& out) {
     out.Map(2).String("code").String(StatusOf(error));
-    out.String("message").String(message.substr(0, formats::Utf8Prefix(message)));
+    out.String("message").String(message.substr(0, Utf8Prefix(message)));
   });
 }
 
@@ -75,7 +73,7 @@ Task<> Exchange::Request(service::Method& method, std::optional<std::chrono::mil
     });
     co_await job(*request);
   } catch (...) {
-    failure = request->Explain(CurrentFailure());
+    failure = request->Explain(CurrentError());
   }
   link_.set_request(nullptr);
   if (failure && failure->code() == ErrorCode::kDeadlineExceeded && timeout &&
@@ -90,16 +88,6 @@ Task<> Exchange::Request(service::Method& method, std::optional<std::chrono::mil
   if (failure) throw Error(*failure);
 }
 
-Error CurrentFailure() {
-  try {
-    throw;
-  } catch (const Violation& violation) {
-    return Error(ErrorCode::kInvalidArgument, "{}", violation.what()).Because(kViolation);
-  } catch (...) {
-    return CurrentError();
-  }
-}
-
-bool IsViolation(const Error& failure) { return failure.reason() == kViolation; }
+bool IsViolation(const Error& failure) { return failure.reason() == Violation::kReason; }
 
 }  // namespace nexus::bolt

@@ -61,8 +61,6 @@ class Exchange {
   std::string out_;
 };
 
-// For the exception being handled, which may be a Violation.
-Error CurrentFailure();
 bool IsViolation(const Error& failure);
 
 }  // namespace nexus::bolt

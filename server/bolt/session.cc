@@ -79,7 +79,7 @@ Task<> Session::AnswerAll() {
       if (!bytes) break;
       co_await Answer(*std::move(bytes));
     } catch (...) {
-      Fail(CurrentFailure());
+      Fail(CurrentError());
     }
     exchange_.FlushIfLarge();
   }

@@ -21,8 +21,7 @@ constexpr size_t kMaxClues = 16;
 std::unique_ptr<RE2> Compile(const std::string& regex, std::string_view given) {
   auto compiled = std::make_unique<RE2>(regex, RE2::Quiet);
   if (compiled->ok()) return compiled;
-  throw Error(ErrorCode::kInvalidArgument, "{}",
-              formats::DescribeRegexFault(given, compiled->error()));
+  throw Error(ErrorCode::kInvalidArgument, "{}", DescribeRegexFault(given, compiled->error()));
 }
 
 std::string Checked(std::string_view pattern) {

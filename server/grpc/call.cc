@@ -123,8 +123,7 @@ Task<bool> Call::Receive(google::protobuf::Message& message) {
     co_await service_.queries().TurnToDecode(*request_, bytes);
     check = [this] { request_->Check(); };
   }
-  if (const auto fault = proto::Parse(incoming_, message, check))
-    throw service::DecodeError(*fault);
+  if (const auto fault = proto::Parse(incoming_, message, check)) throw proto::DecodeError(*fault);
   if (is_anonymous && bytes > kMaxAnonymousMessageBytes) throw MessageTooLarge();
   co_return true;
 }

@@ -136,8 +136,8 @@ Intake::~Intake() {
   eventfd_write(stop_signal_.get(), 1);
 }
 
-net::Descriptor Intake::Add(net::Accepted accepted) {
-  net::Descriptor copy(CheckedDescriptor(fcntl(accepted.socket.get(), F_DUPFD_CLOEXEC, 0)));
+nexus::Descriptor Intake::Add(net::Accepted accepted) {
+  nexus::Descriptor copy(CheckedDescriptor(fcntl(accepted.socket.get(), F_DUPFD_CLOEXEC, 0)));
   const auto connection = std::make_shared<Connection>();
   connection->accepted = std::move(accepted);
   connection->accepted.slot->OnEviction([weak = std::weak_ptr(connection)] {

@@ -65,7 +65,7 @@ class Intake {
   ~Intake();
 
   // Takes charge of a connection, and returns a descriptor of it for gRPC to own.
-  net::Descriptor Add(net::Accepted accepted);
+  nexus::Descriptor Add(net::Accepted accepted);
 
  private:
   void Watch(const std::stop_token& stop);
@@ -75,8 +75,8 @@ class Intake {
   Survey SurveyCalls(Connection& connection) const;
 
   const uint64_t max_message_bytes_;
-  const net::Descriptor events_;  // An epoll set of the sockets.
-  const net::Descriptor stop_signal_;
+  const nexus::Descriptor events_;  // An epoll set of the sockets.
+  const nexus::Descriptor stop_signal_;
   std::mutex mutex_;
   absl::flat_hash_map<const Connection*, std::shared_ptr<Connection>> connections_;
   absl::flat_hash_map<std::string, std::shared_ptr<Connection>> by_peer_;

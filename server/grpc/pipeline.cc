@@ -130,7 +130,7 @@ class Pipeline {
 
   void PutFailureInResult() {
     request_.cancellation().ThrowIfStopped();
-    *result_->mutable_error() = service::EncodeError(CurrentError());
+    *result_->mutable_error() = proto::EncodeError(CurrentError());
   }
 
   // Returns whether more follow.
@@ -185,7 +185,7 @@ class Pipeline {
     try {
       commit.result.mutable_mutate()->set_epoch(Raw(commit.outcome.Get()));
     } catch (const Error& error) {
-      *commit.result.mutable_error() = service::EncodeError(request_.Explain(error));
+      *commit.result.mutable_error() = proto::EncodeError(request_.Explain(error));
     }
     outbox_.Add(commit.result);
     unanswered_mutations_ -= commit.mutations;

@@ -9,7 +9,7 @@
 namespace nexus::rpc {
 
 grpc::Status ReportFailure(const Error& error, grpc::ServerContext& context) {
-  const v1::Error encoded = service::EncodeError(error);
+  const v1::Error encoded = proto::EncodeError(error);
   const proto::ErrorMapping& mapping = proto::MappingOf(encoded.code());
   context.AddTrailingMetadata(proto::kErrorCodeTrailer, std::string(mapping.name));
   return {mapping.grpc_status, encoded.message(), proto::EncodeStatusDetails(encoded)};

@@ -80,7 +80,7 @@ std::string LinesOf(const v1::SubscribeResponse& sent, JsonStyle style) {
   v1::SubscribeResponse part;
   const grpc::Slice slice(sent.SerializeAsString());
   grpc::ByteBuffer bytes(&slice, 1);
-  if (const auto fault = proto::Parse(bytes, part)) throw service::DecodeError(*fault);
+  if (const auto fault = proto::Parse(bytes, part)) throw proto::DecodeError(*fault);
   std::string out;
   if (part.mode() != v1::LIVE_MODE_UNSPECIFIED) {
     AppendJson(part.columns(), out += R"({"columns":)");
@@ -214,7 +214,7 @@ Task<Page> ServeSubscribe(Service& service, Request& request, Exchange& exchange
 }
 
 Page ErrorPage(const Error& error) {
-  const v1::Error encoded = service::EncodeError(error);
+  const v1::Error encoded = proto::EncodeError(error);
   const proto::ErrorMapping& mapping = proto::MappingOf(encoded.code());
   std::string out = fmt::format(R"({{"error":{{"code":"{}","message":{})", mapping.name,
                                 JsonString(encoded.message()));

@@ -15,7 +15,7 @@ void ForEachMember(std::string_view json, std::string_view known_keys, const aut
   parser.Parse(json).ListMembers(members);
   for (const auto& [key, value] : members) {
     if (!value.is_null() && !read(key, value)) {
-      throw BadInput("{} is not one of its keys, which are {}.", formats::Quoted(key), known_keys);
+      throw BadInput("{} is not one of its keys, which are {}.", QuotedExcerpt(key), known_keys);
     }
   }
 } catch (const BadInput& error) {

@@ -17,7 +17,7 @@ class JsonMessage final : public spdlog::custom_flag_formatter {
               spdlog::memory_buf_t& out) override {
     for (std::string_view rest(line.payload.data(), line.payload.size()); !rest.empty();) {
       const char* start = rest.data();
-      const int32_t code = formats::TakeCodePoint(rest);
+      const int32_t code = TakeCodePoint(rest);
       if (code < ' ') {
         fmt::format_to(std::back_inserter(out), "\\u{:04x}", code < 0 ? 0xFFFD : code);
         continue;

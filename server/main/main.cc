@@ -91,7 +91,7 @@ void Run(const config::Sources& sources, bool& logs_json) {
 int ExitCodeOf(const Error& error) {
   const bool may_pass = error.reason() == "KeyCommandFailed";
   const ErrorCode code = may_pass ? ErrorCode::kUnavailable : error.code();
-  return proto::MappingOf(service::EncodeErrorCode(code)).exit_code;
+  return proto::MappingOf(proto::EncodeErrorCode(code)).exit_code;
 }
 
 }  // namespace

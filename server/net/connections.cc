@@ -4,9 +4,9 @@
 #include <sys/eventfd.h>
 #include <sys/resource.h>
 
+#include "base/descriptor.h"
 #include "base/log.h"
 #include "base/machine.h"
-#include "server/net/descriptor.h"
 
 namespace nexus::net {
 namespace {

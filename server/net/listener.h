@@ -4,8 +4,8 @@
 #include <thread>
 #include <vector>
 
+#include "base/descriptor.h"
 #include "server/net/connections.h"
-#include "server/net/descriptor.h"
 
 namespace nexus::net {
 

@@ -23,7 +23,7 @@ void Request::set_query(std::string_view text) {
   constexpr size_t kKeptBytes = 500;
   text = text.substr(0, kKeptBytes);
   const std::lock_guard lock(mutex_);
-  query_ = text.substr(0, formats::Utf8Prefix(text));
+  query_ = text.substr(0, Utf8Prefix(text));
 }
 
 std::shared_ptr<const GraphState> Request::snapshot() const {

@@ -72,7 +72,7 @@ void RequestGate::Record(const std::optional<Error>& failure) {
     LogWarning(fmt::format("Slow request: {} {} after {} ms.{}", Describe(request_),
                            failure ? "failed" : "succeeded",
                            std::chrono::floor<std::chrono::milliseconds>(duration).count(),
-                           query.empty() ? "" : " Query: " + formats::Printable(query)));
+                           query.empty() ? "" : " Query: " + Printable(query)));
   }
 }
 

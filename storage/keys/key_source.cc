@@ -134,8 +134,9 @@ std::optional<Key> ParseKey(absl::string_view line) {
 
 }  // namespace
 
-std::vector<Key> KeySource::Fetch() const {
-  if (empty()) return {};
+std::vector<Key> FetchKeys(const KeySource& origin) {
+  if (origin.empty()) return {};
+  const auto& [file, command] = origin;
   if (!file.empty() && !command.empty()) Fail("both a file and a command", "name only one");
   // A command may hold a secret of its own.
   const std::string source = file.empty() ? "the key command" : Quoted(file.string());

@@ -1,25 +1,13 @@
-// Where an operator's keys come from. They are text, a key of 32 bytes to a line, in hexadecimal or
-// Base64. The first is the current one, and any others are earlier ones that may still be needed.
 #pragma once
 
-#include <filesystem>
-#include <string>
 #include <vector>
 
+#include "base/key_source.h"
 #include "storage/file/cipher.h"
 
 namespace nexus {
 
-// With neither field there are no keys.
-struct KeySource {
-  bool empty() const { return file.empty() && command.empty(); }
-
-  // Reads the file or runs the command, anew. Throws kWrongKey, with a message that holds no
-  // secret.
-  std::vector<Key> Fetch() const;
-
-  std::filesystem::path file;
-  std::string command;  // For /bin/sh. It prints the keys.
-};
+// Reads the file or runs the command, anew. Throws kWrongKey, with a message that holds no secret.
+std::vector<Key> FetchKeys(const KeySource& origin);
 
 }  // namespace nexus

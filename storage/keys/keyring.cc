@@ -6,6 +6,7 @@
 #include "storage/catalog/catalog.h"
 #include "storage/catalog/catalog_file.h"
 #include "storage/file/format_version.h"
+#include "storage/keys/key_source.h"
 
 namespace nexus {
 namespace {
@@ -120,7 +121,7 @@ bool Keyring::Rotate() {
     throw Error(ErrorCode::kInvalidState, "The database is not encrypted, so it has no key.");
   }
   const std::lock_guard rotation(rotation_mutex_);
-  const Key key = source_.Fetch().front();
+  const Key key = FetchKeys(source_).front();
   WriteKeyFile(directory_, directory_.cipher().key(), key);
   const std::lock_guard lock(mutex_);
   return std::exchange(current_, key)->bytes != key.bytes;

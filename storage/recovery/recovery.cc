@@ -9,6 +9,7 @@
 #include "storage/checkpoint/saved_state.h"
 #include "storage/index/hnsw/saved_files.h"
 #include "storage/index/text/saved_files.h"
+#include "storage/keys/key_source.h"
 #include "storage/recovery/creation.h"
 #include "storage/wal/change.h"
 #include "storage/wal/durable_epoch.h"
@@ -165,7 +166,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
 }  // namespace
 
 RecoveredDatabase Recover(const DatabaseOptions& options, OnLoss on_loss) {
-  const std::vector<Key> keys = options.encryption_key.Fetch();
+  const std::vector<Key> keys = FetchKeys(options.encryption_key);
   const DataDirectory locked(options.file_system ? options.file_system : NativeFileSystem(),
                              options.directory);
   if (!locked.Exists(kCatalogFile)) CreateDirectories(locked.file_system(), locked.root());

@@ -1,5 +1,6 @@
 #include "storage/recovery/stopped_database.h"
 
+#include "storage/keys/key_source.h"
 #include "storage/keys/keyring.h"
 #include "storage/recovery/creation.h"
 
@@ -14,7 +15,7 @@ StoppedDatabase::StoppedDatabase(std::shared_ptr<FileSystem> file_system, const 
   }
   lock = directory.file_system().Lock(root);
   RefuseUnfinishedRestore(directory);
-  directory = Unlock(directory, key.Fetch());
+  directory = Unlock(directory, FetchKeys(key));
 }
 
 }  // namespace nexus

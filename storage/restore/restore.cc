@@ -2,6 +2,7 @@
 
 #include "storage/catalog/catalog_file.h"
 #include "storage/database.h"
+#include "storage/keys/key_source.h"
 #include "storage/page/page_file.h"
 #include "storage/recovery/creation.h"
 #include "storage/restore/backup_chain.h"
@@ -50,7 +51,7 @@ class Restoration {
         file_system_(options.file_system ? options.file_system : NativeFileSystem()),
         directory_(file_system_, options.directory),
         staging_(file_system_, options.directory / kStagingFolder),
-        keys_(options.key.Fetch()) {}
+        keys_(FetchKeys(options.key)) {}
 
   RestoreResult Run() {
     if (directory_.Exists({})) Claim();
@@ -196,7 +197,7 @@ RestoreResult Restore(const RestoreOptions& options) { return Restoration(option
 
 Epoch CheckBackups(const RestoreOptions& options) {
   const auto file_system = options.file_system ? options.file_system : NativeFileSystem();
-  return BackupChain(*file_system, options, options.key.Fetch()).target();
+  return BackupChain(*file_system, options, FetchKeys(options.key)).target();
 }
 
 }  // namespace nexus

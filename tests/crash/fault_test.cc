@@ -7,6 +7,7 @@
 
 #include "base/checksum.h"
 #include "storage/catalog/catalog_file.h"
+#include "storage/keys/key_source.h"
 #include "storage/keys/keyring.h"
 #include "storage/recovery/accept_loss.h"
 #include "storage/restore/restore.h"
@@ -128,7 +129,7 @@ class FaultTest : public ::testing::TestWithParam<Fault> {
     const DataDirectory directory(client.disk, "/var/nexus");
     if (!HasCatalog(directory)) return;
     const VerifyReport report =
-        VerifyFiles(Unlock(directory, client.key.Fetch()), VerifyScope::kEverything);
+        VerifyFiles(Unlock(directory, FetchKeys(client.key)), VerifyScope::kEverything);
     for (const Finding& finding : report.findings) {
       EXPECT_EQ(finding.remedy, Remedy::kRebuildIndexes) << finding.problem;
     }

@@ -32,7 +32,7 @@ Error FaultOf(std::string_view text, const CsvDialect& dialect = {}) {
   } catch (const Error& error) {
     return error;
   }
-  return {Error::Kind::kIo, "no fault"};
+  return {ErrorCode::kInternal, "no fault"};
 }
 
 TEST(CsvReader, ReadsTheExamplesOfRfc4180) {
@@ -63,7 +63,7 @@ TEST(CsvReader, TextAfterAClosingQuoteSpoilsOnlyItsRecord) {
 
 TEST(CsvReader, AnUnclosedQuoteNamesTheLineThatOpensIt) {
   const Error error = FaultOf("a,b\nc,\"d\ne,f\n");
-  EXPECT_EQ(error.line(), 2U);
+  EXPECT_EQ(error.position().value().line, 2U);
   EXPECT_THAT(error.what(), HasSubstr("never closed"));
 }
 

@@ -86,7 +86,7 @@ TEST(Printable, NothingCommandsATerminal) {
   EXPECT_EQ(Printable("a\x1b[2J\n\t\x7f"), "a\\x1b[2J\\n\\t\\x7f");
   EXPECT_EQ(Printable("\xC2\x9B \xE2\x80\xAE\xE2\x80\xAC \xFF"), "\\u009b \\u202e\\u202c \\xff");
   EXPECT_EQ(Printable("Zürich 東京"), "Zürich 東京");
-  EXPECT_EQ(Quoted(std::string(100, 'x')), fmt::format(R"("{:x<60}...")", ""));
+  EXPECT_EQ(QuotedExcerpt(std::string(100, 'x')), fmt::format(R"("{:x<60}...")", ""));
 }
 
 TEST(Printable, WidthIsInTerminalColumns) {

@@ -56,7 +56,7 @@ void Fuzz(std::string_view file) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   try {
     nexus::formats::Fuzz({reinterpret_cast<const char*>(data), size});
-  } catch (const nexus::formats::Error&) {
+  } catch (const nexus::Error&) {
     // A clear refusal is a right answer.
   }
   return 0;

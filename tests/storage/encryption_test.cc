@@ -2,6 +2,7 @@
 
 #include <fstream>
 
+#include "storage/keys/key_source.h"
 #include "storage/keys/keyring.h"
 #include "tests/storage/support/database_fixture.h"
 
@@ -54,7 +55,7 @@ TEST_F(EncryptionTest, KeysAreLinesOfHexOrBase64FromAFileOrACommand) {
                       << absl::Base64Escape(std::string(32, 7));
   for (const KeySource& source :
        {KeySource{.file = path}, KeySource{.command = fmt::format("cat '{}'", path.string())}}) {
-    const std::vector<Key> keys = source.Fetch();
+    const std::vector<Key> keys = FetchKeys(source);
     ASSERT_EQ(keys.size(), 2U);
     EXPECT_EQ(keys[0].bytes, KeyOf('\xFF').bytes);
     EXPECT_EQ(keys[1].bytes, KeyOf(7).bytes);
@@ -63,7 +64,7 @@ TEST_F(EncryptionTest, KeysAreLinesOfHexOrBase64FromAFileOrACommand) {
 
 TEST_F(EncryptionTest, ABadKeySourceIsNamedAndItsSecretsAreNot) {
   const auto fault = [](const KeySource& source) {
-    return MessageOf(ErrorCode::kWrongKey, [&] { source.Fetch(); });
+    return MessageOf(ErrorCode::kWrongKey, [&] { FetchKeys(source); });
   };
   EXPECT_THAT(fault({.file = scratch_.path() / "absent"}), HasSubstr("No such file"));
   EXPECT_THAT(fault({.file = scratch_.path()}), HasSubstr("directory"));

@@ -31,7 +31,7 @@ std::optional<uint64_t> Arguments::Number(std::string_view name, uint64_t min, u
   const std::optional<uint64_t> number = ParseNumber<uint64_t>(*text);
   if (!number || *number < min || *number > max) {
     throw BadInput("{} must be a whole number from {} {}, not {}.", name, min,
-                   max == UINT64_MAX ? "up" : fmt::format("to {}", max), formats::Quoted(*text));
+                   max == UINT64_MAX ? "up" : fmt::format("to {}", max), QuotedExcerpt(*text));
   }
   return number;
 }
@@ -47,7 +47,7 @@ std::optional<std::chrono::milliseconds> Arguments::Duration(std::string_view na
   if ((in_days && !is_number) || !absl::ParseDuration(known, &duration) ||
       duration <= absl::ZeroDuration()) {
     throw BadInput("{} must be a time such as 500ms, 30s, 5m or 90d, not {}.", name,
-                   formats::Quoted(*text));
+                   QuotedExcerpt(*text));
   }
   return absl::ToChronoMilliseconds(
       absl::Ceil(duration * (in_days ? 24 : 1), absl::Milliseconds(1)));
@@ -56,7 +56,7 @@ std::optional<std::chrono::milliseconds> Arguments::Duration(std::string_view na
 bool ParseFlag(std::string_view name, std::string_view text) {
   const std::string lower = absl::AsciiStrToLower(std::string(text));
   if (lower != "true" && lower != "false") {
-    throw BadInput("{} must be true or false, not {}.", name, formats::Quoted(text));
+    throw BadInput("{} must be true or false, not {}.", name, QuotedExcerpt(text));
   }
   return lower == "true";
 }

@@ -65,8 +65,8 @@ std::string ReadTextFile(const std::filesystem::path& path) {
   try {
     formats::ReadBuffer text(formats::DecodeText(file.Open(), {.on_windows_1252 = refuse}));
     return std::string(text.Peek(SIZE_MAX));
-  } catch (const formats::Error& error) {
-    if (error.kind() != formats::Error::Kind::kEncoding) throw;
+  } catch (const Error& error) {
+    if (error.reason() != formats::kBadEncoding) throw;
     throw BadInput("{}: {}", file.name(), error.what());
   }
 }

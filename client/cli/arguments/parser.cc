@@ -72,12 +72,12 @@ std::vector<std::string> Prepare(std::span<const std::string> words) {
 
 void Collect(const Option& option, const CLI::App& app, Arguments& arguments) {
   for (const std::string& value : app.get_option(option.name)->results()) {
-    if (!option.is_path && !formats::IsUtf8(value)) {
-      throw BadInput("{} must be UTF-8 text, not {}.", option.name, formats::Quoted(value));
+    if (!option.is_path && !IsUtf8(value)) {
+      throw BadInput("{} must be UTF-8 text, not {}.", option.name, QuotedExcerpt(value));
     }
     if (!option.choices.empty() && std::ranges::count(option.choices, value) == 0) {
       throw BadInput("{} must be one of {}, not {}.", option.name, fmt::join(option.choices, ", "),
-                     formats::Quoted(value));
+                     QuotedExcerpt(value));
     }
     arguments.Add(option.name, value);
   }
@@ -100,11 +100,11 @@ std::string ExplainExtras(const CLI::App& root) {
       if (!option->get_positional()) known.push_back(option->get_name());
     }
     return fmt::format("{} is not an option. The options are {}.",
-                       formats::Quoted(word.substr(0, word.find('='))), fmt::join(known, ", "));
+                       QuotedExcerpt(word.substr(0, word.find('='))), fmt::join(known, ", "));
   }
   for (const CLI::App* command : app->get_subcommands({})) known.push_back(command->get_name());
-  if (known.empty()) return fmt::format("The argument {} was not expected.", formats::Quoted(word));
-  return fmt::format("{} is not a command. The commands are {}.", formats::Quoted(word),
+  if (known.empty()) return fmt::format("The argument {} was not expected.", QuotedExcerpt(word));
+  return fmt::format("{} is not a command. The commands are {}.", QuotedExcerpt(word),
                      fmt::join(known, ", "));
 }
 
@@ -126,7 +126,7 @@ ParsedCommandLine ParseCommandLine(const Command& root, std::span<const std::str
   } catch (const CLI::ExtrasError&) {
     throw BadInput("{}\nSee `{} --help`.", ExplainExtras(app), ChosenPath(app));
   } catch (const CLI::ParseError& error) {
-    throw BadInput("{}.\nSee `{} --help`.", formats::Printable(error.what()), ChosenPath(app));
+    throw BadInput("{}.\nSee `{} --help`.", Printable(error.what()), ChosenPath(app));
   }
 
   ParsedCommandLine parsed{.command = &root};

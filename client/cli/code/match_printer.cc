@@ -12,10 +12,10 @@ namespace {
 // A file's text must not command the terminal.
 void AppendForTerminal(std::string_view text, std::string& out) {
   for (size_t tab = text.find('\t'); tab != std::string_view::npos; tab = text.find('\t')) {
-    out.append(formats::Printable(text.substr(0, tab))) += '\t';
+    out.append(Printable(text.substr(0, tab))) += '\t';
     text.remove_prefix(tab + 1);
   }
-  out += formats::Printable(text);
+  out += Printable(text);
 }
 
 void AppendHighlighted(const v1::CodeLine& line, std::string& out) {
@@ -83,7 +83,7 @@ void MatchPrinter::AddText(const std::string& name, const File& file, const v1::
 void MatchPrinter::Print(const v1::SearchCodeResponse& part) {
   Begin();
   for (const File& file : part.files()) {
-    const std::string name = formats::Printable(
+    const std::string name = Printable(
         part.repository_count() > 1 ? file.repository() + '/' + file.path() : file.path());
     for (const v1::CodeLine& line : file.lines()) {
       if (printer_.format() == OutputFormat::kJson) AddJson(file, line);

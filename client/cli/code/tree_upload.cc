@@ -62,7 +62,7 @@ class Upload {
   v1::UpdateCodeRequest NewRequest() const {
     v1::UpdateCodeRequest request;
     request.set_repository(stored_.name);
-    request.set_root(formats::Printable(root_.string()));
+    request.set_root(Printable(root_.string()));
     request.set_graph(stored_.has_graph);
     request.set_more(true);
     return request;

@@ -128,7 +128,7 @@ class Walk {
       if (name != "." && name != ".." && name != ".git")
         Consider(folder, dirfd(listing.get()), entry->d_name, found);
     }
-    if (folder.path.empty()) throw formats::SystemError("read", formats::Quoted(place));
+    if (folder.path.empty()) throw formats::SystemError("read", QuotedExcerpt(place));
     return {{.skipped = {{folder.path, SkipReason::kUnreadable}}}};
   }
 
@@ -161,7 +161,7 @@ class Walk {
     if (IsIgnored(folder, path, is_folder)) return kIgnored;
     if (!options_.takes_hidden && formats::LastName(path).starts_with('.')) return kHidden;
     if (std::ranges::any_of(options_.excluded, matches)) return kExcluded;
-    if (!formats::IsUtf8(path)) return kBadName;
+    if (!IsUtf8(path)) return kBadName;
     if (is_folder) return std::nullopt;
     if (S_ISLNK(status.st_mode)) return kLink;
     if (!S_ISREG(status.st_mode)) return kSpecial;
@@ -184,9 +184,9 @@ class Walk {
 };
 
 // Fills `bytes` from `start` on, and cuts it at the file's end.
-bool ReadRest(const formats::Descriptor& file, size_t start, std::string& bytes) {
+bool ReadRest(const Descriptor& file, size_t start, std::string& bytes) {
   while (start < bytes.size()) {
-    const ssize_t count = read(file.number(), &bytes[start], bytes.size() - start);
+    const ssize_t count = read(file.get(), &bytes[start], bytes.size() - start);
     if (count < 0 && errno != EINTR) return false;
     if (count == 0) bytes.resize(start);
     start += std::max<ssize_t>(count, 0);
@@ -211,9 +211,8 @@ uint64_t StampOf(const struct stat& status) {
 bool ReadRegularFile(const std::string& path, uint64_t max_bytes, std::string& bytes,
                      struct stat& status, bool (*is_enough)(std::string_view)) {
   constexpr size_t kStartBytes = 32768;
-  const formats::Descriptor file(
-      open(path.c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
-  if (!file || fstat(file.number(), &status) != 0 || !S_ISREG(status.st_mode)) return false;
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
+  if (!file || fstat(file.get(), &status) != 0 || !S_ISREG(status.st_mode)) return false;
   const auto size = static_cast<uint64_t>(status.st_size);
   if (size > max_bytes) return false;
   bytes.resize(std::min(size, kStartBytes));

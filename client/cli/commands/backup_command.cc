@@ -16,7 +16,7 @@ v1::BackupPoint EndOf(const std::string& earlier, const std::string& path) {
   std::error_code either_is_missing;
   if (std::filesystem::equivalent(earlier, path, either_is_missing)) {
     throw BadInput("A restore would need {} too, so the new backup must go to another file.",
-                   formats::Printable(earlier));
+                   Printable(earlier));
   }
   const BackupHeader header =
       ReadBackupHeader(*NativeFileSystem()->Open(earlier, OpenMode::kRead), earlier);
@@ -56,7 +56,7 @@ void RunBackup(Invocation& invocation) {
                           : "the database as of";
   invocation.printer().Print(
       {{"epoch", end.epoch()}, {"bytes", bytes}, {"database_id", end.database_id()}},
-      fmt::format("Backed up {} epoch {} to {} ({}).", what, end.epoch(), formats::Printable(path),
+      fmt::format("Backed up {} epoch {} to {} ({}).", what, end.epoch(), Printable(path),
                   FormatBytes(bytes)));
 }
 

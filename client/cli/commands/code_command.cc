@@ -77,7 +77,7 @@ void RunCodeDrop(Invocation& invocation) {
   invocation.printer().Print(
       {{"repository", request.repository()}, {"files", files}},
       fmt::format("Dropped the repository {} and its {} file{}.",
-                  formats::Quoted(request.repository()), files, files == 1 ? "" : "s"));
+                  QuotedExcerpt(request.repository()), files, files == 1 ? "" : "s"));
 }
 
 }  // namespace
@@ -109,7 +109,7 @@ void NoteUnparsed(std::span<const std::string> paths) {
   if (paths.empty()) return;
   std::vector<std::string> shown;
   for (const std::string& path : paths.first(std::min(paths.size(), kMaxShown)))
-    shown.push_back(formats::Quoted(path));
+    shown.push_back(QuotedExcerpt(path));
   Note(fmt::format(
       "Too large or too slow to parse, and so without symbols: {}{}.", fmt::join(shown, ", "),
       paths.size() > kMaxShown ? fmt::format(" and {} more", paths.size() - kMaxShown) : ""));

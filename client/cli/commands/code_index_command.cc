@@ -14,9 +14,6 @@
 namespace nexus::cli {
 namespace {
 
-using formats::Printable;
-using formats::Quoted;
-
 uint64_t MaxFileBytesOf(const Arguments& arguments) {
   try {
     return config::ParseSize(arguments.Last("--max-file-size").value_or("10MiB"), "1B", "1GiB");
@@ -28,9 +25,9 @@ uint64_t MaxFileBytesOf(const Arguments& arguments) {
 std::filesystem::path RootOf(const std::string& given) {
   std::error_code error;
   std::filesystem::path root = std::filesystem::canonical(given, error);
-  if (error) throw BadInput("Cannot index {}: {}.", Quoted(given), error.message());
+  if (error) throw BadInput("Cannot index {}: {}.", QuotedExcerpt(given), error.message());
   if (!is_directory(root, error))
-    throw BadInput("Cannot index {}: it is not a folder.", Quoted(given));
+    throw BadInput("Cannot index {}: it is not a folder.", QuotedExcerpt(given));
   return root;
 }
 
@@ -43,7 +40,7 @@ WalkOptions WalkOptionsOf(const Arguments& arguments, const StoredRepository& st
   for (const std::string& language : LanguagesOf(arguments)) {
     const auto known = stored.file_names.find(language);
     if (known == stored.file_names.end()) {
-      throw BadInput("{} is no known language. These are: {}.", Quoted(language),
+      throw BadInput("{} is no known language. These are: {}.", QuotedExcerpt(language),
                      fmt::join(std::views::keys(stored.file_names), ", "));
     }
     std::ranges::copy(known->second, std::back_inserter(options.file_names));
@@ -88,9 +85,9 @@ void Report(Invocation& invocation, const std::string& name, const UploadCounts&
     record.emplace_back("skipped_paths", RawJson{fmt::format("[{}]", fmt::join(listed, ","))});
   }
   printer.Print(record, fmt::format("{} has {} file{}: {} added, {} changed, {} removed.{}{}",
-                                    Quoted(name), counts.files(), counts.files() == 1 ? "" : "s",
-                                    counts.added, counts.changed, counts.removed, reasons_text,
-                                    skipped.empty() ? "" : "."));
+                                    QuotedExcerpt(name), counts.files(),
+                                    counts.files() == 1 ? "" : "s", counts.added, counts.changed,
+                                    counts.removed, reasons_text, skipped.empty() ? "" : "."));
   NoteUnparsed(counts.unparsed);
   if (counts.files() == 0 && by_reason.contains(NameOf(SkipReason::kIgnored))) {
     Note("No file is left to index. --no-ignore takes those that .gitignore names too.");
@@ -108,7 +105,7 @@ void RunCodeIndex(Invocation& invocation) {
     throw BadInput(
         "The repository {} was indexed from {}. Choose another name with --repo, or give this one "
         "to replace its files.",
-        Quoted(name), Quoted(stored.root));
+        QuotedExcerpt(name), QuotedExcerpt(stored.root));
   }
   stored.has_graph = stored.has_graph || arguments.Flag("--graph");
   const WalkOptions options = WalkOptionsOf(arguments, stored);

@@ -35,7 +35,7 @@ std::string AddressOf(const Arguments& arguments) {
   if (colon == 0 || colon == std::string::npos || address.find('/') != std::string::npos ||
       !ParseNumber<uint16_t>(address.substr(colon + 1))) {
     throw BadInput("The server's address must be HOST:PORT, such as {}, not {}.",
-                   client::kDefaultAddress, formats::Quoted(address));
+                   client::kDefaultAddress, QuotedExcerpt(address));
   }
   return address;
 }
@@ -45,7 +45,7 @@ std::string PemOf(const Arguments& arguments, const std::string& name) {
   if (!path) return "";
   std::string text = ReadSecretFile(name, *path);
   if (text.find("-----BEGIN ") == std::string::npos) {
-    throw BadInput("{} {} is not a PEM file.", name, formats::Quoted(*path));
+    throw BadInput("{} {} is not a PEM file.", name, QuotedExcerpt(*path));
   }
   return text;
 }

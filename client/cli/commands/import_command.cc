@@ -34,7 +34,7 @@ Layer ReadLayer(const std::filesystem::path& path) {
     }
     return layer;
   } catch (const BadInput& error) {
-    throw BadInput("{}: {}", formats::Printable(path.native()), error.what());
+    throw BadInput("{}: {}", Printable(path.native()), error.what());
   }
 }
 
@@ -43,7 +43,7 @@ v1::KeyBinding ParseBinding(const std::string& text) {
   const size_t target = equals == std::string::npos ? 0 : equals + 1;
   const size_t dot = text.find('.', target);
   if (dot == std::string::npos || dot + 1 == text.size()) {
-    throw BadInput("--match must be [SPACE=]LABEL.PROPERTY, not {}.", formats::Quoted(text));
+    throw BadInput("--match must be [SPACE=]LABEL.PROPERTY, not {}.", QuotedExcerpt(text));
   }
   v1::KeyBinding binding;
   if (target > 0) binding.set_key_space(text.substr(0, equals));

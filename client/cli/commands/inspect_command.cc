@@ -44,10 +44,9 @@ std::string HexDump(std::string_view data) {
 }
 
 void PrintForPeople(Printer& printer, const v1::InspectedItem& item) {
-  printer.out().Write(
-      formats::Printable(fmt::format("{}: {} bytes at offset {} of {}", item.title(),
-                                     item.data().size(), item.file_offset(), item.file())) +
-      "\n\n");
+  printer.out().Write(Printable(fmt::format("{}: {} bytes at offset {} of {}", item.title(),
+                                            item.data().size(), item.file_offset(), item.file())) +
+                      "\n\n");
   printer.BeginRows(RecordOf(v1::InspectedField::default_instance()));
   for (const v1::InspectedField& field : item.fields()) printer.AddRow(RecordOf(field));
   printer.EndRows();

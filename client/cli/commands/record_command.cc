@@ -16,7 +16,7 @@ std::string TableOf(const Invocation& invocation) { return *invocation.arguments
 v1::Value IdOf(const Arguments& arguments, const std::string& text) {
   if (!arguments.Flag("--integer-id")) return client::Value(text).message();
   const std::optional<int64_t> number = ParseNumber<int64_t>(text);
-  if (!number) throw BadInput("The id {} is not a 64-bit integer.", formats::Quoted(text));
+  if (!number) throw BadInput("The id {} is not a 64-bit integer.", QuotedExcerpt(text));
   return client::Value(*number).message();
 }
 
@@ -47,7 +47,7 @@ void RunRecordGet(Invocation& invocation) {
     const bool may_be_number = ParseNumber<int64_t>(record.id().string_value()).has_value();
     throw client::Error(
         v1::ERROR_CODE_NOT_FOUND,
-        fmt::format("There is no record {} of {}.{}", id, formats::Quoted(request.table()),
+        fmt::format("There is no record {} of {}.{}", id, QuotedExcerpt(request.table()),
                     may_be_number ? " If the id is a number, add --integer-id." : ""));
   }
   Printer& printer = invocation.printer();

@@ -42,8 +42,8 @@ void ReadRecordLines(const formats::InputFile& file, const std::string& encoding
     }
   } catch (const BadInput& error) {
     throw BadInput("{}, line {}: {} Nothing was loaded.", file.name(), line_number, error.what());
-  } catch (const formats::Error& error) {
-    ThrowPlaced(error, file);
+  } catch (const Error& error) {
+    RethrowPlaced(error, file);
   }
 }
 

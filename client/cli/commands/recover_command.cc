@@ -20,10 +20,10 @@ void RunRecover(Invocation& invocation) {
     return invocation.printer().Print({{"lost", RawJson{"false"}}},
                                       "The WAL is whole, and no commit was lost.");
   }
-  std::string text = formats::Printable(loss->description);
+  std::string text = Printable(loss->description);
   std::vector<std::string> copies;
   for (const Path& copy : loss->copies) {
-    text += fmt::format("\nWhat was cut off is kept in {}.", formats::Printable(copy.native()));
+    text += fmt::format("\nWhat was cut off is kept in {}.", Printable(copy.native()));
     AppendJson(std::string_view(copy.native()), copies.emplace_back());
   }
   text += fmt::format(

@@ -22,7 +22,7 @@ RestoreTime ParseMoment(const std::string& text) {
     throw BadInput(
         "--until-time must be a time with its offset, such as 2024-01-31T21:40:00Z or "
         "2024-01-31T22:40+01:00, not {}.",
-        formats::Quoted(text));
+        QuotedExcerpt(text));
   }
   return RestoreTime(std::chrono::seconds(time->seconds()) +
                      std::chrono::microseconds(time->nanos() / 1000));
@@ -36,8 +36,7 @@ RestoreOptions OptionsOf(const Arguments& arguments) {
     std::error_code unknown;
     const auto status = std::filesystem::status(path, unknown);
     if (path == "-" || (exists(status) && !is_regular_file(status))) {
-      throw BadInput("{} is not a plain file, and a backup has to be read twice.",
-                     formats::Printable(path));
+      throw BadInput("{} is not a plain file, and a backup has to be read twice.", Printable(path));
     }
     options.backups.emplace_back(path);
   }
@@ -61,15 +60,15 @@ void RunRestore(Invocation& invocation) {
   options.directory = *DataDirOf(arguments);
   const InterruptGuard guard("The restore is not complete. Run it again.");
   const RestoreResult result = Restore(options);
-  invocation.printer().Print({{"epoch", Raw(result.epoch)},
-                              {"nodes", result.nodes},
-                              {"relationships", result.relationships},
-                              {"encrypted", RawJson{result.encrypted ? "true" : "false"}}},
-                             fmt::format("Restored epoch {}, with {} and {}, into {}{}.",
-                                         result.epoch, FormatCount(result.nodes, "node"),
-                                         FormatCount(result.relationships, "relationship"),
-                                         formats::Printable(options.directory.native()),
-                                         result.encrypted ? ", encrypted" : ""));
+  invocation.printer().Print(
+      {{"epoch", Raw(result.epoch)},
+       {"nodes", result.nodes},
+       {"relationships", result.relationships},
+       {"encrypted", RawJson{result.encrypted ? "true" : "false"}}},
+      fmt::format("Restored epoch {}, with {} and {}, into {}{}.", result.epoch,
+                  FormatCount(result.nodes, "node"),
+                  FormatCount(result.relationships, "relationship"),
+                  Printable(options.directory.native()), result.encrypted ? ", encrypted" : ""));
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ void RunFile(Invocation& invocation) {
   const std::string path = *invocation.arguments().Last("FILE");
   const std::string script = ReadTextFile(path);
   Session session(invocation.client(), invocation.printer(), std::move(parameters));
-  RunScript(session, path == "-" ? "standard input" : formats::Printable(path), script);
+  RunScript(session, path == "-" ? "standard input" : Printable(path), script);
 }
 
 }  // namespace

@@ -20,13 +20,13 @@ std::string ReadSecretFile(std::string_view option, const std::string& path) {
   std::istream& in = path == "-" ? std::cin : file;
   if ((path != "-" && !file) || in.read(text.data(), std::ssize(text)).bad()) {
     const std::string cause = std::generic_category().message(errno);
-    throw BadInput("Cannot read {} {}: {}.", option, formats::Quoted(path), cause);
+    throw BadInput("Cannot read {} {}: {}.", option, QuotedExcerpt(path), cause);
   }
-  if (!in.eof()) throw BadInput("{} {} is larger than 1 MiB.", option, formats::Quoted(path));
+  if (!in.eof()) throw BadInput("{} {} is larger than 1 MiB.", option, QuotedExcerpt(path));
   text.resize(static_cast<size_t>(in.gcount()));
   if (text.ends_with('\n')) text.pop_back();
   if (text.ends_with('\r')) text.pop_back();
-  if (text.empty()) throw BadInput("{} {} is empty.", option, formats::Quoted(path));
+  if (text.empty()) throw BadInput("{} {} is empty.", option, QuotedExcerpt(path));
   return text;
 }
 
@@ -36,12 +36,12 @@ std::string ReadPassword(std::string_view option, const std::optional<std::strin
   if (path) {
     password = ReadSecretFile(option, *path);
   } else if (isatty(STDIN_FILENO) == 1) {
-    const char* typed = getpass((formats::Printable(prompt) + ": ").c_str());
+    const char* typed = getpass((Printable(prompt) + ": ").c_str());
     if (typed != nullptr) password = typed;
   } else {
     throw BadInput("There is no terminal to ask for a password. Give {} FILE.", option);
   }
-  if (password.empty() || !formats::IsUtf8(password)) {
+  if (password.empty() || !IsUtf8(password)) {
     throw BadInput("A password must be UTF-8 text, and not empty.");
   }
   return password;

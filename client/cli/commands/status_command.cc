@@ -49,7 +49,7 @@ void PrintCounts(Printer& printer, const char* heading, const char* unit, const 
   printer.out().Write("\n");
   TextTable table(printer.out(), {{heading}, {unit, /*align_right=*/true}});
   for (const auto& [name, count] : ByName(counts)) {
-    table.Add({formats::Printable(name), FormatCount(std::get<uint64_t>(count))});
+    table.Add({Printable(name), FormatCount(std::get<uint64_t>(count))});
   }
   table.End();
 }
@@ -68,10 +68,10 @@ void PrintForPeople(Printer& printer, const v1::GetStatusResponse& status) {
                                    FormatBytes(status.max_memory_bytes()))});
   table.Add({"cache", fmt::format("{} of {}", FormatBytes(status.cache().resident_bytes()),
                                   FormatBytes(status.cache().capacity_bytes()))});
-  table.Add({"server", fmt::format("{}, up {} s", formats::Printable(status.server_version()),
+  table.Add({"server", fmt::format("{}, up {} s", Printable(status.server_version()),
                                    FormatCount(status.uptime_seconds()))});
   if (!status.read_only_reason().empty()) {
-    table.Add({"READ-ONLY", formats::Printable(status.read_only_reason())});
+    table.Add({"READ-ONLY", Printable(status.read_only_reason())});
   }
   table.End();
   PrintCounts(printer, "label", "nodes", status.labels());

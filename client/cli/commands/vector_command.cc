@@ -12,7 +12,7 @@ void RunVectorCreate(Invocation& invocation) {
   const bool created =
       CreateVectorIndex(invocation.client(), index, arguments.Flag("--if-not-exists"));
   const std::string sentence =
-      created ? fmt::format("Created the vector index {}.", formats::Quoted(index.name))
+      created ? fmt::format("Created the vector index {}.", QuotedExcerpt(index.name))
               : "There is an index with that name, or on that property, already.";
   if (created) AwaitIndex(invocation, index.name, sentence);
   invocation.printer().Print({{"name", index.name}, {"created", RawJson{fmt::to_string(created)}}},
@@ -23,7 +23,7 @@ void RunVectorDrop(Invocation& invocation) {
   const std::string name = *invocation.arguments().Last("NAME");
   DropVectorIndex(invocation.client(), name);
   invocation.printer().Print({{"name", name}},
-                             fmt::format("Dropped the vector index {}.", formats::Quoted(name)));
+                             fmt::format("Dropped the vector index {}.", QuotedExcerpt(name)));
 }
 
 Record RecordOf(const VectorIndex& index, OutputFormat format) {

@@ -19,7 +19,7 @@ std::string FileFormatOf(const Arguments& arguments, const std::string& path) {
   if (name.extension() == ".npy") return "npy";
   if (name.extension() == ".evec") return "evec";
   throw BadInput("{} does not end in .npy or .evec, so --as must name the format.",
-                 formats::Quoted(path));
+                 QuotedExcerpt(path));
 }
 
 IndexDefinition SourceOf(const Arguments& arguments, client::Graph& graph) {

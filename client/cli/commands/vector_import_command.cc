@@ -16,7 +16,7 @@ void RunVectorImport(Invocation& invocation) {
   const IndexDefinition& index = result.index;
   std::string sentence = fmt::format(
       "Imported {} of {} into the index {} ({}).", FormatCount(result.imported, "vector"),
-      FormatCount(*index.dimensions, "dimension"), formats::Quoted(index.name), *index.metric);
+      FormatCount(*index.dimensions, "dimension"), QuotedExcerpt(index.name), *index.metric);
   if (result.deleted > 0) {
     sentence += fmt::format(" Left out {}.", FormatCount(result.deleted, "deleted vector"));
   }

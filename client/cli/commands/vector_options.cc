@@ -17,7 +17,7 @@ std::optional<std::string> MetricOf(const Arguments& arguments) {
   if (name == "euclidean" || name == "l2") return "euclidean";
   if (name == "dot_product" || name == "dot") return "dot_product";
   throw BadInput("--metric must be cosine, euclidean (or l2) or dot_product (or dot), not {}.",
-                 formats::Quoted(*given));
+                 QuotedExcerpt(*given));
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ IndexDefinition IndexDefinitionOf(const Arguments& arguments, std::string name) 
 
 void AwaitIndex(Invocation& invocation, const std::string& name, const std::string& done) {
   if (invocation.arguments().Flag("--no-wait")) return;
-  const InterruptGuard guard(formats::Printable(done) + " The server goes on building the index.");
+  const InterruptGuard guard(Printable(done) + " The server goes on building the index.");
   try {
     WaitUntilBuilt(invocation.client(), name);
   } catch (const client::Error& error) {

@@ -15,8 +15,6 @@
 namespace nexus::cli {
 namespace {
 
-using formats::Quoted;
-
 v1::SearchFilter FilterOf(const Arguments& arguments) {
   v1::SearchFilter filter;
   CopyAll(arguments, "--label", *filter.mutable_labels());
@@ -24,7 +22,7 @@ v1::SearchFilter FilterOf(const Arguments& arguments) {
     try {
       *filter.add_conditions() = ParseCondition(text);
     } catch (const BadInput& error) {
-      throw BadInput("--where {}: {}", Quoted(text), error.what());
+      throw BadInput("--where {}: {}", QuotedExcerpt(text), error.what());
     }
   }
   if (const std::optional<std::string> query = arguments.Last("--among-query")) {
@@ -83,7 +81,7 @@ class Searcher {
                                            : snapshot_.GetNode(id).properties(),
                  property.key);
     const std::optional<std::string> fault =
-        vector ? FaultOf(*vector, index_) : "it has no vector as " + Quoted(property.key);
+        vector ? FaultOf(*vector, index_) : "it has no vector as " + QuotedExcerpt(property.key);
     if (fault) throw BadInput("--like: {} {}: {}.", property.noun(), id, *fault);
     left_out_ = id;
     request_.set_k(k_ + 1);

@@ -19,9 +19,9 @@ std::string ForPeople(const v1::VerifyResponse& report) {
   std::string text;
   for (int i = 0; i < report.findings_size(); ++i) {
     const v1::Finding& finding = report.findings(i);
-    text += formats::Printable(finding.problem()) + '\n';
+    text += Printable(finding.problem()) + '\n';
     if (i + 1 == report.findings_size() || report.findings(i + 1).advice() != finding.advice()) {
-      text += fmt::format("  {}\n", formats::Printable(finding.advice()));
+      text += fmt::format("  {}\n", Printable(finding.advice()));
     }
   }
   if (!report.checked_structure())

@@ -81,13 +81,13 @@ std::string LostTypes::Warning() const {
       "APOC writes dates, times, durations, NaN and infinity as plain strings. These properties "
       "have strings that look like such values, and stay strings:";
   for (const auto& [key, types] : types_) {
-    text += fmt::format("\n  {}: {}", formats::Quoted(key), fmt::join(types, " or "));
+    text += fmt::format("\n  {}: {}", QuotedExcerpt(key), fmt::join(types, " or "));
   }
   const auto& [key, types] = *types_.begin();
   return text + fmt::format(
                     "\nGive each its type, as in --column-type {}:{}, or copy the database with "
                     "--from, which keeps all types.",
-                    formats::Printable(key), *types.begin());
+                    Printable(key), *types.begin());
 }
 
 }  // namespace nexus::cli

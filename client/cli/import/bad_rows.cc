@@ -10,8 +10,7 @@ constexpr uint64_t kMaxReportedRows = 100;
 
 std::string Describe(const Place& place, std::string_view cause) {
   return fmt::format("{}, line {}{}: {}", place.file, place.line,
-                     place.column.empty() ? "" : ", column " + formats::Quoted(place.column),
-                     cause);
+                     place.column.empty() ? "" : ", column " + QuotedExcerpt(place.column), cause);
 }
 
 }  // namespace

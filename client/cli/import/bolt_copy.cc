@@ -26,10 +26,10 @@ constexpr const char* kNodes = "nodes";
 constexpr const char* kRelationships = "relationships";
 
 std::string WithLabel(std::string_view name) {
-  return "nodes with the label " + formats::Quoted(name);
+  return "nodes with the label " + QuotedExcerpt(name);
 }
 std::string OfType(std::string_view name) {
-  return "relationships of the type " + formats::Quoted(name);
+  return "relationships of the type " + QuotedExcerpt(name);
 }
 
 std::vector<std::string> ReadTexts(Connection& source, std::string_view query) {
@@ -145,7 +145,7 @@ v1::ImportSummary CopyGraph(Connection& source, client::Client& target, uint64_t
     const InterruptGuard late_guard(kOutcomeUnknown);
     committing = true;
     return copy.Commit();
-  } catch (const client::Error& error) {
+  } catch (const Error& error) {
     throw WithOutcome(error, committing);
   }
 }
@@ -191,7 +191,7 @@ uint64_t CreateAll(const std::vector<std::string>& statements, client::Client& t
     } catch (const client::Error& error) {
       if (error.code() == v1::ERROR_CODE_UNAVAILABLE) throw;
       const std::string_view cause = error.what();
-      failures += fmt::format("\nLeft out {}: {}", formats::Quoted(statement),
+      failures += fmt::format("\nLeft out {}: {}", QuotedExcerpt(statement),
                               cause.substr(0, cause.find('\n')));
     }
   }

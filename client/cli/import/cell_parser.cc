@@ -15,19 +15,18 @@
 namespace nexus::cli {
 namespace {
 
-using formats::Quoted;
 using formats::TrimSpaces;
 
 template <typename T>
 T Require(std::optional<T> parsed, std::string_view text, std::string_view expected) {
-  if (!parsed) throw BadInput("{} is not {}", Quoted(text), expected);
+  if (!parsed) throw BadInput("{} is not {}", QuotedExcerpt(text), expected);
   return *std::move(parsed);
 }
 
 double ParseFloat(std::string_view text, const FileSettings& settings) {
   if (!settings.decimal_comma) {
     if (const std::optional<double> number = ParseNumber<double>(text)) return *number;
-    throw BadInput("{} is not a number.{}", Quoted(text),
+    throw BadInput("{} is not a number.{}", QuotedExcerpt(text),
                    text.find(',') == std::string_view::npos
                        ? ""
                        : "\nUse --decimal-comma if the comma is the decimal mark.");
@@ -64,7 +63,7 @@ void ParseVector(std::string_view text, const ColumnType& type, const FileSettin
   if (bracketed) text = text.substr(1, text.size() - 2);
   ForEachItem(text, bracketed ? ',' : settings.array_delimiter, [&](std::string_view item) {
     const auto number = static_cast<float>(ParseFloat(TrimSpaces(item), settings));
-    if (!std::isfinite(number)) throw BadInput("{} does not fit in a vector.", Quoted(item));
+    if (!std::isfinite(number)) throw BadInput("{} does not fit in a vector.", QuotedExcerpt(item));
     vector.add_values(number);
   });
   if (type.dimensions && *type.dimensions != vector.values_size()) {
@@ -75,7 +74,8 @@ void ParseVector(std::string_view text, const ColumnType& type, const FileSettin
 void ParseBytes(std::string_view text, const FileSettings& settings, std::string& bytes) {
   ForEachItem(text, settings.array_delimiter, [&bytes](std::string_view item) {
     const int64_t number = ParseInteger(TrimSpaces(item));
-    if (number < INT8_MIN || number > UINT8_MAX) throw BadInput("{} is not a byte.", Quoted(item));
+    if (number < INT8_MIN || number > UINT8_MAX)
+      throw BadInput("{} is not a byte.", QuotedExcerpt(item));
     bytes += static_cast<char>(number);
   });
 }

@@ -20,14 +20,14 @@ std::string ListOf(std::span<const std::string> names) {
   constexpr size_t kMaxListed = 12;
   std::vector<std::string> quoted;
   for (const std::string& name : names.first(std::min(names.size(), kMaxListed))) {
-    quoted.push_back(formats::Quoted(name));
+    quoted.push_back(QuotedExcerpt(name));
   }
   return fmt::format("{}{}", fmt::join(quoted, ", "), names.size() > kMaxListed ? ", ..." : "");
 }
 
 size_t FindNamed(std::span<const std::string> names, const std::string& wanted, const char* flag) {
   if (const std::optional<size_t> index = FindName(names, wanted)) return *index;
-  throw BadInput("there is no column {} for {}. The columns are {}.", formats::Quoted(wanted), flag,
+  throw BadInput("there is no column {} for {}. The columns are {}.", QuotedExcerpt(wanted), flag,
                  ListOf(names));
 }
 

@@ -61,7 +61,7 @@ ValueKind ParseIdType(std::string_view name) {
   const std::optional<ColumnType> type = ParseColumnType(name);
   if (!type || type->is_array ||
       (type->kind != ValueKind::kString && type->kind != ValueKind::kInteger)) {
-    throw BadInput("the id type must be string or integer, not {}.", formats::Quoted(name));
+    throw BadInput("the id type must be string or integer, not {}.", QuotedExcerpt(name));
   }
   return type->kind;
 }

@@ -14,7 +14,6 @@
 namespace nexus::cli {
 namespace {
 
-using formats::Quoted;
 using formats::TrimSpaces;
 
 // `name:suffix(space){options}`, in parts.
@@ -92,11 +91,11 @@ CsvColumn ParseColumn(const std::string& text) {
   if (parts->options.empty()) return column;
 
   const auto options = ParseBracedMap(parts->options);
-  if (!options) throw BadInput("the options of column {} are malformed.", Quoted(text));
+  if (!options) throw BadInput("the options of column {} are malformed.", QuotedExcerpt(text));
   for (const auto& [key, value] : *options) {
     if (!ApplyOption(key, value, column)) {
-      throw BadInput("column {} cannot have {} as its option {}.", Quoted(column.heading),
-                     Quoted(value), Quoted(key));
+      throw BadInput("column {} cannot have {} as its option {}.", QuotedExcerpt(column.heading),
+                     QuotedExcerpt(value), QuotedExcerpt(key));
     }
   }
   return column;
@@ -134,7 +133,7 @@ void AssignRoles(std::vector<CsvColumn>& columns, const Source& source, bool ann
     const std::optional<size_t> index = FindColumn(role, names, source);
     if (!index || columns[*index].role == Role::kIgnore) continue;
     if (columns[*index].role != Role::kProperty) {
-      throw BadInput("column {} is given two roles.", Quoted(names[*index]));
+      throw BadInput("column {} is given two roles.", QuotedExcerpt(names[*index]));
     }
     columns[*index].role = role;
   }
@@ -156,7 +155,7 @@ void CheckRoles(const std::vector<CsvColumn>& columns, const Source& source) {
     const bool is_neutral = column.role == Role::kProperty || column.role == Role::kIgnore ||
                             column.role == Role::kUnnamed;
     if (is_neutral || std::ranges::count(usable, column.role) > 0) continue;
-    throw BadInput("column {} belongs in a file of {}.", Quoted(column.heading),
+    throw BadInput("column {} belongs in a file of {}.", QuotedExcerpt(column.heading),
                    source.kind == Source::Kind::kNodes ? "--relationships" : "--nodes");
   }
   if (std::ranges::count(columns, Role::kType, &CsvColumn::role) > 1) {
@@ -171,20 +170,20 @@ void CheckColumns(const std::vector<CsvColumn>& columns, const Source& source, b
         (column.type->is_array ||
          (column.type->kind != ValueKind::kString && column.type->kind != ValueKind::kInteger))) {
       throw BadInput("column {} holds keys, which are strings or integers.",
-                     Quoted(column.heading));
+                     QuotedExcerpt(column.heading));
     }
     if (column.role == Role::kProperty && column.name.empty()) {
-      throw BadInput("column {} has no name.", Quoted(column.heading));
+      throw BadInput("column {} has no name.", QuotedExcerpt(column.heading));
     }
     if (column.role == Role::kProperty && annotated && !column.type &&
         SplitAnnotation(column.name)) {
       throw BadInput(
           "column {} has an unknown type.\nIf the colon is part of its name, add :string.",
-          Quoted(column.heading));
+          QuotedExcerpt(column.heading));
     }
     const bool is_stored = column.role == Role::kProperty || column.role == Role::kId;
     if (is_stored && !column.name.empty() && !names.insert(column.name).second) {
-      throw BadInput("two columns are named {}.", Quoted(column.name));
+      throw BadInput("two columns are named {}.", QuotedExcerpt(column.name));
     }
   }
   if (source.kind == Source::Kind::kRelationships && source.type.empty() &&

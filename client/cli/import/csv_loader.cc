@@ -75,7 +75,7 @@ class RowConverter {
       throw BadInput(
           "field {} holds {}, but the header gives it no name.\n"
           "Name it, or use --ignore-extra-columns.",
-          index + 1, formats::Quoted(fields[index].text));
+          index + 1, QuotedExcerpt(fields[index].text));
     }
   }
 
@@ -220,8 +220,8 @@ class CsvLoader final : public Loader {
     for (const formats::InputFile& file : table_.source.files) {
       try {
         LoadFile(file, converter, context);
-      } catch (const formats::Error& error) {
-        ThrowPlaced(error, file);
+      } catch (const Error& error) {
+        RethrowPlaced(error, file);
       }
     }
   }

@@ -49,8 +49,8 @@ CsvTable::CsvTable(const Source& of, std::string_view sample)
     header = ParseCsvHeader(reader.fields(), source);
   } catch (const BadInput& error) {
     throw BadInput("{}, line {}: {}", file.name(), layout.header_line, error.what());
-  } catch (const formats::Error& error) {
-    ThrowPlaced(error, file);
+  } catch (const Error& error) {
+    RethrowPlaced(error, file);
   }
   if (layout.title_lines > 0) {
     Note(fmt::format("{}: the header is on line {}; passing over {} of text above it.", file.name(),
@@ -70,11 +70,11 @@ bool CsvRows::PassHeader() {
   if (RepeatsHeader()) return reader_.Next();
   if (std::ranges::is_permutation(WithoutEmptyTail(fields()) | std::views::transform(Trimmed),
                                   table_.header.fields)) {
-    throw formats::Error(formats::Error::Kind::kBadData,
-                         "the columns are in another order than in {}.\n"
-                         "Give each file an option of its own.",
-                         table_.source.files.front().name())
-        .AtLine(line());
+    throw formats::BadData(
+        "the columns are in another order than in {}.\n"
+        "Give each file an option of its own.",
+        table_.source.files.front().name())
+        .At({.line = line()});
   }
   return true;
 }

@@ -27,7 +27,7 @@ char ParseCharacter(Text text) {
     throw BadInput(
         "{} is not one ASCII character, a code such as U+001F, or one of TAB, comma, "
         "semicolon, pipe and space.",
-        formats::Quoted(text));
+        QuotedExcerpt(text));
   }
   return static_cast<char>(code);
 }
@@ -39,7 +39,7 @@ void SetQuote(FileSettings& settings, Text text) {
 void SetHeaderLine(FileSettings& settings, Text text) {
   settings.header_line = ParseNumber<uint64_t>(text);
   if (settings.header_line.value_or(0) == 0) {
-    throw BadInput("{} is not a line number.", formats::Quoted(text));
+    throw BadInput("{} is not a line number.", QuotedExcerpt(text));
   }
 }
 
@@ -47,14 +47,14 @@ void SetColumnType(FileSettings& settings, Text text) {
   const size_t colon = text.rfind(':');
   const std::string type = colon == std::string::npos ? "" : text.substr(colon + 1);
   if (!ParseColumnType(type) && absl::AsciiStrToLower(type) != "ignore") {
-    throw BadInput("{} is not a name and a type, such as born:date.", formats::Quoted(text));
+    throw BadInput("{} is not a name and a type, such as born:date.", QuotedExcerpt(text));
   }
   settings.column_types[text.substr(0, colon)] = type;
 }
 
 void SetDateFormat(FileSettings& settings, Text text) {
   if (text.find("%Y") == std::string::npos && text.find("%y") == std::string::npos) {
-    throw BadInput("{} is not a pattern with a year, such as %d/%m/%Y.", formats::Quoted(text));
+    throw BadInput("{} is not a pattern with a year, such as %d/%m/%Y.", QuotedExcerpt(text));
   }
   settings.date_format = text;
 }
@@ -129,7 +129,7 @@ constexpr Setting kSettings[] = {
 
 void Assign(const Setting& setting, FileSettings& settings, Text text) {
   try {
-    if (!formats::IsUtf8(text)) throw BadInput("{} is not UTF-8.", formats::Quoted(text));
+    if (!IsUtf8(text)) throw BadInput("{} is not UTF-8.", QuotedExcerpt(text));
     setting.set(settings, text);
   } catch (const BadInput& error) {
     throw BadInput("--{}: {}", setting.name, error.what());

@@ -53,8 +53,6 @@ class Importer {
   v1::ImportSummary Load(client::Client& client, bool& committing) {
     try {
       return Send(client, committing);
-    } catch (const BadInput&) {
-      throw;
     } catch (const client::Error& error) {
       if (!NamesARow(error.what())) throw;
       throw client::Error(error.code(), fmt::format("{}\n{}", error.what(), kSkipAdvice));
@@ -93,8 +91,7 @@ class Importer {
       }
     }
     for (const auto& [name, is_used] : used) {
-      if (!is_used)
-        throw BadInput("There is no column {} for --column-type.", formats::Quoted(name));
+      if (!is_used) throw BadInput("There is no column {} for --column-type.", QuotedExcerpt(name));
     }
   }
 
@@ -132,11 +129,9 @@ v1::ImportSummary RunImport(client::Client& client, const std::function<ImportPl
     client.Ping();  // Before the long reading, not after it.
     importer.Prepare();
     return importer.Load(client, committing);
-  } catch (const formats::Error& error) {
-    throw formats::Error(error.kind(), "{} {}", error.what(), kNothingImported);
   } catch (const BadRow& error) {
     throw BadInput("{}\n{}", WithOutcome(error, /*committing=*/false).what(), kSkipAdvice);
-  } catch (const client::Error& error) {
+  } catch (const Error& error) {
     throw WithOutcome(error, committing);
   }
 }

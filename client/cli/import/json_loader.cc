@@ -54,8 +54,8 @@ class JsonLoader final : public Loader {
       ReadShape(FirstObject(lines));
     } catch (const BadInput& error) {
       throw BadInput("{}, line {}: {}", file.name(), shape_line_, error.what());
-    } catch (const formats::Error& error) {
-      ThrowPlaced(error, file);
+    } catch (const Error& error) {
+      RethrowPlaced(error, file);
     }
   }
 
@@ -68,8 +68,8 @@ class JsonLoader final : public Loader {
     for (const formats::InputFile& file : source_.files) {
       try {
         LoadFile(file, phase, context);
-      } catch (const formats::Error& error) {
-        ThrowPlaced(error, file);
+      } catch (const Error& error) {
+        RethrowPlaced(error, file);
       }
     }
   }

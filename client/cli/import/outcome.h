@@ -1,7 +1,7 @@
 // Tells the user what became of an import that did not end well.
 #pragma once
 
-#include "client/cpp/error.h"
+#include "base/error.h"
 
 namespace nexus::cli {
 
@@ -10,6 +10,6 @@ inline constexpr const char* kOutcomeUnknown =
     "The import may or may not have been committed: see `nexus status`.";
 
 // Adds one of those after the cause, and before any lines of advice.
-client::Error WithOutcome(const client::Error& error, bool committing);
+Error WithOutcome(const Error& error, bool committing);
 
 }  // namespace nexus::cli

@@ -66,24 +66,24 @@ std::string Source::Sample() const {
                                                  {.encoding = settings.encoding}));
     try {
       text.Peek(kSampleBytes);
-    } catch (const formats::Error&) {
+    } catch (const Error& error) {
       // It is met again, and given its line, when the file is read.
-      if (text.size() == 0) throw;
+      if (text.size() == 0 || !formats::IsFileFault(error)) throw;
     }
     return std::string(text.view());
-  } catch (const formats::Error& error) {
-    ThrowPlaced(error, files.front());
+  } catch (const Error& error) {
+    RethrowPlaced(error, files.front());
   }
 }
 
 Source ParseSource(Source::Kind kind, std::string_view text, const fs::path& directory,
                    FileSettings settings) {
   Source source{.kind = kind, .settings = std::move(settings)};
-  const std::string whole = formats::Quoted(text);
+  const std::string whole = QuotedExcerpt(text);
   std::vector<std::string> items;
   if (kind != Source::Kind::kGraph) {
     const std::string prefix(TakePrefix(text, directory));
-    if (!formats::IsUtf8(prefix)) throw BadInput("{} is not UTF-8.", formats::Quoted(prefix));
+    if (!IsUtf8(prefix)) throw BadInput("{} is not UTF-8.", QuotedExcerpt(prefix));
     if (kind == Source::Kind::kNodes) {
       source.labels = absl::StrSplit(prefix, ':', absl::SkipEmpty());
     } else {
@@ -99,7 +99,7 @@ Source ParseSource(Source::Kind kind, std::string_view text, const fs::path& dir
     if (!source.files.empty() && !Exists(directory, item)) {
       if (source.settings.Set(item)) continue;
       if (item.find('=') != std::string::npos) {
-        throw BadInput("{} is neither a file nor a setting.", formats::Quoted(item));
+        throw BadInput("{} is neither a file nor a setting.", QuotedExcerpt(item));
       }
     }
     source.files.emplace_back(Resolve(directory, item));
@@ -111,15 +111,13 @@ Source ParseSource(Source::Kind kind, std::string_view text, const fs::path& dir
   return source;
 }
 
-void ThrowPlaced(const formats::Error& error, const formats::InputFile& file) {
-  using Kind = formats::Error::Kind;
-  if (error.kind() != Kind::kBadData && error.kind() != Kind::kEncoding) throw error;
-  throw BadInput("{}{}: {}{}", file.name(),
-                 error.line() == 0 ? "" : fmt::format(", line {}", error.line()), error.what(),
-                 error.kind() == Kind::kEncoding
-                     ? "\nName the file's encoding with --encoding, such as windows-1252, "
-                       "windows-1251, gbk or shift_jis."
-                     : "");
+void RethrowPlaced(const Error& error, const formats::InputFile& file) {
+  const bool is_encoding = error.reason() == formats::kBadEncoding;
+  if (!is_encoding && error.reason() != formats::kBadData) throw;
+  throw BadInput("{}{}: {}{}", file.name(), formats::LineSuffix(error), error.what(),
+                 is_encoding ? "\nName the file's encoding with --encoding, such as windows-1252, "
+                               "windows-1251, gbk or shift_jis."
+                             : "");
 }
 
 }  // namespace nexus::cli

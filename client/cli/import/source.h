@@ -39,7 +39,8 @@ struct Source {
 Source ParseSource(Source::Kind kind, std::string_view text, const std::filesystem::path& directory,
                    FileSettings settings);
 
-// Throws a reader's fault anew, with the file, the line and what may cure it.
-[[noreturn]] void ThrowPlaced(const formats::Error& error, const formats::InputFile& file);
+// For the error being handled: adds the file and line if the file's content is at fault, and
+// otherwise throws it on as it is.
+[[noreturn]] void RethrowPlaced(const Error& error, const formats::InputFile& file);
 
 }  // namespace nexus::cli

@@ -30,8 +30,8 @@ void Observe(const CsvTable& table, const formats::InputFile& file,
       const std::string_view text = formats::TrimSpaces(rows.fields()[column.index].text);
       if (text.empty() || !column.guess.Observe(text)) continue;
       column.reason = fmt::format("{}, line {}, column {}: {}", file.name(), rows.line(),
-                                  formats::Quoted(table.header.columns[column.index].heading),
-                                  formats::Quoted(text));
+                                  QuotedExcerpt(table.header.columns[column.index].heading),
+                                  QuotedExcerpt(text));
     }
   }
 }
@@ -52,8 +52,8 @@ void InferTypes(CsvTable& table) {
   for (const formats::InputFile& file : source.files) {
     try {
       Observe(table, file, open, progress);
-    } catch (const formats::Error& error) {
-      ThrowPlaced(error, file);
+    } catch (const Error& error) {
+      RethrowPlaced(error, file);
     }
   }
 
@@ -61,8 +61,7 @@ void InferTypes(CsvTable& table) {
   for (const OpenColumn& each : open) {
     CsvColumn& column = table.header.columns[each.index];
     column.type = ColumnType{.kind = each.guess.kind()};
-    choices.push_back(
-        fmt::format("{}:{}", formats::Printable(column.name), NameOf(column.type->kind)));
+    choices.push_back(fmt::format("{}:{}", Printable(column.name), NameOf(column.type->kind)));
   }
   Note(fmt::format("{}: reading {}", source.files.front().name(), fmt::join(choices, ", ")));
   for (const OpenColumn& each : open) {

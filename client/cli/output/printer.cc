@@ -36,7 +36,7 @@ std::optional<std::string> TextOf(const Cell& cell, const char* name_separator) 
 }
 
 std::string ForPeople(const Cell& cell) {
-  if (const auto text = TextOf(cell, ", ")) return formats::Printable(*text);
+  if (const auto text = TextOf(cell, ", ")) return Printable(*text);
   std::string readable;
   AppendCell(cell, JsonStyle::kReadable, readable);
   return readable;
@@ -66,14 +66,14 @@ void Printer::Print(const Record& record) {
     AddRow(record);
   } else {
     TextTable table(out_, {{}, {}});
-    for (const auto& [name, cell] : record) table.Add({formats::Printable(name), ForPeople(cell)});
+    for (const auto& [name, cell] : record) table.Add({Printable(name), ForPeople(cell)});
     table.End();
   }
 }
 
 void Printer::Print(const Record& record, std::string_view sentence) {
   if (format_ != OutputFormat::kTable) return Print(record);
-  out_.Write(formats::Printable(sentence) + '\n');
+  out_.Write(Printable(sentence) + '\n');
 }
 
 void Printer::BeginRows(const Record& shape) {
@@ -87,7 +87,7 @@ void Printer::BeginRows(const Record& shape) {
   } else {
     std::vector<TextTable::Column> columns;
     for (const auto& [name, cell] : shape) {
-      columns.push_back({formats::Printable(name), std::holds_alternative<uint64_t>(cell)});
+      columns.push_back({Printable(name), std::holds_alternative<uint64_t>(cell)});
     }
     table_.emplace(out_, std::move(columns));
   }
@@ -119,7 +119,7 @@ void Printer::EndRows() {
 
 void Printer::AppendCsv(const Cell& cell, std::string& line) const {
   if (const auto text = TextOf(cell, ";")) {
-    return formats::AppendCsvText(is_terminal_ ? formats::Printable(*text) : *text, line);
+    return formats::AppendCsvText(is_terminal_ ? Printable(*text) : *text, line);
   }
   std::string json;
   AppendCell(cell, JsonStyle::kPlain, json);

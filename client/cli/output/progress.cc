@@ -42,7 +42,7 @@ size_t TerminalColumns() {
 void Note(std::string_view message) {
   std::string text;
   for (const auto line : absl::StrSplit(std::string(message), '\n')) {
-    text += formats::Printable({line.data(), line.size()}) + '\n';
+    text += Printable({line.data(), line.size()}) + '\n';
   }
   WriteOverBar(text);
 }

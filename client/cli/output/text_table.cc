@@ -30,7 +30,7 @@ void TextTable::End() {
 
 void TextTable::Measure(const std::vector<std::string>& row) {
   for (size_t i = 0; i < row.size(); ++i) {
-    widths_[i] = std::max(widths_[i], std::min(formats::DisplayWidth(row[i]), kMaxColumnWidth));
+    widths_[i] = std::max(widths_[i], std::min(DisplayWidth(row[i]), kMaxColumnWidth));
     held_bytes_ += row[i].size();
   }
 }
@@ -54,7 +54,7 @@ void TextTable::Write(const std::vector<std::string>& row) {
   std::string line;
   size_t pending_spaces = 0;
   for (size_t i = 0; i < row.size(); ++i) {
-    const size_t slack = widths_[i] - std::min(widths_[i], formats::DisplayWidth(row[i]));
+    const size_t slack = widths_[i] - std::min(widths_[i], DisplayWidth(row[i]));
     if (columns_[i].align_right) pending_spaces += slack;
     if (!row[i].empty()) line.append(std::exchange(pending_spaces, 0), ' ').append(row[i]);
     pending_spaces += 2 + (columns_[i].align_right ? 0 : slack);

@@ -84,7 +84,7 @@ void PrintPlan(const v1::QueryPlan& plan, Printer& printer) {
   const std::string text(absl::StripTrailingAsciiWhitespace(plan.text()));
   if (printer.format() == OutputFormat::kCsv) return Note(text);
   for (const auto line : absl::StrSplit(text, '\n')) {
-    printer.out().Write(formats::Printable({line.data(), line.size()}) + '\n');
+    printer.out().Write(Printable({line.data(), line.size()}) + '\n');
   }
 }
 

@@ -37,7 +37,7 @@ Lexeme FirstLexeme(std::string_view text) {
   if (absl::ascii_isascii(text[0])) return {1, absl::ascii_isspace(text[0])};
   constexpr int32_t kByteOrderMark = 0xFEFF;  // Files that were joined have one in the middle.
   std::string_view rest = text;
-  const int32_t code = formats::TakeCodePoint(rest);
+  const int32_t code = TakeCodePoint(rest);
   return {text.size() - rest.size(), u_isUWhiteSpace(code) || code == kByteOrderMark};
 }
 

@@ -6,6 +6,7 @@
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_printer.h"
 #include "client/cli/query/script.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::cli {
 namespace {
@@ -23,8 +24,9 @@ class ScriptRunner {
       if (!piece) break;
       try {
         Run(*piece);
-      } catch (const client::Error& error) {
-        throw client::Error(error.code(), Locate(error, *piece) + '\n' + DescribeWhatStays());
+      } catch (const Error& error) {
+        if (formats::IsFileFault(error)) throw;
+        throw Error(error.code(), "{}\n{}", Locate(error, *piece), DescribeWhatStays());
       }
     }
     if (session_.state() != Session::State::kNoTransaction) {
@@ -62,14 +64,13 @@ class ScriptRunner {
   }
 
   // The server counts lines from the start of the statement.
-  std::string Locate(const client::Error& error, const ScriptPiece& piece) {
+  std::string Locate(const Error& error, const ScriptPiece& piece) {
     std::string_view message = error.what();
     size_t offset = 0;
     if (const auto& position = error.position()) {
-      const std::string own =
-          fmt::format("Line {}, column {}: ", position->line(), position->column());
+      const std::string own = fmt::format("Line {}, column {}: ", position->line, position->column);
       if (message.starts_with(own)) message.remove_prefix(own.size());
-      if (!piece.is_command()) offset = std::min<size_t>(position->offset(), piece.text.size());
+      if (!piece.is_command()) offset = std::min<size_t>(position->offset, piece.text.size());
     }
     return fmt::format("{}: {}", PlaceOf(piece.text.data() + offset), message);
   }

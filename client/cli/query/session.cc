@@ -60,7 +60,7 @@ void Session::RunCommand(std::string_view text) {
   absl::AsciiStrToLower(&name);
   if (std::ranges::find(kCommands, name) == kCommands.end()) {
     throw BadInput("There is no command {}. :help lists them.",
-                   formats::Quoted(name.empty() ? text : name));
+                   QuotedExcerpt(name.empty() ? text : name));
   }
   if (name == ":begin") return Begin(absl::AsciiStrToLower(argument));
   if (name.starts_with(":param")) {

@@ -87,7 +87,7 @@ Completions CompleteCypher(std::string_view text, const Session& session,
   Completions found{.replaced_bytes = text.size() - start};
   const auto offer = [&](const std::string& name, const std::string& spelling) {
     // A name with control characters could command the terminal.
-    if (absl::StartsWithIgnoreCase(name, word) && formats::Printable(name) == name) {
+    if (absl::StartsWithIgnoreCase(name, word) && Printable(name) == name) {
       found.candidates.push_back(spelling);
     }
   };

@@ -14,8 +14,8 @@ namespace {
 
 std::atomic<int> interrupt_event = -1;
 
-formats::Descriptor NewEvent() {
-  formats::Descriptor event(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+Descriptor NewEvent() {
+  Descriptor event(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
   if (!event) throw formats::SystemError("watch for", "Ctrl-C");
   return event;
 }
@@ -30,25 +30,25 @@ void Handle(int) {
 }  // namespace
 
 Interrupts::Interrupts() : event_(NewEvent()) {
-  interrupt_event = event_.number();
+  interrupt_event = event_.get();
   outer_handler_ = std::signal(SIGINT, Handle);
 }
 
 Interrupts::~Interrupts() { std::signal(SIGINT, outer_handler_); }
 
 bool Interrupts::AwaitReadable(int descriptor) const {
-  pollfd watched[] = {{event_.number(), POLLIN, 0}, {descriptor, POLLIN, 0}};
+  pollfd watched[] = {{event_.get(), POLLIN, 0}, {descriptor, POLLIN, 0}};
   while (poll(watched, std::size(watched), -1) < 0 && errno == EINTR) {
   }
   eventfd_t count = 0;
-  return eventfd_read(event_.number(), &count) != 0;
+  return eventfd_read(event_.get(), &count) != 0;
 }
 
 Interrupts::Watch::Watch(const Interrupts& interrupts, std::function<void()> action)
     : end_(NewEvent()), thread_([this, &interrupts, action = std::move(action)] {
-        while (!interrupts.AwaitReadable(end_.number())) action();
+        while (!interrupts.AwaitReadable(end_.get())) action();
       }) {}
 
-Interrupts::Watch::~Watch() { eventfd_write(end_.number(), 1); }
+Interrupts::Watch::~Watch() { eventfd_write(end_.get(), 1); }
 
 }  // namespace nexus::cli

@@ -25,12 +25,12 @@ class Interrupts {
     ~Watch();
 
    private:
-    formats::Descriptor end_;
+    Descriptor end_;
     std::jthread thread_;
   };
 
  private:
-  formats::Descriptor event_;
+  Descriptor event_;
   void (*outer_handler_)(int);
 };
 

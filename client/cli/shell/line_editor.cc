@@ -35,13 +35,13 @@ std::string CommonPrefix(const std::vector<std::string>& words) {
   for (const std::string& word : words) {
     prefix.erase(std::ranges::mismatch(prefix, word).in1, prefix.end());
   }
-  prefix.resize(formats::Utf8Prefix(prefix));
+  prefix.resize(Utf8Prefix(prefix));
   return prefix;
 }
 
 int CountCharacters(std::string_view text) {
   int count = 0;
-  for (; !text.empty(); ++count) formats::TakeCodePoint(text);
+  for (; !text.empty(); ++count) TakeCodePoint(text);
   return count;
 }
 

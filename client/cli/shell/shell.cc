@@ -8,6 +8,7 @@
 #include "client/cli/query/script.h"
 #include "client/cli/query/script_runner.h"
 #include "client/cli/shell/completion.h"
+#include "formats/file/file_fault.h"
 
 namespace nexus::cli {
 namespace {
@@ -76,7 +77,8 @@ class Shell {
         } else {
           RunStatement(piece->text);
         }
-      } catch (const client::Error& error) {
+      } catch (const Error& error) {
+        if (formats::IsFileFault(error)) throw;  // The output is gone.
         printer_.out().Flush();
         Note(error.what());
         if (was_open && session_.state() == Session::State::kFailedTransaction) {

@@ -50,7 +50,7 @@ void AssignIds(std::vector<Metadata> rows, formats::EdgeVecContents& contents) {
     Note(fmt::format(
         "The vectors are numbered anew, as EdgeVec's ids count from 1. The property {} is kept as "
         "the metadata key {}, from which an import restores it.",
-        formats::Quoted(kIdProperty), formats::Quoted(kKeptIdKey)));
+        QuotedExcerpt(kIdProperty), QuotedExcerpt(kKeptIdKey)));
   }
 }
 
@@ -101,7 +101,7 @@ void ExportEdgeVec(VectorScan& scan, formats::OutputFile& out, formats::OutputFi
     progress->Advance(1);
   });
   for (const auto& [key, count] : left_out) {
-    Note(fmt::format("Warning: left out the property {} of {}, as {}.", formats::Quoted(key),
+    Note(fmt::format("Warning: left out the property {} of {}, as {}.", QuotedExcerpt(key),
                      FormatCount(count, property.noun()),
                      key == kKeptIdKey ? "the name is reserved" : "EdgeVec has no such type"));
   }

@@ -11,8 +11,8 @@ namespace {
 auto Naming(const std::string& name, const auto& read) {
   try {
     return read();
-  } catch (const formats::Error& error) {
-    if (error.kind() != formats::Error::Kind::kBadData) throw;
+  } catch (const Error& error) {
+    if (error.reason() != formats::kBadData) throw;
     throw BadInput("{}: {}", name, error.what());
   }
 }

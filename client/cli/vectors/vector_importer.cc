@@ -9,24 +9,21 @@
 #include "client/cli/output/progress.h"
 #include "client/cli/vectors/vector_file.h"
 #include "client/cli/vectors/vector_values.h"
-#include "formats/file/file_fault.h"
 
 namespace nexus::cli {
 namespace {
-
-using formats::Quoted;
 
 constexpr size_t kBatchBytes = size_t{1} << 20;
 
 void CheckAgrees(const IndexDefinition& wanted, const IndexDefinition& existing) {
   if (!wanted.name.empty() && wanted.name != existing.name) {
     throw BadInput("That label and property have the index {} already, so --index cannot be {}.",
-                   Quoted(existing.name), Quoted(wanted.name));
+                   QuotedExcerpt(existing.name), QuotedExcerpt(wanted.name));
   }
   const auto check = [&](std::string_view option, const auto& asked, const auto& actual) {
     if (!asked || asked == actual) return;
     throw BadInput("The index {} has {} {}, not {}.\nLeave the option out, or drop the index.",
-                   Quoted(existing.name), option, *actual, *asked);
+                   QuotedExcerpt(existing.name), option, *actual, *asked);
   };
   check("--metric", wanted.metric, existing.metric);
   check("--m", wanted.m, existing.m);
@@ -46,7 +43,7 @@ std::map<std::string, std::string> RenameClashingKeys(const VectorFile& file,
     while (!taken.insert(name).second) name.insert(0, "metadata_");
     Note(fmt::format(
         "Warning: {}: the metadata key {} becomes the property {}, as the vector{} has its name.",
-        file.name(), Quoted(key), Quoted(name), key == vector_key ? "" : "'s id"));
+        file.name(), QuotedExcerpt(key), QuotedExcerpt(name), key == vector_key ? "" : "'s id"));
     renamed[key] = name;
   }
   return renamed;
@@ -156,12 +153,12 @@ class VectorImporter {
 };
 
 // The server calls every row a line.
-client::Error InRows(const client::Error& error, const std::string& path) {
-  const std::string name = path == "-" ? "standard input" : formats::Printable(path);
+Error InRows(const Error& error, const std::string& path) {
+  const std::string name = path == "-" ? "standard input" : Printable(path);
   const std::string prefix = name + ", line ";
   const std::string_view message = error.what();
   if (!message.starts_with(prefix)) return error;
-  return {error.code(), fmt::format("{}, row {}", name, message.substr(prefix.size()))};
+  return {error.code(), "{}, row {}", name, message.substr(prefix.size())};
 }
 
 void IndexAfterImport(client::Client& client, const IndexDefinition& index) {
@@ -180,7 +177,8 @@ void IndexAfterImport(client::Client& client, const IndexDefinition& index) {
 VectorImport ImportVectors(client::Client& client, const std::string& path,
                            const IndexDefinition& wanted) {
   if (wanted.property.key == kIdProperty) {
-    throw BadInput("--property cannot be {}, which holds each vector's id.", Quoted(kIdProperty));
+    throw BadInput("--property cannot be {}, which holds each vector's id.",
+                   QuotedExcerpt(kIdProperty));
   }
   const InterruptGuard guard(kNothingImported);
   VectorImport result;
@@ -190,9 +188,7 @@ VectorImport ImportVectors(client::Client& client, const std::string& path,
     VectorImporter importer(client, path, wanted);
     needs_index = importer.needs_index();
     result = importer.Load(committing);
-  } catch (const formats::Error& error) {
-    throw formats::Error(error.kind(), "{} {}", error.what(), kNothingImported);
-  } catch (const client::Error& error) {
+  } catch (const Error& error) {
     throw WithOutcome(InRows(error, path), committing);
   }
   if (needs_index) IndexAfterImport(client, result.index);

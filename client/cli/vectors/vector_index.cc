@@ -60,15 +60,15 @@ std::vector<VectorIndex> ListVectorIndexes(client::Graph& graph) {
 }
 
 VectorIndex GetVectorIndex(client::Graph& graph, std::string_view name) {
-  formats::NearestName nearest(name);
+  NearestName nearest(name);
   for (const VectorIndex& index : ListVectorIndexes(graph)) {
     if (index.definition.name == name) return index;
     nearest.Consider(index.definition.name);
   }
   throw client::Error(
       v1::ERROR_CODE_NOT_FOUND,
-      fmt::format("There is no vector index {}. {}", formats::Quoted(name),
-                  nearest.best() ? fmt::format("Did you mean {}?", formats::Quoted(*nearest.best()))
+      fmt::format("There is no vector index {}. {}", QuotedExcerpt(name),
+                  nearest.best() ? fmt::format("Did you mean {}?", QuotedExcerpt(*nearest.best()))
                                  : "See `nexus vector list`."));
 }
 

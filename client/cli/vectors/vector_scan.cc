@@ -8,8 +8,6 @@
 
 namespace nexus::cli {
 
-using formats::Quoted;
-
 VectorScan::VectorScan(client::Transaction& snapshot, VectorProperty property,
                        std::optional<uint64_t> dimensions)
     : snapshot_(snapshot), property_(std::move(property)), dimensions_(dimensions.value_or(0)) {
@@ -23,12 +21,12 @@ VectorScan::VectorScan(client::Transaction& snapshot, VectorProperty property,
   });
   if (dimensions_ == 0) {
     throw BadInput("No {} with the {} {} has a vector as its property {}.", property_.noun(),
-                   property_.of_relationships ? "type" : "label", Quoted(property_.label_or_type),
-                   Quoted(property_.key));
+                   property_.of_relationships ? "type" : "label",
+                   QuotedExcerpt(property_.label_or_type), QuotedExcerpt(property_.key));
   }
   if (others > 0) {
     Note(fmt::format("Warning: left out {} whose {} is not a vector or a list of numbers.",
-                     FormatCount(others, property_.noun()), Quoted(property_.key)));
+                     FormatCount(others, property_.noun()), QuotedExcerpt(property_.key)));
   }
 }
 

@@ -6,11 +6,10 @@
 #include <cmath>
 
 #include "base/text/number_text.h"
+#include "base/value/vector_fault.h"
 
 namespace nexus::cli {
 namespace {
-
-constexpr float kMaxComponent = 1e15F;
 
 std::optional<float> NumberOf(const v1::Value& value) {
   if (value.has_float_value()) return static_cast<float>(value.float_value());
@@ -52,20 +51,17 @@ std::optional<std::string> FaultOf(std::span<const float> vector, const IndexDef
     return fmt::format("the vector has {}, and the index has {}",
                        FormatCount(vector.size(), "dimension"), *index.dimensions);
   }
-  const bool is_cosine = index.metric.value_or(kDefaultMetric) == "cosine";
-  for (size_t i = 0; i < vector.size(); ++i) {
-    if (!std::isfinite(vector[i])) {
-      return fmt::format("component {} is {}", i, FormatFloat(vector[i]));
-    }
-    if (!is_cosine && std::abs(vector[i]) > kMaxComponent) {
-      return fmt::format("component {} is {:g}, and the limit is {:g}", i, vector[i],
-                         kMaxComponent);
-    }
-  }
-  if (is_cosine && std::ranges::all_of(vector, [](float x) { return x == 0; })) {
+  const auto fault = FindVectorFault(vector, index.metric.value_or(kDefaultMetric) == "cosine");
+  if (!fault) return std::nullopt;
+  if (fault->kind == VectorFault::Kind::kZero) {
     return "the vector is zero, and so has no cosine with any other";
   }
-  return std::nullopt;
+  const float element = vector[fault->element];
+  if (fault->kind == VectorFault::Kind::kNotFinite) {
+    return fmt::format("component {} is {}", fault->element, FormatFloat(element));
+  }
+  return fmt::format("component {} is {:g}, and the limit is {:g}", fault->element, element,
+                     kMaxVectorElement);
 }
 
 v1::Value ValueOf(formats::MetadataValue value) {

@@ -35,7 +35,7 @@ void CommitLines::Add(Record change) {
 
 void CommitLines::Add(std::string_view text) {
   has_changes_ = true;
-  printer_.out().Write(fmt::format("{:>6}  {}\n", epoch_, formats::Printable(text)));
+  printer_.out().Write(fmt::format("{:>6}  {}\n", epoch_, Printable(text)));
 }
 
 void CommitLines::End() {

@@ -76,7 +76,7 @@ bool ColumnReader::ReadValue(uint32_t row, Value& out) {
       static_cast<ValueVariant&>(out) = column_.strings(index);
       break;
     case Kind::kValues:
-      out = DecodeValue(column_.values(index));
+      out = proto::DecodeValue(column_.values(index));
       break;
   }
   return out.type() != ValueType::kNull;

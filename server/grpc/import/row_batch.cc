@@ -51,7 +51,7 @@ void RowBatch::Reject(uint32_t row, const RowError& error, v1::SkippedRows& skip
   report.set_line(line);
   report.set_column(Shortened(error.column));
   *report.mutable_error() =
-      EncodeError(Error(error.code, "{}{}", error.cause, advise ? ". " + error.advice : ""));
+      proto::EncodeError(Error(error.code, "{}{}", error.cause, advise ? ". " + error.advice : ""));
   state_.summary.set_skipped_rows(state_.summary.skipped_rows() + 1);
 }
 

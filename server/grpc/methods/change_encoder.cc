@@ -67,16 +67,16 @@ class ChangeEncoder {
     for (const LabelId label : labels) out.add_labels()->assign(names_.Name(label));
   }
 
-  void Encode(std::span<const Property> properties, PropertyMap& out) const {
+  void Encode(std::span<const Property> properties, proto::PropertyMap& out) const {
     for (const auto& [key, value] : properties)
-      EncodeValue(value, out[std::string(names_.Name(key))]);
+      proto::EncodeValue(value, out[std::string(names_.Name(key))]);
   }
 
   v1::PropertyChange& Encode(const PropertyChange& change) {
     v1::PropertyChange& encoded = *out_.mutable_property_changed();
     encoded.mutable_key()->assign(names_.Name(change.key));
-    if (change.before != nullptr) EncodeValue(*change.before, *encoded.mutable_before());
-    if (change.after != nullptr) EncodeValue(*change.after, *encoded.mutable_after());
+    if (change.before != nullptr) proto::EncodeValue(*change.before, *encoded.mutable_before());
+    if (change.after != nullptr) proto::EncodeValue(*change.after, *encoded.mutable_after());
     return encoded;
   }
 

@@ -13,7 +13,7 @@ template <typename Id>
 void EntityEncoder::EncodeProperties(Id owner,
                                      google::protobuf::Map<std::string, v1::Value>& out) const {
   const auto add = [&](KeyId key, Value& value) {
-    EncodeValue(std::move(value), out[std::string(view_.Name(key))]);
+    proto::EncodeValue(std::move(value), out[std::string(view_.Name(key))]);
   };
   if (!keys_) {
     for (Property& property : view_.Properties(owner)) add(property.key, property.value);

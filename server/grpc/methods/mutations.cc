@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/sorted_entries.h"
 #include "proto/value_codec.h"
 #include "server/grpc/methods/read.h"
 #include "server/grpc/methods/selection.h"
@@ -132,12 +133,12 @@ class Batch {
     return ExistingRelationship(transaction_, message.id()).id;
   }
 
-  std::vector<Property> NewProperties(const PropertyMap& map) {
+  std::vector<Property> NewProperties(const proto::PropertyMap& map) {
     std::vector<Property> properties;
     properties.reserve(map.size());
-    for (const auto* entry : SortedByKey(map)) {
+    for (const auto* entry : SortedEntries(map)) {
       property_ = &entry->first;
-      Value value = DecodeValue(entry->second);
+      Value value = proto::DecodeValue(entry->second);
       if (value.type() == ValueType::kNull) continue;
       CheckValue(value, limits_);  // The engine does too, but could not say which property.
       properties.push_back({transaction_.InternKey(entry->first), std::move(value)});
@@ -158,9 +159,9 @@ class Batch {
          KnownIds(transaction_, &GraphView::FindKey, update.remove_properties())) {
       transaction_.RemoveProperty(owner, key);
     }
-    for (const auto* entry : SortedByKey(update.set_properties())) {
+    for (const auto* entry : SortedEntries(update.set_properties())) {
       property_ = &entry->first;
-      const Value value = DecodeValue(entry->second);
+      const Value value = proto::DecodeValue(entry->second);
       if (value.type() != ValueType::kNull) {
         transaction_.SetProperty(owner, transaction_.InternKey(entry->first), value);
       } else if (const std::optional<KeyId> key = transaction_.FindKey(entry->first)) {

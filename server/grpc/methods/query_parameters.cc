@@ -59,7 +59,7 @@ Datum Decode(const v1::Value& value, const Limits& limits, uint32_t depth) {
         return Decode(item, limits, depth + 1);
       });
     default: {
-      Value other = DecodeValue(value);
+      Value other = proto::DecodeValue(value);
       CheckValue(other, limits);
       return cypher::FromStored(std::move(other));
     }

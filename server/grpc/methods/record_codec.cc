@@ -1,5 +1,6 @@
 #include "server/grpc/methods/record_codec.h"
 
+#include "base/sorted_entries.h"
 #include "base/value/debug_text.h"
 #include "proto/packed/view.h"
 #include "proto/value_codec.h"
@@ -54,11 +55,11 @@ void RecordEncoder::Encode(NodeId record, v1::Record& out, Names& names) {
   std::vector<Property> fields = Read(record);
   const auto id = std::ranges::find(fields, id_key_, &Property::key);
   NEXUS_ASSERT(id != fields.end());
-  EncodeValue(std::move(id->value), *out.mutable_id());
+  proto::EncodeValue(std::move(id->value), *out.mutable_id());
   fields.erase(id);
   if (packs_) return Pack(fields, out, names);
   for (auto& [key, value] : fields) {
-    EncodeValue(std::move(value), (*out.mutable_fields())[std::string(view_.Name(key))]);
+    proto::EncodeValue(std::move(value), (*out.mutable_fields())[std::string(view_.Name(key))]);
   }
 }
 
@@ -69,7 +70,7 @@ void RecordEncoder::Pack(std::vector<Property>& fields, v1::Record& out, Names& 
       InField(name, [&] {
         if (named_.insert(field.key).second && names_.Add(name)) names.Add()->assign(name);
         v1::Value encoded;
-        EncodeValue(std::move(field.value), encoded);
+        proto::EncodeValue(std::move(field.value), encoded);
         builder_.Add(name, encoded);
       });
     }
@@ -78,7 +79,7 @@ void RecordEncoder::Pack(std::vector<Property>& fields, v1::Record& out, Names& 
     throw Invalid(error);
   } catch (const Error& error) {
     throw Error(error.code(), "Record {}: {} Leave it out, or read the record as values.",
-                DebugText(DecodeValue(out.id())), error.what());
+                DebugText(proto::DecodeValue(out.id())), error.what());
   }
 }
 
@@ -95,7 +96,7 @@ void RecordDecoder::AddNames(const Names& names) {
 }
 
 Value RecordDecoder::Checked(const v1::Value& given) const {
-  Value value = DecodeValue(given);
+  Value value = proto::DecodeValue(given);
   CheckValue(value, limits_);  // The engine does too, but could not say which field.
   return value;
 }
@@ -103,7 +104,7 @@ Value RecordDecoder::Checked(const v1::Value& given) const {
 void RecordDecoder::DecodeFields(const v1::Record& record, std::vector<Property>& fields) {
   fields.clear();
   if (record.packed().empty()) {
-    for (const auto* entry : SortedByKey(record.fields())) {
+    for (const auto* entry : SortedEntries(record.fields())) {
       InField(entry->first,
               [&] { fields.push_back({intern_key_(entry->first), Checked(entry->second)}); });
     }

@@ -37,7 +37,7 @@ Task<> GetRecords(Service& service, Request& request, const v1::GetRecordsReques
   uint64_t total_bytes = 0;
   for (const v1::Value& id : message.ids()) {
     v1::Record& out = *response.add_records();
-    if (const std::optional<NodeId> record = table.Find(DecodeValue(id))) {
+    if (const std::optional<NodeId> record = table.Find(proto::DecodeValue(id))) {
       encoder.Encode(*record, out, *response.mutable_names());
     } else {
       *out.mutable_id() = id;
@@ -57,7 +57,7 @@ Task<> HasRecords(Service& service, Request& request, const v1::HasRecordsReques
   records::Table table(snapshot, message.table());
   Pace pace;
   for (const v1::Value& id : message.ids()) {
-    response.add_found(table.Find(DecodeValue(id)).has_value());
+    response.add_found(table.Find(proto::DecodeValue(id)).has_value());
     if (pace.IsDueAfter(0)) co_await Pause(request);
   }
 }
@@ -91,7 +91,7 @@ RecordScan::RecordScan(Service& service, Request& request, const Message& messag
       encoder_(snapshot_, message),
       remaining_(message.limit() == 0 ? UINT64_MAX : message.limit()) {
   std::optional<Value> after;
-  if (message.has_after()) records::CheckId(after.emplace(DecodeValue(message.after())));
+  if (message.has_after()) records::CheckId(after.emplace(proto::DecodeValue(message.after())));
   table_.BeginScan(after);
 }
 

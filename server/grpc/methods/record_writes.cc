@@ -35,10 +35,10 @@ Kind KindOf(const v1::RecordWrite& write) {
 void EncodeDelta(const records::Batch::TableWrites& table, v1::WriteRecordsResponse& response) {
   v1::TableDelta encoded;
   for (const records::Outcome& outcome : table.outcomes) {
-    if (outcome.is_updated()) EncodeValue(outcome.id, *encoded.add_updated_ids());
+    if (outcome.is_updated()) proto::EncodeValue(outcome.id, *encoded.add_updated_ids());
     if (outcome.weight() == 0) continue;
     v1::TableDelta::Delta& delta = *encoded.add_deltas();
-    EncodeValue(outcome.id, *delta.mutable_id());
+    proto::EncodeValue(outcome.id, *delta.mutable_id());
     delta.set_weight(outcome.weight());
   }
   if (encoded.deltas().empty() && encoded.updated_ids().empty()) return;
@@ -59,7 +59,7 @@ void Apply(const v1::WriteRecordsRequest& message, WriteTransaction& transaction
     try {
       write.kind = KindOf(given);
       write.table = given.table();
-      write.id = DecodeValue(given.record().id());
+      write.id = proto::DecodeValue(given.record().id());
       if (write.kind != Kind::kDelete) decoder.DecodeFields(given.record(), write.fields);
       write.removed_fields = KnownIds(transaction, &GraphView::FindKey, given.remove_fields());
       write.expected_version.reset();
@@ -126,7 +126,7 @@ void RecordLoader::Add(const v1::LoadRecordsRequest& message) {
     if (count_ % 1024 == 0) cancellation_.Check();
     try {
       decoder_.DecodeFields(record, fields);
-      records::AddId(DecodeValue(record.id()), id_key_, fields);
+      records::AddId(proto::DecodeValue(record.id()), id_key_, fields);
       load_.CreateNode({&label_, 1}, fields);
     } catch (const Error& error) {
       throw Error(error.code(), "Record {}: {} Nothing was loaded.", count_, error.what());

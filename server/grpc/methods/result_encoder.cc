@@ -62,7 +62,7 @@ class RowEncoder {
       auto& entries = *out.mutable_map_value()->mutable_entries();
       for (const auto& [key, item] : datum.map()) Encode(item, entries[key]);
     } else {
-      EncodeValue(cypher::ToStored(datum), out);
+      proto::EncodeValue(cypher::ToStored(datum), out);
     }
   }
 
@@ -115,7 +115,7 @@ void EncodeWarning(const cypher::Warning& warning, std::string_view text, v1::Qu
   out.set_code(warning.code);
   out.set_message(warning.message);
   if (warning.offset) {
-    EncodePosition(cypher::PositionOf(text, *warning.offset), *out.mutable_position());
+    proto::EncodePosition(cypher::PositionOf(text, *warning.offset), *out.mutable_position());
   }
 }
 

@@ -58,7 +58,7 @@ void SearchFilter::AddCondition(const v1::PropertyCondition& message, const Limi
   if (!v1::PropertyCondition::Comparison_IsValid(message.comparison())) {
     throw Error(ErrorCode::kInvalidArgument, "{} is not a comparison.", Raw(message.comparison()));
   }
-  Value stored = DecodeValue(message.value());
+  Value stored = proto::DecodeValue(message.value());
   CheckValue(stored, limits);
   Datum value = cypher::FromStored(std::move(stored));
   if (message.comparison() == v1::PropertyCondition::COMPARISON_IN && !value.is(Kind::kList)) {

@@ -27,7 +27,7 @@ void RequireRoom(size_t count, std::string_view what) {
 
 bool IsOneLine(std::string_view text) {
   while (!text.empty()) {
-    if (formats::IsControl(formats::TakeCodePoint(text))) return false;
+    if (IsControl(TakeCodePoint(text))) return false;
   }
   return true;
 }
@@ -63,7 +63,7 @@ void CheckUserName(std::string_view name) {
 
 void CheckPassword(std::string_view password) {
   if (password.size() < kMinPasswordBytes || password.size() > kMaxPasswordBytes ||
-      !formats::IsUtf8(password)) {
+      !IsUtf8(password)) {
     throw Error(ErrorCode::kInvalidArgument, "A password must be {} to {} bytes of UTF-8 text.",
                 kMinPasswordBytes, kMaxPasswordBytes);
   }

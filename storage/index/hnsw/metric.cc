@@ -4,12 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include "base/value/vector_fault.h"
 
 namespace nexus::hnsw {
 namespace {
-
-// Sums of squares of such numbers still fit in a float.
-constexpr float kMaxSize = 1e15F;
 
 // Whether a sum of squares has lost nothing to the range of floats.
 bool IsOrdinary(float square) { return square > 1e-20F && square < 1e20F; }
@@ -47,15 +45,13 @@ std::optional<std::string> FindFault(std::span<const float> vector, const Vector
   }
   if (IsOrdinary(SquareOf(vector, BestKernels()))) return std::nullopt;
   if (auto fault = FindFaultInElements(vector)) return fault;
-  if (options.metric == Metric::kCosine) {
-    if (PreciseProduct(vector, vector) > 0) return std::nullopt;
+  const auto fault = FindVectorFault(vector, options.metric == Metric::kCosine);
+  if (!fault) return std::nullopt;
+  if (fault->kind == VectorFault::Kind::kZero) {
     return "it is a zero vector, which has no direction and so no cosine";
   }
-  const auto large =
-      std::ranges::find_if(vector, [](float each) { return std::abs(each) > kMaxSize; });
-  if (large == vector.end()) return std::nullopt;
-  return fmt::format("its element {} is {}, and distances overflow beyond {:g}",
-                     large - vector.begin(), *large, kMaxSize);
+  return fmt::format("its element {} is {}, and distances overflow beyond {:g}", fault->element,
+                     vector[fault->element], kMaxVectorElement);
 }
 
 double LengthOf(std::span<const float> vector, const Kernels& kernels) {

@@ -2,6 +2,7 @@
 
 #include "client/bolt/connection.h"
 #include "client/cpp/error.h"
+#include "formats/json/writer.h"
 #include "tests/bench/load_client/session.h"
 
 namespace nexus::bench {
@@ -19,7 +20,7 @@ std::string JsonOf(const nexus::bolt::Token& token) {
     case Kind::kFloat:
       return fmt::format("{:.17e}", token.number);
     case Kind::kString:
-      return QuotedText(token.text);
+      return JsonString(token.text);
     default:
       throw std::runtime_error("An answer has a value that is no number and no string.");
   }

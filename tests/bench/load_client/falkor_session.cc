@@ -5,6 +5,7 @@
 #include <array>
 #include <span>
 
+#include "formats/json/writer.h"
 #include "tests/bench/load_client/session.h"
 
 namespace nexus::bench {
@@ -25,7 +26,7 @@ std::string JsonOf(const redisReply* cell) {
     case kNull:
       return "null";
     case kString:
-      return QuotedText({value->str, static_cast<size_t>(value->len)});
+      return JsonString({value->str, static_cast<size_t>(value->len)});
     case kInteger:
       return std::to_string(value->integer);
     case kFloat:
@@ -48,7 +49,7 @@ class FalkorSession final : public Session {
       const auto* integer = std::get_if<int64_t>(&value);
       fmt::format_to(std::back_inserter(text), "{}={} ", name,
                      integer != nullptr ? std::to_string(*integer)
-                                        : QuotedText(std::get<std::string_view>(value)));
+                                        : JsonString(std::get<std::string_view>(value)));
     }
     text += request.text;
     std::array<const char*, 4> words{request.writes ? "GRAPH.QUERY" : "GRAPH.RO_QUERY", "graph",

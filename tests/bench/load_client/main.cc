@@ -14,18 +14,10 @@
 #include <iostream>
 #include <span>
 
+#include "formats/json/writer.h"
 #include "tests/bench/load_client/session.h"
 
 namespace nexus::bench {
-
-std::string QuotedText(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char byte : text) {
-    const bool is_plain = byte != '"' && byte != '\\' && static_cast<uint8_t>(byte) >= ' ';
-    quoted += is_plain ? std::string(1, byte) : fmt::format("\\u{:04x}", int{byte});
-  }
-  return quoted + '"';
-}
 
 namespace {
 
@@ -102,7 +94,7 @@ void ServeLines(std::string_view uri) {
       std::cout << Serve(job, std::span(sessions).first(clients)) << '\n';
     } catch (const std::exception& error) {
       sessions.clear();
-      std::cout << fmt::format(R"({{"error": {}}})", QuotedText(error.what())) << '\n';
+      std::cout << fmt::format(R"({{"error": {}}})", JsonString(error.what())) << '\n';
     }
     std::cout.flush();
   }

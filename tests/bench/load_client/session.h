@@ -29,7 +29,4 @@ class Session {
 std::unique_ptr<Session> OpenBolt(std::string_view uri);
 std::unique_ptr<Session> OpenFalkor(std::string_view host_and_port);
 
-// As a string of JSON, which Cypher reads alike.
-std::string QuotedText(std::string_view text);
-
 }  // namespace nexus::bench

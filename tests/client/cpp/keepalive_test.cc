@@ -5,15 +5,15 @@
 
 #include <thread>
 
+#include "base/descriptor.h"
 #include "client/cpp/client.h"
-#include "server/net/descriptor.h"
 
 namespace nexus::client {
 namespace {
 
 // Greets one client in HTTP/2, and then reads until that leaves, without ever answering.
 void GreetAndFallSilent(int listening) {
-  const net::Descriptor link(accept(listening, nullptr, nullptr));
+  const Descriptor link(accept(listening, nullptr, nullptr));
   constexpr char kEmptySettings[] = {0, 0, 0, 4, 0, 0, 0, 0, 0};
   send(link.get(), kEmptySettings, sizeof kEmptySettings, MSG_NOSIGNAL);
   for (char ignored[4096]; recv(link.get(), ignored, sizeof ignored, 0) > 0;) {
@@ -21,7 +21,7 @@ void GreetAndFallSilent(int listening) {
 }
 
 TEST(KeepaliveTest, ACallToAServerThatHasFallenSilentFails) {
-  const net::Descriptor listening(socket(AF_INET, SOCK_STREAM, 0));
+  const Descriptor listening(socket(AF_INET, SOCK_STREAM, 0));
   sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
   socklen_t size = sizeof address;
   auto* generic = reinterpret_cast<sockaddr*>(&address);

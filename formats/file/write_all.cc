@@ -1,4 +1,4 @@
-#include "base/descriptor.h"
+#include "formats/file/write_all.h"
 
 #include <poll.h>
 #include <unistd.h>
@@ -9,17 +9,13 @@
 
 namespace nexus::formats {
 
-Descriptor::~Descriptor() {
-  if (number_ >= 0) close(number_);
-}
-
-void Descriptor::Write(std::string_view bytes, std::string_view name) const {
+void WriteAll(const Descriptor& file, std::string_view bytes, std::string_view name) {
   while (!bytes.empty()) {
-    if (const ssize_t count = write(number_, bytes.data(), bytes.size()); count >= 0) {
+    if (const ssize_t count = write(file.get(), bytes.data(), bytes.size()); count >= 0) {
       bytes.remove_prefix(count);
     } else if (errno == EAGAIN) {
       // Whoever shares an inherited pipe may have made it non-blocking.
-      pollfd writable{.fd = number_, .events = POLLOUT};
+      pollfd writable{.fd = file.get(), .events = POLLOUT};
       poll(&writable, 1, -1);
     } else if (errno != EINTR) {
       throw SystemError("write", name);

@@ -1,0 +1,18 @@
+// Where an operator's keys come from. They are text, a key of 32 bytes to a line, in hexadecimal or
+// Base64. The first is the current one, and any others are earlier ones that may still be needed.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace nexus {
+
+// With neither field there are no keys.
+struct KeySource {
+  bool empty() const { return file.empty() && command.empty(); }
+
+  std::filesystem::path file;
+  std::string command;  // For /bin/sh. It prints the keys.
+};
+
+}  // namespace nexus
