@@ -25,10 +25,9 @@ endforeach()
 set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS -w SKIP_UNITY_BUILD_INCLUSION ON)
 add_custom_target(nexus_generated DEPENDS ${generated})
 
-nexus_library(nexus_proto PCH grpc DEPENDS gRPC::grpc++ protobuf::libprotobuf)
+nexus_library(nexus_proto PCH grpc DEPENDS nexus_base gRPC::grpc++ protobuf::libprotobuf)
 target_sources(nexus_proto PRIVATE ${generated})
 target_include_directories(nexus_proto SYSTEM PUBLIC ${generated_dir})
 add_dependencies(nexus_proto nexus_generated)
 
-add_subdirectory(notation)
 add_subdirectory(packed)

@@ -3,36 +3,29 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "base/scheduler/job.h"
+#include "base/sorted_entries.h"
 #include "base/value/limits.h"
 #include "proto/parse.h"
 
-namespace nexus::service {
+namespace nexus::proto {
 namespace {
 
-static_assert(proto::kMaxValueDepth == kMaxNestingDepth);
+static_assert(kMaxValueDepth == kMaxNestingDepth);
 
 // Before converting a list, whose items may take much more memory afterwards.
-void RequireMemoryForItems(size_t count) {
+void RequireMemoryForItems(size_t count, CodecRules rules) {
   constexpr size_t kFewItems = 4096;
-  if (count > kFewItems)
-    RequireMemory(count * std::max(sizeof(Value), sizeof(v1::Value) + sizeof(void*)));
+  if (count > kFewItems && rules.require_memory != nullptr) {
+    rules.require_memory(count * std::max(sizeof(Value), sizeof(v1::Value) + sizeof(void*)));
+  }
 }
 
-List DecodeList(const v1::ValueList& in) {
-  RequireMemoryForItems(in.values_size());
+List DecodeList(const v1::ValueList& in, CodecRules rules) {
+  RequireMemoryForItems(in.values_size(), rules);
   List list;
   list.reserve(static_cast<size_t>(in.values_size()));
-  for (const v1::Value& item : in.values()) list.push_back(DecodeValue(item));
+  for (const v1::Value& item : in.values()) list.push_back(ToPlain(item, rules));
   return list;
-}
-
-Map DecodeMap(const v1::ValueMap& in) {
-  Map map;
-  map.reserve(in.entries().size());
-  for (const auto& [key, item] : in.entries()) map.emplace_back(key, DecodeValue(item));
-  std::ranges::sort(map, {}, &Map::value_type::first);
-  return map;
 }
 
 Point DecodePoint(const v1::Point& in) {
@@ -51,13 +44,13 @@ struct Encoder {
   void operator()(LocalTime time) const { out.mutable_local_time_value()->set_nanos(time.nanos); }
 
   void operator()(List& list) const {
-    RequireMemoryForItems(list.size());
+    RequireMemoryForItems(list.size(), rules);
     v1::ValueList& encoded = *out.mutable_list_value();
-    for (Value& item : list) EncodeValue(std::move(item), *encoded.add_values());
+    for (Value& item : list) ToMessage(std::move(item), *encoded.add_values(), rules);
   }
   void operator()(Map& map) const {
     auto& entries = *out.mutable_map_value()->mutable_entries();
-    for (auto& [key, item] : map) EncodeValue(std::move(item), entries[key]);
+    for (auto& [key, item] : map) ToMessage(std::move(item), entries[key], rules);
   }
   void operator()(const Vector& vector) const {
     out.mutable_vector_value()->mutable_values()->Add(vector.begin(), vector.end());
@@ -95,19 +88,21 @@ struct Encoder {
   }
 
   v1::Value& out;
+  CodecRules rules;
 };
 
 }  // namespace
 
-std::vector<const PropertyMap::value_type*> SortedByKey(const PropertyMap& map) {
-  std::vector<const PropertyMap::value_type*> entries;
-  entries.reserve(map.size());
-  for (const auto& entry : map) entries.push_back(&entry);
-  std::ranges::sort(entries, [](const auto* a, const auto* b) { return a->first < b->first; });
-  return entries;
+Map ToPlain(const PropertyMap& map, CodecRules rules) {
+  Map plain;
+  plain.reserve(map.size());
+  for (const auto* entry : SortedEntries(map)) {
+    plain.emplace_back(entry->first, ToPlain(entry->second, rules));
+  }
+  return plain;
 }
 
-Value DecodeValue(const v1::Value& value) {
+Value ToPlain(const v1::Value& value, CodecRules rules) {
   switch (value.kind_case()) {
     case v1::Value::kNullValue:
       return Null{};
@@ -124,9 +119,9 @@ Value DecodeValue(const v1::Value& value) {
     case v1::Value::kBytesValue:
       return Blob{value.bytes_value()};
     case v1::Value::kListValue:
-      return DecodeList(value.list_value());
+      return DecodeList(value.list_value(), rules);
     case v1::Value::kMapValue:
-      return DecodeMap(value.map_value());
+      return ToPlain(value.map_value().entries(), rules);
     case v1::Value::kVectorValue:
       return Vector(value.vector_value().values().begin(), value.vector_value().values().end());
     case v1::Value::kDateValue:
@@ -152,13 +147,25 @@ Value DecodeValue(const v1::Value& value) {
     case v1::Value::KIND_NOT_SET:
       break;
   }
-  if (value.ByteSizeLong() == 0) return Null{};
-  throw Error(ErrorCode::kInvalidArgument,
-              "The value is of a kind that this server does not know.");
+  if (!rules.refuses_unknown_kinds || value.ByteSizeLong() == 0) return Null{};
+  throw nexus::Error(ErrorCode::kInvalidArgument,
+                     "The value is of a kind that this server does not know.");
 }
 
-void EncodeValue(Value value, v1::Value& out) {
-  std::visit(Encoder{out}, static_cast<ValueVariant&>(value));
+void ToMessage(Value value, v1::Value& out, CodecRules rules) {
+  std::visit(Encoder{out, rules}, static_cast<ValueVariant&>(value));
 }
 
-}  // namespace nexus::service
+v1::Value ToMessage(Value value) {
+  v1::Value message;
+  ToMessage(std::move(value), message);
+  return message;
+}
+
+PropertyMap ToMessages(Map map) {
+  PropertyMap messages;
+  for (auto& [key, value] : map) ToMessage(std::move(value), messages[key]);
+  return messages;
+}
+
+}  // namespace nexus::proto

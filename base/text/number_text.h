@@ -25,6 +25,12 @@ inline std::optional<int64_t> ParseCanonicalInteger(std::string_view text) {
   return ParseNumber<int64_t>(text);
 }
 
+inline size_t CountLeadingDigits(std::string_view text) {
+  size_t count = 0;
+  while (count < text.size() && text[count] >= '0' && text[count] <= '9') ++count;
+  return count;
+}
+
 // The shortest text that reads back as the same number, and never as an integer: "1.0", "1e+30",
 // "NaN", "-Infinity".
 std::string FormatFloat(double number);

@@ -130,12 +130,12 @@ std::string ScalarText(const Datum& scalar) {
     case Kind::kPoint:
       return PointText(scalar.point());
     default:
-      return temporal::Format(scalar, temporal::TimeStyle::kWithSeconds);
+      return temporal::Format(scalar, TimeStyle::kWithSeconds);
   }
 }
 
 std::string TemporalText(const Datum& value) {
-  return temporal::Format(value, temporal::TimeStyle::kShortest);
+  return temporal::Format(value, TimeStyle::kShortest);
 }
 
 std::string LiteralText(const Datum& datum) {

@@ -1,17 +1,15 @@
 #include "cypher/temporal/calendar.h"
 
-#include <absl/time/civil_time.h>
-
 #include <algorithm>
-
-#include "base/error.h"
 
 namespace nexus::cypher::temporal {
 namespace {
 
-constexpr absl::CivilDay kEpoch(1970, 1, 1);
-constexpr int64_t kMinDay = absl::CivilDay(-kMaxYear, 1, 1) - kEpoch;
-constexpr int64_t kMaxDay = absl::CivilDay(kMaxYear, 12, 31) - kEpoch;
+using calendar::DayOfWeek;
+using calendar::FirstOf;
+
+constexpr int64_t kMinDay = FirstOf(-kMaxYear, 1);
+constexpr int64_t kMaxDay = FirstOf(kMaxYear + 1, 1) - 1;
 
 Error PastTheCalendar() {
   return Error(ErrorCode::kArithmeticError, "The result lies outside the years {} to {}.",
@@ -19,14 +17,9 @@ Error PastTheCalendar() {
       .Because("NumberOutOfRange");
 }
 
-// A month past 12 runs on into the next year.
-int64_t FirstOf(int64_t year, int64_t month) { return absl::CivilDay(year, month, 1) - kEpoch; }
-
 int64_t Clamped(int64_t year, int64_t month, int64_t day) {
   return std::min(FirstOf(year, month) + day, FirstOf(year, month + 1)) - 1;
 }
-
-int64_t DayOfWeek(int64_t day) { return FloorModulo(day + 3, 7) + 1; }
 
 // A week belongs to the year of its Thursday.
 int64_t WeekYear(int64_t day) { return CivilOf(day - DayOfWeek(day) + 4).year; }
@@ -35,11 +28,15 @@ int64_t Year(int64_t value) { return InRange("year", value, -kMaxYear, kMaxYear)
 
 }  // namespace
 
-int64_t InRange(std::string_view field, int64_t value, int64_t low, int64_t high) {
-  if (value >= low && value <= high) return value;
-  throw Error(ErrorCode::kInvalidArgument, "The {} must be from {} to {}, not {}.", field, low,
-              high, value)
+Error OutOfRange(std::string_view field, int64_t value, int64_t low, int64_t high) {
+  return Error(ErrorCode::kInvalidArgument, "The {} must be from {} to {}, not {}.", field, low,
+               high, value)
       .Because("NumberOutOfRange");
+}
+
+int64_t InRange(std::string_view field, int64_t value, int64_t low, int64_t high) {
+  if (value < low || value > high) throw OutOfRange(field, value, low, high);
+  return value;
 }
 
 int64_t CheckedDay(Wide day) {
@@ -47,20 +44,12 @@ int64_t CheckedDay(Wide day) {
   return static_cast<int64_t>(day);
 }
 
-CivilDate CivilOf(int64_t day) {
-  const absl::CivilDay civil = kEpoch + day;
-  return {civil.year(), civil.month(), civil.day()};
-}
-
 int64_t DayOf(int64_t year, int64_t month, int64_t day) {
   const int64_t first = FirstOf(Year(year), InRange("month", month, 1, 12));
   return first + InRange("day", day, 1, FirstOf(year, month + 1) - first) - 1;
 }
 
-int64_t StartOfWeekYear(int64_t year) {
-  const int64_t fourth = FirstOf(Year(year), 1) + 3;
-  return fourth - DayOfWeek(fourth) + 1;
-}
+int64_t StartOfWeekYear(int64_t year) { return calendar::FirstMondayOf(Year(year)); }
 
 int64_t FieldOf(int64_t day, DateField field) {
   const CivilDate civil = CivilOf(day);

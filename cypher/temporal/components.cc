@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "cypher/temporal/format.h"
+#include "base/time/iso_format.h"
 #include "cypher/temporal/moment.h"
 #include "cypher/temporal/names.h"
 

@@ -8,8 +8,6 @@
 namespace nexus::cypher::temporal {
 namespace {
 
-constexpr int64_t kSecondsPerMonth = 2'629'746;
-
 Error TooLong() {
   return Error(ErrorCode::kArithmeticError,
                "The duration is too long: its seconds must fit an INTEGER.")

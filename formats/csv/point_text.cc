@@ -53,7 +53,7 @@ std::optional<uint32_t> ParseCoordinateSystem(std::string_view name) {
   return std::nullopt;
 }
 
-std::optional<v1::Point> ParsePoint(std::string_view text, std::optional<uint32_t> default_srid) {
+std::optional<Point> ParsePoint(std::string_view text, std::optional<uint32_t> default_srid) {
   if (text.starts_with("point(") && text.ends_with(')')) text = text.substr(6, text.size() - 7);
   const auto entries = ParseBracedMap(text);
   if (!entries) return std::nullopt;
@@ -80,12 +80,7 @@ std::optional<v1::Point> ParsePoint(std::string_view text, std::optional<uint32_
   for (const CoordinateSystem& system : kSystems) {
     const bool chosen = srid ? system.srid == *srid : system.geographic == geographic;
     if (!chosen || system.has_z != z.has_value() || (geographic && !system.geographic)) continue;
-    v1::Point point;
-    point.set_srid(system.srid);
-    point.set_x(*x);
-    point.set_y(*y);
-    if (z) point.set_z(*z);
-    return point;
+    return Point{system.srid, *x, *y, z};
   }
   return std::nullopt;
 }

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "nexus/v1/value.pb.h"
+#include "base/value/value.h"
 
 namespace nexus {
 
@@ -18,6 +18,6 @@ std::optional<std::map<std::string, std::string>> ParseBracedMap(std::string_vie
 std::optional<uint32_t> ParseCoordinateSystem(std::string_view name);
 
 // Without `crs`, `srid` or a default, the names of the coordinates choose the system.
-std::optional<v1::Point> ParsePoint(std::string_view text, std::optional<uint32_t> default_srid);
+std::optional<Point> ParsePoint(std::string_view text, std::optional<uint32_t> default_srid);
 
 }  // namespace nexus

@@ -12,8 +12,8 @@
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "base/time/iso_parse.h"
-#include "proto/notation/duration_text.h"
-#include "proto/parse.h"
+#include "base/value/limits.h"
+#include "base/value/sort_keys.h"
 
 namespace nexus {
 
@@ -28,7 +28,7 @@ struct JsonAccess {
 namespace {
 
 // A map that is wrapped in its tag takes two levels.
-constexpr size_t kMaxJsonDepth = 2 * proto::kMaxValueDepth + 8;
+constexpr size_t kMaxJsonDepth = 2 * kMaxNestingDepth + 8;
 
 template <typename T>
 std::optional<T> As(Element element) {
@@ -46,21 +46,24 @@ std::optional<double> AsFloat(Element element) {
   return text ? ParseNumber<double>(*text) : As<double>(element);
 }
 
-bool ReadVector(Element element, v1::Vector& vector) {
+std::optional<Vector> ReadVector(Element element) {
   const auto items = As<simdjson::dom::array>(element);
-  if (!items) return false;
+  if (!items) return std::nullopt;
+  Vector vector;
+  vector.reserve(items->size());
   for (const Element item : *items) {
     const std::optional<double> number = AsFloat(item);
-    if (!number || std::isfinite(static_cast<float>(*number)) != std::isfinite(*number))
-      return false;
-    vector.add_values(static_cast<float>(*number));
+    if (!number || std::isfinite(static_cast<float>(*number)) != std::isfinite(*number)) {
+      return std::nullopt;
+    }
+    vector.push_back(static_cast<float>(*number));
   }
-  return true;
+  return vector;
 }
 
-bool ReadPoint(Element element, v1::Point& point) {
+std::optional<Point> ReadPoint(Element element) {
   const auto members = As<simdjson::dom::object>(element);
-  if (!members) return false;
+  if (!members) return std::nullopt;
   std::optional<uint64_t> srid;
   std::optional<double> x, y, z;
   for (const auto [key, member] : *members) {
@@ -69,101 +72,94 @@ bool ReadPoint(Element element, v1::Point& point) {
     if (key == "y") y = AsFloat(member);
     if (key == "z") z = AsFloat(member);
   }
-  if (!srid || *srid > UINT32_MAX || !x || !y || members->size() != (z ? 4 : 3)) return false;
-  point.set_srid(*srid);
-  point.set_x(*x);
-  point.set_y(*y);
-  if (z) point.set_z(*z);
-  return true;
-}
-
-template <typename T>
-bool Assign(std::optional<T> parsed, T* field) {
-  if (parsed) *field = std::move(*parsed);
-  return parsed.has_value();
-}
-
-void ReadValue(Element element, int depth, v1::Value& value);
-
-bool ReadMap(Element element, int depth, PropertyMap& map) {
-  const auto members = As<simdjson::dom::object>(element);
-  if (!members) return false;
-  for (const auto [key, member] : *members) {
-    const auto [entry, is_new] = map.try_emplace(std::string(key));
-    if (!is_new) ThrowRepeatedKey(key);
-    ReadValue(member, depth + 1, entry->second);
+  if (!srid || *srid > UINT32_MAX || !x || !y || members->size() != (z ? 4 : 3)) {
+    return std::nullopt;
   }
-  return true;
+  return Point{static_cast<uint32_t>(*srid), *x, *y, z};
 }
 
-// Returns whether the body suits the tag, or nothing if the key is no tag.
-std::optional<bool> ReadTagged(std::string_view tag, Element body, int depth, v1::Value& value) {
+std::optional<Blob> ReadBlob(Element element) {
+  const auto text = As<std::string_view>(element);
+  Blob blob;
+  if (!text || !absl::Base64Unescape({text->data(), text->size()}, &blob.bytes))
+    return std::nullopt;
+  return blob;
+}
+
+Value ReadValue(Element element, uint32_t depth);
+
+// `depth` is that of its values.
+std::optional<Map> ReadMap(Element element, uint32_t depth) {
+  const auto members = As<simdjson::dom::object>(element);
+  if (!members) return std::nullopt;
+  Map map;
+  map.reserve(members->size());
+  for (const auto [key, member] : *members) map.emplace_back(key, ReadValue(member, depth));
+  if (const std::string* twice = SortKeys(map)) ThrowRepeatedKey(*twice);
+  return map;
+}
+
+// Returns nothing if the key is no tag.
+std::optional<Value> ReadTagged(std::string_view tag, Element body, uint32_t depth) {
   if (!tag.starts_with('$')) return std::nullopt;
+  const auto valid = [&](auto content) -> Value {
+    if (!content) throw BadInput("{} is not a valid {}.", JsonAccess::Wrap(body).Quoted(), tag);
+    return *std::move(content);
+  };
   const std::string_view text = As<std::string_view>(body).value_or("");
   if (tag == "$uint") {
-    const auto number = body.is_string() ? ParseNumber<uint64_t>(text) : As<uint64_t>(body);
-    value.set_uint_value(number.value_or(0));
-    return number.has_value();
+    return valid(body.is_string() ? ParseNumber<uint64_t>(text) : As<uint64_t>(body));
   }
-  if (tag == "$float") {
-    const std::optional<double> number = AsFloat(body);
-    value.set_float_value(number.value_or(0));
-    return number.has_value();
-  }
-  if (tag == "$bytes") {
-    return body.is_string() &&
-           absl::Base64Unescape({text.data(), text.size()}, value.mutable_bytes_value());
-  }
-  if (tag == "$map") return ReadMap(body, depth, *value.mutable_map_value()->mutable_entries());
-  if (tag == "$vector") return ReadVector(body, *value.mutable_vector_value());
-  if (tag == "$point") return ReadPoint(body, *value.mutable_point_value());
-  if (tag == "$date") return Assign(ParseDate(text), value.mutable_date_value());
-  if (tag == "$localtime") return Assign(ParseLocalTime(text), value.mutable_local_time_value());
-  if (tag == "$time") return Assign(ParseTime(text), value.mutable_time_value());
-  if (tag == "$localdatetime") {
-    return Assign(ParseLocalDateTime(text), value.mutable_local_date_time_value());
-  }
-  if (tag == "$datetime") return Assign(ParseDateTime(text), value.mutable_date_time_value());
-  if (tag == "$duration") return Assign(ParseDuration(text), value.mutable_duration_value());
+  if (tag == "$float") return valid(AsFloat(body));
+  if (tag == "$bytes") return valid(ReadBlob(body));
+  if (tag == "$map") return valid(ReadMap(body, depth + 1));
+  if (tag == "$vector") return valid(ReadVector(body));
+  if (tag == "$point") return valid(ReadPoint(body));
+  if (tag == "$date") return valid(ParseDate(text));
+  if (tag == "$localtime") return valid(ParseLocalTime(text));
+  if (tag == "$time") return valid(ParseTime(text));
+  if (tag == "$localdatetime") return valid(ParseLocalDateTime(text));
+  if (tag == "$datetime") return valid(ParseDateTime(text));
+  if (tag == "$duration") return valid(ParseDuration(text));
   return std::nullopt;
 }
 
-void ReadObject(Element element, int depth, v1::Value& value) {
+Value ReadObject(Element element, uint32_t depth) {
   const simdjson::dom::object members = element.get_object().value_unsafe();
   if (members.size() == 1) {
     const auto [key, body] = *members.begin();
-    if (const std::optional<bool> suits = ReadTagged(key, body, depth, value)) {
-      if (*suits) return;
-      throw BadInput("{} is not a valid {}.", JsonAccess::Wrap(body).Quoted(), key);
-    }
+    if (std::optional<Value> tagged = ReadTagged(key, body, depth)) return *std::move(tagged);
   }
-  ReadMap(element, depth, *value.mutable_map_value()->mutable_entries());
+  return ReadMap(element, depth + 1).value();
 }
 
-void ReadValue(Element element, int depth, v1::Value& value) {
-  if (depth > proto::kMaxValueDepth) {
-    throw BadInput("the value nests more than {} deep.", proto::kMaxValueDepth);
+Value ReadValue(Element element, uint32_t depth) {
+  if (depth > kMaxNestingDepth) {
+    throw BadInput("the value nests more than {} deep.", kMaxNestingDepth);
   }
   switch (element.type()) {
     case ElementType::NULL_VALUE:
-      return value.set_null_value(v1::NULL_VALUE_UNSPECIFIED);
+      return Null{};
     case ElementType::BOOL:
-      return value.set_bool_value(element.get_bool().value_unsafe());
+      return bool{element.get_bool().value_unsafe()};
     case ElementType::INT64:
-      return value.set_int_value(element.get_int64().value_unsafe());
+      return int64_t{element.get_int64().value_unsafe()};
     case ElementType::UINT64:
-      return value.set_uint_value(element.get_uint64().value_unsafe());
+      return uint64_t{element.get_uint64().value_unsafe()};
     case ElementType::DOUBLE:
-      return value.set_float_value(element.get_double().value_unsafe());
+      return double{element.get_double().value_unsafe()};
     case ElementType::STRING:
-      return value.set_string_value(std::string(element.get_string().value_unsafe()));
+      return std::string(element.get_string().value_unsafe());
     case ElementType::OBJECT:
-      return ReadObject(element, depth, value);
+      return ReadObject(element, depth);
     case ElementType::ARRAY:
-      v1::ValueList& list = *value.mutable_list_value();
-      const simdjson::dom::array items = element.get_array().value_unsafe();
-      for (const Element item : items) ReadValue(item, depth + 1, *list.add_values());
+      break;
   }
+  const simdjson::dom::array items = element.get_array().value_unsafe();
+  List list;
+  list.reserve(items.size());
+  for (const Element item : items) list.push_back(ReadValue(item, depth + 1));
+  return list;
 }
 
 std::string_view Explain(simdjson::error_code error) {
@@ -226,11 +222,7 @@ void Json::ListMembers(Members& members) const {
   }
 }
 
-v1::Value Json::ToValue() const {
-  v1::Value value;
-  ReadValue(JsonAccess::Unwrap(*this), 0, value);
-  return value;
-}
+Value Json::ToValue() const { return ReadValue(JsonAccess::Unwrap(*this), 0); }
 
 std::string Json::Quoted() const {
   const std::optional<std::string_view> text = string();
@@ -258,15 +250,13 @@ Json JsonParser::Parse(std::string_view text) {
   return JsonAccess::Wrap(root);
 }
 
-PropertyMap ToProperties(const Json& object) {
-  Json::Members members;
-  object.ListMembers(members);
-  PropertyMap properties;
-  for (const auto& [key, member] : members) properties[std::string(key)] = member.ToValue();
-  return properties;
+Map ToProperties(const Json& object) {
+  std::optional<Map> properties = ReadMap(JsonAccess::Unwrap(object), 0);
+  if (!properties) throw BadInput("{} is not a JSON object.", object.Quoted());
+  return *std::move(properties);
 }
 
-PropertyMap ParseProperties(std::string_view json) {
+Map ParseProperties(std::string_view json) {
   JsonParser parser;
   return ToProperties(parser.Parse(json));
 }

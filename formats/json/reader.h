@@ -7,8 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "formats/json/writer.h"
-#include "nexus/v1/value.pb.h"
+#include "base/value/value.h"
 
 namespace nexus {
 
@@ -28,7 +27,7 @@ class Json {
   // Replaces the contents of `members`. Throws if this is not an object, or has a key twice.
   void ListMembers(Members& members) const;
 
-  v1::Value ToValue() const;
+  Value ToValue() const;
   // As JSON, in quotes, for a message.
   std::string Quoted() const;
 
@@ -51,7 +50,7 @@ class JsonParser {
 };
 
 // Each reads an object of properties.
-PropertyMap ToProperties(const Json& object);
-PropertyMap ParseProperties(std::string_view json);
+Map ToProperties(const Json& object);
+Map ParseProperties(std::string_view json);
 
 }  // namespace nexus

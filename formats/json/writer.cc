@@ -10,50 +10,49 @@
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
-#include "base/time/iso_parse.h"
-#include "proto/notation/duration_text.h"
+#include "base/time/iso_format.h"
 
 namespace nexus {
 namespace {
 
 // Empty for the types that JSON has.
-std::string_view TagOf(const v1::Value& value) {
-  switch (value.kind_case()) {
-    case v1::Value::kUintValue:
+std::string_view TagOf(const Value& value) {
+  switch (value.type()) {
+    case ValueType::kUnsigned:
       return "uint";
-    case v1::Value::kFloatValue:
-      return std::isfinite(value.float_value()) ? "" : "float";
-    case v1::Value::kBytesValue:
+    case ValueType::kFloat:
+      return std::isfinite(std::get<double>(value)) ? "" : "float";
+    case ValueType::kBlob:
       return "bytes";
-    case v1::Value::kMapValue:
-      return LooksLikeTag(value.map_value().entries()) ? "map" : "";
-    case v1::Value::kVectorValue:
+    case ValueType::kMap:
+      return LooksLikeTag(std::get<Map>(value)) ? "map" : "";
+    case ValueType::kVector:
       return "vector";
-    case v1::Value::kDateValue:
+    case ValueType::kDate:
       return "date";
-    case v1::Value::kLocalTimeValue:
+    case ValueType::kLocalTime:
       return "localtime";
-    case v1::Value::kTimeValue:
+    case ValueType::kTime:
       return "time";
-    case v1::Value::kLocalDateTimeValue:
+    case ValueType::kLocalDateTime:
       return "localdatetime";
-    case v1::Value::kDateTimeValue:
+    case ValueType::kDateTime:
       return "datetime";
-    case v1::Value::kDurationValue:
+    case ValueType::kDuration:
       return "duration";
-    case v1::Value::kPointValue:
+    case ValueType::kPoint:
       return "point";
     default:
       return "";
   }
 }
 
-class Writer {
+class JsonWriter {
  public:
-  Writer(JsonStyle style, std::string& out)
+  JsonWriter(JsonStyle style, std::string& out)
       : style_(style), comma_(readable() ? ", " : ","), out_(out) {}
 
-  void Write(const v1::Value& value) {
+  void Write(const Value& value) {
     const std::string_view tag = style_ == JsonStyle::kPlain ? "" : TagOf(value);
     if (tag.empty() || (readable() && (tag == "map" || tag == "float" || tag == "uint"))) {
       WriteUntagged(value);
@@ -64,39 +63,39 @@ class Writer {
     out_ += readable() ? ')' : '}';
   }
 
-  void Write(const PropertyMap& map) {
-    AppendEach(SortedEntries(map), "{}", comma_, out_, [this](const auto* entry) {
-      WriteKey(entry->first);
-      Write(entry->second);
+  void Write(const Map& map) {
+    AppendEach(map, "{}", comma_, out_, [this](const auto& entry) {
+      WriteKey(entry.first);
+      Write(entry.second);
     });
   }
 
  private:
   bool readable() const { return style_ == JsonStyle::kReadable; }
 
-  void WriteUntagged(const v1::Value& value) {
-    switch (value.kind_case()) {
-      case v1::Value::kBoolValue:
-        out_ += value.bool_value() ? "true" : "false";
+  void WriteUntagged(const Value& value) {
+    switch (value.type()) {
+      case ValueType::kBool:
+        out_ += std::get<bool>(value) ? "true" : "false";
         return;
-      case v1::Value::kIntValue:
-        out_ += fmt::format_int(value.int_value()).c_str();
+      case ValueType::kInt:
+        out_ += fmt::format_int(std::get<int64_t>(value)).c_str();
         return;
-      case v1::Value::kUintValue:
-        out_ += fmt::format_int(value.uint_value()).c_str();
+      case ValueType::kUnsigned:
+        out_ += fmt::format_int(std::get<uint64_t>(value)).c_str();
         return;
-      case v1::Value::kFloatValue:
-        return Write(value.float_value());
-      case v1::Value::kStringValue:
-        return AppendJson(value.string_value(), out_);
-      case v1::Value::kListValue:
-        return WriteArray(value.list_value().values());
-      case v1::Value::kMapValue:
-        return Write(value.map_value().entries());
-      case v1::Value::kVectorValue:
-        return WriteArray(value.vector_value().values());
-      case v1::Value::kPointValue:
-        return Write(value.point_value());
+      case ValueType::kFloat:
+        return Write(std::get<double>(value));
+      case ValueType::kString:
+        return AppendJson(std::get<std::string>(value), out_);
+      case ValueType::kList:
+        return WriteArray(std::get<List>(value));
+      case ValueType::kMap:
+        return Write(std::get<Map>(value));
+      case ValueType::kVector:
+        return WriteArray(std::get<Vector>(value));
+      case ValueType::kPoint:
+        return Write(std::get<Point>(value));
       default:
         if (const auto text = PlainString(value)) return AppendJson(*text, out_);
         out_ += "null";
@@ -111,18 +110,18 @@ class Writer {
     }
   }
 
-  void Write(const v1::Point& point) {
+  void Write(const Point& point) {
     out_ += '{';
     WriteKey("srid");
-    out_ += fmt::to_string(point.srid());
+    out_ += fmt::to_string(point.srid);
     const auto write_coordinate = [this](std::string_view name, double number) {
       out_ += comma_;
       WriteKey(name);
       Write(number);
     };
-    write_coordinate("x", point.x());
-    write_coordinate("y", point.y());
-    if (point.has_z()) write_coordinate("z", point.z());
+    write_coordinate("x", point.x);
+    write_coordinate("y", point.y);
+    if (point.z) write_coordinate("z", *point.z);
     out_ += '}';
   }
 
@@ -177,16 +176,12 @@ std::string JsonString(std::string_view text) {
   return json;
 }
 
-void AppendJson(const NameList& names, std::string& out) {
-  AppendEach(names, "[]", ",", out, [&](const std::string& name) { AppendJson(name, out); });
+void AppendJson(const Value& value, JsonStyle style, std::string& out) {
+  JsonWriter(style, out).Write(value);
 }
 
-void AppendJson(const v1::Value& value, JsonStyle style, std::string& out) {
-  Writer(style, out).Write(value);
-}
-
-void AppendJson(const PropertyMap& properties, JsonStyle style, std::string& out) {
-  Writer(style, out).Write(properties);
+void AppendJson(const Map& properties, JsonStyle style, std::string& out) {
+  JsonWriter(style, out).Write(properties);
 }
 
 bool IsPlainWord(std::string_view name) {
@@ -194,24 +189,24 @@ bool IsPlainWord(std::string_view name) {
          std::ranges::all_of(name, [](char c) { return absl::ascii_isalnum(c) || c == '_'; });
 }
 
-std::optional<std::string> PlainString(const v1::Value& value) {
-  switch (value.kind_case()) {
-    case v1::Value::kStringValue:
-      return value.string_value();
-    case v1::Value::kBytesValue:
-      return absl::Base64Escape(value.bytes_value());
-    case v1::Value::kDateValue:
-      return Format(value.date_value());
-    case v1::Value::kLocalTimeValue:
-      return Format(value.local_time_value());
-    case v1::Value::kTimeValue:
-      return Format(value.time_value());
-    case v1::Value::kLocalDateTimeValue:
-      return Format(value.local_date_time_value());
-    case v1::Value::kDateTimeValue:
-      return Format(value.date_time_value());
-    case v1::Value::kDurationValue:
-      return Format(value.duration_value());
+std::optional<std::string> PlainString(const Value& value) {
+  switch (value.type()) {
+    case ValueType::kString:
+      return std::get<std::string>(value);
+    case ValueType::kBlob:
+      return absl::Base64Escape(std::get<Blob>(value).bytes);
+    case ValueType::kDate:
+      return FormatIso(std::get<Date>(value));
+    case ValueType::kLocalTime:
+      return FormatIso(std::get<LocalTime>(value));
+    case ValueType::kTime:
+      return FormatIso(std::get<Time>(value));
+    case ValueType::kLocalDateTime:
+      return FormatIso(std::get<LocalDateTime>(value));
+    case ValueType::kDateTime:
+      return FormatIso(std::get<DateTime>(value));
+    case ValueType::kDuration:
+      return FormatIso(std::get<Duration>(value));
     default:
       return std::nullopt;
   }

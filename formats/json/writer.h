@@ -1,21 +1,15 @@
 // Writes values as JSON on one line, with keys in order and control characters escaped.
 #pragma once
 
-#include <absl/container/inlined_vector.h>
-
-#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 
-#include "nexus/v1/value.pb.h"
+#include "base/value/value.h"
 
 namespace nexus {
-
-using PropertyMap = google::protobuf::Map<std::string, v1::Value>;
-using NameList = google::protobuf::RepeatedPtrField<std::string>;
 
 enum class JsonStyle : uint8_t {
   // What JSON lacks becomes the nearest thing it has: a date is a string, a vector an array.
@@ -28,13 +22,12 @@ enum class JsonStyle : uint8_t {
 
 void AppendJson(std::string_view text, std::string& out);
 std::string JsonString(std::string_view text);
-void AppendJson(const NameList& names, std::string& out);
-void AppendJson(const v1::Value& value, JsonStyle style, std::string& out);
+void AppendJson(const Value& value, JsonStyle style, std::string& out);
 // The object of a node's or relationship's properties, which is never taken for a tag.
-void AppendJson(const PropertyMap& properties, JsonStyle style, std::string& out);
+void AppendJson(const Map& properties, JsonStyle style, std::string& out);
 
 // The text of a value that kPlain writes as a string; nothing for any other.
-std::optional<std::string> PlainString(const v1::Value& value);
+std::optional<std::string> PlainString(const Value& value);
 
 // Whether it needs no quotes as a key in kReadable, or as a name in Cypher.
 bool IsPlainWord(std::string_view name);
@@ -49,15 +42,6 @@ void AppendEach(const auto& items, std::string_view brackets, std::string_view c
     append(item);
   }
   out += brackets.back();
-}
-
-// Pointers to a map's entries, in the order of their keys.
-template <typename Map>
-auto SortedEntries(const Map& map) {
-  absl::InlinedVector<const typename Map::value_type*, 16> entries;
-  for (const auto& entry : map) entries.push_back(&entry);
-  std::ranges::sort(entries, [](auto* a, auto* b) { return a->first < b->first; });
-  return entries;
 }
 
 // Such a map is itself wrapped, in `$map`.

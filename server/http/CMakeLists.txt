@@ -1,5 +1,7 @@
-nexus_library(nexus_http PCH grpc DEPENDS nexus_grpc nexus_notation nexus_net Boost::headers
+nexus_library(nexus_http PCH grpc DEPENDS nexus_grpc nexus_net Boost::headers
                                           prometheus-cpp::core)
+
+target_sources(nexus_http PRIVATE ${PROJECT_SOURCE_DIR}/client/cli/output/message_json.cc)
 
 # Asio and Beast are slow to compile, so a change to another file should not bring them in.
 set_source_files_properties(front_end.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

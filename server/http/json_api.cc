@@ -2,6 +2,7 @@
 
 #include <absl/strings/match.h>
 
+#include "base/sorted_entries.h"
 #include "client/cli/output/message_json.h"
 #include "proto/error_codec.h"
 #include "proto/error_table.h"

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/text/printable.h"
 #include "formats/json/reader.h"
+#include "proto/value_codec.h"
 
 namespace nexus::http {
 namespace {
@@ -28,9 +29,9 @@ std::string StringOf(std::string_view key, const Json& value) {
 }
 
 bool FlagOf(std::string_view key, const Json& value) {
-  const v1::Value flag = value.ToValue();
-  if (!flag.has_bool_value()) throw BadInput("\"{}\" must be true or false.", key);
-  return flag.bool_value();
+  const Value flag = value.ToValue();
+  if (flag.If<bool>() == nullptr) throw BadInput("\"{}\" must be true or false.", key);
+  return *flag.If<bool>();
 }
 
 }  // namespace
@@ -42,7 +43,7 @@ QueryBody ReadQueryBody(std::string_view json) {
       body.query.set_text(StringOf(key, value));
     } else if (key == "parameters") {
       if (!value.is_object()) throw BadInput("\"parameters\" must be an object.");
-      *body.query.mutable_parameters() = ToProperties(value);
+      *body.query.mutable_parameters() = proto::ToMessages(ToProperties(value));
     } else if (key == "tagged") {
       body.style = FlagOf(key, value) ? JsonStyle::kTagged : JsonStyle::kPlain;
     } else if (key == "read_only") {

@@ -3,10 +3,11 @@
 #include <cstdlib>
 
 #include "base/bad_input.h"
+#include "base/time/iso_format.h"
 #include "base/time/iso_parse.h"
 #include "formats/csv/point_text.h"
 #include "formats/json/reader.h"
-#include "proto/notation/duration_text.h"
+#include "formats/json/writer.h"
 
 namespace nexus::cli {
 namespace {
@@ -14,8 +15,8 @@ namespace {
 void RoundTrip(std::string_view text, auto parse) {
   const auto value = parse(text);
   if (!value) return;
-  const auto again = parse(Format(*value));
-  if (!again || again->SerializeAsString() != value->SerializeAsString()) std::abort();
+  const auto again = parse(FormatIso(*value));
+  if (again != value) std::abort();
 }
 
 std::string Tagged(std::string_view json) {

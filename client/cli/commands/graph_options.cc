@@ -3,6 +3,7 @@
 #include "base/bad_input.h"
 #include "client/cli/arguments/arguments_file.h"
 #include "formats/json/reader.h"
+#include "proto/value_codec.h"
 
 namespace nexus::cli {
 
@@ -12,7 +13,7 @@ PropertyMap ObjectOf(const Arguments& arguments, std::string_view name) {
     try {
       for (auto& [key, value] :
            ParseProperties(given.starts_with('@') ? ReadTextFile(given.substr(1)) : given)) {
-        all[key] = std::move(value);
+        all[key] = proto::ToMessage(std::move(value));
       }
     } catch (const BadInput& error) {
       throw BadInput("{}: {}", name, error.what());

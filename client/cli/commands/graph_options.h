@@ -6,7 +6,7 @@
 
 #include "client/cli/arguments/arguments.h"
 #include "client/cli/arguments/command.h"
-#include "formats/json/writer.h"
+#include "client/cli/output/message_json.h"
 #include "nexus/v1/graph.pb.h"
 
 namespace nexus::cli {

@@ -6,6 +6,7 @@
 #include "formats/csv/reader.h"
 #include "formats/file/line_reader.h"
 #include "formats/json/reader.h"
+#include "proto/value_codec.h"
 
 namespace nexus::cli {
 namespace {
@@ -15,7 +16,7 @@ v1::Record RecordOf(const Json& object, Json::Members& members) {
   v1::Record record;
   for (const auto& [name, value] : members) {
     (name == "id" ? *record.mutable_id() : (*record.mutable_fields())[std::string(name)]) =
-        value.ToValue();
+        proto::ToMessage(value.ToValue());
   }
   if (!record.id().has_string_value() && !record.id().has_int_value()) {
     throw BadInput("the object needs an \"id\" that is a string or an integer.");

@@ -4,7 +4,7 @@
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
-#include "formats/json/writer.h"
+#include "client/cli/output/message_json.h"
 #include "storage/recovery/accept_loss.h"
 
 namespace nexus::cli {

@@ -16,16 +16,16 @@ namespace {
 
 RestoreTime ParseMoment(const std::string& text) {
   constexpr int64_t kFarOffSeconds = int64_t{1} << 40;
-  const std::optional<v1::DateTime> time = ParseDateTime(text);
+  const std::optional<DateTime> time = ParseDateTime(text);
   // Taking a local time for UTC would restore the wrong hour's data.
-  if (!time || ParseLocalDateTime(text) || std::abs(time->seconds()) > kFarOffSeconds) {
+  if (!time || ParseLocalDateTime(text) || std::abs(time->seconds) > kFarOffSeconds) {
     throw BadInput(
         "--until-time must be a time with its offset, such as 2024-01-31T21:40:00Z or "
         "2024-01-31T22:40+01:00, not {}.",
         QuotedExcerpt(text));
   }
-  return RestoreTime(std::chrono::seconds(time->seconds()) +
-                     std::chrono::microseconds(time->nanos() / 1000));
+  return RestoreTime(std::chrono::seconds(time->seconds) +
+                     std::chrono::microseconds(time->nanos / 1000));
 }
 
 RestoreOptions OptionsOf(const Arguments& arguments) {

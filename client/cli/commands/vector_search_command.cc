@@ -11,6 +11,7 @@
 #include "client/cli/vectors/vector_file.h"
 #include "client/cli/vectors/vector_values.h"
 #include "formats/json/reader.h"
+#include "proto/value_codec.h"
 
 namespace nexus::cli {
 namespace {
@@ -51,7 +52,8 @@ std::vector<float> ParseVector(const std::string& given) {
   try {
     JsonParser parser;
     const std::string text = given.starts_with('@') ? ReadTextFile(given.substr(1)) : given;
-    if (const auto vector = VectorOf(parser.Parse(text).ToValue())) return *vector;
+    if (const auto vector = VectorOf(proto::ToMessage(parser.Parse(text).ToValue())))
+      return *vector;
     throw BadInput("it must be a JSON array of numbers.");
   } catch (const BadInput& error) {
     throw BadInput("--vector: {}", error.what());

@@ -7,15 +7,16 @@
 #include <optional>
 
 #include "base/text/printable.h"
+#include "base/time/iso_parse.h"
 #include "client/cli/import/column_type.h"
 #include "formats/csv/point_text.h"
-#include "proto/notation/duration_text.h"
+#include "proto/value_codec.h"
 
 namespace nexus::cli {
 namespace {
 
 // As {"crs": "wgs-84", "latitude": 1.0, "longitude": 2.0, "height": null}, or with x, y and z.
-std::optional<v1::Point> ApocPointOf(const v1::ValueMap& map) {
+std::optional<Point> ApocPointOf(const v1::ValueMap& map) {
   const auto crs = map.entries().find("crs");
   if (crs == map.entries().end()) return std::nullopt;
   const std::optional<uint32_t> srid = ParseCoordinateSystem(crs->second.string_value());
@@ -58,8 +59,8 @@ std::optional<ValueKind> KindWrittenAs(std::string_view text) {
 void RestoreApocPoints(v1::Value& value) {
   if (value.has_list_value()) {
     for (v1::Value& item : *value.mutable_list_value()->mutable_values()) RestoreApocPoints(item);
-  } else if (const std::optional<v1::Point> point = ApocPointOf(value.map_value())) {
-    *value.mutable_point_value() = *point;
+  } else if (const std::optional<Point> point = ApocPointOf(value.map_value())) {
+    value = proto::ToMessage(*point);
   }
 }
 

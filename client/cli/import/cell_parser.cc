@@ -8,9 +8,10 @@
 #include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
+#include "base/time/iso_parse.h"
 #include "formats/csv/point_text.h"
 #include "formats/csv/reader.h"
-#include "proto/notation/duration_text.h"
+#include "proto/value_codec.h"
 
 namespace nexus::cli {
 namespace {
@@ -48,8 +49,8 @@ std::optional<bool> ParseBoolean(std::string_view text) {
   return std::nullopt;
 }
 
-v1::Date ParseDateCell(std::string_view text, const FileSettings& settings) {
-  std::optional<v1::Date> date;
+Date ParseDateCell(std::string_view text, const FileSettings& settings) {
+  std::optional<Date> date;
   if (!settings.date_format.empty()) date = ParseDate(text, settings.date_format);
   return Require(
       date ? date : ParseDate(text), text,
@@ -93,32 +94,26 @@ void ParseScalar(std::string_view raw, const ColumnType& type, const FileSetting
     case ValueKind::kBoolean:
       return value.set_bool_value(Require(ParseBoolean(text), text, "true or false."));
     case ValueKind::kDate:
-      *value.mutable_date_value() = ParseDateCell(text, settings);
-      return;
+      return proto::ToMessage(ParseDateCell(text, settings), value);
     case ValueKind::kLocalTime:
-      *value.mutable_local_time_value() =
-          Require(ParseLocalTime(text), text, "a local time like 21:40:32.");
-      return;
+      return proto::ToMessage(Require(ParseLocalTime(text), text, "a local time like 21:40:32."),
+                              value);
     case ValueKind::kTime:
-      *value.mutable_time_value() =
-          Require(ParseTime(text, type.zone), text, "a time like 21:40:32+01:00.");
-      return;
+      return proto::ToMessage(
+          Require(ParseTime(text, type.zone), text, "a time like 21:40:32+01:00."), value);
     case ValueKind::kLocalDateTime:
-      *value.mutable_local_date_time_value() = Require(
-          ParseLocalDateTime(text), text, "a local date and time like 2024-01-31T21:40:32.");
-      return;
+      return proto::ToMessage(Require(ParseLocalDateTime(text), text,
+                                      "a local date and time like 2024-01-31T21:40:32."),
+                              value);
     case ValueKind::kDateTime:
-      *value.mutable_date_time_value() = Require(ParseDateTime(text, type.zone), text,
-                                                 "a date and time like 2024-01-31T21:40:32+01:00.");
-      return;
+      return proto::ToMessage(Require(ParseDateTime(text, type.zone), text,
+                                      "a date and time like 2024-01-31T21:40:32+01:00."),
+                              value);
     case ValueKind::kDuration:
-      *value.mutable_duration_value() =
-          Require(ParseDuration(text), text, "a duration like P1DT2H.");
-      return;
+      return proto::ToMessage(Require(ParseDuration(text), text, "a duration like P1DT2H."), value);
     case ValueKind::kPoint:
-      *value.mutable_point_value() =
-          Require(ParsePoint(text, type.srid), text, "a point like {x: 1, y: 2}.");
-      return;
+      return proto::ToMessage(
+          Require(ParsePoint(text, type.srid), text, "a point like {x: 1, y: 2}."), value);
     case ValueKind::kVector:
       return ParseVector(text, type, settings, *value.mutable_vector_value());
     case ValueKind::kBytes:

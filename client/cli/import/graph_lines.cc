@@ -4,7 +4,7 @@
 
 #include <iterator>
 
-#include "formats/json/writer.h"
+#include "client/cli/output/message_json.h"
 
 namespace nexus::cli {
 

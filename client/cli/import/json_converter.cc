@@ -2,6 +2,8 @@
 
 #include "base/bad_input.h"
 #include "client/cli/import/cell_parser.h"
+#include "client/cli/output/message_json.h"
+#include "proto/value_codec.h"
 
 namespace nexus::cli {
 namespace {
@@ -15,7 +17,7 @@ std::string_view RequireName(Json value) {
 // For --column-type: reads the value's text as a CSV cell of that type, and a list item by item.
 v1::Value Converted(Json value, ColumnType type, const FileSettings& settings) {
   if (const auto text = value.string()) return ParseCell(*text, type, settings);
-  v1::Value converted = value.ToValue();
+  v1::Value converted = proto::ToMessage(value.ToValue());
   if (type.is_array) {
     const std::optional<std::vector<Json>> items = value.items();
     if (!items) throw BadInput("{} is neither a list nor text to split into one.", value.Quoted());
@@ -154,7 +156,7 @@ void JsonConverter::AddProperty(std::string_view key, Json value, RowBatch& batc
     return batch.Property(key).AddString(*text);
   }
   if (const auto number = value.integer()) return batch.Property(key).AddInteger(*number);
-  v1::Value converted = value.ToValue();
+  v1::Value converted = proto::ToMessage(value.ToValue());
   if (may_be_apoc) {
     RestoreApocPoints(converted);
     lost_types_.Examine(key, converted);

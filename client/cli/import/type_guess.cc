@@ -10,7 +10,6 @@
 
 #include "base/text/number_text.h"
 #include "base/text/plain_digits.h"
-#include "proto/notation/text_cursor.h"
 
 namespace nexus::cli {
 namespace {
@@ -41,11 +40,11 @@ bool IsLosslessFloat(std::string_view text) {
   if (IsWord(magnitude, "nan") || IsWord(magnitude, "inf") || IsWord(magnitude, "infinity")) {
     return true;
   }
-  const size_t whole_digits = TextCursor(magnitude).CountDigits();
+  const size_t whole_digits = CountLeadingDigits(magnitude);
   const std::string_view rest = magnitude.substr(whole_digits);
   // Codes such as 12E34 are more common than numbers written so.
   const bool has_float_form = rest.starts_with('.')
-                                  ? TextCursor(rest.substr(1)).CountDigits() > 0
+                                  ? CountLeadingDigits(rest.substr(1)) > 0
                                   : whole_digits > 0 && rest.find_first_of("+-") == 1;
   if (!has_float_form || (whole_digits > 1 && magnitude[0] == '0')) return false;
   const std::optional<double> number = ParseNumber<double>(text);

@@ -1,6 +1,8 @@
 #include "client/cli/output/message_json.h"
 
 #include <fmt/format.h>
+#include "base/sorted_entries.h"
+#include "proto/value_codec.h"
 
 namespace nexus {
 namespace {
@@ -40,6 +42,19 @@ void AppendObject(const v1::ResultValue::Map& map, JsonStyle style, std::string&
 }
 
 }  // namespace
+
+void AppendJson(const NameList& names, std::string& out) {
+  AppendEach(names, "[]", ",", out, [&](const std::string& name) { AppendJson(name, out); });
+}
+
+void AppendJson(const v1::Value& value, JsonStyle style, std::string& out) {
+  if (value.has_string_value()) return AppendJson(value.string_value(), out);  // Saves a copy.
+  AppendJson(proto::ToPlain(value), style, out);
+}
+
+void AppendJson(const PropertyMap& properties, JsonStyle style, std::string& out) {
+  AppendJson(proto::ToPlain(properties), style, out);
+}
 
 void AppendJson(const v1::ResultValue& value, JsonStyle style, std::string& out) {
   const auto append = [&](std::string_view tag, const auto& object) {
@@ -83,10 +98,8 @@ void AppendJson(const v1::QueryPlan& plan, std::string& out) {
   AppendEach(plan.steps(), "[]", ",", out, [&](const v1::PlanStep& step) {
     out += fmt::format(R"({{"depth":{},"begins_subplan":{},"name":{},"details":{},)", step.depth(),
                        step.begins_subplan(), JsonString(step.name()), JsonString(step.details()));
-    v1::Value estimate;
-    estimate.set_float_value(step.estimated_rows());
     out += R"("estimated_rows":)";
-    AppendJson(estimate, JsonStyle::kPlain, out);
+    AppendJson(Value(step.estimated_rows()), JsonStyle::kPlain, out);
     if (step.has_rows()) out += fmt::format(R"(,"rows":{})", step.rows());
     if (step.has_time_nanos()) out += fmt::format(R"(,"time_nanos":{})", step.time_nanos());
     out += '}';

@@ -5,6 +5,7 @@
 
 #include "base/text/printable.h"
 #include "formats/csv/writer.h"
+#include "proto/value_codec.h"
 
 namespace nexus::cli {
 namespace {
@@ -32,7 +33,8 @@ std::optional<std::string> TextOf(const Cell& cell, const char* name_separator) 
     return absl::StrJoin(**names, name_separator);
   }
   const auto* value = std::get_if<const v1::Value*>(&cell);
-  return value != nullptr && *value != nullptr ? PlainString(**value) : std::nullopt;
+  return value != nullptr && *value != nullptr ? PlainString(proto::ToPlain(**value))
+                                               : std::nullopt;
 }
 
 std::string ForPeople(const Cell& cell) {

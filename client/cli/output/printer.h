@@ -8,9 +8,9 @@
 #include <variant>
 #include <vector>
 
+#include "client/cli/output/message_json.h"
 #include "client/cli/output/text_table.h"
 #include "formats/file/output_file.h"
-#include "formats/json/writer.h"
 
 namespace nexus::cli {
 

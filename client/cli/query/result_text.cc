@@ -2,7 +2,8 @@
 
 #include <absl/strings/str_replace.h>
 
-#include "formats/json/writer.h"
+#include "base/sorted_entries.h"
+#include "client/cli/output/message_json.h"
 
 namespace nexus::cli {
 namespace {

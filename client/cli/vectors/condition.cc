@@ -2,6 +2,7 @@
 
 #include "base/bad_input.h"
 #include "formats/json/reader.h"
+#include "proto/value_codec.h"
 
 namespace nexus::cli {
 namespace {
@@ -31,7 +32,7 @@ std::string_view Trimmed(std::string_view text) {
 v1::Value ParseOperand(std::string_view text) {
   try {
     JsonParser parser;
-    return parser.Parse(text).ToValue();
+    return proto::ToMessage(parser.Parse(text).ToValue());
   } catch (const BadInput&) {
     if (text.find_first_of("[{\"") == 0) throw;
   }

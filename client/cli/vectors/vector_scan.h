@@ -5,8 +5,8 @@
 #include <optional>
 #include <span>
 
+#include "client/cli/output/message_json.h"
 #include "client/cli/vectors/vector_index.h"
-#include "formats/json/writer.h"
 
 namespace nexus::cli {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/output/message_json.h"
 #include "client/cli/vectors/vector_index.h"
-#include "formats/json/writer.h"
 #include "formats/vectors/metadata.h"
 
 namespace nexus::cli {

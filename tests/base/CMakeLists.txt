@@ -1,0 +1,1 @@
+nexus_test(base_test LABEL base DEPENDS nexus_base)
