@@ -1,8 +1,8 @@
 // A packed record, and CBOR: whatever is accepted can be read and edited, and stays well formed.
 #include <cstdlib>
 
-#include "proto/packed/cbor.h"
-#include "proto/packed/editor.h"
+#include "formats/cbor/cbor.h"
+#include "formats/packed/editor.h"
 
 namespace nexus::packed {
 namespace {

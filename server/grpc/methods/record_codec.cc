@@ -2,7 +2,7 @@
 
 #include "base/sorted_entries.h"
 #include "base/value/debug_text.h"
-#include "proto/packed/view.h"
+#include "formats/packed/view.h"
 #include "proto/value_codec.h"
 #include "storage/records/table.h"
 

@@ -5,9 +5,9 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "base/value/limits.h"
+#include "formats/packed/builder.h"
+#include "formats/packed/names.h"
 #include "nexus/v1/record_service.pb.h"
-#include "proto/packed/builder.h"
-#include "proto/packed/names.h"
 #include "server/grpc/methods/selection.h"
 
 namespace nexus::service {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "proto/packed/input.h"
-#include "proto/packed/view.h"
+#include "formats/packed/input.h"
+#include "formats/packed/view.h"
 
 namespace nexus::packed {
 

@@ -3,8 +3,8 @@
 #include <concepts>
 #include <string>
 
+#include "formats/packed/layout.h"
 #include "nexus/v1/value.pb.h"
-#include "proto/packed/layout.h"
 
 namespace nexus::packed {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <unordered_map>
 
-#include "proto/packed/layout.h"
+#include "formats/packed/layout.h"
 
 namespace nexus::packed {
 

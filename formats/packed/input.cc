@@ -1,6 +1,6 @@
-#include "proto/packed/input.h"
+#include "formats/packed/input.h"
 
-#include "proto/packed/cbor.h"
+#include "formats/cbor/cbor.h"
 
 namespace nexus::packed {
 

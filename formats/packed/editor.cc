@@ -1,4 +1,4 @@
-#include "proto/packed/editor.h"
+#include "formats/packed/editor.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "proto/packed/layout.h"
+#include "formats/packed/layout.h"
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>

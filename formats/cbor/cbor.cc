@@ -1,4 +1,4 @@
-#include "proto/packed/cbor.h"
+#include "formats/cbor/cbor.h"
 
 #include <cbor.h>
 #include <fmt/format.h>
@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "proto/packed/layout.h"
+#include "formats/packed/layout.h"
 #include "proto/parse.h"
 
 namespace nexus::packed {

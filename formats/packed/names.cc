@@ -1,4 +1,4 @@
-#include "proto/packed/names.h"
+#include "formats/packed/names.h"
 
 #include <fmt/format.h>
 

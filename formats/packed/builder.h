@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "proto/packed/input.h"
+#include "formats/packed/input.h"
 
 namespace nexus::packed {
 

@@ -1,10 +1,10 @@
-#include "proto/packed/view.h"
+#include "formats/packed/view.h"
 
 #include <fmt/format.h>
 
 #include <array>
 
-#include "proto/packed/cbor.h"
+#include "formats/cbor/cbor.h"
 
 namespace nexus::packed {
 namespace {

@@ -1,10 +1,10 @@
-#include "proto/packed/builder.h"
+#include "formats/packed/builder.h"
 
 #include <absl/cleanup/cleanup.h>
 
 #include <algorithm>
 
-#include "proto/packed/names.h"
+#include "formats/packed/names.h"
 
 namespace nexus::packed {
 

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "formats/packed/layout.h"
 #include "nexus/v1/value.pb.h"
-#include "proto/packed/layout.h"
 
 namespace nexus::packed {
 
