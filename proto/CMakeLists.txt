@@ -29,5 +29,3 @@ nexus_library(nexus_proto PCH grpc DEPENDS nexus_base gRPC::grpc++ protobuf::lib
 target_sources(nexus_proto PRIVATE ${generated})
 target_include_directories(nexus_proto SYSTEM PUBLIC ${generated_dir})
 add_dependencies(nexus_proto nexus_generated)
-
-add_subdirectory(packed)

@@ -1,17 +1,14 @@
 #include "formats/cbor/cbor.h"
 
 #include <cbor.h>
-#include <fmt/format.h>
 
-#include <algorithm>
 #include <array>
 #include <optional>
-#include <vector>
+#include "base/error.h"
+#include "base/value/limits.h"
+#include "base/value/sort_keys.h"
 
-#include "formats/packed/layout.h"
-#include "proto/parse.h"
-
-namespace nexus::packed {
+namespace nexus::formats {
 namespace {
 
 template <typename Argument>
@@ -25,17 +22,6 @@ void Append(size_t (*encode)(Argument, unsigned char*, size_t),
 void AppendText(std::string_view text, std::string& out) {
   Append(cbor_encode_string_start, text.size(), out);
   out += text;
-}
-
-void AppendMap(const v1::ValueMap& map, std::string& out) {
-  std::vector<std::pair<std::string_view, const v1::Value*>> entries;
-  for (const auto& [key, item] : map.entries()) entries.emplace_back(key, &item);
-  std::ranges::sort(entries);
-  Append(cbor_encode_map_start, entries.size(), out);
-  for (const auto& [key, item] : entries) {
-    AppendText(key, out);
-    AppendCbor(*item, out);
-  }
 }
 
 // What libcbor's streaming decoder reports in one call.
@@ -101,18 +87,21 @@ cbor_callbacks Callbacks() {
   return on;
 }
 
-class Reader {
+class CborReader {
  public:
-  explicit Reader(std::string_view bytes) : rest_(bytes) {}
+  CborReader(std::string_view bytes, void (*require_memory)(uint64_t))
+      : rest_(bytes), require_memory_(require_memory) {}
 
-  void ReadWhole(v1::Value& out) {
-    Read(Next(), 0, out);
+  Value ReadWhole() {
+    Value value = Read(Next(), 0);
     if (!rest_.empty()) Fail("bytes follow its end");
+    return value;
   }
 
  private:
   [[noreturn]] static void Fail(std::string_view fault) {
-    throw Error(fmt::format("The nested value is not CBOR that can be read: {}.", fault));
+    throw Error(ErrorCode::kInvalidArgument, "The nested value is not CBOR that can be read: {}.",
+                fault);
   }
 
   Token Next() {
@@ -139,90 +128,102 @@ class Reader {
     return token.kind == Kind::kBreak ? std::nullopt : std::optional(token);
   }
 
-  void Read(Token token, int depth, v1::Value& out) {
-    if (depth > proto::kMaxValueDepth) Fail("it is nested too deeply");
+  Value Read(Token token, uint32_t depth) {
+    if (depth > kMaxNestingDepth) Fail("it is nested too deeply");
     const uint64_t number = token.number.value_or(0);
     switch (token.kind) {
       case Kind::kNull:
-        return out.set_null_value(v1::NULL_VALUE_UNSPECIFIED);
+        return Null{};
       case Kind::kBool:
-        return out.set_bool_value(number != 0);
+        return number != 0;
       case Kind::kUnsigned:
-        if (number > INT64_MAX) return out.set_uint_value(number);
-        return out.set_int_value(static_cast<int64_t>(number));
+        if (number > INT64_MAX) return number;
+        return static_cast<int64_t>(number);
       case Kind::kNegative:
         if (number > INT64_MAX) Fail("an integer is too far below zero for 64 bits");
-        return out.set_int_value(-1 - static_cast<int64_t>(number));
+        return -1 - static_cast<int64_t>(number);
       case Kind::kFloat:
-        return out.set_float_value(token.real);
+        return token.real;
       case Kind::kText:
-        return out.set_string_value(token.text, number);
+        return std::string(token.text, number);
       case Kind::kBytes:
-        return out.set_bytes_value(token.text, number);
+        return Blob{std::string(token.text, number)};
       case Kind::kArray:
-        return ReadArray(token, depth, *out.mutable_list_value());
+        return ReadArray(token, depth);
       case Kind::kMap:
-        return ReadMap(token, depth, *out.mutable_map_value());
+        return ReadMap(token, depth);
       default:
         Fail("it has a tag, a chunked string, `undefined` or a stray break");
     }
   }
 
-  void ReadArray(Token array, int depth, v1::ValueList& out) {
-    while (const std::optional<Token> item = NextIn(array))
-      Read(*item, depth + 1, *out.add_values());
+  List ReadArray(Token array, uint32_t depth) {
+    constexpr size_t kFewItems = 4096;
+    List list;
+    while (const std::optional<Token> item = NextIn(array)) {
+      if (list.size() == list.capacity() && list.size() >= kFewItems &&
+          require_memory_ != nullptr) {
+        require_memory_(2 * list.size() * sizeof(Value));
+      }
+      list.push_back(Read(*item, depth + 1));
+    }
+    return list;
   }
 
-  void ReadMap(Token map, int depth, v1::ValueMap& out) {
-    while (const std::optional<Token> key = NextIn(map)) {
+  Map ReadMap(Token container, uint32_t depth) {
+    Map map;
+    while (const std::optional<Token> key = NextIn(container)) {
       if (key->kind != Kind::kText) Fail("a map's key is not a string");
-      const std::string name(key->text, key->number.value_or(0));
-      if (out.entries().contains(name)) Fail("a map has a key twice");
-      Read(Next(), depth + 1, (*out.mutable_entries())[name]);
+      map.emplace_back(std::string(key->text, key->number.value_or(0)), Read(Next(), depth + 1));
     }
+    if (SortKeys(map) != nullptr) Fail("a map has a key twice");
+    return map;
   }
 
   std::string_view rest_;
+  void (*require_memory_)(uint64_t);
 };
 
 }  // namespace
 
-void AppendCbor(const v1::Value& value, std::string& out) {
-  constexpr uint8_t kNull = CBOR_CTRL_NULL;
-  switch (value.kind_case()) {
-    case v1::Value::KIND_NOT_SET:
-    case v1::Value::kNullValue:
-      return Append(cbor_encode_ctrl, kNull, out);
-    case v1::Value::kBoolValue:
-      return Append(cbor_encode_bool, value.bool_value(), out);
-    case v1::Value::kIntValue:
-      if (value.int_value() < 0) return Append(cbor_encode_negint, -1 - value.int_value(), out);
-      return Append(cbor_encode_uint, value.int_value(), out);
-    case v1::Value::kUintValue:
-      return Append(cbor_encode_uint, value.uint_value(), out);
-    case v1::Value::kFloatValue:
-      return Append(cbor_encode_double, value.float_value(), out);
-    case v1::Value::kStringValue:
-      return AppendText(value.string_value(), out);
-    case v1::Value::kBytesValue:
-      Append(cbor_encode_bytestring_start, value.bytes_value().size(), out);
-      out += value.bytes_value();
-      return;
-    case v1::Value::kListValue:
-      Append(cbor_encode_array_start, value.list_value().values_size(), out);
-      for (const v1::Value& item : value.list_value().values()) AppendCbor(item, out);
-      return;
-    case v1::Value::kVectorValue:
-      Append(cbor_encode_array_start, value.vector_value().values_size(), out);
-      for (const float item : value.vector_value().values()) Append(cbor_encode_single, item, out);
-      return;
-    case v1::Value::kMapValue:
-      return AppendMap(value.map_value(), out);
-    default:
-      throw Error("A packed record cannot hold a date, a time, a duration or a point.");
-  }
+void AppendCbor(const Value& value, std::string& out) {
+  value.Visit(Overloaded{
+      [&](Null) { Append(cbor_encode_ctrl, uint8_t{CBOR_CTRL_NULL}, out); },
+      [&](bool flag) { Append(cbor_encode_bool, flag, out); },
+      [&](int64_t number) {
+        if (number < 0) return Append(cbor_encode_negint, -1 - number, out);
+        Append(cbor_encode_uint, number, out);
+      },
+      [&](uint64_t number) { Append(cbor_encode_uint, number, out); },
+      [&](double number) { Append(cbor_encode_double, number, out); },
+      [&](const std::string& text) { AppendText(text, out); },
+      [&](const Blob& blob) {
+        Append(cbor_encode_bytestring_start, blob.bytes.size(), out);
+        out += blob.bytes;
+      },
+      [&](const List& list) {
+        Append(cbor_encode_array_start, list.size(), out);
+        for (const Value& item : list) AppendCbor(item, out);
+      },
+      [&](const Vector& vector) {
+        Append(cbor_encode_array_start, vector.size(), out);
+        for (const float item : vector) Append(cbor_encode_single, item, out);
+      },
+      [&](const Map& map) {
+        Append(cbor_encode_map_start, map.size(), out);
+        for (const auto& [key, item] : map) {
+          AppendText(key, out);
+          AppendCbor(item, out);
+        }
+      },
+      [](const auto&) {
+        throw Error(ErrorCode::kInvalidArgument,
+                    "A packed record cannot hold a date, a time, a duration or a point.");
+      }});
 }
 
-void DecodeCbor(std::string_view bytes, v1::Value& out) { Reader(bytes).ReadWhole(out); }
+Value DecodeCbor(std::string_view bytes, void (*require_memory)(uint64_t bytes)) {
+  return CborReader(bytes, require_memory).ReadWhole();
+}
 
-}  // namespace nexus::packed
+}  // namespace nexus::formats

@@ -6,7 +6,8 @@
 
 namespace nexus::packed {
 
-// Makes one record after another. Once its buffers have grown, only a map makes it allocate.
+// Makes one record after another. Once its buffers have grown, only a nested v1::Value makes it
+// allocate.
 class Builder {
  public:
   Builder& Add(std::string_view name, Input value);

@@ -29,7 +29,7 @@ void Editor::Add(std::string_view name, Input value) {
   const uint32_t count = view().size();
   const Slot slot = view().Seek(name);
   if (view().Fits(slot)) {
-    throw Error(fmt::format("The record has a field {:?} already, or one with its hash.", name));
+    throw Fault(fmt::format("The record has a field {:?} already, or one with its hash.", name));
   }
   Encode(value, sizeof(IndexEntry));
   bytes_.reserve(bytes_.size() + sizeof(IndexEntry) + value_.size());

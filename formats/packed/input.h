@@ -4,11 +4,11 @@
 #include <string>
 
 #include "formats/packed/layout.h"
-#include "nexus/v1/value.pb.h"
+#include "formats/packed/nested.h"
 
 namespace nexus::packed {
 
-// A value to write, as an argument. It does not own a string or a message.
+// A value to write, as an argument. It does not own a string or a nested value.
 class Input {
  public:
   Input(std::nullptr_t) {}
@@ -22,17 +22,29 @@ class Input {
   Input(const char* text) : Input(std::string_view(text)) {}
   Input(const std::string& text) : Input(std::string_view(text)) {}
   // Lists, maps, vectors and bytes become nested values.
-  Input(const v1::Value& value);
+  Input(const Value& value);
+  template <typename Foreign>
+    requires requires { Adapter<Foreign>::ToInput; }
+  Input(const Foreign& value) : Input(Adapter<Foreign>::ToInput(value)) {}
 
   Type type() const { return type_; }
   // Throws for a temporal value or a point, and then leaves `out` as it was.
   void AppendTo(std::string& out) const;
 
  private:
+  template <typename Foreign>
+  friend struct Adapter;
+
+  using AppendFunction = void (*)(const void* nested, std::string& out);
+
+  Input(const void* nested, AppendFunction append)
+      : type_(Type::kNested), nested_(nested), append_nested_(append) {}
+
   Type type_ = Type::kNull;
   uint64_t word_ = 0;
   std::string_view text_;
-  const v1::Value* nested_ = nullptr;
+  const void* nested_ = nullptr;
+  AppendFunction append_nested_ = nullptr;
 };
 
 }  // namespace nexus::packed

@@ -10,7 +10,7 @@ uint64_t HashOf(std::string_view name) {
 }
 
 void CheckRecordSize(size_t bytes) {
-  if (bytes > UINT32_MAX) throw Error("A packed record must be smaller than 4 GiB.");
+  if (bytes > UINT32_MAX) throw Fault("A packed record must be smaller than 4 GiB.");
 }
 
 }  // namespace nexus::packed

@@ -14,15 +14,17 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <stdexcept>
 #include <string_view>
+
+#include "base/error.h"
 
 namespace nexus::packed {
 
 // Malformed bytes, a collision of hashes, a stale slot, or a field that is not as it was asked for.
-class Error : public std::runtime_error {
+class Fault : public nexus::Error {
  public:
-  using std::runtime_error::runtime_error;
+  explicit Fault(std::string_view message)
+      : nexus::Error(ErrorCode::kInvalidArgument, "{}", message) {}
 };
 
 enum class Type : uint8_t {

@@ -25,6 +25,6 @@ class Names {
 };
 
 // For two fields with one hash.
-Error Clash(std::string_view first, std::string_view second);
+Fault Clash(std::string_view first, std::string_view second);
 
 }  // namespace nexus::packed

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "formats/cbor/cbor.h"
+#include "base/value/value.h"
 
 namespace nexus::packed {
 namespace {
@@ -14,7 +14,7 @@ constexpr std::array<std::string_view, 7> kTypeNames{
     "a string", "a nested value", "an unsigned integer"};
 
 [[noreturn]] void ThrowMalformed(std::string_view fault) {
-  throw Error(fmt::format("The packed record is malformed: {}.", fault));
+  throw Fault(fmt::format("The packed record is malformed: {}.", fault));
 }
 
 // Null if there is none.
@@ -39,20 +39,28 @@ const char* FaultOf(const IndexEntry& entry, const char* value) {
 
 }  // namespace
 
-v1::Value Field::ToValue() const {
-  v1::Value value;
-  if (type_ == Type::kNull) value.set_null_value(v1::NULL_VALUE_UNSPECIFIED);
-  if (type_ == Type::kBool) value.set_bool_value(AsBool());
-  if (type_ == Type::kInt) value.set_int_value(AsInt());
-  if (type_ == Type::kFloat) value.set_float_value(AsFloat());
-  if (type_ == Type::kString) value.set_string_value(bytes_.data(), bytes_.size());
-  if (type_ == Type::kNested) DecodeCbor(bytes_, value);
-  if (type_ == Type::kUnsigned) value.set_uint_value(AsUnsigned());
-  return value;
+Value Field::Decode(MemoryCheck require_memory) const {
+  switch (type_) {
+    case Type::kBool:
+      return AsBool();
+    case Type::kInt:
+      return AsInt();
+    case Type::kFloat:
+      return AsFloat();
+    case Type::kString:
+      return std::string(bytes_);
+    case Type::kNested:
+      return DecodeNested(bytes_, require_memory);
+    case Type::kUnsigned:
+      return AsUnsigned();
+    case Type::kNull:
+      break;
+  }
+  return Null{};
 }
 
 void Field::ThrowNot(Type wanted) const {
-  throw Error(fmt::format("The field is {}, not {}.", kTypeNames[static_cast<size_t>(type_)],
+  throw Fault(fmt::format("The field is {}, not {}.", kTypeNames[static_cast<size_t>(type_)],
                           kTypeNames[static_cast<size_t>(wanted)]));
 }
 
@@ -100,12 +108,12 @@ std::optional<Field> View::Find(std::string_view name) const {
 
 Slot View::SlotOf(std::string_view name) const {
   const Slot slot = Seek(name);
-  if (!Fits(slot)) throw Error(fmt::format("The record has no field {:?}.", name));
+  if (!Fits(slot)) throw Fault(fmt::format("The record has no field {:?}.", name));
   return slot;
 }
 
 void View::ThrowStale() {
-  throw Error("The slot is stale: the record has another field there. Look up the name again.");
+  throw Fault("The slot is stale: the record has another field there. Look up the name again.");
 }
 
 }  // namespace nexus::packed

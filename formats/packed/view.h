@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "formats/packed/layout.h"
-#include "nexus/v1/value.pb.h"
+#include "formats/packed/nested.h"
 
 namespace nexus::packed {
 
@@ -21,7 +21,12 @@ class Field {
   std::string_view AsString() const { return As(Type::kString); }
 
   // Of any type. It allocates, and throws for malformed CBOR.
-  v1::Value ToValue() const;
+  Value Decode(MemoryCheck require_memory = nullptr) const;
+  // Likewise, as a v1::Value, for programs that use the C++ client.
+  template <typename Foreign = ClientValue>
+  auto ToValue() const {
+    return Adapter<Foreign>::FromField(*this);
+  }
 
  private:
   friend class View;

@@ -14,5 +14,5 @@ foreach(name grpc/health/v1/health grpc/reflection/v1alpha/reflection)
 endforeach()
 set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS -w SKIP_UNITY_BUILD_INCLUSION ON)
 
-nexus_library(nexus_grpc PCH grpc FOLDERS . DEPENDS nexus_service nexus_code nexus_net nexus_packed)
+nexus_library(nexus_grpc PCH grpc FOLDERS . DEPENDS nexus_service nexus_code nexus_net nexus_proto)
 target_sources(nexus_grpc PRIVATE ${generated})

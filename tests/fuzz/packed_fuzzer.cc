@@ -12,18 +12,17 @@ void Require(bool condition) {
 }
 
 void TryCbor(std::string_view bytes) {
-  v1::Value value;
+  Value value;
   try {
-    DecodeCbor(bytes, value);
+    value = formats::DecodeCbor(bytes);
   } catch (const Error&) {
     return;
   }
   std::string once;
-  AppendCbor(value, once);
-  v1::Value again;
-  DecodeCbor(once, again);
+  formats::AppendCbor(value, once);
+  const Value again = formats::DecodeCbor(once);
   std::string twice;
-  AppendCbor(again, twice);
+  formats::AppendCbor(again, twice);
   Require(once == twice);
 }
 
@@ -38,7 +37,7 @@ void TryRecord(std::string_view bytes) {
   for (uint32_t place = 0; place < view->size(); ++place) {
     const Field field = (*view)[view->SlotAt(place)];
     field.type() == Type::kNested ? TryCbor(field.bytes())
-                                  : editor.Set(view->SlotAt(place), field.ToValue());
+                                  : editor.Set(view->SlotAt(place), field.Decode());
   }
   if (!view->Find("name")) {
     editor.Add("name", "short");

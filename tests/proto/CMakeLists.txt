@@ -1,1 +1,1 @@
-nexus_test(proto_test PCH grpc LABEL proto DEPENDS nexus_packed)
+nexus_test(proto_test PCH grpc LABEL proto DEPENDS nexus_proto)

@@ -13,15 +13,9 @@ namespace {
 void InField(std::string_view name, const auto& action) {
   try {
     action();
-  } catch (const packed::Error& error) {
-    throw Error(ErrorCode::kInvalidArgument, "Field {}: {}", Quoted(name), error.what());
   } catch (const Error& error) {
     throw Error(error.code(), "Field {}: {}", Quoted(name), error.what());
   }
-}
-
-Error Invalid(const packed::Error& error) {
-  return {ErrorCode::kInvalidArgument, "{}", error.what()};
 }
 
 }  // namespace
@@ -69,14 +63,12 @@ void RecordEncoder::Pack(std::vector<Property>& fields, v1::Record& out, Names& 
       const std::string_view name = view_.Name(field.key);
       InField(name, [&] {
         if (named_.insert(field.key).second && names_.Add(name)) names.Add()->assign(name);
-        v1::Value encoded;
-        proto::EncodeValue(std::move(field.value), encoded);
-        builder_.Add(name, encoded);
+        builder_.Add(name, field.value);
       });
     }
     out.mutable_packed()->assign(builder_.Finish());
-  } catch (const packed::Error& error) {
-    throw Invalid(error);
+  } catch (const packed::Fault&) {
+    throw;  // Of the record as a whole, so there is no field to leave out.
   } catch (const Error& error) {
     throw Error(error.code(), "Record {}: {} Leave it out, or read the record as values.",
                 DebugText(proto::DecodeValue(out.id())), error.what());
@@ -95,8 +87,7 @@ void RecordDecoder::AddNames(const Names& names) {
   }
 }
 
-Value RecordDecoder::Checked(const v1::Value& given) const {
-  Value value = proto::DecodeValue(given);
+Value RecordDecoder::Checked(Value value) const {
   CheckValue(value, limits_);  // The engine does too, but could not say which field.
   return value;
 }
@@ -105,19 +96,16 @@ void RecordDecoder::DecodeFields(const v1::Record& record, std::vector<Property>
   fields.clear();
   if (record.packed().empty()) {
     for (const auto* entry : SortedEntries(record.fields())) {
-      InField(entry->first,
-              [&] { fields.push_back({intern_key_(entry->first), Checked(entry->second)}); });
+      InField(entry->first, [&] {
+        fields.push_back({intern_key_(entry->first), Checked(proto::DecodeValue(entry->second))});
+      });
     }
     return;
   }
   if (!record.fields().empty()) {
     throw Error(ErrorCode::kInvalidArgument, "The record has both `fields` and `packed`.");
   }
-  try {
-    Unpack(record.packed(), fields);
-  } catch (const packed::Error& error) {
-    throw Invalid(error);
-  }
+  Unpack(record.packed(), fields);
 }
 
 void RecordDecoder::Unpack(std::string_view bytes, std::vector<Property>& fields) {
@@ -132,7 +120,7 @@ void RecordDecoder::Unpack(std::string_view bytes, std::vector<Property>& fields
       }
       auto key = key_of_hash_.find(slot.hash);
       if (key == key_of_hash_.end()) key = key_of_hash_.emplace(slot.hash, intern_key_(name)).first;
-      fields.push_back({key->second, Checked(view[slot].ToValue())});
+      fields.push_back({key->second, Checked(view[slot].Decode(RequireMemory))});
     });
   }
 }

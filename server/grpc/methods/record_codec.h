@@ -52,7 +52,7 @@ class RecordDecoder {
 
  private:
   void Unpack(std::string_view bytes, std::vector<Property>& fields);
-  Value Checked(const v1::Value& given) const;
+  Value Checked(Value value) const;
 
   const InternKey intern_key_;
   const Limits& limits_;

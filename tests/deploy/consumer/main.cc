@@ -7,7 +7,11 @@ int main(int argc, char** argv) {
   if (argc != 3) return 2;
   try {
     nexus::client::Client client(argv[1]);
-    const uint64_t id = client.CreateNode({"Consumer"}, {{"name", argv[2]}});
+    // By way of a packed record, whose code is in a library of its own.
+    nexus::packed::Builder builder;
+    const nexus::packed::View record(builder.Add("names", nexus::client::List({argv[2]})).Finish());
+    const nexus::v1::Value name = record["names"].ToValue().list_value().values(0);
+    const uint64_t id = client.CreateNode({"Consumer"}, {{"name", name}});
     const nexus::v1::Node node = client.BeginRead().GetNode(id);
     std::cout << id << ' ' << node.properties().at("name").string_value() << '\n';
     return 0;

@@ -1,0 +1,4 @@
+// Release 1's path, which programs may include.
+#pragma once
+
+#include "formats/packstream/packstream.h"
