@@ -6,7 +6,7 @@
 //  3. Each block's checksum is seeded with the one before, so none can be lost, moved or replaced.
 #pragma once
 
-#include "storage/file/format_version.h"
+#include "base/format_version.h"
 #include "storage/keys/keyring.h"
 
 namespace nexus {

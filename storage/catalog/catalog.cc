@@ -5,7 +5,7 @@
 
 #include "base/bytes.h"
 #include "base/checksum.h"
-#include "storage/file/format_version.h"
+#include "base/format_version.h"
 #include "storage/schema/codec.h"
 
 namespace nexus {

@@ -4,10 +4,10 @@
 
 #include "base/bytes.h"
 #include "base/checksum.h"
+#include "base/format_version.h"
 #include "base/scheduler/pacer.h"
 #include "storage/catalog/catalog.h"
 #include "storage/file/compression.h"
-#include "storage/file/format_version.h"
 
 namespace nexus {
 namespace {

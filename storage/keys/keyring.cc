@@ -2,10 +2,10 @@
 
 #include "base/bytes.h"
 #include "base/checksum.h"
+#include "base/format_version.h"
 #include "base/log.h"
 #include "storage/catalog/catalog.h"
 #include "storage/catalog/catalog_file.h"
-#include "storage/file/format_version.h"
 #include "storage/keys/key_source.h"
 
 namespace nexus {

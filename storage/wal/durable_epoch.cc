@@ -2,8 +2,8 @@
 
 #include "base/bytes.h"
 #include "base/checksum.h"
+#include "base/format_version.h"
 #include "storage/catalog/catalog.h"
-#include "storage/file/format_version.h"
 
 namespace nexus {
 namespace {

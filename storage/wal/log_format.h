@@ -15,9 +15,9 @@
 
 #include "base/bytes.h"
 #include "base/checksum.h"
+#include "base/format_version.h"
 #include "base/ids.h"
 #include "storage/file/cipher.h"
-#include "storage/file/format_version.h"
 
 namespace nexus {
 
