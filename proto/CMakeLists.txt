@@ -21,6 +21,18 @@ foreach(proto IN LISTS protos)
     COMMENT "Generating code for ${name}.proto")
   list(APPEND generated ${outputs})
 endforeach()
+
+# What the CLI and nexusd say to each other about a stopped database.
+set(offline_dir ${PROJECT_SOURCE_DIR}/server/offline)
+set(outputs ${generated_dir}/offline.pb.cc ${generated_dir}/offline.pb.h)
+add_custom_command(
+  OUTPUT ${outputs}
+  COMMAND protobuf::protoc -I${offline_dir} -I${CMAKE_CURRENT_SOURCE_DIR} --cpp_out=${generated_dir}
+          ${offline_dir}/offline.proto
+  DEPENDS ${offline_dir}/offline.proto ${protos}
+  COMMENT "Generating code for offline.proto")
+list(APPEND generated ${outputs})
+
 # Generated files give the same names to different things, so they cannot be compiled together.
 set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS -w SKIP_UNITY_BUILD_INCLUSION ON)
 add_custom_target(nexus_generated DEPENDS ${generated})

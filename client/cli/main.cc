@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "base/error.h"
-#include "base/log.h"
 #include "client/cli/arguments/parser.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/root_command.h"
@@ -32,7 +31,6 @@ int Fail(v1::ErrorCode code, const std::exception& error) {
 
 int Main(const std::vector<std::string>& words) {
   ReserveStandardStreams();
-  SilenceLog();  // The engine's, which runs here for a stopped database.
   try {
     const Command root = RootCommand();
     ParsedCommandLine parsed = ParseCommandLine(root, words);

@@ -10,6 +10,7 @@
 #include "proto/error_table.h"
 #include "server/main/logging.h"
 #include "server/main/systemd.h"
+#include "server/offline/offline.h"
 #include "server/server.h"
 
 namespace nexus {
@@ -100,7 +101,11 @@ int ExitCodeOf(const Error& error) {
 int main(int argc, char** argv) {
   bool logs_json = false;
   try {
-    nexus::Run(nexus::GatherSources(argc, argv), logs_json);
+    if (argc == 2 && std::string_view(argv[1]).starts_with(nexus::offline::kFlag)) {
+      nexus::offline::Serve(argv[1] + nexus::offline::kFlag.size());
+    } else {
+      nexus::Run(nexus::GatherSources(argc, argv), logs_json);
+    }
     return 0;
   } catch (...) {
     const nexus::Error error = nexus::CurrentError();

@@ -6,29 +6,13 @@
 //  3. Each block's checksum is seeded with the one before, so none can be lost, moved or replaced.
 #pragma once
 
-#include "base/format_version.h"
+#include "formats/backup/backup_header.h"
 #include "storage/keys/keyring.h"
 
 namespace nexus {
 
-inline constexpr uint32_t kIncrementalFlag = 1U << 1;
-
-struct BackupHeader {
-  bool encrypted() const { return (flags & kEncryptedFlag) != 0; }
-  bool incremental() const { return (flags & kIncrementalFlag) != 0; }
-
-  std::array<char, 8> magic = {'N', 'E', 'X', 'U', 'S', 'B', 'A', 'K'};
-  uint32_t version = kFormatVersion;
-  uint32_t flags = 0;
-  DatabaseId database_id{};
-  Epoch base_epoch{};
-  Epoch epoch{};
-  int64_t time_micros = 0;  // When it was begun, in Unix time.
-  WrappedKey key{};         // The backup's own.
-  uint64_t checksum = 0;
-};
-static_assert(sizeof(BackupHeader) == 136 && offsetof(BackupHeader, base_epoch) == 32 &&
-              offsetof(BackupHeader, key) == 56 && offsetof(BackupHeader, checksum) == 128);
+static_assert(BackupHeader::kEncrypted == kEncryptedFlag);
+static_assert(std::same_as<decltype(BackupHeader::key), WrappedKey>);
 
 struct BlockHeader {
   uint64_t size = 0;

@@ -6,17 +6,8 @@
 namespace nexus {
 
 BackupHeader ReadBackupHeader(const File& file, const std::string& path) {
-  BackupHeader header{.magic = {}};
-  const size_t size = file.Read(0, WritableBytesOf(header));
-  if (header.magic != BackupHeader().magic) {
-    throw Error(ErrorCode::kInvalidArgument, "{} is {}. `nexus backup` makes one.", path,
-                size == 0 ? "empty, and so no backup" : "not a Nexus backup");
-  }
-  if (size < sizeof(header) || header.checksum != HeaderChecksum(header)) {
-    throw Error(ErrorCode::kDataDamaged, "{} is damaged: its header is not valid.", path);
-  }
-  RefuseNewerFormat(header.version, path);
-  return header;
+  std::array<char, sizeof(BackupHeader)> bytes{};
+  return ParseBackupHeader({bytes.data(), file.Read(0, bytes)}, path);
 }
 
 BackupReader::BackupReader(std::unique_ptr<File> file, std::string path, std::span<const Key> keys)

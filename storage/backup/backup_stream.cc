@@ -30,7 +30,7 @@ class BackupStream::Impl {
     header.time_micros = NowInMicroseconds();
     if (base) {
       CheckBase(*base);
-      header.flags |= kIncrementalFlag;
+      header.flags |= BackupHeader::kIncremental;
       header.base_epoch = base->epoch;
       state_.reset();
     } else {

@@ -62,7 +62,4 @@ Tables DecodeTables(std::string_view bytes, std::string_view source);
 // Of the text under `version` in the metadata.
 uint64_t FormatVersionOf(std::string_view text);
 
-// Throws kUnsupportedFormat if `version` is later than this build's.
-void RefuseNewerFormat(uint64_t version, std::string_view source);
-
 }  // namespace nexus

@@ -1,5 +1,6 @@
 #include "storage/catalog/catalog_file.h"
 
+#include "base/format_version.h"
 #include "storage/catalog/catalog.h"
 
 namespace nexus {

@@ -1,5 +1,6 @@
 #include "storage/wal/log_reader.h"
 
+#include "base/format_version.h"
 #include "storage/catalog/catalog.h"
 
 namespace nexus {

@@ -1,16 +1,30 @@
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include "base/bad_input.h"
 #include "base/database_id.h"
+#include "base/descriptor.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/commands/invocation.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "storage/backup/backup_reader.h"
+#include "formats/backup/backup_header.h"
 
 namespace nexus::cli {
 namespace {
+
+BackupHeader HeaderOfBackup(const std::string& path) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  std::array<char, sizeof(BackupHeader)> bytes{};
+  const ssize_t size = file ? pread(file.get(), bytes.data(), bytes.size(), 0) : -1;
+  if (size < 0) {
+    throw Error(ErrorCode::kIoError, "Cannot {} {}: {}.", file ? "read" : "open", path,
+                std::generic_category().message(errno));
+  }
+  return ParseBackupHeader({bytes.data(), static_cast<size_t>(size)}, path);
+}
 
 v1::BackupPoint EndOf(const std::string& earlier, const std::string& path) {
   std::error_code either_is_missing;
@@ -18,8 +32,7 @@ v1::BackupPoint EndOf(const std::string& earlier, const std::string& path) {
     throw BadInput("A restore would need {} too, so the new backup must go to another file.",
                    Printable(earlier));
   }
-  const BackupHeader header =
-      ReadBackupHeader(*NativeFileSystem()->Open(earlier, OpenMode::kRead), earlier);
+  const BackupHeader header = HeaderOfBackup(earlier);
   v1::BackupPoint point;
   point.set_database_id(FormatDatabaseId(header.database_id));
   point.set_epoch(Raw(header.epoch));

@@ -6,8 +6,8 @@
 #include <charconv>
 
 #include "base/text/printable.h"
-#include "client/cli/commands/inspect_stopped.h"
 #include "client/cli/commands/invocation.h"
+#include "client/cli/commands/offline_call.h"
 #include "client/cli/commands/stopped_options.h"
 
 namespace nexus::cli {
@@ -81,11 +81,16 @@ uint64_t NumberOf(const Arguments& arguments) {
   return *arguments.Number("N");
 }
 
-void Inspect(Invocation& invocation, const v1::InspectRequest& request) {
+v1::InspectResponse ItemsOf(Invocation& invocation, const v1::InspectRequest& target) {
   const std::optional<std::string> directory = DataDirOf(invocation.arguments());
-  const v1::InspectResponse response =
-      directory ? InspectDirectory(*directory, KeySourceOf(invocation.arguments()), request)
-                : invocation.client().Inspect(request);
+  if (!directory) return invocation.client().Inspect(target);
+  offline::Request request = OfflineRequest(invocation.arguments(), *directory);
+  *request.mutable_inspect() = target;
+  return CallOffline(request).inspected();
+}
+
+void Inspect(Invocation& invocation, const v1::InspectRequest& request) {
+  const v1::InspectResponse response = ItemsOf(invocation, request);
   Printer& printer = invocation.printer();
   if (printer.format() != OutputFormat::kTable) return PrintForScripts(printer, response);
   for (int i = 0; i < response.items_size(); ++i) {

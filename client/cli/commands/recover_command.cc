@@ -2,38 +2,38 @@
 
 #include "base/text/printable.h"
 #include "client/cli/commands/invocation.h"
+#include "client/cli/commands/offline_call.h"
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/message_json.h"
-#include "storage/recovery/accept_loss.h"
 
 namespace nexus::cli {
 namespace {
 
 void RunRecover(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
-  const DatabaseOptions options =
-      OptionsToOpen(DataDirOf(arguments).value(), KeySourceOf(arguments));
+  offline::Request request = OfflineRequest(arguments, DataDirOf(arguments).value());
+  request.mutable_recover();
   const InterruptGuard guard("The recovery is not complete. Run it again.");
-  const std::optional<AcceptedLoss> loss = AcceptLoss(options);
-  if (!loss) {
+  const offline::Recovered loss = CallOffline(request).recovered();
+  if (!loss.lost()) {
     return invocation.printer().Print({{"lost", RawJson{"false"}}},
                                       "The WAL is whole, and no commit was lost.");
   }
-  std::string text = Printable(loss->description);
+  std::string text = Printable(loss.description());
   std::vector<std::string> copies;
-  for (const Path& copy : loss->copies) {
-    text += fmt::format("\nWhat was cut off is kept in {}.", Printable(copy.native()));
-    AppendJson(std::string_view(copy.native()), copies.emplace_back());
+  for (const std::string& copy : loss.copies()) {
+    text += fmt::format("\nWhat was cut off is kept in {}.", Printable(copy));
+    copies.push_back(JsonString(copy));
   }
   text += fmt::format(
       "\nThe database now holds the commits up to {}, as epoch {}. Start it, and take a full "
       "backup.",
-      loss->last_kept, Next(loss->last_known));
+      loss.last_kept_epoch(), loss.last_known_epoch() + 1);
   invocation.printer().Print({{"lost", RawJson{"true"}},
-                              {"last_kept_epoch", Raw(loss->last_kept)},
-                              {"last_known_epoch", Raw(loss->last_known)},
-                              {"epoch", Raw(Next(loss->last_known))},
+                              {"last_kept_epoch", loss.last_kept_epoch()},
+                              {"last_known_epoch", loss.last_known_epoch()},
+                              {"epoch", loss.last_known_epoch() + 1},
                               {"kept_files", RawJson{fmt::format("[{}]", fmt::join(copies, ","))}}},
                              text);
 }

@@ -1,13 +1,15 @@
 #include "client/cli/commands/invocation.h"
+#include "client/cli/commands/offline_call.h"
 #include "client/cli/commands/stopped_options.h"
-#include "storage/database.h"
 
 namespace nexus::cli {
 namespace {
 
 void RunReindex(Invocation& invocation) {
   if (const std::optional<std::string> directory = DataDirOf(invocation.arguments())) {
-    Database(OptionsToOpen(*directory, KeySourceOf(invocation.arguments()))).RebuildIndexes();
+    offline::Request request = OfflineRequest(invocation.arguments(), *directory);
+    request.mutable_reindex();
+    CallOffline(request);
   } else {
     invocation.client().RebuildIndexes();
   }

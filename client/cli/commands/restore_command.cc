@@ -6,15 +6,15 @@
 #include "base/text/printable.h"
 #include "base/time/iso_parse.h"
 #include "client/cli/commands/invocation.h"
+#include "client/cli/commands/offline_call.h"
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
-#include "storage/restore/restore.h"
 
 namespace nexus::cli {
 namespace {
 
-RestoreTime ParseMoment(const std::string& text) {
+int64_t ParseUnixMicros(const std::string& text) {
   constexpr int64_t kFarOffSeconds = int64_t{1} << 40;
   const std::optional<DateTime> time = ParseDateTime(text);
   // Taking a local time for UTC would restore the wrong hour's data.
@@ -24,51 +24,53 @@ RestoreTime ParseMoment(const std::string& text) {
         "2024-01-31T22:40+01:00, not {}.",
         QuotedExcerpt(text));
   }
-  return RestoreTime(std::chrono::seconds(time->seconds) +
-                     std::chrono::microseconds(time->nanos / 1000));
+  return time->seconds * 1'000'000 + time->nanos / 1000;
 }
 
-RestoreOptions OptionsOf(const Arguments& arguments) {
-  RestoreOptions options{.overwrite = arguments.Flag("--overwrite"),
-                         .key = KeySourceOf(arguments),
-                         .decrypt = arguments.Flag("--decrypt")};
+offline::RestoreRequest RestoreRequestOf(const Arguments& arguments) {
+  offline::RestoreRequest request;
+  request.set_overwrite(arguments.Flag("--overwrite"));
+  request.set_decrypt(arguments.Flag("--decrypt"));
+  request.set_only_checks(arguments.Flag("--check"));
+  request.set_notes_stages(isatty(STDERR_FILENO) != 0);
   for (const std::string& path : arguments.All("FILE")) {
     std::error_code unknown;
     const auto status = std::filesystem::status(path, unknown);
     if (path == "-" || (exists(status) && !is_regular_file(status))) {
       throw BadInput("{} is not a plain file, and a backup has to be read twice.", Printable(path));
     }
-    options.backups.emplace_back(path);
+    request.add_backups(path);
   }
-  if (const auto epoch = arguments.Number("--until-epoch")) options.until_epoch = Epoch{*epoch};
-  if (const auto time = arguments.Last("--until-time")) options.until_time = ParseMoment(*time);
-  if (isatty(STDERR_FILENO) != 0)
-    options.on_stage = [](std::string_view stage) { Note(fmt::format("{}...", stage)); };
-  return options;
+  if (const auto epoch = arguments.Number("--until-epoch")) request.set_until_epoch(*epoch);
+  if (const auto time = arguments.Last("--until-time")) {
+    request.set_until_unix_micros(ParseUnixMicros(*time));
+  }
+  return request;
 }
 
 void RunRestore(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
-  RestoreOptions options = OptionsOf(arguments);
-  if (arguments.Flag("--check")) {
-    const uint64_t epoch = Raw(CheckBackups(options));
+  offline::Request request = OfflineRequest(arguments, "");
+  *request.mutable_restore() = RestoreRequestOf(arguments);
+  if (request.restore().only_checks()) {
+    const uint64_t epoch = CallOffline(request).restored().epoch();
     return invocation.printer().Print(
         {{"epoch", epoch}}, fmt::format("The backups are whole, and restore epoch {}.", epoch));
   }
   if (!arguments.Last("--data-dir"))
     throw BadInput("--data-dir is required: it names the directory to restore into.");
-  options.directory = *DataDirOf(arguments);
+  request.set_directory(*DataDirOf(arguments));
   const InterruptGuard guard("The restore is not complete. Run it again.");
-  const RestoreResult result = Restore(options);
+  const offline::Restored result = CallOffline(request).restored();
   invocation.printer().Print(
-      {{"epoch", Raw(result.epoch)},
-       {"nodes", result.nodes},
-       {"relationships", result.relationships},
-       {"encrypted", RawJson{result.encrypted ? "true" : "false"}}},
-      fmt::format("Restored epoch {}, with {} and {}, into {}{}.", result.epoch,
-                  FormatCount(result.nodes, "node"),
-                  FormatCount(result.relationships, "relationship"),
-                  Printable(options.directory.native()), result.encrypted ? ", encrypted" : ""));
+      {{"epoch", result.epoch()},
+       {"nodes", result.nodes()},
+       {"relationships", result.relationships()},
+       {"encrypted", RawJson{result.encrypted() ? "true" : "false"}}},
+      fmt::format("Restored epoch {}, with {} and {}, into {}{}.", result.epoch(),
+                  FormatCount(result.nodes(), "node"),
+                  FormatCount(result.relationships(), "relationship"),
+                  Printable(request.directory()), result.encrypted() ? ", encrypted" : ""));
 }
 
 }  // namespace

@@ -3,7 +3,6 @@
 #include <cstdlib>
 
 #include "base/bad_input.h"
-#include "storage/recovery/stopped_database.h"
 
 namespace nexus::cli {
 namespace {
@@ -33,11 +32,17 @@ std::vector<Option> StoppedOptions(std::string data_dir_help, bool data_dir_is_r
       {.name = kKeyCommand, .value = "COMMAND", .help = "A shell command that prints them"}};
 }
 
-KeySource KeySourceOf(const Arguments& arguments) {
-  if (!NamesKey(arguments))
-    return {VariableOrEmpty("NEXUS_ENCRYPTION_KEY_FILE"),
-            VariableOrEmpty("NEXUS_ENCRYPTION_KEY_COMMAND")};
-  return {arguments.Last(kKeyFile).value_or(""), arguments.Last(kKeyCommand).value_or("")};
+offline::Request OfflineRequest(const Arguments& arguments, const std::string& directory) {
+  offline::Request request;
+  request.set_directory(directory);
+  if (NamesKey(arguments)) {
+    request.set_key_file(arguments.Last(kKeyFile).value_or(""));
+    request.set_key_command(arguments.Last(kKeyCommand).value_or(""));
+  } else {
+    request.set_key_file(VariableOrEmpty("NEXUS_ENCRYPTION_KEY_FILE"));
+    request.set_key_command(VariableOrEmpty("NEXUS_ENCRYPTION_KEY_COMMAND"));
+  }
+  return request;
 }
 
 std::optional<std::string> DataDirOf(const Arguments& arguments) {
@@ -46,18 +51,6 @@ std::optional<std::string> DataDirOf(const Arguments& arguments) {
   if (!directory && NamesKey(arguments))
     throw BadInput("A key is of use only with --data-dir: a server has its own.");
   return directory;
-}
-
-DatabaseOptions OptionsToOpen(const std::string& directory, const KeySource& key) {
-  // Opening a directory that has no database would make one.
-  static_cast<void>(StoppedDatabase(NativeFileSystem(), directory, key));
-  return {.directory = directory,
-          .cache_size_bytes = uint64_t{256} << 20,
-          // The server's settings are not known.
-          .wal_retention = std::chrono::years(100),
-          .wal_retention_bytes = UINT64_MAX,
-          .compaction_dead_percent = 0,
-          .encryption_key = key};
 }
 
 }  // namespace nexus::cli

@@ -3,9 +3,8 @@
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
 #include "client/cli/commands/invocation.h"
+#include "client/cli/commands/offline_call.h"
 #include "client/cli/commands/stopped_options.h"
-#include "proto/verify_report.h"
-#include "storage/verify/verify.h"
 
 namespace nexus::cli {
 namespace {
@@ -34,12 +33,16 @@ std::string ForPeople(const v1::VerifyResponse& report) {
                             report.finding_count() == 0 ? " No damage." : "");
 }
 
-void RunVerify(Invocation& invocation) {
+v1::VerifyResponse ReportOf(Invocation& invocation) {
   const std::optional<std::string> directory = DataDirOf(invocation.arguments());
-  const v1::VerifyResponse report =
-      directory
-          ? proto::EncodeReport(VerifyStopped(*directory, KeySourceOf(invocation.arguments())))
-          : invocation.client().Verify();
+  if (!directory) return invocation.client().Verify();
+  offline::Request request = OfflineRequest(invocation.arguments(), *directory);
+  request.mutable_verify();
+  return CallOffline(request).verified();
+}
+
+void RunVerify(Invocation& invocation) {
+  const v1::VerifyResponse report = ReportOf(invocation);
   std::vector<std::string> findings;
   for (const v1::Finding& finding : report.findings())
     findings.push_back(ToJson(RecordOf(finding)));

@@ -1,32 +1,11 @@
 #include "server/grpc/methods/admin.h"
 
 #include "base/memory.h"
+#include "server/grpc/methods/report_codec.h"
 #include "storage/inspect/inspect.h"
 
 namespace nexus::service {
 namespace {
-
-InspectTarget::Store DecodeStore(v1::Store store) {
-  switch (store) {
-    case v1::STORE_NODES:
-      return InspectTarget::Store::kNodes;
-    case v1::STORE_RELATIONSHIPS:
-      return InspectTarget::Store::kRelationships;
-    case v1::STORE_PROPERTIES:
-      return InspectTarget::Store::kProperties;
-    case v1::STORE_STRINGS:
-      return InspectTarget::Store::kStrings;
-    default:
-      throw Error(ErrorCode::kInvalidArgument, "The request names none of the four stores.");
-  }
-}
-
-InspectTarget DecodeTarget(const v1::InspectRequest& request) {
-  const InspectTarget::Store store = DecodeStore(request.store());
-  if (request.has_record()) return {store, InspectTarget::Kind::kRecord, request.record()};
-  if (request.has_page()) return {store, InspectTarget::Kind::kPage, request.page()};
-  throw Error(ErrorCode::kInvalidArgument, "The request names neither a record nor a page.");
-}
 
 void DescribeGraph(const Snapshot& snapshot, v1::GetStatusResponse& response) {
   response.set_nodes(snapshot.node_count());
@@ -90,20 +69,7 @@ Task<> Checkpoint(Service& service, Request& request, const v1::CheckpointReques
 Task<> Inspect(Service& service, Request& request, const v1::InspectRequest& message,
                v1::InspectResponse& response) {
   co_await request.Yield();
-  for (InspectedItem& item : nexus::Inspect(service.GetSnapshot(), DecodeTarget(message))) {
-    v1::InspectedItem& encoded = *response.add_items();
-    encoded.set_title(std::move(item.title));
-    encoded.set_file(std::move(item.file));
-    encoded.set_file_offset(item.file_offset);
-    encoded.set_data(std::move(item.data));
-    for (InspectedField& field : item.fields) {
-      v1::InspectedField& encoded_field = *encoded.add_fields();
-      encoded_field.set_name(std::move(field.name));
-      encoded_field.set_offset(field.offset);
-      encoded_field.set_size(field.size);
-      encoded_field.set_value(std::move(field.value));
-    }
-  }
+  EncodeItems(nexus::Inspect(service.GetSnapshot(), DecodeTarget(message)), response);
 }
 
 Task<> ListRequests(Service& service, Request&, const v1::ListRequestsRequest&,

@@ -1,7 +1,7 @@
 #include "server/grpc/methods/maintenance.h"
 
 #include "base/database_id.h"
-#include "proto/verify_report.h"
+#include "server/grpc/methods/report_codec.h"
 
 namespace nexus::service {
 namespace {
@@ -17,7 +17,7 @@ Task<> Verify(Service& service, Request& request, const v1::VerifyRequest&,
   const Snapshot snapshot = service.GetSnapshot(request);
   const VerifyReport report = database->Verify(request.cancellation());
   request.set_audit_subject(fmt::format("{} findings", report.finding_count));
-  response = proto::EncodeReport(report);
+  response = EncodeReport(report);
 }
 
 Task<> Compact(Service& service, Request& request, const v1::CompactRequest&,
