@@ -15,7 +15,7 @@ using Form = Expr::Form;
 using Syntax = syntax::Expr::Form;
 
 Error UnknownFunction(const syntax::Expr& call) {
-  formats::NearestName nearest(call.name);
+  NearestName nearest(call.name);
   for (const Function& function : AllFunctions()) nearest.Consider(function.name);
   for (const Aggregate& function : AllAggregates()) nearest.Consider(function.name);
   return SyntaxError(call.offset, "UnknownFunction", "There is no function {}.{}",

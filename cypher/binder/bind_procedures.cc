@@ -12,7 +12,7 @@ using namespace types;
 
 const Procedure& FindProcedure(const ProcedureTable& procedures, const syntax::Name& name) {
   if (const Procedure* procedure = procedures.Find(name.text)) return *procedure;
-  formats::NearestName nearest(name.text);
+  NearestName nearest(name.text);
   for (const Procedure& procedure : procedures.all()) nearest.Consider(procedure.name);
   throw Error(ErrorCode::kProcedureNotFound, "There is no procedure {}.{}", Quoted(name.text),
               nearest.best() ? Suggestion(nearest) : " SHOW PROCEDURES lists them.")
@@ -90,7 +90,7 @@ Columns BindProcedure(BindContext& context, const syntax::CallProcedure& call, b
     const syntax::ProjectionItem& item = call.yield->items[i];
     const auto output = std::ranges::find(outputs, item.value.name, &Columns::value_type::first);
     if (output == outputs.end()) {
-      formats::NearestName nearest(item.value.name);
+      NearestName nearest(item.value.name);
       for (const auto& [name, variable] : outputs) nearest.Consider(name);
       throw SyntaxError(item.value.offset, "UndefinedVariable", "{} has no output {}.{}",
                         procedure.name, Quoted(item.value.name), Suggestion(nearest));

@@ -26,7 +26,7 @@ const Expr* Scopes::Find(const std::string& name) {
 
 const Expr* Scopes::Resolve(const std::string& name, uint32_t offset) {
   if (const Expr* variable = Find(name)) return variable;
-  formats::NearestName nearest(name);
+  NearestName nearest(name);
   for (const Scope* scope = current_; scope != nullptr; scope = scope->outer) {
     for (const auto& [other, variable] : scope->variables) {
       if (!IsHidden(other)) nearest.Consider(other);

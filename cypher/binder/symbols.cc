@@ -15,8 +15,8 @@ const Expr* Symbols::NewVariable(Type type, std::string_view name) {
   // It is only for messages, and a column may be named by a text of any length.
   constexpr size_t kMaxBytes = 100;
   if (IsHidden(name)) name.remove_prefix(1);
-  std::string& kept = tables_.slot_names.emplace_back(
-      name.substr(0, formats::Utf8Prefix(name.substr(0, kMaxBytes))));
+  std::string& kept =
+      tables_.slot_names.emplace_back(name.substr(0, Utf8Prefix(name.substr(0, kMaxBytes))));
   if (kept.size() < name.size()) kept += "...";
   return tables_.exprs.Variable(slot, type);
 }
