@@ -4,9 +4,9 @@
 namespace nexus::rpc {
 namespace {
 
-using Message = ArenaMessage<v1::LoadRecordsRequest>;
+using LoadMessage = ArenaMessage<v1::LoadRecordsRequest>;
 
-service::Task<> Load(Call& call, service::RecordLoader& loader, Message& message) {
+service::Task<> Load(Call& call, service::RecordLoader& loader, LoadMessage& message) {
   while (!message->commit()) {
     call.ReadAhead();
     loader.Add(*message);
@@ -25,7 +25,7 @@ service::Task<> Load(Call& call, service::RecordLoader& loader, Message& message
 
 service::Task<> ServeLoadRecords(Call& call) {
   call.set_idle_limit(call.service().import_idle_limit());
-  Message message;
+  LoadMessage message;
   co_await call.Receive(*message);
   if (message->table().empty()) {
     throw Error(ErrorCode::kInvalidArgument, "A load's first message must name the table.");

@@ -128,12 +128,16 @@ void Serve(std::string_view socket_number) {
   if (!request.ParseFromFileDescriptor(socket)) throw NoCli();
   // The CLI wants another version, and says so itself.
   if (request.ByteSizeLong() == 0) return;
+  const auto fail = [&](ErrorCode code, const std::exception& error) {
+    reply.mutable_failure()->set_code(proto::EncodeErrorCode(code));
+    reply.mutable_failure()->set_message(error.what());
+  };
   try {
     RunCommand(request, socket, reply);
-  } catch (...) {
-    const Error error = CurrentError();
-    reply.mutable_failure()->set_code(proto::EncodeErrorCode(error.code()));
-    reply.mutable_failure()->set_message(error.what());
+  } catch (const Error& error) {
+    fail(error.code(), error);
+  } catch (const std::exception& error) {
+    fail(ErrorCode::kInternal, error);
   }
   SendReply(socket, reply);
 }
