@@ -7,6 +7,30 @@
 #include "base/time/calendar.h"
 
 namespace nexus {
+namespace {
+
+constexpr size_t kUsualDateBytes = 10;
+
+// A valid date like 2015-07-21 at the start of the text. An import reads millions of these.
+std::optional<int64_t> UsualDateAt(std::string_view text) {
+  if (text.size() < kUsualDateBytes || text[4] != '-' || text[7] != '-') return std::nullopt;
+  bool all_are_digits = true;
+  const auto pair_at = [&](size_t at) {
+    const unsigned tens = text[at] - '0';
+    const unsigned ones = text[at + 1] - '0';
+    all_are_digits &= tens <= 9 && ones <= 9;
+    return int64_t{tens * 10 + ones};
+  };
+  const int64_t year = pair_at(0) * 100 + pair_at(2);
+  const int64_t month = pair_at(5);
+  const int64_t day = pair_at(8);
+  if (!all_are_digits || month < 1 || month > 12 || day < 1) return std::nullopt;
+  const int64_t date = calendar::FirstOf(year, month) + day - 1;
+  if (day > 28 && date >= calendar::FirstOf(year, month + 1)) return std::nullopt;
+  return date;
+}
+
+}  // namespace
 
 std::optional<IsoInstant> IsoReader::ReadInstant(Parts parts) {
   IsoInstant instant;
@@ -42,6 +66,10 @@ std::optional<IsoDuration> IsoReader::ReadDuration() {
 
 int64_t IsoReader::TakeDate() {
   using calendar::FirstOf;
+  if (const std::optional<int64_t> day = UsualDateAt(rest_)) {
+    rest_.remove_prefix(kUsualDateBytes);
+    return *day;
+  }
   const int sign = TakeSign();
   int64_t year = 0;
   if (sign == 0) {

@@ -51,7 +51,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   for (const auto read : {formats::ReadFile, formats::ReadPostcard, formats::ReadJson}) {
     try {
       read({reinterpret_cast<const char*>(data), size});
-    } catch (const Error&) {
+    } catch (const nexus::Error&) {
       continue;  // A clear refusal is a right answer.
     }
   }
