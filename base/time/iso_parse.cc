@@ -32,9 +32,9 @@ std::optional<TimeZone> ParseTimeZone(std::string_view text) {
 }
 
 std::optional<Date> ParseDate(std::string_view text) {
-  const std::optional<IsoInstant> read = ReadData(text, {.date = true});
-  if (!read) return std::nullopt;
-  return Date{read->day.value_or(0)};
+  const std::optional<int64_t> day = IsoReader(text, IsoDialect::kData).ReadDate();
+  if (!day) return std::nullopt;
+  return Date{*day};
 }
 
 std::optional<Date> ParseDate(std::string_view text, const std::string& pattern) {

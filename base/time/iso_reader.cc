@@ -51,6 +51,12 @@ std::optional<IsoInstant> IsoReader::ReadInstant(Parts parts) {
   return succeeded() ? std::optional(instant) : std::nullopt;
 }
 
+std::optional<int64_t> IsoReader::ReadDate() {
+  const int64_t day = TakeDate();
+  if (!succeeded()) return std::nullopt;
+  return day;
+}
+
 std::optional<int32_t> IsoReader::ReadOffset() {
   const std::optional<int32_t> offset = TakeOffset();
   return succeeded() ? offset : std::nullopt;

@@ -57,6 +57,7 @@ class IsoReader {
 
   // Each reads all of the text, or returns nothing.
   std::optional<IsoInstant> ReadInstant(Parts parts);
+  std::optional<int64_t> ReadDate();
   std::optional<int32_t> ReadOffset();
   std::optional<IsoDuration> ReadDuration();
 
