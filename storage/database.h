@@ -28,10 +28,10 @@
 #include "storage/backup/backup_stream.h"
 #include "storage/checkpoint/checkpoint_result.h"
 #include "storage/feed/commit_reader.h"
+#include "storage/file/verify_report.h"
 #include "storage/graph/graph_view.h"
 #include "storage/txn/bulk_load.h"
 #include "storage/txn/write_transaction.h"
-#include "storage/verify/report.h"
 
 namespace nexus {
 

@@ -3,8 +3,8 @@
 #include "base/scheduler/background_task.h"
 #include "storage/compaction/rewrite.h"
 #include "storage/database.h"
-#include "storage/index/hnsw/linker.h"
-#include "storage/index/text/merger.h"
+#include "storage/index/hnsw/worker.h"
+#include "storage/index/text/worker.h"
 #include "storage/recovery/recovery.h"
 #include "storage/wal/durable_epoch.h"
 

@@ -1,7 +1,7 @@
 // The operator that narrows a test of a string by a trigram index.
 #include "cypher/executor/one_to_many.h"
 #include "cypher/functions/operators.h"
-#include "storage/index/range/stored_entity.h"
+#include "storage/index/entity_reader.h"
 #include "storage/index/trigram/search.h"
 
 namespace nexus::cypher {

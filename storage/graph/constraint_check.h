@@ -1,7 +1,7 @@
 // Whether one entity keeps one constraint. Any id may be passed.
 #pragma once
 
-#include "storage/index/range/stored_entity.h"
+#include "storage/index/entity_reader.h"
 
 namespace nexus {
 

@@ -9,7 +9,7 @@
 #include "storage/column/stamps.h"
 #include "storage/graph/id_holds.h"
 #include "storage/index/hnsw/version.h"
-#include "storage/label/label_set.h"
+#include "storage/label/id_bitmap.h"
 #include "storage/page/page_root.h"
 
 namespace nexus {

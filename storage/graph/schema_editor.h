@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/graph/schema_upkeep.h"
+#include "storage/graph/index_writers.h"
 
 namespace nexus {
 

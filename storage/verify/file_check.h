@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/scheduler/cancellation.h"
+#include "storage/file/verify_report.h"
 #include "storage/graph/graph_state.h"
-#include "storage/verify/report.h"
 #include "storage/wal/history.h"
 
 namespace nexus {

@@ -3,7 +3,7 @@
 #include "base/checksum.h"
 #include "storage/adjacency/check.h"
 #include "storage/checkpoint/label_files.h"
-#include "storage/index/range/check.h"
+#include "storage/index/tree/check.h"
 #include "storage/store/records.h"
 #include "storage/verify/property_check.h"
 

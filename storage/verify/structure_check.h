@@ -8,8 +8,8 @@
 #pragma once
 
 #include "base/scheduler/cancellation.h"
+#include "storage/file/verify_report.h"
 #include "storage/graph/graph_state.h"
-#include "storage/verify/report.h"
 
 namespace nexus {
 

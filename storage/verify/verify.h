@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/scheduler/cancellation.h"
+#include "storage/file/verify_report.h"
 #include "storage/keys/key_source.h"
-#include "storage/verify/report.h"
 
 namespace nexus {
 

@@ -6,10 +6,10 @@
 #include <fstream>
 
 #include "base/checksum.h"
+#include "storage/accept_loss.h"
 #include "storage/catalog/catalog_file.h"
 #include "storage/keys/key_source.h"
 #include "storage/keys/keyring.h"
-#include "storage/recovery/accept_loss.h"
 #include "storage/restore/restore.h"
 #include "storage/verify/verify.h"
 #include "storage/wal/durable_epoch.h"

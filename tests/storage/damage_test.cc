@@ -3,8 +3,8 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "storage/accept_loss.h"
 #include "storage/inspect/inspect.h"
-#include "storage/recovery/accept_loss.h"
 #include "storage/restore/restore.h"
 #include "storage/wal/log_format.h"
 #include "tests/storage/support/database_fixture.h"

@@ -1,5 +1,5 @@
 // Commits that have left the WAL are missed by name, and history is kept within its bounds.
-#include "storage/recovery/accept_loss.h"
+#include "storage/accept_loss.h"
 #include "storage/wal/durable_epoch.h"
 #include "storage/wal/segments.h"
 #include "tests/storage/support/database_fixture.h"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/index/range/stored_entity.h"
+#include "storage/index/entity_reader.h"
 
 namespace nexus::hnsw {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "storage/btree/position.h"
+#include "storage/index/entity_reader.h"
 #include "storage/index/range/key.h"
-#include "storage/index/range/stored_entity.h"
 
 namespace nexus {
 namespace {

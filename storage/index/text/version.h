@@ -7,7 +7,7 @@
 //     before it commits, and before it searches.
 #pragma once
 
-#include "storage/index/range/stored_entity.h"
+#include "storage/index/entity_reader.h"
 #include "storage/index/text/merge.h"
 
 namespace nexus::text {

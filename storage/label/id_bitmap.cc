@@ -1,4 +1,4 @@
-#include "storage/label/label_set.h"
+#include "storage/label/id_bitmap.h"
 
 #include <roaring/roaring.h>
 

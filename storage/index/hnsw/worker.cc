@@ -1,4 +1,4 @@
-#include "storage/index/hnsw/linker.h"
+#include "storage/index/hnsw/worker.h"
 
 #include <set>
 

@@ -1,4 +1,4 @@
-#include "storage/recovery/accept_loss.h"
+#include "storage/accept_loss.h"
 
 #include "storage/engine.h"
 

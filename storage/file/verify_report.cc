@@ -1,4 +1,4 @@
-#include "storage/verify/report.h"
+#include "storage/file/verify_report.h"
 
 #include <array>
 

@@ -1,4 +1,4 @@
-#include "storage/index/range/stored_entity.h"
+#include "storage/index/entity_reader.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "storage/index/text/merger.h"
+#include "storage/index/text/worker.h"
 
 #include "storage/index/text/version.h"
 #include "storage/index/text/writer.h"

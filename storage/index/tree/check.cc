@@ -1,9 +1,9 @@
-#include "storage/index/range/check.h"
+#include "storage/index/tree/check.h"
 
 #include "base/checksum.h"
 #include "storage/btree/check.h"
+#include "storage/index/entity_reader.h"
 #include "storage/index/range/key.h"
-#include "storage/index/range/stored_entity.h"
 
 namespace nexus {
 

@@ -6,10 +6,10 @@
 
 #include "base/memory.h"
 #include "storage/btree/writer.h"
+#include "storage/index/entity_reader.h"
 #include "storage/index/hnsw/writer.h"
-#include "storage/index/range/batch.h"
-#include "storage/index/range/stored_entity.h"
 #include "storage/index/text/writer.h"
+#include "storage/index/tree/batch.h"
 
 namespace nexus {
 

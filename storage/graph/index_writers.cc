@@ -1,4 +1,4 @@
-#include "storage/graph/schema_upkeep.h"
+#include "storage/graph/index_writers.h"
 
 #include <algorithm>
 

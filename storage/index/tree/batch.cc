@@ -1,4 +1,4 @@
-#include "storage/index/range/batch.h"
+#include "storage/index/tree/batch.h"
 
 #include <algorithm>
 
