@@ -27,17 +27,17 @@ const DatabaseOptions& Database::options() const { return engine_->options; }
 Snapshot Database::GetSnapshot() const { return Snapshot(engine_->commits.durable()); }
 
 WriteTransaction Database::BeginWrite(const Cancellation& cancellation) {
-  return {engine_->seat, engine_->TakeWriter(cancellation)};
+  return {engine_->writer, engine_->LockWriter(cancellation)};
 }
 
 std::optional<WriteTransaction> Database::TryBeginWrite() {
-  TurnLock::Turn turn = engine_->TryTakeWriter();
+  TurnLock::Turn turn = engine_->TryLockWriter();
   if (!turn) return std::nullopt;
-  return WriteTransaction(engine_->seat, std::move(turn));
+  return WriteTransaction(engine_->writer, std::move(turn));
 }
 
 BulkLoad Database::BeginBulkLoad(const Cancellation& cancellation) {
-  return {engine_->seat, engine_->TakeWriterForLoad(cancellation)};
+  return {engine_->writer, engine_->LockWriterForLoad(cancellation)};
 }
 
 void Database::WhenDurable(Epoch epoch, DurableCallback done) {
@@ -51,7 +51,7 @@ CommitTail& Database::tail() { return engine_->commits.tail(); }
 CommitReader Database::ReadCommits(Epoch after) {
   const auto open_history = [&engine = *engine_](Epoch reached, const Cancellation& cancellation) {
     std::optional<CommitSequence> history;
-    engine.checkpointer.WhileAtRest(cancellation, [&](const SavedGraph&) {
+    engine.checkpointer.WithoutCheckpoints(cancellation, [&](const SavedGraph&) {
       history.emplace(engine.checkpointer.History(reached, engine.commits.durable()->epoch));
     });
     return *std::move(history);
@@ -84,18 +84,18 @@ void Database::Replay(Epoch epoch, std::string_view changes) {
     Decoder in(changes, source);
     DecodeChanges(in, visit);
   };
-  TurnLock::Turn turn = engine_->TakeWriter(Cancellation::Never());
+  TurnLock::Turn turn = engine_->LockWriter(Cancellation::Never());
   bool needs_compaction = false;
   for_each_change([&](const Change& change) {
-    needs_compaction |= NeedsCompaction(change, engine_->seat.head->pages);
+    needs_compaction |= NeedsCompaction(change, engine_->writer.head->pages);
   });
   if (needs_compaction) {
     turn.reset();
     engine_->Compact(DeadTail::kKeepAsFree, Cancellation::Never());
-    turn = engine_->TakeWriter(Cancellation::Never());
+    turn = engine_->LockWriter(Cancellation::Never());
   }
   const GroupCommit::EpochHold hold(engine_->commits);
-  Draft draft(engine_->seat, std::move(turn));
+  Draft draft(engine_->writer, std::move(turn));
   if (epoch != draft.graph().commit_epoch()) {
     throw Error(ErrorCode::kInvalidState, "{} cannot follow commit {}.", source,
                 draft.base()->epoch);
@@ -118,7 +118,7 @@ DatabaseStatus Database::GetStatus() const {
       .database_id = FormatDatabaseId(engine_->database_id),
       .format_version = kFormatVersion,
       .checkpoint_epoch = engine_->checkpointer.epoch(),
-      .wal_bytes = engine_->commits.log_bytes() + engine_->checkpointer.stranded_log_bytes(),
+      .wal_bytes = engine_->commits.log_bytes() + engine_->checkpointer.unsaved_closed_log_bytes(),
       .store_bytes = PagedBytes(*state),
       .dead_bytes = state->space.dead_bytes,
       .encrypted = engine_->directory.cipher().enabled(),

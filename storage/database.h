@@ -27,6 +27,7 @@
 #include "base/scheduler/cancellation.h"
 #include "storage/backup/backup_stream.h"
 #include "storage/checkpoint/checkpoint_result.h"
+#include "storage/compaction/compaction_result.h"
 #include "storage/feed/commit_reader.h"
 #include "storage/file/verify_report.h"
 #include "storage/graph/graph_view.h"
@@ -59,12 +60,6 @@ struct DatabaseStatus {
   std::string read_only_reason;  // Empty while writes are accepted.
 };
 
-// The used part of the stores and the paged indexes.
-struct CompactionResult {
-  uint64_t bytes_before = 0;
-  uint64_t bytes_after = 0;
-};
-
 // Usable from any thread. Transactions and loads must end before it does. Snapshots need not, but
 // keep the directory locked.
 class Database {
@@ -81,7 +76,7 @@ class Database {
   // The last durable commit.
   Snapshot GetSnapshot() const;
 
-  // Waits its turn for the writer, and for the WAL, a checkpoint or a vector index if they are far
+  // Waits its turn for the writer, and for the WAL, a checkpoint or an index if they are far
   // behind.
   WriteTransaction BeginWrite(const Cancellation& cancellation = Cancellation::Never());
   // Empty if BeginWrite would have to wait.

@@ -10,7 +10,7 @@ namespace {
 // A writer waits for the WAL while more than this is queued for it.
 constexpr uint64_t kMaxQueuedBytes = uint64_t{16} << 20;
 constexpr std::chrono::milliseconds kMaintenanceTick{1000};
-constexpr std::chrono::minutes kTidyInterval{1};
+constexpr std::chrono::minutes kCleanUpInterval{1};
 // Each attempt holds up the writers, and a full disk or a damaged store does not soon go away.
 constexpr std::chrono::minutes kPauseAfterFailedRewrite{10};
 constexpr std::chrono::milliseconds kShortAttempt{50};
@@ -41,14 +41,13 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
       commits(std::move(recovered.log), recovered.state,
               [this](const GraphState& durable) {
                 if (Backlog(1)) maintenance_.Wake();
-                linker_.Notice(durable);
-                merger_.Notice(durable);
+                index_workers_.Notice(durable);
               }),
       checkpointer(directory, std::move(recovered.saved), commits,
                    {options.wal_retention, options.wal_retention_bytes}),
-      seat{directory, options.limits, commits,
-           [this](const GraphState& draft) { checkpointer.SaveDraft(draft); },
-           std::move(recovered.state)},
+      writer{directory, options.limits, commits,
+             [this](const GraphState& draft) { checkpointer.SaveDraft(draft); },
+             std::move(recovered.state)},
       durable_epoch_(directory, database_id) {
   try {
     checkpointer.SaveDurable();
@@ -56,21 +55,20 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
     LogError(fmt::format("The checkpoint after opening failed. {}", error.what()));
   }
   const auto interval = options.checkpoint_interval;
-  maintenance_.Start("nexus-upkeep",
+  maintenance_.Start("nexus-maintain",
                      interval.count() > 0 ? std::min(interval, kMaintenanceTick) : kMaintenanceTick,
                      [this](const Cancellation& cancellation) { Maintain(cancellation); });
-  linker_.Start(directory, commits, checkpointer);
-  merger_.Start(commits);
+  index_workers_.Start(directory, commits, checkpointer);
   epoch_recorder_.Start("nexus-epoch", options.durable_epoch_interval, [this](const Cancellation&) {
     RecordDurableEpoch(&DurableEpochWriter::Advance);
   });
 }
 
-TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
-  TurnLock::Turn turn = seat.lock.Take(cancellation);
+TurnLock::Turn Engine::LockWriter(const Cancellation& cancellation) {
+  TurnLock::Turn turn = writer.lock.Take(cancellation);
   RequireWritable();
   if (WriterMustWait()) {
-    commits.Await(seat.head->epoch);
+    commits.Await(writer.head->epoch);
     try {
       if (Backlog(2)) checkpointer.SaveDurable(cancellation, [&] { return Backlog(2); });
     } catch (const Error& error) {
@@ -78,29 +76,30 @@ TurnLock::Turn Engine::TakeWriter(const Cancellation& cancellation) {
       throw;
     }
   }
-  linker_.HoldWriter(*seat.head, cancellation);
+  index_workers_.HoldWriter(*writer.head, cancellation);
   return turn;
 }
 
-TurnLock::Turn Engine::TryTakeWriter() {
-  TurnLock::Turn turn = seat.lock.TryTake();
+TurnLock::Turn Engine::TryLockWriter() {
+  TurnLock::Turn turn = writer.lock.TryTake();
   // Cleaning up and ending a pause both mean waiting for the disk.
-  if (!turn || load_base_ == seat.head->epoch || (commits.failed() && !commits.failed_for_good()))
+  if (!turn || load_base_ == writer.head->epoch || (commits.failed() && !commits.failed_for_good()))
     return nullptr;
   RequireWritable();
-  return WriterMustWait() || linker_.WriterMustWait(*seat.head) ? nullptr : std::move(turn);
+  return WriterMustWait() || index_workers_.WriterMustWait(*writer.head) ? nullptr
+                                                                         : std::move(turn);
 }
 
-TurnLock::Turn Engine::TakeQuietWriter(const Cancellation& cancellation) {
-  TurnLock::Turn turn = seat.lock.Take(cancellation);
+TurnLock::Turn Engine::LockWriterAndFlush(const Cancellation& cancellation) {
+  TurnLock::Turn turn = writer.lock.Take(cancellation);
   RequireWritable();
-  commits.Await(seat.head->epoch);
+  commits.Await(writer.head->epoch);
   return turn;
 }
 
-TurnLock::Turn Engine::TakeWriterForLoad(const Cancellation& cancellation) {
-  TurnLock::Turn turn = TakeQuietWriter(cancellation);
-  load_base_ = seat.head->epoch;
+TurnLock::Turn Engine::LockWriterForLoad(const Cancellation& cancellation) {
+  TurnLock::Turn turn = LockWriterAndFlush(cancellation);
+  load_base_ = writer.head->epoch;
   return turn;
 }
 
@@ -126,11 +125,11 @@ void Engine::RebuildIndexes(const Cancellation& cancellation) {
 }
 
 void Engine::Rewrite(const Cancellation& cancellation, const std::function<void(Draft&)>& write) {
-  Draft draft(seat, TakeQuietWriter(cancellation));
+  Draft draft(writer, LockWriterAndFlush(cancellation));
   checkpointer.SaveDurable(cancellation);  // So that no dirty page is left in the old files.
   // After a failed sync or catalog commit, only the next start can tell which files are in force.
   const auto remove_new_files = [&] {
-    if (!commits.failed_for_good()) SettleNewFiles(directory, draft.base()->space.generation);
+    if (!commits.failed_for_good()) FinishFileSwap(directory, draft.base()->space.generation);
   };
   checkpointer.StoppingAtFailedSync([&] {
     remove_new_files();
@@ -149,18 +148,17 @@ void Engine::Rewrite(const Cancellation& cancellation, const std::function<void(
 void Engine::Close() {
   const std::lock_guard lock(close_mutex_);
   maintenance_.Stop();
-  linker_.Stop();
-  merger_.Stop();
-  const TurnLock::Turn turn = seat.lock.Take();
+  index_workers_.Stop();
+  const TurnLock::Turn turn = writer.lock.Take();
   epoch_recorder_.Stop();
   if (std::exchange(closed_, true)) return;
   no_resume_before_ = {};
   TryToResume();
-  if (!commits.failed()) commits.Await(seat.head->epoch);
+  if (!commits.failed()) commits.Await(writer.head->epoch);
   // First, as it matters most if the checkpoint fails.
   RecordDurableEpoch(&DurableEpochWriter::Settle);
   if (commits.failed()) return;
-  linker_.Close();
+  index_workers_.Close();
   checkpointer.SaveDurable();
 }
 
@@ -172,13 +170,14 @@ void Engine::RequireWritable() {
 
 // An import that has filled the disk must not leave it full.
 void Engine::CleanUpAfterLoad() {
-  if (load_base_ == kNoLoad || load_base_.exchange(kNoLoad) != seat.head->epoch ||
+  if (load_base_ == kNoLoad || load_base_.exchange(kNoLoad) != writer.head->epoch ||
       commits.failed_for_good()) {
     return;
   }
   try {
-    checkpointer.WhileAtRest(Cancellation::Never(),
-                             [&](const SavedGraph&) { ReleaseUnusedPages(directory, *seat.head); });
+    checkpointer.WithoutCheckpoints(Cancellation::Never(), [&](const SavedGraph&) {
+      ReleaseUnusedPages(directory, *writer.head);
+    });
   } catch (const Error& error) {
     LogWarning(fmt::format("The room that a failed import took stays in use. {}", error.what()));
   }
@@ -200,16 +199,16 @@ void Engine::TryToResume() {
 
 void Engine::TryToResumeIfIdle() {
   if (!commits.failed() && load_base_ == kNoLoad) return;
-  if (const TurnLock::Turn turn = seat.lock.TryTake(); turn && !closed_) TryToResume();
+  if (const TurnLock::Turn turn = writer.lock.TryTake(); turn && !closed_) TryToResume();
 }
 
 // Only dropping a draft rolls pages back. So one is put on top of the failed commits, and is
 // dropped last, when it has inherited all that they changed.
 bool Engine::RollBackFailedCommits() {
   commits.DropFailedCommits();  // After this, no commit in flight can still become durable.
-  if (SharedState durable = commits.durable(); seat.head != durable) {
-    rollback_ = std::make_unique<GraphState>(GraphState::Following{*seat.head});
-    seat.head = std::move(durable);
+  if (SharedState durable = commits.durable(); writer.head != durable) {
+    rollback_ = std::make_unique<GraphState>(GraphState::Following{*writer.head});
+    writer.head = std::move(durable);
   }
   if (!commits.DropFailedCommits()) return false;
   rollback_.reset();
@@ -230,7 +229,7 @@ bool Engine::WriterMustWait() const {
 }
 
 bool Engine::Backlog(uint64_t factor) const {
-  const uint64_t log_bytes = commits.log_bytes() + checkpointer.stranded_log_bytes();
+  const uint64_t log_bytes = commits.log_bytes() + checkpointer.unsaved_closed_log_bytes();
   return log_bytes / factor >= options.checkpoint_wal_bytes ||
          cache.dirty_pages() / factor > cache.capacity_pages() / 4;
 }
@@ -238,9 +237,9 @@ bool Engine::Backlog(uint64_t factor) const {
 void Engine::Maintain(const Cancellation& cancellation) {
   const Clock::time_point now = Clock::now();
   // First, as it makes room.
-  if (now - last_tidy_ >= kTidyInterval) {
-    checkpointer.Tidy();
-    last_tidy_ = now;
+  if (now - last_clean_up_ >= kCleanUpInterval) {
+    checkpointer.RemoveOldFiles();
+    last_clean_up_ = now;
   }
   TryToResumeIfIdle();
   if (commits.failed()) return;

@@ -1,10 +1,9 @@
 #pragma once
 
 #include "base/scheduler/background_task.h"
+#include "storage/checkpoint/index_workers.h"
+#include "storage/compaction/compaction_result.h"
 #include "storage/compaction/rewrite.h"
-#include "storage/database.h"
-#include "storage/index/hnsw/worker.h"
-#include "storage/index/text/worker.h"
 #include "storage/recovery/recovery.h"
 #include "storage/wal/durable_epoch.h"
 
@@ -16,20 +15,18 @@ class Engine {
 
   // First, as the WAL's thread wakes them until that ends. Close stops their own threads.
   BackgroundTask maintenance_;
-  VectorLinker linker_;
-  TextMerger merger_;
+  IndexWorkers index_workers_;
 
  public:
   Engine(DatabaseOptions given, RecoveredDatabase recovered);
 
-  // Returns the writer's turn, once the WAL, checkpoints and vector indexes are near enough for it
-  // to go on.
-  TurnLock::Turn TakeWriter(const Cancellation& cancellation);
+  // Takes the writer lock, and waits while the WAL, checkpoints or an index are too far behind.
+  TurnLock::Turn LockWriter(const Cancellation& cancellation);
   // Null if that would mean waiting.
-  TurnLock::Turn TryTakeWriter();
-  // Returns the writer's turn, with every commit before it durable.
-  TurnLock::Turn TakeQuietWriter(const Cancellation& cancellation);
-  TurnLock::Turn TakeWriterForLoad(const Cancellation& cancellation);
+  TurnLock::Turn TryLockWriter();
+  // Takes the writer lock, and waits until every earlier commit is durable.
+  TurnLock::Turn LockWriterAndFlush(const Cancellation& cancellation);
+  TurnLock::Turn LockWriterForLoad(const Cancellation& cancellation);
 
   CheckpointResult Checkpoint();
   CompactionResult Compact(DeadTail tail, const Cancellation& cancellation);
@@ -44,7 +41,7 @@ class Engine {
   std::atomic<uint64_t> compactions = 0;
   GroupCommit commits;
   Checkpointer checkpointer;
-  WriterSeat seat;
+  WriterState writer;
 
  private:
   // For these four, the caller holds the writer.
@@ -66,7 +63,7 @@ class Engine {
   void RewriteIfDue(const Cancellation& cancellation);
 
   Clock::time_point last_all_saved_ = Clock::now();
-  Clock::time_point last_tidy_ = Clock::now();
+  Clock::time_point last_clean_up_ = Clock::now();
   Clock::time_point no_rewrite_before_;
   std::mutex close_mutex_;
   // These three are guarded by the writer's lock.

@@ -29,8 +29,8 @@ class TextSeek final : public OneToManyOperator {
     next_ = 0;
     const Datum value = run_.evaluator.Evaluate(*seek_.value);
     if (value.is_null() || (value.is(Kind::kString) && Narrow(value.string()))) return;
-    range::ForEachIn(
-        run_.view().state(), seek_.index->target, [&](uint64_t id) { ids_.push_back(id); },
+    run_.view().state().ForEachIn(
+        seek_.index->target, [&](uint64_t id) { ids_.push_back(id); },
         [&] { run_.context.Tick(256); });
   }
 

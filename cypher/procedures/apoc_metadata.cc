@@ -168,7 +168,7 @@ RowSource SchemaNodes(Arguments, Context& context) {
   Rows rows;
   for (const IndexDefinition& index : view.schema()->indexes) {
     if (index.kind != IndexKind::kRange || index.target.entity != EntityKind::kNode) continue;
-    const uint64_t size = view.state().range_trees[index.id].entry_count;
+    const uint64_t size = view.state().trees[index.id].entry_count;
     const uint64_t distinct = index.is_unique ? size : CountDistinctKeys(index, context);
     rows.push_back(
         {Datum::String(index.name), Datum::String(view.Name(LabelId{index.target.label_or_type})),

@@ -54,7 +54,7 @@ void Await(std::span<const IndexDefinition> indexes, const Datum& timeout, Conte
   const auto deadline = Cancellation::Clock::now() + std::chrono::seconds(seconds);
   const Epoch epoch = context.view().epoch();
   for (const IndexDefinition& index : indexes) {
-    const auto& version = context.view().state().vectors.by_index_id[index.id];
+    const auto& version = hnsw::VersionsOf(context.view().state()).by_index_id[index.id];
     if (!version || version->index()->created() > epoch) continue;
     const hnsw::Position committed =
         version->epoch() > epoch ? version->base_end() : version->end();

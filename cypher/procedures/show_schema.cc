@@ -17,8 +17,7 @@ Items IndexRow(const GraphView& view, const IndexDefinition& index) {
   const Datum name = Datum::String(index.name);
   const auto* owner = FindNamed(view.schema()->constraints, index.name);
   hnsw::Status status{.is_online = true};
-  if (index.kind == IndexKind::kVector)
-    status = view.state().vectors.by_index_id[index.id]->status();
+  if (index.kind == IndexKind::kVector) status = hnsw::VersionOf(view.state(), index).status();
   return {Datum::Integer(index.id),
           name,
           Datum::String(StateName(status.is_online)),

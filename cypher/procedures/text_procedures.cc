@@ -155,8 +155,9 @@ RowSource TextIndexes(Arguments, Context& context) {
   const auto number = [](uint64_t value) { return Datum::Integer(static_cast<int64_t>(value)); };
   Rows rows;
   for (const IndexDefinition& index : view.schema()->indexes) {
-    if (!index.is_on_text()) continue;
-    const text::Version& version = *view.state().texts[index.id];
+    const text::Version* found = text::FindVersion(view.state(), index);
+    if (found == nullptr) continue;
+    const text::Version& version = *found;
     rows.push_back({Datum::String(index.name), Datum::String(IndexTypeName(index.kind)),
                     number(version.parts.size()), number(version.bytes())});
   }

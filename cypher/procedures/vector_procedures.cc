@@ -54,7 +54,7 @@ RowSource VectorIndexes(Arguments, Context& context) {
   Rows rows;
   for (const IndexDefinition& index : view.schema()->indexes) {
     if (index.kind != IndexKind::kVector) continue;
-    const hnsw::Version& version = *view.state().vectors.by_index_id[index.id];
+    const hnsw::Version& version = hnsw::VersionOf(view.state(), index);
     const hnsw::Status status = version.status();
     const VectorOptions& options = index.vector;
     rows.push_back({Datum::String(index.name), Datum::String(EntityName(index.target)),

@@ -116,7 +116,7 @@ void AddVectorIndexes(const Snapshot& snapshot, Families& out) {
   uint64_t populating = 0;
   for (const IndexDefinition& index : snapshot.schema()->indexes) {
     if (index.kind != IndexKind::kVector) continue;
-    const hnsw::Status status = snapshot.state().vectors.by_index_id[index.id]->status();
+    const hnsw::Status status = hnsw::VersionOf(snapshot.state(), index).status();
     memory_bytes += status.counts.memory_bytes;
     pending += status.pending;
     populating += status.is_online ? 0 : 1;
@@ -131,9 +131,10 @@ void AddTextIndexes(const Snapshot& snapshot, Families& out) {
   uint64_t bytes = 0;
   uint64_t segments = 0;
   for (const IndexDefinition& index : snapshot.schema()->indexes) {
-    if (!index.is_on_text()) continue;
-    bytes += snapshot.state().texts[index.id]->bytes();
-    segments += snapshot.state().texts[index.id]->parts.size();
+    const text::Version* version = text::FindVersion(snapshot.state(), index);
+    if (version == nullptr) continue;
+    bytes += version->bytes();
+    segments += version->parts.size();
   }
   out.Gauge("nexus_text_index_bytes", "The memory of all full-text and text indexes.", bytes);
   out.Gauge("nexus_text_index_segments", "Their segments, which merges keep few.", segments);

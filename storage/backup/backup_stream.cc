@@ -20,7 +20,7 @@ class BackupStream::Impl {
   Impl(const Keyring& keyring, const GroupCommit& commits, Checkpointer& checkpointer,
        std::optional<BackupBase> base, const Cancellation& cancellation)
       : pacer_(commits.MakePacer()) {
-    checkpointer.WhileAtRest(cancellation, [&](const SavedGraph& saved) {
+    checkpointer.WithoutCheckpoints(cancellation, [&](const SavedGraph& saved) {
       state_ = commits.durable();
       catalog_ = saved.catalog;
       if (base) commits_.emplace(checkpointer.History(base->epoch, state_->epoch));

@@ -9,6 +9,9 @@
 
 namespace nexus::btree {
 
+// Of the trees, and of the keys of every index in them. A file of another version is rebuilt.
+inline constexpr uint32_t kVersion = 1;
+
 struct Tree {
   uint32_t id = 0;
   uint32_t root = 0;  // 0 while it is empty.

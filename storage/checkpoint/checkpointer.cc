@@ -6,8 +6,7 @@
 #include "storage/checkpoint/new_files.h"
 #include "storage/checkpoint/paged_indexes.h"
 #include "storage/checkpoint/saved_state.h"
-#include "storage/index/hnsw/saved_files.h"
-#include "storage/index/text/saved_files.h"
+#include "storage/index/index_method.h"
 
 namespace nexus {
 namespace {
@@ -19,11 +18,10 @@ constexpr uint64_t kMinLogFileBytes = uint64_t{64} << 10;
 // All that one checkpoint writes.
 class Plan {
  public:
-  // `catalog` is the saved one, but for the state's text files.
+  // `catalog` is the saved one, but for the state's index files.
   Plan(const GraphState& state, const SavedGraph& saved, Catalog catalog)
       : state_(state), catalog_(std::move(catalog)) {
     DescribeState(state, catalog_);
-    RecordVectorFiles(state, catalog_);
     label_files_ = ChangedLabelFiles(state, saved.labels, catalog_);
     for (const FileId id : kAllFiles) {
       files_.push_back({id, state.pages[id], state.pages.DirtyPages(id, saved.sequence)});
@@ -113,17 +111,17 @@ CheckpointResult Checkpointer::SaveDurable(const Cancellation& cancellation,
   const TurnLock::Turn turn = lock_.Take(cancellation);
   uint64_t pages_written = 0;
   StoppingAtFailedSync([&] {
-    if (wanted()) pages_written = SaveDurableInTurn();
+    if (wanted()) pages_written = SaveDurableLocked();
   });
   return {epoch_, pages_written};
 }
 
-uint64_t Checkpointer::SaveDurableInTurn() {
+uint64_t Checkpointer::SaveDurableLocked() {
   uint64_t pages_written = 0;
   AfterClosingLog([&](const GraphState& state) {
     // It is behind the files for a moment after a draft is saved.
     if (state.pages.sequence() < saved_.sequence) return;
-    if (state.pages.sequence() == saved_.sequence) return SaveVectorRecords(state);
+    if (state.pages.sequence() == saved_.sequence) return SaveWorkerFileRecords(state);
     pages_written = Save(state);
     if (unfinished_) throw Error(*unfinished_);
   });
@@ -141,7 +139,7 @@ void Checkpointer::AfterClosingLog(const std::function<void(const GraphState&)>&
   try {
     save(*durable);
   } catch (...) {
-    if (log_bytes > 0) stranded_log_bytes_ += std::max(log_bytes, kMinLogFileBytes);
+    if (log_bytes > 0) unsaved_closed_log_bytes_ += std::max(log_bytes, kMinLogFileBytes);
     throw;
   }
 }
@@ -150,10 +148,10 @@ void Checkpointer::Resume(bool wanted) {
   const TurnLock::Turn turn = lock_.Take();
   try {
     commits_.ResumeLog();
-    if (unfinished_) SettleNewFiles(directory_, saved_.catalog.space.generation);
+    if (unfinished_) FinishFileSwap(directory_, saved_.catalog.space.generation);
     // Then only the names of new files were left to change.
     if (commits_.durable()->pages.sequence() == saved_.sequence) unfinished_.reset();
-    if (wanted || unfinished_) SaveDurableInTurn();
+    if (wanted || unfinished_) SaveDurableLocked();
   } catch (const SyncFailure& failure) {
     commits_.Fail(failure);
     throw;
@@ -161,8 +159,8 @@ void Checkpointer::Resume(bool wanted) {
   commits_.Resume();
 }
 
-void Checkpointer::WhileAtRest(const Cancellation& cancellation,
-                               const std::function<void(const SavedGraph&)>& work) {
+void Checkpointer::WithoutCheckpoints(const Cancellation& cancellation,
+                                      const std::function<void(const SavedGraph&)>& work) {
   const TurnLock::Turn turn = lock_.Take(cancellation);
   work(saved_);
 }
@@ -172,9 +170,9 @@ CommitSequence Checkpointer::History(Epoch after, Epoch last) const {
           directory_.cipher(), after, last};
 }
 
-void Checkpointer::Tidy() {
+void Checkpointer::RemoveOldFiles() {
   const TurnLock::Turn turn = lock_.Take();
-  if (!commits_.failed_for_good()) TidyInTurn();
+  if (!commits_.failed_for_good()) RemoveOldFilesLocked();
 }
 
 void Checkpointer::StoppingAtFailedSync(const std::function<void()>& work) {
@@ -191,7 +189,10 @@ uint64_t Checkpointer::Save(const GraphState& state) {
   const auto start = std::chrono::steady_clock::now();
   Pacer pacer = commits_.MakePacer();
   Catalog catalog = saved_.catalog;
-  SaveTextFiles(directory_, state, catalog, pacer);
+  for (const IndexMethod* method : IndexMethods()) {
+    method->Save(state, directory_, catalog, pacer);
+    method->RecordWorkerFiles(state, catalog);
+  }
   const Plan plan(state, saved_, std::move(catalog));
   const uint64_t generation = state.space.generation;
   const bool swaps_files = generation != saved_.catalog.space.generation;
@@ -209,7 +210,7 @@ uint64_t Checkpointer::Save(const GraphState& state) {
   unfinished_.reset();
   try {
     FailingUnlessOutOfRoom([&] {
-      if (swaps_files) return SettleNewFiles(directory_, generation);
+      if (swaps_files) return FinishFileSwap(directory_, generation);
       plan.WriteInPlace(directory_, pacer);
       saved_.catalog_file->Commit(plan.tables());
     });
@@ -220,19 +221,19 @@ uint64_t Checkpointer::Save(const GraphState& state) {
   }
   saved_.catalog = plan.catalog();
   saved_.labels = state.labels;
-  stranded_log_bytes_ = 0;
+  unsaved_closed_log_bytes_ = 0;
   saved_.sequence = state.pages.sequence();
   epoch_ = state.epoch;
   const uint64_t pages_written = plan.MarkPagesClean();
   ++count_;
   micros_ += (std::chrono::steady_clock::now() - start) / std::chrono::microseconds(1);
-  TidyInTurn();
+  RemoveOldFilesLocked();
   return pages_written;
 }
 
-void Checkpointer::SaveVectorRecords(const GraphState& state) {
+void Checkpointer::SaveWorkerFileRecords(const GraphState& state) {
   Catalog catalog = saved_.catalog;
-  RecordVectorFiles(state, catalog);
+  for (const IndexMethod* method : IndexMethods()) method->RecordWorkerFiles(state, catalog);
   if (catalog.indexes == saved_.catalog.indexes) return;
   FailingUnlessOutOfRoom([&] { saved_.catalog_file->Commit(ToTables(catalog)); });
   saved_.catalog = std::move(catalog);
@@ -247,13 +248,16 @@ void Checkpointer::FailingUnlessOutOfRoom(const std::function<void()>& work) {
   }
 }
 
-void Checkpointer::TidyInTurn() {
+void Checkpointer::RemoveOldFilesLocked() {
   try {
     for (const Epoch epoch : ListCheckpoints(directory_)) {
       if (epoch < epoch_) directory_.Remove(CheckpointName(epoch));
     }
     // An unfinished checkpoint may name files that the catalog does not.
-    if (!unfinished_) RemoveStaleTextFiles(directory_, saved_.catalog);
+    if (!unfinished_) {
+      for (const IndexMethod* method : IndexMethods())
+        method->RemoveStaleFiles(directory_, saved_.catalog);
+    }
     Pacer pacer = commits_.MakePacer();
     RetireLogs(directory_, epoch_, retention_, pacer);
   } catch (const SyncFailure& failure) {

@@ -1,7 +1,7 @@
 // Moves a state's changed pages into the stores.
 //
 //  1. Close the WAL, so that later commits go to a new file.
-//  2. Sync what a bulk load wrote past the stores' ends, and the new files of text indexes.
+//  2. Sync what a bulk load wrote past the stores' ends, and the new files of indexes.
 //  3. Write the changed pages and the catalog to a checkpoint file, and make that durable. This
 //     commits a bulk load. A failure before it harms nothing, and the work can be tried again.
 //  4. Write the pages in place, and the label files, and sync them.
@@ -47,7 +47,7 @@ class Checkpointer {
   std::chrono::microseconds time() const { return std::chrono::microseconds(micros_); }
 
   // What failed checkpoints have closed of the WAL, which the stores still lack.
-  uint64_t stranded_log_bytes() const { return stranded_log_bytes_; }
+  uint64_t unsaved_closed_log_bytes() const { return unsaved_closed_log_bytes_; }
 
   // Saves the last durable state. Once its turn has come, it does nothing unless `wanted`.
   CheckpointResult SaveDurable(
@@ -63,28 +63,28 @@ class Checkpointer {
   void Resume(bool wanted);
 
   // Runs `work` while no checkpoint does, so that only wal.log changes, and only by growing.
-  void WhileAtRest(const Cancellation& cancellation,
-                   const std::function<void(const SavedGraph&)>& work);
-  // Call it within WhileAtRest. `last` must be durable.
+  void WithoutCheckpoints(const Cancellation& cancellation,
+                          const std::function<void(const SavedGraph&)>& work);
+  // Call it within WithoutCheckpoints. `last` must be durable.
   CommitSequence History(Epoch after, Epoch last) const;
 
   // Step 6's work on files, which time alone can make due.
-  void Tidy();
+  void RemoveOldFiles();
 
   // Runs `work`, and makes the database read-only if a sync fails in it.
   void StoppingAtFailedSync(const std::function<void()>& work);
 
  private:
-  uint64_t SaveDurableInTurn();
+  uint64_t SaveDurableLocked();
   // Step 1, and then `save` with the state that the closed logs lead to.
   void AfterClosingLog(const std::function<void(const GraphState&)>& save);
   // Once the state is committed, a lack of room sets `unfinished_` and is not thrown.
   uint64_t Save(const GraphState& state);
   // For steps after which only the next start can tell what is in force.
   void FailingUnlessOutOfRoom(const std::function<void()>& work);
-  // For a state that is saved already: a vector index may have a new file since.
-  void SaveVectorRecords(const GraphState& state);
-  void TidyInTurn();
+  // For a state that is saved already: an index's worker may have written a file since.
+  void SaveWorkerFileRecords(const GraphState& state);
+  void RemoveOldFilesLocked();
 
   const DataDirectory directory_;
   GroupCommit& commits_;
@@ -92,7 +92,7 @@ class Checkpointer {
   TurnLock lock_;
   SavedGraph saved_;
   std::optional<Error> unfinished_;  // Why the last checkpoint is.
-  std::atomic<uint64_t> stranded_log_bytes_ = 0;
+  std::atomic<uint64_t> unsaved_closed_log_bytes_ = 0;
   std::atomic<Epoch> epoch_;
   std::atomic<uint64_t> count_ = 0;
   std::atomic<int64_t> micros_ = 0;

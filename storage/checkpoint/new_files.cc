@@ -6,7 +6,7 @@ Path NewFileName(FileId id, uint64_t generation) {
   return fmt::format("{}.{}.new", FileName(id), generation);
 }
 
-void SettleNewFiles(const DataDirectory& directory, uint64_t generation) {
+void FinishFileSwap(const DataDirectory& directory, uint64_t generation) {
   for (const FileId id : kAllFiles) {
     if (const Path name = NewFileName(id, generation); directory.Exists(name)) {
       directory.RenameDurably(name, FileName(id));

@@ -11,6 +11,6 @@ namespace nexus {
 Path NewFileName(FileId id, uint64_t generation);
 
 // Renames the new files of the catalog's generation, and removes those of the next.
-void SettleNewFiles(const DataDirectory& directory, uint64_t generation);
+void FinishFileSwap(const DataDirectory& directory, uint64_t generation);
 
 }  // namespace nexus

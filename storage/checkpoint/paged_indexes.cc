@@ -2,7 +2,6 @@
 
 #include "base/checksum.h"
 #include "storage/adjacency/builder.h"
-#include "storage/index/range/key.h"
 
 namespace nexus {
 namespace {
@@ -13,15 +12,15 @@ struct SavedHeader {
   uint64_t page_count = 0;
 };
 
-uint64_t VersionOf(FileId id) { return id == btree::kFile ? range::kVersion : adjacency::kVersion; }
+uint64_t VersionOf(FileId id) { return id == btree::kFile ? btree::kVersion : adjacency::kVersion; }
 
 std::string SaveState(const GraphState& state, FileId id) {
   std::string bytes;
   Encoder out(bytes);
   out.Fixed(SavedHeader{VersionOf(id), state.pages[id].page_count});
   if (id == btree::kFile) {
-    out.Fixed(state.range_trees.free_list);
-    for (const btree::Tree& tree : state.range_trees.trees) out.Fixed(tree);
+    out.Fixed(state.trees.free_list);
+    for (const btree::Tree& tree : state.trees.trees) out.Fixed(tree);
   } else {
     out.Fixed(state.adjacency_space);
   }
@@ -30,9 +29,9 @@ std::string SaveState(const GraphState& state, FileId id) {
 
 void RestoreState(Decoder& in, FileId id, GraphState& state) {
   if (id == btree::kFile) {
-    state.range_trees.free_list = in.Fixed<uint32_t>();
-    state.range_trees.trees.clear();
-    while (!in.at_end()) state.range_trees.trees.push_back(in.Fixed<btree::Tree>());
+    state.trees.free_list = in.Fixed<uint32_t>();
+    state.trees.trees.clear();
+    while (!in.at_end()) state.trees.trees.push_back(in.Fixed<btree::Tree>());
   } else {
     state.adjacency_space = in.Fixed<adjacency::FreeSpace>();
   }
@@ -107,15 +106,10 @@ std::optional<std::string> OpenPagedIndexes(const DataDirectory& directory, cons
 void RebuildPagedIndexes(const DataDirectory& directory, GraphState& draft, GraphWriter& graph,
                          const std::function<void()>& check) {
   RebuildAdjacency(directory, draft, graph, check);
-  draft.range_trees.free_list = 0;
-  draft.range_trees.trees.clear();
-  for (const IndexDefinition& index : draft.schema->indexes) {
-    if (index.kind != IndexKind::kRange) continue;
-    graph.upkeep().Build(index, false, [&] {
-      graph.pages().Spill();
-      check();
-    });
-  }
+  graph.indexes().Rebuild(IndexWriters::Scope::kPaged, [&] {
+    graph.pages().Spill();
+    check();
+  });
 }
 
 }  // namespace nexus

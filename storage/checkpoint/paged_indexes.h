@@ -1,4 +1,4 @@
-// Ties the files of the adjacency and range indexes to the catalog, and rebuilds them.
+// Ties the files of the adjacency lists and the B+trees to the catalog, and rebuilds them.
 //
 // Each checkpoint writes a fresh random stamp into page 0 of each file and records its checksum. A
 // file whose stamp is not the catalog's is stale or foreign, which shows without reading the rest.

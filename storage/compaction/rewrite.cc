@@ -9,17 +9,17 @@
 namespace nexus {
 namespace {
 
-constexpr uint64_t kSlotsPerCheck = 4096;
+constexpr uint64_t kSlotsPerStep = 4096;
 
 void BeginGeneration(Draft& draft, std::span<const FileId> files) {
   const uint64_t generation = ++draft.state().space.generation;
   for (const FileId id : files) {
-    draft.graph().pages().Recreate(draft.seat().directory, id, NewFileName(id, generation));
+    draft.graph().pages().Recreate(draft.writer().directory, id, NewFileName(id, generation));
   }
 }
 
 void BuildPagedIndexes(Draft& draft, const Cancellation& cancellation) {
-  RebuildPagedIndexes(draft.seat().directory, draft.state(), draft.graph(),
+  RebuildPagedIndexes(draft.writer().directory, draft.state(), draft.graph(),
                       [&] { cancellation.Check(); });
 }
 
@@ -31,7 +31,7 @@ class Compaction {
         pages_(draft.graph().pages()),
         tail_(tail),
         cancellation_(cancellation),
-        strings_(BatchBytes(draft.seat().limits.max_transaction_bytes / 2)),
+        strings_(BatchBytes(draft.writer().limits.max_transaction_bytes / 2)),
         properties_(pages_, strings_, space_.dead_bytes) {
     RequireMemory(SlotCount<NodeRecord>(old_) * sizeof(uint64_t));
     heads_.resize(SlotCount<NodeRecord>(old_), kNoPointer);
@@ -70,7 +70,7 @@ class Compaction {
       }
       WriteRecord(pages_, slot, record);
       pages_.Spill();
-      if (slot % kSlotsPerCheck == 0) cancellation_.Check();
+      if (slot % kSlotsPerStep == 0) cancellation_.Check();
     }
   }
 
@@ -114,11 +114,11 @@ void Recount(GraphState& state, const Cancellation& cancellation) {
   state.node_count = state.relationship_count = 0;
   state.type_counts = {};
   ScanRecords<NodeRecord>(state.pages, 0, [&](uint64_t, const NodeRecord&) {
-    if (++state.node_count % kSlotsPerCheck == 0) cancellation.Check();
+    if (++state.node_count % kSlotsPerStep == 0) cancellation.Check();
     return true;
   });
   ScanRecords<RelRecord>(state.pages, 0, [&](uint64_t, const RelRecord& record) {
-    if (++state.relationship_count % kSlotsPerCheck == 0) cancellation.Check();
+    if (++state.relationship_count % kSlotsPerStep == 0) cancellation.Check();
     ++state.type_counts.Mutable(Raw(record.type_id));
     return true;
   });
@@ -130,7 +130,7 @@ void CompactStores(Draft& draft, DeadTail tail, const Cancellation& cancellation
   // Ids past a cut would be given out again, whatever holds them.
   if (draft.state().id_holds->NoteCompaction()) tail = DeadTail::kKeepAsFree;
   BeginGeneration(draft, kAllFiles);
-  draft.seat().strings = {};  // What it remembers is in the old file.
+  draft.writer().strings = {};  // What it remembers is in the old file.
   Compaction(draft, tail, cancellation).Run();
   BuildPagedIndexes(draft, cancellation);
 }
@@ -140,11 +140,7 @@ void RewriteIndexes(Draft& draft, const Cancellation& cancellation) {
   Recount(draft.state(), cancellation);
   RebuildLabels(draft.state(), [](LabelId) { return true; });
   BuildPagedIndexes(draft, cancellation);
-  for (const IndexDefinition& index : draft.state().schema->indexes) {
-    if (index.kind == IndexKind::kVector) draft.graph().upkeep().vectors().Renew(index);
-    if (index.is_on_text())
-      draft.graph().upkeep().texts().Build(index, [&] { cancellation.Check(); });
-  }
+  draft.graph().indexes().Rebuild(IndexWriters::Scope::kUnpaged, [&] { cancellation.Check(); });
 }
 
 }  // namespace nexus

@@ -18,7 +18,8 @@ enum class DeadTail : uint8_t {
 // the dead tail is kept.
 void CompactStores(Draft& draft, DeadTail tail, const Cancellation& cancellation);
 
-// Makes the indexes and the counts anew from the stores. Vector indexes follow after the commit.
+// Rebuilds the indexes and the counts from the stores. An index's worker may finish that after the
+// commit.
 void RewriteIndexes(Draft& draft, const Cancellation& cancellation);
 
 }  // namespace nexus

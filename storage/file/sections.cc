@@ -7,7 +7,7 @@
 namespace nexus {
 namespace {
 
-constexpr uint64_t kBlockBytes = uint64_t{1} << 20;
+constexpr uint64_t kSectionBlockBytes = uint64_t{1} << 20;
 
 std::string BlockContext(BodyPlace place, uint64_t done) {
   return ContextOf("index", place.salt, done);
@@ -16,17 +16,18 @@ std::string BlockContext(BodyPlace place, uint64_t done) {
 }  // namespace
 
 uint64_t StoredBytes(uint64_t body_bytes, const Cipher& cipher) {
-  return body_bytes +
-         (cipher.enabled() ? DivideRoundingUp(body_bytes, kBlockBytes) * kSealOverheadBytes : 0);
+  return body_bytes + (cipher.enabled()
+                           ? DivideRoundingUp(body_bytes, kSectionBlockBytes) * kSealOverheadBytes
+                           : 0);
 }
 
 void SectionWriter::Write(std::string_view bytes) {
   crc_ = Crc32c(bytes, crc_);
   while (!bytes.empty()) {
-    const std::string_view part = bytes.substr(0, kBlockBytes - block_.size());
+    const std::string_view part = bytes.substr(0, kSectionBlockBytes - block_.size());
     block_ += part;
     bytes.remove_prefix(part.size());
-    if (block_.size() == kBlockBytes) Finish();
+    if (block_.size() == kSectionBlockBytes) Finish();
   }
 }
 
@@ -47,7 +48,7 @@ void SectionReader::Read(std::span<char> out) {
     if (rest_.empty()) {
       if (done_ == size_) Fail("it ends too soon");
       after_block_(done_);
-      block_.resize(StoredBytes(std::min(kBlockBytes, size_ - done_), cipher_));
+      block_.resize(StoredBytes(std::min(kSectionBlockBytes, size_ - done_), cipher_));
       if (file_.Read(place_.offset + StoredBytes(done_, cipher_), block_) < block_.size()) {
         Fail("it ends too soon");
       }

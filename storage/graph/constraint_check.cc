@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "base/value/debug_text.h"
-#include "storage/btree/position.h"
-#include "storage/index/range/key.h"
+#include "storage/schema/lookup.h"
 
 namespace nexus {
 namespace {
@@ -45,40 +44,7 @@ std::string AllowedText(AllowedTypes allowed) {
   return text;
 }
 
-bool IsOnNodes(const SchemaTarget& target) { return target.entity == EntityKind::kNode; }
-
-std::string ScopeText(const GraphState& state, const SchemaTarget& target) {
-  const Dictionary& names = state.Names(IsOnNodes(target) ? NameKind::kLabel : NameKind::kType);
-  return fmt::format("with the {} {}", IsOnNodes(target) ? "label" : "type",
-                     Quoted(names.Name(target.label_or_type)));
-}
-
-std::string KeyText(const GraphState& state, KeyId key) {
-  return Quoted(state.Names(NameKind::kKey).Name(Raw(key)));
-}
-
-std::optional<uint64_t> FindTwin(const GraphState& state, const IndexDefinition& index, uint64_t id,
-                                 const std::string& keys) {
-  std::string prefix = keys;
-  range::CutIfLong(prefix);
-  btree::Position position;
-  position.Seek(state.pages, state.range_trees[index.id], prefix);
-  std::optional<uint64_t> twin;
-  std::string other_keys;
-  position.Walk(false, [&](std::string_view entry) {
-    if (!entry.starts_with(prefix)) return false;
-    const uint64_t other = range::IdOf(entry);
-    if (other == id) return true;
-    range::StoredEntity(state.pages, index.target.entity, other).ReadKeys(index.target, other_keys);
-    if (other_keys == keys) twin = other;
-    return !twin;
-  });
-  return twin;
-}
-
-}  // namespace
-
-std::optional<KeyId> FindOffendingKey(const range::StoredEntity& entity,
+std::optional<KeyId> FindOffendingKey(const StoredEntity& entity,
                                       const ConstraintDefinition& constraint) {
   if (constraint.kind == ConstraintKind::kUnique || !entity.IsIn(constraint.target)) return {};
   for (const KeyId key : constraint.target.keys) {
@@ -89,41 +55,45 @@ std::optional<KeyId> FindOffendingKey(const range::StoredEntity& entity,
   return std::nullopt;
 }
 
-void RequireProperties(const GraphState& state, const ConstraintDefinition& constraint,
+}  // namespace
+
+void RequireProperties(const EntityReader& entities, const ConstraintDefinition& constraint,
                        uint64_t id) {
   const SchemaTarget& target = constraint.target;
-  const range::StoredEntity entity(state.pages, target.entity, id);
+  const StoredEntity entity(entities.pages, target.entity, id);
   const std::optional<KeyId> key = FindOffendingKey(entity, constraint);
   if (!key) return;
-  const std::string subject = fmt::format("{} {} {}", IsOnNodes(target) ? "Node" : "Relationship",
-                                          id, ScopeText(state, target));
+  const std::string subject =
+      fmt::format("{} {} {}", target.entity == EntityKind::kNode ? "Node" : "Relationship", id,
+                  entities.DescribeScope(target));
   if (const std::optional<Value> value = entity.Find(*key)) {
     throw Error(ErrorCode::kConstraintViolation,
                 "{} has {} = {}, of the type {}, but the constraint {} requires {}.", subject,
-                KeyText(state, *key), DebugText(*value), TypeName(value->type()),
+                entities.DescribeKey(*key), DebugText(*value), TypeName(value->type()),
                 Quoted(constraint.name), AllowedText(constraint.allowed));
   }
   throw Error(ErrorCode::kConstraintViolation,
               "{} lacks the property {}, which the constraint {} requires.", subject,
-              KeyText(state, *key), Quoted(constraint.name));
+              entities.DescribeKey(*key), Quoted(constraint.name));
 }
 
-void RequireUnique(const GraphState& state, const IndexDefinition& index, uint64_t id) {
-  const SchemaTarget& target = index.target;
-  const range::StoredEntity entity(state.pages, target.entity, id);
-  std::string keys;
-  if (entity.ReadKeys(target, keys) != range::Presence::kAllKeys) return;
-  const std::optional<uint64_t> twin = FindTwin(state, index, id, keys);
-  if (!twin) return;
-  std::string values;
-  for (const KeyId key : target.keys) {
-    values += fmt::format("{}{} = {}", values.empty() ? "" : ", ", KeyText(state, key),
-                          DebugText(entity.Find(key).value()));
+void ConstraintCheck::Inspect(const EntityChange& change) {
+  for (const ConstraintDefinition& constraint : draft_.schema->constraints) {
+    if (constraint.kind == ConstraintKind::kUnique || !change.MayAffect(constraint.target))
+      continue;
+    if (FindOffendingKey({draft_.pages, change.entity, change.id}, constraint)) {
+      deferred_.push_back({constraint.id, change.id});
+    }
   }
-  throw Error(ErrorCode::kConstraintViolation,
-              "{} {} and {} {} both have {}, which the constraint {} requires to be unique.",
-              IsOnNodes(target) ? "Nodes" : "Relationships", std::min(id, *twin),
-              std::max(id, *twin), ScopeText(state, target), values, Quoted(index.name));
+}
+
+void ConstraintCheck::Validate() {
+  for (const Deferred& check : deferred_) {
+    if (const auto* constraint = FindById(draft_.schema->constraints, check.constraint_id)) {
+      RequireProperties(draft_, *constraint, check.entity_id);
+    }
+  }
+  deferred_.clear();
 }
 
 }  // namespace nexus

@@ -11,7 +11,7 @@ constexpr uint64_t kColumnShare = 4;
 }  // namespace
 
 GraphState::GraphState(std::shared_ptr<Pager> pager)
-    : pages(std::move(pager)),
+    : IndexedState(std::move(pager)),
       columns(std::make_shared<column::Cache>(pages.cache().capacity_pages() * kPageBytes /
                                               kColumnShare)) {}
 

@@ -12,7 +12,8 @@ GraphWriter::GraphWriter(const GraphState& base, GraphState& draft, StringWriter
       pages_(base.pages, draft.pages),
       properties_(pages_, strings, draft.space.dead_bytes),
       adjacency_(pages_, draft.adjacency_space),
-      upkeep_(draft, pages_),
+      indexes_(draft, pages_),
+      constraints_(draft),
       reuses_slots_(!draft.id_holds->BlockReuse()) {
   strings.Begin(base.pages);
   BeginCommit(Next(base.epoch));
@@ -22,7 +23,8 @@ void GraphWriter::BeginCommit(Epoch epoch) {
   commit_epoch_ = epoch;
   first_new_node_ = SlotCount<NodeRecord>(draft_.pages);
   updated_nodes_.clear();
-  upkeep_.ForgetSuspects();
+  indexes_.SkipValidation();
+  constraints_.SkipValidation();
 }
 
 uint32_t GraphWriter::AddName(NameKind kind, std::string_view name) {
@@ -77,7 +79,7 @@ NodeId GraphWriter::CreateNode(std::span<const LabelId> labels,
   Update(node, record);
   for (const LabelId label : distinct) NodesWith(label).Add(node);
   adjacency_.Cover(node);
-  upkeep_.After({EntityKind::kNode, Raw(node)});
+  After({EntityKind::kNode, Raw(node)});
   ++draft_.node_count;
   return node;
 }
@@ -89,7 +91,7 @@ void GraphWriter::DeleteNode(NodeId node) {
                 "Node {} still has {} relationship{}. Delete it with detach, or delete {} first.",
                 node, degree, degree == 1 ? "" : "s", degree == 1 ? "that" : "those");
   }
-  upkeep_.Before({EntityKind::kNode, Raw(node)});
+  indexes_.Before({EntityKind::kNode, Raw(node)});
   for (const LabelId label : ReadLabels(draft_.pages, record)) NodesWith(label).Remove(node);
   properties_.CountAsDead(record.prop_ptr);
   draft_.space.dead_bytes += sizeof(record);
@@ -102,8 +104,8 @@ bool GraphWriter::SetLabel(NodeId node, LabelId label, bool present) {
   NodeRecord record = Require(node);
   std::vector<LabelId> labels = ReadLabels(draft_.pages, record);
   if (std::ranges::binary_search(labels, label) == present) return false;
-  const Touch touch{EntityKind::kNode, Raw(node), {}, label};
-  upkeep_.Before(touch);
+  const EntityChange change{EntityKind::kNode, Raw(node), {}, label};
+  indexes_.Before(change);
   if (present) {
     RequireName(NameKind::kLabel, Raw(label));
     labels.push_back(label);
@@ -114,7 +116,7 @@ bool GraphWriter::SetLabel(NodeId node, LabelId label, bool present) {
   }
   WriteLabels(properties_, record, labels);
   Update(node, record);
-  upkeep_.After(touch);
+  After(change);
   return true;
 }
 
@@ -146,7 +148,7 @@ RelId GraphWriter::AppendRelationship(TypeId type, NodeId start, uint64_t& start
               .next_dst_ptr = end_head,
               .prop_ptr = properties_.Prepend(kNoPointer, properties)});
   start_head = end_head = PointerTo(id);
-  upkeep_.After({EntityKind::kRelationship, Raw(id)});
+  After({EntityKind::kRelationship, Raw(id)});
   ++draft_.type_counts.Mutable(Raw(type));
   ++draft_.relationship_count;
   return id;
@@ -154,7 +156,7 @@ RelId GraphWriter::AppendRelationship(TypeId type, NodeId start, uint64_t& start
 
 void GraphWriter::DeleteRelationship(RelId relationship) {
   RelRecord record = Require(relationship);
-  upkeep_.Before({EntityKind::kRelationship, Raw(relationship)});
+  indexes_.Before({EntityKind::kRelationship, Raw(relationship)});
   adjacency::ForEachEnd(
       {relationship, record.type_id, record.src_id, record.dst_id},
       [&](NodeId node, const adjacency::Entry& entry) { adjacency_.Remove(node, entry); });
@@ -168,20 +170,20 @@ void GraphWriter::DeleteRelationship(RelId relationship) {
 
 void GraphWriter::SetProperty(NodeId node, KeyId key, const Value* value) {
   NodeRecord record = Require(node);
-  const Touch touch{EntityKind::kNode, Raw(node), key};
-  upkeep_.Before(touch);
+  const EntityChange change{EntityKind::kNode, Raw(node), key};
+  indexes_.Before(change);
   record.prop_ptr = SetInChain(record.prop_ptr, key, value);
   Update(node, record);
-  upkeep_.After(touch);
+  After(change);
 }
 
 void GraphWriter::SetProperty(RelId relationship, KeyId key, const Value* value) {
   RelRecord record = Require(relationship);
-  const Touch touch{EntityKind::kRelationship, Raw(relationship), key};
-  upkeep_.Before(touch);
+  const EntityChange change{EntityKind::kRelationship, Raw(relationship), key};
+  indexes_.Before(change);
   record.prop_ptr = SetInChain(record.prop_ptr, key, value);
   Update(relationship, record);
-  upkeep_.After(touch);
+  After(change);
 }
 
 NodeRecord GraphWriter::Require(NodeId node) const {

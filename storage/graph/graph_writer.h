@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "storage/adjacency/writer.h"
+#include "storage/graph/constraint_check.h"
 #include "storage/graph/graph_view.h"
 #include "storage/graph/schema_editor.h"
 #include "storage/store/property_store.h"
@@ -26,8 +27,17 @@ class GraphWriter : public GraphView {
 
   PageWriter& pages() { return pages_; }
   adjacency::Writer& adjacency() { return adjacency_; }
-  SchemaUpkeep& upkeep() { return upkeep_; }
-  SchemaEditor schema_editor() { return {draft_, upkeep_}; }
+  IndexWriters& indexes() { return indexes_; }
+  SchemaEditor schema_editor() { return {draft_, indexes_}; }
+
+  // Throws kConstraintViolation, or kInvalidArgument for a value that does not fit its index.
+  void Validate() {
+    indexes_.Validate();
+    constraints_.Validate();
+  }
+  uint64_t memory_bytes() const {
+    return pages_.memory_bytes() + indexes_.memory_bytes() + constraints_.memory_bytes();
+  }
 
   // The name must be new. Returns its id.
   uint32_t AddName(NameKind kind, std::string_view name);
@@ -37,7 +47,7 @@ class GraphWriter : public GraphView {
   // They take none while an IdHold from before the last compaction lives.
   void StopReusingSlots() {
     reuses_slots_ = false;
-    upkeep_.trees().StopReusingPages();
+    indexes_.draft().trees.StopReusingPages();
   }
 
   // Replay gives the id, whose slot must be free or just past the end.
@@ -73,13 +83,18 @@ class GraphWriter : public GraphView {
   // Stores a changed record, with this commit's epoch and the node's next version.
   void Update(NodeId node, NodeRecord record);
   void Update(RelId relationship, RelRecord record);
+  void After(const EntityChange& change) {
+    indexes_.After(change);
+    constraints_.After(change);
+  }
   LabelSet& NodesWith(LabelId label) { return Unshare(draft_.labels.Mutable(Raw(label))); }
 
   GraphState& draft_;
   PageWriter pages_;
   PropertyWriter properties_;
   adjacency::Writer adjacency_;
-  SchemaUpkeep upkeep_;
+  IndexWriters indexes_;
+  ConstraintCheck constraints_;
   const column::Stamp stamp_ = column::NewStamp();
   Epoch commit_epoch_{};
   bool reuses_slots_;

@@ -1,149 +1,90 @@
 #include "storage/graph/index_writers.h"
 
-#include <algorithm>
-
-#include "storage/graph/constraint_check.h"
-#include "storage/index/range/key.h"
-
 namespace nexus {
 namespace {
 
-using range::Presence;
-using range::StoredEntity;
-
-constexpr uint64_t kEntriesPerCheck = 256;
-static_assert(range::kMaxKeyBytes + sizeof(uint64_t) + range::kIdBytes <= btree::kMaxEntryBytes);
-
-// Calls visit(definition, entity) for those that the change bears on.
-template <typename Definition, typename Visitor>
-void ForEachAffected(const PageRoot& pages, const std::vector<Definition>& definitions,
-                     const Touch& touch, Visitor visit) {
-  std::optional<StoredEntity> entity;
-  for (const Definition& definition : definitions) {
-    const SchemaTarget& target = definition.target;
-    if (target.entity != touch.entity || (touch.label && !target.Covers(Raw(*touch.label))) ||
-        (touch.key && std::ranges::count(target.keys, *touch.key) == 0)) {
-      continue;
+// They are in no schema, and have no keys.
+const std::vector<IndexDefinition>& BuiltInIndexes() {
+  static const std::vector<IndexDefinition> kIndexes = [] {
+    std::vector<IndexDefinition> indexes;
+    for (const IndexMethod* method : IndexMethods()) {
+      if (const std::optional<EntityKind> entity = method->traits().built_in_for) {
+        indexes.push_back({.kind = method->kind(), .target = {*entity}});
+      }
     }
-    if (!entity) entity.emplace(pages, touch.entity, touch.id);
-    visit(definition, *entity);
-  }
-}
-
-// Null if it has been dropped.
-template <typename Definition>
-const Definition* FindById(const std::vector<Definition>& definitions, uint32_t id) {
-  const auto found = std::ranges::find(definitions, id, &Definition::id);
-  return found == definitions.end() ? nullptr : &*found;
+    return indexes;
+  }();
+  return kIndexes;
 }
 
 }  // namespace
 
-void SchemaUpkeep::RemoveEntries(const Touch& touch) {
-  ForEachAffected(draft_.pages, draft_.schema->indexes, touch,
-                  [&](const IndexDefinition& index, const StoredEntity& entity) {
-                    if (index.kind == IndexKind::kVector) return vectors_.Before(index, touch.id);
-                    if (index.is_on_text()) return NoteText(index, entity, touch.id);
-                    if (entity.ReadKeys(index.target, entry_) == Presence::kNotIndexed) return;
-                    range::MakeEntry(entry_, touch.id);
-                    trees_.Remove(index.id, entry_);
-                  });
-}
-
-void SchemaUpkeep::AddEntries(const Touch& touch) {
-  const auto add = [&](const IndexDefinition& index, const StoredEntity& entity) {
-    if (index.kind == IndexKind::kVector) return vectors_.After(index, touch.id);
-    if (index.is_on_text()) return NoteText(index, entity, touch.id);
-    const Presence presence = entity.ReadKeys(index.target, entry_);
-    if (presence == Presence::kNotIndexed) return;
-    range::MakeEntry(entry_, touch.id);
-    const bool must_be_unique = index.is_unique && presence == Presence::kAllKeys;
-    batches_entries_ ? AddToBatch(index.id, must_be_unique)
-                     : Insert(index.id, entry_, must_be_unique);
-  };
-  const auto inspect = [&](const ConstraintDefinition& constraint, const StoredEntity& entity) {
-    if (FindOffendingKey(entity, constraint)) maybe_wrong_.push_back({constraint.id, touch.id});
-  };
-  const std::shared_ptr<const Schema> schema = draft_.schema;  // A first vector may replace it.
-  ForEachAffected(draft_.pages, schema->indexes, touch, add);
-  ForEachAffected(draft_.pages, schema->constraints, touch, inspect);
-}
-
-void SchemaUpkeep::NoteText(const IndexDefinition& index, const StoredEntity& entity, uint64_t id) {
-  if (entity.IsIn(index.target)) texts_.Note(index, id);
-}
-
-void SchemaUpkeep::AddToBatch(uint32_t index_id, bool must_be_unique) {
-  range::Batch& batch = batches_[index_id];
-  batched_bytes_ -= batch.memory_bytes();
-  batch.Add(entry_, must_be_unique);
-  batched_bytes_ += batch.memory_bytes();
-}
-
-void SchemaUpkeep::Insert(uint32_t index_id, std::string_view entry, bool must_be_unique) {
-  if (trees_.Insert(index_id, entry, entry.size() - range::kIdBytes) && must_be_unique) {
-    maybe_twins_.push_back({index_id, range::IdOf(entry)});
+IndexWriter& IndexWriters::Of(IndexKind kind) {
+  std::unique_ptr<IndexWriter>& writer = writers_[Raw(kind)];
+  if (!writer) {
+    NEXUS_ASSERT(MethodOf(kind).kind() == kind);
+    writer = MethodOf(kind).NewWriter(draft_);
+    in_use_.push_back(writer.get());
   }
+  return *writer;
 }
 
-void SchemaUpkeep::Flush(Check check) {
-  uint64_t count = 0;
-  for (auto& batch : batches_) {
-    batch.second.Drain([&](std::string_view entry, bool must_be_unique) {
-      if (count++ % kEntriesPerCheck == 0) check();
-      Insert(batch.first, entry, must_be_unique);
-    });
-  }
-  batches_.clear();
-  batched_bytes_ = 0;
-}
-
-void SchemaUpkeep::Build(const IndexDefinition& index, bool enforce, Check check) {
-  const SchemaTarget& target = index.target;
-  const size_t earlier_suspects = maybe_twins_.size();
-  const auto check_all = [&] {
-    check();
-    for (; maybe_twins_.size() > earlier_suspects; maybe_twins_.pop_back()) {
-      RequireUnique(draft_, index, maybe_twins_.back().entity_id);
-    }
-  };
-  const auto add = [&](uint64_t id) {
-    const Presence presence =
-        StoredEntity(draft_.pages, target.entity, id).ReadKeys(target, entry_);
-    if (presence == Presence::kNotIndexed) return;
-    range::MakeEntry(entry_, id);
-    AddToBatch(index.id, enforce && index.is_unique && presence == Presence::kAllKeys);
-    FlushIfFull(check_all);
-  };
-  trees_.AddTree(index.id);
-  range::ForEachIn(draft_, target, add, check);
-  Flush(check_all);
-  check_all();
-}
-
-void SchemaUpkeep::CheckIndexes() {
-  vectors_.Check();
-  for (const Suspect& suspect : maybe_twins_) {
-    const IndexDefinition* index = FindById(draft_.schema->indexes, suspect.definition_id);
-    if (index != nullptr && index->is_unique) RequireUnique(draft_, *index, suspect.entity_id);
-  }
-  maybe_twins_.clear();
-}
-
-void SchemaUpkeep::CheckConstraints() {
-  CheckIndexes();
-  for (const Suspect& suspect : maybe_wrong_) {
-    if (const auto* constraint = FindById(draft_.schema->constraints, suspect.definition_id)) {
-      RequireProperties(draft_, *constraint, suspect.entity_id);
+void IndexWriters::Rebuild(Scope scope, CheckForStop check) {
+  if (scope == Scope::kPaged) draft_.state.trees = {};
+  for (const auto* indexes : {&BuiltInIndexes(), &draft_.state.schema->indexes}) {
+    for (const IndexDefinition& index : *indexes) {
+      if (MethodOf(index.kind).traits().is_paged != (scope == Scope::kPaged)) continue;
+      Of(index.kind).Rebuild(index, check);
     }
   }
-  maybe_wrong_.clear();
 }
 
-void SchemaUpkeep::ForgetSuspects() {
-  vectors_.ForgetSuspects();
-  maybe_twins_.clear();
-  maybe_wrong_.clear();
+void IndexWriters::Apply(const EntityChange& change, Hook hook) {
+  std::optional<StoredEntity> entity;
+  const auto apply = [&](const IndexDefinition& index) {
+    if (!entity) entity.emplace(draft_.state.pages, change.entity, change.id);
+    (Of(index.kind).*hook)(index, *entity);
+  };
+  if (change.is_whole()) {
+    for (const IndexDefinition& index : BuiltInIndexes()) {
+      if (index.target.entity == change.entity) apply(index);
+    }
+  }
+  // A writer may complete its index's definition, which gives the draft another schema.
+  for (size_t i = 0; i < draft_.state.schema->indexes.size(); ++i) {
+    const IndexDefinition& index = draft_.state.schema->indexes[i];
+    if (change.MayAffect(index.target)) apply(index);
+  }
+}
+
+void IndexWriters::Validate() {
+  for (IndexWriter* writer : in_use_) writer->Validate();
+}
+
+void IndexWriters::SkipValidation() {
+  for (IndexWriter* writer : in_use_) writer->SkipValidation();
+}
+
+uint64_t IndexWriters::memory_bytes() const {
+  uint64_t bytes = 0;
+  for (const IndexWriter* writer : in_use_) bytes += writer->memory_bytes();
+  return bytes;
+}
+
+void IndexWriters::FlushIfFull(CheckForStop check) {
+  for (IndexWriter* writer : in_use_) writer->FlushIfFull(check);
+}
+
+std::optional<uint64_t> IndexWriters::Finish(CheckForStop check) {
+  // An index that this draft has not changed may still have background work to take in.
+  for (const IndexDefinition& index : draft_.state.schema->indexes) {
+    if (!MethodOf(index.kind).traits().is_paged) Of(index.kind);
+  }
+  std::optional<uint64_t> to_allocate;
+  for (IndexWriter* writer : in_use_) {
+    if (const auto bytes = writer->Finish(check)) to_allocate = to_allocate.value_or(0) + *bytes;
+  }
+  return to_allocate;
 }
 
 }  // namespace nexus

@@ -1,100 +1,46 @@
 #pragma once
 
-#include <absl/functional/function_ref.h>
-
-#include <map>
-
-#include "base/memory.h"
-#include "storage/btree/writer.h"
-#include "storage/index/entity_reader.h"
-#include "storage/index/hnsw/writer.h"
-#include "storage/index/text/writer.h"
-#include "storage/index/tree/batch.h"
+#include "storage/graph/entity_change.h"
+#include "storage/index/index_method.h"
 
 namespace nexus {
 
-// A change to one entity: to one of its properties, to one of its labels, or else to all of it.
-struct Touch {
-  EntityKind entity;
-  uint64_t id;
-  std::optional<KeyId> key;
-  std::optional<LabelId> label;
-};
-
-// Keeps a draft's indexes in step with its records. Constraints may be broken for a while:
-// it notes the entities that may break one, and looks at those again when asked to check.
-class SchemaUpkeep {
+// Keeps all the indexes of a draft in step with its records. Each function is IndexWriter's, for
+// the kind that it concerns or for all kinds.
+class IndexWriters {
  public:
-  // Called now and then during long work, with no page held. It may throw to stop the work.
-  using Check = absl::FunctionRef<void()>;
+  enum class Scope : uint8_t { kPaged, kUnpaged };
 
-  SchemaUpkeep(GraphState& draft, PageWriter& pages)
-      : draft_(draft), trees_(pages, draft.range_trees), vectors_(draft), texts_(draft) {}
+  IndexWriters(IndexedState& draft, PageWriter& pages) : draft_{draft, {pages, draft.trees}} {}
 
-  btree::Writer& trees() { return trees_; }
-  VectorUpkeep& vectors() { return vectors_; }
-  TextUpkeep& texts() { return texts_; }
-  uint64_t memory_bytes() const {
-    return batched_bytes_ + vectors_.memory_bytes() + texts_.memory_bytes() +
-           (maybe_twins_.size() + maybe_wrong_.size()) * sizeof(Suspect);
-  }
-  void LimitBatches(uint64_t bytes) {
-    max_batched_bytes_ = std::min(bytes, max_batched_bytes_);
-    texts_.LimitBuilders(bytes);
-  }
+  // Its limits must be set before the first change.
+  IndexDraft& draft() { return draft_; }
 
-  // Around each change to the records.
-  void Before(const Touch& touch) {
-    if (!draft_.schema->indexes.empty()) RemoveEntries(touch);
-  }
-  void After(const Touch& touch) {
-    if (!draft_.schema->indexes.empty() || !draft_.schema->constraints.empty()) AddEntries(touch);
-  }
+  void Build(IndexDefinition& index, CheckForStop check) { Of(index.kind).Build(index, check); }
+  void Drop(const IndexDefinition& index) { Of(index.kind).Drop(index); }
+  // For kPaged, the draft must just have recreated the file of the trees.
+  void Rebuild(Scope scope, CheckForStop check);
 
-  // For bulk loads, which neither read nor remove entries: new ones wait, to go in sorted.
-  void StartBatching() { batches_entries_ = true; }
-  void FlushIfFull(Check check) {
-    if (batched_bytes_ > max_batched_bytes_) Flush(check);
-  }
-  void Flush(Check check);
+  void Before(const EntityChange& change) { Apply(change, &IndexWriter::Before); }
+  void After(const EntityChange& change) { Apply(change, &IndexWriter::After); }
 
-  // Adds a range index's tree, filled from the stores. With `enforce`, throws kConstraintViolation
-  // if the index is unique and the data is not.
-  void Build(const IndexDefinition& index, bool enforce, Check check);
+  void Validate();
+  void SkipValidation();
 
-  // Each throws for what was written since it last passed: kConstraintViolation, or
-  // kInvalidArgument for a vector that does not fit its index. The first looks only at vectors and
-  // uniqueness.
-  void CheckIndexes();
-  void CheckConstraints();
-  // For commits that were checked when they were first made.
-  void ForgetSuspects();
+  uint64_t memory_bytes() const;
+  void FlushIfFull(CheckForStop check);
+  std::optional<uint64_t> Finish(CheckForStop check);
 
  private:
-  static constexpr uint64_t kMaxBatchedBytes = uint64_t{256} << 20;
+  using Hook = void (IndexWriter::*)(const IndexDefinition&, const StoredEntity&);
 
-  struct Suspect {
-    uint32_t definition_id;
-    uint64_t entity_id;
-  };
+  IndexWriter& Of(IndexKind kind);
+  void Apply(const EntityChange& change, Hook hook);
 
-  void RemoveEntries(const Touch& touch);
-  void AddEntries(const Touch& touch);
-  void NoteText(const IndexDefinition& index, const range::StoredEntity& entity, uint64_t id);
-  void AddToBatch(uint32_t index_id, bool must_be_unique);
-  void Insert(uint32_t index_id, std::string_view entry, bool must_be_unique);
-
-  GraphState& draft_;
-  btree::Writer trees_;
-  VectorUpkeep vectors_;
-  TextUpkeep texts_;
-  std::string entry_;
-  bool batches_entries_ = false;
-  std::map<uint32_t, range::Batch> batches_;  // By index id.
-  uint64_t batched_bytes_ = 0;
-  uint64_t max_batched_bytes_ = BatchBytes(kMaxBatchedBytes);
-  std::vector<Suspect> maybe_twins_;  // By index id.
-  std::vector<Suspect> maybe_wrong_;  // By constraint id.
+  IndexDraft draft_;
+  // By kind. Each is made at its first use.
+  std::array<std::unique_ptr<IndexWriter>, kIndexKindCount> writers_;
+  absl::InlinedVector<IndexWriter*, kIndexKindCount> in_use_;
 };
 
 }  // namespace nexus

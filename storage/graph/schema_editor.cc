@@ -15,24 +15,17 @@ void RequireOneLabelOrType(const SchemaTarget& target) {
 
 }  // namespace
 
-void SchemaEditor::Create(const IndexDefinition& index, SchemaUpkeep::Check check) {
-  if (index.kind != IndexKind::kFullText) RequireOneLabelOrType(index.target);
+void SchemaEditor::Create(const IndexDefinition& index, CheckForStop check) {
+  if (!RulesOf(index.kind).traits().allows_several_labels) RequireOneLabelOrType(index.target);
   RequireValid(index);
-  if (index.kind == IndexKind::kRange) return AddIndex(index, check);
   if (const auto fault = FindFault(index)) {
     throw Error(ErrorCode::kInvalidArgument, "The index {} cannot be created: {}.",
                 Quoted(index.name), *fault);
   }
-  if (index.is_on_text()) {
-    upkeep_.texts().Build(index, check);
-    return Edit().indexes.push_back(index);
-  }
-  IndexDefinition examined = upkeep_.vectors().Examine(index, check);
-  upkeep_.vectors().Add(examined);
-  Edit().indexes.push_back(std::move(examined));
+  AddIndex(index, check);
 }
 
-void SchemaEditor::Create(const ConstraintDefinition& constraint, SchemaUpkeep::Check check) {
+void SchemaEditor::Create(const ConstraintDefinition& constraint, CheckForStop check) {
   if (!HasIndex(constraint.kind) && constraint.target.keys.size() > 1) {
     throw Error(ErrorCode::kInvalidArgument,
                 "An existence or type constraint is on one property. Create one for each.");
@@ -44,7 +37,7 @@ void SchemaEditor::Create(const ConstraintDefinition& constraint, SchemaUpkeep::
   RequireValid(constraint);
   if (constraint.kind != ConstraintKind::kUnique) {
     const auto require = [&](uint64_t id) { RequireProperties(draft_, constraint, id); };
-    range::ForEachIn(draft_, constraint.target, require, check);
+    draft_.ForEachIn(constraint.target, require, check);
   }
   if (HasIndex(constraint.kind)) {
     AddIndex({constraint.id + 1, constraint.name, IndexKind::kRange, constraint.target, true},
@@ -102,16 +95,14 @@ void SchemaEditor::RequireValid(const Definition& definition) const {
   RequireNoConflict(*draft_.schema, definition);
 }
 
-void SchemaEditor::AddIndex(const IndexDefinition& index, SchemaUpkeep::Check check) {
-  upkeep_.Build(index, true, check);
-  Edit().indexes.push_back(index);
+void SchemaEditor::AddIndex(IndexDefinition index, CheckForStop check) {
+  indexes_.Build(index, check);
+  Edit().indexes.push_back(std::move(index));
 }
 
 void SchemaEditor::RemoveIndex(const IndexDefinition& index) {
   const uint32_t id = index.id;
-  if (index.kind == IndexKind::kRange) upkeep_.trees().RemoveTree(id);
-  if (index.kind == IndexKind::kVector) upkeep_.vectors().Remove(index);
-  if (index.is_on_text()) upkeep_.texts().Remove(index);
+  indexes_.Drop(index);
   std::erase_if(Edit().indexes, [&](const auto& other) { return other.id == id; });
 }
 

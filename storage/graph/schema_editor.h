@@ -8,12 +8,12 @@ namespace nexus {
 // kSchemaConflict before it changes anything.
 class SchemaEditor {
  public:
-  SchemaEditor(GraphState& draft, SchemaUpkeep& upkeep) : draft_(draft), upkeep_(upkeep) {}
+  SchemaEditor(IndexedState& draft, IndexWriters& indexes) : draft_(draft), indexes_(indexes) {}
 
   // The id must be the schema's next. A constraint's index gets the one after.
-  void Create(const IndexDefinition& index, SchemaUpkeep::Check check);
+  void Create(const IndexDefinition& index, CheckForStop check);
   // Throws kConstraintViolation if the graph does not keep it.
-  void Create(const ConstraintDefinition& constraint, SchemaUpkeep::Check check);
+  void Create(const ConstraintDefinition& constraint, CheckForStop check);
 
   // Each returns what it has dropped.
   IndexDefinition DropIndex(std::string_view name);
@@ -22,13 +22,13 @@ class SchemaEditor {
  private:
   template <typename Definition>
   void RequireValid(const Definition& definition) const;
-  void AddIndex(const IndexDefinition& index, SchemaUpkeep::Check check);
+  void AddIndex(IndexDefinition index, CheckForStop check);
   void RemoveIndex(const IndexDefinition& index);
   // Gives the draft a new copy of its schema.
   Schema& Edit();
 
-  GraphState& draft_;
-  SchemaUpkeep& upkeep_;
+  IndexedState& draft_;
+  IndexWriters& indexes_;
 };
 
 }  // namespace nexus

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
-#include "storage/index/range/key.h"
 #include "storage/store/node_labels.h"
 
-namespace nexus::range {
+namespace nexus {
 namespace {
 
 constexpr uint64_t kIdsPerCheck = 1024;
@@ -13,7 +12,7 @@ constexpr uint64_t kIdsPerCheck = 1024;
 }  // namespace
 
 StoredEntity::StoredEntity(const PageRoot& pages, EntityKind kind, uint64_t id)
-    : pages_(pages), kind_(kind) {
+    : pages_(pages), id_(id), kind_(kind) {
   if (kind == EntityKind::kNode) {
     node_ = ReadRecord<NodeRecord>(pages, id);
     is_live_ = !node_.deleted();
@@ -48,38 +47,22 @@ std::optional<PropertyRecord> StoredEntity::FindRecord(KeyId key) const {
   return record;
 }
 
-Presence StoredEntity::ReadKeys(const SchemaTarget& target, std::string& keys) const {
-  keys.clear();
-  if (!IsIn(target)) return Presence::kNotIndexed;
-  Presence presence = Presence::kAllKeys;
-  for (const KeyId key : target.keys) {
-    if (const std::optional<Value> value = Find(key)) {
-      AppendKey(keys, *value);
-      continue;
-    }
-    if (keys.empty()) return Presence::kNotIndexed;
-    AppendKey(keys, Null{});
-    presence = Presence::kSomeKeys;
-  }
-  return presence;
-}
-
-void ForEachIn(const GraphState& state, const SchemaTarget& target,
-               absl::FunctionRef<void(uint64_t)> visit, absl::FunctionRef<void()> check) {
-  for (const uint32_t other : target.others) ForEachIn(state, {target.entity, other}, visit, check);
+void EntityReader::ForEachIn(const SchemaTarget& target, absl::FunctionRef<void(uint64_t)> visit,
+                             CheckForStop check) const {
+  for (const uint32_t other : target.others) ForEachIn({target.entity, other}, visit, check);
   if (target.entity == EntityKind::kRelationship) {
     const SchemaTarget first{target.entity, target.label_or_type};
-    const uint64_t count = state.type_counts[target.label_or_type];
-    const uint64_t end = SlotCount<RelRecord>(state.pages);
+    const uint64_t count = type_counts[target.label_or_type];
+    const uint64_t end = SlotCount<RelRecord>(pages);
     for (uint64_t id = 0, seen = 0; seen < count && id < end; ++id) {
       if (id % kIdsPerCheck == 0) check();
-      if (!StoredEntity(state.pages, target.entity, id).IsIn(first)) continue;
+      if (!StoredEntity(pages, target.entity, id).IsIn(first)) continue;
       ++seen;
       visit(id);
     }
     return;
   }
-  const auto& set = state.labels[target.label_or_type];
+  const auto& set = labels[target.label_or_type];
   std::vector<NodeId> nodes(kIdsPerCheck);
   for (uint64_t from = 0; set && from < kMaxNodes; check()) {
     const size_t count = set->Read(NodeId{from}, nodes);
@@ -88,4 +71,15 @@ void ForEachIn(const GraphState& state, const SchemaTarget& target,
   }
 }
 
-}  // namespace nexus::range
+std::string EntityReader::DescribeScope(const SchemaTarget& target) const {
+  const bool is_on_nodes = target.entity == EntityKind::kNode;
+  const Dictionary& scopes = Names(is_on_nodes ? NameKind::kLabel : NameKind::kType);
+  return fmt::format("with the {} {}", is_on_nodes ? "label" : "type",
+                     Quoted(scopes.Name(target.label_or_type)));
+}
+
+std::string EntityReader::DescribeKey(KeyId key) const {
+  return Quoted(Names(NameKind::kKey).Name(Raw(key)));
+}
+
+}  // namespace nexus

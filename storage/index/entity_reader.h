@@ -3,13 +3,15 @@
 #include <absl/functional/function_ref.h>
 
 #include "base/value/value.h"
-#include "storage/graph/graph_state.h"
+#include "storage/catalog/dictionary.h"
+#include "storage/label/id_bitmap.h"
+#include "storage/schema/schema.h"
 #include "storage/store/property_store.h"
 
-namespace nexus::range {
+namespace nexus {
 
-// Which of an index's keys an entity has values for.
-enum class Presence : uint8_t { kNotIndexed, kSomeKeys, kAllKeys };
+// Is called now and then during long work, with no page held. It may throw to stop the work.
+using CheckForStop = absl::FunctionRef<void()>;
 
 // A node or relationship as indexes and constraints see it: a stored null is no value. Any id may
 // be passed. It is valid until the entity changes.
@@ -17,16 +19,18 @@ class StoredEntity {
  public:
   StoredEntity(const PageRoot& pages, EntityKind kind, uint64_t id);
 
+  uint64_t id() const { return id_; }
+  TypeId type() const { return type_; }  // Of a relationship.
+
   // Whether it is live and has the target's label or type.
   bool IsIn(const SchemaTarget& target) const;
   std::optional<Value> Find(KeyId key) const;
   std::optional<PropertyRecord> FindRecord(KeyId key) const;
   void PrefetchProperties() const { PrefetchChain(pages_, properties_); }
-  // Sets `keys` to the whole keys of the target's properties.
-  Presence ReadKeys(const SchemaTarget& target, std::string& keys) const;
 
  private:
   const PageRoot& pages_;
+  uint64_t id_;
   EntityKind kind_;
   bool is_live_;
   uint64_t properties_;
@@ -34,10 +38,33 @@ class StoredEntity {
   TypeId type_{};
 };
 
-// Calls visit(id) for each entity with the target's label or type, ascending, and `check` now and
-// then. It holds no page during either. Several labels or types are taken one after another, so a
-// node may come more than once.
-void ForEachIn(const GraphState& state, const SchemaTarget& target,
-               absl::FunctionRef<void(uint64_t)> visit, absl::FunctionRef<void()> check);
+// What is known of the entities besides their records. A copy shares nearly all of its memory.
+struct EntitySummary {
+  const Dictionary& Names(NameKind kind) const { return names[Raw(kind)]; }
 
-}  // namespace nexus::range
+  Epoch epoch{};
+  std::array<Dictionary, kNameKinds.size()> names;
+  LabelIndex labels;
+  CowVector<uint64_t> type_counts;
+};
+
+// The nodes and relationships of one state, each by itself. An index sees no more of the graph.
+struct EntityReader : EntitySummary {
+  explicit EntityReader(std::shared_ptr<Pager> pager) : pages(std::move(pager)) {}
+  EntityReader(const EntityReader& base, PageRoot::Following following)
+      : EntitySummary(base), pages(following) {}
+
+  // Calls visit(id) for each entity with the target's label or type, ascending, and `check` now and
+  // then. It holds no page during either. Several labels or types are taken one after another, so a
+  // node may come more than once.
+  void ForEachIn(const SchemaTarget& target, absl::FunctionRef<void(uint64_t)> visit,
+                 CheckForStop check) const;
+
+  // For messages: `with the label "Person"`, and `"name"`.
+  std::string DescribeScope(const SchemaTarget& target) const;
+  std::string DescribeKey(KeyId key) const;
+
+  PageRoot pages;
+};
+
+}  // namespace nexus

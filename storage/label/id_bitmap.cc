@@ -13,7 +13,8 @@ constexpr uint64_t kChunkIds = 65536;
 
 }  // namespace
 
-class LabelSet::Bitmap {
+template <typename Id>
+class IdBitmap<Id>::Bitmap {
  public:
   Bitmap() : Bitmap(roaring_bitmap_create()) {}
   Bitmap(const Bitmap& other) : Bitmap(roaring_bitmap_copy(other.get())) {}
@@ -29,22 +30,50 @@ class LabelSet::Bitmap {
   std::unique_ptr<roaring_bitmap_t, decltype(&roaring_bitmap_free)> bitmap_;
 };
 
-void LabelSet::Add(NodeId node) {
-  Bitmap& chunk = Unshare(chunks_.Mutable(Raw(node) / kChunkIds));
-  NEXUS_ASSERT(roaring_bitmap_add_checked(chunk.get(), static_cast<uint32_t>(node)));
+template <typename Id>
+bool IdBitmap<Id>::operator==(const IdBitmap& other) const {
+  if (size_ != other.size_) return false;
+  for (size_t number = 0; number < chunks_.extent(); ++number) {
+    const auto& chunk = chunks_[number];
+    if (!chunk || chunk->size() == 0) continue;
+    if (!other.chunks_[number] ||
+        !roaring_bitmap_equals(chunk->get(), other.chunks_[number]->get()))
+      return false;
+  }
+  return true;
+}
+
+template <typename Id>
+void IdBitmap<Id>::Add(Id id) {
+  Bitmap& chunk = Unshare(chunks_.Mutable(Raw(id) / kChunkIds));
+  NEXUS_ASSERT(roaring_bitmap_add_checked(chunk.get(), static_cast<uint32_t>(id)));
   ++size_;
-  // Nodes mostly come in order, and a run of them is 4 bytes to copy where a bitset is 8,192.
+  // Ids mostly come in order, and a run of them is 4 bytes to copy where a bitset is 8,192.
   if (size_ % 256 == 0) roaring_bitmap_run_optimize(chunk.get());
 }
 
-void LabelSet::Remove(NodeId node) {
-  Bitmap& chunk = Unshare(chunks_.Mutable(Raw(node) / kChunkIds));
-  NEXUS_ASSERT(roaring_bitmap_remove_checked(chunk.get(), static_cast<uint32_t>(node)));
+template <typename Id>
+void IdBitmap<Id>::Remove(Id id) {
+  Bitmap& chunk = Unshare(chunks_.Mutable(Raw(id) / kChunkIds));
+  NEXUS_ASSERT(roaring_bitmap_remove_checked(chunk.get(), static_cast<uint32_t>(id)));
   --size_;
   if (size_ % 256 == 0) roaring_bitmap_run_optimize(chunk.get());
 }
 
-size_t LabelSet::Read(NodeId from, std::span<NodeId> out) const {
+template <typename Id>
+void IdBitmap<Id>::AddRange(Id first, Id end) {
+  for (uint64_t from = Raw(first); from < Raw(end);) {
+    const uint64_t to = std::min(Raw(end), (from / kChunkIds + 1) * kChunkIds);
+    Bitmap& chunk = Unshare(chunks_.Mutable(from / kChunkIds));
+    NEXUS_ASSERT(roaring_bitmap_range_cardinality(chunk.get(), from, to) == 0);
+    roaring_bitmap_add_range(chunk.get(), from, to);
+    size_ += to - from;
+    from = to;
+  }
+}
+
+template <typename Id>
+size_t IdBitmap<Id>::Read(Id from, std::span<Id> out) const {
   size_t count = 0;
   for (uint64_t number = Raw(from) / kChunkIds; number < chunks_.extent() && count < out.size();
        ++number) {
@@ -58,30 +87,32 @@ size_t LabelSet::Read(NodeId from, std::span<NodeId> out) const {
       std::array<uint32_t, 256> ids;
       const size_t wanted = std::min(ids.size(), out.size() - count);
       const size_t read = roaring_read_uint32_iterator(&iterator, ids.data(), wanted);
-      for (size_t i = 0; i < read; ++i) out[count++] = NodeId{ids[i]};
+      for (size_t i = 0; i < read; ++i) out[count++] = Id{ids[i]};
     }
   }
   return count;
 }
 
-std::vector<NodeId> LabelSet::Select(std::span<const uint64_t> ranks) const {
-  std::vector<NodeId> nodes;
+template <typename Id>
+std::vector<Id> IdBitmap<Id>::Select(std::span<const uint64_t> ranks) const {
+  std::vector<Id> ids;
   uint64_t before = 0;
   for (size_t number = 0; number < chunks_.extent(); ++number) {
     if (!chunks_[number]) continue;
     const Bitmap& chunk = *chunks_[number];
     const uint64_t after = before + chunk.size();
-    while (nodes.size() < ranks.size() && ranks[nodes.size()] < after) {
+    while (ids.size() < ranks.size() && ranks[ids.size()] < after) {
       uint32_t id = 0;
-      NEXUS_ASSERT(roaring_bitmap_select(chunk.get(), ranks[nodes.size()] - before, &id));
-      nodes.push_back(NodeId{id});
+      NEXUS_ASSERT(roaring_bitmap_select(chunk.get(), ranks[ids.size()] - before, &id));
+      ids.push_back(Id{id});
     }
     before = after;
   }
-  return nodes;
+  return ids;
 }
 
-std::string LabelSet::Serialize() const {
+template <typename Id>
+std::string IdBitmap<Id>::Serialize() const {
   Bitmap whole;
   for (size_t number = 0; number < chunks_.extent(); ++number) {
     if (chunks_[number]) roaring_bitmap_or_inplace(whole.get(), chunks_[number]->get());
@@ -92,11 +123,12 @@ std::string LabelSet::Serialize() const {
   return bytes;
 }
 
-std::optional<LabelSet> LabelSet::Parse(std::string_view bytes) {
+template <typename Id>
+std::optional<IdBitmap<Id>> IdBitmap<Id>::Parse(std::string_view bytes) {
   roaring_bitmap_t* parsed = roaring_bitmap_portable_deserialize_safe(bytes.data(), bytes.size());
   if (parsed == nullptr) return std::nullopt;
   const Bitmap whole(parsed);
-  LabelSet set;
+  IdBitmap set;
   set.size_ = whole.size();
   if (set.size_ == 0) return set;
   for (uint64_t number = roaring_bitmap_minimum(parsed) / kChunkIds;
@@ -107,5 +139,8 @@ std::optional<LabelSet> LabelSet::Parse(std::string_view bytes) {
   }
   return set;
 }
+
+template class IdBitmap<NodeId>;
+template class IdBitmap<RelId>;
 
 }  // namespace nexus

@@ -63,7 +63,7 @@ Table::Table(const GraphView& view, std::string_view name)
 }
 
 uint64_t Table::Count() const {
-  return index_ == nullptr ? 0 : view_.state().range_trees[index_->id].entry_count;
+  return index_ == nullptr ? 0 : view_.state().trees[index_->id].entry_count;
 }
 
 std::optional<NodeId> Table::Find(const Value& id) {

@@ -7,8 +7,6 @@
 #include "storage/checkpoint/new_files.h"
 #include "storage/checkpoint/paged_indexes.h"
 #include "storage/checkpoint/saved_state.h"
-#include "storage/index/hnsw/saved_files.h"
-#include "storage/index/text/saved_files.h"
 #include "storage/keys/key_source.h"
 #include "storage/recovery/creation.h"
 #include "storage/wal/change.h"
@@ -36,7 +34,7 @@ SavedGraph OpenCatalog(const DataDirectory& directory) {
   return saved;
 }
 
-void SettleFolders(const DataDirectory& directory) {
+void CleanAndSyncFolders(const DataDirectory& directory) {
   for (const std::string_view folder :
        {kCheckpointsFolder, kIndexesFolder, kSealedWalFolder, std::string_view()}) {
     if (!folder.empty()) directory.file_system().CreateDirectory(directory.PathOf(folder));
@@ -48,7 +46,7 @@ void SettleFolders(const DataDirectory& directory) {
     }
     directory.Sync(folder);
   }
-  LogWriter::SettleRotation(directory);
+  LogWriter::FinishRotation(directory);
 }
 
 std::unique_ptr<File> OpenIfPresent(const DataDirectory& directory, FileId id) {
@@ -113,8 +111,9 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
   const std::shared_ptr<GraphState> stored = OpenStores(directory, catalog, open, pager);
   const bool labels_rebuilt = LoadLabels(directory, catalog, *stored);
   database.saved.labels = stored->labels;
-  AttachVectorIndexes(catalog, *stored);
-  const bool texts_rebuilt = LoadTextIndexes(directory, catalog, *stored);
+  bool indexes_rebuilt = false;
+  for (const IndexMethod* method : IndexMethods())
+    indexes_rebuilt |= method->Load(directory, catalog, *stored);
   const std::optional<std::string> index_fault =
       OpenPagedIndexes(directory, catalog, open, *stored);
 
@@ -142,7 +141,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
   if (!logs.fault.empty() && on_loss == OnLoss::kRefuse) {
     throw Error(ErrorCode::kDataDamaged, "{} {}", logs.DescribeLoss(), kLogLossAdvice);
   }
-  graph.upkeep().texts().Settle([] {});
+  graph.indexes().Finish([] {});
   if (draft->epoch > stored->epoch) {
     LogInfo(fmt::format("Replayed commits {} to {}.", Next(stored->epoch), draft->epoch));
   }
@@ -154,7 +153,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
   }
   database.log = std::make_unique<LogWriter>(directory, logs.end);
 
-  if (draft->epoch > stored->epoch || index_fault || labels_rebuilt || texts_rebuilt) {
+  if (draft->epoch > stored->epoch || index_fault || labels_rebuilt || indexes_rebuilt) {
     draft->pages.Freeze();
     database.state = draft;
   } else {
@@ -177,8 +176,8 @@ RecoveredDatabase Recover(const DatabaseOptions& options, OnLoss on_loss) {
   RecoveredDatabase database{std::make_unique<Keyring>(locked, options.encryption_key, keys)};
   const DataDirectory& directory = database.keyring->directory();
   database.saved = OpenCatalog(directory);
-  SettleFolders(directory);
-  SettleNewFiles(directory, database.saved.catalog.space.generation);
+  CleanAndSyncFolders(directory);
+  FinishFileSwap(directory, database.saved.catalog.space.generation);
   for (const FileId store : kStoreFiles) RequireFile(directory, FileName(store));
 
   for (const Epoch epoch : ListCheckpoints(directory)) {

@@ -4,8 +4,8 @@
 //     in memory only.
 //  2. Read the catalog, or make an empty database. Finish or undo a swap of files.
 //  3. If a checkpoint file is newer than the catalog, write its pages in place and commit it.
-//  4. Load the indexes, rebuilding those that cannot be trusted. Vector indexes follow later, in
-//     the background.
+//  4. Load the indexes, rebuilding those that cannot be trusted. An index's worker may finish
+//     that later, in the background.
 //  5. Replay the closed logs, then wal.log. Refuse to go on if commits are lost.
 //  6. Bring format version 1 up to date: make durable.epoch, and then commit the catalog.
 #pragma once

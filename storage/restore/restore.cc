@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::string_view kStagingFolder = "restore.staging";
 constexpr std::array kFolders = {kCheckpointsFolder, kIndexesFolder, kSealedWalFolder};
-constexpr uint64_t kCacheBytes = uint64_t{256} << 20;
+constexpr uint64_t kStagingCacheBytes = uint64_t{256} << 20;
 
 bool IsDatabaseFile(std::string_view name) {
   const auto named = [&](std::string_view start) { return name.starts_with(start); };
@@ -126,7 +126,7 @@ class Restoration {
 
     options_.on_stage("Building the indexes");
     Database database({.directory = staging.root(),
-                       .cache_size_bytes = kCacheBytes,
+                       .cache_size_bytes = kStagingCacheBytes,
                        .wal_retention = {},
                        .compaction_dead_percent = 0,
                        .encryption_key = key,

@@ -1,12 +1,10 @@
 #include "storage/schema/codec.h"
 
+#include "storage/schema/index_rules.h"
 #include "storage/schema/lookup.h"
 
 namespace nexus {
 namespace {
-
-// In a vector index's metric byte.
-constexpr uint8_t kSkipsInvalid = 0x80;
 
 template <typename Definition>
 void EncodeCommonFields(Encoder& out, const Definition& definition) {
@@ -34,35 +32,12 @@ Definition DecodeCommonFields(Decoder& in, Kind last_kind) {
   return definition;
 }
 
-void EncodeFullText(Encoder& out, const IndexDefinition& index) {
-  out.Varint(index.target.others.size());
-  for (const uint32_t other : index.target.others) out.Varint(other);
-  out.Text(index.full_text.analyzer);
-  const auto& stop_words = index.full_text.stop_words;
-  out.Fixed<uint8_t>(stop_words ? 1 : 0);
-  if (!stop_words) return;
-  out.Varint(stop_words->size());
-  for (const std::string& word : *stop_words) out.Text(word);
-}
-
-void DecodeFullText(Decoder& in, IndexDefinition& index) {
-  for (size_t left = in.Count(); left > 0; --left) index.target.others.push_back(Number(in));
-  index.full_text.analyzer = in.Text();
-  if (in.Fixed<uint8_t>() == 0) return;
-  for (std::string& word : index.full_text.stop_words.emplace(in.Count())) word = in.Text();
-}
-
 }  // namespace
 
 void EncodeDefinition(Encoder& out, const IndexDefinition& index) {
   EncodeCommonFields(out, index);
   out.Fixed<uint8_t>(index.is_unique ? 1 : 0);
-  if (index.kind == IndexKind::kFullText) EncodeFullText(out, index);
-  if (index.kind != IndexKind::kVector) return;
-  out.Fixed<uint8_t>(Raw(index.vector.metric) | (index.vector.skips_invalid ? kSkipsInvalid : 0));
-  out.Varint(index.vector.dimensions);
-  out.Varint(index.vector.m);
-  out.Varint(index.vector.ef_construction);
+  RulesOf(index.kind).EncodeOptions(index, out);
 }
 
 void EncodeDefinition(Encoder& out, const ConstraintDefinition& constraint) {
@@ -72,14 +47,9 @@ void EncodeDefinition(Encoder& out, const ConstraintDefinition& constraint) {
 }
 
 IndexDefinition DecodeIndex(Decoder& in) {
-  auto index = DecodeCommonFields<IndexDefinition>(in, IndexKind::kTrigram);
+  auto index = DecodeCommonFields<IndexDefinition>(in, IndexKind{kIndexKindCount - 1});
   index.is_unique = in.Fixed<uint8_t>() != 0;
-  if (index.kind == IndexKind::kFullText) DecodeFullText(in, index);
-  if (index.kind == IndexKind::kVector) {
-    const auto metric = in.Fixed<uint8_t>();
-    index.vector = {static_cast<Metric>(metric & ~kSkipsInvalid), Number(in), Number(in),
-                    Number(in), (metric & kSkipsInvalid) != 0};
-  }
+  RulesOf(index.kind).DecodeOptions(in, index);
   if (const auto fault = FindFault(index)) in.Fail(*fault);
   return index;
 }

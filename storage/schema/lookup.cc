@@ -1,6 +1,7 @@
 #include "storage/schema/lookup.h"
 
 #include "base/error.h"
+#include "storage/schema/index_rules.h"
 
 namespace nexus {
 namespace {
@@ -40,16 +41,16 @@ const IndexDefinition* FindIndexOn(const Schema& schema, IndexKind kind,
 }
 
 const IndexDefinition& RequireIndex(const Schema& schema, IndexKind kind, std::string_view name) {
-  constexpr std::array kWords = {"range", "vector", "fulltext", "text"};
+  const std::string_view noun = RulesOf(kind).traits().noun;
   const IndexDefinition* index = FindNamed(schema.indexes, name);
   if (index == nullptr) {
     throw Error(ErrorCode::kNotFound,
-                "There is no such {} schema index: {}. SHOW INDEXES lists them.", kWords[Raw(kind)],
+                "There is no such {} schema index: {}. SHOW INDEXES lists them.", noun,
                 Quoted(name));
   }
   if (index->kind != kind) {
     throw Error(ErrorCode::kInvalidArgument, "The index {} is not a {} index, but a {} index.",
-                Quoted(name), kWords[Raw(kind)], kWords[Raw(index->kind)]);
+                Quoted(name), noun, RulesOf(index->kind).traits().noun);
   }
   return *index;
 }
@@ -66,26 +67,11 @@ const ConstraintDefinition* FindEquivalent(const Schema& schema,
 }
 
 std::optional<std::string> FindFault(const IndexDefinition& index) {
-  const size_t keys = index.target.keys.size();
-  if (index.kind != IndexKind::kRange && index.is_unique) return "its kind is unknown";
-  if (index.kind == IndexKind::kTrigram && keys != 1) return "a text index is on one property";
-  if (index.kind == IndexKind::kFullText && keys > FullTextOptions::kMaxKeys) {
-    return fmt::format("a full-text index is on at most {} properties", FullTextOptions::kMaxKeys);
+  const IndexRules& rules = RulesOf(index.kind);
+  if (rules.traits().built_in_for || (index.is_unique && !rules.traits().allows_unique)) {
+    return "its kind is unknown";
   }
-  if (index.kind != IndexKind::kVector) return std::nullopt;
-  const VectorOptions& options = index.vector;
-  if (keys != 1) return "a vector index is on one property";
-  if (options.metric > Metric::kDotProduct) return "its kind is unknown";
-  if (options.dimensions > VectorOptions::kMaxDimensions) {
-    return fmt::format("a vector has at most {} dimensions", VectorOptions::kMaxDimensions);
-  }
-  if (options.m == 0 || options.m > VectorOptions::kMaxM) {
-    return fmt::format("m must be from 1 to {}", VectorOptions::kMaxM);
-  }
-  if (options.ef_construction == 0 || options.ef_construction > VectorOptions::kMaxEfConstruction) {
-    return fmt::format("ef_construction must be from 1 to {}", VectorOptions::kMaxEfConstruction);
-  }
-  return std::nullopt;
+  return rules.FindFault(index);
 }
 
 uint32_t NextId(const Schema& schema) {

@@ -15,6 +15,11 @@ const Definition* FindNamed(const std::vector<Definition>& definitions, std::str
   const auto found = std::ranges::find(definitions, name, &Definition::name);
   return found == definitions.end() ? nullptr : &*found;
 }
+template <typename Definition>
+const Definition* FindById(const std::vector<Definition>& definitions, uint64_t id) {
+  const auto found = std::ranges::find(definitions, id, &Definition::id);
+  return found == definitions.end() ? nullptr : &*found;
+}
 const IndexDefinition* FindIndexOn(const Schema& schema, IndexKind kind,
                                    const SchemaTarget& target);
 // Throws kNotFound if there is none of that name, and kInvalidArgument if it is of another kind.

@@ -12,7 +12,9 @@
 namespace nexus {
 
 enum class EntityKind : uint8_t { kNode, kRelationship };
-enum class IndexKind : uint8_t { kRange, kVector, kFullText, kTrigram };
+// The numbers are stored. storage/index_methods.cc has the method of each.
+enum class IndexKind : uint8_t { kRange, kVector, kFullText, kTrigram, kPoint, kRelationshipType };
+inline constexpr size_t kIndexKindCount = 6;
 enum class ConstraintKind : uint8_t { kUnique, kExists, kKey, kType };
 
 // Some properties of the nodes with one label, or of the relationships of one type.
@@ -62,8 +64,6 @@ struct FullTextOptions {
 };
 
 struct IndexDefinition {
-  bool is_on_text() const { return kind == IndexKind::kFullText || kind == IndexKind::kTrigram; }
-
   uint32_t id = 0;
   std::string name;
   IndexKind kind{};

@@ -9,14 +9,14 @@ namespace nexus {
 
 class BulkLoad::Impl : public Draft {
  public:
-  Impl(WriterSeat& writer_seat, TurnLock::Turn turn) : Draft(writer_seat, std::move(turn)) {
-    graph().upkeep().StartBatching();
+  Impl(WriterState& writer_state, TurnLock::Turn turn) : Draft(writer_state, std::move(turn)) {
+    graph().indexes().draft().is_bulk_load = true;
     graph().pages().StartWritingBehind();
   }
 
   // Call these within Run.
   void EndRow() {
-    graph().upkeep().FlushIfFull([&] { KeepMemoryBounded(); });
+    graph().indexes().FlushIfFull([&] { KeepMemoryBounded(); });
     KeepMemoryBounded();
   }
 
@@ -28,15 +28,15 @@ class BulkLoad::Impl : public Draft {
   }
 
   const uint64_t reuse_budget_bytes =
-      std::min(BatchBytes(seat().limits.max_transaction_bytes / 2),
+      std::min(BatchBytes(writer().limits.max_transaction_bytes / 2),
                state().pages.cache().capacity_pages() * kPageBytes / 2);
   const Snapshot before{base()};
   ChainHeads heads{graph()};
-  adjacency::Builder adjacency{seat().directory, graph().pages(), graph().adjacency()};
+  adjacency::Builder adjacency{writer().directory, graph().pages(), graph().adjacency()};
 };
 
-BulkLoad::BulkLoad(WriterSeat& seat, TurnLock::Turn turn)
-    : impl_(std::make_unique<Impl>(seat, std::move(turn))) {}
+BulkLoad::BulkLoad(WriterState& writer, TurnLock::Turn turn)
+    : impl_(std::make_unique<Impl>(writer, std::move(turn))) {}
 BulkLoad::BulkLoad(BulkLoad&&) noexcept = default;
 BulkLoad& BulkLoad::operator=(BulkLoad&&) noexcept = default;
 BulkLoad::~BulkLoad() = default;
@@ -86,7 +86,7 @@ void BulkLoad::SetDefinition(std::string_view name, std::string_view text) {
 }
 
 void BulkLoad::CreateConstraint(ConstraintDefinition constraint, const Cancellation& cancellation) {
-  CheckName("name of a constraint", constraint.name, impl_->seat().limits);
+  CheckName("name of a constraint", constraint.name, impl_->writer().limits);
   impl_->Run([&] {
     constraint.id = NextId(*impl_->graph().schema());
     impl_->graph().schema_editor().Create(constraint, [&] {
@@ -103,9 +103,8 @@ Epoch BulkLoad::Commit(const Cancellation& cancellation) {
     load->KeepMemoryBounded();
   };
   load->Run([&] {
-    load->graph().upkeep().Flush(check);
-    load->graph().upkeep().CheckConstraints();
-    load->SettleIndexes(check);
+    load->FinishIndexes(check);
+    load->graph().Validate();
     load->heads.WriteBack(check);
     load->adjacency.Finish(check);
     check();

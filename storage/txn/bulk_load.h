@@ -9,7 +9,7 @@
 
 namespace nexus {
 
-struct WriterSeat;
+struct WriterState;
 
 // Adds very many nodes and relationships as one commit, with little memory and no WAL traffic: new
 // pages go straight to the stores, past their committed ends, and a checkpoint commits them.
@@ -19,7 +19,7 @@ struct WriterSeat;
 class BulkLoad {
  public:
   // Database::BeginBulkLoad makes one.
-  BulkLoad(WriterSeat& seat, TurnLock::Turn turn);
+  BulkLoad(WriterState& writer, TurnLock::Turn turn);
   BulkLoad(BulkLoad&&) noexcept;
   BulkLoad& operator=(BulkLoad&&) noexcept;
   ~BulkLoad();

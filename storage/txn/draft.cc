@@ -4,14 +4,14 @@
 
 namespace nexus {
 
-Draft::Draft(WriterSeat& seat, TurnLock::Turn turn)
-    : seat_(seat),
+Draft::Draft(WriterState& writer, TurnLock::Turn turn)
+    : writer_(writer),
       turn_(std::move(turn)),
-      base_(seat.head),
+      base_(writer.head),
       state_(std::make_shared<GraphState>(GraphState::Following{*base_})),
-      graph_(*base_, *state_, seat.strings) {
-  graph_.upkeep().LimitBatches(seat.limits.max_transaction_bytes / 4);
-  graph_.upkeep().vectors().LimitDimensions(seat.limits.max_vector_dimensions);
+      graph_(*base_, *state_, writer.strings) {
+  graph_.indexes().draft().max_batch_bytes = writer.limits.max_transaction_bytes / 4;
+  graph_.indexes().draft().max_vector_dimensions = writer.limits.max_vector_dimensions;
 }
 
 void Draft::CheckValues(std::span<const Property> properties) const {
@@ -20,7 +20,7 @@ void Draft::CheckValues(std::span<const Property> properties) const {
 
 void Draft::CheckValue(KeyId key, const Value& value) const {
   try {
-    nexus::CheckValue(value, seat_.limits);
+    nexus::CheckValue(value, writer_.limits);
   } catch (const Error& error) {
     if (Raw(key) >= graph_.key_count()) throw;
     throw Error(error.code(), "Property {}: {}", Quoted(graph_.Name(key)), error.what());
@@ -28,17 +28,17 @@ void Draft::CheckValue(KeyId key, const Value& value) const {
 }
 
 void Draft::CheckDefinition(std::string_view name, std::string_view text) const {
-  CheckName("definition's name", name, seat_.limits);
-  nexus::CheckValue(Blob{std::string(text)}, seat_.limits);
+  CheckName("definition's name", name, writer_.limits);
+  nexus::CheckValue(Blob{std::string(text)}, writer_.limits);
 }
 
 void Draft::CheckMemory(uint64_t other_bytes) {
-  const uint64_t own_bytes = graph_.pages().memory_bytes() + graph_.upkeep().memory_bytes();
-  if (own_bytes + other_bytes > seat_.limits.max_transaction_bytes) {
+  const uint64_t own_bytes = graph_.memory_bytes();
+  if (own_bytes + other_bytes > writer_.limits.max_transaction_bytes) {
     throw Error(ErrorCode::kLimitExceeded,
                 "The transaction needs more memory than max_transaction_bytes ({}), and is rolled "
                 "back. Split it, or raise the limit.",
-                seat_.limits.max_transaction_bytes);
+                writer_.limits.max_transaction_bytes);
   }
   constexpr uint64_t kStepBytes = uint64_t{512} << 10;
   if (own_bytes + other_bytes < granted_bytes_ + kStepBytes) return;
@@ -47,26 +47,24 @@ void Draft::CheckMemory(uint64_t other_bytes) {
   RequireMemory(kStepBytes + other_bytes);
 }
 
-void Draft::SettleIndexes(SchemaUpkeep::Check check) {
-  const bool texts_have_grown = graph_.upkeep().texts().Settle(check);
-  const uint64_t vector_bytes = graph_.upkeep().vectors().added_graph_bytes();
-  if (texts_have_grown || vector_bytes > 0) RequireMemory(vector_bytes);
+void Draft::FinishIndexes(CheckForStop check) {
+  if (const std::optional<uint64_t> bytes = graph_.indexes().Finish(check)) RequireMemory(*bytes);
 }
 
 std::pair<uint32_t, bool> Draft::Intern(NameKind kind, std::string_view name) {
   constexpr std::array kWords = {"label", "relationship type", "property key"};
   if (const std::optional<uint32_t> id = state_->Names(kind).Find(name)) return {*id, false};
-  CheckName(kWords[Raw(kind)], name, seat_.limits);
+  CheckName(kWords[Raw(kind)], name, writer_.limits);
   return {Run([&] { return graph_.AddName(kind, name); }), true};
 }
 
 Epoch Draft::CommitToLog(std::string changes, CommitScope scope) {
-  Run([&] { SettleIndexes([] { RequireMemory(0); }); });
-  if (seat_.commits.failed()) throw seat_.commits.ReadOnlyError();
+  Run([&] { FinishIndexes([] { RequireMemory(0); }); });
+  if (writer_.commits.failed()) throw writer_.commits.ReadOnlyError();
   const Epoch epoch = state_->epoch = graph_.commit_epoch();
-  seat_.commits.Submit(state_, std::move(changes), std::move(scope));
+  writer_.commits.Submit(state_, std::move(changes), std::move(scope));
   state_->pages.Freeze();
-  seat_.head = std::move(state_);
+  writer_.head = std::move(state_);
   turn_.reset();
   return epoch;
 }
@@ -76,18 +74,18 @@ void Draft::CommitByCheckpoint(Epoch epoch) {
   state_->epoch = epoch;
   const auto keep = [&] {
     state_->pages.Freeze();
-    seat_.head = state_;
+    writer_.head = state_;
   };
   try {
-    seat_.checkpoint(*state_);
+    writer_.checkpoint(*state_);
   } catch (...) {
     // The stores may now hold some of the draft's pages. A rollback would let the cache drop the
     // earlier versions of those, which snapshots still need.
-    if (seat_.commits.failed_for_good()) keep();
+    if (writer_.commits.failed_for_good()) keep();
     throw;
   }
   keep();
-  seat_.commits.Publish(std::move(state_));
+  writer_.commits.Publish(std::move(state_));
   turn_.reset();
 }
 

@@ -10,7 +10,7 @@
 namespace nexus {
 
 // What passes from each writer to the next. Only the holder of `lock` may use the rest.
-struct WriterSeat {
+struct WriterState {
   const DataDirectory& directory;
   const Limits& limits;
   GroupCommit& commits;
@@ -25,9 +25,9 @@ struct WriterSeat {
 // Destroying it rolls back. After a commit it may only be destroyed.
 class Draft {
  public:
-  Draft(WriterSeat& seat, TurnLock::Turn turn);
+  Draft(WriterState& writer, TurnLock::Turn turn);
 
-  WriterSeat& seat() const { return seat_; }
+  WriterState& writer() const { return writer_; }
   const SharedState& base() const { return base_; }
   GraphWriter& graph() { return graph_; }
   GraphState& state() { return *state_; }
@@ -50,9 +50,9 @@ class Draft {
   // Throws if the draft's pages and `other_bytes` pass the limit, or if the process has no room for
   // them to grow. Call it within Run.
   void CheckMemory(uint64_t other_bytes);
-  // Brings the text indexes up to date, and throws OutOfMemory if there is no room for what the
+  // Brings the indexes up to date, and throws OutOfMemory if there is no room for what the
   // draft adds to the indexes that live in memory. Call it within Run, before a commit.
-  void SettleIndexes(SchemaUpkeep::Check check);
+  void FinishIndexes(CheckForStop check);
 
   // Returns the name's id, and whether it is new.
   std::pair<uint32_t, bool> Intern(NameKind kind, std::string_view name);
@@ -70,7 +70,7 @@ class Draft {
   }
   void NoteFailure();
 
-  WriterSeat& seat_;
+  WriterState& writer_;
   TurnLock::Turn turn_;  // Released last, once the state is gone.
   SharedState base_;
   std::shared_ptr<GraphState> state_;

@@ -54,7 +54,7 @@ class WriteTransaction::Impl : public Draft {
 
   template <typename Logged, typename Definition>
   void Create(Definition definition, const Cancellation& cancellation) {
-    CheckName("name of an index or constraint", definition.name, seat().limits);
+    CheckName("name of an index or constraint", definition.name, writer().limits);
     Run([&] {
       definition.id = NextId(*graph().schema());
       graph().schema_editor().Create(definition, [&] {
@@ -67,7 +67,7 @@ class WriteTransaction::Impl : public Draft {
 
   // Returns the epoch to wait for.
   Epoch Submit() {
-    Run([&] { graph().upkeep().CheckConstraints(); });
+    Run([&] { graph().Validate(); });
     return changes_.empty() ? base()->epoch : CommitToLog(std::move(changes_), std::move(scope_));
   }
 
@@ -76,8 +76,8 @@ class WriteTransaction::Impl : public Draft {
   CommitScope scope_;
 };
 
-WriteTransaction::WriteTransaction(WriterSeat& seat, TurnLock::Turn turn)
-    : WriteTransaction(std::make_unique<Impl>(seat, std::move(turn))) {}
+WriteTransaction::WriteTransaction(WriterState& writer, TurnLock::Turn turn)
+    : WriteTransaction(std::make_unique<Impl>(writer, std::move(turn))) {}
 WriteTransaction::WriteTransaction(std::unique_ptr<Impl> impl)
     : GraphView(&impl->state()), impl_(std::move(impl)) {}
 WriteTransaction::WriteTransaction(WriteTransaction&&) noexcept = default;
@@ -212,11 +212,11 @@ void WriteTransaction::DropConstraint(std::string_view name) {
 }
 
 void WriteTransaction::CheckIndexes() {
-  impl_->Run([&] { impl_->graph().upkeep().CheckIndexes(); });
+  impl_->Run([&] { impl_->graph().indexes().Validate(); });
 }
 
 Epoch WriteTransaction::Commit() {
-  GroupCommit& commits = impl_->seat().commits;
+  GroupCommit& commits = impl_->writer().commits;
   const GroupCommit::EpochHold hold(commits);
   Epoch epoch = impl_->base()->epoch;
   try {
@@ -234,7 +234,7 @@ Epoch WriteTransaction::Commit() {
 }
 
 void WriteTransaction::CommitAsync(DurableCallback done) {
-  GroupCommit& commits = impl_->seat().commits;
+  GroupCommit& commits = impl_->writer().commits;
   const GroupCommit::EpochHold hold(commits);
   Epoch epoch = impl_->base()->epoch;
   try {

@@ -12,7 +12,7 @@
 
 namespace nexus {
 
-struct WriterSeat;
+struct WriterState;
 
 // The database's one writer. It reads its own writes. One thread at a time may use it, and it may
 // move between threads. Destroying it rolls back. After a commit, failed or not, it may only be
@@ -27,7 +27,7 @@ struct WriterSeat;
 class WriteTransaction : public GraphView {
  public:
   // Database::BeginWrite makes one.
-  WriteTransaction(WriterSeat& seat, TurnLock::Turn turn);
+  WriteTransaction(WriterState& writer, TurnLock::Turn turn);
   WriteTransaction(WriteTransaction&&) noexcept;
   WriteTransaction& operator=(WriteTransaction&&) noexcept;
   ~WriteTransaction();

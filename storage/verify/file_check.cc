@@ -18,8 +18,8 @@ std::optional<std::string> ReadAgain(const FileTable& table, uint64_t page) {
 }
 
 // Returns whether all are good.
-bool CheckPages(const FileTable& table, const AtRest& at_rest, const Cancellation& cancellation,
-                VerifyReport& report) {
+bool CheckPages(const FileTable& table, const WithoutCheckpoints& without_checkpoints,
+                const Cancellation& cancellation, VerifyReport& report) {
   const uint64_t earlier_findings = report.finding_count;
   const Remedy remedy = IsDerived(table.file->id()) ? Remedy::kRebuildIndexes : Remedy::kRestore;
   std::string buffer(kPagesPerRead * kPageBytes, '\0');
@@ -34,7 +34,7 @@ bool CheckPages(const FileTable& table, const AtRest& at_rest, const Cancellatio
       // A dirty page is still only in memory and the WAL.
       if (!FindPageFault(bytes, page) || table.Find(page).dirty) continue;
       bool past_end = false;
-      at_rest([&] {
+      without_checkpoints([&] {
         report.Try(remedy, [&] {
           if (const auto fault = ReadAgain(table, page)) {
             past_end = bytes.empty();
@@ -65,7 +65,7 @@ void CheckWholeLog(LogReader& reader, absl::FunctionRef<void(Epoch)> visit,
 
 }  // namespace
 
-void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
+bool CheckPagesAndStructure(const GraphState& state, const WithoutCheckpoints& without_checkpoints,
                             const Cancellation& cancellation, VerifyReport& report) {
   report.epoch = state.epoch;
   bool stores_are_good = true;
@@ -73,9 +73,9 @@ void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
   for (const FileId id : kAllFiles) {
     const FileTable& table = state.pages[id];
     (IsDerived(id) ? indexes_are_good : stores_are_good) &=
-        table.file && CheckPages(table, at_rest, cancellation, report);
+        table.file && CheckPages(table, without_checkpoints, cancellation, report);
   }
-  if (stores_are_good) CheckStructure(state, indexes_are_good, cancellation, report);
+  return stores_are_good && CheckStructure(state, indexes_are_good, cancellation, report);
 }
 
 void CheckOpenLogs(LogHistory logs, const Catalog& catalog, const Cipher& cipher,

@@ -9,10 +9,11 @@
 namespace nexus {
 
 // Runs its argument while nothing writes pages in place.
-using AtRest = std::function<void(const std::function<void()>&)>;
+using WithoutCheckpoints = std::function<void(const std::function<void()>&)>;
 
-// The pages of the files that the state has open, then its structure as far as they allow.
-void CheckPagesAndStructure(const GraphState& state, const AtRest& at_rest,
+// The pages of the files that the state has open, then its structure as far as they allow. Returns
+// what CheckStructure does.
+bool CheckPagesAndStructure(const GraphState& state, const WithoutCheckpoints& without_checkpoints,
                             const Cancellation& cancellation, VerifyReport& report);
 
 // The logs of a running server, and that no commit after the catalog's epoch is missing.

@@ -2,8 +2,8 @@
 
 #include "base/checksum.h"
 #include "storage/adjacency/check.h"
+#include "storage/btree/check.h"
 #include "storage/checkpoint/label_files.h"
-#include "storage/index/tree/check.h"
 #include "storage/store/records.h"
 #include "storage/verify/property_check.h"
 
@@ -23,8 +23,8 @@ class StructureCheck {
         label_sums_(state.Names(NameKind::kLabel).size()),
         type_counts_(state.Names(NameKind::kType).size()) {}
 
-  void Run(bool with_paged_indexes) {
-    cancellation_.Check(SlotCount<NodeRecord>(pages_) * sizeof(NodeTally));
+  bool Run(bool with_paged_indexes) {
+    cancellation_.Check(SlotCount<NodeRecord>(pages_) * sizeof(NodeSums));
     nodes_.resize(SlotCount<NodeRecord>(pages_));
     const uint64_t earlier_findings = report_.finding_count;
     ForEachSlot<NodeRecord>([&](uint64_t slot) { CheckNode(slot); });
@@ -36,17 +36,16 @@ class StructureCheck {
     });
     report_.checked_structure = true;
     // What is derived cannot be compared with records that are wrong.
-    if (report_.finding_count > earlier_findings) return;
+    if (report_.finding_count > earlier_findings) return false;
     CheckCounts();
     CheckLabels();
-    if (!with_paged_indexes) return;
+    if (!with_paged_indexes) return false;
     report_.Try(Remedy::kRebuildIndexes, [&] { CheckAdjacency(); });
-    report_.Try(Remedy::kRebuildIndexes,
-                [&] { CheckRangeIndexes(state_, cancellation_, report_); });
+    return report_.Try(Remedy::kRebuildIndexes, [&] { CheckTrees(); });
   }
 
  private:
-  struct NodeTally {
+  struct NodeSums {
     uint64_t chain_sum = 0;
     uint64_t adjacency_sum = 0;
     uint64_t chain_length : 62 = 0;
@@ -132,10 +131,10 @@ class StructureCheck {
       if (Raw(node) >= nodes_.size() || (!record.deleted() && nodes_[Raw(node)].is_live == 0)) {
         Fail<RelRecord>(slot, fmt::format("joins node {}, which does not exist", node));
       }
-      NodeTally& tally = nodes_[Raw(node)];
-      tally.chain_sum += Hash(PointerTo(RelId{slot})) - HashOfPointer(next);
-      ++tally.chain_length;
-      if (next != kNoPointer && next >= PointerTo(RelId{slot})) tally.points_upwards = 1;
+      NodeSums& sums = nodes_[Raw(node)];
+      sums.chain_sum += Hash(PointerTo(RelId{slot})) - HashOfPointer(next);
+      ++sums.chain_length;
+      if (next != kNoPointer && next >= PointerTo(RelId{slot})) sums.points_upwards = 1;
     };
     link(record.src_id, record.next_src_ptr);
     if (record.dst_id != record.src_id) {
@@ -156,8 +155,8 @@ class StructureCheck {
   }
 
   void CheckChain(uint64_t slot) {
-    const NodeTally& tally = nodes_[slot];
-    if (tally.chain_sum == 0 && tally.points_upwards == 0) return;
+    const NodeSums& sums = nodes_[slot];
+    if (sums.chain_sum == 0 && sums.points_upwards == 0) return;
     uint64_t length = 0;
     for (uint64_t at = ReadRecord<NodeRecord>(pages_, slot).first_rel_ptr; at != kNoPointer;) {
       const uint64_t id = at / sizeof(RelRecord);
@@ -168,14 +167,13 @@ class StructureCheck {
         Fail<NodeRecord>(slot,
                          fmt::format("has a chain that strays to offset {} of rels.store", at));
       }
-      if (++length > tally.chain_length)
-        Fail<NodeRecord>(slot, "has a chain that runs in a circle");
+      if (++length > sums.chain_length) Fail<NodeRecord>(slot, "has a chain that runs in a circle");
       if (length % kSlotsPerCheck == 0) cancellation_.Check();
       at = starts ? record.next_src_ptr : record.next_dst_ptr;
     }
-    if (length < tally.chain_length) {
+    if (length < sums.chain_length) {
       Fail<NodeRecord>(slot, fmt::format("has a chain that misses {} of its relationships",
-                                         tally.chain_length - length));
+                                         sums.chain_length - length));
     }
   }
 
@@ -242,22 +240,29 @@ class StructureCheck {
     checker.CheckUnused(state_.adjacency_space, nodes_.size());
   }
 
+  void CheckTrees() const {
+    uint64_t entries = 0;
+    btree::CheckForest(pages_, state_.trees, [&](const btree::Tree&, std::string_view) {
+      if (++entries % kSlotsPerCheck == 0) cancellation_.Check();
+    });
+  }
+
   const GraphState& state_;
   const PageRoot& pages_;
   const Cancellation& cancellation_;
   VerifyReport& report_;
   const std::array<uint64_t, 2> keys_{RandomNumber(), RandomNumber()};
   PropertyCheck properties_;
-  std::vector<NodeTally> nodes_;
+  std::vector<NodeSums> nodes_;
   std::vector<uint64_t> label_sums_;
   std::vector<uint64_t> type_counts_;
 };
 
 }  // namespace
 
-void CheckStructure(const GraphState& state, bool with_paged_indexes,
+bool CheckStructure(const GraphState& state, bool with_paged_indexes,
                     const Cancellation& cancellation, VerifyReport& report) {
-  StructureCheck(state, cancellation, report).Run(with_paged_indexes);
+  return StructureCheck(state, cancellation, report).Run(with_paged_indexes);
 }
 
 }  // namespace nexus

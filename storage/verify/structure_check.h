@@ -13,9 +13,9 @@
 
 namespace nexus {
 
-// A label that has no set is not compared, and nor are the adjacency and range indexes without
-// `with_paged_indexes`.
-void CheckStructure(const GraphState& state, bool with_paged_indexes,
+// A label that has no set is not compared, and nor are the adjacency lists and the B+trees without
+// `with_paged_indexes`. Returns whether the records and the trees are sound enough to be compared.
+bool CheckStructure(const GraphState& state, bool with_paged_indexes,
                     const Cancellation& cancellation, VerifyReport& report);
 
 }  // namespace nexus

@@ -1,8 +1,8 @@
 #include "storage/checkpoint/checkpoint_file.h"
 #include "storage/checkpoint/checkpointer.h"
-#include "storage/index/hnsw/check.h"
-#include "storage/index/text/check.h"
+#include "storage/index/index_method.h"
 #include "storage/keys/keyring.h"
+#include "storage/verify/file_check.h"
 #include "storage/verify/verify.h"
 #include "storage/wal/durable_epoch.h"
 
@@ -15,9 +15,12 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
   Catalog catalog;
   std::optional<LogHistory> logs;
   std::optional<CheckpointFileReader> checkpoint;
-  std::optional<TextCheck> texts;
+  const WithoutCheckpoints without_checkpoints = [&](const std::function<void()>& work) {
+    checkpointer.WithoutCheckpoints(cancellation, [&](const SavedGraph&) { work(); });
+  };
+  std::array<std::unique_ptr<IndexCheck>, kIndexKindCount> index_checks;
   // Large files are only opened here, so that checkpoints need not wait while they are read.
-  checkpointer.WhileAtRest(cancellation, [&](const SavedGraph& saved) {
+  checkpointer.WithoutCheckpoints(cancellation, [&](const SavedGraph& saved) {
     catalog = saved.catalog;
     const auto require = [&](std::string_view name, Remedy remedy) {
       report.Try(remedy, [&] {
@@ -31,7 +34,10 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
     report.Try(Remedy::kFullBackupNow,
                [&] { FromTables(saved.catalog_file->Read(), directory.PathOf(kCatalogFile)); });
     CheckLabelFiles(directory, catalog, report);
-    texts.emplace(directory, catalog, report);
+    for (const IndexMethod* method : IndexMethods()) {
+      index_checks[Raw(method->kind())] =
+          method->NewCheck({directory, catalog, without_checkpoints, cancellation, report});
+    }
     report.Try(Remedy::kFullBackupNow,
                [&] { logs.emplace(directory, Epoch{0}, commits.log().end_offset()); });
     if (directory.Exists(CheckpointName(catalog.epoch))) {
@@ -47,13 +53,13 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
   if (logs) CheckOpenLogs(*std::move(logs), catalog, directory.cipher(), cancellation, report);
   report.Try(Remedy::kCheckpoint, [&] { ReadDurableEpoch(directory, catalog.database_id); });
 
-  const AtRest at_rest = [&](const std::function<void()>& work) {
-    checkpointer.WhileAtRest(cancellation, [&](const SavedGraph&) { work(); });
-  };
   const SharedState state = commits.durable();
-  CheckPagesAndStructure(*state, at_rest, cancellation, report);
-  CheckVectorFiles(directory, *state, at_rest, cancellation, report);
-  texts->Run(*state, cancellation);
+  const bool trees_are_sound =
+      CheckPagesAndStructure(*state, without_checkpoints, cancellation, report);
+  for (const IndexMethod* method : IndexMethods()) {
+    if (trees_are_sound || !method->traits().is_paged)
+      index_checks[Raw(method->kind())]->Run(*state);
+  }
   return report;
 }
 

@@ -3,10 +3,9 @@
 #include "storage/checkpoint/new_files.h"
 #include "storage/checkpoint/paged_indexes.h"
 #include "storage/checkpoint/saved_state.h"
-#include "storage/index/hnsw/check.h"
-#include "storage/index/hnsw/saved_files.h"
-#include "storage/index/text/check.h"
+#include "storage/index/index_method.h"
 #include "storage/recovery/stopped_database.h"
+#include "storage/verify/file_check.h"
 #include "storage/verify/verify.h"
 #include "storage/wal/change.h"
 #include "storage/wal/durable_epoch.h"
@@ -117,14 +116,14 @@ class StoppedCheck {
         indexes.Add(*fault + '.', Remedy::kRebuildIndexes);
       }
     }
-    const AtRest at_once = [](const auto& work) { work(); };
-    CheckPagesAndStructure(*state, at_once, Cancellation::Never(), report_);
-    if (scope_ == VerifyScope::kEverything && catalog_.epoch == committed_.epoch) {
-      report_.Try(Remedy::kRebuildIndexes, [&] {
-        AttachVectorIndexes(catalog_, *state);
-        CheckVectorFiles(directory_, *state, at_once, Cancellation::Never(), report_);
-      });
-      TextCheck(directory_, catalog_, report_).Run(*state, Cancellation::Never());
+    const WithoutCheckpoints at_once = [](const auto& work) { work(); };
+    const Cancellation& never = Cancellation::Never();
+    const bool trees_are_sound = CheckPagesAndStructure(*state, at_once, never, report_);
+    const bool has_all_files =
+        scope_ == VerifyScope::kEverything && catalog_.epoch == committed_.epoch;
+    for (const IndexMethod* method : IndexMethods()) {
+      if (!(method->traits().is_paged ? trees_are_sound : has_all_files)) continue;
+      method->NewCheck({directory_, catalog_, at_once, never, report_})->Run(*state);
     }
   }
 

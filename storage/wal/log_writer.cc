@@ -38,7 +38,7 @@ void LogWriter::Create(const DataDirectory& directory, const DatabaseId& databas
   BeginLog(*directory.Open(kLogFile, OpenMode::kCreate), directory.cipher(), database_id, epoch);
 }
 
-void LogWriter::SettleRotation(const DataDirectory& directory) {
+void LogWriter::FinishRotation(const DataDirectory& directory) {
   if (!directory.Exists(kNextLogFile)) return;
   if (directory.Exists(kLogFile)) {
     directory.Remove(kNextLogFile);

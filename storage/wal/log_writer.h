@@ -13,7 +13,7 @@ class LogWriter {
   // Makes the log of a new database.
   static void Create(const DataDirectory& directory, const DatabaseId& database_id, Epoch epoch);
   // Completes or undoes a Rotate that a crash interrupted.
-  static void SettleRotation(const DataDirectory& directory);
+  static void FinishRotation(const DataDirectory& directory);
 
   // Goes on from where a reading of the log ended: cuts off a torn tail, and makes the rest
   // durable.

@@ -8,18 +8,18 @@ namespace nexus {
 namespace {
 
 // What each frame but the last holds.
-constexpr uint64_t kPartBytes = uint64_t{128} << 10;
+constexpr uint64_t kSealedPartBytes = uint64_t{128} << 10;
 
 class SealedLog final : public File {
  public:
   SealedLog(std::unique_ptr<File> file, std::string path)
       : file_(std::move(file)), path_(std::move(path)) {
-    std::string buffer(ZSTD_compressBound(kPartBytes), '\0');
+    std::string buffer(ZSTD_compressBound(kSealedPartBytes), '\0');
     while (const size_t count = file_->Read(starts_.back(), buffer)) {
       const size_t frame_bytes = ZSTD_findFrameCompressedSize(buffer.data(), count);
       const uint64_t content_bytes = ZSTD_getFrameContentSize(buffer.data(), count);
-      if (ZSTD_isError(frame_bytes) || content_bytes > kPartBytes || content_bytes == 0 ||
-          size_ % kPartBytes != 0) {
+      if (ZSTD_isError(frame_bytes) || content_bytes > kSealedPartBytes || content_bytes == 0 ||
+          size_ % kSealedPartBytes != 0) {
         throw Error(ErrorCode::kDataDamaged, "{} is damaged at offset {}: it does not decompress.",
                     path_, starts_.back());
       }
@@ -31,8 +31,8 @@ class SealedLog final : public File {
   size_t Read(uint64_t offset, std::span<char> out) const override {
     size_t done = 0;
     while (done < out.size() && offset + done < size_) {
-      const std::string& part = Part((offset + done) / kPartBytes);
-      done += part.copy(&out[done], out.size() - done, (offset + done) % kPartBytes);
+      const std::string& part = Part((offset + done) / kSealedPartBytes);
+      done += part.copy(&out[done], out.size() - done, (offset + done) % kSealedPartBytes);
     }
     return done;
   }
@@ -47,7 +47,7 @@ class SealedLog final : public File {
     if (number != part_number_) {
       std::string frame(starts_[number + 1] - starts_[number], '\0');
       file_->Read(starts_[number], frame);
-      part_ = Decompress(frame, path_, kPartBytes);
+      part_ = Decompress(frame, path_, kSealedPartBytes);
       part_number_ = number;
     }
     return part_;
@@ -64,7 +64,7 @@ class SealedLog final : public File {
 }  // namespace
 
 void CompressLog(const File& closed, File& sealed, Pacer& pacer) {
-  std::string buffer(kPartBytes, '\0');
+  std::string buffer(kSealedPartBytes, '\0');
   uint64_t written = 0;
   for (uint64_t offset = 0; const size_t count = closed.Read(offset, buffer); offset += count) {
     const std::string frame = Compress({buffer.data(), count});

@@ -23,8 +23,10 @@ std::string MakeFile() {
     transaction.CreateNode({&label, 1}, {&property, 1});
   }
   transaction.Commit();
-  database.GetSnapshot().state().vectors.by_index_id[1]->index()->Await(
-      0, Cancellation::Clock::time_point::max(), Cancellation::Never());
+  hnsw::VersionsOf(database.GetSnapshot().state())
+      .by_index_id[1]
+      ->index()
+      ->Await(0, Cancellation::Clock::time_point::max(), Cancellation::Never());
   database.Close();
   return ReadFile(*disk, "/data/indexes/hnsw_0.bin");
 }

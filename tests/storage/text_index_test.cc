@@ -32,7 +32,7 @@ class TextIndexTest : public DatabaseFixture {
 
   text::Version Words() const {
     const Snapshot snapshot = database_->GetSnapshot();
-    return *snapshot.state().texts[FindNamed(snapshot.schema()->indexes, "words")->id];
+    return *text::FindVersion(snapshot.state(), *FindNamed(snapshot.schema()->indexes, "words"));
   }
 
   std::vector<std::string> Files(std::string_view prefix) const {
@@ -149,7 +149,9 @@ TEST_F(TextIndexTest, ADamagedOrMissingFileIsFoundAndRebuilt) {
 TEST_F(TextIndexTest, VerifyingFindsAnIndexThatDisagreesWithTheStores) {
   Fill(50);
   const Snapshot snapshot = database_->GetSnapshot();
-  snapshot.state().texts[FindNamed(snapshot.schema()->indexes, "grams")->id]->parts.front().Kill(3);
+  text::FindVersion(snapshot.state(), *FindNamed(snapshot.schema()->indexes, "grams"))
+      ->parts.front()
+      .Kill(3);
   EXPECT_THAT(FindingsOf(database_->Verify()),
               HasSubstr("\"grams\" does not hold what belongs in it"));
 }

@@ -399,7 +399,7 @@ TEST_F(VectorIndexTest, ALongBuildHoldsUpNeitherAnotherIndexNorAShutdown) {
                                   {.ef_construction = 1000});
   });
   const auto slow = [&] {
-    return database_->GetSnapshot().state().vectors.by_index_id[2]->status();
+    return hnsw::VersionsOf(database_->GetSnapshot().state()).by_index_id[2]->status();
   };
   ASSERT_TRUE(Eventually([&] { return slow().share_done > 0; }));
   Commit([&](WriteTransaction& transaction) { vectors_.AddRandom(transaction, 5); });

@@ -94,7 +94,7 @@ Task<> GetCodeStats(Service& service, Request& request, const v1::GetCodeStatsRe
     out.set_imports(out.imports() + degree(file, graph.imports()));
   }
   if (const IndexDefinition* index = graph.content_index()) {
-    response.set_index_bytes(snapshot.state().texts[index->id]->bytes());
+    response.set_index_bytes(text::FindVersion(snapshot.state(), *index)->bytes());
   }
   response.set_epoch(Raw(snapshot.epoch()));
 }

@@ -17,7 +17,7 @@ class Builder final : public text::Builder {
   explicit Builder(const IndexDefinition& index)
       : keys_(index.target.keys), analyzer_(index.full_text), documents_{true, keys_.size()} {}
 
-  size_t Add(uint64_t id, const range::StoredEntity& entity) override {
+  size_t Add(uint64_t id, const StoredEntity& entity) override {
     const size_t earlier = occurrences_.size();
     size_t bytes = 0;
     for (size_t field = 0; field < keys_.size(); ++field) {

@@ -153,7 +153,7 @@ void SearchClauses(const Weighted& query, const Place& place, PartSearch<Scorer>
   search.Run();
 }
 
-Query ReadQuery(const GraphState& state, const IndexDefinition& index, const Search& search) {
+Query ReadQuery(const IndexedState& state, const IndexDefinition& index, const Search& search) {
   Analyzer analyzer(search.analyzer.empty() ? index.full_text
                                             : FullTextOptions{std::string(search.analyzer)});
   const std::vector<KeyId>& keys = index.target.keys;
@@ -170,14 +170,14 @@ Query ReadQuery(const GraphState& state, const IndexDefinition& index, const Sea
 
 }  // namespace
 
-std::vector<Hit> FindBest(const GraphState& state, const IndexDefinition& index,
+std::vector<Hit> FindBest(const IndexedState& state, const IndexDefinition& index,
                           const Search& search, Tick tick) {
   if (search.k == 0) {
     throw Error(ErrorCode::kInvalidArgument, "The number of hits to find must be at least 1.");
   }
   tick(search.text.size() / 4);
   const Query query = ReadQuery(state, index, search);
-  const text::Version& version = text::Settled(state, index, MakeBuilder, tick);
+  const text::Version& version = text::Flushed(state, index, MakeBuilder, tick);
   const Weighted weighted = Weigh(query, version, tick);
   const bool is_of_terms = std::ranges::all_of(
       weighted.clauses, [](const Weighted& clause) { return clause.kind == Query::Kind::kTerm; });

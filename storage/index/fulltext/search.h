@@ -2,9 +2,9 @@
 // transaction.
 #pragma once
 
-#include "storage/graph/graph_state.h"
 #include "storage/index/fulltext/query.h"
 #include "storage/index/hit.h"
+#include "storage/index/indexed_state.h"
 
 namespace nexus::fulltext {
 
@@ -20,7 +20,7 @@ struct Search {
 
 // The best first; of those with one score, the lowest id. There are fewer than k only if no more
 // match and pass the filter. Throws kInvalidArgument for a wrong query.
-std::vector<Hit> FindBest(const GraphState& state, const IndexDefinition& index,
+std::vector<Hit> FindBest(const IndexedState& state, const IndexDefinition& index,
                           const Search& search, Tick tick);
 
 }  // namespace nexus::fulltext

@@ -6,18 +6,17 @@
 #include "storage/index/hnsw/index.h"
 #include "storage/index/hnsw/saved_files.h"
 
-namespace nexus {
+namespace nexus::hnsw {
 namespace {
 
-bool AgreesWithStores(const hnsw::Graph& graph, std::span<const uint64_t> tail,
-                      const GraphState& state, const IndexDefinition& index,
-                      const Cancellation& cancellation) {
-  hnsw::StoredVectors stored(state.pages, index);
-  hnsw::Query room;
+bool AgreesWithStores(const Graph& graph, std::span<const uint64_t> tail, const IndexedState& state,
+                      const IndexDefinition& index, const Cancellation& cancellation) {
+  StoredVectors stored(state.pages, index);
+  Query room;
   uint64_t count = 0;
-  for (hnsw::Slot slot = 0; slot < graph.slot_count(); ++slot) {
+  for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
     if (slot % 1024 == 0) cancellation.Check();
-    const hnsw::Entry& entry = graph.entry(slot);
+    const Entry& entry = graph.entry(slot);
     if (!entry.is_live() || std::ranges::binary_search(tail, entry.id)) continue;
     const std::span<const float> vector = stored.Read(entry.id);
     if (vector.size() != graph.quantizer().dimensions() ||
@@ -29,38 +28,44 @@ bool AgreesWithStores(const hnsw::Graph& graph, std::span<const uint64_t> tail,
   const auto tick_off = [&](uint64_t id) {
     if (stored.Has(id) && !std::ranges::binary_search(tail, id)) --count;
   };
-  range::ForEachIn(state, index.target, tick_off, [&] { cancellation.Check(); });
+  state.ForEachIn(index.target, tick_off, [&] { cancellation.Check(); });
   return count == 0;
 }
 
 }  // namespace
 
-void CheckVectorFiles(const DataDirectory& directory, const GraphState& state,
-                      const AtRest& at_rest, const Cancellation& cancellation,
-                      VerifyReport& report) {
+void VectorCheck::Run(const IndexedState& state) {
+  VerifyReport& report = context_.report;
   const bool can_compare = report.finding_count == 0;
-  for (const IndexDefinition& index : state.schema->indexes) {
-    if (index.kind != IndexKind::kVector) continue;
-    report.Try(Remedy::kRebuildIndexes, [&] {
-      const hnsw::Version& version = *state.vectors.by_index_id[index.id];
-      std::optional<hnsw::SavedFile> saved;
-      std::pair<std::string, std::unique_ptr<File>> file;
-      at_rest([&] {
-        saved = version.index()->FileFor(version.end());
-        if (saved) file = OpenVectorFile(directory, version.index()->file_name(), saved->checksum);
-      });
-      if (!saved) return;
-      const std::string path = directory.PathOf(file.first);
-      const hnsw::Contents contents =
-          hnsw::ReadFile(*file.second, directory.cipher(), saved->checksum, path,
-                         [&](double) { cancellation.Check(); });
-      if (can_compare && !AgreesWithStores(*contents.graph, version.DistinctSince(saved->position),
-                                           state, index, cancellation)) {
-        throw Error(ErrorCode::kDataDamaged, "{} does not hold what belongs in the index {}.", path,
-                    Quoted(index.name));
-      }
+  report.Try(Remedy::kRebuildIndexes, [&] {
+    const Versions versions = state.kinds.Has(IndexKind::kVector)
+                                  ? VersionsOf(state)
+                                  : VersionsInCatalog(context_.catalog);
+    state.ForEachIndex(IndexKind::kVector, [&](const IndexDefinition& index) {
+      report.Try(Remedy::kRebuildIndexes,
+                 [&] { CheckFile(state, index, *versions.by_index_id[index.id], can_compare); });
     });
+  });
+}
+
+void VectorCheck::CheckFile(const IndexedState& state, const IndexDefinition& index,
+                            const Version& version, bool can_compare) const {
+  const DataDirectory& directory = context_.directory;
+  std::optional<SavedFile> saved;
+  std::pair<std::string, std::unique_ptr<File>> file;
+  context_.without_checkpoints([&] {
+    saved = version.index()->FileFor(version.end());
+    if (saved) file = OpenVectorFile(directory, version.index()->file_name(), saved->checksum);
+  });
+  if (!saved) return;
+  const std::string path = directory.PathOf(file.first);
+  const Contents contents = ReadFile(*file.second, directory.cipher(), saved->checksum, path,
+                                     [&](double) { context_.cancellation.Check(); });
+  if (can_compare && !AgreesWithStores(*contents.graph, version.DistinctSince(saved->position),
+                                       state, index, context_.cancellation)) {
+    throw Error(ErrorCode::kDataDamaged, "{} does not hold what belongs in the index {}.", path,
+                Quoted(index.name));
   }
 }
 
-}  // namespace nexus
+}  // namespace nexus::hnsw

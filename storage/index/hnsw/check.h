@@ -1,12 +1,22 @@
 #pragma once
 
-#include "storage/verify/file_check.h"
+#include "storage/index/hnsw/version.h"
+#include "storage/index/index_method.h"
 
-namespace nexus {
+namespace nexus::hnsw {
 
-// That the file of each vector index is whole and, but for its tail, has the stores' vectors.
-void CheckVectorFiles(const DataDirectory& directory, const GraphState& state,
-                      const AtRest& at_rest, const Cancellation& cancellation,
-                      VerifyReport& report);
+// Checks that each index's file is whole and, but for its tail, holds the vectors of the stores.
+class VectorCheck final : public IndexCheck {
+ public:
+  explicit VectorCheck(const Context& context) : context_(context) {}
 
-}  // namespace nexus
+  void Run(const IndexedState& state) override;
+
+ private:
+  void CheckFile(const IndexedState& state, const IndexDefinition& index, const Version& version,
+                 bool can_compare) const;
+
+  const Context context_;
+};
+
+}  // namespace nexus::hnsw

@@ -41,23 +41,23 @@ Editor::Editor(const Source& source, const Pause& pause)
   const auto add = [&](uint64_t id) {
     if (stored.Has(id)) ids.push_back(id);
   };
-  range::ForEachIn(source.state, source.definition.target, add, [&] { pause(0); });
+  source.state.ForEachIn(source.definition.target, add, [&] { pause(0); });
   Build(source, std::move(ids), pause);
 }
 
-Editor::Editor(Index& index, Contents contents, Position stop)
+Editor::Editor(Index& index, Contents contents, Position watermark)
     : index_(index), contents_(std::move(contents)) {
   slots_.reserve(graph().slot_count());
   for (Slot slot = 0; slot < graph().slot_count(); ++slot) {
     const Entry& entry = graph().entry(slot);
     entry.is_live() ? void(slots_[entry.id] = slot) : tombstones_.push_back(slot);
   }
-  Publish(stop, true);
+  Publish(watermark, true);
 }
 
 void Editor::Advance(const Source& source, const Pause& pause) {
   const size_t earlier_tombstones = tombstones_.size();
-  std::vector<uint64_t> ids = Bury(source, pause);
+  std::vector<uint64_t> ids = MarkDeleted(source, pause);
   const size_t changes = ids.size() + tombstones_.size() - earlier_tombstones;
   if (changes > 0 && IsWorthBuildingAnew(ids.size())) {
     for (const auto& [id, slot] : slots_) ids.push_back(id);
@@ -74,13 +74,13 @@ void Editor::Advance(const Source& source, const Pause& pause) {
   Publish(source.version.end(), false);
 }
 
-std::vector<uint64_t> Editor::Bury(const Source& source, const Pause& pause) {
+std::vector<uint64_t> Editor::MarkDeleted(const Source& source, const Pause& pause) {
   StoredVectors stored(source.state.pages, source.definition);
   const Quantizer& quantizer = graph().quantizer();
   Query room;
   std::vector<uint64_t> wanted;
   size_t count = 0;
-  for (const uint64_t id : source.version.DistinctSince(stop_)) {
+  for (const uint64_t id : source.version.DistinctSince(watermark_)) {
     if (++count % kReadsPerPause == 0) pause(0);
     if (const auto old = slots_.find(id); old != slots_.end()) {
       Entry& entry = graph().entry(old->second);
@@ -129,7 +129,7 @@ void Editor::Build(const Source& source, std::vector<uint64_t> ids, const Pause&
 void Editor::ClearTombstones(const Pause& pause) {
   const Position horizon = index_.Horizon();
   const auto take_back_drained = [&](std::chrono::milliseconds patience) {
-    if (!index_.AwaitDrained(patience)) return false;
+    if (!index_.AwaitGracePeriod(patience)) return false;
     free_.insert(free_.end(), draining_.begin(), draining_.end());
     draining_.clear();
     return true;
@@ -146,7 +146,7 @@ void Editor::ClearTombstones(const Pause& pause) {
   UnlinkEntries(graph(), gone, pause);
   for (const Slot slot : draining_) graph().entry(slot).born = kNever;
   changes_since_all_reached_ += draining_.size();
-  index_.BeginEra();
+  index_.BeginGracePeriod();
   take_back_drained(kPatienceWithSearches);
 }
 
@@ -188,12 +188,12 @@ Slot Editor::TakeSlot() {
   return slot;
 }
 
-void Editor::Publish(Position stop, bool is_new) {
-  stop_ = stop;
+void Editor::Publish(Position watermark, bool is_new) {
+  watermark_ = watermark;
   const uint64_t own_bytes =
       slots_.capacity() * (sizeof(decltype(slots_)::value_type) + 1) +
       (tombstones_.capacity() + draining_.capacity() + free_.capacity()) * sizeof(Slot);
-  index_.Publish(contents_.graph, stop, is_new,
+  index_.Publish(contents_.graph, watermark, is_new,
                  {size(), tombstones_.size(), graph().memory_bytes() + own_bytes});
 }
 

@@ -170,7 +170,8 @@ std::pair<FileHeader, Trailer> ReadEnds(const File& file, const Cipher& cipher, 
 }  // namespace
 
 uint64_t WriteFile(File& file, const Cipher& cipher, const Contents& contents,
-                   const GraphState& state, const IndexDefinition& definition, const Pause& pause) {
+                   const IndexedState& state, const IndexDefinition& definition,
+                   const Pause& pause) {
   const Graph& graph = *contents.graph;
   std::vector<Slot> slots;
   for (Slot slot = 0; slot < graph.slot_count(); ++slot) {

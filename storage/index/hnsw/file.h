@@ -40,9 +40,10 @@ struct Contents {
   uint64_t sample_size = 0;  // How many vectors the quantiser's centre is the mean of.
 };
 
-// `state` is at the graph's last stop. Returns the checksum for the catalog.
+// `state` is at the graph's last watermark. Returns the checksum for the catalog.
 uint64_t WriteFile(File& file, const Cipher& cipher, const Contents& contents,
-                   const GraphState& state, const IndexDefinition& definition, const Pause& pause);
+                   const IndexedState& state, const IndexDefinition& definition,
+                   const Pause& pause);
 
 // Each throws kDataDamaged, naming `source`, unless the file is whole and has the catalog's
 // checksum. This reads only its two ends.

@@ -27,9 +27,9 @@ struct Entry {
   const int8_t* codes() const { return reinterpret_cast<const int8_t*>(this) + kCodesOffset; }
   int8_t* codes() { return reinterpret_cast<int8_t*>(this) + kCodesOffset; }
 
-  bool IsVisibleAt(Position stop) const {
-    return born.load(std::memory_order_acquire) <= stop &&
-           stop < died.load(std::memory_order_relaxed);
+  bool IsVisibleAt(Position watermark) const {
+    return born.load(std::memory_order_acquire) <= watermark &&
+           watermark < died.load(std::memory_order_relaxed);
   }
   bool is_free() const { return born.load(std::memory_order_relaxed) == kNever; }
   bool is_live() const { return !is_free() && died.load(std::memory_order_relaxed) == kNever; }

@@ -8,23 +8,23 @@ namespace nexus::hnsw {
 
 Index::Reading::Reading(Index& index, Position end) : index_(index) {
   const Lock lock(index.mutex_);
-  era_ = index.era_;
-  ++index.readers_[era_];
-  const Edition& edition = index.current_.Serves(end) ? index.current_ : index.previous_;
-  if (!edition.Serves(end)) return;
-  graph_ = edition.graph;
-  stop_ = *std::prev(std::ranges::upper_bound(edition.stops, end));
+  period_ = index.period_;
+  ++index.readers_[period_];
+  const Generation& generation = index.current_.Serves(end) ? index.current_ : index.previous_;
+  if (!generation.Serves(end)) return;
+  graph_ = generation.graph;
+  watermark_ = *std::prev(std::ranges::upper_bound(generation.watermarks, end));
 }
 
 Index::Reading::~Reading() {
   const Lock lock(index_.mutex_);
-  if (--index_.readers_[era_] == 0 && era_ != index_.era_) index_.changed_.notify_all();
+  if (--index_.readers_[period_] == 0 && period_ != index_.period_) index_.changed_.notify_all();
 }
 
 Status Index::StatusAt(Position end) const {
   const Lock lock(mutex_);
   const bool is_online = current_.graph != nullptr;
-  const uint64_t pending = end - std::min(end, is_online ? current_.stops.back() : 0);
+  const uint64_t pending = end - std::min(end, is_online ? current_.watermarks.back() : 0);
   return {is_online, pending, is_online && pending == 0 ? 1 : share_done_.load(), counts_};
 }
 
@@ -32,7 +32,7 @@ bool Index::Await(Position position, Cancellation::Clock::time_point deadline,
                   const Cancellation& cancellation) const {
   constexpr std::chrono::milliseconds kTimeBetweenChecks{10};
   Lock lock(mutex_);
-  while (!is_abandoned_ && (!current_.graph || current_.stops.back() < position)) {
+  while (!is_abandoned_ && (!current_.graph || current_.watermarks.back() < position)) {
     cancellation.ThrowIfStopped();
     const auto now = Cancellation::Clock::now();
     if (now >= deadline) return false;
@@ -52,7 +52,7 @@ void Index::Register(const std::shared_ptr<const Version>& version) {
 
 Position Index::oldest_needed() const {
   const Lock lock(mutex_);
-  Position oldest = current_.graph ? current_.stops.back() : 0;
+  Position oldest = current_.graph ? current_.watermarks.back() : 0;
   for (const std::optional<SavedFile>& file : {file_, staged_file_}) {
     if (file) oldest = std::min(oldest, file->position);
   }
@@ -68,7 +68,7 @@ std::optional<SavedFile> Index::FileFor(Position end) const {
 }
 
 Position Index::Horizon() {
-  Edition unneeded;  // Freed after the lock.
+  Generation unneeded;  // Freed after the lock.
   const Lock lock(mutex_);
   Position horizon = kNever;
   std::erase_if(versions_, [&](const std::weak_ptr<const Version>& registered) {
@@ -77,15 +77,18 @@ Position Index::Horizon() {
     return !version;
   });
   if (current_.Serves(horizon)) std::swap(unneeded, previous_);
-  while (current_.stops.size() > 1 && current_.stops[1] <= horizon) current_.stops.pop_front();
+  while (current_.watermarks.size() > 1 && current_.watermarks[1] <= horizon)
+    current_.watermarks.pop_front();
   return horizon;
 }
 
-void Index::Publish(std::shared_ptr<const Graph> graph, Position stop, bool is_new, Counts counts) {
-  Edition unneeded;
+void Index::Publish(std::shared_ptr<const Graph> graph, Position watermark, bool is_new,
+                    Counts counts) {
+  Generation unneeded;
   const Lock lock(mutex_);
   if (is_new) unneeded = std::exchange(previous_, std::exchange(current_, {}));
-  if (current_.stops.empty() || current_.stops.back() < stop) current_.stops.push_back(stop);
+  if (current_.watermarks.empty() || current_.watermarks.back() < watermark)
+    current_.watermarks.push_back(watermark);
   current_.graph.swap(graph);
   counts_ = counts;
   share_done_ = 0;
@@ -98,15 +101,15 @@ void Index::Abandon() {
   changed_.notify_all();
 }
 
-void Index::BeginEra() {
+void Index::BeginGracePeriod() {
   const Lock lock(mutex_);
-  era_ = 1 - era_;
-  NEXUS_ASSERT(readers_[era_] == 0);
+  period_ = 1 - period_;
+  NEXUS_ASSERT(readers_[period_] == 0);
 }
 
-bool Index::AwaitDrained(std::chrono::milliseconds patience) {
+bool Index::AwaitGracePeriod(std::chrono::milliseconds patience) {
   Lock lock(mutex_);
-  return changed_.wait_for(lock, patience, [&] { return readers_[1 - era_] == 0; });
+  return changed_.wait_for(lock, patience, [&] { return readers_[1 - period_] == 0; });
 }
 
 std::optional<SavedFile> Index::file() const {

@@ -12,7 +12,7 @@
 
 namespace nexus::hnsw {
 
-// A file that holds the graph as of one stop.
+// A file that holds the graph as of one watermark.
 struct SavedFile {
   Position position = 0;
   Epoch epoch{};
@@ -46,13 +46,13 @@ class Index {
 
     // Null if there is none for a state with that end.
     const Graph* graph() const { return graph_.get(); }
-    Position stop() const { return stop_; }
+    Position watermark() const { return watermark_; }
 
    private:
     Index& index_;
     std::shared_ptr<const Graph> graph_;
-    Position stop_ = 0;
-    size_t era_ = 0;
+    Position watermark_ = 0;
+    size_t period_ = 0;
   };
 
   // `file` is what the catalog has for it.
@@ -80,15 +80,16 @@ class Index {
   // The least end of any live version. It also lets go of what only lesser ones needed.
   Position Horizon();
   // `graph` has all the entries of the last one, unless it `is_new`.
-  void Publish(std::shared_ptr<const Graph> graph, Position stop, bool is_new, Counts counts);
+  void Publish(std::shared_ptr<const Graph> graph, Position watermark, bool is_new, Counts counts);
   void set_share_done(double share) { share_done_ = share; }
   // No more will be published, and its files may go.
   void Abandon();
 
-  // Searches that begin after it are in a new era. The last one must have drained.
-  void BeginEra();
-  // Returns whether the searches of the last era have ended by then.
-  bool AwaitDrained(std::chrono::milliseconds patience);
+  // As in RCU, a grace period ends when all searches that began before it have. The last one
+  // must have ended.
+  void BeginGracePeriod();
+  // Returns whether it has ended by then.
+  bool AwaitGracePeriod(std::chrono::milliseconds patience);
 
   // A file is staged from when it is whole until the catalog has it.
   std::optional<SavedFile> file() const;
@@ -98,11 +99,11 @@ class Index {
  private:
   using Lock = std::unique_lock<std::mutex>;
 
-  struct Edition {
-    bool Serves(Position end) const { return graph && stops.front() <= end; }
+  struct Generation {
+    bool Serves(Position end) const { return graph && watermarks.front() <= end; }
 
     std::shared_ptr<const Graph> graph;
-    std::deque<Position> stops;  // Ascending.
+    std::deque<Position> watermarks;  // Ascending.
   };
 
   const std::string file_name_;
@@ -111,12 +112,12 @@ class Index {
 
   mutable std::mutex mutex_;
   mutable std::condition_variable changed_;
-  Edition current_;
-  Edition previous_;  // For snapshots from before the graph was last made anew.
+  Generation current_;
+  Generation previous_;  // For snapshots from before the graph was last made anew.
   Counts counts_;
   std::vector<std::weak_ptr<const Version>> versions_;
-  size_t era_ = 0;
-  std::array<size_t, 2> readers_{};  // By era.
+  size_t period_ = 0;
+  std::array<size_t, 2> readers_{};  // By the period in which they began.
   std::optional<SavedFile> file_;
   std::optional<SavedFile> staged_file_;
   bool is_abandoned_ = false;

@@ -3,11 +3,11 @@
 #include "base/log.h"
 #include "storage/index/hnsw/saved_files.h"
 
-namespace nexus {
+namespace nexus::hnsw {
 
-void VectorKeeper::LoadIfSaved(const Source& source, const hnsw::Pause& pause) {
+void Maintainer::LoadIfSaved(const Source& source, const Pause& pause) {
   // After a failure, searches are using a graph that is later than the file's.
-  const std::optional<hnsw::SavedFile> saved = index_->file();
+  const std::optional<SavedFile> saved = index_->file();
   if (!saved || source.version.status().is_online) return;
   try {
     Load(*saved, source, pause);
@@ -19,18 +19,18 @@ void VectorKeeper::LoadIfSaved(const Source& source, const hnsw::Pause& pause) {
   }
 }
 
-uint64_t VectorKeeper::Backlog(const Source& source) const {
-  if (editor_) return source.version.end() - editor_->stop();
+uint64_t Maintainer::Backlog(const Source& source) const {
+  if (editor_) return source.version.end() - editor_->watermark();
   const SchemaTarget& target = source.definition.target;
   if (target.entity == EntityKind::kRelationship) return SlotCount<RelRecord>(source.state.pages);
   const auto& members = source.state.labels[target.label_or_type];
   return members ? members->size() : 0;
 }
 
-void VectorKeeper::CatchUp(const Source& source, const hnsw::Pause& pause) {
+void Maintainer::CatchUp(const Source& source, const Pause& pause) {
   try {
     if (!editor_) Build(source, pause);
-    if (editor_->stop() < source.version.end()) last_change_ = Clock::now();
+    if (editor_->watermark() < source.version.end()) last_change_ = Clock::now();
     editor_->Advance(source, pause);
   } catch (...) {
     editor_.reset();
@@ -38,7 +38,7 @@ void VectorKeeper::CatchUp(const Source& source, const hnsw::Pause& pause) {
   }
 }
 
-void VectorKeeper::Build(const Source& source, const hnsw::Pause& pause) {
+void Maintainer::Build(const Source& source, const Pause& pause) {
   const Clock::time_point start = Clock::now();
   editor_.emplace(source, pause);
   LogInfo(fmt::format("Built the vector index {}: {} vectors in {:.1f} s.",
@@ -46,11 +46,10 @@ void VectorKeeper::Build(const Source& source, const hnsw::Pause& pause) {
                       std::chrono::duration<double>(Clock::now() - start).count()));
 }
 
-void VectorKeeper::Load(const hnsw::SavedFile& saved, const Source& source,
-                        const hnsw::Pause& pause) {
+void Maintainer::Load(const SavedFile& saved, const Source& source, const Pause& pause) {
   const auto [name, file] = OpenVectorFile(directory_, index_->file_name(), saved.checksum);
-  hnsw::Contents contents = hnsw::ReadFile(*file, directory_.cipher(), saved.checksum,
-                                           directory_.PathOf(name).string(), pause);
+  Contents contents =
+      ReadFile(*file, directory_.cipher(), saved.checksum, directory_.PathOf(name).string(), pause);
   if (name != index_->file_name()) index_->SetFiles({}, saved);
   LogInfo(fmt::format("Loaded the vector index {}: {} entries, and {} changes to link.",
                       Quoted(source.definition.name), contents.graph->slot_count(),
@@ -59,26 +58,26 @@ void VectorKeeper::Load(const hnsw::SavedFile& saved, const Source& source,
 }
 
 // Linking a vector again takes about a hundred times as long as writing it.
-bool VectorKeeper::IsSaveDue(bool is_closing) const {
+bool Maintainer::IsSaveDue(bool is_closing) const {
   constexpr uint64_t kFewChanges = 1024;
   constexpr std::chrono::seconds kLull{2};
-  const std::optional<hnsw::SavedFile> file = index_->file();
+  const std::optional<SavedFile> file = index_->file();
   if (!file) return true;
-  const uint64_t changes = editor_->stop() - file->position;
+  const uint64_t changes = editor_->watermark() - file->position;
   if (is_closing) return changes * 100 > editor_->size();
   const bool is_quiet = Clock::now() - last_change_ >= kLull;
   return changes >= kFewChanges && changes * (is_quiet ? 16 : 2) > editor_->size();
 }
 
-void VectorKeeper::SaveIfDue(const Source& source, bool is_closing, const hnsw::Pause& pause) {
+void Maintainer::SaveIfDue(const Source& source, bool is_closing, const Pause& pause) {
   if (index_->staged_file()) Install();
   if (index_->staged_file() || !IsSaveDue(is_closing)) return;
-  hnsw::SavedFile staged{editor_->stop(), source.state.epoch};
-  checkpointer_.StoppingAtFailedSync([&] {
+  SavedFile staged{editor_->watermark(), source.state.epoch};
+  host_.StoppingAtFailedSync([&] {
     const std::string name = StagedName(index_->file_name());
     const Path temporary = directory_.WriteTemporary(name, [&](File& file) {
-      staged.checksum = hnsw::WriteFile(file, directory_.cipher(), editor_->contents(),
-                                        source.state, source.definition, pause);
+      staged.checksum = WriteFile(file, directory_.cipher(), editor_->contents(), source.state,
+                                  source.definition, pause);
     });
     directory_.RenameDurably(temporary, name);
   });
@@ -86,16 +85,16 @@ void VectorKeeper::SaveIfDue(const Source& source, bool is_closing, const hnsw::
   Install();
 }
 
-void VectorKeeper::Install() {
-  checkpointer_.SaveDurable();
-  checkpointer_.WhileAtRest(Cancellation::Never(), [&](const SavedGraph& saved) {
+void Maintainer::Install() {
+  host_.Checkpoint();
+  host_.WithSavedCatalog([&](const Catalog& catalog) {
     const std::string& name = index_->file_name();
-    const hnsw::SavedFile staged = index_->staged_file().value();
-    const auto record = saved.catalog.indexes.find(name);
-    if (record == saved.catalog.indexes.end() || record->second.checksum != staged.checksum) return;
-    checkpointer_.StoppingAtFailedSync([&] { directory_.RenameDurably(StagedName(name), name); });
+    const SavedFile staged = index_->staged_file().value();
+    const auto record = catalog.indexes.find(name);
+    if (record == catalog.indexes.end() || record->second.checksum != staged.checksum) return;
+    host_.StoppingAtFailedSync([&] { directory_.RenameDurably(StagedName(name), name); });
     index_->SetFiles(staged, {});
   });
 }
 
-}  // namespace nexus
+}  // namespace nexus::hnsw

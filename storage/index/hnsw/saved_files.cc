@@ -1,17 +1,17 @@
 #include "storage/index/hnsw/saved_files.h"
 
 #include "storage/index/hnsw/file.h"
-#include "storage/index/hnsw/writer.h"
+#include "storage/index/hnsw/index.h"
 
-namespace nexus {
+namespace nexus::hnsw {
 
 // A record's state is varints: the index's id, then each id of the tail less the one before it.
-void RecordVectorFiles(const GraphState& state, Catalog& catalog) {
+void RecordVectorFiles(const IndexedState& state, Catalog& catalog) {
   std::erase_if(catalog.indexes, [](const auto& record) { return IsVectorFile(record.first); });
   for (const IndexDefinition& index : state.schema->indexes) {
     if (index.kind != IndexKind::kVector) continue;
-    const hnsw::Version& version = *state.vectors.by_index_id[index.id];
-    const std::optional<hnsw::SavedFile> file = version.index()->FileFor(version.end());
+    const Version& version = VersionOf(state, index);
+    const std::optional<SavedFile> file = version.index()->FileFor(version.end());
     if (!file) continue;
     IndexRecord& record =
         catalog.indexes[version.index()->file_name()] = {file->epoch, file->checksum};
@@ -24,23 +24,24 @@ void RecordVectorFiles(const GraphState& state, Catalog& catalog) {
   }
 }
 
-void AttachVectorIndexes(const Catalog& catalog, GraphState& state) {
-  const std::vector<IndexDefinition>& indexes = state.schema->indexes;
+Versions VersionsInCatalog(const Catalog& catalog) {
+  Versions versions;
+  const std::vector<IndexDefinition>& indexes = catalog.schema.indexes;
   for (const auto& [name, record] : catalog.indexes) {
     if (!IsVectorFile(name)) continue;
     Decoder in(record.state, kCatalogFile);
     const auto index = std::ranges::find(indexes, in.Varint(), &IndexDefinition::id);
     if (index == indexes.end() || index->kind != IndexKind::kVector) continue;
-    const hnsw::SavedFile file{0, record.epoch, record.checksum};
-    AttachVectorIndex(state, index->id, std::make_shared<hnsw::Index>(name, Epoch{0}, file));
-    hnsw::Version& version = *state.vectors.by_index_id[index->id];
+    const SavedFile file{0, record.epoch, record.checksum};
+    Version& version = versions.Attach(index->id, std::make_shared<Index>(name, Epoch{0}, file));
     for (uint64_t id = 0; !in.at_end();) version.Append(id += in.Varint());
   }
   for (const IndexDefinition& index : indexes) {
-    if (index.kind != IndexKind::kVector || state.vectors.by_index_id[index.id]) continue;
-    const std::string name = ChooseVectorFileName(state, index.target);
-    AttachVectorIndex(state, index.id, std::make_shared<hnsw::Index>(name, Epoch{0}));
+    if (index.kind != IndexKind::kVector || versions.by_index_id[index.id]) continue;
+    const std::string name = versions.ChooseFileName(catalog.schema, index.target);
+    versions.Attach(index.id, std::make_shared<Index>(name, Epoch{0}));
   }
+  return versions;
 }
 
 std::string StagedName(std::string_view name) { return std::string(name) + ".new"; }
@@ -51,7 +52,7 @@ std::pair<std::string, std::unique_ptr<File>> OpenVectorFile(const DataDirectory
   if (const std::string staged = StagedName(name); directory.Exists(staged)) {
     try {
       std::unique_ptr<File> file = directory.Open(staged, OpenMode::kRead);
-      hnsw::ReadHeader(*file, directory.cipher(), checksum, staged);
+      ReadHeader(*file, directory.cipher(), checksum, staged);
       return {staged, std::move(file)};
     } catch (const Error& error) {
       if (error.code() != ErrorCode::kDataDamaged) throw;
@@ -67,4 +68,4 @@ bool IsVectorFile(std::string_view name) {
   return name.starts_with(fmt::format("{}/hnsw_", kIndexesFolder));
 }
 
-}  // namespace nexus
+}  // namespace nexus::hnsw

@@ -5,15 +5,17 @@
 // is written as `<name>.new`, then a checkpoint records it, and then it is renamed.
 #pragma once
 
-#include "storage/graph/graph_state.h"
+#include "storage/catalog/catalog.h"
+#include "storage/file/data_directory.h"
+#include "storage/index/hnsw/version.h"
 
-namespace nexus {
+namespace nexus::hnsw {
 
 // Makes the catalog's records of vector files those of the state.
-void RecordVectorFiles(const GraphState& state, Catalog& catalog);
+void RecordVectorFiles(const IndexedState& state, Catalog& catalog);
 
-// Gives a first state its vector indexes, with their tails. It reads no file.
-void AttachVectorIndexes(const Catalog& catalog, GraphState& state);
+// The first versions of the catalog's vector indexes, with their tails. It reads no file.
+Versions VersionsInCatalog(const Catalog& catalog);
 
 std::string StagedName(std::string_view name);
 
@@ -26,4 +28,4 @@ std::pair<std::string, std::unique_ptr<File>> OpenVectorFile(const DataDirectory
 // Whether a name in the catalog, or in the data directory, is a vector file's.
 bool IsVectorFile(std::string_view name);
 
-}  // namespace nexus
+}  // namespace nexus::hnsw

@@ -28,7 +28,7 @@ thread_local std::unique_ptr<Room> spare_room;
 
 class Searcher {
  public:
-  Searcher(const GraphState& state, const IndexDefinition& index, const Search& search, Tick tick)
+  Searcher(const IndexedState& state, const IndexDefinition& index, const Search& search, Tick tick)
       : state_(state),
         index_(index),
         search_(search),
@@ -42,16 +42,16 @@ class Searcher {
   ~Searcher() { spare_room = std::move(room_); }
 
   std::vector<Hit> Run() {
-    const Version& version = *state_.vectors.by_index_id[index_.id];
+    const Version& version = VersionOf(state_, index_);
     const Index::Reading reading(*version.index(), version.end());
     graph_ = reading.graph();
-    stop_ = reading.stop();
+    watermark_ = reading.watermark();
     if (search_.among != nullptr && (graph_ == nullptr || AmongAreFew())) {
       MeasureAll(*search_.among);
     } else if (graph_ == nullptr) {
       ScanStores();
     } else {
-      const std::span<const uint64_t> logged = version.Since(stop_);
+      const std::span<const uint64_t> logged = version.Since(watermark_);
       changed_.insert(logged.begin(), logged.end());
       MeasureAll(changed_);
       if (graph_->slot_count() > 0) SearchGraph();
@@ -85,7 +85,7 @@ class Searcher {
 
   bool IsCandidate(Slot slot) const {
     const Entry& entry = graph_->entry(slot);
-    return entry.IsVisibleAt(stop_) && (changed_.empty() || !changed_.contains(entry.id)) &&
+    return entry.IsVisibleAt(watermark_) && (changed_.empty() || !changed_.contains(entry.id)) &&
            IsAmong(entry.id);
   }
 
@@ -119,8 +119,7 @@ class Searcher {
 
   void ScanStores() {
     room_->ids.clear();
-    range::ForEachIn(
-        state_, index_.target, [&](uint64_t id) { Queue(id); }, [&] { tick_(kIdsPerTick); });
+    state_.ForEachIn(index_.target, [&](uint64_t id) { Queue(id); }, [&] { tick_(kIdsPerTick); });
     Measure(false);
   }
 
@@ -196,7 +195,7 @@ class Searcher {
     }
   }
 
-  const GraphState& state_;
+  const IndexedState& state_;
   const IndexDefinition& index_;
   const Search& search_;
   const Tick tick_;
@@ -205,14 +204,14 @@ class Searcher {
   const uint64_t ef_;
   std::unique_ptr<Room> room_;
   const Graph* graph_ = nullptr;
-  Position stop_ = 0;
-  IdSet changed_;                  // Since the stop.
+  Position watermark_ = 0;
+  IdSet changed_;                  // Since the watermark.
   std::vector<Measured> nearest_;  // A heap, with the furthest in front.
 };
 
 }  // namespace
 
-std::vector<Hit> FindNearest(const GraphState& state, const IndexDefinition& index,
+std::vector<Hit> FindNearest(const IndexedState& state, const IndexDefinition& index,
                              const Search& search, Tick tick) {
   if (const auto fault = FindFault(search.vector, index.vector)) {
     throw Error(ErrorCode::kInvalidArgument, "The index {} cannot be searched for this vector: {}.",

@@ -16,7 +16,7 @@ float ToFloat(double number) {
 }
 
 std::optional<PropertyRecord> StoredVectors::Locate(uint64_t id) const {
-  const range::StoredEntity entity(pages_, index_.target.entity, id);
+  const StoredEntity entity(pages_, index_.target.entity, id);
   if (!entity.IsIn(index_.target)) return std::nullopt;
   return entity.FindRecord(index_.target.keys.front());
 }
@@ -70,7 +70,7 @@ void StoredVectors::ReadEach(std::span<const uint64_t> ids,
   while (!ids.empty()) {
     const size_t count = std::min(ids.size(), records.size());
     for (size_t i = 0; i < count; ++i) {
-      range::StoredEntity(pages_, index_.target.entity, ids[i]).PrefetchProperties();
+      StoredEntity(pages_, index_.target.entity, ids[i]).PrefetchProperties();
     }
     for (size_t i = 0; i < count; ++i) records[i] = Locate(ids[i]);
     for (size_t i = 0; i < count; ++i) prefetch(i, 1);

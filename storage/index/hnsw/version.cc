@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "storage/file/data_directory.h"
 #include "storage/index/hnsw/index.h"
 
 namespace nexus::hnsw {
@@ -38,6 +39,28 @@ void Version::Append(uint64_t id) {
   }
   log_->ids[end() - log_->first] = id;
   end_.store(end() + 1, std::memory_order_relaxed);
+}
+
+Version& Versions::Attach(uint32_t index_id, std::shared_ptr<Index> index) {
+  const Epoch epoch = index->created();
+  const auto version = std::make_shared<Version>(std::move(index), epoch);
+  version->index()->Register(version);
+  by_index_id.Mutable(index_id) = version;
+  ++revision;
+  return *version;
+}
+
+std::string Versions::ChooseFileName(const Schema& schema, const SchemaTarget& target) const {
+  const std::string stem =
+      fmt::format("{}/hnsw_{}{}", kIndexesFolder, target.entity == EntityKind::kNode ? "" : "rel_",
+                  target.label_or_type);
+  const auto has_short_name = [&](const IndexDefinition& other) {
+    const auto& version = by_index_id[other.id];
+    return version && version->index()->file_name() == stem + ".bin";
+  };
+  return std::ranges::any_of(schema.indexes, has_short_name)
+             ? fmt::format("{}_{}.bin", stem, target.keys.front())
+             : stem + ".bin";
 }
 
 }  // namespace nexus::hnsw

@@ -5,9 +5,10 @@
 //
 //  1. A state has an end in the log. Only the writer appends, past every other state's end, so a
 //     rollback leaves nothing.
-//  2. The graph advances from stop to stop, each the end of a durable state. An entry has the stops
-//     at which it appeared and vanished.
-//  3. A search takes the graph as of the last stop up to its state's end. It reads the entities
+//  2. The graph advances from one watermark to the next, each the end of a durable state. An entry
+//     has the watermarks at which it appeared and vanished.
+//  3. A search takes the graph as of the last watermark up to its state's end. It reads the
+//  entities
 //     logged from there on from its own state, and ignores their entries.
 #pragma once
 
@@ -15,9 +16,7 @@
 #include <memory>
 #include <span>
 #include <vector>
-
-#include "base/cow_vector.h"
-#include "base/ids.h"
+#include "storage/index/indexed_state.h"
 
 namespace nexus::hnsw {
 
@@ -60,10 +59,25 @@ class Version {
   std::atomic<Position> end_ = 0;
 };
 
+// What a state keeps for its vector indexes.
 struct Versions {
+  // Gives an index its first version.
+  Version& Attach(uint32_t index_id, std::shared_ptr<Index> index);
+  // The name for the file of an index that has none yet.
+  std::string ChooseFileName(const Schema& schema, const SchemaTarget& target) const;
+
   CowVector<std::shared_ptr<Version>> by_index_id;
   // Rises with each commit that leaves work for the background thread.
   uint64_t revision = 0;
 };
+
+inline const Versions& VersionsOf(const IndexedState& state) {
+  return state.kinds.Get<Versions>(IndexKind::kVector);
+}
+
+// The index must be a vector index of the state's schema.
+inline const Version& VersionOf(const IndexedState& state, const IndexDefinition& index) {
+  return *VersionsOf(state).by_index_id[index.id];
+}
 
 }  // namespace nexus::hnsw

@@ -9,7 +9,8 @@
 
 namespace nexus::hnsw {
 
-// Called between rounds of long work, with the share that is done. It may throw to stop the work.
+// Called between rounds of long work, with the share that is done. It may throw to watermark the
+// work.
 using Pause = std::function<void(double share)>;
 
 // Each of these uses all cores if there is enough to do. Only one may run on a graph at a time.

@@ -5,7 +5,7 @@
 #include "base/log.h"
 #include "storage/index/hnsw/saved_files.h"
 
-namespace nexus {
+namespace nexus::hnsw {
 namespace {
 
 // Every search reads the backlog's vectors one by one.
@@ -17,19 +17,18 @@ constexpr std::chrono::milliseconds kTick{1000};
 constexpr std::chrono::minutes kPauseAfterFailure{1};
 
 template <typename Visitor>
-void ForEachVectorIndex(const GraphState& state, Visitor visit) {
-  for (const IndexDefinition& index : state.schema->indexes) {
-    if (index.kind != IndexKind::kVector) continue;
-    visit(VectorKeeper::Source{state, index, *state.vectors.by_index_id[index.id]});
-  }
+void ForEachVectorIndex(const IndexedState& state, Visitor visit) {
+  state.ForEachIndex(IndexKind::kVector, [&](const IndexDefinition& index) {
+    visit(Maintainer::Source{state, index, VersionOf(state, index)});
+  });
 }
 
 // A version that the head's own commit made, on top of a long backlog; or null.
-const hnsw::Version* FindOverrun(const GraphState& head) {
-  const hnsw::Version* found = nullptr;
-  ForEachVectorIndex(head, [&](const VectorKeeper::Source& source) {
+const Version* FindOverrun(const IndexedState& head) {
+  const Version* found = nullptr;
+  ForEachVectorIndex(head, [&](const Maintainer::Source& source) {
     if (source.version.epoch() != head.epoch) return;
-    const hnsw::Status status = source.version.index()->StatusAt(source.version.base_end());
+    const Status status = source.version.index()->StatusAt(source.version.base_end());
     if (status.is_online && status.pending > kLongBacklog) found = &source.version;
   });
   return found;
@@ -37,23 +36,20 @@ const hnsw::Version* FindOverrun(const GraphState& head) {
 
 }  // namespace
 
-void VectorLinker::Start(const DataDirectory& directory, GroupCommit& commits,
-                         Checkpointer& checkpointer) {
-  directory_ = &directory;
-  commits_ = &commits;
-  checkpointer_ = &checkpointer;
+void VectorWorker::Start(IndexHost& host) {
+  host_ = &host;
   task_.Start("nexus-vectors", kTick,
               [this](const Cancellation& cancellation) { Run(Round::kAll, cancellation); });
-  Notice(*commits.durable());
+  Notice(*host.Durable());
 }
 
-void VectorLinker::Notice(const GraphState& durable) {
-  const uint64_t revision = durable.vectors.revision;
+void VectorWorker::Notice(const IndexedState& durable) {
+  const uint64_t revision = VersionsOf(durable).revision;
   if (noticed_revision_.exchange(revision) != revision) task_.Wake();
 }
 
-bool VectorLinker::WriterMustWait(const GraphState& head) {
-  const hnsw::Version* version = FindOverrun(head);
+bool VectorWorker::WriterMustWait(const IndexedState& head) {
+  const Version* version = FindOverrun(head);
   if (version == nullptr) return false;
   if (std::exchange(held_epoch_, head.epoch) != head.epoch) {
     const uint64_t changes = std::min(version->end() - version->base_end(), kLongBacklog);
@@ -62,91 +58,91 @@ bool VectorLinker::WriterMustWait(const GraphState& head) {
   return Clock::now() < held_until_;
 }
 
-void VectorLinker::HoldWriter(const GraphState& head, const Cancellation& cancellation) {
+void VectorWorker::HoldWriter(const IndexedState& head, const Cancellation& cancellation) {
   if (!WriterMustWait(head)) return;
-  if (const hnsw::Version* version = FindOverrun(head)) {
+  if (const Version* version = FindOverrun(head)) {
     version->index()->Await(version->base_end() - kLongBacklog, held_until_, cancellation);
   }
 }
 
-void VectorLinker::Close() { Run(Round::kClosing, Cancellation::Never()); }
+void VectorWorker::Close() { Run(Round::kClosing, Cancellation::Never()); }
 
-void VectorLinker::Run(Round round, const Cancellation& cancellation) {
-  const SharedState first = commits_->durable();
-  if (first->vectors.revision == 0) return;
+void VectorWorker::Run(Round round, const Cancellation& cancellation) {
+  const auto first = host_->Durable();
+  if (VersionsOf(*first).revision == 0) return;
   if (round != Round::kShortWork) ForgetDropped(*first);
-  ForEachVectorIndex(*first, [&](const VectorKeeper::Source& listed) {
+  ForEachVectorIndex(*first, [&](const Maintainer::Source& listed) {
     // The work on the indexes before it may have been long, and may have served this one too.
-    const SharedState state = commits_->durable();
-    ForEachVectorIndex(*state, [&](const VectorKeeper::Source& source) {
+    const auto state = host_->Durable();
+    ForEachVectorIndex(*state, [&](const Maintainer::Source& source) {
       if (source.version.index() == listed.version.index()) Serve(source, round, cancellation);
     });
   });
   if (round != Round::kShortWork && may_have_stray_files_) RemoveStrayFiles();
 }
 
-void VectorLinker::Serve(const VectorKeeper::Source& source, Round round,
+void VectorWorker::Serve(const Maintainer::Source& source, Round round,
                          const Cancellation& cancellation) {
-  const std::shared_ptr<hnsw::Index>& index = source.version.index();
-  VectorKeeper& keeper =
-      keepers_.try_emplace(index.get(), *directory_, *checkpointer_, index).first->second;
+  const std::shared_ptr<Index>& index = source.version.index();
+  Maintainer& maintainer = maintainers_.try_emplace(index.get(), *host_, index).first->second;
   if (index.get() == busy_) return;
   const bool may_retry = Clock::now() >= no_retry_before_[index.get()];
-  if (!keeper.has_graph() && (!may_retry || round == Round::kClosing)) return;
+  if (!maintainer.has_graph() && (!may_retry || round == Round::kClosing)) return;
 
   bool may_give_up = true;
-  const hnsw::Pause pause = [&](double share) {
+  const Pause pause = [&](double share) {
     index->set_share_done(share);
     if (may_give_up) cancellation.Check();
     if (round != Round::kAll) return;
-    const std::shared_ptr<hnsw::Version> newest =
-        commits_->durable()->vectors.by_index_id[source.definition.id];
+    const std::shared_ptr<Version> newest =
+        VersionsOf(*host_->Durable()).by_index_id[source.definition.id];
     if (!newest || newest->index() != index) throw Error(ErrorCode::kCancelled, "It was dropped.");
     busy_ = index.get();
     Run(Round::kShortWork, cancellation);
     busy_ = nullptr;
   };
   try {
-    keeper.LoadIfSaved(source, pause);
-    may_give_up = keeper.Backlog(source) >= kShortWork;
+    maintainer.LoadIfSaved(source, pause);
+    may_give_up = maintainer.Backlog(source) >= kShortWork;
     if (may_give_up && round != Round::kAll) return;
-    keeper.CatchUp(source, pause);
+    maintainer.CatchUp(source, pause);
     may_give_up = true;
-    if (round == Round::kShortWork || commits_->failed() || !may_retry) return;
-    keeper.SaveIfDue(source, round == Round::kClosing, pause);
+    if (round == Round::kShortWork || host_->IsReadOnly() || !may_retry) return;
+    maintainer.SaveIfDue(source, round == Round::kClosing, pause);
   } catch (...) {
     const Error error = CurrentError();
     if (error.code() == ErrorCode::kCancelled) return;
     no_retry_before_[index.get()] = Clock::now() + kPauseAfterFailure;
-    LogError(fmt::format("The upkeep of the vector index {} failed, and will be tried again. {}",
-                         Quoted(source.definition.name), error.what()));
+    LogError(
+        fmt::format("The maintenance of the vector index {} failed, and will be tried again. {}",
+                    Quoted(source.definition.name), error.what()));
   }
 }
 
-void VectorLinker::ForgetDropped(const GraphState& state) {
-  std::set<const hnsw::Index*> indexes;
-  ForEachVectorIndex(state, [&](const VectorKeeper::Source& source) {
+void VectorWorker::ForgetDropped(const IndexedState& state) {
+  std::set<const Index*> indexes;
+  ForEachVectorIndex(state, [&](const Maintainer::Source& source) {
     indexes.insert(source.version.index().get());
   });
   const auto is_dropped = [&](const auto& each) { return !indexes.contains(each.first); };
   std::erase_if(no_retry_before_, is_dropped);
-  may_have_stray_files_ |= std::erase_if(keepers_, is_dropped) > 0;
+  may_have_stray_files_ |= std::erase_if(maintainers_, is_dropped) > 0;
 }
 
-void VectorLinker::RemoveStrayFiles() {
-  if (commits_->failed()) return;
+void VectorWorker::RemoveStrayFiles() {
+  if (host_->IsReadOnly()) return;
   std::set<std::string> names;
-  ForEachVectorIndex(*commits_->durable(), [&](const VectorKeeper::Source& source) {
+  ForEachVectorIndex(*host_->Durable(), [&](const Maintainer::Source& source) {
     const std::string& name = source.version.index()->file_name();
     names.insert({name, StagedName(name)});
   });
-  for (const std::string& file : directory_->List(kIndexesFolder)) {
+  for (const std::string& file : host_->directory().List(kIndexesFolder)) {
     const std::string name = Path(kIndexesFolder) / file;
     if (!IsVectorFile(name) || names.contains(name)) continue;
-    checkpointer_->SaveDurable();  // So that the catalog names no file that is gone.
-    directory_->Remove(name);
+    host_->Checkpoint();  // So that the catalog names no file that is gone.
+    host_->directory().Remove(name);
   }
   may_have_stray_files_ = false;
 }
 
-}  // namespace nexus
+}  // namespace nexus::hnsw

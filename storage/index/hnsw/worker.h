@@ -5,46 +5,40 @@
 #include "base/scheduler/background_task.h"
 #include "storage/index/hnsw/maintainer.h"
 
-namespace nexus {
+namespace nexus::hnsw {
 
 // The thread that builds, loads and saves the vector indexes, and links committed vectors into
 // them. Amid long work on one index, it loads the others and does their short work.
-class VectorLinker {
+class VectorWorker final : public IndexWorker {
  public:
-  // All three must outlive Close.
-  void Start(const DataDirectory& directory, GroupCommit& commits, Checkpointer& checkpointer);
+  void Start(IndexHost& host) override;
+  void Notice(const IndexedState& durable) override;
 
-  // Call it with each state that has become durable. Quick, and usable from any thread.
-  void Notice(const GraphState& durable);
+  // After a commit that added to a long backlog, the next writer waits, for a time that follows the
+  // size of that commit.
+  bool WriterMustWait(const IndexedState& head) override;
+  void HoldWriter(const IndexedState& head, const Cancellation& cancellation) override;
 
-  // For the holder of the writer. After a commit that added to a long backlog, the next writer
-  // waits, for a time that follows the size of that commit.
-  bool WriterMustWait(const GraphState& head);
-  void HoldWriter(const GraphState& head, const Cancellation& cancellation);
-
-  // Gives up long work, and ends the thread.
-  void Stop() { task_.Stop(); }
-  // After Stop and the last commit: links a short backlog, and saves what is worth saving.
-  void Close();
+  void Stop() override { task_.Stop(); }
+  // Links a short backlog, and saves what is worth saving.
+  void Close() override;
 
  private:
   using Clock = std::chrono::steady_clock;
   enum class Round : uint8_t { kAll, kShortWork, kClosing };
 
   void Run(Round round, const Cancellation& cancellation);
-  void Serve(const VectorKeeper::Source& source, Round round, const Cancellation& cancellation);
-  void ForgetDropped(const GraphState& state);
+  void Serve(const Maintainer::Source& source, Round round, const Cancellation& cancellation);
+  void ForgetDropped(const IndexedState& state);
   void RemoveStrayFiles();
 
-  const DataDirectory* directory_ = nullptr;
-  GroupCommit* commits_ = nullptr;
-  Checkpointer* checkpointer_ = nullptr;
+  IndexHost* host_ = nullptr;
   std::atomic<uint64_t> noticed_revision_ = 0;
 
   // The thread's.
-  std::map<const hnsw::Index*, VectorKeeper> keepers_;
-  std::map<const hnsw::Index*, Clock::time_point> no_retry_before_;
-  const hnsw::Index* busy_ = nullptr;
+  std::map<const Index*, Maintainer> maintainers_;
+  std::map<const Index*, Clock::time_point> no_retry_before_;
+  const Index* busy_ = nullptr;
   bool may_have_stray_files_ = true;
 
   // The writer's.
@@ -54,4 +48,4 @@ class VectorLinker {
   BackgroundTask task_;
 };
 
-}  // namespace nexus
+}  // namespace nexus::hnsw

@@ -2,16 +2,17 @@
 
 #include <algorithm>
 
+#include "storage/index/hnsw/index.h"
 #include "storage/index/hnsw/stored_vectors.h"
 
-namespace nexus {
+namespace nexus::hnsw {
 namespace {
 
-Error Unfit(const GraphState& state, const IndexDefinition& index, uint64_t id,
+Error Unfit(const IndexedState& state, const IndexDefinition& index, uint64_t id,
             std::string_view fault) {
   return Error(ErrorCode::kInvalidArgument,
                "The property {} of {} {} cannot be in the vector index {}: {}.",
-               Quoted(state.Names(NameKind::kKey).Name(Raw(index.target.keys.front()))),
+               state.DescribeKey(index.target.keys.front()),
                index.target.entity == EntityKind::kNode ? "node" : "relationship", id,
                Quoted(index.name), fault)
       .Because("InvalidVector");
@@ -25,105 +26,79 @@ uint64_t GraphBytesOfVector(size_t dimensions, const IndexDefinition& index) {
 
 }  // namespace
 
-void VectorUpkeep::Before(const IndexDefinition& index, uint64_t id) {
-  if (hnsw::StoredVectors(draft_.pages, index).Has(id)) Log(index, id);
+void VectorWriter::Before(const IndexDefinition& index, const StoredEntity& entity) {
+  if (StoredVectors(state_.pages, index).Has(entity.id())) Log(index, entity.id());
 }
 
-void VectorUpkeep::After(const IndexDefinition& index, uint64_t id) {
-  hnsw::StoredVectors stored(draft_.pages, index);
+void VectorWriter::After(const IndexDefinition& index, const StoredEntity& entity) {
+  const uint64_t id = entity.id();
+  StoredVectors stored(state_.pages, index);
   if (!stored.Has(id)) return;
   Log(index, id);
-  if (stored.FindFault(id)) return suspects_.push_back({index.id, id});
+  if (stored.FindFault(id)) return deferred_.push_back({index.id, id});
   added_graph_bytes_ += GraphBytesOfVector(stored.last_read().size(), index);
   if (index.vector.dimensions != 0) return;
-  const auto schema = std::make_shared<Schema>(*draft_.schema);
+  const auto schema = std::make_shared<Schema>(*state_.schema);
   std::ranges::find(schema->indexes, index.id, &IndexDefinition::id)->vector.dimensions =
       static_cast<uint32_t>(stored.last_read().size());
-  draft_.schema = schema;
-  if (stored.last_read().size() > max_dimensions_) suspects_.push_back({index.id, id});
+  if (stored.last_read().size() > max_dimensions_) deferred_.push_back({index.id, id});
+  state_.schema = schema;  // Last, as it may free `index`.
 }
 
-void VectorUpkeep::Log(const IndexDefinition& index, uint64_t id) {
-  std::shared_ptr<hnsw::Version>& version = draft_.vectors.by_index_id.Mutable(index.id);
-  if (version->epoch() <= draft_.epoch) {
-    version = std::make_shared<hnsw::Version>(*version, Next(draft_.epoch));
+void VectorWriter::Log(const IndexDefinition& index, uint64_t id) {
+  std::shared_ptr<Version>& version = versions().by_index_id.Mutable(index.id);
+  if (version->epoch() <= state_.epoch) {
+    version = std::make_shared<Version>(*version, Next(state_.epoch));
     version->index()->Register(version);
-    ++draft_.vectors.revision;
+    ++versions().revision;
   }
   version->Append(id);
   ++logged_;
 }
 
-IndexDefinition VectorUpkeep::Examine(IndexDefinition index, absl::FunctionRef<void()> check) {
-  hnsw::StoredVectors stored(draft_.pages, index);
+void VectorWriter::Build(IndexDefinition& index, CheckForStop check) {
+  StoredVectors stored(state_.pages, index);
   const auto examine = [&](uint64_t id) {
     if (index.vector.skips_invalid && !stored.Has(id)) return;
-    if (const auto fault = stored.FindFault(id)) throw Unfit(draft_, index, id, *fault);
+    if (const auto fault = stored.FindFault(id)) throw Unfit(state_, index, id, *fault);
     if (stored.Has(id)) added_graph_bytes_ += GraphBytesOfVector(stored.last_read().size(), index);
     if (index.vector.dimensions == 0) {
       index.vector.dimensions = static_cast<uint32_t>(stored.last_read().size());
     }
   };
-  range::ForEachIn(draft_, index.target, examine, check);
+  state_.ForEachIn(index.target, examine, check);
   RequireWithinLimit(index);
-  return index;
+  const std::string file_name = versions().ChooseFileName(*state_.schema, index.target);
+  versions().Attach(index.id, std::make_shared<Index>(file_name, Next(state_.epoch)));
 }
 
-void VectorUpkeep::RequireWithinLimit(const IndexDefinition& index) const {
+void VectorWriter::RequireWithinLimit(const IndexDefinition& index) const {
   if (index.vector.dimensions <= max_dimensions_) return;
   throw Error(ErrorCode::kLimitExceeded,
               "The vector index {} would have {} dimensions, more than max_vector_dimensions ({}).",
               Quoted(index.name), index.vector.dimensions, max_dimensions_);
 }
 
-void VectorUpkeep::Add(const IndexDefinition& index) {
-  AttachVectorIndex(draft_, index.id,
-                    std::make_shared<hnsw::Index>(ChooseVectorFileName(draft_, index.target),
-                                                  Next(draft_.epoch)));
+void VectorWriter::Rebuild(const IndexDefinition& index, CheckForStop) {
+  const Index& old = *VersionOf(state_, index).index();
+  versions().Attach(index.id, std::make_shared<Index>(old.file_name(), old.created()));
 }
 
-void VectorUpkeep::Renew(const IndexDefinition& index) {
-  const hnsw::Index& old = *draft_.vectors.by_index_id[index.id]->index();
-  AttachVectorIndex(draft_, index.id,
-                    std::make_shared<hnsw::Index>(old.file_name(), old.created()));
+void VectorWriter::Drop(const IndexDefinition& index) {
+  versions().by_index_id.Mutable(index.id) = nullptr;
+  ++versions().revision;
+  std::erase_if(deferred_, [&](DeferredCheck check) { return check.index_id == index.id; });
 }
 
-void VectorUpkeep::Remove(const IndexDefinition& index) {
-  draft_.vectors.by_index_id.Mutable(index.id) = nullptr;
-  ++draft_.vectors.revision;
-  std::erase_if(suspects_, [&](Suspect suspect) { return suspect.index_id == index.id; });
-}
-
-void VectorUpkeep::Check() {
-  for (const auto& [index_id, id] : suspects_) {
-    const auto index = std::ranges::find(draft_.schema->indexes, index_id, &IndexDefinition::id);
-    if (const auto fault = hnsw::StoredVectors(draft_.pages, *index).FindFault(id)) {
-      throw Unfit(draft_, *index, id, *fault);
+void VectorWriter::Validate() {
+  for (const auto& [index_id, id] : deferred_) {
+    const auto index = std::ranges::find(state_.schema->indexes, index_id, &IndexDefinition::id);
+    if (const auto fault = StoredVectors(state_.pages, *index).FindFault(id)) {
+      throw Unfit(state_, *index, id, *fault);
     }
     RequireWithinLimit(*index);
   }
-  suspects_.clear();
+  deferred_.clear();
 }
 
-void AttachVectorIndex(GraphState& state, uint32_t index_id, std::shared_ptr<hnsw::Index> index) {
-  const Epoch epoch = index->created();
-  const auto version = std::make_shared<hnsw::Version>(std::move(index), epoch);
-  version->index()->Register(version);
-  state.vectors.by_index_id.Mutable(index_id) = version;
-  ++state.vectors.revision;
-}
-
-std::string ChooseVectorFileName(const GraphState& state, const SchemaTarget& target) {
-  const std::string stem =
-      fmt::format("{}/hnsw_{}{}", kIndexesFolder, target.entity == EntityKind::kNode ? "" : "rel_",
-                  target.label_or_type);
-  const auto has_short_name = [&](const IndexDefinition& other) {
-    const auto& version = state.vectors.by_index_id[other.id];
-    return version && version->index()->file_name() == stem + ".bin";
-  };
-  return std::ranges::any_of(state.schema->indexes, has_short_name)
-             ? fmt::format("{}_{}.bin", stem, target.keys.front())
-             : stem + ".bin";
-}
-
-}  // namespace nexus
+}  // namespace nexus::hnsw

@@ -27,7 +27,7 @@ void Validate(const Search& search) {
 
 }  // namespace
 
-std::vector<FusedHit> FindFused(const GraphState& state, const Search& search, Tick tick) {
+std::vector<FusedHit> FindFused(const IndexedState& state, const Search& search, Tick tick) {
   Validate(search);
   hnsw::Search nearest = search.nearest;
   nearest.k = std::max(nearest.k, search.candidates == 0 ? kDefaultCandidates : search.candidates);

@@ -34,6 +34,6 @@ struct FusedHit : Hit {
 
 // The best first. Throws kInvalidArgument for what either search refuses, for a weight out of
 // range, and for indexes on different kinds of entity.
-std::vector<FusedHit> FindFused(const GraphState& state, const Search& search, Tick tick);
+std::vector<FusedHit> FindFused(const IndexedState& state, const Search& search, Tick tick);
 
 }  // namespace nexus::hybrid

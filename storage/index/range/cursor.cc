@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "storage/btree/position.h"
-#include "storage/index/entity_reader.h"
+#include "storage/index/indexed_state.h"
 #include "storage/index/range/key.h"
 
 namespace nexus {
@@ -65,7 +65,7 @@ void SortByWholeKeys(const PageRoot& pages, const SchemaTarget& target, std::spa
     const size_t width = std::max(kWindowsBytes / ids.size(), kMinWindowBytes);
     std::vector<std::pair<std::string, uint64_t>> windows;
     for (const uint64_t id : ids) {
-      range::StoredEntity(pages, target.entity, id).ReadKeys(target, keys);
+      range::ReadKeys({pages, target.entity, id}, target, keys);
       windows.emplace_back(keys.substr(std::min(offset, keys.size()), width), id);
     }
     std::ranges::sort(windows);
@@ -91,7 +91,7 @@ struct IndexCursor::Position {
   void GatherRun(std::string_view head) {
     place.Walk(descending, [&](std::string_view entry) {
       if (!entry.starts_with(head)) return false;
-      run.push_back(range::IdOf(entry));
+      run.push_back(tree::IdOf(entry));
       return true;
     });
     SortByWholeKeys(*pages, target, run);
@@ -109,7 +109,7 @@ struct IndexCursor::Position {
 IndexCursor::IndexCursor() : position_(std::make_unique<Position>()) {}
 IndexCursor::~IndexCursor() = default;
 
-void IndexCursor::Seek(const GraphState& state, const IndexDefinition& index,
+void IndexCursor::Seek(const IndexedState& state, const IndexDefinition& index,
                        const IndexRange& range) {
   Position& at = *position_;
   at.pages = &state.pages;
@@ -117,7 +117,7 @@ void IndexCursor::Seek(const GraphState& state, const IndexDefinition& index,
   if (!at.bounds.is_one_key) at.target = index.target;
   at.descending = range.descending;
   at.run.clear();
-  at.place.Seek(state.pages, state.range_trees[index.id],
+  at.place.Seek(state.pages, state.trees[index.id],
                 range.descending ? at.bounds.high : at.bounds.low);
 }
 
@@ -134,7 +134,7 @@ size_t IndexCursor::Read(std::span<uint64_t> ids) {
         cut_head = entry.substr(0, kMaxKeyBytes);
         return false;
       }
-      ids[count++] = range::IdOf(entry);
+      ids[count++] = tree::IdOf(entry);
       return true;
     });
     if (cut_head.empty()) return count;
@@ -142,9 +142,9 @@ size_t IndexCursor::Read(std::span<uint64_t> ids) {
   }
 }
 
-IndexShare EstimateRange(const GraphState& state, const IndexDefinition& index,
+IndexShare EstimateRange(const IndexedState& state, const IndexDefinition& index,
                          const IndexRange& range) {
-  const btree::Tree& tree = state.range_trees[index.id];
+  const btree::Tree& tree = state.trees[index.id];
   Bounds bounds;
   bounds.Set(index, range);
   if (bounds.low >= bounds.high) return {tree.entry_count, 0};

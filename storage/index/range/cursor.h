@@ -10,7 +10,7 @@
 
 namespace nexus {
 
-struct GraphState;
+struct IndexedState;
 
 // Which entries of a range index to read. The index has an entry for each node or relationship
 // whose first key has a value; a later key that has none counts as null.
@@ -42,7 +42,7 @@ class IndexCursor {
   ~IndexCursor();
 
   // The index must be one of this state's schema. A cursor may seek many times.
-  void Seek(const GraphState& state, const IndexDefinition& index, const IndexRange& range);
+  void Seek(const IndexedState& state, const IndexDefinition& index, const IndexRange& range);
 
   // Fills `ids` and returns how many: fewer than it holds only at the end.
   size_t Read(std::span<uint64_t> ids);
@@ -58,7 +58,7 @@ struct IndexShare {
   uint64_t entries = 0;  // In the whole index; exact.
   double in_range = 0;   // An estimate, from a descent to each end of the range.
 };
-IndexShare EstimateRange(const GraphState& state, const IndexDefinition& index,
+IndexShare EstimateRange(const IndexedState& state, const IndexDefinition& index,
                          const IndexRange& range);
 
 }  // namespace nexus

@@ -170,9 +170,20 @@ void CutIfLong(std::string& keys) {
   keys += BytesOf(hash);
 }
 
-void MakeEntry(std::string& keys, uint64_t id) {
-  CutIfLong(keys);
-  KeyWriter(keys).Unsigned(id, kIdBytes);
+tree::Presence ReadKeys(const StoredEntity& entity, const SchemaTarget& target, std::string& keys) {
+  keys.clear();
+  if (!entity.IsIn(target)) return tree::Presence::kNotIndexed;
+  tree::Presence presence = tree::Presence::kAllKeys;
+  for (const KeyId key : target.keys) {
+    if (const std::optional<Value> value = entity.Find(key)) {
+      AppendKey(keys, *value);
+      continue;
+    }
+    if (keys.empty()) return tree::Presence::kNotIndexed;
+    AppendKey(keys, Null{});
+    presence = tree::Presence::kSomeKeys;
+  }
+  return presence;
 }
 
 }  // namespace nexus::range

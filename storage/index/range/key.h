@@ -9,14 +9,11 @@
 #include <string_view>
 
 #include "base/value/value.h"
+#include "storage/index/tree/entry.h"
 
 namespace nexus::range {
 
-// Of the keys and the trees. A file of another version is rebuilt.
-inline constexpr uint32_t kVersion = 1;
-
 inline constexpr size_t kMaxKeyBytes = 512;
-inline constexpr size_t kIdBytes = 5;
 
 void AppendKey(std::string& out, const Value& value);
 // What the keys of the values of its kind begin with.
@@ -27,18 +24,12 @@ void AppendStringPrefix(std::string& out, std::string_view prefix);
 // Makes `prefix` the least string that is greater than all that begin with it.
 void MovePast(std::string& prefix);
 
-// Each turns whole keys into what the tree holds.
+// Sets `keys` to the whole keys of the target's properties.
+tree::Presence ReadKeys(const StoredEntity& entity, const SchemaTarget& target, std::string& keys);
+
+// Turns whole keys into what the tree holds.
 void CutIfLong(std::string& keys);
-void MakeEntry(std::string& keys, uint64_t id);
 
-inline bool IsCut(std::string_view entry) { return entry.size() > kMaxKeyBytes + kIdBytes; }
-
-inline uint64_t IdOf(std::string_view entry) {
-  uint64_t id = 0;
-  for (const char byte : entry.substr(entry.size() - kIdBytes)) {
-    id = id << 8 | static_cast<uint8_t>(byte);
-  }
-  return id;
-}
+inline bool IsCut(std::string_view entry) { return entry.size() > kMaxKeyBytes + tree::kIdBytes; }
 
 }  // namespace nexus::range

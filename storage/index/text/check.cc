@@ -1,42 +1,59 @@
-#include "storage/index/text/check.h"
-
 #include "base/checksum.h"
-#include "storage/index/text/version.h"
-#include "storage/index/text/writer.h"
+#include "storage/index/text/saved_files.h"
 
-namespace nexus {
+namespace nexus::text {
+namespace {
 
-TextCheck::TextCheck(const DataDirectory& directory, const Catalog& catalog, VerifyReport& report)
-    : report_(report) {
-  for (const IndexDefinition& index : catalog.schema.indexes) {
-    if (!index.is_on_text()) continue;
-    report.Try(Remedy::kRebuildIndexes,
-               [&] { files_.try_emplace(index.id, directory, catalog, index); });
+class Check final : public IndexCheck {
+ public:
+  Check(const SegmentedMethod& method, const Context& context)
+      : method_(method), context_(context) {
+    for (const IndexDefinition& index : context.catalog.schema.indexes) {
+      if (index.kind != method.kind()) continue;
+      context.report.Try(Remedy::kRebuildIndexes, [&] {
+        files_.try_emplace(index.id, method, context.directory, context.catalog, index);
+      });
+    }
   }
-}
 
-void TextCheck::Run(const GraphState& state, const Cancellation& cancellation) const {
-  const bool can_compare = report_.finding_count == 0;
-  const auto check = [&] { cancellation.Check(); };
-  const uint64_t seed = RandomNumber();
-  for (const IndexDefinition& index : state.schema->indexes) {
-    if (!index.is_on_text()) continue;
-    report_.Try(Remedy::kRebuildIndexes, [&] {
-      std::shared_ptr<const text::Version> version;
-      if (const auto files = files_.find(index.id);
-          files != files_.end() && !files->second.empty()) {
-        version = files->second.Read();
-      }
-      if (state.texts[index.id]) version = state.texts[index.id];
-      if (!version || !can_compare) return;
-      const CheckingTick tick(check);
-      if (Digest(*version, seed, tick) !=
-          Digest(*BuildTextIndex(state, index, check), seed, tick)) {
-        throw Error(ErrorCode::kDataDamaged, "The index {} does not hold what belongs in it.",
-                    Quoted(index.name));
-      }
+  void Run(const IndexedState& state) override {
+    const bool can_compare = context_.report.finding_count == 0;
+    state.ForEachIndex(method_.kind(), [&](const IndexDefinition& index) {
+      context_.report.Try(Remedy::kRebuildIndexes, [&] {
+        std::shared_ptr<const Version> saved;
+        if (const auto files = files_.find(index.id);
+            files != files_.end() && !files->second.empty()) {
+          saved = files->second.Read();
+        }
+        const Version* loaded = FindVersion(state, index);
+        if (loaded != nullptr) saved.reset();
+        const Version* version = loaded != nullptr ? loaded : saved.get();
+        if (version != nullptr && can_compare) Compare(*version, state, index);
+      });
     });
   }
+
+ private:
+  void Compare(const Version& version, const IndexedState& state,
+               const IndexDefinition& index) const {
+    const auto check = [&] { context_.cancellation.Check(); };
+    const CheckingTick tick(check);
+    const uint64_t seed = RandomNumber();
+    if (Digest(version, seed, tick) != Digest(*method_.Build(state, index, check), seed, tick)) {
+      throw Error(ErrorCode::kDataDamaged, "The index {} does not hold what belongs in it.",
+                  Quoted(index.name));
+    }
+  }
+
+  const SegmentedMethod& method_;
+  const Context context_;
+  std::map<uint32_t, SavedFiles> files_;  // By index id.
+};
+
+}  // namespace
+
+std::unique_ptr<IndexCheck> SegmentedMethod::NewCheck(const IndexCheck::Context& context) const {
+  return std::make_unique<Check>(*this, context);
 }
 
-}  // namespace nexus
+}  // namespace nexus::text

@@ -7,24 +7,17 @@
 // for lost.
 #pragma once
 
-#include "base/scheduler/pacer.h"
-#include "storage/file/data_directory.h"
-#include "storage/graph/graph_state.h"
+#include "storage/index/text/method.h"
 
-namespace nexus {
-
-// Writes the files that the catalog lacks, and makes its records the state's.
-void SaveTextFiles(const DataDirectory& directory, const GraphState& state, Catalog& catalog,
-                   Pacer& pacer);
-
-void RemoveStaleTextFiles(const DataDirectory& directory, const Catalog& catalog);
+namespace nexus::text {
 
 // The open files of one index.
-class TextFiles {
+class SavedFiles {
  public:
   // Both throw kDataDamaged.
-  TextFiles(const DataDirectory& directory, const Catalog& catalog, const IndexDefinition& index);
-  std::shared_ptr<text::Version> Read() const;
+  SavedFiles(const SegmentedMethod& method, const DataDirectory& directory, const Catalog& catalog,
+             const IndexDefinition& index);
+  std::shared_ptr<Version> Read() const;
 
   // Whether the catalog has any.
   bool empty() const { return files_.empty(); }
@@ -40,8 +33,4 @@ class TextFiles {
   std::vector<Opened> files_;
 };
 
-// Gives a first state, which has its labels, its text indexes. One whose files cannot be trusted is
-// rebuilt from the stores. Returns whether any was.
-bool LoadTextIndexes(const DataDirectory& directory, const Catalog& catalog, GraphState& state);
-
-}  // namespace nexus
+}  // namespace nexus::text

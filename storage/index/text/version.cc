@@ -18,8 +18,8 @@ uint64_t Version::bytes() const {
   return sum;
 }
 
-void Settle(Version& version, const PageRoot& pages, const IndexDefinition& index,
-            MakeBuilder make_builder, LargeMerges large, uint64_t builder_bytes, Tick tick) {
+void Flush(Version& version, const PageRoot& pages, const IndexDefinition& index,
+           MakeBuilder make_builder, LargeMerges large, uint64_t builder_bytes, Tick tick) {
   builder_bytes = BatchBytes(std::min(builder_bytes, kMaxBuilderBytes));
   std::vector<uint64_t>& pending = version.pending;
   std::ranges::sort(pending, std::greater());
@@ -33,8 +33,7 @@ void Settle(Version& version, const PageRoot& pages, const IndexDefinition& inde
         for (const Doc doc : part.segment().DocsOf(id)) part.Kill(doc);
       }
       size_t read = 0;
-      if (const range::StoredEntity entity(pages, index.target.entity, id);
-          entity.IsIn(index.target)) {
+      if (const StoredEntity entity(pages, index.target.entity, id); entity.IsIn(index.target)) {
         if (!builder) builder = make_builder(index);
         read = builder->Add(id, entity);
       }
@@ -49,12 +48,12 @@ void Settle(Version& version, const PageRoot& pages, const IndexDefinition& inde
   pending.shrink_to_fit();
 }
 
-const Version& Settled(const GraphState& state, const IndexDefinition& index,
+const Version& Flushed(const IndexedState& state, const IndexDefinition& index,
                        MakeBuilder make_builder, Tick tick) {
-  Version& version = *state.texts[index.id];
+  Version& version = *FindVersion(state, index);
   if (!version.pending.empty()) {
-    Settle(version, state.pages, index, make_builder, LargeMerges::kLeaveAsJob, kMaxBuilderBytes,
-           tick);
+    Flush(version, state.pages, index, make_builder, LargeMerges::kLeaveAsJob, kMaxBuilderBytes,
+          tick);
   }
   return version;
 }

@@ -1,39 +1,53 @@
-#include "storage/index/text/worker.h"
+#include "base/scheduler/background_task.h"
+#include "storage/index/text/method.h"
 
-#include "storage/index/text/version.h"
-#include "storage/index/text/writer.h"
-
-namespace nexus {
+namespace nexus::text {
 namespace {
 
-// Null if none waits.
-std::shared_ptr<text::MergeJob> FindJob(const GraphState& state) {
-  for (const IndexDefinition& index : state.schema->indexes) {
-    if (!index.is_on_text()) continue;
-    const text::Version& version = *state.texts[index.id];
-    if (version.merge && !version.has_merged()) return version.merge;
+// Runs the large merges, which commits leave as jobs.
+class MergeWorker final : public IndexWorker {
+ public:
+  explicit MergeWorker(IndexKind kind) : kind_(kind) {}
+
+  void Start(IndexHost& host) override {
+    task_.Start("nexus-merge", std::chrono::seconds(1), [&](const Cancellation& cancellation) {
+      for (;;) {
+        const std::shared_ptr<MergeJob> job = FindJob(*host.Durable());
+        if (!job) return;
+        Pacer pacer = host.MakePacer();
+        job->Run(CheckingTick([&] {
+          cancellation.Check();
+          pacer.Step();
+        }));
+      }
+    });
   }
-  return nullptr;
-}
+
+  void Notice(const IndexedState& durable) override {
+    if (FindJob(durable)) task_.Wake();
+  }
+
+  void Stop() override { task_.Stop(); }
+
+ private:
+  // Null if none waits.
+  std::shared_ptr<MergeJob> FindJob(const IndexedState& state) const {
+    std::shared_ptr<MergeJob> job;
+    state.ForEachIndex(kind_, [&](const IndexDefinition& index) {
+      const Version& version = *FindVersion(state, index);
+      if (!job && !version.has_merged()) job = version.merge;
+    });
+    return job;
+  }
+
+  const IndexKind kind_;
+  BackgroundTask task_;
+};
 
 }  // namespace
 
-void TextMerger::Start(GroupCommit& commits) {
-  task_.Start("nexus-merge", std::chrono::seconds(1), [&commits](const Cancellation& cancellation) {
-    for (;;) {
-      const std::shared_ptr<text::MergeJob> job = FindJob(*commits.durable());
-      if (!job) return;
-      Pacer pacer = commits.MakePacer();
-      job->Run(CheckingTick([&] {
-        cancellation.Check();
-        pacer.Step();
-      }));
-    }
-  });
+std::unique_ptr<IndexWorker> SegmentedMethod::NewWorker() const {
+  return std::make_unique<MergeWorker>(kind());
 }
 
-void TextMerger::Notice(const GraphState& state) {
-  if (FindJob(state)) task_.Wake();
-}
-
-}  // namespace nexus
+}  // namespace nexus::text

@@ -1,55 +1,77 @@
-#include "storage/index/text/writer.h"
+#include "storage/index/text/method.h"
 
-#include "storage/index/fulltext/analyzer.h"
-#include "storage/index/fulltext/builder.h"
-#include "storage/index/trigram/builder.h"
-
-namespace nexus {
+namespace nexus::text {
 namespace {
 
-text::MakeBuilder BuilderFor(const IndexDefinition& index) {
-  return index.kind == IndexKind::kFullText ? fulltext::MakeBuilder : trigram::MakeBuilder;
-}
+// Notes the entities that change, and indexes them all at the end.
+class Writer final : public IndexWriter {
+ public:
+  Writer(const SegmentedMethod& method, IndexDraft& draft) : method_(method), draft_(draft) {}
+
+  void Build(IndexDefinition& index, CheckForStop check) override {
+    method_.RequireKnownOptions(index);
+    Rebuild(index, check);
+  }
+  void Rebuild(const IndexDefinition& index, CheckForStop check) override {
+    std::shared_ptr<Version> built =
+        method_.Build(draft_.state, index, check, draft_.max_batch_bytes);
+    Mutable(index) = std::move(built);
+  }
+  void Drop(const IndexDefinition& index) override { Mutable(index) = nullptr; }
+
+  void Before(const IndexDefinition& index, const StoredEntity& entity) override {
+    if (!entity.IsIn(index.target)) return;
+    std::vector<uint64_t>& pending = Unshare(Mutable(index)).pending;
+    if (!pending.empty() && pending.back() == entity.id()) return;
+    pending.push_back(entity.id());
+    ++noted_;
+  }
+  void After(const IndexDefinition& index, const StoredEntity& entity) override {
+    Before(index, entity);
+  }
+
+  uint64_t memory_bytes() const override { return noted_ * sizeof(uint64_t); }
+
+  // It also takes in the merges that the worker has finished.
+  std::optional<uint64_t> Finish(CheckForStop check) override {
+    bool has_grown = false;
+    draft_.state.ForEachIndex(method_.kind(), [&](const IndexDefinition& index) {
+      const Version& version = *FindVersion(draft_.state, index);
+      if (version.pending.empty() && !version.has_merged()) return;
+      Version& own = Unshare(Mutable(index));
+      const uint64_t bytes_before = own.bytes();
+      Flush(own, draft_.state.pages, index, method_.make_builder(), LargeMerges::kLeaveAsJob,
+            draft_.max_batch_bytes, CheckingTick(check));
+      has_grown |= own.bytes() > bytes_before;
+    });
+    noted_ = 0;
+    return has_grown ? std::optional<uint64_t>(0) : std::nullopt;
+  }
+
+ private:
+  std::shared_ptr<Version>& Mutable(const IndexDefinition& index) {
+    return draft_.state.kinds.Mutable<Versions>(index.kind).Mutable(index.id);
+  }
+
+  const SegmentedMethod& method_;
+  IndexDraft& draft_;
+  uint64_t noted_ = 0;
+};
 
 }  // namespace
 
-void TextUpkeep::Note(const IndexDefinition& index, uint64_t id) {
-  std::vector<uint64_t>& pending = Unshare(draft_.texts.Mutable(index.id)).pending;
-  if (!pending.empty() && pending.back() == id) return;
-  pending.push_back(id);
-  ++noted_;
+std::unique_ptr<IndexWriter> SegmentedMethod::NewWriter(IndexDraft& draft) const {
+  return std::make_unique<Writer>(*this, draft);
 }
 
-void TextUpkeep::Build(const IndexDefinition& index, Check check) {
-  if (index.kind == IndexKind::kFullText) fulltext::RequireAnalyzer(index.full_text.analyzer);
-  std::shared_ptr<text::Version> version = BuildTextIndex(draft_, index, check, builder_bytes_);
-  draft_.texts.Mutable(index.id) = std::move(version);
-}
-
-bool TextUpkeep::Settle(Check check) {
-  bool has_grown = false;
-  for (const IndexDefinition& index : draft_.schema->indexes) {
-    if (!index.is_on_text()) continue;
-    const text::Version& version = *draft_.texts[index.id];
-    if (version.pending.empty() && !version.has_merged()) continue;
-    text::Version& own = Unshare(draft_.texts.Mutable(index.id));
-    const uint64_t bytes_before = own.bytes();
-    text::Settle(own, draft_.pages, index, BuilderFor(index), text::LargeMerges::kLeaveAsJob,
-                 builder_bytes_, CheckingTick(check));
-    has_grown |= own.bytes() > bytes_before;
-  }
-  noted_ = 0;
-  return has_grown;
-}
-
-std::shared_ptr<text::Version> BuildTextIndex(const GraphState& state, const IndexDefinition& index,
-                                              TextUpkeep::Check check, uint64_t builder_bytes) {
-  auto version = std::make_shared<text::Version>();
-  range::ForEachIn(
-      state, index.target, [&](uint64_t id) { version->pending.push_back(id); }, check);
-  text::Settle(*version, state.pages, index, BuilderFor(index), text::LargeMerges::kDoNow,
-               builder_bytes, CheckingTick(check));
+std::shared_ptr<Version> SegmentedMethod::Build(const EntityReader& entities,
+                                                const IndexDefinition& index, CheckForStop check,
+                                                uint64_t builder_bytes) const {
+  auto version = std::make_shared<Version>();
+  entities.ForEachIn(index.target, [&](uint64_t id) { version->pending.push_back(id); }, check);
+  Flush(*version, entities.pages, index, make_builder_, LargeMerges::kDoNow, builder_bytes,
+        CheckingTick(check));
   return version;
 }
 
-}  // namespace nexus
+}  // namespace nexus::text

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace nexus::range {
+namespace nexus::tree {
 
 void Batch::Add(std::string_view entry, bool flag) {
   Item item{{}, static_cast<uint32_t>(bytes_.size()), static_cast<uint16_t>(entry.size()), flag};
@@ -28,4 +28,4 @@ void Batch::Drain(absl::FunctionRef<void(std::string_view, bool)> visit) {
   *this = {};
 }
 
-}  // namespace nexus::range
+}  // namespace nexus::tree

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace nexus::range {
+namespace nexus::tree {
 
 // Entries that wait to go into a tree in ascending order. It holds less than 4 GiB.
 class Batch {
@@ -30,4 +30,4 @@ class Batch {
   std::vector<Item> items_;
 };
 
-}  // namespace nexus::range
+}  // namespace nexus::tree

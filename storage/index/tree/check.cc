@@ -1,45 +1,75 @@
 #include "storage/index/tree/check.h"
 
 #include "base/checksum.h"
-#include "storage/btree/check.h"
-#include "storage/index/entity_reader.h"
-#include "storage/index/range/key.h"
+#include "storage/btree/position.h"
 
-namespace nexus {
+namespace nexus::tree {
+namespace {
 
-void CheckRangeIndexes(const GraphState& state, const Cancellation& cancellation,
-                       VerifyReport& report) {
-  const uint64_t seed = RandomNumber();
-  uint64_t steps = 0;
-  const auto step = [&] {
-    if (++steps % 4096 == 0) cancellation.Check();
-  };
-  std::map<uint32_t, uint64_t> sums;
-  btree::CheckForest(state.pages, state.range_trees,
-                     [&](const btree::Tree& tree, std::string_view entry) {
-                       sums[tree.id] += Xxh3(entry, seed);
-                       step();
-                     });
+// Both sides are reduced to a sum of keyed hashes, so neither is sorted or held in memory.
+class Check final : public IndexCheck {
+ public:
+  Check(IndexKind kind, ReadKey read_key, const Context& context)
+      : kind_(kind), read_key_(read_key), context_(context) {}
 
-  std::string entry;
-  for (const IndexDefinition& index : state.schema->indexes) {
-    if (index.kind != IndexKind::kRange) continue;
-    const EntityKind kind = index.target.entity;
-    // Every slot, as the label index may be wrong too.
-    const uint64_t end = kind == EntityKind::kNode ? SlotCount<NodeRecord>(state.pages)
-                                                   : SlotCount<RelRecord>(state.pages);
-    uint64_t sum = 0;
-    for (uint64_t id = 0; id < end; ++id, step()) {
-      const range::StoredEntity entity(state.pages, kind, id);
-      if (entity.ReadKeys(index.target, entry) == range::Presence::kNotIndexed) continue;
-      range::MakeEntry(entry, id);
-      sum += Xxh3(entry, seed);
-    }
-    if (sum == sums[index.id]) continue;
-    report.Add(fmt::format("{} does not list what belongs in the index {}.",
-                           FileName(FileId::kRangeTrees), Quoted(index.name)),
-               Remedy::kRebuildIndexes);
+  void Run(const IndexedState& state) override {
+    state.ForEachIndex(kind_, [&](const IndexDefinition& index) {
+      context_.report.Try(Remedy::kRebuildIndexes, [&] {
+        if (SumTree(state, index) == SumStores(state, index)) return;
+        throw Error(ErrorCode::kDataDamaged, "{} does not list what belongs in the index {}.",
+                    FileName(btree::kFile), Quoted(index.name));
+      });
+    });
   }
+
+ private:
+  static constexpr uint64_t kStepsPerCheck = 4096;
+
+  uint64_t SumTree(const IndexedState& state, const IndexDefinition& index) const {
+    btree::Position position;
+    position.Seek(state.pages, state.trees[index.id], "");
+    uint64_t sum = 0;
+    for (uint64_t count = kStepsPerCheck; count == kStepsPerCheck;) {
+      context_.cancellation.Check();
+      count = 0;
+      position.Walk(false, [&](std::string_view entry) {
+        if (count == kStepsPerCheck) return false;
+        sum += Xxh3(entry, seed_);
+        ++count;
+        return true;
+      });
+    }
+    return sum;
+  }
+
+  uint64_t SumStores(const IndexedState& state, const IndexDefinition& index) const {
+    const EntityKind entity = index.target.entity;
+    // Every slot, as the label index may be wrong too.
+    const uint64_t end = entity == EntityKind::kNode ? SlotCount<NodeRecord>(state.pages)
+                                                     : SlotCount<RelRecord>(state.pages);
+    std::string entry;
+    uint64_t sum = 0;
+    for (uint64_t id = 0; id < end; ++id) {
+      if (id % kStepsPerCheck == 0) context_.cancellation.Check();
+      if (read_key_({state.pages, entity, id}, index.target, entry) == Presence::kNotIndexed)
+        continue;
+      AppendId(entry, id);
+      sum += Xxh3(entry, seed_);
+    }
+    return sum;
+  }
+
+  const IndexKind kind_;
+  const ReadKey read_key_;
+  const Context context_;
+  const uint64_t seed_ = RandomNumber();
+};
+
+}  // namespace
+
+std::unique_ptr<IndexCheck> NewCheck(IndexKind kind, ReadKey read_key,
+                                     const IndexCheck::Context& context) {
+  return std::make_unique<Check>(kind, read_key, context);
 }
 
-}  // namespace nexus
+}  // namespace nexus::tree

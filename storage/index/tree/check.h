@@ -1,14 +1,12 @@
 #pragma once
 
-#include "base/scheduler/cancellation.h"
-#include "storage/file/verify_report.h"
-#include "storage/graph/graph_state.h"
+#include "storage/index/index_method.h"
+#include "storage/index/tree/entry.h"
 
-namespace nexus {
+namespace nexus::tree {
 
-// Checks the trees of the range indexes, and that each lists what the stores hold. The stores must
-// have passed their checks.
-void CheckRangeIndexes(const GraphState& state, const Cancellation& cancellation,
-                       VerifyReport& report);
+// Compares the trees of one kind with the stores. The trees must have passed btree::CheckForest.
+std::unique_ptr<IndexCheck> NewCheck(IndexKind kind, ReadKey read_key,
+                                     const IndexCheck::Context& context);
 
-}  // namespace nexus
+}  // namespace nexus::tree

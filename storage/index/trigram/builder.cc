@@ -34,7 +34,7 @@ class Builder final : public text::Builder {
  public:
   explicit Builder(KeyId key) : key_(key) {}
 
-  size_t Add(uint64_t id, const range::StoredEntity& entity) override {
+  size_t Add(uint64_t id, const StoredEntity& entity) override {
     const std::optional<std::string> read = ReadText(entity, key_);
     if (!read) return 0;
     const std::string_view text = *read;
@@ -113,7 +113,7 @@ std::unique_ptr<text::Builder> MakeBuilder(const IndexDefinition& index) {
   return std::make_unique<Builder>(index.target.keys.front());
 }
 
-std::optional<std::string> ReadText(const range::StoredEntity& entity, KeyId key) {
+std::optional<std::string> ReadText(const StoredEntity& entity, KeyId key) {
   std::optional<Value> value = entity.Find(key);
   if (!value || value->type() != ValueType::kString) return std::nullopt;
   return std::get<std::string>(static_cast<ValueVariant&&>(*value));

@@ -8,6 +8,6 @@ namespace nexus::trigram {
 std::unique_ptr<text::Builder> MakeBuilder(const IndexDefinition& index);
 
 // Empty if the entity's property is no string.
-std::optional<std::string> ReadText(const range::StoredEntity& entity, KeyId key);
+std::optional<std::string> ReadText(const StoredEntity& entity, KeyId key);
 
 }  // namespace nexus::trigram

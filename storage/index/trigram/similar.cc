@@ -47,12 +47,12 @@ void AddBounds(const text::Part& part, std::span<const Trigram> sought, double m
 
 }  // namespace
 
-std::vector<Hit> FindSimilar(const GraphState& state, const IndexDefinition& index,
+std::vector<Hit> FindSimilar(const IndexedState& state, const IndexDefinition& index,
                              const SimilarSearch& search, Tick tick) {
   std::vector<Trigram> sought;
   ListDistinct(search.text, sought);
   std::vector<Hit> bounds;
-  for (const text::Part& part : text::Settled(state, index, MakeBuilder, tick).parts) {
+  for (const text::Part& part : text::Flushed(state, index, MakeBuilder, tick).parts) {
     AddBounds(part, sought, search.min_score, bounds, tick);
   }
   const auto is_worse = [](const Hit& one, const Hit& other) { return IsBetter(other, one); };
@@ -62,7 +62,7 @@ std::vector<Hit> FindSimilar(const GraphState& state, const IndexDefinition& ind
   for (; !bounds.empty() && best.Wants(bounds.front()); bounds.pop_back()) {
     std::ranges::pop_heap(bounds, is_worse);
     const uint64_t id = bounds.back().id;
-    const range::StoredEntity entity(state.pages, index.target.entity, id);
+    const StoredEntity entity(state.pages, index.target.entity, id);
     ListDistinct(ReadText(entity, index.target.keys.front()).value_or(""), own);
     tick(4 + own.size() / 4);
     const size_t shared = std::ranges::count_if(

@@ -76,7 +76,7 @@ class Session {
   hnsw::Status Await() const {
     const Snapshot snapshot = database_->GetSnapshot();
     const hnsw::Version& version =
-        *snapshot.state().vectors.by_index_id[snapshot.schema()->indexes[0].id];
+        *hnsw::VersionsOf(snapshot.state()).by_index_id[snapshot.schema()->indexes[0].id];
     if (!version.index()->Await(version.end(), Clock::now() + std::chrono::hours(1),
                                 Cancellation::Never())) {
       throw std::runtime_error("The index is not ready after an hour.");

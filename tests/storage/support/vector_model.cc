@@ -148,8 +148,8 @@ std::vector<Hit> FindNearest(const GraphView& view, const hnsw::Search& search) 
 hnsw::Status AwaitVectors(const Database& database) {
   const Snapshot snapshot = database.GetSnapshot();
   const hnsw::Version& version =
-      *snapshot.state()
-           .vectors.by_index_id[RequireIndex(*snapshot.schema(), IndexKind::kVector, "v").id];
+      *hnsw::VersionsOf(snapshot.state())
+           .by_index_id[RequireIndex(*snapshot.schema(), IndexKind::kVector, "v").id];
   const auto deadline = Cancellation::Clock::now() + std::chrono::minutes(5);
   if (!version.index()->Await(version.end(), deadline, Cancellation::Never())) {
     throw std::runtime_error("The vector index has not caught up.");

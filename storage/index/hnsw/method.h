@@ -1,0 +1,10 @@
+#pragma once
+
+#include "storage/index/index_method.h"
+
+namespace nexus::hnsw {
+
+// Vector indexes: see version.h.
+const IndexMethod& Method();
+
+}  // namespace nexus::hnsw

@@ -1,0 +1,54 @@
+#include "storage/index/type/shards.h"
+
+#include <atomic>
+
+#include "base/checksum.h"
+
+namespace nexus::type_index {
+
+Shard::Shard() {
+  static std::atomic<uint64_t> next_serial = RandomNumber();
+  serial = next_serial.fetch_add(1, std::memory_order_relaxed);
+}
+
+uint64_t CountShards(const EntityReader& entities) {
+  return (SlotCount<RelRecord>(entities.pages) + kShardIds - 1) / kShardIds;
+}
+
+std::shared_ptr<Shard> BuildShard(const EntityReader& entities, uint64_t number,
+                                  CheckForStop check) {
+  constexpr uint64_t kSlotsPerCheck = 4096;
+  auto shard = std::make_shared<Shard>();
+  const uint64_t first = number * kShardIds;
+  const uint64_t end = std::min(first + kShardIds, SlotCount<RelRecord>(entities.pages));
+  const auto add = [&](uint64_t slot, const RelRecord& record) {
+    if (Raw(record.type_id) >= entities.Names(NameKind::kType).size()) {
+      throw Error(ErrorCode::kDataDamaged,
+                  "rels.store is damaged: relationship {} has no known type.", slot);
+    }
+    Unshare(shard->by_type.Mutable(Raw(record.type_id))).Add(RelId{slot - first});
+    return true;
+  };
+  for (uint64_t from = first; from < end; from += kSlotsPerCheck) {
+    check();
+    ScanRecords<RelRecord>(entities.pages, from, add, from + kSlotsPerCheck);
+  }
+  return shard;
+}
+
+size_t Read(const IndexedState& state, TypeId type, RelId from, std::span<RelId> out) {
+  size_t count = 0;
+  const uint64_t end = CountShards(state);
+  for (uint64_t number = Raw(from) / kShardIds; number < end && count < out.size(); ++number) {
+    const auto& members = ShardsOf(state)[number]->by_type[Raw(type)];
+    if (!members) continue;
+    const uint64_t first = number * kShardIds;
+    const std::span<RelId> room = out.subspan(count);
+    const size_t found = members->Read(RelId{std::max(Raw(from), first) - first}, room);
+    for (RelId& id : room.first(found)) id = RelId{Raw(id) + first};
+    count += found;
+  }
+  return count;
+}
+
+}  // namespace nexus::type_index
