@@ -87,7 +87,7 @@ int64_t NetBytesAllocatedByThread() {
   return static_cast<int64_t>(*allocated - *freed);
 }
 
-uint64_t BatchBytes(uint64_t wanted) { return std::min(wanted, MemoryLimit() / 16); }
+uint64_t BatchBytes(uint64_t wanted) { return std::min(wanted, MemoryStepBytes()); }
 
 Error OutOfMemory() {
   return Error(ErrorCode::kOverloaded,

@@ -16,6 +16,8 @@ inline constexpr uint64_t kNoMemoryLimit = uint64_t{1} << 62;
 
 void SetMemoryLimit(uint64_t bytes);
 uint64_t MemoryLimit();
+// The share of the limit that one batch, or one round of reclaiming, deals with.
+inline uint64_t MemoryStepBytes() { return MemoryLimit() / 16; }
 // Above this, memory is tight: caches stop growing, and large queries take turns to grow.
 inline uint64_t SoftMemoryLimit() { return MemoryLimit() / 4 * 3; }
 

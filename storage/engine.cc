@@ -146,7 +146,7 @@ void Engine::Rewrite(const Cancellation& cancellation, const std::function<void(
 }
 
 void Engine::Close() {
-  const std::lock_guard lock(close_mutex_);
+  const MutexLock lock(close_mutex_);
   maintenance_.Stop();
   index_workers_.Stop();
   const TurnLock::Turn turn = writer.lock.Take();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/mutex.h"
 #include "base/scheduler/background_task.h"
 #include "storage/checkpoint/index_workers.h"
 #include "storage/compaction/compaction_result.h"
@@ -65,7 +66,7 @@ class Engine {
   Clock::time_point last_all_saved_ = Clock::now();
   Clock::time_point last_clean_up_ = Clock::now();
   Clock::time_point no_rewrite_before_;
-  std::mutex close_mutex_;
+  Mutex close_mutex_;
   // These three are guarded by the writer's lock.
   bool closed_ = false;
   Clock::time_point no_resume_before_;

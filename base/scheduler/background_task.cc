@@ -13,14 +13,14 @@ void BackgroundTask::Start(const char* thread_name, std::chrono::milliseconds ti
 }
 
 void BackgroundTask::Wake() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!std::exchange(woken_, true)) changed_.notify_one();
 }
 
 void BackgroundTask::Stop() {
   cancellation_.Cancel();
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
   changed_.notify_one();
@@ -29,9 +29,9 @@ void BackgroundTask::Stop() {
 
 void BackgroundTask::Run(std::chrono::milliseconds tick, const Work& work) {
   constexpr std::chrono::seconds kPauseAfterFailure{5};
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (true) {
-    changed_.wait_for(lock, tick, [&] { return woken_ || stopping_; });
+    changed_.wait_for(lock, tick, [&]() NEXUS_REQUIRES(mutex_) { return woken_ || stopping_; });
     if (stopping_) return;
     woken_ = false;
     lock.unlock();
@@ -45,7 +45,9 @@ void BackgroundTask::Run(std::chrono::milliseconds tick, const Work& work) {
       }
     }
     lock.lock();
-    if (failed) changed_.wait_for(lock, kPauseAfterFailure, [&] { return stopping_; });
+    if (failed)
+      changed_.wait_for(lock, kPauseAfterFailure,
+                        [&]() NEXUS_REQUIRES(mutex_) { return stopping_; });
   }
 }
 

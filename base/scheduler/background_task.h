@@ -3,9 +3,9 @@
 #include <chrono>
 #include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <thread>
 
+#include "base/mutex.h"
 #include "base/scheduler/cancellation.h"
 
 namespace nexus {
@@ -29,10 +29,10 @@ class BackgroundTask {
   void Run(std::chrono::milliseconds tick, const Work& work);
 
   Cancellation cancellation_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable changed_;
-  bool woken_ = false;
-  bool stopping_ = false;
+  bool woken_ ABSL_GUARDED_BY(mutex_) = false;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::thread thread_;
 };
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string_view>
+#include "base/mutex.h"
 
 namespace nexus {
 
@@ -44,5 +45,12 @@ class Cancellation {
   std::chrono::milliseconds timeout_{};
   std::string_view setting_;
 };
+
+// Waits until `is_done`, which runs under the lock. A cancellation wakes nobody, so this polls it.
+void WaitUnlessCancelled(std::condition_variable& changed, MutexLock& lock,
+                         const Cancellation& cancellation, const auto& is_done) {
+  constexpr std::chrono::milliseconds kPollInterval{10};
+  while (!changed.wait_for(lock, kPollInterval, is_done)) cancellation.ThrowIfStopped();
+}
 
 }  // namespace nexus

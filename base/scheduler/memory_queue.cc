@@ -3,11 +3,11 @@
 #include <absl/cleanup/cleanup.h>
 
 #include <algorithm>
-#include <mutex>
 #include <thread>
 #include <vector>
 
 #include "base/memory.h"
+#include "base/mutex.h"
 #include "base/scheduler/cancellation.h"
 #include "base/scheduler/job.h"
 
@@ -62,7 +62,7 @@ struct MemoryClaim::Queue {
     return queue;
   }
 
-  Others Survey(const Job& own, Clock::time_point now) const {
+  Others Survey(const Job& own, Clock::time_point now) const NEXUS_REQUIRES(mutex) {
     Others others;
     for (MemoryClaim* claim : claims) {
       Job& job = *claim->job_;
@@ -81,8 +81,8 @@ struct MemoryClaim::Queue {
     return others;
   }
 
-  std::mutex mutex;
-  std::vector<MemoryClaim*> claims;
+  Mutex mutex;
+  std::vector<MemoryClaim*> claims ABSL_GUARDED_BY(mutex);
 };
 
 bool MemoryClaim::IsNeeded(Job& job, uint64_t bytes_to_allocate) {
@@ -107,14 +107,14 @@ bool MemoryClaim::Grow(Job& job, uint64_t bytes_to_allocate, const Cancellation*
   Queue& queue = Queue::Get();
   if (grows) last_grown_ = Clock::now();
   if (job_ == nullptr) {
-    const std::lock_guard lock(queue.mutex);
+    const MutexLock lock(queue.mutex);
     queue.claims.push_back(this);
     job_ = &job;
   }
   const uint64_t limit_behind_others = grows ? SoftMemoryLimit() : MemoryLimit();
   if (TryReserve(bytes_to_allocate, limit_behind_others)) return false;
   {
-    const std::lock_guard lock(queue.mutex);
+    const MutexLock lock(queue.mutex);
     const bool leads = !queue.Survey(job, Clock::now()).older_wants_memory;
     if (leads && TryReserve(bytes_to_allocate, MemoryLimit())) return false;
     is_waiting_ = true;
@@ -125,7 +125,7 @@ bool MemoryClaim::Grow(Job& job, uint64_t bytes_to_allocate, const Cancellation*
   ++threads_waiting;
   const absl::Cleanup stop_waiting = [&] {
     --threads_waiting;
-    const std::lock_guard lock(queue.mutex);
+    const MutexLock lock(queue.mutex);
     is_waiting_ = false;
     last_grown_ = Clock::now();
   };
@@ -147,7 +147,7 @@ void MemoryClaim::Wait(uint64_t bytes, uint64_t limit_behind_others,
     }
     if (TryReserve(bytes, limit_behind_others)) return;
     const Clock::time_point now = Clock::now();
-    std::unique_lock lock(queue.mutex);
+    MutexLock lock(queue.mutex);
     const Queue::Others others = queue.Survey(*job_, now);
     if (others.older_wants_memory) {
       leads_since = now;
@@ -205,7 +205,7 @@ void MemoryClaim::Release() {
   EndReservation();
   if (job_ == nullptr) return;
   Queue& queue = Queue::Get();
-  const std::lock_guard lock(queue.mutex);
+  const MutexLock lock(queue.mutex);
   std::erase(queue.claims, this);
   job_ = nullptr;
 }

@@ -1,10 +1,10 @@
 #include "base/scheduler/time_slice.h"
 
 #include <algorithm>
-#include <mutex>
 #include <vector>
 
 #include "base/machine.h"
+#include "base/mutex.h"
 #include "base/scheduler/cancellation.h"
 
 namespace nexus {
@@ -21,7 +21,7 @@ struct TimeSlice::Cores {
 
   Cores() { running.reserve(UsableCores()); }
 
-  void Grant(Clock::time_point now) {
+  void Grant(Clock::time_point now) NEXUS_REQUIRES(mutex) {
     std::erase_if(running, [&](const TimeSlice* slice) { return slice->due_ <= now; });
     while (running.size() < UsableCores() && !waiting.empty()) {
       const auto first = std::ranges::min_element(waiting, {}, &TimeSlice::due_);
@@ -34,20 +34,20 @@ struct TimeSlice::Cores {
     }
   }
 
-  void Remove(const TimeSlice* slice) {
+  void Remove(const TimeSlice* slice) NEXUS_REQUIRES(mutex) {
     std::erase(running, slice);
     std::erase(waiting, slice);
   }
 
-  std::mutex mutex;
-  std::vector<TimeSlice*> running;
-  std::vector<TimeSlice*> waiting;
+  Mutex mutex;
+  std::vector<TimeSlice*> running ABSL_GUARDED_BY(mutex);
+  std::vector<TimeSlice*> waiting ABSL_GUARDED_BY(mutex);
 };
 
 void TimeSlice::Await(Clock::time_point now, Clock::duration run_time,
                       const Cancellation& cancellation) {
   Cores& cores = Cores::Get();
-  std::unique_lock lock(cores.mutex);
+  MutexLock lock(cores.mutex);
   end_ = now;  // From here on, Release has something to do.
   cores.Remove(this);
   due_ = now + std::min<Clock::duration>(run_time, Cores::kLongestHandicap);
@@ -68,7 +68,7 @@ void TimeSlice::Await(Clock::time_point now, Clock::duration run_time,
 
 void TimeSlice::Leave() {
   Cores& cores = Cores::Get();
-  const std::lock_guard lock(cores.mutex);
+  const MutexLock lock(cores.mutex);
   end_ = {};
   cores.Remove(this);
   cores.Grant(Clock::now());

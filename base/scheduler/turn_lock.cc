@@ -3,34 +3,31 @@
 namespace nexus {
 
 TurnLock::Turn TurnLock::Take(const Cancellation& cancellation) {
-  constexpr std::chrono::milliseconds kCancellationPoll{10};
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (!held_) {
     held_ = true;
     return Turn(this);
   }
   Waiter waiter;
   const auto place = waiters_.insert(waiters_.end(), &waiter);
-  while (!waiter.wake.wait_for(lock, kCancellationPoll, [&] { return waiter.has_turn; })) {
-    try {
-      cancellation.ThrowIfStopped();
-    } catch (...) {
-      waiters_.erase(place);
-      throw;
-    }
+  try {
+    WaitUnlessCancelled(waiter.wake, lock, cancellation, [&] { return waiter.has_turn; });
+  } catch (...) {
+    waiters_.erase(place);
+    throw;
   }
   return Turn(this);
 }
 
 TurnLock::Turn TurnLock::TryTake() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (held_) return nullptr;
   held_ = true;
   return Turn(this);
 }
 
 void TurnLock::Release() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (waiters_.empty()) {
     held_ = false;
     return;

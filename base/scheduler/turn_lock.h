@@ -3,8 +3,8 @@
 #include <condition_variable>
 #include <list>
 #include <memory>
-#include <mutex>
 
+#include "base/mutex.h"
 #include "base/scheduler/cancellation.h"
 
 namespace nexus {
@@ -31,9 +31,9 @@ class TurnLock {
 
   void Release();
 
-  std::mutex mutex_;
-  bool held_ = false;
-  std::list<Waiter*> waiters_;
+  Mutex mutex_;
+  bool held_ ABSL_GUARDED_BY(mutex_) = false;
+  std::list<Waiter*> waiters_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus

@@ -11,6 +11,7 @@
 #include <sstream>
 
 #include "base/machine.h"
+#include "base/mutex.h"
 #include "server/bolt/session.h"
 #include "server/net/asio_threads.h"
 
@@ -40,13 +41,13 @@ class Roll {
     Entry(const Entry&) = delete;
     Entry& operator=(const Entry&) = delete;
     ~Entry() {
-      const std::lock_guard lock(roll_.mutex_);
+      const MutexLock lock(roll_.mutex_);
       roll_.connections_.erase(number_);
       roll_.left_.notify_all();
     }
 
     void Fill(const std::shared_ptr<Connection>& connection) {
-      const std::lock_guard lock(roll_.mutex_);
+      const MutexLock lock(roll_.mutex_);
       roll_.connections_[number_] = connection;
     }
 
@@ -57,21 +58,21 @@ class Roll {
 
   std::vector<std::weak_ptr<Connection>> List() const {
     std::vector<std::weak_ptr<Connection>> all;
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     all.reserve(connections_.size());
     for (const auto& [number, connection] : connections_) all.push_back(connection);
     return all;
   }
 
   void AwaitNone() {
-    std::unique_lock lock(mutex_);
-    left_.wait(lock, [this] { return connections_.empty(); });
+    MutexLock lock(mutex_);
+    left_.wait(lock, [this]() NEXUS_REQUIRES(mutex_) { return connections_.empty(); });
   }
 
  private:
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::condition_variable left_;
-  std::map<uint64_t, std::weak_ptr<Connection>> connections_;
+  std::map<uint64_t, std::weak_ptr<Connection>> connections_ ABSL_GUARDED_BY(mutex_);
 };
 
 // All that touches its socket happens on the socket's thread.

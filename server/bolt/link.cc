@@ -16,7 +16,7 @@ uint64_t MemoryOf(const std::string& message) { return sizeof(std::string) + mes
 }  // namespace
 
 Link::Input Link::Receive(std::string_view bytes) {
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (is_ended_) return Input::kGoOn;
   while (std::optional<std::string> message = dechunker_.Take(bytes)) {
     if (*message == kGoodbye) return Input::kGoodbye;
@@ -37,7 +37,7 @@ Link::Input Link::Receive(std::string_view bytes) {
 }
 
 Link::Output Link::TakeOutput(std::string& bytes) {
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (outbox_.empty()) {
     is_writing_ = false;
     return is_ended_ ? Output::kEnded : Output::kNone;
@@ -48,13 +48,13 @@ Link::Output Link::TakeOutput(std::string& bytes) {
 }
 
 void Link::Cut() {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   is_cut_ = true;
   StopRequest();
 }
 
 std::optional<std::string> Link::Take(bool yields_to_reset) {
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (is_cut_ || (yields_to_reset && resets_ > 0)) return std::nullopt;
   if ((inbox_.empty() ? dechunker_.kept_bytes() : inbox_.front().size()) > limit()) {
     throw Violation(
@@ -71,18 +71,18 @@ std::optional<std::string> Link::Take(bool yields_to_reset) {
 }
 
 bool Link::is_interrupted() const {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return resets_ > 0;
 }
 
 bool Link::is_congested() const {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return outbox_.size() >= kCongestionBytes;
 }
 
 void Link::Send(std::string& bytes) {
   if (bytes.empty()) return;
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (!is_cut_) outbox_.empty() ? outbox_.swap(bytes) : void(outbox_ += bytes);
   bytes.clear();
   if (std::exchange(is_writing_, true)) return;
@@ -100,13 +100,13 @@ bool Link::HasWork() const {
 }
 
 bool Link::Rest() {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   is_session_running_ = HasWork();
   return !is_session_running_;
 }
 
 void Link::End() {
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   is_ended_ = true;
   inbox_.clear();
   inbox_bytes_ = 0;
@@ -118,18 +118,18 @@ void Link::End() {
 
 void Link::set_max_message_bytes(std::optional<uint64_t> bytes) {
   owner_.NoteLogin(bytes.has_value());
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   max_message_bytes_ = bytes;
   ResumeReadingIfRoom(lock);
 }
 
 bool Link::is_logged_in() const {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return max_message_bytes_.has_value();
 }
 
 void Link::set_request(std::shared_ptr<service::Request> request) {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   request_ = std::move(request);
   if (is_cut_ || (resets_ > 0 && max_message_bytes_)) StopRequest();
 }
@@ -138,7 +138,7 @@ void Link::StopRequest() {
   if (request_) request_->Stop(service::Request::StopReason::kClientLeft);
 }
 
-void Link::WakeSession(Lock& lock) {
+void Link::WakeSession(std::unique_lock<std::mutex>& lock) {
   const bool starts = !is_session_running_ && HasWork();
   is_session_running_ |= starts;
   const std::shared_ptr<service::Request> request = request_;
@@ -147,7 +147,7 @@ void Link::WakeSession(Lock& lock) {
   if (request) request->WakeHere();
 }
 
-void Link::ResumeReadingIfRoom(Lock& lock) {
+void Link::ResumeReadingIfRoom(std::unique_lock<std::mutex>& lock) {
   const bool resumes = !is_reading_ && !IsFull();
   is_reading_ |= resumes;
   lock.unlock();

@@ -9,8 +9,8 @@
 #pragma once
 
 #include <deque>
-#include <mutex>
 
+#include "base/mutex.h"
 #include "formats/packstream/chunks.h"
 #include "server/service/request.h"
 
@@ -70,31 +70,31 @@ class Link {
   void set_request(std::shared_ptr<service::Request> request);
 
  private:
-  using Lock = std::unique_lock<std::mutex>;
-
   std::optional<std::string> Take(bool yields_to_reset);
-  uint64_t limit() const { return max_message_bytes_.value_or(kMaxBytesBeforeLogin); }
-  bool IsFull() const;
-  bool HasWork() const;
-  void StopRequest();
+  uint64_t limit() const NEXUS_REQUIRES(mutex_) {
+    return max_message_bytes_.value_or(kMaxBytesBeforeLogin);
+  }
+  bool IsFull() const NEXUS_REQUIRES(mutex_);
+  bool HasWork() const NEXUS_REQUIRES(mutex_);
+  void StopRequest() NEXUS_REQUIRES(mutex_);
   // Each lets go of the lock.
-  void WakeSession(Lock& lock);
-  void ResumeReadingIfRoom(Lock& lock);
+  void WakeSession(std::unique_lock<std::mutex>& lock) NEXUS_REQUIRES(mutex_);
+  void ResumeReadingIfRoom(std::unique_lock<std::mutex>& lock) NEXUS_REQUIRES(mutex_);
 
   Owner& owner_;
-  mutable std::mutex mutex_;
-  Dechunker dechunker_;
-  std::deque<std::string> inbox_;
-  uint64_t inbox_bytes_ = 0;
-  std::optional<uint64_t> max_message_bytes_;
-  size_t resets_ = 0;  // In the inbox.
-  std::string outbox_;
-  std::shared_ptr<service::Request> request_;
-  bool is_reading_ = true;
-  bool is_writing_ = false;
-  bool is_session_running_ = false;
-  bool is_cut_ = false;
-  bool is_ended_ = false;
+  mutable Mutex mutex_;
+  Dechunker dechunker_ ABSL_GUARDED_BY(mutex_);
+  std::deque<std::string> inbox_ ABSL_GUARDED_BY(mutex_);
+  uint64_t inbox_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::optional<uint64_t> max_message_bytes_ ABSL_GUARDED_BY(mutex_);
+  size_t resets_ ABSL_GUARDED_BY(mutex_) = 0;  // In the inbox.
+  std::string outbox_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<service::Request> request_ ABSL_GUARDED_BY(mutex_);
+  bool is_reading_ ABSL_GUARDED_BY(mutex_) = true;
+  bool is_writing_ ABSL_GUARDED_BY(mutex_) = false;
+  bool is_session_running_ ABSL_GUARDED_BY(mutex_) = false;
+  bool is_cut_ ABSL_GUARDED_BY(mutex_) = false;
+  bool is_ended_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace nexus::bolt

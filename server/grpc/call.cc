@@ -55,7 +55,7 @@ void Call::OnCompleted(const Step& step) {
     if (&step == &write_ && write_.failed()) request_->Stop(Request::StopReason::kClientLeft);
     request_->WakeHere();
   } else if (context_.IsCancelled()) {
-    const std::lock_guard lock(begin_mutex_);
+    const MutexLock lock(begin_mutex_);
     cancelled_ = true;
     if (request_) request_->Stop(Request::StopReason::kClientLeft);
   }
@@ -64,7 +64,7 @@ void Call::OnCompleted(const Step& step) {
 void Call::WatchForCancellation() { context_.AsyncNotifyWhenDone(end_.Start(*this)); }
 
 void Call::Begin(const service::Method& served) {
-  const std::lock_guard lock(begin_mutex_);
+  const MutexLock lock(begin_mutex_);
   request_ = service_.NewRequest(served, PeerOf(context_), DeadlineOf(context_));
   if (cancelled_) request_->Stop(Request::StopReason::kClientLeft);
 }

@@ -8,10 +8,10 @@
 
 #include <atomic>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <vector>
 
+#include "base/mutex.h"
 #include "server/service/service.h"
 
 namespace nexus::rpc {
@@ -126,8 +126,8 @@ class Call : public std::enable_shared_from_this<Call> {
   service::IdleLimit idle_limit_;
 
   // A cancellation may be heard on one thread before another has begun the call.
-  std::mutex begin_mutex_;
-  bool cancelled_ = false;
+  Mutex begin_mutex_;
+  bool cancelled_ ABSL_GUARDED_BY(begin_mutex_) = false;
   std::shared_ptr<service::Request> request_;
 
   grpc::ByteBuffer incoming_;

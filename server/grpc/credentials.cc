@@ -3,6 +3,8 @@
 #include <grpc/grpc.h>
 #include <grpc/grpc_security.h>
 
+#include "base/mutex.h"
+
 namespace nexus::rpc {
 namespace {
 
@@ -31,7 +33,7 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
   static grpc_ssl_certificate_config_reload_status Fetch(
       void* credentials, grpc_ssl_server_certificate_config** config) {
     auto& self = *static_cast<ReloadingCredentials*>(credentials);
-    const std::lock_guard lock(self.mutex_);
+    const MutexLock lock(self.mutex_);
     const std::shared_ptr<const config::TlsIdentity> latest = self.certificates_.identity();
     if (std::exchange(self.given_, latest) == latest)
       return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
@@ -45,8 +47,8 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
   }
 
   const net::Certificates& certificates_;
-  std::mutex mutex_;
-  std::shared_ptr<const config::TlsIdentity> given_;
+  Mutex mutex_;
+  std::shared_ptr<const config::TlsIdentity> given_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

@@ -69,12 +69,12 @@ class Dispatcher::RawService::Of final : public RawService, public Generated::Se
 class Dispatcher::CallCount {
  protected:
   explicit CallCount(Dispatcher& dispatcher) : dispatcher_(dispatcher) {
-    const std::lock_guard lock(dispatcher_.mutex_);
+    const MutexLock lock(dispatcher_.mutex_);
     ++dispatcher_.calls_;
   }
 
   ~CallCount() {
-    const std::lock_guard lock(dispatcher_.mutex_);
+    const MutexLock lock(dispatcher_.mutex_);
     if (--dispatcher_.calls_ == 0) dispatcher_.no_calls_.notify_all();
   }
 
@@ -181,7 +181,7 @@ Dispatcher::~Dispatcher() { Stop(); }
 void Dispatcher::Stop() {
   if (is_stopped_) return;
   {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     no_calls_.wait(lock, [this] { return calls_ == 0; });
   }
   queue_->Shutdown();

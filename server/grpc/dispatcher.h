@@ -4,10 +4,10 @@
 
 #include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <thread>
 #include <vector>
 
+#include "base/mutex.h"
 #include "server/service/service.h"
 
 namespace nexus::rpc {
@@ -45,9 +45,10 @@ class Dispatcher {
   service::Method standard_{"Standard", service::Role::kAnyone, service::Workload::kInstant};
   std::vector<std::unique_ptr<RawService>> services_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable no_calls_;
-  size_t calls_ = 0;  // Also those that have been asked for and not arrived.
+  size_t calls_ ABSL_GUARDED_BY(mutex_) =
+      0;  // Also those that have been asked for and not arrived.
   std::vector<std::jthread> threads_;
   bool is_stopped_ = false;
 };

@@ -21,13 +21,13 @@ HealthCheckResponse::ServingStatus HealthOf(const std::string& name, const Healt
 
 Health::Watcher::Watcher(Health& health, service::Request& request)
     : health_(health), request_(request) {
-  const std::lock_guard lock(health_.mutex_);
+  const MutexLock lock(health_.mutex_);
   health_.watchers_.insert(&request_);
   health_.announced_.reset();
 }
 
 Health::Watcher::~Watcher() {
-  const std::lock_guard lock(health_.mutex_);
+  const MutexLock lock(health_.mutex_);
   health_.watchers_.erase(&request_);
 }
 
@@ -39,15 +39,14 @@ Health::Health(const net::Connections& connections)
 
 void Health::AnnounceShutdown() {
   is_stopping_ = true;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (service::Request* watcher : watchers_) watcher->Wake();
 }
 
 void Health::WakeWatchers(const std::stop_token& stop) {
   constexpr std::chrono::milliseconds kInterval{500};
-  std::condition_variable_any timer;
-  std::unique_lock lock(mutex_);
-  while (!timer.wait_for(lock, stop, kInterval, [&] { return stop.stop_requested(); })) {
+  while (SleepUnlessStopped(stop, kInterval)) {
+    const MutexLock lock(mutex_);
     if (watchers_.empty()) continue;
     const bool is_serving = IsServing();
     if (std::exchange(announced_, is_serving) == is_serving) continue;

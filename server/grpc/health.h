@@ -5,6 +5,7 @@
 #include <set>
 #include <thread>
 
+#include "base/mutex.h"
 #include "server/grpc/call.h"
 #include "server/net/connections.h"
 
@@ -37,10 +38,10 @@ class Health {
 
   const net::Connections& connections_;
   std::atomic<bool> is_stopping_ = false;
-  std::mutex mutex_;
-  std::set<service::Request*> watchers_;
+  Mutex mutex_;
+  std::set<service::Request*> watchers_ ABSL_GUARDED_BY(mutex_);
   // What the watchers were last woken for. Empty if one has joined since.
-  std::optional<bool> announced_;
+  std::optional<bool> announced_ ABSL_GUARDED_BY(mutex_);
   std::jthread thread_;
 };
 

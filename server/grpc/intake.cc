@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 
 #include <set>
+#include "base/mutex.h"
 #include "server/service/message_memory.h"
 
 namespace nexus::rpc {
@@ -48,19 +49,20 @@ std::string WithoutZone(std::string peer) {
 struct Intake::Connection {
   // gRPC then closes its descriptor, and the watching thread this one.
   void Cut() {
-    const std::lock_guard lock(mutex);
+    const MutexLock lock(mutex);
     CutLocked();
   }
   void CutLocked() const {
     if (accepted.socket) shutdown(accepted.socket.get(), SHUT_RDWR);
   }
 
-  std::mutex mutex;
+  Mutex mutex;
   net::Accepted accepted;
   std::atomic<bool> is_trusted = false;
-  std::list<Entry*> entries;
-  uint64_t settled_bytes = 0;  // Accounted for by the calls that have ended.
-  SteadyTime drained_by;       // Until then, what arrives may be the rest of a refused message.
+  std::list<Entry*> entries ABSL_GUARDED_BY(mutex);
+  uint64_t settled_bytes ABSL_GUARDED_BY(mutex) = 0;  // Accounted for by the calls that have ended.
+  SteadyTime drained_by
+      ABSL_GUARDED_BY(mutex);  // Until then, what arrives may be the rest of a refused message.
 
   // As of the last check.
   uint64_t read_bytes = 0;
@@ -72,13 +74,13 @@ struct Intake::Connection {
 void Intake::Entry::Open(bool is_known) {
   is_known_ = is_known;
   const std::string& peer = call_.request().peer();
-  std::unique_lock lock(intake_.mutex_);
+  MutexLock lock(intake_.mutex_);
   const auto found = intake_.by_peer_.find(peer.starts_with('[') ? WithoutZone(peer) : peer);
   // Without one, the socket has been closed already.
   std::shared_ptr<Connection> connection =
       found != intake_.by_peer_.end() ? found->second : std::make_shared<Connection>();
   {
-    const std::lock_guard connection_lock(connection->mutex);
+    const MutexLock connection_lock(connection->mutex);
     place_ = connection->entries.insert(connection->entries.end(), this);
   }
   connection_ = std::move(connection);
@@ -97,7 +99,7 @@ void Intake::Entry::Open(bool is_known) {
 }
 
 void Intake::Entry::StopCounting() {
-  const std::lock_guard lock(intake_.mutex_);
+  const MutexLock lock(intake_.mutex_);
   if (anonymous_place_) intake_.anonymous_.erase(*anonymous_place_);
   anonymous_place_.reset();
 }
@@ -110,7 +112,7 @@ void Intake::Entry::TrustConnection() {
 Intake::Entry::~Entry() {
   if (!connection_) return;
   if (!is_known_) StopCounting();
-  const std::lock_guard lock(connection_->mutex);
+  const MutexLock lock(connection_->mutex);
   connection_->entries.erase(place_);
   connection_->settled_bytes += call_.received_bytes() + kCallOverheadBytes;
   // gRPC drops what the call has not read, which must not be held against the other calls.
@@ -143,7 +145,7 @@ nexus::Descriptor Intake::Add(net::Accepted accepted) {
   connection->accepted.slot->OnEviction([weak = std::weak_ptr(connection)] {
     if (const std::shared_ptr<Connection> evicted = weak.lock()) evicted->Cut();
   });
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   connections_[connection.get()] = connection;
   // With EPOLLOUT, an arrival is reported even if gRPC has read it by then.
   epoll_event event{.events = EPOLLIN | EPOLLOUT | EPOLLET, .data = {.ptr = connection.get()}};
@@ -158,11 +160,11 @@ nexus::Descriptor Intake::Add(net::Accepted accepted) {
 }
 
 void Intake::Remove(Connection& connection) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const std::shared_ptr<Connection> owner = std::move(connections_.extract(&connection).mapped());
   const auto listed = by_peer_.find(connection.accepted.peer);
   if (listed != by_peer_.end() && listed->second == owner) by_peer_.erase(listed);
-  const std::lock_guard connection_lock(connection.mutex);
+  const MutexLock connection_lock(connection.mutex);
   epoll_ctl(events_.get(), EPOLL_CTL_DEL, connection.accepted.socket.get(), nullptr);
   connection.accepted.socket = {};
   connection.accepted.slot->Release();
@@ -225,7 +227,7 @@ Intake::Survey Intake::SurveyCalls(Connection& connection) const {
 }
 
 bool Intake::Check(Connection& connection) const {
-  const std::lock_guard lock(connection.mutex);
+  const MutexLock lock(connection.mutex);
   const SteadyTime now = std::chrono::steady_clock::now();
   const bool is_trusted = connection.is_trusted;
   const bool has_calls = !connection.entries.empty();

@@ -17,6 +17,7 @@
 #include <list>
 #include <thread>
 
+#include "base/mutex.h"
 #include "server/grpc/call.h"
 #include "server/net/listener.h"
 
@@ -77,10 +78,11 @@ class Intake {
   const uint64_t max_message_bytes_;
   const nexus::Descriptor events_;  // An epoll set of the sockets.
   const nexus::Descriptor stop_signal_;
-  std::mutex mutex_;
-  absl::flat_hash_map<const Connection*, std::shared_ptr<Connection>> connections_;
-  absl::flat_hash_map<std::string, std::shared_ptr<Connection>> by_peer_;
-  std::list<Entry*> anonymous_;  // Oldest first.
+  Mutex mutex_;
+  absl::flat_hash_map<const Connection*, std::shared_ptr<Connection>> connections_
+      ABSL_GUARDED_BY(mutex_);
+  absl::flat_hash_map<std::string, std::shared_ptr<Connection>> by_peer_ ABSL_GUARDED_BY(mutex_);
+  std::list<Entry*> anonymous_ ABSL_GUARDED_BY(mutex_);  // Oldest first.
   std::jthread thread_;
 };
 

@@ -7,7 +7,7 @@ namespace nexus::http {
 using service::Task;
 
 void Exchange::Attach(std::shared_ptr<service::Request> request) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   request_ = std::move(request);
 }
 
@@ -20,7 +20,7 @@ void Exchange::KeepConnection() {
 Task<> Exchange::Ask(Work work) {
   is_done_ = false;
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     work_ = std::move(work);
   }
   wake_();
@@ -49,7 +49,7 @@ Task<> Exchange::SendPart(Page part) { return Ask({.page = std::move(part)}); }
 
 void Exchange::Finish(Page page) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     // A request that was stopped may have left a part that has not been taken.
     if (work_.page) {
       work_.page->body += page.body;
@@ -62,7 +62,7 @@ void Exchange::Finish(Page page) {
 }
 
 Exchange::Work Exchange::Take() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return std::exchange(work_, {});
 }
 
@@ -77,13 +77,13 @@ void Exchange::NoteOutOfMemory() {
 }
 
 void Exchange::NoteSent() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   is_done_ = true;
   if (request_) request_->Wake();
 }
 
 void Exchange::NoteClientLeft() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (request_) request_->Stop(service::Request::StopReason::kClientLeft);
 }
 

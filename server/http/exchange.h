@@ -6,10 +6,10 @@
 
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 
+#include "base/mutex.h"
 #include "server/net/connections.h"
 #include "server/service/request.h"
 #include "server/service/task.h"
@@ -92,12 +92,12 @@ class Exchange {
   const RequestHead head_;
   const std::function<void()> wake_;
   const std::shared_ptr<net::Connections::Slot> slot_;
-  std::mutex mutex_;
-  std::optional<std::string> body_;
+  Mutex mutex_;
+  std::optional<std::string> body_ ABSL_GUARDED_BY(mutex_);
   const bool has_small_body_ = body_.has_value();
-  std::shared_ptr<service::Request> request_;
-  Work work_;
-  bool lacks_memory_ = false;
+  std::shared_ptr<service::Request> request_ ABSL_GUARDED_BY(mutex_);
+  Work work_ ABSL_GUARDED_BY(mutex_);
+  bool lacks_memory_ ABSL_GUARDED_BY(mutex_) = false;
   std::atomic<bool> is_done_ = false;
 };
 

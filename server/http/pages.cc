@@ -103,7 +103,7 @@ void Pages::Answer(const std::shared_ptr<Exchange>& exchange) {
     if (head.lacks_certificate) {
       throw Error(ErrorCode::kPermissionDenied, "This page needs a client certificate.");
     }
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (stage_ == Stage::kStarting) throw Error(ErrorCode::kUnavailable, "The server is starting.");
     if (stage_ == Stage::kStopping) throw service::ShuttingDown();
     ++running_;
@@ -120,13 +120,13 @@ service::Detached Pages::Serve(std::shared_ptr<Exchange> exchange, size_t route)
   } catch (const std::bad_alloc&) {
     exchange->Finish({503});
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   --running_;
   request_ended_.notify_all();
 }
 
 void Pages::Attach(Service& service) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const Route& route : kRoutes) {
     methods_.push_back(&service.methods().Add(route.name, route.role, route.workload));
   }
@@ -135,12 +135,12 @@ void Pages::Attach(Service& service) {
 }
 
 void Pages::Detach() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   stage_ = Stage::kStopping;
 }
 
 void Pages::AwaitLastRequest() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   request_ended_.wait(lock, [this] { return running_ == 0; });
 }
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <condition_variable>
-#include <mutex>
 #include <vector>
 
+#include "base/mutex.h"
 #include "server/http/exchange.h"
 #include "server/http/site_check.h"
 #include "server/service/service.h"
@@ -35,9 +35,9 @@ class Pages {
   const SiteCheck site_check_;
   const net::Connections& connections_;
   std::atomic<Stage> stage_ = Stage::kStarting;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable request_ended_;
-  size_t running_ = 0;
+  size_t running_ ABSL_GUARDED_BY(mutex_) = 0;
   service::Service* service_ = nullptr;
   std::vector<service::Method*> methods_;  // By route.
 };

@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 #include <systemd/sd-daemon.h>
-
-#include <condition_variable>
+#include "base/mutex.h"
 
 namespace nexus::systemd {
 namespace {
@@ -16,12 +15,9 @@ constexpr microseconds kExtension = std::chrono::seconds(60);
 void Notify(const std::string& lines) { sd_notify(/*unset_environment=*/0, lines.c_str()); }
 
 void ExtendStart(const std::stop_token& stop) {
-  std::mutex unshared;
-  std::unique_lock lock(unshared);
-  std::condition_variable_any timer;
   do {
     Notify(fmt::format("STATUS=Opening the database\nEXTEND_TIMEOUT_USEC={}", kExtension.count()));
-  } while (!timer.wait_for(lock, stop, kExtensionInterval, [&] { return stop.stop_requested(); }));
+  } while (SleepUnlessStopped(stop, kExtensionInterval));
 }
 
 }  // namespace

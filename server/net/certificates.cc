@@ -6,10 +6,9 @@
 #include <pthread.h>
 #include <sys/stat.h>
 
-#include <condition_variable>
-
 #include "base/error.h"
 #include "base/log.h"
+#include "base/mutex.h"
 
 namespace nexus::net {
 namespace {
@@ -78,12 +77,12 @@ Certificates::Certificates(config::Settings settings) : settings_(std::move(sett
 }
 
 std::shared_ptr<const config::TlsIdentity> Certificates::identity() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return identity_;
 }
 
 SSL* Certificates::NewSession(WithoutCertificate rule) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   SSL* session = SSL_new(context_.get());
   if (session == nullptr) throw std::bad_alloc();
   if (asks_clients()) {
@@ -103,13 +102,13 @@ void Certificates::Load(bool must_be_valid_now) {
     throw Error(ErrorCode::kInvalidArgument, "The certificate in tls_cert_file has expired.");
   }
   auto identity = std::make_shared<const config::TlsIdentity>(*std::move(loaded));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   identity_ = std::move(identity);
   context_ = std::move(context);
 }
 
 std::string Certificates::TryReload() try {
-  const std::lock_guard lock(loading_);
+  const MutexLock lock(loading_);
   if (Stamp().empty()) return "Kept the old TLS files, as one of them is not a regular file.";
   Load(/*must_be_valid_now=*/true);
   LogInfo("Reloaded the TLS files. New connections use them.");
@@ -137,12 +136,9 @@ std::string Certificates::Stamp() const {
 
 // Polling also sees a changed link, a mounted secret and a network file system.
 void Certificates::WatchFiles(const std::stop_token& stop, std::string loaded) {
-  std::mutex unshared;
-  std::unique_lock lock(unshared);
-  std::condition_variable_any timer;
   std::string previous = loaded;
   std::string last_complaint;
-  while (!timer.wait_for(lock, stop, kWatchInterval, [&] { return stop.stop_requested(); })) {
+  while (SleepUnlessStopped(stop, kWatchInterval)) {
     const std::string stamp = Stamp();
     // A renewal writes one file after the other, so wait until they have stopped changing.
     if (stamp != std::exchange(previous, stamp) || stamp == loaded) continue;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <thread>
 
+#include "base/mutex.h"
 #include "config/tls_identity.h"
 
 struct ssl_ctx_st;
@@ -43,10 +43,10 @@ class Certificates {
   void WatchFiles(const std::stop_token& stop, std::string loaded);
 
   const config::Settings settings_;
-  std::mutex loading_;
-  mutable std::mutex mutex_;
-  std::shared_ptr<const config::TlsIdentity> identity_;
-  std::shared_ptr<ssl_ctx_st> context_;
+  Mutex loading_;
+  mutable Mutex mutex_;
+  std::shared_ptr<const config::TlsIdentity> identity_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<ssl_ctx_st> context_ ABSL_GUARDED_BY(mutex_);
   std::jthread watcher_;
 };
 

@@ -59,13 +59,13 @@ void Connections::Slot::MoveTo(State state) {
 }
 
 void Connections::Slot::OnEviction(std::function<void()> evict) {
-  const std::lock_guard lock(owner_.mutex_);
+  const MutexLock lock(owner_.mutex_);
   evict_ = std::move(evict);
   if (state_ == State::kNew) MoveTo(State::kOffered);
 }
 
 bool Connections::Slot::Keep() {
-  const std::lock_guard lock(owner_.mutex_);
+  const MutexLock lock(owner_.mutex_);
   if (state_ != State::kOffered) return true;
   Group& group = owner_.GroupOf(protocol_);
   if (group.spare > 0 && owner_.IsFull(group, owner_.Budget())) {
@@ -77,12 +77,12 @@ bool Connections::Slot::Keep() {
 }
 
 void Connections::Slot::Offer() {
-  const std::lock_guard lock(owner_.mutex_);
+  const MutexLock lock(owner_.mutex_);
   if (state_ == State::kKept || state_ == State::kOffered) MoveTo(State::kOffered);
 }
 
 void Connections::Slot::Release() {
-  const std::lock_guard lock(owner_.mutex_);
+  const MutexLock lock(owner_.mutex_);
   MoveTo(State::kReleased);
   owner_.released_.notify_all();
 }
@@ -140,7 +140,7 @@ std::unique_ptr<Connections::Slot> Connections::Admit(Protocol protocol) {
   const size_t budget = Budget();
   const auto now = std::chrono::steady_clock::now();
   Group& group = GroupOf(protocol);
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   for (;;) {
     const size_t room =
         IsFull(group, budget) ? group.kept + group.spare : LimitOf(group, &Group::open, budget);
@@ -180,7 +180,7 @@ std::string Connections::DescribeLimit(Protocol protocol, size_t budget) const {
 std::string Connections::FindObstacle() const {
   if (!HasFreeDescriptors(2)) return "the process is out of file descriptors";
   const size_t budget = Budget();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const Protocol protocol : kProtocols) {
     const Group& group = groups_[static_cast<size_t>(protocol)];
     if (group.setting > 0 && IsFull(group, budget)) return DescribeLimit(protocol, budget);
@@ -191,7 +191,7 @@ std::string Connections::FindObstacle() const {
 std::vector<Connections::Load> Connections::Loads() const {
   std::vector<Load> loads;
   const size_t budget = Budget();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const Protocol protocol : kProtocols) {
     const Group& group = groups_[static_cast<size_t>(protocol)];
     loads.push_back(

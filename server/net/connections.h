@@ -12,10 +12,10 @@
 #include <functional>
 #include <list>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
+#include "base/mutex.h"
 #include "config/settings.h"
 
 namespace nexus::net {
@@ -55,8 +55,7 @@ class Connections {
     enum class State : uint8_t { kNew, kOffered, kKept, kEvicted, kReleased };
 
     Slot(Connections& owner, Protocol protocol) : owner_(owner), protocol_(protocol) {}
-    // The owner's lock must be held.
-    void MoveTo(State state);
+    void MoveTo(State state) NEXUS_REQUIRES(owner_.mutex_);
 
     Connections& owner_;
     const Protocol protocol_;
@@ -98,21 +97,24 @@ class Connections {
     std::chrono::steady_clock::time_point next_warning;
   };
 
-  Group& GroupOf(Protocol protocol) { return groups_[static_cast<size_t>(protocol)]; }
+  Group& GroupOf(Protocol protocol) NEXUS_REQUIRES(mutex_) {
+    return groups_[static_cast<size_t>(protocol)];
+  }
   size_t Budget() const;
   static size_t ShareOf(const Group& group, size_t budget);
   // If each other group holds on to its `count`.
-  size_t LimitOf(const Group& group, size_t Group::* count, size_t budget) const;
+  size_t LimitOf(const Group& group, size_t Group::* count, size_t budget) const
+      NEXUS_REQUIRES(mutex_);
   bool IsFull(const Group& group, size_t budget) const;
-  Slot* FindVictim(const Group& wanting, size_t budget) const;
-  std::string DescribeLimit(Protocol protocol, size_t budget) const;
+  Slot* FindVictim(const Group& wanting, size_t budget) const NEXUS_REQUIRES(mutex_);
+  std::string DescribeLimit(Protocol protocol, size_t budget) const NEXUS_REQUIRES(mutex_);
 
   const size_t fixed_descriptors_;
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::condition_variable released_;
-  std::array<Group, 3> groups_;  // In the order of Protocol.
-  size_t closing_ = 0;           // Evicted, and not yet released.
-  uint64_t offers_ = 0;
+  std::array<Group, 3> groups_ ABSL_GUARDED_BY(mutex_);  // In the order of Protocol.
+  size_t closing_ ABSL_GUARDED_BY(mutex_) = 0;           // Evicted, and not yet released.
+  uint64_t offers_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace nexus::net

@@ -156,11 +156,11 @@ Task<> AccessControl::Change(Request& request, const std::function<void(AccountC
   });
   const absl::Cleanup forget = [&] {
     request.set_before_pause(nullptr);
-    const std::lock_guard lock(changers_mutex_);
+    const MutexLock lock(changers_mutex_);
     changers_.erase(&request);
   };
   {
-    const std::lock_guard lock(changers_mutex_);
+    const MutexLock lock(changers_mutex_);
     changers_.insert(&request);
   }
   const auto review_and_apply = [&](WriteTransaction& transaction) {
@@ -184,8 +184,8 @@ void AccessControl::EndThoseWhoLoseRights(const std::function<void(Accounts&)>& 
   preview(after);
   const auto is_admin = [](const auto& entry) { return entry.second.role == Role::kAdmin; };
   if (std::ranges::none_of(after.users, is_admin)) return;  // The change will be refused.
-  const std::lock_guard lock(changers_mutex_);
-  service_.open_requests().ForEach([&](Request& open) {
+  const MutexLock lock(changers_mutex_);
+  service_.open_requests().ForEach([&](Request& open) NEXUS_REQUIRES(changers_mutex_) {
     if (!changers_.contains(&open)) ReviewAgainst(after, open);
   });
 }

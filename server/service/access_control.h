@@ -3,11 +3,11 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <set>
 #include <string>
 #include <string_view>
 
+#include "base/mutex.h"
 #include "server/service/access/account_changes.h"
 #include "server/service/access/authenticator.h"
 #include "server/service/access/login_throttle.h"
@@ -70,8 +70,9 @@ class AccessControl {
   LoginThrottle throttle_;
   PasswordCache passwords_;
   std::atomic<size_t> placeless_logins_ = 0;
-  std::mutex changers_mutex_;
-  std::set<const Request*> changers_;  // Those in Change. They keep their order among themselves.
+  Mutex changers_mutex_;
+  // Those in Change. They keep their order among themselves.
+  std::set<const Request*> changers_ ABSL_GUARDED_BY(changers_mutex_);
   WorkerPool hashers_;
 };
 

@@ -3,10 +3,10 @@
 #include <pthread.h>
 
 #include <algorithm>
-#include <condition_variable>
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/mutex.h"
 #include "base/scheduler/memory_queue.h"
 #include "storage/column/cache.h"
 
@@ -35,9 +35,6 @@ MemoryMonitor::MemoryMonitor(const Database& database, OpenRequests& requests)
 void MemoryMonitor::Watch(const std::stop_token& stop) {
   // About as fast as commits can replace pages.
   constexpr uint64_t kBytesPerMillisecond = uint64_t{2} << 20;
-  std::mutex mutex;
-  std::condition_variable_any timer;
-  std::unique_lock lock(mutex);
   while (!stop.stop_requested()) {
     try {
       Reclaim();
@@ -47,7 +44,7 @@ void MemoryMonitor::Watch(const std::stop_token& stop) {
     const uint64_t room = ReclaimThreshold() - std::min(MemoryInUse(), ReclaimThreshold());
     const std::chrono::milliseconds pause(
         std::clamp<uint64_t>(room / kBytesPerMillisecond, 10, 100));
-    timer.wait_for(lock, stop, pause, [] { return false; });
+    SleepUnlessStopped(stop, pause);
   }
 }
 
@@ -59,7 +56,7 @@ void MemoryMonitor::Reclaim() {
   ReturnFreedMemory();
   if (MeasureMemory() <= ReclaimThreshold() && !is_wanted) return;
 
-  const uint64_t step_bytes = MemoryLimit() / 16;
+  const uint64_t step_bytes = MemoryStepBytes();
   const Snapshot latest = database_.GetSnapshot();
   PageCache& cache = latest.state().pages.cache();
   const uint64_t pages_before = cache.counts().resident_pages;
@@ -86,7 +83,7 @@ void MemoryMonitor::EndOldSnapshots(uint64_t wanted_bytes) {
   if (holders.empty()) return;
   std::ranges::sort(holders, {}, [](const Holder& one) { return one.state->pages.sequence(); });
   // Ending a request is not worth less than this.
-  const uint64_t least_bytes = MemoryLimit() / 16;
+  const uint64_t least_bytes = MemoryStepBytes();
   const uint64_t all_bytes = holders.front().state->pages.RetainedBytes();
   const uint64_t kept_bytes = std::max(least_bytes, all_bytes - std::min(all_bytes, wanted_bytes));
   for (const Holder& holder : holders) {

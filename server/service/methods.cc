@@ -12,12 +12,12 @@ void LatencyHistogram::Add(std::chrono::nanoseconds duration) {
 }
 
 Method& Methods::Add(std::string_view name, Role role, Workload workload) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return methods_.emplace_back(name, role, workload);
 }
 
 void Methods::ForEach(const std::function<void(const Method&)>& action) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const Method& method : methods_) action(method);
 }
 

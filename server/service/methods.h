@@ -5,9 +5,9 @@
 #include <chrono>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <string_view>
 
+#include "base/mutex.h"
 #include "server/service/access/caller.h"
 #include "server/service/open_requests.h"
 
@@ -47,8 +47,8 @@ class Methods {
   void ForEach(const std::function<void(const Method&)>& action) const;
 
  private:
-  mutable std::mutex mutex_;
-  std::deque<Method> methods_;
+  mutable Mutex mutex_;
+  std::deque<Method> methods_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus::service

@@ -22,7 +22,7 @@ OpenRequests::Admission::Admission(OpenRequests& list, Request& request, Workloa
     if (list.draining()) throw ShuttingDown();
     return;
   }
-  const std::lock_guard lock(list.mutex_);
+  const MutexLock lock(list.mutex_);
   if (list.draining()) throw ShuttingDown();
   Group& group = list.GroupOf(workload);
   if (group.requests.size() >= group.limit) {
@@ -30,7 +30,7 @@ OpenRequests::Admission::Admission(OpenRequests& list, Request& request, Workloa
                 group.setting, group.limit);
   }
   if (workload != Workload::kMaintenance && group.requests.size() >= kRequestsDespiteMemory &&
-      MemoryIsTight() && MemoryInUse() > MemoryLimit() + MemoryLimit() / 16) {
+      MemoryIsTight() && MemoryInUse() > MemoryLimit() + MemoryStepBytes()) {
     throw OutOfMemory();
   }
   id_ = ++list.last_id_;
@@ -39,7 +39,7 @@ OpenRequests::Admission::Admission(OpenRequests& list, Request& request, Workloa
 
 OpenRequests::Admission::~Admission() {
   if (workload_ == Workload::kInstant) return;
-  const std::lock_guard lock(list_.mutex_);
+  const MutexLock lock(list_.mutex_);
   list_.GroupOf(workload_).requests.erase(id_);
   if (list_.draining()) list_.ended_.notify_all();
 }
@@ -56,7 +56,7 @@ OpenRequests::OpenRequests(const config::Settings& settings)
 std::vector<OpenRequests::Entry> OpenRequests::List() {
   std::vector<Entry> entries;
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     for (const Group& group : groups_) {
       for (const auto& [id, request] : group.requests) {
         entries.push_back({id, request->shared_from_this()});
@@ -69,19 +69,19 @@ std::vector<OpenRequests::Entry> OpenRequests::List() {
 
 std::vector<OpenRequests::Load> OpenRequests::Loads() {
   std::vector<Load> loads;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const Group& group : groups_)
     loads.push_back({group.kind, group.requests.size(), group.limit});
   return loads;
 }
 
 void OpenRequests::ForEach(const std::function<void(Request&)>& action) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   ForEachLocked(action);
 }
 
 std::shared_ptr<const Request> OpenRequests::Cancel(uint64_t id) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const Group& group : groups_) {
     if (const auto found = group.requests.find(id); found != group.requests.end()) {
       found->second->Stop(Request::StopReason::kCancelledByAdmin);
@@ -92,10 +92,10 @@ std::shared_ptr<const Request> OpenRequests::Cancel(uint64_t id) {
 }
 
 void OpenRequests::Drain(std::chrono::milliseconds grace) {
-  const auto all_ended = [this] {
+  const auto all_ended = [this]() NEXUS_REQUIRES(mutex_) {
     return std::ranges::all_of(groups_, [](const Group& group) { return group.requests.empty(); });
   };
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   draining_ = true;
   ForEachLocked([](Request& request) { request.Wake(); });
   if (ended_.wait_for(lock, grace, all_ended)) return;
@@ -110,9 +110,8 @@ void OpenRequests::ForEachLocked(const std::function<void(Request&)>& action) {
 }
 
 void OpenRequests::RingAlarms(const std::stop_token& stop) {
-  std::condition_variable_any timer;
-  std::unique_lock lock(mutex_);
-  while (!timer.wait_for(lock, stop, kAlarmResolution, [&] { return stop.stop_requested(); })) {
+  while (SleepUnlessStopped(stop, kAlarmResolution)) {
+    const MutexLock lock(mutex_);
     Request* holder = nullptr;
     bool has_waiting_writer = false;
     ForEachLocked([&, now = Request::Clock::now(), wall_now = WallNow()](Request& request) {

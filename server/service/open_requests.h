@@ -5,10 +5,10 @@
 #include <array>
 #include <atomic>
 #include <condition_variable>
-#include <mutex>
 #include <thread>
 #include <vector>
 
+#include "base/mutex.h"
 #include "config/settings.h"
 #include "server/service/request.h"
 
@@ -78,14 +78,16 @@ class OpenRequests {
     absl::flat_hash_map<uint64_t, Request*> requests;
   };
 
-  Group& GroupOf(Workload workload) { return groups_[static_cast<size_t>(workload) - 1]; }
-  void ForEachLocked(const std::function<void(Request&)>& action);
+  Group& GroupOf(Workload workload) NEXUS_REQUIRES(mutex_) {
+    return groups_[static_cast<size_t>(workload) - 1];
+  }
+  void ForEachLocked(const std::function<void(Request&)>& action) NEXUS_REQUIRES(mutex_);
   void RingAlarms(const std::stop_token& stop);
 
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable ended_;
-  std::array<Group, 4> groups_;  // In the order of Workload.
-  uint64_t last_id_ = 0;
+  std::array<Group, 4> groups_ ABSL_GUARDED_BY(mutex_);  // In the order of Workload.
+  uint64_t last_id_ ABSL_GUARDED_BY(mutex_) = 0;
   std::atomic<bool> draining_ = false;
   std::jthread clock_thread_;
 };

@@ -15,24 +15,24 @@ Request::Request(WorkerPool& workers, std::string_view method, std::string peer,
       cancellation_(deadline, job_) {}
 
 std::string Request::query() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return query_;
 }
 
 void Request::set_query(std::string_view text) {
   constexpr size_t kKeptBytes = 500;
   text = text.substr(0, kKeptBytes);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   query_ = text.substr(0, Utf8Prefix(text));
 }
 
 std::shared_ptr<const GraphState> Request::snapshot() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return snapshot_.lock();
 }
 
 void Request::set_snapshot(const std::shared_ptr<const GraphState>& state) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   snapshot_ = state;
 }
 
@@ -42,14 +42,14 @@ void Request::set_writer_use(WriterUse use) {
 }
 
 void Request::LimitWriterHold(const IdleLimit& limit) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   hold_limit_ = limit;
   if (limit.duration.count() > 0) hold_left_ = limit.duration;
 }
 
 void Request::NoteWritersWaited(Clock::duration time) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (!hold_left_ || (*hold_left_ -= time).count() > 0) return;
   }
   Stop(StopReason::kKeptWritersWaiting);
@@ -94,7 +94,7 @@ Error Request::Explain(const Error& error) const {
                  MemoryLimit())
           .Because("SnapshotTooOld");
     case StopReason::kKeptWritersWaiting: {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       return {ErrorCode::kTransactionTimedOut,
               "Other writers had waited for longer than {} ({}). {}", hold_limit_.setting,
               config::FormatDuration(hold_limit_.duration), hold_limit_.outcome};

@@ -5,12 +5,12 @@
 #include <coroutine>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "base/error.h"
+#include "base/mutex.h"
 #include "base/scheduler/cancellation.h"
 #include "base/scheduler/job.h"
 #include "server/service/access/caller.h"
@@ -141,11 +141,11 @@ class Request : public std::enable_shared_from_this<Request> {
   Caller caller_;
   std::string audit_subject_;
   bool is_endless_ = false;
-  mutable std::mutex mutex_;  // For the next four.
-  std::string query_;
-  std::weak_ptr<const GraphState> snapshot_;
-  IdleLimit hold_limit_{};
-  std::optional<Clock::duration> hold_left_;
+  mutable Mutex mutex_;
+  std::string query_ ABSL_GUARDED_BY(mutex_);
+  std::weak_ptr<const GraphState> snapshot_ ABSL_GUARDED_BY(mutex_);
+  IdleLimit hold_limit_ ABSL_GUARDED_BY(mutex_){};
+  std::optional<Clock::duration> hold_left_ ABSL_GUARDED_BY(mutex_);
   std::atomic<WriterUse> writer_use_ = WriterUse::kNone;
   const std::shared_ptr<Job> job_ = std::make_shared<Job>();
   Cancellation cancellation_;

@@ -25,13 +25,13 @@ WorkerPool::WorkerPool(const char* thread_name, unsigned max_threads,
       max_threads_(max_threads),
       limits_long_work_(max_long_threads.has_value()),
       max_long_threads_(max_long_threads.value_or(max_threads)) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   StartThread();
 }
 
 WorkerPool::~WorkerPool() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     is_stopping_ = true;
   }
   posted_.notify_all();
@@ -40,7 +40,7 @@ WorkerPool::~WorkerPool() {
 
 void WorkerPool::Post(std::coroutine_handle<> coroutine, Length length) {
   // Held to the end: once the coroutine has run, the pool may be destroyed.
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   (length == Length::kShort ? short_ : long_).push_back(coroutine);
   StartThreadIfNeeded();
   posted_.notify_one();
@@ -49,18 +49,18 @@ void WorkerPool::Post(std::coroutine_handle<> coroutine, Length length) {
 bool WorkerPool::has_this_thread() const { return pool_of_this_thread == this; }
 
 WorkerPool::Load WorkerPool::load() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return {threads_.size(), short_.size() + long_.size()};
 }
 
 bool WorkerPool::MayGoOnHere(Length length) {
   if (!has_this_thread()) return false;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return short_.empty() && (length == Length::kShort || (long_.empty() && TakeLongPlace(false)));
 }
 
 bool WorkerPool::AdmitLongJob(bool can_restart) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!TakeLongPlace(!can_restart)) return false;
   StartThreadIfNeeded();
   return true;
@@ -104,9 +104,10 @@ void WorkerPool::Work() {
   if (limits_long_work_) {
     options.admit_long_job = [this](bool can_restart) { return AdmitLongJob(can_restart); };
   }
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   for (;;) {
-    posted_.wait(lock, [this] { return CountRunnable() > 0 || is_stopping_; });
+    posted_.wait(lock,
+                 [this]() NEXUS_REQUIRES(mutex_) { return CountRunnable() > 0 || is_stopping_; });
     if (CountRunnable() == 0) return;
     const bool takes_long =
         CountRunnableLong() > 0 && (short_.empty() || ++turns_ % kTurnsPerLongTurn == 0);

@@ -3,10 +3,11 @@
 #include <condition_variable>
 #include <coroutine>
 #include <deque>
-#include <mutex>
 #include <optional>
 #include <thread>
 #include <vector>
+
+#include "base/mutex.h"
 
 namespace nexus::service {
 
@@ -54,27 +55,28 @@ class WorkerPool {
   bool AdmitLongJob(bool can_restart);
   void Work();
 
-  // These need the mutex.
-  size_t CountRunnableLong() const;
-  size_t CountRunnable() const { return short_.size() + CountRunnableLong(); }
-  bool TakeLongPlace(bool even_past_limit);
-  void StartThreadIfNeeded();
-  void StartThread();
+  size_t CountRunnableLong() const NEXUS_REQUIRES(mutex_);
+  size_t CountRunnable() const NEXUS_REQUIRES(mutex_) {
+    return short_.size() + CountRunnableLong();
+  }
+  bool TakeLongPlace(bool even_past_limit) NEXUS_REQUIRES(mutex_);
+  void StartThreadIfNeeded() NEXUS_REQUIRES(mutex_);
+  void StartThread() NEXUS_REQUIRES(mutex_);
 
   const char* const thread_name_;
   const unsigned max_threads_;
   const bool limits_long_work_;
   const unsigned max_long_threads_;
 
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable posted_;
-  Queue short_;
-  Queue long_;
-  unsigned free_threads_ = 0;
-  unsigned long_threads_ = 0;
-  uint64_t turns_ = 0;
-  bool is_stopping_ = false;
-  std::vector<std::thread> threads_;
+  Queue short_ ABSL_GUARDED_BY(mutex_);
+  Queue long_ ABSL_GUARDED_BY(mutex_);
+  unsigned free_threads_ ABSL_GUARDED_BY(mutex_) = 0;
+  unsigned long_threads_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t turns_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool is_stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  std::vector<std::thread> threads_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus::service

@@ -21,12 +21,10 @@ Task<> WriterQueue::Await(Request& request, const std::function<void()>& acquire
 }
 
 void WriterQueue::LetWaitingGoFirst(const Cancellation& cancellation) {
-  constexpr std::chrono::milliseconds kCancellationPoll{10};
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const uint64_t goal = left_count_ + waiting_;
-  while (!left_.wait_for(lock, kCancellationPoll, [&] { return left_count_ >= goal; })) {
-    cancellation.ThrowIfStopped();
-  }
+  WaitUnlessCancelled(left_, lock, cancellation,
+                      [&]() NEXUS_REQUIRES(mutex_) { return left_count_ >= goal; });
 }
 
 void WriterQueue::NoteLeft() {
@@ -37,7 +35,7 @@ void WriterQueue::NoteLeft() {
 
 void WriterQueue::Add(Waiter& waiter) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     queue_.push_back(&waiter);
     ++waiting_;
   }
@@ -48,7 +46,7 @@ void WriterQueue::LeaveIfStopped(Waiter& waiter) {
   try {
     waiter.request.cancellation().ThrowIfStopped();
   } catch (...) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (std::erase(queue_, &waiter) == 0) return;  // It is being served, and must wait for that.
     NoteLeft();
     waiter.request.set_writer_use(Request::WriterUse::kNone);
@@ -57,8 +55,8 @@ void WriterQueue::LeaveIfStopped(Waiter& waiter) {
 }
 
 void WriterQueue::Serve(const std::stop_token& stop) {
-  std::unique_lock lock(mutex_);
-  while (added_.wait(lock, stop, [this] { return !queue_.empty(); })) {
+  MutexLock lock(mutex_);
+  while (added_.wait(lock, stop, [this]() NEXUS_REQUIRES(mutex_) { return !queue_.empty(); })) {
     Waiter& waiter = *queue_.front();
     queue_.pop_front();
     lock.unlock();

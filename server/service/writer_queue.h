@@ -4,9 +4,9 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <thread>
 
+#include "base/mutex.h"
 #include "server/service/request.h"
 #include "server/service/task.h"
 
@@ -37,14 +37,14 @@ class WriterQueue {
 
   void Add(Waiter& waiter);
   void LeaveIfStopped(Waiter& waiter);
-  void NoteLeft();  // Needs the mutex.
+  void NoteLeft() NEXUS_REQUIRES(mutex_);
   void Serve(const std::stop_token& stop);
 
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable_any added_;
   std::condition_variable left_;
-  std::deque<Waiter*> queue_;
-  uint64_t left_count_ = 0;
+  std::deque<Waiter*> queue_ ABSL_GUARDED_BY(mutex_);
+  uint64_t left_count_ ABSL_GUARDED_BY(mutex_) = 0;
   std::atomic<size_t> waiting_ = 0;  // Those in the queue, and the one being served.
   std::jthread thread_;
 };

@@ -1,10 +1,10 @@
 #include "storage/adjacency/reader.h"
+#include "base/prefetch.h"
 
 namespace nexus::adjacency {
 namespace {
 
-constexpr size_t kLineBytes = 64;
-constexpr size_t kListBytesToPrefetch = 5 * kLineBytes;
+constexpr size_t kListBytesToPrefetch = 5 * kCacheLineBytes;
 constexpr size_t kUsualHeaderBytes = kBlockHeaderBytes + 4 * kGroupBytes;
 constexpr Entry kEnd = {~Group{0}, ~uint32_t{0}, ~uint64_t{0}};
 
@@ -35,7 +35,7 @@ size_t PrefetchStarts(const PageRoot& root, std::span<const NodeId> nodes, Lists
     const char* body = root[FileId::kAdjacencyBlocks].BodyHint(list.page);
     if (body == nullptr) continue;
     const size_t end = list.offset + std::min<size_t>(kSlotBytes[list.size_class], bytes);
-    for (size_t at = list.offset; at < end; at += kLineBytes) __builtin_prefetch(body + at);
+    PrefetchBytes(body + list.offset, end - list.offset);
     __builtin_prefetch(body + end - 1);
   }
   return count;

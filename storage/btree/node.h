@@ -16,6 +16,7 @@
 #include <string_view>
 
 #include "base/bytes.h"
+#include "base/prefetch.h"
 #include "storage/page/page.h"
 
 namespace nexus::btree {
@@ -82,8 +83,7 @@ class Node {
       return Partition(1, [&](std::string_view separator) { return !Less(bound, separator); }) - 1;
     }
     // A leaf is seldom in the processor's cache, and each step would wait for a slot first.
-    constexpr size_t kLineBytes = 64;
-    for (size_t at = 0; at < SlotOffset(count()); at += kLineBytes) __builtin_prefetch(body_ + at);
+    PrefetchBytes(body_, SlotOffset(count()));
     return Partition(0, [&](std::string_view entry) { return Less(entry, bound); });
   }
 

@@ -11,6 +11,7 @@ using Body = std::array<char, kPageBodyBytes>;
 void PutCell(char* body, size_t index, std::string_view text, uint32_t child) {
   auto header = Load<Header>(body);
   const size_t size = text.size() + ChildBytes(header.level);
+  NEXUS_ASSERT(index <= header.count && SlotOffset(header.count + 1) + size <= header.cells_begin);
   header.cells_begin -= size;
   header.cell_bytes += size;
   text.copy(body + header.cells_begin, text.size());
@@ -24,6 +25,8 @@ void PutCell(char* body, size_t index, std::string_view text, uint32_t child) {
 
 void EraseCell(char* body, size_t index) {
   auto header = Load<Header>(body);
+  // A node that loses its last cell is freed instead.
+  NEXUS_ASSERT(index < header.count && header.count > 1);
   header.cell_bytes -= Node(body).slot(index).size + ChildBytes(header.level);
   --header.count;
   std::memmove(body + SlotOffset(index), body + SlotOffset(index + 1),
@@ -47,6 +50,11 @@ bool MakeRoom(char* body, size_t text_size) {
 }
 
 }  // namespace
+
+void Writer::AddTree(uint32_t id) {
+  NEXUS_ASSERT(std::ranges::count(forest_.trees, id, &Tree::id) == 0);
+  forest_.trees.push_back({.id = id});
+}
 
 void Writer::RemoveTree(uint32_t id) {
   const Tree& tree = forest_[id];
@@ -76,6 +84,7 @@ bool Writer::Insert(uint32_t tree_id, std::string_view entry, size_t prefix_size
     const uint32_t next = index + first;
     may_share_prefix |= next > first && node.text(next - 1).starts_with(prefix);
     may_share_prefix |= next < count && node.text(next).starts_with(prefix);
+    NEXUS_ASSERT(!node.is_leaf() || index == count || node.text(index) != entry);
     steps.push_back({page, index, count});
     page = node.is_leaf() ? 0 : node.child(index);
   }
@@ -124,9 +133,11 @@ std::pair<std::string, uint32_t> Writer::Split(const Step& step, Cell cell, bool
     }
   }
 
+  NEXUS_ASSERT(Node(left).count() > 0 && Node(right).count() > 0);
   std::string_view separator = Node(right).text(0);
   if (old.is_leaf()) {
     const std::string_view before = Node(left).text(Node(left).count() - 1);
+    NEXUS_ASSERT(Less(before, separator));
     const size_t shared = std::ranges::mismatch(separator, before).in1 - separator.begin();
     separator = separator.substr(0, shared + 1);
   }
@@ -147,9 +158,11 @@ void Writer::Remove(uint32_t tree_id, std::string_view entry) {
   }
   if (!found) throw table().file->Damage(tree.root, "its tree lacks an entry");
 
+  NEXUS_ASSERT(tree.entry_count > 0);
   --tree.entry_count;
   for (; !steps.empty() && steps.back().count == 1; steps.pop_back()) Free(steps.back().page);
   if (steps.empty()) {
+    NEXUS_ASSERT(tree.entry_count == 0);
     tree.root = 0;
     return;
   }
@@ -174,11 +187,13 @@ uint32_t Writer::NewNode(uint16_t level) {
       Store(list, header);
     }
   }
+  NEXUS_ASSERT(page != 0 && page <= table().page_count);
   Store(pages_.Write(kFile, page), Header{.level = level});
   return page;
 }
 
 void Writer::Free(uint32_t page) {
+  NEXUS_ASSERT(page != 0 && page < table().page_count && page != forest_.free_list);
   if (forest_.free_list != 0) {
     char* list = pages_.Write(kFile, forest_.free_list);
     if (auto header = Load<FreeHeader>(list); header.count < kMaxListedPages) {

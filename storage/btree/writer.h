@@ -10,7 +10,7 @@ class Writer {
  public:
   Writer(PageWriter& pages, Forest& forest) : pages_(pages), forest_(forest) {}
 
-  void AddTree(uint32_t id) { forest_.trees.push_back({.id = id}); }
+  void AddTree(uint32_t id);
   void RemoveTree(uint32_t id);
 
   // The entry must be new. Ascending entries fill their pages, and need no search. Returns false

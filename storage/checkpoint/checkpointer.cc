@@ -186,6 +186,9 @@ void Checkpointer::StoppingAtFailedSync(const std::function<void()>& work) {
 }
 
 uint64_t Checkpointer::Save(const GraphState& state) {
+  // The files never go back in time.
+  NEXUS_ASSERT(state.pages.sequence() > saved_.sequence && state.epoch >= saved_.catalog.epoch);
+  NEXUS_ASSERT(state.space.generation >= saved_.catalog.space.generation);
   const auto start = std::chrono::steady_clock::now();
   Pacer pacer = commits_.MakePacer();
   Catalog catalog = saved_.catalog;

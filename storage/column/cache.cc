@@ -14,7 +14,7 @@ constexpr uint64_t kMissesPerDiskRead = kMissesPerCopy / 4;
 }  // namespace
 
 uint64_t Cache::size_bytes() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return size_bytes_;
 }
 
@@ -54,7 +54,7 @@ void Cache::Drop(Property& property) {
 }
 
 void Cache::Clear() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (auto& [name, property] : properties_) {
     if (property.size_bytes > 0) Drop(property);
   }
@@ -62,7 +62,7 @@ void Cache::Clear() {
 
 Reader::Reader(Cache& cache, EntityKind entity, KeyId key)
     : cache_(cache), entity_(entity), key_(key) {
-  const std::lock_guard lock(cache.mutex_);
+  const MutexLock lock(cache.mutex_);
   property_ = &cache.properties_[{entity, key}];
   property_->last_use = ++cache.uses_;
   segments_ = property_->segments;
@@ -78,7 +78,7 @@ const Segment* Reader::NoteMiss(const PageRoot& root, uint64_t id, Stamp stamp) 
     return nullptr;
   }
   property_->misses.store(0, std::memory_order_relaxed);
-  std::unique_lock lock(cache_.mutex_);
+  MutexLock lock(cache_.mutex_);
   const Segment* known = (*property_->segments)[number].get();
   if (known != nullptr ? known->stamp() < stamp : !property_->is_full && !MemoryIsTight()) {
     lock.unlock();

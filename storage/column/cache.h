@@ -10,8 +10,8 @@
 #pragma once
 
 #include <map>
-#include <mutex>
 
+#include "base/mutex.h"
 #include "storage/column/segment.h"
 
 namespace nexus::column {
@@ -40,15 +40,16 @@ class Cache {
   };
 
   // Each of these needs the mutex. Add does nothing if there is no room, or a later copy.
-  void Add(Property& property, uint64_t number, std::shared_ptr<Segment> segment);
-  bool MakeRoom(uint64_t bytes, const Property& kept);
-  void Drop(Property& property);
+  void Add(Property& property, uint64_t number, std::shared_ptr<Segment> segment)
+      NEXUS_REQUIRES(mutex_);
+  bool MakeRoom(uint64_t bytes, const Property& kept) NEXUS_REQUIRES(mutex_);
+  void Drop(Property& property) NEXUS_REQUIRES(mutex_);
 
   const uint64_t capacity_bytes_;
-  mutable std::mutex mutex_;
-  std::map<std::pair<EntityKind, KeyId>, Property> properties_;
-  uint64_t size_bytes_ = 0;
-  uint64_t uses_ = 0;
+  mutable Mutex mutex_;
+  std::map<std::pair<EntityKind, KeyId>, Property> properties_ ABSL_GUARDED_BY(mutex_);
+  uint64_t size_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t uses_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 // One thread's way to one property's segments. It keeps those that it has seen alive, and must not
@@ -63,21 +64,16 @@ class Reader {
   // The segment that has an entity's value; or null, and then the caller reads the store. It is
   // valid until the next call, or until the state changes.
   const Segment* Find(const PageRoot& root, const Stamps& stamps, uint64_t id) {
-    const uint64_t number = id / kSegmentIds;
-    const Segment* segment = (*segments_)[number].get();
-    const Stamp stamp = stamps.Of(entity_, number);
-    if (segment == nullptr || segment->stamp() != stamp) [[unlikely]] {
-      segment = NoteMiss(root, id, stamp);
+    const Segment* segment = Current(stamps, id);
+    if (segment == nullptr) [[unlikely]] {
+      segment = NoteMiss(root, id, stamps.Of(entity_, id / kSegmentIds));
     }
-    return segment != nullptr && segment->has_values() ? segment : nullptr;
+    return WithValues(segment);
   }
 
   // Likewise, but it counts no miss and copies nothing.
   const Segment* Peek(const Stamps& stamps, uint64_t id) const {
-    const uint64_t number = id / kSegmentIds;
-    const Segment* segment = (*segments_)[number].get();
-    const bool is_true = segment != nullptr && segment->stamp() == stamps.Of(entity_, number);
-    return is_true && segment->has_values() ? segment : nullptr;
+    return WithValues(Current(stamps, id));
   }
 
   // Makes reading an entity's code, soon after, faster.
@@ -88,6 +84,15 @@ class Reader {
   }
 
  private:
+  // Null if the segment is missing or stale.
+  const Segment* Current(const Stamps& stamps, uint64_t id) const {
+    const uint64_t number = id / kSegmentIds;
+    const Segment* segment = (*segments_)[number].get();
+    return segment != nullptr && segment->stamp() == stamps.Of(entity_, number) ? segment : nullptr;
+  }
+  static const Segment* WithValues(const Segment* segment) {
+    return segment != nullptr && segment->has_values() ? segment : nullptr;
+  }
   // Returns the segment if there is one now.
   const Segment* NoteMiss(const PageRoot& root, uint64_t id, Stamp stamp);
 

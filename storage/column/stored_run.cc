@@ -70,14 +70,15 @@ void StoredRun::ReadHeads(uint64_t first_id, uint64_t count) {
 
 std::optional<PropertyRecord> StoredRun::Find(uint64_t place, KeyId key) const {
   uint64_t offset = heads_[place];
+  std::optional<PropertyRecord> found;
   while (const char* body = properties_.Body(offset / kPageBodyBytes)) {
-    const uint64_t within = offset % kPageBodyBytes;
-    if (within + sizeof(PropertyRecord) > kPageBodyBytes) break;
-    const PropertyRecord record = PropertyRecord::Parse(body + within);
-    if (record.key_id == key) return record;
-    offset = record.next_ptr;
+    offset = WalkPropertiesInPage(root_[FileId::kProperties], body, offset,
+                                  [&](uint64_t, const PropertyRecord& record) {
+                                    if (record.key_id == key) found = record;
+                                    return !found;
+                                  });
   }
-  return FindRecordInChain(root_, offset, key);
+  return found ? found : FindRecordInChain(root_, offset, key);
 }
 
 }  // namespace nexus::column

@@ -15,7 +15,7 @@ uint64_t MemoryOf(const LoggedCommit& commit) { return sizeof(commit) + commit.c
 
 bool KeepsTooManyPages(const GraphState& old, const GraphState& latest) {
   constexpr uint64_t kMostPagesPerChange = 8;
-  const uint64_t allowed_bytes = MemoryLimit() / 16;
+  const uint64_t allowed_bytes = MemoryStepBytes();
   const uint64_t changes = latest.change_count - old.change_count;
   return changes * kMostPagesPerChange * kPageBytes > allowed_bytes &&
          old.pages.RetainedBytes() > allowed_bytes;
@@ -24,7 +24,7 @@ bool KeepsTooManyPages(const GraphState& old, const GraphState& latest) {
 }  // namespace
 
 void CommitTail::Append(std::span<const Entry> entries, const SharedState& durable) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   SharedState before = std::exchange(state_, durable);
   try {
     if (entries.empty() && durable->epoch != before->epoch) {
@@ -73,7 +73,7 @@ void CommitTail::Keep(const SharedCommit& commit) {
 bool CommitTail::WantsStates(const CommitScope& scope, const GraphState& after) const {
   if (step_watchers_.load(std::memory_order_relaxed) == 0) return false;
   bool wants = false;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   ForEachConcerned(scope, after, [&](const Watcher& watcher) { wants |= watcher.wants_steps; });
   return wants;
 }
@@ -117,7 +117,7 @@ void CommitTail::Miss(Watcher& watcher) {
 
 std::optional<std::vector<SharedCommit>> CommitTail::Read(Epoch after, size_t max_bytes) const {
   std::vector<SharedCommit> commits;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (after >= state_->epoch) return commits;
   const uint64_t behind = Raw(state_->epoch) - Raw(after);
   if (behind > recent_.size()) return std::nullopt;
@@ -158,7 +158,7 @@ void CommitTail::Forget(Watcher& watcher) {
 CommitWatcher::CommitWatcher(CommitTail& tail, Interest interest, Detail detail,
                              std::function<void()> wake)
     : tail_(tail), own_{std::move(interest), detail == Detail::kEachCommit, std::move(wake)} {
-  const std::lock_guard lock(tail_.mutex_);
+  const MutexLock lock(tail_.mutex_);
   try {
     tail_.Enlist(own_);
   } catch (...) {
@@ -169,13 +169,13 @@ CommitWatcher::CommitWatcher(CommitTail& tail, Interest interest, Detail detail,
 }
 
 CommitWatcher::~CommitWatcher() {
-  const std::lock_guard lock(tail_.mutex_);
+  const MutexLock lock(tail_.mutex_);
   tail_.Forget(own_);
   if (own_.wants_steps) --tail_.step_watchers_;
 }
 
 std::optional<CommitWatcher::News> CommitWatcher::Take() {
-  const std::lock_guard lock(tail_.mutex_);
+  const MutexLock lock(tail_.mutex_);
   if (std::exchange(own_.has_missed, false)) return News{Snapshot(tail_.state_)};
   if (own_.steps.empty()) return std::nullopt;
   CommitTail::Step step = std::move(own_.steps.front());

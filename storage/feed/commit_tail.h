@@ -13,8 +13,8 @@
 #include <atomic>
 #include <deque>
 #include <functional>
-#include <mutex>
 
+#include "base/mutex.h"
 #include "storage/feed/logged_commit.h"
 #include "storage/graph/graph_view.h"
 
@@ -73,27 +73,28 @@ class CommitTail {
 
   using Watchers = std::vector<Watcher*>;
 
-  void Keep(const SharedCommit& commit);
+  void Keep(const SharedCommit& commit) NEXUS_REQUIRES(mutex_);
   void ForEachConcerned(const CommitScope& scope, const GraphState& names,
-                        absl::FunctionRef<void(Watcher&)> visit) const;
-  void TellConcerned(const Step& step, const GraphState& names);
+                        absl::FunctionRef<void(Watcher&)> visit) const NEXUS_REQUIRES(mutex_);
+  void TellConcerned(const Step& step, const GraphState& names) NEXUS_REQUIRES(mutex_);
   void Tell(Watcher& watcher, const Step& step);
   static void Miss(Watcher& watcher);
-  void Enlist(Watcher& watcher);
-  void Forget(Watcher& watcher);
+  void Enlist(Watcher& watcher) NEXUS_REQUIRES(mutex_);
+  void Forget(Watcher& watcher) NEXUS_REQUIRES(mutex_);
 
-  mutable std::mutex mutex_;
-  SharedState state_;
-  std::deque<SharedCommit> recent_;  // Their epochs rise by one, up to the state's.
-  uint64_t recent_bytes_ = 0;
-  uint64_t total_bytes_ = 0;
+  mutable Mutex mutex_;
+  SharedState state_ ABSL_GUARDED_BY(mutex_);
+  std::deque<SharedCommit> recent_
+      ABSL_GUARDED_BY(mutex_);  // Their epochs rise by one, up to the state's.
+  uint64_t recent_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t total_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
 
-  Watchers all_;
-  Watchers of_everything_;
-  Watchers of_any_node_;
-  Watchers of_any_relationship_;
-  absl::flat_hash_map<std::string, Watchers> by_label_;
-  absl::flat_hash_map<std::string, Watchers> by_type_;
+  Watchers all_ ABSL_GUARDED_BY(mutex_);
+  Watchers of_everything_ ABSL_GUARDED_BY(mutex_);
+  Watchers of_any_node_ ABSL_GUARDED_BY(mutex_);
+  Watchers of_any_relationship_ ABSL_GUARDED_BY(mutex_);
+  absl::flat_hash_map<std::string, Watchers> by_label_ ABSL_GUARDED_BY(mutex_);
+  absl::flat_hash_map<std::string, Watchers> by_type_ ABSL_GUARDED_BY(mutex_);
   std::atomic<size_t> step_watchers_ = 0;
 };
 

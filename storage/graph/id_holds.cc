@@ -5,7 +5,7 @@
 namespace nexus {
 
 IdHold IdHolds::Take() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   IdHold hold = current_.lock();
   if (!hold) current_ = hold = std::make_shared<char>();
   return hold;
@@ -13,7 +13,7 @@ IdHold IdHolds::Take() {
 
 bool IdHolds::NoteCompaction() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     compacted_.push_back(current_);
     current_.reset();
   }

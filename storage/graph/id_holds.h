@@ -1,8 +1,9 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <vector>
+
+#include "base/mutex.h"
 
 namespace nexus {
 
@@ -21,8 +22,9 @@ class IdHolds {
   bool BlockReuse();
 
  private:
-  std::mutex mutex_;
-  std::weak_ptr<const void> current_;                 // Shared by all since the last compaction.
+  Mutex mutex_;
+  std::weak_ptr<const void> current_
+      ABSL_GUARDED_BY(mutex_);                        // Shared by all since the last compaction.
   std::vector<std::weak_ptr<const void>> compacted_;  // Only the writer uses it.
 };
 

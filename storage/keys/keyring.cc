@@ -101,15 +101,16 @@ Keyring::Keyring(const DataDirectory& directory, KeySource source, std::span<con
 }
 
 std::optional<Key> Keyring::current_key() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return current_;
 }
 
 void Keyring::CheckFile() const {
-  const std::lock_guard rotation(rotation_mutex_);
-  if (!current_) return;
+  const MutexLock rotation(rotation_mutex_);
+  const std::optional<Key> current = current_key();
+  if (!current) return;
   if (!directory_.Exists(kKeyFile)) throw MissingFile(directory_, kKeyFile);
-  const std::optional<Key> key = TryUnwrap(ReadKeyFile(directory_), *current_);
+  const std::optional<Key> key = TryUnwrap(ReadKeyFile(directory_), *current);
   if (!key || key->bytes != directory_.cipher().key().bytes) {
     throw Error(ErrorCode::kDataDamaged, "{} does not hold this database's key.",
                 directory_.PathOf(kKeyFile).string());
@@ -120,10 +121,10 @@ bool Keyring::Rotate() {
   if (!directory_.cipher().enabled()) {
     throw Error(ErrorCode::kInvalidState, "The database is not encrypted, so it has no key.");
   }
-  const std::lock_guard rotation(rotation_mutex_);
+  const MutexLock rotation(rotation_mutex_);
   const Key key = FetchKeys(source_).front();
   WriteKeyFile(directory_, directory_.cipher().key(), key);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return std::exchange(current_, key)->bytes != key.bytes;
 }
 

@@ -2,8 +2,7 @@
 // sealed with the operator's key, so changing the operator's key rewrites only this file.
 #pragma once
 
-#include <mutex>
-
+#include "base/mutex.h"
 #include "storage/file/data_directory.h"
 #include "storage/keys/key_source.h"
 
@@ -41,9 +40,9 @@ class Keyring {
  private:
   const KeySource source_;
   const DataDirectory directory_;
-  mutable std::mutex rotation_mutex_;
-  mutable std::mutex mutex_;
-  std::optional<Key> current_;
+  mutable Mutex rotation_mutex_;
+  mutable Mutex mutex_;
+  std::optional<Key> current_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus

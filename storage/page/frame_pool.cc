@@ -10,6 +10,7 @@
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
+#include "base/error.h"
 #else
 #define ASAN_POISON_MEMORY_REGION(address, size)
 #define ASAN_UNPOISON_MEMORY_REGION(address, size)
@@ -44,6 +45,7 @@ char* FramePool::Take() {
 }
 
 void FramePool::Give(char* frame) noexcept {
+  NEXUS_ASSERT(in_use_ > 0 && reinterpret_cast<uintptr_t>(frame) % kPageBytes == 0);
   ASAN_POISON_MEMORY_REGION(frame, kPageBytes);
   --in_use_;
   if (warm_.size() < kFramesPerSlab || in_use_ + warm_.size() < kept_frames_) {

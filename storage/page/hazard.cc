@@ -6,9 +6,9 @@
 
 #include <algorithm>
 #include <array>
-#include <mutex>
 
 #include "base/error.h"
+#include "base/mutex.h"
 
 namespace nexus {
 namespace {
@@ -22,8 +22,8 @@ const bool kHasMembarrier = Membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED
 using Slots = std::array<Hazard::Slot, 128>;
 
 struct Registry {
-  std::mutex mutex;
-  std::vector<const Slots*> threads;
+  Mutex mutex;
+  std::vector<const Slots*> threads ABSL_GUARDED_BY(mutex);
 };
 
 // Never destroyed: a thread may end after main has.
@@ -34,11 +34,11 @@ Registry& TheRegistry() {
 
 struct alignas(64) ThreadSlots {
   ThreadSlots() {
-    const std::lock_guard lock(TheRegistry().mutex);
+    const MutexLock lock(TheRegistry().mutex);
     TheRegistry().threads.push_back(&slots);
   }
   ~ThreadSlots() {
-    const std::lock_guard lock(TheRegistry().mutex);
+    const MutexLock lock(TheRegistry().mutex);
     std::erase(TheRegistry().threads, &slots);
   }
 
@@ -62,7 +62,7 @@ Hazard::Slot* Hazard::ProtectSlowly(const void* object) {
 std::vector<const void*> Hazard::CollectAll() {
   if (kHasMembarrier) NEXUS_ASSERT(Membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED));
   std::vector<const void*> objects;
-  const std::lock_guard lock(TheRegistry().mutex);
+  const MutexLock lock(TheRegistry().mutex);
   for (const Slots* slots : TheRegistry().threads) {
     for (const Slot& slot : *slots) {
       const void* object = slot.load();

@@ -23,17 +23,17 @@ PageCache::PageCache(uint64_t capacity_bytes)
       frames_(capacity_pages_) {}
 
 PageCache::Counts PageCache::counts() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return {frames_.frames_in_use(), pages_read_, pages_evicted_};
 }
 
 char* PageCache::TakeFrame() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return TakeFrameLocked();
 }
 
 char* PageCache::Install(PageVersion& version, char* frame) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   ++pages_read_;
   if (version.frame != nullptr) {
     frames_.Give(frame);
@@ -45,13 +45,16 @@ char* PageCache::Install(PageVersion& version, char* frame) {
 }
 
 char* PageCache::GiveBack(PageVersion& version, char* frame) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   frames_.Give(frame);
   return version.frame;
 }
 
 char* PageCache::Create(PageVersion& version, PageVersion* original) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
+  NEXUS_ASSERT(version.frame == nullptr && version.clock_slot == PageVersion::kNotInClock);
+  // Its bytes are about to be copied, and snapshots will need them afterwards.
+  NEXUS_ASSERT(original == nullptr || (original->frame != nullptr && !original->replaced));
   char* frame = TakeFrameLocked();
   version.frame.store(frame, std::memory_order_release);
   SetState(version, true, false);
@@ -60,17 +63,18 @@ char* PageCache::Create(PageVersion& version, PageVersion* original) {
 }
 
 void PageCache::SetDirty(PageVersion& version, bool dirty) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   SetState(version, dirty, version.replaced);
 }
 
 void PageCache::UndoReplacement(PageVersion& version) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
+  NEXUS_ASSERT(version.frame != nullptr);
   SetState(version, version.dirty, false);
 }
 
 void PageCache::Drop(std::span<PageVersion* const> versions) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (PageVersion* version : versions) {
     char* frame = version->frame.load(std::memory_order_relaxed);
     if (frame == nullptr) continue;
@@ -83,7 +87,7 @@ void PageCache::Drop(std::span<PageVersion* const> versions) {
 void PageCache::Shrink(uint64_t bytes) {
   // In steps, so that readers get the lock in between.
   for (uint64_t step = 0; step <= bytes / (kMaxVictims * kPageBytes); ++step) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const bool can_evict =
         frames_.frames_in_use() > capacity_pages_ / kLeastShare && !clock_.empty();
     if (can_evict) Evict();
@@ -113,6 +117,8 @@ void PageCache::Evict() {
   while (victims.size() < wanted && !clock_.empty()) {
     if (++hand_ >= clock_.size()) hand_ = 0;
     PageVersion& version = *clock_[hand_];
+    // Only what its file can give back may be evicted.
+    NEXUS_ASSERT(!version.dirty && !version.replaced && version.frame != nullptr);
     if (second_chances > 0 && version.referenced.load(std::memory_order_relaxed)) {
       version.referenced.store(false, std::memory_order_relaxed);
       --second_chances;
@@ -122,7 +128,7 @@ void PageCache::Evict() {
     victims.emplace_back(&version, version.frame.exchange(nullptr));
   }
 
-  const auto reprieve = [&](PageVersion& version, char* frame) {
+  const auto reprieve = [&](PageVersion& version, char* frame) NEXUS_REQUIRES(mutex_) {
     version.frame.store(frame, std::memory_order_release);
     SetState(version, false, false);
   };
@@ -148,6 +154,7 @@ void PageCache::SetState(PageVersion& version, bool dirty, bool replaced) {
   NEXUS_ASSERT(resident || (!dirty && !replaced));
   const uint64_t counted_before = version.dirty && !version.replaced ? 1 : 0;
   const uint64_t counted_now = dirty && !replaced ? 1 : 0;
+  NEXUS_ASSERT(dirty_pages() >= counted_before);
   dirty_pages_.store(dirty_pages() + counted_now - counted_before, std::memory_order_relaxed);
   version.dirty.store(dirty, std::memory_order_relaxed);
   version.replaced = replaced;
@@ -162,6 +169,7 @@ void PageCache::SetState(PageVersion& version, bool dirty, bool replaced) {
 
 void PageCache::LeaveClock(PageVersion& version) {
   if (version.clock_slot == PageVersion::kNotInClock) return;
+  NEXUS_ASSERT(clock_[version.clock_slot] == &version);
   clock_[version.clock_slot] = clock_.back();
   clock_.back()->clock_slot = version.clock_slot;
   clock_.pop_back();

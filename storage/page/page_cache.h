@@ -13,10 +13,10 @@
 #include <atomic>
 #include <cstdint>
 #include <limits>
-#include <mutex>
 #include <span>
 #include <vector>
 
+#include "base/mutex.h"
 #include "storage/page/frame_pool.h"
 
 namespace nexus {
@@ -67,20 +67,20 @@ class PageCache {
   void Shrink(uint64_t bytes);
 
  private:
-  bool IsFull() const;
-  char* TakeFrameLocked();
-  void Evict();
-  void SetState(PageVersion& version, bool dirty, bool replaced);
-  void LeaveClock(PageVersion& version);
+  bool IsFull() const NEXUS_REQUIRES(mutex_);
+  char* TakeFrameLocked() NEXUS_REQUIRES(mutex_);
+  void Evict() NEXUS_REQUIRES(mutex_);
+  void SetState(PageVersion& version, bool dirty, bool replaced) NEXUS_REQUIRES(mutex_);
+  void LeaveClock(PageVersion& version) NEXUS_REQUIRES(mutex_);
 
   const uint64_t capacity_pages_;
-  mutable std::mutex mutex_;
-  FramePool frames_;
-  std::vector<PageVersion*> clock_;  // The versions that may be evicted.
-  size_t hand_ = 0;
+  mutable Mutex mutex_;
+  FramePool frames_ ABSL_GUARDED_BY(mutex_);
+  std::vector<PageVersion*> clock_ ABSL_GUARDED_BY(mutex_);  // The versions that may be evicted.
+  size_t hand_ ABSL_GUARDED_BY(mutex_) = 0;
   std::atomic<uint64_t> dirty_pages_ = 0;
-  uint64_t pages_read_ = 0;
-  uint64_t pages_evicted_ = 0;
+  uint64_t pages_read_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t pages_evicted_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace nexus

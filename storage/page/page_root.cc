@@ -36,7 +36,7 @@ PageRoot::PageRoot(Following following)
       draft_(true),
       tables_(following.base.tables_),
       previous_(&following.base) {
-  const std::lock_guard lock(pager_->roots_mutex);
+  const MutexLock lock(pager_->roots_mutex);
   NEXUS_ASSERT(previous_->next_ == nullptr && !previous_->draft_);
   previous_->next_ = this;
 }
@@ -44,7 +44,7 @@ PageRoot::PageRoot(Following following)
 PageRoot::~PageRoot() {
   std::vector<Part> dead;
   {
-    const std::lock_guard lock(pager_->roots_mutex);
+    const MutexLock lock(pager_->roots_mutex);
     if (next_ == nullptr) {
       // The previous root becomes the last, and what it holds is again its own to find.
       const uint64_t first_birth = previous_ != nullptr ? previous_->sequence_ + 1 : 0;
@@ -57,6 +57,7 @@ PageRoot::~PageRoot() {
         previous_->replaced_.clear();
       }
     } else {
+      NEXUS_ASSERT(!draft_ && next_->previous_ == this && next_->sequence_ > sequence_);
       dead = std::move(replaced_);
       std::erase_if(dead, [&](const Part& part) {
         const bool still_held = previous_ != nullptr && part.birth <= previous_->sequence_;
@@ -93,7 +94,7 @@ std::vector<uint64_t> PageRoot::DirtyPages(FileId id, uint64_t clean_sequence) c
 }
 
 uint64_t PageRoot::RetainedBytes() const {
-  const std::lock_guard lock(pager_->roots_mutex);
+  const MutexLock lock(pager_->roots_mutex);
   uint64_t parts = 0;
   for (const PageRoot* root = this; root->next_ != nullptr && !root->next_->draft_;
        root = root->next_) {

@@ -17,6 +17,7 @@
 
 #include "base/error.h"
 #include "base/ids.h"
+#include "base/mutex.h"
 #include "storage/page/hazard.h"
 #include "storage/page/paged_file.h"
 
@@ -30,7 +31,7 @@ struct Pager {
   // Held as long as any snapshot can read the files.
   std::shared_ptr<DirectoryLock> lock;
   PageCache cache;
-  std::mutex roots_mutex;
+  Mutex roots_mutex;
 };
 
 struct PageBranch {
@@ -144,7 +145,8 @@ class PageRoot {
   std::atomic<bool> draft_ = false;  // A commit may be read just before its writer freezes it.
   std::array<FileTable, kFileCount> tables_;
 
-  // Guarded by roots_mutex, except that a draft appends to its base's list without it.
+  // The analysis cannot tell that all roots share one pager, so these three are not marked. They
+  // are guarded by its roots_mutex, except that a draft appends to its base's list without it.
   mutable const PageRoot* previous_ = nullptr;
   mutable const PageRoot* next_ = nullptr;
   mutable std::vector<Part> replaced_;

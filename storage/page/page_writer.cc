@@ -55,6 +55,7 @@ char* PageWriter::MakeWritable(FileId id, uint64_t page) {
     return const_cast<char*>(guard->body());
   }
 
+  NEXUS_ASSERT(original == nullptr || original->birth < draft_.sequence_);
   MakeRoom(base_.replaced_);
   PageLeaf& leaf = OwnLeaf(table, page);
   auto version = std::make_unique<PageVersion>();
@@ -76,6 +77,7 @@ PageLeaf& PageWriter::OwnLeaf(FileTable& table, uint64_t page) {
   const uint64_t sequence = draft_.sequence_;
   const bool is_new = page == table.page_count;
   const uint64_t branch_number = page / kPagesPerBranch;
+  NEXUS_ASSERT(branch_number <= table.branches.size());
   if (branch_number == table.branches.size()) {
     table.branches.reserve(branch_number + 1);
     table.branches.push_back(new PageBranch{.birth = sequence});
@@ -133,6 +135,9 @@ void PageWriter::SpillNow() {
     if (pages.empty()) continue;
     // The last page is the likeliest to change again.
     std::ranges::sort(pages);
+    // A page that a snapshot can see may reach its file only through a checkpoint.
+    NEXUS_ASSERT(table.file != base_.tables_[file].file ||
+                 pages.front() >= base_.tables_[file].page_count);
     leaving_[file].assign(pages.begin(), pages.end() - 1);
     pages.erase(pages.begin(), pages.end() - 1);
     ++spillable_count_;
@@ -156,6 +161,7 @@ void PageWriter::DropLeaving() {
     for (const uint64_t page : leaving[file]) versions.push_back(&draft_.tables_[file].Find(page));
   }
   draft_.cache().Drop(versions);
+  NEXUS_ASSERT(own_pages_ >= versions.size());
   own_pages_ -= versions.size();
 }
 
@@ -165,6 +171,7 @@ void PageWriter::StopWritingBehind() {
 }
 
 void WriteInPlace(const FileTable& table, std::span<const uint64_t> pages) {
+  NEXUS_ASSERT(std::ranges::is_sorted(pages));
   ForEachSealedRun(table, pages, [&](const std::string& run) { table.file->Write(run); });
 }
 

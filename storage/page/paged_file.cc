@@ -19,7 +19,7 @@ PagedFile::~PagedFile() {
 }
 
 PageLeaf* PagedFile::InitialLeaf(uint64_t leaf_number) {
-  const std::lock_guard lock(initial_mutex_);
+  const MutexLock lock(initial_mutex_);
   NEXUS_ASSERT(leaf_number < initial_.size());
   std::unique_ptr<InitialPages>& pages = initial_[leaf_number];
   if (!pages) {
@@ -30,6 +30,7 @@ PageLeaf* PagedFile::InitialLeaf(uint64_t leaf_number) {
 }
 
 char* PagedFile::Load(PageVersion& version, uint64_t page) {
+  NEXUS_ASSERT(page < kMaxPages);
   char* frame = cache_.TakeFrame();
   std::optional<std::string> fault;
   try {
@@ -54,7 +55,7 @@ Error PagedFile::Damage(uint64_t page, std::string_view fault) {
 }
 
 void PagedFile::Write(std::string_view pages) {
-  const std::lock_guard lock(write_mutex_);
+  const MutexLock lock(write_mutex_);
   unsynced_ = true;
   WritePages(*file_, pages);
   constexpr uint64_t kLongRunBytes = 32 * kPageBytes;
@@ -64,7 +65,7 @@ void PagedFile::Write(std::string_view pages) {
 }
 
 void PagedFile::Sync() {
-  const std::lock_guard lock(write_mutex_);
+  const MutexLock lock(write_mutex_);
   if (std::exchange(unsynced_, false)) file_->Sync();
 }
 

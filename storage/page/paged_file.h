@@ -3,9 +3,9 @@
 #include <array>
 #include <atomic>
 #include <memory>
-#include <mutex>
 #include <vector>
 
+#include "base/mutex.h"
 #include "storage/file/data_directory.h"
 #include "storage/page/page.h"
 #include "storage/page/page_cache.h"
@@ -68,11 +68,11 @@ class PagedFile {
   const std::unique_ptr<File> file_;
   std::atomic<bool> damaged_ = false;
 
-  std::mutex initial_mutex_;
-  std::vector<std::unique_ptr<InitialPages>> initial_;
+  Mutex initial_mutex_;
+  std::vector<std::unique_ptr<InitialPages>> initial_ ABSL_GUARDED_BY(initial_mutex_);
 
-  std::mutex write_mutex_;
-  bool unsynced_ = false;
+  Mutex write_mutex_;
+  bool unsynced_ ABSL_GUARDED_BY(write_mutex_) = false;
 };
 
 }  // namespace nexus

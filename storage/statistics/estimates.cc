@@ -82,7 +82,7 @@ std::shared_ptr<const LabelEstimates> Estimates::Of(const GraphView& view, Label
     return (std::max(before, after) - std::min(before, after)) * 10 > size;
   };
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const Sampled& last = labels_[label];
     if (last.estimates && !moved(last.node_count, now.node_count, last.node_count) &&
         !moved(last.change_count, now.change_count,
@@ -91,7 +91,7 @@ std::shared_ptr<const LabelEstimates> Estimates::Of(const GraphView& view, Label
     }
   }
   now.estimates = std::make_shared<LabelEstimates>(SampleLabel(view.state(), label));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   labels_[label] = now;
   return now.estimates;
 }

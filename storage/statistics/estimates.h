@@ -2,8 +2,8 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 
+#include "base/mutex.h"
 #include "storage/graph/graph_view.h"
 
 namespace nexus {
@@ -41,8 +41,8 @@ class Estimates {
     std::shared_ptr<const LabelEstimates> estimates;
   };
 
-  std::mutex mutex_;
-  std::map<LabelId, Sampled> labels_;
+  Mutex mutex_;
+  std::map<LabelId, Sampled> labels_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus

@@ -13,6 +13,7 @@
 #include <optional>
 #include <span>
 
+#include "base/prefetch.h"
 #include "base/value/entities.h"
 #include "storage/store/records.h"
 #include "storage/store/string_store.h"
@@ -51,26 +52,34 @@ static_assert(sizeof(PropertyRecord) == 24 && offsetof(PropertyRecord, type) == 
 
 [[noreturn]] void BadPropertyPointer(const FileTable& table, uint64_t offset);
 
-// Calls visit(offset, record) along a chain, while it returns true.
+// Calls visit(offset, record) along a chain, from `offset` in the page with that body, while it
+// returns true. Returns where the chain goes on in another page, or else kNoPointer.
+template <typename Visitor>
+[[gnu::always_inline]] inline uint64_t WalkPropertiesInPage(const FileTable& table,
+                                                            const char* body, uint64_t offset,
+                                                            Visitor&& visit) {
+  const uint64_t page_start = offset - offset % kPageBodyBytes;
+  do {
+    const uint64_t within = offset - page_start;
+    // Only a null fits in the last 16 bytes.
+    if (within + 24 > kPageBodyBytes && (within + 16 > kPageBodyBytes || body[within + 4])) {
+      BadPropertyPointer(table, offset);
+    }
+    const PropertyRecord record = PropertyRecord::Parse(body + within);
+    if (!visit(offset, record)) return kNoPointer;
+    offset = record.next_ptr;
+  } while (offset - page_start < kPageBodyBytes);
+  return offset;
+}
+
+// Likewise along the whole chain.
 template <typename Visitor>
 void WalkProperties(const PageRoot& root, uint64_t offset, Visitor&& visit) {
   const FileTable& table = root[FileId::kProperties];
   while (offset != kNoPointer) {
     if (offset >= table.used_bytes) BadPropertyPointer(table, offset);
-    const uint64_t page_number = offset / kPageBodyBytes;
-    const uint64_t page_start = page_number * kPageBodyBytes;
-    const PageGuard page(table, page_number);
-    do {
-      const uint64_t within = offset - page_start;
-      // Only a null fits in the last 16 bytes.
-      if (within + 24 > kPageBodyBytes &&
-          (within + 16 > kPageBodyBytes || page.body()[within + 4])) {
-        BadPropertyPointer(table, offset);
-      }
-      const PropertyRecord record = PropertyRecord::Parse(page.body() + within);
-      if (!visit(offset, record)) return;
-      offset = record.next_ptr;
-    } while (offset - page_start < kPageBodyBytes);
+    const PageGuard page(table, offset / kPageBodyBytes);
+    offset = WalkPropertiesInPage(table, page.body(), offset, visit);
   }
 }
 
@@ -94,8 +103,7 @@ inline void PrefetchChain(const PageRoot& root, uint64_t head) {
   const FileTable& table = root[FileId::kProperties];
   if (head >= table.used_bytes) return;
   if (const char* body = table.BodyHint(head / kPageBodyBytes)) {
-    __builtin_prefetch(body + head % kPageBodyBytes);
-    __builtin_prefetch(body + head % kPageBodyBytes + 64);
+    PrefetchBytes(body + head % kPageBodyBytes, 2 * kCacheLineBytes);
   }
 }
 

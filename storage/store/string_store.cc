@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/checksum.h"
+#include "base/prefetch.h"
 
 namespace nexus {
 namespace {
@@ -114,12 +115,10 @@ void CopyString(const PageRoot& root, uint64_t offset,
 }
 
 void PrefetchString(const PageRoot& root, uint64_t offset, size_t size) {
-  constexpr size_t kLineBytes = 64;
   const char* body = root[FileId::kStrings].BodyHint(offset / kPageBodyBytes);
   if (body == nullptr) return;
-  const size_t end = std::min(offset % kPageBodyBytes + size, kPageBodyBytes);
-  for (size_t at = offset % kPageBodyBytes; at < end; at += kLineBytes)
-    __builtin_prefetch(body + at);
+  const size_t start = offset % kPageBodyBytes;
+  PrefetchBytes(body + start, std::min(size, kPageBodyBytes - start));
 }
 
 uint64_t StringFingerprint(const PageRoot& root, uint64_t offset) {

@@ -10,6 +10,7 @@ Draft::Draft(WriterState& writer, TurnLock::Turn turn)
       base_(writer.head),
       state_(std::make_shared<GraphState>(GraphState::Following{*base_})),
       graph_(*base_, *state_, writer.strings) {
+  NEXUS_ASSERT(turn_.get() == &writer.lock);
   graph_.indexes().draft().max_batch_bytes = writer.limits.max_transaction_bytes / 4;
   graph_.indexes().draft().max_vector_dimensions = writer.limits.max_vector_dimensions;
 }
@@ -61,6 +62,7 @@ std::pair<uint32_t, bool> Draft::Intern(NameKind kind, std::string_view name) {
 Epoch Draft::CommitToLog(std::string changes, CommitScope scope) {
   Run([&] { FinishIndexes([] { RequireMemory(0); }); });
   if (writer_.commits.failed()) throw writer_.commits.ReadOnlyError();
+  NEXUS_ASSERT(!changes.empty() && writer_.head == base_);
   const Epoch epoch = state_->epoch = graph_.commit_epoch();
   writer_.commits.Submit(state_, std::move(changes), std::move(scope));
   state_->pages.Freeze();
@@ -71,6 +73,8 @@ Epoch Draft::CommitToLog(std::string changes, CommitScope scope) {
 
 void Draft::CommitByCheckpoint(Epoch epoch) {
   ThrowIfBroken();
+  NEXUS_ASSERT(writer_.head == base_ && writer_.commits.durable() == base_);
+  NEXUS_ASSERT(epoch == base_->epoch || epoch == Next(base_->epoch));
   state_->epoch = epoch;
   const auto keep = [&] {
     state_->pages.Freeze();

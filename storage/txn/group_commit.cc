@@ -27,7 +27,7 @@ GroupCommit::GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
 
 GroupCommit::~GroupCommit() {
   {
-    const Lock lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
   work_arrived_.notify_one();
@@ -35,7 +35,7 @@ GroupCommit::~GroupCommit() {
 }
 
 SharedState GroupCommit::durable() const {
-  const std::lock_guard lock(durable_mutex_);
+  const MutexLock lock(durable_mutex_);
   return durable_;
 }
 
@@ -44,7 +44,9 @@ void GroupCommit::Submit(SharedState state, std::string changes, CommitScope sco
   const auto commit = std::make_shared<const LoggedCommit>(
       LoggedCommit{header.epoch, header.time_micros, std::move(changes), std::move(scope)});
   const bool is_watched = tail_.WantsStates(commit->scope, *state);
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
+  // Recovery takes a gap between epochs for lost commits.
+  NEXUS_ASSERT(header.epoch == Next(submitted_epoch_));
   // Room for the frame's header and padding too, so that nothing after the next step can fail.
   queued_frame_.reserve(queued_frame_.size() + sizeof(FrameHeader) + sizeof(header) +
                         header.changes_size + kFrameAlignment);
@@ -61,7 +63,7 @@ void GroupCommit::Submit(SharedState state, std::string changes, CommitScope sco
 }
 
 void GroupCommit::WhenDurable(Epoch epoch, DurableCallback done) {
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (epoch <= durable_epoch_ && !notifying_) {
     lock.unlock();
     return done(epoch, std::nullopt);
@@ -82,7 +84,7 @@ void GroupCommit::WhenDurable(Epoch epoch, DurableCallback done) {
 
 void GroupCommit::Await(Epoch epoch) {
   const EpochHold hold(*this);
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (epoch > durable_epoch_) {
     if (log_in_use_ || rotation_waits_) {
       log_freed_.wait(lock);
@@ -95,8 +97,9 @@ void GroupCommit::Await(Epoch epoch) {
 }
 
 void GroupCommit::Publish(SharedState state) {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   NEXUS_ASSERT(!queued_state_);
+  NEXUS_ASSERT(submitted_epoch_ == durable_epoch_ && !state->pages.is_draft());
   submitted_epoch_ = state->epoch;
   SetDurable(state, {});
 }
@@ -106,12 +109,13 @@ SharedState GroupCommit::RotateLog() {
   if (SharedState state = durable(); log_bytes() == 0) return state;
   std::unique_ptr<File> next = log_->PrepareNext();
 
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   rotation_waits_ = true;
-  log_freed_.wait(lock, [&] { return !log_in_use_; });
+  log_freed_.wait(lock, [&]() NEXUS_REQUIRES(mutex_) { return !log_in_use_; });
   rotation_waits_ = false;
   log_in_use_ = true;
   SharedState state = durable();
+  NEXUS_ASSERT(state->epoch == durable_epoch_);
   const std::optional<Failure> failure =
       failed_for_good_ ? Failure{failure_.value(), true}
                        : UseLog(lock, [&] { log_->Rotate(std::move(next), state->epoch); });
@@ -121,19 +125,19 @@ SharedState GroupCommit::RotateLog() {
 }
 
 void GroupCommit::Fail(const Error& cause) {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   RecordFailure({cause, true});
   work_arrived_.notify_one();
 }
 
 void GroupCommit::Pause(const Error& cause) {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   RecordFailure({cause, false});
   work_arrived_.notify_one();
 }
 
 Error GroupCommit::ReadOnlyError() const {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!failed_for_good_) {
     return Error(ErrorCode::kReadOnly,
                  "The database is read-only while the disk is full. {} Writes resume once there is "
@@ -146,8 +150,8 @@ Error GroupCommit::ReadOnlyError() const {
 }
 
 bool GroupCommit::DropFailedCommits() {
-  Lock lock(mutex_);
-  log_freed_.wait(lock, [&] { return !log_in_use_ && waiters_.empty(); });
+  MutexLock lock(mutex_);
+  log_freed_.wait(lock, [&]() NEXUS_REQUIRES(mutex_) { return !log_in_use_ && waiters_.empty(); });
   queued_frame_.clear();
   queued_commits_.clear();
   queued_state_.reset();
@@ -158,8 +162,8 @@ bool GroupCommit::DropFailedCommits() {
 }
 
 void GroupCommit::ResumeLog() {
-  Lock lock(mutex_);
-  log_freed_.wait(lock, [&] { return !log_in_use_; });
+  MutexLock lock(mutex_);
+  log_freed_.wait(lock, [&]() NEXUS_REQUIRES(mutex_) { return !log_in_use_; });
   if (failed_for_good_) throw Error(failure_.value());
   log_in_use_ = true;
   const std::optional<Failure> failure = UseLog(lock, [&] { log_->Resume(); });
@@ -168,7 +172,7 @@ void GroupCommit::ResumeLog() {
 }
 
 void GroupCommit::Resume() {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (failed_for_good_) return;
   failure_.reset();
   failed_ = false;
@@ -177,9 +181,9 @@ void GroupCommit::Resume() {
 
 void GroupCommit::Run() {
   pthread_setname_np(pthread_self(), "nexus-wal");
-  Lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (true) {
-    work_arrived_.wait(lock, [&] { return HasWork() || stopping_; });
+    work_arrived_.wait(lock, [&]() NEXUS_REQUIRES(mutex_) { return HasWork() || stopping_; });
     if (!HasWork()) return;
     SyncGroup(lock);
   }
@@ -187,11 +191,14 @@ void GroupCommit::Run() {
 
 bool GroupCommit::HasWork() const { return !waiters_.empty() && !log_in_use_ && !rotation_waits_; }
 
-void GroupCommit::SyncGroup(Lock& lock) {
+void GroupCommit::SyncGroup(MutexLock& lock) {
+  NEXUS_ASSERT(!log_in_use_ && syncing_frame_.empty() && syncing_commits_.empty());
   log_in_use_ = true;
   if (!failure_) {
     SharedState state = std::exchange(queued_state_, nullptr);
     NEXUS_ASSERT(state);
+    NEXUS_ASSERT(state->epoch == submitted_epoch_ && !queued_commits_.empty());
+    NEXUS_ASSERT(queued_commits_.front().commit->epoch == Next(durable_epoch_));
     queued_frame_.swap(syncing_frame_);
     queued_commits_.swap(syncing_commits_);
     queued_bytes_.store(0, std::memory_order_relaxed);
@@ -208,7 +215,8 @@ void GroupCommit::SyncGroup(Lock& lock) {
   NotifyWaitersAndFreeLog(lock);
 }
 
-void GroupCommit::NotifyWaitersAndFreeLog(Lock& lock) {
+void GroupCommit::NotifyWaitersAndFreeLog(MutexLock& lock) {
+  NEXUS_ASSERT(log_in_use_ && !notifying_);
   notifying_ = true;
   while (!waiters_.empty() && (failure_ || waiters_.front().epoch <= durable_epoch_)) {
     const auto end = failure_
@@ -219,12 +227,12 @@ void GroupCommit::NotifyWaitersAndFreeLog(Lock& lock) {
     waiters_.erase(waiters_.begin(), end);
     const Epoch durable_epoch = durable_epoch_;
     const std::optional<Error> failure = failure_;
-    lock.unlock();
-    for (const Waiter& waiter : due) {
-      waiter.done(waiter.epoch, waiter.epoch <= durable_epoch ? std::nullopt : failure);
-    }
-    due.clear();
-    lock.lock();
+    WhileUnlocked(lock, [&] {
+      for (const Waiter& waiter : due) {
+        waiter.done(waiter.epoch, waiter.epoch <= durable_epoch ? std::nullopt : failure);
+      }
+      due.clear();
+    });
   }
   notifying_ = false;
   log_in_use_ = false;
@@ -234,29 +242,31 @@ void GroupCommit::NotifyWaitersAndFreeLog(Lock& lock) {
 
 // Leaves the earlier state in `state`, so that readers do not wait while it is freed.
 void GroupCommit::SetDurable(SharedState& state, std::span<const CommitTail::Entry> commits) {
+  NEXUS_ASSERT(durable_epoch_ <= state->epoch && state->epoch <= submitted_epoch_);
   durable_epoch_ = state->epoch;
   while (!undurable_states_.empty() && undurable_states_.front().first <= durable_epoch_) {
     undurable_states_.pop_front();
   }
   const SharedState next = state;
   {
-    const std::lock_guard lock(durable_mutex_);
+    const MutexLock lock(durable_mutex_);
     durable_.swap(state);
   }
   tail_.Append(commits, next);
   on_durable_(*next);
 }
 
-std::optional<GroupCommit::Failure> GroupCommit::UseLog(Lock& lock,
+std::optional<GroupCommit::Failure> GroupCommit::UseLog(MutexLock& lock,
                                                         absl::FunctionRef<void()> work) {
+  NEXUS_ASSERT(log_in_use_);
   std::optional<Failure> failure;
-  lock.unlock();
-  try {
-    work();
-  } catch (...) {
-    failure = {CurrentError(), !CaughtLackOfRoom()};
-  }
-  lock.lock();
+  WhileUnlocked(lock, [&] {
+    try {
+      work();
+    } catch (...) {
+      failure = {CurrentError(), !CaughtLackOfRoom()};
+    }
+  });
   if (failure) RecordFailure(*failure);
   return failure;
 }

@@ -13,10 +13,10 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <thread>
 
+#include "base/mutex.h"
 #include "base/scheduler/pacer.h"
 #include "storage/feed/commit_tail.h"
 #include "storage/txn/durable_callback.h"
@@ -86,55 +86,56 @@ class GroupCommit {
   void Resume();
 
  private:
-  using Lock = std::unique_lock<std::mutex>;
-
   struct Waiter {
     Epoch epoch;
     DurableCallback done;
   };
 
   void Run();
-  bool HasWork() const;
-  void SyncGroup(Lock& lock);
-  void NotifyWaitersAndFreeLog(Lock& lock);
-  void SetDurable(SharedState& state, std::span<const CommitTail::Entry> commits);
+  bool HasWork() const NEXUS_REQUIRES(mutex_);
+  void SyncGroup(MutexLock& lock) NEXUS_REQUIRES(mutex_);
+  void NotifyWaitersAndFreeLog(MutexLock& lock) NEXUS_REQUIRES(mutex_);
+  void SetDurable(SharedState& state, std::span<const CommitTail::Entry> commits)
+      NEXUS_REQUIRES(mutex_);
   struct Failure {
     Error error;
     bool is_final;
   };
   // Runs `work` on the log, which the caller has taken, without the lock.
-  std::optional<Failure> UseLog(Lock& lock, absl::FunctionRef<void()> work);
-  void RecordFailure(const Failure& failure);
+  std::optional<Failure> UseLog(MutexLock& lock, absl::FunctionRef<void()> work)
+      NEXUS_REQUIRES(mutex_);
+  void RecordFailure(const Failure& failure) NEXUS_REQUIRES(mutex_);
 
   const std::unique_ptr<LogWriter> log_;
   const std::function<void(const GraphState&)> on_durable_;
 
   // Readers take only this lock, and nobody holds it for more than the copy of a pointer.
-  mutable std::mutex durable_mutex_;
-  SharedState durable_;
+  mutable Mutex durable_mutex_;
+  SharedState durable_ ABSL_GUARDED_BY(durable_mutex_);
   CommitTail tail_;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::condition_variable work_arrived_;
   std::condition_variable log_freed_;
-  Epoch durable_epoch_;
-  std::string queued_frame_;
+  Epoch durable_epoch_ ABSL_GUARDED_BY(mutex_);
+  std::string queued_frame_ ABSL_GUARDED_BY(mutex_);
   std::string syncing_frame_;
-  SharedState queued_state_;  // Null if nothing is queued.
-  std::vector<CommitTail::Entry> queued_commits_;
+  SharedState queued_state_ ABSL_GUARDED_BY(mutex_);  // Null if nothing is queued.
+  std::vector<CommitTail::Entry> queued_commits_ ABSL_GUARDED_BY(mutex_);
   std::vector<CommitTail::Entry> syncing_commits_;
   std::atomic<uint64_t> queued_bytes_ = 0;
-  std::deque<Waiter> waiters_;  // By epoch.
-  bool log_in_use_ = false;
-  bool notifying_ = false;
-  bool rotation_waits_ = false;
-  bool stopping_ = false;
-  std::optional<Error> failure_;
-  std::optional<Error> last_failure_;  // It outlasts a pause.
+  std::deque<Waiter> waiters_ ABSL_GUARDED_BY(mutex_);  // By epoch.
+  bool log_in_use_ ABSL_GUARDED_BY(mutex_) = false;
+  bool notifying_ ABSL_GUARDED_BY(mutex_) = false;
+  bool rotation_waits_ ABSL_GUARDED_BY(mutex_) = false;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  std::optional<Error> failure_ ABSL_GUARDED_BY(mutex_);
+  std::optional<Error> last_failure_ ABSL_GUARDED_BY(mutex_);  // It outlasts a pause.
   std::atomic<bool> failed_ = false;
   std::atomic<bool> failed_for_good_ = false;
-  Epoch submitted_epoch_;
-  std::deque<std::pair<Epoch, std::weak_ptr<const GraphState>>> undurable_states_;
+  Epoch submitted_epoch_ ABSL_GUARDED_BY(mutex_);
+  std::deque<std::pair<Epoch, std::weak_ptr<const GraphState>>> undurable_states_
+      ABSL_GUARDED_BY(mutex_);
   std::atomic<uint32_t> epoch_holds_ = 0;
 
   std::thread thread_;

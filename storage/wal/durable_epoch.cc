@@ -68,12 +68,12 @@ void CreateDurableEpoch(const DataDirectory& directory, const DatabaseId& databa
 }
 
 void DurableEpochWriter::Advance(Epoch durable) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   WriteSlot(durable);
 }
 
 void DurableEpochWriter::Settle(Epoch durable) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   slots_.reset();
   WriteSlot(durable);
   WriteSlot(durable);

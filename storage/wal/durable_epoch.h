@@ -7,8 +7,7 @@
 //  3. Both catch up, so that damage in one hides nothing.
 #pragma once
 
-#include <mutex>
-
+#include "base/mutex.h"
 #include "storage/file/data_directory.h"
 
 namespace nexus {
@@ -36,14 +35,14 @@ class DurableEpochWriter {
   void Settle(Epoch durable);
 
  private:
-  void WriteSlot(Epoch durable);
+  void WriteSlot(Epoch durable) NEXUS_REQUIRES(mutex_);
 
   const DataDirectory directory_;
   const DatabaseId database_id_;
-  std::mutex mutex_;
+  Mutex mutex_;
   // What the file holds, once it has been read. A slot that is not valid has nothing.
-  std::optional<std::array<std::optional<Epoch>, 2>> slots_;
-  bool sync_has_failed_ = false;
+  std::optional<std::array<std::optional<Epoch>, 2>> slots_ ABSL_GUARDED_BY(mutex_);
+  bool sync_has_failed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace nexus

@@ -52,6 +52,7 @@ LogWriter::LogWriter(DataDirectory directory, const LogEnd& end)
       file_(directory_.Open(kLogFile, OpenMode::kReadWrite)),
       header_(end.header),
       end_offset_(end.end_offset) {
+  NEXUS_ASSERT(end.last_frame_offset < end.end_offset);
   if (end.torn) {
     const Path copy = KeepLogTail(directory_, kLogFile, end.end_offset).value_or("");
     LogWarning(
@@ -71,6 +72,11 @@ LogWriter::LogWriter(DataDirectory directory, const LogEnd& end)
 
 void LogWriter::Append(std::string& frame) {
   const uint64_t offset = end_offset_;
+  NEXUS_ASSERT(frame.size() > sizeof(FrameHeader));
+  NEXUS_ASSERT(offset >= sizeof(LogHeader) && offset % kFrameAlignment == 0 &&
+               offset <= file_size_);
+  // A commit in a log that has no name yet would not be found again.
+  NEXUS_ASSERT(!is_rotating_);
   if (directory_.cipher().enabled()) {
     const std::string_view plain = std::string_view(frame).substr(sizeof(FrameHeader));
     frame.replace(sizeof(FrameHeader), plain.size(),
@@ -140,6 +146,7 @@ std::unique_ptr<File> LogWriter::PrepareNext() const {
 }
 
 void LogWriter::Rotate(std::unique_ptr<File> next, Epoch epoch) {
+  NEXUS_ASSERT(!is_rotating_ && epoch >= header_.base_epoch);
   const LogHeader header = BeginLog(*next, directory_.cipher(), header_.database_id, epoch);
   const uint64_t size = next->Size();
   directory_.RenameDurably(kLogFile, ClosedLogName(epoch));

@@ -60,15 +60,16 @@ std::shared_ptr<const Accounts> Authenticator::Load(const GraphView& view) const
 }
 
 std::shared_ptr<const Accounts> Authenticator::accounts() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return accounts_;
 }
 
 void Authenticator::Reload(const GraphView& view) {
   std::shared_ptr<const Accounts> loaded = Load(view);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (loaded->epoch > accounts_->epoch) accounts_.swap(loaded);
-  sessions_.ForgetIf([this](std::string_view user) { return !accounts_->users.contains(user); });
+  sessions_.ForgetIf([this](std::string_view user)
+                         NEXUS_REQUIRES(mutex_) { return !accounts_->users.contains(user); });
 }
 
 Caller Authenticator::Identify(std::string_view authorization) const {

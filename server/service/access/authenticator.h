@@ -7,10 +7,10 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 
+#include "base/mutex.h"
 #include "server/service/access/accounts.h"
 #include "server/service/access/session_ledger.h"
 
@@ -41,8 +41,8 @@ class Authenticator {
 
   const std::string session_key_;
   SessionLedger sessions_;
-  mutable std::mutex mutex_;
-  std::shared_ptr<const Accounts> accounts_;
+  mutable Mutex mutex_;
+  std::shared_ptr<const Accounts> accounts_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus::service

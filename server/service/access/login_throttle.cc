@@ -44,7 +44,7 @@ LoginThrottle::Attempt::Attempt(LoginThrottle& throttle, std::string_view peer,
 }
 
 void LoginThrottle::Attempt::TakePlace() {
-  const std::lock_guard lock(throttle_.mutex_);
+  const MutexLock lock(throttle_.mutex_);
   size_t& attempts = throttle_.attempts_[source_];
   if (attempts >= throttle_.max_attempts_) {
     throw Error(ErrorCode::kOverloaded,
@@ -57,20 +57,21 @@ void LoginThrottle::Attempt::TakePlace() {
 
 bool LoginThrottle::Attempt::IsUnhindered(Clock::time_point now) const {
   if (now < earliest()) return false;
-  const std::lock_guard lock(throttle_.mutex_);
+  const MutexLock lock(throttle_.mutex_);
   const auto found = throttle_.attempts_.find(source_);
   return found == throttle_.attempts_.end() || found->second < throttle_.max_attempts_;
 }
 
 LoginThrottle::Attempt::~Attempt() {
   if (!has_place_) return;
-  const std::lock_guard lock(throttle_.mutex_);
+  const MutexLock lock(throttle_.mutex_);
   if (--throttle_.attempts_.at(source_) == 0) throttle_.attempts_.erase(source_);
 }
 
 LoginThrottle::Clock::time_point LoginThrottle::Attempt::earliest() const {
-  const std::lock_guard lock(throttle_.mutex_);
-  const auto after = [&](const std::string& key, uint64_t free, std::chrono::milliseconds longest) {
+  const MutexLock lock(throttle_.mutex_);
+  const auto after = [&](const std::string& key, uint64_t free,
+                         std::chrono::milliseconds longest) NEXUS_REQUIRES(throttle_.mutex_) {
     const auto found = throttle_.failures_.find(key);
     if (found == throttle_.failures_.end() || found->second.count <= free) {
       return Clock::time_point::min();
@@ -83,13 +84,13 @@ LoginThrottle::Clock::time_point LoginThrottle::Attempt::earliest() const {
 }
 
 void LoginThrottle::Attempt::Fail(Clock::time_point now) {
-  const std::lock_guard lock(throttle_.mutex_);
+  const MutexLock lock(throttle_.mutex_);
   throttle_.Count(source_, now);
   throttle_.Count(source_and_user_, now);
 }
 
 void LoginThrottle::Attempt::Succeed() {
-  const std::lock_guard lock(throttle_.mutex_);
+  const MutexLock lock(throttle_.mutex_);
   throttle_.failures_.erase(source_and_user_);
 }
 

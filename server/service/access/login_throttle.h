@@ -3,9 +3,10 @@
 #include <chrono>
 #include <cstdint>
 #include <map>
-#include <mutex>
 #include <string>
 #include <string_view>
+
+#include "base/mutex.h"
 
 namespace nexus::service {
 
@@ -54,12 +55,13 @@ class LoginThrottle {
     Clock::time_point last;
   };
 
-  void Count(const std::string& key, Clock::time_point now);
+  void Count(const std::string& key, Clock::time_point now) NEXUS_REQUIRES(mutex_);
 
   const size_t max_attempts_;
-  std::mutex mutex_;
-  std::map<std::string, size_t> attempts_;    // By source.
-  std::map<std::string, Failures> failures_;  // By source, and by source and user.
+  Mutex mutex_;
+  std::map<std::string, size_t> attempts_ ABSL_GUARDED_BY(mutex_);  // By source.
+  std::map<std::string, Failures> failures_
+      ABSL_GUARDED_BY(mutex_);  // By source, and by source and user.
 };
 
 }  // namespace nexus::service

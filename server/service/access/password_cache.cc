@@ -22,7 +22,7 @@ std::shared_ptr<PasswordCache::Guess> PasswordCache::Share(std::string_view sour
                                                            std::string_view password) {
   const std::string digest =
       Digest(fmt::format("{} {} {}{}", source, name.size(), name, password), key_);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (guesses_.size() >= sweep_at_) {
     std::erase_if(guesses_, [](const auto& entry) { return entry.second.expired(); });
     sweep_at_ = 2 * guesses_.size() + 16;
@@ -35,18 +35,18 @@ std::shared_ptr<PasswordCache::Guess> PasswordCache::Share(std::string_view sour
 
 PasswordCache::Verdict PasswordCache::Test(Guess& guess, const User* user,
                                            std::string_view password) {
-  const std::lock_guard turn(guess.hashing_);
+  const MutexLock turn(guess.hashing_);
   if (guess.IsWrongFor(user)) return Verdict::kWrongAgain;
   const std::string hash = HashOf(user);
   const std::string digest = Digest(fmt::format("{} {}", hash, password), key_);
   if (user != nullptr) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const auto found = verified_.find(user->name);
     if (found != verified_.end() && SameSecret(found->second.digest, digest))
       return Verdict::kRight;
   }
   if (PasswordMatches(password, hash) && user != nullptr) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     verified_[user->name] = {hash, digest};
     return Verdict::kRight;
   }
@@ -58,7 +58,7 @@ PasswordCache::Verdict PasswordCache::Test(Guess& guess, const User* user,
 }
 
 void PasswordCache::KeepOnly(const Accounts& accounts) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase_if(verified_, [&](const auto& entry) {
     return HashOf(accounts.FindUser(entry.first)) != entry.second.password_hash;
   });

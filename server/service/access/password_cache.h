@@ -3,10 +3,10 @@
 #include <atomic>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 
+#include "base/mutex.h"
 #include "server/service/access/accounts.h"
 
 namespace nexus::service {
@@ -26,7 +26,7 @@ class PasswordCache {
    private:
     friend class PasswordCache;
 
-    std::mutex hashing_;
+    Mutex hashing_;
     std::atomic<bool> is_wrong_ = false;
     std::string wrong_for_hash_;  // Constant once is_wrong_ is set.
   };
@@ -52,10 +52,10 @@ class PasswordCache {
   };
 
   const std::string key_;
-  std::mutex mutex_;
-  std::map<std::string, std::weak_ptr<Guess>> guesses_;  // By digest.
-  size_t sweep_at_ = 0;                                  // A size of guesses_.
-  std::map<std::string, Verified> verified_;             // By user.
+  Mutex mutex_;
+  std::map<std::string, std::weak_ptr<Guess>> guesses_ ABSL_GUARDED_BY(mutex_);  // By digest.
+  size_t sweep_at_ ABSL_GUARDED_BY(mutex_) = 0;                       // A size of guesses_.
+  std::map<std::string, Verified> verified_ ABSL_GUARDED_BY(mutex_);  // By user.
 };
 
 }  // namespace nexus::service

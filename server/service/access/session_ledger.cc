@@ -10,12 +10,12 @@ bool SessionLedger::Sessions::HasEnded(uint64_t number) const {
 }
 
 uint64_t SessionLedger::Open(const std::string& user) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return ++users_[user].opened;
 }
 
 void SessionLedger::End(std::string_view user, uint64_t number) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = users_.find(user);
   if (found == users_.end() || found->second.HasEnded(number)) return;
   auto& ended = found->second.ended;
@@ -46,13 +46,13 @@ void SessionLedger::DropOneRange() {
 
 bool SessionLedger::HasEnded(std::string_view user, uint64_t number) const {
   if (ranges_ == 0) return false;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = users_.find(user);
   return found != users_.end() && found->second.HasEnded(number);
 }
 
 void SessionLedger::ForgetIf(const std::function<bool(std::string_view user)>& is_gone) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase_if(users_, [&](const auto& user) {
     if (!is_gone(user.first)) return false;
     ranges_ -= user.second.ended.size();

@@ -4,9 +4,10 @@
 #include <cstdint>
 #include <functional>
 #include <map>
-#include <mutex>
 #include <string>
 #include <string_view>
+
+#include "base/mutex.h"
 
 namespace nexus::service {
 
@@ -35,11 +36,11 @@ class SessionLedger {
     std::map<uint64_t, uint64_t> ended;  // From the first number of a range to its last.
   };
 
-  void DropOneRange();
+  void DropOneRange() NEXUS_REQUIRES(mutex_);
 
   const size_t max_ranges_;
-  mutable std::mutex mutex_;
-  std::map<std::string, Sessions, std::less<>> users_;
+  mutable Mutex mutex_;
+  std::map<std::string, Sessions, std::less<>> users_ ABSL_GUARDED_BY(mutex_);
   std::atomic<size_t> ranges_ = 0;
 };
 

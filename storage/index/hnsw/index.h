@@ -3,10 +3,10 @@
 #include <array>
 #include <condition_variable>
 #include <deque>
-#include <mutex>
 #include <optional>
 #include <string>
 
+#include "base/mutex.h"
 #include "base/scheduler/cancellation.h"
 #include "storage/index/hnsw/graph.h"
 
@@ -97,8 +97,6 @@ class Index {
   void SetFiles(std::optional<SavedFile> file, std::optional<SavedFile> staged);
 
  private:
-  using Lock = std::unique_lock<std::mutex>;
-
   struct Generation {
     bool Serves(Position end) const { return graph && watermarks.front() <= end; }
 
@@ -110,17 +108,18 @@ class Index {
   const Epoch created_;
   std::atomic<double> share_done_ = 0;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   mutable std::condition_variable changed_;
-  Generation current_;
-  Generation previous_;  // For snapshots from before the graph was last made anew.
-  Counts counts_;
-  std::vector<std::weak_ptr<const Version>> versions_;
-  size_t period_ = 0;
-  std::array<size_t, 2> readers_{};  // By the period in which they began.
-  std::optional<SavedFile> file_;
-  std::optional<SavedFile> staged_file_;
-  bool is_abandoned_ = false;
+  Generation current_ ABSL_GUARDED_BY(mutex_);
+  Generation previous_
+      ABSL_GUARDED_BY(mutex_);  // For snapshots from before the graph was last made anew.
+  Counts counts_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::weak_ptr<const Version>> versions_ ABSL_GUARDED_BY(mutex_);
+  size_t period_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::array<size_t, 2> readers_ ABSL_GUARDED_BY(mutex_){};  // By the period in which they began.
+  std::optional<SavedFile> file_ ABSL_GUARDED_BY(mutex_);
+  std::optional<SavedFile> staged_file_ ABSL_GUARDED_BY(mutex_);
+  bool is_abandoned_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace nexus::hnsw

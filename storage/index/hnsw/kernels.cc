@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/prefetch.h"
+
 // Highway includes this file again for each target.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "storage/index/hnsw/kernels.cc"
@@ -48,13 +50,10 @@ HWY_INLINE int32_t Product(const Code* left, const int8_t* right, size_t count,
 void Distances(const Probe& probe, const char* entries, const uint32_t* slots, size_t count,
                float* out) {
   constexpr size_t kBytesAhead = 2560;
-  constexpr size_t kLineBytes = 64;
   const size_t stride = kCodesOffset + probe.code_count;
   const size_t ahead = std::max<size_t>(1, kBytesAhead / stride);
   for (size_t i = 0; i < std::min(ahead, count); ++i) {
-    for (size_t at = 0; at < std::min(stride, kBytesAhead); at += kLineBytes) {
-      __builtin_prefetch(entries + slots[i] * stride + at);
-    }
+    PrefetchBytes(entries + slots[i] * stride, std::min(stride, kBytesAhead));
   }
   for (size_t i = 0; i < count; ++i) {
     const char* entry = entries + slots[i] * stride;

@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <array>
 #include <future>
-#include <mutex>
 
 #include "base/machine.h"
+#include "base/mutex.h"
 #include "storage/index/hnsw/walk.h"
 
 namespace nexus::hnsw {
 namespace {
 
 // A list is written under the lock of its owner, and nobody holds two.
-using Locks = std::array<std::mutex, 256>;
+using Locks = std::array<Mutex, 256>;
 
 // Mending has few candidates to choose from. Without a little leniency the graph thins out, and
 // loses a hundredth of its recall.
@@ -44,7 +44,7 @@ class Wirer {
       if (!is_reached) is_reached = LinkFromFound(slot);
     }
     if (graph_.level(slot) <= graph_.level(top)) return;
-    const std::lock_guard lock(locks_.front());
+    const MutexLock lock(locks_.front());
     if (graph_.level(slot) > graph_.level(graph_.top())) graph_.set_top(slot);
   }
 
@@ -131,7 +131,7 @@ class Wirer {
 
   // Returns whether the list has kept it.
   bool AddLink(Slot from, uint32_t layer, Slot to) {
-    const std::lock_guard lock(locks_[from % locks_.size()]);
+    const MutexLock lock(locks_[from % locks_.size()]);
     const Links links = graph_.links(from, layer);
     slots_.clear();
     ForEachLink(links, [&](Slot slot) { slots_.push_back(slot); });
