@@ -21,10 +21,34 @@ endfunction()
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cc CONTENT "")
 set(std_headers
     <algorithm> <atomic> <chrono> <condition_variable> <filesystem> <functional> <map> <memory>
-    <mutex> <optional> <span> <string> <thread> <variant> <vector> <fmt/format.h>)
+    <mutex> <optional> <random> <set> <span> <string> <thread> <variant> <vector> <fmt/format.h>
+    <absl/container/flat_hash_map.h> <absl/container/flat_hash_set.h>
+    <absl/container/inlined_vector.h> <absl/functional/function_ref.h>)
 nexus_precompile(std ${std_headers})
 nexus_precompile(grpc ${std_headers} <grpcpp/grpcpp.h> <grpcpp/impl/codegen/proto_utils.h>
                  <google/protobuf/message.h> <google/protobuf/map_field_inl.h>)
+
+# Most of a file's compile time goes on its headers and their templates, so a target's files are
+# compiled together, in groups of whole folders. Names must therefore be unique within a target's
+# namespace, even those in unnamed namespaces.
+function(nexus_group_sources name)
+  set(least_group_bytes 100000)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  set(group 0)
+  set(group_bytes 0)
+  list(SORT ARGN)
+  foreach(source IN LISTS ARGN)
+    get_filename_component(folder ${source} DIRECTORY)
+    if(group_bytes GREATER least_group_bytes AND NOT folder STREQUAL last_folder)
+      math(EXPR group "${group} + 1")
+      set(group_bytes 0)
+    endif()
+    set(last_folder ${folder})
+    file(SIZE ${source} bytes)
+    math(EXPR group_bytes "${group_bytes} + ${bytes}")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
 
 function(nexus_configure_target name)
   cmake_parse_arguments(arg "" "PCH;LABEL" "FOLDERS;ALONE;DEPENDS" ${ARGN})
@@ -41,15 +65,7 @@ function(nexus_configure_target name)
   target_sources(${name} PRIVATE ${sources})
   target_link_libraries(${name} PUBLIC nexus_common ${arg_DEPENDS})
   target_precompile_headers(${name} REUSE_FROM nexus_pch_${arg_PCH})
-  # Most of a file's compile time goes on its headers, so a folder's files are compiled together.
-  # Names must therefore be unique within a folder, even in unnamed namespaces.
-  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  foreach(source IN LISTS sources)
-    file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
-    get_filename_component(folder ${path} DIRECTORY)
-    string(REPLACE / _ group ${folder})
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-  endforeach()
+  nexus_group_sources(${name} ${sources})
   set_source_files_properties(${arg_ALONE} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 

@@ -32,11 +32,6 @@ elseif(NEXUS_OPTIMIZE)
   add_compile_options(-O2 -Wno-restrict -Wno-stringop-overflow)
 endif()
 
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # g++ then collects its garbage less often.
-  add_compile_options("SHELL:--param ggc-min-heapsize=1000000")
-endif()
-
 find_program(CCACHE ccache)
 if(CCACHE)
   # With the base directory, checkouts in different folders share the cache.

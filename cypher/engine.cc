@@ -1,8 +1,8 @@
 #include "cypher/engine.h"
 
 #include <list>
-#include <mutex>
 
+#include "base/mutex.h"
 #include "cypher/binder/binder.h"
 #include "cypher/planner/planner.h"
 #include "cypher/statement.h"
@@ -15,7 +15,7 @@ struct Engine::Caches {
   using Statements = std::list<std::shared_ptr<const Statement>>;
 
   std::shared_ptr<const Statement> Find(std::string_view text) {
-    const std::lock_guard lock(mutex);
+    const MutexLock lock(mutex);
     const auto found = by_text.find(text);
     if (found == by_text.end()) return nullptr;
     statements.splice(statements.begin(), statements, found->second);
@@ -26,7 +26,7 @@ struct Engine::Caches {
     // One script must not push out everything else.
     if (statement->size_bytes > max_bytes / 8) return;
     Statements dropped;
-    const std::lock_guard lock(mutex);
+    const MutexLock lock(mutex);
     const auto drop = [&](Statements::iterator old) {
       size_bytes -= (*old)->size_bytes;
       by_text.erase((*old)->text);
@@ -42,10 +42,10 @@ struct Engine::Caches {
   Estimates estimates;
   std::atomic<uint64_t> hits = 0;
   std::atomic<uint64_t> misses = 0;
-  std::mutex mutex;
-  Statements statements;
-  absl::flat_hash_map<std::string_view, Statements::iterator> by_text;
-  uint64_t size_bytes = 0;
+  Mutex mutex;
+  Statements statements ABSL_GUARDED_BY(mutex);
+  absl::flat_hash_map<std::string_view, Statements::iterator> by_text ABSL_GUARDED_BY(mutex);
+  uint64_t size_bytes ABSL_GUARDED_BY(mutex) = 0;
 };
 
 Engine::Engine(EngineOptions options, ProcedureTable procedures)

@@ -18,6 +18,9 @@ size_t AsciiPrefix(std::string_view text);
 // The length of the longest prefix that is well-formed UTF-8.
 size_t Utf8Prefix(std::string_view text);
 
+// Whether it is no continuation byte.
+inline bool StartsCharacter(char byte) { return (byte & 0xC0) != 0x80; }
+
 inline bool IsUtf8(std::string_view text) { return Utf8Prefix(text) == text.size(); }
 
 }  // namespace nexus

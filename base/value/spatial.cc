@@ -35,7 +35,7 @@ Interval Intersect(Interval left, Interval right) {
 }
 
 // The API stores a point with any finite longitude and latitude, and such a point may be anywhere.
-std::vector<Box> BoxesOffTheMap(const Box& all) {
+Boxes BoxesOffTheMap(const Box& all) {
   const auto below = [&](Interval map) {
     return Interval{.high = std::nextafter(map.low, all.x.low)};
   };
@@ -60,14 +60,14 @@ double Distance(const Point& from, const Point& to) {
   return from.z ? std::sqrt(run * run + rise * rise) : run;
 }
 
-std::vector<Box> BoxesBetween(const Point& low, const Point& high) {
+Boxes BoxesBetween(const Point& low, const Point& high) {
   Box box{low.srid, {low.x, high.x}, {low.y, high.y}};
   if (low.z && high.z) box.z = {*low.z, *high.z};
   if (!IsGeographic(low.srid) || low.x <= high.x) return {box};
   return {{box.srid, {.low = low.x}, box.y, box.z}, {box.srid, {.high = high.x}, box.y, box.z}};
 }
 
-std::vector<Box> BoxesAround(const Point& centre, double radius) {
+Boxes BoxesAround(const Point& centre, double radius) {
   if (!(radius >= 0)) return {};
   Box box{centre.srid};
   if (centre.z) box.z = Around(*centre.z, radius);
@@ -78,7 +78,7 @@ std::vector<Box> BoxesAround(const Point& centre, double radius) {
   const double least_sphere = kEarthRadiusMetres + (centre.z ? *centre.z - radius / 2 : 0);
   if (!(least_sphere > 1) || !kLongitudes.Contains(centre.x) || !kLatitudes.Contains(centre.y))
     return {box};
-  std::vector<Box> boxes = BoxesOffTheMap(box);
+  Boxes boxes = BoxesOffTheMap(box);
   constexpr double kSlackRadians = 1e-7;
   const double angle = radius / least_sphere + kSlackRadians;
   const Interval y = Around(centre.y, angle / kRadiansPerDegree);

@@ -1,8 +1,9 @@
 // The geometry of points.
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
 #include <limits>
-#include <vector>
 
 #include "base/value/value.h"
 
@@ -25,18 +26,25 @@ struct Interval {
 
 // Some of the points of one system. A point without z passes any test of z.
 struct Box {
+  bool Contains(const Point& point) const {
+    return point.srid == srid && x.Contains(point.x) && y.Contains(point.y) &&
+           (!point.z || z.Contains(*point.z));
+  }
+
   uint32_t srid = 0;
   Interval x;
   Interval y;
   Interval z;
 };
 
+using Boxes = absl::InlinedVector<Box, 2>;
+
 // Disjoint boxes that hold just the points between two corners of one system. On the globe, a low
 // corner that is east of the high one makes them cross the date line.
-std::vector<Box> BoxesBetween(const Point& low, const Point& high);
+Boxes BoxesBetween(const Point& low, const Point& high);
 
 // Disjoint boxes that hold every point whose Distance from `centre` is at most `radius`, and
 // others.
-std::vector<Box> BoxesAround(const Point& centre, double radius);
+Boxes BoxesAround(const Point& centre, double radius);
 
 }  // namespace nexus

@@ -15,6 +15,8 @@ OperatorPointer MakeOperator(const plan::StoredCount& body, const plan::Step& st
 // text_seek.cc
 OperatorPointer MakeOperator(const plan::TextSeek& body, const plan::Step& step, Execution& run);
 // expand.cc
+OperatorPointer MakeOperator(const plan::PointSeek& body, const plan::Step& step, Execution& run);
+OperatorPointer MakeOperator(const plan::TypeScan& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const plan::Endpoints& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const plan::Expand& body, const plan::Step& step, Execution& run);
 // expand_count.cc

@@ -7,9 +7,9 @@
 
 #include <condition_variable>
 #include <deque>
-#include <mutex>
 #include <thread>
 
+#include "base/mutex.h"
 #include "base/scheduler/job.h"
 #include "cypher/executor/pipeline.h"
 
@@ -82,21 +82,21 @@ class Pipeline::WorkerThread {
       } catch (...) {
         failure_ = std::current_exception();
       }
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       is_done_ = true;
       done_.notify_one();
     });
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (!is_done_) affinity.MoveToOthers(thread_.native_handle());
   }
 
   // Waits until the thread is done. If it gets little CPU time, it is moved to the caller's core.
   void Await() {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     for (std::chrono::microseconds pause{100}; !is_done_;
          pause = std::min(2 * pause, kLongestPause)) {
       const auto before = CpuTimeOf(thread_.native_handle());
-      if (done_.wait_for(lock, pause, [&] { return is_done_; })) return;
+      if (done_.wait_for(lock, pause, [&]() NEXUS_REQUIRES(mutex_) { return is_done_; })) return;
       if (CpuTimeOf(thread_.native_handle()) - before < pause / 2)
         CpuAffinity().MoveToOwn(thread_.native_handle());
     }
@@ -128,9 +128,9 @@ class Pipeline::WorkerThread {
   std::optional<MemoryBudget> budget_;
   std::exception_ptr failure_;
   // Until it is done the thread lives, and its handle names no other.
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable done_;
-  bool is_done_ = false;
+  bool is_done_ ABSL_GUARDED_BY(mutex_) = false;
   std::thread thread_;
 };
 

@@ -1,54 +1,40 @@
 // The operator that narrows a test of a string by a trigram index.
-#include "cypher/executor/one_to_many.h"
+#include "cypher/executor/candidate_seek.h"
 #include "cypher/functions/operators.h"
-#include "storage/index/entity_reader.h"
 #include "storage/index/trigram/search.h"
 
 namespace nexus::cypher {
 namespace {
 
-class TextSeek final : public OneToManyOperator {
+class TextSeek final : public CandidateSeek {
  public:
   TextSeek(const plan::TextSeek& seek, const plan::Step& step, Execution& run)
-      : OneToManyOperator(step, run), seek_(seek), output_(Output(seek.slot)) {}
+      : CandidateSeek(seek.slot, *seek.index, step, run), seek_(seek) {}
 
  private:
-  // Returns false if the index cannot tell.
-  bool Narrow(std::string_view text) {
-    const auto literals = seek_.op == Op::kMatches ? trigram::Literals::OfRegex(ToRe2Syntax(text))
-                                                   : trigram::Literals::OfText(text);
+  bool Seek() override {
+    found_.clear();
+    next_ = 0;
+    const Datum value = run_.evaluator.Evaluate(*seek_.value);
+    if (!value.is(Kind::kString)) return value.is_null();
+    const auto literals = seek_.op == Op::kMatches
+                              ? trigram::Literals::OfRegex(ToRe2Syntax(value.string()))
+                              : trigram::Literals::OfText(value.string());
     const auto tick = [&](uint64_t work) { run_.context.Tick(work); };
-    const auto found = FindCandidates(run_.view().state(), *seek_.index, literals, tick);
-    if (found) ids_.assign(found->begin(), found->end());
+    const auto found = FindCandidates(run_.view().state(), index_, literals, tick);
+    if (found) found_.assign(found->begin(), found->end());
     return found.has_value();
   }
 
-  void Begin() override {
-    run_.RequireIndex(*seek_.index);
-    ids_.clear();
-    next_ = 0;
-    const Datum value = run_.evaluator.Evaluate(*seek_.value);
-    if (value.is_null() || (value.is(Kind::kString) && Narrow(value.string()))) return;
-    run_.view().state().ForEachIn(
-        seek_.index->target, [&](uint64_t id) { ids_.push_back(id); },
-        [&] { run_.context.Tick(256); });
-  }
-
-  bool Continue(size_t max_rows) override {
-    const Kind kind =
-        seek_.index->target.entity == EntityKind::kNode ? Kind::kNode : Kind::kRelationship;
-    for (const size_t end = std::min(ids_.size(), next_ + max_rows); next_ < end; ++next_) {
-      const Datum entity = Datum::OfWord(kind, ids_[next_]);
-      if (run_.context.IsDeleted(entity)) continue;
-      Put(output_, entity);
-      AddSourceRows(1);
-    }
-    return next_ < ids_.size();
+  size_t Read(std::span<uint64_t> ids) override {
+    const size_t count = std::min(ids.size(), found_.size() - next_);
+    std::ranges::copy(std::span(found_).subspan(next_, count), ids.begin());
+    next_ += count;
+    return count;
   }
 
   const plan::TextSeek& seek_;
-  Column* output_;
-  Buffer<uint64_t> ids_;
+  Buffer<uint64_t> found_;
   size_t next_ = 0;
 };
 

@@ -10,7 +10,8 @@
 namespace nexus::cypher {
 
 template <typename Id>
-using IdSet = absl::flat_hash_set<Id, absl::Hash<Id>, std::equal_to<Id>, ChargedUnchecked<Id>>;
+using ChargedIdSet =
+    absl::flat_hash_set<Id, absl::Hash<Id>, std::equal_to<Id>, ChargedUnchecked<Id>>;
 
 // Which steps a repeat may take. The outer variables of its predicates must be constant.
 class RepeatRules {
@@ -88,7 +89,7 @@ class TrailSearch {
   uint64_t max_length_ = 0;
   bool is_at_start_ = false;
   Path trail_;
-  IdSet<RelId> hashed_;
+  ChargedIdSet<RelId> hashed_;
   // The steps yet to try from each node of the trail, and where those of each node begin.
   Buffer<Neighbor> untried_;
   Buffer<size_t> first_untried_;

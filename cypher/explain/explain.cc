@@ -29,6 +29,15 @@ class StepDescriber {
             fmt::format("{} in {} {} {}", formatter_.Variable(seek.slot),
                         NameText(seek.index->name), OpText(seek.op), formatter_.Of(seek.value))};
   }
+  Description operator()(const plan::PointSeek& seek) const {
+    constexpr std::array kShapes = {"at", "within circle", "within box"};
+    return {"PointSeek", fmt::format("{} in {} {} {}", formatter_.Variable(seek.slot),
+                                     NameText(seek.index->name), kShapes[Raw(seek.shape)],
+                                     formatter_.Of(seek.arguments))};
+  }
+  Description operator()(const plan::TypeScan& scan) const {
+    return {"TypeScan", formatter_.Variable(scan.relationship) + formatter_.Names(scan.types, "|")};
+  }
   Description operator()(const plan::IndexSeek& seek) const {
     std::vector<std::string> parts;
     parts.reserve(seek.equal.size());

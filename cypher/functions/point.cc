@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "base/value/spatial.h"
 #include "cypher/functions/errors.h"
 #include "cypher/temporal/names.h"
 
@@ -12,14 +13,13 @@ namespace {
 struct System {
   std::string_view name;
   uint32_t srid;
-  bool is_geographic;
   bool has_z;
 };
 
-constexpr auto kSystems = std::to_array<System>({{"cartesian", 7203, false, false},
-                                                 {"cartesian-3d", 9157, false, true},
-                                                 {"wgs-84", 4326, true, false},
-                                                 {"wgs-84-3d", 4979, true, true}});
+constexpr auto kSystems = std::to_array<System>({{"cartesian", 7203, false},
+                                                 {"cartesian-3d", 9157, true},
+                                                 {"wgs-84", 4326, false},
+                                                 {"wgs-84-3d", 4979, true}});
 
 const System& SystemOf(int64_t srid) {
   for (const System& system : kSystems) {
@@ -67,13 +67,13 @@ Datum PointFromMap(const Entries& fields) {
   const System& system = crs != nullptr    ? Named(kSystems, crs->string(), "There is no crs")
                          : srid != nullptr ? SystemOf(srid->integer())
                                            : kSystems[(in_degrees ? 2 : 0) + (z ? 1 : 0)];
-  if (in_degrees && !system.is_geographic) {
+  if (in_degrees && !IsGeographic(system.srid)) {
     throw InvalidArgument("A {} point has x and y, not longitude and latitude.", system.name);
   }
   if (system.has_z != z.has_value()) {
     throw InvalidArgument("A {} point has {} coordinates.", system.name, system.has_z ? 3 : 2);
   }
-  if (system.is_geographic) {
+  if (IsGeographic(system.srid)) {
     if (std::abs(*y) > 90) throw OutOfRange("A latitude must be from -90 to 90, not {}.", *y);
     if (std::abs(*x) > 180) x = std::remainder(*x, 360);
   }
@@ -82,7 +82,7 @@ Datum PointFromMap(const Entries& fields) {
 
 Datum PointComponent(const Point& point, std::string_view name) {
   const auto is = [&](std::string_view axis, std::string_view geographic) {
-    return SameName(name, axis) || (SameName(name, geographic) && IsGeographic(point));
+    return SameName(name, axis) || (SameName(name, geographic) && IsGeographic(point.srid));
   };
   if (is("x", "longitude")) return Datum::Float(point.x);
   if (is("y", "latitude")) return Datum::Float(point.y);
@@ -93,7 +93,5 @@ Datum PointComponent(const Point& point, std::string_view name) {
 }
 
 std::string_view CrsName(const Point& point) { return SystemOf(point.srid).name; }
-
-bool IsGeographic(const Point& point) { return SystemOf(point.srid).is_geographic; }
 
 }  // namespace nexus::cypher

@@ -10,6 +10,5 @@ Datum PointComponent(const Point& point, std::string_view name);
 
 // "cartesian", "wgs-84-3d".
 std::string_view CrsName(const Point& point);
-bool IsGeographic(const Point& point);
 
 }  // namespace nexus::cypher

@@ -9,13 +9,12 @@
 #include <cstring>
 
 #include "base/text/ascii.h"
+#include "base/text/utf8.h"
 #include "cypher/functions/operators.h"
 #include "cypher/temporal/names.h"
 
 namespace nexus::cypher {
 namespace {
-
-bool StartsCharacter(char byte) { return (byte & 0xC0) != 0x80; }
 
 // Keeps what ICU writes within the memory budget.
 class Sink final : public icu::ByteSink {
@@ -57,16 +56,17 @@ std::string ChangeCase(std::string_view text, char first, Map map) {
   return std::move(sink.text);
 }
 
-struct Form {
+struct NormalForm {
   std::string_view name;
   const icu::Normalizer2* (*get)(UErrorCode&);
   size_t max_growth;
 };
 
-constexpr auto kForms = std::to_array<Form>({{"NFC", icu::Normalizer2::getNFCInstance, 3},
-                                             {"NFD", icu::Normalizer2::getNFDInstance, 3},
-                                             {"NFKC", icu::Normalizer2::getNFKCInstance, 11},
-                                             {"NFKD", icu::Normalizer2::getNFKDInstance, 11}});
+constexpr auto kForms =
+    std::to_array<NormalForm>({{"NFC", icu::Normalizer2::getNFCInstance, 3},
+                               {"NFD", icu::Normalizer2::getNFDInstance, 3},
+                               {"NFKC", icu::Normalizer2::getNFKCInstance, 11},
+                               {"NFKD", icu::Normalizer2::getNFKDInstance, 11}});
 
 // ICU sorts a run of combining marks in quadratic time, and cannot be interrupted.
 void RequireShortRuns(std::string_view text, const icu::Normalizer2& normalizer) {
@@ -84,12 +84,12 @@ void RequireShortRuns(std::string_view text, const icu::Normalizer2& normalizer)
 }  // namespace
 
 size_t CountCharacters(std::string_view text) {
-  return std::ranges::count_if(text, StartsCharacter);
+  return std::ranges::count_if(text, formats::StartsCharacter);
 }
 
 size_t PrefixBytes(std::string_view text, uint64_t count) {
   for (size_t i = 0; i < text.size(); ++i) {
-    if (StartsCharacter(text[i]) && count-- == 0) return i;
+    if (formats::StartsCharacter(text[i]) && count-- == 0) return i;
   }
   return text.size();
 }
@@ -105,7 +105,7 @@ int32_t TakeFirst(std::string_view& text) {
 
 int32_t TakeLast(std::string_view& text) {
   size_t start = text.size() - 1;
-  while (start > 0 && !StartsCharacter(text[start])) --start;
+  while (start > 0 && !formats::StartsCharacter(text[start])) --start;
   std::string_view last = text.substr(start);
   text = text.substr(0, start);
   return TakeFirst(last);
@@ -132,7 +132,7 @@ std::string ToUpper(std::string_view text) {
 }
 
 std::string Normalize(std::string_view text, std::string_view form_name) {
-  const Form& form = Named(kForms, form_name, "There is no normal form");
+  const NormalForm& form = Named(kForms, form_name, "There is no normal form");
   if (IsAscii(text)) return std::string(text);
   UErrorCode status = U_ZERO_ERROR;
   const icu::Normalizer2* normalizer = form.get(status);

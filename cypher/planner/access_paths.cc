@@ -1,5 +1,7 @@
 #include "cypher/planner/access_paths.h"
 
+#include "cypher/planner/spatial_tests.h"
+
 namespace nexus::cypher::plan {
 namespace {
 
@@ -8,6 +10,11 @@ using Form = Expr::Form;
 // In the time that one row takes to pass through a step.
 constexpr double kIndexSeekCost = 2;
 constexpr double kTextSeekCost = 6;
+constexpr double kPointSeekCost = 8;
+// A scan by type reads each relationship's record by itself, where a hop reads lists in batches and
+// on all cores. So it pays only if most nodes have no such relationship.
+constexpr double kTypeScanCost = 200;
+constexpr double kTypeScanCostPerRow = 8;
 
 struct PlacedTest : PropertyTest {
   size_t place = 0;
@@ -106,6 +113,24 @@ void AddTextSeeks(const IndexDefinition& index, const AccessPath& base,
   }
 }
 
+void AddPointSeeks(const AccessPath& base, EntityKind entity, NameRef name, const Exprs& predicates,
+                   std::span<const size_t> relevant, const Statistics& statistics,
+                   std::vector<AccessPath>& paths) {
+  statistics.view().state().ForEachIndex(IndexKind::kPoint, [&](const IndexDefinition& index) {
+    if (index.target.entity != entity || index.target.label_or_type != statistics.Find(name))
+      return;
+    for (const size_t place : relevant) {
+      const std::optional<SpatialTest> test = SpatialTestOf(*predicates[place], base.slot);
+      if (!test || statistics.Find(test->key) != Raw(index.target.keys[0])) continue;
+      AccessPath& path = paths.emplace_back(base);
+      path.body = PointSeek{base.slot, &index, test->shape, test->arguments};
+      path.startup_cost = kPointSeekCost;
+      path.narrowed.push_back(place);
+      for (const Expr* argument : test->arguments) Append(path.needs, argument->uses);
+    }
+  });
+}
+
 void AddIndexSeeks(const AccessPath& base, EntityKind entity, NameRef name,
                    std::span<const PlacedTest> tests, const std::optional<OrderGoal>& goal,
                    const Statistics& statistics, std::vector<AccessPath>& paths) {
@@ -143,7 +168,15 @@ void AddAccessPaths(Slot slot, const bound::Hop* hop, const Exprs& predicates,
     }
   }
   if (hop != nullptr) {
+    // Each path costs planning time, so it is left out where it cannot win.
+    const double scan_cost = kTypeScanCost + kTypeScanCostPerRow * base.candidates;
+    if (!hop->types.empty() && scan_cost < 2 * statistics.CountNodes({})) {
+      AccessPath& scan = paths.emplace_back(base);
+      scan.body = TypeScan{slot, hop->types};
+      scan.startup_cost = scan_cost;
+    }
     if (hop->types.size() != 1) return;
+    AddPointSeeks(base, entity, hop->types[0], predicates, relevant, statistics, paths);
     return AddIndexSeeks(base, entity, hop->types[0], tests, goal, statistics, paths);
   }
   for (const size_t place : relevant) {
@@ -153,6 +186,7 @@ void AddAccessPaths(Slot slot, const bound::Hop* hop, const Exprs& predicates,
     labelled.proven = {place};
     labelled.candidates = statistics.CountNodes(predicate.index);
     AddIndexSeeks(labelled, entity, predicate.index, tests, goal, statistics, paths);
+    AddPointSeeks(labelled, entity, predicate.index, predicates, relevant, statistics, paths);
     labelled.body = NodeScan{slot, predicate.index};
     paths.push_back(std::move(labelled));
   }

@@ -71,8 +71,9 @@ void UseExpandCountAt(std::vector<Step>& steps, size_t position, ExprArena& expr
 // Whether what it makes of a row has nothing to do with the other rows.
 bool TakesRowsSingly(const Step& step) {
   if (const auto* apply = std::get_if<Apply>(&step.body)) return !apply->writes;
-  return step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, ExpandCount, Repeat,
-                      ShortestPath, bound::Filter, bound::Project, bound::Unwind>();
+  return step
+      .IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, Endpoints, Expand,
+               ExpandCount, Repeat, ShortestPath, bound::Filter, bound::Project, bound::Unwind>();
 }
 
 bool Merges(const Call& call) {

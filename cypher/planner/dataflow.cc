@@ -31,6 +31,11 @@ class SlotUsageVisitor {
     Fill(seek.slot);
     Use(seek.value);
   }
+  void operator()(const PointSeek& seek) {
+    Fill(seek.slot);
+    for (const Expr* argument : seek.arguments) Use(argument);
+  }
+  void operator()(const TypeScan& scan) { Fill(scan.relationship); }
   void operator()(const IndexSeek& seek) {
     Fill(seek.slot);
     for (const SeekKey& key : seek.equal) Use(key.value);
@@ -158,9 +163,9 @@ bool IgnoresRepeats(const Step& step, const SlotUsage& usage, bool later_steps_d
     return std::ranges::all_of(aggregation->calls, &bound::Aggregation::Call::ignores_duplicates);
   }
   return step.IsOneOf<bound::Distinct>() ||
-         (later_steps_do &&
-          step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, ExpandCount,
-                       Repeat, HashJoin, bound::Filter, bound::Project, bound::Unwind>());
+         (later_steps_do && step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan,
+                                         Endpoints, Expand, ExpandCount, Repeat, HashJoin,
+                                         bound::Filter, bound::Project, bound::Unwind>());
 }
 
 // Whether a breadth-first search finds the same ends as following every trail.

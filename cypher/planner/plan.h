@@ -53,6 +53,26 @@ struct TextSeek {
   const Expr* value = nullptr;
 };
 
+// Narrows by a point index, and finds too much: a Filter follows it.
+struct PointSeek {
+  enum class Shape : uint8_t {
+    kEqual,   // point
+    kCircle,  // centre, radius
+    kBox,     // lower left, upper right
+  };
+
+  Slot slot = kNoSlot;
+  const IndexDefinition* index = nullptr;
+  Shape shape{};
+  Exprs arguments;
+};
+
+// The relationships of some types, from the index of types.
+struct TypeScan {
+  Slot relationship = kNoSlot;
+  std::vector<NameRef> types;
+};
+
 // From a relationship to its nodes. It checks those that have values already.
 struct Endpoints {
   bound::Hop hop;
@@ -134,11 +154,11 @@ struct Pipeline {
 
 struct Step {
   using Body =
-      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, Endpoints, Expand, ExpandCount, Repeat,
-                   ShortestPath, HashJoin, StoredCount, Sort, Apply, Merge, Eager, bound::Filter,
-                   bound::Project, bound::Unwind, bound::Aggregation, bound::Distinct, bound::Slice,
-                   bound::Create, bound::Update, bound::Delete, bound::CallProcedure,
-                   bound::LoadCsv, bound::ChangeSchema>;
+      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, Endpoints, Expand,
+                   ExpandCount, Repeat, ShortestPath, HashJoin, StoredCount, Sort, Apply, Merge,
+                   Eager, bound::Filter, bound::Project, bound::Unwind, bound::Aggregation,
+                   bound::Distinct, bound::Slice, bound::Create, bound::Update, bound::Delete,
+                   bound::CallProcedure, bound::LoadCsv, bound::ChangeSchema>;
 
   template <typename... Bodies>
   bool IsOneOf() const {

@@ -60,7 +60,7 @@ RowSource CallPageRank(std::span<const Datum> arguments, Context& context) {
   options.tolerance = config.ReadNumber("tolerance", 1).value_or(options.tolerance);
   config.Finish();
   Meter meter = MeterOf(context);
-  auto [nodes, graph] = Project(subgraph, meter);
+  auto [nodes, graph] = algorithms::Project(subgraph, meter);
   return NodeRows(
       std::move(nodes), PageRank(graph, options, meter),
       [](double score, const auto&, std::span<Datum> rest) { rest[0] = Datum::Float(score); });
@@ -75,7 +75,7 @@ Procedure ComponentProcedure(std::string_view name, std::string description, Fin
     subgraph.direction = Direction::kOutgoing;
     config.Finish();
     Meter meter = MeterOf(context);
-    auto [nodes, graph] = Project(subgraph, meter);
+    auto [nodes, graph] = algorithms::Project(subgraph, meter);
     return NodeRows(std::move(nodes), find(graph, meter), FillGroup);
   };
   return {.name = std::string(name),
@@ -95,7 +95,7 @@ RowSource CallLouvain(std::span<const Datum> arguments, Context& context) {
   options.tolerance = config.ReadNumber("tolerance", 1).value_or(options.tolerance);
   config.Finish();
   Meter meter = MeterOf(context);
-  auto [nodes, graph] = Project(subgraph, meter);
+  auto [nodes, graph] = algorithms::Project(subgraph, meter);
   Communities communities = Louvain(graph, options, meter);
   const auto fill = [modularity = communities.modularity](Vertex lowest, const auto& all,
                                                           std::span<Datum> rest) {
@@ -110,7 +110,7 @@ RowSource CallTriangleCount(std::span<const Datum> arguments, Context& context) 
   const Subgraph subgraph = config.ReadSubgraph(context.view());
   config.Finish();
   Meter meter = MeterOf(context);
-  auto [nodes, graph] = Project(subgraph, meter);
+  auto [nodes, graph] = algorithms::Project(subgraph, meter);
   const auto fill = [](const Triangles& triangles, const auto&, std::span<Datum> rest) {
     rest[0] = Datum::Integer(static_cast<int64_t>(triangles.count));
     rest[1] = Datum::Float(triangles.coefficient());

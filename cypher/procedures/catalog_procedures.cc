@@ -25,7 +25,7 @@ bool IsInSchema(const GraphView& view, EntityKind entity, uint32_t label_or_type
          std::ranges::any_of(view.schema()->constraints, names_it);
 }
 
-RowSource Labels(std::span<const Datum>, Context& context) {
+RowSource ListLabels(std::span<const Datum>, Context& context) {
   const GraphView& view = context.view();
   return Names<LabelId>(context, view.label_count(), [&](LabelId label) {
     return view.CountNodes(label) > 0 || IsInSchema(view, EntityKind::kNode, Raw(label));
@@ -92,7 +92,7 @@ void AddCatalogProcedures(ProcedureTable& table) {
   table.Add({.name = "db.labels",
              .outputs = {{"label", types::kString}},
              .description = "Lists the labels that a node, an index or a constraint has.",
-             .call = Labels});
+             .call = ListLabels});
   table.Add({.name = "db.relationshipTypes",
              .outputs = {{"relationshipType", types::kString}},
              .description = "Lists the types that a relationship, an index or a constraint has.",

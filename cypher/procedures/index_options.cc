@@ -5,22 +5,10 @@
 
 #include "cypher/procedures/option_map.h"
 #include "cypher/procedures/rows.h"
+#include "storage/index/index_method.h"
 
 namespace nexus::cypher {
 namespace {
-
-struct KindWords {
-  std::string_view type;
-  std::vector<std::string_view> providers;  // The one that is shown comes last.
-};
-
-const KindWords& WordsOf(IndexKind kind) {
-  static const KindWords kWords[] = {{"RANGE", {"range-1.0"}},
-                                     {"VECTOR", {"vector-1.0", "vector-2.0"}},
-                                     {"FULLTEXT", {"fulltext-1.0"}},
-                                     {"TEXT", {"text-1.0", "text-2.0"}}};
-  return kWords[Raw(kind)];
-}
 
 constexpr std::array<std::string_view, 3> kMetricNames = {"cosine", "euclidean", "dot_product"};
 constexpr const char* kDimensions = "vector.dimensions";
@@ -68,6 +56,21 @@ void ReadFullTextOptions(OptionMap& config, FullTextOptions& read) {
   }
 }
 
+// Neo4j tunes its curve to these bounds. A point index here covers all coordinates alike.
+void ReadPointOptions(OptionMap& config) {
+  static constexpr std::array kBounds = {"spatial.cartesian.min",    "spatial.cartesian.max",
+                                         "spatial.cartesian-3d.min", "spatial.cartesian-3d.max",
+                                         "spatial.wgs-84.min",       "spatial.wgs-84.max",
+                                         "spatial.wgs-84-3d.min",    "spatial.wgs-84-3d.max"};
+  for (const char* name : kBounds) {
+    const Datum* bound = config.Read(name);
+    if (bound != nullptr &&
+        (!bound->is(Kind::kList) || !std::ranges::all_of(bound->list(), &Datum::is_number))) {
+      throw config.Invalid(name, "a list of numbers", *bound);
+    }
+  }
+}
+
 std::string StringLiteral(const std::string& text) {
   return '\'' + absl::StrReplaceAll(text, {{"\\", "\\\\"}, {"'", "\\'"}}) + '\'';
 }
@@ -92,32 +95,24 @@ std::string ConfigText(const FullTextOptions& options) {
 }  // namespace
 
 IndexKind IndexKindOf(std::string_view word) {
-  using enum IndexKind;
-  if (word.empty()) return kRange;
-  for (const IndexKind kind : {kRange, kVector, kFullText, kTrigram}) {
-    if (word == IndexTypeName(kind)) return kind;
+  if (word.empty()) return IndexKind::kRange;
+  std::vector<std::string_view> names;
+  for (const IndexMethod* method : IndexMethods()) {
+    if (word == method->traits().type_name) return method->kind();
+    if (!method->traits().built_in_for) names.push_back(method->traits().type_name);
   }
-  if (word == "LOOKUP") {
-    throw Error(ErrorCode::kInvalidArgument,
-                "LOOKUP indexes cannot be created: labels are always indexed.");
-  }
-  if (word == "POINT") {
-    throw Error(ErrorCode::kInvalidArgument,
-                "POINT indexes are not supported. CREATE INDEX makes a range index, which serves "
-                "equality, ranges and prefixes.");
-  }
-  throw Error(ErrorCode::kInvalidArgument,
-              "{} is not a kind of index. Write RANGE, TEXT, FULLTEXT or VECTOR.", Quoted(word));
+  throw Error(ErrorCode::kInvalidArgument, "{} is not a kind of index. Write one of {}.",
+              Quoted(word), fmt::join(names, ", "));
 }
 
-std::string_view IndexTypeName(IndexKind kind) { return WordsOf(kind).type; }
-std::string_view ProviderOf(IndexKind kind) { return WordsOf(kind).providers.back(); }
+std::string_view IndexTypeName(IndexKind kind) { return RulesOf(kind).traits().type_name; }
+std::string_view ProviderOf(IndexKind kind) { return RulesOf(kind).traits().providers.back(); }
 std::string_view MetricName(Metric metric) { return kMetricNames[Raw(metric)]; }
 
 void ReadIndexOptions(const Datum& options, IndexDefinition& index) {
   const std::string owner = fmt::format("CREATE {} INDEX", IndexTypeName(index.kind));
   OptionMap outer(owner, options);
-  outer.ReadChoice("indexProvider", WordsOf(index.kind).providers);
+  outer.ReadChoice("indexProvider", RulesOf(index.kind).traits().providers);
   const Datum* map = outer.Read("indexConfig");
   outer.Finish();
   if (map == nullptr) return;
@@ -127,6 +122,8 @@ void ReadIndexOptions(const Datum& options, IndexDefinition& index) {
     ReadVectorOptions(config, index.vector);
   } else if (index.kind == IndexKind::kFullText) {
     ReadFullTextOptions(config, index.full_text);
+  } else if (index.kind == IndexKind::kPoint) {
+    ReadPointOptions(config);
   } else if (!map->map().empty()) {
     throw outer.Invalid("indexConfig", "empty", Datum::String(map->map().front().key));
   }

@@ -4,6 +4,7 @@
 #include "cypher/procedures/index_options.h"
 #include "cypher/procedures/property_types.h"
 #include "cypher/procedures/schema_text.h"
+#include "storage/schema/index_rules.h"
 #include "storage/schema/lookup.h"
 
 namespace nexus::cypher {
@@ -51,7 +52,13 @@ void Explaining(ErrorCode code, std::string_view reason, const auto& change) {
 
 void CreateIndex(const SchemaCommand& command, Context& context, Summary& summary) {
   IndexDefinition index{.kind = IndexKindOf(command.index_kind)};
+  const IndexRules::Traits& traits = RulesOf(index.kind).traits();
   ReadIndexOptions(command.options, index);
+  if (traits.built_in_for) {
+    return summary.warnings.push_back(
+        {"IndexOrConstraintAlreadyExists",
+         "Nothing was created, as labels and relationship types are always indexed."});
+  }
   const Cancellation& cancellation = context.BeginLongWork();
   WriteTransaction& writer = context.writer();
   index.target = InternTarget(command, writer);
@@ -60,8 +67,9 @@ void CreateIndex(const SchemaCommand& command, Context& context, Summary& summar
     if (existing == nullptr) existing = FindNamed(writer.schema()->indexes, command.name);
     if (existing != nullptr) return WarnExists("index", existing->name, summary);
   }
-  constexpr std::array kNouns = {"index", "vector_index", "fulltext_index", "text_index"};
-  index.name = ChooseName(command, kNouns[Raw(index.kind)], IndexText(writer, index));
+  const std::string noun =
+      index.kind == IndexKind::kRange ? "index" : fmt::format("{}_index", traits.noun);
+  index.name = ChooseName(command, noun, IndexText(writer, index));
   writer.CreateIndex(std::move(index), cancellation);
   ++summary.counts.indexes_added;
 }

@@ -4,7 +4,7 @@
 #include "cypher/procedures/property_types.h"
 #include "cypher/procedures/rows.h"
 #include "cypher/procedures/schema_text.h"
-#include "storage/index/hnsw/index.h"
+#include "storage/index/index_method.h"
 #include "storage/schema/lookup.h"
 
 namespace nexus::cypher {
@@ -16,12 +16,11 @@ constexpr size_t kNameColumn = 1;
 Items IndexRow(const GraphView& view, const IndexDefinition& index) {
   const Datum name = Datum::String(index.name);
   const auto* owner = FindNamed(view.schema()->constraints, index.name);
-  hnsw::Status status{.is_online = true};
-  if (index.kind == IndexKind::kVector) status = hnsw::VersionOf(view.state(), index).status();
+  const IndexStatus status = MethodOf(index.kind).StatusOf(view.state(), index);
   return {Datum::Integer(index.id),
           name,
           Datum::String(StateName(status.is_online)),
-          Datum::Float(status.is_online ? 100 : 100 * status.share_done),
+          Datum::Float(100 * status.share_done),
           Datum::String(IndexTypeName(index.kind)),
           Datum::String(EntityName(index.target)),
           StringList(LabelOrTypeNames(view, index.target)),
@@ -97,10 +96,10 @@ std::optional<ConstraintFilter> ParseConstraintFilter(std::string_view words) {
 std::optional<Listing> ListIndexes(std::string_view filter) {
   using namespace types;
   const bool lists_all = filter.empty() || filter == "ALL";
-  if (!lists_all && filter != "RANGE" && filter != "FULLTEXT" && filter != "LOOKUP" &&
-      filter != "POINT" && filter != "TEXT" && filter != "VECTOR") {
-    return std::nullopt;
-  }
+  const auto is_named = [&](const IndexMethod* method) {
+    return method->traits().type_name == filter;
+  };
+  if (!lists_all && std::ranges::none_of(IndexMethods(), is_named)) return std::nullopt;
   const auto call = [lists_all, type = std::string(filter)](std::span<const Datum>,
                                                             Context& context) {
     Rows rows;

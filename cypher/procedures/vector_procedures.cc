@@ -13,8 +13,8 @@ namespace {
 using Arguments = std::span<const Datum>;
 
 // The arguments are an index's name, k, a vector, and perhaps options.
-RowSource Search(const SearchTarget& target, Arguments arguments, const Procedure::Accepts& accepts,
-                 Context& context) {
+RowSource SearchVectors(const SearchTarget& target, Arguments arguments,
+                        const Procedure::Accepts& accepts, Context& context) {
   const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kVector, target, context);
   const uint32_t k = HitCountOf(arguments[1]);
   const Vector vector = FloatsOf(arguments[2]);
@@ -86,13 +86,13 @@ void AddVectorProcedures(ProcedureTable& table) {
                     .description = fmt::format(
                         "The {}s whose vectors are nearest to one, the best first.", target.word),
                     .call = [&target](Arguments in, Context& context) {
-                      return Search(target, in, {}, context);
+                      return SearchVectors(target, in, {}, context);
                     }};
     Procedure search{.name = fmt::format("vector.search{}s", target.title),
                      .inputs = query.inputs,
                      .outputs = query.outputs,
                      .description = query.description + kWhereIsInside,
-                     .filtered_call = std::bind_front(Search, target)};
+                     .filtered_call = std::bind_front(SearchVectors, target)};
     search.inputs.push_back({"options", kMap, Datum::Map({})});
     table.Add(std::move(query));
     table.Add(std::move(search));

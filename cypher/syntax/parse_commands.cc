@@ -90,7 +90,8 @@ SchemaChange Parser::ParseSchemaChange() {
   Expect("FOR");
   const Name variable = ParseSchemaTarget(change);
   Expect(change.is_constraint ? "REQUIRE" : "ON");
-  ParseSchemaKeys(variable, change);
+  change.index_kind == "LOOKUP" ? ParseLookupSubject(variable, change)
+                                : ParseSchemaKeys(variable, change);
   if (change.is_constraint) ParseRequirement(change);
   if (Accept("OPTIONS")) change.options = ParseExpression();
   return change;
@@ -106,9 +107,11 @@ Name Parser::ParseSchemaTarget(SchemaChange& change) {
     Expect("[");
   }
   Name variable = ExpectName("a variable");
-  Expect(":");
-  do change.labels_or_types.push_back(ExpectName("a label or a relationship type").text);
-  while (Accept("|"));
+  if (change.index_kind != "LOOKUP") {
+    Expect(":");
+    do change.labels_or_types.push_back(ExpectName("a label or a relationship type").text);
+    while (Accept("|"));
+  }
   if (change.on_relationships) {
     Expect("]");
     Expect("-");
@@ -117,6 +120,17 @@ Name Parser::ParseSchemaTarget(SchemaChange& change) {
   }
   Expect(")");
   return variable;
+}
+
+// EACH labels(n), or [EACH] type(r).
+void Parser::ParseLookupSubject(const Name& variable, const SchemaChange& change) {
+  Accept("EACH");
+  Expect(change.on_relationships ? "TYPE" : "LABELS");
+  Expect("(");
+  if (const Name subject = ExpectName("a variable"); subject.text != variable.text) {
+    throw SyntaxError(subject.offset, "UndefinedVariable", "Expected {}.", Quoted(variable.text));
+  }
+  Expect(")");
 }
 
 void Parser::ParseSchemaKeys(const Name& variable, SchemaChange& change) {

@@ -40,6 +40,7 @@ class Parser : public TokenReader {
   bool SeesSchemaChange() const;
   SchemaChange ParseSchemaChange();
   Name ParseSchemaTarget(SchemaChange& change);
+  void ParseLookupSubject(const Name& variable, const SchemaChange& change);
   void ParseSchemaKeys(const Name& variable, SchemaChange& change);
   void ParseRequirement(SchemaChange& change);
   Show ParseShow();

@@ -63,14 +63,14 @@ def test_a_neo4j_database_is_copied_with_its_schema(server, peer):
         run(f"CREATE {text}")
     command = [BIN_DIR / "nexus", "--server", server.address, "--format=json", "import"]
     done = subprocess.run([*command, "--from", peer.uri], capture_output=True, text=True)
-    assert done.returncode == 4 and "POINT INDEX" in done.stderr
+    assert done.returncode == 0, done.stderr
     summary = json.loads(done.stdout)
-    assert [summary[key] for key in ("constraints", "indexes", "skipped_indexes")] == [1, 4, 1]
+    assert [summary[key] for key in ("constraints", "indexes", "skipped_indexes")] == [1, 5, 0]
     with neo4j.GraphDatabase.driver(f"bolt://{server.bolt_address}") as ours:
         for text in [
             "MATCH (n) RETURN size(labels(n)), n:`b c`, properties(n) ORDER BY n.id",
             "MATCH (a)-[r]->(b) RETURN a.id, type(r), properties(r), b.id ORDER BY a.id",
-            "SHOW INDEXES YIELD name, type, properties WHERE NOT type IN ['LOOKUP', 'POINT'] "
+            "SHOW INDEXES YIELD name, type, properties WHERE type <> 'LOOKUP' "
             "RETURN name, type, properties ORDER BY name",
         ]:
             assert ours.execute_query(text).records == run(text).records, text

@@ -192,6 +192,16 @@ TEST_F(ConstraintTest, ALoadThatBreaksOneLoadsNothing) {
   EXPECT_THAT(Refusal(Person({{kA, 5.0}})), HasSubstr("Nodes 6 and "));
 }
 
+TEST_F(ConstraintTest, ALoadThatAddsAConstraintStillKeepsTheOthers) {
+  Commit(Rule(ConstraintKind::kUnique, {kA}));
+  BulkLoad load = database_->BeginBulkLoad();
+  for (int64_t i = 0; i < 2; ++i) load.CreateNode({&kPerson, 1}, {{{kA, 1.0}, {kB, i}}});
+  load.CreateConstraint({.name = "other", .target = {EntityKind::kNode, Raw(kPerson), {kB}}},
+                        Cancellation::Never());
+  EXPECT_THAT(MessageOf(ErrorCode::kConstraintViolation, [&] { load.Commit(); }),
+              HasSubstr("Nodes 0 and 1"));
+}
+
 TEST_F(ConstraintTest, OneOutlastsReplayReopeningAndCompactionUntilItIsDropped) {
   Commit(Person({{kA, 1.0}}));
   Commit(Rule(ConstraintKind::kKey, {kA}));

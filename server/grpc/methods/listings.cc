@@ -4,6 +4,7 @@
 
 #include "server/grpc/methods/entity_encoder.h"
 #include "server/grpc/methods/selection.h"
+#include "storage/index/type/shards.h"
 #include "storage/traversal/breadth_first.h"
 
 namespace nexus::service {
@@ -104,12 +105,9 @@ class RelationshipSource {
 
   std::span<const Relationship> Next() {
     batch_.resize(kBatchSize);
-    batch_.resize(view_.ReadRelationships(from_, batch_));
+    batch_.resize(types_.filter().is_any() ? view_.ReadRelationships(from_, batch_) : ReadByType());
     done_ = batch_.size() < kBatchSize;
     if (!done_) from_ = RelId{Raw(batch_.back().id) + 1};
-    std::erase_if(batch_, [filter = types_.filter()](const Relationship& relationship) {
-      return !filter.Matches(relationship.type);
-    });
     return batch_;
   }
 
@@ -118,6 +116,13 @@ class RelationshipSource {
   }
 
  private:
+  size_t ReadByType() {
+    std::array<RelId, kBatchSize> ids;
+    const size_t count = type_index::Read(view_.state(), types_.filter().types(), from_, ids);
+    for (size_t i = 0; i < count; ++i) batch_[i] = view_.FindRelationship(ids[i]).value();
+    return count;
+  }
+
   const GraphView& view_;
   TypeSelection types_;
   RelId from_;

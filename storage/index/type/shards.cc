@@ -1,10 +1,29 @@
 #include "storage/index/type/shards.h"
 
+#include <algorithm>
 #include <atomic>
 
 #include "base/checksum.h"
 
 namespace nexus::type_index {
+namespace {
+
+size_t ReadOneType(const IndexedState& state, TypeId type, RelId from, std::span<RelId> out) {
+  size_t count = 0;
+  const uint64_t end = CountShards(state);
+  for (uint64_t number = Raw(from) / kShardIds; number < end && count < out.size(); ++number) {
+    const auto& members = ShardsOf(state)[number]->by_type[Raw(type)];
+    if (!members) continue;
+    const uint64_t first = number * kShardIds;
+    const std::span<RelId> room = out.subspan(count);
+    const size_t found = members->Read(RelId{std::max(Raw(from), first) - first}, room);
+    for (RelId& id : room.first(found)) id = RelId{Raw(id) + first};
+    count += found;
+  }
+  return count;
+}
+
+}  // namespace
 
 Shard::Shard() {
   static std::atomic<uint64_t> next_serial = RandomNumber();
@@ -36,19 +55,20 @@ std::shared_ptr<Shard> BuildShard(const EntityReader& entities, uint64_t number,
   return shard;
 }
 
-size_t Read(const IndexedState& state, TypeId type, RelId from, std::span<RelId> out) {
-  size_t count = 0;
-  const uint64_t end = CountShards(state);
-  for (uint64_t number = Raw(from) / kShardIds; number < end && count < out.size(); ++number) {
-    const auto& members = ShardsOf(state)[number]->by_type[Raw(type)];
-    if (!members) continue;
-    const uint64_t first = number * kShardIds;
-    const std::span<RelId> room = out.subspan(count);
-    const size_t found = members->Read(RelId{std::max(Raw(from), first) - first}, room);
-    for (RelId& id : room.first(found)) id = RelId{Raw(id) + first};
-    count += found;
+size_t Read(const IndexedState& state, std::span<const TypeId> types, RelId from,
+            std::span<RelId> out) {
+  if (types.size() == 1) return ReadOneType(state, types.front(), from, out);
+  std::vector<RelId> first;
+  std::vector<RelId> merged;
+  for (const TypeId type : types) {
+    const size_t count = ReadOneType(state, type, from, out);
+    merged.clear();
+    std::ranges::set_union(first, out.first(count), std::back_inserter(merged));
+    merged.resize(std::min(merged.size(), out.size()));
+    first.swap(merged);
   }
-  return count;
+  std::ranges::copy(first, out.begin());
+  return first.size();
 }
 
 }  // namespace nexus::type_index

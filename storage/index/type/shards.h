@@ -32,8 +32,9 @@ uint64_t CountShards(const EntityReader& entities);
 std::shared_ptr<Shard> BuildShard(const EntityReader& entities, uint64_t number,
                                   CheckForStop check);
 
-// Fills `out` with the next relationships of the type from `from` on, ascending, and returns how
-// many: fewer than `out` holds only at the end.
-size_t Read(const IndexedState& state, TypeId type, RelId from, std::span<RelId> out);
+// Fills `out` with the next relationships of any of the types from `from` on, ascending, and
+// returns how many: fewer than `out` holds only at the end.
+size_t Read(const IndexedState& state, std::span<const TypeId> types, RelId from,
+            std::span<RelId> out);
 
 }  // namespace nexus::type_index

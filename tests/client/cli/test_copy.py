@@ -91,8 +91,8 @@ def test_a_vector_index_is_kept_though_it_skips_some_values(nexus, source, inval
 
 def test_an_index_that_is_left_out_fails_the_command(nexus, source):
     source.run("query", "CREATE INDEX place FOR (a:A) ON (a.p)")
-    done = copy_as_if(nexus, source, b"CREATE RANGE INDEX", b"CREATE POINT INDEX", code=4)
-    assert "not exact" in done.stderr and "POINT INDEX `place`" in done.stderr
+    done = copy_as_if(nexus, source, b"CREATE RANGE INDEX", b"CREATE BLOOM INDEX", code=4)
+    assert "not exact" in done.stderr and "BLOOM INDEX `place`" in done.stderr
     assert json.loads(done.stdout)["skipped_indexes"] == 1
 
 
