@@ -56,17 +56,17 @@ std::string ChangeCase(std::string_view text, char first, Map map) {
   return std::move(sink.text);
 }
 
-struct NormalForm {
+struct UnicodeForm {
   std::string_view name;
   const icu::Normalizer2* (*get)(UErrorCode&);
   size_t max_growth;
 };
 
 constexpr auto kForms =
-    std::to_array<NormalForm>({{"NFC", icu::Normalizer2::getNFCInstance, 3},
-                               {"NFD", icu::Normalizer2::getNFDInstance, 3},
-                               {"NFKC", icu::Normalizer2::getNFKCInstance, 11},
-                               {"NFKD", icu::Normalizer2::getNFKDInstance, 11}});
+    std::to_array<UnicodeForm>({{"NFC", icu::Normalizer2::getNFCInstance, 3},
+                                {"NFD", icu::Normalizer2::getNFDInstance, 3},
+                                {"NFKC", icu::Normalizer2::getNFKCInstance, 11},
+                                {"NFKD", icu::Normalizer2::getNFKDInstance, 11}});
 
 // ICU sorts a run of combining marks in quadratic time, and cannot be interrupted.
 void RequireShortRuns(std::string_view text, const icu::Normalizer2& normalizer) {
@@ -132,7 +132,7 @@ std::string ToUpper(std::string_view text) {
 }
 
 std::string Normalize(std::string_view text, std::string_view form_name) {
-  const NormalForm& form = Named(kForms, form_name, "There is no normal form");
+  const UnicodeForm& form = Named(kForms, form_name, "There is no normal form");
   if (IsAscii(text)) return std::string(text);
   UErrorCode status = U_ZERO_ERROR;
   const icu::Normalizer2* normalizer = form.get(status);

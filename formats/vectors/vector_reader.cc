@@ -14,7 +14,7 @@ namespace {
 
 constexpr size_t kHeadBytes = 8;
 
-constexpr std::pair<std::string_view, std::string_view> kForeignFormats[] = {
+constexpr std::pair<std::string_view, std::string_view> kForeignVectorFormats[] = {
     {"PK\x03\x04", "a ZIP archive, as .npz is. Unzip it, and give one .npy file"},
     {"\x89HDF", "an HDF5 file. Save one of its data sets with numpy.save"},
     {"PAR1", "a Parquet file. Save its vectors with numpy.save"},
@@ -29,7 +29,7 @@ std::string HeadOf(const OpenSource& open) {
 
 std::unique_ptr<VectorReader> ReadVectors(const OpenSource& open) {
   const std::string stored_head = HeadOf(open);
-  for (const auto& [magic, advice] : kForeignFormats) {
+  for (const auto& [magic, advice] : kForeignVectorFormats) {
     if (stored_head.starts_with(magic)) throw BadData("the file is {}.", advice);
   }
   const OpenSource open_plain = [open] { return Decompress(open()); };

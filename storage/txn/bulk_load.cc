@@ -1,5 +1,6 @@
 #include "storage/txn/bulk_load.h"
 
+#include "base/memory.h"
 #include "storage/adjacency/builder.h"
 #include "storage/schema/lookup.h"
 #include "storage/txn/chain_heads.h"
