@@ -84,12 +84,12 @@ void RequireShortRuns(std::string_view text, const icu::Normalizer2& normalizer)
 }  // namespace
 
 size_t CountCharacters(std::string_view text) {
-  return std::ranges::count_if(text, formats::StartsCharacter);
+  return std::ranges::count_if(text, StartsCharacter);
 }
 
 size_t PrefixBytes(std::string_view text, uint64_t count) {
   for (size_t i = 0; i < text.size(); ++i) {
-    if (formats::StartsCharacter(text[i]) && count-- == 0) return i;
+    if (StartsCharacter(text[i]) && count-- == 0) return i;
   }
   return text.size();
 }
@@ -105,7 +105,7 @@ int32_t TakeFirst(std::string_view& text) {
 
 int32_t TakeLast(std::string_view& text) {
   size_t start = text.size() - 1;
-  while (start > 0 && !formats::StartsCharacter(text[start])) --start;
+  while (start > 0 && !StartsCharacter(text[start])) --start;
   std::string_view last = text.substr(start);
   text = text.substr(0, start);
   return TakeFirst(last);

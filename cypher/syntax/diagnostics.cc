@@ -25,8 +25,7 @@ std::string Suggestion(const NearestName& nearest) {
 TextPosition PositionOf(std::string_view text, uint32_t offset) {
   const std::string_view before = text.substr(0, offset);
   const auto line = std::ranges::count(before, '\n');
-  const auto column =
-      std::ranges::count_if(before.substr(before.rfind('\n') + 1), formats::StartsCharacter);
+  const auto column = std::ranges::count_if(before.substr(before.rfind('\n') + 1), StartsCharacter);
   return {offset, static_cast<uint32_t>(line + 1), static_cast<uint32_t>(column + 1)};
 }
 
@@ -39,9 +38,9 @@ Error Locate(const Error& error, std::string_view text) {
   after = after.substr(0, after.find_first_of("\r\n"));
 
   size_t first = before.size() - std::min(before.size(), kShownBytesEachSide);
-  while (first > 0 && !formats::StartsCharacter(before[first])) --first;
+  while (first > 0 && !StartsCharacter(before[first])) --first;
   size_t last = std::min(after.size(), kShownBytesEachSide);
-  while (last > 0 && last < after.size() && !formats::StartsCharacter(after[last])) --last;
+  while (last > 0 && last < after.size() && !StartsCharacter(after[last])) --last;
   const std::string lead = (first > 0 ? "..." : "") + Shown(before.substr(first));
   return Error(error.code(), "Line {}, column {}: {}\n  {}{}{}\n  {}^", position.line,
                position.column, error.what(), lead, Shown(after.substr(0, last)),
