@@ -7,7 +7,7 @@
 #include "proto/error_codec.h"
 #include "proto/parse.h"
 #include "server/grpc/status.h"
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 
 namespace nexus::rpc {
 namespace {

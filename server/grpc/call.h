@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "base/mutex.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::rpc {
 

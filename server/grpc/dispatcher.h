@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/mutex.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::rpc {
 

@@ -4,7 +4,7 @@
 
 #include "server/net/certificates.h"
 #include "server/net/connections.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::rpc {
 

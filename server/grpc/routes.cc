@@ -11,7 +11,7 @@
 #include "server/grpc/methods/maintenance.h"
 #include "server/grpc/methods/record_reads.h"
 #include "server/grpc/methods/record_writes.h"
-#include "server/grpc/methods/subscription.h"
+#include "server/service/operations/subscription.h"
 
 namespace nexus::rpc {
 namespace {

@@ -9,9 +9,9 @@
 #include "proto/parse.h"
 #include "server/grpc/methods/admin.h"
 #include "server/grpc/methods/query_answer.h"
-#include "server/grpc/methods/subscription.h"
 #include "server/http/json_body.h"
-#include "server/service/queries.h"
+#include "server/service/operations/subscription.h"
+#include "server/service/query_threads.h"
 
 namespace nexus::http {
 namespace {

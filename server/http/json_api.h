@@ -3,7 +3,7 @@
 #pragma once
 
 #include "server/http/exchange.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::http {
 

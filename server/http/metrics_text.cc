@@ -10,7 +10,7 @@
 
 #include "base/machine.h"
 #include "proto/error_table.h"
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 
 #include "base/memory.h"
 #include "storage/index/hnsw/index.h"

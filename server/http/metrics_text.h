@@ -3,7 +3,7 @@
 #include <string>
 
 #include "server/net/connections.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::http {
 

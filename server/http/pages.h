@@ -6,7 +6,7 @@
 #include "base/mutex.h"
 #include "server/http/exchange.h"
 #include "server/http/site_check.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::http {
 

@@ -8,10 +8,10 @@
 #include "config/loader.h"
 #include "proto/error_codec.h"
 #include "proto/error_table.h"
+#include "server/daemon.h"
 #include "server/main/logging.h"
 #include "server/main/systemd.h"
 #include "server/offline/offline.h"
-#include "server/server.h"
 
 namespace nexus {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "base/machine.h"
 #include "server/service/access/secrets.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 namespace {

@@ -1,6 +1,6 @@
 #include "server/service/query_run.h"
 
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 #include "server/service/restartable.h"
 
 namespace nexus::service {

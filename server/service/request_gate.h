@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 

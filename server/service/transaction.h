@@ -2,7 +2,7 @@
 
 #include <variant>
 
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 

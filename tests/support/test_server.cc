@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "server/server.h"
+#include "server/daemon.h"
 
 namespace nexus::test {
 

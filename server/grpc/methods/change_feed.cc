@@ -1,7 +1,7 @@
 #include "server/grpc/methods/change_feed.h"
 
 #include "server/grpc/methods/read.h"
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 
 namespace nexus::service {
 namespace {

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "server/grpc/methods/feed_snapshot.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 

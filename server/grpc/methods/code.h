@@ -3,7 +3,7 @@
 
 #include "nexus/v1/code_service.pb.h"
 #include "server/code/code_search.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 

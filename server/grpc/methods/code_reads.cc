@@ -1,7 +1,7 @@
 #include "server/code/syntax/language.h"
 #include "server/grpc/methods/code.h"
 #include "server/grpc/methods/read.h"
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 #include "storage/index/text/version.h"
 #include "storage/index/text/writer.h"
 

@@ -2,7 +2,7 @@
 
 #include "server/code/repository_writer.h"
 #include "server/grpc/methods/code.h"
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 
 namespace nexus::service {
 namespace {

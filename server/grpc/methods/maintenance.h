@@ -2,7 +2,7 @@
 #pragma once
 
 #include "nexus/v1/maintenance_service.pb.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "nexus/v1/graph_service.pb.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 

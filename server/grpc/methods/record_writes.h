@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/grpc/methods/record_codec.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 

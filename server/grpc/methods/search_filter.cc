@@ -7,7 +7,7 @@
 #include "cypher/value/stored.h"
 #include "proto/value_codec.h"
 #include "server/grpc/methods/query_parameters.h"
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 
 namespace nexus::service {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "server/grpc/methods/entity_encoder.h"
 #include "server/grpc/methods/search_filter.h"
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 #include "storage/index/hnsw/metric.h"
 #include "storage/index/hybrid/search.h"
 #include "storage/schema/lookup.h"

@@ -1,4 +1,4 @@
-#include "server/server.h"
+#include "server/daemon.h"
 
 #include "base/log.h"
 

@@ -1,4 +1,4 @@
-#include "server/grpc/methods/weighted_rows.h"
+#include "server/service/operations/weighted_rows.h"
 
 #include "base/error.h"
 

@@ -1,4 +1,4 @@
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 
 namespace nexus::service {
 namespace {

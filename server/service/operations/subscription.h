@@ -2,8 +2,8 @@
 
 #include "cypher/live_query.h"
 #include "nexus/v1/feed_service.pb.h"
-#include "server/grpc/methods/weighted_rows.h"
-#include "server/service/service.h"
+#include "server/service/operations/weighted_rows.h"
+#include "server/service/server.h"
 
 namespace nexus::service {
 

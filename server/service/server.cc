@@ -1,10 +1,10 @@
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 #include <algorithm>
 
 #include "base/machine.h"
 #include "server/service/memory_monitor.h"
-#include "server/service/queries.h"
+#include "server/service/query_threads.h"
 
 namespace nexus::service {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/grpc/methods/subscription.h"
+#include "server/service/operations/subscription.h"
 
 #include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
@@ -6,8 +6,8 @@
 #include "server/grpc/methods/query_parameters.h"
 #include "server/grpc/methods/read.h"
 #include "server/grpc/methods/result_encoder.h"
-#include "server/service/queries.h"
 #include "server/service/query_run.h"
+#include "server/service/query_threads.h"
 #include "server/service/restartable.h"
 
 namespace nexus::service {

@@ -7,7 +7,7 @@
 #include "server/grpc/front_end.h"
 #include "server/http/front_end.h"
 #include "server/http/pages.h"
-#include "server/service/service.h"
+#include "server/service/server.h"
 
 namespace nexus {
 
