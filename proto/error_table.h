@@ -1,4 +1,4 @@
-// The one table that says how each error code appears outside the server.
+// base/error_table.h, in the types of the API.
 #pragma once
 
 #include <grpcpp/support/status.h>

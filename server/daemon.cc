@@ -26,26 +26,26 @@ void CheckExposure(std::string_view setting, const std::optional<config::ListenA
 
 }  // namespace
 
-Server::Server(config::Settings settings)
+Daemon::Daemon(config::Settings settings)
     : certificates_(settings), connections_(settings), pages_(settings, connections_) {
   if (settings.http_listen) {
     http_.emplace(pages_, settings, connections_, certificates_);
     LogInfo(fmt::format("Serving HTTP on {}", http_->address().ToString()));
   }
-  service_.emplace(settings);
-  const Snapshot snapshot = service_->GetSnapshot();
+  server_.emplace(settings);
+  const Snapshot snapshot = server_->default_database().GetSnapshot();
   LogInfo(fmt::format("Opened {} at epoch {}, with {} nodes and {} relationships.",
                       Quoted(settings.database.directory.string()), snapshot.epoch(),
                       snapshot.node_count(), snapshot.relationship_count()));
 
   // Once there is a user there always is one, so this holds for as long as the server runs.
-  const bool has_users = !service_->access().accounts()->users.empty();
+  const bool has_users = !server_->access().accounts()->users.empty();
   CheckExposure("grpc_listen", settings.grpc_listen, has_users, certificates_.is_on());
   CheckExposure("bolt_listen", settings.bolt_listen, has_users, certificates_.is_on());
   CheckExposure("http_listen", settings.http_listen, has_users, certificates_.is_on());
-  if (settings.bolt_listen) bolt_.emplace(*service_, connections_, certificates_);
-  if (settings.grpc_listen) grpc_.emplace(*service_, connections_, certificates_);
-  pages_.Attach(*service_);
+  if (settings.bolt_listen) bolt_.emplace(*server_, connections_, certificates_);
+  if (settings.grpc_listen) grpc_.emplace(*server_, connections_, certificates_);
+  pages_.Attach(*server_);
   if (bolt_) LogInfo(fmt::format("Serving Bolt on {}", bolt_->address().ToString()));
   if (grpc_) {
     LogInfo(fmt::format("Serving gRPC on {}", grpc_->address().ToString()));
@@ -54,21 +54,21 @@ Server::Server(config::Settings settings)
   }
 }
 
-Server::~Server() { StopServing(); }
+Daemon::~Daemon() { StopServing(); }
 
-std::optional<config::ListenAddress> Server::grpc_address() const {
+std::optional<config::ListenAddress> Daemon::grpc_address() const {
   return grpc_ ? std::optional(grpc_->address()) : std::nullopt;
 }
 
-void Server::Stop() {
+void Daemon::Stop() {
   StopServing();
-  service_->Close();
+  server_->Close();
 }
 
-void Server::StopServing() {
+void Daemon::StopServing() {
   pages_.Detach();
   if (grpc_) grpc_->AnnounceShutdown();
-  service_->open_requests().Drain(service_->settings().shutdown_grace_period);
+  server_->open_requests().Drain(server_->settings().shutdown_grace_period);
   pages_.AwaitLastRequest();
   bolt_.reset();
   grpc_.reset();

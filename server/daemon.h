@@ -11,14 +11,14 @@
 
 namespace nexus {
 
-// A database and its listeners.
-class Server {
+// A server and its front ends.
+class Daemon {
  public:
   // Opens the database, and serves it from threads of its own. HTTP answers from before the
   // database is opened until after it is closed.
-  explicit Server(config::Settings settings);
+  explicit Daemon(config::Settings settings);
   // Stops, and logs any failure.
-  ~Server();
+  ~Daemon();
 
   // Empty if gRPC is off.
   std::optional<config::ListenAddress> grpc_address() const;
@@ -37,7 +37,7 @@ class Server {
   net::Connections connections_;
   http::Pages pages_;
   std::optional<http::FrontEnd> http_;
-  std::optional<service::Service> service_;
+  std::optional<service::Server> server_;
   std::optional<bolt::FrontEnd> bolt_;
   std::optional<rpc::FrontEnd> grpc_;
 };

@@ -14,20 +14,20 @@ using Clock = service::Request::Clock;
 
 }  // namespace
 
-Shared::Shared(service::Service& served)
-    : service(served),
+Shared::Shared(service::Server& served)
+    : server(served),
       login(served.methods().Add("BoltLogin", Role::kAnyone, Workload::kInstant)),
       query(served.methods().Add("BoltQuery", Role::kReader, Workload::kQueued)),
       transaction(served.methods().Add("BoltTransaction", Role::kReader, Workload::kStream)),
-      bookmarks(served.GetStatus().database_id) {}
+      bookmarks(served.default_database().GetStatus().database_id) {}
 
 Task<Message> Exchange::Decode(std::string bytes) {
   if (Dechunker::IsDropped(bytes)) throw OutOfMemory();
-  const config::Settings& settings = service().settings();
+  const config::Settings& settings = server().settings();
   if (bytes.size() <= service::kSmallMessageBytes) {
     co_return DecodeMessage(bytes, settings.database.limits, settings.max_query_bytes);
   }
-  co_await service().EnterWorker();
+  co_await server().EnterWorker();
   // It may belong to no request yet.
   const Cancellation decoding(std::nullopt, std::make_shared<nexus::Job>());
   co_return DecodeMessage(bytes, settings.database.limits, settings.max_query_bytes, decoding);
@@ -57,8 +57,8 @@ void Exchange::Flush() {
 Task<> Exchange::Request(service::Method& method, std::optional<std::chrono::milliseconds> timeout,
                          const Job& job) {
   const auto deadline = timeout ? std::optional(Clock::now() + *timeout) : std::nullopt;
-  const std::shared_ptr<service::Request> request = service().NewRequest(method, peer_, deadline);
-  service::RequestGate gate(service(), method, *request);
+  const std::shared_ptr<service::Request> request = server().NewRequest(method, peer_, deadline);
+  service::RequestGate gate(server(), method, *request);
   std::optional<Error> failure;
   try {
     gate.Enter(caller);

@@ -9,9 +9,9 @@ namespace nexus::bolt {
 
 // What all connections share. Usable from any thread.
 struct Shared {
-  explicit Shared(service::Service& served);
+  explicit Shared(service::Server& served);
 
-  service::Service& service;
+  service::Server& server;
   service::Method& login;
   service::Method& query;
   service::Method& transaction;
@@ -28,7 +28,8 @@ class Exchange {
       : shared_(shared), link_(link), peer_(std::move(peer)) {}
 
   const Shared& shared() const { return shared_; }
-  service::Service& service() const { return shared_.service; }
+  service::Server& server() const { return shared_.service; }
+  service::Database& database() const { return shared_.server.default_database(); }
   Link& link() const { return link_; }
 
   // A large message moves the session off the socket's thread.

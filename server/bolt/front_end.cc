@@ -272,11 +272,11 @@ struct Lane {
 
 class FrontEnd::Parts {
  public:
-  Parts(service::Service& service, net::Connections& connections,
+  Parts(service::Server& server, net::Connections& connections,
         const net::Certificates& certificates)
-      : shared_(service),
+      : shared_(server),
         lanes_(UsableCores()),
-        listener_(connections, net::Protocol::kBolt, service.settings().bolt_listen.value()) {
+        listener_(connections, net::Protocol::kBolt, server.settings().bolt_listen.value()) {
     listener_.Start([this, &certificates](net::Accepted accepted) {
       const Executor lane = lanes_[++accepted_ % lanes_.size()].io.get_executor();
       std::make_shared<Connection>(roll_, accepted_, shared_, lane, std::move(accepted),
@@ -303,9 +303,9 @@ class FrontEnd::Parts {
   net::Listener listener_;
 };
 
-FrontEnd::FrontEnd(service::Service& service, net::Connections& connections,
+FrontEnd::FrontEnd(service::Server& server, net::Connections& connections,
                    const net::Certificates& certificates)
-    : parts_(std::make_unique<Parts>(service, connections, certificates)) {}
+    : parts_(std::make_unique<Parts>(server, connections, certificates)) {}
 
 FrontEnd::~FrontEnd() = default;
 

@@ -10,7 +10,7 @@
 #include "server/net/connections.h"
 
 namespace nexus::service {
-class Service;
+class Server;
 }
 
 namespace nexus::bolt {
@@ -19,7 +19,7 @@ namespace nexus::bolt {
 class FrontEnd {
  public:
   // Throws kUnavailable if it cannot listen there. The arguments must outlive it.
-  FrontEnd(service::Service& service, net::Connections& connections,
+  FrontEnd(service::Server& server, net::Connections& connections,
            const net::Certificates& certificates);
   // Cuts off the connections, and waits for their sessions to end.
   ~FrontEnd();

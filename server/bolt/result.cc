@@ -20,7 +20,7 @@ int64_t MillisecondsSince(Clock::time_point start) {
 
 Result::Result(Setting& setting, Message run) : setting_(setting), message_(std::move(run)) {
   ending_.text = message_.Text(0);
-  run_.emplace(setting.exchange.service(), setting.request, setting.open, ending_.text);
+  run_.emplace(setting.exchange.database(), setting.request, setting.open, ending_.text);
 }
 
 Task<> Result::Start(int64_t id) {
@@ -45,14 +45,9 @@ Task<> Result::Start(int64_t id) {
 }
 
 Task<bool> Result::FindRow() {
-  if (run_ && step_bytes_ >= service::QueryRun::kStepBytes) {
-    step_bytes_ = 0;
-    co_await run_->LeaveFrontEndThread();
-  }
-  if (run_ && next_row_ == batch_rows_) {
-    batch_rows_ = co_await run_->Next();
-    next_row_ = 0;
-    if (batch_rows_ == 0) co_await Conclude();
+  if (run_ && !run_->has_row_ready()) {
+    const bool has_row = co_await run_->FindRow();
+    if (!has_row) co_await Conclude();
   }
   co_return run_.has_value();
 }
@@ -67,16 +62,15 @@ Task<> Result::Conclude() {
 }
 
 void Result::TakeRow(std::string* out) {
-  const size_t row = next_row_++;
-  if (out == nullptr) return;
+  if (out == nullptr) return run_->TakeRow(0);
   const size_t size = out->size();
-  AppendRecord(run_->query(), row, setting_.exchange.dialect,
-               setting_.exchange.service().settings().max_message_bytes, *out);
-  step_bytes_ += out->size() - size;
+  AppendRecord(run_->query(), run_->row(), setting_.exchange.dialect,
+               setting_.exchange.database().settings().max_message_bytes, *out);
+  run_->TakeRow(out->size() - size);
 }
 
 Task<> Result::Hold() {
-  const uint64_t max_bytes = setting_.exchange.service().settings().max_query_bytes;
+  const uint64_t max_bytes = setting_.exchange.database().settings().max_query_bytes;
   for (;;) {
     const bool has_row = co_await FindRow();
     if (!has_row) co_return;
@@ -110,8 +104,7 @@ Task<bool> Result::Advance(Verb verb, int64_t count) {
       TakeRow(out);
     }
     if (out != nullptr &&
-        (out->size() >= service::QueryRun::kStepBytes || next_row_ == batch_rows_ ||
-         step_bytes_ >= service::QueryRun::kStepBytes)) {
+        (out->size() >= service::QueryRun::kStepBytes || !run_ || !run_->has_row_ready())) {
       co_await MakeRoom();
     }
   }

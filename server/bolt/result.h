@@ -15,7 +15,7 @@ class Result {
   // What the results of one request share. All of it must outlive them.
   struct Setting {
     service::IdleLimit idle_limit() const {
-      return open != nullptr ? open->idle_limit() : exchange.service().read_idle_limit();
+      return open != nullptr ? open->idle_limit() : exchange.server().read_idle_limit();
     }
 
     Exchange& exchange;
@@ -51,9 +51,6 @@ class Result {
   const Message message_;
   const service::Request::Clock::time_point started_ = service::Request::Clock::now();
   std::optional<service::QueryRun> run_;  // Until it has ended.
-  size_t batch_rows_ = 0;
-  size_t next_row_ = 0;
-  size_t step_bytes_ = 0;  // Encoded since other work last had a chance.
   std::vector<std::string> held_;
   size_t next_held_ = 0;
   uint64_t held_bytes_ = 0;

@@ -13,7 +13,7 @@ constexpr std::string_view kAgent = "Neo4j/5.26.0 (Nexus/" NEXUS_VERSION ")";
 
 // A server without users takes any credentials, as many libraries cannot leave them out.
 Task<> Identify(Exchange& exchange, service::Request& request, const Datum& credentials) {
-  service::AccessControl& access = exchange.service().access();
+  service::AccessControl& access = exchange.server().access();
   const std::string_view scheme = FindText(credentials, "scheme");
   const std::string_view secret = FindText(credentials, "credentials");
   if (access.accounts()->users.empty() || scheme.empty() || scheme == "none") {
@@ -169,7 +169,7 @@ Task<> Session::LogIn(const Datum& credentials) {
     throw Error(failure).Because("LoginFailed");
   }
   state_ = State::kReady;
-  exchange_.link().set_max_message_bytes(exchange_.service().settings().max_message_bytes);
+  exchange_.link().set_max_message_bytes(exchange_.database().settings().max_message_bytes);
 }
 
 // It is never ignored, not even while a RESET waits. A client that had sent its LOGON too would

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "proto/error_table.h"
+#include "base/error_table.h"
 
 namespace nexus::bolt {
 namespace {
@@ -37,7 +37,7 @@ std::string_view StatusOf(const Error& error) {
   for (const auto& [reason, status] : kStatusOfReason) {
     if (reason == error.reason()) return status;
   }
-  return proto::MappingOf(static_cast<v1::ErrorCode>(error.code())).bolt_status;
+  return InfoOf(error.code()).bolt_status;
 }
 
 }  // namespace nexus::bolt

@@ -15,7 +15,7 @@ Task<> Work::Run() {
   CheckTarget(options_);
   const Shared& shared = exchange_.shared();
   const Epoch wanted = shared.bookmarks.LatestIn(options_);
-  if (wanted > Epoch{} && wanted > shared.service.GetSnapshot().epoch()) {
+  if (wanted > Epoch{} && wanted > shared.server.default_database().GetSnapshot().epoch()) {
     throw Error(ErrorCode::kInvalidArgument,
                 "A bookmark names commit {}, which this database has not made.", wanted)
         .Because("InvalidBookmark");
@@ -31,7 +31,7 @@ Task<> Work::RunAs(service::Request& request) {
   const bool is_read_only = IsReadOnly(options_);
   if (is_explicit_ || is_read_only) {
     setting.open = &transaction_.emplace(co_await service::Transaction::Begin(
-        exchange_.service(), request, is_read_only ? Mode::kRead : Mode::kUndecided));
+        exchange_.database(), request, is_read_only ? Mode::kRead : Mode::kUndecided));
   }
   std::exception_ptr failure;
   try {
@@ -47,7 +47,7 @@ Task<> Work::RunAs(service::Request& request) {
   results_.clear();
   // Rolling back may take long.
   if (request.writer_use() == service::Request::WriterUse::kHolding)
-    co_await exchange_.service().EnterWorker();
+    co_await exchange_.server().EnterWorker();
   transaction_.reset();
   if (failure) std::rethrow_exception(failure);
 }

@@ -7,7 +7,6 @@
 #include "proto/error_codec.h"
 #include "proto/parse.h"
 #include "server/grpc/status.h"
-#include "server/service/query_threads.h"
 
 namespace nexus::rpc {
 namespace {
@@ -65,7 +64,7 @@ void Call::WatchForCancellation() { context_.AsyncNotifyWhenDone(end_.Start(*thi
 
 void Call::Begin(const service::Method& served) {
   const MutexLock lock(begin_mutex_);
-  request_ = service_.NewRequest(served, PeerOf(context_), DeadlineOf(context_));
+  request_ = server_.NewRequest(served, PeerOf(context_), DeadlineOf(context_));
   if (cancelled_) request_->Stop(Request::StopReason::kClientLeft);
 }
 
@@ -86,13 +85,13 @@ void Call::RefuseMessage(Refusal refusal) {
 }
 
 Error Call::MessageTooLarge() const {
-  if (request_->caller().proof == service::Caller::Proof::kNone) {
+  if (request_->caller().is_anonymous()) {
     return {ErrorCode::kLimitExceeded,
             "The message is larger than is allowed before login ({} bytes).",
             kMaxAnonymousMessageBytes};
   }
   return {ErrorCode::kLimitExceeded, "The message is larger than max_message_bytes ({}).",
-          service_.settings().max_message_bytes};
+          server_.settings().max_message_bytes};
 }
 
 Task<bool> Call::AwaitMessage() {
@@ -116,11 +115,11 @@ Task<bool> Call::Receive(google::protobuf::Message& message) {
     is_reading_ = false;
   }
   const size_t bytes = incoming_bytes();
-  const bool is_anonymous = request_->caller().proof == service::Caller::Proof::kNone;
-  if (bytes > service_.settings().max_message_bytes) throw MessageTooLarge();
+  const bool is_anonymous = request_->caller().is_anonymous();
+  if (bytes > server_.settings().max_message_bytes) throw MessageTooLarge();
   std::function<void()> check;
   if (bytes > service::kSmallMessageBytes && !is_anonymous) {
-    co_await service_.queries().TurnToDecode(*request_, bytes);
+    co_await server_.query_threads().TurnToDecode(*request_, bytes);
     check = [this] { request_->Check(); };
   }
   if (const auto fault = proto::Parse(incoming_, message, check)) throw proto::DecodeError(*fault);
@@ -139,10 +138,10 @@ void Call::Write(const grpc::ByteBuffer& bytes) {
 
 grpc::ByteBuffer Call::Serialize(const google::protobuf::MessageLite& message) const {
   const size_t size = message.ByteSizeLong();
-  if (size > service_.settings().max_message_bytes) {
+  if (size > server_.settings().max_message_bytes) {
     throw Error(ErrorCode::kLimitExceeded,
                 "The response would take {} bytes, more than max_message_bytes ({}).", size,
-                service_.settings().max_message_bytes);
+                server_.settings().max_message_bytes);
   }
   const grpc::Slice slice(size);
   message.SerializeWithCachedSizesToArray(const_cast<uint8_t*>(slice.begin()));

@@ -35,14 +35,12 @@ class Event {
 // and each keeps the call alive until it completes.
 class Call : public std::enable_shared_from_this<Call> {
  public:
-  Call(service::Service& service, Health& health, const google::protobuf::MethodDescriptor& method)
-      : service_(service),
-        health_(health),
-        method_(method),
-        idle_limit_(service.read_idle_limit()) {}
+  Call(service::Server& server, Health& health, const google::protobuf::MethodDescriptor& method)
+      : server_(server), health_(health), method_(method), idle_limit_(server.read_idle_limit()) {}
   virtual ~Call() = default;
 
-  service::Service& service() const { return service_; }
+  service::Server& server() const { return server_; }
+  service::Database& database() const { return server_.default_database(); }
   Health& health() const { return health_; }
   service::Request& request() const { return *request_; }
   const google::protobuf::MethodDescriptor& method() const { return method_; }
@@ -120,7 +118,7 @@ class Call : public std::enable_shared_from_this<Call> {
   service::Task<> AwaitOrCancel(const Step& step);
   grpc::ByteBuffer Serialize(const google::protobuf::MessageLite& message) const;
 
-  service::Service& service_;
+  service::Server& server_;
   Health& health_;
   const google::protobuf::MethodDescriptor& method_;
   service::IdleLimit idle_limit_;

@@ -37,7 +37,7 @@ class Dispatcher::RawService {
   class Of;
 
   virtual ~RawService() = default;
-  virtual grpc::Service& service() = 0;
+  virtual grpc::Service& server() = 0;
   virtual const ServiceDescriptor& descriptor() const = 0;
   virtual void AskForCall(const MethodDescriptor& method, grpc::ServerContext& context,
                           Stream& stream, grpc::ServerCompletionQueue& queue, Event& arrival) = 0;
@@ -53,7 +53,7 @@ class Dispatcher::RawService::Of final : public RawService, public Generated::Se
     }
   }
 
-  grpc::Service& service() override { return *this; }
+  grpc::Service& server() override { return *this; }
 
   const ServiceDescriptor& descriptor() const override {
     return *google::protobuf::DescriptorPool::generated_pool()->FindServiceByName(
@@ -118,7 +118,7 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
 
  private:
   service::Detached Serve([[maybe_unused]] std::shared_ptr<RoutedCall> keep_alive) {
-    service::RequestGate gate(service(), served_, request());
+    service::RequestGate gate(server(), served_, request());
     Intake::Entry entry(dispatcher_.intake_, *this);
     const bool needs_caller = route_.role != service::Role::kAnyone;
     const bool is_login = !needs_caller && !route_.is_standard();
@@ -140,7 +140,7 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
     }
     try {
       if (!entry.is_open()) {
-        const bool is_known = request().caller().proof != service::Caller::Proof::kNone;
+        const bool is_known = !request().caller().is_anonymous();
         is_known ? entry.OpenAsKnown() : entry.OpenAsAnonymous();
       }
       if (!route_.is_standard()) {
@@ -160,9 +160,9 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
   std::atomic<bool> is_asked_for_ = false;
 };
 
-Dispatcher::Dispatcher(service::Service& service, Health& health, Intake& intake,
+Dispatcher::Dispatcher(service::Server& server, Health& health, Intake& intake,
                        grpc::ServerBuilder& builder)
-    : service_(service), health_(health), intake_(intake), queue_(builder.AddCompletionQueue()) {
+    : server_(server), health_(health), intake_(intake), queue_(builder.AddCompletionQueue()) {
   services_.push_back(std::make_unique<RawService::Of<grpc::health::v1::Health>>());
   services_.push_back(
       std::make_unique<RawService::Of<grpc::reflection::v1alpha::ServerReflection>>());
@@ -198,7 +198,7 @@ void Dispatcher::Start() {
       const Route& route = RouteOf(method);
       service::Method& served =
           route.is_standard() ? standard_
-                              : service_.methods().Add(method.name(), route.role, route.workload);
+                              : server_.methods().Add(method.name(), route.role, route.workload);
       for (unsigned i = 0; i < 2 * thread_count; ++i) {
         RoutedCall::AskFor(*this, *raw, method, route, served);
       }

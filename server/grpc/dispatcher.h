@@ -22,9 +22,8 @@ class Intake;
 class Dispatcher {
  public:
   // Registers the services and the queue.
-  Dispatcher(service::Service& service, Health& health, Intake& intake,
-             grpc::ServerBuilder& builder);
-  // It must outlive the server.
+  Dispatcher(service::Server& server, Health& health, Intake& intake, grpc::ServerBuilder& builder);
+  // It must outlive the service.
   ~Dispatcher();
 
   // Once the server has started.
@@ -39,7 +38,7 @@ class Dispatcher {
 
   void Poll();
 
-  service::Service& service_;
+  service::Server& server_;
   Health& health_;
   Intake& intake_;
   service::Method standard_{"Standard", service::Role::kAnyone, service::Workload::kInstant};

@@ -41,11 +41,11 @@ void Configure(const config::Settings& settings, grpc::ServerBuilder& builder) {
 
 // gRPC's own listener cannot limit its connections, and stops for good when descriptors run out.
 struct FrontEnd::Parts {
-  Parts(service::Service& service, net::Connections& connections, grpc::ServerBuilder& builder)
+  Parts(service::Server& server, net::Connections& connections, grpc::ServerBuilder& builder)
       : health(connections),
-        intake(service.settings().max_message_bytes),
-        listener(connections, net::Protocol::kGrpc, service.settings().grpc_listen.value()),
-        dispatcher(service, health, intake, builder) {}
+        intake(server.settings().max_message_bytes),
+        listener(connections, net::Protocol::kGrpc, server.settings().grpc_listen.value()),
+        dispatcher(server, health, intake, builder) {}
 
   Health health;
   Intake intake;
@@ -56,12 +56,12 @@ struct FrontEnd::Parts {
   std::unique_ptr<grpc::Server> server;
 };
 
-FrontEnd::FrontEnd(service::Service& service, net::Connections& connections,
+FrontEnd::FrontEnd(service::Server& server, net::Connections& connections,
                    const net::Certificates& certificates) {
   proto::KeepGrpcRunning();
   grpc::ServerBuilder builder;
-  Configure(service.settings(), builder);
-  parts_ = std::make_unique<Parts>(service, connections, builder);
+  Configure(server.settings(), builder);
+  parts_ = std::make_unique<Parts>(server, connections, builder);
   Parts& parts = *parts_;
   parts.credentials = CredentialsOf(certificates);
   parts.acceptor = builder.experimental().AddExternalConnectionAcceptor(

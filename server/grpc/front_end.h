@@ -12,7 +12,7 @@ namespace nexus::rpc {
 class FrontEnd {
  public:
   // Throws kUnavailable if it cannot listen. The arguments must outlive it.
-  FrontEnd(service::Service& service, net::Connections& connections,
+  FrontEnd(service::Server& server, net::Connections& connections,
            const net::Certificates& certificates);
   // Cuts off the calls that remain, and waits for them to end. Drain the service first.
   ~FrontEnd();

@@ -7,19 +7,21 @@
 
 namespace nexus::rpc {
 
-template <typename Message, typename Response>
-using Answer = service::Task<> (*)(service::Service&, service::Request&, const Message&, Response&);
+// The first argument is the server or the call's database, whichever it acts on.
+template <typename Subject, typename Message, typename Response>
+using Answer = service::Task<> (*)(Subject&, service::Request&, const Message&, Response&);
 
-template <typename Message, typename Response>
-service::Task<> ServeWith(Call& call, Answer<Message, Response> answer) {
+template <typename Subject, typename Message, typename Response>
+service::Task<> ServeWith(Call& call, Answer<Subject, Message, Response> answer) {
   Message message;
   co_await call.Receive(message);
   Response response;
-  co_await answer(call.service(), call.request(), message, response);
+  Subject& subject = std::get<Subject&>(std::tie(call.server(), call.database()));
+  co_await answer(subject, call.request(), message, response);
   call.Reply(response);
 }
 
-// One message in and one out, by a function of service/operations.
+// One message in and one out, by a function of methods/.
 template <auto kAnswer>
 service::Task<> ServeUnary(Call& call) {
   return ServeWith(call, kAnswer);
@@ -36,12 +38,12 @@ service::Task<> SendParts(Call& call, Parts& parts) {
   }
 }
 
-// One message in, and out the parts that a class of service/operations makes.
+// One message in, and out the parts that a class of methods/ makes.
 template <typename Parts>
 service::Task<> ServeParts(Call& call) {
   typename Parts::Message message;
   co_await call.Receive(message);
-  Parts parts(call.service(), call.request(), message);
+  Parts parts(call.database(), call.request(), message);
   co_await SendParts<typename Parts::Part>(call, parts);
 }
 

@@ -57,15 +57,15 @@ Task<> RunImport(Call& call, Importer& importer) {
 }  // namespace
 
 Task<> ServeImport(Call& call) {
-  call.set_idle_limit(call.service().import_idle_limit());
+  call.set_idle_limit(call.server().import_idle_limit());
   v1::ImportRequest first;
   co_await call.Receive(first);
   if (!first.has_begin()) {
     throw Error(ErrorCode::kInvalidState, "An import's first message must be begin.");
   }
-  BulkLoad load = co_await call.service().BeginBulkLoad(call.request());
+  BulkLoad load = co_await call.database().BeginBulkLoad(call.request());
   co_await call.request().Yield();
-  Importer importer(std::move(load), first.begin(), call.service().settings().database.limits,
+  Importer importer(std::move(load), first.begin(), call.database().limits(),
                     call.request().cancellation());
   co_await FailOnWorker(call, RunImport(call, importer));
 }

@@ -24,16 +24,15 @@ service::Task<> Load(Call& call, service::RecordLoader& loader, LoadMessage& mes
 }  // namespace
 
 service::Task<> ServeLoadRecords(Call& call) {
-  call.set_idle_limit(call.service().import_idle_limit());
+  call.set_idle_limit(call.server().import_idle_limit());
   LoadMessage message;
   co_await call.Receive(*message);
   if (message->table().empty()) {
     throw Error(ErrorCode::kInvalidArgument, "A load's first message must name the table.");
   }
-  BulkLoad load = co_await call.service().BeginBulkLoad(call.request());
+  BulkLoad load = co_await call.database().BeginBulkLoad(call.request());
   co_await call.request().Yield();
-  service::RecordLoader loader(std::move(load), message->table(),
-                               call.service().settings().database.limits,
+  service::RecordLoader loader(std::move(load), message->table(), call.database().limits(),
                                call.request().cancellation());
   co_await FailOnWorker(call, Load(call, loader, message));
 }

@@ -26,7 +26,8 @@ constexpr uint64_t kOperationsPerTurn = 512;
 
 class Pipeline {
  public:
-  explicit Pipeline(Call& call) : call_(call), service_(call.service()), request_(call.request()) {
+  explicit Pipeline(Call& call)
+      : call_(call), database_(call.database()), request_(call.request()) {
     request_.set_before_pause([this] { MoveResultsAlong(); });
   }
   Pipeline(const Pipeline&) = delete;
@@ -85,7 +86,7 @@ class Pipeline {
     std::optional<service::PendingCommit> outcome;
     try {
       outcome =
-          co_await service::Mutate(service_, request_, operation.mutate(),
+          co_await service::Mutate(database_, request_, operation.mutate(),
                                    service::DiskWait::kInBackground, *result.mutable_mutate());
     } catch (const Error& refusal) {
       request_.cancellation().ThrowIfStopped();
@@ -97,13 +98,13 @@ class Pipeline {
   }
 
   Task<> RunRead(const v1::Operation& operation) {
-    const Snapshot snapshot = service_.GetSnapshot(request_);
+    const Snapshot snapshot = database_.GetSnapshot(request_);
     std::unique_ptr<service::Read> read;
     for (;;) {
       try {
         if (!read)
-          read = service::Read::Start(
-              operation, {snapshot, request_, service_.settings(), service_.queries()});
+          read = service::Read::Start(operation,
+                                      {snapshot, request_, database_.settings(), database_});
         co_await read->Next(*result_);
       } catch (...) {
         PutFailureInResult();
@@ -114,7 +115,7 @@ class Pipeline {
   }
 
   Task<> RunQuery(const v1::Operation& operation) {
-    service::QueryAnswer answer(service_, request_, nullptr, operation.query(),
+    service::QueryAnswer answer(database_, request_, nullptr, operation.query(),
                                 service::QueryAnswer::Parts::kMany);
     for (;;) {
       try {
@@ -155,7 +156,7 @@ class Pipeline {
       MoveResultsAlong();
       if (Has(need)) break;
       request_.cancellation().ThrowIfStopped();
-      if (need == Need::kMessage && service_.open_requests().draining()) {
+      if (need == Need::kMessage && database_.server().open_requests().draining()) {
         throw service::ShuttingDown();
       }
       // Between operations a pipeline holds nothing, so only a client that does not read times out.
@@ -193,7 +194,7 @@ class Pipeline {
   }
 
   Call& call_;
-  service::Service& service_;
+  service::Database& database_;
   service::Request& request_;
   std::deque<Commit> commits_;
   size_t unanswered_mutations_ = 0;

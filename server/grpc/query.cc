@@ -8,7 +8,7 @@ service::Task<> ServeQuery(Call& call) {
   using Parts = service::QueryAnswer::Parts;
   ArenaMessage<v1::QueryRequest> message;
   co_await call.Receive(*message);
-  service::QueryAnswer answer(call.service(), call.request(), nullptr, *message,
+  service::QueryAnswer answer(call.database(), call.request(), nullptr, *message,
                               call.method().server_streaming() ? Parts::kMany : Parts::kOne);
   co_await SendParts<v1::QueryResponse>(call, answer);
 }

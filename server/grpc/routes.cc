@@ -8,10 +8,10 @@
 #include "server/grpc/methods/admin.h"
 #include "server/grpc/methods/change_feed.h"
 #include "server/grpc/methods/code.h"
+#include "server/grpc/methods/live_query.h"
 #include "server/grpc/methods/maintenance.h"
 #include "server/grpc/methods/record_reads.h"
 #include "server/grpc/methods/record_writes.h"
-#include "server/service/operations/subscription.h"
 
 namespace nexus::rpc {
 namespace {
@@ -48,7 +48,7 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.CodeService.UpdateCode", kWriter, kQueued, ServeUnary<service::UpdateCode>},
     {"nexus.v1.CodeService.DropCode", kWriter, kQueued, ServeUnary<service::DropCode>},
     {"nexus.v1.FeedService.Watch", kReader, kStream, ServeParts<service::ChangeFeed>},
-    {"nexus.v1.FeedService.Subscribe", kReader, kStream, ServeParts<service::Subscription>},
+    {"nexus.v1.FeedService.Subscribe", kReader, kStream, ServeParts<service::LiveQueryAnswer>},
     {"nexus.v1.GraphService.GetNode", kReader, kInstant, ServeRead},
     {"nexus.v1.GraphService.GetRelationship", kReader, kInstant, ServeRead},
     {"nexus.v1.GraphService.BatchGetNodes", kReader, kQueued, ServeRead},
@@ -63,7 +63,7 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.GraphService.ListNeighbors", kReader, kStream, ServeRead},
     {"nexus.v1.GraphService.Traverse", kReader, kStream, ServeRead},
     {"nexus.v1.GraphService.Mutate", kWriter, kQueued, ServeMutate},
-    // A write within any of these four needs kWriter: see Service::BeginWrite.
+    // A write within any of these four needs kWriter: see Database::BeginWrite.
     {"nexus.v1.GraphService.Query", kReader, kQueued, ServeQuery},
     {"nexus.v1.GraphService.StreamQuery", kReader, kStream, ServeQuery},
     {"nexus.v1.GraphService.Transact", kReader, kStream, ServeTransact},

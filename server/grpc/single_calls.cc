@@ -24,9 +24,9 @@ Message& PartOfType(Message& holder, const Descriptor* type) {
 Task<> ServeRead(Call& call) {
   ArenaMessage<v1::Operation> operation;
   co_await call.Receive(PartOfType(*operation, call.method().input_type()));
-  const Snapshot snapshot = call.service().GetSnapshot(call.request());
+  const Snapshot snapshot = call.database().GetSnapshot(call.request());
   const auto read = service::Read::Start(
-      *operation, {snapshot, call.request(), call.service().settings(), call.service().queries()});
+      *operation, {snapshot, call.request(), call.database().settings(), call.database()});
   ArenaMessage<v1::OperationResult> result;
   for (;;) {
     co_await read->Next(*result);
@@ -43,7 +43,7 @@ Task<> ServeMutate(Call& call) {
   co_await call.Receive(*batch);
   ArenaMessage<v1::MutateResponse> response;
   const service::PendingCommit commit = co_await service::Mutate(
-      call.service(), call.request(), *batch, service::DiskWait::kHereIfAlone, *response);
+      call.database(), call.request(), *batch, service::DiskWait::kHereIfAlone, *response);
   co_await commit.AwaitReady();
   response->set_epoch(Raw(commit.Get()));
   call.Reply(*response);

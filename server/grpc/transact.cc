@@ -23,16 +23,16 @@ Transaction::Mode ModeOf(const v1::TransactRequest& message) {
 }
 
 Task<> RunOperation(Call& call, Transaction& transaction, const v1::Operation& operation) {
-  const config::Settings& settings = call.service().settings();
+  const config::Settings& settings = call.database().settings();
   ArenaMessage<v1::TransactResponse> response;
   std::unique_ptr<service::Read> read;
   std::optional<service::QueryAnswer> query;
   if (operation.has_query()) {
-    query.emplace(call.service(), call.request(), &transaction, operation.query(),
+    query.emplace(call.database(), call.request(), &transaction, operation.query(),
                   service::QueryAnswer::Parts::kMany);
   } else if (!operation.has_mutate()) {
-    read = service::Read::Start(
-        operation, {transaction.view(), call.request(), settings, call.service().queries()});
+    read = service::Read::Start(operation,
+                                {transaction.view(), call.request(), settings, call.database()});
   }
   for (bool more = true; more; response.Reset()) {
     co_await call.AwaitWritable();
@@ -62,7 +62,7 @@ Task<> ServeTransact(Call& call) {
   const bool has_first = co_await call.Receive(*message);
   if (!has_first) co_return;
   Transaction transaction =
-      co_await Transaction::Begin(call.service(), call.request(), ModeOf(*message));
+      co_await Transaction::Begin(call.database(), call.request(), ModeOf(*message));
   call.set_idle_limit(transaction.idle_limit());
   v1::TransactResponse response;
   response.mutable_begun()->set_epoch(Raw(transaction.view().epoch()));

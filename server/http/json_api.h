@@ -7,15 +7,15 @@
 
 namespace nexus::http {
 
-service::Task<Page> ServeLogin(service::Service& service, service::Request& request,
+service::Task<Page> ServeLogin(service::Server& server, service::Request& request,
                                Exchange& exchange);
-service::Task<Page> ServeLogout(service::Service& service, service::Request& request,
+service::Task<Page> ServeLogout(service::Server& server, service::Request& request,
                                 Exchange& exchange);
-service::Task<Page> ServeStatus(service::Service& service, service::Request& request,
+service::Task<Page> ServeStatus(service::Server& server, service::Request& request,
                                 Exchange& exchange);
-service::Task<Page> ServeQuery(service::Service& service, service::Request& request,
+service::Task<Page> ServeQuery(service::Server& server, service::Request& request,
                                Exchange& exchange);
-service::Task<Page> ServeSubscribe(service::Service& service, service::Request& request,
+service::Task<Page> ServeSubscribe(service::Server& server, service::Request& request,
                                    Exchange& exchange);
 
 // One line, so that it can also end a stream.

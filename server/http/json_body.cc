@@ -4,7 +4,6 @@
 #include "base/error.h"
 #include "base/text/printable.h"
 #include "formats/json/reader.h"
-#include "proto/value_codec.h"
 
 namespace nexus::http {
 namespace {
@@ -40,10 +39,10 @@ QueryBody ReadQueryBody(std::string_view json) {
   QueryBody body;
   const auto read = [&](std::string_view key, const Json& value) {
     if (key == "text") {
-      body.query.set_text(StringOf(key, value));
+      body.text = StringOf(key, value);
     } else if (key == "parameters") {
       if (!value.is_object()) throw BadInput("\"parameters\" must be an object.");
-      *body.query.mutable_parameters() = proto::ToMessages(ToProperties(value));
+      body.parameters = ToProperties(value);
     } else if (key == "tagged") {
       body.style = FlagOf(key, value) ? JsonStyle::kTagged : JsonStyle::kPlain;
     } else if (key == "read_only") {
@@ -58,17 +57,17 @@ QueryBody ReadQueryBody(std::string_view json) {
     return true;
   };
   ForEachMember(json, "text, parameters, tagged, read_only and max_rows", read);
-  if (body.query.text().empty()) {
+  if (body.text.empty()) {
     throw Error(ErrorCode::kInvalidArgument, "The request's body needs a statement, as \"text\".");
   }
   return body;
 }
 
-v1::LoginRequest ReadLoginBody(std::string_view json) {
-  v1::LoginRequest login;
+LoginBody ReadLoginBody(std::string_view json) {
+  LoginBody login;
   ForEachMember(json, "user and password", [&](std::string_view key, const Json& value) {
     if (key != "user" && key != "password") return false;
-    *(key == "user" ? login.mutable_user() : login.mutable_password()) = StringOf(key, value);
+    (key == "user" ? login.user : login.password) = StringOf(key, value);
     return true;
   });
   return login;

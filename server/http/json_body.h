@@ -5,19 +5,23 @@
 #include <string_view>
 
 #include "formats/json/writer.h"
-#include "nexus/v1/access_service.pb.h"
-#include "nexus/v1/query.pb.h"
 
 namespace nexus::http {
 
 struct QueryBody {
-  v1::QueryRequest query;
+  std::string text;
+  Map parameters;
   JsonStyle style = JsonStyle::kPlain;
   bool read_only = false;
   std::optional<uint64_t> max_rows;
 };
 
+struct LoginBody {
+  std::string user;
+  std::string password;
+};
+
 QueryBody ReadQueryBody(std::string_view json);
-v1::LoginRequest ReadLoginBody(std::string_view json);
+LoginBody ReadLoginBody(std::string_view json);
 
 }  // namespace nexus::http

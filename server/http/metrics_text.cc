@@ -8,9 +8,8 @@
 #include <ctime>
 #include <limits>
 
+#include "base/error_table.h"
 #include "base/machine.h"
-#include "proto/error_table.h"
-#include "server/service/query_threads.h"
 
 #include "base/memory.h"
 #include "storage/index/hnsw/index.h"
@@ -25,7 +24,7 @@ using service::LatencyHistogram;
 using Labels = std::vector<ClientMetric::Label>;
 using Seconds = std::chrono::duration<double>;
 
-static_assert(v1::ErrorCode_MAX < service::Method::kOutcomes);
+static_assert(kErrorTable.size() < service::Method::kOutcomes);
 
 class Families {
  public:
@@ -63,19 +62,18 @@ ClientMetric::Histogram Read(const LatencyHistogram& latencies) {
   return histogram;
 }
 
-void AddRequests(service::Service& service, Families& out) {
-  service.methods().ForEach([&](const service::Method& method) {
-    for (int code = 0; code <= v1::ErrorCode_MAX; ++code) {
+void AddRequests(service::Server& server, Families& out) {
+  server.methods().ForEach([&](const service::Method& method) {
+    for (size_t code = 0; code <= kErrorTable.size(); ++code) {
       ClientMetric::Histogram histogram = Read(method.latencies[code]);
       if (histogram.sample_count == 0) continue;
-      const std::string outcome(
-          code == 0 ? "OK" : proto::MappingOf(static_cast<v1::ErrorCode>(code)).name);
+      const std::string outcome(code == 0 ? "OK" : InfoOf(static_cast<ErrorCode>(code)).name);
       out.Add("nexus_request_duration_seconds", "From a call's arrival until its outcome is known.",
               MetricType::Histogram, {{"method", method.name}, {"code", outcome}})
           .histogram = std::move(histogram);
     }
   });
-  for (const auto& [kind, open, limit] : service.open_requests().Loads()) {
+  for (const auto& [kind, open, limit] : server.open_requests().Loads()) {
     const Labels labels = {{"kind", std::string(kind)}};
     out.Gauge("nexus_open_requests", "Calls that are running or waiting.", open, labels);
     out.Gauge("nexus_open_requests_limit", "How many may be.", limit, labels);
@@ -94,7 +92,7 @@ void AddConnections(const net::Connections& connections, Families& out) {
   }
 }
 
-void AddQueries(service::Queries& queries, Families& out) {
+void AddQueries(service::QueryThreads& queries, cypher::Engine& engine, Families& out) {
   const service::WorkerPool::Load load = queries.threads.load();
   out.Gauge("nexus_query_threads", "Threads that have been started for queries.", load.threads);
   out.Gauge("nexus_queries_waiting", "Queries that wait for a thread.", load.waiting);
@@ -105,7 +103,7 @@ void AddQueries(service::Queries& queries, Families& out) {
   }
   out.Counter("nexus_query_failures_total", "Cypher statements that were refused or failed.",
               queries.failed);
-  const cypher::Engine::CacheCounts cache = queries.engine.cache_counts();
+  const cypher::Engine::CacheCounts cache = engine.cache_counts();
   out.Counter("nexus_plan_cache_hits_total", "Plans that were found in the cache.", cache.hits);
   out.Counter("nexus_plan_cache_misses_total", "Plans that had to be made.", cache.misses);
 }
@@ -140,9 +138,9 @@ void AddTextIndexes(const Snapshot& snapshot, Families& out) {
   out.Gauge("nexus_text_index_segments", "Their segments, which merges keep few.", segments);
 }
 
-void AddDatabase(const service::Service& service, Families& out) {
-  const DatabaseStatus status = service.GetStatus();
-  const Snapshot snapshot = service.GetSnapshot();
+void AddDatabase(const service::Database& database, Families& out) {
+  const DatabaseStatus status = database.GetStatus();
+  const Snapshot snapshot = database.GetSnapshot();
   out.Gauge("nexus_nodes", "Nodes in the graph.", snapshot.node_count());
   out.Gauge("nexus_relationships", "Relationships in the graph.", snapshot.relationship_count());
   out.Gauge("nexus_epoch", "The number of the last commit.", Raw(snapshot.epoch()));
@@ -156,7 +154,7 @@ void AddDatabase(const service::Service& service, Families& out) {
             status.dead_bytes);
   out.Counter("nexus_compactions_total", "Finished compactions.", status.compactions);
   std::error_code failure;
-  const auto disk = std::filesystem::space(service.settings().database.directory, failure);
+  const auto disk = std::filesystem::space(database.settings().database.directory, failure);
   if (!failure) {
     out.Gauge("nexus_disk_available_bytes", "Free space for the data directory.", disk.available);
   }
@@ -180,9 +178,9 @@ void AddDatabase(const service::Service& service, Families& out) {
   out.Counter("nexus_cache_pages_evicted_total", "Pages dropped for room.", status.pages_evicted);
 }
 
-void AddProcess(const service::Service& service, Families& out) {
+void AddProcess(const service::Server& server, Families& out) {
   out.Gauge("nexus_build_info", "Always 1.", 1, {{"version", NEXUS_VERSION}});
-  out.Gauge("nexus_uptime_seconds", "Since the server started.", service.uptime().count());
+  out.Gauge("nexus_uptime_seconds", "Since the server started.", server.uptime().count());
   out.Gauge("nexus_memory_limit_bytes", "The memory of the machine or container.",
             UsableMemoryBytes());
   out.Counter("process_cpu_seconds_total", "User and system time.",
@@ -196,13 +194,13 @@ void AddProcess(const service::Service& service, Families& out) {
 
 }  // namespace
 
-std::string MetricsText(service::Service& service, const net::Connections& connections) {
+std::string MetricsText(service::Server& server, const net::Connections& connections) {
   Families families;
-  AddRequests(service, families);
+  AddRequests(server, families);
   AddConnections(connections, families);
-  AddQueries(service.queries(), families);
-  AddDatabase(service, families);
-  AddProcess(service, families);
+  AddQueries(server.query_threads(), server.default_database().engine(), families);
+  AddDatabase(server.default_database(), families);
+  AddProcess(server, families);
   return families.Text();
 }
 

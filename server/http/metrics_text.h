@@ -8,6 +8,6 @@
 namespace nexus::http {
 
 // In Prometheus's text format. No name or label comes from a client or from the graph.
-std::string MetricsText(service::Service& service, const net::Connections& connections);
+std::string MetricsText(service::Server& server, const net::Connections& connections);
 
 }  // namespace nexus::http

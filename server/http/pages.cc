@@ -11,7 +11,7 @@ namespace nexus::http {
 namespace {
 
 using service::Request;
-using service::Service;
+using service::Server;
 using service::Task;
 using enum service::Role;
 using enum service::Workload;
@@ -19,8 +19,8 @@ using enum service::Workload;
 constexpr std::string_view kGet = "GET, HEAD";
 constexpr std::string_view kPost = "POST";
 
-Task<Page> ServeMetrics(Service& service, Request&, Exchange& exchange) {
-  co_return Page{200, MetricsText(service, exchange.connections()),
+Task<Page> ServeMetrics(Server& server, Request&, Exchange& exchange) {
+  co_return Page{200, MetricsText(server, exchange.connections()),
                  "text/plain; version=0.0.4; charset=utf-8"};
 }
 
@@ -30,7 +30,7 @@ struct Route {
   std::string_view name;  // In metrics and logs.
   service::Role role;
   service::Workload workload;
-  Task<Page> (*serve)(Service&, Request&, Exchange&);
+  Task<Page> (*serve)(Server&, Request&, Exchange&);
 };
 
 constexpr Route kRoutes[] = {
@@ -39,7 +39,7 @@ constexpr Route kRoutes[] = {
     {"/v1/login", kPost, "HttpLogin", kAnyone, kInstant, ServeLogin},
     {"/v1/logout", kPost, "HttpLogout", kReader, kInstant, ServeLogout},
     {"/v1/status", kGet, "HttpStatus", kReader, kInstant, ServeStatus},
-    // A write needs kWriter: see Service::BeginWrite.
+    // A write needs kWriter: see Server::BeginWrite.
     {"/v1/query", kPost, "HttpQuery", kReader, kQueued, ServeQuery},
     {"/v1/subscribe", kPost, "HttpSubscribe", kReader, kStream, ServeSubscribe},
 };
@@ -55,17 +55,17 @@ std::optional<Page> FindWrongUse(const RequestHead& head, std::string_view metho
   return std::nullopt;
 }
 
-Task<Page> PassGate(Service& service, service::Method& method, const Route& route,
+Task<Page> PassGate(Server& server, service::Method& method, const Route& route,
                     Exchange& exchange) {
-  const auto request = service.NewRequest(method, exchange.head().peer, std::nullopt);
+  const auto request = server.NewRequest(method, exchange.head().peer, std::nullopt);
   exchange.Attach(request);
-  service::RequestGate gate(service, method, *request);
+  service::RequestGate gate(server, method, *request);
   std::optional<Error> failure;
   Page page;
   try {
     gate.Enter(exchange.head().authorization);
     if (route.workload != kInstant) exchange.KeepConnection();
-    page = co_await route.serve(service, *request, exchange);
+    page = co_await route.serve(server, *request, exchange);
   } catch (...) {
     failure = request->Explain(CurrentError());
   }
@@ -115,7 +115,7 @@ void Pages::Answer(const std::shared_ptr<Exchange>& exchange) {
 
 service::Detached Pages::Serve(std::shared_ptr<Exchange> exchange, size_t route) {
   try {
-    Page page = co_await PassGate(*service_, *methods_[route], kRoutes[route], *exchange);
+    Page page = co_await PassGate(*server_, *methods_[route], kRoutes[route], *exchange);
     exchange->Finish(std::move(page));
   } catch (const std::bad_alloc&) {
     exchange->Finish({503});
@@ -125,12 +125,12 @@ service::Detached Pages::Serve(std::shared_ptr<Exchange> exchange, size_t route)
   request_ended_.notify_all();
 }
 
-void Pages::Attach(Service& service) {
+void Pages::Attach(Server& server) {
   const MutexLock lock(mutex_);
   for (const Route& route : kRoutes) {
-    methods_.push_back(&service.methods().Add(route.name, route.role, route.workload));
+    methods_.push_back(&server.methods().Add(route.name, route.role, route.workload));
   }
-  service_ = &service;
+  server_ = &server;
   stage_ = Stage::kServing;
 }
 

@@ -21,7 +21,7 @@ class Pages {
   void Answer(const std::shared_ptr<Exchange>& exchange);
 
   // The server is ready between these two.
-  void Attach(service::Service& service);
+  void Attach(service::Server& server);
   void Detach();
   // After Detach, and once the requests have been stopped. The service must live until it returns.
   void AwaitLastRequest();
@@ -38,7 +38,7 @@ class Pages {
   Mutex mutex_;
   std::condition_variable request_ended_;
   size_t running_ ABSL_GUARDED_BY(mutex_) = 0;
-  service::Service* service_ = nullptr;
+  service::Server* server_ = nullptr;
   std::vector<service::Method*> methods_;  // By route.
 };
 

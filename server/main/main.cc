@@ -72,7 +72,7 @@ void Run(const config::Sources& sources, bool& logs_json) {
   for (const std::string& warning : loaded.warnings) spdlog::warn(warning);
 
   std::optional<systemd::Starting> starting(std::in_place);
-  Server server(loaded.settings);
+  Daemon server(loaded.settings);
   starting.reset();
   int signal = 0;
   for (;;) {

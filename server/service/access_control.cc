@@ -35,17 +35,18 @@ void ReviewAgainst(const Accounts& accounts, Request& request) {
 
 }  // namespace
 
-AccessControl::AccessControl(Service& service)
-    : service_(service),
-      authenticator_(service.GetSnapshot()),
-      throttle_(std::max(1U, service.settings().max_pending_logins / 4)),
+AccessControl::AccessControl(Server& server, Database& database)
+    : server_(server),
+      database_(database),
+      authenticator_(database.GetSnapshot()),
+      throttle_(std::max(1U, server.settings().max_pending_logins / 4)),
       hashers_("nexus-passwords", HasherCount()) {}
 
 Task<Session> AccessControl::Login(Request& request, std::string_view user,
                                    std::string_view password) {
   const User found = co_await TestPassword(request, user, password, Listing::kHere);
   const auto lifetime =
-      std::chrono::ceil<std::chrono::seconds>(service_.settings().session_lifetime);
+      std::chrono::ceil<std::chrono::seconds>(server_.settings().session_lifetime);
   // The extra second makes up for the part of this one that has passed.
   const WallTime expires = WallNow() + lifetime + std::chrono::seconds(1);
   co_return Session{authenticator_.OpenSession(found, expires), lifetime, found.role};
@@ -101,7 +102,7 @@ Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
     if (attempt.has_place()) return;
     attempt.TakePlace();
     if (listing == Listing::kHere)
-      admission.emplace(service_.open_requests(), request, Workload::kLogin);
+      admission.emplace(server_.open_requests(), request, Workload::kLogin);
   };
   const std::shared_ptr<PasswordCache::Guess> guess =
       passwords_.Share(attempt.source(), name, password);
@@ -109,7 +110,7 @@ Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
   // with no hash and no pause, that a guess equals another client's password.
   const bool is_placeless = guess.use_count() > 1 && placeless_logins_ < kMaxPlacelessLogins &&
                             attempt.IsUnhindered(Request::Clock::now()) &&
-                            HasRoomForLogin(service_.open_requests());
+                            HasRoomForLogin(server_.open_requests());
   if (!is_placeless) take_place();
   placeless_logins_ += is_placeless ? 1 : 0;
   const absl::Cleanup leave = [&] { placeless_logins_ -= is_placeless ? 1 : 0; };
@@ -171,10 +172,10 @@ Task<> AccessControl::Change(Request& request, const std::function<void(AccountC
     apply(change);
   };
   const WriteJob job{.apply = std::cref(review_and_apply), .is_long = true, .needs = needed};
-  const PendingCommit commit = co_await service_.Write(request, job);
+  const PendingCommit commit = co_await database_.Write(request, job);
   co_await commit.AwaitReady();
   commit.Get();
-  authenticator_.Reload(service_.GetSnapshot());
+  authenticator_.Reload(database_.GetSnapshot());
   passwords_.KeepOnly(*accounts());
   ReviewOpenRequests();
 }
@@ -185,13 +186,13 @@ void AccessControl::EndThoseWhoLoseRights(const std::function<void(Accounts&)>& 
   const auto is_admin = [](const auto& entry) { return entry.second.role == Role::kAdmin; };
   if (std::ranges::none_of(after.users, is_admin)) return;  // The change will be refused.
   const MutexLock lock(changers_mutex_);
-  service_.open_requests().ForEach([&](Request& open) NEXUS_REQUIRES(changers_mutex_) {
+  server_.open_requests().ForEach([&](Request& open) NEXUS_REQUIRES(changers_mutex_) {
     if (!changers_.contains(&open)) ReviewAgainst(after, open);
   });
 }
 
 void AccessControl::ReviewOpenRequests() {
-  service_.open_requests().ForEach([this](Request& open) { Review(open); });
+  server_.open_requests().ForEach([this](Request& open) { Review(open); });
 }
 
 void AccessControl::Review(Request& request) const { ReviewAgainst(*accounts(), request); }

@@ -18,7 +18,8 @@
 
 namespace nexus::service {
 
-class Service;
+class Database;
+class Server;
 
 struct Session {
   std::string token;
@@ -30,7 +31,8 @@ struct Session {
 // hashed on a few threads of its own, which bounds their memory. Usable from any thread.
 class AccessControl {
  public:
-  explicit AccessControl(Service& service);
+  // `database` holds the accounts.
+  AccessControl(Server& server, Database& database);
 
   const Authenticator& authenticator() const { return authenticator_; }
   std::shared_ptr<const Accounts> accounts() const { return authenticator_.accounts(); }
@@ -65,7 +67,8 @@ class AccessControl {
   void ReviewOpenRequests();
   void EndThoseWhoLoseRights(const std::function<void(Accounts&)>& preview);
 
-  Service& service_;
+  Server& server_;
+  Database& database_;
   Authenticator authenticator_;
   LoginThrottle throttle_;
   PasswordCache passwords_;

@@ -2,8 +2,8 @@
 
 #include <thread>
 
+#include "server/service/database.h"
 #include "server/service/open_requests.h"
-#include "storage/database.h"
 
 namespace nexus::service {
 

@@ -1,6 +1,5 @@
 #include "server/service/query_run.h"
 
-#include "server/service/query_threads.h"
 #include "server/service/restartable.h"
 
 namespace nexus::service {
@@ -16,11 +15,11 @@ constexpr size_t kShortTextBytes = 4096;
 }  // namespace
 
 Task<> QueryRun::Start(cypher::Datum parameters) {
-  Queries& queries = service_.queries();
+  QueryThreads& queries = database_.server().query_threads();
   parameters_ = std::move(parameters);
   request_.set_query(text_);
   request_.job().Reset();
-  if (open_ == nullptr) snapshot_ = service_.GetSnapshot(request_);
+  if (open_ == nullptr) snapshot_ = database_.GetSnapshot(request_);
   if (open_ != nullptr) open_->BeginStatement();
   const bool is_planned_here = TryPlanHere();
   for (bool is_planned = is_planned_here; !is_planned;) {
@@ -32,14 +31,18 @@ Task<> QueryRun::Start(cypher::Datum parameters) {
   queries.started[Raw(access_)].fetch_add(1, std::memory_order_relaxed);
   if (commits()) co_await TakeWriter();
   if (open_ != nullptr && access_ != Access::kRead) co_await open_->PrepareToWrite();
-  is_unread_ = access_ == Access::kRead;
-  has_allowance_ = is_planned_here && is_unread_;
-  query_->Start(*this, request_.cancellation(),
-                has_allowance_ ? std::optional(kAllowance) : std::nullopt);
+  if (access_ != Access::kRead) {
+    query_->Start(*this, request_.cancellation());
+  } else if (is_planned_here) {
+    stage_ = Stage::kTryingHere;
+    query_->Start(*this, request_.cancellation(), kAllowance);
+  } else {
+    stage_ = Stage::kNotStarted;
+  }
 }
 
 bool QueryRun::TryPlanHere() {
-  if (service_.queries().engine.HasPlan(text_, view())) {
+  if (database_.engine().HasPlan(text_, view())) {
     Plan(request_.cancellation());
     return true;
   }
@@ -54,7 +57,7 @@ bool QueryRun::TryPlanHere() {
 }
 
 void QueryRun::Plan(const Cancellation& cancellation) {
-  query_.emplace(service_.queries().engine, text_, parameters_, view(), cancellation);
+  query_.emplace(database_.engine(), text_, parameters_, view(), cancellation);
 }
 
 void QueryRun::CheckAllowed() {
@@ -84,39 +87,49 @@ Task<> QueryRun::TakeWriter() {
     BeginBatch();
     id_hold_ = view().HoldIds();
   } else {
-    Hold(co_await service_.BeginWrite(request_));
+    Hold(co_await database_.BeginWrite(request_));
     co_await LeaveFrontEndThread();
   }
 }
 
 void QueryRun::BeginBatch() {
-  Service::Batch batch = service_.BeginBatch(request_);
+  Database::Batch batch = database_.BeginBatch(request_);
   batch_turn_ = std::move(batch.turn);
   Hold(std::move(batch.transaction));
 }
 
 Task<> QueryRun::LeaveFrontEndThread() {
   if (request_.writer_use() != Request::WriterUse::kHolding || !keeps_thread_) {
-    co_await service_.queries().TurnFor(request_);
+    co_await database_.server().query_threads().TurnFor(request_);
   }
   request_.Check();
 }
 
-Task<size_t> QueryRun::Next() {
-  if (std::exchange(has_allowance_, false)) {
-    try {
-      is_unread_ = false;
-      co_return query_->Next();
-    } catch (const cypher::AllowanceSpent&) {
-      is_unread_ = true;
-    }
+Task<bool> QueryRun::FindRow() {
+  if (step_bytes_ >= kStepBytes) {
+    step_bytes_ = 0;
+    co_await LeaveFrontEndThread();
   }
-  if (std::exchange(is_unread_, false)) co_return co_await FirstBatch();
-  if (!query_->is_exhausted()) co_await LeaveFrontEndThread();
-  co_return query_->Next();
+  if (is_between_batches()) {
+    batch_rows_ = co_await NextBatch();
+    next_row_ = 0;
+  }
+  co_return batch_rows_ > 0;
 }
 
-Task<size_t> QueryRun::FirstBatch() {
+Task<size_t> QueryRun::NextBatch() {
+  if (stage_ == Stage::kTryingHere) {
+    try {
+      stage_ = Stage::kRunning;
+      co_return query_->Next();
+    } catch (const cypher::AllowanceSpent&) {
+      stage_ = Stage::kNotStarted;
+    }
+  }
+  if (std::exchange(stage_, Stage::kRunning) == Stage::kRunning) {
+    if (!query_->is_exhausted()) co_await LeaveFrontEndThread();
+    co_return query_->Next();
+  }
   for (size_t rows = 0;;) {
     query_->Stop();
     co_await LeaveFrontEndThread();
@@ -131,19 +144,19 @@ Task<Epoch> QueryRun::Commit() {
   request_.Check();
   batch_turn_.reset();
   const PendingCommit commit =
-      service_.Commit(request_, *std::move(writer_), DiskWait::kHereIfAlone);
+      database_.Commit(request_, *std::move(writer_), DiskWait::kHereIfAlone);
   writer_.reset();
   co_await commit.AwaitReady();
   co_return commit.Get();
 }
 
 Task<> QueryRun::Abandon() {
-  service_.queries().failed.fetch_add(1, std::memory_order_relaxed);
+  database_.server().query_threads().failed.fetch_add(1, std::memory_order_relaxed);
   query_.reset();
   if (!commits()) co_return;
   ReleaseWriter();
   if (!writer_base_) co_return;
-  const PendingCommit base = service_.WhenDurable(request_, *writer_base_);
+  const PendingCommit base = database_.WhenDurable(request_, *writer_base_);
   co_await base.AwaitReady();
   base.Get();
 }
@@ -180,12 +193,6 @@ void QueryRun::ReleaseWriter() {
   batch_turn_.reset();
   writer_.reset();
   request_.set_writer_use(Request::WriterUse::kNone);
-}
-
-Error RowTooLarge(uint64_t max_message_bytes) {
-  return {ErrorCode::kLimitExceeded,
-          "A row of the result is larger than max_message_bytes ({}). Return less in each row.",
-          max_message_bytes};
 }
 
 }  // namespace nexus::service

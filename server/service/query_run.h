@@ -13,19 +13,21 @@
 #include <string_view>
 
 #include "cypher/query.h"
+#include "server/service/operations/result_limits.h"
 #include "server/service/transaction.h"
 
 namespace nexus::service {
 
-// Call Start, Next until it gives 0, TakeSummary and Commit; after any failure, Abandon.
+// Call Start, FindRow and TakeRow until no row is found, TakeSummary and Commit; after any failure,
+// Abandon.
 class QueryRun final : private cypher::Transaction {
  public:
   // How much of a result to encode between two chances for other work, and for a cancellation.
   static constexpr size_t kStepBytes = size_t{16} << 10;
 
   // With no `open` transaction the statement is one of its own. All must outlive it, the text too.
-  QueryRun(Service& service, Request& request, service::Transaction* open, std::string_view text)
-      : service_(service), request_(request), open_(open), text_(text) {}
+  QueryRun(Database& database, Request& request, service::Transaction* open, std::string_view text)
+      : database_(database), request_(request), open_(open), text_(text) {}
 
   // Plans it, checks the caller's role, and waits for the writer if it needs that.
   Task<> Start(cypher::Datum parameters);
@@ -34,11 +36,20 @@ class QueryRun final : private cypher::Transaction {
   // Commit has returned, and the front end must not wait for the client until then.
   bool commits() const { return open_ == nullptr && access_ != cypher::Query::Access::kRead; }
 
-  // Makes the next batch and returns its number of rows, or 0 at the end.
-  Task<size_t> Next();
+  // Whether there is a row to take. It may make the next batch, or let other work have the thread.
+  Task<bool> FindRow();
+  // Whether FindRow would find a row at once, so that it need not be called.
+  bool has_row_ready() const { return !is_between_batches() && step_bytes_ < kStepBytes; }
+  bool is_between_batches() const { return next_row_ == batch_rows_; }
+
+  // The place, in the query's columns, of the row that was found.
+  size_t row() const { return next_row_; }
+  // Moves past that row, whose encoding took so many bytes.
+  void TakeRow(size_t encoded_bytes) {
+    ++next_row_;
+    step_bytes_ += encoded_bytes;
+  }
   const cypher::Query& query() const { return *query_; }
-  // Await it before long work on a batch.
-  Task<> LeaveFrontEndThread();
 
   cypher::Summary TakeSummary() { return query_->TakeSummary(); }
   // Returns the epoch to tell the client, once that is durable. An open transaction stays open.
@@ -48,6 +59,12 @@ class QueryRun final : private cypher::Transaction {
   Task<> Abandon();
 
  private:
+  enum class Stage : uint8_t {
+    kTryingHere,  // A read that has started on the front end's thread, with an allowance.
+    kNotStarted,  // A read that is to start on the queries' threads.
+    kRunning,     // It cannot start again.
+  };
+
   const GraphView& view() const override;
   WriteTransaction& writer() override { return open_ != nullptr ? open_->writer() : *writer_; }
   std::chrono::system_clock::time_point start_time() const override;
@@ -56,14 +73,15 @@ class QueryRun final : private cypher::Transaction {
   // Returns false if it would take too long.
   bool TryPlanHere();
   void Plan(const Cancellation& cancellation);
-  Task<size_t> FirstBatch();
+  Task<> LeaveFrontEndThread();
+  Task<size_t> NextBatch();
   void CheckAllowed();
   Task<> TakeWriter();
   void BeginBatch();
   void Hold(WriteTransaction writer);
   void ReleaseWriter();
 
-  Service& service_;
+  Database& database_;
   Request& request_;
   service::Transaction* const open_;
   const std::string_view text_;
@@ -76,11 +94,11 @@ class QueryRun final : private cypher::Transaction {
   std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
   std::optional<cypher::Query> query_;
   cypher::Query::Access access_ = cypher::Query::Access::kRead;
-  bool has_allowance_ = false;
-  bool is_unread_ = false;  // It only reads, and has not made a batch yet.
+  Stage stage_ = Stage::kRunning;
+  size_t batch_rows_ = 0;
+  size_t next_row_ = 0;
+  size_t step_bytes_ = 0;  // Encoded since other work last had a chance.
   bool keeps_thread_ = false;
 };
-
-Error RowTooLarge(uint64_t max_message_bytes);
 
 }  // namespace nexus::service

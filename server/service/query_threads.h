@@ -4,15 +4,15 @@
 #include <atomic>
 
 #include "config/settings.h"
-#include "cypher/engine.h"
 #include "server/service/request.h"
 #include "server/service/worker_pool.h"
 
 namespace nexus::service {
 
-// What the Cypher queries of all front ends share. Usable from any thread.
-struct Queries {
-  explicit Queries(const config::Settings& settings);
+// Where the queries of all front ends and databases run, and their counts. Usable from any thread.
+struct QueryThreads {
+  explicit QueryThreads(const config::Settings& settings)
+      : threads("nexus-query", 2 * settings.max_query_threads, settings.max_query_threads) {}
 
   // Await it before long work that cannot yield. It moves to `threads`; or, for the holder of the
   // writer, to the workers, so as not to wait behind long reads.
@@ -29,7 +29,6 @@ struct Queries {
     return message_bytes > kMostBytesOnWorker ? TurnFor(request) : request.Yield();
   }
 
-  cypher::Engine engine;
   // A query keeps its thread until it has a batch of rows, however long that takes. So these are
   // apart from the workers, and take turns at the cores (base/scheduler/job.h). Long jobs may fill
   // only half of them.

@@ -22,11 +22,11 @@ std::string Describe(const Request& request) {
 
 void RequestGate::Enter(std::string_view authorization) {
   Pass(method_.role == Role::kAnyone ? Caller()
-                                     : service_.access().authenticator().Identify(authorization));
+                                     : server_.access().authenticator().Identify(authorization));
 }
 
 void RequestGate::Enter(Caller caller) {
-  const std::optional<Role> role = service_.access().accounts()->RoleOf(caller);
+  const std::optional<Role> role = server_.access().accounts()->RoleOf(caller);
   if (!role) throw CredentialsEnded(caller);
   caller.role = *role;
   Pass(std::move(caller));
@@ -44,10 +44,10 @@ void RequestGate::CountAsWork() {
 }
 
 void RequestGate::Admit(Workload workload) {
-  admission_.emplace(service_.open_requests(), request_, workload);
+  admission_.emplace(server_.open_requests(), request_, workload);
   is_counted_ = workload != Workload::kInstant;
   // A change to the accounts just now would not have found this request on the list.
-  if (is_counted_) service_.access().Review(request_);
+  if (is_counted_) server_.access().Review(request_);
 }
 
 void RequestGate::Record(const std::optional<Error>& failure) {
@@ -55,7 +55,7 @@ void RequestGate::Record(const std::optional<Error>& failure) {
   method_.latencies[failure ? static_cast<size_t>(failure->code()) : 0].Add(duration);
 
   // Calls without good credentials are only counted, or anyone could fill the log.
-  const bool is_known = request_.caller().proof != Caller::Proof::kNone;
+  const bool is_known = !request_.caller().is_anonymous();
   if ((method_.role == Role::kAdmin && is_known) || !request_.audit_subject().empty()) {
     if (failure) {
       LogWarning(fmt::format("Audit: {} failed: {}", Describe(request_), failure->what()));
@@ -66,7 +66,7 @@ void RequestGate::Record(const std::optional<Error>& failure) {
   if (failure && IsServersFault(failure->code())) {
     LogError(fmt::format("{} failed: {}", method_.name, failure->what()));
   }
-  const std::chrono::milliseconds slow = service_.settings().slow_request_time;
+  const std::chrono::milliseconds slow = server_.settings().slow_request_time;
   if (is_known && !request_.is_endless() && slow.count() > 0 && duration >= slow) {
     const std::string query = request_.query();
     LogWarning(fmt::format("Slow request: {} {} after {} ms.{}", Describe(request_),

@@ -11,8 +11,8 @@ namespace nexus::service {
 // whether there is room, and afterwards the metrics and the log. The request must outlive it.
 class RequestGate {
  public:
-  RequestGate(Service& service, Method& method, Request& request)
-      : service_(service), method_(method), request_(request) {}
+  RequestGate(Server& server, Method& method, Request& request)
+      : server_(server), method_(method), request_(request) {}
 
   // Comes before anything else is done for the request. `authorization` is the header's value, or
   // empty. Throws kUnauthenticated, kPermissionDenied, kOverloaded or kUnavailable.
@@ -34,7 +34,7 @@ class RequestGate {
   void Pass(Caller caller);
   void Admit(Workload workload);
 
-  Service& service_;
+  Server& server_;
   Method& method_;
   Request& request_;
   std::optional<OpenRequests::Admission> admission_;

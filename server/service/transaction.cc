@@ -2,14 +2,14 @@
 
 namespace nexus::service {
 
-Task<Transaction> Transaction::Begin(Service& service, Request& request, Mode mode) {
-  Transaction transaction(service, request, mode == Mode::kWrite ? Mode::kUndecided : mode);
+Task<Transaction> Transaction::Begin(Database& database, Request& request, Mode mode) {
+  Transaction transaction(database, request, mode == Mode::kWrite ? Mode::kUndecided : mode);
   if (mode == Mode::kWrite) co_await transaction.PrepareToWrite();
   co_return transaction;
 }
 
 void Transaction::BeginStatement() {
-  if (mode_ == Mode::kUndecided) state_ = service_.GetSnapshot(request_);
+  if (mode_ == Mode::kUndecided) state_ = database_.GetSnapshot(request_);
 }
 
 Task<> Transaction::PrepareToWrite() {
@@ -17,10 +17,10 @@ Task<> Transaction::PrepareToWrite() {
     writer();
     co_return;
   }
-  WriteTransaction taken = co_await service_.BeginWrite(request_);
-  request_.LimitWriterHold({service_.settings().write_transaction_timeout,
+  WriteTransaction taken = co_await database_.BeginWrite(request_);
+  request_.LimitWriterHold({database_.settings().write_transaction_timeout,
                             "write_transaction_timeout", "The transaction was rolled back."});
-  const PendingCommit base = service_.WhenDurable(request_, taken.epoch());
+  const PendingCommit base = database_.WhenDurable(request_, taken.epoch());
   co_await base.AwaitReady();
   base.Get();
   state_.emplace<WriteTransaction>(std::move(taken));
@@ -28,7 +28,8 @@ Task<> Transaction::PrepareToWrite() {
 }
 
 IdleLimit Transaction::idle_limit() const {
-  return mode() == Mode::kWrite ? service_.write_idle_limit() : service_.read_idle_limit();
+  return mode() == Mode::kWrite ? database_.server().write_idle_limit()
+                                : database_.server().read_idle_limit();
 }
 
 const GraphView& Transaction::view() const {
@@ -47,7 +48,7 @@ WriteTransaction& Transaction::writer() {
 Task<Epoch> Transaction::Commit(DiskWait disk_wait) {
   if (mode_ != Mode::kWrite) co_return view().epoch();
   request_.Check();
-  const PendingCommit commit = service_.Commit(request_, std::move(writer()), disk_wait);
+  const PendingCommit commit = database_.Commit(request_, std::move(writer()), disk_wait);
   co_await commit.AwaitReady();
   co_return commit.Get();
 }

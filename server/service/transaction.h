@@ -18,7 +18,7 @@ class Transaction {
 
   // What a write transaction starts from is durable by the time this returns, so all that it reads,
   // and every failure, may be told to the client at once.
-  static Task<Transaction> Begin(Service& service, Request& request, Mode mode);
+  static Task<Transaction> Begin(Database& database, Request& request, Mode mode);
 
   Mode mode() const { return mode_; }
   IdleLimit idle_limit() const;
@@ -39,14 +39,14 @@ class Transaction {
  private:
   using State = std::variant<Snapshot, WriteTransaction>;
 
-  Transaction(Service& service, Request& request, Mode mode)
-      : service_(service),
+  Transaction(Database& database, Request& request, Mode mode)
+      : database_(database),
         request_(request),
         mode_(mode),
-        id_hold_(mode == Mode::kUndecided ? service.GetSnapshot().HoldIds() : nullptr),
-        state_(service.GetSnapshot(request)) {}
+        id_hold_(mode == Mode::kUndecided ? database.GetSnapshot().HoldIds() : nullptr),
+        state_(database.GetSnapshot(request)) {}
 
-  Service& service_;
+  Database& database_;
   Request& request_;
   Mode mode_;
   IdHold id_hold_;  // A statement may be given the ids that an earlier one returned.

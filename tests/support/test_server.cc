@@ -24,7 +24,7 @@ void TestServer::Stop() {
 }
 
 void TestServer::Start() {
-  server_ = std::make_unique<Server>(settings_);
+  server_ = std::make_unique<Daemon>(settings_);
   address_ = server_->grpc_address().value().ToString();
 }
 

@@ -31,7 +31,7 @@ class TestServer {
  private:
   ScratchDirectory scratch_;
   config::Settings settings_;
-  std::unique_ptr<Server> server_;
+  std::unique_ptr<Daemon> server_;
   std::string address_;
 };
 

@@ -6,7 +6,7 @@
 #include "base/error.h"
 #include "proto/value_codec.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 Key KeyOf(const v1::Value& value) {
@@ -82,4 +82,4 @@ bool ColumnReader::ReadValue(uint32_t row, Value& out) {
   return out.type() != ValueType::kNull;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

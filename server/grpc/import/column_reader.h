@@ -6,7 +6,7 @@
 #include "nexus/v1/import.pb.h"
 #include "server/grpc/import/key.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // Reads a column's cells, in ascending order of rows.
 class ColumnReader {
@@ -37,4 +37,4 @@ class ColumnReader {
   int position_ = 0;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

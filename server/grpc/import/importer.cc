@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "server/grpc/import/key_bindings.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 Importer::Importer(BulkLoad load, const v1::ImportBegin& begin, const Limits& limits,
                    const Cancellation& cancellation)
@@ -35,4 +35,4 @@ v1::ImportSummary Importer::Commit() {
   return summary;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

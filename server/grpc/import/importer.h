@@ -6,7 +6,7 @@
 #include "server/grpc/import/row_batch.h"
 #include "storage/txn/bulk_load.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // One import, as proto/nexus/v1/import.proto describes it. Any call may take long, destruction too,
 // which rolls back. After an error it may only be destroyed.
@@ -28,4 +28,4 @@ class Importer {
   ImportState state_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 template <typename Integer>
@@ -30,4 +30,4 @@ std::string Key::ToQuoted() const {
   return Quoted(text);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

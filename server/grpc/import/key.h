@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // A user's key for a node, in the one form that all its spellings share. It does not own its text.
 struct Key {
@@ -26,4 +26,4 @@ struct Key {
   std::string_view text;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

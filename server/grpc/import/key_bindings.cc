@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 constexpr std::string_view kPrefix = "import.key_binding/";
@@ -66,4 +66,4 @@ void StoreKeyBindings(std::span<const v1::KeyBinding> bindings, BulkLoad& load) 
   }
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

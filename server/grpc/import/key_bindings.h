@@ -8,7 +8,7 @@
 #include "nexus/v1/import.pb.h"
 #include "storage/txn/bulk_load.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // With its labels sorted and without repeats, so that equal bindings are equal messages.
 v1::KeyBinding MakeKeyBinding(const std::string& key_space,
@@ -20,4 +20,4 @@ std::vector<v1::KeyBinding> LoadKeyBindings(const GraphView& view);
 // Adds those that the database does not remember yet.
 void StoreKeyBindings(std::span<const v1::KeyBinding> bindings, BulkLoad& load);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

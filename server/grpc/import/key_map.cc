@@ -4,7 +4,7 @@
 #include <new>
 #include "base/scheduler/job.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 // Before an insertion. A table doubles when seven eighths of it are full.
@@ -63,4 +63,4 @@ void KeyMap::Add(const Key& key, NodeId node) {
   texts_.insert(entry);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

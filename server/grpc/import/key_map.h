@@ -11,7 +11,7 @@
 #include "base/ids.h"
 #include "server/grpc/import/key.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // Nodes by key. Only usable keys may be added.
 class KeyMap {
@@ -77,4 +77,4 @@ class KeyMap {
   absl::flat_hash_set<TextEntry*, ByText, ByText> texts_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

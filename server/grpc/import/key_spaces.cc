@@ -4,7 +4,7 @@
 #include "server/grpc/import/key_bindings.h"
 #include "server/grpc/methods/selection.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 Key KeyOf(const Value& value) {
@@ -87,4 +87,4 @@ void KeySpaces::Charge(uint64_t bytes) {
               limits_.max_transaction_bytes);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

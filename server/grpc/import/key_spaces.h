@@ -11,7 +11,7 @@
 #include "server/grpc/import/key_map.h"
 #include "storage/graph/graph_view.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 struct KeySpace {
   KeyMap imported;
@@ -50,4 +50,4 @@ class KeySpaces {
   uint64_t memory_bytes_ = 0;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

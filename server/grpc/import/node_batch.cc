@@ -5,7 +5,7 @@
 #include "server/grpc/import/property_columns.h"
 #include "server/grpc/import/row_batch.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 class NodeBatch final : public RowBatch {
@@ -102,4 +102,4 @@ std::unique_ptr<RowBatch> RowBatch::Open(const v1::NodeRows& rows, ImportState& 
   return std::make_unique<NodeBatch>(rows, state);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

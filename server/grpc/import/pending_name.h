@@ -8,7 +8,7 @@
 #include "server/grpc/import/row_error.h"
 #include "storage/txn/bulk_load.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // A label, type or key that is added to the database only once a good row has it, so that a skipped
 // row leaves nothing behind. It does not own its text.
@@ -48,4 +48,4 @@ class PendingName {
   std::optional<Id> id_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -1,6 +1,6 @@
 #include "server/grpc/import/property_columns.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 void PropertyColumns::AddColumn(const v1::Column& column, std::string_view key) {
   Name& name = names_.try_emplace(key, Name{PendingName<KeyId>(key)}).first->second;
@@ -38,4 +38,4 @@ std::span<const Property> PropertyColumns::Intern(BulkLoad& load) {
   return std::span(properties_).first(row_names_.size());
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -7,7 +7,7 @@
 #include "server/grpc/import/column_reader.h"
 #include "server/grpc/import/pending_name.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // Gathers each row's properties from columns, into memory that it reuses. Several columns may have
 // one key, as when its values are of different kinds.
@@ -45,4 +45,4 @@ class PropertyColumns {
   std::vector<Name*> row_names_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -3,7 +3,7 @@
 #include "server/grpc/import/property_columns.h"
 #include "server/grpc/import/row_batch.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 class RelationshipBatch final : public RowBatch {
@@ -109,4 +109,4 @@ std::unique_ptr<RowBatch> RowBatch::Open(const v1::RelationshipRows& rows, Impor
   return std::make_unique<RelationshipBatch>(rows, state);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -4,7 +4,7 @@
 
 #include "proto/error_codec.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 // Every skipped row repeats its source and column, and a step's worth must fit in a message.
@@ -76,4 +76,4 @@ RowError RowBatch::UnusableKey(const Key& key, const std::string& column) {
                                          : "a key must be an integer or a string"};
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

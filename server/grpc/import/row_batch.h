@@ -10,7 +10,7 @@
 #include "server/grpc/import/row_error.h"
 #include "storage/txn/bulk_load.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // What the batches of one import share.
 struct ImportState {
@@ -64,4 +64,4 @@ class RowBatch {
   uint32_t next_row_ = 0;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -2,7 +2,7 @@
 
 #include <absl/strings/ascii.h>
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 RowError RowError::From(const Error& error, std::string_view column) {
   // The row is not at fault, so it must not be skipped.
@@ -13,4 +13,4 @@ RowError RowError::From(const Error& error, std::string_view column) {
   return {error.code(), std::string(column), std::move(cause)};
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // A fault of one row, which has changed nothing, so that the import may skip the row and go on.
 struct RowError {
@@ -18,4 +18,4 @@ struct RowError {
   std::string advice;  // Sentences, or empty.
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

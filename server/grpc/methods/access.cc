@@ -1,6 +1,6 @@
 #include "server/grpc/methods/access.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 using AccountEdit = std::function<void(AccountChange&)>;
@@ -41,21 +41,21 @@ std::string Subject(std::string_view user, std::optional<Role> role = std::nullo
 
 }  // namespace
 
-Task<> Login(Service& service, Request& request, const v1::LoginRequest& message,
+Task<> Login(Server& server, Request& request, const v1::LoginRequest& message,
              v1::LoginResponse& response) {
   const Session session =
-      co_await service.access().Login(request, message.user(), message.password());
+      co_await server.access().Login(request, message.user(), message.password());
   response.set_session_token(session.token);
   response.set_lifetime_seconds(session.lifetime.count());
   response.set_role(EncodeRole(session.role));
 }
 
-Task<> Logout(Service& service, Request& request, const v1::LogoutRequest&, v1::LogoutResponse&) {
-  service.access().Logout(request);
+Task<> Logout(Server& server, Request& request, const v1::LogoutRequest&, v1::LogoutResponse&) {
+  server.access().Logout(request);
   co_return;
 }
 
-Task<> GetCaller(Service&, Request& request, const v1::GetCallerRequest&,
+Task<> GetCaller(Server&, Request& request, const v1::GetCallerRequest&,
                  v1::GetCallerResponse& response) {
   response.set_user(request.caller().user);
   response.set_role(EncodeRole(request.caller().role));
@@ -63,19 +63,19 @@ Task<> GetCaller(Service&, Request& request, const v1::GetCallerRequest&,
   co_return;
 }
 
-Task<> ChangePassword(Service& service, Request& request, const v1::ChangePasswordRequest& message,
+Task<> ChangePassword(Server& server, Request& request, const v1::ChangePasswordRequest& message,
                       v1::ChangePasswordResponse&) {
-  return service.access().ChangePassword(request, message.current_password(),
-                                         message.new_password());
+  return server.access().ChangePassword(request, message.current_password(),
+                                        message.new_password());
 }
 
-Task<> CreateUser(Service& service, Request& request, const v1::CreateUserRequest& message,
+Task<> CreateUser(Server& server, Request& request, const v1::CreateUserRequest& message,
                   v1::CreateUserResponse& response) {
   const std::optional<Role> role = DecodeRole(message.role());
   request.set_audit_subject(Subject(message.name(), role));
   CheckUserName(message.name());
   if (!role) throw Error(ErrorCode::kInvalidArgument, "A new user needs a role.");
-  const std::string hash = co_await service.access().Hash(request, message.password());
+  const std::string hash = co_await server.access().Hash(request, message.password());
   const AccountEdit create = [&](AccountChange& change) {
     Encode(change.CreateUser(message.name(), *role, hash), *response.mutable_user());
   };
@@ -83,10 +83,10 @@ Task<> CreateUser(Service& service, Request& request, const v1::CreateUserReques
   const AccountPreview preview = [&](Accounts& accounts) {
     accounts.users.try_emplace(message.name(), User{message.name(), *role, hash});
   };
-  co_await service.access().Change(request, create, preview);
+  co_await server.access().Change(request, create, preview);
 }
 
-Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserRequest& message,
+Task<> UpdateUser(Server& server, Request& request, const v1::UpdateUserRequest& message,
                   v1::UpdateUserResponse& response) {
   const std::optional<Role> role = DecodeRole(message.role());
   request.set_audit_subject(Subject(message.name(), role) +
@@ -95,7 +95,7 @@ Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserReques
     throw Error(ErrorCode::kInvalidArgument, "The request has neither a role nor a password.");
   }
   std::optional<std::string> hash;
-  if (message.has_password()) hash = co_await service.access().Hash(request, message.password());
+  if (message.has_password()) hash = co_await server.access().Hash(request, message.password());
   const AccountEdit update = [&](AccountChange& change) {
     Encode(change.UpdateUser(message.name(), role, hash), *response.mutable_user());
   };
@@ -105,25 +105,25 @@ Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserReques
     user->second.role = role.value_or(user->second.role);
     if (hash) user->second.password_hash = *hash;
   };
-  co_await service.access().Change(request, update, preview);
+  co_await server.access().Change(request, update, preview);
 }
 
-Task<> DeleteUser(Service& service, Request& request, const v1::DeleteUserRequest& message,
+Task<> DeleteUser(Server& server, Request& request, const v1::DeleteUserRequest& message,
                   v1::DeleteUserResponse&) {
   request.set_audit_subject(Subject(message.name()));
   const AccountEdit remove = [&](AccountChange& change) { change.DeleteUser(message.name()); };
   const AccountPreview preview = [&](Accounts& accounts) { accounts.users.erase(message.name()); };
-  co_await service.access().Change(request, remove, preview);
+  co_await server.access().Change(request, remove, preview);
 }
 
-Task<> ListUsers(Service& service, Request& request, const v1::ListUsersRequest&,
+Task<> ListUsers(Server& server, Request& request, const v1::ListUsersRequest&,
                  v1::ListUsersResponse& response) {
   co_await request.Yield();
-  const std::shared_ptr<const Accounts> accounts = service.access().accounts();
+  const std::shared_ptr<const Accounts> accounts = server.access().accounts();
   for (const auto& [name, user] : accounts->users) Encode(user, *response.add_users());
 }
 
-Task<> CreateToken(Service& service, Request& request, const v1::CreateTokenRequest& message,
+Task<> CreateToken(Server& server, Request& request, const v1::CreateTokenRequest& message,
                    v1::CreateTokenResponse& response) {
   const TokenOrder order{message.user().empty() ? request.caller().user : message.user(),
                          DecodeRole(message.role()), message.description(),
@@ -136,23 +136,23 @@ Task<> CreateToken(Service& service, Request& request, const v1::CreateTokenRequ
         fmt::format("token {}, {}", token.id, Subject(token.user, token.role)));
   };
   const AccountPreview preview;  // Nobody loses anything.
-  co_await service.access().Change(request, create, preview);
+  co_await server.access().Change(request, create, preview);
 }
 
-Task<> RevokeToken(Service& service, Request& request, const v1::RevokeTokenRequest& message,
+Task<> RevokeToken(Server& server, Request& request, const v1::RevokeTokenRequest& message,
                    v1::RevokeTokenResponse&) {
   const AccountEdit revoke = [&](AccountChange& change) {
     change.RevokeToken(message.id());
     request.set_audit_subject("token " + message.id());  // Only now is it known to be no secret.
   };
   const AccountPreview preview = [&](Accounts& accounts) { accounts.tokens.erase(message.id()); };
-  co_await service.access().Change(request, revoke, preview);
+  co_await server.access().Change(request, revoke, preview);
 }
 
-Task<> ListTokens(Service& service, Request& request, const v1::ListTokensRequest& message,
+Task<> ListTokens(Server& server, Request& request, const v1::ListTokensRequest& message,
                   v1::ListTokensResponse& response) {
   co_await request.Yield();
-  const std::shared_ptr<const Accounts> accounts = service.access().accounts();
+  const std::shared_ptr<const Accounts> accounts = server.access().accounts();
   if (!message.user().empty()) RequireUser(*accounts, message.user());
   for (const auto& [id, token] : accounts->tokens) {
     if (message.user().empty() || token.user == message.user()) {
@@ -161,4 +161,4 @@ Task<> ListTokens(Service& service, Request& request, const v1::ListTokensReques
   }
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

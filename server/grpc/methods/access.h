@@ -4,31 +4,31 @@
 #include "nexus/v1/access_service.pb.h"
 #include "server/service/server.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
-Task<> Login(Service& service, Request& request, const v1::LoginRequest& message,
+Task<> Login(Server& server, Request& request, const v1::LoginRequest& message,
              v1::LoginResponse& response);
-Task<> Logout(Service& service, Request& request, const v1::LogoutRequest& message,
+Task<> Logout(Server& server, Request& request, const v1::LogoutRequest& message,
               v1::LogoutResponse& response);
-Task<> GetCaller(Service& service, Request& request, const v1::GetCallerRequest& message,
+Task<> GetCaller(Server& server, Request& request, const v1::GetCallerRequest& message,
                  v1::GetCallerResponse& response);
-Task<> ChangePassword(Service& service, Request& request, const v1::ChangePasswordRequest& message,
+Task<> ChangePassword(Server& server, Request& request, const v1::ChangePasswordRequest& message,
                       v1::ChangePasswordResponse& response);
 
-Task<> CreateUser(Service& service, Request& request, const v1::CreateUserRequest& message,
+Task<> CreateUser(Server& server, Request& request, const v1::CreateUserRequest& message,
                   v1::CreateUserResponse& response);
-Task<> UpdateUser(Service& service, Request& request, const v1::UpdateUserRequest& message,
+Task<> UpdateUser(Server& server, Request& request, const v1::UpdateUserRequest& message,
                   v1::UpdateUserResponse& response);
-Task<> DeleteUser(Service& service, Request& request, const v1::DeleteUserRequest& message,
+Task<> DeleteUser(Server& server, Request& request, const v1::DeleteUserRequest& message,
                   v1::DeleteUserResponse& response);
-Task<> ListUsers(Service& service, Request& request, const v1::ListUsersRequest& message,
+Task<> ListUsers(Server& server, Request& request, const v1::ListUsersRequest& message,
                  v1::ListUsersResponse& response);
 
-Task<> CreateToken(Service& service, Request& request, const v1::CreateTokenRequest& message,
+Task<> CreateToken(Server& server, Request& request, const v1::CreateTokenRequest& message,
                    v1::CreateTokenResponse& response);
-Task<> RevokeToken(Service& service, Request& request, const v1::RevokeTokenRequest& message,
+Task<> RevokeToken(Server& server, Request& request, const v1::RevokeTokenRequest& message,
                    v1::RevokeTokenResponse& response);
-Task<> ListTokens(Service& service, Request& request, const v1::ListTokensRequest& message,
+Task<> ListTokens(Server& server, Request& request, const v1::ListTokensRequest& message,
                   v1::ListTokensResponse& response);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

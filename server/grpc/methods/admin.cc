@@ -2,25 +2,19 @@
 
 #include "base/memory.h"
 #include "server/grpc/methods/report_codec.h"
+#include "server/service/operations/graph_counts.h"
 #include "storage/inspect/inspect.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 void DescribeGraph(const Snapshot& snapshot, v1::GetStatusResponse& response) {
   response.set_nodes(snapshot.node_count());
   response.set_relationships(snapshot.relationship_count());
   response.set_epoch(Raw(snapshot.epoch()));
-  for (uint32_t id = 0; id < snapshot.label_count(); ++id) {
-    if (const uint64_t count = snapshot.CountNodes(LabelId{id})) {
-      (*response.mutable_labels())[std::string(snapshot.Name(LabelId{id}))] = count;
-    }
-  }
-  for (uint32_t id = 0; id < snapshot.type_count(); ++id) {
-    if (const uint64_t count = snapshot.CountRelationships(TypeId{id})) {
-      (*response.mutable_types())[std::string(snapshot.Name(TypeId{id}))] = count;
-    }
-  }
+  for (const auto& [name, count] : CountByLabel(snapshot))
+    (*response.mutable_labels())[name] = count;
+  for (const auto& [name, count] : CountByType(snapshot)) (*response.mutable_types())[name] = count;
 }
 
 v1::WriterUse EncodeWriterUse(Request::WriterUse use) {
@@ -30,17 +24,17 @@ v1::WriterUse EncodeWriterUse(Request::WriterUse use) {
 
 }  // namespace
 
-Task<> Ping(Service&, Request&, const v1::PingRequest&, v1::PingResponse&) { co_return; }
+Task<> Ping(Server&, Request&, const v1::PingRequest&, v1::PingResponse&) { co_return; }
 
-Task<> GetStatus(Service& service, Request&, const v1::GetStatusRequest&,
+Task<> GetStatus(Database& database, Request&, const v1::GetStatusRequest&,
                  v1::GetStatusResponse& response) {
   // Read before the snapshot, so that the checkpoint's epoch is never the later of the two.
-  const DatabaseStatus status = service.GetStatus();
-  DescribeGraph(service.GetSnapshot(), response);
+  const DatabaseStatus status = database.GetStatus();
+  DescribeGraph(database.GetSnapshot(), response);
   response.set_server_version(NEXUS_VERSION);
   response.set_format_version(status.format_version);
   response.set_database_id(status.database_id);
-  response.set_uptime_seconds(static_cast<uint64_t>(service.uptime().count()));
+  response.set_uptime_seconds(static_cast<uint64_t>(database.server().uptime().count()));
   response.set_checkpoint_epoch(Raw(status.checkpoint_epoch));
   response.set_wal_bytes(status.wal_bytes);
   response.set_store_bytes(status.store_bytes);
@@ -58,23 +52,23 @@ Task<> GetStatus(Service& service, Request&, const v1::GetStatusRequest&,
   co_return;
 }
 
-Task<> Checkpoint(Service& service, Request& request, const v1::CheckpointRequest&,
+Task<> Checkpoint(Database& database, Request& request, const v1::CheckpointRequest&,
                   v1::CheckpointResponse& response) {
-  Database* database = co_await service.EnterMaintenance(request);
-  const CheckpointResult result = database->Checkpoint();
+  nexus::Database* store = co_await database.EnterMaintenance(request);
+  const CheckpointResult result = store->Checkpoint();
   response.set_epoch(Raw(result.epoch));
   response.set_pages_written(result.pages_written);
 }
 
-Task<> Inspect(Service& service, Request& request, const v1::InspectRequest& message,
+Task<> Inspect(Database& database, Request& request, const v1::InspectRequest& message,
                v1::InspectResponse& response) {
   co_await request.Yield();
-  EncodeItems(nexus::Inspect(service.GetSnapshot(), DecodeTarget(message)), response);
+  EncodeItems(nexus::Inspect(database.GetSnapshot(), DecodeTarget(message)), response);
 }
 
-Task<> ListRequests(Service& service, Request&, const v1::ListRequestsRequest&,
+Task<> ListRequests(Server& server, Request&, const v1::ListRequestsRequest&,
                     v1::ListRequestsResponse& response) {
-  for (const auto& [id, open] : service.open_requests().List()) {
+  for (const auto& [id, open] : server.open_requests().List()) {
     const auto elapsed = Request::Clock::now() - open->started();
     v1::OpenRequest& encoded = *response.add_requests();
     encoded.set_id(id);
@@ -91,12 +85,12 @@ Task<> ListRequests(Service& service, Request&, const v1::ListRequestsRequest&,
   co_return;
 }
 
-Task<> CancelRequest(Service& service, Request& request, const v1::CancelRequestRequest& message,
+Task<> CancelRequest(Server& server, Request& request, const v1::CancelRequestRequest& message,
                      v1::CancelRequestResponse&) {
-  const std::shared_ptr<const Request> cancelled = service.open_requests().Cancel(message.id());
+  const std::shared_ptr<const Request> cancelled = server.open_requests().Cancel(message.id());
   request.set_audit_subject(fmt::format("request {}, {} of {}", message.id(), cancelled->method(),
                                         cancelled->caller().Describe()));
   co_return;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

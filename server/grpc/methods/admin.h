@@ -4,19 +4,19 @@
 #include "nexus/v1/admin_service.pb.h"
 #include "server/service/server.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
-Task<> Ping(Service& service, Request& request, const v1::PingRequest& message,
+Task<> Ping(Server& server, Request& request, const v1::PingRequest& message,
             v1::PingResponse& response);
-Task<> GetStatus(Service& service, Request& request, const v1::GetStatusRequest& message,
+Task<> GetStatus(Database& database, Request& request, const v1::GetStatusRequest& message,
                  v1::GetStatusResponse& response);
-Task<> Checkpoint(Service& service, Request& request, const v1::CheckpointRequest& message,
+Task<> Checkpoint(Database& database, Request& request, const v1::CheckpointRequest& message,
                   v1::CheckpointResponse& response);
-Task<> Inspect(Service& service, Request& request, const v1::InspectRequest& message,
+Task<> Inspect(Database& database, Request& request, const v1::InspectRequest& message,
                v1::InspectResponse& response);
-Task<> ListRequests(Service& service, Request& request, const v1::ListRequestsRequest& message,
+Task<> ListRequests(Server& server, Request& request, const v1::ListRequestsRequest& message,
                     v1::ListRequestsResponse& response);
-Task<> CancelRequest(Service& service, Request& request, const v1::CancelRequestRequest& message,
+Task<> CancelRequest(Server& server, Request& request, const v1::CancelRequestRequest& message,
                      v1::CancelRequestResponse& response);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -4,7 +4,7 @@
 #include "proto/value_codec.h"
 #include "server/grpc/methods/selection.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 // Each call returns whether the feed shows the change.
@@ -122,4 +122,4 @@ bool EncodeChange(const Change& change, const FeedFilter& filter, const GraphVie
   return std::visit(ChangeEncoder(filter, names, out), change);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -4,7 +4,7 @@
 #include "server/grpc/methods/entity_encoder.h"
 #include "storage/feed/logged_commit.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // The part of the graph that a Watch asks for.
 class FeedFilter {
@@ -33,4 +33,4 @@ class FeedFilter {
 bool EncodeChange(const Change& change, const FeedFilter& filter, const GraphView& names,
                   v1::Change& out);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

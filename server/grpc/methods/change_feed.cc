@@ -1,9 +1,8 @@
 #include "server/grpc/methods/change_feed.h"
 
 #include "server/grpc/methods/read.h"
-#include "server/service/query_threads.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 // How often a consumer hears of commits that its filter leaves out.
@@ -27,8 +26,8 @@ void CheckFilter(const v1::WatchRequest& message, const Limits& limits) {
 }  // namespace
 
 void ChangeFeed::Begin(Part& part) {
-  CheckFilter(message_, service_.settings().database.limits);
-  part.set_database_id(service_.GetStatus().database_id);
+  CheckFilter(message_, database_.limits());
+  part.set_database_id(database_.GetStatus().database_id);
   if (!message_.database_id().empty() && message_.database_id() != part.database_id()) {
     throw Error(ErrorCode::kHistoryUnavailable,
                 "This is database {}, not {}. Begin again, with a snapshot.", part.database_id(),
@@ -36,14 +35,14 @@ void ChangeFeed::Begin(Part& part) {
         .Because("OtherDatabase");
   }
   watcher_ =
-      service_.WatchCommits(request_, InterestOf(message_), CommitWatcher::Detail::kLatestOnly);
-  Snapshot latest = service_.GetSnapshot(request_);
+      database_.WatchCommits(request_, InterestOf(message_), CommitWatcher::Detail::kLatestOnly);
+  Snapshot latest = database_.GetSnapshot(request_);
   whole_ = message_.has_after_epoch() ? Epoch{message_.after_epoch()} : latest.epoch();
   if (whole_ > latest.epoch()) {
     throw Error(ErrorCode::kInvalidArgument, "There is no epoch {} yet: the latest is {}.", whole_,
                 latest.epoch());
   }
-  reader_.emplace(service_.ReadCommits(whole_));
+  reader_.emplace(database_.ReadCommits(whole_));
   if (message_.snapshot()) snapshot_.emplace(std::move(latest), message_);
 }
 
@@ -53,13 +52,13 @@ Task<bool> ChangeFeed::Next(Part& part) {
   if (is_due) Begin(part);
   if (snapshot_) {
     co_await request_.Yield();
-    service_.CheckStillWanted(request_);
+    database_.server().CheckStillWanted(request_);
     if (snapshot_->Next(*part.mutable_snapshot())) co_return true;
     snapshot_.reset();
     is_due = true;
   }
   while (!is_due) {
-    service_.CheckStillWanted(request_);
+    database_.server().CheckStillWanted(request_);
     const bool has_commits = co_await Fetch();
     if (has_commits) {
       co_await request_.Yield();
@@ -80,7 +79,7 @@ Task<bool> ChangeFeed::Fetch() {
   watcher_->Take();  // From here on, a commit wakes the request again.
   std::optional<std::vector<SharedCommit>> read = reader_->ReadRecent();
   if (!read) {
-    co_await service_.queries().TurnFor(request_);
+    co_await database_.server().query_threads().TurnFor(request_);
     read = reader_->ReadFromFiles(request_.cancellation());
   }
   commits_.assign(read->begin(), read->end());
@@ -88,7 +87,7 @@ Task<bool> ChangeFeed::Fetch() {
 }
 
 void ChangeFeed::Encode(Part& part) {
-  const Snapshot names = service_.GetSnapshot();
+  const Snapshot names = database_.GetSnapshot();
   const FeedFilter filter(names, message_);
   constexpr size_t kFrameBytes = 32;
   for (size_t bytes = 0; !commits_.empty() && bytes < kChunkBytes;) {
@@ -121,4 +120,4 @@ void ChangeFeed::Encode(Part& part) {
   }
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -5,7 +5,7 @@
 #include "server/grpc/methods/feed_snapshot.h"
 #include "server/service/server.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // One Watch. It reads commits only as fast as its parts are taken, so a slow consumer just falls
 // behind, to where the commits come from the WAL's files. The arguments must outlive it.
@@ -14,8 +14,8 @@ class ChangeFeed {
   using Message = v1::WatchRequest;
   using Part = v1::WatchResponse;
 
-  ChangeFeed(Service& service, Request& request, const Message& message)
-      : service_(service), request_(request), message_(message) {}
+  ChangeFeed(Database& database, Request& request, const Message& message)
+      : database_(database), request_(request), message_(message) {}
 
   // Waits for news and fills the empty `part`. Another always follows.
   Task<bool> Next(Part& part);
@@ -27,7 +27,7 @@ class ChangeFeed {
   // Encodes a bounded amount of them.
   void Encode(Part& part);
 
-  Service& service_;
+  Database& database_;
   Request& request_;
   const Message& message_;
   std::unique_ptr<CommitWatcher> watcher_;
@@ -42,4 +42,4 @@ class ChangeFeed {
   Request::Clock::time_point told_at_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -5,13 +5,13 @@
 #include "server/code/code_search.h"
 #include "server/service/server.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
-Task<> UpdateCode(Service& service, Request& request, const v1::UpdateCodeRequest& message,
+Task<> UpdateCode(Database& database, Request& request, const v1::UpdateCodeRequest& message,
                   v1::UpdateCodeResponse& response);
-Task<> DropCode(Service& service, Request& request, const v1::DropCodeRequest& message,
+Task<> DropCode(Database& database, Request& request, const v1::DropCodeRequest& message,
                 v1::DropCodeResponse& response);
-Task<> GetCodeStats(Service& service, Request& request, const v1::GetCodeStatsRequest& message,
+Task<> GetCodeStats(Database& database, Request& request, const v1::GetCodeStatsRequest& message,
                     v1::GetCodeStatsResponse& response);
 
 // In both, the arguments must outlive it. Next fills the empty `part`, and returns whether another
@@ -21,18 +21,18 @@ class CodeFileListing {
   using Message = v1::ListCodeFilesRequest;
   using Part = v1::ListCodeFilesResponse;
 
-  CodeFileListing(Service& service, Request& request, const Message& message)
-      : service_(service), request_(request), message_(message) {}
+  CodeFileListing(Database& database, Request& request, const Message& message)
+      : database_(database), request_(request), message_(message) {}
 
   Task<bool> Next(Part& part);
 
  private:
   void Begin(Part& part);
 
-  Service& service_;
+  Database& database_;
   Request& request_;
   const Message& message_;
-  const Snapshot snapshot_ = service_.GetSnapshot(request_);
+  const Snapshot snapshot_ = database_.GetSnapshot(request_);
   const code::CodeGraph graph_{snapshot_};
   bool has_begun_ = false;
   std::vector<NodeId> files_;  // Those left.
@@ -43,20 +43,20 @@ class CodeMatches {
   using Message = v1::SearchCodeRequest;
   using Part = v1::SearchCodeResponse;
 
-  CodeMatches(Service& service, Request& request, const Message& message)
-      : service_(service), request_(request), message_(message) {}
+  CodeMatches(Database& database, Request& request, const Message& message)
+      : database_(database), request_(request), message_(message) {}
 
   Task<bool> Next(Part& part);
 
  private:
   bool Fill(code::CodeSearch& search, Part& part, Tick tick);
 
-  Service& service_;
+  Database& database_;
   Request& request_;
   const Message& message_;
-  const Snapshot snapshot_ = service_.GetSnapshot(request_);
+  const Snapshot snapshot_ = database_.GetSnapshot(request_);
   std::optional<code::CodeSearch> search_;
   const code::CodeSearch::File* file_ = nullptr;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -1,11 +1,10 @@
 #include "server/code/syntax/language.h"
 #include "server/grpc/methods/code.h"
 #include "server/grpc/methods/read.h"
-#include "server/service/query_threads.h"
 #include "storage/index/text/version.h"
 #include "storage/index/text/writer.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 using code::Key;
@@ -53,8 +52,8 @@ size_t Encode(const code::CodeSearch::Line& line, v1::CodeLine& out) {
   return out.ByteSizeLong();
 }
 
-size_t PartBytes(const Service& service) {
-  return std::min<uint64_t>(kChunkBytes, MaxResultBytes(service.settings()) / 2);
+size_t PartBytes(const Database& database) {
+  return std::min<uint64_t>(kChunkBytes, MaxResultBytes(database.settings()) / 2);
 }
 
 void Count(const code::CodeGraph& graph, NodeId file, v1::GetCodeStatsResponse::Counts& counts) {
@@ -65,10 +64,10 @@ void Count(const code::CodeGraph& graph, NodeId file, v1::GetCodeStatsResponse::
 
 }  // namespace
 
-Task<> GetCodeStats(Service& service, Request& request, const v1::GetCodeStatsRequest& message,
+Task<> GetCodeStats(Database& database, Request& request, const v1::GetCodeStatsRequest& message,
                     v1::GetCodeStatsResponse& response) {
-  co_await service.queries().TurnFor(request);
-  const Snapshot snapshot = service.GetSnapshot(request);
+  co_await database.server().query_threads().TurnFor(request);
+  const Snapshot snapshot = database.GetSnapshot(request);
   const code::CodeGraph graph(snapshot);
   std::map<std::string, v1::GetCodeStatsResponse::Repository*> by_name;
   for (const code::Repository& repository :
@@ -117,10 +116,10 @@ void CodeFileListing::Begin(Part& part) {
 }
 
 Task<bool> CodeFileListing::Next(Part& part) {
-  co_await service_.queries().TurnFor(request_);
+  co_await database_.server().query_threads().TurnFor(request_);
   request_.Check();
   if (!std::exchange(has_begun_, true)) Begin(part);
-  for (size_t bytes = 0; !files_.empty() && bytes < PartBytes(service_); files_.pop_back()) {
+  for (size_t bytes = 0; !files_.empty() && bytes < PartBytes(database_); files_.pop_back()) {
     const NodeId node = files_.back();
     Part::File& file = *part.add_files();
     file.set_path(graph_.Text(node, Key::kPath));
@@ -134,7 +133,7 @@ Task<bool> CodeFileListing::Next(Part& part) {
 }
 
 Task<bool> CodeMatches::Next(Part& part) {
-  co_await service_.queries().TurnFor(request_);
+  co_await database_.server().query_threads().TurnFor(request_);
   const auto check = [&] { request_.Check(); };
   const CheckingTick tick(check);
   if (!search_) search_.emplace(snapshot_, OptionsOf(message_), tick);
@@ -150,7 +149,7 @@ bool CodeMatches::Fill(code::CodeSearch& search, Part& part, Tick tick) {
     tick(more);
   };
   Part::File* out = nullptr;
-  for (size_t bytes = 0; bytes < PartBytes(service_) && (bytes == 0 || work < kWorkForPart);) {
+  for (size_t bytes = 0; bytes < PartBytes(database_) && (bytes == 0 || work < kWorkForPart);) {
     const std::optional<code::CodeSearch::Line> line =
         file_ == nullptr ? std::nullopt : search.NextLine(count);
     if (!line) {
@@ -177,4 +176,4 @@ bool CodeMatches::Fill(code::CodeSearch& search, Part& part, Tick tick) {
   return true;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

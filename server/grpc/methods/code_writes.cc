@@ -2,9 +2,8 @@
 
 #include "server/code/repository_writer.h"
 #include "server/grpc/methods/code.h"
-#include "server/service/query_threads.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 using code::RepositoryWriter;
@@ -36,10 +35,10 @@ void Put(code::SourceFile& file, RepositoryWriter& writer, v1::UpdateCodeRespons
   }
 }
 
-Task<Epoch> Commit(Service& service, Request& request,
+Task<Epoch> Commit(Database& database, Request& request,
                    const std::function<void(WriteTransaction&)>& apply) {
   const WriteJob job{std::cref(apply), true};
-  const PendingCommit commit = co_await service.Write(request, job);
+  const PendingCommit commit = co_await database.Write(request, job);
   co_await commit.AwaitReady();
   co_return commit.Get();
 }
@@ -51,11 +50,11 @@ bool HasGraph(const Snapshot& snapshot, std::string_view name) {
 
 }  // namespace
 
-Task<> UpdateCode(Service& service, Request& request, const v1::UpdateCodeRequest& message,
+Task<> UpdateCode(Database& database, Request& request, const v1::UpdateCodeRequest& message,
                   v1::UpdateCodeResponse& response) {
-  co_await service.queries().TurnFor(request);
+  co_await database.server().query_threads().TurnFor(request);
   Validate(message);
-  const bool parses = message.graph() || HasGraph(service.GetSnapshot(), message.repository());
+  const bool parses = message.graph() || HasGraph(database.GetSnapshot(), message.repository());
   std::deque<code::SourceFile> files;
   for (const auto& file : message.files()) {
     if (!file.has_content()) continue;
@@ -75,14 +74,14 @@ Task<> UpdateCode(Service& service, Request& request, const v1::UpdateCodeReques
     for (code::SourceFile& file : files) Put(file, writer, response);
     if (writer.has_graph() && !message.more()) writer.LinkImports();
   };
-  const Epoch epoch = co_await Commit(service, request, apply);
+  const Epoch epoch = co_await Commit(database, request, apply);
   response.set_epoch(Raw(epoch));
 }
 
-Task<> DropCode(Service& service, Request& request, const v1::DropCodeRequest& message,
+Task<> DropCode(Database& database, Request& request, const v1::DropCodeRequest& message,
                 v1::DropCodeResponse& response) {
-  const uint64_t max_bytes = std::min(
-      kDroppedBytesInTransaction, service.settings().database.limits.max_transaction_bytes / 16);
+  const uint64_t max_bytes =
+      std::min(kDroppedBytesInTransaction, database.limits().max_transaction_bytes / 16);
   bool is_gone = false;
   const std::function<void(WriteTransaction&)> apply = [&](WriteTransaction& transaction) {
     const code::CodeGraph graph(transaction);
@@ -98,9 +97,9 @@ Task<> DropCode(Service& service, Request& request, const v1::DropCodeRequest& m
     is_gone = true;
   };
   while (!is_gone) {
-    const Epoch epoch = co_await Commit(service, request, apply);
+    const Epoch epoch = co_await Commit(database, request, apply);
     response.set_epoch(Raw(epoch));
   }
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

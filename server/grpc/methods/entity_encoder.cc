@@ -3,7 +3,7 @@
 #include "proto/value_codec.h"
 #include "server/grpc/methods/selection.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 void EntityEncoder::Project(const v1::Projection& projection) {
   keys_ = KnownIds(view_, &GraphView::FindKey, projection.keys());
@@ -44,4 +44,4 @@ void EntityEncoder::EncodeWithoutProperties(const Relationship& relationship,
   out.set_end_node_id(Raw(relationship.end));
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -6,7 +6,7 @@
 #include "nexus/v1/graph.pb.h"
 #include "storage/graph/graph_view.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // Puts the nodes and relationships of a view into messages, with the properties that were asked
 // for.
@@ -33,4 +33,4 @@ class EntityEncoder {
   std::optional<std::vector<KeyId>> keys_;  // Empty for all.
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -2,7 +2,7 @@
 
 #include "server/grpc/methods/read.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 FeedSnapshot::FeedSnapshot(Snapshot snapshot, const v1::WatchRequest& message)
     : snapshot_(std::move(snapshot)), filter_(snapshot_, message) {}
@@ -54,4 +54,4 @@ bool FeedSnapshot::AddRelationship(v1::SnapshotPart& part) {
   return true;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

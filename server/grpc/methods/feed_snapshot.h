@@ -3,7 +3,7 @@
 #include "server/grpc/methods/change_encoder.h"
 #include "server/grpc/methods/selection.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // Lists what a Watch asks for of one snapshot: nodes, then relationships.
 class FeedSnapshot {
@@ -30,4 +30,4 @@ class FeedSnapshot {
   RelId next_relationship_{};
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -7,7 +7,7 @@
 #include "storage/index/type/shards.h"
 #include "storage/traversal/breadth_first.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 constexpr size_t kBatchSize = 256;
@@ -247,4 +247,4 @@ std::unique_ptr<Read> StartListing(const v1::TraverseRequest& message, const Rea
   return std::make_unique<Listing<TraversalSource>>(message, context);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

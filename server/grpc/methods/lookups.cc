@@ -4,7 +4,7 @@
 #include "server/grpc/methods/selection.h"
 #include "storage/traversal/shortest_path.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 template <typename Message>
@@ -159,4 +159,4 @@ std::unique_ptr<Read> StartLookup(const v1::FindShortestPathRequest& message,
   return std::make_unique<FindShortestPath>(message, context);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

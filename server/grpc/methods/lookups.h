@@ -3,7 +3,7 @@
 
 #include "server/grpc/methods/read.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 std::unique_ptr<Read> StartLookup(const v1::GetNodeRequest&, const ReadContext&);
 std::unique_ptr<Read> StartLookup(const v1::BatchGetNodesRequest&, const ReadContext&);
@@ -11,4 +11,4 @@ std::unique_ptr<Read> StartLookup(const v1::GetRelationshipRequest&, const ReadC
 std::unique_ptr<Read> StartLookup(const v1::BatchGetRelationshipsRequest&, const ReadContext&);
 std::unique_ptr<Read> StartLookup(const v1::FindShortestPathRequest&, const ReadContext&);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -3,44 +3,44 @@
 #include "base/database_id.h"
 #include "server/grpc/methods/report_codec.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 constexpr size_t kBackupMessageBytes = size_t{512} << 10;
 
 }  // namespace
 
-Task<> Verify(Service& service, Request& request, const v1::VerifyRequest&,
+Task<> Verify(Database& database, Request& request, const v1::VerifyRequest&,
               v1::VerifyResponse& response) {
-  Database* database = co_await service.EnterMaintenance(request);
+  nexus::Database* store = co_await database.EnterMaintenance(request);
   // It stands for the one that the database takes.
-  const Snapshot snapshot = service.GetSnapshot(request);
-  const VerifyReport report = database->Verify(request.cancellation());
+  const Snapshot snapshot = database.GetSnapshot(request);
+  const VerifyReport report = store->Verify(request.cancellation());
   request.set_audit_subject(fmt::format("{} findings", report.finding_count));
   response = EncodeReport(report);
 }
 
-Task<> Compact(Service& service, Request& request, const v1::CompactRequest&,
+Task<> Compact(Database& database, Request& request, const v1::CompactRequest&,
                v1::CompactResponse& response) {
-  Database* database = co_await service.EnterMaintenance(request);
-  const CompactionResult result = database->Compact(request.cancellation());
+  nexus::Database* store = co_await database.EnterMaintenance(request);
+  const CompactionResult result = store->Compact(request.cancellation());
   response.set_bytes_before(result.bytes_before);
   response.set_bytes_after(result.bytes_after);
 }
 
-Task<> RebuildIndexes(Service& service, Request& request, const v1::RebuildIndexesRequest&,
+Task<> RebuildIndexes(Database& database, Request& request, const v1::RebuildIndexesRequest&,
                       v1::RebuildIndexesResponse&) {
-  Database* database = co_await service.EnterMaintenance(request);
-  database->RebuildIndexes(request.cancellation());
+  nexus::Database* store = co_await database.EnterMaintenance(request);
+  store->RebuildIndexes(request.cancellation());
 }
 
-Task<> RotateKey(Service& service, Request& request, const v1::RotateKeyRequest&,
+Task<> RotateKey(Database& database, Request& request, const v1::RotateKeyRequest&,
                  v1::RotateKeyResponse& response) {
-  Database* database = co_await service.EnterMaintenance(request);
-  response.set_changed(database->RotateKey());
+  nexus::Database* store = co_await database.EnterMaintenance(request);
+  response.set_changed(store->RotateKey());
 }
 
-Task<Backup> Backup::Begin(Service& service, Request& request, const v1::BackupRequest& message) {
+Task<Backup> Backup::Begin(Database& database, Request& request, const v1::BackupRequest& message) {
   std::optional<BackupBase> base;
   if (message.has_since()) {
     const std::optional<DatabaseId> id = ParseDatabaseId(message.since().database_id());
@@ -51,17 +51,17 @@ Task<Backup> Backup::Begin(Service& service, Request& request, const v1::BackupR
     base = {*id, Epoch{message.since().epoch()}};
   }
   request.set_audit_subject(base ? fmt::format("since epoch {}", base->epoch) : "full");
-  Database* database = co_await service.EnterMaintenance(request);
+  nexus::Database* store = co_await database.EnterMaintenance(request);
   std::optional<Snapshot> snapshot;
-  if (!base) snapshot = service.GetSnapshot(request);
-  co_return Backup(service, request, std::move(snapshot),
-                   database->BeginBackup(base, request.cancellation()));
+  if (!base) snapshot = database.GetSnapshot(request);
+  co_return Backup(database, request, std::move(snapshot),
+                   store->BeginBackup(base, request.cancellation()));
 }
 
 Task<bool> Backup::Next(v1::BackupResponse& response) {
   response.Clear();
   if (sent_ == part_.size()) {
-    co_await service_.EnterMaintenance(request_);
+    co_await database_.EnterMaintenance(request_);
     std::optional<std::string> part = stream_.Next(request_.cancellation());
     if (!part) co_return false;
     part_ = *std::move(part);
@@ -72,10 +72,10 @@ Task<bool> Backup::Next(v1::BackupResponse& response) {
   response.set_bytes_read(stream_.bytes_read());
   response.set_total_bytes(stream_.bytes_to_read());
   if (std::exchange(is_first_, false)) {
-    response.mutable_end()->set_database_id(service_.GetStatus().database_id);
+    response.mutable_end()->set_database_id(database_.GetStatus().database_id);
     response.mutable_end()->set_epoch(Raw(stream_.epoch()));
   }
   co_return true;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -4,33 +4,35 @@
 #include "nexus/v1/maintenance_service.pb.h"
 #include "server/service/server.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
-Task<> Verify(Service& service, Request& request, const v1::VerifyRequest& message,
+Task<> Verify(Database& database, Request& request, const v1::VerifyRequest& message,
               v1::VerifyResponse& response);
-Task<> Compact(Service& service, Request& request, const v1::CompactRequest& message,
+Task<> Compact(Database& database, Request& request, const v1::CompactRequest& message,
                v1::CompactResponse& response);
-Task<> RebuildIndexes(Service& service, Request& request, const v1::RebuildIndexesRequest& message,
+Task<> RebuildIndexes(Database& database, Request& request,
+                      const v1::RebuildIndexesRequest& message,
                       v1::RebuildIndexesResponse& response);
-Task<> RotateKey(Service& service, Request& request, const v1::RotateKeyRequest& message,
+Task<> RotateKey(Database& database, Request& request, const v1::RotateKeyRequest& message,
                  v1::RotateKeyResponse& response);
 
 // A backup, as responses that fit the least max_message_bytes.
 class Backup {
  public:
-  static Task<Backup> Begin(Service& service, Request& request, const v1::BackupRequest& message);
+  static Task<Backup> Begin(Database& database, Request& request, const v1::BackupRequest& message);
 
   // Replaces the response with the next. Returns false after the last.
   Task<bool> Next(v1::BackupResponse& response);
 
  private:
-  Backup(Service& service, Request& request, std::optional<Snapshot> snapshot, BackupStream stream)
-      : service_(service),
+  Backup(Database& database, Request& request, std::optional<Snapshot> snapshot,
+         BackupStream stream)
+      : database_(database),
         request_(request),
         snapshot_(std::move(snapshot)),
         stream_(std::move(stream)) {}
 
-  Service& service_;
+  Database& database_;
   Request& request_;
   std::optional<Snapshot> snapshot_;  // Stands for the one that a full backup holds.
   BackupStream stream_;
@@ -39,4 +41,4 @@ class Backup {
   bool is_first_ = true;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

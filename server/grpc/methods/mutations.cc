@@ -7,7 +7,7 @@
 #include "server/grpc/methods/read.h"
 #include "server/grpc/methods/selection.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 class Batch {
@@ -209,13 +209,13 @@ void ApplyMutations(const v1::MutateRequest& batch, WriteTransaction& transactio
   }
 }
 
-Task<PendingCommit> Mutate(Service& service, Request& request, const v1::MutateRequest& batch,
+Task<PendingCommit> Mutate(Database& database, Request& request, const v1::MutateRequest& batch,
                            DiskWait disk_wait, v1::MutateResponse& response) {
   const auto apply = [&](WriteTransaction& transaction) {
-    ApplyMutations(batch, transaction, request, service.settings(), response);
+    ApplyMutations(batch, transaction, request, database.settings(), response);
   };
   const WriteJob job{std::cref(apply), IsLong(batch), disk_wait};
-  co_return co_await service.Write(request, job);
+  co_return co_await database.Write(request, job);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

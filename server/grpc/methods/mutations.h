@@ -3,7 +3,7 @@
 #include "nexus/v1/graph_service.pb.h"
 #include "server/service/server.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // Whether the batch may take too long for a front end's thread.
 bool IsLong(const v1::MutateRequest& batch);
@@ -15,7 +15,7 @@ void ApplyMutations(const v1::MutateRequest& batch, WriteTransaction& transactio
                     v1::MutateResponse& response);
 
 // Runs the batch as a transaction of its own. The response's epoch is left to the caller.
-Task<PendingCommit> Mutate(Service& service, Request& request, const v1::MutateRequest& batch,
+Task<PendingCommit> Mutate(Database& database, Request& request, const v1::MutateRequest& batch,
                            DiskWait disk_wait, v1::MutateResponse& response);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

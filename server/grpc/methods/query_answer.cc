@@ -4,11 +4,9 @@
 #include "server/grpc/methods/read.h"
 #include "server/grpc/methods/result_encoder.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
-// A slow query's rows go out after this long, even if they do not fill a part.
-constexpr std::chrono::milliseconds kLongestWaitForRows{100};
 // What a row adds to its part besides itself, at most.
 constexpr size_t kRowFrameBytes = 6;
 
@@ -47,30 +45,26 @@ Task<bool> QueryAnswer::Fill(v1::QueryResponse& part) {
   const uint64_t max_bytes = MaxResultBytes(settings_);
   const auto started = may_end_early ? Request::Clock::now() : Request::Clock::time_point();
   size_t bytes = part.ByteSizeLong();
-  for (size_t step_end = QueryRun::kStepBytes;;) {
+  for (;;) {
     if (may_end_early && bytes >= kChunkBytes) co_return true;
-    if (next_row_ == batch_rows_) {
-      if (may_end_early && !part.rows().empty() && !run_.commits() &&
+    if (!run_.has_row_ready()) {
+      if (may_end_early && run_.is_between_batches() && !part.rows().empty() && !run_.commits() &&
           Request::Clock::now() - started > kLongestWaitForRows) {
         co_return true;
       }
-      batch_rows_ = co_await run_.Next();
-      next_row_ = 0;
-      if (batch_rows_ == 0) break;
-    }
-    if (bytes >= step_end) {
-      co_await run_.LeaveFrontEndThread();
-      step_end = bytes + QueryRun::kStepBytes;
+      const bool has_row = co_await run_.FindRow();
+      if (!has_row) break;
     }
     v1::Row& row = *part.add_rows();
-    if (!EncodeRow(run_.query(), next_row_, max_bytes, row)) ThrowTooLarge();
-    bytes += row.ByteSizeLong() + kRowFrameBytes;
+    if (!EncodeRow(run_.query(), run_.row(), max_bytes, row)) ThrowTooLarge();
+    const size_t row_bytes = row.ByteSizeLong() + kRowFrameBytes;
+    bytes += row_bytes;
     if (bytes > max_bytes) {
       if (!may_end_early || part.rows_size() == 1) ThrowTooLarge();
       part.mutable_rows()->RemoveLast();
       co_return true;
     }
-    ++next_row_;
+    run_.TakeRow(row_bytes);
   }
   EncodeSummary(run_.TakeSummary(), run_.query().access(), message_.text(),
                 *part.mutable_summary());
@@ -95,13 +89,8 @@ v1::QueryResponse& QueryAnswer::AddHeldPart() {
 }
 
 void QueryAnswer::ThrowTooLarge() const {
-  if (parts_ == Parts::kOne) {
-    throw Error(
-        ErrorCode::kLimitExceeded,
-        "The result is larger than max_message_bytes ({}). Return less, or use StreamQuery.",
-        settings_.max_message_bytes);
-  }
+  if (parts_ == Parts::kOne) throw ResultTooLarge(settings_.max_message_bytes);
   throw RowTooLarge(settings_.max_message_bytes);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -10,20 +10,20 @@
 #include "nexus/v1/query.pb.h"
 #include "server/service/query_run.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 class QueryAnswer {
  public:
   enum class Parts : uint8_t { kOne, kMany };
 
   // `open` is the transaction that it belongs to, if any. All must outlive it.
-  QueryAnswer(Service& service, Request& request, Transaction* open,
+  QueryAnswer(Database& database, Request& request, Transaction* open,
               const v1::QueryRequest& message, Parts parts)
-      : settings_(service.settings()),
+      : settings_(database.settings()),
         cancellation_(request.cancellation()),
         message_(message),
         parts_(parts),
-        run_(service, request, open, message.text()) {}
+        run_(database, request, open, message.text()) {}
 
   // Fills the empty `part`, and returns whether more follow. It may be sent at once.
   Task<bool> Next(v1::QueryResponse& part);
@@ -49,9 +49,7 @@ class QueryAnswer {
   const Parts parts_;
   QueryRun run_;
   bool is_started_ = false;
-  size_t batch_rows_ = 0;
-  size_t next_row_ = 0;
   std::unique_ptr<Held> held_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "cypher/value/stored.h"
 #include "proto/value_codec.h"
+#include "server/service/operations/parameters.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 using cypher::Datum;
@@ -27,11 +27,8 @@ Datum DecodeMap(const ValueMap& map, const Decoder& decode) {
 }
 
 // The common kinds go straight into a Datum; the parser has checked their UTF-8.
-Datum Decode(const v1::Value& value, const Limits& limits, uint32_t depth) {
-  if ((value.has_list_value() || value.has_map_value()) && depth >= limits.max_nesting_depth) {
-    throw Error(ErrorCode::kLimitExceeded, "It nests deeper than max_nesting_depth ({}).",
-                limits.max_nesting_depth);
-  }
+Datum Decode(const v1::Value& value, const ParameterReader& reader, uint32_t depth) {
+  if (value.has_list_value() || value.has_map_value()) reader.RequireRoomToNest(depth);
   switch (value.kind_case()) {
     case v1::Value::kIntValue:
       return Datum::Integer(value.int_value());
@@ -39,30 +36,20 @@ Datum Decode(const v1::Value& value, const Limits& limits, uint32_t depth) {
       return Datum::Float(value.float_value());
     case v1::Value::kStringValue:
       return Datum::String(std::string_view(value.string_value()));
-    case v1::Value::kUintValue:
-      if (value.uint_value() <= INT64_MAX) {
-        return Datum::Integer(static_cast<int64_t>(value.uint_value()));
-      }
-      throw Error(ErrorCode::kInvalidArgument,
-                  "{} is past Cypher's largest integer. Send it as a float or a string.",
-                  value.uint_value());
     case v1::Value::kListValue: {
       cypher::Items items;
       items.reserve(static_cast<size_t>(value.list_value().values_size()));
       for (const v1::Value& item : value.list_value().values()) {
-        items.push_back(Decode(item, limits, depth + 1));
+        items.push_back(Decode(item, reader, depth + 1));
       }
       return Datum::List(std::move(items));
     }
     case v1::Value::kMapValue:
       return DecodeMap(value.map_value().entries(), [&](const std::string&, const v1::Value& item) {
-        return Decode(item, limits, depth + 1);
+        return Decode(item, reader, depth + 1);
       });
-    default: {
-      Value other = proto::DecodeValue(value);
-      CheckValue(other, limits);
-      return cypher::FromStored(std::move(other));
-    }
+    default:
+      return reader.Read(proto::DecodeValue(value), depth);
   }
 }
 
@@ -70,19 +57,10 @@ Datum Decode(const v1::Value& value, const Limits& limits, uint32_t depth) {
 
 Datum DecodeParameters(const v1::QueryRequest& request, const Limits& limits,
                        const Cancellation& cancellation) {
-  // Only the server's bound applies to parameters.
-  cypher::MemoryBudget budget(UINT64_MAX, UINT32_MAX);
-  budget.set_growth_check([&](size_t bytes) { cancellation.Check(bytes); });
-  const cypher::MemoryBudget::Scope scope(&budget);
+  const ParameterReader reader(limits, cancellation);
   return DecodeMap(request.parameters(), [&](const std::string& name, const v1::Value& value) {
-    try {
-      return Decode(value, limits, 0);
-    } catch (const Error& error) {
-      if (error.code() != ErrorCode::kInvalidArgument && error.code() != ErrorCode::kLimitExceeded)
-        throw;
-      throw Error(error.code(), "Parameter {}: {}", Quoted(name), error.what());
-    }
+    return ParameterReader::Named(name, [&] { return Decode(value, reader, 0); });
   });
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

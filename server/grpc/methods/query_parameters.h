@@ -5,10 +5,10 @@
 #include "cypher/value/datum.h"
 #include "nexus/v1/query.pb.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
-// As a map. An error names the parameter. Unlike a property, one may fill the whole message.
+// As a map. An error names the parameter.
 cypher::Datum DecodeParameters(const v1::QueryRequest& request, const Limits& limits,
                                const Cancellation& cancellation);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -4,7 +4,7 @@
 #include "server/grpc/methods/lookups.h"
 #include "server/grpc/methods/searches.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 std::unique_ptr<Read> Read::Start(const v1::Operation& operation, const ReadContext& context) {
   context.request.job().Reset();
@@ -68,4 +68,4 @@ Error ResponseTooLarge(const config::Settings& settings) {
           settings.max_message_bytes};
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -5,32 +5,20 @@
 #include <cstdint>
 #include <memory>
 
-#include "config/settings.h"
 #include "nexus/v1/graph_service.pb.h"
-#include "server/service/request.h"
-#include "server/service/task.h"
-#include "storage/graph/graph_view.h"
+#include "server/service/operations/result_limits.h"
+#include "server/service/server.h"
 
-namespace nexus::service {
-
-// About the size of one part of a streamed result.
-inline constexpr size_t kChunkBytes = size_t{128} << 10;
-
-// The most that one result may take of a message, leaving room for what wraps it.
-inline uint64_t MaxResultBytes(const config::Settings& settings) {
-  return settings.max_message_bytes - 128;
-}
+namespace nexus::rpc {
 
 Error ResponseTooLarge(const config::Settings& settings);
-
-struct Queries;
 
 // All of it must outlive the read, as must the operation.
 struct ReadContext {
   const GraphView& view;
   Request& request;
   const config::Settings& settings;
-  Queries& queries;
+  Database& database;
 };
 
 class Read {
@@ -70,4 +58,4 @@ class Read {
   const ReadContext context_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -6,7 +6,7 @@
 #include "proto/value_codec.h"
 #include "storage/records/table.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 // Runs the action, and names the field in any error.
@@ -125,4 +125,4 @@ void RecordDecoder::Unpack(std::string_view bytes, std::vector<Property>& fields
   }
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -10,7 +10,7 @@
 #include "nexus/v1/record_service.pb.h"
 #include "server/grpc/methods/selection.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 class RecordEncoder {
  public:
@@ -61,4 +61,4 @@ class RecordDecoder {
   absl::flat_hash_map<uint64_t, KeyId> key_of_hash_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

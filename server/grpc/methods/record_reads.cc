@@ -3,7 +3,7 @@
 #include "proto/value_codec.h"
 #include "server/grpc/methods/read.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 // Says when a request should let others run, and leave the front end's thread.
@@ -27,9 +27,9 @@ Task<> Pause(Request& request) {
 
 }  // namespace
 
-Task<> GetRecords(Service& service, Request& request, const v1::GetRecordsRequest& message,
+Task<> GetRecords(Database& database, Request& request, const v1::GetRecordsRequest& message,
                   v1::GetRecordsResponse& response) {
-  const Snapshot snapshot = service.GetSnapshot();
+  const Snapshot snapshot = database.GetSnapshot();
   response.set_epoch(Raw(snapshot.epoch()));
   records::Table table(snapshot, message.table());
   RecordEncoder encoder(snapshot, message);
@@ -43,16 +43,16 @@ Task<> GetRecords(Service& service, Request& request, const v1::GetRecordsReques
       *out.mutable_id() = id;
     }
     const size_t bytes = out.ByteSizeLong();
-    if ((total_bytes += bytes) > MaxResultBytes(service.settings())) {
-      throw ResponseTooLarge(service.settings());
+    if ((total_bytes += bytes) > MaxResultBytes(database.settings())) {
+      throw ResponseTooLarge(database.settings());
     }
     if (pace.IsDueAfter(bytes)) co_await Pause(request);
   }
 }
 
-Task<> HasRecords(Service& service, Request& request, const v1::HasRecordsRequest& message,
+Task<> HasRecords(Database& database, Request& request, const v1::HasRecordsRequest& message,
                   v1::HasRecordsResponse& response) {
-  const Snapshot snapshot = service.GetSnapshot();
+  const Snapshot snapshot = database.GetSnapshot();
   response.set_epoch(Raw(snapshot.epoch()));
   records::Table table(snapshot, message.table());
   Pace pace;
@@ -62,18 +62,18 @@ Task<> HasRecords(Service& service, Request& request, const v1::HasRecordsReques
   }
 }
 
-Task<> CountRecords(Service& service, Request&, const v1::CountRecordsRequest& message,
+Task<> CountRecords(Database& database, Request&, const v1::CountRecordsRequest& message,
                     v1::CountRecordsResponse& response) {
-  const Snapshot snapshot = service.GetSnapshot();
+  const Snapshot snapshot = database.GetSnapshot();
   response.set_epoch(Raw(snapshot.epoch()));
   response.set_count(records::Table(snapshot, message.table()).Count());
   co_return;
 }
 
-Task<> ListTables(Service& service, Request& request, const v1::ListTablesRequest&,
+Task<> ListTables(Database& database, Request& request, const v1::ListTablesRequest&,
                   v1::ListTablesResponse& response) {
   co_await Pause(request);
-  const Snapshot snapshot = service.GetSnapshot();
+  const Snapshot snapshot = database.GetSnapshot();
   response.set_epoch(Raw(snapshot.epoch()));
   std::vector<std::string_view> names = records::TableNames(snapshot);
   std::ranges::sort(names);
@@ -84,9 +84,9 @@ Task<> ListTables(Service& service, Request& request, const v1::ListTablesReques
   }
 }
 
-RecordScan::RecordScan(Service& service, Request& request, const Message& message)
+RecordScan::RecordScan(Database& database, Request& request, const Message& message)
     : request_(request),
-      snapshot_(service.GetSnapshot(request)),
+      snapshot_(database.GetSnapshot(request)),
       table_(snapshot_, message.table()),
       encoder_(snapshot_, message),
       remaining_(message.limit() == 0 ? UINT64_MAX : message.limit()) {
@@ -111,4 +111,4 @@ Task<bool> RecordScan::Next(Part& part) {
   co_return false;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -5,15 +5,15 @@
 #include "server/service/server.h"
 #include "storage/records/table.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
-Task<> GetRecords(Service& service, Request& request, const v1::GetRecordsRequest& message,
+Task<> GetRecords(Database& database, Request& request, const v1::GetRecordsRequest& message,
                   v1::GetRecordsResponse& response);
-Task<> HasRecords(Service& service, Request& request, const v1::HasRecordsRequest& message,
+Task<> HasRecords(Database& database, Request& request, const v1::HasRecordsRequest& message,
                   v1::HasRecordsResponse& response);
-Task<> CountRecords(Service& service, Request& request, const v1::CountRecordsRequest& message,
+Task<> CountRecords(Database& database, Request& request, const v1::CountRecordsRequest& message,
                     v1::CountRecordsResponse& response);
-Task<> ListTables(Service& service, Request& request, const v1::ListTablesRequest& message,
+Task<> ListTables(Database& database, Request& request, const v1::ListTablesRequest& message,
                   v1::ListTablesResponse& response);
 
 // The arguments must outlive it.
@@ -22,7 +22,7 @@ class RecordScan {
   using Message = v1::ScanRecordsRequest;
   using Part = v1::ScanRecordsResponse;
 
-  RecordScan(Service& service, Request& request, const Message& message);
+  RecordScan(Database& database, Request& request, const Message& message);
 
   // Fills the empty `part`, and returns whether another follows.
   Task<bool> Next(Part& part);
@@ -35,4 +35,4 @@ class RecordScan {
   uint64_t remaining_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

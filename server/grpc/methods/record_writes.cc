@@ -4,7 +4,7 @@
 #include "server/grpc/methods/read.h"
 #include "storage/records/batch.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 using Kind = records::Write::Kind;
@@ -89,14 +89,14 @@ bool IsLong(const v1::WriteRecordsRequest& message, const GraphView& view) {
 
 }  // namespace
 
-Task<> WriteRecords(Service& service, Request& request, const v1::WriteRecordsRequest& message,
+Task<> WriteRecords(Database& database, Request& request, const v1::WriteRecordsRequest& message,
                     v1::WriteRecordsResponse& response) {
   const auto apply = [&](WriteTransaction& transaction) {
-    Apply(message, transaction, request, service.settings(), response);
+    Apply(message, transaction, request, database.settings(), response);
   };
-  const WriteJob job{std::cref(apply), IsLong(message, service.GetSnapshot()),
+  const WriteJob job{std::cref(apply), IsLong(message, database.GetSnapshot()),
                      DiskWait::kHereIfAlone};
-  const PendingCommit commit = co_await service.Write(request, job);
+  const PendingCommit commit = co_await database.Write(request, job);
   co_await commit.AwaitReady();
   response.set_epoch(Raw(commit.Get()));
 }
@@ -142,4 +142,4 @@ v1::LoadRecordsResponse RecordLoader::Commit() {
   return response;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

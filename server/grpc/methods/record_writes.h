@@ -4,9 +4,9 @@
 #include "server/grpc/methods/record_codec.h"
 #include "server/service/server.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
-Task<> WriteRecords(Service& service, Request& request, const v1::WriteRecordsRequest& message,
+Task<> WriteRecords(Database& database, Request& request, const v1::WriteRecordsRequest& message,
                     v1::WriteRecordsResponse& response);
 
 // One LoadRecords. Each step may take long, and so may its end without a commit.
@@ -28,4 +28,4 @@ class RecordLoader {
   uint64_t count_ = 0;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -4,7 +4,7 @@
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 InspectTarget::Store DecodeStore(v1::Store store) {
@@ -66,4 +66,4 @@ void EncodeItems(std::vector<InspectedItem> items, v1::InspectResponse& response
   }
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

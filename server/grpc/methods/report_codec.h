@@ -6,7 +6,7 @@
 #include "storage/inspect/inspect.h"
 #include "storage/verify/report.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 v1::VerifyResponse EncodeReport(const VerifyReport& report);
 
@@ -14,4 +14,4 @@ v1::VerifyResponse EncodeReport(const VerifyReport& report);
 InspectTarget DecodeTarget(const v1::InspectRequest& request);
 void EncodeItems(std::vector<InspectedItem> items, v1::InspectResponse& response);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

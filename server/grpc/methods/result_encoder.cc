@@ -7,7 +7,7 @@
 #include "proto/value_codec.h"
 #include "server/grpc/methods/entity_encoder.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 using cypher::Datum;
@@ -159,4 +159,4 @@ void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,
   out.set_peak_memory_bytes(summary.peak_memory_bytes);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -5,7 +5,7 @@
 #include "cypher/query.h"
 #include "nexus/v1/query.pb.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // Encodes one row of the query's last batch. Gives up, and returns false, once it has certainly
 // passed `max_bytes`: a short list of nodes can stand for a great deal of data.
@@ -17,4 +17,4 @@ bool EncodeRow(std::span<const cypher::Datum> row, const cypher::Context& contex
 void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,
                    std::string_view text, v1::QuerySummary& out);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

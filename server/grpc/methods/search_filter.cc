@@ -7,9 +7,8 @@
 #include "cypher/value/stored.h"
 #include "proto/value_codec.h"
 #include "server/grpc/methods/query_parameters.h"
-#include "server/service/query_threads.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 using cypher::Datum;
@@ -80,7 +79,7 @@ IdSet SearchFilter::RunQuery(const v1::QueryRequest& message, const ReadContext&
   const Datum parameters =
       DecodeParameters(message, context.settings.database.limits, context.request.cancellation());
   ReadOnlyTransaction transaction(view_);
-  cypher::Query query(context.queries.engine, message.text(), parameters, view_,
+  cypher::Query query(context.database.engine(), message.text(), parameters, view_,
                       context.request.cancellation());
   if (query.access() != cypher::Query::Access::kRead) throw ReadOnlyTransaction::Refusal();
   if (query.column_names().size() != 1) throw wrong(fmt::format("{}", query.column_names().size()));
@@ -133,4 +132,4 @@ bool SearchFilter::Condition::IsMetBy(const Datum& property) const {
   }
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

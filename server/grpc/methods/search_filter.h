@@ -7,7 +7,7 @@
 #include "server/grpc/methods/read.h"
 #include "storage/index/hnsw/search.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 // A request's filter, for the nodes or the relationships of a view.
 class SearchFilter {
@@ -39,4 +39,4 @@ class SearchFilter {
   std::vector<Condition> conditions_;
 };
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

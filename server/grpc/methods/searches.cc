@@ -2,12 +2,11 @@
 
 #include "server/grpc/methods/entity_encoder.h"
 #include "server/grpc/methods/search_filter.h"
-#include "server/service/query_threads.h"
 #include "storage/index/hnsw/metric.h"
 #include "storage/index/hybrid/search.h"
 #include "storage/schema/lookup.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 namespace {
 
 using Floats = google::protobuf::RepeatedField<float>;
@@ -90,7 +89,7 @@ class IndexSearch : public Read {
   Task<> Pause() override {
     is_first_step_ = false;
     work_ = 0;
-    co_await context_.queries.TurnFor(context_.request);
+    co_await context_.database.server().query_threads().TurnFor(context_.request);
   }
 
   void Count(uint64_t work) {
@@ -231,4 +230,4 @@ std::unique_ptr<Read> StartSearch(const v1::SearchHybridRequest& message,
   return Start<SearchHybrid>(message, IndexKind::kVector, message.vector_index(), context);
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -2,7 +2,7 @@
 
 #include "server/grpc/methods/read.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 std::unique_ptr<Read> StartSearch(const v1::SearchVectorsRequest& message,
                                   const ReadContext& context);
@@ -12,4 +12,4 @@ std::unique_ptr<Read> StartSearch(const v1::SearchTextRequest& message, const Re
 std::unique_ptr<Read> StartSearch(const v1::SearchHybridRequest& message,
                                   const ReadContext& context);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 NodeScan::NodeScan(const GraphView& view, const Names& labels, NodeId from)
     : view_(view),
@@ -50,4 +50,4 @@ Relationship ExistingRelationship(const GraphView& view, uint64_t id) {
   return *relationship;
 }
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -9,7 +9,7 @@
 #include "nexus/v1/graph.pb.h"
 #include "storage/graph/graph_view.h"
 
-namespace nexus::service {
+namespace nexus::rpc {
 
 using Names = google::protobuf::RepeatedPtrField<std::string>;
 
@@ -63,4 +63,4 @@ Direction DecodeDirection(v1::Direction direction);
 NodeId ExistingNode(const GraphView& view, uint64_t id);
 Relationship ExistingRelationship(const GraphView& view, uint64_t id);
 
-}  // namespace nexus::service
+}  // namespace nexus::rpc

@@ -157,7 +157,7 @@ void AccountChange::RequireAnotherAdmin(std::string_view name) const {
               Quoted(name));
 }
 
-void SetUpAdmin(const config::Settings& settings, Database& database) {
+void SetUpAdmin(const config::Settings& settings, nexus::Database& database) {
   const std::string name = "admin";
   if (!settings.admin_password_file) {
     if (!settings.reset_admin_password) return;

@@ -53,6 +53,6 @@ class AccountChange {
 const User& RequireUser(const Accounts& accounts, std::string_view name);
 
 // Does what admin_password_file and admin_password_mode ask for. For the server's start.
-void SetUpAdmin(const config::Settings& settings, Database& database);
+void SetUpAdmin(const config::Settings& settings, nexus::Database& database);
 
 }  // namespace nexus::service

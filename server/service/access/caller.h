@@ -22,6 +22,7 @@ WallTime WallNow();
 struct Caller {
   enum class Proof : uint8_t { kNone, kServerIsOpen, kSession, kToken };
 
+  bool is_anonymous() const { return proof == Proof::kNone; }
   // The one test of a role. Throws kPermissionDenied, which says that `action` needs more.
   void Require(Role needed, std::string_view action) const;
   // For logs.

@@ -1,13 +1,6 @@
 #include "server/service/operations/subscription.h"
 
-#include <google/protobuf/io/coded_stream.h>
-#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
-
-#include "server/grpc/methods/query_parameters.h"
-#include "server/grpc/methods/read.h"
-#include "server/grpc/methods/result_encoder.h"
-#include "server/service/query_run.h"
-#include "server/service/query_threads.h"
+#include "server/service/operations/result_limits.h"
 #include "server/service/restartable.h"
 
 namespace nexus::service {
@@ -20,46 +13,34 @@ constexpr std::chrono::milliseconds kLongestGathering{5};
 // What a row, or an update, adds to its response besides its content, at most.
 constexpr size_t kFrameBytes = 32;
 
-// So that equal rows have equal bytes.
-void SerializeInOrder(const v1::Row& row, std::string& bytes) {
-  bytes.resize(row.ByteSizeLong());
-  google::protobuf::io::ArrayOutputStream array(bytes.data(), static_cast<int>(bytes.size()));
-  google::protobuf::io::CodedOutputStream stream(&array);
-  stream.SetSerializationDeterministic(true);
-  row.SerializeWithCachedSizes(&stream);
-}
-
 }  // namespace
 
-void Subscription::Begin(Part& part) {
-  const v1::QueryRequest& query = message_.query();
-  request_.set_query(query.text());
-  const cypher::LiveQuery& live = query_.emplace(
-      service_.queries().engine, query.text(),
-      DecodeParameters(query, service_.settings().database.limits, request_.cancellation()),
-      service_.GetSnapshot(), request_.cancellation());
+Subscription::Header Subscription::Begin() {
+  request_.set_query(asked_.text);
+  const cypher::LiveQuery& live =
+      query_.emplace(database_.engine(), asked_.text, asked_.read_parameters(),
+                     database_.GetSnapshot(), request_.cancellation());
   const bool is_incremental = live.rerun_reason().empty();
-  for (const std::string& name : live.column_names()) part.add_columns(name);
-  part.set_mode(is_incremental ? v1::LIVE_MODE_INCREMENTAL : v1::LIVE_MODE_RERUN);
-  part.set_rerun_reason(live.rerun_reason());
-  watcher_ = service_.WatchCommits(
-      request_, message_.every_commit() ? Interest{.in_everything = true} : live.interest(),
+  watcher_ = database_.WatchCommits(
+      request_, asked_.every_commit ? Interest{.in_everything = true} : live.interest(),
       is_incremental ? CommitWatcher::Detail::kEachCommit : CommitWatcher::Detail::kLatestOnly);
+  return {live.column_names(), live.rerun_reason()};
 }
 
-Task<bool> Subscription::Next(Part& part) {
+Task<Subscription::Part> Subscription::Next() {
   if (failure_) std::rethrow_exception(failure_);
   co_await service_.queries().TurnFor(request_);
-  if (!query_) Begin(part);
+  Part part;
+  if (!query_) part.header = Begin();
   auto due = Request::Clock::now() + kLongestGathering;
   for (size_t bytes = 0;;) {
     service_.CheckStillWanted(request_);
     if (update_) Send(*update_, part, bytes);
     const bool is_late = Request::Clock::now() >= due;
-    if (update_ || bytes >= kChunkBytes || (is_late && bytes > 0)) co_return true;
+    if (update_ || bytes >= kChunkBytes || (is_late && bytes > 0)) co_return part;
     std::optional<CommitWatcher::News> news = is_late ? std::nullopt : watcher_->Take();
     if (!news) {
-      if (bytes > 0) co_return true;
+      if (bytes > 0) co_return part;
       if (!is_late) co_await Rest();
       co_await service_.queries().TurnFor(request_);
       due = Request::Clock::now() + kLongestGathering;
@@ -82,7 +63,7 @@ Task<bool> Subscription::Next(Part& part) {
     } catch (const Error&) {
       if (bytes == 0) throw;
       failure_ = std::current_exception();
-      co_return true;
+      co_return part;
     }
   }
 }
@@ -102,14 +83,9 @@ WeightedRows Subscription::Collect(absl::FunctionRef<void(Sink)> produce) const 
   const config::Settings& settings = service_.settings();
   const uint64_t max_bytes = MaxResultBytes(settings) - 2 * kFrameBytes;
   WeightedRows rows(settings.max_query_bytes);
-  v1::Row encoded;
   std::string bytes;
   produce([&](std::span<const cypher::Datum> row, int sign, const cypher::Context& context) {
-    encoded.Clear();
-    if (!EncodeRow(row, context, max_bytes, encoded) || encoded.ByteSizeLong() > max_bytes) {
-      throw RowTooLarge(settings.max_message_bytes);
-    }
-    SerializeInOrder(encoded, bytes);
+    if (!encode_row_(row, context, max_bytes, bytes)) throw RowTooLarge(settings.max_message_bytes);
     rows.Add(bytes, sign);
   });
   return rows;
@@ -136,25 +112,20 @@ void Subscription::Follow(const CommitWatcher::News& news) {
   }
   result_.Add(*changes, 1);
   const bool is_first = !std::exchange(has_result_, true);
-  if (changes->entries().empty() && !is_first && !message_.every_commit()) return;
+  if (changes->entries().empty() && !is_first && !asked_.every_commit) return;
   Update& update = update_.emplace(Update{news.after.epoch(), is_rerun, *std::move(changes)});
   update.unsent = update.changes.entries().begin();
 }
 
 void Subscription::Send(Update& update, Part& part, size_t& bytes) {
-  v1::ResultUpdate& out = *part.add_updates();
-  out.set_epoch(Raw(update.epoch));
-  out.set_is_rerun(update.is_rerun);
+  Changes& out = part.updates.emplace_back(Changes{update.epoch, update.is_rerun});
   for (; update.unsent != update.changes.entries().end(); ++update.unsent) {
     const auto& [row, weight] = *update.unsent;
     // A large row travels alone, so it has a whole message to fit in.
-    if (bytes > 0 && bytes + row.size() > kChunkBytes) return out.set_more(true);
+    out.more = bytes > 0 && bytes + row.size() > kChunkBytes;
+    if (out.more) return;
     bytes += row.size() + kFrameBytes;
-    v1::WeightedRow& change = *out.add_changes();
-    change.set_weight(weight);
-    // The row is encoded already, and the wire does not tell a known field from an unknown one.
-    v1::WeightedRow::GetReflection()->MutableUnknownFields(&change)->AddLengthDelimited(
-        v1::WeightedRow::kRowFieldNumber, row);
+    out.weighted_rows.emplace_back(row, weight);
   }
   bytes += kFrameBytes;
   update_.reset();
