@@ -8,6 +8,7 @@ set(NEXUS_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Protos.cmake)
 include(cmake/Grammars.cmake)
 include(cmake/QuickStart.cmake)
 

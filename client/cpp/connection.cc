@@ -74,7 +74,7 @@ Connection::Connection(const Options& options)
 
 std::string Connection::Token(const LogIn& log_in) {
   if (options_.user.empty()) return options_.token;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (session_.empty() || Clock::now() >= renewal_) {
     v1::LoginRequest request;
     request.set_user(options_.user);
@@ -87,12 +87,12 @@ std::string Connection::Token(const LogIn& log_in) {
 }
 
 std::string Connection::HeldToken() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return options_.user.empty() ? options_.token : session_;
 }
 
 bool Connection::Forget(const std::string& token) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (session_ == token) session_.clear();
   return !options_.user.empty();
 }

@@ -5,9 +5,9 @@
 
 #include <chrono>
 #include <functional>
-#include <mutex>
 #include <string>
 
+#include "base/mutex.h"
 #include "client/cpp/error.h"
 #include "client/cpp/options.h"
 #include "nexus/v1/access_service.pb.h"
@@ -40,9 +40,9 @@ class Connection {
 
   const Options options_;
   grpc::GenericStub stub_;
-  std::mutex mutex_;  // Held during a login, so that many threads make one.
-  std::string session_;
-  Clock::time_point renewal_;
+  Mutex mutex_;  // Held during a login, so that many threads make one.
+  std::string session_ ABSL_GUARDED_BY(mutex_);
+  Clock::time_point renewal_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus::client

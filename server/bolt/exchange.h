@@ -28,7 +28,7 @@ class Exchange {
       : shared_(shared), link_(link), peer_(std::move(peer)) {}
 
   const Shared& shared() const { return shared_; }
-  service::Server& server() const { return shared_.service; }
+  service::Server& server() const { return shared_.server; }
   service::Database& database() const { return shared_.server.default_database(); }
   Link& link() const { return link_; }
 

@@ -6,8 +6,7 @@ namespace nexus::rpc {
 service::Task<> ServeBackup(Call& call) {
   v1::BackupRequest message;
   co_await call.Receive(message);
-  service::Backup backup =
-      co_await service::Backup::Begin(call.database(), call.request(), message);
+  Backup backup = co_await Backup::Begin(call.database(), call.request(), message);
   for (v1::BackupResponse response;;) {
     const bool more = co_await backup.Next(response);
     if (!more) co_return;

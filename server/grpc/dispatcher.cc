@@ -4,15 +4,6 @@
 
 #include "base/log.h"
 #include "base/machine.h"
-#include "grpc/health/v1/health.grpc.pb.h"
-#include "grpc/reflection/v1alpha/reflection.grpc.pb.h"
-#include "nexus/v1/access_service.grpc.pb.h"
-#include "nexus/v1/admin_service.grpc.pb.h"
-#include "nexus/v1/code_service.grpc.pb.h"
-#include "nexus/v1/feed_service.grpc.pb.h"
-#include "nexus/v1/graph_service.grpc.pb.h"
-#include "nexus/v1/maintenance_service.grpc.pb.h"
-#include "nexus/v1/record_service.grpc.pb.h"
 #include "server/grpc/intake.h"
 #include "server/grpc/routes.h"
 #include "server/service/request_gate.h"
@@ -26,44 +17,32 @@ using service::Workload;
 
 }  // namespace
 
-// A generated service with every method made asynchronous and raw, as the generated WithRawMethod_
-// templates do one method at a time. Each is also made a stream, or gRPC would read its whole
-// message before it announced the call.
-class Dispatcher::RawService {
+// A service whose methods are all asynchronous and raw. Each is also a stream, or gRPC would read
+// its whole message before it announced the call.
+class Dispatcher::RawService final : public grpc::Service {
  public:
   using Stream = grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
 
-  template <typename Generated>
-  class Of;
-
-  virtual ~RawService() = default;
-  virtual grpc::Service& server() = 0;
-  virtual const ServiceDescriptor& descriptor() const = 0;
-  virtual void AskForCall(const MethodDescriptor& method, grpc::ServerContext& context,
-                          Stream& stream, grpc::ServerCompletionQueue& queue, Event& arrival) = 0;
-};
-
-template <typename Generated>
-class Dispatcher::RawService::Of final : public RawService, public Generated::Service {
- public:
-  Of() {
-    for (int index = 0; index < descriptor().method_count(); ++index) {
-      this->MarkMethodStreamed(index, nullptr);
-      this->MarkMethodRaw(index);
+  explicit RawService(const ServiceDescriptor& descriptor) : descriptor_(descriptor) {
+    for (int index = 0; index < descriptor.method_count(); ++index) {
+      const std::string& path = paths_.emplace_back(
+          fmt::format("/{}/{}", descriptor.full_name(), descriptor.method(index)->name()));
+      AddMethod(new grpc::internal::RpcServiceMethod(
+          path.c_str(), grpc::internal::RpcMethod::BIDI_STREAMING, nullptr));
+      MarkMethodRaw(index);
     }
   }
 
-  grpc::Service& server() override { return *this; }
-
-  const ServiceDescriptor& descriptor() const override {
-    return *google::protobuf::DescriptorPool::generated_pool()->FindServiceByName(
-        Generated::service_full_name());
-  }
+  const ServiceDescriptor& descriptor() const { return descriptor_; }
 
   void AskForCall(const MethodDescriptor& method, grpc::ServerContext& context, Stream& stream,
-                  grpc::ServerCompletionQueue& queue, Event& arrival) override {
-    this->RequestAsyncBidiStreaming(method.index(), &context, &stream, &queue, &queue, &arrival);
+                  grpc::ServerCompletionQueue& queue, Event& arrival) {
+    RequestAsyncBidiStreaming(method.index(), &context, &stream, &queue, &queue, &arrival);
   }
+
+ private:
+  const ServiceDescriptor& descriptor_;
+  std::deque<std::string> paths_;  // gRPC keeps pointers to them.
 };
 
 class Dispatcher::CallCount {
@@ -163,17 +142,13 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
 Dispatcher::Dispatcher(service::Server& server, Health& health, Intake& intake,
                        grpc::ServerBuilder& builder)
     : server_(server), health_(health), intake_(intake), queue_(builder.AddCompletionQueue()) {
-  services_.push_back(std::make_unique<RawService::Of<grpc::health::v1::Health>>());
-  services_.push_back(
-      std::make_unique<RawService::Of<grpc::reflection::v1alpha::ServerReflection>>());
-  services_.push_back(std::make_unique<RawService::Of<v1::AccessService>>());
-  services_.push_back(std::make_unique<RawService::Of<v1::AdminService>>());
-  services_.push_back(std::make_unique<RawService::Of<v1::CodeService>>());
-  services_.push_back(std::make_unique<RawService::Of<v1::FeedService>>());
-  services_.push_back(std::make_unique<RawService::Of<v1::GraphService>>());
-  services_.push_back(std::make_unique<RawService::Of<v1::MaintenanceService>>());
-  services_.push_back(std::make_unique<RawService::Of<v1::RecordService>>());
-  for (const auto& raw : services_) builder.RegisterService(&raw->service());
+  for (const std::string_view name : ServiceNames()) {
+    const ServiceDescriptor* descriptor =
+        google::protobuf::DescriptorPool::generated_pool()->FindServiceByName(std::string(name));
+    NEXUS_ASSERT(descriptor != nullptr);
+    builder.RegisterService(
+        services_.emplace_back(std::make_unique<RawService>(*descriptor)).get());
+  }
 }
 
 Dispatcher::~Dispatcher() { Stop(); }
@@ -182,7 +157,7 @@ void Dispatcher::Stop() {
   if (is_stopped_) return;
   {
     MutexLock lock(mutex_);
-    no_calls_.wait(lock, [this] { return calls_ == 0; });
+    no_calls_.wait(lock, [this]() NEXUS_REQUIRES(mutex_) { return calls_ == 0; });
   }
   queue_->Shutdown();
   Poll();

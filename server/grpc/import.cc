@@ -5,7 +5,7 @@
 namespace nexus::rpc {
 namespace {
 
-using service::Importer;
+using Importer;
 using service::Task;
 
 // With one more step of rows, each at its longest, this still fits the least max_message_bytes.
@@ -13,7 +13,7 @@ constexpr int kSkippedRowsPerMessage = 128;
 
 Task<> AddRows(Call& call, Importer& importer, const v1::ImportRequest& message) {
   co_await call.request().Yield();
-  const std::unique_ptr<service::RowBatch> batch = importer.Open(message);
+  const std::unique_ptr<RowBatch> batch = importer.Open(message);
   v1::ImportResponse response;
   v1::SkippedRows& skipped = *response.mutable_skipped();
   while (!batch->done()) {

@@ -6,7 +6,7 @@ namespace {
 
 using LoadMessage = ArenaMessage<v1::LoadRecordsRequest>;
 
-service::Task<> Load(Call& call, service::RecordLoader& loader, LoadMessage& message) {
+service::Task<> Load(Call& call, RecordLoader& loader, LoadMessage& message) {
   while (!message->commit()) {
     call.ReadAhead();
     loader.Add(*message);
@@ -32,8 +32,8 @@ service::Task<> ServeLoadRecords(Call& call) {
   }
   BulkLoad load = co_await call.database().BeginBulkLoad(call.request());
   co_await call.request().Yield();
-  service::RecordLoader loader(std::move(load), message->table(), call.database().limits(),
-                               call.request().cancellation());
+  RecordLoader loader(std::move(load), message->table(), call.database().limits(),
+                      call.request().cancellation());
   co_await FailOnWorker(call, Load(call, loader, message));
 }
 

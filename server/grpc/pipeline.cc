@@ -85,9 +85,8 @@ class Pipeline {
     result.set_tag(operation.tag());
     std::optional<service::PendingCommit> outcome;
     try {
-      outcome =
-          co_await service::Mutate(database_, request_, operation.mutate(),
-                                   service::DiskWait::kInBackground, *result.mutable_mutate());
+      outcome = co_await Mutate(database_, request_, operation.mutate(),
+                                service::DiskWait::kInBackground, *result.mutable_mutate());
     } catch (const Error& refusal) {
       request_.cancellation().ThrowIfStopped();
       outcome.emplace(request_).Resolve(Epoch{}, refusal);
@@ -99,12 +98,11 @@ class Pipeline {
 
   Task<> RunRead(const v1::Operation& operation) {
     const Snapshot snapshot = database_.GetSnapshot(request_);
-    std::unique_ptr<service::Read> read;
+    std::unique_ptr<Read> read;
     for (;;) {
       try {
         if (!read)
-          read = service::Read::Start(operation,
-                                      {snapshot, request_, database_.settings(), database_});
+          read = Read::Start(operation, {snapshot, request_, database_.settings(), database_});
         co_await read->Next(*result_);
       } catch (...) {
         PutFailureInResult();
@@ -115,8 +113,7 @@ class Pipeline {
   }
 
   Task<> RunQuery(const v1::Operation& operation) {
-    service::QueryAnswer answer(database_, request_, nullptr, operation.query(),
-                                service::QueryAnswer::Parts::kMany);
+    QueryAnswer answer(database_, request_, nullptr, operation.query(), QueryAnswer::Parts::kMany);
     for (;;) {
       try {
         const bool more = co_await answer.Next(*result_->mutable_query());

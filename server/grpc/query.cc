@@ -5,11 +5,11 @@
 namespace nexus::rpc {
 
 service::Task<> ServeQuery(Call& call) {
-  using Parts = service::QueryAnswer::Parts;
+  using Parts = QueryAnswer::Parts;
   ArenaMessage<v1::QueryRequest> message;
   co_await call.Receive(*message);
-  service::QueryAnswer answer(call.database(), call.request(), nullptr, *message,
-                              call.method().server_streaming() ? Parts::kMany : Parts::kOne);
+  QueryAnswer answer(call.database(), call.request(), nullptr, *message,
+                     call.method().server_streaming() ? Parts::kMany : Parts::kOne);
   co_await SendParts<v1::QueryResponse>(call, answer);
 }
 

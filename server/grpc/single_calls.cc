@@ -25,7 +25,7 @@ Task<> ServeRead(Call& call) {
   ArenaMessage<v1::Operation> operation;
   co_await call.Receive(PartOfType(*operation, call.method().input_type()));
   const Snapshot snapshot = call.database().GetSnapshot(call.request());
-  const auto read = service::Read::Start(
+  const auto read = Read::Start(
       *operation, {snapshot, call.request(), call.database().settings(), call.database()});
   ArenaMessage<v1::OperationResult> result;
   for (;;) {
@@ -42,8 +42,8 @@ Task<> ServeMutate(Call& call) {
   ArenaMessage<v1::MutateRequest> batch;
   co_await call.Receive(*batch);
   ArenaMessage<v1::MutateResponse> response;
-  const service::PendingCommit commit = co_await service::Mutate(
-      call.database(), call.request(), *batch, service::DiskWait::kHereIfAlone, *response);
+  const service::PendingCommit commit = co_await Mutate(call.database(), call.request(), *batch,
+                                                        service::DiskWait::kHereIfAlone, *response);
   co_await commit.AwaitReady();
   response->set_epoch(Raw(commit.Get()));
   call.Reply(*response);

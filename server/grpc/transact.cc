@@ -25,14 +25,13 @@ Transaction::Mode ModeOf(const v1::TransactRequest& message) {
 Task<> RunOperation(Call& call, Transaction& transaction, const v1::Operation& operation) {
   const config::Settings& settings = call.database().settings();
   ArenaMessage<v1::TransactResponse> response;
-  std::unique_ptr<service::Read> read;
-  std::optional<service::QueryAnswer> query;
+  std::unique_ptr<Read> read;
+  std::optional<QueryAnswer> query;
   if (operation.has_query()) {
     query.emplace(call.database(), call.request(), &transaction, operation.query(),
-                  service::QueryAnswer::Parts::kMany);
+                  QueryAnswer::Parts::kMany);
   } else if (!operation.has_mutate()) {
-    read = service::Read::Start(operation,
-                                {transaction.view(), call.request(), settings, call.database()});
+    read = Read::Start(operation, {transaction.view(), call.request(), settings, call.database()});
   }
   for (bool more = true; more; response.Reset()) {
     co_await call.AwaitWritable();
@@ -45,9 +44,9 @@ Task<> RunOperation(Call& call, Transaction& transaction, const v1::Operation& o
       result.set_more(has_more);
     } else {
       WriteTransaction& writer = transaction.writer();
-      if (service::IsLong(operation.mutate())) co_await call.request().Yield();
-      service::ApplyMutations(operation.mutate(), writer, call.request(), settings,
-                              *result.mutable_mutate());
+      if (IsLong(operation.mutate())) co_await call.request().Yield();
+      ApplyMutations(operation.mutate(), writer, call.request(), settings,
+                     *result.mutable_mutate());
       result.mutable_mutate()->set_epoch(Raw(writer.epoch()));
     }
     more = result.more();

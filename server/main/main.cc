@@ -5,9 +5,8 @@
 
 #include <csignal>
 
+#include "base/error_table.h"
 #include "config/loader.h"
-#include "proto/error_codec.h"
-#include "proto/error_table.h"
 #include "server/daemon.h"
 #include "server/main/logging.h"
 #include "server/main/systemd.h"
@@ -92,7 +91,7 @@ void Run(const config::Sources& sources, bool& logs_json) {
 int ExitCodeOf(const Error& error) {
   const bool may_pass = error.reason() == "KeyCommandFailed";
   const ErrorCode code = may_pass ? ErrorCode::kUnavailable : error.code();
-  return proto::MappingOf(proto::EncodeErrorCode(code)).exit_code;
+  return InfoOf(code).exit_code;
 }
 
 }  // namespace

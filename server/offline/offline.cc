@@ -11,8 +11,8 @@
 #include "offline.pb.h"
 #include "proto/error_codec.h"
 #include "server/grpc/methods/report_codec.h"
+#include "storage/accept_loss.h"
 #include "storage/database.h"
-#include "storage/recovery/accept_loss.h"
 #include "storage/recovery/stopped_database.h"
 #include "storage/restore/restore.h"
 #include "storage/verify/verify.h"
@@ -51,9 +51,9 @@ DatabaseOptions OptionsToOpen(const Request& request) {
 
 void RunInspect(const Request& request, int socket, v1::InspectResponse& response) {
   StoppedInspection inspection =
-      InspectStopped(request.directory(), KeyOf(request), service::DecodeTarget(request.inspect()));
+      InspectStopped(request.directory(), KeyOf(request), rpc::DecodeTarget(request.inspect()));
   for (const std::string& warning : inspection.warnings) SendNote(socket, "Warning: " + warning);
-  service::EncodeItems(std::move(inspection.items), response);
+  rpc::EncodeItems(std::move(inspection.items), response);
 }
 
 void RunRestore(const Request& request, int socket, Restored& restored) {
@@ -94,7 +94,7 @@ void RunCommand(const Request& request, int socket, Reply& reply) {
   switch (request.command_case()) {
     case Request::kVerify:
       *reply.mutable_verified() =
-          service::EncodeReport(VerifyStopped(request.directory(), KeyOf(request)));
+          rpc::EncodeReport(VerifyStopped(request.directory(), KeyOf(request)));
       return;
     case Request::kInspect:
       return RunInspect(request, socket, *reply.mutable_inspected());

@@ -3,7 +3,6 @@
 #include <array>
 
 #include "base/error.h"
-#include "storage/wal/log_survey.h"
 
 namespace nexus {
 namespace {

@@ -139,7 +139,8 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
     return false;
   }
   if (!logs.fault.empty() && on_loss == OnLoss::kRefuse) {
-    throw Error(ErrorCode::kDataDamaged, "{} {}", logs.DescribeLoss(), kLogLossAdvice);
+    throw Error(ErrorCode::kDataDamaged, "{} {}", logs.DescribeLoss(),
+                AdviceFor(Remedy::kAcceptLoss));
   }
   graph.indexes().Finish([] {});
   if (draft->epoch > stored->epoch) {

@@ -5,10 +5,6 @@
 
 namespace nexus {
 
-inline constexpr std::string_view kLogLossAdvice =
-    "Restore the database from a backup, or run `nexus recover --data-dir DIR --accept-data-loss` "
-    "to go on with the commits that are left.";
-
 struct LogSurvey {
   // A log, and how much of it can be used: nothing if `good_bytes` is 0.
   struct Part {

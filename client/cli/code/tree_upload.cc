@@ -2,10 +2,9 @@
 
 #include <sys/stat.h>
 
-#include <mutex>
-
 #include "base/checksum.h"
 #include "base/machine.h"
+#include "base/mutex.h"
 #include "base/text/printable.h"
 #include "client/cli/code/threads.h"
 #include "client/cli/output/progress.h"
@@ -70,7 +69,7 @@ class Upload {
 
   // Returns false if none is left.
   bool SendBatch(ProgressBar& bar) {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     const size_t first = next_;
     uint64_t bytes = 0;
     for (; next_ < to_read_.size(); ++next_) {
@@ -158,9 +157,9 @@ class Upload {
   StoredRepository stored_;
   const uint64_t max_file_bytes_;
   std::vector<const TreeFile*> to_read_;
-  std::mutex mutex_;
-  size_t next_ = 0;
-  UploadCounts counts_;
+  Mutex mutex_;
+  size_t next_ ABSL_GUARDED_BY(mutex_) = 0;
+  UploadCounts counts_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

@@ -7,12 +7,12 @@
 
 #include <algorithm>
 #include <condition_variable>
-#include <mutex>
 
 #include "base/bytes.h"
 #include "base/checksum.h"
 #include "base/descriptor.h"
 #include "base/machine.h"
+#include "base/mutex.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
 #include "client/cli/code/threads.h"
@@ -97,7 +97,7 @@ class Walk {
   };
 
   void Work(const std::stop_token& stop) {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     while (changed_.wait(lock, stop, [&] { return !waiting_.empty() || busy_ == 0; }) &&
            !waiting_.empty()) {
       Folder folder = std::move(waiting_.back());
@@ -176,11 +176,11 @@ class Walk {
 
   const std::string root_;
   const WalkOptions& options_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable_any changed_;
-  std::vector<Folder> waiting_;
-  size_t busy_ = 0;
-  Tree tree_;
+  std::vector<Folder> waiting_ ABSL_GUARDED_BY(mutex_);
+  size_t busy_ ABSL_GUARDED_BY(mutex_) = 0;
+  Tree tree_ ABSL_GUARDED_BY(mutex_);
 };
 
 // Fills `bytes` from `start` on, and cuts it at the file's end.

@@ -9,9 +9,9 @@
 namespace nexus::cli {
 namespace {
 
-using Counts = google::protobuf::Map<std::string, uint64_t>;
+using NameCounts = google::protobuf::Map<std::string, uint64_t>;
 
-Record ByName(const Counts& counts) {
+Record ByName(const NameCounts& counts) {
   Record record;
   for (const auto& [name, count] : counts) record.push_back({name, count});
   std::ranges::sort(record, {}, &Field::name);
@@ -44,7 +44,8 @@ Record Cache(const v1::CacheStatus& cache) {
           {"pages_evicted", cache.pages_evicted()}};
 }
 
-void PrintCounts(Printer& printer, const char* heading, const char* unit, const Counts& counts) {
+void PrintCounts(Printer& printer, const char* heading, const char* unit,
+                 const NameCounts& counts) {
   if (counts.empty()) return;
   printer.out().Write("\n");
   TextTable table(printer.out(), {{heading}, {unit, /*align_right=*/true}});

@@ -21,7 +21,7 @@ using client::bolt::Reader;
 using Kind = bolt::Token::Kind;
 
 // By what is counted, as a message names it.
-using Counts = std::map<std::string, uint64_t>;
+using CountsByName = std::map<std::string, uint64_t>;
 constexpr const char* kNodes = "nodes";
 constexpr const char* kRelationships = "relationships";
 
@@ -40,8 +40,8 @@ std::vector<std::string> ReadTexts(Connection& source, std::string_view query) {
 
 // Neo4j reads \u escapes even within backticks, so a name with a backslash goes as a parameter,
 // which is slower.
-Counts CountSource(Connection& source) {
-  Counts counts;
+CountsByName CountSource(Connection& source) {
+  CountsByName counts;
   const auto count = [&](const std::string& what, std::string_view match, std::string_view name) {
     source.Read(
         fmt::format("MATCH {} RETURN count(x)", match),
@@ -65,7 +65,7 @@ Counts CountSource(Connection& source) {
 }
 
 // A line for each.
-std::string Differences(const Counts& source, const v1::GetStatusResponse& target) {
+std::string Differences(const CountsByName& source, const v1::GetStatusResponse& target) {
   std::map<std::string, std::array<uint64_t, 2>> both{
       {kNodes, {0, target.nodes()}}, {kRelationships, {0, target.relationships()}}};
   for (const auto& [label, count] : target.labels()) both[WithLabel(label)][1] += count;
@@ -214,7 +214,7 @@ CopySummary CopyOverBolt(Connection& source, client::Client& target) {
       ReadTexts(source,
                 "SHOW INDEXES YIELD createStatement, type, owningConstraint "
                 "WHERE type <> 'LOOKUP' AND owningConstraint IS NULL RETURN createStatement");
-  Counts before = CountSource(source);
+  CountsByName before = CountSource(source);
   CopySummary summary{CopyGraph(source, target, before[kNodes] + before[kRelationships])};
 
   const InterruptGuard guard(

@@ -78,12 +78,12 @@ void Session::RunCommand(std::string_view text) {
 }
 
 void Session::Cancel() {
-  const std::lock_guard lock(stop_mutex_);
+  const MutexLock lock(stop_mutex_);
   std::exchange(stop_, {}).request_stop();
 }
 
 client::Client Session::CancellableClient() {
-  const std::lock_guard lock(stop_mutex_);
+  const MutexLock lock(stop_mutex_);
   return client_.WithStopToken(stop_.get_token());
 }
 

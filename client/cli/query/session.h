@@ -1,11 +1,11 @@
 #pragma once
 
 #include <array>
-#include <mutex>
 #include <optional>
 #include <stop_token>
 #include <string_view>
 
+#include "base/mutex.h"
 #include "client/cli/output/printer.h"
 #include "client/cpp/client.h"
 
@@ -64,8 +64,8 @@ class Session {
   Writes uncommitted_;
   Writes committed_;
   bool has_exited_ = false;
-  std::mutex stop_mutex_;
-  std::stop_source stop_;
+  Mutex stop_mutex_;
+  std::stop_source stop_ ABSL_GUARDED_BY(stop_mutex_);
 };
 
 }  // namespace nexus::cli

@@ -3,30 +3,32 @@
 namespace nexus::rpc {
 namespace {
 
-using AccountEdit = std::function<void(AccountChange&)>;
-using AccountPreview = std::function<void(Accounts&)>;
+using AccountEdit = std::function<void(service::AccountChange&)>;
+using AccountPreview = std::function<void(service::Accounts&)>;
 
-constexpr v1::Role EncodeRole(Role role) { return static_cast<v1::Role>(role); }
-static_assert(EncodeRole(Role::kReader) == v1::ROLE_READER);
-static_assert(EncodeRole(Role::kWriter) == v1::ROLE_WRITER);
-static_assert(EncodeRole(Role::kAdmin) == v1::ROLE_ADMIN && v1::Role_MAX == v1::ROLE_ADMIN);
+constexpr v1::Role EncodeRole(service::Role role) { return static_cast<v1::Role>(role); }
+static_assert(EncodeRole(service::Role::kReader) == v1::ROLE_READER);
+static_assert(EncodeRole(service::Role::kWriter) == v1::ROLE_WRITER);
+static_assert(EncodeRole(service::Role::kAdmin) == v1::ROLE_ADMIN &&
+              v1::Role_MAX == v1::ROLE_ADMIN);
 
-std::optional<Role> DecodeRole(v1::Role role) {
+std::optional<service::Role> DecodeRole(v1::Role role) {
   if (!v1::Role_IsValid(role)) {
     throw Error(ErrorCode::kInvalidArgument, "{} is not a role.", Raw(role));
   }
-  return role == v1::ROLE_UNSPECIFIED ? std::nullopt : std::optional(static_cast<Role>(role));
+  return role == v1::ROLE_UNSPECIFIED ? std::nullopt
+                                      : std::optional(static_cast<service::Role>(role));
 }
 
-uint64_t EncodeTime(WallTime time) { return time.time_since_epoch().count(); }
+uint64_t EncodeTime(service::WallTime time) { return time.time_since_epoch().count(); }
 
-void Encode(const User& user, v1::User& encoded) {
+void Encode(const service::User& user, v1::User& encoded) {
   encoded.set_name(user.name);
   encoded.set_role(EncodeRole(user.role));
   encoded.set_created_unix_seconds(EncodeTime(user.created));
 }
 
-void Encode(const Token& token, v1::Token& encoded) {
+void Encode(const service::Token& token, v1::Token& encoded) {
   encoded.set_id(token.id);
   encoded.set_user(token.user);
   encoded.set_role(EncodeRole(token.role));
@@ -35,15 +37,15 @@ void Encode(const Token& token, v1::Token& encoded) {
   if (token.expires) encoded.set_expires_unix_seconds(EncodeTime(*token.expires));
 }
 
-std::string Subject(std::string_view user, std::optional<Role> role = std::nullopt) {
-  return "user " + Quoted(user) + (role ? fmt::format(", role {}", NameOf(*role)) : "");
+std::string Subject(std::string_view user, std::optional<service::Role> role = std::nullopt) {
+  return "user " + Quoted(user) + (role ? fmt::format(", role {}", service::NameOf(*role)) : "");
 }
 
 }  // namespace
 
 Task<> Login(Server& server, Request& request, const v1::LoginRequest& message,
              v1::LoginResponse& response) {
-  const Session session =
+  const service::Session session =
       co_await server.access().Login(request, message.user(), message.password());
   response.set_session_token(session.token);
   response.set_lifetime_seconds(session.lifetime.count());
@@ -71,24 +73,24 @@ Task<> ChangePassword(Server& server, Request& request, const v1::ChangePassword
 
 Task<> CreateUser(Server& server, Request& request, const v1::CreateUserRequest& message,
                   v1::CreateUserResponse& response) {
-  const std::optional<Role> role = DecodeRole(message.role());
+  const std::optional<service::Role> role = DecodeRole(message.role());
   request.set_audit_subject(Subject(message.name(), role));
-  CheckUserName(message.name());
+  service::CheckUserName(message.name());
   if (!role) throw Error(ErrorCode::kInvalidArgument, "A new user needs a role.");
   const std::string hash = co_await server.access().Hash(request, message.password());
-  const AccountEdit create = [&](AccountChange& change) {
+  const AccountEdit create = [&](service::AccountChange& change) {
     Encode(change.CreateUser(message.name(), *role, hash), *response.mutable_user());
   };
   // The first user ends the calls that came without credentials.
-  const AccountPreview preview = [&](Accounts& accounts) {
-    accounts.users.try_emplace(message.name(), User{message.name(), *role, hash});
+  const AccountPreview preview = [&](service::Accounts& accounts) {
+    accounts.users.try_emplace(message.name(), service::User{message.name(), *role, hash});
   };
   co_await server.access().Change(request, create, preview);
 }
 
 Task<> UpdateUser(Server& server, Request& request, const v1::UpdateUserRequest& message,
                   v1::UpdateUserResponse& response) {
-  const std::optional<Role> role = DecodeRole(message.role());
+  const std::optional<service::Role> role = DecodeRole(message.role());
   request.set_audit_subject(Subject(message.name(), role) +
                             (message.has_password() ? ", new password" : ""));
   if (!role && !message.has_password()) {
@@ -96,10 +98,10 @@ Task<> UpdateUser(Server& server, Request& request, const v1::UpdateUserRequest&
   }
   std::optional<std::string> hash;
   if (message.has_password()) hash = co_await server.access().Hash(request, message.password());
-  const AccountEdit update = [&](AccountChange& change) {
+  const AccountEdit update = [&](service::AccountChange& change) {
     Encode(change.UpdateUser(message.name(), role, hash), *response.mutable_user());
   };
-  const AccountPreview preview = [&](Accounts& accounts) {
+  const AccountPreview preview = [&](service::Accounts& accounts) {
     const auto user = accounts.users.find(message.name());
     if (user == accounts.users.end()) return;
     user->second.role = role.value_or(user->second.role);
@@ -111,26 +113,30 @@ Task<> UpdateUser(Server& server, Request& request, const v1::UpdateUserRequest&
 Task<> DeleteUser(Server& server, Request& request, const v1::DeleteUserRequest& message,
                   v1::DeleteUserResponse&) {
   request.set_audit_subject(Subject(message.name()));
-  const AccountEdit remove = [&](AccountChange& change) { change.DeleteUser(message.name()); };
-  const AccountPreview preview = [&](Accounts& accounts) { accounts.users.erase(message.name()); };
+  const AccountEdit remove = [&](service::AccountChange& change) {
+    change.DeleteUser(message.name());
+  };
+  const AccountPreview preview = [&](service::Accounts& accounts) {
+    accounts.users.erase(message.name());
+  };
   co_await server.access().Change(request, remove, preview);
 }
 
 Task<> ListUsers(Server& server, Request& request, const v1::ListUsersRequest&,
                  v1::ListUsersResponse& response) {
   co_await request.Yield();
-  const std::shared_ptr<const Accounts> accounts = server.access().accounts();
+  const std::shared_ptr<const service::Accounts> accounts = server.access().accounts();
   for (const auto& [name, user] : accounts->users) Encode(user, *response.add_users());
 }
 
 Task<> CreateToken(Server& server, Request& request, const v1::CreateTokenRequest& message,
                    v1::CreateTokenResponse& response) {
-  const TokenOrder order{message.user().empty() ? request.caller().user : message.user(),
-                         DecodeRole(message.role()), message.description(),
-                         message.lifetime_seconds()};
+  const service::TokenOrder order{message.user().empty() ? request.caller().user : message.user(),
+                                  DecodeRole(message.role()), message.description(),
+                                  message.lifetime_seconds()};
   request.set_audit_subject(Subject(order.user, order.role));
-  const AccountEdit create = [&](AccountChange& change) {
-    const Token token = change.CreateToken(order, *response.mutable_secret());
+  const AccountEdit create = [&](service::AccountChange& change) {
+    const service::Token token = change.CreateToken(order, *response.mutable_secret());
     Encode(token, *response.mutable_token());
     request.set_audit_subject(
         fmt::format("token {}, {}", token.id, Subject(token.user, token.role)));
@@ -141,19 +147,21 @@ Task<> CreateToken(Server& server, Request& request, const v1::CreateTokenReques
 
 Task<> RevokeToken(Server& server, Request& request, const v1::RevokeTokenRequest& message,
                    v1::RevokeTokenResponse&) {
-  const AccountEdit revoke = [&](AccountChange& change) {
+  const AccountEdit revoke = [&](service::AccountChange& change) {
     change.RevokeToken(message.id());
     request.set_audit_subject("token " + message.id());  // Only now is it known to be no secret.
   };
-  const AccountPreview preview = [&](Accounts& accounts) { accounts.tokens.erase(message.id()); };
+  const AccountPreview preview = [&](service::Accounts& accounts) {
+    accounts.tokens.erase(message.id());
+  };
   co_await server.access().Change(request, revoke, preview);
 }
 
 Task<> ListTokens(Server& server, Request& request, const v1::ListTokensRequest& message,
                   v1::ListTokensResponse& response) {
   co_await request.Yield();
-  const std::shared_ptr<const Accounts> accounts = server.access().accounts();
-  if (!message.user().empty()) RequireUser(*accounts, message.user());
+  const std::shared_ptr<const service::Accounts> accounts = server.access().accounts();
+  if (!message.user().empty()) service::RequireUser(*accounts, message.user());
   for (const auto& [id, token] : accounts->tokens) {
     if (message.user().empty() || token.user == message.user()) {
       Encode(token, *response.add_tokens());

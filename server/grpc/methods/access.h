@@ -2,7 +2,7 @@
 #pragma once
 
 #include "nexus/v1/access_service.pb.h"
-#include "server/service/server.h"
+#include "server/grpc/methods/service_names.h"
 
 namespace nexus::rpc {
 

@@ -12,9 +12,10 @@ void DescribeGraph(const Snapshot& snapshot, v1::GetStatusResponse& response) {
   response.set_nodes(snapshot.node_count());
   response.set_relationships(snapshot.relationship_count());
   response.set_epoch(Raw(snapshot.epoch()));
-  for (const auto& [name, count] : CountByLabel(snapshot))
+  for (const auto& [name, count] : service::CountByLabel(snapshot))
     (*response.mutable_labels())[name] = count;
-  for (const auto& [name, count] : CountByType(snapshot)) (*response.mutable_types())[name] = count;
+  for (const auto& [name, count] : service::CountByType(snapshot))
+    (*response.mutable_types())[name] = count;
 }
 
 v1::WriterUse EncodeWriterUse(Request::WriterUse use) {

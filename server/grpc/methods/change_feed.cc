@@ -90,11 +90,12 @@ void ChangeFeed::Encode(Part& part) {
   const Snapshot names = database_.GetSnapshot();
   const FeedFilter filter(names, message_);
   constexpr size_t kFrameBytes = 32;
-  for (size_t bytes = 0; !commits_.empty() && bytes < kChunkBytes;) {
+  for (size_t bytes = 0; !commits_.empty() && bytes < service::kChunkBytes;) {
     const LoggedCommit& commit = *commits_.front();
     v1::Commit& out = *part.add_commits();
     Decoder changes(std::string_view(commit.changes).substr(offset_), "a commit");
-    for (bytes += kFrameBytes; !changes.at_end() && bytes < kChunkBytes; bytes += kFrameBytes) {
+    for (bytes += kFrameBytes; !changes.at_end() && bytes < service::kChunkBytes;
+         bytes += kFrameBytes) {
       DecodeOneChange(changes, [&](const Change& change) {
         v1::Change& encoded = *out.add_changes();
         if (EncodeChange(change, filter, names, encoded)) {

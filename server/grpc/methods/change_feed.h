@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "server/grpc/methods/feed_snapshot.h"
-#include "server/service/server.h"
+#include "server/grpc/methods/service_names.h"
 
 namespace nexus::rpc {
 

@@ -3,7 +3,7 @@
 
 #include "nexus/v1/code_service.pb.h"
 #include "server/code/code_search.h"
-#include "server/service/server.h"
+#include "server/grpc/methods/service_names.h"
 
 namespace nexus::rpc {
 

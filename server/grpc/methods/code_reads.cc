@@ -2,7 +2,6 @@
 #include "server/grpc/methods/code.h"
 #include "server/grpc/methods/read.h"
 #include "storage/index/text/version.h"
-#include "storage/index/text/writer.h"
 
 namespace nexus::rpc {
 namespace {
@@ -53,7 +52,7 @@ size_t Encode(const code::CodeSearch::Line& line, v1::CodeLine& out) {
 }
 
 size_t PartBytes(const Database& database) {
-  return std::min<uint64_t>(kChunkBytes, MaxResultBytes(database.settings()) / 2);
+  return std::min<uint64_t>(service::kChunkBytes, service::MaxResultBytes(database.settings()) / 2);
 }
 
 void Count(const code::CodeGraph& graph, NodeId file, v1::GetCodeStatsResponse::Counts& counts) {

@@ -37,8 +37,8 @@ void Put(code::SourceFile& file, RepositoryWriter& writer, v1::UpdateCodeRespons
 
 Task<Epoch> Commit(Database& database, Request& request,
                    const std::function<void(WriteTransaction&)>& apply) {
-  const WriteJob job{std::cref(apply), true};
-  const PendingCommit commit = co_await database.Write(request, job);
+  const service::WriteJob job{std::cref(apply), true};
+  const service::PendingCommit commit = co_await database.Write(request, job);
   co_await commit.AwaitReady();
   co_return commit.Get();
 }

@@ -11,7 +11,7 @@ bool FeedSnapshot::Next(v1::SnapshotPart& part) {
   constexpr size_t kMaxLooks = 65536;
   part.set_epoch(Raw(snapshot_.epoch()));
   bytes_ = 0;
-  for (size_t looks = 0; looks < kMaxLooks && bytes_ < kChunkBytes; ++looks) {
+  for (size_t looks = 0; looks < kMaxLooks && bytes_ < service::kChunkBytes; ++looks) {
     if (!AddNode(part) && !AddRelationship(part)) return false;
   }
   return true;

@@ -37,11 +37,11 @@ class Listing final : public Read {
         work += kStepWork / 4;
         continue;
       }
-      if (chunk_bytes_ >= kChunkBytes) return EndChunk();
+      if (chunk_bytes_ >= service::kChunkBytes) return EndChunk();
       auto& item = *items.Add();
       source_.Encode(batch_.front(), encoder_, item);
       const size_t bytes = ListedBytes(item);
-      if (chunk_bytes_ > 0 && chunk_bytes_ + bytes > 2 * kChunkBytes) {
+      if (chunk_bytes_ > 0 && chunk_bytes_ + bytes > 2 * service::kChunkBytes) {
         items.RemoveLast();  // A large item travels alone, so it has a whole message to fit in.
         return EndChunk();
       }

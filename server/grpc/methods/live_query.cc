@@ -36,14 +36,14 @@ LiveQueryAnswer::LiveQueryAnswer(Database& database, Request& request, const Mes
                     SerializeRow) {}
 
 Task<bool> LiveQueryAnswer::Next(Part& part) {
-  Subscription::Part news = co_await subscription_.Next();
+  service::Subscription::Part news = co_await subscription_.Next();
   if (news.header) {
     for (const std::string& name : news.header->columns) part.add_columns(name);
     part.set_mode(news.header->rerun_reason.empty() ? v1::LIVE_MODE_INCREMENTAL
                                                     : v1::LIVE_MODE_RERUN);
     part.set_rerun_reason(news.header->rerun_reason);
   }
-  for (Subscription::Changes& changes : news.updates) {
+  for (service::Subscription::Changes& changes : news.updates) {
     v1::ResultUpdate& update = *part.add_updates();
     update.set_epoch(Raw(changes.epoch));
     update.set_is_rerun(changes.is_rerun);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "nexus/v1/feed_service.pb.h"
+#include "server/grpc/methods/service_names.h"
 #include "server/service/operations/subscription.h"
 
 namespace nexus::rpc {
@@ -17,7 +18,7 @@ class LiveQueryAnswer {
   Task<bool> Next(Part& part);
 
  private:
-  Subscription subscription_;
+  service::Subscription subscription_;
 };
 
 }  // namespace nexus::rpc

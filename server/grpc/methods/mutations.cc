@@ -191,7 +191,8 @@ class Batch {
 }  // namespace
 
 bool IsLong(const v1::MutateRequest& batch) {
-  return batch.mutations_size() > kShortBatchWrites || batch.ByteSizeLong() > kShortBatchBytes ||
+  return batch.mutations_size() > service::kShortBatchWrites ||
+         batch.ByteSizeLong() > service::kShortBatchBytes ||
          std::ranges::any_of(batch.mutations(), [](const v1::Mutation& mutation) {
            return mutation.delete_node().detach();
          });
@@ -201,7 +202,7 @@ void ApplyMutations(const v1::MutateRequest& batch, WriteTransaction& transactio
                     const Request& request, const config::Settings& settings,
                     v1::MutateResponse& response) {
   Batch(batch, transaction, request, settings.database.limits, response).ApplyAll();
-  if (response.ByteSizeLong() > MaxResultBytes(settings)) {
+  if (response.ByteSizeLong() > service::MaxResultBytes(settings)) {
     throw Error(ErrorCode::kLimitExceeded,
                 "The results of {} mutations would be larger than max_message_bytes ({}). Send "
                 "smaller batches.",
@@ -209,12 +210,13 @@ void ApplyMutations(const v1::MutateRequest& batch, WriteTransaction& transactio
   }
 }
 
-Task<PendingCommit> Mutate(Database& database, Request& request, const v1::MutateRequest& batch,
-                           DiskWait disk_wait, v1::MutateResponse& response) {
+Task<service::PendingCommit> Mutate(Database& database, Request& request,
+                                    const v1::MutateRequest& batch, service::DiskWait disk_wait,
+                                    v1::MutateResponse& response) {
   const auto apply = [&](WriteTransaction& transaction) {
     ApplyMutations(batch, transaction, request, database.settings(), response);
   };
-  const WriteJob job{std::cref(apply), IsLong(batch), disk_wait};
+  const service::WriteJob job{std::cref(apply), IsLong(batch), disk_wait};
   co_return co_await database.Write(request, job);
 }
 

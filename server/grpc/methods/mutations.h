@@ -1,7 +1,7 @@
 #pragma once
 
 #include "nexus/v1/graph_service.pb.h"
-#include "server/service/server.h"
+#include "server/grpc/methods/service_names.h"
 
 namespace nexus::rpc {
 
@@ -15,7 +15,8 @@ void ApplyMutations(const v1::MutateRequest& batch, WriteTransaction& transactio
                     v1::MutateResponse& response);
 
 // Runs the batch as a transaction of its own. The response's epoch is left to the caller.
-Task<PendingCommit> Mutate(Database& database, Request& request, const v1::MutateRequest& batch,
-                           DiskWait disk_wait, v1::MutateResponse& response);
+Task<service::PendingCommit> Mutate(Database& database, Request& request,
+                                    const v1::MutateRequest& batch, service::DiskWait disk_wait,
+                                    v1::MutateResponse& response);
 
 }  // namespace nexus::rpc

@@ -42,14 +42,14 @@ Task<bool> QueryAnswer::Next(v1::QueryResponse& part) {
 
 Task<bool> QueryAnswer::Fill(v1::QueryResponse& part) {
   const bool may_end_early = parts_ == Parts::kMany;
-  const uint64_t max_bytes = MaxResultBytes(settings_);
+  const uint64_t max_bytes = service::MaxResultBytes(settings_);
   const auto started = may_end_early ? Request::Clock::now() : Request::Clock::time_point();
   size_t bytes = part.ByteSizeLong();
   for (;;) {
-    if (may_end_early && bytes >= kChunkBytes) co_return true;
+    if (may_end_early && bytes >= service::kChunkBytes) co_return true;
     if (!run_.has_row_ready()) {
       if (may_end_early && run_.is_between_batches() && !part.rows().empty() && !run_.commits() &&
-          Request::Clock::now() - started > kLongestWaitForRows) {
+          Request::Clock::now() - started > service::kLongestWaitForRows) {
         co_return true;
       }
       const bool has_row = co_await run_.FindRow();
@@ -70,7 +70,7 @@ Task<bool> QueryAnswer::Fill(v1::QueryResponse& part) {
                 *part.mutable_summary());
   if (bytes + part.summary().ByteSizeLong() > max_bytes) ThrowTooLarge();
   // For the copy that is sent. After the commit it would be too late to refuse.
-  if (bytes > kChunkBytes) cancellation_.Check(bytes);
+  if (bytes > service::kChunkBytes) cancellation_.Check(bytes);
   co_return false;
 }
 
@@ -89,8 +89,8 @@ v1::QueryResponse& QueryAnswer::AddHeldPart() {
 }
 
 void QueryAnswer::ThrowTooLarge() const {
-  if (parts_ == Parts::kOne) throw ResultTooLarge(settings_.max_message_bytes);
-  throw RowTooLarge(settings_.max_message_bytes);
+  if (parts_ == Parts::kOne) throw service::ResultTooLarge(settings_.max_message_bytes);
+  throw service::RowTooLarge(settings_.max_message_bytes);
 }
 
 }  // namespace nexus::rpc

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "nexus/v1/query.pb.h"
+#include "server/grpc/methods/service_names.h"
 #include "server/service/query_run.h"
 
 namespace nexus::rpc {
@@ -17,7 +18,7 @@ class QueryAnswer {
   enum class Parts : uint8_t { kOne, kMany };
 
   // `open` is the transaction that it belongs to, if any. All must outlive it.
-  QueryAnswer(Database& database, Request& request, Transaction* open,
+  QueryAnswer(Database& database, Request& request, service::Transaction* open,
               const v1::QueryRequest& message, Parts parts)
       : settings_(database.settings()),
         cancellation_(request.cancellation()),
@@ -47,7 +48,7 @@ class QueryAnswer {
   const Cancellation& cancellation_;
   const v1::QueryRequest& message_;
   const Parts parts_;
-  QueryRun run_;
+  service::QueryRun run_;
   bool is_started_ = false;
   std::unique_ptr<Held> held_;
 };

@@ -27,7 +27,7 @@ Datum DecodeMap(const ValueMap& map, const Decoder& decode) {
 }
 
 // The common kinds go straight into a Datum; the parser has checked their UTF-8.
-Datum Decode(const v1::Value& value, const ParameterReader& reader, uint32_t depth) {
+Datum Decode(const v1::Value& value, const service::ParameterReader& reader, uint32_t depth) {
   if (value.has_list_value() || value.has_map_value()) reader.RequireRoomToNest(depth);
   switch (value.kind_case()) {
     case v1::Value::kIntValue:
@@ -57,9 +57,9 @@ Datum Decode(const v1::Value& value, const ParameterReader& reader, uint32_t dep
 
 Datum DecodeParameters(const v1::QueryRequest& request, const Limits& limits,
                        const Cancellation& cancellation) {
-  const ParameterReader reader(limits, cancellation);
+  const service::ParameterReader reader(limits, cancellation);
   return DecodeMap(request.parameters(), [&](const std::string& name, const v1::Value& value) {
-    return ParameterReader::Named(name, [&] { return Decode(value, reader, 0); });
+    return service::ParameterReader::Named(name, [&] { return Decode(value, reader, 0); });
   });
 }
 

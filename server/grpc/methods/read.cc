@@ -58,7 +58,7 @@ Task<> Read::Next(v1::OperationResult& result) {
 Task<> Read::Pause() { co_await context_.request.Yield(); }
 
 void Read::CheckResultSize(uint64_t bytes) const {
-  if (bytes > MaxResultBytes(context_.settings)) throw ResponseTooLarge(context_.settings);
+  if (bytes > service::MaxResultBytes(context_.settings)) throw ResponseTooLarge(context_.settings);
 }
 
 Error ResponseTooLarge(const config::Settings& settings) {

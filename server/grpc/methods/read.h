@@ -6,8 +6,8 @@
 #include <memory>
 
 #include "nexus/v1/graph_service.pb.h"
+#include "server/grpc/methods/service_names.h"
 #include "server/service/operations/result_limits.h"
-#include "server/service/server.h"
 
 namespace nexus::rpc {
 

@@ -43,7 +43,7 @@ Task<> GetRecords(Database& database, Request& request, const v1::GetRecordsRequ
       *out.mutable_id() = id;
     }
     const size_t bytes = out.ByteSizeLong();
-    if ((total_bytes += bytes) > MaxResultBytes(database.settings())) {
+    if ((total_bytes += bytes) > service::MaxResultBytes(database.settings())) {
       throw ResponseTooLarge(database.settings());
     }
     if (pace.IsDueAfter(bytes)) co_await Pause(request);
@@ -99,7 +99,7 @@ Task<bool> RecordScan::Next(Part& part) {
   part.set_epoch(Raw(snapshot_.epoch()));
   Pace pace;
   for (size_t total_bytes = 0; remaining_ > 0; --remaining_) {
-    if (total_bytes >= kChunkBytes) co_return true;
+    if (total_bytes >= service::kChunkBytes) co_return true;
     const std::optional<NodeId> record = table_.Next();
     if (!record) break;
     v1::Record& out = *part.add_records();

@@ -72,7 +72,7 @@ void Apply(const v1::WriteRecordsRequest& message, WriteTransaction& transaction
     }
   }
   for (const records::Batch::TableWrites& table : batch.tables()) EncodeDelta(table, response);
-  if (response.ByteSizeLong() > MaxResultBytes(settings)) {
+  if (response.ByteSizeLong() > service::MaxResultBytes(settings)) {
     throw Error(ErrorCode::kLimitExceeded,
                 "The deltas would be larger than max_message_bytes ({}). Send smaller batches.",
                 settings.max_message_bytes);
@@ -81,7 +81,8 @@ void Apply(const v1::WriteRecordsRequest& message, WriteTransaction& transaction
 
 // Whether it may take too long for a front end's thread. A label's first write indexes its nodes.
 bool IsLong(const v1::WriteRecordsRequest& message, const GraphView& view) {
-  return message.writes_size() > kShortBatchWrites || message.ByteSizeLong() > kShortBatchBytes ||
+  return message.writes_size() > service::kShortBatchWrites ||
+         message.ByteSizeLong() > service::kShortBatchBytes ||
          std::ranges::any_of(message.writes(), [&](const v1::RecordWrite& write) {
            return write.detach() || !records::IsTable(view, write.table());
          });
@@ -94,9 +95,9 @@ Task<> WriteRecords(Database& database, Request& request, const v1::WriteRecords
   const auto apply = [&](WriteTransaction& transaction) {
     Apply(message, transaction, request, database.settings(), response);
   };
-  const WriteJob job{std::cref(apply), IsLong(message, database.GetSnapshot()),
-                     DiskWait::kHereIfAlone};
-  const PendingCommit commit = co_await database.Write(request, job);
+  const service::WriteJob job{std::cref(apply), IsLong(message, database.GetSnapshot()),
+                              service::DiskWait::kHereIfAlone};
+  const service::PendingCommit commit = co_await database.Write(request, job);
   co_await commit.AwaitReady();
   response.set_epoch(Raw(commit.Get()));
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/grpc/methods/record_codec.h"
-#include "server/service/server.h"
+#include "server/grpc/methods/service_names.h"
 
 namespace nexus::rpc {
 

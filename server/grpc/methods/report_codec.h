@@ -3,8 +3,8 @@
 
 #include "nexus/v1/admin_service.pb.h"
 #include "nexus/v1/maintenance_service.pb.h"
+#include "storage/file/verify_report.h"
 #include "storage/inspect/inspect.h"
-#include "storage/verify/report.h"
 
 namespace nexus::rpc {
 

@@ -29,12 +29,12 @@ Subscription::Header Subscription::Begin() {
 
 Task<Subscription::Part> Subscription::Next() {
   if (failure_) std::rethrow_exception(failure_);
-  co_await service_.queries().TurnFor(request_);
+  co_await database_.server().query_threads().TurnFor(request_);
   Part part;
   if (!query_) part.header = Begin();
   auto due = Request::Clock::now() + kLongestGathering;
   for (size_t bytes = 0;;) {
-    service_.CheckStillWanted(request_);
+    database_.server().CheckStillWanted(request_);
     if (update_) Send(*update_, part, bytes);
     const bool is_late = Request::Clock::now() >= due;
     if (update_ || bytes >= kChunkBytes || (is_late && bytes > 0)) co_return part;
@@ -42,12 +42,12 @@ Task<Subscription::Part> Subscription::Next() {
     if (!news) {
       if (bytes > 0) co_return part;
       if (!is_late) co_await Rest();
-      co_await service_.queries().TurnFor(request_);
+      co_await database_.server().query_threads().TurnFor(request_);
       due = Request::Clock::now() + kLongestGathering;
       continue;
     }
     Snapshot& oldest = news->before ? *news->before : news->after;
-    oldest = Service::Track(std::move(oldest), request_);
+    oldest = Database::Track(std::move(oldest), request_);
     // Returns false if the job was told to start again.
     const auto try_to_follow = [&] {
       const auto start = Request::Clock::now();
@@ -58,7 +58,7 @@ Task<Subscription::Part> Subscription::Next() {
     try {
       while (!try_to_follow()) {
         news->before.reset();  // An update that was cut short can only be run afresh.
-        co_await service_.queries().TurnFor(request_);
+        co_await database_.server().query_threads().TurnFor(request_);
       }
     } catch (const Error&) {
       if (bytes == 0) throw;
@@ -80,7 +80,7 @@ Request::Sleeper Subscription::Rest() {
 }
 
 WeightedRows Subscription::Collect(absl::FunctionRef<void(Sink)> produce) const {
-  const config::Settings& settings = service_.settings();
+  const config::Settings& settings = database_.settings();
   const uint64_t max_bytes = MaxResultBytes(settings) - 2 * kFrameBytes;
   WeightedRows rows(settings.max_query_bytes);
   std::string bytes;

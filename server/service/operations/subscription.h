@@ -66,7 +66,7 @@ class Subscription {
   // Moves as much of the update into the part as fits. `bytes` is the part's size.
   void Send(Update& update, Part& part, size_t& bytes);
 
-  Service& service_;
+  Database& database_;
   Request& request_;
   const Query asked_;
   const EncodeRow encode_row_;
@@ -74,7 +74,7 @@ class Subscription {
   std::unique_ptr<CommitWatcher> watcher_;
   bool has_result_ = false;
   Request::Clock::duration last_update_time_{};
-  WeightedRows result_{service_.settings().max_query_bytes};
+  WeightedRows result_{database_.settings().max_query_bytes};
   std::optional<Update> update_;  // Until all of it is sent.
   std::exception_ptr failure_;    // Likewise, until the updates before it are.
 };

@@ -1,1 +1,0 @@
-nexus_library(nexus_bolt DEPENDS nexus_service nexus_net nexus_proto Boost::headers)

@@ -1,1 +1,0 @@
-nexus_library(nexus_net DEPENDS nexus_config OpenSSL::SSL)
