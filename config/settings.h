@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/database_options.h"
+#include "base/options/database_options.h"
 #include "config/setting_text.h"
 
 namespace nexus::config {

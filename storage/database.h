@@ -22,8 +22,8 @@
 #include <optional>
 #include <string>
 
-#include "base/database_options.h"
 #include "base/error.h"
+#include "base/options/database_options.h"
 #include "base/scheduler/cancellation.h"
 #include "storage/backup/backup_stream.h"
 #include "storage/checkpoint/checkpoint_result.h"

@@ -5,9 +5,9 @@
 #include "cypher/functions/errors.h"
 #include "formats/compression/decompression.h"
 #include "formats/csv/reader.h"
-#include "formats/file/file_fault.h"
 #include "formats/file/input_file.h"
 #include "formats/file/text_decoding.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cypher {
 namespace {

@@ -9,7 +9,7 @@
 #include <cctype>
 #include <new>
 
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::formats {
 namespace {

@@ -9,8 +9,8 @@
 #include <algorithm>
 #include <new>
 
-#include "formats/file/file_fault.h"
-#include "formats/file/read_buffer.h"
+#include "formats/stream/file_fault.h"
+#include "formats/stream/read_buffer.h"
 
 namespace nexus::formats {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "formats/file/byte_source.h"
+#include "formats/stream/byte_source.h"
 
 namespace nexus::formats {
 

@@ -4,7 +4,7 @@
 #include <tuple>
 #include <vector>
 
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::formats {
 namespace {

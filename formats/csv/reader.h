@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/file/read_buffer.h"
+#include "formats/stream/read_buffer.h"
 
 namespace nexus::formats {
 

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "base/text/printable.h"
-#include "formats/file/file_fault.h"
 #include "formats/file/write_all.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::formats {
 namespace {

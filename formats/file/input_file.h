@@ -7,7 +7,7 @@
 #include <string>
 
 #include "base/descriptor.h"
-#include "formats/file/byte_source.h"
+#include "formats/stream/byte_source.h"
 
 namespace nexus::formats {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::formats {
 namespace {

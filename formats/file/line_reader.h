@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "formats/file/read_buffer.h"
+#include "formats/stream/read_buffer.h"
 
 namespace nexus::formats {
 

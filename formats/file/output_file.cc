@@ -6,8 +6,8 @@
 
 #include <random>
 
-#include "formats/file/file_fault.h"
 #include "formats/file/write_all.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::formats {
 namespace {

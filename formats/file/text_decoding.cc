@@ -7,8 +7,8 @@
 
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
-#include "formats/file/file_fault.h"
-#include "formats/file/read_buffer.h"
+#include "formats/stream/file_fault.h"
+#include "formats/stream/read_buffer.h"
 
 namespace nexus::formats {
 namespace {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "formats/file/byte_source.h"
+#include "formats/stream/byte_source.h"
 
 namespace nexus::formats {
 

@@ -5,7 +5,7 @@
 
 #include <cerrno>
 
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::formats {
 

@@ -1,7 +1,7 @@
 #include "formats/vectors/vector_reader.h"
 
 #include "formats/compression/decompression.h"
-#include "formats/file/read_buffer.h"
+#include "formats/stream/read_buffer.h"
 #include "formats/vectors/binary_input.h"
 #include "formats/vectors/edgevec_layout.h"
 #include "formats/vectors/edgevec_reader.h"

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/file/byte_source.h"
+#include "formats/stream/byte_source.h"
 #include "formats/vectors/metadata.h"
 
 namespace nexus::formats {

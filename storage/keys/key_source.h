@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "base/key_source.h"
+#include "base/options/key_source.h"
 #include "storage/file/cipher.h"
 
 namespace nexus {

@@ -10,7 +10,7 @@
 //  6. Bring format version 1 up to date: make durable.epoch, and then commit the catalog.
 #pragma once
 
-#include "base/database_options.h"
+#include "base/options/database_options.h"
 #include "storage/checkpoint/checkpointer.h"
 #include "storage/keys/keyring.h"
 

@@ -6,8 +6,8 @@
 #include "formats/csv/layout.h"
 #include "formats/csv/reader.h"
 #include "formats/csv/writer.h"
-#include "formats/file/file_fault.h"
 #include "formats/file/line_reader.h"
+#include "formats/stream/file_fault.h"
 #include "tests/formats/piecewise_source.h"
 
 namespace nexus::formats {

@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "formats/file/byte_source.h"
-#include "formats/file/read_buffer.h"
+#include "formats/stream/byte_source.h"
+#include "formats/stream/read_buffer.h"
 
 namespace nexus::formats {
 

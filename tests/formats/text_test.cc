@@ -4,8 +4,8 @@
 #include "base/text/printable.h"
 #include "formats/compression/compression.h"
 #include "formats/compression/decompression.h"
-#include "formats/file/file_fault.h"
 #include "formats/file/text_decoding.h"
+#include "formats/stream/file_fault.h"
 #include "tests/formats/piecewise_source.h"
 
 namespace nexus::formats {

@@ -5,8 +5,8 @@
 #include "base/text/utf8.h"
 #include "formats/compression/decompression.h"
 #include "formats/csv/layout.h"
-#include "formats/file/file_fault.h"
 #include "formats/file/text_decoding.h"
+#include "formats/stream/file_fault.h"
 #include "tests/formats/piecewise_source.h"
 
 namespace nexus::formats {

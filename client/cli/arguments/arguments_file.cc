@@ -4,10 +4,10 @@
 
 #include "base/bad_input.h"
 #include "formats/csv/reader.h"
-#include "formats/file/file_fault.h"
 #include "formats/file/input_file.h"
 #include "formats/file/line_reader.h"
 #include "formats/file/text_decoding.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cli {
 namespace {

@@ -16,7 +16,7 @@
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
 #include "client/cli/code/threads.h"
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cli {
 namespace {

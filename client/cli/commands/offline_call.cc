@@ -17,7 +17,7 @@
 #include "base/error.h"
 #include "base/text/printable.h"
 #include "client/cli/output/progress.h"
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cli {
 namespace {

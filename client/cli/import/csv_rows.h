@@ -22,7 +22,7 @@ struct CsvTable {
   CsvHeader header;
 };
 
-// The rows of one of a table's files. Throws the errors of formats/file/file_fault.h.
+// The rows of one of a table's files. Throws the errors of formats/stream/file_fault.h.
 class CsvRows {
  public:
   CsvRows(const CsvTable& table, const formats::InputFile& file,

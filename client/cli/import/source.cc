@@ -9,8 +9,8 @@
 #include "base/text/utf8.h"
 #include "client/cli/output/progress.h"
 #include "formats/compression/decompression.h"
-#include "formats/file/read_buffer.h"
 #include "formats/file/text_decoding.h"
+#include "formats/stream/read_buffer.h"
 
 namespace nexus::cli {
 namespace {

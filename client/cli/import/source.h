@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "client/cli/import/file_settings.h"
-#include "formats/file/file_fault.h"
 #include "formats/file/input_file.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cli {
 

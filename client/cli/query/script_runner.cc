@@ -6,7 +6,7 @@
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_printer.h"
 #include "client/cli/query/script.h"
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cli {
 namespace {

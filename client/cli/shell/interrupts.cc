@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <csignal>
 
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include "client/cli/query/script.h"
 #include "client/cli/query/script_runner.h"
 #include "client/cli/shell/completion.h"
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include "base/bad_input.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/vectors/vector_values.h"
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 #include "formats/vectors/vector_reader.h"
 #include "tests/formats/piecewise_source.h"
 

@@ -5,7 +5,7 @@
 #include <memory>
 #include <string_view>
 
-#include "formats/file/byte_source.h"
+#include "formats/stream/byte_source.h"
 
 namespace nexus::formats {
 

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "base/key_source.h"
+#include "base/options/key_source.h"
 #include "base/value/limits.h"
 
 namespace nexus {

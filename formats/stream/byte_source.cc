@@ -1,4 +1,4 @@
-#include "formats/file/byte_source.h"
+#include "formats/stream/byte_source.h"
 
 namespace nexus::formats {
 namespace {

@@ -1,8 +1,8 @@
-#include "formats/file/read_buffer.h"
+#include "formats/stream/read_buffer.h"
 
 #include <cstring>
 
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 namespace nexus::formats {
 namespace {

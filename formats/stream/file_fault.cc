@@ -1,4 +1,4 @@
-#include "formats/file/file_fault.h"
+#include "formats/stream/file_fault.h"
 
 #include <cerrno>
 #include <system_error>
