@@ -135,6 +135,7 @@ release-api: $(VENV)/buf-installed
 lint: configure $(VENV)/installed
 	@tools/install-packages lint
 	@clang-format-19 --dry-run --Werror $(CXX_FILES)
+	@$(PYTHON) tools/check_includes.py $(CXX_FILES)
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(PYTHON) client/python/generate.py

@@ -25,7 +25,7 @@ TIDY = "clang-tidy-19"
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
 MAX_JOINED = 16
 KEPT_FLAG = re.compile(r"-(D|I|std=|isystem)")
-WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wno-missing-field-initializers", "-Werror"]
+WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wthread-safety", "-Wno-missing-field-initializers", "-Werror"]
 
 
 def clang_flags(command: str) -> list[str]:

@@ -66,7 +66,7 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
   RoutedCall(Dispatcher& dispatcher, RawService& owner, const MethodDescriptor& method,
              const Route& route, service::Method& served)
       : CallCount(dispatcher),
-        Call(dispatcher.service_, dispatcher.health_, method),
+        Call(dispatcher.server_, dispatcher.health_, method),
         owner_(owner),
         route_(route),
         served_(served) {}

@@ -5,7 +5,6 @@
 namespace nexus::rpc {
 namespace {
 
-using Importer;
 using service::Task;
 
 // With one more step of rows, each at its longest, this still fits the least max_message_bytes.

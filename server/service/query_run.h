@@ -13,7 +13,7 @@
 #include <string_view>
 
 #include "cypher/query.h"
-#include "server/service/operations/result_limits.h"
+#include "server/service/result_limits.h"
 #include "server/service/transaction.h"
 
 namespace nexus::service {

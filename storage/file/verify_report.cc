@@ -10,8 +10,8 @@ namespace {
 // An error ends in advice for one who cannot go on, and a finding has a remedy in its place.
 std::string WithoutAdvice(std::string_view message) {
   for (const std::string_view advice :
-       {kLogLossAdvice.data(), "Restore the database from a backup.",
-        "The index will be rebuilt; try again shortly."}) {
+       {AdviceFor(Remedy::kAcceptLoss), AdviceFor(Remedy::kRestore),
+        std::string_view("The index will be rebuilt; try again shortly.")}) {
     if (message.ends_with(advice)) message.remove_suffix(advice.size() + 1);
   }
   return std::string(message);
@@ -28,7 +28,8 @@ std::string_view AdviceFor(Remedy remedy) {
       "No data is lost. Remove the file and take a full backup, as an incremental one may need it.",
       "No data is lost. Remove the file.",
       "Check the disk and the file's permissions, and verify again.",
-      kLogLossAdvice.data(),
+      ("Restore the database from a backup, or run `nexus recover --data-dir DIR "
+       "--accept-data-loss` to go on with the commits that are left."),
   };
   return kAdvice[Raw(remedy)];
 }

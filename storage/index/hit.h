@@ -28,6 +28,25 @@ using IdSet = absl::flat_hash_set<uint64_t>;
 // Is told of work as it is done, where 1 is about a record read. It may throw to stop the work.
 using Tick = absl::FunctionRef<void(uint64_t)>;
 
+// A Tick that calls `check` for about each millisecond of the work that it is told of.
+class CheckingTick {
+ public:
+  explicit CheckingTick(absl::FunctionRef<void()> check) : check_(check) {}
+
+  void operator()(uint64_t work) const {
+    work_ += work;
+    if (work_ < kWorkPerCheck) return;
+    work_ = 0;
+    check_();
+  }
+
+ private:
+  static constexpr uint64_t kWorkPerCheck = 4096;
+
+  absl::FunctionRef<void()> check_;
+  mutable uint64_t work_ = 0;
+};
+
 // Whether a search may find an entity. It may read the graph, search, and throw.
 using Accepts = std::function<bool(uint64_t id)>;
 

@@ -13,7 +13,7 @@
 namespace nexus::cli {
 namespace {
 
-constexpr size_t kBatchBytes = size_t{1} << 20;
+constexpr size_t kVectorBatchBytes = size_t{1} << 20;
 
 void CheckAgrees(const IndexDefinition& wanted, const IndexDefinition& existing) {
   if (!wanted.name.empty() && wanted.name != existing.name) {
@@ -74,7 +74,7 @@ class NodeBatches {
     }
     rows_.mutable_source()->add_lines(row.row);
     rows_.set_row_count(rows_.row_count() + 1);
-    if (size_bytes_ >= kBatchBytes) Send();
+    if (size_bytes_ >= kVectorBatchBytes) Send();
   }
 
   void Send() {

@@ -6,8 +6,6 @@
 namespace nexus::rpc {
 namespace {
 
-using code::Key;
-
 // What a line or a file adds to a part besides its text, at most.
 constexpr size_t kItemBytes = 48;
 // A part leaves after about 20 ms, so that the first matches of a long search show at once.
@@ -57,8 +55,8 @@ size_t PartBytes(const Database& database) {
 
 void Count(const code::CodeGraph& graph, NodeId file, v1::GetCodeStatsResponse::Counts& counts) {
   counts.set_files(counts.files() + 1);
-  counts.set_lines(counts.lines() + graph.Number(file, Key::kLines));
-  counts.set_bytes(counts.bytes() + graph.Number(file, Key::kSize));
+  counts.set_lines(counts.lines() + graph.Number(file, code::Key::kLines));
+  counts.set_bytes(counts.bytes() + graph.Number(file, code::Key::kSize));
 }
 
 }  // namespace
@@ -83,11 +81,11 @@ Task<> GetCodeStats(Database& database, Request& request, const v1::GetCodeStats
   };
   for (const NodeId file : graph.AllFiles()) {
     request.Check();
-    const auto found = by_name.find(graph.Text(file, Key::kRepository));
+    const auto found = by_name.find(graph.Text(file, code::Key::kRepository));
     if (found == by_name.end()) continue;
     auto& out = *found->second;
     Count(graph, file, *out.mutable_total());
-    Count(graph, file, (*out.mutable_languages())[graph.Text(file, Key::kLanguage)]);
+    Count(graph, file, (*out.mutable_languages())[graph.Text(file, code::Key::kLanguage)]);
     out.set_symbols(out.symbols() + degree(file, graph.defines()));
     out.set_imports(out.imports() + degree(file, graph.imports()));
   }
@@ -121,11 +119,11 @@ Task<bool> CodeFileListing::Next(Part& part) {
   for (size_t bytes = 0; !files_.empty() && bytes < PartBytes(database_); files_.pop_back()) {
     const NodeId node = files_.back();
     Part::File& file = *part.add_files();
-    file.set_path(graph_.Text(node, Key::kPath));
-    file.set_hash(code::ParseHash(graph_.Text(node, Key::kHash)));
-    file.set_size(graph_.Number(node, Key::kSize));
-    file.set_stamp(graph_.Number(node, Key::kStamp));
-    file.set_has_graph(graph_.Has(node, Key::kImports));
+    file.set_path(graph_.Text(node, code::Key::kPath));
+    file.set_hash(code::ParseHash(graph_.Text(node, code::Key::kHash)));
+    file.set_size(graph_.Number(node, code::Key::kSize));
+    file.set_stamp(graph_.Number(node, code::Key::kStamp));
+    file.set_has_graph(graph_.Has(node, code::Key::kImports));
     bytes += kItemBytes + file.path().size();
   }
   co_return !files_.empty();

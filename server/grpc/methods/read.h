@@ -7,7 +7,7 @@
 
 #include "nexus/v1/graph_service.pb.h"
 #include "server/grpc/methods/service_names.h"
-#include "server/service/operations/result_limits.h"
+#include "server/service/result_limits.h"
 
 namespace nexus::rpc {
 

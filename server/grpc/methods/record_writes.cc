@@ -80,7 +80,7 @@ void Apply(const v1::WriteRecordsRequest& message, WriteTransaction& transaction
 }
 
 // Whether it may take too long for a front end's thread. A label's first write indexes its nodes.
-bool IsLong(const v1::WriteRecordsRequest& message, const GraphView& view) {
+bool IsLongRecordBatch(const v1::WriteRecordsRequest& message, const GraphView& view) {
   return message.writes_size() > service::kShortBatchWrites ||
          message.ByteSizeLong() > service::kShortBatchBytes ||
          std::ranges::any_of(message.writes(), [&](const v1::RecordWrite& write) {
@@ -95,7 +95,7 @@ Task<> WriteRecords(Database& database, Request& request, const v1::WriteRecords
   const auto apply = [&](WriteTransaction& transaction) {
     Apply(message, transaction, request, database.settings(), response);
   };
-  const service::WriteJob job{std::cref(apply), IsLong(message, database.GetSnapshot()),
+  const service::WriteJob job{std::cref(apply), IsLongRecordBatch(message, database.GetSnapshot()),
                               service::DiskWait::kHereIfAlone};
   const service::PendingCommit commit = co_await database.Write(request, job);
   co_await commit.AwaitReady();

@@ -1,7 +1,7 @@
 #include "server/service/operations/subscription.h"
 
-#include "server/service/operations/result_limits.h"
 #include "server/service/restartable.h"
+#include "server/service/result_limits.h"
 
 namespace nexus::service {
 namespace {

@@ -37,23 +37,4 @@ class SegmentedMethod : public IndexMethod {
   const MakeBuilder make_builder_;
 };
 
-// A Tick that calls `check` for about each millisecond of the work that it is told of.
-class CheckingTick {
- public:
-  explicit CheckingTick(CheckForStop check) : check_(check) {}
-
-  void operator()(uint64_t work) const {
-    work_ += work;
-    if (work_ < kWorkPerCheck) return;
-    work_ = 0;
-    check_();
-  }
-
- private:
-  static constexpr uint64_t kWorkPerCheck = 4096;
-
-  CheckForStop check_;
-  mutable uint64_t work_ = 0;
-};
-
 }  // namespace nexus::text
