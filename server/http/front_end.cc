@@ -4,7 +4,7 @@
 #include <boost/asio/detached.hpp>
 #include <unordered_set>
 
-#include "server/http/conversation.h"
+#include "server/http/connection_loop.h"
 
 namespace nexus::http {
 

@@ -9,7 +9,7 @@
 #include "storage/verify/verify.h"
 #include "storage/wal/change.h"
 #include "storage/wal/durable_epoch.h"
-#include "storage/wal/log_survey.h"
+#include "storage/wal/log_scan.h"
 
 namespace nexus {
 namespace {

@@ -1,7 +1,7 @@
 // Recovery never discards a part of a log: it first copies that to the folder `lost`.
 #pragma once
 
-#include "storage/wal/log_survey.h"
+#include "storage/wal/log_scan.h"
 
 namespace nexus {
 

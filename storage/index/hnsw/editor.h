@@ -4,7 +4,7 @@
 
 #include "storage/index/hnsw/file.h"
 #include "storage/index/hnsw/index.h"
-#include "storage/index/hnsw/wiring.h"
+#include "storage/index/hnsw/linking.h"
 
 namespace nexus::hnsw {
 

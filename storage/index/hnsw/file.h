@@ -6,8 +6,8 @@
 #include <memory>
 
 #include "storage/index/hnsw/graph.h"
+#include "storage/index/hnsw/linking.h"
 #include "storage/index/hnsw/stored_vectors.h"
-#include "storage/index/hnsw/wiring.h"
 
 namespace nexus::hnsw {
 

@@ -1,4 +1,4 @@
-#include "storage/index/hnsw/wiring.h"
+#include "storage/index/hnsw/linking.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "storage/wal/log_survey.h"
+#include "storage/wal/log_scan.h"
 
 #include "storage/wal/durable_epoch.h"
 #include "storage/wal/segments.h"
