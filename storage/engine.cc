@@ -106,7 +106,7 @@ TurnLock::Turn Engine::LockWriterForLoad(const Cancellation& cancellation) {
 CheckpointResult Engine::Checkpoint() {
   TryToResumeIfIdle();
   const CheckpointResult result = checkpointer.SaveDurable();
-  RecordDurableEpoch(&DurableEpochWriter::Settle);
+  RecordDurableEpoch(&DurableEpochWriter::RewriteBothSlots);
   return result;
 }
 
@@ -156,7 +156,7 @@ void Engine::Close() {
   TryToResume();
   if (!commits.failed()) commits.Await(writer.head->epoch);
   // First, as it matters most if the checkpoint fails.
-  RecordDurableEpoch(&DurableEpochWriter::Settle);
+  RecordDurableEpoch(&DurableEpochWriter::RewriteBothSlots);
   if (commits.failed()) return;
   index_workers_.Close();
   checkpointer.SaveDurable();

@@ -62,7 +62,7 @@ struct MemoryClaim::Queue {
     return queue;
   }
 
-  Others Survey(const Job& own, Clock::time_point now) const NEXUS_REQUIRES(mutex) {
+  Others DescribeOthers(const Job& own, Clock::time_point now) const NEXUS_REQUIRES(mutex) {
     Others others;
     for (MemoryClaim* claim : claims) {
       Job& job = *claim->job_;
@@ -115,7 +115,7 @@ bool MemoryClaim::Grow(Job& job, uint64_t bytes_to_allocate, const Cancellation*
   if (TryReserve(bytes_to_allocate, limit_behind_others)) return false;
   {
     const MutexLock lock(queue.mutex);
-    const bool leads = !queue.Survey(job, Clock::now()).older_wants_memory;
+    const bool leads = !queue.DescribeOthers(job, Clock::now()).older_wants_memory;
     if (leads && TryReserve(bytes_to_allocate, MemoryLimit())) return false;
     is_waiting_ = true;
     must_give_way_ = false;
@@ -148,7 +148,7 @@ void MemoryClaim::Wait(uint64_t bytes, uint64_t limit_behind_others,
     if (TryReserve(bytes, limit_behind_others)) return;
     const Clock::time_point now = Clock::now();
     MutexLock lock(queue.mutex);
-    const Queue::Others others = queue.Survey(*job_, now);
+    const Queue::Others others = queue.DescribeOthers(*job_, now);
     if (others.older_wants_memory) {
       leads_since = now;
       continue;

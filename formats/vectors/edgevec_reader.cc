@@ -97,8 +97,9 @@ Tables TakeTables(BinaryInput& input, const Header& header) {
 void PutInOrderOfVectors(std::vector<Node>& nodes) {
   std::vector<Node> sorted = nodes;
   std::ranges::sort(sorted, {}, &Node::id);
-  if (const auto twin = std::ranges::adjacent_find(sorted, {}, &Node::id); twin != sorted.end()) {
-    throw BadData("the index is damaged: two vectors have the id {}.", twin->id);
+  if (const auto duplicate = std::ranges::adjacent_find(sorted, {}, &Node::id);
+      duplicate != sorted.end()) {
+    throw BadData("the index is damaged: two vectors have the id {}.", duplicate->id);
   }
   if (!sorted.empty() && sorted.front().id == 1 && sorted.back().id == sorted.size()) {
     nodes = std::move(sorted);

@@ -53,7 +53,7 @@ class Exchange {
 
   Dialect dialect;
   service::Caller caller;
-  Muting muting;
+  NotificationFilter notification_filter;
 
  private:
   Shared& shared_;

@@ -32,27 +32,27 @@ constexpr std::chrono::seconds kTimeToLeave{2};
 class Connection;
 
 // The connections that exist. Usable from any thread.
-class Roll {
+class ConnectionRegistry {
  public:
   // Lists a connection for as long as it lives.
   class Entry {
    public:
-    Entry(Roll& roll, uint64_t number) : roll_(roll), number_(number) {}
+    Entry(ConnectionRegistry& registry, uint64_t number) : registry_(registry), number_(number) {}
     Entry(const Entry&) = delete;
     Entry& operator=(const Entry&) = delete;
     ~Entry() {
-      const MutexLock lock(roll_.mutex_);
-      roll_.connections_.erase(number_);
-      roll_.left_.notify_all();
+      const MutexLock lock(registry_.mutex_);
+      registry_.connections_.erase(number_);
+      registry_.left_.notify_all();
     }
 
     void Fill(const std::shared_ptr<Connection>& connection) {
-      const MutexLock lock(roll_.mutex_);
-      roll_.connections_[number_] = connection;
+      const MutexLock lock(registry_.mutex_);
+      registry_.connections_[number_] = connection;
     }
 
    private:
-    Roll& roll_;
+    ConnectionRegistry& registry_;
     const uint64_t number_;
   };
 
@@ -78,14 +78,14 @@ class Roll {
 // All that touches its socket happens on the socket's thread.
 class Connection final : public std::enable_shared_from_this<Connection>, Link::Owner {
  public:
-  Connection(Roll& roll, uint64_t number, Shared& shared, const Executor& lane,
+  Connection(ConnectionRegistry& registry, uint64_t number, Shared& shared, const Executor& loop,
              net::Accepted accepted, const net::Certificates& certificates)
-      : entry_(roll, number),
+      : entry_(registry, number),
         number_(number),
         shared_(shared),
         peer_(std::move(accepted.peer)),
         slot_(std::move(accepted.slot)),
-        socket_(lane) {
+        socket_(loop) {
     listening::Adopt(accepted, socket_);
     if (certificates.is_on())
       tls_.emplace(socket_, certificates.NewSession(net::WithoutCertificate::kRefuse));
@@ -226,7 +226,7 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
     is_logged_in ? void(slot_->Keep()) : slot_->Offer();
   }
 
-  Roll::Entry entry_;  // The last to go.
+  ConnectionRegistry::Entry entry_;  // The last to go.
   const uint64_t number_;
   Shared& shared_;
   const std::string peer_;
@@ -260,8 +260,8 @@ void RunEagerly(asio::io_context& io) {
 }
 
 // A thread, and the connections on it.
-struct Lane {
-  ~Lane() { io.stop(); }
+struct EventLoop {
+  ~EventLoop() { io.stop(); }
 
   asio::io_context io{1};
   asio::executor_work_guard<Executor> waits_for_work{io.get_executor()};
@@ -275,11 +275,11 @@ class FrontEnd::Parts {
   Parts(service::Server& server, net::Connections& connections,
         const net::Certificates& certificates)
       : shared_(server),
-        lanes_(UsableCores()),
+        loops_(UsableCores()),
         listener_(connections, net::Protocol::kBolt, server.settings().bolt_listen.value()) {
     listener_.Start([this, &certificates](net::Accepted accepted) {
-      const Executor lane = lanes_[++accepted_ % lanes_.size()].io.get_executor();
-      std::make_shared<Connection>(roll_, accepted_, shared_, lane, std::move(accepted),
+      const Executor loop = loops_[++accepted_ % loops_.size()].io.get_executor();
+      std::make_shared<Connection>(registry_, accepted_, shared_, loop, std::move(accepted),
                                    certificates)
           ->Open();
     });
@@ -287,18 +287,18 @@ class FrontEnd::Parts {
 
   ~Parts() {
     listener_.Stop();
-    for (const std::weak_ptr<Connection>& listed : roll_.List()) {
+    for (const std::weak_ptr<Connection>& listed : registry_.List()) {
       if (const std::shared_ptr<Connection> connection = listed.lock()) connection->CutOff();
     }
-    roll_.AwaitNone();
+    registry_.AwaitNone();
   }
 
   const config::ListenAddress& address() const { return listener_.address(); }
 
  private:
   Shared shared_;
-  Roll roll_;
-  std::vector<Lane> lanes_;
+  ConnectionRegistry registry_;
+  std::vector<EventLoop> loops_;
   uint64_t accepted_ = 0;
   net::Listener listener_;
 };

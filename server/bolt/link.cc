@@ -99,7 +99,7 @@ bool Link::HasWork() const {
   return !is_cut_ && outbox_.size() < kCongestionBytes && (!inbox_.empty() || IsFull());
 }
 
-bool Link::Rest() {
+bool Link::TryToIdle() {
   const MutexLock lock(mutex_);
   is_session_running_ = HasWork();
   return !is_session_running_;

@@ -59,7 +59,7 @@ class Link {
   // Empties `bytes`.
   void Send(std::string& bytes);
   // Lets the session end, until StartSession; unless there is work after all, and it returns false.
-  bool Rest();
+  bool TryToIdle();
   // The session ends for good, and the connection once the output has left.
   void End();
 

@@ -37,7 +37,7 @@ bool IsAboutSchema(const cypher::Warning& warning) {
   return warning.code.starts_with("IndexOrConstraint");
 }
 
-void Muting::Apply(const Datum& options) {
+void NotificationFilter::Apply(const Datum& options) {
   constexpr std::string_view kCategories = "notifications_disabled_categories";
   if (const std::string_view least = FindText(options, "notifications_minimum_severity");
       !least.empty()) {
@@ -49,7 +49,7 @@ void Muting::Apply(const Datum& options) {
   schema_ = ListsText(options, kCategories, "SCHEMA");
 }
 
-bool Muting::Mutes(const cypher::Warning& warning) const {
+bool NotificationFilter::Hides(const cypher::Warning& warning) const {
   return all_ || (IsAboutSchema(warning) ? information_ || schema_ : unrecognized_);
 }
 

@@ -22,11 +22,11 @@ bool IsReadOnly(const cypher::Datum& options);
 bool IsAboutSchema(const cypher::Warning& warning);
 
 // Which notifications a client does not want.
-class Muting {
+class NotificationFilter {
  public:
   // Options that say nothing of it leave it as it is.
   void Apply(const cypher::Datum& options);
-  bool Mutes(const cypher::Warning& warning) const;
+  bool Hides(const cypher::Warning& warning) const;
 
  private:
   bool all_ = false;

@@ -18,19 +18,19 @@ int64_t MillisecondsSince(Clock::time_point start) {
 
 }  // namespace
 
-Result::Result(Setting& setting, Message run) : setting_(setting), message_(std::move(run)) {
-  ending_.text = message_.Text(0);
-  run_.emplace(setting.exchange.database(), setting.request, setting.open, ending_.text);
+Result::Result(Scope& scope, Message run) : scope_(scope), message_(std::move(run)) {
+  outcome_.text = message_.Text(0);
+  run_.emplace(scope.exchange.database(), scope.request, scope.open, outcome_.text);
 }
 
 Task<> Result::Start(int64_t id) {
   co_await run_->Start(message_.Map(1));
   const Access access = run_->query().access();
-  ending_.type = kTypeNames[Raw(run_->query().type())];
+  outcome_.type = kTypeNames[Raw(run_->query().type())];
   const auto succeed = [&](const std::vector<std::string>& columns) {
-    setting_.exchange.Succeed([&](Writer& out) {
-      out.Map(setting_.is_explicit ? 3 : 2).String("t_first").Integer(MillisecondsSince(started_));
-      if (setting_.is_explicit) out.String("qid").Integer(id);
+    scope_.exchange.Succeed([&](Writer& out) {
+      out.Map(scope_.is_explicit ? 3 : 2).String("t_first").Integer(MillisecondsSince(started_));
+      if (scope_.is_explicit) out.String("qid").Integer(id);
       out.String("fields").List(columns.size());
       for (const std::string& name : columns) out.String(name);
     });
@@ -47,37 +47,38 @@ Task<> Result::Start(int64_t id) {
 Task<bool> Result::FindRow() {
   if (run_ && !run_->has_row_ready()) {
     const bool has_row = co_await run_->FindRow();
-    if (!has_row) co_await Conclude();
+    if (!has_row) co_await Finish();
   }
   co_return run_.has_value();
 }
 
-Task<> Result::Conclude() {
-  ending_.summary = run_->TakeSummary();
-  std::erase_if(ending_.summary.warnings,
-                [&](const cypher::Warning& warning) { return setting_.muting.Mutes(warning); });
+Task<> Result::Finish() {
+  outcome_.summary = run_->TakeSummary();
+  std::erase_if(outcome_.summary.warnings, [&](const cypher::Warning& warning) {
+    return scope_.notification_filter.Hides(warning);
+  });
   const Epoch epoch = co_await run_->Commit();
   run_.reset();
-  if (!setting_.is_explicit) ending_.bookmark = setting_.exchange.shared().bookmarks.Of(epoch);
+  if (!scope_.is_explicit) outcome_.bookmark = scope_.exchange.shared().bookmarks.Of(epoch);
 }
 
 void Result::TakeRow(std::string* out) {
   if (out == nullptr) return run_->TakeRow(0);
   const size_t size = out->size();
-  AppendRecord(run_->query(), run_->row(), setting_.exchange.dialect,
-               setting_.exchange.database().settings().max_message_bytes, *out);
+  AppendRecord(run_->query(), run_->row(), scope_.exchange.dialect,
+               scope_.exchange.database().settings().max_message_bytes, *out);
   run_->TakeRow(out->size() - size);
 }
 
 Task<> Result::Hold() {
-  const uint64_t max_bytes = setting_.exchange.database().settings().max_query_bytes;
+  const uint64_t max_bytes = scope_.exchange.database().settings().max_query_bytes;
   for (;;) {
     const bool has_row = co_await FindRow();
     if (!has_row) co_return;
     TakeRow(&held_.emplace_back());
     const uint64_t bytes = 2 * sizeof(std::string) + held_.back().capacity();
     held_bytes_ += bytes;
-    if ((setting_.held_bytes += bytes) <= max_bytes) continue;
+    if ((scope_.held_bytes += bytes) <= max_bytes) continue;
     throw Error(ErrorCode::kLimitExceeded,
                 "The rows of a statement that writes, and those not yet read when the next begins, "
                 "wait in memory, and these need more than max_query_bytes ({}). Return less.",
@@ -87,7 +88,7 @@ Task<> Result::Hold() {
 
 Task<bool> Result::Advance(Verb verb, int64_t count) {
   const Clock::time_point start = Clock::now();
-  std::string* out = verb == Verb::kPull ? &setting_.exchange.out() : nullptr;
+  std::string* out = verb == Verb::kPull ? &scope_.exchange.out() : nullptr;
   bool has_more = false;
   for (;; count -= count > 0 ? 1 : 0) {
     const bool is_held = next_held_ < held_.size();
@@ -99,7 +100,7 @@ Task<bool> Result::Advance(Verb verb, int64_t count) {
       if (out != nullptr) *out += record;
     } else if (out == nullptr && count < 0 && !run_->query().is_profiled() &&
                !run_->query().is_exhausted()) {
-      co_await Conclude();
+      co_await Finish();
     } else {
       TakeRow(out);
     }
@@ -108,19 +109,19 @@ Task<bool> Result::Advance(Verb verb, int64_t count) {
       co_await MakeRoom();
     }
   }
-  ending_.milliseconds += MillisecondsSince(start);
-  setting_.exchange.Succeed([&](Writer& map) {
-    has_more ? void(map.Map(1).String("has_more").Boolean(true)) : WriteEnding(ending_, map);
+  outcome_.milliseconds += MillisecondsSince(start);
+  scope_.exchange.Succeed([&](Writer& map) {
+    has_more ? void(map.Map(1).String("has_more").Boolean(true)) : WriteSummary(outcome_, map);
   });
   co_return has_more;
 }
 
 // Any pause sends what has gathered, so this must come before each that FindRow may make.
 Task<> Result::MakeRoom() {
-  Exchange& exchange = setting_.exchange;
+  Exchange& exchange = scope_.exchange;
   exchange.FlushIfLarge();
   if (!exchange.link().is_congested()) co_return;
-  service::ClientWait wait(setting_.request, setting_.idle_limit());
+  service::ClientWait wait(scope_.request, scope_.idle_limit());
   while (exchange.link().is_congested()) co_await wait.Sleep();
 }
 

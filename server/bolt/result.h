@@ -13,7 +13,7 @@ namespace nexus::bolt {
 class Result {
  public:
   // What the results of one request share. All of it must outlive them.
-  struct Setting {
+  struct Scope {
     service::IdleLimit idle_limit() const {
       return open != nullptr ? open->idle_limit() : exchange.server().read_idle_limit();
     }
@@ -22,14 +22,14 @@ class Result {
     service::Request& request;
     service::Transaction* open = nullptr;
     bool is_explicit = false;
-    Muting muting;
+    NotificationFilter notification_filter;
     uint64_t held_bytes = 0;
   };
 
-  Result(Setting& setting, Message run);
+  Result(Scope& scope, Message run);
   Result(const Result&) = delete;
   Result& operator=(const Result&) = delete;
-  ~Result() { setting_.held_bytes -= held_bytes_; }
+  ~Result() { scope_.held_bytes -= held_bytes_; }
 
   // Answers the RUN. `id` is its number within an explicit transaction.
   service::Task<> Start(int64_t id);
@@ -42,19 +42,19 @@ class Result {
  private:
   // Whether there is a row to take. If not, the statement has ended.
   service::Task<bool> FindRow();
-  service::Task<> Conclude();
+  service::Task<> Finish();
   // Adds the row that was found to `out`, unless that is null.
   void TakeRow(std::string* out);
   service::Task<> MakeRoom();
 
-  Setting& setting_;
+  Scope& scope_;
   const Message message_;
   const service::Request::Clock::time_point started_ = service::Request::Clock::now();
   std::optional<service::QueryRun> run_;  // Until it has ended.
   std::vector<std::string> held_;
   size_t next_held_ = 0;
   uint64_t held_bytes_ = 0;
-  Ending ending_;
+  ResultSummary outcome_;
 };
 
 }  // namespace nexus::bolt

@@ -63,7 +63,7 @@ service::Detached Session::Run([[maybe_unused]] std::shared_ptr<void> owner) {
       co_await AnswerAll();
       exchange_.Flush();
       // From here on, another thread may run the session.
-      if (state_ != State::kEnded && exchange_.link().Rest()) co_return;
+      if (state_ != State::kEnded && exchange_.link().TryToIdle()) co_return;
     }
   } catch (const std::bad_alloc&) {
     state_ = State::kEnded;
@@ -142,7 +142,7 @@ Task<> Session::AnswerWhenReady(Message message) {
 }
 
 Task<> Session::Greet(const Datum& options) {
-  exchange_.muting.Apply(options);
+  exchange_.notification_filter.Apply(options);
   if (const Datum* routing = FindEntry(options, "routing", cypher::Kind::kMap)) {
     if (const std::string_view address = FindText(*routing, "address"); !address.empty())
       address_ = address;

@@ -78,16 +78,16 @@ void WritePlan(const std::vector<cypher::PlanStep>& steps, Writer& out) {
 
 }  // namespace
 
-void WriteEnding(const Ending& ending, Writer& out) {
-  const cypher::Summary& summary = ending.summary;
+void WriteSummary(const ResultSummary& result, Writer& out) {
+  const cypher::Summary& summary = result.summary;
   const auto counters = static_cast<size_t>(std::ranges::count_if(
       kCounters, [&](const auto& counter) { return summary.counts.*counter.second > 0; }));
-  const std::array has{!ending.bookmark.empty(), counters > 0, !summary.warnings.empty(),
+  const std::array has{!result.bookmark.empty(), counters > 0, !summary.warnings.empty(),
                        !summary.plan.empty()};
   out.Map(3 + std::ranges::count(has, true));
-  out.String("type").String(ending.type).String("t_last").Integer(ending.milliseconds);
+  out.String("type").String(result.type).String("t_last").Integer(result.milliseconds);
   out.String("db").String(kDatabaseName);
-  if (!ending.bookmark.empty()) out.String("bookmark").String(ending.bookmark);
+  if (!result.bookmark.empty()) out.String("bookmark").String(result.bookmark);
   if (counters > 0) {
     out.String("stats").Map(counters + 1).String("contains-updates").Boolean(true);
     for (const auto& [name, count] : kCounters) {
@@ -95,7 +95,7 @@ void WriteEnding(const Ending& ending, Writer& out) {
     }
   }
   if (!summary.warnings.empty()) out.String("notifications").List(summary.warnings.size());
-  for (const cypher::Warning& warning : summary.warnings) WriteWarning(warning, ending.text, out);
+  for (const cypher::Warning& warning : summary.warnings) WriteWarning(warning, result.text, out);
   if (!summary.plan.empty())
     WritePlan(summary.plan, out.String(summary.plan[0].rows ? "profile" : "plan"));
 }

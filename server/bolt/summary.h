@@ -6,7 +6,7 @@
 namespace nexus::bolt {
 
 // What the last SUCCESS of a result tells.
-struct Ending {
+struct ResultSummary {
   cypher::Summary summary;
   std::string_view text;  // The statement's.
   std::string_view type;  // "r", "w", "rw", or "s" for the schema.
@@ -15,6 +15,6 @@ struct Ending {
 };
 
 // Writes the map.
-void WriteEnding(const Ending& ending, Writer& out);
+void WriteSummary(const ResultSummary& result, Writer& out);
 
 }  // namespace nexus::bolt

@@ -26,16 +26,16 @@ Task<> Work::Run() {
 }
 
 Task<> Work::RunAs(service::Request& request) {
-  Result::Setting setting{exchange_, request, nullptr, is_explicit_, exchange_.muting};
-  setting.muting.Apply(options_);
+  Result::Scope scope{exchange_, request, nullptr, is_explicit_, exchange_.notification_filter};
+  scope.notification_filter.Apply(options_);
   const bool is_read_only = IsReadOnly(options_);
   if (is_explicit_ || is_read_only) {
-    setting.open = &transaction_.emplace(co_await service::Transaction::Begin(
+    scope.open = &transaction_.emplace(co_await service::Transaction::Begin(
         exchange_.database(), request, is_read_only ? Mode::kRead : Mode::kUndecided));
   }
   std::exception_ptr failure;
   try {
-    co_await Converse(setting);
+    co_await Converse(scope);
   } catch (...) {
     failure = std::current_exception();
   }
@@ -52,21 +52,21 @@ Task<> Work::RunAs(service::Request& request) {
   if (failure) std::rethrow_exception(failure);
 }
 
-Task<> Work::Converse(Result::Setting& setting) {
+Task<> Work::Converse(Result::Scope& scope) {
   if (is_explicit_) {
     exchange_.Succeed();
   } else {
-    co_await StartStatement(setting, std::move(first_));
+    co_await StartStatement(scope, std::move(first_));
   }
   while (is_explicit_ || !results_.empty()) {
-    Message message = co_await Receive(setting);
+    Message message = co_await Receive(scope);
     const Verb verb = message.verb;
     if (verb == Verb::kPull || verb == Verb::kDiscard) {
       co_await Advance(message);
     } else if (is_explicit_ && verb == Verb::kRun) {
-      co_await StartStatement(setting, std::move(message));
+      co_await StartStatement(scope, std::move(message));
     } else if (is_explicit_ && verb == Verb::kCommit) {
-      co_await Commit(setting.request);
+      co_await Commit(scope.request);
       co_return;
     } else if (is_explicit_ && verb == Verb::kRollback) {
       exchange_.Succeed();
@@ -78,13 +78,13 @@ Task<> Work::Converse(Result::Setting& setting) {
   }
 }
 
-Task<Message> Work::Receive(Result::Setting& setting) {
+Task<Message> Work::Receive(Result::Scope& scope) {
   owes_answer_ = false;
   Link& link = exchange_.link();
   exchange_.FlushIfLarge();
   std::optional<std::string> bytes;
-  for (service::ClientWait wait(setting.request, setting.idle_limit());;) {
-    setting.request.cancellation().ThrowIfStopped();
+  for (service::ClientWait wait(scope.request, scope.idle_limit());;) {
+    scope.request.cancellation().ThrowIfStopped();
     if (!link.is_congested()) bytes = link.TakeUnlessInterrupted();
     if (bytes) break;
     co_await wait.Sleep();
@@ -93,7 +93,7 @@ Task<Message> Work::Receive(Result::Setting& setting) {
   co_return co_await exchange_.Decode(*std::move(bytes));
 }
 
-Task<> Work::StartStatement(Result::Setting& setting, Message run) {
+Task<> Work::StartStatement(Result::Scope& scope, Message run) {
   if (results_.size() == kMaxOpenResults) {
     throw Error(ErrorCode::kLimitExceeded,
                 "A transaction may have at most {} results that are not read to their end.",
@@ -101,7 +101,7 @@ Task<> Work::StartStatement(Result::Setting& setting, Message run) {
   }
   if (!results_.empty()) co_await results_.rbegin()->second.Hold();
   ++last_id_;
-  co_await results_.try_emplace(last_id_, setting, std::move(run)).first->second.Start(last_id_);
+  co_await results_.try_emplace(last_id_, scope, std::move(run)).first->second.Start(last_id_);
 }
 
 Task<> Work::Advance(const Message& message) {

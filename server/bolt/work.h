@@ -18,9 +18,9 @@ class Work {
 
  private:
   service::Task<> RunAs(service::Request& request);
-  service::Task<> Converse(Result::Setting& setting);
-  service::Task<Message> Receive(Result::Setting& setting);
-  service::Task<> StartStatement(Result::Setting& setting, Message run);
+  service::Task<> Converse(Result::Scope& scope);
+  service::Task<Message> Receive(Result::Scope& scope);
+  service::Task<> StartStatement(Result::Scope& scope, Message run);
   service::Task<> Advance(const Message& message);
   service::Task<> Commit(service::Request& request);
 

@@ -80,12 +80,12 @@ LineSearch::LineSearch(std::string_view pattern, PatternOptions options)
     if (is_whole_word_) regex_ = Compile("(?:^|\\W)(" + regex + ")(?:\\W|$)", pattern);
   }
   for (const std::string& literal : literals_.ChooseCover()) {
-    clues_.push_back({clues_are_exact_ ? literal : LongestAsciiRun(literal)});
+    literals_.push_back({clues_are_exact_ ? literal : LongestAsciiRun(literal)});
   }
-  const auto is_empty = [](const Clue& clue) { return clue.text.empty(); };
-  if (clues_.size() > kMaxClues || std::ranges::any_of(clues_, is_empty)) clues_.clear();
+  const auto is_empty = [](const RequiredLiteral& literal) { return literal.text.empty(); };
+  if (literals_.size() > kMaxClues || std::ranges::any_of(literals_, is_empty)) literals_.clear();
   // These three could tell the end of a line from that of the text.
-  if (regex_ && clues_.empty() && regex_->ProgramSize() <= kMaxScreenInstructions &&
+  if (regex_ && literals_.empty() && regex_->ProgramSize() <= kMaxScreenInstructions &&
       !RE2::PartialMatch(pattern_, R"(\\[Az]|\(\?[a-zA-Z]*-)")) {
     screen_ = Compile("(?m)" + regex_->pattern(), pattern);
   }
@@ -108,7 +108,7 @@ std::optional<std::string_view> LineSearch::Match(std::string_view line, Tick ti
 
 std::optional<std::string_view> LineSearch::Searchable(std::string_view text,
                                                        std::string& room) const {
-  if (clues_.empty()) return std::nullopt;
+  if (literals_.empty()) return std::nullopt;
   if (clues_are_exact_) return text;
   if (LowerAscii(text, room) || !HasOtherCases(text)) return room;
   return std::nullopt;
@@ -117,8 +117,8 @@ std::optional<std::string_view> LineSearch::Searchable(std::string_view text,
 bool LineSearch::MayMatch(std::string_view text) const {
   std::string room;
   const std::optional<std::string_view> searched = Searchable(text, room);
-  return !searched || std::ranges::any_of(clues_, [&](const Clue& clue) {
-    return FindBytes(*searched, clue.text) != kNone;
+  return !searched || std::ranges::any_of(literals_, [&](const RequiredLiteral& literal) {
+    return FindBytes(*searched, literal.text) != kNone;
   });
 }
 
@@ -130,18 +130,18 @@ bool LineSearch::MayMatchLine(std::string_view text) const {
 void LineSearch::Begin(std::string_view text) {
   text_ = text;
   searched_ = Searchable(text, lowered_);
-  for (Clue& clue : clues_) clue.next.reset();
+  for (RequiredLiteral& literal : literals_) literal.next.reset();
 }
 
 size_t LineSearch::SkipFrom(size_t from) {
   if (!searched_) return from;
   size_t first = text_.size();
-  for (Clue& clue : clues_) {
-    if (!clue.next || *clue.next < from) {
-      const size_t at = FindBytes(searched_->substr(from), clue.text);
-      clue.next = at == kNone ? text_.size() : from + at;
+  for (RequiredLiteral& literal : literals_) {
+    if (!literal.next || *literal.next < from) {
+      const size_t at = FindBytes(searched_->substr(from), literal.text);
+      literal.next = at == kNone ? text_.size() : from + at;
     }
-    first = std::min(first, *clue.next);
+    first = std::min(first, *literal.next);
   }
   return first;
 }

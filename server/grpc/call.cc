@@ -179,7 +179,7 @@ Task<> Call::AwaitOrCancel(const Step& step) {
   constexpr std::chrono::seconds kPatienceIfExpelled{2};
   auto alarm = Request::Clock::now() + std::max(kLeastPatience, idle_limit_.duration);
   while (step.pending()) {
-    if (request_->is_expelled())
+    if (request_->is_terminated())
       alarm = std::min(alarm, Request::Clock::now() + kPatienceIfExpelled);
     if (Request::Clock::now() >= alarm) {
       context_.TryCancel();

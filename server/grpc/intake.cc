@@ -192,38 +192,39 @@ void Intake::Watch(const std::stop_token& stop) {
 }
 
 // What a connection's open calls say of it.
-struct Intake::Survey {
+struct Intake::CallSummary {
   // In the order in which they are blamed. A stream may well be waiting because it is idle.
   enum Blame : uint8_t { kAnonymousRead, kSingleRead, kStreamRead, kAnonymousCall, kBlames };
 
   uint64_t received_bytes = 0;
   uint64_t allowance = 0;
   bool awaits_message = false;
-  std::array<std::vector<Call*>, kBlames> suspects;
+  std::array<std::vector<Call*>, kBlames> candidates;
 };
 
-Intake::Survey Intake::SurveyCalls(Connection& connection) const {
-  Survey survey;
+Intake::CallSummary Intake::SummarizeCalls(Connection& connection) const {
+  CallSummary summary;
   for (Entry* entry : connection.entries) {
     Call& call = entry->call_;
     const uint64_t received = call.received_bytes();
     const bool is_waiting = call.is_awaiting_message();
     const bool is_stream = call.method().client_streaming();
-    survey.received_bytes += received;
-    survey.awaits_message |= is_waiting;
-    survey.allowance += entry->is_known_
-                            ? (is_waiting ? max_message_bytes_ : 0) + (is_stream ? kWindowBytes : 0)
-                            : 2 * kMaxAnonymousMessageBytes;
+    summary.received_bytes += received;
+    summary.awaits_message |= is_waiting;
+    summary.allowance +=
+        entry->is_known_ ? (is_waiting ? max_message_bytes_ : 0) + (is_stream ? kWindowBytes : 0)
+                         : 2 * kMaxAnonymousMessageBytes;
     const auto waited_at =
         std::exchange(entry->waited_at_, is_waiting ? std::optional(received) : std::nullopt);
     if (is_waiting && waited_at == received) {
-      const Survey::Blame known = is_stream ? Survey::kStreamRead : Survey::kSingleRead;
-      survey.suspects[entry->is_known_ ? known : Survey::kAnonymousRead].push_back(&call);
+      const CallSummary::Blame known =
+          is_stream ? CallSummary::kStreamRead : CallSummary::kSingleRead;
+      summary.candidates[entry->is_known_ ? known : CallSummary::kAnonymousRead].push_back(&call);
     } else if (!is_waiting && received > 0 && !entry->is_known_ && !connection.is_trusted) {
-      survey.suspects[Survey::kAnonymousCall].push_back(&call);
+      summary.candidates[CallSummary::kAnonymousCall].push_back(&call);
     }
   }
-  return survey;
+  return summary;
 }
 
 bool Intake::Check(Connection& connection) const {
@@ -233,8 +234,8 @@ bool Intake::Check(Connection& connection) const {
   const bool has_calls = !connection.entries.empty();
   const uint64_t read_bytes =
       std::max(connection.read_bytes, net::BytesReadFrom(connection.accepted.socket.get()));
-  const Survey survey = SurveyCalls(connection);
-  const uint64_t explained_bytes = connection.settled_bytes + survey.received_bytes;
+  const CallSummary summary = SummarizeCalls(connection);
+  const uint64_t explained_bytes = connection.settled_bytes + summary.received_bytes;
   const uint64_t arrived = read_bytes - std::exchange(connection.read_bytes, read_bytes);
   const uint64_t explained = explained_bytes -
                              std::exchange(connection.explained_bytes, explained_bytes) +
@@ -243,22 +244,22 @@ bool Intake::Check(Connection& connection) const {
   backlog += arrived;
   backlog -= std::min(backlog, explained);
   // With no message asked for, what arrives soon after a refusal is being dropped.
-  if (!survey.awaits_message && now < connection.drained_by) backlog = 0;
+  if (!summary.awaits_message && now < connection.drained_by) backlog = 0;
 
-  const auto blamed = std::ranges::find_if_not(survey.suspects, &std::vector<Call*>::empty);
+  const auto blamed = std::ranges::find_if_not(summary.candidates, &std::vector<Call*>::empty);
   const auto refuse_blamed = [&](Call::Refusal refusal) {
     for (Call* call : *blamed) call->RefuseMessage(refusal);
     backlog = 0;
     connection.over_since.reset();
   };
-  if (arrived > 0 && backlog > kSmallBacklogBytes && blamed != survey.suspects.end() &&
+  if (arrived > 0 && backlog > kSmallBacklogBytes && blamed != summary.candidates.end() &&
       !service::HasMemoryFor(backlog)) {
     refuse_blamed(Call::Refusal::kOutOfMemory);
     return true;
   }
 
   const uint64_t slack = is_trusted ? kWindowBytes : has_calls ? 0 : kHeaderBytes;
-  if (backlog <= survey.allowance + slack) {
+  if (backlog <= summary.allowance + slack) {
     connection.over_since.reset();
     // What is still in the kernel may be read without another event.
     return arrived > 0;
@@ -274,7 +275,7 @@ bool Intake::Check(Connection& connection) const {
 
   if (!has_calls) {
     connection.CutLocked();
-  } else if (blamed != survey.suspects.end()) {
+  } else if (blamed != summary.candidates.end()) {
     refuse_blamed(Call::Refusal::kTooLarge);
   }
   return true;

@@ -26,7 +26,7 @@ namespace nexus::rpc {
 // Usable from any thread.
 class Intake {
   struct Connection;
-  struct Survey;
+  struct CallSummary;
 
  public:
   // Lists a call, from before its first read until it ends.
@@ -73,7 +73,7 @@ class Intake {
   void Remove(Connection& connection);
   // Returns whether to check it again even if nothing more arrives.
   bool Check(Connection& connection) const;
-  Survey SurveyCalls(Connection& connection) const;
+  CallSummary SummarizeCalls(Connection& connection) const;
 
   const uint64_t max_message_bytes_;
   const nexus::Descriptor events_;  // An epoll set of the sockets.

@@ -51,13 +51,13 @@ struct Connection {
     boost::system::error_code ignored;
     socket.close(ignored);
     slot->Release();
-    bell.cancel();
+    wake_timer.cancel();
   }
 
   const std::string peer;
   const std::shared_ptr<net::Connections::Slot> slot;
   asio::ip::tcp::socket socket;
-  asio::steady_timer bell{socket.get_executor()};  // Cancelled when the exchange has work.
+  asio::steady_timer wake_timer{socket.get_executor()};  // Cancelled when the exchange has work.
   Clock::time_point deadline = Clock::now() + kPatience;
   bool lacks_certificate = false;
 };
@@ -70,10 +70,10 @@ struct Timing {
 // Reads requests and writes their answers, one at a time and in order. A failure of the stream is
 // thrown.
 template <typename Stream>
-class Conversation {
+class ConnectionLoop {
  public:
-  Conversation(Stream& stream, const std::shared_ptr<Connection>& connection, Pages& pages,
-               const Timing& timing)
+  ConnectionLoop(Stream& stream, const std::shared_ptr<Connection>& connection, Pages& pages,
+                 const Timing& timing)
       : stream_(stream), connection_(connection), pages_(pages), timing_(timing) {}
 
   // Returns after the last answer.
@@ -176,7 +176,7 @@ class Conversation {
   std::function<void()> MakeWaker() const {
     return [executor = connection_->socket.get_executor(), weak = std::weak_ptr(connection_)] {
       asio::post(executor, [weak] {
-        if (const auto connection = weak.lock()) connection->bell.cancel();
+        if (const auto connection = weak.lock()) connection->wake_timer.cancel();
       });
     };
   }
@@ -201,9 +201,10 @@ class Conversation {
                                             : exchange.GiveBody(std::move(body));
       } else {
         connection_->WaitForServer();
-        connection_->bell.expires_at(heartbeat_.empty() ? Connection::Clock::time_point::max()
-                                                        : last_sent_ + timing_.heartbeat_interval);
-        co_await connection_->bell.async_wait(noting_ring);
+        connection_->wake_timer.expires_at(heartbeat_.empty()
+                                               ? Connection::Clock::time_point::max()
+                                               : last_sent_ + timing_.heartbeat_interval);
+        co_await connection_->wake_timer.async_wait(noting_ring);
         if (rung) continue;
         const Page beat{.body = heartbeat_};
         co_await Send(beat, false);

@@ -63,13 +63,13 @@ class FrontEnd::Parts {
       co_await stream.async_handshake(asio::ssl::stream_base::server, use_awaitable);
       connection->lacks_certificate = certificates_.asks_clients() &&
                                       SSL_get0_peer_certificate(stream.native_handle()) == nullptr;
-      Conversation conversation(stream, connection, pages_, timing_);
+      ConnectionLoop conversation(stream, connection, pages_, timing_);
       co_await conversation.Run();
       boost::system::error_code unread_body;
       auto ignoring_fault = asio::redirect_error(use_awaitable, unread_body);
       co_await stream.async_shutdown(ignoring_fault);
     } else {
-      Conversation conversation(socket, connection, pages_, timing_);
+      ConnectionLoop conversation(socket, connection, pages_, timing_);
       co_await conversation.Run();
     }
     // Closing with bytes unread would reset the connection, and might lose the answer.

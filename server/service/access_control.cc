@@ -133,9 +133,9 @@ Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
   const User* user = known->FindUser(name);
   // A name that is nobody's stays out of the log, as it may be a password in the wrong field.
   request.set_audit_subject(user != nullptr ? "user " + Quoted(name) : "an unknown user");
-  const PasswordCache::Verdict verdict = passwords_.Test(*guess, user, password);
-  if (verdict == PasswordCache::Verdict::kWrong) attempt.Fail(Request::Clock::now());
-  if (verdict != PasswordCache::Verdict::kRight) {
+  const PasswordCache::Outcome outcome = passwords_.Test(*guess, user, password);
+  if (outcome == PasswordCache::Outcome::kWrong) attempt.Fail(Request::Clock::now());
+  if (outcome != PasswordCache::Outcome::kRight) {
     throw Error(ErrorCode::kUnauthenticated, "The user's name or password is wrong.");
   }
   attempt.Succeed();

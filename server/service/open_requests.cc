@@ -49,7 +49,7 @@ OpenRequests::OpenRequests(const config::Settings& settings)
               Group{"stream", "max_open_streams", settings.max_open_streams},
               Group{"admin", "max_admin_requests", settings.max_admin_requests},
               Group{"login", "max_pending_logins", settings.max_pending_logins}},
-      clock_thread_([this](const std::stop_token& stop) { RingAlarms(stop); }) {
+      clock_thread_([this](const std::stop_token& stop) { RunTimers(stop); }) {
   pthread_setname_np(clock_thread_.native_handle(), "nexus-alarms");
 }
 
@@ -109,7 +109,7 @@ void OpenRequests::ForEachLocked(const std::function<void(Request&)>& action) {
   }
 }
 
-void OpenRequests::RingAlarms(const std::stop_token& stop) {
+void OpenRequests::RunTimers(const std::stop_token& stop) {
   while (SleepUnlessStopped(stop, kAlarmResolution)) {
     const MutexLock lock(mutex_);
     Request* holder = nullptr;

@@ -74,7 +74,7 @@ class Request : public std::enable_shared_from_this<Request> {
   std::shared_ptr<const GraphState> snapshot() const;
   // Whether it was stopped on an admin's word, directly or by a change to its caller's rights, or
   // for what it kept from others.
-  bool is_expelled() const { return stop_reason() >= StopReason::kCancelledByAdmin; }
+  bool is_terminated() const { return stop_reason() >= StopReason::kCancelledByAdmin; }
 
   void Stop(StopReason reason);
   // Never blocks: a sleeping coroutine goes on in a worker.

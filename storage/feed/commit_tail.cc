@@ -30,13 +30,14 @@ void CommitTail::Append(std::span<const Entry> entries, const SharedState& durab
     if (entries.empty() && durable->epoch != before->epoch) {
       const auto load = std::make_shared<LoggedCommit>(
           LoggedCommit{durable->epoch, NowInMicroseconds(), {}, {.is_wide = true}, true});
-      TellConcerned({load}, *durable);
+      NotifyInterested({load}, *durable);
       Keep(load);
     }
     for (const Entry& entry : entries) {
       if (!all_.empty()) {
         const SharedState& after = &entry == &entries.back() ? durable : entry.state;
-        TellConcerned({entry.commit, std::exchange(before, after), after, total_bytes_}, *durable);
+        NotifyInterested({entry.commit, std::exchange(before, after), after, total_bytes_},
+                         *durable);
       }
       Keep(entry.commit);
     }
@@ -74,16 +75,16 @@ bool CommitTail::WantsStates(const CommitScope& scope, const GraphState& after) 
   if (step_watchers_.load(std::memory_order_relaxed) == 0) return false;
   bool wants = false;
   const MutexLock lock(mutex_);
-  ForEachConcerned(scope, after, [&](const Watcher& watcher) { wants |= watcher.wants_steps; });
+  ForEachInterested(scope, after, [&](const Watcher& watcher) { wants |= watcher.wants_steps; });
   return wants;
 }
 
-void CommitTail::TellConcerned(const Step& step, const GraphState& names) {
-  ForEachConcerned(step.commit->scope, names, [&](Watcher& watcher) { Tell(watcher, step); });
+void CommitTail::NotifyInterested(const Step& step, const GraphState& names) {
+  ForEachInterested(step.commit->scope, names, [&](Watcher& watcher) { Notify(watcher, step); });
 }
 
-void CommitTail::ForEachConcerned(const CommitScope& scope, const GraphState& names,
-                                  absl::FunctionRef<void(Watcher&)> visit) const {
+void CommitTail::ForEachInterested(const CommitScope& scope, const GraphState& names,
+                                   absl::FunctionRef<void(Watcher&)> visit) const {
   const auto tell = [&](const Watchers& watchers) {
     for (Watcher* watcher : watchers) visit(*watcher);
   };
@@ -100,8 +101,9 @@ void CommitTail::ForEachConcerned(const CommitScope& scope, const GraphState& na
   for (const TypeId type : scope.types) tell_by_name(by_type_, NameKind::kType, Raw(type));
 }
 
-void CommitTail::Tell(Watcher& watcher, const Step& step) {
-  if (watcher.has_missed || std::exchange(watcher.told, step.commit->epoch) == step.commit->epoch) {
+void CommitTail::Notify(Watcher& watcher, const Step& step) {
+  if (watcher.has_missed ||
+      std::exchange(watcher.notified, step.commit->epoch) == step.commit->epoch) {
     return;
   }
   if (!watcher.wants_steps || !step.before || !step.after) return Miss(watcher);
@@ -129,7 +131,7 @@ std::optional<std::vector<SharedCommit>> CommitTail::Read(Epoch after, size_t ma
   return commits;
 }
 
-void CommitTail::Enlist(Watcher& watcher) {
+void CommitTail::Register(Watcher& watcher) {
   const Interest& interest = watcher.interest;
   all_.push_back(&watcher);
   if (interest.in_everything) of_everything_.push_back(&watcher);
@@ -139,7 +141,7 @@ void CommitTail::Enlist(Watcher& watcher) {
   for (const std::string& type : interest.types) by_type_[type].push_back(&watcher);
 }
 
-void CommitTail::Forget(Watcher& watcher) {
+void CommitTail::Unregister(Watcher& watcher) {
   for (Watchers* list : {&all_, &of_everything_, &of_any_node_, &of_any_relationship_}) {
     std::erase(*list, &watcher);
   }
@@ -160,9 +162,9 @@ CommitWatcher::CommitWatcher(CommitTail& tail, Interest interest, Detail detail,
     : tail_(tail), own_{std::move(interest), detail == Detail::kEachCommit, std::move(wake)} {
   const MutexLock lock(tail_.mutex_);
   try {
-    tail_.Enlist(own_);
+    tail_.Register(own_);
   } catch (...) {
-    tail_.Forget(own_);
+    tail_.Unregister(own_);
     throw;
   }
   if (own_.wants_steps) ++tail_.step_watchers_;
@@ -170,7 +172,7 @@ CommitWatcher::CommitWatcher(CommitTail& tail, Interest interest, Detail detail,
 
 CommitWatcher::~CommitWatcher() {
   const MutexLock lock(tail_.mutex_);
-  tail_.Forget(own_);
+  tail_.Unregister(own_);
   if (own_.wants_steps) --tail_.step_watchers_;
 }
 

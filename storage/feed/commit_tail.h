@@ -3,7 +3,7 @@
 //  1. It hears of a commit only once that is durable, and of each in order.
 //  2. A commit costs it time only for the watchers that it concerns.
 //  3. It never waits for a watcher, and all that it keeps is bounded. A watcher that falls too far
-//     behind loses its steps, and is told so.
+//     behind loses its steps, and is notified so.
 //
 // Thread-safe.
 #pragma once
@@ -68,19 +68,19 @@ class CommitTail {
     std::function<void()> wake;
     std::deque<Step> steps;
     bool has_missed = true;
-    Epoch told{};
+    Epoch notified{};
   };
 
   using Watchers = std::vector<Watcher*>;
 
   void Keep(const SharedCommit& commit) NEXUS_REQUIRES(mutex_);
-  void ForEachConcerned(const CommitScope& scope, const GraphState& names,
-                        absl::FunctionRef<void(Watcher&)> visit) const NEXUS_REQUIRES(mutex_);
-  void TellConcerned(const Step& step, const GraphState& names) NEXUS_REQUIRES(mutex_);
-  void Tell(Watcher& watcher, const Step& step);
+  void ForEachInterested(const CommitScope& scope, const GraphState& names,
+                         absl::FunctionRef<void(Watcher&)> visit) const NEXUS_REQUIRES(mutex_);
+  void NotifyInterested(const Step& step, const GraphState& names) NEXUS_REQUIRES(mutex_);
+  void Notify(Watcher& watcher, const Step& step);
   static void Miss(Watcher& watcher);
-  void Enlist(Watcher& watcher) NEXUS_REQUIRES(mutex_);
-  void Forget(Watcher& watcher) NEXUS_REQUIRES(mutex_);
+  void Register(Watcher& watcher) NEXUS_REQUIRES(mutex_);
+  void Unregister(Watcher& watcher) NEXUS_REQUIRES(mutex_);
 
   mutable Mutex mutex_;
   SharedState state_ ABSL_GUARDED_BY(mutex_);

@@ -78,8 +78,8 @@ void RedoCheckpoint(const DataDirectory& directory, Epoch epoch, SavedGraph& sav
 }
 
 // Replays every commit after the draft's epoch that is not lost.
-LogSurvey ReplayLogs(const DataDirectory& directory, const SavedGraph& saved, GraphState& draft,
-                     GraphWriter& graph) {
+LogScan ReplayLogs(const DataDirectory& directory, const SavedGraph& saved, GraphState& draft,
+                   GraphWriter& graph) {
   const auto replay = [&](const std::string& path, const CommitHeader& commit, Decoder& changes) {
     graph.BeginCommit(commit.epoch);
     try {
@@ -90,8 +90,8 @@ LogSurvey ReplayLogs(const DataDirectory& directory, const SavedGraph& saved, Gr
     }
     draft.epoch = commit.epoch;
   };
-  return SurveyLogs(directory, saved.catalog.database_id, draft.epoch,
-                    KeepsDurableEpoch(saved.catalog_file->Read()), replay);
+  return ScanLogs(directory, saved.catalog.database_id, draft.epoch,
+                  KeepsDurableEpoch(saved.catalog_file->Read()), replay);
 }
 
 void Migrate(const DataDirectory& directory, const SavedGraph& saved, Epoch durable) {
@@ -128,7 +128,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
     RebuildPagedIndexes(directory, *draft, graph, [] {});
   }
 
-  LogSurvey logs;
+  LogScan logs;
   try {
     logs = ReplayLogs(directory, database.saved, *draft, graph);
   } catch (const Error& error) {

@@ -72,8 +72,8 @@ class StoppedCheck {
       DecodeChanges(changes, [](const Change&) {});
       ++report_.commits;
     };
-    const LogSurvey logs =
-        SurveyLogs(directory_, catalog_.database_id, catalog_.epoch, keeps_durable_epoch, decode);
+    const LogScan logs =
+        ScanLogs(directory_, catalog_.database_id, catalog_.epoch, keeps_durable_epoch, decode);
     if (!logs.fault.empty()) report_.Add(logs.DescribeLoss(), Remedy::kAcceptLoss);
   }
 

@@ -72,7 +72,7 @@ void DurableEpochWriter::Advance(Epoch durable) {
   WriteSlot(durable);
 }
 
-void DurableEpochWriter::Settle(Epoch durable) {
+void DurableEpochWriter::RewriteBothSlots(Epoch durable) {
   const MutexLock lock(mutex_);
   slots_.reset();
   WriteSlot(durable);

@@ -32,7 +32,7 @@ class DurableEpochWriter {
   // Brings one slot up to `durable`, if one is behind.
   void Advance(Epoch durable);
   // Brings both up to it, and replaces a file that has been removed or damaged.
-  void Settle(Epoch durable);
+  void RewriteBothSlots(Epoch durable);
 
  private:
   void WriteSlot(Epoch durable) NEXUS_REQUIRES(mutex_);

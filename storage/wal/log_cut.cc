@@ -30,13 +30,13 @@ std::optional<Path> KeepLogTail(const DataDirectory& directory, std::string_view
 }
 
 std::vector<Path> CutLogs(const DataDirectory& directory, const DatabaseId& database_id,
-                          const LogSurvey& survey) {
+                          const LogScan& scan) {
   std::vector<Path> copies;
-  for (const auto& [name, good_bytes] : survey.parts) {
+  for (const auto& [name, good_bytes] : scan.parts) {
     if (auto copy = KeepLogTail(directory, name, good_bytes)) copies.push_back(*std::move(copy));
   }
-  CreateDurableEpoch(directory, database_id, Next(survey.last_known));
-  for (const auto& [name, good_bytes] : survey.parts) {
+  CreateDurableEpoch(directory, database_id, Next(scan.last_known));
+  for (const auto& [name, good_bytes] : scan.parts) {
     if (good_bytes == 0) {
       directory.Remove(name);
       continue;
@@ -45,7 +45,7 @@ std::vector<Path> CutLogs(const DataDirectory& directory, const DatabaseId& data
     log->Resize(good_bytes);
     log->Sync();
   }
-  if (!directory.Exists(kLogFile)) LogWriter::Create(directory, database_id, survey.reached);
+  if (!directory.Exists(kLogFile)) LogWriter::Create(directory, database_id, scan.reached);
   directory.Sync();
   return copies;
 }

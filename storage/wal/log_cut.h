@@ -16,6 +16,6 @@ std::optional<Path> KeepLogTail(const DataDirectory& directory, std::string_view
 // the epoch after `last_known`, so that no server starts before a checkpoint of that. Returns the
 // copies.
 std::vector<Path> CutLogs(const DataDirectory& directory, const DatabaseId& database_id,
-                          const LogSurvey& survey);
+                          const LogScan& scan);
 
 }  // namespace nexus

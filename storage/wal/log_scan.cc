@@ -6,17 +6,17 @@
 namespace nexus {
 namespace {
 
-class Surveyor {
+class LogScanner {
  public:
-  Surveyor(const DataDirectory& directory, const DatabaseId& database_id, Epoch saved,
-           LogVisitor visit)
+  LogScanner(const DataDirectory& directory, const DatabaseId& database_id, Epoch saved,
+             LogVisitor visit)
       : directory_(directory),
         database_id_(database_id),
         visit_(visit),
-        survey_{.reached = saved, .last_known = saved} {}
+        scan_{.reached = saved, .last_known = saved} {}
 
-  LogSurvey Run(bool keeps_durable_epoch) {
-    const Epoch saved = survey_.reached;
+  LogScan Run(bool keeps_durable_epoch) {
+    const Epoch saved = scan_.reached;
     for (const Epoch epoch : ListClosedLogs(directory_)) {
       if (epoch <= saved) continue;
       NoteDurable(epoch);
@@ -28,43 +28,43 @@ class Surveyor {
     if (keeps_durable_epoch) {
       NotingDamage([&] { NoteDurable(ReadDurableEpoch(directory_, database_id_)); });
     }
-    if (survey_.reached < survey_.last_known) {
-      NoteFault(fmt::format("{} ends too early, at offset {}.", PathOf(survey_.parts.back().name),
-                            survey_.end.end_offset));
+    if (scan_.reached < scan_.last_known) {
+      NoteFault(fmt::format("{} ends too early, at offset {}.", PathOf(scan_.parts.back().name),
+                            scan_.end.end_offset));
     }
-    return std::move(survey_);
+    return std::move(scan_);
   }
 
  private:
   void ReadOne(const std::string& name) {
     const std::string path = PathOf(name);
     if (!directory_.Exists(name)) return NoteFault(fmt::format("{} is missing.", path));
-    LogSurvey::Part& part = survey_.parts.emplace_back(LogSurvey::Part{name});
+    LogScan::Part& part = scan_.parts.emplace_back(LogScan::Part{name});
     NotingDamage([&] {
       LogReader reader(LogFile::Open(directory_, name), database_id_, directory_.cipher());
       RequireReached(reader.end().header.base_epoch, path);
       const auto take = [&](const CommitHeader& commit, Decoder& changes) {
-        if (commit.epoch <= survey_.reached) return;
+        if (commit.epoch <= scan_.reached) return;
         RequireReached(Epoch{Raw(commit.epoch) - 1}, path);
         NoteDurable(commit.epoch);
-        if (!survey_.fault.empty()) return;
+        if (!scan_.fault.empty()) return;
         is_visiting_ = true;
         visit_(path, commit, changes);
         is_visiting_ = false;
-        survey_.reached = commit.epoch;
+        scan_.reached = commit.epoch;
       };
       do {
-        if (survey_.fault.empty()) part.good_bytes = reader.end().end_offset;
+        if (scan_.fault.empty()) part.good_bytes = reader.end().end_offset;
       } while (reader.ReadFrame(take));
-      survey_.end = reader.end();
+      scan_.end = reader.end();
     });
   }
 
   void RequireReached(Epoch epoch, const std::string& path) {
     NoteDurable(epoch);
-    if (epoch <= survey_.reached) return;
+    if (epoch <= scan_.reached) return;
     NoteFault(fmt::format("Commits {} to {} are in neither the stores nor the WAL, as {} shows.",
-                          Next(survey_.reached), epoch, path));
+                          Next(scan_.reached), epoch, path));
   }
 
   void NotingDamage(absl::FunctionRef<void()> read) {
@@ -77,23 +77,23 @@ class Surveyor {
   }
 
   void NoteFault(std::string fault) {
-    if (survey_.fault.empty()) survey_.fault = std::move(fault);
+    if (scan_.fault.empty()) scan_.fault = std::move(fault);
   }
 
-  void NoteDurable(Epoch epoch) { survey_.last_known = std::max(survey_.last_known, epoch); }
+  void NoteDurable(Epoch epoch) { scan_.last_known = std::max(scan_.last_known, epoch); }
 
   std::string PathOf(std::string_view name) const { return directory_.PathOf(name); }
 
   const DataDirectory& directory_;
   const DatabaseId& database_id_;
   const LogVisitor visit_;
-  LogSurvey survey_;
+  LogScan scan_;
   bool is_visiting_ = false;
 };
 
 }  // namespace
 
-std::string LogSurvey::DescribeLoss() const {
+std::string LogScan::DescribeLoss() const {
   if (last_known == reached) {
     return fmt::format("{} Any commits after {} are lost.", fault, reached);
   }
@@ -101,9 +101,9 @@ std::string LogSurvey::DescribeLoss() const {
                      last_known);
 }
 
-LogSurvey SurveyLogs(const DataDirectory& directory, const DatabaseId& database_id, Epoch saved,
-                     bool keeps_durable_epoch, LogVisitor visit) {
-  return Surveyor(directory, database_id, saved, visit).Run(keeps_durable_epoch);
+LogScan ScanLogs(const DataDirectory& directory, const DatabaseId& database_id, Epoch saved,
+                 bool keeps_durable_epoch, LogVisitor visit) {
+  return LogScanner(directory, database_id, saved, visit).Run(keeps_durable_epoch);
 }
 
 }  // namespace nexus

@@ -5,7 +5,7 @@
 
 namespace nexus {
 
-struct LogSurvey {
+struct LogScan {
   // A log, and how much of it can be used: nothing if `good_bytes` is 0.
   struct Part {
     std::string name;
@@ -26,7 +26,7 @@ using LogVisitor =
     absl::FunctionRef<void(const std::string& path, const CommitHeader&, Decoder& changes)>;
 
 // Visits the commits after `saved` up to `reached`. What `visit` throws is passed on.
-LogSurvey SurveyLogs(const DataDirectory& directory, const DatabaseId& database_id, Epoch saved,
-                     bool keeps_durable_epoch, LogVisitor visit);
+LogScan ScanLogs(const DataDirectory& directory, const DatabaseId& database_id, Epoch saved,
+                 bool keeps_durable_epoch, LogVisitor visit);
 
 }  // namespace nexus

@@ -33,28 +33,28 @@ std::shared_ptr<PasswordCache::Guess> PasswordCache::Share(std::string_view sour
   return guess;
 }
 
-PasswordCache::Verdict PasswordCache::Test(Guess& guess, const User* user,
+PasswordCache::Outcome PasswordCache::Test(Guess& guess, const User* user,
                                            std::string_view password) {
   const MutexLock turn(guess.hashing_);
-  if (guess.IsWrongFor(user)) return Verdict::kWrongAgain;
+  if (guess.IsWrongFor(user)) return Outcome::kWrongAgain;
   const std::string hash = HashOf(user);
   const std::string digest = Digest(fmt::format("{} {}", hash, password), key_);
   if (user != nullptr) {
     const MutexLock lock(mutex_);
     const auto found = verified_.find(user->name);
     if (found != verified_.end() && SameSecret(found->second.digest, digest))
-      return Verdict::kRight;
+      return Outcome::kRight;
   }
   if (PasswordMatches(password, hash) && user != nullptr) {
     const MutexLock lock(mutex_);
     verified_[user->name] = {hash, digest};
-    return Verdict::kRight;
+    return Outcome::kRight;
   }
   if (!guess.is_wrong_) {
     guess.wrong_for_hash_ = hash;
     guess.is_wrong_ = true;
   }
-  return Verdict::kWrong;
+  return Outcome::kWrong;
 }
 
 void PasswordCache::KeepOnly(const Accounts& accounts) {

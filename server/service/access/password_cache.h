@@ -37,10 +37,10 @@ class PasswordCache {
   std::shared_ptr<Guess> Share(std::string_view source, std::string_view name,
                                std::string_view password);
 
-  enum class Verdict : uint8_t { kRight, kWrong, kWrongAgain };
+  enum class Outcome : uint8_t { kRight, kWrong, kWrongAgain };
   // Hashes the password, unless that has been done for the guess, or it is the one that last
   // matched the user's hash. `user` is null for a name that nobody has, which takes as long.
-  Verdict Test(Guess& guess, const User* user, std::string_view password);
+  Outcome Test(Guess& guess, const User* user, std::string_view password);
 
   // Forgets the passwords that have been changed, and those of deleted users.
   void KeepOnly(const Accounts& accounts);

@@ -41,7 +41,7 @@ Task<Subscription::Part> Subscription::Next() {
     std::optional<CommitWatcher::News> news = is_late ? std::nullopt : watcher_->Take();
     if (!news) {
       if (bytes > 0) co_return part;
-      if (!is_late) co_await Rest();
+      if (!is_late) co_await Idle();
       co_await database_.server().query_threads().TurnFor(request_);
       due = Request::Clock::now() + kLongestGathering;
       continue;
@@ -69,7 +69,7 @@ Task<Subscription::Part> Subscription::Next() {
 }
 
 // A query whose last update was costly waits with the long ones for its next.
-Request::Sleeper Subscription::Rest() {
+Request::Sleeper Subscription::Idle() {
   constexpr std::chrono::milliseconds kCheapUpdate{1};
   if (last_update_time_ < kCheapUpdate) {
     request_.job().Reset();

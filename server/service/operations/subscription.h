@@ -60,7 +60,7 @@ class Subscription {
   };
 
   Header Begin();
-  [[nodiscard]] Request::Sleeper Rest();
+  [[nodiscard]] Request::Sleeper Idle();
   void Follow(const CommitWatcher::News& news);
   WeightedRows Collect(absl::FunctionRef<void(cypher::LiveQuery::Sink)> produce) const;
   // Moves as much of the update into the part as fits. `bytes` is the part's size.

@@ -11,7 +11,7 @@
 namespace nexus::fulltext {
 namespace {
 
-using Parting = AnalyzerKind::Parting;
+using Tokenizer = AnalyzerKind::Tokenizer;
 
 std::vector<std::string> ListStopWords(std::string_view language) {
   return absl::StrSplit(std::string(StopWordsOf(language)), ' ', absl::SkipEmpty());
@@ -22,14 +22,14 @@ std::vector<AnalyzerKind> ListKinds() {
   const std::string standard = words + ", less English stop words.";
   std::vector<AnalyzerKind> kinds = {
       {FullTextOptions().analyzer, words + ". The default."},
-      {"standard", standard, Parting::kWords, "", ListStopWords("english")},
-      {"standard-folding", standard, Parting::kWords, "", ListStopWords("english")},
+      {"standard", standard, Tokenizer::kWords, "", ListStopWords("english")},
+      {"standard-folding", standard, Tokenizer::kWords, "", ListStopWords("english")},
       {"cjk", words + ". As in the others, a dictionary parts Chinese and Japanese."},
-      {"whitespace", "What stands between ASCII spaces, unchanged.", Parting::kWhitespace},
-      {"keyword", "The whole text as one term, unchanged.", Parting::kNone}};
+      {"whitespace", "What stands between ASCII spaces, unchanged.", Tokenizer::kWhitespace},
+      {"keyword", "The whole text as one term, unchanged.", Tokenizer::kNone}};
   for (const char** name = sb_stemmer_list(); *name != nullptr; ++name) {
-    kinds.push_back({*name, fmt::format("{}, stemmed by Snowball's rules.", words), Parting::kWords,
-                     *name, ListStopWords(*name)});
+    kinds.push_back({*name, fmt::format("{}, stemmed by Snowball's rules.", words),
+                     Tokenizer::kWords, *name, ListStopWords(*name)});
   }
   std::ranges::sort(kinds, {}, &AnalyzerKind::name);
   return kinds;
@@ -62,7 +62,7 @@ void Analyzer::StemmerEnd::operator()(sb_stemmer* stemmer) const { sb_stemmer_de
 
 Analyzer::Analyzer(const FullTextOptions& options) : kind_(RequireAnalyzer(options.analyzer)) {
   for (std::string word : options.stop_words ? *options.stop_words : kind_.stop_words) {
-    if (kind_.parting == Parting::kWords) FoldCase(word);
+    if (kind_.tokenizer == Tokenizer::kWords) FoldCase(word);
     stop_words_.insert(std::move(word));
   }
   if (kind_.stemmer.empty()) return;
@@ -71,7 +71,7 @@ Analyzer::Analyzer(const FullTextOptions& options) : kind_(RequireAnalyzer(optio
 }
 
 bool Analyzer::MakeTerm(std::string_view word) {
-  const bool folds = kind_.parting == Parting::kWords;
+  const bool folds = kind_.tokenizer == Tokenizer::kWords;
   term_ = word;
   if (folds) FoldCase(term_);
   if (!stop_words_.empty() && stop_words_.contains(term_)) return false;
@@ -93,9 +93,9 @@ uint32_t Analyzer::Analyze(std::string_view text, uint32_t first_position, Visit
     if (MakeTerm(word)) visit(term_, position);
     ++position;
   };
-  if (kind_.parting == Parting::kWords) {
+  if (kind_.tokenizer == Tokenizer::kWords) {
     ForEachWord(text, take);
-  } else if (kind_.parting == Parting::kNone) {
+  } else if (kind_.tokenizer == Tokenizer::kNone) {
     take(text);
   } else {
     for (const absl::string_view word :
@@ -109,7 +109,7 @@ uint32_t Analyzer::Analyze(std::string_view text, uint32_t first_position, Visit
 
 std::string Analyzer::Fold(std::string_view text) const {
   std::string folded(text);
-  if (kind_.parting != Parting::kWords) return folded;
+  if (kind_.tokenizer != Tokenizer::kWords) return folded;
   FoldCase(folded);
   RemoveAccents(folded);
   return folded;

@@ -15,11 +15,11 @@ namespace nexus::fulltext {
 inline constexpr size_t kMaxTermBytes = 255;
 
 struct AnalyzerKind {
-  enum class Parting : uint8_t { kWords, kWhitespace, kNone };
+  enum class Tokenizer : uint8_t { kWords, kWhitespace, kNone };
 
   std::string name;
   std::string description;
-  Parting parting{};  // Only words are folded.
+  Tokenizer tokenizer{};  // Only words are folded.
   std::string stemmer;
   std::vector<std::string> stop_words;
 };

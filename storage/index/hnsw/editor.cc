@@ -28,7 +28,7 @@ uint32_t LevelOf(Slot slot, uint64_t seed, uint32_t m) {
 }
 
 // For steps that are too short to count as progress.
-Pause Standing(const Pause& pause, double share) {
+Pause WithFixedProgress(const Pause& pause, double share) {
   return [&pause, share](double) { pause(share); };
 }
 
@@ -64,11 +64,11 @@ void Editor::Advance(const Source& source, const Pause& pause) {
     std::ranges::sort(ids);
     return Build(source, std::move(ids), pause);
   }
-  ClearTombstones(Standing(pause, 0));
+  ClearTombstones(WithFixedProgress(pause, 0));
   Add(source, ids, pause);
   changes_since_all_reached_ += ids.size();
   if (changes_since_all_reached_ * kEntriesPerChange > size()) {
-    ReachAllEntries(graph(), source.definition.vector.ef_construction, Standing(pause, 1));
+    ReachAllEntries(graph(), source.definition.vector.ef_construction, WithFixedProgress(pause, 1));
     changes_since_all_reached_ = 0;
   }
   Publish(source.version.end(), false);
@@ -122,12 +122,12 @@ void Editor::Build(const Source& source, std::vector<uint64_t> ids, const Pause&
   tombstones_ = draining_ = free_ = {};
   changes_since_all_reached_ = 0;
   Add(source, ids, pause);
-  ReachAllEntries(graph(), options.ef_construction, Standing(pause, 1));
+  ReachAllEntries(graph(), options.ef_construction, WithFixedProgress(pause, 1));
   Publish(source.version.end(), true);
 }
 
 void Editor::ClearTombstones(const Pause& pause) {
-  const Position horizon = index_.Horizon();
+  const Position horizon = index_.OldestLiveEnd();
   const auto take_back_drained = [&](std::chrono::milliseconds patience) {
     if (!index_.AwaitGracePeriod(patience)) return false;
     free_.insert(free_.end(), draining_.begin(), draining_.end());

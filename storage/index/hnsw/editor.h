@@ -9,7 +9,7 @@
 namespace nexus::hnsw {
 
 // Brings an index's graph from one watermark to the next. A replaced or deleted vector stays as a
-// tombstone while a snapshot may need it. Once there are enough, the links around them are mended
+// tombstone while a snapshot may need it. Once there are enough, the links around them are repaired
 // and their slots are used again; a graph that is mostly tombstones or free slots is made anew.
 //
 // For one thread. After it has thrown it may only be destroyed; searches are none the worse.

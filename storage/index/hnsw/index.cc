@@ -67,7 +67,7 @@ std::optional<SavedFile> Index::FileFor(Position end) const {
   return std::nullopt;
 }
 
-Position Index::Horizon() {
+Position Index::OldestLiveEnd() {
   Generation unneeded;  // Freed after the lock.
   const MutexLock lock(mutex_);
   Position horizon = kNever;

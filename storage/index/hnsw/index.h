@@ -78,7 +78,7 @@ class Index {
   // The rest is for the thread that keeps the graph.
 
   // The least end of any live version. It also lets go of what only lesser ones needed.
-  Position Horizon();
+  Position OldestLiveEnd();
   // `graph` has all the entries of the last one, unless it `is_new`.
   void Publish(std::shared_ptr<const Graph> graph, Position watermark, bool is_new, Counts counts);
   void set_share_done(double share) { share_done_ = share; }

@@ -19,9 +19,9 @@ using Locks = std::array<Mutex, 256>;
 constexpr float kMendingSlack = 0.1F;
 
 // One thread's part of the work.
-class Wirer {
+class Linker {
  public:
-  Wirer(Graph& graph, Locks& locks) : graph_(graph), locks_(locks) {}
+  Linker(Graph& graph, Locks& locks) : graph_(graph), locks_(locks) {}
 
   void Link(Slot slot, uint32_t ef) {
     const Slot top = graph_.top();
@@ -49,7 +49,7 @@ class Wirer {
   }
 
   // Replaces each link to an entry that is gone by one to a neighbour of that entry.
-  void Mend(Slot slot, const std::vector<bool>& gone) {
+  void RepairLinks(Slot slot, const std::vector<bool>& gone) {
     for (uint32_t layer = 0; layer <= graph_.level(slot); ++layer) {
       const Links links = graph_.links(slot, layer);
       kept_.clear();
@@ -158,19 +158,19 @@ class Wirer {
   std::vector<Found> candidates_;
 };
 
-// Calls work(wirer, i) for each i below `count`. A core is worth starting for `min_per_core`.
+// Calls work(linker, i) for each i below `count`. A core is worth starting for `min_per_core`.
 template <typename Work>
 void OnAllCores(Graph& graph, size_t count, size_t min_per_core, const Pause& pause, Work work) {
   constexpr size_t kRoundsOfMinimum = 64;
   const size_t cores = std::clamp<size_t>(count / min_per_core, 1, UsableCores());
   Locks locks;
-  std::vector<Wirer> wirers(cores, Wirer(graph, locks));
+  std::vector<Linker> linkers(cores, Linker(graph, locks));
   for (size_t first = 0; first < count;) {
     if (first > 0) pause(static_cast<double>(first) / static_cast<double>(count));
     const size_t end = std::min(count, first + cores * min_per_core * kRoundsOfMinimum);
     std::atomic<size_t> next = first;
     const auto run = [&](size_t core) {
-      for (size_t i = next++; i < end; i = next++) work(wirers[core], i);
+      for (size_t i = next++; i < end; i = next++) work(linkers[core], i);
     };
     std::vector<std::future<void>> others;
     for (size_t core = 1; core < cores; ++core) {
@@ -190,7 +190,7 @@ void LinkEntries(Graph& graph, uint32_t ef, std::span<const Slot> slots, const P
     slots = slots.subspan(1);
   }
   OnAllCores(graph, slots.size(), 16, pause,
-             [&](Wirer& wirer, size_t i) { wirer.Link(slots[i], ef); });
+             [&](Linker& linker, size_t i) { linker.Link(slots[i], ef); });
 }
 
 void UnlinkEntries(Graph& graph, const std::vector<bool>& gone, const Pause& pause) {
@@ -202,8 +202,8 @@ void UnlinkEntries(Graph& graph, const std::vector<bool>& gone, const Pause& pau
     }
     graph.set_top(top);
   }
-  OnAllCores(graph, graph.slot_count(), 512, pause, [&](Wirer& wirer, size_t i) {
-    if (stays(static_cast<Slot>(i))) wirer.Mend(static_cast<Slot>(i), gone);
+  OnAllCores(graph, graph.slot_count(), 512, pause, [&](Linker& linker, size_t i) {
+    if (stays(static_cast<Slot>(i))) linker.RepairLinks(static_cast<Slot>(i), gone);
   });
 }
 
@@ -226,13 +226,13 @@ void ReachAllEntries(Graph& graph, uint32_t ef, const Pause& pause) {
   };
   spread_from(graph.top());
   Locks locks;
-  Wirer wirer(graph, locks);
+  Linker linker(graph, locks);
   size_t adoptions = 0;
   for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
     if (reached[slot] || !graph.entry(slot).is_live()) continue;
     if (++adoptions % kAdoptionsPerPause == 0)
       pause(static_cast<double>(slot) / graph.slot_count());
-    if (wirer.Adopt(slot, ef, reached)) spread_from(slot);
+    if (linker.Adopt(slot, ef, reached)) spread_from(slot);
   }
 }
 

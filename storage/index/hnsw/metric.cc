@@ -59,10 +59,10 @@ double LengthOf(std::span<const float> vector, const Kernels& kernels) {
   return std::sqrt(IsOrdinary(square) ? square : PreciseProduct(vector, vector));
 }
 
-Ruler::Ruler(Metric metric, std::span<const float> from)
+DistanceComputer::DistanceComputer(Metric metric, std::span<const float> from)
     : metric_(metric), from_(from), square_(SquareOf(from, kernels_)) {}
 
-double Ruler::Distance(std::span<const float> to) const {
+double DistanceComputer::Distance(std::span<const float> to) const {
   if (metric_ == Metric::kEuclidean) {
     return kernels_.squared_distance(from_.data(), to.data(), to.size());
   }
@@ -75,7 +75,7 @@ double Ruler::Distance(std::span<const float> to) const {
   return 2 - 2 * std::clamp(cosine, -1.0, 1.0);
 }
 
-double Ruler::ScoreOf(double distance) const {
+double DistanceComputer::ScoreOf(double distance) const {
   if (metric_ == Metric::kEuclidean) return 1 / (1 + distance);
   return metric_ == Metric::kCosine ? 1 - distance / 4 : (1 - distance) / 2;
 }

@@ -23,9 +23,9 @@ std::optional<std::string> FindFaultInElements(std::span<const float> vector);
 double LengthOf(std::span<const float> vector, const Kernels& kernels);
 
 // Measures from one vector, which must outlive it.
-class Ruler {
+class DistanceComputer {
  public:
-  Ruler(Metric metric, std::span<const float> from);
+  DistanceComputer(Metric metric, std::span<const float> from);
 
   // `to` has as many dimensions. The result is not finite if it has a fault.
   double Distance(std::span<const float> to) const;

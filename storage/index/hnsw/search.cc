@@ -19,12 +19,12 @@ constexpr size_t kIdsPerTick = 256;
 constexpr uint64_t kCodesPerStep = 16;
 
 // A thread's buffers. A filter may start another search, which then makes its own.
-struct Room {
+struct Scratch {
   Walk walk;
   Query query;
   std::vector<uint64_t> ids;
 };
-thread_local std::unique_ptr<Room> spare_room;
+thread_local std::unique_ptr<Scratch> spare_room;
 
 class Searcher {
  public:
@@ -34,10 +34,10 @@ class Searcher {
         search_(search),
         tick_(tick),
         stored_(state.pages, index),
-        ruler_(index.vector.metric, search.vector),
+        distances_(index.vector.metric, search.vector),
         ef_(std::min(kMaxSlots, search.ef > 0 ? uint64_t{std::max(search.ef, search.k)}
                                               : std::max(kDefaultEf, uint64_t{2} * search.k))),
-        room_(spare_room ? std::move(spare_room) : std::make_unique<Room>()) {}
+        room_(spare_room ? std::move(spare_room) : std::make_unique<Scratch>()) {}
 
   ~Searcher() { spare_room = std::move(room_); }
 
@@ -59,7 +59,7 @@ class Searcher {
     std::ranges::sort_heap(nearest_);
     std::vector<Hit> hits;
     hits.reserve(nearest_.size());
-    for (const auto& [distance, id] : nearest_) hits.push_back({id, ruler_.ScoreOf(distance)});
+    for (const auto& [distance, id] : nearest_) hits.push_back({id, distances_.ScoreOf(distance)});
     return hits;
   }
 
@@ -93,7 +93,7 @@ class Searcher {
   void Measure(bool are_accepted) {
     tick_(room_->ids.size() * (1 + search_.vector.size() / 128));
     stored_.ReadEach(room_->ids, [&](uint64_t id, std::span<const float> vector) {
-      const Measured measured{ruler_.Distance(vector), id};
+      const Measured measured{distances_.Distance(vector), id};
       if (!std::isfinite(measured.first) || (is_full() && nearest_.front() < measured)) return;
       if (!are_accepted && !IsAccepted(id)) return;
       if (is_full()) {
@@ -200,9 +200,9 @@ class Searcher {
   const Search& search_;
   const Tick tick_;
   StoredVectors stored_;
-  const Ruler ruler_;
+  const DistanceComputer distances_;
   const uint64_t ef_;
-  std::unique_ptr<Room> room_;
+  std::unique_ptr<Scratch> room_;
   const Graph* graph_ = nullptr;
   Position watermark_ = 0;
   IdSet changed_;                  // Since the watermark.

@@ -70,7 +70,7 @@ void VectorWorker::Close() { Run(Round::kClosing, Cancellation::Never()); }
 void VectorWorker::Run(Round round, const Cancellation& cancellation) {
   const auto first = host_->Durable();
   if (VersionsOf(*first).revision == 0) return;
-  if (round != Round::kShortWork) ForgetDropped(*first);
+  if (round != Round::kShortWork) RemoveDropped(*first);
   ForEachVectorIndex(*first, [&](const Maintainer::Source& listed) {
     // The work on the indexes before it may have been long, and may have served this one too.
     const auto state = host_->Durable();
@@ -119,7 +119,7 @@ void VectorWorker::Serve(const Maintainer::Source& source, Round round,
   }
 }
 
-void VectorWorker::ForgetDropped(const IndexedState& state) {
+void VectorWorker::RemoveDropped(const IndexedState& state) {
   std::set<const Index*> indexes;
   ForEachVectorIndex(state, [&](const Maintainer::Source& source) {
     indexes.insert(source.version.index().get());

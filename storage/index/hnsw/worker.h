@@ -29,7 +29,7 @@ class VectorWorker final : public IndexWorker {
 
   void Run(Round round, const Cancellation& cancellation);
   void Serve(const Maintainer::Source& source, Round round, const Cancellation& cancellation);
-  void ForgetDropped(const IndexedState& state);
+  void RemoveDropped(const IndexedState& state);
   void RemoveStrayFiles();
 
   IndexHost* host_ = nullptr;
