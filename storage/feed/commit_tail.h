@@ -3,7 +3,7 @@
 //  1. It hears of a commit only once that is durable, and of each in order.
 //  2. A commit costs it time only for the watchers that it concerns.
 //  3. It never waits for a watcher, and all that it keeps is bounded. A watcher that falls too far
-//     behind loses its steps, and is notified so.
+//     behind loses its steps, and is told so.
 //
 // Thread-safe.
 #pragma once

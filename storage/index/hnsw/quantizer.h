@@ -15,7 +15,7 @@ namespace nexus::hnsw {
 
 // A vector in 16-bit codes, which lose next to nothing.
 struct Query {
-  std::vector<float> floats;  // Scratch to work in.
+  std::vector<float> floats;  // Scratch space.
   std::vector<int16_t> codes;
   Scale scale;
   float length = 0;
