@@ -30,7 +30,10 @@ IndexWriter& IndexWriters::Of(IndexKind kind) {
 }
 
 void IndexWriters::Rebuild(Scope scope, CheckForStop check) {
-  if (scope == Scope::kPaged) draft_.state.trees = {};
+  if (scope == Scope::kPaged) {
+    draft_.state.trees.trees.clear();
+    draft_.state.trees.free_list = 0;
+  }
   for (const auto* indexes : {&BuiltInIndexes(), &draft_.state.schema->indexes}) {
     for (const IndexDefinition& index : *indexes) {
       if (MethodOf(index.kind).traits().is_paged != (scope == Scope::kPaged)) continue;
