@@ -10,7 +10,7 @@ install(DIRECTORY client/cpp/compat/ ${PROJECT_BINARY_DIR}/generated/nexus DESTI
         FILES_MATCHING PATTERN *.h)
 install(DIRECTORY formats/packed formats/packstream DESTINATION ${private_root}/formats
         FILES_MATCHING PATTERN *.h)
-install(FILES base/error.h base/mutex.h DESTINATION ${private_root}/base)
+install(FILES base/error_type.h base/mutex.h DESTINATION ${private_root}/base)
 install(FILES proto/error.h proto/error_table.h proto/grpc_runtime.h proto/parse.h
               proto/status_details.h DESTINATION ${private_root}/proto)
 

@@ -3,19 +3,19 @@
 #include <optional>
 #include <string>
 
-#include "base/error.h"
+#include "base/error_type.h"
 #include "nexus/v1/error.pb.h"
 
 namespace nexus::proto {
 
 // A nexus::Error in the API's types. The code is stable; the message is for people.
-class Error : public nexus::Error {
+class Error : public core::Error {
  public:
   Error(v1::ErrorCode code, const std::string& message)
-      : nexus::Error(static_cast<ErrorCode>(code), "{}", message) {}
+      : core::Error(static_cast<core::ErrorCode>(code), "{}", message) {}
   explicit Error(const v1::Error& error);
 
-  v1::ErrorCode code() const { return static_cast<v1::ErrorCode>(nexus::Error::code()); }
+  v1::ErrorCode code() const { return static_cast<v1::ErrorCode>(core::Error::code()); }
   // Where the fault lies in a query's text.
   const std::optional<v1::TextPosition>& position() const { return encoded_position_; }
 

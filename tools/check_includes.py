@@ -1,4 +1,4 @@
-"""Checks that the project's C++ includes only what the table allows, and that no folders form a cycle.
+"""Checks that the C++ includes only what the table allows, and that no folders form a cycle.
 
 Usage: check_includes.py FILE...
 """

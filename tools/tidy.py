@@ -1,6 +1,7 @@
 """Runs clang-tidy on the project's C++, skipping files that passed with the same content.
 
-Most of a file's time goes on its headers, so the files of a folder are checked joined into one.
+Most of a file's time goes on its headers, so the files that the build compiles together are checked
+joined into one.
 Those that a finding points to are then checked on their own, and only that can fail.
 
 Usage: tidy.py BUILD_DIR [PATH_PREFIX...]
@@ -15,7 +16,6 @@ import shlex
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -23,9 +23,15 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "nexus-tidy"
 TIDY = "clang-tidy-19"
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
-MAX_JOINED = 16
 KEPT_FLAG = re.compile(r"-(D|I|std=|isystem)")
-WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wthread-safety", "-Wno-missing-field-initializers", "-Werror"]
+WARNINGS = [
+    "-Wall",
+    "-Wextra",
+    "-Wshadow",
+    "-Wthread-safety",
+    "-Wno-missing-field-initializers",
+    "-Werror",
+]
 
 
 def clang_flags(command: str) -> list[str]:
@@ -101,24 +107,20 @@ def main() -> int:
     build = Path(sys.argv[1]).resolve()
     prefixes = tuple(str(ROOT / prefix) for prefix in sys.argv[2:] or [""])
     version = subprocess.run([TIDY, "--version"], capture_output=True, check=True).stdout
-    sources = {
-        source: clang_flags(entry["command"])
-        for entry in json.loads((build / "compile_commands.json").read_text())
-        for source in sources_of(Path(entry["file"]))
-        if str(source).startswith(prefixes) and not source.is_relative_to(build)
-    }
+    sources: dict[Path, list[str]] = {}
+    units = []
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        unit = [
+            source
+            for source in sources_of(Path(entry["file"]))
+            if str(source).startswith(prefixes) and not source.is_relative_to(build)
+        ]
+        sources.update(dict.fromkeys(unit, clang_flags(entry["command"])))
+        units.append(unit)
     CACHE.mkdir(parents=True, exist_ok=True)
     stamps = {path: CACHE / fingerprint(path, sources[path], build, version) for path in sources}
-    folders = defaultdict(list)
-    for path, flags in sources.items():
-        if not stamps[path].exists():
-            folders[path.parent, tuple(flags)].append(path)
-    groups = [
-        paths[first : first + MAX_JOINED]
-        for paths in folders.values()
-        for first in range(0, len(paths), MAX_JOINED)
-    ]
-    groups.sort(key=len, reverse=True)
+    stale = ([path for path in unit if not stamps[path].exists()] for unit in units)
+    groups = sorted(filter(None, stale), key=len, reverse=True)
 
     def check_and_stamp(group: list[Path]) -> None:
         for path in check(group, sources[group[0]]):

@@ -65,7 +65,12 @@ struct Point {
   bool operator==(const Point&) const = default;
 };
 
+// It is not declared in nexus itself, for the reason that base/error_type.h gives.
+namespace core {
 struct Value;
+}
+using core::Value;
+
 using List = std::vector<Value>;
 // In strictly ascending byte order of the keys.
 using Map = std::vector<std::pair<std::string, Value>>;
@@ -97,7 +102,7 @@ using ValueVariant =
                  LocalTime, Time, LocalDateTime, DateTime, Duration, Point>;
 
 // Equality is structural, not Cypher's: 1 and 1.0 differ.
-struct Value : ValueVariant {
+struct core::Value : ValueVariant {
   using ValueVariant::ValueVariant;
 
   ValueType type() const { return static_cast<ValueType>(index()); }

@@ -22,7 +22,7 @@ class Input {
   Input(const char* text) : Input(std::string_view(text)) {}
   Input(const std::string& text) : Input(std::string_view(text)) {}
   // Lists, maps, vectors and bytes become nested values.
-  Input(const Value& value);
+  Input(const core::Value& value);
   template <typename Foreign>
     requires requires { Adapter<Foreign>::ToInput; }
   Input(const Foreign& value) : Input(Adapter<Foreign>::ToInput(value)) {}

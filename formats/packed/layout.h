@@ -16,15 +16,15 @@
 #include <cstring>
 #include <string_view>
 
-#include "base/error.h"
+#include "base/error_type.h"
 
 namespace nexus::packed {
 
 // Malformed bytes, a collision of hashes, a stale slot, or a field that is not as it was asked for.
-class Fault : public nexus::Error {
+class Fault : public core::Error {
  public:
   explicit Fault(std::string_view message)
-      : nexus::Error(ErrorCode::kInvalidArgument, "{}", message) {}
+      : core::Error(core::ErrorCode::kInvalidArgument, "{}", message) {}
 };
 
 enum class Type : uint8_t {

@@ -6,17 +6,17 @@
 #include <string_view>
 
 // It is only declared, to keep names such as List and Date out of the C++ client's headers.
-namespace nexus {
+namespace nexus::core {
 struct Value;
 }
 
 namespace nexus::packed {
 
 // Throws for a temporal value or a point, and then leaves `out` as it was.
-void AppendNested(const Value& value, std::string& out);
+void AppendNested(const core::Value& value, std::string& out);
 
 using MemoryCheck = void (*)(uint64_t bytes);
-Value DecodeNested(std::string_view bytes, MemoryCheck require_memory = nullptr);
+core::Value DecodeNested(std::string_view bytes, MemoryCheck require_memory = nullptr);
 
 // Lets another type of value be written and read. client/cpp/packed_values.h defines it for the
 // API's, with ToInput and FromField.

@@ -21,7 +21,7 @@ class Field {
   std::string_view AsString() const { return As(Type::kString); }
 
   // Of any type. It allocates, and throws for malformed CBOR.
-  Value Decode(MemoryCheck require_memory = nullptr) const;
+  core::Value Decode(MemoryCheck require_memory = nullptr) const;
   // Likewise, as a v1::Value, for programs that use the C++ client.
   template <typename Foreign = ClientValue>
   auto ToValue() const {

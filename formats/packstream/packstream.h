@@ -5,18 +5,18 @@
 #include <string>
 #include <string_view>
 
-#include "base/error.h"
+#include "base/error_type.h"
 #include "formats/packstream/tags.h"
 
 namespace nexus::bolt {
 
 // What the other side sent breaks the protocol, so the connection cannot go on.
-class Violation : public Error {
+class Violation : public core::Error {
  public:
   static constexpr std::string_view kReason = "ProtocolViolation";
 
   explicit Violation(std::string_view message)
-      : Error(Error(ErrorCode::kInvalidArgument, "{}", message).Because(kReason)) {}
+      : core::Error(Error(core::ErrorCode::kInvalidArgument, "{}", message).Because(kReason)) {}
 };
 
 // Appends values in their shortest forms. Sizes must be less than 2^31.

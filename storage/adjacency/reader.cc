@@ -69,11 +69,12 @@ void CopyHops(const BlockView& block, size_t begin, size_t end, uint32_t source,
   count = at;
 }
 
-// Copies what fits of a block, from the position on. Returns false if something did not, and
-// leaves the position there.
-bool CopyBlock(const BlockView& block, const Selection& selection, HopPosition& position,
-               const Hops& out, size_t& count) {
-  const Entry start = position.next;
+// Calls copy(group, begin, end) for the block's selected entries from `next` on, until `count`,
+// which `copy` raises, reaches `limit`. Returns whether all did fit. If not, `next` is the first
+// left out.
+bool CopyBlock(const BlockView& block, const Selection& selection, Entry& next, const size_t& count,
+               size_t limit, const auto& copy) {
+  const Entry start = next;
   const bool resumes = start != Entry{};
   bool fits = true;
   block.ForEachGroup([&](Group group, size_t begin, size_t end) {
@@ -81,12 +82,12 @@ bool CopyBlock(const BlockView& block, const Selection& selection, HopPosition& 
     if (resumes) [[unlikely]] {
       begin = Bisect(begin, end, [&](size_t i) { return block.EntryAt(group, i) < start; });
     }
-    if (const size_t room = out.sources.size() - count; end - begin > room) [[unlikely]] {
+    if (const size_t room = limit - count; end - begin > room) [[unlikely]] {
       end = begin + room;
-      position.next = block.EntryAt(group, end);
+      next = block.EntryAt(group, end);
       fits = false;
     }
-    CopyHops(block, begin, end, position.source, out, count);
+    copy(group, begin, end);
   });
   return fits;
 }
@@ -107,19 +108,15 @@ size_t Prefetch(const PageRoot& root, std::span<const NodeId> nodes, Lists& list
 size_t ReadNeighbors(const PageRoot& root, NodeId node, const Selection& selection, Entry& from,
                      std::span<Neighbor> out) {
   size_t count = 0;
-  const Entry start = from;
-  ForEachBlock(root, FindList(root, node), selection, start, [&](const BlockView& block) {
-    block.ForEachGroup([&](Group group, size_t begin, size_t end) {
-      if (group < start.group || !selection.Contains(group)) return;
-      for (size_t i = begin; i < end && count < out.size(); ++i) {
-        const Entry entry = block.EntryAt(group, i);
-        if (entry < start) continue;
-        out[count++] = BlockView::ToNeighbor(entry);
-        from = {entry.group, entry.neighbor, entry.relationship + 1};
-      }
-    });
-    return count < out.size();
+  bool fits = true;
+  ForEachBlock(root, FindList(root, node), selection, Entry(from), [&](const BlockView& block) {
+    return fits = CopyBlock(block, selection, from, count, out.size(),
+                            [&](Group group, size_t begin, size_t end) {
+                              for (size_t i = begin; i < end; ++i)
+                                out[count++] = BlockView::ToNeighbor(block.EntryAt(group, i));
+                            });
   });
+  if (fits) from = kEnd;
   return count;
 }
 
@@ -127,17 +124,22 @@ size_t ReadNeighbors(const PageRoot& root, NodeId node, const Selection& selecti
                                  const Selection& selection, HopPosition& position,
                                  const Hops& out) {
   size_t count = 0;
+  const auto copy_block = [&](const BlockView& block) {
+    return CopyBlock(block, selection, position.next, count, out.sources.size(),
+                     [&](Group, size_t begin, size_t end) {
+                       CopyHops(block, begin, end, position.source, out, count);
+                     });
+  };
   for (Lists lists; position.source < nodes.size();) {
     const size_t found = Prefetch(root, nodes.subspan(position.source), lists);
     for (const ListAddress& list : std::span(lists).first(found)) {
       bool fits = true;
       if (list.height > 0) [[unlikely]] {
-        ForEachBlock(root, list, selection, Entry(position.next), [&](const BlockView& block) {
-          return fits = CopyBlock(block, selection, position, out, count);
-        });
+        ForEachBlock(root, list, selection, Entry(position.next),
+                     [&](const BlockView& block) { return fits = copy_block(block); });
       } else if (!list.empty()) {
         const PageGuard page(root[FileId::kAdjacencyBlocks], list.page);
-        fits = CopyBlock(BlockView(page.body() + list.offset), selection, position, out, count);
+        fits = copy_block(BlockView(page.body() + list.offset));
       }
       if (!fits) return count;
       position = {position.source + 1};

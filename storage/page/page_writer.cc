@@ -120,7 +120,9 @@ void PageWriter::Recreate(const DataDirectory& directory, FileId id, const Path&
   directory.Sync(name.parent_path());
   auto file = std::make_shared<PagedFile>(directory, id, std::move(created), 0, draft_.cache());
   PageRoot::ListParts(table, 0, base_.replaced_);
-  table = {.file = std::move(file)};
+  table.file = std::move(file);
+  table.page_count = table.used_bytes = 0;
+  table.branches.clear();
   if (IsDerived(id)) Write(id, 0);
 }
 

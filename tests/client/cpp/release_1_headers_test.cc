@@ -1,6 +1,7 @@
 // Programs written against release 1 include these paths.
 #include <gtest/gtest.h>
 
+#include "client/cpp/client.h"
 #include "client/cpp/error.h"
 #include "proto/bolt/chunks.h"
 #include "proto/bolt/packstream.h"
@@ -18,6 +19,20 @@
 #include "proto/parse.h"
 #include "proto/status_details.h"
 #include "proto/verify_report.h"
+
+// Nothing in nexus itself may hide or clash with the names of these namespaces.
+namespace with_client {
+using namespace nexus;
+using namespace nexus::client;
+static_assert(std::same_as<Error, nexus::client::Error>);
+}  // namespace with_client
+
+namespace with_api {
+using namespace nexus;
+using namespace nexus::v1;
+static_assert(std::same_as<Value, nexus::v1::Value> &&
+              std::same_as<ErrorCode, nexus::v1::ErrorCode>);
+}  // namespace with_api
 
 namespace nexus {
 namespace {
