@@ -69,6 +69,14 @@ function(nexus_configure_target name)
   set_source_files_properties(${arg_ALONE} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
+# For code whose speed does not matter, as it runs once for a command. It compiles in two thirds of
+# the time.
+function(nexus_optimize_lightly name)
+  if(NEXUS_OPTIMIZE)
+    target_compile_options(${name} PRIVATE -O1)
+  endif()
+endfunction()
+
 function(nexus_library name)
   add_library(${name} STATIC)
   nexus_configure_target(${name} ${ARGN})

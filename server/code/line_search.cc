@@ -16,7 +16,7 @@ constexpr int kMaxScreenInstructions = 64;
 constexpr size_t kNone = std::string_view::npos;
 constexpr size_t kMaxPatternBytes = 65536;
 // With more, the regular expression alone is faster.
-constexpr size_t kMaxClues = 16;
+constexpr size_t kMaxNeedles = 16;
 
 std::unique_ptr<RE2> Compile(const std::string& regex, std::string_view given) {
   auto compiled = std::make_unique<RE2>(regex, RE2::Quiet);
@@ -71,8 +71,8 @@ LineSearch::LineSearch(std::string_view pattern, PatternOptions options)
     : pattern_(Checked(pattern)),
       is_whole_word_(options.is_whole_word),
       literals_(trigram::Literals::OfText(pattern)),
-      clues_are_exact_(!options.is_regex && !options.ignores_case) {
-  if (!clues_are_exact_ || is_whole_word_) {
+      needles_are_exact_(!options.is_regex && !options.ignores_case) {
+  if (!needles_are_exact_ || is_whole_word_) {
     const std::string regex = (options.ignores_case ? "(?i)" : "") +
                               (options.is_regex ? pattern_ : RE2::QuoteMeta(pattern_));
     regex_ = Compile(regex, pattern);
@@ -80,12 +80,12 @@ LineSearch::LineSearch(std::string_view pattern, PatternOptions options)
     if (is_whole_word_) regex_ = Compile("(?:^|\\W)(" + regex + ")(?:\\W|$)", pattern);
   }
   for (const std::string& literal : literals_.ChooseCover()) {
-    literals_.push_back({clues_are_exact_ ? literal : LongestAsciiRun(literal)});
+    needles_.push_back({needles_are_exact_ ? literal : LongestAsciiRun(literal)});
   }
-  const auto is_empty = [](const RequiredLiteral& literal) { return literal.text.empty(); };
-  if (literals_.size() > kMaxClues || std::ranges::any_of(literals_, is_empty)) literals_.clear();
+  const auto is_empty = [](const Needle& needle) { return needle.text.empty(); };
+  if (needles_.size() > kMaxNeedles || std::ranges::any_of(needles_, is_empty)) needles_.clear();
   // These three could tell the end of a line from that of the text.
-  if (regex_ && literals_.empty() && regex_->ProgramSize() <= kMaxScreenInstructions &&
+  if (regex_ && needles_.empty() && regex_->ProgramSize() <= kMaxScreenInstructions &&
       !RE2::PartialMatch(pattern_, R"(\\[Az]|\(\?[a-zA-Z]*-)")) {
     screen_ = Compile("(?m)" + regex_->pattern(), pattern);
   }
@@ -108,8 +108,8 @@ std::optional<std::string_view> LineSearch::Match(std::string_view line, Tick ti
 
 std::optional<std::string_view> LineSearch::Searchable(std::string_view text,
                                                        std::string& room) const {
-  if (literals_.empty()) return std::nullopt;
-  if (clues_are_exact_) return text;
+  if (needles_.empty()) return std::nullopt;
+  if (needles_are_exact_) return text;
   if (LowerAscii(text, room) || !HasOtherCases(text)) return room;
   return std::nullopt;
 }
@@ -117,8 +117,8 @@ std::optional<std::string_view> LineSearch::Searchable(std::string_view text,
 bool LineSearch::MayMatch(std::string_view text) const {
   std::string room;
   const std::optional<std::string_view> searched = Searchable(text, room);
-  return !searched || std::ranges::any_of(literals_, [&](const RequiredLiteral& literal) {
-    return FindBytes(*searched, literal.text) != kNone;
+  return !searched || std::ranges::any_of(needles_, [&](const Needle& needle) {
+    return FindBytes(*searched, needle.text) != kNone;
   });
 }
 
@@ -130,18 +130,18 @@ bool LineSearch::MayMatchLine(std::string_view text) const {
 void LineSearch::Begin(std::string_view text) {
   text_ = text;
   searched_ = Searchable(text, lowered_);
-  for (RequiredLiteral& literal : literals_) literal.next.reset();
+  for (Needle& needle : needles_) needle.next.reset();
 }
 
 size_t LineSearch::SkipFrom(size_t from) {
   if (!searched_) return from;
   size_t first = text_.size();
-  for (RequiredLiteral& literal : literals_) {
-    if (!literal.next || *literal.next < from) {
-      const size_t at = FindBytes(searched_->substr(from), literal.text);
-      literal.next = at == kNone ? text_.size() : from + at;
+  for (Needle& needle : needles_) {
+    if (!needle.next || *needle.next < from) {
+      const size_t at = FindBytes(searched_->substr(from), needle.text);
+      needle.next = at == kNone ? text_.size() : from + at;
     }
-    first = std::min(first, *literal.next);
+    first = std::min(first, *needle.next);
   }
   return first;
 }

@@ -48,12 +48,12 @@ class LineSearch {
 
  private:
   // A piece of text of which each match has one, and where it next occurs.
-  struct RequiredLiteral {
+  struct Needle {
     std::string text;
     std::optional<size_t> next;
   };
 
-  // What to look for literals in, which may be `room`. Nothing if they are of no use.
+  // What to look for needles in, which may be `room`. Nothing if they are of no use.
   std::optional<std::string_view> Searchable(std::string_view text, std::string& room) const;
   // No match is in a line from `from` on that ends before the byte that it returns.
   size_t SkipFrom(size_t from);
@@ -61,10 +61,10 @@ class LineSearch {
   const std::string pattern_;
   const bool is_whole_word_;
   std::unique_ptr<re2::RE2> regex_;   // Null for a plain literal.
-  std::unique_ptr<re2::RE2> screen_;  // For a whole text, where there are no literals.
+  std::unique_ptr<re2::RE2> screen_;  // For a whole text, where there are no needles.
   trigram::Literals literals_;
-  std::vector<RequiredLiteral> literals_;
-  bool clues_are_exact_ = false;  // Otherwise they are ASCII in lower case.
+  std::vector<Needle> needles_;
+  bool needles_are_exact_ = false;  // Otherwise they are ASCII in lower case.
   std::string_view text_;
   std::optional<std::string_view> searched_;
   std::string lowered_;

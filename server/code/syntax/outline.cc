@@ -14,7 +14,7 @@ namespace {
 using enum SymbolKind;
 
 // They bound an outline's memory by the size of its text.
-constexpr size_t kMaxNameBytes = 256;
+constexpr size_t kMaxSymbolBytes = 256;
 constexpr size_t kMaxScopeBytes = 512;
 constexpr size_t kPreviewReach = 120;
 
@@ -104,7 +104,7 @@ class Walk {
 
   void Add(const Definition& found, size_t outer) {
     const std::string_view name = found.name.text();
-    if (name.empty() || name.size() > kMaxNameBytes || name.find('\n') != name.npos) return;
+    if (name.empty() || name.size() > kMaxSymbolBytes || name.find('\n') != name.npos) return;
     SymbolKind kind = found.kind;
     const Within within = scopes_[outer].within;
     if (within == Within::kFunction &&
