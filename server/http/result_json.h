@@ -11,8 +11,8 @@ namespace nexus::http {
 // kTagged wraps them in `$node`, `$relationship` and `$path`.
 class RowWriter {
  public:
-  // Sizes are those of the values, as a compact binary encoding would have them, and not those of
-  // their JSON. So one limit allows the same results on every front end.
+  // Sizes are those of the values in a compact binary encoding, not those of their JSON. So a
+  // result that is within the limit over gRPC is within it here too.
   RowWriter(JsonStyle style, uint64_t max_bytes, std::string& out)
       : style_(style), max_bytes_(max_bytes), out_(out) {}
 

@@ -8,7 +8,7 @@
 #include "tests/support/scratch_directory.h"
 
 namespace nexus {
-class Server;
+class Daemon;
 }
 
 namespace nexus::test {

@@ -51,11 +51,11 @@ Record MatchPrinter::RecordOf(const File& file, const v1::CodeLine& line) const 
   }
   if (style_.has_symbols && (line.has_symbol() || printer_.format() == OutputFormat::kCsv)) {
     const v1::CodeSymbol& symbol = line.symbol();
-    record.insert(record.end(), {{"name", symbol.name()},
-                                 {"kind", symbol.kind()},
-                                 {"scope", symbol.scope()},
-                                 {"start_line", symbol.start_line()},
-                                 {"end_line", symbol.end_line()}});
+    record.push_back({"name", symbol.name()});
+    record.push_back({"kind", symbol.kind()});
+    record.push_back({"scope", symbol.scope()});
+    record.push_back({"start_line", symbol.start_line()});
+    record.push_back({"end_line", symbol.end_line()});
   }
   return record;
 }
