@@ -69,7 +69,6 @@ void PageCache::SetDirty(PageVersion& version, bool dirty) {
 
 void PageCache::UndoReplacement(PageVersion& version) {
   const MutexLock lock(mutex_);
-  NEXUS_ASSERT(version.frame != nullptr);
   SetState(version, version.dirty, false);
 }
 
