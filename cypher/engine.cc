@@ -27,7 +27,7 @@ struct Engine::Caches {
     if (statement->size_bytes > max_bytes / 8) return;
     Statements dropped;
     const MutexLock lock(mutex);
-    const auto drop = [&](Statements::iterator old) {
+    const auto drop = [&](Statements::iterator old) NEXUS_REQUIRES(mutex) {
       size_bytes -= (*old)->size_bytes;
       by_text.erase((*old)->text);
       dropped.splice(dropped.end(), statements, old);

@@ -202,7 +202,8 @@ struct Intake::CallSummary {
   std::array<std::vector<Call*>, kBlames> candidates;
 };
 
-Intake::CallSummary Intake::SummarizeCalls(Connection& connection) const {
+Intake::CallSummary Intake::SummarizeCalls(Connection& connection) const
+    NEXUS_REQUIRES(connection.mutex) {
   CallSummary summary;
   for (Entry* entry : connection.entries) {
     Call& call = entry->call_;

@@ -19,15 +19,17 @@ void Exchange::KeepConnection() {
 
 Task<> Exchange::Ask(Work work) {
   is_done_ = false;
+  service::Request* request = nullptr;
   {
     const MutexLock lock(mutex_);
     work_ = std::move(work);
+    request = request_.get();
   }
   wake_();
   // The connection has its own time limits, and stops the request when one has passed.
   while (!is_done_) {
-    request_->cancellation().ThrowIfStopped();
-    co_await request_->Sleep();
+    request->cancellation().ThrowIfStopped();
+    co_await request->Sleep();
   }
 }
 
@@ -37,6 +39,7 @@ Task<std::string> Exchange::TakeBody(uint64_t max_message_bytes) {
     Task<> asking = Ask(std::move(work));
     co_await asking;
   }
+  const MutexLock lock(mutex_);
   if (lacks_memory_) throw OutOfMemory();
   if (!body_ || body_->size() > max_message_bytes) {
     throw Error(ErrorCode::kLimitExceeded, "The body is larger than max_message_bytes ({}).",
@@ -67,12 +70,18 @@ Exchange::Work Exchange::Take() {
 }
 
 void Exchange::GiveBody(std::optional<std::string> body) {
-  body_ = std::move(body);
+  {
+    const MutexLock lock(mutex_);
+    body_ = std::move(body);
+  }
   NoteSent();
 }
 
 void Exchange::NoteOutOfMemory() {
-  lacks_memory_ = true;
+  {
+    const MutexLock lock(mutex_);
+    lacks_memory_ = true;
+  }
   NoteSent();
 }
 

@@ -112,14 +112,13 @@ Task<Page> ServeStatus(Server& server, Request& request, Exchange&) {
 
 Task<Page> ServeQuery(Server& server, Request& request, Exchange& exchange) {
   QueryBody body = ReadQueryBody(co_await ReceiveJson(server, request, exchange));
-  std::vector<std::string> pieces =
-      co_await AnswerQuery(server.default_database(), request, std::move(body));
-  for (size_t i = 0; i + 1 < pieces.size(); ++i) {
-    Page page{200, std::move(pieces[i]), kJson};
+  HeldBody answer = co_await AnswerQuery(server.default_database(), request, std::move(body));
+  for (;;) {
+    Page page{200, answer.TakeFirst(), kJson};
+    if (answer.empty()) co_return page;
     Task<> sending = exchange.SendPart(std::move(page));
     co_await sending;
   }
-  co_return Page{200, std::move(pieces.back()), kJson};
 }
 
 Task<Page> ServeSubscribe(Server& server, Request& request, Exchange& exchange) {

@@ -141,7 +141,7 @@ void Pages::Detach() {
 
 void Pages::AwaitLastRequest() {
   MutexLock lock(mutex_);
-  request_ended_.wait(lock, [this] { return running_ == 0; });
+  request_ended_.wait(lock, [this]() NEXUS_REQUIRES(mutex_) { return running_ == 0; });
 }
 
 }  // namespace nexus::http

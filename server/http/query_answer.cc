@@ -11,8 +11,6 @@ using service::QueryRun;
 using service::Task;
 using Clock = service::Request::Clock;
 
-constexpr size_t kPieceBytes = size_t{4} << 20;
-
 class Answer {
  public:
   Answer(const config::Settings& settings, const QueryBody& body, QueryRun& run)
@@ -22,7 +20,7 @@ class Answer {
         writer_(body.style, service::MaxResultBytes(settings), out_) {}
 
   // The run must have started.
-  Task<std::vector<std::string>> Make() {
+  Task<HeldBody> Make() {
     AppendNames(run_.query().column_names(), out_ += R"({"columns":)");
     out_ += R"(,"rows":[)";
     bool has_row = true;
@@ -38,8 +36,8 @@ class Answer {
       const Epoch epoch = co_await run_.Commit();
       out_ += fmt::format(R"(,"epoch":{}{})", epoch, summary);
     }
-    pieces_.push_back(std::move(out_ += "}\n"));
-    co_return std::move(pieces_);
+    held_.Add(std::move(out_ += "}\n"));
+    co_return std::move(held_);
   }
 
  private:
@@ -52,13 +50,12 @@ class Answer {
 
   void TakeRow() {
     is_truncated_ = body_.max_rows && (rows_ == *body_.max_rows ||
-                                       piece_bytes_ + out_.size() >= settings_.max_message_bytes);
+                                       held_.size() + out_.size() >= settings_.max_message_bytes);
     if (is_truncated_) {
       ++skipped_rows_;
       return run_.TakeRow(0);
     }
-    if (out_.size() >= kPieceBytes)
-      piece_bytes_ += pieces_.emplace_back(std::exchange(out_, {})).size();
+    if (out_.size() >= HeldBody::kPieceBytes) held_.Add(std::exchange(out_, {}));
     if (rows_++ > 0) out_ += ',';
     const std::optional<uint64_t> bytes = writer_.Append(run_.query(), run_.row());
     if (body_.max_rows && !bytes) throw service::RowTooLarge(settings_.max_message_bytes);
@@ -75,8 +72,7 @@ class Answer {
   const QueryBody& body_;
   QueryRun& run_;
   const Clock::time_point started_ = Clock::now();
-  std::vector<std::string> pieces_;
-  uint64_t piece_bytes_ = 0;
+  HeldBody held_;
   std::string out_;
   RowWriter writer_;
   uint64_t rows_ = 0;
@@ -87,8 +83,7 @@ class Answer {
 
 }  // namespace
 
-Task<std::vector<std::string>> AnswerQuery(service::Database& database, service::Request& request,
-                                           QueryBody body) {
+Task<HeldBody> AnswerQuery(service::Database& database, service::Request& request, QueryBody body) {
   using service::Transaction;
   std::optional<Transaction> snapshot;
   if (body.read_only)

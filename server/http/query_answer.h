@@ -1,13 +1,14 @@
 #pragma once
 
+#include "server/http/held_body.h"
 #include "server/http/json_body.h"
 #include "server/service/server.h"
 
 namespace nexus::http {
 
-// Runs a statement, commits it, and returns the JSON of its answer in pieces of a few MiB. Nothing
+// Runs a statement, commits it, and returns the JSON of its answer. Nothing
 // is sent before the end, as an error may yet take the place of the whole answer.
-service::Task<std::vector<std::string>> AnswerQuery(service::Database& database,
-                                                    service::Request& request, QueryBody body);
+service::Task<HeldBody> AnswerQuery(service::Database& database, service::Request& request,
+                                    QueryBody body);
 
 }  // namespace nexus::http

@@ -41,27 +41,28 @@ bool HasFreeDescriptors(size_t count) {
   return true;
 }
 
-void Connections::Slot::MoveTo(State state) {
-  Group& group = owner_.GroupOf(protocol_);
+void Connections::Move(Slot& slot, Slot::State state) {
+  using State = Slot::State;
+  Group& group = GroupOf(slot.protocol_);
   // Inserting may throw, so it comes first.
-  const auto place = state == State::kOffered ? group.offered.insert(group.offered.end(), this)
+  const auto place = state == State::kOffered ? group.offered.insert(group.offered.end(), &slot)
                                               : group.offered.end();
-  if (state_ == State::kOffered) group.offered.erase(place_);
-  place_ = place;
-  offer_number_ = ++owner_.offers_;
+  if (slot.state_ == State::kOffered) group.offered.erase(slot.place_);
+  slot.place_ = place;
+  slot.offer_number_ = ++offers_;
   const auto recount = [&](size_t& count, bool counted, bool counts) {
     count = count - (counted ? 1 : 0) + (counts ? 1 : 0);
   };
-  recount(group.open, state_ != State::kReleased, state != State::kReleased);
-  recount(group.kept, state_ == State::kKept, state == State::kKept);
-  recount(owner_.closing_, state_ == State::kEvicted, state == State::kEvicted);
-  state_ = state;
+  recount(group.open, slot.state_ != State::kReleased, state != State::kReleased);
+  recount(group.kept, slot.state_ == State::kKept, state == State::kKept);
+  recount(closing_, slot.state_ == State::kEvicted, state == State::kEvicted);
+  slot.state_ = state;
 }
 
 void Connections::Slot::OnEviction(std::function<void()> evict) {
   const MutexLock lock(owner_.mutex_);
   evict_ = std::move(evict);
-  if (state_ == State::kNew) MoveTo(State::kOffered);
+  if (state_ == State::kNew) owner_.Move(*this, State::kOffered);
 }
 
 bool Connections::Slot::Keep() {
@@ -72,18 +73,18 @@ bool Connections::Slot::Keep() {
     ++group.refused;
     return false;
   }
-  MoveTo(State::kKept);
+  owner_.Move(*this, State::kKept);
   return true;
 }
 
 void Connections::Slot::Offer() {
   const MutexLock lock(owner_.mutex_);
-  if (state_ == State::kKept || state_ == State::kOffered) MoveTo(State::kOffered);
+  if (state_ == State::kKept || state_ == State::kOffered) owner_.Move(*this, State::kOffered);
 }
 
 void Connections::Slot::Release() {
   const MutexLock lock(owner_.mutex_);
-  MoveTo(State::kReleased);
+  owner_.Move(*this, State::kReleased);
   owner_.released_.notify_all();
 }
 
@@ -139,13 +140,13 @@ std::unique_ptr<Connections::Slot> Connections::Admit(Protocol protocol) {
   std::unique_ptr<Slot> slot(new Slot(*this, protocol));
   const size_t budget = Budget();
   const auto now = std::chrono::steady_clock::now();
-  Group& group = GroupOf(protocol);
   MutexLock lock(mutex_);
+  Group& group = GroupOf(protocol);
   for (;;) {
     const size_t room =
         IsFull(group, budget) ? group.kept + group.spare : LimitOf(group, &Group::open, budget);
     if (group.open < room) {
-      slot->MoveTo(Slot::State::kNew);
+      Move(*slot, Slot::State::kNew);
       return slot;
     }
     if (closing_ > 0) {
@@ -156,7 +157,7 @@ std::unique_ptr<Connections::Slot> Connections::Admit(Protocol protocol) {
     if (victim == nullptr) break;
     const std::function<void()> evict = victim->evict_;
     ++GroupOf(victim->protocol_).evicted;
-    victim->MoveTo(Slot::State::kEvicted);
+    Move(*victim, Slot::State::kEvicted);
     lock.unlock();
     evict();
     lock.lock();

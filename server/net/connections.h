@@ -55,7 +55,6 @@ class Connections {
     enum class State : uint8_t { kNew, kOffered, kKept, kEvicted, kReleased };
 
     Slot(Connections& owner, Protocol protocol) : owner_(owner), protocol_(protocol) {}
-    void MoveTo(State state) NEXUS_REQUIRES(owner_.mutex_);
 
     Connections& owner_;
     const Protocol protocol_;
@@ -100,12 +99,13 @@ class Connections {
   Group& GroupOf(Protocol protocol) NEXUS_REQUIRES(mutex_) {
     return groups_[static_cast<size_t>(protocol)];
   }
+  void Move(Slot& slot, Slot::State state) NEXUS_REQUIRES(mutex_);
   size_t Budget() const;
   static size_t ShareOf(const Group& group, size_t budget);
   // If each other group holds on to its `count`.
   size_t LimitOf(const Group& group, size_t Group::* count, size_t budget) const
       NEXUS_REQUIRES(mutex_);
-  bool IsFull(const Group& group, size_t budget) const;
+  bool IsFull(const Group& group, size_t budget) const NEXUS_REQUIRES(mutex_);
   Slot* FindVictim(const Group& wanting, size_t budget) const NEXUS_REQUIRES(mutex_);
   std::string DescribeLimit(Protocol protocol, size_t budget) const NEXUS_REQUIRES(mutex_);
 

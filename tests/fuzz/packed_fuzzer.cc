@@ -15,7 +15,7 @@ void TryCbor(std::string_view bytes) {
   Value value;
   try {
     value = formats::DecodeCbor(bytes);
-  } catch (const Error&) {
+  } catch (const Fault&) {
     return;
   }
   std::string once;
@@ -30,7 +30,7 @@ void TryRecord(std::string_view bytes) {
   std::optional<View> view;
   try {
     view.emplace(bytes);
-  } catch (const Error&) {
+  } catch (const Fault&) {
     return;
   }
   Editor editor(*view);

@@ -38,13 +38,14 @@ class Upload {
       to_read_.push_back(&file);
       bytes += file.size + kOverheadBytes;
     }
-    counts_.unchanged = tree_.files.size() - to_read_.size();
     ProgressBar bar("Indexing", bytes);
     RunOnThreads(std::clamp<size_t>(UsableCores(), kMinSenders, kMaxSenders),
                  [&](const std::stop_token& stop) {
                    while (!stop.stop_requested() && SendBatch(bar)) {
                    }
                  });
+    const MutexLock lock(mutex_);
+    counts_.unchanged += tree_.files.size() - to_read_.size();
     RemoveTheRest();
     std::ranges::sort(counts_.unparsed);
     return std::move(counts_);
@@ -121,7 +122,7 @@ class Upload {
   }
 
   // The last request also links the imports.
-  void RemoveTheRest() {
+  void RemoveTheRest() NEXUS_REQUIRES(mutex_) {
     absl::flat_hash_map<std::string_view, SkipReason> reasons;
     for (const auto& [path, reason] : tree_.skipped) reasons[path] = reason;
     const auto is_skipped = [&](std::string_view path, SkipReason reason) {

@@ -87,6 +87,7 @@ class Walk {
   Tree Run() && {
     RunOnThreads(std::clamp<size_t>(UsableCores(), 2, kMaxThreads),
                  [&](const std::stop_token& stop) { Work(stop); });
+    const MutexLock lock(mutex_);
     std::ranges::sort(tree_.files, {}, &TreeFile::path);
     return std::move(tree_);
   }
@@ -98,8 +99,9 @@ class Walk {
 
   void Work(const std::stop_token& stop) {
     MutexLock lock(mutex_);
-    while (changed_.wait(lock, stop, [&] { return !waiting_.empty() || busy_ == 0; }) &&
-           !waiting_.empty()) {
+    while (changed_.wait(lock, stop, [&]() NEXUS_REQUIRES(mutex_) {
+      return !waiting_.empty() || busy_ == 0;
+    }) && !waiting_.empty()) {
       Folder folder = std::move(waiting_.back());
       waiting_.pop_back();
       ++busy_;
