@@ -1,6 +1,7 @@
 // A packed record, and CBOR: whatever is accepted can be read and edited, and stays well formed.
 #include <cstdlib>
 
+#include "base/error.h"
 #include "formats/cbor/cbor.h"
 #include "formats/packed/editor.h"
 
@@ -15,7 +16,7 @@ void TryCbor(std::string_view bytes) {
   Value value;
   try {
     value = formats::DecodeCbor(bytes);
-  } catch (const Fault&) {
+  } catch (const Error&) {
     return;
   }
   std::string once;
@@ -30,7 +31,7 @@ void TryRecord(std::string_view bytes) {
   std::optional<View> view;
   try {
     view.emplace(bytes);
-  } catch (const Fault&) {
+  } catch (const Error&) {
     return;
   }
   Editor editor(*view);
