@@ -38,7 +38,7 @@ class Hazard {
   static std::vector<const void*> CollectAll();
 
  private:
-  [[gnu::cold]] static Slot* ProtectSlowly(const void* object);
+  [[gnu::cold, gnu::noinline]] static Slot* ProtectSlowly(const void* object);
 
   // Both are null before a thread's first hazard, and for good without membarrier.
   static inline thread_local constinit Slot* next_ = nullptr;

@@ -65,7 +65,7 @@ struct FileTable {
     return branches[page / kPagesPerBranch]->leaves[page / kPageTableFanOut % kPageTableFanOut];
   }
 
-  [[gnu::cold]] PageLeaf& FillInLeaf(uint64_t page) const;
+  [[gnu::cold, gnu::noinline]] PageLeaf& FillInLeaf(uint64_t page) const;
 
   absl::InlinedVector<PageBranch*, 2> branches;
   uint64_t page_count = 0;

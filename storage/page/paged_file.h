@@ -41,7 +41,7 @@ class PagedFile {
   PageLeaf* InitialLeaf(uint64_t leaf_number);
 
   // Returns the version's frame, reading and verifying it if need be. The caller holds a Hazard.
-  [[gnu::cold]] char* Load(PageVersion& version, uint64_t page);
+  [[gnu::cold, gnu::noinline]] char* Load(PageVersion& version, uint64_t page);
 
   // Reads pages past the cache, and does not check them.
   size_t ReadRaw(uint64_t first_page, std::span<char> out) const {

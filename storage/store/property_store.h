@@ -50,7 +50,7 @@ static_assert(sizeof(PropertyRecord) == 24 && offsetof(PropertyRecord, type) == 
               offsetof(PropertyRecord, flags) == 5 && offsetof(PropertyRecord, value) == 8 &&
               offsetof(PropertyRecord, next_ptr) == 16);
 
-[[noreturn]] void BadPropertyPointer(const FileTable& table, uint64_t offset);
+[[noreturn, gnu::noinline]] void BadPropertyPointer(const FileTable& table, uint64_t offset);
 
 // Calls visit(offset, record) along a chain, from `offset` in the page with that body, while it
 // returns true. Returns where the chain goes on in another page, or else kNoPointer.
@@ -86,7 +86,7 @@ void WalkProperties(const PageRoot& root, uint64_t offset, Visitor&& visit) {
 // The value of a record, given the data of its string record if it has one.
 Value ValueOf(const PropertyRecord& record, std::string data);
 
-Value ReadValue(const PageRoot& root, const PropertyRecord& record);
+[[gnu::noinline]] Value ReadValue(const PageRoot& root, const PropertyRecord& record);
 
 inline std::optional<PropertyRecord> FindRecordInChain(const PageRoot& root, uint64_t head,
                                                        KeyId key) {
@@ -107,7 +107,8 @@ inline void PrefetchChain(const PageRoot& root, uint64_t head) {
   }
 }
 
-// Few instructions, so that the processor overlaps the cache misses of consecutive calls.
+// Few instructions, so that the processor overlaps the cache misses of consecutive calls. The slow
+// paths that it calls are `noinline`: in a unity build it would otherwise take in the page cache.
 [[gnu::flatten]] inline std::optional<Value> FindInChain(const PageRoot& root, uint64_t head,
                                                          KeyId key) {
   const std::optional<PropertyRecord> found = FindRecordInChain(root, head, key);

@@ -1,1 +1,1 @@
-nexus_library(nexus_storage_test_support DEPENDS nexus_cypher GTest::gmock)
+nexus_library(nexus_storage_test_support DEPENDS nexus_cypher_value GTest::gmock)

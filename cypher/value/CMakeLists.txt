@@ -1,0 +1,1 @@
+nexus_library(nexus_cypher_value DEPENDS nexus_storage absl::hash)
