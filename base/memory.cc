@@ -3,10 +3,12 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <sys/mman.h>
 #include <algorithm>
 #include <array>
 #include <atomic>
 #include <charconv>
+#include <memory>
 
 #include "base/machine.h"
 
@@ -79,6 +81,11 @@ bool MemoryIsTight() { return measured_bytes.load(std::memory_order_relaxed) > S
 void ReturnFreedMemory() {
   constexpr const char* kPurgeAllArenas = "arena.4096.purge";
   if (mallctl != nullptr) mallctl(kPurgeAllArenas, nullptr, nullptr, nullptr, 0);
+}
+
+void PreferHugePages(void* address, size_t bytes) {
+  if (std::align(kHugePageBytes, kHugePageBytes, address, bytes) == nullptr) return;
+  madvise(address, bytes / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
 }
 
 int64_t NetBytesAllocatedByThread() {

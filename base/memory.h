@@ -30,6 +30,9 @@ bool MemoryIsTight();
 
 // Makes the allocator give its unused pages back to the system.
 void ReturnFreedMemory();
+inline constexpr size_t kHugePageBytes = size_t{2} << 20;
+// For a large table that is read at random. Huge pages make it quicker both to fill and to read.
+void PreferHugePages(void* address, size_t bytes);
 // What this thread has allocated less what it has freed. Always 0 in a program without jemalloc.
 int64_t NetBytesAllocatedByThread();
 

@@ -40,6 +40,7 @@ struct Settings {
   std::chrono::milliseconds query_timeout{};
   uint64_t plan_cache_bytes = 0;
   uint32_t threads_per_query = 0;
+  std::string disabled_optimizer_rules;
   bool nested_properties = false;
   std::optional<std::filesystem::path> load_csv_dir;
   uint32_t max_grpc_connections = 0;

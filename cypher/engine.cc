@@ -4,6 +4,7 @@
 
 #include "base/mutex.h"
 #include "cypher/binder/binder.h"
+#include "cypher/optimizer/optimizer.h"
 #include "cypher/planner/planner.h"
 #include "cypher/statement.h"
 #include "cypher/syntax/parser.h"
@@ -76,7 +77,7 @@ std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const Gr
 
 std::shared_ptr<const Statement> Engine::Compile(
     std::string_view text, const GraphView& view, const Cancellation& cancellation,
-    const std::function<void(bound::Statement&)>& revise) {
+    const std::function<void(logical::Statement&)>& revise) {
   if (text.size() > std::min<uint64_t>(options_.max_query_text_bytes, INT32_MAX)) {
     throw Error(ErrorCode::kLimitExceeded,
                 "The query has {} bytes, and max_query_text_bytes is {}. Pass data as parameters.",
@@ -91,7 +92,7 @@ std::shared_ptr<const Statement> Engine::Compile(
     budget.set_growth_check([&](size_t bytes) { limited.Check(bytes); });
     const syntax::Statement parsed =
         syntax::Parser(text, options_.max_nesting_depth).ParseStatement();
-    bound::Statement bound = bound::Bind(parsed, text, procedures_, limited);
+    logical::Statement bound = bound::Bind(parsed, text, procedures_, limited);
     if (revise) revise(bound);
     statement->mode = bound.mode;
     if (bound.mode != syntax::Mode::kExplain) {
@@ -105,8 +106,10 @@ std::shared_ptr<const Statement> Engine::Compile(
       statement->type = bound.column_names.empty() ? QueryType::kWrite : QueryType::kReadWrite;
     }
     statement->column_names = std::move(bound.column_names);
-    statement->plan =
-        plan::MakePlan(bound, view, caches_->estimates, limited, statement->assumptions);
+    plan::Statistics statistics(view, caches_->estimates, bound.tables->names);
+    plan::Planning planning{statistics, *bound.tables, options_, limited};
+    optimizer::Optimize(bound, planning);
+    statement->plan = plan::MakePlan(bound, planning, statement->assumptions);
   } catch (const Error& error) {
     throw Locate(error, text);
   }

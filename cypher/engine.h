@@ -8,7 +8,7 @@
 namespace nexus::cypher {
 
 struct Statement;
-namespace bound {
+namespace logical {
 struct Statement;
 }
 
@@ -36,7 +36,7 @@ class Engine {
   // Bypasses the cache. `revise` may change the bound statement before it is planned.
   std::shared_ptr<const Statement> Compile(std::string_view text, const GraphView& view,
                                            const Cancellation& cancellation,
-                                           const std::function<void(bound::Statement&)>& revise);
+                                           const std::function<void(logical::Statement&)>& revise);
 
  private:
   struct Caches;

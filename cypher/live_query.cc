@@ -73,7 +73,7 @@ class LiveQuery::State {
         const Cancellation& cancellation)
       : engine_(engine),
         budget_(engine.options().max_query_bytes, engine.options().max_nesting_depth) {
-    statement = engine.Compile(text, view, cancellation, [&](bound::Statement& bound) {
+    statement = engine.Compile(text, view, cancellation, [&](logical::Statement& bound) {
       live::RequireRepeatable(bound);
       interest = live::InterestOf(bound);
       incremental = live::MakeIncremental(bound);

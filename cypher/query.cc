@@ -15,10 +15,10 @@ void WarnOfUnknownNames(Execution& run) {
       {"UnknownLabel", "label"},
       {"UnknownRelationshipType", "relationship type"},
       {"UnknownPropertyKey", "property key"}};
-  const std::vector<bound::Name>& names = run.plan.tables->names;
+  const std::vector<logical::Name>& names = run.plan.tables->names;
   std::vector<Warning>& warnings = run.summary.warnings;
   for (NameRef ref = 0; ref < names.size() && warnings.size() < kMaxWarnings; ++ref) {
-    const bound::Name& name = names[ref];
+    const logical::Name& name = names[ref];
     if (!name.read_at || name.is_written || run.Find(ref)) continue;
     const auto& known = run.view().state().Names(name.kind);
     NearestName nearest(name.text);

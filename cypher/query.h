@@ -6,8 +6,9 @@
 //   Send(query.TakeSummary());
 //
 // The text becomes a syntax tree (syntax/), whose names are resolved and types checked (binder/).
-// From that comes a costed plan (planner/), which is cached, and from that the operators
-// (executor/), which pass batches of columns.
+// That gives a logical plan (logical/), which rules rewrite (optimizer/). From it comes a costed
+// physical plan (planner/), which is cached, and from that the operators (executor/), which pass
+// batches of columns.
 #pragma once
 
 #include "cypher/engine.h"

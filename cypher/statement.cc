@@ -6,7 +6,7 @@ namespace nexus::cypher {
 
 std::vector<Datum> Statement::ValuesOf(const Datum& given) const {
   std::vector<Datum> values;
-  for (const bound::ParameterUse& use : plan.tables->parameters) {
+  for (const logical::ParameterUse& use : plan.tables->parameters) {
     const Datum* value = given.is(Kind::kMap) ? given.Find(use.name) : nullptr;
     if (value != nullptr || mode == syntax::Mode::kExplain) {
       values.push_back(value != nullptr ? *value : Datum());

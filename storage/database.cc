@@ -3,6 +3,7 @@
 #include "base/database_id.h"
 #include "base/log.h"
 #include "storage/engine.h"
+#include "storage/spill/spill_folder.h"
 #include "storage/verify/verify.h"
 #include "storage/wal/change.h"
 
@@ -132,6 +133,8 @@ DatabaseStatus Database::GetStatus() const {
       .cache_dirty_bytes = engine_->cache.dirty_pages() * kPageBytes,
       .pages_read = counts.pages_read,
       .pages_evicted = counts.pages_evicted,
+      .spill_bytes = state->spill_folder->used_bytes(),
+      .spill_bytes_written = state->spill_folder->written_bytes(),
       .read_only_reason = engine_->commits.failed() ? engine_->commits.ReadOnlyError().what() : "",
   };
 }

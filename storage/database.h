@@ -57,6 +57,8 @@ struct DatabaseStatus {
   uint64_t cache_dirty_bytes = 0;
   uint64_t pages_read = 0;
   uint64_t pages_evicted = 0;
+  uint64_t spill_bytes = 0;
+  uint64_t spill_bytes_written = 0;
   std::string read_only_reason;  // Empty while writes are accepted.
 };
 

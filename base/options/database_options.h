@@ -31,6 +31,8 @@ struct DatabaseOptions {
   // Compaction starts once this share of the stores is dead (0: never), and at least this much.
   uint32_t compaction_dead_percent = 50;
   uint64_t compaction_min_dead_bytes = uint64_t{64} << 20;
+  // For the spill files of all queries together. 0 turns spilling off.
+  uint64_t max_spill_bytes = uint64_t{16} << 30;
   // With a key, a new database is encrypted.
   KeySource encryption_key;
   Limits limits;

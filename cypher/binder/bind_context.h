@@ -28,7 +28,7 @@ struct BindContext {
 
   std::string_view text;
   const ProcedureTable& procedures;
-  Statement& statement;
+  logical::Statement& statement;
   ExprArena& exprs;
   Symbols& symbols;
   Scopes& scopes;

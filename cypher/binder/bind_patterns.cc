@@ -5,6 +5,7 @@
 
 #include "cypher/binder/bind_expressions.h"
 #include "cypher/binder/errors.h"
+#include "cypher/logical/patterns.h"
 
 namespace nexus::cypher::bound {
 namespace {
@@ -15,9 +16,6 @@ using Syntax = syntax::Expr::Form;
 using Shape = syntax::Element::Form;
 
 constexpr Type kRelationships = Type::ListOf(kRelationship);
-
-// MATCHes in a row are planned as one pattern, up to this size.
-constexpr size_t kMaxJoinedNodes = 16;
 
 // Whether it is one type, or a choice of several.
 bool IsPlainTypes(const syntax::Expr& labels) {
@@ -34,16 +32,6 @@ Error TypeConflict(const syntax::Name& name, Type type, std::string_view wanted)
   return SyntaxError(name.offset, "VariableTypeConflict",
                      "The variable {} is {}, and cannot stand for {}.", Quoted(name.text),
                      TypeText(type), wanted);
-}
-
-bool HasShortest(const Match& match) {
-  return std::ranges::any_of(match.pattern.repeats,
-                             [](const Repeat& repeat) { return repeat.shortest != Shortest::kNo; });
-}
-
-template <typename T>
-void MoveAll(std::vector<T>& from, std::vector<T>& to) {
-  std::ranges::move(from, std::back_inserter(to));
 }
 
 // A pattern, or one round of a repeated part, that is being bound. Its conditions wait until all
@@ -342,22 +330,7 @@ void AddMatch(BindContext& context, const syntax::Match& match, Clauses& out) {
   Match bound = BindMatch(context, match.paths, match.filter);
   bound.optional = match.optional;
   Match* previous = out.empty() ? nullptr : std::get_if<Match>(&out.back().body);
-  if (previous == nullptr || previous->optional || bound.optional || !previous->paths.empty() ||
-      HasShortest(*previous) || HasShortest(bound) ||
-      previous->pattern.nodes.size() + bound.pattern.nodes.size() > kMaxJoinedNodes ||
-      std::ranges::any_of(previous->pattern.predicates, &Expr::is_volatile)) {
-    return out.push_back({std::move(bound)});
-  }
-  Pattern& pattern = previous->pattern;
-  std::erase_if(bound.pattern.predicates, [&](const Expr* predicate) {
-    return predicate->is(Form::kIsNode) && Contains(pattern.nodes, (*predicate)[0].slot);
-  });
-  Append(pattern.nodes, bound.pattern.nodes);
-  MakeSet(pattern.nodes);
-  MoveAll(bound.pattern.hops, pattern.hops);
-  MoveAll(bound.pattern.repeats, pattern.repeats);
-  MoveAll(bound.pattern.predicates, pattern.predicates);
-  previous->paths = std::move(bound.paths);
+  if (previous == nullptr || !TryToJoin(*previous, bound)) out.push_back({std::move(bound)});
 }
 
 Assignment NamePath(BindContext& context, const syntax::Name& name, const Expr* path) {

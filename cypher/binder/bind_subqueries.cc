@@ -117,7 +117,7 @@ const Expr* BindSubquery(BindContext& context, const syntax::Expr& expr) {
     result.form = Form::kCollect;
     result.type = Type::ListOf(columns[0].second->type);
   }
-  query.ignores_duplicates = result.is(Form::kExists);
+  query.use = UseOf(result.form);
   context.statement.subqueries.push_back(std::move(query));
   return context.exprs.Add(std::move(result));
 }

@@ -4,9 +4,9 @@
 
 namespace nexus::cypher::bound {
 
-Statement Bind(const syntax::Statement& parsed, std::string_view text,
-               const ProcedureTable& procedures, const Cancellation& cancellation) {
-  Statement statement{.mode = parsed.mode};
+logical::Statement Bind(const syntax::Statement& parsed, std::string_view text,
+                        const ProcedureTable& procedures, const Cancellation& cancellation) {
+  logical::Statement statement{.mode = parsed.mode};
   Symbols symbols(*statement.tables, cancellation);
   Scopes scopes(symbols);
   BindContext context{text, procedures, statement, statement.tables->exprs, symbols, scopes};

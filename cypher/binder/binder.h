@@ -1,12 +1,12 @@
 #pragma once
 
-#include "cypher/binder/tree.h"
+#include "cypher/logical/plan.h"
 
 namespace nexus::cypher::bound {
 
 // Resolves a statement's variables, functions and procedures, and checks what can be checked
 // without running it. Throws an Error with a position in `text`.
-Statement Bind(const syntax::Statement& parsed, std::string_view text,
-               const ProcedureTable& procedures, const Cancellation& cancellation);
+logical::Statement Bind(const syntax::Statement& parsed, std::string_view text,
+                        const ProcedureTable& procedures, const Cancellation& cancellation);
 
 }  // namespace nexus::cypher::bound

@@ -2,9 +2,11 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include "cypher/binder/tree.h"
+#include "cypher/logical/plan.h"
 
 namespace nexus::cypher::bound {
+
+using namespace logical;
 
 // The variables that hold LOAD CSV's file and line. They start with a byte that is invalid in
 // UTF-8, so no query can name them.

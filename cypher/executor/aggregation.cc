@@ -1,110 +1,62 @@
-#include "cypher/executor/group_table.h"
+// Hash aggregation. When its table is full, it goes on adding to the groups that it has, and spills
+// the rows of all others.
+#include <numeric>
+
+#include "cypher/executor/call_state.h"
 #include "cypher/executor/operators.h"
+#include "cypher/executor/row_store.h"
+#include "cypher/executor/spilled_partitions.h"
 
 namespace nexus::cypher {
 namespace {
 
-// One aggregating call, for every group.
-class CallState {
- public:
-  CallState(const bound::Aggregation::Call& call, Execution& run)
-      : call_(call), run_(run), scratch_columns_(call.arguments.size()), seen_(2, run.context) {}
-
-  void Reset() {
-    if (call_.function != nullptr) aggregator_ = call_.function->make();
-    counts_.clear();
-    seen_.Clear();
+// The keys, and then what each call takes.
+Exprs InputsOf(const logical::Aggregation& aggregation) {
+  Exprs inputs;
+  for (const logical::Assignment& key : aggregation.keys) inputs.push_back(key.value);
+  for (const logical::Aggregation::Call& call : aggregation.calls) {
+    inputs.insert(inputs.end(), call.arguments.begin(), call.arguments.end());
+    if (call.weight != nullptr) inputs.push_back(call.weight);
   }
-
-  void Resize(size_t group_count) {
-    aggregator_ != nullptr ? aggregator_->Resize(group_count) : counts_.resize(group_count);
-  }
-
-  void Add(const SelectionVector& groups) {
-    if (aggregator_ == nullptr) return CountRows(groups);
-    arguments_.clear();
-    for (size_t i = 0; i < scratch_columns_.size(); ++i) {
-      arguments_.push_back(
-          &run_.evaluator.EvaluateAll(*call_.arguments[i], groups.size(), scratch_columns_[i]));
-    }
-    if (call_.distinct) NullOutDuplicates(groups);
-    try {
-      aggregator_->Add(groups, arguments_);
-    } catch (const Error& error) {
-      RethrowAt(error, call_.offset);
-    }
-  }
-
-  // The other's group `i` is `groups[i]` here.
-  void Merge(CallState& other, const SelectionVector& groups) {
-    if (aggregator_ == nullptr) {
-      for (size_t i = 0; i < groups.size(); ++i) counts_[groups[i]] += other.counts_[i];
-      return;
-    }
-    try {
-      aggregator_->Merge(*other.aggregator_, groups);
-    } catch (const Error& error) {
-      RethrowAt(error, call_.offset);
-    }
-  }
-
-  Datum Finish(uint32_t group) {
-    return aggregator_ != nullptr ? aggregator_->Finish(group) : Datum::Integer(counts_[group]);
-  }
-
- private:
-  void CountRows(const SelectionVector& groups) {
-    if (!call_.arguments.empty()) {
-      const uint64_t* weight = run_.frame[call_.arguments[0]->slot].words().data();
-      for (const uint32_t group : groups) counts_[group] += static_cast<int64_t>(*weight++);
-    } else if (counts_.size() == 1) {
-      counts_[0] += std::ssize(groups);
-    } else {
-      for (const uint32_t group : groups) ++counts_[group];
-    }
-  }
-
-  // For DISTINCT: replaces each value that its group has seen before by null, which is ignored.
-  void NullOutDuplicates(const SelectionVector& groups) {
-    std::ranges::copy(groups, groups_.ResetToWords(Kind::kInteger, groups.size()).begin());
-    const std::array<const Column*, 2> keys{&groups_, arguments_[0]};
-    seen_.AddNew(keys, groups.size(), opened_);
-    const std::span<Datum> fresh = fresh_.ResetToDatums(groups.size());
-    std::ranges::fill(fresh, Datum());
-    for (const uint32_t row : opened_) fresh[row] = (*arguments_[0])[row];
-    arguments_[0] = &fresh_;
-  }
-
-  const bound::Aggregation::Call& call_;
-  Execution& run_;
-  std::unique_ptr<Aggregator> aggregator_;
-  Buffer<int64_t> counts_;  // For count(*).
-  std::vector<Column> scratch_columns_;
-  std::vector<const Column*> arguments_;
-  GroupTable seen_;
-  Column groups_;
-  SelectionVector opened_;
-  Column fresh_;
-};
+  return inputs;
+}
 
 class Aggregation final : public Operator {
  public:
-  Aggregation(const bound::Aggregation& aggregation, const plan::Step& step, Execution& run)
+  Aggregation(const logical::Aggregation& aggregation, const plan::Step& step, Execution& run)
       : Operator(step, run),
         aggregation_(aggregation),
-        table_(aggregation.keys.size(), run.context),
-        scratch_columns_(aggregation.keys.size()),
-        keys_(aggregation.keys.size()) {
+        key_count_(aggregation.keys.size()),
+        exprs_(InputsOf(aggregation)),
+        own_columns_(exprs_.size()),
+        inputs_(exprs_.size()),
+        table_(key_count_, run.context),
+        overflow_(exprs_.size(), run.context) {
     calls_.reserve(aggregation.calls.size());
-    for (const bound::Aggregation::Call& call : aggregation.calls) calls_.emplace_back(call, run);
+    for (const logical::Aggregation::Call& call : aggregation.calls)
+      calls_.emplace_back(call, run.context);
   }
 
  private:
-  size_t group_count() const { return keys_.empty() ? 1 : table_.size(); }
+  size_t group_count() const { return key_count_ == 0 ? 1 : table_.size(); }
+
+  uint64_t held_bytes() const override {
+    uint64_t bytes = table_.size_bytes();
+    for (const CallState& call : calls_) bytes += call.size_bytes();
+    return bytes;
+  }
 
   void Reset() override {
+    overflow_.Clear();
+    unsorted_.clear();
     table_.Clear();
-    next_ = end_ = 0;
+    ResetGroups();
+    is_finished_ = false;
+  }
+
+  void ResetGroups() {
+    next_ = 0;
+    is_full_ = false;
     for (CallState& call : calls_) {
       call.Reset();
       call.Resize(group_count());
@@ -112,61 +64,112 @@ class Aggregation final : public Operator {
   }
 
   void Accept(size_t rows) override {
-    for (size_t i = 0; i < keys_.size(); ++i) {
-      keys_[i] =
-          &run_.evaluator.EvaluateAll(*aggregation_.keys[i].value, rows, scratch_columns_[i]);
+    for (size_t i = 0; i < exprs_.size(); ++i)
+      inputs_[i] = &run_.batches.Evaluate(*exprs_[i], rows, own_columns_[i]);
+    Add(rows);
+  }
+
+  void Add(size_t rows) {
+    if (key_count_ == 0) {
+      groups_.resize(rows);
+    } else if (is_full_) {
+      SpillNewGroups(rows);
+    } else {
+      table_.FindOrAdd(std::span(inputs_).first(key_count_), rows, groups_);
+      for (CallState& call : calls_) call.Resize(table_.size());
     }
-    FindGroups(rows);
-    for (CallState& call : calls_) call.Add(groups_);
+    std::span<const Column* const> inputs = std::span(inputs_).subspan(key_count_);
+    for (CallState& call : calls_) {
+      call.Add(groups_, inputs.first(call.input_count()));
+      inputs = inputs.subspan(call.input_count());
+    }
+    is_full_ = is_full_ || (key_count_ > 0 && MustSpill(run_.context, held_bytes()));
+  }
+
+  // Leaves the other rows in the inputs, with their groups.
+  void SpillNewGroups(size_t rows) {
+    table_.Find(std::span(inputs_).first(key_count_), rows, hashes_, groups_);
+    SelectionVector known;
+    SelectionVector unknown;
+    for (uint32_t row = 0; row < rows; ++row)
+      (groups_[row] == GroupTable::kNoGroup ? unknown : known).push_back(row);
+    overflow_.Add(inputs_, unknown, hashes_.values());
+    std::erase(groups_, GroupTable::kNoGroup);
+    for (size_t i = key_count_; i < inputs_.size(); ++i) {
+      inputs_[i] == &own_columns_[i] ? own_columns_[i].Keep(known)
+                                     : own_columns_[i].Gather(*inputs_[i], known);
+      inputs_[i] = &own_columns_[i];
+    }
+  }
+
+  void AddSpilled(const auto& read) {
+    Batch columns;
+    for (Column& column : own_columns_) columns.push_back(&column);
+    while (const size_t rows = read(columns)) {
+      run_.context.Tick(rows);
+      std::ranges::copy(columns, inputs_.begin());
+      Add(rows);
+    }
   }
 
   void MergeFrom(Operator& partial) override {
     auto& other = static_cast<Aggregation&>(partial);
-    for (size_t i = 0; i < keys_.size(); ++i) keys_[i] = &other.table_.key(i);
-    FindGroups(other.group_count());
-    for (size_t i = 0; i < calls_.size(); ++i) calls_[i].Merge(other.calls_[i], groups_);
+    key_count_ == 0 ? groups_.assign(1, 0)
+                    : table_.MergeFrom(other.table_, run_.thread_count(), groups_);
+    for (size_t i = 0; i < calls_.size(); ++i) {
+      calls_[i].Resize(group_count());
+      calls_[i].Merge(other.calls_[i], groups_);
+    }
+    for (Aggregation* part : {this, &other}) {
+      for (SpillFile& file : part->overflow_.TakeAdded()) unsorted_.push_back(std::move(file));
+    }
   }
 
-  void FindGroups(size_t rows) {
-    if (keys_.empty()) return groups_.resize(rows);
-    table_.FindOrAdd(keys_, rows, groups_);
-    for (CallState& call : calls_) call.Resize(table_.size());
+  void Finish() override {
+    if (!unsorted_.empty()) table_.IndexMergedKeys();
+    for (is_full_ |= !unsorted_.empty(); !unsorted_.empty(); unsorted_.pop_back()) {
+      AddSpilled([&](const Batch& columns) { return unsorted_.back().Read(columns); });
+    }
+    is_finished_ = true;
   }
-
-  void Finish() override { end_ = group_count(); }
 
   size_t Produce() override {
-    const size_t rows = std::min(end_ - next_, kBatchRows);
-    if (rows == 0) return 0;
-    for (size_t i = 0; i < keys_.size(); ++i) {
-      Column& column = run_.frame[aggregation_.keys[i].slot];
-      column.Clear();
-      column.Append(table_.key(i), next_, rows);
+    if (!is_finished_) return 0;
+    while (next_ == group_count()) {
+      if (!overflow_.OpenPartition()) return 0;
+      table_.Release();
+      ResetGroups();
+      AddSpilled([&](const Batch& columns) { return overflow_.Read(columns); });
     }
-    for (size_t i = 0; i < calls_.size(); ++i) {
-      Column& column = run_.frame[aggregation_.calls[i].result];
-      column.Clear();
-      for (size_t group = next_; group < next_ + rows; ++group) {
-        column.Append(calls_[i].Finish(static_cast<uint32_t>(group)));
-      }
-    }
+    const size_t rows = std::min(group_count() - next_, kBatchRows);
+    for (size_t i = 0; i < key_count_; ++i)
+      table_.Unload(i, next_, rows, run_.frame[aggregation_.keys[i].slot]);
+    for (size_t i = 0; i < calls_.size(); ++i)
+      calls_[i].Finish(next_, rows, run_.frame[aggregation_.calls[i].result]);
     next_ += rows;
     return rows;
   }
 
-  const bound::Aggregation& aggregation_;
+  const logical::Aggregation& aggregation_;
+  const size_t key_count_;
+  const Exprs exprs_;
+  std::vector<Column> own_columns_;
+  std::vector<const Column*> inputs_;
   GroupTable table_;
-  std::vector<Column> scratch_columns_;
-  std::vector<const Column*> keys_;
   std::vector<CallState> calls_;
+  OverflowRows overflow_;
+  // What the workers have spilled. One may have had room for a group that another had not.
+  std::vector<SpillFile> unsorted_;
+  RowHashes hashes_{run_.context};
   SelectionVector groups_;
   size_t next_ = 0;
-  size_t end_ = 0;
+  bool is_full_ = false;
+  bool is_finished_ = false;
 };
 
 }  // namespace
 
-OperatorPointer MakeOperator(const bound::Aggregation& body, const plan::Step& step,
+OperatorPointer MakeOperator(const logical::Aggregation& body, const plan::Step& step,
                              Execution& run) {
   return std::make_unique<Aggregation>(body, step, run);
 }

@@ -50,11 +50,70 @@ class Apply final : public OneToManyOperator {
   bool has_made_ = false;
 };
 
-Slots Joined(Slots one, const Slots& other) {
-  Append(one, other);
-  MakeSet(one);
-  return one;
-}
+// Runs a subplan that has an origin, for a batch of rows at once.
+class BatchApply final : public BatchOneToManyOperator {
+ public:
+  BatchApply(const plan::Apply& apply, const plan::Step& step, Execution& run)
+      : BatchOneToManyOperator(step, run, kBatchRows),
+        is_optional_(apply.optional),
+        plan_(step.subplans[0]),
+        subplan_(plan_, run),
+        aside_(plan_.imports.size()) {}
+
+ private:
+  void Accept(size_t rows) override {
+    BatchOneToManyOperator::Accept(rows);
+    has_started_ = false;
+    unmatched_ = 0;
+  }
+
+  void SkipThrough(Slot, uint64_t) override {}
+
+  void Start() {
+    SelectionVector storage;
+    for (size_t i = 0; i < aside_.size(); ++i) {
+      const Slot slot = plan_.imports[i];
+      run_.frame[slot].Gather(Contains(step_.inputs, slot) ? Input(slot) : aside_[i],
+                              FirstRows(row_count_, storage));
+    }
+    subplan_.StartBatch(row_count_);
+  }
+
+  // For the input rows before that one which have had no match.
+  void AddNullRows(uint32_t end) {
+    for (; is_optional_ && unmatched_ < end; ++unmatched_) {
+      sources_.push_back(unmatched_);
+      for (Column& output : outputs_) output.Append({});
+    }
+  }
+
+  void Fill(size_t) override {
+    const SwappedColumns swapped(plan_.imports, aside_, run_.frame);
+    if (!std::exchange(has_started_, true)) Start();
+    sources_.clear();
+    for (Column& output : outputs_) output.Clear();
+    const size_t rows = subplan_.Next();
+    if (rows == 0) return AddNullRows(row_ = row_count_);
+    const std::span<const uint64_t> origins = run_.frame[plan_.origin].words();
+    for (size_t first = 0, end = 0; first < rows; first = end) {
+      AddNullRows(origins[first]);
+      for (; end < rows && (!is_optional_ || origins[end] <= unmatched_); ++end) {
+        sources_.push_back(origins[end]);
+        unmatched_ = origins[end] + 1;
+      }
+      for (size_t i = 0; i < step_.outputs.size(); ++i) {
+        Output(step_.outputs[i])->Append(run_.frame[plan_.results[i]], first, end - first);
+      }
+    }
+  }
+
+  const bool is_optional_;
+  const plan::Pipeline& plan_;
+  Pipeline subplan_;
+  std::vector<Column> aside_;  // The imports' own columns, while the subplan has their slots.
+  bool has_started_ = false;
+  uint32_t unmatched_ = 0;  // The first input row that has given nothing yet.
+};
 
 // Whether ON ERROR applies. The rest end the query, as later batches would meet them too.
 bool IsAboutTheData(ErrorCode code) {
@@ -67,13 +126,13 @@ bool IsAboutTheData(ErrorCode code) {
 // CALL IN TRANSACTIONS. A batch's rows go on only once it has been committed, or rolled back.
 class ApplyInBatches final : public Operator {
  public:
-  ApplyInBatches(const plan::Apply& apply, const bound::Batching& batching, const plan::Step& step,
-                 Execution& run)
+  ApplyInBatches(const plan::Apply& apply, const logical::Batching& batching,
+                 const plan::Step& step, Execution& run)
       : Operator(step, run),
         batching_(batching),
         apply_(std::make_unique<Apply>(apply, step, run)),
-        waiting_(Joined(step.inputs, step.carried), run),
-        made_(Joined(step.carried, step.outputs), run) {}
+        waiting_(Union(step.inputs, step.carried), run),
+        made_(Union(step.carried, step.outputs), run) {}
 
  private:
   void Reset() override {
@@ -143,7 +202,7 @@ class ApplyInBatches final : public Operator {
                                                          {"errorMessage", std::move(error)}}));
   }
 
-  const bound::Batching& batching_;
+  const logical::Batching& batching_;
   OperatorPointer apply_;
   RowStore waiting_;
   RowStore made_;
@@ -158,6 +217,7 @@ class ApplyInBatches final : public Operator {
 
 OperatorPointer MakeOperator(const plan::Apply& body, const plan::Step& step, Execution& run) {
   if (body.batching) return std::make_unique<ApplyInBatches>(body, *body.batching, step, run);
+  if (step.subplans[0].origin != kNoSlot) return std::make_unique<BatchApply>(body, step, run);
   return std::make_unique<Apply>(body, step, run);
 }
 

@@ -2,8 +2,7 @@
 #include <absl/cleanup/cleanup.h>
 #include <absl/container/inlined_vector.h>
 
-#include "cypher/executor/pipeline.h"
-#include "cypher/executor/property_reader.h"
+#include "cypher/executor/subquery.h"
 #include "cypher/executor/values.h"
 
 namespace nexus::cypher {
@@ -11,23 +10,14 @@ namespace {
 
 using Form = Expr::Form;
 
-Datum Arithmetic(Op op, const Datum& left, const Datum& right) {
-  switch (op) {
-    case Op::kAdd:
-      return Add(left, right);
-    case Op::kSubtract:
-      return Subtract(left, right);
-    case Op::kMultiply:
-      return Multiply(left, right);
-    case Op::kDivide:
-      return Divide(left, right);
-    case Op::kModulo:
-      return Modulo(left, right);
-    case Op::kPower:
-      return Power(left, right);
-    default:
-      return Concatenate(left, right);
-  }
+}  // namespace
+
+namespace {
+
+// For a value that is not of the parameter's type.
+[[gnu::noinline]] void CheckArgument(const Function& function, const Datum& argument, Type wanted) {
+  if ((function.traits & Function::kChecksOwnArguments) != 0) return;
+  RequireKind(argument, wanted, fmt::format("{}()", function.name), "InvalidArgumentValue");
 }
 
 }  // namespace
@@ -79,9 +69,10 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
     }
     case Form::kSlice: {
       const Datum list = Evaluate(expr[0], row);
-      TickFor(list, run_.context);
-      return SliceOf(list, operand_or(1, Datum::Integer(0)),
-                     operand_or(2, Datum::Integer(INT64_MAX)));
+      Datum slice =
+          SliceOf(list, operand_or(1, Datum::Integer(0)), operand_or(2, Datum::Integer(INT64_MAX)));
+      TickFor(slice, run_.context);
+      return slice;
     }
     case Form::kOperation:
       if (expr.op != Op::kNegate && expr.op != Op::kPlus) return Decide(expr, row);
@@ -116,12 +107,13 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
       run_.frame[expr.slot].SetConstant(Evaluate(expr[0], row));
       return Evaluate(expr[1], row);
     case Form::kComprehension:
+      return Comprehend(expr, row);
     case Form::kReduce:
-      return Iterate(expr, row);
+      return Reduce(expr, row);
     case Form::kPath:
       return MakePath(expr, row);
     default:
-      return expr.is_subquery() ? RunSubquery(expr, row) : Decide(expr, row);
+      return expr.is_subquery() ? SubqueryOf(expr).Evaluate(row) : Decide(expr, row);
   }
 }
 
@@ -130,7 +122,7 @@ Datum Evaluator::Operate(const Expr& expr, size_t row) {
   if (expr.is(Op::kNegate)) return Negate(result);
   if (expr.is(Op::kPlus)) RequireKind(result, types::kNumber | types::kDuration, "+");
   for (size_t i = 0; i < expr.operators.size(); ++i) {
-    result = Arithmetic(expr.operators[i], result, Evaluate(expr[i + 1], row));
+    result = Calculate(expr.operators[i], result, Evaluate(expr[i + 1], row));
     TickFor(result, run_.context);
   }
   return result;
@@ -140,10 +132,13 @@ Datum Evaluator::Property(const Expr& expr, const Datum& owner) {
   if (owner.is(Kind::kNode) || owner.is(Kind::kRelationship)) {
     constexpr uint64_t kReadsBeforeColumns = 256;
     const std::optional<uint32_t> key = run_.Find(expr.index);
-    if (key && ++single_reads_ < kReadsBeforeColumns)
-      return run_.context.Property(owner, KeyId{*key});
+    if (key && single_reads_ < kReadsBeforeColumns) {
+      Datum value = run_.context.Property(owner, KeyId{*key});
+      single_reads_ += 1 + value.weight() / 256;
+      return value;
+    }
     run_.context.RequireLive(owner);
-    return key ? ReaderOf(owner.kind(), KeyId{*key}).Read(owner.word()) : Datum();
+    return key ? run_.columns.Of(owner.kind(), KeyId{*key}).Read(owner.word()) : Datum();
   }
   if (owner.is_null()) return {};
   const std::string& key = run_.plan.tables->names[expr.index].text;
@@ -153,22 +148,23 @@ Datum Evaluator::Property(const Expr& expr, const Datum& owner) {
 }
 
 Datum Evaluator::Call(const Expr& expr, size_t row) {
-  const Function& function = *expr.function;
   absl::InlinedVector<Datum, 4> arguments;
   for (const Expr* argument : expr.operands) arguments.push_back(Evaluate(*argument, row));
-  if ((function.traits & Function::kSeesNulls) == 0 &&
-      std::ranges::any_of(arguments, &Datum::is_null)) {
-    return {};
+  return Invoke(*expr.function, {arguments.data(), arguments.size()});
+}
+
+Datum Evaluator::Invoke(const Function& function, std::span<const Datum> arguments) {
+  const bool sees_nulls = (function.traits & Function::kSeesNulls) != 0;
+  for (const Datum& argument : arguments) {
+    if (argument.is_null() && !sees_nulls) return {};
   }
   for (size_t i = 0; i < arguments.size(); ++i) {
     TickFor(arguments[i], run_.context);
     const Type wanted = function.parameters[std::min(i, function.parameters.size() - 1)].type;
-    if (!wanted.Allows(arguments[i].kind()) &&
-        (function.traits & Function::kChecksOwnArguments) == 0) {
-      RequireKind(arguments[i], wanted, fmt::format("{}()", function.name), "InvalidArgumentValue");
-    }
+    if (!wanted.Allows(arguments[i].kind())) [[unlikely]]
+      CheckArgument(function, arguments[i], wanted);
   }
-  Datum result = function.call({arguments.data(), arguments.size()}, run_.context);
+  Datum result = function.call(arguments, run_.context);
   TickFor(result, run_.context);
   return result;
 }
@@ -192,23 +188,89 @@ Datum Evaluator::MakeMap(const Expr& expr, size_t row) {
   return Datum::Map(std::move(entries));
 }
 
-Datum Evaluator::Iterate(const Expr& expr, size_t row) {
-  const bool reduces = expr.is(Form::kReduce);
-  const Datum list = Evaluate(expr[reduces ? 1 : 0], row);
+Datum Evaluator::Comprehend(const Expr& expr, size_t row) {
+  constexpr size_t kMinElementsForBatches = 16;
+  const Datum list = Evaluate(expr[0], row);
   if (list.is_null()) return {};
-  Datum total = reduces ? Evaluate(expr[0], row) : Datum();
   Items results;
+  if (ElementsOf(list).size() >= kMinElementsForBatches) {
+    const PinnedRow pinned(expr.uses, row, run_.frame);
+    ComprehendInBatches(expr, ElementsOf(list), results);
+    return Datum::List(std::move(results));
+  }
   for (const Datum& element : ElementsOf(list)) {
     run_.context.Tick();
     run_.frame[expr.slot].SetConstant(element);
-    if (reduces) {
-      run_.frame[expr.index].SetConstant(std::move(total));
-      total = Evaluate(expr[2], row);
-    } else if (expr.operands[1] == nullptr || Passes(expr[1], row)) {
-      results.push_back(expr.operands[2] != nullptr ? Evaluate(expr[2], row) : element);
-    }
+    if (expr.operands[1] != nullptr && !Passes(expr[1], row)) continue;
+    results.push_back(expr.operands[2] != nullptr ? Evaluate(expr[2], row) : element);
   }
-  return reduces ? total : Datum::List(std::move(results));
+  return Datum::List(std::move(results));
+}
+
+void Evaluator::ComprehendInBatches(const Expr& expr, std::span<const Datum> elements,
+                                    Items& results) {
+  SelectionVector rows;
+  Column scratch;
+  while (!elements.empty()) {
+    const std::span<const Datum> batch = elements.first(std::min(elements.size(), kBatchRows));
+    elements = elements.subspan(batch.size());
+    run_.context.Tick(batch.size());
+    run_.frame[expr.slot].Clear();
+    for (const Datum& element : batch) run_.frame[expr.slot].Append(element);
+    rows.resize(batch.size());
+    std::iota(rows.begin(), rows.end(), 0);
+    if (expr.operands[1] != nullptr) run_.batches.Select(expr[1], rows);
+    const Column* values =
+        expr.operands[2] != nullptr ? &run_.batches.Evaluate(expr[2], rows, scratch) : nullptr;
+    for (size_t i = 0; i < rows.size(); ++i)
+      results.push_back(values != nullptr ? (*values)[i] : batch[rows[i]]);
+  }
+}
+
+Datum Evaluator::Reduce(const Expr& expr, size_t row) {
+  const Datum list = Evaluate(expr[1], row);
+  if (list.is_null()) return {};
+  Datum total = Evaluate(expr[0], row);
+  for (const Datum& element : ElementsOf(list)) {
+    run_.context.Tick();
+    run_.frame[expr.slot].SetConstant(element);
+    run_.frame[expr.index].SetConstant(std::move(total));
+    total = Accumulate(expr[2], expr.index, row);
+  }
+  return total;
+}
+
+// A step that adds to a string does so in place, so that a long loop takes linear time.
+Datum Evaluator::Accumulate(const Expr& step, Slot total, size_t row) {
+  if (step.is(Form::kCase)) {
+    for (size_t when = 0; when + 1 < step.operands.size(); when += 2) {
+      if (Passes(step[when], row)) return Accumulate(step[when + 1], total, row);
+    }
+    return step.operands.back() != nullptr ? Accumulate(*step.operands.back(), total, row)
+                                           : Datum();
+  }
+  if (!step.is(Form::kArithmetic) || !step[0].IsVariable(total)) return Evaluate(step, row);
+  absl::InlinedVector<Datum, 2> operands;
+  for (const Expr* operand : std::span(step.operands).subspan(1))
+    operands.push_back(Evaluate(*operand, row));
+  Datum result = run_.frame[total][0];
+  run_.frame[total].SetConstant({});
+  try {
+    for (size_t i = 0; i < operands.size(); ++i) {
+      const Op op = step.operators[i];
+      const bool appends =
+          (op == Op::kAdd || op == Op::kConcatenate) && operands[i].is(Kind::kString);
+      if (appends && result.TryToAppend(operands[i].string())) {
+        TickFor(operands[i], run_.context);
+        continue;
+      }
+      result = Calculate(op, result, operands[i]);
+      TickFor(result, run_.context);
+    }
+  } catch (const Error& error) {
+    RethrowAt(error, step.offset);
+  }
+  return result;
 }
 
 Datum Evaluator::MakePath(const Expr& expr, size_t row) {
@@ -227,29 +289,11 @@ Datum Evaluator::MakePath(const Expr& expr, size_t row) {
   return Datum::Of(std::move(path));
 }
 
-Datum Evaluator::RunSubquery(const Expr& expr, size_t row) {
-  const plan::Pipeline& plan = run_.plan.subqueries[expr.index];
+Subquery& Evaluator::SubqueryOf(const Expr& expr) {
   subqueries_.resize(run_.plan.subqueries.size());
-  std::unique_ptr<Pipeline>& pipeline = subqueries_[expr.index];
-  if (pipeline == nullptr) pipeline = std::make_unique<Pipeline>(plan, run_);
-
-  absl::InlinedVector<Column::Form, 8> forms;
-  for (const Slot slot : expr.uses) forms.push_back(run_.frame[slot].Pin(row));
-  const absl::Cleanup unpin = [&] {
-    for (size_t i = 0; i < forms.size(); ++i) run_.frame[expr.uses[i]].Unpin(forms[i]);
-  };
-  pipeline->Start();
-  if (expr.is(Form::kExists)) return Datum::Boolean(pipeline->Next() > 0);
-  if (expr.is(Form::kFirst)) return pipeline->Next() > 0 ? run_.frame[plan.results[0]][0] : Datum();
-  int64_t count = 0;
-  Items items;
-  while (const size_t rows = pipeline->Next()) {
-    count += static_cast<int64_t>(rows);
-    for (size_t i = 0; expr.is(Form::kCollect) && i < rows; ++i) {
-      items.push_back(run_.frame[plan.results[0]][i]);
-    }
-  }
-  return expr.is(Form::kCount) ? Datum::Integer(count) : Datum::List(std::move(items));
+  std::unique_ptr<Subquery>& subquery = subqueries_[expr.index];
+  if (subquery == nullptr) subquery = std::make_unique<Subquery>(expr, run_);
+  return *subquery;
 }
 
 }  // namespace nexus::cypher

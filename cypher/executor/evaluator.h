@@ -2,20 +2,21 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include "cypher/binder/expression.h"
 #include "cypher/executor/selection_vector.h"
 #include "cypher/functions/operators.h"
+#include "cypher/logical/expression.h"
 #include "cypher/value/column.h"
 
 namespace nexus::cypher {
 
 class Execution;
-class Pipeline;
-class PropertyReader;
+class Subquery;
 
-// Computes expressions over the frame.
+// Computes expressions over the frame, a row at a time.
 class Evaluator {
  public:
+  using Truth = std::optional<bool>;
+
   explicit Evaluator(Execution& run);
   ~Evaluator();
 
@@ -24,37 +25,31 @@ class Evaluator {
   // For SKIP, LIMIT and the like.
   uint64_t Count(const Expr& count, std::string_view user);
 
-  // Evaluates a whole batch. Returns the frame's own column for a variable, and otherwise
-  // `scratch`.
-  const Column& EvaluateAll(const Expr& expr, size_t rows, Column& scratch);
-  // If `owner` is a variable that holds nodes, prefetches their properties for those rows.
-  void Prefetch(const Expr& owner, size_t first, size_t count) const;
-  // Keeps the rows for which it is true.
-  void Select(const Expr& predicate, SelectionVector& rows);
+  // Each of these does an expression's own part, given the values of its operands.
+  Datum Property(const Expr& expr, const Datum& owner);
+  Datum Invoke(const Function& function, std::span<const Datum> arguments);
+  Truth Test(const Expr& operation, const Datum& left, const Datum& right);
+  // Throws kTypeError unless the condition's value is a boolean or null.
+  static Truth TruthOf(const Expr& condition, const Datum& value);
+
+  Subquery& SubqueryOf(const Expr& expr);
 
   // Forgets the values that were computed from the last transaction's clock.
   void EndTransaction();
 
  private:
-  using Truth = std::optional<bool>;
   struct ValueSet;
-
-  // batches.cc
-  void PrefetchFor(const Expr& expr, size_t rows) const;
-  PropertyReader& ReaderOf(Kind owner, KeyId key);
-  // Null unless `expr` is a property of a column of entities, and the batch is large enough.
-  PropertyReader* ReaderFor(const Expr& expr, size_t rows);
-  bool SelectByProperty(const Expr& predicate, SelectionVector& rows);
 
   // evaluate.cc
   Datum Compute(const Expr& expr, size_t row);
   Datum Operate(const Expr& expr, size_t row);
-  Datum Property(const Expr& expr, const Datum& owner);
   Datum Call(const Expr& expr, size_t row);
   Datum MakeMap(const Expr& expr, size_t row);
-  Datum Iterate(const Expr& expr, size_t row);
+  Datum Comprehend(const Expr& expr, size_t row);
+  void ComprehendInBatches(const Expr& expr, std::span<const Datum> elements, Items& results);
+  Datum Reduce(const Expr& expr, size_t row);
+  Datum Accumulate(const Expr& step, Slot total, size_t row);
   Datum MakePath(const Expr& expr, size_t row);
-  Datum RunSubquery(const Expr& expr, size_t row);
 
   // predicates.cc
   Truth Test(const Expr& expr, size_t row);
@@ -68,11 +63,10 @@ class Evaluator {
   Execution& run_;
   bool is_in_fixed_ = false;
   uint64_t single_reads_ = 0;
-  absl::flat_hash_map<std::pair<Kind, KeyId>, std::unique_ptr<PropertyReader>> readers_;
   absl::flat_hash_map<const Expr*, Datum> fixed_values_;
   std::vector<const Expr*> fixed_for_transaction_;
   absl::flat_hash_map<const Expr*, std::unique_ptr<ValueSet>> value_sets_;
-  std::vector<std::unique_ptr<Pipeline>> subqueries_;
+  std::vector<std::unique_ptr<Subquery>> subqueries_;
   std::optional<RegexMatcher> regex_;
 };
 

@@ -26,7 +26,7 @@ Execution::Execution(const Execution& main, Worker own_worker, const Cancellatio
       name_ids_(plan.tables->names.size(), kUnknown) {}
 
 std::optional<uint32_t> Execution::LookUp(NameRef name) {
-  const bound::Name& written = plan.tables->names[name];
+  const logical::Name& written = plan.tables->names[name];
   const std::optional<uint32_t> id = FindName(view(), written.kind, written.text);
   name_ids_[name] = id.value_or(kUnknown);
   return id;
@@ -34,7 +34,7 @@ std::optional<uint32_t> Execution::LookUp(NameRef name) {
 
 uint32_t Execution::Intern(NameRef name) {
   if (const auto id = Find(name)) return *id;
-  const bound::Name& written = plan.tables->names[name];
+  const logical::Name& written = plan.tables->names[name];
   return name_ids_[name] = InternName(context.writer(), written.kind, written.text);
 }
 

@@ -2,7 +2,10 @@
 
 #include <unordered_map>
 
+#include "cypher/executor/batch_evaluator.h"
+#include "cypher/executor/column_readers.h"
 #include "cypher/executor/evaluator.h"
+#include "cypher/executor/frame.h"
 #include "cypher/executor/mutator.h"
 #include "cypher/planner/plan.h"
 #include "cypher/runtime/options.h"
@@ -13,13 +16,15 @@ namespace nexus::cypher {
 struct StepProfile {
   uint64_t rows = 0;
   uint64_t time_nanos = 0;
+  uint64_t memory_bytes = 0;
 };
 using Profile = std::unordered_map<const plan::Step*, StepProfile>;
 
-// One of the threads of a parallel scan. It reads every `count`th morsel, starting at `number`.
+// One of the threads of a Parallel step. It takes every `count`th morsel, starting at `number`.
 struct Worker {
   uint32_t number = 0;
   uint32_t count = 1;
+  const plan::Step* scan = nullptr;  // Whose nodes the morsels are, if any.
 };
 
 // What the operators of one run of a plan share.
@@ -32,6 +37,8 @@ class Execution {
   Execution(const Execution& main, Worker own_worker, const Cancellation& cancellation);
 
   const GraphView& view() const { return context.view(); }
+  // How many threads an operator may use.
+  uint32_t thread_count() const { return worker.count > 1 ? 1 : options.threads_per_query; }
   // Throws kSchemaConflict if another client has dropped the index between two batches.
   void RequireIndex(const IndexDefinition& planned) const;
 
@@ -59,11 +66,12 @@ class Execution {
   const std::span<const Datum> parameters;
   Context context;
   Worker worker;
-  // The current batch: a column for each slot.
-  Buffer<Column> frame;
+  Frame frame;
   Summary summary;
   std::optional<Profile> profile;
+  ColumnReaders columns{context};
   Evaluator evaluator{*this};
+  BatchEvaluator batches{*this};
   Mutator mutator{*this};
 
  private:

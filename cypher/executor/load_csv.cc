@@ -53,7 +53,7 @@ fs::path FindFile(std::string_view url, const fs::path& directory) {
 
 class LoadCsv final : public OneToManyOperator {
  public:
-  LoadCsv(const bound::LoadCsv& load, const plan::Step& step, Execution& run)
+  LoadCsv(const logical::LoadCsv& load, const plan::Step& step, Execution& run)
       : OneToManyOperator(step, run), load_(load) {}
 
  private:
@@ -136,7 +136,7 @@ class LoadCsv final : public OneToManyOperator {
     return true;
   }
 
-  const bound::LoadCsv& load_;
+  const logical::LoadCsv& load_;
   Datum url_;
   std::optional<formats::InputFile> file_;
   std::optional<formats::CsvReader> reader_;
@@ -145,7 +145,7 @@ class LoadCsv final : public OneToManyOperator {
 
 }  // namespace
 
-OperatorPointer MakeOperator(const bound::LoadCsv& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const logical::LoadCsv& body, const plan::Step& step, Execution& run) {
   return std::make_unique<LoadCsv>(body, step, run);
 }
 

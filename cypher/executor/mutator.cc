@@ -8,14 +8,14 @@
 namespace nexus::cypher {
 namespace {
 
-using Action = bound::Update::Change::Form;
+using Action = logical::Update::Change::Form;
 
 // A write takes about as long as this many rows of reading.
 constexpr uint64_t kWriteWork = 16;
 
 }  // namespace
 
-std::vector<uint32_t> Mutator::Intern(const bound::Names& names, NameKind kind, size_t row) {
+std::vector<uint32_t> Mutator::Intern(const logical::Names& names, NameKind kind, size_t row) {
   std::vector<uint32_t> ids;
   ids.reserve(names.fixed.size());
   for (const NameRef name : names.fixed) ids.push_back(run_.Intern(name));
@@ -29,7 +29,7 @@ std::vector<uint32_t> Mutator::Intern(const bound::Names& names, NameKind kind, 
   return ids;
 }
 
-void Mutator::GatherProperties(const bound::Create::Element& element, bool refuses_nulls) {
+void Mutator::GatherProperties(const logical::Create::Element& element, bool refuses_nulls) {
   properties_.clear();
   for (const auto& [name, expr] : element.properties) {
     const Datum value = run_.evaluator.Evaluate(*expr);
@@ -53,7 +53,7 @@ void Mutator::GatherProperties(const bound::Create::Element& element, bool refus
   }
 }
 
-Datum Mutator::CreateElement(const bound::Create::Element& element) {
+Datum Mutator::CreateElement(const logical::Create::Element& element) {
   WriteTransaction& writer = run_.context.writer();
   UpdateCounts& counts = run_.summary.counts;
   const bool is_node = element.start == kNoSlot;
@@ -87,8 +87,8 @@ Datum Mutator::CreateElement(const bound::Create::Element& element) {
                                              node_in(element.end), properties_));
 }
 
-void Mutator::Create(const bound::Create& create) {
-  for (const bound::Create::Element& element : create.elements) {
+void Mutator::Create(const logical::Create& create) {
+  for (const logical::Create::Element& element : create.elements) {
     run_.context.Tick(kWriteWork);
     try {
       GatherProperties(element, create.refuses_nulls);
@@ -130,7 +130,7 @@ void Mutator::SetAll(const Datum& owner, const Datum& source, bool replaces) {
   }
 }
 
-void Mutator::ChangeLabels(const bound::Update::Change& change, NodeId node, size_t row) {
+void Mutator::ChangeLabels(const logical::Update::Change& change, NodeId node, size_t row) {
   WriteTransaction& writer = run_.context.writer();
   UpdateCounts& counts = run_.summary.counts;
   if (change.form == Action::kAddLabels) {
@@ -151,7 +151,7 @@ void Mutator::ChangeLabels(const bound::Update::Change& change, NodeId node, siz
   }
 }
 
-std::optional<KeyId> Mutator::KeyOf(const bound::Names& key, bool adds, size_t row) {
+std::optional<KeyId> Mutator::KeyOf(const logical::Names& key, bool adds, size_t row) {
   if (key.computed.empty()) {
     if (!adds && !run_.Find(key.fixed[0])) return std::nullopt;
     return KeyId{run_.Intern(key.fixed[0])};
@@ -163,8 +163,8 @@ std::optional<KeyId> Mutator::KeyOf(const bound::Names& key, bool adds, size_t r
   return adds ? run_.context.writer().InternKey(name.string()) : run_.view().FindKey(name.string());
 }
 
-void Mutator::Change(std::span<const bound::Update::Change> changes, size_t row) {
-  const bound::Update::Change& first = changes[0];
+void Mutator::Change(std::span<const logical::Update::Change> changes, size_t row) {
+  const logical::Update::Change& first = changes[0];
   const Datum owner = run_.evaluator.Evaluate(*first.owner, row);
   if (owner.is_null()) return;
   const bool is_labels = first.value == nullptr;
@@ -176,7 +176,7 @@ void Mutator::Change(std::span<const bound::Update::Change> changes, size_t row)
                   first.form == Action::kReplaceAll);
   }
   assignments_.clear();
-  for (const bound::Update::Change& change : changes) {
+  for (const logical::Update::Change& change : changes) {
     Datum value = run_.evaluator.Evaluate(*change.value, row);
     const std::optional<KeyId> key = KeyOf(change.names, !value.is_null(), row);
     if (key) assignments_.emplace_back(*key, std::move(value));
@@ -184,7 +184,7 @@ void Mutator::Change(std::span<const bound::Update::Change> changes, size_t row)
   for (const auto& [key, value] : assignments_) Set(owner, key, value);
 }
 
-void Mutator::Update(const bound::Update& update, size_t row) {
+void Mutator::Update(const logical::Update& update, size_t row) {
   for (std::span rest(update.changes); !rest.empty();) {
     size_t count = 1;
     while (count < rest.size() && rest[count].joins_previous) ++count;
@@ -228,7 +228,7 @@ void Mutator::DeleteNode(NodeId node, bool detach) {
   if (!TryToDelete(node)) undeleted_.push_back(node);
 }
 
-void Mutator::Delete(const bound::Delete& deletion, size_t row) {
+void Mutator::Delete(const logical::Delete& deletion, size_t row) {
   for (const Expr* target : deletion.targets) {
     const Datum value = run_.evaluator.Evaluate(*target, row);
     RequireKind(value, types::kEntity | types::kPath, "DELETE");

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cypher/binder/tree.h"
+#include "cypher/logical/plan.h"
 
 namespace nexus::cypher {
 
@@ -12,9 +12,9 @@ class Mutator {
   explicit Mutator(Execution& run) : run_(run) {}
 
   // The row's slots must be constant, and those of the new elements become so.
-  void Create(const bound::Create& create);
-  void Update(const bound::Update& update, size_t row);
-  void Delete(const bound::Delete& deletion, size_t row);
+  void Create(const logical::Create& create);
+  void Update(const logical::Update& update, size_t row);
+  void Delete(const logical::Delete& deletion, size_t row);
 
   // A query may delete a node before its relationships. This removes such nodes once those are
   // gone.
@@ -26,13 +26,13 @@ class Mutator {
   void Abandon() { undeleted_.clear(); }
 
  private:
-  std::vector<uint32_t> Intern(const bound::Names& names, NameKind kind, size_t row);
-  void GatherProperties(const bound::Create::Element& element, bool refuses_nulls);
-  Datum CreateElement(const bound::Create::Element& element);
+  std::vector<uint32_t> Intern(const logical::Names& names, NameKind kind, size_t row);
+  void GatherProperties(const logical::Create::Element& element, bool refuses_nulls);
+  Datum CreateElement(const logical::Create::Element& element);
   // Applies one change, with the later ones that have `joins_previous`.
-  void Change(std::span<const bound::Update::Change> changes, size_t row);
-  std::optional<KeyId> KeyOf(const bound::Names& key, bool adds, size_t row);
-  void ChangeLabels(const bound::Update::Change& change, NodeId node, size_t row);
+  void Change(std::span<const logical::Update::Change> changes, size_t row);
+  std::optional<KeyId> KeyOf(const logical::Names& key, bool adds, size_t row);
+  void ChangeLabels(const logical::Update::Change& change, NodeId node, size_t row);
   void SetAll(const Datum& owner, const Datum& source, bool replaces);
   void Set(const Datum& owner, KeyId key, const Datum& value);
   void DeleteNode(NodeId node, bool detach);

@@ -20,6 +20,9 @@ class NodeNumbers {
   }
 
   std::span<const NodeId> nodes() const { return nodes_; }
+  size_t size_bytes() const {
+    return nodes_.capacity() * sizeof(NodeId) + buckets_.size() * sizeof(Bucket);
+  }
 
   std::optional<uint32_t> Find(NodeId node) const {
     for (size_t position = HomeOf(node);; position = After(position)) {
@@ -37,7 +40,7 @@ class NodeNumbers {
   }
 
  private:
-  static constexpr size_t kFirstBuckets = 256;
+  static constexpr size_t kFirstBuckets = 64;
 
   struct Bucket {
     uint32_t node;

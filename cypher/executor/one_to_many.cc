@@ -24,6 +24,7 @@ void BatchOneToManyOperator::Accept(size_t rows) {
   for (InputColumn& input : input_columns_) std::swap(input.column, run_.frame[input.slot]);
   row_ = 0;
   row_count_ = RowNumber(rows);
+  sources_.clear();
 }
 
 size_t BatchOneToManyOperator::Produce() {
@@ -35,6 +36,17 @@ size_t BatchOneToManyOperator::Produce() {
   }
   for (size_t i = 0; i < outputs_.size(); ++i) std::swap(outputs_[i], run_.frame[step_.wanted[i]]);
   return sources_.size();
+}
+
+void BatchOneToManyOperator::SkipThrough(Slot origin, uint64_t last) {
+  if (row_ == row_count_) return;
+  const std::span<const uint64_t> origins = Input(origin).words().first(row_count_);
+  if (origins[row_] > last) return;
+  // Where one row fills a batch, most of that batch is wasted.
+  if (!sources_.empty() && origins[sources_[sources_.size() / 2]] == origins[row_])
+    batch_rows_ = first_batch_rows_;
+  row_ = std::ranges::upper_bound(origins, last) - origins.begin();
+  LeaveRow();
 }
 
 Column* BatchOneToManyOperator::Output(Slot slot) {

@@ -13,8 +13,12 @@ class BatchOneToManyOperator : public Operator {
   void Reset() override;
   void Accept(size_t rows) override;
   size_t Produce() final;
+  void SkipThrough(Slot origin, uint64_t last) override;
 
  protected:
+  // Reading a neighbour costs next to nothing, so even the first batch has room for many.
+  static constexpr size_t kFirstHops = 128;
+
   struct InputColumn {
     Slot slot = kNoSlot;
     bool is_read = false;
@@ -25,6 +29,9 @@ class BatchOneToManyOperator : public Operator {
   // Continues from input row `row_`, until it has produced about `max_rows` rows or used up the
   // input.
   virtual void Fill(size_t max_rows) = 0;
+
+  // `row_` has been moved on, and Fill must begin that row afresh.
+  virtual void LeaveRow() {}
 
   // Where to put the values of a slot that the step fills; null if nothing reads them.
   Column* Output(Slot slot);
@@ -67,6 +74,7 @@ class OneToManyOperator : public BatchOneToManyOperator {
   static constexpr size_t kFirstBatchRows = 16;
 
   void Fill(size_t max_rows) final;
+  void LeaveRow() final { has_begun_ = false; }
 
   bool has_begun_ = false;
 };

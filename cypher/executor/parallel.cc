@@ -1,163 +1,178 @@
-// Runs a pipeline's parallel steps on several threads. The scan's morsels are assigned to the
-// workers round-robin, and their partial aggregates are merged in the workers' order. So a query
-// gives the same rows in the same order each time, down to the last bit of a sum of floats.
+// Runs a subplan on several workers. They take the morsels of the input in turn, and their parts
+// are merged in the workers' order. So a query gives the same rows in the same order each time,
+// down to the last bit of a sum of floats.
 #include <absl/cleanup/cleanup.h>
-#include <pthread.h>
-#include <sched.h>
 
-#include <condition_variable>
 #include <deque>
-#include <thread>
 
-#include "base/mutex.h"
-#include "base/scheduler/job.h"
-#include "cypher/executor/pipeline.h"
+#include "base/scheduler/parallel_tasks.h"
+#include "cypher/executor/operators.h"
+#include "cypher/executor/row_store.h"
 
 namespace nexus::cypher {
 namespace {
 
-// Linux may leave a thread on a busy core, beside an idle one, for longer than a scan takes. This
-// moves a thread once, and does not pin it.
-class CpuAffinity {
- public:
-  CpuAffinity() {
-    const int own = sched_getcpu();
-    if (own < 0 || sched_getaffinity(0, sizeof(all_), &all_) != 0) return;
-    others_ = all_;
-    CPU_CLR(own, &others_);
-    CPU_SET(own, &own_);
+// A worker other than the first, which is the query's own.
+struct OtherWorker {
+  OtherWorker(const plan::Pipeline& plan, Execution& main, Worker worker)
+      : cancellation(main.context.BeginLongWork(), {}, "query_timeout"),
+        run(main, worker, cancellation),
+        pipeline(plan, run) {
+    if (main.profile) run.profile.emplace();
+    pipeline.Reset();
   }
 
-  void MoveToOthers(pthread_t thread) const { Move(thread, others_); }
-  void MoveToOwn(pthread_t thread) const { Move(thread, own_); }
-
- private:
-  void Move(pthread_t thread, const cpu_set_t& affinity) const {
-    if (pthread_setaffinity_np(thread, sizeof(affinity), &affinity) != 0) return;
-    pthread_setaffinity_np(thread, sizeof(all_), &all_);
-  }
-
-  cpu_set_t all_{};
-  cpu_set_t own_{};
-  cpu_set_t others_{};
+  Cancellation cancellation;
+  Execution run;
+  Pipeline pipeline;
+  std::optional<MemoryBudget> budget;  // During a round.
+  int64_t held_bytes = 0;
+  std::exception_ptr failure;
 };
 
-std::chrono::nanoseconds CpuTimeOf(pthread_t thread) {
-  clockid_t clock{};
-  timespec time{};
-  if (pthread_getcpuclockid(thread, &clock) == 0) clock_gettime(clock, &time);
-  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
-}
+class Parallel final : public Operator {
+ public:
+  Parallel(const plan::Parallel& body, const plan::Step& step, Execution& run)
+      : Operator(step, run),
+        splits_scan_(body.splits_scan),
+        own_(step.subplans[0], run),
+        input_(step.inputs, run) {}
+
+ private:
+  void Reset() override {
+    others_.clear();
+    own_.Reset();
+    input_.Clear();
+    has_begun_ = is_finished_ = false;
+  }
+
+  // The input is taken in rounds, so that it need not all be held.
+  void Accept(size_t rows) override {
+    constexpr size_t kRowsPerRound = 65'536;
+    input_.Append(0, rows);
+    if (input_.size() < kRowsPerRound &&
+        std::cmp_less(input_.weight(), MemoryBudget::limit_bytes() / 64))
+      return;
+    RunRound(false);
+    input_.Clear();
+  }
+
+  void Finish() override {
+    const bool is_only_round = !has_begun_;
+    const std::optional<Profile> profile = run_.profile;
+    try {
+      RunRound(true);
+      for (; !others_.empty(); others_.pop_front()) Merge(others_.front());
+    } catch (const Error& error) {
+      // A group takes memory in each worker that has it, so one thread may need less.
+      if (error.code() != ErrorCode::kLimitExceeded || !is_only_round || others_.empty()) throw;
+      others_.clear();
+      own_.Reset();
+      run_.profile = profile;
+      RunRound(true);
+    }
+    input_.Release();
+    own_.FinishLast();
+    is_finished_ = true;
+  }
+
+  size_t Produce() override { return is_finished_ ? own_.Next() : 0; }
+
+  void AddWorkers() {
+    const bool can_split = splits_scan_ ? input_.size() == 1 : input_.size() > 1;
+    if (!can_split || run_.view().state().pages.is_draft() || !own_.PrepareToShare()) return;
+    const uint32_t count = run_.thread_count();
+    for (uint32_t number = 1; number < count; ++number) {
+      others_.emplace_back(step_.subplans[0], run_, WorkerOf(number, count))
+          .pipeline.ShareFrom(own_);
+    }
+  }
+
+  Worker WorkerOf(uint32_t number, uint32_t count) const {
+    return {number, count, splits_scan_ ? step_.subplans[0].steps.data() : nullptr};
+  }
+
+  void Work(Execution& run, Pipeline& pipeline, bool is_last_round) const {
+    constexpr size_t kMorselsPerWorker = 16;
+    const size_t number = splits_scan_ ? 0 : run.worker.number;
+    const size_t count = splits_scan_ ? 1 : run.worker.count;
+    const size_t morsel =
+        count == 1 ? kBatchRows
+                   : std::clamp<size_t>(input_.size() / count / kMorselsPerWorker, 1, kBatchRows);
+    for (size_t first = number * morsel; first < input_.size(); first += count * morsel) {
+      const size_t rows = std::min(morsel, input_.size() - first);
+      for (size_t i = 0; i < step_.inputs.size(); ++i) {
+        Column& column = run.frame[step_.inputs[i]];
+        column.Clear();
+        column.Append(input_.column(i), first, rows);
+      }
+      pipeline.Feed(rows);
+    }
+    if (is_last_round) pipeline.EndInput();
+  }
+
+  void WorkAside(OtherWorker& worker, bool is_last_round) const {
+    const MemoryBudget::Scope scope(&*worker.budget);
+    MemoryBudget::ChargeUnchecked(worker.held_bytes);
+    try {
+      Work(worker.run, worker.pipeline, is_last_round);
+    } catch (...) {
+      worker.failure = std::current_exception();
+    }
+    worker.held_bytes = std::max<int64_t>(0, MemoryBudget::used_bytes());
+  }
+
+  void RunRound(bool is_last) {
+    if (!std::exchange(has_begun_, true)) AddWorkers();
+    if (others_.empty()) return Work(run_, own_, is_last);
+    const auto count = static_cast<uint32_t>(others_.size() + 1);
+    run_.worker = WorkerOf(0, count);
+    const absl::Cleanup leave = [&] { run_.worker = {}; };
+    for (const OtherWorker& worker : others_) MemoryBudget::Release(worker.held_bytes);
+    for (OtherWorker& worker : others_) {
+      worker.budget = MemoryBudget::Lend(count - worker.run.worker.number + 1);
+      worker.budget->set_growth_check(worker.run.context.growth_check());
+    }
+    std::exception_ptr failure;
+    RunInParallel(count, [&](uint32_t number) {
+      if (number > 0) return WorkAside(others_[number - 1], is_last);
+      try {
+        Work(run_, own_, is_last);
+      } catch (...) {
+        failure = std::current_exception();
+        for (OtherWorker& worker : others_) worker.cancellation.Cancel();
+      }
+    });
+    for (OtherWorker& worker : others_) {
+      MemoryBudget::TakeBack(*std::exchange(worker.budget, {}));
+      if (!failure) failure = worker.failure;
+    }
+    if (failure) std::rethrow_exception(failure);
+  }
+
+  void Merge(OtherWorker& worker) {
+    own_.MergeLast(worker.pipeline);
+    if (!run_.profile || !worker.run.profile) return;
+    for (const auto& [step, part] : *worker.run.profile) {
+      StepProfile& total = (*run_.profile)[step];
+      total.rows += part.rows;
+      total.time_nanos += part.time_nanos;
+      total.memory_bytes += part.memory_bytes;
+    }
+  }
+
+  const bool splits_scan_;
+  Pipeline own_;
+  RowStore input_;
+  std::deque<OtherWorker> others_;
+  bool has_begun_ = false;
+  bool is_finished_ = false;
+};
 
 }  // namespace
 
-// Runs a worker other than the first. Created and destroyed on the query's own thread.
-class Pipeline::WorkerThread {
- public:
-  WorkerThread(Execution& main, Worker worker)
-      : cancellation_(main.context.BeginLongWork(), {}, "query_timeout"),
-        run_(main, worker, cancellation_),
-        pipeline_(main.plan.main, run_) {
-    if (main.profile) run_.profile.emplace();
-  }
-  WorkerThread(const WorkerThread&) = delete;
-  WorkerThread& operator=(const WorkerThread&) = delete;
-  ~WorkerThread() {
-    cancellation_.Cancel();
-    Join();
-  }
-
-  void Start() {
-    budget_ = MemoryBudget::Lend(run_.worker.count - run_.worker.number + 1);
-    budget_->set_growth_check(run_.context.growth_check());
-    // Either of the two threads may be the first to run.
-    const CpuAffinity affinity;
-    thread_ = std::thread([this, affinity, budget = &*budget_] {
-      affinity.MoveToOthers(pthread_self());
-      const MemoryBudget::Scope scope(budget);
-      try {
-        const JobScope job_scope({.may_pause = true});
-        pipeline_.Restart();
-        pipeline_.RunMorsels();
-      } catch (...) {
-        failure_ = std::current_exception();
-      }
-      const MutexLock lock(mutex_);
-      is_done_ = true;
-      done_.notify_one();
-    });
-    const MutexLock lock(mutex_);
-    if (!is_done_) affinity.MoveToOthers(thread_.native_handle());
-  }
-
-  // Waits until the thread is done. If it gets little CPU time, it is moved to the caller's core.
-  void Await() {
-    MutexLock lock(mutex_);
-    for (std::chrono::microseconds pause{100}; !is_done_;
-         pause = std::min(2 * pause, kLongestPause)) {
-      const auto before = CpuTimeOf(thread_.native_handle());
-      if (done_.wait_for(lock, pause, [&]() NEXUS_REQUIRES(mutex_) { return is_done_; })) return;
-      if (CpuTimeOf(thread_.native_handle()) - before < pause / 2)
-        CpuAffinity().MoveToOwn(thread_.native_handle());
-    }
-  }
-
-  void Join() {
-    if (thread_.joinable()) thread_.join();
-    if (const auto budget = std::exchange(budget_, {})) MemoryBudget::TakeBack(*budget);
-  }
-
-  void MergeInto(Pipeline& main) {
-    if (failure_) std::rethrow_exception(failure_);
-    const size_t last = main.plan_.parallel_steps - 1;
-    main.operators_[last]->MergeFrom(*pipeline_.operators_[last]);
-    if (!run_.profile || !main.run_.profile) return;
-    for (const auto& [step, ours] : *run_.profile) {
-      StepProfile& total = (*main.run_.profile)[step];
-      total.rows += ours.rows;
-      total.time_nanos += ours.time_nanos;
-    }
-  }
-
- private:
-  static constexpr std::chrono::microseconds kLongestPause{1000};
-
-  Cancellation cancellation_;
-  Execution run_;
-  Pipeline pipeline_;
-  std::optional<MemoryBudget> budget_;
-  std::exception_ptr failure_;
-  // Until it is done the thread lives, and its handle names no other.
-  Mutex mutex_;
-  std::condition_variable done_;
-  bool is_done_ ABSL_GUARDED_BY(mutex_) = false;
-  std::thread thread_;
-};
-
-bool Pipeline::RunInParallel() {
-  run_.worker.count = run_.options.threads_per_query;
-  const absl::Cleanup reset_worker = [&] { run_.worker = {}; };
-  try {
-    std::deque<WorkerThread> threads;
-    for (uint32_t number = 1; number < run_.worker.count; ++number) {
-      threads.emplace_back(run_, Worker{number, run_.worker.count}).Start();
-    }
-    RunMorsels();
-    JobScope::Suspend();
-    for (WorkerThread& thread : threads) {
-      thread.Await();
-      thread.Join();
-    }
-    for (; !threads.empty(); threads.pop_front()) threads.front().MergeInto(*this);
-    return true;
-  } catch (const Error& error) {
-    // A group takes memory in each worker that has it, so one thread may need less.
-    if (error.code() != ErrorCode::kLimitExceeded) throw;
-  } catch (const std::system_error& error) {
-    if (error.code() != std::errc::resource_unavailable_try_again) throw;
-  }
-  if (run_.profile) run_.profile->clear();
-  return false;
+OperatorPointer MakeOperator(const plan::Parallel& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<Parallel>(body, step, run);
 }
 
 }  // namespace nexus::cypher

@@ -12,55 +12,102 @@ Pipeline::Pipeline(const plan::Pipeline& plan, Execution& run) : plan_(plan), ru
   }
 }
 
-// `call` returns the rows that the operator has made.
 template <typename Call>
 size_t Pipeline::Run(size_t position, Call call) {
+  Operator& step = *operators_[position];
+  const auto count_rows = [&]() -> size_t {
+    if constexpr (std::is_void_v<decltype(call(step))>) {
+      call(step);
+      return 0;
+    } else {
+      return call(step);
+    }
+  };
   if (!run_.profile) [[likely]]
-    return call(*operators_[position]);
+    return count_rows();
   const auto start = std::chrono::steady_clock::now();
-  const size_t rows = call(*operators_[position]);
-  StepProfile& profile = (*run_.profile)[&plan_.steps[position]];
+  const size_t rows = count_rows();
+  const plan::Step& planned = plan_.steps[position];
+  StepProfile& profile = (*run_.profile)[&planned];
   profile.rows += rows;
   profile.time_nanos += std::chrono::nanoseconds(std::chrono::steady_clock::now() - start).count();
+  uint64_t bytes = step.held_bytes();
+  for (const Slots* slots : {&planned.carried, &planned.wanted}) {
+    for (const Slot slot : *slots) bytes += run_.frame[slot].WeightOf(rows);
+  }
+  profile.memory_bytes = std::max(profile.memory_bytes, bytes);
   return rows;
 }
 
-void Pipeline::Start() {
-  Restart();
-  if (plan_.parallel_steps == 0 || run_.options.threads_per_query < 2 ||
-      run_.view().state().pages.is_draft()) {
-    return;
-  }
-  if (!RunInParallel()) return Restart();
-  first_live_ = plan_.parallel_steps - 1;
-  operators_[first_live_]->Finish();
-}
-
-void Pipeline::RunMorsels() {
-  const size_t last = plan_.parallel_steps - 1;
-  while (const size_t rows = NextOf(last - 1)) {
-    Run(last, [&](Operator& step) {
-      step.Accept(rows);
-      return size_t{0};
-    });
-  }
-}
-
-void Pipeline::Restart() {
+void Pipeline::Reset() {
   first_live_ = 0;
+  awaits_input_ = false;
   run_.context.Tick(1 + operators_.size());
-  if (operators_.empty()) return;
   for (const auto& step : operators_) step->Reset();
-  Run(0, [](Operator& first) {
-    first.Accept(1);
+}
+
+void Pipeline::Start(size_t rows) {
+  Reset();
+  first_rows_ = rows;
+  if (operators_.empty()) return;
+  Run(0, [&](Operator& first) {
+    first.Accept(rows);
     first.Finish();
-    return size_t{0};
   });
 }
 
+void Pipeline::StartBatch(size_t rows) {
+  const std::span<uint64_t> origins = run_.frame[plan_.origin].ResetToWords(Kind::kInteger, rows);
+  std::iota(origins.begin(), origins.end(), 0);
+  Start(rows);
+}
+
+void Pipeline::SkipThrough(uint64_t origin) {
+  for (const auto& step : operators_) step->SkipThrough(plan_.origin, origin);
+}
+
+bool Pipeline::PrepareToShare() {
+  bool can_share = true;
+  for (size_t position = 0; position < operators_.size(); ++position) {
+    Run(position, [&](Operator& step) { can_share &= step.PrepareToShare(); });
+  }
+  return can_share;
+}
+
+void Pipeline::ShareFrom(Pipeline& main) {
+  for (size_t i = 0; i < operators_.size(); ++i) operators_[i]->ShareFrom(*main.operators_[i]);
+}
+
+void Pipeline::Feed(size_t rows) {
+  awaits_input_ = true;
+  Run(0, [&](Operator& first) { first.Accept(rows); });
+  Drain();
+}
+
+void Pipeline::EndInput() {
+  awaits_input_ = false;
+  if (operators_.size() > 1) Run(0, [](Operator& first) { first.Finish(); });
+  Drain();
+}
+
+void Pipeline::Drain() {
+  const size_t last = operators_.size() - 1;
+  while (const size_t rows = last > 0 ? NextOf(last - 1) : 0) {
+    Run(last, [&](Operator& step) { step.Accept(rows); });
+  }
+}
+
+void Pipeline::MergeLast(Pipeline& other) {
+  Run(operators_.size() - 1, [&](Operator& last) { last.MergeFrom(*other.operators_.back()); });
+}
+
+void Pipeline::FinishLast() {
+  first_live_ = operators_.size() - 1;
+  Run(first_live_, [](Operator& last) { last.Finish(); });
+}
+
 size_t Pipeline::Next() {
-  if (operators_.empty()) return first_live_++ == 0 ? 1 : 0;
-  return NextOf(operators_.size() - 1);
+  return operators_.empty() ? std::exchange(first_rows_, 0) : NextOf(operators_.size() - 1);
 }
 
 size_t Pipeline::NextOf(size_t last) {
@@ -71,14 +118,13 @@ size_t Pipeline::NextOf(size_t last) {
       --position;
       continue;
     }
-    if (position == last) return rows;
+    if (position == last || (rows == 0 && awaits_input_)) return rows;
     Run(++position, [&](Operator& step) {
       if (rows > 0) step.Accept(rows);
       if (rows == 0 || step.has_enough_input()) {
         first_live_ = position;
         step.Finish();
       }
-      return size_t{0};
     });
   }
 }

@@ -26,9 +26,18 @@ class Operator {
   virtual size_t Produce() = 0;
   // After Accept: whether further input would make no difference, as after a LIMIT.
   virtual bool has_enough_input() const { return false; }
-  // Merges in the partial state of the same step in another worker. Called before Finish, and only
-  // on the last of the parallel steps.
-  virtual void MergeFrom(Operator&) { NEXUS_ASSERT(false); }
+  // About how many bytes it keeps from one batch to the next.
+  virtual uint64_t held_bytes() const { return 0; }
+  // It may drop the input that it has left whose value in the slot `origin` is at most `last`.
+  virtual void SkipThrough(Slot /*origin*/, uint64_t /*last*/) {}
+
+  // The rest are for the steps of a Parallel's subplan.
+
+  // Builds what all workers will read. Returns false if the step must run on one thread.
+  virtual bool PrepareToShare() { return true; }
+  virtual void ShareFrom(Operator& /*main*/) {}
+  // For the last step, before Finish: merges in the same step of another worker.
+  virtual void MergeFrom(Operator& /*partial*/) { NEXUS_ASSERT(false); }
 
  protected:
   const plan::Step& step_;
@@ -40,28 +49,40 @@ class Pipeline {
  public:
   Pipeline(const plan::Pipeline& plan, Execution& run);
 
-  // Its imports must be constant, here and at each Next.
-  void Start();
+  // For a plan with no origin. Its imports must be constant, here and at each Next.
+  void Start() { Start(1); }
+  // For one with an origin. The frame must have its imports for so many rows.
+  void StartBatch(size_t rows);
   // The next batch's number of rows, or 0 at the end.
   size_t Next();
+  // No more rows are wanted of that origin, or of those before it. Some may come all the same.
+  void SkipThrough(uint64_t origin);
+
+  // A worker of a Parallel step calls Reset, Feed for each batch of input, and EndInput. The first
+  // then calls MergeLast with each of the others, FinishLast, and Next.
+  void Reset();
+  bool PrepareToShare();
+  void ShareFrom(Pipeline& main);
+  void Feed(size_t rows);
+  void EndInput();
+  void MergeLast(Pipeline& other);
+  void FinishLast();
 
  private:
-  class WorkerThread;
-
+  void Start(size_t rows);
+  // `call` takes the operator, and returns the rows that it has made, or nothing.
   template <typename Call>
   size_t Run(size_t position, Call call);
-  void Restart();
   size_t NextOf(size_t last);
-  // Runs the parallel steps over all of this worker's morsels.
-  void RunMorsels();
-
-  // In parallel.cc. Returns false if the steps must be run again, on this thread alone.
-  bool RunInParallel();
+  // Gives the last operator all that the others can make.
+  void Drain();
 
   const plan::Pipeline& plan_;
   Execution& run_;
   std::vector<std::unique_ptr<Operator>> operators_;
   size_t first_live_ = 0;  // This operator has all its input; earlier ones have ended.
+  bool awaits_input_ = false;
+  size_t first_rows_ = 0;  // What a plan with no steps has yet to give.
 };
 
 }  // namespace nexus::cypher

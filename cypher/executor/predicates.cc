@@ -1,8 +1,7 @@
 // Conditions, which are true, false or null.
 #include <absl/container/flat_hash_set.h>
 
-#include "cypher/executor/pipeline.h"
-#include "cypher/executor/property_reader.h"
+#include "cypher/executor/subquery.h"
 #include "cypher/executor/values.h"
 #include "cypher/functions/errors.h"
 #include "cypher/functions/unicode.h"
@@ -40,13 +39,14 @@ struct Evaluator::ValueSet {
 Evaluator::Evaluator(Execution& run) : run_(run) {}
 Evaluator::~Evaluator() = default;
 
-Truth Evaluator::Test(const Expr& expr, size_t row) {
-  const Datum value = Evaluate(expr, row);
+Truth Evaluator::Test(const Expr& expr, size_t row) { return TruthOf(expr, Evaluate(expr, row)); }
+
+Truth Evaluator::TruthOf(const Expr& condition, const Datum& value) {
   if (value.is(Kind::kBoolean)) return value.boolean();
   if (value.is_null()) return std::nullopt;
   Error error = WrongType("A condition must be BOOLEAN, but this is {}.", KindName(value.kind()));
   // A variable is shared by all its uses, and so has no place.
-  throw expr.is(Form::kVariable) ? error : std::move(error).At({expr.offset});
+  throw condition.is(Form::kVariable) ? error : std::move(error).At({condition.offset});
 }
 
 Datum Evaluator::Decide(const Expr& expr, size_t row) {
@@ -96,9 +96,13 @@ Truth Evaluator::TestOperation(const Expr& expr, size_t row) {
   const Op op = expr.op;
   const Datum left = Evaluate(expr[0], row);
   if (op == Op::kIsNull || op == Op::kIsNotNull) return left.is_null() == (op == Op::kIsNull);
-  const Datum right = Evaluate(expr[1], row);
+  return Test(expr, left, Evaluate(expr[1], row));
+}
+
+Truth Evaluator::Test(const Expr& operation, const Datum& left, const Datum& right) {
+  const Op op = operation.op;
   TickFor(left, run_.context);
-  if (op == Op::kIn) return TestIn(expr, left, right);
+  if (op == Op::kIn) return TestIn(operation, left, right);
   if (op != Op::kMatches) return Relate(op, left, right);
   if (!left.is(Kind::kString) || !right.is(Kind::kString)) return std::nullopt;
   if (!regex_) regex_.emplace();
@@ -108,11 +112,19 @@ Truth Evaluator::TestOperation(const Expr& expr, size_t row) {
 Truth Evaluator::TestIn(const Expr& expr, const Datum& value, const Datum& list) {
   if (list.is_null()) return std::nullopt;
   if (!list.is(Kind::kList)) return Equal(value, list);
+  constexpr size_t kMaxEntitiesToScan = 64;
+  if (types::kEntity.Overlaps(Type::Of(value.kind())) && list.list().size() <= kMaxEntitiesToScan) {
+    const auto is_it = [&](const Datum& element) {
+      return element.word() == value.word() && element.is(value.kind());
+    };
+    if (std::ranges::any_of(list.list(), is_it)) return true;
+    return std::ranges::any_of(list.list(), &Datum::is_null) ? std::nullopt : Truth(false);
+  }
   const bool is_plain =
       Equal(value, value) == true && !value.is(Kind::kList) && !value.is(Kind::kMap);
   if (is_plain && list.list().size() >= kMinListToHash) {
     std::unique_ptr<ValueSet>& set = value_sets_[&expr];
-    if (set == nullptr || &set->list.list() != &list.list()) {
+    if (set == nullptr || set->list.bits() != list.bits()) {
       set = std::make_unique<ValueSet>(ValueSet{list});
     }
     constexpr uint32_t kUsesBeforeHashing = 4;

@@ -4,51 +4,48 @@
 
 namespace nexus::cypher {
 
-// Materialized rows of some of the frame's columns.
+// The columns through which an operator takes and gives its rows.
+using Batch = std::vector<Column*>;
+
+inline Batch BatchOf(const Slots& slots, Execution& run) {
+  Batch batch;
+  for (const Slot slot : slots) batch.push_back(&run.frame[slot]);
+  return batch;
+}
+
+// Materialized rows, which come from one batch's columns and go back to them.
 class RowStore {
  public:
-  RowStore(Slots slots, Execution& run)
-      : slots_(std::move(slots)), frame_(run.frame), columns_(slots_.size()) {}
+  explicit RowStore(Batch batch) : batch_(std::move(batch)), columns_(batch_.size()) {}
+  RowStore(const Slots& slots, Execution& run) : RowStore(BatchOf(slots, run)) {}
 
+  const Batch& batch() const { return batch_; }
+  const Column& column(size_t position) const { return columns_[position]; }
   size_t size() const { return size_; }
+  // About what its values would take with nothing shared.
+  uint64_t weight() const { return weight_; }
 
-  void Clear() {
-    for (Column& column : columns_) column.Clear();
-    size_ = 0;
-  }
-  // From the frame.
-  void Append(size_t first, size_t count) {
-    for (size_t i = 0; i < slots_.size(); ++i) columns_[i].Append(frame_[slots_[i]], first, count);
-    size_ += count;
-  }
+  void Clear();
+  // Likewise, and frees its memory.
+  void Release();
+  // From the batch.
+  void Append(size_t first, size_t count);
+  // Moves in all the rows of a store with the same kinds of columns.
+  void TakeFrom(RowStore& other);
   // Keeps those rows, in that order.
-  void Reorder(std::span<const uint32_t> rows) {
-    for (Column& column : columns_) {
-      const Column all = std::exchange(column, {});
-      column.Gather(all, rows);
-    }
-    size_ = rows.size();
-  }
+  void Reorder(Selection rows);
 
-  // Each of these fills the frame.
-  void Load(size_t first, size_t count) const {
-    for (size_t i = 0; i < slots_.size(); ++i) {
-      frame_[slots_[i]].Clear();
-      frame_[slots_[i]].Append(columns_[i], first, count);
-    }
-  }
-  void Load(std::span<const uint32_t> rows) const {
-    for (size_t i = 0; i < slots_.size(); ++i) frame_[slots_[i]].Gather(columns_[i], rows);
-  }
-  void LoadAsConstants(size_t row) const {
-    for (size_t i = 0; i < slots_.size(); ++i) frame_[slots_[i]].SetConstant(columns_[i][row]);
-  }
+  // Each of these fills the batch.
+  void Load(size_t first, size_t count) const;
+  void LoadAsConstants(size_t row) const;
+  // It fills only the first columns, and may leave nulls in place of their values.
+  void Unload(Selection rows, size_t column_count);
 
  private:
-  Slots slots_;
-  Buffer<Column>& frame_;
+  Batch batch_;
   std::vector<Column> columns_;
   size_t size_ = 0;
+  uint64_t weight_ = 0;
 };
 
 // Row numbers have 32 bits. The memory limit does not ensure that, as rows may have no columns.

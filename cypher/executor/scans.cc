@@ -2,8 +2,10 @@
 #include <cmath>
 
 #include "cypher/executor/one_to_many.h"
+#include "cypher/executor/row_sorter.h"
 #include "cypher/executor/values.h"
 #include "cypher/functions/text.h"
+#include "cypher/runtime/names.h"
 #include "cypher/value/compare.h"
 #include "cypher/value/stored.h"
 #include "storage/index/range/cursor.h"
@@ -14,7 +16,12 @@ namespace {
 // Reads all nodes, or those of a label, a few at a time.
 class NodeReader {
  public:
-  void Start(std::optional<LabelId> label, Worker worker = {}) {
+  void Start(std::optional<LabelId> label, const GraphView& view, Worker worker = {}) {
+    constexpr uint64_t kMorselsPerWorker = 32;
+    const uint64_t count = label ? view.CountNodes(*label) : view.node_count();
+    // Where it can be, a morsel is one column segment, so that no two workers copy the same one.
+    morsel_ids_ = std::bit_floor(
+        std::clamp<uint64_t>(count / worker.count / kMorselsPerWorker, 1, column::kSegmentIds));
     label_ = label;
     worker_ = worker;
     next_ = 0;
@@ -26,17 +33,17 @@ class NodeReader {
   // At most so many, and maybe none.
   const Column& Read(size_t count, const GraphView& view) {
     if (worker_.count > 1) {
-      const uint64_t morsel = next_ / kMorselIds;
+      const uint64_t morsel = next_ / morsel_ids_;
       const uint64_t others =
           (worker_.number + worker_.count - morsel % worker_.count) % worker_.count;
-      if (others > 0) next_ = (morsel + others) * kMorselIds;
-      count = std::min(count, kMorselIds - next_ % kMorselIds);
+      if (others > 0) next_ = (morsel + others) * morsel_ids_;
+      count = std::min(count, morsel_ids_ - next_ % morsel_ids_);
     }
     const std::span<uint64_t> ids = nodes_.ResetToWords(Kind::kNode, count);
     const std::span out(reinterpret_cast<NodeId*>(ids.data()), count);
     size_t found =
         label_ ? view.ReadNodes(*label_, NodeId{next_}, out) : view.ReadNodes(NodeId{next_}, out);
-    const uint64_t end = worker_.count > 1 ? (next_ / kMorselIds + 1) * kMorselIds : UINT64_MAX;
+    const uint64_t end = worker_.count > 1 ? (next_ / morsel_ids_ + 1) * morsel_ids_ : UINT64_MAX;
     if (found > 0 && ids[found - 1] >= end) {
       found = std::ranges::lower_bound(ids.first(found), end) - ids.begin();
       next_ = ids[found];
@@ -49,9 +56,7 @@ class NodeReader {
   }
 
  private:
-  // A morsel is one column segment, so that no two workers build the same segment.
-  static constexpr uint64_t kMorselIds = column::kSegmentIds;
-
+  uint64_t morsel_ids_ = 1;
   std::optional<LabelId> label_;
   Worker worker_;
   uint64_t next_ = 0;
@@ -66,10 +71,20 @@ class NodeScan final : public OneToManyOperator {
 
  private:
   void Begin() override {
-    const std::optional<uint32_t> label = scan_.label ? run_.Find(*scan_.label) : std::nullopt;
-    is_unknown_ = scan_.label && !label;
-    reader_.Start(label ? std::optional(LabelId{*label}) : std::nullopt,
-                  &step_ == run_.plan.main.steps.data() ? run_.worker : Worker());
+    is_unknown_ = false;
+    std::optional<LabelId> rarest;
+    const auto consider = [&](std::optional<uint32_t> id) {
+      is_unknown_ |= !id;
+      if (id && (!rarest || run_.view().CountNodes(LabelId{*id}) < run_.view().CountNodes(*rarest)))
+        rarest = LabelId{*id};
+    };
+    if (scan_.label) consider(run_.Find(*scan_.label));
+    if (scan_.computed_labels != nullptr) {
+      const Datum names = run_.evaluator.Evaluate(*scan_.computed_labels);
+      for (const Datum& name : NamesIn(names))
+        consider(FindName(run_.view(), NameKind::kLabel, name.string()));
+    }
+    reader_.Start(rarest, run_.view(), &step_ == run_.worker.scan ? run_.worker : Worker());
   }
 
   bool Continue(size_t max_rows) override {
@@ -102,7 +117,7 @@ void EvaluateSeekKey(const plan::SeekKey& key, Execution& run, Items& values) {
   if (!key.is_list || !value.is(Kind::kList)) {
     values.push_back(std::move(value));
   } else {
-    values = value.list();
+    values.assign(value.list().begin(), value.list().end());
     std::ranges::sort(values, [&](const Datum& left, const Datum& right) {
       run.context.Tick();
       return Order(left, right) < 0;
@@ -199,6 +214,9 @@ class IndexSeek final : public OneToManyOperator {
       range_.equal[i] = ToStored(keys_[i].choices[keys_[i].chosen]);
     }
     cursor_.Seek(run_.view().state(), *seek_.index, range_);
+    read_count_ = next_ = 0;
+    chunk_.clear();
+    has_cursor_ended_ = false;
   }
 
   void Begin() override {
@@ -209,7 +227,7 @@ class IndexSeek final : public OneToManyOperator {
     reads_missing_ =
         seek_.adds_missing && EstimateRange(run_.view().state(), *seek_.index, {}).entries <
                                   run_.view().CountNodes(label);
-    if (reads_missing_) missing_.Start(label);
+    if (reads_missing_) missing_.Start(label, run_.view());
   }
 
   bool Continue(size_t max_rows) override {
@@ -248,16 +266,40 @@ class IndexSeek final : public OneToManyOperator {
     return true;
   }
 
+  // The chunks grow, so that a query that wants few rows reads few entries.
+  std::span<const uint64_t> ReadSorted(size_t max_rows) {
+    constexpr size_t kGrowth = 8;
+    if (next_ == chunk_.size() && !has_cursor_ended_) {
+      chunk_.resize(std::min<size_t>(kGrowth * read_count_, MaxColumnBytes() / sizeof(uint64_t)));
+      const size_t count = cursor_.Read(chunk_);
+      has_cursor_ended_ = count < chunk_.size();
+      chunk_.resize(count);
+      run_.context.Tick(count);
+      SortWords(chunk_);
+      next_ = 0;
+    }
+    const size_t count = std::min(max_rows, chunk_.size() - next_);
+    return std::span(chunk_).subspan(std::exchange(next_, next_ + count), count);
+  }
+
   bool ReadIndex(size_t max_rows) {
     const Kind kind = target_.entity == EntityKind::kNode ? Kind::kNode : Kind::kRelationship;
     std::array<uint64_t, 128> buffer;
-    const std::span ids = std::span(buffer).first(std::min(max_rows, buffer.size()));
-    const size_t count = cursor_.Read(ids);
-    for (const uint64_t id : ids.first(count)) {
-      if (const Datum entity = Datum::OfWord(kind, id); cursor_.is_exact() || HasChosenKeys(entity))
+    std::span<const uint64_t> ids;
+    if (seek_.is_ordered || read_count_ < kBatchRows) {
+      const std::span room = std::span(buffer).first(std::min(max_rows, buffer.size()));
+      ids = room.first(cursor_.Read(room));
+      has_cursor_ended_ = ids.size() < room.size();
+    } else {
+      ids = ReadSorted(max_rows);
+    }
+    read_count_ += ids.size();
+    const bool is_exact = cursor_.is_exact();
+    for (const uint64_t id : ids) {
+      if (const Datum entity = Datum::OfWord(kind, id); is_exact || HasChosenKeys(entity))
         Make(entity);
     }
-    if (count == ids.size()) return true;
+    if (!has_cursor_ended_ || next_ < chunk_.size()) return true;
     for (auto key = keys_.rbegin(); key != keys_.rend(); ++key) {
       if (++key->chosen < key->choices.size()) {
         Seek();
@@ -274,33 +316,13 @@ class IndexSeek final : public OneToManyOperator {
   std::vector<Key> keys_;
   IndexRange range_;
   IndexCursor cursor_;
+  bool has_cursor_ended_ = false;
+  size_t read_count_ = 0;   // Since the last seek.
+  Buffer<uint64_t> chunk_;  // Sorted ids.
+  size_t next_ = 0;
   NodeReader missing_;
   bool reads_index_ = false;
   bool reads_missing_ = false;
-};
-
-class StoredCount final : public StreamingOperator {
- public:
-  StoredCount(const plan::StoredCount& count, const plan::Step& step, Execution& run)
-      : StreamingOperator(step, run), count_(count) {}
-
- private:
-  size_t Process(size_t rows) override {
-    const GraphView& view = run_.view();
-    const bool of_nodes = count_.entity == EntityKind::kNode;
-    uint64_t count = 0;
-    if (!count_.label_or_type) {
-      count = of_nodes ? view.node_count() : view.relationship_count();
-    } else if (const auto id = run_.Find(*count_.label_or_type)) {
-      count = of_nodes ? view.CountNodes(LabelId{*id}) : view.CountRelationships(TypeId{*id});
-    }
-    for (const Slot slot : count_.results) {
-      run_.frame[slot].SetConstant(Datum::Integer(static_cast<int64_t>(count)));
-    }
-    return rows;
-  }
-
-  const plan::StoredCount& count_;
 };
 
 }  // namespace
@@ -315,11 +337,6 @@ OperatorPointer MakeOperator(const plan::IdSeek& body, const plan::Step& step, E
 
 OperatorPointer MakeOperator(const plan::IndexSeek& body, const plan::Step& step, Execution& run) {
   return std::make_unique<IndexSeek>(body, step, run);
-}
-
-OperatorPointer MakeOperator(const plan::StoredCount& body, const plan::Step& step,
-                             Execution& run) {
-  return std::make_unique<StoredCount>(body, step, run);
 }
 
 }  // namespace nexus::cypher

@@ -182,7 +182,7 @@ class ShortestPath final : public OneToManyOperator {
     return repeat_.shortest == Shortest::kAll;
   }
 
-  const bound::Repeat& repeat_;
+  const logical::Repeat& repeat_;
   const Exprs& conditions_;
   RepeatRules rules_{repeat_, run_};
   TrailSearch search_{rules_, run_.context};

@@ -7,7 +7,7 @@ namespace {
 
 class Unwind final : public OneToManyOperator {
  public:
-  Unwind(const bound::Unwind& unwind, const plan::Step& step, Execution& run)
+  Unwind(const logical::Unwind& unwind, const plan::Step& step, Execution& run)
       : OneToManyOperator(step, run), expr_(*unwind.list), output_(Output(unwind.element)) {}
 
  private:
@@ -59,7 +59,7 @@ class Unwind final : public OneToManyOperator {
 
 class CallProcedure final : public OneToManyOperator {
  public:
-  CallProcedure(const bound::CallProcedure& call, const plan::Step& step, Execution& run)
+  CallProcedure(const logical::CallProcedure& call, const plan::Step& step, Execution& run)
       : OneToManyOperator(step, run),
         call_(call),
         procedure_(*call.procedure),
@@ -82,9 +82,11 @@ class CallProcedure final : public OneToManyOperator {
         RequireKind(value, input.type, fmt::format("{}'s {}", procedure_.name, input.name));
         arguments_.push_back(std::move(value));
       }
-      const auto accepts = [this](const Datum& candidate) { return Accepts(candidate); };
+      const Procedure::Filter filter{
+          [this](const Datum& candidate) { return Accepts(candidate); },
+          call_.candidates != nullptr ? run_.evaluator.Evaluate(*call_.candidates) : Datum()};
       source_ = procedure_.call ? procedure_.call(arguments_, run_.context)
-                                : procedure_.filtered_call(arguments_, accepts, run_.context);
+                                : procedure_.filtered_call(arguments_, filter, run_.context);
     } catch (const Error& error) {
       RethrowAt(error, call_.offset);
     }
@@ -109,7 +111,7 @@ class CallProcedure final : public OneToManyOperator {
     return true;
   }
 
-  const bound::CallProcedure& call_;
+  const logical::CallProcedure& call_;
   const Procedure& procedure_;
   Items arguments_;
   Items values_;
@@ -119,11 +121,11 @@ class CallProcedure final : public OneToManyOperator {
 
 }  // namespace
 
-OperatorPointer MakeOperator(const bound::Unwind& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const logical::Unwind& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Unwind>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::CallProcedure& body, const plan::Step& step,
+OperatorPointer MakeOperator(const logical::CallProcedure& body, const plan::Step& step,
                              Execution& run) {
   return std::make_unique<CallProcedure>(body, step, run);
 }

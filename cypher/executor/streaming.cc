@@ -1,7 +1,6 @@
 // The operators that drop rows or add columns as the rows pass.
 #include <numeric>
 
-#include "cypher/executor/group_table.h"
 #include "cypher/executor/operators.h"
 
 namespace nexus::cypher {
@@ -20,39 +19,20 @@ namespace {
 
 class Filter final : public SelectingOperator {
  public:
-  Filter(const bound::Filter& filter, const plan::Step& step, Execution& run)
+  Filter(const logical::Filter& filter, const plan::Step& step, Execution& run)
       : SelectingOperator(step, run), filter_(filter) {}
 
  private:
   void Select(SelectionVector& rows) override {
-    for (const Expr* predicate : filter_.predicates) run_.evaluator.Select(*predicate, rows);
+    for (const Expr* predicate : filter_.predicates) run_.batches.Select(*predicate, rows);
   }
 
-  const bound::Filter& filter_;
-};
-
-class Distinct final : public SelectingOperator {
- public:
-  Distinct(const bound::Distinct& distinct, const plan::Step& step, Execution& run)
-      : SelectingOperator(step, run), seen_(distinct.keys.size(), run.context) {
-    for (const Slot slot : distinct.keys) keys_.push_back(&run.frame[slot]);
-  }
-
- private:
-  void Reset() override {
-    SelectingOperator::Reset();
-    seen_.Clear();
-  }
-
-  void Select(SelectionVector& rows) override { seen_.AddNew(keys_, rows.size(), rows); }
-
-  std::vector<const Column*> keys_;
-  GroupTable seen_;
+  const logical::Filter& filter_;
 };
 
 class Slice final : public SelectingOperator {
  public:
-  Slice(const bound::Slice& slice, const plan::Step& step, Execution& run)
+  Slice(const logical::Slice& slice, const plan::Step& step, Execution& run)
       : SelectingOperator(step, run), slice_(slice) {}
 
  private:
@@ -72,43 +52,81 @@ class Slice final : public SelectingOperator {
     to_keep_ -= rows.size();
   }
 
-  const bound::Slice& slice_;
+  const logical::Slice& slice_;
   uint64_t to_skip_ = 0;
   uint64_t to_keep_ = 0;
 };
 
+class FirstValues final : public SelectingOperator {
+ public:
+  FirstValues(const plan::FirstValues& first, const plan::Step& step, Execution& run)
+      : SelectingOperator(step, run), first_(first) {}
+
+ private:
+  void Reset() override {
+    SelectingOperator::Reset();
+    const logical::Slice& slice = first_.slice;
+    values_left_ = run_.evaluator.Count(*slice.limit, "LIMIT") +
+                   (slice.skip != nullptr ? run_.evaluator.Count(*slice.skip, "SKIP") : 0);
+    last_.reset();
+    has_enough_input_ = false;
+  }
+
+  bool has_enough_input() const override { return has_enough_input_; }
+
+  void Select(SelectionVector& rows) override {
+    const Column& values = run_.batches.Evaluate(*first_.value, rows.size(), scratch_);
+    for (size_t row = 0; row < rows.size(); ++row) {
+      Datum value = values[row];
+      if (last_ && Equivalent(value, *last_)) continue;
+      has_enough_input_ = values_left_ == 0;
+      if (has_enough_input_) return rows.resize(row);
+      --values_left_;
+      last_ = std::move(value);
+    }
+  }
+
+  const plan::FirstValues& first_;
+  Column scratch_;
+  std::optional<Datum> last_;
+  uint64_t values_left_ = 0;
+  bool has_enough_input_ = false;
+};
+
 class Project final : public StreamingOperator {
  public:
-  Project(const bound::Project& project, const plan::Step& step, Execution& run)
+  Project(const logical::Project& project, const plan::Step& step, Execution& run)
       : StreamingOperator(step, run), project_(project) {}
 
  private:
   size_t Process(size_t rows) override {
     for (const auto& [slot, value] : project_.assignments) {
-      const Column& values = run_.evaluator.EvaluateAll(*value, rows, run_.frame[slot]);
-      NEXUS_ASSERT(&values == &run_.frame[slot]);
+      Column& column = run_.frame[slot];
+      const Column& values = run_.batches.Evaluate(*value, rows, column);
+      if (&values != &column) column = values;
     }
     return rows;
   }
 
-  const bound::Project& project_;
+  const logical::Project& project_;
 };
 
 }  // namespace
 
-OperatorPointer MakeOperator(const bound::Filter& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const logical::Filter& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Filter>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::Distinct& body, const plan::Step& step, Execution& run) {
-  return std::make_unique<Distinct>(body, step, run);
-}
-
-OperatorPointer MakeOperator(const bound::Slice& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const logical::Slice& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Slice>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::Project& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const plan::FirstValues& body, const plan::Step& step,
+                             Execution& run) {
+  return std::make_unique<FirstValues>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const logical::Project& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Project>(body, step, run);
 }
 

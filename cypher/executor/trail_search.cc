@@ -2,26 +2,32 @@
 
 #include <numeric>
 
-#include "cypher/planner/pattern_planner.h"
+#include "cypher/logical/patterns.h"
 
 namespace nexus::cypher {
 
-Direction RepeatRules::DirectionOf(bool backwards) const {
-  const Direction direction = repeat_.hops[0].direction;
-  return backwards ? plan::Reversed(direction) : direction;
+RepeatRules::RepeatRules(const logical::Repeat& repeat, Execution& run)
+    : repeat_(repeat),
+      run_(run),
+      backward_(repeat.hops[0].types, logical::Reversed(repeat.hops[0].direction), run) {
+  for (const logical::Hop& hop : repeat.hops) forward_.emplace_back(hop.types, hop.direction, run);
 }
 
-void RepeatRules::AppendNeighbors(NodeId node, size_t hop, Buffer<Neighbor>& out) {
-  const size_t before = out.size();
-  run_.view().ForEachNeighbor(node, repeat_.hops[hop].direction, TypesOf(hop),
-                              [&](const Neighbor& neighbor) { out.push_back(neighbor); });
-  run_.context.Tick(1 + out.size() - before);
+void RepeatRules::Append(HopReader& reader, NodeId node, Buffer<Neighbor>& out) {
+  reader.Prepare(1);
+  const NeighborList list = reader.ListOf(node);
+  for (size_t i = 0; i < list.nodes.size(); ++i)
+    out.push_back({NodeId{list.nodes[i]}, list.relationship(i)});
+  work_ += list.nodes.size();
+  run_.context.Tick(1 + list.nodes.size());
 }
 
 uint64_t RepeatRules::CountNeighbors(std::span<const NodeId>& nodes, bool backwards) {
   std::array<uint64_t, adjacency::kPrefetchNodes> degrees{};
   const size_t count = std::min(nodes.size(), degrees.size());
-  run_.view().ReadDegrees(nodes.first(count), DirectionOf(backwards), TypesOf(0), degrees);
+  HopReader& reader = backwards ? backward_ : forward_[0];
+  reader.Prepare(count);
+  reader.ReadDegrees(nodes.first(count), degrees);
   nodes = nodes.subspan(count);
   run_.context.Tick(count);
   return std::accumulate(degrees.begin(), degrees.end(), uint64_t{0});
@@ -30,7 +36,7 @@ uint64_t RepeatRules::CountNeighbors(std::span<const NodeId>& nodes, bool backwa
 bool RepeatRules::Allows(const NodeId* nodes, const RelId* relationships) {
   if (repeat_.predicates.empty()) return true;
   for (size_t i = 0; i < hop_count(); ++i) {
-    const bound::Hop& hop = repeat_.hops[i];
+    const logical::Hop& hop = repeat_.hops[i];
     run_.frame[hop.from].SetConstant(Datum::Of(nodes[i]));
     run_.frame[hop.relationship].SetConstant(Datum::Of(relationships[i]));
     run_.frame[hop.to].SetConstant(Datum::Of(nodes[i + 1]));

@@ -4,7 +4,9 @@
 
 #include <absl/container/flat_hash_set.h>
 
-#include "cypher/executor/execution.h"
+#include <deque>
+
+#include "cypher/executor/hop_reader.h"
 #include "cypher/executor/node_numbers.h"
 
 namespace nexus::cypher {
@@ -16,11 +18,21 @@ using ChargedIdSet =
 // Which steps a repeat may take. The outer variables of its predicates must be constant.
 class RepeatRules {
  public:
-  RepeatRules(const bound::Repeat& repeat, Execution& run)
-      : repeat_(repeat), run_(run), type_ids_(repeat.hops.size()) {}
+  RepeatRules(const logical::Repeat& repeat, Execution& run);
 
   size_t hop_count() const { return repeat_.hops.size(); }
-  void AppendNeighbors(NodeId node, size_t hop, Buffer<Neighbor>& out);
+  // How many neighbours it has read.
+  uint64_t work() const { return work_; }
+  // Prefetches the first steps from a batch of starts.
+  void Prefetch(const Column& starts) {
+    if (starts.HoldsWords(Kind::kNode))
+      forward_[0].Prepare(starts.nodes(), HopReader::Reads::kRelationships);
+  }
+  // These two give no types. The second follows the first hop backwards.
+  void AppendNeighbors(NodeId node, size_t hop, Buffer<Neighbor>& out) {
+    Append(forward_[hop], node, out);
+  }
+  void AppendPredecessors(NodeId node, Buffer<Neighbor>& out) { Append(backward_, node, out); }
   // Calls visit(number, neighbor, relationship) for the first hop from each of the nodes with those
   // numbers, while it returns true. It may add nodes.
   bool ForEachStep(const NodeNumbers& found, size_t first, size_t end, bool backwards,
@@ -29,13 +41,15 @@ class RepeatRules {
     std::array<uint32_t, kStepsAtOnce> places;
     std::array<NodeId, kStepsAtOnce> neighbors;
     std::array<RelId, kStepsAtOnce> relationships;
+    HopReader& reader = backwards ? backward_ : forward_[0];
     for (; first < end; first += copy.size()) {
       const auto nodes = std::span(copy).first(std::min(copy.size(), end - first));
       std::ranges::copy(found.nodes().subspan(first, nodes.size()), nodes.begin());
-      for (adjacency::HopPosition position; position.source < nodes.size();) {
+      reader.Prepare(nodes, HopReader::Reads::kRelationships);
+      for (HopReader::Position position; position.source < nodes.size();) {
         const size_t count =
-            run_.view().ReadHops(nodes, DirectionOf(backwards), TypesOf(0), position,
-                                 {places, neighbors.data(), relationships.data()});
+            reader.Read(nodes, position, {places, neighbors.data(), relationships.data()});
+        work_ += count;
         run_.context.Tick(nodes.size() + count);
         for (size_t i = 0; i < count; ++i) {
           if (!visit(first + places[i], neighbors[i], relationships[i])) return false;
@@ -56,12 +70,13 @@ class RepeatRules {
  private:
   static constexpr size_t kStepsAtOnce = 512;
 
-  Direction DirectionOf(bool backwards) const;
-  TypeFilter TypesOf(size_t hop) { return run_.FilterOf(repeat_.hops[hop].types, type_ids_[hop]); }
+  void Append(HopReader& reader, NodeId node, Buffer<Neighbor>& out);
 
-  const bound::Repeat& repeat_;
+  const logical::Repeat& repeat_;
   Execution& run_;
-  std::vector<std::vector<TypeId>> type_ids_;
+  std::deque<HopReader> forward_;  // For each hop.
+  HopReader backward_;
+  uint64_t work_ = 0;
 };
 
 // Finds, depth first, each path of whole rounds that uses no relationship twice.

@@ -1,6 +1,7 @@
 #include "cypher/executor/values.h"
 
 #include "cypher/functions/errors.h"
+#include "cypher/functions/operators.h"
 #include "cypher/functions/unicode.h"
 #include "cypher/value/compare.h"
 
@@ -37,7 +38,9 @@ Datum SliceOf(const Datum& list, const Datum& from, const Datum& to) {
     return std::clamp<int64_t>(index.integer() + (index.integer() < 0 ? size : 0), 0, size);
   };
   const int64_t first = place_of(from);
-  return Datum::List(Items(items.begin() + first, items.begin() + std::max(first, place_of(to))));
+  const int64_t end = std::max(first, place_of(to));
+  return list.is(Kind::kList) ? list.Sublist(first, end - first)
+                              : Datum::List(Items(items.begin() + first, items.begin() + end));
 }
 
 bool HasType(const Datum& value, const TypeTest& test) {
@@ -68,6 +71,33 @@ std::span<const NodeId> NodesIn(const Column& column, size_t rows, Buffer<NodeId
   if (column.HoldsWords(Kind::kNode)) return column.nodes().first(rows);
   scratch.resize(rows);
   for (size_t row = 0; row < rows; ++row) scratch[row] = column[row].node();
+  return scratch;
+}
+
+Datum Calculate(Op op, const Datum& left, const Datum& right) {
+  switch (op) {
+    case Op::kAdd:
+      return Add(left, right);
+    case Op::kSubtract:
+      return Subtract(left, right);
+    case Op::kMultiply:
+      return Multiply(left, right);
+    case Op::kDivide:
+      return Divide(left, right);
+    case Op::kModulo:
+      return Modulo(left, right);
+    case Op::kPower:
+      return Power(left, right);
+    default:
+      return Concatenate(left, right);
+  }
+}
+
+std::span<const int64_t> IntegersIn(const Column& column, size_t rows, Buffer<int64_t>& scratch) {
+  if (column.HoldsWords(Kind::kInteger))
+    return {reinterpret_cast<const int64_t*>(column.words().data()), rows};
+  scratch.resize(rows);
+  for (size_t row = 0; row < rows; ++row) scratch[row] = column[row].integer();
   return scratch;
 }
 

@@ -28,6 +28,12 @@ std::span<const Datum> ElementsOf(const Datum& value);
 // them.
 std::span<const NodeId> NodesIn(const Column& column, size_t rows, Buffer<NodeId>& scratch);
 
+// Likewise for one that has only integers.
+std::span<const int64_t> IntegersIn(const Column& column, size_t rows, Buffer<int64_t>& scratch);
+
+// For an operator from kAdd to kConcatenate.
+Datum Calculate(Op op, const Datum& left, const Datum& right);
+
 // For an operator from kEqual to kGreaterOrEqual, or from kStartsWith to kContains.
 std::optional<bool> Relate(Op op, const Datum& left, const Datum& right);
 

@@ -19,6 +19,7 @@ class Eager final : public Operator {
   }
   void Accept(size_t rows) override { store_.Append(0, rows); }
   void Finish() override { end_ = store_.size(); }
+  uint64_t held_bytes() const override { return store_.weight(); }
 
   size_t Produce() override {
     const size_t rows = std::min(end_ - next_, kBatchRows);
@@ -34,7 +35,7 @@ class Eager final : public Operator {
 
 class Create final : public OneToManyOperator {
  public:
-  Create(const bound::Create& create, const plan::Step& step, Execution& run)
+  Create(const logical::Create& create, const plan::Step& step, Execution& run)
       : OneToManyOperator(step, run), create_(create) {}
 
  private:
@@ -44,7 +45,7 @@ class Create final : public OneToManyOperator {
     return false;
   }
 
-  const bound::Create& create_;
+  const logical::Create& create_;
 };
 
 class Merge final : public OneToManyOperator {
@@ -80,7 +81,7 @@ class Merge final : public OneToManyOperator {
 
 class Update final : public StreamingOperator {
  public:
-  Update(const bound::Update& update, const plan::Step& step, Execution& run)
+  Update(const logical::Update& update, const plan::Step& step, Execution& run)
       : StreamingOperator(step, run), update_(update) {}
 
  private:
@@ -89,20 +90,20 @@ class Update final : public StreamingOperator {
     constexpr size_t kRowsPerPrefetch = 16;
     for (size_t row = 0; row < rows; ++row) {
       if (row % kRowsPerPrefetch == 0) {
-        run_.evaluator.Prefetch(*update_.changes[0].owner, row,
-                                std::min(kRowsPerPrefetch, rows - row));
+        run_.batches.Prefetch(*update_.changes[0].owner, row,
+                              std::min(kRowsPerPrefetch, rows - row));
       }
       run_.mutator.Update(update_, row);
     }
     return rows;
   }
 
-  const bound::Update& update_;
+  const logical::Update& update_;
 };
 
 class Delete final : public StreamingOperator {
  public:
-  Delete(const bound::Delete& deletion, const plan::Step& step, Execution& run)
+  Delete(const logical::Delete& deletion, const plan::Step& step, Execution& run)
       : StreamingOperator(step, run), deletion_(deletion) {}
 
  private:
@@ -112,12 +113,12 @@ class Delete final : public StreamingOperator {
   }
   void Finish() override { run_.mutator.RetryDeletions(); }
 
-  const bound::Delete& deletion_;
+  const logical::Delete& deletion_;
 };
 
 class ChangeSchema final : public StreamingOperator {
  public:
-  ChangeSchema(const bound::ChangeSchema& change, const plan::Step& step, Execution& run)
+  ChangeSchema(const logical::ChangeSchema& change, const plan::Step& step, Execution& run)
       : StreamingOperator(step, run), change_(change) {}
 
  private:
@@ -137,7 +138,7 @@ class ChangeSchema final : public StreamingOperator {
     return rows;
   }
 
-  const bound::ChangeSchema& change_;
+  const logical::ChangeSchema& change_;
 };
 
 }  // namespace
@@ -150,19 +151,19 @@ OperatorPointer MakeOperator(const plan::Merge& body, const plan::Step& step, Ex
   return std::make_unique<Merge>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::Create& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const logical::Create& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Create>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::Update& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const logical::Update& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Update>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::Delete& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const logical::Delete& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Delete>(body, step, run);
 }
 
-OperatorPointer MakeOperator(const bound::ChangeSchema& body, const plan::Step& step,
+OperatorPointer MakeOperator(const logical::ChangeSchema& body, const plan::Step& step,
                              Execution& run) {
   return std::make_unique<ChangeSchema>(body, step, run);
 }

@@ -18,6 +18,10 @@ class StepDescriber {
       : formatter_(formatter), step_(step) {}
 
   Description operator()(const plan::NodeScan& scan) const {
+    if (scan.computed_labels != nullptr) {
+      return {"LabelScan", fmt::format("{}:$({})", formatter_.Variable(scan.node),
+                                       formatter_.Of(scan.computed_labels))};
+    }
     if (!scan.label) return {"AllNodesScan", formatter_.Variable(scan.node)};
     return {"LabelScan", formatter_.Variable(scan.node) + ":" + formatter_.Name(*scan.label)};
   }
@@ -57,16 +61,29 @@ class StepDescriber {
     return {"Endpoints", formatter_.Of(ends.hop)};
   }
   Description operator()(const plan::Expand& expand) const {
-    return {expand.into ? "ExpandInto" : "Expand", formatter_.Of(expand.hop)};
+    return {"Expand", formatter_.Of(expand.hop)};
   }
+  Description operator()(const plan::ExpandInto& into) const {
+    constexpr std::array kNames = {"ExpandInto", "SemiJoin", "AntiJoin"};
+    return {kNames[Raw(into.join)], formatter_.Of(into.hop)};
+  }
+  Description operator()(const plan::Intersect& intersect) const {
+    return {"Intersect", formatter_.Of(intersect.hop) + ", " + formatter_.Of(intersect.closing)};
+  }
+  Description operator()(const plan::SeekUnion& seek) const {
+    return {"SeekUnion", formatter_.Variable(seek.slot)};
+  }
+  Description operator()(const plan::SeekByLabel& seek) const {
+    return {"SeekByLabel", (*this)(plan::NodeScan{seek.node, {}, seek.computed_labels}).second};
+  }
+  Description operator()(const plan::Parallel&) const { return {"Parallel", ""}; }
   Description operator()(const plan::ExpandCount& counted) const {
     std::string text = formatter_.Of(counted.hop);
     if (!counted.labels.empty()) {
       text +=
           " WHERE " + formatter_.Variable(counted.hop.to) + formatter_.Names(counted.labels, ":");
     }
-    return {"Tally",
-            counted.used.empty() ? text : text + ", without " + formatter_.Of(counted.used)};
+    return {"ExpandCount", text};
   }
   Description operator()(const plan::Repeat& repeat) const {
     return {repeat.wants_only_ends ? "Reach" : "Repeat", formatter_.Of(repeat.repeat)};
@@ -77,20 +94,29 @@ class StepDescriber {
                 formatter_.Of(path.conditions, " AND ")};
   }
   Description operator()(const plan::HashJoin& join) const {
-    return {"HashJoin", formatter_.Of(join.probe_key) + " = " + formatter_.Of(join.build_key)};
+    return {"HashJoin", formatter_.Of(join.probe_keys) + " = " + formatter_.Of(join.build_keys)};
   }
   Description operator()(const plan::StoredCount& count) const {
-    const std::string name = count.label_or_type ? ":" + formatter_.Name(*count.label_or_type) : "";
-    return {"StoredCount", count.entity == EntityKind::kNode ? "(" + name + ")" : "[" + name + "]"};
+    std::string node = count.label ? ":" + formatter_.Name(*count.label) : "";
+    if (count.computed_labels != nullptr) node = ":$(" + formatter_.Of(count.computed_labels) + ")";
+    if (!count.hop) return {"StoredCount", "(" + node + ")"};
+    const Direction direction = count.hop->direction;
+    return {"StoredCount",
+            fmt::format("({}){}[{}]{}()", node, direction == Direction::kIncoming ? "<-" : "-",
+                        formatter_.Names(count.hop->types, "|"),
+                        direction == Direction::kOutgoing ? "->" : "-")};
+  }
+  Description operator()(const plan::FirstValues& first) const {
+    return {"FirstValues", formatter_.Of(first.value) + " " + (*this)(first.slice).second};
   }
   Description operator()(const plan::Sort& body) const {
-    const bound::Sort& sort = body.sort;
+    const logical::Sort& sort = body.sort;
     const std::string slice = (*this)(sort.slice).second;
-    return {sort.slice.limit == nullptr ? "Sort"
+    return {sort.slice.limit == nullptr ? (body.is_presorted ? "InOrder" : "Sort")
             : body.is_presorted         ? "PartialTop"
                                         : "Top",
             JoinEach(sort.keys, ", ",
-                     [&](const bound::Sort::Key& key) {
+                     [&](const logical::Sort::Key& key) {
                        return formatter_.Of(key.value) + (key.descending ? " DESC" : "");
                      }) +
                 (slice.empty() ? "" : " ") + slice};
@@ -107,31 +133,35 @@ class StepDescriber {
     return {"Merge", (*this)(merge.create).second};
   }
   Description operator()(const plan::Eager&) const { return {"Eager", ""}; }
-  Description operator()(const bound::Filter& filter) const {
+  Description operator()(const logical::Filter& filter) const {
     return {"Filter", formatter_.Of(filter.predicates, " AND ")};
   }
-  Description operator()(const bound::Project& project) const {
+  Description operator()(const logical::Project& project) const {
     return {"Project", Of(project.assignments)};
   }
-  Description operator()(const bound::Unwind& unwind) const {
+  Description operator()(const logical::Unwind& unwind) const {
     return {"Unwind", formatter_.Of(unwind.list) + " AS " + formatter_.Variable(unwind.element)};
   }
-  Description operator()(const bound::Aggregation& aggregation) const {
-    return {"Aggregate", JoinEach(aggregation.calls, ", ",
-                                  [&](auto& call) { return formatter_.Variable(call.result); }) +
+  Description operator()(const logical::Aggregation& aggregation) const {
+    if (aggregation.calls.empty()) return {"Distinct", Of(aggregation.keys)};
+    const auto describe = [&](const logical::Aggregation::Call& call) {
+      return formatter_.Variable(call.result) +
+             (call.weight != nullptr ? " weighted by " + formatter_.Of(call.weight) : "");
+    };
+    return {"Aggregate", JoinEach(aggregation.calls, ", ", describe) +
                              (aggregation.keys.empty() ? "" : " by ") + Of(aggregation.keys)};
   }
-  Description operator()(const bound::Distinct& distinct) const {
+  Description operator()(const logical::Distinct& distinct) const {
     return {"Distinct", Of(distinct.keys)};
   }
-  Description operator()(const bound::Slice& slice) const {
+  Description operator()(const logical::Slice& slice) const {
     std::string text = slice.skip != nullptr ? "SKIP " + formatter_.Of(slice.skip) : "";
     if (slice.limit != nullptr)
       text += (text.empty() ? "LIMIT " : " LIMIT ") + formatter_.Of(slice.limit);
     return {"Slice", text};
   }
-  Description operator()(const bound::Create& create) const {
-    return {"Create", JoinEach(create.elements, ", ", [&](const bound::Create::Element& element) {
+  Description operator()(const logical::Create& create) const {
+    return {"Create", JoinEach(create.elements, ", ", [&](const logical::Create::Element& element) {
               if (element.start == kNoSlot) {
                 return fmt::format("({}{})", formatter_.Variable(element.slot),
                                    formatter_.Names(element.names.fixed, ":"));
@@ -140,11 +170,11 @@ class StepDescriber {
                                     element.names.fixed});
             })};
   }
-  Description operator()(const bound::Update& update) const {
-    using Action = bound::Update::Change::Form;
-    return {"Set", JoinEach(update.changes, ", ", [&](const bound::Update::Change& change) {
+  Description operator()(const logical::Update& update) const {
+    using Action = logical::Update::Change::Form;
+    return {"Set", JoinEach(update.changes, ", ", [&](const logical::Update::Change& change) {
               const std::string owner = formatter_.Of(change.owner);
-              const bound::Names& names = change.names;
+              const logical::Names& names = change.names;
               if (change.value == nullptr) {
                 return (change.form == Action::kRemoveLabels ? "NOT " : "") + owner +
                        formatter_.Names(names.fixed, ":");
@@ -157,18 +187,20 @@ class StepDescriber {
                      formatter_.Of(change.value);
             })};
   }
-  Description operator()(const bound::Delete& deletion) const {
+  Description operator()(const logical::Delete& deletion) const {
     return {deletion.detach ? "DetachDelete" : "Delete", formatter_.Of(deletion.targets)};
   }
-  Description operator()(const bound::CallProcedure& call) const {
+  Description operator()(const logical::CallProcedure& call) const {
     const std::string filter = call.filter.empty() ? "" : " WHERE " + formatter_.Of(call.filter);
-    return {"Call",
-            fmt::format("{}({}){}", call.procedure->name, formatter_.Of(call.arguments), filter)};
+    const std::string among =
+        call.candidates == nullptr ? "" : ", among " + formatter_.Of(call.candidates);
+    return {"Call", fmt::format("{}({}){}{}", call.procedure->name, formatter_.Of(call.arguments),
+                                filter, among)};
   }
-  Description operator()(const bound::LoadCsv& load) const {
+  Description operator()(const logical::LoadCsv& load) const {
     return {"LoadCsv", formatter_.Of(load.url)};
   }
-  Description operator()(const bound::ChangeSchema& change) const {
+  Description operator()(const logical::ChangeSchema& change) const {
     return {"ChangeSchema", formatter_.Of(change.name)};
   }
 
@@ -179,8 +211,8 @@ class StepDescriber {
   std::string Of(const Slots& slots) const {
     return JoinEach(slots, ", ", [&](Slot slot) { return formatter_.Variable(slot); });
   }
-  std::string Of(const std::vector<bound::Assignment>& assignments) const {
-    return JoinEach(assignments, ", ", [&](const bound::Assignment& assignment) {
+  std::string Of(const std::vector<logical::Assignment>& assignments) const {
+    return JoinEach(assignments, ", ", [&](const logical::Assignment& assignment) {
       const std::string value = formatter_.Of(assignment.value);
       const std::string name = formatter_.Variable(assignment.slot);
       return value == name ? value : value + " AS " + name;
@@ -191,19 +223,12 @@ class StepDescriber {
   const plan::Step& step_;
 };
 
-// Operands may be shared, so it remembers where it has been.
-void FindSubqueries(const Expr* expr, std::set<const Expr*>& seen, std::set<uint32_t>& found) {
-  if (expr == nullptr || !expr->has_subquery || !seen.insert(expr).second) return;
-  if (expr->is_subquery()) found.insert(expr->index);
-  for (const Expr* operand : expr->operands) FindSubqueries(operand, seen, found);
-}
-
 class Explainer {
  public:
   Explainer(const plan::Plan& plan, const std::optional<Profile>& profile)
       : plan_(plan), profile_(profile), formatter_(*plan.tables) {}
 
-  void Add(const plan::Pipeline& pipeline, uint32_t depth, std::vector<PlanStep>& lines) const {
+  void Add(const plan::Pipeline& pipeline, uint32_t depth, std::vector<PlanStep>& lines) {
     for (auto step = pipeline.steps.rbegin(); step != pipeline.steps.rend(); ++step) {
       auto [name, details] = std::visit(StepDescriber(formatter_, *step), step->body);
       PlanStep line{depth, depth > 0 && step == pipeline.steps.rbegin(), std::move(name),
@@ -213,14 +238,15 @@ class Explainer {
         const StepProfile measured = found != profile_->end() ? found->second : StepProfile();
         line.rows = measured.rows;
         line.time_nanos = measured.time_nanos;
+        line.memory_bytes = measured.memory_bytes;
       }
       lines.push_back(std::move(line));
       for (const plan::Pipeline& subplan : step->subplans) Add(subplan, depth + 1, lines);
-      std::set<const Expr*> seen;
-      std::set<uint32_t> subqueries;
-      for (const Expr* expr : plan::SlotUsageOf(*step).expressions)
-        FindSubqueries(expr, seen, subqueries);
-      for (const uint32_t position : subqueries) Add(plan_.subqueries[position], depth + 1, lines);
+      for (const uint32_t position : plan::SubqueriesOf(*step)) {
+        // Several others may run one subquery.
+        if (!shown_.insert(position).second) continue;
+        Add(plan_.subqueries[position], depth + 1, lines);
+      }
     }
   }
 
@@ -228,6 +254,7 @@ class Explainer {
   const plan::Plan& plan_;
   const std::optional<Profile>& profile_;
   PlanFormatter formatter_;
+  std::set<uint32_t> shown_;
 };
 
 }  // namespace

@@ -4,7 +4,7 @@
 
 namespace nexus::cypher {
 
-// With a profile, each step has its real rows and time.
+// With a profile, each step has its real rows, time and memory.
 std::vector<PlanStep> Explain(const plan::Plan& plan, const std::optional<Profile>& profile);
 
 }  // namespace nexus::cypher

@@ -141,27 +141,28 @@ std::string PlanFormatter::Of(const Expr* pointer) const {
     case Form::kCollect:
       return "COLLECT {...}";
     case Form::kFirst:
-      return "shortestPath(...)";
+      return expr.type.Is(types::kPath) ? "shortestPath(...)" : "head(COLLECT {...})";
   }
   return "";
 }
 
-std::string PlanFormatter::Of(const bound::Hop& hop, std::string_view times) const {
+std::string PlanFormatter::Of(const logical::Hop& hop, std::string_view times) const {
   return fmt::format("({}){}-[{}{}{}]-{}({})", Variable(hop.from),
-                     hop.direction == Direction::kIncoming ? "<" : "", Variable(hop.relationship),
+                     hop.direction == Direction::kIncoming ? "<" : "",
+                     hop.relationship != kNoSlot ? Variable(hop.relationship) : "",
                      Names(hop.types, "|"), times, hop.direction == Direction::kOutgoing ? ">" : "",
                      Variable(hop.to));
 }
 
-std::string PlanFormatter::Of(const bound::Repeat& repeat) const {
+std::string PlanFormatter::Of(const logical::Repeat& repeat) const {
   const std::string max = repeat.times.max == kUnbounded ? "" : std::to_string(repeat.times.max);
   if (repeat.hops.size() == 1 && repeat.predicates.empty()) {
-    const bound::Hop& hop = repeat.hops[0];
+    const logical::Hop& hop = repeat.hops[0];
     return Of({repeat.from, repeat.relationships, repeat.to, hop.direction, hop.types},
               fmt::format("*{}..{}", repeat.times.min, max));
   }
   return fmt::format("({}) ({}{}{}){{{},{}}} ({})", Variable(repeat.from),
-                     JoinEach(repeat.hops, " ", [&](const bound::Hop& hop) { return Of(hop); }),
+                     JoinEach(repeat.hops, " ", [&](const logical::Hop& hop) { return Of(hop); }),
                      repeat.predicates.empty() ? "" : " WHERE ", Of(repeat.predicates, " AND "),
                      repeat.times.min, max, Variable(repeat.to));
 }

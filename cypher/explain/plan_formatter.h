@@ -1,13 +1,13 @@
 // The parts of a plan, written much as in a query.
 #pragma once
 
-#include "cypher/binder/tree.h"
+#include "cypher/logical/plan.h"
 
 namespace nexus::cypher {
 
 class PlanFormatter {
  public:
-  explicit PlanFormatter(const bound::Tables& tables) : tables_(tables) {}
+  explicit PlanFormatter(const logical::Tables& tables) : tables_(tables) {}
 
   std::string Variable(Slot slot) const;
   std::string Name(NameRef name) const;
@@ -16,8 +16,8 @@ class PlanFormatter {
   std::string Of(const Expr* expr) const;
   std::string Of(std::span<const Expr* const> exprs, std::string_view separator = ", ") const;
   // `times` goes after the types.
-  std::string Of(const bound::Hop& hop, std::string_view times = {}) const;
-  std::string Of(const bound::Repeat& repeat) const;
+  std::string Of(const logical::Hop& hop, std::string_view times = {}) const;
+  std::string Of(const logical::Repeat& repeat) const;
 
  private:
   std::string Operand(const Expr* expr) const;
@@ -25,7 +25,7 @@ class PlanFormatter {
   std::string Entries(const Expr& expr) const;
   std::string Iteration(const Expr& expr) const;
 
-  const bound::Tables& tables_;
+  const logical::Tables& tables_;
 };
 
 template <typename Items, typename Text>

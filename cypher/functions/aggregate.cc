@@ -59,6 +59,20 @@ class PerGroup final : public Aggregator {
     }
   }
 
+  void AddWeighted(Groups groups, const Column& values, std::span<const int64_t> weights) override {
+    if constexpr (std::is_base_of_v<SumState, State>) {
+      Datum scratch;
+      for (size_t row = 0; row < groups.size(); ++row) {
+        const Datum& value = values.Peek(row, scratch);
+        if (!value.is_null()) states_[groups[row]].Add(value, weights[row]);
+      }
+    } else {
+      NEXUS_ASSERT(false);
+    }
+  }
+
+  size_t bytes_per_group() const override { return sizeof(State); }
+
   void Merge(Aggregator& other, Groups groups) override {
     if constexpr (kMerges<State>) {
       const State* theirs = static_cast<PerGroup&>(other).states_.data();
@@ -92,14 +106,28 @@ class Count final : public Aggregator {
     }
   }
 
+  void AddWeighted(Groups groups, const Column& values, std::span<const int64_t> weights) override {
+    Datum scratch;
+    for (size_t row = 0; row < groups.size(); ++row) {
+      if (!values.Peek(row, scratch).is_null()) AddTo(groups[row], weights[row]);
+    }
+  }
+
   void Merge(Aggregator& other, Groups groups) override {
     const int64_t* theirs = static_cast<Count&>(other).counts_.data();
-    for (const uint32_t group : groups) counts_[group] += *theirs++;
+    for (const uint32_t group : groups) AddTo(group, *theirs++);
   }
+
+  size_t bytes_per_group() const override { return sizeof(int64_t); }
 
   Datum Finish(uint32_t group) override { return Datum::Integer(counts_[group]); }
 
  private:
+  void AddTo(uint32_t group, int64_t count) {
+    if (__builtin_add_overflow(counts_[group], count, &counts_[group]))
+      throw IntegerOverflow("count()");
+  }
+
   Buffer<int64_t> counts_;
 };
 
@@ -156,6 +184,14 @@ class Deviation {
     squares_ += distance * (value - mean_);
   }
   void Add(const Datum& value) { AddFloat(Number(value, "Each value of a standard deviation")); }
+  void Merge(const Deviation& other) {
+    if (other.count_ == 0) return;
+    const double distance = other.mean_ - mean_;
+    const double share = other.count_ / (count_ + other.count_);
+    squares_ += other.squares_ + distance * distance * count_ * share;
+    mean_ += distance * share;
+    count_ += other.count_;
+  }
   Datum Finish() const {
     if (count_ == 0) return {};
     return Datum::Float(count_ < 2 ? 0 : std::sqrt(squares_ / (kOfSample ? count_ - 1 : count_)));
@@ -179,6 +215,11 @@ class Percentile {
     values_.push_back(value);
   }
 
+  void Merge(const Percentile& other) {
+    if (values_.empty()) share_ = other.share_;
+    values_.insert(values_.end(), other.values_.begin(), other.values_.end());
+  }
+
   Datum Finish() {
     if (values_.empty()) return {};
     const auto count = static_cast<double>(values_.size());
@@ -194,7 +235,11 @@ class Percentile {
   Datum Ranked(double rank) {
     const auto place = values_.begin() + static_cast<ptrdiff_t>(rank);
     std::nth_element(values_.begin(), place, values_.end(),
-                     [](const Datum& left, const Datum& right) { return Order(left, right) < 0; });
+                     [](const Datum& left, const Datum& right) {
+                       return left.is(Kind::kInteger) && right.is(Kind::kInteger)
+                                  ? left.integer() < right.integer()
+                                  : Order(left, right) < 0;
+                     });
     return *place;
   }
 
@@ -209,7 +254,6 @@ std::unique_ptr<Aggregator> Make() {
 
 std::vector<Aggregate> Aggregates() {
   using namespace types;
-  constexpr bool kInParts = true;
   const Parameter any{"input", kAny};
   const Parameter number{"input", kNumber};
   const Parameter amount{"input", kNumber | kDuration};
@@ -220,48 +264,61 @@ std::vector<Aggregate> Aggregates() {
        kInteger,
        "The number of values that are not null.",
        []() -> std::unique_ptr<Aggregator> { return std::make_unique<Count>(); },
-       kInParts},
-      {"collect", {any}, kList, "The values that are not null, as a list.", Make<Collection>},
+       Aggregate::kMerges | Aggregate::kTakesWeights},
+      {"collect",
+       {any},
+       kList,
+       "The values that are not null, as a list.",
+       Make<Collection>,
+       Aggregate::kKeepsValues},
       {"min",
        {any},
        kAny,
        "The value that ORDER BY would put first.",
        Make<Extreme<false>>,
-       kInParts},
+       Aggregate::kMerges},
       {"max",
        {any},
        kAny,
        "The value that ORDER BY would put last, null apart.",
        Make<Extreme<true>>,
-       kInParts},
+       Aggregate::kMerges},
       {"sum",
        {amount},
        kNumber | kDuration,
        "The sum of numbers or durations.",
        Make<SumOrMean<false>>,
-       kInParts},
+       Aggregate::kMerges | Aggregate::kTakesWeights},
       {"avg",
        {amount},
        kFloat | kDuration,
        "The mean of numbers or durations.",
        Make<SumOrMean<true>>,
-       kInParts},
-      {"stDev", {number}, kFloat, "The standard deviation of a sample.", Make<Deviation<true>>},
+       Aggregate::kMerges | Aggregate::kTakesWeights},
+      {"stDev",
+       {number},
+       kFloat,
+       "The standard deviation of a sample.",
+       Make<Deviation<true>>,
+       Aggregate::kMerges},
       {"stDevP",
        {number},
        kFloat,
        "The standard deviation of a whole population.",
-       Make<Deviation<false>>},
+       Make<Deviation<false>>,
+       Aggregate::kMerges},
       {"percentileCont",
        {number, percentile},
        kNumber,
        "The value at a percentile from 0 to 1, between the two nearest.",
-       Make<Percentile<true>>},
+       Make<Percentile<true>>,
+       Aggregate::kMerges | Aggregate::kKeepsValues},
       {"percentileDisc",
        {number, percentile},
        kNumber,
        "The first value at or past a percentile from 0 to 1.",
-       Make<Percentile<false>>},
+       Make<Percentile<false>>,
+       Aggregate::kMerges | Aggregate::kKeepsValues},
   };
 }
 

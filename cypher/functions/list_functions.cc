@@ -7,6 +7,7 @@ namespace nexus::cypher {
 namespace {
 
 constexpr size_t kItemsPerTick = 16;
+constexpr size_t kItemsPerCheck = 256;
 
 Datum Range(Arguments in, Context& context) {
   using temporal::Wide;
@@ -22,11 +23,14 @@ Datum Range(Arguments in, Context& context) {
   const Wide count = distance != 0 && (distance < 0) != (step < 0) ? 0 : distance / step + 1;
   MemoryBudget::Require(static_cast<size_t>(std::min<Wide>(count * sizeof(Datum), SIZE_MAX)));
   context.Tick(static_cast<uint64_t>(count) / kItemsPerTick);
-  Items items;
-  items.reserve(static_cast<size_t>(count));
-  for (Wide value = in[0].integer(); items.size() < static_cast<size_t>(count); value += step) {
-    if (items.size() % kItemsPerTick == 0) context.Tick();
-    items.push_back(Datum::Integer(static_cast<int64_t>(value)));
+  Items items(static_cast<size_t>(count));
+  auto value = static_cast<uint64_t>(in[0].integer());
+  for (size_t first = 0; first < items.size(); first += kItemsPerCheck) {
+    context.Tick(kItemsPerCheck / kItemsPerTick);
+    for (Datum& item :
+         std::span(items).subspan(first, std::min(kItemsPerCheck, items.size() - first))) {
+      item = Datum::OfWord(Kind::kInteger, std::exchange(value, value + step));
+    }
   }
   return Datum::List(std::move(items));
 }
@@ -46,10 +50,8 @@ Datum IsEmpty(Arguments in, Context&) {
 Datum Head(Arguments in, Context&) { return in[0].list().empty() ? Datum() : in[0].list().front(); }
 Datum Last(Arguments in, Context&) { return in[0].list().empty() ? Datum() : in[0].list().back(); }
 
-Datum Tail(Arguments in, Context& context) {
-  const Items& items = in[0].list();
-  context.Tick(items.size() / kItemsPerTick);
-  return items.empty() ? in[0] : Datum::List(Items(items.begin() + 1, items.end()));
+Datum Tail(Arguments in, Context&) {
+  return in[0].list().empty() ? in[0] : in[0].Sublist(1, in[0].list().size() - 1);
 }
 
 Datum Reverse(Arguments in, Context& context) {

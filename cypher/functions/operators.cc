@@ -47,6 +47,7 @@ Datum JoinLists(const Datum& left, const Datum& right) {
   const auto items_of = [](const Datum& side) {
     return side.is(Kind::kList) ? std::span<const Datum>(side.list()) : std::span(&side, 1);
   };
+  if (left.is(Kind::kList)) return left.Appended(items_of(right));
   Items items;
   items.reserve(items_of(left).size() + items_of(right).size());
   for (const auto side : {items_of(left), items_of(right)})

@@ -10,17 +10,22 @@ std::string_view NameOf(const SumState& total) { return total.is_average ? "avg(
 
 }  // namespace
 
-void SumState::Add(const Datum& value, int sign) {
+void SumState::Add(const Datum& value, int64_t times) {
+  // While the counts fit, so does the sum of the integers.
+  if (int64_t all = 0;
+      __builtin_add_overflow(integer_count + float_count + duration_count, times, &all)) {
+    throw IntegerOverflow(NameOf(*this));
+  }
   if (value.is(Kind::kInteger)) {
-    integers += temporal::Wide{value.integer()} * sign;
-    integer_count += sign;
+    integers += temporal::Wide{value.integer()} * times;
+    integer_count += times;
   } else if (value.is(Kind::kFloat)) {
-    floats += value.number() * sign;
-    float_count += sign;
+    floats += value.number() * static_cast<double>(times);
+    float_count += times;
   } else if (value.is(Kind::kDuration)) {
     const Duration so_far = durations.is_null() ? Duration() : durations.duration();
-    durations = Datum::Of(temporal::AddDurations(so_far, value.duration(), sign));
-    duration_count += sign;
+    durations = Datum::Of(temporal::AddDurations(so_far, value.duration(), times));
+    duration_count += times;
   } else {
     throw WrongType("{} takes numbers or durations, not a {}.", NameOf(*this),
                     KindName(value.kind()));

@@ -15,8 +15,8 @@ struct SumState {
     floats += value;
     ++float_count;
   }
-  // With a `sign` of -1, it takes away a value that was added.
-  void Add(const Datum& value, int sign = 1);
+  // Adds it so many times. With -1, it takes away a value that was added.
+  void Add(const Datum& value, int64_t times = 1);
   void Merge(const SumState& other);
   Datum Finish() const;
 

@@ -9,8 +9,8 @@ namespace {
 // Vectors are of 32-bit floats, and so are the scores.
 template <typename Visitor>
 void ForEachPair(Arguments in, Context& context, Visitor visit) {
-  const Items& left = in[0].list();
-  const Items& right = in[1].list();
+  const std::span<const Datum> left = in[0].list();
+  const std::span<const Datum> right = in[1].list();
   if (left.size() != right.size() || left.empty()) {
     throw InvalidArgument("Vectors of {} and {} dimensions cannot be compared.", left.size(),
                           right.size());

@@ -30,12 +30,13 @@ class Reads {
     }
   }
 
-  void Note(const bound::Clause& clause) {
-    if (const auto* unwind = std::get_if<bound::Unwind>(&clause.body)) NoteWhole(unwind->list);
-    if (const auto* project = std::get_if<bound::Project>(&clause.body)) Note(project->assignments);
-    if (const auto* aggregation = std::get_if<bound::Aggregation>(&clause.body)) {
+  void Note(const logical::Clause& clause) {
+    if (const auto* unwind = std::get_if<logical::Unwind>(&clause.body)) NoteWhole(unwind->list);
+    if (const auto* project = std::get_if<logical::Project>(&clause.body))
+      Note(project->assignments);
+    if (const auto* aggregation = std::get_if<logical::Aggregation>(&clause.body)) {
       Note(aggregation->keys);
-      for (const bound::Aggregation::Call& call : aggregation->calls) {
+      for (const logical::Aggregation::Call& call : aggregation->calls) {
         if (call.function != nullptr && call.function->name != "count")
           NoteWhole(call.arguments[0]);
       }
@@ -56,7 +57,7 @@ class Reads {
     if (value != nullptr && value->is(Form::kVariable)) NoteWhole(value->slot);
   }
 
-  void Note(const std::vector<bound::Assignment>& assignments) {
+  void Note(const std::vector<logical::Assignment>& assignments) {
     for (const auto& [slot, value] : assignments) {
       if (!value->IsVariable(slot)) NoteWhole(value);
     }
@@ -130,16 +131,16 @@ class Touches {
 
 }  // namespace
 
-std::vector<Element> ElementsOf(const bound::Match& match, const bound::Statement& statement) {
-  const bound::Pattern& pattern = match.pattern;
+std::vector<Element> ElementsOf(const logical::Match& match, const logical::Statement& statement) {
+  const logical::Pattern& pattern = match.pattern;
   std::vector<Element> elements;
   elements.reserve(pattern.hops.size() + pattern.nodes.size());
-  for (const bound::Hop& hop : pattern.hops) {
+  for (const logical::Hop& hop : pattern.hops) {
     elements.push_back({hop.relationship, EntityKind::kRelationship, hop.types});
   }
   for (const Slot node : pattern.nodes) {
     if (node < match.first_slot) continue;
-    const auto ends_there = [&](const bound::Hop& hop) {
+    const auto ends_there = [&](const logical::Hop& hop) {
       return hop.from == node || hop.to == node;
     };
     elements.push_back({node, EntityKind::kNode, RequiredLabels(pattern, node),
@@ -147,17 +148,18 @@ std::vector<Element> ElementsOf(const bound::Match& match, const bound::Statemen
   }
   Reads reads(elements);
   for (const Expr& expr : statement.tables->exprs.all()) reads.Note(expr);
-  const bound::Branch& branch = statement.query.branches[0];
-  for (const bound::Clause& clause : branch.clauses) reads.Note(clause);
+  const logical::Branch& branch = statement.query.branches[0];
+  for (const logical::Clause& clause : branch.clauses) reads.Note(clause);
   for (const Slot result : branch.results) reads.NoteWhole(result);
   return elements;
 }
 
-std::vector<Items> FindTouched(std::span<const Element> elements, const bound::Tables& tables,
+std::vector<Items> FindTouched(std::span<const Element> elements, const logical::Tables& tables,
                                const LoggedCommit& commit, const GraphView& after) {
   std::vector<std::optional<uint32_t>> ids;
   ids.reserve(tables.names.size());
-  for (const bound::Name& name : tables.names) ids.push_back(FindName(after, name.kind, name.text));
+  for (const logical::Name& name : tables.names)
+    ids.push_back(FindName(after, name.kind, name.text));
   std::vector<Touches> touches;
   touches.reserve(elements.size());
   for (const Element& element : elements) touches.emplace_back(element, ids);

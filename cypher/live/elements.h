@@ -1,7 +1,7 @@
 // The nodes and relationships of a pattern, and the changes that matter to each.
 #pragma once
 
-#include "cypher/binder/tree.h"
+#include "cypher/logical/plan.h"
 #include "storage/feed/logged_commit.h"
 
 namespace nexus::cypher::live {
@@ -20,11 +20,11 @@ struct Element {
 };
 
 // `match` has all the patterns of the statement, which has one branch and no subqueries.
-std::vector<Element> ElementsOf(const bound::Match& match, const bound::Statement& statement);
+std::vector<Element> ElementsOf(const logical::Match& match, const logical::Statement& statement);
 
 // For each element, the entities that the commit has changed in a way that could matter there. A
 // match that has none of them gives the same rows before and after.
-std::vector<Items> FindTouched(std::span<const Element> elements, const bound::Tables& tables,
+std::vector<Items> FindTouched(std::span<const Element> elements, const logical::Tables& tables,
                                const LoggedCommit& commit, const GraphView& after);
 
 }  // namespace nexus::cypher::live

@@ -32,7 +32,10 @@ Grouping::Group& Grouping::Touch(const Datum& key) {
 Items Grouping::RowOf(const Group& group) const {
   Items row;
   if (shape_.key_count == 1) row.push_back(group.keys.representative());
-  if (shape_.key_count > 1) row = group.keys.representative().list();
+  if (shape_.key_count > 1) {
+    const std::span<const Datum> keys = group.keys.representative().list();
+    row.assign(keys.begin(), keys.end());
+  }
   for (const RetractableAggregate& aggregate : group.aggregates) row.push_back(aggregate.Result());
   return row;
 }

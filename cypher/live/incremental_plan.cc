@@ -3,43 +3,43 @@
 namespace nexus::cypher::live {
 namespace {
 
-using Clauses = std::vector<bound::Clause>;
+using Clauses = std::vector<logical::Clause>;
 
 // Planning takes time in the cube of it.
 constexpr size_t kMaxElements = 32;
 
 template <typename... Bodies>
-bool Is(const bound::Clause& clause) {
+bool Is(const logical::Clause& clause) {
   return (std::holds_alternative<Bodies>(clause.body) || ...);
 }
 
-bool IsWholeSort(const bound::Clause& clause) {
-  const auto* sort = std::get_if<bound::Sort>(&clause.body);
+bool IsWholeSort(const logical::Clause& clause) {
+  const auto* sort = std::get_if<logical::Sort>(&clause.body);
   return sort != nullptr && sort->slice.skip == nullptr && sort->slice.limit == nullptr;
 }
 
-std::string RerunReasonOf(const bound::Clause& clause) {
-  if (const auto* match = std::get_if<bound::Match>(&clause.body)) {
+std::string RerunReasonOf(const logical::Clause& clause) {
+  if (const auto* match = std::get_if<logical::Match>(&clause.body)) {
     if (match->optional) return "OPTIONAL MATCH";
     return match->pattern.repeats.empty() ? "" : "a pattern of variable length";
   }
-  if (const auto* aggregation = std::get_if<bound::Aggregation>(&clause.body)) {
-    for (const bound::Aggregation::Call& call : aggregation->calls) {
+  if (const auto* aggregation = std::get_if<logical::Aggregation>(&clause.body)) {
+    for (const logical::Aggregation::Call& call : aggregation->calls) {
       if (!RetractableAggregate::KindOf(call)) return fmt::format("{}()", call.function->name);
     }
     return "";
   }
-  if (Is<bound::Filter, bound::Project, bound::Unwind, bound::Distinct>(clause) ||
+  if (Is<logical::Filter, logical::Project, logical::Unwind, logical::Distinct>(clause) ||
       IsWholeSort(clause)) {
     return "";
   }
-  if (Is<bound::Sort, bound::Slice>(clause)) return "SKIP or LIMIT";
-  return Is<bound::Subquery>(clause) ? "a subquery" : "a procedure";
+  if (Is<logical::Sort, logical::Slice>(clause)) return "SKIP or LIMIT";
+  return Is<logical::Subquery>(clause) ? "a subquery" : "a procedure";
 }
 
 // The clauses from the first MATCH to the last, as one.
 struct JoinedMatch {
-  bound::Match match;
+  logical::Match match;
   ptrdiff_t begin = 0;
   ptrdiff_t end = 0;
 };
@@ -47,25 +47,25 @@ struct JoinedMatch {
 std::optional<JoinedMatch> JoinMatches(const Clauses& clauses) {
   JoinedMatch joined;
   for (ptrdiff_t position = 0; position < std::ssize(clauses); ++position) {
-    if (!Is<bound::Match>(clauses[position])) continue;
+    if (!Is<logical::Match>(clauses[position])) continue;
     if (joined.end == 0) joined.begin = position;
     joined.end = position + 1;
   }
-  bound::Pattern& pattern = joined.match.pattern;
+  logical::Pattern& pattern = joined.match.pattern;
   const auto append = [](auto& to, const auto& more) {
     to.insert(to.end(), more.begin(), more.end());
   };
   for (ptrdiff_t position = 0; position < joined.end; ++position) {
-    const bound::Clause& clause = clauses[position];
-    if (Is<bound::Aggregation, bound::Distinct>(clause)) return std::nullopt;
+    const logical::Clause& clause = clauses[position];
+    if (Is<logical::Aggregation, logical::Distinct>(clause)) return std::nullopt;
     if (position < joined.begin) continue;
-    if (!Is<bound::Match, bound::Filter>(clause) || !joined.match.paths.empty())
+    if (!Is<logical::Match, logical::Filter>(clause) || !joined.match.paths.empty())
       return std::nullopt;
-    if (const auto* filter = std::get_if<bound::Filter>(&clause.body)) {
+    if (const auto* filter = std::get_if<logical::Filter>(&clause.body)) {
       append(pattern.predicates, filter->predicates);
       continue;
     }
-    const auto& match = std::get<bound::Match>(clause.body);
+    const auto& match = std::get<logical::Match>(clause.body);
     if (position == joined.begin) joined.match.first_slot = match.first_slot;
     append(pattern.nodes, match.pattern.nodes);
     append(pattern.hops, match.pattern.hops);
@@ -77,26 +77,25 @@ std::optional<JoinedMatch> JoinMatches(const Clauses& clauses) {
 }
 
 // Ends a part with the keys and arguments of the grouping that follows it.
-GroupingShape EndAtGrouping(const bound::Clause& clause, bound::Branch& part,
-                            bound::Tables& tables) {
-  if (const auto* distinct = std::get_if<bound::Distinct>(&clause.body)) {
+GroupingShape EndAtGrouping(const logical::Clause& clause, logical::Branch& part,
+                            logical::Tables& tables) {
+  if (const auto* distinct = std::get_if<logical::Distinct>(&clause.body)) {
     part.results = distinct->keys;
     return {distinct->keys.size(), {}, distinct->keys};
   }
-  const auto& aggregation = std::get<bound::Aggregation>(clause.body);
+  const auto& aggregation = std::get<logical::Aggregation>(clause.body);
   GroupingShape shape{.key_count = aggregation.keys.size(), .is_global = aggregation.keys.empty()};
-  bound::Project project;
+  logical::Project project;
   const auto give = [&](const Expr* value) {
     if (value->is(Expr::Form::kVariable)) return part.results.push_back(value->slot);
-    part.results.push_back(static_cast<Slot>(tables.slot_names.size()));
-    tables.slot_names.emplace_back();
+    part.results.push_back(tables.AddSlot());
     project.assignments.push_back({part.results.back(), value});
   };
   for (const auto& [slot, value] : aggregation.keys) {
     give(value);
     shape.outputs.push_back(slot);
   }
-  for (const bound::Aggregation::Call& call : aggregation.calls) {
+  for (const logical::Aggregation::Call& call : aggregation.calls) {
     give(call.function != nullptr ? call.arguments[0] : tables.exprs.Constant(Datum::Integer(1)));
     shape.aggregates.push_back({RetractableAggregate::KindOf(call).value(), call.distinct});
     shape.outputs.push_back(call.result);
@@ -105,14 +104,14 @@ GroupingShape EndAtGrouping(const bound::Clause& clause, bound::Branch& part,
   return shape;
 }
 
-bound::Query QueryOf(bound::Branch branch) {
-  bound::Query query{.results = branch.results};
+logical::Query QueryOf(logical::Branch branch) {
+  logical::Query query{.results = branch.results};
   query.branches.push_back(std::move(branch));
   return query;
 }
 
-void AddSeededParts(const bound::Branch& first, JoinedMatch joined,
-                    std::span<const Element> elements, bound::Statement& statement) {
+void AddSeededParts(const logical::Branch& first, JoinedMatch joined,
+                    std::span<const Element> elements, logical::Statement& statement) {
   ExprArena& exprs = statement.tables->exprs;
   auto parameter = static_cast<uint32_t>(statement.tables->parameters.size());
   for (const Element& element : elements) {
@@ -120,11 +119,11 @@ void AddSeededParts(const bound::Branch& first, JoinedMatch joined,
     const Expr* touched = exprs.Add(
         {.form = Expr::Form::kParameter, .type = Type::ListOf(type), .index = parameter++});
     const Expr* is_touched = exprs.Test(Op::kIn, {exprs.Variable(element.slot, type), touched});
-    bound::Match seeded = joined.match;
+    logical::Match seeded = joined.match;
     seeded.seed = is_touched;
     seeded.pattern.predicates.push_back(is_touched);
-    bound::Branch part{{first.clauses.begin(), first.clauses.begin() + joined.begin},
-                       first.results};
+    logical::Branch part{{first.clauses.begin(), first.clauses.begin() + joined.begin},
+                         first.results};
     part.clauses.push_back({std::move(seeded)});
     part.clauses.insert(part.clauses.end(), first.clauses.begin() + joined.end,
                         first.clauses.end());
@@ -135,11 +134,11 @@ void AddSeededParts(const bound::Branch& first, JoinedMatch joined,
 
 }  // namespace
 
-IncrementalPlan MakeIncremental(bound::Statement& statement) {
+IncrementalPlan MakeIncremental(logical::Statement& statement) {
   if (statement.query.branches.size() > 1) return {"UNION"};
   if (!statement.subqueries.empty()) return {"a subquery, or a pattern in an expression"};
-  bound::Branch whole = statement.query.branches[0];
-  for (const bound::Clause& clause : whole.clauses) {
+  logical::Branch whole = statement.query.branches[0];
+  for (const logical::Clause& clause : whole.clauses) {
     if (std::string rerun_reason = RerunReasonOf(clause); !rerun_reason.empty())
       return {std::move(rerun_reason)};
   }
@@ -150,9 +149,9 @@ IncrementalPlan MakeIncremental(bound::Statement& statement) {
     return {fmt::format("a pattern of more than {} nodes and relationships", kMaxElements)};
   }
   IncrementalPlan incremental{.elements = ElementsOf(joined->match, statement)};
-  std::vector<bound::Branch> parts(1);
-  for (bound::Clause& clause : whole.clauses) {
-    if (Is<bound::Aggregation, bound::Distinct>(clause)) {
+  std::vector<logical::Branch> parts(1);
+  for (logical::Clause& clause : whole.clauses) {
+    if (Is<logical::Aggregation, logical::Distinct>(clause)) {
       incremental.groupings.push_back(EndAtGrouping(clause, parts.back(), *statement.tables));
       parts.emplace_back();
     } else {

@@ -22,6 +22,6 @@ struct IncrementalPlan {
   std::vector<GroupingShape> groupings;
 };
 
-IncrementalPlan MakeIncremental(bound::Statement& statement);
+IncrementalPlan MakeIncremental(logical::Statement& statement);
 
 }  // namespace nexus::cypher::live

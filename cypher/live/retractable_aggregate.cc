@@ -57,7 +57,7 @@ double ExactSum::Rounded() const {
 }
 
 std::optional<RetractableAggregate::Kind> RetractableAggregate::KindOf(
-    const bound::Aggregation::Call& call) {
+    const logical::Aggregation::Call& call) {
   constexpr std::array<std::string_view, 5> kNames{"count", "sum", "avg", "min", "max"};
   if (call.function == nullptr) return Kind::kCount;
   const auto* found = std::ranges::find(kNames, call.function->name);

@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "cypher/binder/tree.h"
 #include "cypher/functions/sum_state.h"
+#include "cypher/logical/plan.h"
 #include "cypher/value/compare.h"
 
 namespace nexus::cypher::live {
@@ -45,7 +45,7 @@ class RetractableAggregate {
   };
 
   // Empty if the function does not support retraction.
-  static std::optional<Kind> KindOf(const bound::Aggregation::Call& call);
+  static std::optional<Kind> KindOf(const logical::Aggregation::Call& call);
 
   explicit RetractableAggregate(Shape shape)
       : shape_(shape), total_{shape.kind == Kind::kAverage} {}

@@ -4,22 +4,22 @@ namespace nexus::cypher::live {
 namespace {
 
 using Form = Expr::Form;
-using Visit = absl::FunctionRef<void(const bound::Clause&)>;
+using Visit = absl::FunctionRef<void(const logical::Clause&)>;
 
-void ForEachClause(const bound::Query& query, Visit visit) {
-  for (const bound::Branch& branch : query.branches) {
-    for (const bound::Clause& clause : branch.clauses) {
+void ForEachClause(const logical::Query& query, Visit visit) {
+  for (const logical::Branch& branch : query.branches) {
+    for (const logical::Clause& clause : branch.clauses) {
       visit(clause);
-      if (const auto* inner = std::get_if<bound::Subquery>(&clause.body)) {
+      if (const auto* inner = std::get_if<logical::Subquery>(&clause.body)) {
         ForEachClause(inner->query, visit);
       }
     }
   }
 }
 
-void ForEachClause(const bound::Statement& statement, Visit visit) {
+void ForEachClause(const logical::Statement& statement, Visit visit) {
   ForEachClause(statement.query, visit);
-  for (const bound::Query& query : statement.subqueries) ForEachClause(query, visit);
+  for (const logical::Query& query : statement.subqueries) ForEachClause(query, visit);
 }
 
 Error Refusal(std::string_view cause) {
@@ -44,7 +44,7 @@ bool ReadsClock(const Expr& call) {
 
 }  // namespace
 
-void RequireRepeatable(const bound::Statement& statement) {
+void RequireRepeatable(const logical::Statement& statement) {
   if (statement.mode != syntax::Mode::kRun) throw Refusal("it has EXPLAIN or PROFILE");
   if (statement.query.writes || statement.changes_schema || statement.commits_in_batches) {
     throw Refusal("it writes");
@@ -61,16 +61,16 @@ void RequireRepeatable(const bound::Statement& statement) {
       throw Refusal(fmt::format("{}() is not deterministic", name)).At({expr.offset});
     }
   }
-  ForEachClause(statement, [](const bound::Clause& clause) {
-    if (std::holds_alternative<bound::LoadCsv>(clause.body)) throw Refusal("it reads a file");
-    const auto* call = std::get_if<bound::CallProcedure>(&clause.body);
+  ForEachClause(statement, [](const logical::Clause& clause) {
+    if (std::holds_alternative<logical::LoadCsv>(clause.body)) throw Refusal("it reads a file");
+    const auto* call = std::get_if<logical::CallProcedure>(&clause.body);
     if (call != nullptr && call->procedure->is_volatile) {
       throw Refusal(fmt::format("{} tells of more than the graph", call->procedure->name));
     }
   });
 }
 
-std::vector<NameRef> RequiredLabels(const bound::Pattern& pattern, Slot node) {
+std::vector<NameRef> RequiredLabels(const logical::Pattern& pattern, Slot node) {
   std::vector<NameRef> labels;
   for (const Expr* test : pattern.predicates) {
     if (test->is(Form::kHasLabel) && (*test)[0].IsVariable(node)) labels.push_back(test->index);
@@ -78,18 +78,18 @@ std::vector<NameRef> RequiredLabels(const bound::Pattern& pattern, Slot node) {
   return labels;
 }
 
-Interest InterestOf(const bound::Statement& statement) {
-  const std::vector<bound::Name>& names = statement.tables->names;
+Interest InterestOf(const logical::Statement& statement) {
+  const std::vector<logical::Name>& names = statement.tables->names;
   Interest interest;
-  const auto add_hops = [&](const std::vector<bound::Hop>& hops) {
-    for (const bound::Hop& hop : hops) {
+  const auto add_hops = [&](const std::vector<logical::Hop>& hops) {
+    for (const logical::Hop& hop : hops) {
       interest.in_any_relationship |= hop.types.empty();
       for (const NameRef type : hop.types) interest.types.push_back(names[type].text);
     }
   };
-  ForEachClause(statement, [&](const bound::Clause& clause) {
-    interest.in_everything |= std::holds_alternative<bound::CallProcedure>(clause.body);
-    const auto* match = std::get_if<bound::Match>(&clause.body);
+  ForEachClause(statement, [&](const logical::Clause& clause) {
+    interest.in_everything |= std::holds_alternative<logical::CallProcedure>(clause.body);
+    const auto* match = std::get_if<logical::Match>(&clause.body);
     if (match == nullptr) return;
     for (const Slot node : match->pattern.nodes) {
       if (node < match->first_slot) continue;
@@ -98,7 +98,7 @@ Interest InterestOf(const bound::Statement& statement) {
       if (!labels.empty()) interest.labels.push_back(names[labels[0]].text);
     }
     add_hops(match->pattern.hops);
-    for (const bound::Repeat& repeat : match->pattern.repeats) add_hops(repeat.hops);
+    for (const logical::Repeat& repeat : match->pattern.repeats) add_hops(repeat.hops);
     interest.in_any_node |= !match->pattern.repeats.empty();
   });
   for (std::vector<std::string>* list : {&interest.labels, &interest.types}) {

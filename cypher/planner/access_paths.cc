@@ -92,6 +92,7 @@ AccessPath SeekIn(const IndexDefinition& index, AccessPath path, const PlacedTes
     if (path.narrowed.empty()) take(key, {Op::kIsNotNull});
     path.is_ordered = goal && goal->slot == path.slot && statistics.Find(goal->key) == Raw(key) &&
                       std::ranges::none_of(seek.equal, &SeekKey::is_list);
+    seek.is_ordered = path.is_ordered;
     seek.descending = path.is_ordered && goal->descending;
   }
   seek.adds_missing = first == nullptr;
@@ -151,9 +152,8 @@ void AddIndexSeeks(const AccessPath& base, EntityKind entity, NameRef name,
   }
 }
 
-}  // namespace
-
-void AddAccessPaths(Slot slot, const bound::Hop* hop, const Exprs& predicates,
+// Those that read one index, or none.
+void AddSimplePaths(Slot slot, const logical::Hop* hop, const Exprs& predicates,
                     std::span<const size_t> relevant, const std::optional<OrderGoal>& goal,
                     const Statistics& statistics, std::vector<AccessPath>& paths) {
   const EntityKind entity = hop != nullptr ? EntityKind::kRelationship : EntityKind::kNode;
@@ -170,7 +170,7 @@ void AddAccessPaths(Slot slot, const bound::Hop* hop, const Exprs& predicates,
   if (hop != nullptr) {
     // Each path costs planning time, so it is left out where it cannot win.
     const double scan_cost = kTypeScanCost + kTypeScanCostPerRow * base.candidates;
-    if (!hop->types.empty() && scan_cost < 2 * statistics.CountNodes({})) {
+    if (!hop->types.empty() && (goal || scan_cost < 2 * statistics.CountNodes({}))) {
       AccessPath& scan = paths.emplace_back(base);
       scan.body = TypeScan{slot, hop->types};
       scan.startup_cost = scan_cost;
@@ -185,6 +185,7 @@ void AddAccessPaths(Slot slot, const bound::Hop* hop, const Exprs& predicates,
     AccessPath labelled = base;
     labelled.proven = {place};
     labelled.candidates = statistics.CountNodes(predicate.index);
+    labelled.label = predicate.index;
     AddIndexSeeks(labelled, entity, predicate.index, tests, goal, statistics, paths);
     AddPointSeeks(labelled, entity, predicate.index, predicates, relevant, statistics, paths);
     labelled.body = NodeScan{slot, predicate.index};
@@ -193,6 +194,158 @@ void AddAccessPaths(Slot slot, const bound::Hop* hop, const Exprs& predicates,
   base.body = NodeScan{slot};
   base.candidates = statistics.CountNodes({});
   paths.push_back(std::move(base));
+}
+
+// Finds the access paths of one node or relationship.
+class PathFinder {
+ public:
+  PathFinder(Slot slot, const logical::Hop* hop, Planning& planning)
+      : slot_(slot), hop_(hop), planning_(planning), statistics_(planning.statistics) {}
+
+  void AddPaths(const Exprs& predicates, std::span<const size_t> relevant,
+                const std::optional<OrderGoal>& goal, std::vector<AccessPath>& paths) {
+    const size_t first = paths.size();
+    AddSimplePaths(slot_, hop_, predicates, relevant, goal, statistics_, paths);
+    for (AccessPath& path : std::span(paths).subspan(first)) {
+      for (const size_t place : path.narrowed)
+        path.share *= ShareOf(*predicates[place], path.label);
+    }
+    if (!planning_.Uses(Rule::kSeekUnions)) return;
+    for (const size_t place : relevant) {
+      const Expr& predicate = *predicates[place];
+      std::optional<AccessPath> path;
+      if (predicate.is(Op::kOr) && !predicate.is_volatile)
+        path = UnionFor(place, predicates, relevant);
+      if (predicate.is(Form::kHasAllOf) && hop_ == nullptr && predicate[0].IsVariable(slot_) &&
+          !predicate.is_volatile && !Contains(predicate[1].uses, slot_)) {
+        path = PathByLabel(place, predicates, relevant);
+      }
+      if (path) paths.push_back(*std::move(path));
+    }
+  }
+
+ private:
+  // Each OR within another multiplies the branches.
+  static constexpr int kMaxBranches = 512;
+
+  double ShareOf(const Expr& predicate, std::optional<NameRef> label) const {
+    const std::vector<PropertyTest> tests = PropertyTestsOf(predicate);
+    return label && tests.size() == 1 ? statistics_.Selectivity(tests[0], label)
+                                      : statistics_.Selectivity(predicate);
+  }
+
+  // The cheapest path that is served by `alternative` in place of one predicate. Its places are
+  // those of `predicates`.
+  std::optional<AccessPath> BestPathWith(const Expr* alternative, size_t replaced,
+                                         const Exprs& predicates,
+                                         std::span<const size_t> relevant) {
+    planning_.cancellation.Check();
+    if (++branch_count_ > kMaxBranches) return std::nullopt;
+    Exprs conjuncts;
+    AddConjuncts(alternative, conjuncts);
+    const size_t own_count = conjuncts.size();
+    std::vector<size_t> places(own_count, replaced);
+    for (const size_t place : relevant) {
+      if (place == replaced || predicates[place]->is(Op::kOr) ||
+          predicates[place]->is(Form::kHasAllOf))
+        continue;
+      conjuncts.push_back(predicates[place]);
+      places.push_back(place);
+    }
+    std::vector<size_t> using_slot;
+    for (size_t place = 0; place < conjuncts.size(); ++place) {
+      if (Contains(conjuncts[place]->uses, slot_)) using_slot.push_back(place);
+    }
+    std::vector<AccessPath> paths;
+    AddPaths(conjuncts, using_slot, std::nullopt, paths);
+    std::erase_if(paths, [&](const AccessPath& path) {
+      const auto is_own = [&](size_t place) { return place < own_count; };
+      return std::ranges::none_of(path.narrowed, is_own) &&
+             std::ranges::none_of(path.proven, is_own);
+    });
+    if (paths.empty()) return std::nullopt;
+    AccessPath best = std::move(*std::ranges::min_element(paths, {}, &AccessPath::cost));
+    for (size_t& place : best.narrowed) place = places[place];
+    return best;
+  }
+
+  static void AddBranch(AccessPath branch, AccessPath& path) {
+    Append(path.needs, branch.needs);
+    for (const size_t place : branch.narrowed) {
+      if (std::ranges::count(path.narrowed, place) == 0) path.narrowed.push_back(place);
+    }
+    path.branches.push_back(std::move(branch));
+  }
+
+  AccessPath PathWithBranches(Step::Body body, size_t place) const {
+    return {.body = std::move(body),
+            .slot = slot_,
+            .narrowed = {place},
+            .candidates = hop_ != nullptr ? statistics_.CountRelationships(hop_->types)
+                                          : statistics_.CountNodes(statistics_.LabelOf(slot_)),
+            .share = 0};
+  }
+
+  std::optional<AccessPath> UnionFor(size_t place, const Exprs& predicates,
+                                     std::span<const size_t> relevant) {
+    AccessPath path = PathWithBranches(SeekUnion{slot_}, place);
+    for (const Expr* alternative : predicates[place]->operands) {
+      std::optional<AccessPath> branch = BestPathWith(alternative, place, predicates, relevant);
+      if (!branch) return std::nullopt;
+      // Each row is also looked up among those of the other branches.
+      path.startup_cost += 1 + branch->cost();
+      path.share += branch->candidates * branch->share / path.candidates;
+      AddBranch(*std::move(branch), path);
+    }
+    return path;
+  }
+
+  AccessPath PathByLabel(size_t place, const Exprs& predicates, std::span<const size_t> relevant) {
+    constexpr double kShareOfLabel = 0.25;
+    const Expr* computed = predicates[place]->operands[1];
+    SeekByLabel seek{slot_, computed};
+    AccessPath path = PathWithBranches({}, place);
+    path.needs = computed->uses;
+    path.share = kShareOfLabel;
+    for (const IndexDefinition& index : statistics_.view().schema()->indexes) {
+      if (index.kind != IndexKind::kRange || index.target.entity != EntityKind::kNode) continue;
+      const NameRef label = statistics_.NameOf(LabelId{index.target.label_or_type});
+      if (std::ranges::count(seek.labels, label) > 0) continue;
+      const Expr* test = planning_.tables.exprs.Add(
+          {.form = Form::kHasLabel, .index = label, .operands = {predicates[place]->operands[0]}});
+      std::optional<AccessPath> branch = BestPathWith(test, place, predicates, relevant);
+      if (!branch || branch->narrowed.empty()) continue;
+      seek.labels.push_back(label);
+      path.share = std::min(path.share, branch->candidates * branch->share / path.candidates);
+      AddBranch(*std::move(branch), path);
+    }
+    path.branches.push_back({.body = NodeScan{slot_, std::nullopt, computed},
+                             .slot = slot_,
+                             .candidates = path.candidates,
+                             .share = kShareOfLabel});
+    path.body = std::move(seek);
+    return path;
+  }
+
+  const Slot slot_;
+  const logical::Hop* const hop_;
+  Planning& planning_;
+  Statistics& statistics_;
+  int branch_count_ = 0;
+};
+
+}  // namespace
+
+Step AccessPath::ToStep(double input_rows) const {
+  Step step{body, input_rows * candidates * share};
+  for (const AccessPath& branch : branches) step.subplans.push_back({{branch.ToStep(1)}, {slot}});
+  return step;
+}
+
+void AddAccessPaths(Slot slot, const logical::Hop* hop, const Exprs& predicates,
+                    std::span<const size_t> relevant, const std::optional<OrderGoal>& goal,
+                    Planning& planning, std::vector<AccessPath>& paths) {
+  PathFinder(slot, hop, planning).AddPaths(predicates, relevant, goal, paths);
 }
 
 }  // namespace nexus::cypher::plan

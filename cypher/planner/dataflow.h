@@ -1,7 +1,7 @@
 // Which slots each step reads, fills and passes on.
 #pragma once
 
-#include "cypher/planner/plan.h"
+#include "cypher/planner/planning.h"
 
 namespace nexus::cypher::plan {
 
@@ -13,10 +13,18 @@ struct SlotUsage {
 
 SlotUsage SlotUsageOf(const Step& step);
 
-// Works out the sets of each step, and drops the paths and outputs that nothing reads.
-// `ignores_duplicates` says that duplicate rows make no difference to the consumer of the results.
-// Returns the set of the pipeline's imports. With `tables`, it must have none, and steps may be
-// added: see LiveSlots.
-Slots TraceDataflow(Pipeline& pipeline, bool ignores_duplicates, bound::Tables* tables = nullptr);
+// The positions of the statement's subqueries that its own expressions run, ascending.
+std::vector<uint32_t> SubqueriesOf(const Step& step);
+
+// Whether the steps before it must keep the order in which an index gave their rows.
+bool ReliesOnIndexOrder(const Step& step);
+// Whether what it makes of a row has nothing to do with the other rows.
+bool TakesRowsSingly(const Step& step);
+
+// Works out the sets of each step and the imports, and drops the paths and outputs that nothing
+// reads. Gives an origin to each subplan that can run for a batch of rows. It may add steps: see
+// LiveSlots.
+void TraceStatement(Pipeline& pipeline, Planning& planning);
+void TraceSubquery(Pipeline& pipeline, logical::Use use, Planning& planning);
 
 }  // namespace nexus::cypher::plan

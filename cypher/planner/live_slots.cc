@@ -17,7 +17,7 @@ bool LiveSlots::Remove(Slot slot) {
 }
 
 // For a step whose outputs have been removed, and whose inputs have not been added yet.
-Step LiveSlots::StepOf(bound::Project project, Slots inputs, Slots outputs) const {
+Step LiveSlots::StepOf(logical::Project project, Slots inputs, Slots outputs) const {
   MakeSet(inputs);
   MakeSet(outputs);
   return {.body = std::move(project),
@@ -26,15 +26,14 @@ Step LiveSlots::StepOf(bound::Project project, Slots inputs, Slots outputs) cons
           .wanted = std::move(outputs)};
 }
 
-std::optional<Step> LiveSlots::Unbundle(bound::Tables& tables) {
+std::optional<Step> LiveSlots::Unbundle(logical::Tables& tables) {
   size_t level = 0;
   while (level < levels_.size() && levels_[level].size() < 2 * kBundleSize) ++level;
   if (level == levels_.size()) return std::nullopt;
-  const auto bundle = static_cast<Slot>(tables.slot_names.size());
-  tables.slot_names.emplace_back();
+  const Slot bundle = tables.AddSlot();
   const Expr* list = tables.exprs.Variable(bundle, types::kList);
   Contents& contents = bundles_[bundle] = {level};
-  bound::Project project;
+  logical::Project project;
   Slots outputs;
   for (int64_t position = 0; position < int64_t{kBundleSize}; ++position) {
     const Member member = levels_[level].extract(levels_[level].begin()).value();
@@ -52,7 +51,7 @@ std::optional<Step> LiveSlots::Unbundle(bound::Tables& tables) {
   return step;
 }
 
-std::optional<Step> LiveSlots::Bundle(Slot filled, bound::Tables& tables) {
+std::optional<Step> LiveSlots::Bundle(Slot filled, logical::Tables& tables) {
   for (size_t level = levels_.size(); level-- > 1;) {
     if (levels_[level].empty() || levels_[level].rbegin()->first < filled) continue;
     const Slot bundle = levels_[level].extract(std::prev(levels_[level].end())).value().second;

@@ -24,9 +24,9 @@ class LiveSlots {
   // Each of these gives a step to put just before those seen so far, and takes account of it.
 
   // If many are live, one that takes the oldest out of a new bundle.
-  std::optional<Step> Unbundle(bound::Tables& tables);
+  std::optional<Step> Unbundle(logical::Tables& tables);
   // If a bundle may hold that slot or a later one, one that makes it.
-  std::optional<Step> Bundle(Slot filled, bound::Tables& tables);
+  std::optional<Step> Bundle(Slot filled, logical::Tables& tables);
 
  private:
   // The last of the statement's own slots within it, and its slot.
@@ -36,7 +36,7 @@ class LiveSlots {
     std::vector<Member> members;
   };
 
-  Step StepOf(bound::Project project, Slots inputs, Slots outputs) const;
+  Step StepOf(logical::Project project, Slots inputs, Slots outputs) const;
 
   Set all_;
   std::vector<std::set<Member>> levels_{1};  // Level 0 has the statement's own slots.

@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "cypher/logical/patterns.h"
 #include "cypher/syntax/diagnostics.h"
 
 namespace nexus::cypher::plan {
@@ -17,16 +18,10 @@ constexpr uint32_t kLikelyExtraRounds = 4;
 constexpr double kHashCost = 3;
 constexpr double kMaxRows = 1e100;
 
-bound::Hop Reversed(bound::Hop hop) {
-  std::swap(hop.from, hop.to);
-  hop.direction = plan::Reversed(hop.direction);
-  return hop;
-}
-
-bound::Repeat Reversed(bound::Repeat repeat) {
+logical::Repeat Reversed(logical::Repeat repeat) {
   std::swap(repeat.from, repeat.to);
   std::ranges::reverse(repeat.hops);
-  for (bound::Hop& hop : repeat.hops) hop = Reversed(hop);
+  for (logical::Hop& hop : repeat.hops) hop = logical::Reversed(hop);
   return repeat;
 }
 
@@ -37,18 +32,21 @@ int CostClass(const Expr* predicate) {
   return predicate->has_subquery ? 3 : 2;
 }
 
+// Of looking for a relationship between two known nodes, one of which has so many.
+double CostBetweenNodes(double degree) { return 1 + std::min(degree, 32.0) / 16; }
+
 class PatternPlanner {
  public:
-  PatternPlanner(const bound::Match& match, const std::optional<OrderGoal>& goal,
-                 Statistics& statistics, ExprArena& exprs, const Cancellation& cancellation);
+  PatternPlanner(const logical::Match& match, const std::optional<OrderGoal>& goal,
+                 Planning& planning);
 
   PatternPlan Plan(double rows);
 
  private:
   // A hop or a repeat.
   struct Edge {
-    const bound::Hop* hop = nullptr;
-    const bound::Repeat* repeat = nullptr;
+    const logical::Hop* hop = nullptr;
+    const logical::Repeat* repeat = nullptr;
     std::array<Slot, 2> ends{};
     std::array<double, 2> work{};  // To follow it from one node at that end.
     double count = 0;              // Of its matches in the whole graph.
@@ -61,71 +59,88 @@ class PatternPlanner {
 
     Form form{};
     size_t access = 0;
-    size_t edge = 0;       // Or the predicate to join by.
-    size_t from_side = 0;  // Of that edge; or the side of that predicate that probes.
+    size_t edge = 0;
+    size_t from_side = 0;  // Of that edge.
   };
 
   struct State {
     std::vector<bool> filled;  // From the match's first slot on.
     std::vector<bool> followed;
-    std::vector<bool> tested;
+    std::vector<bool> tested;  // The predicates, and then the links.
     double rows = 1;
     double cost = 0;
   };
 
   using Steps = std::vector<Step>;
 
-  void AddEdge(Edge edge, std::span<const bound::Hop> hops, syntax::Repetition times);
+  void AddEdge(Edge edge, std::span<const logical::Hop> hops, syntax::Repetition times);
   double CountOf(Slot node) const { return statistics_.CountNodes(statistics_.LabelOf(node)); }
   State Start(double rows) const;
   bool Has(const State& state, Slot slot) const {
-    return slot < first_slot_ || state.filled[slot - first_slot_];
+    return slot < first_slot_ || slot >= end_slot_ || state.filled[slot - first_slot_];
   }
   bool Has(const State& state, const Slots& slots) const {
     return std::ranges::all_of(slots, [&](Slot slot) { return Has(state, slot); });
   }
   void Fill(State& state, Slot slot) const {
-    if (slot >= first_slot_) state.filled[slot - first_slot_] = true;
+    if (!Has(state, slot)) state.filled[slot - first_slot_] = true;
   }
+  bool IsOwn(Slot slot) const { return Contains(own_, slot); }
+  // Which of its operands would probe, if it can be the key of a hash join with that node.
+  std::optional<size_t> ProbingSide(const Expr& predicate, Slot node, const State& state) const;
 
   std::vector<Extension> ExtensionsOf(const State& state, bool connected_only) const;
   void AddJoins(const State& state, size_t access, std::vector<Extension>& extensions) const;
   bool StartsAtSeed(const Extension& extension) const;
-  double CostToComplete(State state) const;
+  bool StopsEarly(const Extension& extension) const;
+  // Of so many matches, the share that must be made before the goal is met.
+  double ShareForGoal(double rows) const;
+  // Greedily.
+  State Completed(State state) const;
   // Each of these updates `state`, and also appends to `steps` unless that is null.
   void Extend(const Extension& extension, State& state, Steps* steps) const;
   void Access(const AccessPath& path, State& state, Steps* steps) const;
   void Follow(size_t position, size_t from_side, State& state, Steps* steps) const;
   void Join(const Extension& extension, State& state, Steps* steps) const;
   void Test(State& state, Steps* steps, const AccessPath* after = nullptr) const;
+  void TestPredicates(int max_cost_class, State& state, Steps* steps,
+                      const AccessPath* after) const;
   void AddShortestPaths(State& state, Steps& steps) const;
 
-  const bound::Pattern& pattern_;
-  const Slot first_slot_;
+  const logical::Pattern& pattern_;
+  Slots own_;  // What it has to fill.
+  Slot first_slot_ = 0;
   const Expr* const seed_;
   const std::optional<OrderGoal>& goal_;
   Statistics& statistics_;
   ExprArena& exprs_;
   const Cancellation& cancellation_;
+  const double runs_;
   Exprs predicates_;
   std::vector<double> selectivities_;
   std::vector<Edge> edges_;
   std::vector<AccessPath> paths_;
   absl::flat_hash_map<Slot, std::vector<size_t>> predicates_of_;
-  Slot end_slot_;
+  Slot end_slot_ = 0;
 };
 
-PatternPlanner::PatternPlanner(const bound::Match& match, const std::optional<OrderGoal>& goal,
-                               Statistics& statistics, ExprArena& exprs,
-                               const Cancellation& cancellation)
+PatternPlanner::PatternPlanner(const logical::Match& match, const std::optional<OrderGoal>& goal,
+                               Planning& planning)
     : pattern_(match.pattern),
-      first_slot_(match.first_slot),
+      own_(FilledBy(match)),
       seed_(match.seed),
       goal_(goal),
-      statistics_(statistics),
-      exprs_(exprs),
-      cancellation_(cancellation),
-      end_slot_(std::max(first_slot_, pattern_.nodes.back() + 1)) {
+      statistics_(planning.statistics),
+      exprs_(planning.tables.exprs),
+      cancellation_(planning.cancellation),
+      runs_(planning.runs) {
+  for (const logical::Assignment& path : match.paths) std::erase(own_, path.slot);
+  for (const logical::Repeat& repeat : pattern_.repeats) std::erase(own_, repeat.least_length);
+  if (!own_.empty()) {
+    first_slot_ = own_.front();
+    end_slot_ = own_.back() + 1;
+  }
+  statistics_.NoteLabels(pattern_);
   for (const int cost : {0, 1, 2, 3}) {
     std::ranges::copy_if(pattern_.predicates, std::back_inserter(predicates_),
                          [&](const Expr* predicate) { return CostClass(predicate) == cost; });
@@ -133,58 +148,68 @@ PatternPlanner::PatternPlanner(const bound::Match& match, const std::optional<Or
   for (size_t position = 0; position < predicates_.size(); ++position) {
     const Expr& predicate = *predicates_[position];
     for (const Slot slot : predicate.uses) predicates_of_[slot].push_back(position);
-    if (predicate.is(Form::kHasLabel) && Contains(pattern_.nodes, predicate[0].slot)) {
-      statistics.NoteLabel(predicate[0].slot, predicate.index);
-    }
   }
   for (const Expr* predicate : predicates_) {
-    selectivities_.push_back(statistics.Selectivity(*predicate));
+    selectivities_.push_back(statistics_.Selectivity(*predicate));
   }
   for (const Slot node : pattern_.nodes) {
-    if (node < first_slot_) continue;
+    if (!IsOwn(node)) continue;
     cancellation_.Check();
-    AddAccessPaths(node, nullptr, predicates_, predicates_of_[node], goal, statistics, paths_);
+    AddAccessPaths(node, nullptr, predicates_, predicates_of_[node], goal, planning, paths_);
   }
-  for (const bound::Hop& hop : pattern_.hops) {
+  for (const logical::Hop& hop : pattern_.hops) {
     cancellation_.Check();
     AddEdge({.hop = &hop, .ends = {hop.from, hop.to}, .fills = {hop.relationship}}, {&hop, 1},
             {1, 1});
     AddAccessPaths(hop.relationship, &hop, predicates_, predicates_of_[hop.relationship], goal,
-                   statistics, paths_);
+                   planning, paths_);
   }
-  for (const bound::Repeat& repeat : pattern_.repeats) {
+  for (const logical::Repeat& repeat : pattern_.repeats) {
     Edge edge{.repeat = &repeat, .ends = {repeat.from, repeat.to}, .fills = {repeat.relationships}};
-    for (const bound::Repeat::Group& group : repeat.groups) edge.fills.push_back(group.list);
+    for (const logical::Repeat::Group& group : repeat.groups) edge.fills.push_back(group.list);
     for (const Expr* predicate : repeat.predicates) Append(edge.needs, predicate->uses);
-    for (const bound::Hop& hop : repeat.hops) {
+    for (const logical::Hop& hop : repeat.hops) {
       for (const Slot own : {hop.from, hop.relationship, hop.to}) std::erase(edge.needs, own);
     }
     AddEdge(std::move(edge), repeat.hops, repeat.times);
   }
 }
 
-void PatternPlanner::AddEdge(Edge edge, std::span<const bound::Hop> hops,
+void PatternPlanner::AddEdge(Edge edge, std::span<const logical::Hop> hops,
                              syntax::Repetition times) {
   const uint32_t last = std::min<uint64_t>(times.max, uint64_t{times.min} + kLikelyExtraRounds);
   edge.count = kMaxRows;
   for (const size_t side : {0, 1}) {
     double per_round = 1;
-    for (const bound::Hop& hop : hops) {
+    for (const logical::Hop& hop : hops) {
       per_round *= statistics_.Degree(statistics_.LabelOf(edge.ends[side]), hop.types,
-                                      side == 0 ? hop.direction : plan::Reversed(hop.direction));
+                                      side == 0 ? hop.direction : logical::Reversed(hop.direction));
     }
     for (uint64_t rounds = times.min; rounds <= last; ++rounds) {
       edge.work[side] += std::min(std::pow(per_round, rounds), kMaxRows);
     }
     edge.count = std::min(edge.count, CountOf(edge.ends[side]) * edge.work[side]);
   }
-  end_slot_ = std::max(end_slot_, std::ranges::max(edge.fills) + 1);
   edges_.push_back(std::move(edge));
 }
 
 PatternPlanner::State PatternPlanner::Start(double rows) const {
-  return {std::vector<bool>(end_slot_ - first_slot_), std::vector<bool>(edges_.size()),
-          std::vector<bool>(predicates_.size()), rows};
+  State state{std::vector<bool>(end_slot_ - first_slot_, true), std::vector<bool>(edges_.size()),
+              std::vector<bool>(predicates_.size() + pattern_.links.size()), rows};
+  for (const Slot slot : own_) state.filled[slot - first_slot_] = false;
+  return state;
+}
+
+std::optional<size_t> PatternPlanner::ProbingSide(const Expr& predicate, Slot node,
+                                                  const State& state) const {
+  if (!predicate.is(Op::kEqual) || predicate.is_volatile) return std::nullopt;
+  for (const size_t side : {0, 1}) {
+    if (!predicate[side].uses.empty() && Has(state, predicate[side].uses) &&
+        predicate[1 - side].uses == Slots{node}) {
+      return side;
+    }
+  }
+  return std::nullopt;
 }
 
 // A join's own side runs once, so it may use nothing of the rows.
@@ -192,21 +217,17 @@ void PatternPlanner::AddJoins(const State& state, size_t access,
                               std::vector<Extension>& extensions) const {
   const AccessPath& path = paths_[access];
   if (!path.needs.empty() || !Contains(pattern_.nodes, path.slot)) return;
-  for (const size_t position : predicates_of_.at(path.slot)) {
-    const Expr& predicate = *predicates_[position];
-    if (!predicate.is(Op::kEqual) || predicate.is_volatile) continue;
-    for (const size_t side : {0, 1}) {
-      if (!predicate[side].uses.empty() && Has(state, predicate[side].uses) &&
-          predicate[1 - side].uses == Slots{path.slot}) {
-        extensions.push_back({Extension::Form::kJoinOnValue, access, position, side});
-      }
-    }
+  const auto is_key = [&](size_t position) {
+    return ProbingSide(*predicates_[position], path.slot, state).has_value();
+  };
+  if (std::ranges::any_of(predicates_of_.at(path.slot), is_key)) {
+    extensions.push_back({Extension::Form::kJoinOnValue, access});
   }
   for (size_t position = 0; position < edges_.size() && !path.narrowed.empty(); ++position) {
     const Edge& edge = edges_[position];
     for (const size_t side : {0, 1}) {
       const Slot shared = edge.ends[1 - side];
-      if (edge.hop != nullptr && edge.ends[side] == path.slot && shared >= first_slot_ &&
+      if (edge.hop != nullptr && edge.ends[side] == path.slot && IsOwn(shared) &&
           Has(state, shared)) {
         extensions.push_back({Extension::Form::kJoinOnNode, access, position, side});
       }
@@ -242,10 +263,48 @@ bool PatternPlanner::StartsAtSeed(const Extension& extension) const {
   return !narrowed.empty() && predicates_[narrowed[0]] == seed_;
 }
 
+// Under a LIMIT, a scan by type finds its first rows at once, where a scan of all nodes may pass
+// very many first. A test of its rows could undo that.
+bool PatternPlanner::StopsEarly(const Extension& extension) const {
+  return goal_ && goal_->slot == kNoSlot && extension.form == Extension::Form::kAccess &&
+         std::holds_alternative<TypeScan>(paths_[extension.access].body) && edges_.size() == 1 &&
+         std::ranges::all_of(predicates_, [&](const Expr* predicate) {
+           return predicate->uses == Slots{paths_[extension.access].slot};
+         });
+}
+
+double PatternPlanner::ShareForGoal(double rows) const {
+  // The wanted matches may lie further on than is likely.
+  constexpr double kRiskOfSkew = 3;
+  const double values =
+      goal_->values > 0 ? statistics_.CountDistinct(goal_->slot, goal_->key).value_or(rows) : 1;
+  return std::min(0.9, std::max(kRiskOfSkew * goal_->rows / rows, goal_->values / values));
+}
+
 void PatternPlanner::Test(State& state, Steps* steps, const AccessPath* after) const {
-  bound::Filter filter;
+  for (size_t position = 0; position < pattern_.links.size(); ++position) {
+    const auto& [hop, is_negated] = pattern_.links[position];
+    const size_t place = predicates_.size() + position;
+    if (state.tested[place] || !Has(state, hop.from) || !Has(state, hop.to)) continue;
+    state.tested[place] = true;
+    TestPredicates(1, state, steps, after);
+    const double degree =
+        statistics_.Degree(statistics_.LabelOf(hop.from), hop.types, hop.direction);
+    const double share = std::min(0.5, degree / CountOf(hop.to));
+    state.cost += state.rows * CostBetweenNodes(degree);
+    state.rows *= is_negated ? 1 - share : share;
+    if (steps == nullptr) continue;
+    steps->push_back({ExpandInto{hop, is_negated ? JoinKind::kAnti : JoinKind::kSemi}, state.rows});
+  }
+  TestPredicates(3, state, steps, after);
+}
+
+void PatternPlanner::TestPredicates(int max_cost_class, State& state, Steps* steps,
+                                    const AccessPath* after) const {
+  logical::Filter filter;
   for (size_t position = 0; position < predicates_.size(); ++position) {
     const Expr* predicate = predicates_[position];
+    if (CostClass(predicate) > max_cost_class) break;
     if (state.tested[position] || predicate->is_volatile || !Has(state, predicate->uses)) continue;
     state.tested[position] = true;
     if (steps != nullptr) filter.predicates.push_back(predicate);
@@ -257,12 +316,11 @@ void PatternPlanner::Test(State& state, Steps* steps, const AccessPath* after) c
 }
 
 void PatternPlanner::Access(const AccessPath& path, State& state, Steps* steps) const {
-  double share = 1;
-  for (const size_t position : path.narrowed) share *= selectivities_[position];
-  state.cost += state.rows * (path.startup_cost + path.candidates * share);
+  const double share = path.share;
+  state.cost += state.rows * path.cost();
   Fill(state, path.slot);
   for (const size_t position : path.proven) state.tested[position] = true;
-  if (steps != nullptr) steps->push_back({path.body, state.rows * path.candidates * share});
+  if (steps != nullptr) steps->push_back(path.ToStep(state.rows));
   const auto edge = std::ranges::find_if(edges_, [&](const Edge& candidate) {
     return candidate.hop != nullptr && candidate.hop->relationship == path.slot;
   });
@@ -285,16 +343,16 @@ void PatternPlanner::Follow(size_t position, size_t from_side, State& state, Ste
   const Edge& edge = edges_[position];
   const Slot to = edge.ends[1 - from_side];
   const bool into = Has(state, to);
-  // Between two nodes, a hop reads the shorter list and makes few rows.
-  const double work =
-      into && edge.hop != nullptr ? std::min(edge.work[0], edge.work[1]) / 4 : edge.work[from_side];
-  state.cost += state.rows * (1 + work);
+  state.cost += state.rows * (into && edge.hop != nullptr
+                                  ? CostBetweenNodes(std::min(edge.work[0], edge.work[1]))
+                                  : 1 + edge.work[from_side]);
   state.rows *= edge.count / CountOf(edge.ends[from_side]) / (into ? CountOf(to) : 1);
   state.followed[position] = true;
   Fill(state, to);
   for (const Slot slot : edge.fills) Fill(state, slot);
   if (steps != nullptr && edge.hop != nullptr) {
-    steps->push_back({Expand{from_side == 0 ? *edge.hop : Reversed(*edge.hop), into}, state.rows});
+    const logical::Hop hop = from_side == 0 ? *edge.hop : logical::Reversed(*edge.hop);
+    steps->push_back({into ? Step::Body(ExpandInto{hop}) : Expand{hop}, state.rows});
   } else if (steps != nullptr) {
     const bool reversed = from_side == 1;
     steps->push_back(
@@ -308,24 +366,32 @@ void PatternPlanner::Join(const Extension& extension, State& state, Steps* steps
   Step step{.subplans = std::vector<Pipeline>(1), .outputs = {path.slot}};
   Steps* build_steps = steps != nullptr ? &step.subplans[0].steps : nullptr;
   State build = Start(1);
+  const auto is_own = [&](Slot slot) { return IsOwn(slot); };
+  build.tested.flip();
   for (size_t position = 0; position < predicates_.size(); ++position) {
-    const Slots& uses = predicates_[position]->uses;
-    build.tested[position] = state.tested[position] || (!uses.empty() && uses[0] < first_slot_);
+    build.tested[position] =
+        state.tested[position] || !std::ranges::all_of(predicates_[position]->uses, is_own);
   }
   const std::vector<bool> left_out = build.tested;
   Access(path, build, build_steps);
   HashJoin join;
-  double share = 0;
+  double share = 1;
   if (extension.form == Extension::Form::kJoinOnValue) {
-    const Expr& predicate = *predicates_[extension.edge];
-    join = {&predicate[extension.from_side], &predicate[1 - extension.from_side]};
-    share = selectivities_[extension.edge];
-    state.tested[extension.edge] = true;
+    for (const size_t position : predicates_of_.at(path.slot)) {
+      const Expr& predicate = *predicates_[position];
+      const std::optional<size_t> side = ProbingSide(predicate, path.slot, state);
+      if (!side) continue;
+      join.probe_keys.push_back(&predicate[*side]);
+      join.build_keys.push_back(&predicate[1 - *side]);
+      share *= selectivities_[position];
+      state.tested[position] = true;
+    }
   } else {
     const Edge& edge = edges_[extension.edge];
     const Slot shared = edge.ends[1 - extension.from_side];
     Follow(extension.edge, extension.from_side, build, build_steps);
-    if (steps != nullptr) join.probe_key = join.build_key = exprs_.Variable(shared, types::kNode);
+    if (steps != nullptr)
+      join.probe_keys = join.build_keys = {exprs_.Variable(shared, types::kNode)};
     share = 1 / CountOf(shared);
     state.followed[extension.edge] = true;
     step.outputs.push_back(edge.hop->relationship);
@@ -334,10 +400,12 @@ void PatternPlanner::Join(const Extension& extension, State& state, Steps* steps
     if (build.tested[position] && !left_out[position]) state.tested[position] = true;
   }
   for (const Slot slot : step.outputs) Fill(state, slot);
-  state.cost += build.cost + kHashCost * build.rows + state.rows;
+  // The table is kept from one run to the next.
+  const double runs = extension.form == Extension::Form::kJoinOnValue ? runs_ : 1;
+  state.cost += (build.cost + kHashCost * build.rows) / runs + state.rows;
   state.rows *= build.rows * share;
   if (steps != nullptr) {
-    step.body = join;
+    step.body = std::move(join);
     step.estimated_rows = state.rows;
     step.subplans[0].results = step.outputs;
     steps->push_back(std::move(step));
@@ -361,7 +429,7 @@ void PatternPlanner::Extend(const Extension& extension, State& state, Steps* ste
   state.cost += state.rows;
 }
 
-double PatternPlanner::CostToComplete(State state) const {
+PatternPlanner::State PatternPlanner::Completed(State state) const {
   for (;;) {
     std::optional<State> best;
     for (const Extension& extension : ExtensionsOf(state, true)) {
@@ -369,7 +437,7 @@ double PatternPlanner::CostToComplete(State state) const {
       Extend(extension, next, nullptr);
       if (!best || next.cost < best->cost) best = std::move(next);
     }
-    if (!best) return state.cost;
+    if (!best) return state;
     state = *std::move(best);
   }
 }
@@ -387,7 +455,7 @@ void PatternPlanner::AddShortestPaths(State& state, Steps& steps) const {
     Steps tests;
     Test(state, &tests);
     ShortestPath path{*edge.repeat};
-    if (!tests.empty()) path.conditions = std::get<bound::Filter>(tests[0].body).predicates;
+    if (!tests.empty()) path.conditions = std::get<logical::Filter>(tests[0].body).predicates;
     steps.push_back({std::move(path), state.rows});
   }
 }
@@ -412,8 +480,9 @@ PatternPlan PatternPlanner::Plan(double rows) {
     const auto cost_of = [&](const Extension& extension) {
       State next = state;
       Extend(extension, next, nullptr);
-      const double cost = looks_ahead ? CostToComplete(next) : next.cost;
-      return is_ordered(extension) ? cost * std::min(0.9, goal_->rows / next.rows) : cost;
+      if (looks_ahead) next = Completed(std::move(next));
+      const bool stops_early = is_ordered(extension) || (is_first && StopsEarly(extension));
+      return stops_early ? next.cost * ShareForGoal(next.rows) : next.cost;
     };
     std::vector<double> costs;
     std::ranges::transform(extensions, std::back_inserter(costs), cost_of);
@@ -425,19 +494,19 @@ PatternPlan PatternPlanner::Plan(double rows) {
     Extend(best, state, &plan.steps);
   }
   AddShortestPaths(state, plan.steps);
-  bound::Filter last;
+  logical::Filter last;
   std::ranges::copy_if(predicates_, std::back_inserter(last.predicates), &Expr::is_volatile);
   if (!last.predicates.empty()) plan.steps.push_back({std::move(last), state.rows /= 2});
   plan.rows = state.rows;
+  plan.cost = state.cost;
   return plan;
 }
 
 }  // namespace
 
-PatternPlan PlanPattern(const bound::Match& match, double rows,
-                        const std::optional<OrderGoal>& goal, Statistics& statistics,
-                        ExprArena& exprs, const Cancellation& cancellation) {
-  return PatternPlanner(match, goal, statistics, exprs, cancellation).Plan(rows);
+PatternPlan PlanPattern(const logical::Match& match, double rows,
+                        const std::optional<OrderGoal>& goal, Planning& planning) {
+  return PatternPlanner(match, goal, planning).Plan(rows);
 }
 
 }  // namespace nexus::cypher::plan

@@ -8,17 +8,12 @@ namespace nexus::cypher::plan {
 struct PatternPlan {
   std::vector<Step> steps;
   double rows = 0;
+  double cost = 0;          // In the time that one row takes to pass through a step.
   bool is_ordered = false;  // As the goal wants.
 };
 
 // `rows` is how many come in.
-PatternPlan PlanPattern(const bound::Match& match, double rows,
-                        const std::optional<OrderGoal>& goal, Statistics& statistics,
-                        ExprArena& exprs, const Cancellation& cancellation);
-
-inline Direction Reversed(Direction direction) {
-  if (direction == Direction::kBoth) return direction;
-  return direction == Direction::kOutgoing ? Direction::kIncoming : Direction::kOutgoing;
-}
+PatternPlan PlanPattern(const logical::Match& match, double rows,
+                        const std::optional<OrderGoal>& goal, Planning& planning);
 
 }  // namespace nexus::cypher::plan

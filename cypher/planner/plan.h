@@ -2,13 +2,15 @@
 // imports, and each step turns the rows of the one before it into its own.
 #pragma once
 
-#include "cypher/binder/tree.h"
+#include "cypher/logical/plan.h"
 
 namespace nexus::cypher::plan {
 
 struct NodeScan {
   Slot node = kNoSlot;
   std::optional<NameRef> label;
+  // In place of `label`. It scans the rarest of them, and a Filter tests the rest.
+  const Expr* computed_labels = nullptr;
 };
 
 // One value to look for, or with `is_list` each of several.
@@ -40,6 +42,9 @@ struct IndexSeek {
   Bound lower;
   Bound upper;
   const Expr* prefix = nullptr;
+  // A later step relies on the index's order. Otherwise a long range comes in the order of ids, in
+  // which its entities are quicker to read.
+  bool is_ordered = false;
   bool descending = false;
   // Also gives the label's nodes that have no entry, where ORDER BY would put them.
   bool adds_missing = false;
@@ -73,29 +78,55 @@ struct TypeScan {
   std::vector<NameRef> types;
 };
 
+// Gives each entity that any of its subplans finds, once. A Filter follows it.
+struct SeekUnion {
+  Slot slot = kNoSlot;
+};
+
+// For computed labels. It runs the first subplan whose label is among them, or else the last, which
+// has none. A Filter follows it.
+struct SeekByLabel {
+  Slot node = kNoSlot;
+  const Expr* computed_labels = nullptr;
+  std::vector<NameRef> labels;  // Of the subplans.
+};
+
 // From a relationship to its nodes. It checks those that have values already.
 struct Endpoints {
-  bound::Hop hop;
+  logical::Hop hop;
   bool has_from = false;
   bool has_to = false;
 };
 
-// With `into`, the far end has its value already.
 struct Expand {
-  bound::Hop hop;
-  bool into = false;
+  logical::Hop hop;
 };
 
-// Counts the matches of a hop without producing a row for each. Plans show it as "Tally". The count
-// goes to the slot of the relationship. Rows with none are dropped.
+// What a row gives: a row for each of its matches; itself if it has any; or itself if it has none.
+enum class JoinKind : uint8_t { kInner, kSemi, kAnti };
+
+// Both ends have their values already.
+struct ExpandInto {
+  logical::Hop hop;
+  JoinKind join = JoinKind::kInner;
+};
+
+// Finds the nodes that two hops, from two known nodes, both lead to.
+struct Intersect {
+  logical::Hop hop;
+  logical::Hop closing;
+  JoinKind join = JoinKind::kInner;  // Of the closing hop. Never kAnti.
+};
+
+// Counts the matches of a hop without producing a row for each. The count goes to the slot of the
+// relationship. Rows with none are dropped.
 struct ExpandCount {
-  bound::Hop hop;
+  logical::Hop hop;
   std::vector<NameRef> labels;  // That the far end must have.
-  Exprs used;                   // Relationships, or lists of them, that the hop must not take.
 };
 
 struct Repeat {
-  bound::Repeat repeat;
+  logical::Repeat repeat;
   bool into = false;
   bool is_reversed = false;  // It runs from right to left, so its lists must be reversed.
   // No later step cares how often an end is reached, or how.
@@ -103,26 +134,36 @@ struct Repeat {
 };
 
 struct ShortestPath {
-  bound::Repeat repeat;
+  logical::Repeat repeat;
   Exprs conditions;  // On a whole path.
 };
 
 // Its subplan is the build side, and runs once. Each input row probes it.
 struct HashJoin {
-  const Expr* probe_key = nullptr;
-  const Expr* build_key = nullptr;
+  Exprs probe_keys;
+  Exprs build_keys;
 };
 
+// Counts the nodes with a label, or with `hop` their relationships, without visiting each.
 struct StoredCount {
-  EntityKind entity{};
-  std::optional<NameRef> label_or_type;
+  std::optional<NameRef> label;
+  const Expr* computed_labels = nullptr;  // In place of `label`, where there is no hop.
+  std::optional<logical::Hop> hop;
   Slots results;
 };
 
-// A Sort whose rows arrive in the order of its first key, so that it can stop early.
+// If its rows arrive in the order of its first key, it can stop early, or with no other key and no
+// slice has nothing to do.
 struct Sort {
-  bound::Sort sort;
+  logical::Sort sort;
   bool is_presorted = false;
+};
+
+// Its rows arrive in the order of a value. It passes on those with the first distinct values, as
+// many as the slice reaches, and then stops its input.
+struct FirstValues {
+  const Expr* value = nullptr;
+  logical::Slice slice;
 };
 
 // Runs its subplans in turn, for each row.
@@ -130,36 +171,56 @@ struct Apply {
   bool optional = false;
   bool keeps_rows = false;  // Each row passes on once, whatever the subplans give.
   bool writes = false;
-  std::optional<bound::Batching> batching;
+  std::optional<logical::Batching> batching;
 };
 
 // Its subplan finds the existing matches.
 struct Merge {
-  bound::Create create;
-  bound::Update on_create;
-  bound::Update on_match;
+  logical::Create create;
+  logical::Update on_create;
+  logical::Update on_match;
 };
 
 // Takes in all its rows before it gives any, which keeps reads and writes apart.
 struct Eager {};
+
+// Shares its input among several workers, each of which runs its subplan. That ends with a Sort or
+// an Aggregation, whose parts are then merged.
+struct Parallel {
+  bool splits_scan = false;  // It shares the nodes of the subplan's first step instead.
+};
 
 struct Step;
 
 struct Pipeline {
   std::vector<Step> steps;
   Slots results;
-  // This many leading steps, from a scan to an aggregation, can run on several workers.
-  size_t parallel_steps = 0;
+  Slot weight = kNoSlot;  // The result, if any, that tells how many rows each stands for.
+  // With this, it runs for a batch of outer rows at once. It begins with them all, and its imports
+  // are ordinary columns. This slot has the number of the outer row, which never decreases.
+  Slot origin = kNoSlot;
+  Slots imports;  // A set.
+  // For a subquery: whether its result may be used again for the same imports and graph.
+  bool is_repeatable = false;
 };
 
 struct Step {
-  using Body =
-      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, Endpoints, Expand,
-                   ExpandCount, Repeat, ShortestPath, HashJoin, StoredCount, Sort, Apply, Merge,
-                   Eager, bound::Filter, bound::Project, bound::Unwind, bound::Aggregation,
-                   bound::Distinct, bound::Slice, bound::Create, bound::Update, bound::Delete,
-                   bound::CallProcedure, bound::LoadCsv, bound::ChangeSchema>;
+  using Body = std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion,
+                            SeekByLabel, Endpoints, Expand, ExpandInto, Intersect, ExpandCount,
+                            Repeat, ShortestPath, HashJoin, StoredCount, Sort, FirstValues, Apply,
+                            Merge, Eager, Parallel, logical::Filter, logical::Project,
+                            logical::Unwind, logical::Aggregation, logical::Distinct,
+                            logical::Slice, logical::Create, logical::Update, logical::Delete,
+                            logical::CallProcedure, logical::LoadCsv, logical::ChangeSchema>;
 
+  template <typename Wanted>
+  Wanted* If() {
+    return std::get_if<Wanted>(&body);
+  }
+  template <typename Wanted>
+  const Wanted* If() const {
+    return std::get_if<Wanted>(&body);
+  }
   template <typename... Bodies>
   bool IsOneOf() const {
     return (std::holds_alternative<Bodies>(body) || ...);
@@ -170,16 +231,18 @@ struct Step {
   std::vector<Pipeline> subplans;
   Slots outputs;  // Where the results of each subplan go.
 
-  // Sets, from TraceDataflow. Imports are in none of them, as they stay constant.
+  // Sets, from dataflow.h. Imports that stay constant are in none of them.
   Slots inputs;   // What it reads of each row.
   Slots carried;  // What it must pass on.
   Slots wanted;   // What later steps read of the slots that it fills.
+  // False if it may give its rows in another order than they came, as it does when it spills.
+  bool keeps_order = true;
 };
 
 struct Plan {
   Pipeline main;
-  std::vector<Pipeline> subqueries;  // As in the bound statement.
-  std::unique_ptr<bound::Tables> tables;
+  std::vector<Pipeline> subqueries;  // As in the logical statement.
+  std::unique_ptr<logical::Tables> tables;
   std::shared_ptr<const Schema> schema;
 };
 

@@ -2,113 +2,53 @@
 
 #include <cmath>
 
-#include "cypher/planner/aggregating.h"
+#include "cypher/logical/patterns.h"
 #include "cypher/planner/dataflow.h"
+#include "cypher/planner/fusion.h"
+#include "cypher/planner/parallel_stages.h"
 #include "cypher/planner/pattern_planner.h"
+#include "cypher/planner/stored_counts.h"
 
 namespace nexus::cypher::plan {
 namespace {
 
 using Form = Expr::Form;
-using Clauses = std::span<bound::Clause>;
+using Clauses = std::span<logical::Clause>;
 
 constexpr double kUnknownRows = 10;
-
-struct Planning {
-  Statistics statistics;
-  ExprArena& exprs;
-  const Cancellation& cancellation;
-};
-
-double GuessCount(const Expr* count, double absent) {
-  if (count == nullptr) return absent;
-  return count->constant.is_number() ? count->constant.number() : kUnknownRows;
-}
-
-// The slots to which a match gives values.
-Slots FilledBy(const bound::Match& match) {
-  Slots slots = match.pattern.nodes;
-  std::erase_if(slots, [&](Slot slot) { return slot < match.first_slot; });
-  for (const bound::Hop& hop : match.pattern.hops) slots.push_back(hop.relationship);
-  for (const bound::Repeat& repeat : match.pattern.repeats) {
-    slots.push_back(repeat.relationships);
-    for (const bound::Repeat::Group& group : repeat.groups) slots.push_back(group.list);
-  }
-  for (const bound::Assignment& path : match.paths) slots.push_back(path.slot);
-  return slots;
-}
-
-// If the clauses only project, and then sort by a property and keep the first rows.
-std::optional<OrderGoal> FindOrderGoal(Clauses clauses) {
-  const auto* project = clauses.empty() ? nullptr : std::get_if<bound::Project>(&clauses[0].body);
-  clauses = clauses.subspan(project != nullptr ? 1 : 0);
-  const auto* sort = clauses.empty() ? nullptr : std::get_if<bound::Sort>(&clauses[0].body);
-  if (sort == nullptr || sort->slice.limit == nullptr) return std::nullopt;
-  const Expr* key = sort->keys[0].value;
-  for (size_t i = 0; project != nullptr && i < project->assignments.size(); ++i) {
-    if (key->IsVariable(project->assignments[i].slot)) key = project->assignments[i].value;
-  }
-  if (!key->is(Form::kProperty) || !(*key)[0].is(Form::kVariable)) return std::nullopt;
-  return OrderGoal{(*key)[0].slot, key->index, sort->keys[0].descending,
-                   GuessCount(sort->slice.limit, 0) + GuessCount(sort->slice.skip, 0)};
-}
-
-// If the two only count the nodes of one label, or the relationships of one type.
-std::optional<StoredCount> AsStoredCount(const bound::Match& match, const bound::Clause& next) {
-  const auto* aggregation = std::get_if<bound::Aggregation>(&next.body);
-  const bound::Pattern& pattern = match.pattern;
-  if (aggregation == nullptr || !aggregation->keys.empty() || match.optional ||
-      !pattern.repeats.empty() || pattern.nodes[0] < match.first_slot) {
-    return std::nullopt;
-  }
-  StoredCount count;
-  if (pattern.nodes.size() == 1 && pattern.hops.empty() && pattern.predicates.size() <= 1) {
-    for (const Expr* test : pattern.predicates) {
-      if (!test->is(Form::kHasLabel) || !(*test)[0].IsVariable(pattern.nodes[0])) return {};
-      count.label_or_type = test->index;
-    }
-  } else if (pattern.nodes.size() == 2 && pattern.hops.size() == 1 && pattern.predicates.empty()) {
-    const bound::Hop& hop = pattern.hops[0];
-    if (hop.from == hop.to || hop.direction == Direction::kBoth || hop.types.size() > 1) return {};
-    count.entity = EntityKind::kRelationship;
-    if (!hop.types.empty()) count.label_or_type = hop.types[0];
-  } else {
-    return std::nullopt;
-  }
-  for (const bound::Aggregation::Call& call : aggregation->calls) {
-    if (call.function != nullptr &&
-        (call.function->name != "count" || call.distinct ||
-         !call.arguments[0]->is(Form::kVariable) || call.arguments[0]->slot < match.first_slot)) {
-      return std::nullopt;
-    }
-    count.results.push_back(call.result);
-  }
-  return count;
-}
 
 // Turns clauses into one pipeline. Each clause must act as if it ran for all rows before the next
 // began, so an Eager goes between a write and whatever could see it, or be seen by it.
 class PipelineBuilder {
  public:
-  PipelineBuilder(Planning& planning, bool has_imports)
-      : planning_(planning), has_entities_(has_imports) {}
+  // For a whole statement.
+  PipelineBuilder(Planning& planning, bool writes)
+      : planning_(planning), writes_(writes), has_entities_(false) {}
 
-  Pipeline Build(bound::Query& query) {
-    if (query.branches.size() == 1) return Build(query.branches[0]);
+  // For a subplan that runs so many times for each run of this pipeline.
+  PipelineBuilder Inner(double runs) const {
+    PipelineBuilder inner(planning_, writes_);
+    inner.has_entities_ = true;
+    inner.runs_ = writes_ ? 1 : runs_ * std::max(1.0, runs);
+    return inner;
+  }
+
+  Pipeline Build(logical::Query& query) {
+    if (query.branches.size() == 1) return Build(query.branches[0], query.use);
     Step step{Apply{.writes = query.writes}};
     step.outputs = query.results;
-    for (bound::Branch& branch : query.branches) {
-      step.subplans.push_back(PipelineBuilder(planning_, true).Build(branch));
+    for (logical::Branch& branch : query.branches) {
+      step.subplans.push_back(Inner(1).Build(branch, logical::Use::kRows));
       step.estimated_rows += RowsOf(step.subplans.back());
     }
     Push(std::move(step), query.writes ? Effect::kWrites : Effect::kReads);
     is_one_row_ = false;
-    if (query.distinct) Add(bound::Distinct{query.results});
+    if (query.distinct) Add(logical::Distinct{query.results});
     return {std::move(steps_), query.results};
   }
 
   // The client reads the nodes in its rows, and must see them with all writes made.
-  Pipeline BuildStatement(bound::Query& query) {
+  Pipeline BuildStatement(logical::Query& query) {
     Pipeline pipeline = Build(query);
     if (has_written_ && !is_one_row_ && !pipeline.results.empty()) {
       pipeline.steps.push_back({Eager{}, rows_});
@@ -123,14 +63,36 @@ class PipelineBuilder {
     return pipeline.steps.empty() ? 1 : pipeline.steps.back().estimated_rows;
   }
 
-  Pipeline Build(bound::Branch& branch) {
+  Pipeline Build(logical::Branch& branch, logical::Use use) {
+    const auto* only =
+        branch.clauses.size() == 1 ? branch.clauses[0].If<logical::Match>() : nullptr;
+    if (use == logical::Use::kCount && only != nullptr && branch.weight == nullptr &&
+        planning_.Uses(Rule::kStoredCounts)) {
+      if (std::optional<StoredCount> count = StoredCountOf(*only)) {
+        const Slot weight = count->results.emplace_back(planning_.tables.AddSlot());
+        return {{{*std::move(count), 1}}, {weight}, weight};
+      }
+    }
     for (rest_ = branch.clauses; !rest_.empty();) {
       planning_.cancellation.Check();
-      bound::Clause& clause = rest_[0];
+      logical::Clause& clause = rest_[0];
       rest_ = rest_.subspan(1);
       std::visit([&](auto& body) { Add(std::move(body)); }, clause.body);
     }
-    return {std::move(steps_), branch.results};
+    if (use != logical::Use::kCount && use != logical::Use::kExists) {
+      return {std::move(steps_), branch.results};
+    }
+    if (branch.weight == nullptr) {
+      Pipeline pipeline{std::move(steps_)};
+      if (planning_.Uses(Rule::kDegreeCounts)) CountLastHop(pipeline);
+      return pipeline;
+    }
+    Slot weight = branch.weight->slot;
+    if (!branch.weight->is(Form::kVariable)) {
+      weight = planning_.tables.AddSlot();
+      Add(logical::Project{{{weight, branch.weight}}});
+    }
+    return {std::move(steps_), {weight}, weight};
   }
 
   void Push(Step step, Effect effect) {
@@ -149,8 +111,8 @@ class PipelineBuilder {
     Push(Step{std::move(body), rows}, effect);
   }
 
-  Pipeline PlanAlone(bound::Match match) {
-    PipelineBuilder builder(planning_, true);
+  Pipeline PlanAlone(logical::Match match) {
+    PipelineBuilder builder = Inner(rows_);
     Slots results = FilledBy(match);
     match.optional = false;
     builder.Add(std::move(match));
@@ -164,12 +126,20 @@ class PipelineBuilder {
     Push(std::move(step), effect);
   }
 
-  void Add(bound::Match match) {
-    const bool starts = is_one_row_ && never_empty_;
-    if (const auto count =
-            starts && !rest_.empty() ? AsStoredCount(match, rest_[0]) : std::nullopt) {
+  // If one step can do the work of the match and of the aggregation after it.
+  std::optional<StoredCount> CountInPlaceOf(const logical::Match& match) const {
+    const auto* next = rest_.empty() ? nullptr : rest_[0].If<logical::Aggregation>();
+    const bool may = is_one_row_ && never_empty_ && planning_.Uses(Rule::kStoredCounts);
+    return may && next != nullptr && OnlyCountsRows(*next, match) ? StoredCountOf(match)
+                                                                  : std::nullopt;
+  }
+
+  void Add(logical::Match match) {
+    if (std::optional<StoredCount> count = CountInPlaceOf(match)) {
+      for (const auto& call : rest_[0].If<logical::Aggregation>()->calls)
+        count->results.push_back(call.result);
       rest_ = rest_.subspan(1);
-      return Push(*count, 1, Effect::kReads);
+      return Push(*std::move(count), 1, Effect::kReads);
     }
     if (match.optional) {
       Slots outputs = FilledBy(match);
@@ -178,24 +148,28 @@ class PipelineBuilder {
       is_one_row_ = false;
       return;
     }
-    PatternPlan plan = PlanPattern(match, rows_, is_one_row_ ? FindOrderGoal(rest_) : std::nullopt,
-                                   planning_.statistics, planning_.exprs, planning_.cancellation);
+    const bool may_be_ordered = is_one_row_ && planning_.Uses(Rule::kIndexOrder);
+    const std::optional<OrderGoal> goal = may_be_ordered ? FindOrderGoal(rest_) : std::nullopt;
+    Planning planning = planning_;
+    planning.runs = runs_;
+    PatternPlan plan = PlanPattern(match, rows_, goal, planning);
+    if (planning_.Uses(Rule::kIntersect)) FuseIntersections(plan.steps);
     for (Step& step : plan.steps) Push(std::move(step), Effect::kReads);
-    is_presorted_ = plan.is_ordered;
+    if (plan.is_ordered) order_ = goal;
     is_one_row_ = never_empty_ = false;
-    if (!match.paths.empty()) Add(bound::Project{std::move(match.paths)});
+    if (!match.paths.empty()) Add(logical::Project{std::move(match.paths)});
   }
 
-  void Add(bound::Filter filter) {
+  void Add(logical::Filter filter) {
     double rows = rows_;
     for (const Expr* test : filter.predicates) rows *= planning_.statistics.Selectivity(*test);
     Push(std::move(filter), rows);
     never_empty_ = false;
   }
 
-  void Add(bound::Project project) { Push(std::move(project), rows_); }
+  void Add(logical::Project project) { Push(std::move(project), rows_); }
 
-  void Add(bound::Unwind unwind) {
+  void Add(logical::Unwind unwind) {
     const bool had_read = has_read_;
     const bool was_one_row = is_one_row_;
     Push(unwind, rows_ * GuessLength(*unwind.list));
@@ -204,29 +178,45 @@ class PipelineBuilder {
     is_one_row_ = never_empty_ = false;
   }
 
-  void Add(bound::Aggregation aggregation) {
+  double CountDistinct(const Expr& value) const {
+    return planning_.statistics.CountDistinct(value).value_or(1 + std::sqrt(rows_));
+  }
+
+  void Add(logical::Aggregation aggregation) {
+    if (const std::optional<OrderGoal> order = std::exchange(order_, {}); order && order->groups) {
+      ExprArena& exprs = planning_.tables.exprs;
+      const Expr* value = exprs.Add({.form = Form::kProperty,
+                                     .index = order->key,
+                                     .operands = {exprs.Variable(order->slot, types::kEntity)}});
+      Push(FirstValues{value, *order->groups}, std::min(rows_, kUnknownRows * order->rows));
+    }
     const bool is_global = aggregation.keys.empty();
-    Push(std::move(aggregation), is_global ? 1 : std::min(rows_, 1 + std::sqrt(rows_)));
+    double groups = 1;
+    for (const logical::Assignment& key : aggregation.keys) {
+      groups = std::min(rows_, groups * CountDistinct(*key.value));
+    }
+    Push(std::move(aggregation), groups);
     is_one_row_ |= is_global;
     never_empty_ |= is_global;
     has_read_ = false;
   }
 
-  void Add(bound::Distinct distinct) { Push(std::move(distinct), rows_); }
+  void Add(logical::Distinct distinct) { Push(std::move(distinct), rows_); }
 
-  double RowsAfter(const bound::Slice& slice) {
+  double RowsAfter(const logical::Slice& slice) {
     never_empty_ = false;
     return std::clamp(rows_ - GuessCount(slice.skip, 0), 0.0, GuessCount(slice.limit, rows_));
   }
 
-  void Add(bound::Slice slice) { Push(slice, RowsAfter(slice)); }
+  void Add(logical::Slice slice) { Push(slice, RowsAfter(slice)); }
 
   // What the keys do not use is computed afterwards, for the few rows that are kept.
-  void Add(bound::Sort sort) {
-    bound::Project later;
-    auto* project = steps_.empty() ? nullptr : std::get_if<bound::Project>(&steps_.back().body);
-    if (project != nullptr && sort.slice.limit != nullptr) {
-      std::erase_if(project->assignments, [&](const bound::Assignment& assignment) {
+  void Add(logical::Sort sort) {
+    logical::Project later;
+    auto* project = steps_.empty() ? nullptr : std::get_if<logical::Project>(&steps_.back().body);
+    if (project != nullptr && sort.slice.limit != nullptr &&
+        planning_.Uses(Rule::kLateProjection)) {
+      std::erase_if(project->assignments, [&](const logical::Assignment& assignment) {
         const auto uses_it = [&](auto& key) { return Contains(key.value->uses, assignment.slot); };
         if (std::ranges::any_of(sort.keys, uses_it)) return false;
         later.assignments.push_back(assignment);
@@ -234,48 +224,47 @@ class PipelineBuilder {
       });
     }
     const double rows = RowsAfter(sort.slice);
-    Push(Sort{std::move(sort), std::exchange(is_presorted_, false)}, rows);
+    Push(Sort{std::move(sort), std::exchange(order_, {}).has_value()}, rows);
     has_read_ = false;
     if (!later.assignments.empty()) Add(std::move(later));
   }
 
-  void Add(bound::Create create) { Push(std::move(create), rows_, Effect::kWrites); }
-  void Add(bound::Update update) {
-    for (bound::Update::Change& change : update.changes) {
-      if (!change.joins_previous) Push(bound::Update(), rows_, Effect::kWrites);
-      std::get<bound::Update>(steps_.back().body).changes.push_back(std::move(change));
+  void Add(logical::Create create) { Push(std::move(create), rows_, Effect::kWrites); }
+  void Add(logical::Update update) {
+    for (logical::Update::Change& change : update.changes) {
+      if (!change.joins_previous) Push(logical::Update(), rows_, Effect::kWrites);
+      std::get<logical::Update>(steps_.back().body).changes.push_back(std::move(change));
     }
   }
-  void Add(bound::Delete deletion) { Push(std::move(deletion), rows_, Effect::kWrites); }
-  void Add(bound::ChangeSchema change) { Push(std::move(change), rows_, Effect::kWrites); }
+  void Add(logical::Delete deletion) { Push(std::move(deletion), rows_, Effect::kWrites); }
+  void Add(logical::ChangeSchema change) { Push(std::move(change), rows_, Effect::kWrites); }
 
-  void Add(bound::Merge merge) {
+  void Add(logical::Merge merge) {
     Slots outputs = FilledBy(merge.match);
     PushWith(Merge{std::move(merge.create), std::move(merge.on_create), std::move(merge.on_match)},
              PlanAlone(std::move(merge.match)), std::move(outputs), 1, Effect::kWrites);
     is_one_row_ = false;
   }
 
-  void Add(bound::CallProcedure call) {
+  void Add(logical::CallProcedure call) {
     const Effect effect = call.procedure->writes ? Effect::kWrites : Effect::kReads;
     const bool has_outputs = !call.outputs.empty();
     Push(std::move(call), rows_ * (has_outputs ? kUnknownRows : 1), effect);
     if (has_outputs) is_one_row_ = never_empty_ = false;
   }
 
-  void Add(bound::LoadCsv load) {
+  void Add(logical::LoadCsv load) {
     constexpr double kLikelyLines = 1000;
     Push(load, rows_ * kLikelyLines);
     is_one_row_ = never_empty_ = false;
   }
 
-  void Add(bound::Subquery subquery) {
+  void Add(logical::Subquery subquery) {
     const Apply apply{subquery.optional, subquery.outputs.empty(),
                       subquery.query.writes || subquery.batching.has_value(), subquery.batching};
     const double rows = rows_;
-    PushWith(apply, PipelineBuilder(planning_, true).Build(subquery.query),
-             std::move(subquery.outputs), apply.optional ? 1 : 0,
-             apply.writes ? Effect::kWrites : Effect::kReads);
+    PushWith(apply, Inner(rows_).Build(subquery.query), std::move(subquery.outputs),
+             apply.optional ? 1 : 0, apply.writes ? Effect::kWrites : Effect::kReads);
     if (apply.keeps_rows) {
       rows_ = steps_.back().estimated_rows = rows;
     } else {
@@ -284,36 +273,66 @@ class PipelineBuilder {
   }
 
   Planning& planning_;
+  const bool writes_;  // The statement does.
+  double runs_ = 1;
   Clauses rest_;
   std::vector<Step> steps_;
   double rows_ = 1;
   bool is_one_row_ = true;  // At most.
   bool never_empty_ = true;
-  bool is_presorted_ = false;
+  std::optional<OrderGoal> order_;  // That the rows are in, until the sort that wants it.
   bool has_entities_;
   // Since rows were last gathered.
   bool has_read_ = false;
   bool has_written_ = false;
 };
 
+// Tells which of a plan's subqueries give the same rows each time.
+class RepeatabilityCheck {
+ public:
+  explicit RepeatabilityCheck(const Plan& plan) : plan_(plan), known_(plan.subqueries.size()) {}
+
+  bool Of(uint32_t subquery) {
+    if (!known_[subquery]) known_[subquery] = Of(plan_.subqueries[subquery]);
+    return known_[subquery] == true;
+  }
+
+ private:
+  bool Of(const Pipeline& pipeline) {
+    const auto is_repeatable = [&](const auto& part) { return Of(part); };
+    return std::ranges::all_of(pipeline.steps, [&](const Step& step) {
+      return !step.IsOneOf<logical::CallProcedure, logical::LoadCsv>() &&
+             std::ranges::none_of(SlotUsageOf(step).expressions, &Expr::is_volatile) &&
+             std::ranges::all_of(step.subplans, is_repeatable) &&
+             std::ranges::all_of(SubqueriesOf(step), is_repeatable);
+    });
+  }
+
+  const Plan& plan_;
+  std::vector<std::optional<bool>> known_;
+};
+
 }  // namespace
 
-Plan MakePlan(bound::Statement& statement, const GraphView& view, Estimates& estimates,
-              const Cancellation& cancellation, Assumptions& assumptions) {
+Plan MakePlan(logical::Statement& statement, Planning& planning, Assumptions& assumptions) {
+  const GraphView& view = planning.statistics.view();
   Plan plan{.tables = std::move(statement.tables), .schema = view.schema()};
-  Planning planning{{view, estimates, plan.tables->names}, plan.tables->exprs, cancellation};
-  plan.main = PipelineBuilder(planning, false).BuildStatement(statement.query);
-  UseExpandCounts(plan.main, planning.exprs);
-  TraceDataflow(plan.main, false, plan.tables.get());
-  plan.main.parallel_steps = CountParallelSteps(plan.main);
+  const bool writes = statement.query.writes || statement.changes_graph;
+  plan.main = PipelineBuilder(planning, writes).BuildStatement(statement.query);
+  TraceStatement(plan.main, planning);
   plan.subqueries.resize(statement.subqueries.size());
   for (size_t i = plan.subqueries.size(); i-- > 0;) {
-    plan.subqueries[i] = PipelineBuilder(planning, true).Build(statement.subqueries[i]);
-    UseExpandCounts(plan.subqueries[i], planning.exprs);
-    TraceDataflow(plan.subqueries[i], statement.subqueries[i].ignores_duplicates);
+    plan.subqueries[i] =
+        PipelineBuilder(planning, writes).Inner(kUnknownRows).Build(statement.subqueries[i]);
+    TraceSubquery(plan.subqueries[i], statement.subqueries[i].use, planning);
   }
+  RepeatabilityCheck repeatability(plan);
+  for (uint32_t i = 0; i < plan.subqueries.size() && planning.Uses(Rule::kMemoize); ++i) {
+    plan.subqueries[i].is_repeatable = repeatability.Of(i);
+  }
+  if (planning.options.threads_per_query > 1 && !statement.query.writes) AddParallelStages(plan);
   assumptions.NoteTotals(view);
-  for (const bound::Name& name : plan.tables->names) {
+  for (const logical::Name& name : plan.tables->names) {
     if (name.kind != NameKind::kKey && name.read_at) assumptions.Note(name.kind, name.text, view);
   }
   return plan;

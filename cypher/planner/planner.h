@@ -1,12 +1,11 @@
 #pragma once
 
-#include "cypher/planner/statistics.h"
+#include "cypher/planner/planning.h"
 
 namespace nexus::cypher::plan {
 
-// The plan takes the statement's tables and clauses. It is right for any graph with this view's
+// The plan takes the statement's tables and clauses. It is right for any graph with the same
 // schema, and good while the assumptions hold.
-Plan MakePlan(bound::Statement& statement, const GraphView& view, Estimates& estimates,
-              const Cancellation& cancellation, Assumptions& assumptions);
+Plan MakePlan(logical::Statement& statement, Planning& planning, Assumptions& assumptions);
 
 }  // namespace nexus::cypher::plan

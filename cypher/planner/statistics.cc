@@ -1,5 +1,6 @@
 #include "cypher/planner/statistics.h"
 
+#include "cypher/logical/patterns.h"
 #include "cypher/runtime/names.h"
 #include "cypher/value/stored.h"
 #include "storage/index/range/cursor.h"
@@ -16,6 +17,7 @@ constexpr double kUnknownLength = 10;
 constexpr double kEqualityShare = 0.1;
 constexpr double kRangeShare = 0.3;
 constexpr double kUnknownShare = 0.5;
+constexpr double kMinShare = 1e-15;
 
 uint64_t CountOf(NameKind kind, std::string_view name, const GraphView& view) {
   const std::optional<uint32_t> id = FindName(view, kind, name);
@@ -78,14 +80,88 @@ std::optional<uint32_t> Statistics::Find(NameRef name) const {
   return FindName(view_, names_[name].kind, names_[name].text);
 }
 
-void Statistics::NoteLabel(Slot node, NameRef label) {
-  NameRef& known = labels_.try_emplace(node, label).first->second;
-  if (CountNodes(label) < CountNodes(known)) known = label;
+NameRef Statistics::NameOf(LabelId label) {
+  const std::string_view text = view_.Name(label);
+  for (NameRef name = 0; name < names_.size(); ++name) {
+    if (names_[name].kind == NameKind::kLabel && names_[name].text == text) return name;
+  }
+  // A label test of a relationship reads the name after the label's.
+  names_.push_back({NameKind::kLabel, std::string(text)});
+  names_.push_back({NameKind::kType, std::string(text)});
+  return static_cast<NameRef>(names_.size() - 2);
+}
+
+NameRef Statistics::NameOfType(std::string_view text) {
+  for (NameRef name = 0; name < names_.size(); ++name) {
+    if (names_[name].kind == NameKind::kType && names_[name].text == text) return name;
+  }
+  names_.push_back({NameKind::kType, std::string(text)});
+  return static_cast<NameRef>(names_.size() - 1);
+}
+
+bool Statistics::HasRangeIndexOn(NameRef key) const {
+  const std::optional<uint32_t> id = Find(key);
+  return id && std::ranges::any_of(view_.schema()->indexes, [&](const IndexDefinition& index) {
+           return index.kind == IndexKind::kRange &&
+                  std::ranges::count(index.target.keys, KeyId{*id}) > 0;
+         });
+}
+
+const IndexDefinition* Statistics::FindRangeIndex(NameRef label, NameRef key) const {
+  for (const IndexDefinition& index : view_.schema()->indexes) {
+    if (index.kind == IndexKind::kRange && index.target.entity == EntityKind::kNode &&
+        index.target.label_or_type == Find(label) && Raw(index.target.keys[0]) == Find(key)) {
+      return &index;
+    }
+  }
+  return nullptr;
+}
+
+std::optional<NameRef> Statistics::GuessLabel(const logical::Hop& from_node) {
+  constexpr uint32_t kMaxLabelsToSample = 64;
+  constexpr uint64_t kMinNodesToGuess = 1000;
+  constexpr double kNearlyAll = 0.8;
+  if (from_node.types.empty() || view_.label_count() > kMaxLabelsToSample ||
+      view_.node_count() < kMinNodesToGuess) {
+    return std::nullopt;
+  }
+  const double ends =
+      CountRelationships(from_node.types) * (from_node.direction == Direction::kBoth ? 2 : 1);
+  std::optional<LabelId> best;
+  for (uint32_t id = 0; id < view_.label_count(); ++id) {
+    const uint64_t count = view_.CountNodes(LabelId{id});
+    if (count == 0 || (best && count >= view_.CountNodes(*best))) continue;
+    const double degree =
+        DegreeIn(*estimates_.Of(view_, LabelId{id}), from_node.types, from_node.direction);
+    if (degree * static_cast<double>(count) >= kNearlyAll * ends) best = LabelId{id};
+  }
+  return best ? std::optional(NameOf(*best)) : std::nullopt;
+}
+
+void Statistics::NoteLabels(const logical::Pattern& pattern) {
+  for (const Expr* predicate : pattern.predicates) {
+    if (!predicate->is(Form::kHasLabel) || !Contains(pattern.nodes, (*predicate)[0].slot)) continue;
+    NameRef& known = labels_.try_emplace((*predicate)[0].slot, predicate->index).first->second;
+    if (CountNodes(predicate->index) < CountNodes(known)) known = predicate->index;
+  }
+  const auto guess = [&](Slot node, const logical::Hop& hop) {
+    if (!LabelOf(node)) guessed_labels_[node] = GuessLabel(hop);
+  };
+  for (const logical::Hop& hop : pattern.hops) {
+    guess(hop.from, hop);
+    guess(hop.to, Reversed(hop));
+  }
+  for (const logical::Repeat& repeat : pattern.repeats) {
+    if (repeat.times.min == 0) continue;
+    guess(repeat.from, repeat.hops.front());
+    guess(repeat.to, Reversed(repeat.hops.back()));
+  }
 }
 
 std::optional<NameRef> Statistics::LabelOf(Slot node) const {
-  const auto found = labels_.find(node);
-  return found == labels_.end() ? std::nullopt : std::optional(found->second);
+  if (const auto known = labels_.find(node); known != labels_.end()) return known->second;
+  const auto guessed = guessed_labels_.find(node);
+  return guessed != guessed_labels_.end() ? guessed->second : std::nullopt;
 }
 
 double Statistics::CountNodes(std::optional<NameRef> label) const {
@@ -114,20 +190,24 @@ double Statistics::Degree(std::optional<NameRef> label, const std::vector<NameRe
   if (sample == nullptr) {
     return CountRelationships(types) / CountNodes({}) * (direction == Direction::kBoth ? 2 : 1);
   }
+  return std::max(DegreeIn(*sample, types, direction), kMinDegree);
+}
+
+double Statistics::DegreeIn(const LabelEstimates& sample, const std::vector<NameRef>& types,
+                            Direction direction) const {
   double sum = 0;
-  for (const auto& [type, degree] : sample->average_degrees) {
+  for (const auto& [type, degree] : sample.average_degrees) {
     const auto is_it = [&, id = Raw(type)](NameRef name) { return Find(name) == id; };
     if (!types.empty() && std::ranges::none_of(types, is_it)) continue;
     sum += direction == Direction::kBoth       ? degree.both
            : direction == Direction::kOutgoing ? degree.outgoing
                                                : degree.incoming;
   }
-  return std::max(sum, kMinDegree);
+  return sum;
 }
 
 std::optional<double> Statistics::ShareInIndex(const PropertyTest& test,
-                                               const IndexDefinition& index) const {
-  const double count = CountNodes(LabelOf(test.owner));
+                                               const IndexDefinition& index, double count) const {
   if (test.op == Op::kEqual && index.is_unique && index.target.keys.size() == 1) return 1 / count;
   if (test.value == nullptr || !test.value->is(Form::kConstant)) return std::nullopt;
   const Datum& constant = test.value->constant;
@@ -148,15 +228,10 @@ std::optional<double> Statistics::ShareInIndex(const PropertyTest& test,
   return std::clamp(EstimateRange(view_.state(), index, range).in_range, 1.0, count) / count;
 }
 
-double Statistics::Selectivity(const PropertyTest& test) const {
-  const std::optional<NameRef> label = LabelOf(test.owner);
+double Statistics::Selectivity(const PropertyTest& test, std::optional<NameRef> label) const {
   const std::optional<uint32_t> key = Find(test.key);
-  for (const IndexDefinition& index : view_.schema()->indexes) {
-    if (!label || index.kind != IndexKind::kRange || index.target.entity != EntityKind::kNode ||
-        index.target.label_or_type != Find(*label) || Raw(index.target.keys[0]) != key) {
-      continue;
-    }
-    if (const auto share = ShareInIndex(test, index)) return *share;
+  if (const IndexDefinition* index = label ? FindRangeIndex(*label, test.key) : nullptr) {
+    if (const auto share = ShareInIndex(test, *index, CountNodes(label))) return *share;
   }
   double present = 1;
   double equal = kEqualityShare;
@@ -178,12 +253,40 @@ double Statistics::Selectivity(const PropertyTest& test) const {
   }
 }
 
+std::optional<double> Statistics::CountDistinct(const Expr& value) const {
+  if (value.is(Form::kVariable) && LabelOf(value.slot)) return CountNodes(LabelOf(value.slot));
+  if (!value.is(Form::kProperty) || !value[0].is(Form::kVariable)) return std::nullopt;
+  return CountDistinct(value[0].slot, value.index);
+}
+
+std::optional<double> Statistics::CountDistinct(Slot node, NameRef property) const {
+  const std::optional<uint32_t> key = Find(property);
+  const auto sample = key ? SampleOf(LabelOf(node)) : nullptr;
+  if (sample == nullptr || !sample->values.contains(KeyId{*key})) return std::nullopt;
+  return std::max(sample->values.at(KeyId{*key}).distinct, 1.0);
+}
+
+// As if the operands were independent.
+double Statistics::SelectivityOfLogic(const Expr& predicate) const {
+  const bool is_and = predicate.is(Op::kAnd);
+  double share = 1;
+  for (const Expr* operand : predicate.operands) {
+    share *= is_and ? Selectivity(*operand) : 1 - Selectivity(*operand);
+  }
+  if (predicate.is(Op::kNot)) return std::max(share, kEqualityShare);
+  return is_and ? share : std::max(1 - share, kMinShare);
+}
+
 double Statistics::Selectivity(const Expr& predicate) const {
+  if (predicate.is(Op::kAnd) || predicate.is(Op::kOr) || predicate.is(Op::kNot)) {
+    return SelectivityOfLogic(predicate);
+  }
   if (predicate.is(Form::kDisjoint) || predicate.is(Form::kIsNode)) return 1;
   if (predicate.is(Form::kHasLabel) && LabelOf(predicate[0].slot) == predicate.index) return 1;
   if (predicate.is(Op::kNotEqual)) return 1 - kEqualityShare;
   if (const auto tests = PropertyTestsOf(predicate); !tests.empty()) {
-    return std::min(Selectivity(tests.front()), Selectivity(tests.back()));
+    return std::min(Selectivity(tests.front(), LabelOf(tests.front().owner)),
+                    Selectivity(tests.back(), LabelOf(tests.back().owner)));
   }
   if (!predicate.is(Op::kEqual) && !predicate.is(Op::kIn)) return kUnknownShare;
   const double choices = predicate.is(Op::kIn) ? std::max(1.0, GuessLength(predicate[1])) : 1;

@@ -44,15 +44,24 @@ double GuessLength(const Expr& list);
 
 class Statistics {
  public:
-  Statistics(const GraphView& view, Estimates& estimates, const std::vector<bound::Name>& names)
+  Statistics(const GraphView& view, Estimates& estimates, std::vector<logical::Name>& names)
       : view_(view), estimates_(estimates), names_(names) {}
 
   const GraphView& view() const { return view_; }
   // Its id, if the graph has such a name.
   std::optional<uint32_t> Find(NameRef name) const;
 
-  // Each slot keeps the rarest label that it is known to have.
-  void NoteLabel(Slot node, NameRef label);
+  // Adds it to the statement's names if need be.
+  NameRef NameOf(LabelId label);
+  NameRef NameOfType(std::string_view text);
+  // One whose first key is that property; null if there is none.
+  const IndexDefinition* FindRangeIndex(NameRef label, NameRef key) const;
+
+  // Whether any range index has that property among its keys.
+  bool HasRangeIndexOn(NameRef key) const;
+  // Each node keeps the rarest label that it is known to have. One with none gets the label, if
+  // any, that nearly all nodes with its relationships have. It is for estimates only.
+  void NoteLabels(const logical::Pattern& pattern);
   std::optional<NameRef> LabelOf(Slot node) const;
 
   // All of these are above zero, so that plans for an empty graph still differ.
@@ -62,16 +71,26 @@ class Statistics {
                 Direction direction) const;
   // The share of rows that pass.
   double Selectivity(const Expr& predicate) const;
+  // Likewise, of the nodes with that label.
+  double Selectivity(const PropertyTest& test, std::optional<NameRef> label) const;
+  // How many values it takes, if that is known.
+  std::optional<double> CountDistinct(const Expr& value) const;
+  std::optional<double> CountDistinct(Slot node, NameRef property) const;
 
  private:
+  std::optional<NameRef> GuessLabel(const logical::Hop& from_node);
+  double DegreeIn(const LabelEstimates& sample, const std::vector<NameRef>& types,
+                  Direction direction) const;
+  double SelectivityOfLogic(const Expr& predicate) const;
   std::shared_ptr<const LabelEstimates> SampleOf(std::optional<NameRef> label) const;
-  double Selectivity(const PropertyTest& test) const;
-  std::optional<double> ShareInIndex(const PropertyTest& test, const IndexDefinition& index) const;
+  std::optional<double> ShareInIndex(const PropertyTest& test, const IndexDefinition& index,
+                                     double count) const;
 
   const GraphView& view_;
   Estimates& estimates_;
-  const std::vector<bound::Name>& names_;
+  std::vector<logical::Name>& names_;
   absl::flat_hash_map<Slot, NameRef> labels_;
+  absl::flat_hash_map<Slot, std::optional<NameRef>> guessed_labels_;
 };
 
 }  // namespace nexus::cypher::plan

@@ -98,7 +98,7 @@ Items FindNodes(std::span<const LabelId> labels, const Identity& identity, Conte
 }
 
 // Sets the map's properties on each, and gives it as a row.
-RowSource Update(const Items& entities, const Datum& map, Context& context) {
+RowSource Update(std::span<const Datum> entities, const Datum& map, Context& context) {
   WriteTransaction& writer = context.writer();
   Rows rows;
   for (const Datum& entity : entities) {
@@ -125,8 +125,8 @@ RowSource MergeNode(Arguments in, Context& context) {
   const Identity identity(in[1], context);
   if (const Items found = FindNodes(labels, identity, context); !found.empty())
     return Update(found, in[3], context);
-  return Update({Datum::Of(context.writer().CreateNode(labels, identity.properties()))}, in[2],
-                context);
+  return Update(std::array{Datum::Of(context.writer().CreateNode(labels, identity.properties()))},
+                in[2], context);
 }
 
 NodeId LiveNode(const Datum& node, std::string_view what, const Context& context) {
@@ -154,9 +154,9 @@ RowSource MergeRelationship(Arguments in, Context& context) {
                            found.push_back(relationship);
                        });
   if (!found.empty()) return Update(found, in[5], context);
-  return Update(
-      {Datum::Of(context.writer().CreateRelationship(type, start, end, identity.properties()))},
-      in[3], context);
+  return Update(std::array{Datum::Of(
+                    context.writer().CreateRelationship(type, start, end, identity.properties()))},
+                in[3], context);
 }
 
 RowSource AddLabels(Arguments in, Context& context) {

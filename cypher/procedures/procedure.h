@@ -15,7 +15,10 @@ namespace nexus::cypher {
 using RowSource = std::function<bool(std::span<Datum> row)>;
 
 struct Procedure {
-  using Accepts = std::function<bool(const Datum& candidate)>;
+  struct Filter {
+    std::function<bool(const Datum& candidate)> accepts;
+    Datum candidates;  // If it is a list, it has every entity that may be accepted.
+  };
   struct Input {
     std::string name;
     Type type;
@@ -35,10 +38,9 @@ struct Procedure {
   // outlive the source, and the graph does not change while it lives.
   std::function<RowSource(std::span<const Datum> arguments, Context& context)> call;
   // Replaces `call` in a search procedure. The conditions after YIELD that use only the first
-  // output are pushed down as `accepts`, so the search still returns as many hits as were asked
+  // output are pushed down as `filter`, so the search still returns as many hits as were asked
   // for.
-  std::function<RowSource(std::span<const Datum> arguments, const Accepts& accepts,
-                          Context& context)>
+  std::function<RowSource(std::span<const Datum> arguments, const Filter& filter, Context& context)>
       filtered_call;
   bool writes = false;
   bool is_volatile = false;  // Its rows can change while the graph does not.

@@ -52,6 +52,16 @@ void ReadAccuracyOptions(OptionMap& options, hnsw::Search& search) {
   search.exact = options.ReadFlag("exact").value_or(false);
 }
 
+HitFilter::HitFilter(const SearchTarget& target, const Procedure::Filter& where, Context& context)
+    : target_(target), where_(where.accepts), context_(context) {
+  if (!where.candidates.is(Kind::kList)) return;
+  IdSet& ids = among_.emplace(where.candidates.list().size());
+  for (const Datum& item : where.candidates.list()) {
+    context_.Tick();
+    if (item.is(target_.kind)) ids.insert(item.word());
+  }
+}
+
 void HitFilter::ReadAmong(OptionMap& options) {
   // Ignoring a null would show what the filter is there to hide.
   const Datum* list = options.ReadEvenIfNull("among");

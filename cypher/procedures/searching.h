@@ -37,8 +37,7 @@ void ReadAccuracyOptions(OptionMap& options, hnsw::Search& search);
 // What a search may find. What it is made with must outlive it.
 class HitFilter {
  public:
-  HitFilter(const SearchTarget& target, Procedure::Accepts where, Context& context)
-      : target_(target), where_(std::move(where)), context_(context) {}
+  HitFilter(const SearchTarget& target, const Procedure::Filter& where, Context& context);
 
   // From the option of that name.
   void ReadAmong(OptionMap& options);
@@ -49,7 +48,7 @@ class HitFilter {
 
  private:
   const SearchTarget& target_;
-  Procedure::Accepts where_;
+  std::function<bool(const Datum&)> where_;
   Context& context_;
   std::optional<IdSet> among_;
 };

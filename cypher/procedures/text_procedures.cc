@@ -73,7 +73,7 @@ class Matches {
 };
 
 RowSource SearchText(const SearchTarget& target, Arguments arguments,
-                     const Procedure::Accepts& where, Context& context) {
+                     const Procedure::Filter& where, Context& context) {
   const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kFullText, target, context);
   HitFilter filter(target, where, context);
   OptionMap options("Full-text search", arguments[3]);
@@ -88,7 +88,7 @@ RowSource SearchText(const SearchTarget& target, Arguments arguments,
 }
 
 RowSource SearchSimilar(const SearchTarget& target, Arguments arguments,
-                        const Procedure::Accepts& where, Context& context) {
+                        const Procedure::Filter& where, Context& context) {
   const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kTrigram, target, context);
   HitFilter filter(target, where, context);
   OptionMap options("Similar text search", arguments[3]);
@@ -102,7 +102,7 @@ RowSource SearchSimilar(const SearchTarget& target, Arguments arguments,
 }
 
 RowSource SearchHybrid(const SearchTarget& target, Arguments arguments,
-                       const Procedure::Accepts& where, Context& context) {
+                       const Procedure::Filter& where, Context& context) {
   HitFilter filter(target, where, context);
   OptionMap options("Hybrid search", arguments[5]);
   const Vector vector = FloatsOf(arguments[3]);

@@ -14,11 +14,11 @@ using Arguments = std::span<const Datum>;
 
 // The arguments are an index's name, k, a vector, and perhaps options.
 RowSource SearchVectors(const SearchTarget& target, Arguments arguments,
-                        const Procedure::Accepts& accepts, Context& context) {
+                        const Procedure::Filter& where, Context& context) {
   const IndexDefinition& index = IndexNamed(arguments[0], IndexKind::kVector, target, context);
   const uint32_t k = HitCountOf(arguments[1]);
   const Vector vector = FloatsOf(arguments[2]);
-  HitFilter filter(target, accepts, context);
+  HitFilter filter(target, where, context);
   hnsw::Search search{.vector = vector, .k = k, .accepts = std::cref(filter)};
   if (arguments.size() > 3) {
     OptionMap options("Vector search", arguments[3]);

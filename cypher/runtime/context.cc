@@ -1,12 +1,14 @@
 #include "cypher/runtime/context.h"
 
 #include "cypher/value/stored.h"
+#include "storage/spill/block_file.h"
 
 namespace nexus::cypher {
 
 void Context::EndBatch(Transaction::Outcome outcome) {
   transaction_.EndAndBeginAgain(outcome);
   view_ = &transaction_.view();
+  ++batch_count_;
   deleted_nodes_ = {};
   deleted_relationships_ = {};
   ChargeForDeleted();
@@ -27,6 +29,14 @@ MemoryBudget::GrowthCheck Context::growth_check() {
 
 void Context::set_allowance(std::chrono::microseconds allowance) {
   allowance_end_ = Cancellation::Clock::now() + allowance;
+}
+
+bool Context::can_spill() const { return view_->state().spill_folder->is_enabled(); }
+
+std::shared_ptr<BlockFile> Context::ShareBlockFile() {
+  std::shared_ptr<BlockFile> file = block_file_.lock();
+  if (!file) block_file_ = file = std::make_shared<BlockFile>(view_->state().spill_folder);
+  return file;
 }
 
 void Context::CheckTime() {

@@ -9,6 +9,10 @@
 #include "cypher/runtime/transaction.h"
 #include "cypher/value/datum.h"
 
+namespace nexus {
+class BlockFile;
+}
+
 namespace nexus::cypher {
 
 // Thrown by a query that has used up the time that Query::Start allowed it.
@@ -30,12 +34,15 @@ class Context {
       : transaction_(main.transaction_),
         cancellation_(cancellation, {}, "query_timeout"),
         view_(main.view_),
-        statement_time_(main.statement_time_) {}
+        statement_time_(main.statement_time_),
+        batch_count_(main.batch_count_) {}
 
   // Do not keep either across batches: CALL IN TRANSACTIONS replaces them.
   const GraphView& view() const { return *view_; }
   WriteTransaction& writer() { return transaction_.writer(); }
   void EndBatch(Transaction::Outcome outcome);
+  // It differs whenever the view's nodes and relationships may.
+  uint64_t graph_version() const { return view_->state().change_count + (batch_count_ << 40); }
 
   WallTime statement_time() const { return statement_time_; }
   void set_statement_time(WallTime time) { statement_time_ = time; }
@@ -60,6 +67,11 @@ class Context {
 
   void set_allowance(std::chrono::microseconds allowance);
   void ClearAllowance() { allowance_end_.reset(); }
+
+  // False if max_spill_bytes is 0.
+  bool can_spill() const;
+  // The one file behind all of this context's SpillFiles. It lasts as long as any of them.
+  std::shared_ptr<BlockFile> ShareBlockFile();
 
   // Each takes a node or a relationship, and throws kNotFound if this query has deleted it.
   void RequireLive(const Datum& entity) const {
@@ -101,8 +113,10 @@ class Context {
   WallTime statement_time_ = std::chrono::system_clock::now();
   bool nested_properties_ = true;
   uint64_t work_ = 0;
+  uint64_t batch_count_ = 0;
   uint64_t transaction_time_reads_ = 0;
   std::optional<Cancellation::Clock::time_point> allowance_end_;
+  std::weak_ptr<BlockFile> block_file_;
   // Since the last batch ended.
   absl::flat_hash_set<NodeId> deleted_nodes_;
   absl::flat_hash_map<RelId, Relationship> deleted_relationships_;

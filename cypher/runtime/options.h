@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <filesystem>
 
+#include "cypher/runtime/rules.h"
+
 namespace nexus::cypher {
 
 // Each field has the name of its setting.
@@ -18,6 +20,7 @@ struct EngineOptions {
   bool nested_properties = true;
   // Where LOAD CSV may read. Empty: nowhere.
   std::filesystem::path load_csv_dir;
+  Rules rules;  // Without the disabled_optimizer_rules.
 };
 
 }  // namespace nexus::cypher

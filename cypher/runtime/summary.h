@@ -39,6 +39,7 @@ struct PlanStep {
   // Under PROFILE. The time includes that of its subplans.
   std::optional<uint64_t> rows;
   std::optional<uint64_t> time_nanos;
+  std::optional<uint64_t> memory_bytes;  // The most that it held at once, with its output batch.
 };
 
 struct Summary {

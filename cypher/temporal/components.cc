@@ -118,6 +118,37 @@ Datum InstantComponent(const Datum& instant, std::string_view name) {
       .Because("InvalidArgumentValue");
 }
 
+QuickComponent::QuickComponent(std::string_view name) {
+  for (size_t i = 0; i < kInstantParts.size(); ++i) {
+    const InstantPart& part = kInstantParts[i];
+    if ((part.source <= InstantPart::kTime || part.source == InstantPart::kEpoch) &&
+        SameName(part.name, name))
+      part_ = i;
+  }
+}
+
+std::optional<int64_t> QuickComponent::Of(const Datum& value) const {
+  // It takes the days that are this near to 1970, and adds as many to make them positive.
+  constexpr int64_t kBiasDays = int64_t{1} << 23;
+  if (!part_) return std::nullopt;
+  const InstantPart& part = kInstantParts[*part_];
+  if (value.is(Kind::kDate) && part.source == InstantPart::kDate)
+    return FieldOf(value.date().days, part.field);
+  if (!value.is_plain_moment()) return std::nullopt;
+  const uint64_t seconds = value.word() + value.moment_offset() + kBiasDays * kSecondsPerDay;
+  if (seconds >= 2 * kBiasDays * kSecondsPerDay) return std::nullopt;
+  if (part.source == InstantPart::kEpoch) {
+    if (!value.is(Kind::kDateTime)) return std::nullopt;
+    return (static_cast<int64_t>(value.word()) * 1000 + value.moment_nanos() / 1'000'000) /
+           part.unit;
+  }
+  if (part.source == InstantPart::kDate)
+    return FieldOf(static_cast<int64_t>(seconds / kSecondsPerDay) - kBiasDays, part.field);
+  const int64_t nanos =
+      static_cast<int64_t>(seconds % kSecondsPerDay) * kNanosPerSecond + value.moment_nanos();
+  return nanos / part.unit % part.modulus;
+}
+
 Datum DurationComponent(const Duration& duration, std::string_view name) {
   const DurationPart& part = Named(kDurationParts, name, "A duration has no component");
   if (part.source == DurationPart::kNanos) {

@@ -212,6 +212,12 @@ void RequireLargerTimeFields(const Fields& fields, Kind kind) {
   fields.Require(kSecond, fields.FirstOf(kMillisecond, kNanosecond));
 }
 
+// Of a date and time that has no named zone.
+int64_t LocalDayOf(const Datum& moment) {
+  const int64_t seconds = static_cast<int64_t>(moment.word()) + moment.moment_offset();
+  return CheckedDay(FloorDivide(seconds, kSecondsPerDay));
+}
+
 Zone FixedAt(WallTime now, const Zone& zone) {
   return {.offset = Moment::At(now, zone).zone->offset};
 }
@@ -276,6 +282,7 @@ Datum FromMap(Kind kind, const Entries& entries, WallTime now) {
 
 Datum Select(Kind kind, const Datum& instant) {
   if (instant.is(kind)) return instant;
+  if (kind == Kind::kDate && instant.is_plain_moment()) return Datum::Of(Date{LocalDayOf(instant)});
   return PartsOf(instant, HasDate(kind), !HasDate(kind)).As(kind);
 }
 
@@ -285,6 +292,13 @@ Datum Truncate(Kind kind, std::string_view unit_name, const Datum& instant, cons
   const bool is_within_day = unit.nanos < kNanosPerDay;
   if (is_within_day ? !HasTime(kind) : unit.start != nullptr && !HasDate(kind)) {
     throw Invalid("A {} cannot be truncated to the {}.", KindName(kind), unit.name);
+  }
+  if (entries.empty() && !is_within_day && HasDate(kind) && instant.is_plain_moment()) {
+    const int64_t day =
+        unit.start != nullptr ? unit.start(LocalDayOf(instant)) : LocalDayOf(instant);
+    if (kind == Kind::kDate) return Datum::Of(Date{CheckedDay(day)});
+    const int32_t offset = kind == Kind::kDateTime ? instant.moment_offset() : 0;
+    return Datum::OfMoment(kind, CheckedDay(day) * kSecondsPerDay - offset, 0, offset);
   }
   const Fields fields(kind, entries);
   if (const auto selector = fields.FirstOf(kDate, kEpochMillis)) {

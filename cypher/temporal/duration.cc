@@ -84,8 +84,8 @@ Duration DurationFromMap(std::span<const Entry> fields) {
                   : ApproximateDuration(rough[0], rough[1], rough[2], rough[3]);
 }
 
-Duration AddDurations(const Duration& left, const Duration& right, int sign) {
-  const auto add = [&](int64_t a, int64_t b) { return a + Wide{b} * sign; };
+Duration AddDurations(const Duration& left, const Duration& right, int64_t times) {
+  const auto add = [&](int64_t a, int64_t b) { return a + Wide{b} * times; };
   return MakeDuration(add(left.months, right.months), add(left.days, right.days),
                       add(left.seconds, right.seconds), add(left.nanos, right.nanos));
 }

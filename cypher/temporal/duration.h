@@ -18,7 +18,7 @@ Duration ApproximateDuration(double months, double days, double seconds, double 
 Duration DurationFromMap(std::span<const Entry> fields);
 
 // `sign` is 1 or -1.
-Duration AddDurations(const Duration& left, const Duration& right, int sign);
+Duration AddDurations(const Duration& left, const Duration& right, int64_t times);
 Duration MultiplyDuration(const Duration& duration, const Datum& factor);
 Duration DivideDuration(const Duration& duration, double divisor);
 

@@ -22,6 +22,14 @@ class Column {
     return form_ == Form::kDatums ? datums_[row] : constant_;
   }
 
+  // Unless it is constant. The second reads what the first has prefetched.
+  [[gnu::always_inline]] void PrefetchCell(size_t row) const {
+    holds_words() ? __builtin_prefetch(&words_[row]) : __builtin_prefetch(&datums_[row]);
+  }
+  [[gnu::always_inline]] void PrefetchValue(size_t row) const {
+    if (form_ == Form::kDatums) datums_[row].Prefetch();
+  }
+
   bool HoldsWords(Kind kind) const { return form_ == Form::kWords && kind_ == kind; }
   bool holds_words() const { return form_ == Form::kWords; }
   // While it holds words.
@@ -39,6 +47,9 @@ class Column {
   bool is_constant() const { return form_ == Form::kConstant; }
   // Unless it is constant.
   size_t size() const { return form_ == Form::kWords ? words_.size() : datums_.size(); }
+
+  // About how many bytes those rows would take with nothing shared.
+  uint64_t WeightOf(size_t count, size_t first = 0) const;
 
   void Clear() {
     form_ = Form::kWords;
@@ -59,6 +70,8 @@ class Column {
     datums_.resize(rows);
     return datums_;
   }
+  // Makes it hold Datums, so that they can be changed.
+  std::span<Datum> ToDatums(size_t rows);
   // While it holds words.
   void KeepFirst(size_t rows) { words_.resize(rows); }
 
@@ -72,8 +85,12 @@ class Column {
     }
   }
   void Append(const Column& from, size_t first, size_t count);
-  // Becomes those rows of another column.
+  // Moves in all the rows of another column, which is not constant.
+  void TakeAll(Column& from);
+  // Becomes those rows of another column. It may become constant.
   void Gather(const Column& from, std::span<const uint32_t> rows);
+  // Adds those rows of another column, which may be left with nulls in their place.
+  void MoveRows(Column& from, std::span<const uint32_t> rows);
   // Keeps only those rows, which ascend.
   void Keep(std::span<const uint32_t> rows);
 

@@ -104,6 +104,11 @@ std::optional<std::partial_ordering> CompareInTurn(const Sequence& left, const S
   return left.size() <=> right.size();
 }
 
+// Debian's Abseil leaves a std::string_view to std::hash, which is slower and has no seed.
+uint64_t HashBytes(std::string_view bytes) {
+  return absl::HashOf(absl::string_view(bytes.data(), bytes.size()));
+}
+
 uint64_t HashFloat(double number) {
   if (std::isnan(number)) return 1;
   const std::optional<int64_t> whole = ExactInteger(number);
@@ -153,6 +158,10 @@ std::weak_ordering Order(const Datum& left, const Datum& right) {
     return WithNanLast(CompareNumbers(left, right), left.number(), right.number());
   }
   if (left.kind() != right.kind()) return left.kind() <=> right.kind();
+  if (left.is_plain_moment() && right.is_plain_moment()) {
+    return std::pair(static_cast<int64_t>(left.word()), left.bits()[0]) <=>
+           std::pair(static_cast<int64_t>(right.word()), right.bits()[0]);
+  }
   switch (left.kind()) {
     case Kind::kString:
       return left.string() <=> right.string();
@@ -181,7 +190,10 @@ std::weak_ordering Order(const Datum& left, const Datum& right) {
   }
 }
 
-bool Equivalent(const Datum& left, const Datum& right) { return Order(left, right) == 0; }
+bool Equivalent(const Datum& left, const Datum& right) {
+  if (left.is(Kind::kString) && right.is(Kind::kString)) return left.string() == right.string();
+  return Order(left, right) == 0;
+}
 
 uint64_t Hash(const Datum& datum) {
   uint64_t hash = 0;
@@ -189,9 +201,9 @@ uint64_t Hash(const Datum& datum) {
     case Kind::kFloat:
       return HashFloat(datum.number());
     case Kind::kString:
-      return absl::HashOf(datum.string());
+      return HashBytes(datum.string());
     case Kind::kBytes:
-      return absl::HashOf(datum.bytes());
+      return HashBytes(datum.bytes());
     case Kind::kList:
       for (const Datum& item : datum.list()) hash = absl::HashOf(hash, Hash(item));
       return hash;

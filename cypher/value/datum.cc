@@ -8,13 +8,37 @@
 
 namespace nexus::cypher {
 
+// Its bytes follow it, in the same allocation.
+struct Datum::CopiedText final : TextBox {
+  static void* operator new(size_t bytes) { return ::operator new(bytes); }
+  static void operator delete(void* address) { ::operator delete(address); }
+};
+
+struct Datum::MovedText final : TextBox {
+  std::string owned;
+};
+
+// Its elements may be followed by room for more, which views of it claim as they are appended.
+// Every element is less deep than the list, so none can be a view of it.
+struct Datum::OwnedList final : ListBox {
+  Items items;
+  std::atomic<size_t> claimed = 0;
+};
+
+struct Datum::ListView final : ListBox {
+  Datum owner;
+};
+
+Datum Datum::Owning(Kind kind, Box* box, uint64_t bytes) {
+  box->weight = box->charged_bytes = bytes;
+  return Datum(Cell{Head(kind, kBoxed), std::bit_cast<uint64_t>(box)});
+}
+
 template <typename T>
 Datum Datum::Boxed(Kind kind, T value, uint64_t uncharged_bytes) {
-  auto box = std::make_unique<BoxOf<T>>(std::move(value));
-  box->weight = box->charged_bytes = sizeof(BoxOf<T>) + uncharged_bytes;
-  MemoryBudget::Charge(box->charged_bytes);
-  Box* base = box.release();
-  return Datum(Cell{Head(kind, kBoxed), std::bit_cast<uint64_t>(base)});
+  const uint64_t bytes = sizeof(BoxOf<T>) + uncharged_bytes;
+  MemoryBudget::Charge(bytes);
+  return Owning(kind, new BoxOf<T>(std::move(value)), bytes);
 }
 
 void Datum::Drop() {
@@ -30,7 +54,14 @@ void Datum::Include(const Datum& part) {
 }
 
 Datum Datum::String(std::string_view text) {
-  if (text.size() > sizeof(Cell) - kTextOffset) return String(std::string(text));
+  if (text.size() > kMaxShortBytes) {
+    const size_t bytes = sizeof(CopiedText) + text.size();
+    MemoryBudget::Charge(bytes);
+    char* const room = static_cast<char*>(CopiedText::operator new(bytes));
+    auto* const copy = ::new (room) CopiedText;
+    copy->text = {room + sizeof(CopiedText), text.copy(room + sizeof(CopiedText), text.size())};
+    return Owning(Kind::kString, copy, bytes);
+  }
   // Put together in registers: a copy into the cell would stall whoever reads it next.
   const char* bytes = text.data();
   const size_t size = text.size();
@@ -44,16 +75,34 @@ Datum Datum::String(std::string_view text) {
   } else {
     for (size_t i = 0; i < size; ++i) head |= uint64_t{Load<uint8_t>(bytes + i)} << 8 * i;
   }
-  static_assert(kTextOffset == 2 && std::endian::native == std::endian::little);
+  static_assert(kTextOffset == 2 && kMaxShortBytes == sizeof(Cell) - kTextOffset &&
+                std::endian::native == std::endian::little);
   const std::array<uint64_t, 2> bits{static_cast<uint64_t>(Kind::kString) | size << 8 | head << 16,
                                      head >> 48 | tail << 16};
   return Datum(std::bit_cast<Cell>(bits));
 }
 
 Datum Datum::String(std::string&& text) {
-  if (text.size() <= sizeof(Cell) - kTextOffset) return String(std::string_view(text));
-  const size_t bytes = text.capacity();
-  return Boxed(Kind::kString, std::move(text), bytes);
+  if (text.size() <= kMaxShortBytes) return String(std::string_view(text));
+  const size_t bytes = sizeof(MovedText) + text.capacity();
+  MemoryBudget::Charge(bytes);
+  auto* const moved = new MovedText;
+  moved->text = moved->owned = std::move(text);
+  return Owning(Kind::kString, moved, bytes);
+}
+
+bool Datum::TryToAppend(std::string_view tail) {
+  if (!is_boxed() || box()->owners.load(std::memory_order_acquire) != 1) return false;
+  auto* const moved = dynamic_cast<MovedText*>(box());
+  if (moved == nullptr) return false;
+  const size_t size = moved->owned.size() + tail.size();
+  if (const size_t room = moved->owned.capacity(); size > room) {
+    MemoryBudget::Charge(2 * size - room);
+    moved->owned.reserve(2 * size);
+    moved->weight = moved->charged_bytes += 2 * size - room;
+  }
+  moved->text = moved->owned.append(tail);
+  return true;
 }
 
 Datum Datum::Bytes(std::string bytes) {
@@ -62,9 +111,71 @@ Datum Datum::Bytes(std::string bytes) {
 }
 
 Datum Datum::List(Items items) {
-  Datum list = Boxed(Kind::kList, std::move(items));
+  MemoryBudget::Charge(sizeof(OwnedList));
+  auto* const owned = new OwnedList;
+  owned->items = std::move(items);
+  owned->first = owned->items.data();
+  owned->size = owned->items.size();
+  owned->claimed.store(owned->size, std::memory_order_relaxed);
+  Datum list = Owning(Kind::kList, owned, sizeof(OwnedList));
   for (const Datum& item : list.list()) list.Include(item);
   MemoryBudget::CheckShape(++list.box()->depth, list.weight());
+  return list;
+}
+
+const Datum& Datum::ListOwner() const {
+  return static_cast<const ListBox*>(box())->is_view ? static_cast<const ListView*>(box())->owner
+                                                     : *this;
+}
+
+Datum Datum::ViewOf(const Datum* first, size_t count, uint64_t items_weight) const {
+  MemoryBudget::Charge(sizeof(ListView));
+  auto* const view = new ListView;
+  view->first = first;
+  view->size = count;
+  view->is_view = true;
+  view->depth = box()->depth;
+  view->owner = ListOwner();
+  Datum list = Owning(Kind::kList, view, sizeof(ListView));
+  view->weight += items_weight;
+  MemoryBudget::CheckShape(view->depth, list.weight());
+  return list;
+}
+
+// A view keeps all of its owner in memory, and its weight includes what the elements left out point
+// to. So it is made only for a large part of the owner.
+Datum Datum::Sublist(size_t first, size_t count) const {
+  const std::span<const Datum> part = list().subspan(first, count);
+  const uint64_t items_weight = box()->weight - box()->charged_bytes;
+  const bool is_exact = items_weight == list().size() * sizeof(Datum);
+  if (count < kMinSharedItems || (is_exact ? 16 : 2) * count < ListOwner().list().size())
+    return List(Items(part.begin(), part.end()));
+  return ViewOf(part.data(), count, items_weight - (list().size() - count) * sizeof(Datum));
+}
+
+Datum Datum::Appended(std::span<const Datum> tail) const {
+  const std::span<const Datum> head = list();
+  auto* const owner = static_cast<OwnedList*>(ListOwner().box());
+  size_t end = head.data() + head.size() - owner->first;
+  const auto fits = [&](const Datum& item) {
+    return !item.is_boxed() || item.box()->depth < owner->depth;
+  };
+  if (tail.size() <= owner->items.size() - end && head.size() >= kMinSharedItems &&
+      std::ranges::all_of(tail, fits) &&
+      owner->claimed.compare_exchange_strong(end, end + tail.size())) {
+    std::ranges::copy(tail, owner->items.begin() + static_cast<ptrdiff_t>(end));
+    uint64_t items_weight = box()->weight - box()->charged_bytes;
+    for (const Datum& item : tail) items_weight += item.weight();
+    return ViewOf(head.data(), head.size() + tail.size(), items_weight);
+  }
+  const size_t size = head.size() + tail.size();
+  const size_t room = head.size() >= kMinSharedItems ? size + size / 4 : size;
+  Items items;
+  items.reserve(room);
+  for (const std::span<const Datum> side : {head, tail})
+    items.insert(items.end(), side.begin(), side.end());
+  Datum list = List(std::move(items));
+  static_cast<OwnedList*>(list.box())->items.resize(room);
   return list;
 }
 
@@ -100,8 +211,11 @@ Datum Datum::Map(Entries entries) {
 }
 
 Datum Datum::Of(Time time) { return Boxed(Kind::kTime, time); }
-Datum Datum::Of(LocalDateTime time) { return Boxed(Kind::kLocalDateTime, time); }
-Datum Datum::Of(DateTime time) { return Boxed(Kind::kDateTime, std::move(time)); }
+Datum Datum::BoxedMoment(Kind kind, DateTime time) { return Boxed(kind, std::move(time)); }
+Datum Datum::Of(DateTime time) {
+  if (!time.zone.empty()) return BoxedMoment(Kind::kDateTime, std::move(time));
+  return OfMoment(Kind::kDateTime, time.seconds, time.nanos, time.offset_seconds);
+}
 Datum Datum::Of(Duration duration) { return Boxed(Kind::kDuration, duration); }
 Datum Datum::Of(Point point) { return Boxed(Kind::kPoint, point); }
 

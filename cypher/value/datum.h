@@ -67,8 +67,18 @@ class Datum {
   static Datum Of(Date date) { return OfWord(Kind::kDate, date.days); }
   static Datum Of(LocalTime time) { return OfWord(Kind::kLocalTime, time.nanos); }
   static Datum Of(Time time);
-  static Datum Of(LocalDateTime time);
+  static Datum Of(LocalDateTime time) {
+    return OfMoment(Kind::kLocalDateTime, time.seconds, time.nanos, 0);
+  }
   static Datum Of(DateTime time);
+  // A DATETIME with no named zone, or a LOCAL DATETIME, whose offset is 0.
+  static Datum OfMoment(Kind kind, int64_t seconds, int32_t nanos, int32_t offset_seconds) {
+    const uint64_t offset = offset_seconds + kOffsetBias;
+    if (static_cast<uint32_t>(nanos) >> kNanosBits != 0 || offset >> kOffsetBits != 0) [[unlikely]]
+      return BoxedMoment(kind, {seconds, nanos, offset_seconds});
+    const uint64_t fraction = static_cast<uint64_t>(nanos) << kOffsetBits | offset;
+    return Datum(Cell{Head(kind, 0) | fraction << 16, static_cast<uint64_t>(seconds)});
+  }
   static Datum Of(Duration duration);
   static Datum Of(Point point);
   static Datum Of(Path path);
@@ -89,12 +99,16 @@ class Datum {
   }
   // Valid while this very Datum lives and stays where it is: a short string lies inside it.
   std::string_view string() const {
-    if (is_boxed()) return Unbox<std::string>(Kind::kString);
     NEXUS_ASSERT(is(Kind::kString));
+    if (is_boxed()) return static_cast<const TextBox*>(box())->text;
     return {reinterpret_cast<const char*>(&cell_) + kTextOffset, length()};
   }
   std::string_view bytes() const { return Unbox<std::string>(Kind::kBytes); }
-  const Items& list() const { return Unbox<Items>(Kind::kList); }
+  std::span<const Datum> list() const {
+    NEXUS_ASSERT(is(Kind::kList));
+    const auto* list = static_cast<const ListBox*>(box());
+    return {list->first, list->size};
+  }
   // In ascending byte order of the keys.
   const Entries& map() const { return Unbox<Entries>(Kind::kMap); }
   // In a map; a null pointer if it has no such key.
@@ -105,10 +119,11 @@ class Datum {
   Date date() const { return {static_cast<int64_t>(Word(Kind::kDate))}; }
   LocalTime local_time() const { return {static_cast<int64_t>(Word(Kind::kLocalTime))}; }
   const Time& time() const { return Unbox<Time>(Kind::kTime); }
-  const LocalDateTime& local_date_time() const {
-    return Unbox<LocalDateTime>(Kind::kLocalDateTime);
+  LocalDateTime local_date_time() const {
+    const DateTime time = Moment(Kind::kLocalDateTime);
+    return {time.seconds, time.nanos};
   }
-  const DateTime& date_time() const { return Unbox<DateTime>(Kind::kDateTime); }
+  DateTime date_time() const { return Moment(Kind::kDateTime); }
   const Duration& duration() const { return Unbox<Duration>(Kind::kDuration); }
   const Point& point() const { return Unbox<Point>(Kind::kPoint); }
 
@@ -121,9 +136,38 @@ class Datum {
   static Datum OfWord(Kind kind, uint64_t word) { return Datum(Cell{Head(kind, 0), word}); }
   uint64_t word() const { return cell_.word; }
 
+  static constexpr size_t kMaxShortBytes = 14;
   // A string is short whenever it can be, so two short ones are equal if their bits are.
   bool is_short_string() const { return is(Kind::kString) && !is_boxed(); }
   std::array<uint64_t, 2> bits() const { return std::bit_cast<std::array<uint64_t, 2>>(cell_); }
+
+  // A date and time that has no named zone. Two of one kind are ordered by their word, which is
+  // their seconds, and then by the first of their bits.
+  bool is_plain_moment() const {
+    return (is(Kind::kDateTime) || is(Kind::kLocalDateTime)) && !is_boxed();
+  }
+
+  int32_t moment_nanos() const { return static_cast<int32_t>(cell_.head >> (16 + kOffsetBits)); }
+  int32_t moment_offset() const {
+    const uint64_t offset = cell_.head >> 16 & ((uint64_t{1} << kOffsetBits) - 1);
+    return static_cast<int32_t>(static_cast<int64_t>(offset) - kOffsetBias);
+  }
+
+  // Starts to bring what it does not hold itself into the processor's cache. Unless a function that
+  // only prefetches is inlined, g++ drops the call.
+  [[gnu::always_inline]] void Prefetch() const {
+    if (!is_boxed()) return;
+    __builtin_prefetch(box());
+    __builtin_prefetch(reinterpret_cast<const char*>(box()) + 64);
+    __builtin_prefetch(reinterpret_cast<const char*>(box()) + 128);
+  }
+
+  // If nothing shares this long string, adds `tail` to it in place.
+  bool TryToAppend(std::string_view tail);
+  // For a list. The result may share its elements, so that a loop that takes a list apart or builds
+  // one up takes linear time.
+  Datum Sublist(size_t first, size_t count) const;
+  Datum Appended(std::span<const Datum> tail) const;
 
   // About how many bytes it would take with nothing shared; a measure of the work to read it all.
   uint64_t weight() const { return sizeof(Datum) + (is_boxed() ? box()->weight : 0); }
@@ -135,6 +179,11 @@ class Datum {
 
   static constexpr uint8_t kBoxed = 0xFF;
   static constexpr size_t kTextOffset = 2;
+  static constexpr size_t kMinSharedItems = 32;
+  // A plain moment has its nanoseconds, and below them its offset, in the rest of the head.
+  static constexpr int kNanosBits = 30;
+  static constexpr int kOffsetBits = 18;
+  static constexpr int64_t kOffsetBias = int64_t{1} << (kOffsetBits - 1);
 
   // Two whole words: the processor stalls on a load of what was just stored in smaller pieces.
   struct Cell {
@@ -158,6 +207,31 @@ class Datum {
     T value;
   };
 
+  struct TextBox : Box {
+    std::string_view text;
+  };
+  struct CopiedText;
+  struct MovedText;
+  struct ListBox : Box {
+    const Datum* first = nullptr;
+    size_t size = 0;
+    bool is_view = false;
+  };
+  struct OwnedList;
+  struct ListView;
+
+  // Of a list: the list that holds its elements.
+  const Datum& ListOwner() const;
+  Datum ViewOf(const Datum* first, size_t count, uint64_t items_weight) const;
+
+  static Datum BoxedMoment(Kind kind, DateTime time);
+  DateTime Moment(Kind kind) const {
+    if (is_boxed()) return Unbox<DateTime>(kind);
+    return {static_cast<int64_t>(Word(kind)), moment_nanos(), moment_offset()};
+  }
+
+  // Takes a box whose bytes have been charged.
+  static Datum Owning(Kind kind, Box* box, uint64_t bytes);
   explicit Datum(Cell cell) : cell_(cell) {}
   template <typename T>
   static Datum Boxed(Kind kind, T value, uint64_t uncharged_bytes = 0);

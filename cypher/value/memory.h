@@ -8,6 +8,7 @@
 #include <memory>
 #include <utility>
 #include <vector>
+#include "base/memory.h"
 
 namespace nexus::cypher {
 
@@ -71,6 +72,10 @@ class MemoryBudget {
   static MemoryBudget Lend(size_t parts);
   static void TakeBack(const MemoryBudget& lent);
 
+  // Of this thread's budget, which there must be.
+  static int64_t used_bytes() { return current_->used_; }
+  static int64_t limit_bytes() { return current_->limit_; }
+
   uint64_t peak_bytes() const { return peak_; }
 
  private:
@@ -101,7 +106,10 @@ struct Charged {
 
   T* allocate(size_t count) {
     MemoryBudget::Charge(count * sizeof(T));
-    return std::allocator<T>().allocate(count);
+    T* const address = std::allocator<T>().allocate(count);
+    if (count * sizeof(T) >= 2 * kHugePageBytes) [[unlikely]]
+      PreferHugePages(address, count * sizeof(T));
+    return address;
   }
   void deallocate(T* address, size_t count) {
     MemoryBudget::Release(count * sizeof(T));

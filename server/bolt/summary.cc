@@ -64,7 +64,8 @@ void WritePlan(const std::vector<cypher::PlanStep>& steps, Writer& out) {
         .String(step.name)
         .String("identifiers")
         .List(0);
-    out.String("args").Map(place == 0 ? 3 : 2);
+    out.String("args").Map((place == 0 ? 3 : 2) + (step.memory_bytes ? 1 : 0));
+    if (step.memory_bytes) out.String("Memory").Unsigned(*step.memory_bytes);
     out.String("Details").String(step.details).String("EstimatedRows").Float(step.estimated_rows);
     if (place == 0) out.String("string-representation").String(cypher::PlanText(steps));
     if (step.rows) {

@@ -176,6 +176,10 @@ void AddDatabase(const service::Database& database, Families& out) {
             status.cache_dirty_bytes);
   out.Counter("nexus_cache_pages_read_total", "Cache misses.", status.pages_read);
   out.Counter("nexus_cache_pages_evicted_total", "Pages dropped for room.", status.pages_evicted);
+
+  out.Gauge("nexus_spill_bytes", "The size of all spill files.", status.spill_bytes);
+  out.Counter("nexus_spill_written_bytes_total", "Written to spill files.",
+              status.spill_bytes_written);
 }
 
 void AddProcess(const service::Server& server, Families& out) {

@@ -62,6 +62,7 @@ void AppendStep(const cypher::PlanStep& step, std::string& out) {
   AppendJson(Value(step.estimated_rows), JsonStyle::kPlain, out);
   if (step.rows) out += fmt::format(R"(,"rows":{})", *step.rows);
   if (step.time_nanos) out += fmt::format(R"(,"time_nanos":{})", *step.time_nanos);
+  if (step.memory_bytes) out += fmt::format(R"(,"memory_bytes":{})", *step.memory_bytes);
   out += '}';
 }
 

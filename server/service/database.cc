@@ -13,7 +13,8 @@ cypher::EngineOptions EngineOptionsOf(const config::Settings& settings) {
           .plan_cache_bytes = settings.plan_cache_bytes,
           .threads_per_query = settings.threads_per_query,
           .nested_properties = settings.nested_properties,
-          .load_csv_dir = settings.load_csv_dir.value_or("")};
+          .load_csv_dir = settings.load_csv_dir.value_or(""),
+          .rules = cypher::Rules::Without(settings.disabled_optimizer_rules)};
 }
 
 }  // namespace

@@ -1,18 +1,19 @@
 #include "storage/adjacency/block.h"
 
+#include <algorithm>
+
 #include "storage/page/page.h"
 
 namespace nexus::adjacency {
 namespace {
 
-bool StartsGroup(std::span<const Entry> entries, size_t index) {
-  return index == 0 || entries[index].group != entries[index - 1].group;
-}
+bool HasLongType(Group group) { return Raw(TypeOf(group)) >= kLongType; }
 
-size_t CountGroups(std::span<const Entry> entries) {
-  size_t groups = 0;
-  for (size_t i = 0; i < entries.size(); ++i) groups += StartsGroup(entries, i) ? 1 : 0;
-  return groups;
+uint8_t NarrowestCoding(uint32_t most_neighbor, uint64_t most_relationship, bool has_bases) {
+  const auto width = [](uint64_t number) {
+    return DivideRoundingUp(std::bit_width(number | 1), 8);
+  };
+  return Coding::NumberOf(width(most_neighbor), width(most_relationship), has_bases);
 }
 
 }  // namespace
@@ -30,55 +31,73 @@ bool Selection::Overlaps(Group low, Group high) const {
 }
 
 std::vector<Entry> BlockView::Entries() const {
+  size_t count = 0;
+  ForEachGroup(Selection::All(), [&](const GroupView& group) { count += group.size(); });
   std::vector<Entry> entries;
-  entries.reserve(size_ + 1);  // Most callers add one.
-  ForEachGroup([&](Group group, size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) entries.push_back(EntryAt(group, i));
+  entries.reserve(count + 1);  // Most callers add one.
+  entries.resize(count);
+  Entry* out = entries.data();
+  ForEachGroup(Selection::All(), [&](const GroupView group) {
+    for (size_t i = 0; i < group.size(); ++i) *out++ = group.EntryAt(i);
   });
   return entries;
 }
 
-size_t BlockBytes(std::span<const Entry> entries) {
-  return kBlockHeaderBytes + CountGroups(entries) * kGroupBytes + entries.size() * kEntryBytes;
-}
-
-void EncodeBlock(std::span<const Entry> entries, char* out) {
-  const size_t size = entries.size();
-  const size_t groups = CountGroups(entries);
-  Store(out, static_cast<uint16_t>(groups));
-  Store(out + 2, static_cast<uint16_t>(size));
-  char* group = out + kBlockHeaderBytes;
-  char* neighbors = group + groups * kGroupBytes;
-  for (size_t i = 0; i < size; ++i) {
-    if (i + 1 == size || StartsGroup(entries, i + 1)) {
-      Store(group, entries[i].group);
-      Store(group + 4, static_cast<uint32_t>(i + 1));
-      group += kGroupBytes;
-    }
-    Store(neighbors + 4 * i, entries[i].neighbor);
-    Store(neighbors + 4 * (size + i), static_cast<uint32_t>(entries[i].relationship));
-    Store(neighbors + 8 * size + i, static_cast<uint8_t>(entries[i].relationship >> 32));
-  }
-}
-
-std::vector<std::span<const Entry>> CutIntoPages(std::span<const Entry> entries) {
-  // What a cut can add: a header, a repeated group, and room that the next entry did not fit in.
-  constexpr size_t kSlack = kBlockHeaderBytes + 2 * kGroupBytes + kEntryBytes;
-  const size_t total = BlockBytes(entries);
-  if (total <= kPageBodyBytes) return {entries};
-  const size_t limit = total / DivideRoundingUp(total, kPageBodyBytes - kSlack) + kSlack;
-
-  std::vector<std::span<const Entry>> stretches;
+BlockEncoder::BlockEncoder(std::span<const Entry> entries) {
+  NEXUS_ASSERT(!entries.empty() && entries.size() <= kMaxBlockEntries);
   while (!entries.empty()) {
-    size_t count = 0;
-    for (size_t bytes = kBlockHeaderBytes; count < entries.size(); ++count) {
-      bytes += kEntryBytes + (StartsGroup(entries, count) ? kGroupBytes : 0);
-      if (bytes > limit) break;
+    const Entry& first = entries.front();
+    uint64_t least = first.relationship;
+    uint64_t most = first.relationship;
+    size_t size = 1;
+    for (; size < entries.size() && entries[size].group == first.group; ++size) {
+      least = std::min(least, entries[size].relationship);
+      most = std::max(most, entries[size].relationship);
     }
-    stretches.push_back(entries.first(count));
-    entries = entries.subspan(count);
+    NEXUS_ASSERT(most >> 8 * kRelationshipBaseBytes == 0);
+    const uint32_t last_neighbor = entries[size - 1].neighbor;
+    PlannedGroup group{entries.first(size), NarrowestCoding(last_neighbor, most, false)};
+    const uint8_t with_bases = NarrowestCoding(last_neighbor - first.neighbor, most - least, true);
+    if (kCodings[with_bases].BytesFor(size) < kCodings[group.coding].BytesFor(size)) {
+      group = {group.entries, with_bases, first.neighbor, least};
+    }
+    groups_.push_back(group);
+    headers_bytes_ += kGroupHeaderBytes + (HasLongType(first.group) ? sizeof(Group) : 0);
+    groups_bytes_ += kCodings[group.coding].BytesFor(size);
+    entries = entries.subspan(size);
   }
-  return stretches;
+}
+
+void BlockEncoder::Write(char* out) const {
+  // Numbers are stored as whole words, each over the unused end of the one before. The last would
+  // run into the next block.
+  std::array<char, kPageBodyBytes + sizeof(uint64_t)> block;
+  NEXUS_ASSERT(size_bytes() <= kPageBodyBytes);
+  const auto put = [](char*& at, auto number, size_t bytes) {
+    Store(at, number);
+    at += bytes;
+  };
+  char* header = block.data();
+  put(header, static_cast<uint16_t>(headers_bytes_), kBlockHeaderBytes);
+  char* at = header + headers_bytes_;
+  for (const auto [entries, coding_number, neighbor_base, relationship_base] : groups_) {
+    const Group group = entries.front().group;
+    const TypeId type = HasLongType(group) ? TypeId{kLongType} : TypeOf(group);
+    const uint32_t shape = entries.size() << kCountShift | uint32_t{coding_number} << kCodingShift;
+    put(header, MakeGroup(SideOf(group), type) | shape, kGroupHeaderBytes);
+    if (HasLongType(group)) put(header, group, sizeof(Group));
+    const Coding coding = kCodings[coding_number];
+    if (coding.bases_bytes > 0) {
+      put(at, relationship_base, kRelationshipBaseBytes);
+      put(at, neighbor_base, sizeof(neighbor_base));
+    }
+    for (const Entry& entry : entries)
+      put(at, entry.neighbor - neighbor_base, coding.neighbor_bytes);
+    for (const Entry& entry : entries) {
+      put(at, entry.relationship - relationship_base, coding.relationship_bytes);
+    }
+  }
+  std::memcpy(out, block.data(), size_bytes());
 }
 
 }  // namespace nexus::adjacency

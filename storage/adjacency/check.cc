@@ -27,7 +27,7 @@ void Checker::CheckUnused(const FreeSpace& free, uint64_t node_slots) {
       slot = Load<ListAddress>(PageGuard(blocks_, slot.page).body() + slot.offset);
     }
   }
-  if (free.rest.page >= blocks_.page_count || free.rest.offset > kPageBodyBytes)
+  if (free.rest.page >= blocks_.page_count || free.rest.offset + free.rest_bytes > kMaxSlotBytes)
     Fail(free.rest, "does not exist");
 
   const FileTable& directory = root_[FileId::kAdjacencyDirectory];
@@ -45,11 +45,13 @@ uint64_t Checker::CheckTree(ListAddress address, absl::FunctionRef<void(const En
   Claim(address);
   if (address.height == 0) return CheckBlock(address, visit);
   const PageGuard page(blocks_, address.page);
-  const size_t count = ChildCount(page.body());
-  if (count == 0 || count > kMaxChildren) Fail(address, "has a wrong number of children");
+  const char* inner_node = page.body() + address.offset;
+  const size_t count = ChildCount(inner_node);
+  if (count == 0 || count > kMaxChildren || InnerNodeBytes(count) > kSlotBytes[address.size_class])
+    Fail(address, "has a wrong number of children");
   uint64_t total = 0;
   for (size_t i = 0; i < count; ++i) {
-    const Child child = ChildAt(page.body(), i);
+    const Child child = ChildAt(inner_node, i);
     if (child.address.height + 1 != address.height) Fail(address, "has a child of a wrong height");
     if (i > 0 && child.low < least_) Fail(address, "has children that overlap");
     least_ = std::max(least_, child.low);
@@ -62,29 +64,28 @@ uint64_t Checker::CheckTree(ListAddress address, absl::FunctionRef<void(const En
 uint64_t Checker::CheckBlock(ListAddress address, absl::FunctionRef<void(const Entry&)> visit) {
   const PageGuard page(blocks_, address.page);
   const char* bytes = page.body() + address.offset;
-  const size_t size = Load<uint16_t>(bytes + 2);
-  if (kBlockHeaderBytes + Load<uint16_t>(bytes) * kGroupBytes + size * kEntryBytes >
-      kSlotBytes[address.size_class]) {
-    Fail(address, "is larger than its slot");
-  }
-  const BlockView block(bytes);
-  size_t seen = 0;
-  block.ForEachGroup([&](Group group, size_t begin, size_t end) {
-    if (end <= begin || end > size) Fail(address, "has a group of a wrong size");
-    for (; seen < end; ++seen) {
-      const Entry entry = block.EntryAt(group, seen);
+  const size_t room = kSlotBytes[address.size_class];
+  if (kBlockHeaderBytes + Load<uint16_t>(bytes) > room) Fail(address, "is larger than its slot");
+  size_t size = 0;
+  BlockView(bytes).ForEachGroup(Selection::All(), [&](const GroupView& group) {
+    if (group.size() == 0) Fail(address, "has an empty group");
+    if (group.end_of_bytes() > bytes + room) Fail(address, "is larger than its slot");
+    for (size_t i = 0; i < group.size(); ++i) {
+      const Entry entry = group.EntryAt(i);
       if (entry < least_) Fail(address, "is out of order");
       least_ = {entry.group, entry.neighbor, entry.relationship + 1};
       visit(entry);
     }
+    size += group.size();
   });
-  if (seen != size) Fail(address, "has entries in no group");
+  if (size == 0) Fail(address, "is empty");
   return size;
 }
 
 void Checker::Claim(ListAddress address) {
-  if (address.empty() || address.page >= blocks_.page_count || address.size_class > kWholePage ||
-      address.offset + kSlotBytes[address.size_class] > kPageBodyBytes ||
+  if (address.empty() || address.page >= blocks_.page_count ||
+      address.size_class >= kSlotBytes.size() ||
+      address.offset + kSlotBytes[address.size_class] > kMaxSlotBytes ||
       address.height > kMaxHeight) {
     Fail(address, "does not exist");
   }

@@ -5,7 +5,7 @@ namespace nexus::adjacency {
 namespace {
 
 constexpr size_t kListBytesToPrefetch = 5 * kCacheLineBytes;
-constexpr size_t kUsualHeaderBytes = kBlockHeaderBytes + 4 * kGroupBytes;
+constexpr size_t kUsualHeaderBytes = kBlockHeaderBytes + 6 * kGroupHeaderBytes;
 constexpr Entry kEnd = {~Group{0}, ~uint32_t{0}, ~uint64_t{0}};
 
 // Goes down a list's tree, past children that are unselected or that `skip(child, end)` deals with.
@@ -14,11 +14,12 @@ template <typename Skip, typename Visitor>
 bool Descend(const FileTable& blocks, ListAddress address, const Entry& end,
              const Selection& selection, const Skip& skip, const Visitor& visit) {
   const PageGuard page(blocks, address.page);
-  if (address.height == 0) return visit(BlockView(page.body() + address.offset));
-  const size_t count = ChildCount(page.body());
+  const char* bytes = page.body() + address.offset;
+  if (address.height == 0) return visit(BlockView(bytes));
+  const size_t count = ChildCount(bytes);
   for (size_t i = 0; i < count; ++i) {
-    const Child child = ChildAt(page.body(), i);
-    const Entry child_end = i + 1 < count ? ChildAt(page.body(), i + 1).low : end;
+    const Child child = ChildAt(bytes, i);
+    const Entry child_end = i + 1 < count ? ChildAt(bytes, i + 1).low : end;
     if (!selection.Overlaps(child.low.group, child_end.group) || skip(child, child_end)) continue;
     if (!Descend(blocks, child.address, child_end, selection, skip, visit)) return false;
   }
@@ -55,20 +56,6 @@ size_t Bisect(size_t begin, size_t end, const Predicate& is_before) {
   return begin;
 }
 
-void CopyHops(const BlockView& block, size_t begin, size_t end, uint32_t source, const Hops& out,
-              size_t& count) {
-  uint32_t* const sources = out.sources.data();
-  NodeId* const nodes = out.nodes;
-  RelId* const relationships = out.relationships;
-  size_t at = count;
-  for (size_t i = begin; i < end; ++i, ++at) {
-    sources[at] = source;
-    if (nodes != nullptr) nodes[at] = NodeId{block.NeighborAt(i)};
-    if (relationships != nullptr) relationships[at] = RelId{block.RelationshipAt(i)};
-  }
-  count = at;
-}
-
 // Calls copy(group, begin, end) for the block's selected entries from `next` on, until `count`,
 // which `copy` raises, reaches `limit`. Returns whether all did fit. If not, `next` is the first
 // left out.
@@ -77,19 +64,58 @@ bool CopyBlock(const BlockView& block, const Selection& selection, Entry& next, 
   const Entry start = next;
   const bool resumes = start != Entry{};
   bool fits = true;
-  block.ForEachGroup([&](Group group, size_t begin, size_t end) {
-    if (!fits || !selection.Contains(group)) return;
+  block.ForEachGroup(selection, [&](const GroupView& group) {
+    if (!fits) return;
+    size_t begin = 0;
+    size_t end = group.size();
     if (resumes) [[unlikely]] {
-      begin = Bisect(begin, end, [&](size_t i) { return block.EntryAt(group, i) < start; });
+      begin = Bisect(begin, end, [&](size_t i) { return group.EntryAt(i) < start; });
     }
     if (const size_t room = limit - count; end - begin > room) [[unlikely]] {
       end = begin + room;
-      next = block.EntryAt(group, end);
+      next = group.EntryAt(end);
       fits = false;
     }
     copy(group, begin, end);
   });
   return fits;
+}
+
+template <bool kWantsNodes, bool kWantsRelationships>
+[[gnu::flatten, gnu::noinline]] size_t ReadHopsOf(const PageRoot& root,
+                                                  std::span<const NodeId> nodes,
+                                                  const Selection selection, HopPosition& position,
+                                                  const Hops out) {
+  size_t count = 0;
+  const auto copy = [&](const GroupView& group, size_t begin, size_t end) {
+    const uint32_t source = position.source;
+    size_t at = count;
+    for (size_t i = begin; i < end; ++i, ++at) {
+      out.sources[at] = source;
+      if constexpr (kWantsNodes) out.nodes[at] = NodeId{group.NeighborAt(i)};
+      if constexpr (kWantsRelationships) out.relationships[at] = RelId{group.RelationshipAt(i)};
+    }
+    count = at;
+  };
+  const auto copy_block = [&](const BlockView& block) {
+    return CopyBlock(block, selection, position.next, count, out.sources.size(), copy);
+  };
+  for (Lists lists; position.source < nodes.size();) {
+    const size_t found = Prefetch(root, nodes.subspan(position.source), lists);
+    for (const ListAddress& list : std::span(lists).first(found)) {
+      bool fits = true;
+      if (list.height > 0) [[unlikely]] {
+        ForEachBlock(root, list, selection, Entry(position.next),
+                     [&](const BlockView& block) { return fits = copy_block(block); });
+      } else if (!list.empty()) {
+        const PageGuard page(root[FileId::kAdjacencyBlocks], list.page);
+        fits = copy_block(BlockView(page.body() + list.offset));
+      }
+      if (!fits) return count;
+      position = {position.source + 1};
+    }
+  }
+  return count;
 }
 
 }  // namespace
@@ -111,41 +137,21 @@ size_t ReadNeighbors(const PageRoot& root, NodeId node, const Selection& selecti
   bool fits = true;
   ForEachBlock(root, FindList(root, node), selection, Entry(from), [&](const BlockView& block) {
     return fits = CopyBlock(block, selection, from, count, out.size(),
-                            [&](Group group, size_t begin, size_t end) {
+                            [&](const GroupView& group, size_t begin, size_t end) {
                               for (size_t i = begin; i < end; ++i)
-                                out[count++] = BlockView::ToNeighbor(block.EntryAt(group, i));
+                                out[count++] = group.ToNeighbor(i);
                             });
   });
   if (fits) from = kEnd;
   return count;
 }
 
-[[gnu::flatten]] size_t ReadHops(const PageRoot& root, std::span<const NodeId> nodes,
-                                 const Selection& selection, HopPosition& position,
-                                 const Hops& out) {
-  size_t count = 0;
-  const auto copy_block = [&](const BlockView& block) {
-    return CopyBlock(block, selection, position.next, count, out.sources.size(),
-                     [&](Group, size_t begin, size_t end) {
-                       CopyHops(block, begin, end, position.source, out, count);
-                     });
-  };
-  for (Lists lists; position.source < nodes.size();) {
-    const size_t found = Prefetch(root, nodes.subspan(position.source), lists);
-    for (const ListAddress& list : std::span(lists).first(found)) {
-      bool fits = true;
-      if (list.height > 0) [[unlikely]] {
-        ForEachBlock(root, list, selection, Entry(position.next),
-                     [&](const BlockView& block) { return fits = copy_block(block); });
-      } else if (!list.empty()) {
-        const PageGuard page(root[FileId::kAdjacencyBlocks], list.page);
-        fits = copy_block(BlockView(page.body() + list.offset));
-      }
-      if (!fits) return count;
-      position = {position.source + 1};
-    }
-  }
-  return count;
+size_t ReadHops(const PageRoot& root, std::span<const NodeId> nodes, const Selection& selection,
+                HopPosition& position, const Hops& out) {
+  constexpr std::array kReaders{ReadHopsOf<false, false>, ReadHopsOf<false, true>,
+                                ReadHopsOf<true, false>, ReadHopsOf<true, true>};
+  const size_t wanted = (out.nodes != nullptr ? 2 : 0) + (out.relationships != nullptr ? 1 : 0);
+  return kReaders[wanted](root, nodes, selection, position, out);
 }
 
 void ForEachRelationshipTo(const PageRoot& root, ListAddress list, const Selection& selection,
@@ -156,11 +162,10 @@ void ForEachRelationshipTo(const PageRoot& root, ListAddress list, const Selecti
     return child.low.group == end.group && (wanted < child.low.neighbor || wanted > end.neighbor);
   };
   const auto search = [&](const BlockView& block) {
-    block.ForEachGroup([&](Group group, size_t begin, size_t end) {
-      if (!selection.Contains(group)) return;
-      size_t at = Bisect(begin, end, [&](size_t i) { return block.NeighborAt(i) < wanted; });
-      for (; at < end && block.NeighborAt(at) == wanted; ++at) {
-        visit(RelId{block.RelationshipAt(at)});
+    block.ForEachGroup(selection, [&](const GroupView& group) {
+      size_t at = Bisect(0, group.size(), [&](size_t i) { return group.NeighborAt(i) < wanted; });
+      for (; at < group.size() && group.NeighborAt(at) == wanted; ++at) {
+        visit(RelId{group.RelationshipAt(at)});
       }
     });
     return true;
@@ -179,8 +184,8 @@ void ReadDegrees(const PageRoot& root, std::span<const NodeId> nodes, const Sele
       CountByGroup(root, nodes[i], selection, [&](Group, uint64_t count) { degree += count; });
     } else if (!list.empty()) {
       const PageGuard page(root[FileId::kAdjacencyBlocks], list.page);
-      BlockView(page.body() + list.offset).ForEachGroup([&](Group group, size_t begin, size_t end) {
-        degree += selection.Contains(group) ? end - begin : 0;
+      BlockView(page.body() + list.offset).ForEachGroup(selection, [&](const GroupView& group) {
+        degree += group.size();
       });
     }
     out[i] = degree;
@@ -197,9 +202,8 @@ void CountByGroup(const PageRoot& root, NodeId node, const Selection& selection,
   };
   Descend(root[FileId::kAdjacencyBlocks], list, kEnd, selection, count_if_one_group,
           [&](const BlockView& block) {
-            block.ForEachGroup([&](Group group, size_t begin, size_t end) {
-              if (selection.Contains(group)) visit(group, end - begin);
-            });
+            block.ForEachGroup(selection,
+                               [&](const GroupView& group) { visit(group.group(), group.size()); });
             return true;
           });
 }

@@ -84,19 +84,22 @@ void Writer::RemoveBelow(ListAddress address, const Entry& entry, Children& out)
 
 void Writer::StoreEntries(ListAddress old, std::span<const Entry> entries, Children& out) {
   if (entries.empty()) return Free(old);
-  const auto store = [&](std::span<const Entry> stretch, uint8_t size_class) {
-    const ListAddress address = Reallocate(std::exchange(old, {}), size_class);
-    EncodeBlock(stretch, BytesAt(address));
-    out.push_back({stretch.front(), address, stretch.size()});
-  };
-  const size_t bytes = BlockBytes(entries);
-  if (bytes <= kPageBodyBytes) {
-    // A block keeps its slot until it outgrows it, or would fit a quarter of it.
-    const bool stays = !old.empty() && bytes <= kSlotBytes[old.size_class] &&
-                       bytes > kSlotBytes[old.size_class] / 4U;
-    return store(entries, stays ? old.size_class : SizeClassFor(bytes));
+  size_t parts = DivideRoundingUp(entries.size(), kMaxBlockEntries);
+  if (parts == 1) {
+    const BlockEncoder block(entries);
+    if (block.size_bytes() <= kMaxSlotBytes) {
+      const ListAddress address = Reallocate(old, block.size_bytes());
+      block.Write(BytesAt(address));
+      return out.push_back({entries.front(), address, entries.size()});
+    }
+    parts = 2;
   }
-  for (const std::span<const Entry> stretch : CutIntoPages(entries)) store(stretch, kWholePage);
+  if (!old.empty()) Free(old);
+  for (; parts > 0; --parts) {
+    const size_t size = entries.size() / parts;
+    StoreEntries({}, entries.first(size), out);
+    entries = entries.subspan(size);
+  }
 }
 
 void Writer::StoreChildren(ListAddress old, std::span<const Child> children, Children& out) {
@@ -104,12 +107,12 @@ void Writer::StoreChildren(ListAddress old, std::span<const Child> children, Chi
   for (size_t pages = DivideRoundingUp(children.size(), kMaxChildren); pages > 0; --pages) {
     const std::span<const Child> part = children.first(children.size() / pages);
     children = children.subspan(part.size());
-    Child parent{part.front().low, Reallocate(std::exchange(old, {}), kWholePage)};
+    Child parent{part.front().low, Reallocate(std::exchange(old, {}), InnerNodeBytes(part.size()))};
     parent.address.height = part.front().address.height + 1;
     for (const Child& child : part) parent.entry_count += child.entry_count;
-    char* body = BytesAt(parent.address);
-    Store<uint64_t>(body, part.size());
-    std::memcpy(body + 8, part.data(), part.size_bytes());
+    char* inner_node = BytesAt(parent.address);
+    Store<uint64_t>(inner_node, part.size());
+    std::memcpy(inner_node + InnerNodeBytes(0), part.data(), part.size_bytes());
     out.push_back(parent);
   }
 }
@@ -121,8 +124,9 @@ std::vector<Entry> Writer::ReadEntries(ListAddress address) const {
 
 Writer::Children Writer::ReadChildren(ListAddress address) const {
   const PageGuard page(pages_.root()[kBlocks], address.page);
-  Children children(ChildCount(page.body()));
-  for (size_t i = 0; i < children.size(); ++i) children[i] = ChildAt(page.body(), i);
+  const char* inner_node = page.body() + address.offset;
+  Children children(ChildCount(inner_node));
+  for (size_t i = 0; i < children.size(); ++i) children[i] = ChildAt(inner_node, i);
   return children;
 }
 
@@ -138,36 +142,47 @@ char* Writer::BytesAt(ListAddress address) {
   return pages_.Write(kBlocks, address.page) + address.offset;
 }
 
-ListAddress Writer::Reallocate(ListAddress old, uint8_t size_class) {
-  if (!old.empty() && old.size_class == size_class) return old;
-  if (!old.empty()) Free(old);
-  return Allocate(size_class);
+ListAddress Writer::Reallocate(ListAddress old, size_t bytes) {
+  if (old.empty()) return Allocate(SizeClassFor(bytes));
+  // A slot is kept until it is outgrown, or a quarter of it would do.
+  const size_t room = kSlotBytes[old.size_class];
+  if (bytes <= room && bytes > room / 4) return old;
+  Free(old);
+  // What has changed once is likely to again, and each move leaves a free slot behind.
+  return Allocate(SizeClassFor(std::min(bytes + bytes / 4 + 8, kMaxSlotBytes)));
 }
 
 ListAddress Writer::Allocate(uint8_t size_class) {
-  if (const ListAddress slot = free_.slots[size_class]; !slot.empty()) {
-    free_.slots[size_class] = Load<ListAddress>(BytesAt(slot));
-    return slot;
-  }
-  const auto new_page = [&] {
-    const ListAddress page{.page = static_cast<uint32_t>(pages_.root()[kBlocks].page_count),
-                           .size_class = kWholePage};
-    BytesAt(page);
-    return page;
-  };
-  if (size_class == kWholePage) return new_page();
+  if (!free_.slots[size_class].empty()) return TakeFreeSlot(size_class);
+  if (free_.rest_bytes >= kSlotBytes[size_class]) return CutFromRest(size_class);
 
-  const auto room = [&] { return free_.rest.empty() ? 0 : kPageBodyBytes - free_.rest.offset; };
-  const auto cut = [&](uint8_t cut_class) {
-    const ListAddress slot{free_.rest.page, free_.rest.offset, cut_class};
-    free_.rest.offset += kSlotBytes[cut_class];
-    return slot;
-  };
-  if (room() < kSlotBytes[size_class]) {
-    while (room() >= kSlotBytes.front()) Free(cut(SizeClassFor(room() + 1) - 1));
-    free_.rest = new_page();
+  while (free_.rest_bytes >= kSlotBytes.front()) {
+    Free(CutFromRest(SizeClassFor(free_.rest_bytes + 1) - 1));
   }
-  return cut(size_class);
+  // The file grows only when no free slot is large enough.
+  const auto larger = std::find_if_not(free_.slots.begin() + size_class, free_.slots.end(),
+                                       std::mem_fn(&ListAddress::empty));
+  if (larger != free_.slots.end()) {
+    free_.rest = TakeFreeSlot(larger->size_class);
+    free_.rest_bytes = kSlotBytes[free_.rest.size_class];
+  } else {
+    free_.rest = {.page = static_cast<uint32_t>(pages_.root()[kBlocks].page_count)};
+    free_.rest_bytes = kMaxSlotBytes;
+    BytesAt(free_.rest);
+  }
+  return CutFromRest(size_class);
+}
+
+ListAddress Writer::TakeFreeSlot(uint8_t size_class) {
+  ListAddress& first = free_.slots[size_class];
+  return std::exchange(first, Load<ListAddress>(BytesAt(first)));
+}
+
+ListAddress Writer::CutFromRest(uint8_t size_class) {
+  const ListAddress slot{free_.rest.page, free_.rest.offset, size_class};
+  free_.rest.offset += kSlotBytes[size_class];
+  free_.rest_bytes -= kSlotBytes[size_class];
+  return slot;
 }
 
 void Writer::Free(ListAddress address) {

@@ -33,8 +33,11 @@ class Writer {
   void SetList(NodeId node, ListAddress old);
 
   char* BytesAt(ListAddress address);
-  ListAddress Reallocate(ListAddress old, uint8_t size_class);
+  // A slot for this many bytes, which is the old one if that suits.
+  ListAddress Reallocate(ListAddress old, size_t bytes);
   ListAddress Allocate(uint8_t size_class);
+  ListAddress TakeFreeSlot(uint8_t size_class);
+  ListAddress CutFromRest(uint8_t size_class);
   void Free(ListAddress address);
 
   PageWriter& pages_;

@@ -258,6 +258,7 @@ void Checkpointer::RemoveOldFilesLocked() {
     }
     // An unfinished checkpoint may name files that the catalog does not.
     if (!unfinished_) {
+      RemoveStaleLabelFiles(directory_, saved_.catalog);
       for (const IndexMethod* method : IndexMethods())
         method->RemoveStaleFiles(directory_, saved_.catalog);
     }

@@ -78,6 +78,14 @@ bool HasStampOf(const File& file, FileId id, const Catalog& catalog) {
   return Xxh3(std::string_view(page).substr(sizeof(PageHeader))) == record->second.checksum;
 }
 
+bool HasOlderPagedIndexes(const Catalog& catalog) {
+  return std::ranges::any_of(kDerivedFiles, [&](FileId id) {
+    const auto record = catalog.indexes.find(FileName(id));
+    return record != catalog.indexes.end() && record->second.state.size() >= sizeof(SavedHeader) &&
+           Load<SavedHeader>(record->second.state.data()).version < VersionOf(id);
+  });
+}
+
 std::optional<std::string> OpenPagedIndexes(const DataDirectory& directory, const Catalog& catalog,
                                             const PageFileOpener& open, GraphState& state) {
   std::map<FileId, uint64_t> page_counts;

@@ -13,6 +13,9 @@ std::string StampIndexFile(const GraphState& state, FileId id, Catalog& catalog)
 
 bool HasStampOf(const File& file, FileId id, const Catalog& catalog);
 
+// Whether an earlier release made them, so that the next start rebuilds them.
+bool HasOlderPagedIndexes(const Catalog& catalog);
+
 // Opens all the files in a first state, or none and says what is wrong.
 std::optional<std::string> OpenPagedIndexes(const DataDirectory& directory, const Catalog& catalog,
                                             const PageFileOpener& open, GraphState& state);

@@ -1,4 +1,5 @@
-// Tells whether a copy of some entities' properties is still true of a state.
+// Tells whether a copy of some entities' properties, labels or relationships is still true of a
+// state.
 #pragma once
 
 #include <array>
@@ -20,25 +21,28 @@ inline Stamp NewStamp() {
   return ++last;
 }
 
-// For each segment, the stamp of the last writer to change a property in it. Segments far apart
+// What a writer may change: the labels and properties of entities, or the relationships of nodes.
+enum class Stamped : uint8_t { kNodes, kRelationships, kAdjacency };
+
+// For each segment, the stamp of the last writer to change something in it. Segments far apart
 // share an entry, so that a commit copies no more in a larger graph.
 class Stamps {
  public:
-  Stamp Of(EntityKind entity, uint64_t segment) const {
-    return (*tables_[Raw(entity)])[segment % kEntries];
+  Stamp Of(Stamped what, uint64_t segment) const {
+    return (*tables_[Raw(what)])[segment % kEntries];
   }
 
-  void NoteChange(EntityKind entity, uint64_t id, Stamp stamp) {
+  void NoteChange(Stamped what, uint64_t id, Stamp stamp) {
     const uint64_t segment = id / kSegmentIds;
-    if (Of(entity, segment) != stamp) Unshare(tables_[Raw(entity)])[segment % kEntries] = stamp;
+    if (Of(what, segment) != stamp) Unshare(tables_[Raw(what)])[segment % kEntries] = stamp;
   }
 
  private:
   static constexpr size_t kEntries = 1024;
   using Table = std::array<Stamp, kEntries>;
 
-  std::array<std::shared_ptr<Table>, 2> tables_{std::make_shared<Table>(),
-                                                std::make_shared<Table>()};
+  std::array<std::shared_ptr<Table>, 3> tables_{
+      std::make_shared<Table>(), std::make_shared<Table>(), std::make_shared<Table>()};
 };
 
 }  // namespace nexus::column

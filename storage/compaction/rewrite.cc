@@ -131,6 +131,7 @@ void CompactStores(Draft& draft, DeadTail tail, const Cancellation& cancellation
   if (draft.state().id_holds->NoteCompaction()) tail = DeadTail::kKeepAsFree;
   BeginGeneration(draft, kAllFiles);
   draft.writer().strings = {};  // What it remembers is in the old file.
+  for (DeadRuns& runs : draft.state().dead_runs) runs.Clear();
   Compaction(draft, tail, cancellation).Run();
   BuildPagedIndexes(draft, cancellation);
 }

@@ -53,6 +53,8 @@ class File {
   // Waits until what has been written has left the queue for the disk. It promises nothing either,
   // but may be the one to hear of a failure, which is then a SyncFailure.
   virtual void AwaitWriteback() {}
+  // The free space on its disk; the largest number if that is not known.
+  virtual uint64_t AvailableBytes() const { return UINT64_MAX; }
 };
 
 using Table = std::map<std::string, std::string, std::less<>>;

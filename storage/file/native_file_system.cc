@@ -1,6 +1,7 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -77,6 +78,13 @@ class NativeFile final : public File {
           sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER);
       return result == 0 || errno == ENOSYS || errno == EPERM ? 0 : -1;  // Some sandboxes lack it.
     });
+  }
+
+  uint64_t AvailableBytes() const override {
+    struct statvfs disk{};
+    // Some file systems in user space report a size of 0.
+    if (fstatvfs(descriptor_, &disk) != 0 || disk.f_blocks == 0) return File::AvailableBytes();
+    return uint64_t{disk.f_bavail} * disk.f_frsize;
   }
 
   void SyncWith(int (*call)(int)) {

@@ -7,12 +7,14 @@
 #include "storage/column/stamps.h"
 #include "storage/graph/id_holds.h"
 #include "storage/index/indexed_state.h"
+#include "storage/store/dead_runs.h"
 
 namespace nexus {
 
 namespace column {
 class Cache;
 }
+class SpillFolder;
 
 // The part of a graph's state that indexes do not see. A copy shares nearly all of its memory.
 struct GraphSummary {
@@ -21,6 +23,7 @@ struct GraphSummary {
   uint64_t change_count = 0;  // Since the database was made; it tells when estimates are stale.
   std::shared_ptr<Definitions> definitions = std::make_shared<Definitions>();
   StoreSpace space;
+  std::array<DeadRuns, 2> dead_runs;  // Of nodes.store and rels.store.
   adjacency::FreeSpace adjacency_space;
   column::Stamps column_stamps;
 };
@@ -37,11 +40,13 @@ struct GraphState : IndexedState, GraphSummary {
       : IndexedState(following.base, {following.base.pages}),
         GraphSummary(following.base),
         columns(following.base.columns),
-        id_holds(following.base.id_holds) {}
+        id_holds(following.base.id_holds),
+        spill_folder(following.base.spill_folder) {}
 
   // One of each for all the states of a database.
   const std::shared_ptr<column::Cache> columns;
   const std::shared_ptr<IdHolds> id_holds = std::make_shared<IdHolds>();
+  std::shared_ptr<SpillFolder> spill_folder;  // Null if the database is only being verified.
 };
 
 using SharedState = std::shared_ptr<const GraphState>;

@@ -31,6 +31,12 @@ void PrefetchChains(const PageRoot& pages, std::span<const Id> ids) {
   }
 }
 
+template <typename Record>
+void ScanLive(const GraphState& state, uint64_t from, const auto& visit) {
+  const DeadRuns& dead_runs = state.dead_runs[Raw(Record::kFile)];
+  dead_runs.Scan<Record>(state.pages, from, visit);
+}
+
 Relationship ToRelationship(uint64_t slot, const RelRecord& record) {
   return {RelId{slot}, record.type_id, record.src_id, record.dst_id};
 }
@@ -114,7 +120,7 @@ std::vector<Property> GraphView::Properties(RelId relationship) const {
 size_t GraphView::ReadNodes(NodeId from, std::span<NodeId> out) const {
   size_t count = 0;
   if (out.empty()) return count;
-  ScanRecords<NodeRecord>(state_->pages, Raw(from), [&](uint64_t slot, const NodeRecord&) {
+  ScanLive<NodeRecord>(*state_, Raw(from), [&](uint64_t slot, const NodeRecord&) {
     out[count++] = NodeId{slot};
     return count < out.size();
   });
@@ -134,7 +140,7 @@ size_t GraphView::ReadNodes(LabelId label, NodeId from, std::span<NodeId> out) c
 size_t GraphView::ReadRelationships(RelId from, std::span<Relationship> out) const {
   size_t count = 0;
   if (out.empty()) return count;
-  ScanRecords<RelRecord>(state_->pages, Raw(from), [&](uint64_t slot, const RelRecord& record) {
+  ScanLive<RelRecord>(*state_, Raw(from), [&](uint64_t slot, const RelRecord& record) {
     out[count++] = ToRelationship(slot, record);
     return count < out.size();
   });

@@ -58,6 +58,7 @@ Id GraphWriter::TakeSlot(std::optional<Id> wanted) {
   }
   // A replay may pass over slots, which then wait for the next compaction.
   if (Raw(id) * sizeof(Record) >= first_free) first_free = record.prop_ptr;
+  draft_.dead_runs[Raw(Record::kFile)].Revive(Raw(id));
   return id;
 }
 
@@ -74,7 +75,7 @@ NodeId GraphWriter::CreateNode(std::span<const LabelId> labels,
   }
 
   if (Raw(node) < first_new_node_) updated_nodes_.insert(node);
-  NodeRecord record{.prop_ptr = properties_.Prepend(kNoPointer, properties), .version = 1};
+  NodeRecord record{.prop_ptr = properties_.Create(properties), .version = 1};
   WriteLabels(properties_, record, distinct);
   Update(node, record);
   for (const LabelId label : distinct) NodesWith(label).Add(node);
@@ -146,8 +147,9 @@ RelId GraphWriter::AppendRelationship(TypeId type, NodeId start, uint64_t& start
               .type_id = type,
               .next_src_ptr = start_head,
               .next_dst_ptr = end_head,
-              .prop_ptr = properties_.Prepend(kNoPointer, properties)});
+              .prop_ptr = properties_.Create(properties)});
   start_head = end_head = PointerTo(id);
+  StampLists(start, end);
   After({EntityKind::kRelationship, Raw(id)});
   ++draft_.type_counts.Mutable(Raw(type));
   ++draft_.relationship_count;
@@ -164,6 +166,7 @@ void GraphWriter::DeleteRelationship(RelId relationship) {
   draft_.space.dead_bytes += sizeof(record);
   record.flags |= kDeletedFlag;
   Update(relationship, record);
+  StampLists(record.src_id, record.dst_id);
   --draft_.type_counts.Mutable(Raw(record.type_id));
   --draft_.relationship_count;
 }
@@ -184,6 +187,10 @@ void GraphWriter::SetProperty(RelId relationship, KeyId key, const Value* value)
   record.prop_ptr = SetInChain(record.prop_ptr, key, value);
   Update(relationship, record);
   After(change);
+}
+
+std::vector<LabelId> GraphWriter::LookUpLabels(NodeId node) {
+  return ReadLabels(properties_, Require(node));
 }
 
 NodeRecord GraphWriter::Require(NodeId node) const {
@@ -224,18 +231,23 @@ uint64_t GraphWriter::SetInChain(uint64_t head, KeyId key, const Value* value) {
   return value != nullptr ? properties_.Set(head, key, *value) : properties_.Remove(head, key);
 }
 
+void GraphWriter::StampLists(NodeId start, NodeId end) {
+  draft_.column_stamps.NoteChange(column::Stamped::kAdjacency, Raw(start), stamp_);
+  draft_.column_stamps.NoteChange(column::Stamped::kAdjacency, Raw(end), stamp_);
+}
+
 void GraphWriter::Update(NodeId node, NodeRecord record) {
   if (Raw(node) < first_new_node_ && updated_nodes_.insert(node).second) ++record.version;
   record.flags = WithEpoch(record.flags, commit_epoch_);
   WriteRecord(pages_, Raw(node), record);
-  draft_.column_stamps.NoteChange(EntityKind::kNode, Raw(node), stamp_);
+  draft_.column_stamps.NoteChange(column::Stamped::kNodes, Raw(node), stamp_);
   ++draft_.change_count;
 }
 
 void GraphWriter::Update(RelId relationship, RelRecord record) {
   record.flags = WithEpoch(record.flags, commit_epoch_);
   WriteRecord(pages_, Raw(relationship), record);
-  draft_.column_stamps.NoteChange(EntityKind::kRelationship, Raw(relationship), stamp_);
+  draft_.column_stamps.NoteChange(column::Stamped::kRelationships, Raw(relationship), stamp_);
   ++draft_.change_count;
 }
 

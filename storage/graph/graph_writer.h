@@ -70,6 +70,14 @@ class GraphWriter : public GraphView {
   void SetProperty(NodeId node, KeyId key, const Value* value);
   void SetProperty(RelId relationship, KeyId key, const Value* value);
 
+  // FindProperty and Labels, for a caller that is setting properties: they do not walk a long chain
+  // for each. They throw kNotFound.
+  template <typename Id>
+  std::optional<Value> LookUpProperty(Id owner, KeyId key) {
+    return properties_.Find(Require(owner).prop_ptr, key);
+  }
+  std::vector<LabelId> LookUpLabels(NodeId node);
+
   // Each throws kNotFound unless the record is live.
   NodeRecord Require(NodeId node) const;
   RelRecord Require(RelId relationship) const;
@@ -81,6 +89,7 @@ class GraphWriter : public GraphView {
   void RequireDistinctKeys(std::span<const Property> properties) const;
   uint64_t SetInChain(uint64_t head, KeyId key, const Value* value);
   // Stores a changed record, with this commit's epoch and the node's next version.
+  void StampLists(NodeId start, NodeId end);
   void Update(NodeId node, NodeRecord record);
   void Update(RelId relationship, RelRecord record);
   void After(const EntityChange& change) {

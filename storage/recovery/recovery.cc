@@ -9,6 +9,7 @@
 #include "storage/checkpoint/saved_state.h"
 #include "storage/keys/key_source.h"
 #include "storage/recovery/creation.h"
+#include "storage/spill/spill_folder.h"
 #include "storage/wal/change.h"
 #include "storage/wal/durable_epoch.h"
 #include "storage/wal/log_cut.h"
@@ -105,10 +106,12 @@ void Migrate(const DataDirectory& directory, const SavedGraph& saved, Epoch dura
 
 // Steps 4 and 5. Returns false if they must be done again, as a paged index proved damaged.
 bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>& pager,
-                   OnLoss on_loss, RecoveredDatabase& database) {
+                   const std::shared_ptr<SpillFolder>& spill_folder, OnLoss on_loss,
+                   RecoveredDatabase& database) {
   Catalog& catalog = database.saved.catalog;
   const PageFileOpener open = [&](FileId id) { return OpenIfPresent(directory, id); };
   const std::shared_ptr<GraphState> stored = OpenStores(directory, catalog, open, pager);
+  stored->spill_folder = spill_folder;
   const bool labels_rebuilt = LoadLabels(directory, catalog, *stored);
   database.saved.labels = stored->labels;
   bool indexes_rebuilt = false;
@@ -177,6 +180,8 @@ RecoveredDatabase Recover(const DatabaseOptions& options, OnLoss on_loss) {
   RecoveredDatabase database{std::make_unique<Keyring>(locked, options.encryption_key, keys)};
   const DataDirectory& directory = database.keyring->directory();
   database.saved = OpenCatalog(directory);
+  // Early, as the rest may need the room that old spill files take.
+  const auto spill_folder = std::make_shared<SpillFolder>(directory, options.max_spill_bytes);
   CleanAndSyncFolders(directory);
   FinishFileSwap(directory, database.saved.catalog.space.generation);
   for (const FileId store : kStoreFiles) RequireFile(directory, FileName(store));
@@ -184,7 +189,7 @@ RecoveredDatabase Recover(const DatabaseOptions& options, OnLoss on_loss) {
   for (const Epoch epoch : ListCheckpoints(directory)) {
     if (epoch > database.saved.catalog.epoch) RedoCheckpoint(directory, epoch, database.saved);
   }
-  while (!LoadAndReplay(directory, pager, on_loss, database)) {
+  while (!LoadAndReplay(directory, pager, spill_folder, on_loss, database)) {
   }
   Migrate(directory, database.saved, database.state->epoch);
   return database;

@@ -7,6 +7,7 @@ namespace nexus {
 
 // Ascending.
 std::vector<LabelId> ReadLabels(const PageRoot& root, const NodeRecord& record);
+std::vector<LabelId> ReadLabels(PropertyWriter& properties, const NodeRecord& record);
 
 // Gives the record these labels, in any order, in place of its own. The caller stores the record.
 void WriteLabels(PropertyWriter& properties, NodeRecord& record, std::span<const LabelId> labels);

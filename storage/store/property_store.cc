@@ -18,6 +18,15 @@ void BadPropertyPointer(const FileTable& table, uint64_t offset) {
               table.file->path().string(), offset / kPageBodyBytes, offset);
 }
 
+PropertyRecord ReadPropertyRecord(const PageRoot& root, uint64_t offset) {
+  PropertyRecord first;
+  WalkProperties(root, offset, [&](uint64_t, const PropertyRecord& record) {
+    first = record;
+    return false;
+  });
+  return first;
+}
+
 Value ValueOf(const PropertyRecord& record, std::string data) {
   if ((record.flags & kCompressedFlag) != 0) data = Decompress(data, kValueSource);
   const auto number = static_cast<int64_t>(record.value);
@@ -64,13 +73,19 @@ std::vector<Property> ReadChain(const PageRoot& root, uint64_t head) {
   return properties;
 }
 
-uint64_t PropertyWriter::Prepend(uint64_t head, std::span<const Property> properties) {
-  uint64_t new_head = head;
+std::optional<Value> PropertyWriter::Find(uint64_t head, KeyId key) {
+  const Place found = Locate(head, key).first;
+  if (found.offset == kNoPointer) return std::nullopt;
+  return ReadValue(pages_.root(), found.record);
+}
+
+uint64_t PropertyWriter::Create(std::span<const Property> properties) {
+  uint64_t head = kNoPointer;
   Place previous;
   for (const Property& property : properties) {
-    Link(previous, new_head, head, MakeRecord(property.key, property.value));
+    Link(previous, head, MakeRecord(property.key, property.value));
   }
-  return new_head;
+  return head;
 }
 
 uint64_t PropertyWriter::Copy(const PageRoot& from, uint64_t head) {
@@ -78,16 +93,15 @@ uint64_t PropertyWriter::Copy(const PageRoot& from, uint64_t head) {
   Place previous;
   WalkProperties(from, head, [&](uint64_t, PropertyRecord record) {
     if (record.is_indirect()) record.value = strings_.Add(pages_, ReadString(from, record.value));
-    Link(previous, new_head, kNoPointer, record);
+    Link(previous, new_head, record);
     return true;
   });
   return new_head;
 }
 
-void PropertyWriter::Link(Place& previous, uint64_t& first, uint64_t rest,
-                          const PropertyRecord& record) {
+void PropertyWriter::Link(Place& previous, uint64_t& first, const PropertyRecord& record) {
   Place place{Allocate(record.size()), record};
-  place.record.next_ptr = rest;
+  place.record.next_ptr = kNoPointer;
   Put(place.offset, place.record);
   if (previous.offset == kNoPointer) {
     first = place.offset;
@@ -131,6 +145,7 @@ uint64_t PropertyWriter::Set(uint64_t head, KeyId key, const Value& value) {
   record.next_ptr = old.offset == kNoPointer ? head : Remove(head, key);
   const uint64_t offset = Allocate(record.size());
   Put(offset, record);
+  index_.NotePrepended(pages_.root(), record.next_ptr, offset, key);
   return offset;
 }
 
@@ -139,6 +154,7 @@ uint64_t PropertyWriter::Remove(uint64_t head, KeyId key) {
   if (found.offset == kNoPointer) return head;
   dead_bytes_ += found.record.size();
   CountValueAsDead(found.record);
+  index_.NoteRemoved(pages_.root(), head, key, previous.offset, found.record.next_ptr);
   if (previous.offset == kNoPointer) return found.record.next_ptr;
   previous.record.next_ptr = found.record.next_ptr;
   Put(previous.offset, previous.record);
@@ -146,13 +162,22 @@ uint64_t PropertyWriter::Remove(uint64_t head, KeyId key) {
 }
 
 std::pair<PropertyWriter::Place, PropertyWriter::Place> PropertyWriter::Locate(uint64_t head,
-                                                                               KeyId key) const {
+                                                                               KeyId key) {
   Place found;
   Place previous;
-  WalkProperties(pages_.root(), head, [&](uint64_t offset, const PropertyRecord& record) {
+  uint64_t start = head;
+  if (const ChainIndex::Predecessors* predecessors = index_.Find(head)) {
+    const auto entry = predecessors->find(key);
+    if (entry == predecessors->end()) return {};
+    if (entry->second != kNoPointer) start = entry->second;
+  }
+  uint64_t walked = 0;
+  WalkProperties(pages_.root(), start, [&](uint64_t offset, const PropertyRecord& record) {
     (record.key_id == key ? found : previous) = {offset, record};
+    ++walked;
     return record.key_id != key;
   });
+  if (walked > ChainIndex::kShortWalkRecords) index_.NoteLongWalk(pages_.root(), head);
   return {found, previous};
 }
 

@@ -15,6 +15,7 @@
 
 #include "base/prefetch.h"
 #include "base/value/entities.h"
+#include "storage/store/chain_index.h"
 #include "storage/store/records.h"
 #include "storage/store/string_store.h"
 
@@ -83,6 +84,8 @@ void WalkProperties(const PageRoot& root, uint64_t offset, Visitor&& visit) {
   }
 }
 
+PropertyRecord ReadPropertyRecord(const PageRoot& root, uint64_t offset);
+
 // The value of a record, given the data of its string record if it has one.
 Value ValueOf(const PropertyRecord& record, std::string data);
 
@@ -120,7 +123,7 @@ inline void PrefetchChain(const PageRoot& root, uint64_t head) {
 // Without the hidden property.
 std::vector<Property> ReadChain(const PageRoot& root, uint64_t head);
 
-// Each function returns the chain's head afterwards.
+// Each function that changes a chain returns its head afterwards.
 class PropertyWriter {
  public:
   // It adds what it leaves unused to `dead_bytes`. A shared string may still have other users, so
@@ -128,8 +131,11 @@ class PropertyWriter {
   PropertyWriter(PageWriter& pages, StringWriter& strings, uint64_t& dead_bytes)
       : pages_(pages), strings_(strings), dead_bytes_(dead_bytes) {}
 
-  // Puts new records, side by side, in front of a chain that has none of their keys.
-  uint64_t Prepend(uint64_t head, std::span<const Property> properties);
+  // Unlike FindInChain, it stays fast when it is called for each key of a long chain.
+  std::optional<Value> Find(uint64_t head, KeyId key);
+
+  // Makes a new chain, side by side.
+  uint64_t Create(std::span<const Property> properties);
   uint64_t Set(uint64_t head, KeyId key, const Value& value);
   uint64_t Remove(uint64_t head, KeyId key);
   // Makes a new chain, side by side, of one in other files.
@@ -144,9 +150,9 @@ class PropertyWriter {
   };
 
   // The key's record, and the one before it.
-  std::pair<Place, Place> Locate(uint64_t head, KeyId key) const;
-  // Puts `record` behind `previous` in a new stretch of a chain, which ends in `rest`.
-  void Link(Place& previous, uint64_t& first, uint64_t rest, const PropertyRecord& record);
+  std::pair<Place, Place> Locate(uint64_t head, KeyId key);
+  // Puts `record` behind `previous`, at the end of a new chain.
+  void Link(Place& previous, uint64_t& first, const PropertyRecord& record);
   void CountValueAsDead(const PropertyRecord& record);
   uint64_t AddString(std::string_view data);
   PropertyRecord MakeRecord(KeyId key, const Value& value);
@@ -157,6 +163,7 @@ class PropertyWriter {
   PageWriter& pages_;
   StringWriter& strings_;
   uint64_t& dead_bytes_;
+  ChainIndex index_;
 };
 
 }  // namespace nexus

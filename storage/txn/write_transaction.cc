@@ -38,13 +38,12 @@ class WriteTransaction::Impl : public Draft {
   bool SetProperty(Id owner, KeyId key, const Value* after) {
     if (after != nullptr) CheckValue(key, *after);
     return Run([&] {
-      graph().Require(owner);
-      const std::optional<Value> before = graph().FindProperty(owner, key);
+      const std::optional<Value> before = graph().LookUpProperty(owner, key);
       if (before && after ? Identical(*before, *after) : !before && !after) return false;
       graph().SetProperty(owner, key, after);
       const PropertyChange change{key, before ? &*before : nullptr, after};
       if constexpr (std::is_same_v<Id, NodeId>) {
-        Log(NodePropertyChange{owner, graph().Labels(owner), change});
+        Log(NodePropertyChange{owner, graph().LookUpLabels(owner), change});
       } else {
         Log(RelationshipPropertyChange{graph().FindRelationship(owner).value(), change});
       }

@@ -123,14 +123,14 @@ void CheckSavedLogs(const DataDirectory& directory, const Catalog& catalog, Veri
 LabelIndex CheckLabelFiles(const DataDirectory& directory, const Catalog& catalog,
                            VerifyReport& report) {
   LabelIndex labels;
-  for (uint32_t label = 0; label < catalog.names[Raw(NameKind::kLabel)].size(); ++label) {
+  for (const LabelRange range : LabelsByFile(catalog.names[Raw(NameKind::kLabel)].size())) {
+    const std::string name = LabelFileName(range.first);
+    // Format version 1 has no shared files. The next start makes them.
+    if (range.shares_file() && !catalog.indexes.contains(name)) continue;
     report.Try(Remedy::kRebuildIndexes, [&] {
-      std::optional<LabelSet> set = ReadLabelFile(directory, catalog, label);
-      if (!set) {
-        throw Error(ErrorCode::kDataDamaged, "{} is missing, stale or damaged.",
-                    directory.PathOf(LabelFileName(label)).string());
-      }
-      labels.Mutable(label) = std::make_shared<LabelSet>(*std::move(set));
+      if (ReadLabelFile(directory, catalog, range, labels)) return;
+      throw Error(ErrorCode::kDataDamaged, "{} is missing, stale or damaged.",
+                  directory.PathOf(name).string());
     });
   }
   return labels;

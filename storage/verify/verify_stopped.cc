@@ -112,15 +112,18 @@ class StoppedCheck {
       VerifyReport expected;
       VerifyReport& indexes = catalog_.epoch > committed_.epoch ? expected : report_;
       state->labels = CheckLabelFiles(directory_, catalog_, indexes);
-      if (const auto fault = OpenPagedIndexes(directory_, catalog_, open, *state)) {
+      const auto fault = OpenPagedIndexes(directory_, catalog_, open, *state);
+      if (fault && !HasOlderPagedIndexes(catalog_)) {
         indexes.Add(*fault + '.', Remedy::kRebuildIndexes);
       }
     }
     const WithoutCheckpoints at_once = [](const auto& work) { work(); };
     const Cancellation& never = Cancellation::Never();
     const bool trees_are_sound = CheckPagesAndStructure(*state, at_once, never, report_);
-    const bool has_all_files =
-        scope_ == VerifyScope::kEverything && catalog_.epoch == committed_.epoch;
+    // An earlier release also has label files that this one does not read.
+    const bool has_all_files = scope_ == VerifyScope::kEverything &&
+                               catalog_.epoch == committed_.epoch &&
+                               !HasOlderPagedIndexes(catalog_);
     for (const IndexMethod* method : IndexMethods()) {
       if (!(method->traits().is_paged ? trees_are_sound : has_all_files)) continue;
       method->NewCheck({directory_, catalog_, at_once, never, report_})->Run(*state);

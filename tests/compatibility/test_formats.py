@@ -50,6 +50,7 @@ def test_a_database_opens_with_its_wal(frozen):
     assert "Replayed commits" in expect_whole(directory, "data", flags)
     nexus(directory, "verify", "--data-dir=data", *flags)
     assert (directory / "data" / "durable.epoch").exists()
+    assert not (directory / "data/indexes/label_64.bitmap").exists()
 
 
 def test_backups_restore(frozen):

@@ -1,5 +1,6 @@
 // What only large graphs bring into play: the column cache, counted hops, intersections and
-// parallel scans. Each query is compared with a twin that is worded so as to use none of them.
+// parallel scans. Each query is compared with a twin that is worded, and planned, to use none of
+// them.
 #include <gmock/gmock.h>
 
 #include <regex>
@@ -11,7 +12,7 @@ namespace nexus::test {
 namespace {
 
 using namespace std::chrono_literals;
-using ::testing::HasSubstr;
+using ::testing::Contains;
 
 // Three segments of nodes. `m` changes type from one to the next, and mixes types in the last.
 constexpr char kNodes[] = R"(UNWIND range(0, 9999) AS i CREATE (:N {id: i,
@@ -27,18 +28,9 @@ constexpr char kLinks[] =
     R"(MATCH (a:N) UNWIND [a.id * 7 % 10000, a.id / 2, a.id % 3, a.id / 2] AS id
   MATCH (b:N {id: id}) CREATE (a)-[:R {w: (a.id + id) % 10}]->(b))";
 
-// A map's entry is not read from a column, and a sum is not tallied.
+// A map's entry is not read from a column.
 std::string TwinOf(const std::string& text) {
-  const std::string plain =
-      std::regex_replace(text, std::regex(R"(\b([abcr])\.)"), "properties($1).");
-  return std::regex_replace(plain, std::regex(R"(count\(\*\))"), "sum(1)");
-}
-
-std::vector<std::string> SortedLines(const Answer& answer) {
-  EXPECT_FALSE(answer.error) << (answer.error ? answer.error->what() : "");
-  std::vector<std::string> lines = answer.Lines();
-  std::ranges::sort(lines);
-  return lines;
+  return std::regex_replace(text, std::regex(R"(\b([abcr])\.)"), "properties($1).");
 }
 
 class Batches : public ::testing::Test {
@@ -50,21 +42,13 @@ class Batches : public ::testing::Test {
   void Write(std::string_view text) { SortedLines(session_.RunAlone(text)); }
 
   void ExpectSame(const std::string& text, const std::string& twin) {
-    session_.UseEngine({}, {});
+    session_.UseEngine({.rules = cypher::Rules::Without("all")}, {});
     const std::vector<std::string> expected = SortedLines(session_.Read(twin));
     session_.UseEngine({.threads_per_query = 3}, {});
     // The first run makes copies, and the second has them.
     for (int run = 0; run < 2; ++run) EXPECT_EQ(SortedLines(session_.Read(text)), expected) << text;
   }
   void ExpectSameAsTwin(const std::string& text) { ExpectSame(text, TwinOf(text)); }
-
-  std::string StepsOf(const std::string& text) {
-    std::string names;
-    for (const cypher::PlanStep& step : session_.Read("EXPLAIN " + text).summary.plan) {
-      names += step.name + " ";
-    }
-    return names;
-  }
 
   Session session_;
 };
@@ -143,7 +127,7 @@ TEST_F(Batches, CountingAHopGivesWhatEnumeratingWould) {
     const std::string text = fmt::format(
         "MATCH (a:N) WHERE a.id IN [4, 5, 10, 5000] MATCH {} RETURN a.id, count(*), max(a.s)",
         pattern);
-    EXPECT_THAT(StepsOf(text), HasSubstr("Tally")) << text;
+    EXPECT_THAT(session_.StepsOf(text), Contains("ExpandCount")) << text;
     ExpectSameAsTwin(text);
   }
 }
@@ -156,7 +140,7 @@ TEST_F(Batches, ClosingACycleFindsWhatAFilterWould) {
           "LIMIT 60 MATCH (a){}",
           start, closing);
       const std::string text = match + "(b) RETURN id(a), id(b), id(r)";
-      EXPECT_THAT(StepsOf(text), HasSubstr("ExpandInto"));
+      EXPECT_THAT(session_.StepsOf(text), Contains("ExpandInto"));
       ExpectSame(text, match + "(c) WITH * WHERE id(c) - id(b) = 0 RETURN id(a), id(b), id(r)");
     }
   }
@@ -169,13 +153,15 @@ TEST_F(Batches, WorkersShareAScanAndGiveTheRowsOfOneThread) {
        {"RETURN count(b.small), sum(r.w), avg(b.small), min(b.s), max(b.m), sum(duration({days: "
         "r.w}))",
         "RETURN a.small, b.s, count(*), avg(r.w)", "WHERE r.w > 100 RETURN count(*), min(r.w)",
-        "OPTIONAL MATCH (b)-->(c {b: true}) RETURN r.w, count(c)"}) {
+        "OPTIONAL MATCH (b)-->(c {b: true}) RETURN r.w, count(c)", "RETURN DISTINCT a.s, b.small",
+        "RETURN count(DISTINCT a.s), count(DISTINCT b.small), percentileDisc(r.w, 0.3), "
+        "round(stDev(a.f), 9)",
+        "RETURN id(r) ORDER BY b.s, id(r) SKIP 9000 LIMIT 50",
+        "WITH b.id AS id, count(*) AS n MATCH (c:N {id: id})--(d) RETURN n, max(d.s)"}) {
     ExpectSameAsTwin(std::string(kWide) + rest);
   }
-  // The second worker's groups come after all of the first's, though it has the lower ids.
-  session_.UseEngine({.threads_per_query = 2}, {});
-  EXPECT_THAT(session_.Read(std::string(kWide) + "RETURN a.id / 4096, max(r.w)").Lines(),
-              ::testing::ElementsAre("| 0 | 9 |", "| 2 | 9 |", "| 1 | 9 |"));
+  EXPECT_THAT(session_.StepsOf(std::string(kWide) + "RETURN a.small, max(r.w)"),
+              Contains("Parallel"));
   Write("MATCH (a:N) WHERE a.id % 4096 > 4000 OR a.id = 5000 SET a:Few");
   ExpectSameAsTwin("MATCH (a:Few) UNWIND range(1, 300) AS i RETURN sum(a.id), count(*)");
 }
@@ -187,7 +173,8 @@ TEST_F(Batches, AFailureInAnyWorkerFailsTheQuery) {
     EXPECT_TRUE(answer.error && answer.error->code() == ErrorCode::kArithmeticError) << id;
   }
   session_.UseEngine({.query_timeout = 30ms, .threads_per_query = 3}, {});
-  const Answer endless = session_.Read("MATCH (a:N), (b:N), (c:N), (d:N) RETURN max(id(d))");
+  const Answer endless =
+      session_.Read("MATCH (a:N), (b:N), (c:N), (d:N) RETURN max(id(a) + id(b) + id(c) + id(d))");
   EXPECT_TRUE(endless.error && endless.error->code() == ErrorCode::kDeadlineExceeded);
 }
 

@@ -32,7 +32,7 @@ TEST(Limits, EveryEndlessQueryStopsAtItsTimeAndLeavesNothing) {
            "MATCH (:K)-[*145]->() RETURN 1",
            "MATCH p = shortestPath((:K {i: 1})-[*]->(:K {i: 2})) WHERE length(p) < 0 RETURN p",
            "MATCH (a), (b), (c), (d), (e), (f), (g), (h), (i), (j), (k), (l), (m), (n) RETURN "
-           "count(*)",
+           "count([a, b, c, d, e, f, g, h, i, j, k, l, m, n])",
            "UNWIND range(1, 9223372036854775807) AS i RETURN max(i)",
            "WITH range(1, 9999) AS l RETURN any(a IN l WHERE any(b IN l WHERE any(c IN l WHERE "
            "any(d IN l WHERE a + b + c + d < 0))))",

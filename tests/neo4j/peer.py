@@ -1,5 +1,6 @@
 """Runs Neo4j on loopback, from the jars that `make check-neo4j` and `make bench` fetch."""
 
+import contextlib
 import shutil
 import socket
 import subprocess
@@ -18,7 +19,8 @@ SETTINGS = """
 server.default_listen_address=127.0.0.1
 server.bolt.listen_address=127.0.0.1:{port}
 server.http.enabled=false
-server.memory.pagecache.size=2g
+server.memory.pagecache.size={cache_gib}g
+server.directories.data={data_dir}
 dbms.security.auth_enabled=false
 dbms.security.procedures.unrestricted=apoc.*
 dbms.usage_report.enabled=false
@@ -27,9 +29,23 @@ server.bolt.telemetry.enabled=false
 
 
 class Neo4j:
-    """`with Neo4j() as peer:` gives an empty one; `import_arguments` are for neo4j-admin."""
+    """`with Neo4j() as peer:` gives an empty one; `import_arguments` are for neo4j-admin.
 
-    def __init__(self, import_arguments=(), import_from: Path | None = None, plugins=()):
+    A `data_dir` outlives it, and is shut down cleanly so that it can be served again.
+    """
+
+    def __init__(
+        self,
+        import_arguments=(),
+        import_from: Path | None = None,
+        plugins=(),
+        data_dir: Path | None = None,
+        cache_gib: int = 2,
+        settings=(),
+    ):
+        self._data_dir = data_dir
+        self._cache_gib = cache_gib
+        self._settings = settings
         self._plugins = plugins
         self._import = (list(import_arguments), import_from)
         self._home = Path(tempfile.mkdtemp(prefix="neo4j-"))
@@ -46,7 +62,9 @@ class Neo4j:
             port = probe.getsockname()[1]
         conf = self._home / "conf"
         conf.mkdir()
-        (conf / "neo4j.conf").write_text(SETTINGS.format(port=port))
+        data_dir = self._data_dir or self._home / "data"
+        settings = SETTINGS.format(port=port, cache_gib=self._cache_gib, data_dir=data_dir)
+        (conf / "neo4j.conf").write_text(settings + "\n".join(self._settings))
         (self._home / "plugins").mkdir()
         for jar in self._plugins:
             shutil.copy(jar, self._home / "plugins")
@@ -62,9 +80,10 @@ class Neo4j:
             )
             assert done.returncode == 0, done.stdout + done.stderr
         log = self._home / "output.log"
+        heap = f"{max(4, self._cache_gib)}g"
         with log.open("wb") as output:
             self._process = subprocess.Popen(
-                [*JAVA, "-Xms4g", "-Xmx4g", "org.neo4j.server.CommunityEntryPoint"]
+                [*JAVA, f"-Xms{heap}", f"-Xmx{heap}", "org.neo4j.server.CommunityEntryPoint"]
                 + [f"--home-dir={self._home}", f"--config-dir={conf}", "--console-mode"],
                 cwd=self._home,
                 stdout=output,
@@ -91,6 +110,10 @@ class Neo4j:
         if self.driver:
             self.driver.close()
         if self._process:
+            if self._data_dir:
+                self._process.terminate()
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    self._process.wait(PATIENCE_SECONDS)
             self._process.kill()
             self._process.wait()
         shutil.rmtree(self._home)

@@ -63,9 +63,12 @@ def test_a_stopped_call_reads_no_more(start, by_deadline):
 
 
 def test_a_batch_past_its_deadline_is_abandoned_and_rolled_back(client):
-    client.mutate(create_node("Kept", **{f"p{number}": 0 for number in range(20_000)}))
-    walk = api.MutateRequest(mutations=[update_node(0, {"p0": 0, "p9999": 0}, add_labels=["Lost"])])
-    endless = api.MutateRequest.FromString(walk.SerializeToString() * 300_000)
+    client.mutate(create_node("Kept", text="x" * MIB))
+    client.query("CREATE INDEX FOR (n:Lost) ON (n.text)")
+    toggles = [update_node(0, remove_labels=["Lost"]), update_node(0, add_labels=["Lost"])]
+    endless = api.MutateRequest.FromString(
+        api.MutateRequest(mutations=toggles).SerializeToString() * 150_000
+    )
     with pytest.raises(grpc.RpcError, match="DEADLINE_EXCEEDED"):
         client.graph.Mutate(endless, timeout=2)
     client.mutate(create_node("Kept"))

@@ -2,10 +2,13 @@
 #include <thread>
 
 #include "storage/column/cache.h"
+#include "storage/column/property_segment.h"
 #include "tests/storage/support/database_fixture.h"
 
 namespace nexus::test {
 namespace {
+
+using PropertyReader = column::Reader<column::PropertySegment>;
 
 constexpr uint64_t kNodes = 3 * column::kSegmentIds;
 
@@ -26,11 +29,11 @@ class Columns : public DatabaseFixture {
 
   // Returns how many of the nodes had a copy.
   static uint64_t ExpectCopiesTrue(const GraphView& view, column::Cache& cache, KeyId key) {
-    column::Reader reader(cache, EntityKind::kNode, key);
+    PropertyReader reader(cache, column::PropertySegment::ColumnOf(EntityKind::kNode, key));
     uint64_t copied = 0;
     for (uint64_t id = 0; id < kNodes; ++id) {
-      const column::Segment* segment =
-          reader.Find(view.state().pages, view.state().column_stamps, id);
+      const column::PropertySegment* segment =
+          reader.Find(view.state(), view.state().column_stamps, id);
       if (segment == nullptr) continue;
       ++copied;
       std::optional<Value> value;
@@ -85,9 +88,10 @@ TEST_F(Columns, CopyingFromTheDiskLeavesThePageCacheAlone) {
   Open();
   const Snapshot snapshot = database_->GetSnapshot();
   const uint64_t before = database_->GetStatus().cache_resident_bytes;
-  column::Reader reader(*snapshot.state().columns, EntityKind::kNode, number_);
+  PropertyReader reader(*snapshot.state().columns,
+                        column::PropertySegment::ColumnOf(EntityKind::kNode, number_));
   for (uint64_t id = 0; id < kNodes; id += 100) {
-    reader.Find(snapshot.state().pages, snapshot.state().column_stamps, id);
+    reader.Find(snapshot.state(), snapshot.state().column_stamps, id);
   }
   // The stores have some 120 pages.
   EXPECT_LE(database_->GetStatus().cache_resident_bytes - before, 4 * kPageBytes);
@@ -108,7 +112,8 @@ TEST_F(Columns, AFullCacheDropsThePropertyUsedLongestAgoAndNeverOverflows) {
   constexpr uint64_t kCapacityBytes = 140'000;  // For two segments of text, or all the numbers.
   column::Cache cache(kCapacityBytes);
   for (const KeyId key : {number_, text_, number_, text_}) {
-    ExpectCopiesTrue(snapshot, cache, key);
+    // A copy that found no room makes the next one wait for many misses.
+    for (int pass = 0; pass < 4; ++pass) ExpectCopiesTrue(snapshot, cache, key);
     EXPECT_EQ(ExpectCopiesTrue(snapshot, cache, key),
               key == number_ ? kNodes : 2 * column::kSegmentIds);
     EXPECT_LE(cache.size_bytes(), kCapacityBytes);

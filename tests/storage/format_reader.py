@@ -113,6 +113,18 @@ def read_catalog(directory):
     return tables
 
 
+def label_bitmap(directory, label):
+    """None for a label that shares a file and has no nodes."""
+    if label < 64:
+        return (directory / f"indexes/label_{label}.bitmap").read_bytes()
+    cursor = Cursor((directory / f"indexes/labels_{label // 256}.bitmaps").read_bytes())
+    while cursor.more():
+        found, bitmap = cursor.varint(), cursor.text()
+        if found == label:
+            return bitmap
+    return None
+
+
 def read_checkpoint(path):
     """Returns its epoch, its table dump, and its pages by file number and page number."""
     data = path.read_bytes()

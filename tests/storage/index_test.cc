@@ -46,15 +46,19 @@ TEST_F(IndexTest, ADenseNodeGrowsAndShrinksAndItsRoomIsUsedAgain) {
     return database_->GetSnapshot().state().pages[FileId::kAdjacencyBlocks].page_count;
   };
   const uint64_t pages_before = pages();
-  AddSpokes(database_->BeginWrite(), 2000);
-  EXPECT_EQ(pages(), pages_before);
+  for (int round = 0; round < 10; ++round) {
+    AddSpokes(database_->BeginWrite(), 2000);
+    DeleteRelationships([] { return true; });
+  }
+  // Slots of other sizes may be needed once. Without reuse, each round would add as many pages.
+  EXPECT_LT(pages(), 2 * pages_before);
   EXPECT_EQ(Difference(), "");
 }
 
 TEST_F(IndexTest, AddingToAHugeListChangesFewPages) {
   Open();
   LoadRandomGraph(50, 0);
-  AddSpokes(database_->BeginBulkLoad(), 250'000);  // Enough for a tree of three levels.
+  AddSpokes(database_->BeginBulkLoad(), 300'000);  // Enough for a tree of three levels.
   AddSpokes(database_->BeginWrite(), 1);
   EXPECT_LE(database_->Checkpoint().pages_written, 12U);
   DeleteRelationships([&] { return random_.Below(200) == 0; });
@@ -86,12 +90,40 @@ TEST_F(IndexTest, LabelScansCrossChunksOfIds) {
   EXPECT_EQ(database_->GetSnapshot().ReadNodes(label, expected.back(), found), 0U);
 }
 
+TEST_F(IndexTest, ThousandsOfLabelsShareAFewFilesAndOnlyChangedOnesAreWritten) {
+  Open();
+  WriteTransaction creation = database_->BeginWrite();
+  for (int i = 0; i < 2000; ++i) {
+    const std::string name = fmt::format("L{}", i);
+    const LabelId label = creation.InternLabel(name);
+    // No label of the second shared file has a node.
+    if (i / 256 != 1) model_.nodes[creation.CreateNode({&label, 1}, {})].labels = {name};
+  }
+  creation.Commit();
+  Open();
+  EXPECT_EQ(database_->GetStatus().pages_read, 0U);
+  const auto names = NativeFileSystem()->List(PathOf(kIndexesFolder));
+  EXPECT_EQ(
+      std::ranges::count_if(names, [](const auto& name) { return name.starts_with("label"); }),
+      64 + 8);
+
+  FlipBit("indexes/labels_2.bitmaps", 20);
+  DeleteNodes([](uint64_t id) { return id == 1700; });
+  database_->Checkpoint();
+  const VerifyReport report = database_->Verify();
+  EXPECT_EQ(report.finding_count, 1U);
+  EXPECT_THAT(FindingsOf(report), HasSubstr("labels_2.bitmaps"));
+  Open();
+  EXPECT_EQ(Difference(), "");
+  EXPECT_EQ(FindingsOf(database_->Verify()), "");
+}
+
 TEST_F(IndexTest, AMissingStaleOrDamagedIndexFileIsRebuiltAtOpening) {
   Open();
   LoadRandomGraph(200, 1000);
   CommitIndexChanges(6);
-  for (const char* file :
-       {"label_0.bitmap", "adjacency.directory", "adjacency.blocks", "range.trees"}) {
+  for (const char* file : {"label_0.bitmap", "labels_0.bitmaps", "adjacency.directory",
+                           "adjacency.blocks", "range.trees"}) {
     const Path name = Path(kIndexesFolder) / file;
     const std::string stale = ReadFile(name);
     const std::function<void()> harms[] = {

@@ -71,7 +71,7 @@ bool IsWithin(const Datum& value, const IndexRange::Bound& bound, int side) {
 }
 
 bool IsIn(const IndexRow& row, const IndexRange& range) {
-  const cypher::Items& keys = row.keys.list();
+  const std::span<const cypher::Datum> keys = row.keys.list();
   for (size_t i = 0; i < range.equal.size(); ++i) {
     if (!cypher::Equivalent(keys[i], FromStored(range.equal[i]))) return false;
   }
@@ -119,7 +119,7 @@ class RangeIndexTest : public DatabaseFixture {
   Value CloseValue() { return close_values_[random_.Below(close_values_.size())]; }
 
   IndexRange AnyRange(const std::vector<IndexRow>& rows) {
-    const cypher::Items& keys = rows[random_.Below(rows.size())].keys.list();
+    const std::span<const cypher::Datum> keys = rows[random_.Below(rows.size())].keys.list();
     IndexRange range{.descending = random_.Below(2) == 0};
     for (size_t left = random_.Below(keys.size() + 1); left > 0; --left) {
       range.equal.push_back(cypher::ToStored(keys[range.equal.size()]));
@@ -238,6 +238,20 @@ TEST_F(RangeIndexTest, ADamagedPageIsAnErrorAndThenRebuiltWhileServing) {
               HasSubstr("range.trees, page 1 "));
   ASSERT_TRUE(Eventually([&] { return log_.Text().find("is rebuilt") != std::string::npos; }));
   EXPECT_EQ(Difference(), "");
+}
+
+TEST_F(RangeIndexTest, ASampleTellsTheDirectionsOfDegreesApart) {
+  Declare({"a"});
+  AddNodes(database_->BeginWrite(), 2, [](int64_t) { return ModelProperties{}; });
+  WriteTransaction writer = database_->BeginWrite();
+  const LabelId label = writer.InternLabel("Hub");
+  const TypeId type = writer.InternType("T");
+  const NodeId hub = writer.CreateNode({&label, 1}, {});
+  writer.CreateRelationship(type, hub, NodeId{0}, {});
+  for (int i = 0; i < 3; ++i) writer.CreateRelationship(type, NodeId{1}, hub, {});
+  writer.Commit();
+  const auto degree = SampleLabel(database_->GetSnapshot().state(), label).average_degrees.at(type);
+  EXPECT_THAT((std::array{degree.outgoing, degree.incoming, degree.both}), ElementsAre(1, 3, 4));
 }
 
 TEST_F(RangeIndexTest, EstimatesAreNearTheTruthAndFollowTheGraph) {

@@ -146,8 +146,8 @@ def test_the_catalog_and_label_files_describe_the_graph(server, expected):
     }
     for label, name in enumerate(stores.names[0]):
         members = [node for node, (labels, _) in expected.nodes.items() if name in labels]
-        bitmap = (server.data_dir / f"indexes/label_{label}.bitmap").read_bytes()
-        assert list(BitMap.deserialize(bitmap)) == members
+        bitmap = reader.label_bitmap(server.data_dir, label)
+        assert (list(BitMap.deserialize(bitmap)) if bitmap else []) == members
         assert statistics[f"node_count:{label}"] == len(members)
     assert [statistics[f"rel_count:{i}"] for i in range(3)] == [134, 132, 133]
     assert statistics[f"ndv:1:{stores.names[2].index('city')}"] == 1

@@ -102,6 +102,7 @@ void AppendJson(const v1::QueryPlan& plan, std::string& out) {
     AppendJson(Value(step.estimated_rows()), JsonStyle::kPlain, out);
     if (step.has_rows()) out += fmt::format(R"(,"rows":{})", step.rows());
     if (step.has_time_nanos()) out += fmt::format(R"(,"time_nanos":{})", step.time_nanos());
+    if (step.has_memory_bytes()) out += fmt::format(R"(,"memory_bytes":{})", step.memory_bytes());
     out += '}';
   });
 }

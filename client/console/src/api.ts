@@ -24,6 +24,7 @@ export interface PlanStep {
   estimated_rows: Value;
   rows?: number;
   time_nanos?: number;
+  memory_bytes?: number;
 }
 
 export interface Answer {

@@ -130,6 +130,7 @@ void EncodePlan(const std::vector<cypher::PlanStep>& plan, v1::QueryPlan& out) {
     encoded.set_estimated_rows(step.estimated_rows);
     if (step.rows) encoded.set_rows(*step.rows);
     if (step.time_nanos) encoded.set_time_nanos(*step.time_nanos);
+    if (step.memory_bytes) encoded.set_memory_bytes(*step.memory_bytes);
   }
 }
 

@@ -53,6 +53,8 @@ class SimulatedDisk::OpenFile final : public File, public TableFile {
     file().Sync();
   }
 
+  uint64_t AvailableBytes() const override { return disk_.available_bytes_; }
+
   Tables Read() override {
     const Guard lock(disk_.mutex_);
     disk_.Step(Access::kRead, "read", path_);

@@ -5,6 +5,7 @@
 // writes are pending, so that no later sync saves them.
 #pragma once
 
+#include <atomic>
 #include <mutex>
 #include <random>
 
@@ -28,6 +29,8 @@ class SimulatedDisk final : public FileSystem {
   void Arm(Fault fault, uint64_t step);
   // No later step fails.
   void Disarm();
+  // What files say of the free space. It makes no step fail.
+  void ReportAvailableBytes(uint64_t bytes) { available_bytes_ = bytes; }
   // The call that met the fault, if one has.
   std::optional<std::string> struck() const;
 
@@ -82,6 +85,7 @@ class SimulatedDisk final : public FileSystem {
   std::optional<Fault> fault_;
   uint64_t steps_left_ = 0;
   std::optional<std::string> struck_;
+  std::atomic<uint64_t> available_bytes_ = UINT64_MAX;
 };
 
 }  // namespace nexus::test

@@ -43,6 +43,8 @@ Datum Detached(const Datum& value, const Context& context) {
       return Datum::Bytes(EntityText(value, context));
     case Kind::kPath:
       return Datum::Bytes(PathText(value.path(), context));
+    case Kind::kString:  // A copy, so that the query's memory is freed while it runs.
+      return Datum::String(value.string());
     case Kind::kList: {
       Items items;
       for (const Datum& item : value.list()) items.push_back(Detached(item, context));
@@ -128,6 +130,20 @@ Answer Session::Run(std::string_view text, Datum parameters, const Cancellation&
     answer.error = error;
   }
   return answer;
+}
+
+std::vector<std::string> SortedLines(const Answer& answer) {
+  EXPECT_FALSE(answer.error) << (answer.error ? answer.error->what() : "");
+  std::vector<std::string> lines = answer.Lines();
+  std::ranges::sort(lines);
+  return lines;
+}
+
+std::vector<std::string> Session::StepsOf(const std::string& text) {
+  std::vector<std::string> names;
+  for (const cypher::PlanStep& step : Read("EXPLAIN " + text).summary.plan)
+    names.push_back(step.name);
+  return names;
 }
 
 Answer Session::Read(std::string_view text, Datum parameters) {

@@ -18,6 +18,9 @@ struct Answer {
   bool was_planned = false;
 };
 
+// The test fails if the answer is an error.
+std::vector<std::string> SortedLines(const Answer& answer);
+
 // A value in the notation of openCypher's conformance suite, with keys and labels in order. Bytes
 // stand for their own text.
 std::string Written(const cypher::Datum& value, bool sorts_lists = false);
@@ -35,6 +38,8 @@ class Session : private cypher::Transaction {
 
   // On a snapshot of the last commit, as a client's read would be.
   Answer Read(std::string_view text, cypher::Datum parameters = {});
+  // The names of the steps in its plan.
+  std::vector<std::string> StepsOf(const std::string& text);
   // Leaves the transaction open.
   Answer Run(std::string_view text, cypher::Datum parameters = {},
              const Cancellation& cancellation = Cancellation::Never());

@@ -1,6 +1,6 @@
 import type { PlanStep } from "../api";
 import { el } from "../dom";
-import { count, milliseconds } from "../format";
+import { bytes, count, milliseconds } from "../format";
 import { numberOf } from "../values";
 
 function card(step: PlanStep, slowest: number): HTMLElement {
@@ -10,9 +10,11 @@ function card(step: PlanStep, slowest: number): HTMLElement {
       ? `${estimate} rows expected`
       : `${count(step.rows, "row")} (${estimate} expected)`;
   const time = step.time_nanos === undefined ? "" : ` · ${milliseconds(step.time_nanos / 1e6)}`;
+  const memory = step.memory_bytes === undefined ? "" : ` · ${bytes(step.memory_bytes)}`;
+  const figures = el("span", "muted", rows + time + memory);
   const bar = el("div", "bar");
   bar.style.width = `${(100 * (step.time_nanos ?? 0)) / slowest}%`;
-  const head = el("div", "head", el("strong", "", step.name), el("span", "muted", rows + time));
+  const head = el("div", "head", el("strong", "", step.name), figures);
   return el("div", "step", head, step.details !== "" && el("code", "", step.details), bar);
 }
 

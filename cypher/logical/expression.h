@@ -4,8 +4,8 @@
 #include <deque>
 #include <span>
 
-#include "cypher/binder/slots.h"
 #include "cypher/functions/function.h"
+#include "cypher/logical/slots.h"
 #include "cypher/syntax/operator.h"
 
 namespace nexus::cypher {
@@ -82,7 +82,7 @@ struct Expr {
   std::shared_ptr<const TypeTest> type_test;
 };
 
-// Owns a statement's expressions, which never move or change.
+// Owns a statement's expressions, which never move or change their meaning.
 class ExprArena {
  public:
   // Adds to it what follows from its operands: `uses`, `is_volatile` and `has_subquery`.
@@ -93,6 +93,13 @@ class ExprArena {
   const Expr* Test(Expr::Form form, Exprs operands, uint32_t offset = 0);
   const Expr* Test(Op op, Exprs operands, uint32_t offset = 0);
   const Expr* Let(Slot slot, const Expr* value, const Expr* body);
+
+  const Expr* Arithmetic(Op op, const Expr* left, const Expr* right, Type type);
+  const Expr* Case(const Expr* when, const Expr* then, const Expr* otherwise);
+  const Expr* Call(std::string_view function, Exprs arguments);
+
+  // Gives the expression at that position another form with the same value, for all its users.
+  void Replace(size_t position, const Expr& equivalent) { exprs_[position] = equivalent; }
 
   const std::deque<Expr, Charged<Expr>>& all() const { return exprs_; }
 

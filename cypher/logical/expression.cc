@@ -1,4 +1,4 @@
-#include "cypher/binder/expression.h"
+#include "cypher/logical/expression.h"
 
 namespace nexus::cypher {
 
@@ -47,6 +47,28 @@ const Expr* ExprArena::Let(Slot slot, const Expr* value, const Expr* body) {
               .type = body->type,
               .slot = slot,
               .operands = {value, body}});
+}
+
+const Expr* ExprArena::Arithmetic(Op op, const Expr* left, const Expr* right, Type type) {
+  return Add({.form = Expr::Form::kArithmetic,
+              .offset = left->offset,
+              .type = type,
+              .operands = {left, right},
+              .operators = {op}});
+}
+
+const Expr* ExprArena::Case(const Expr* when, const Expr* then, const Expr* otherwise) {
+  return Add({.form = Expr::Form::kCase,
+              .type = then->type | otherwise->type,
+              .operands = {when, then, otherwise}});
+}
+
+const Expr* ExprArena::Call(std::string_view function, Exprs arguments) {
+  const Function* found = FindFunction(function);
+  return Add({.form = Expr::Form::kCall,
+              .type = found->result,
+              .operands = std::move(arguments),
+              .function = found});
 }
 
 void AddConjuncts(const Expr* predicate, Exprs& conjuncts) {

@@ -1,52 +1,64 @@
-#include "storage/column/segment.h"
+#include "storage/column/property_segment.h"
 
 #include <absl/container/flat_hash_map.h>
 
 #include <algorithm>
 #include <bit>
 
+#include "base/time/calendar.h"
 #include "storage/column/stored_run.h"
 
 namespace nexus::column {
 namespace {
 
-constexpr size_t kMaxTextBytes = 64 * kSegmentIds;
+constexpr size_t kMaxTextBytes = 256 * kSegmentIds;
+
+bool IsMoment(ValueType type) {
+  return type == ValueType::kDateTime || type == ValueType::kLocalDateTime;
+}
 
 bool IsCopied(const PropertyRecord& record) {
-  if (record.type == ValueType::kString) return (record.flags & kCompressedFlag) == 0;
+  if (record.type == ValueType::kString || IsMoment(record.type)) {
+    return (record.flags & kCompressedFlag) == 0;
+  }
   return !record.is_indirect() && record.type != ValueType::kUnsigned;
 }
 
 }  // namespace
 
 // Of an entity that has a value.
-struct Segment::Cell {
+struct PropertySegment::Cell {
   uint64_t place;
   uint64_t word;
 };
 
-Segment::Segment(const PageRoot& root, EntityKind entity, KeyId key, uint64_t number, Stamp stamp)
-    : stamp_(stamp) {
+PropertySegment::PropertySegment(const EntityReader& graph, ColumnId column, uint64_t number,
+                                 Stamp stamp)
+    : Segment(stamp) {
+  const PageRoot& root = graph.pages;
+  const EntityKind entity =
+      column.stamped() == Stamped::kNodes ? EntityKind::kNode : EntityKind::kRelationship;
   std::vector<Cell> cells;
   cells.reserve(kSegmentIds);
   try {
-    if (ReadCells(root, entity, key, number, cells) &&
-        (type_ == ValueType::kString ? NumberTexts(root, cells) : NumberWords(cells))) {
-      Pack(cells);
-    }
+    if (!ReadCells(root, entity, KeyId{column.name}, number, cells)) return;
+    has_values_ = type_ == ValueType::kString ? NumberTexts(root, cells)
+                  : IsMoment(type_)           ? NumberMoments(root, cells)
+                                              : NumberWords(cells);
+    if (has_values_) Pack(cells);
   } catch (const Error& error) {
     // Damage must fail only the reads that need the damaged page, and those will meet it again.
     if (error.code() != ErrorCode::kDataDamaged) throw;
   }
 }
 
-uint64_t Segment::size_bytes() const {
+uint64_t PropertySegment::size_bytes() const {
   return sizeof(*this) + code_bytes_.capacity() + text_ends_.capacity() * sizeof(uint32_t) +
          texts_.capacity();
 }
 
-bool Segment::ReadCells(const PageRoot& root, EntityKind entity, KeyId key, uint64_t number,
-                        std::vector<Cell>& cells) {
+bool PropertySegment::ReadCells(const PageRoot& root, EntityKind entity, KeyId key, uint64_t number,
+                                std::vector<Cell>& cells) {
   const StoredRun run(root, entity, number * kSegmentIds, kSegmentIds);
   for (uint64_t place = 0; place < run.size(); ++place) {
     const std::optional<PropertyRecord> found = run.Find(place, key);
@@ -58,7 +70,7 @@ bool Segment::ReadCells(const PageRoot& root, EntityKind entity, KeyId key, uint
   return true;
 }
 
-bool Segment::NumberWords(std::vector<Cell>& cells) {
+bool PropertySegment::NumberWords(std::vector<Cell>& cells) {
   int64_t least = INT64_MAX;
   for (const Cell& cell : cells) least = std::min(least, static_cast<int64_t>(cell.word));
   codes_.base = static_cast<uint64_t>(least) - 1;
@@ -66,7 +78,25 @@ bool Segment::NumberWords(std::vector<Cell>& cells) {
   return std::ranges::count(cells, uint64_t{0}, &Cell::word) == 0;
 }
 
-bool Segment::NumberTexts(const PageRoot& root, std::vector<Cell>& cells) {
+bool PropertySegment::NumberMoments(const PageRoot& root, std::vector<Cell>& cells) {
+  constexpr int64_t kMaxSeconds = INT64_MAX / calendar::kNanosPerSecond - 1;
+  for (Cell& cell : cells) {
+    const Value value = ReadValue(root, {.type = type_, .value = cell.word});
+    const auto* local = value.If<LocalDateTime>();
+    const DateTime time =
+        local != nullptr ? DateTime{local->seconds, local->nanos} : *value.If<DateTime>();
+    if (&cell == cells.data()) offset_seconds_ = time.offset_seconds;
+    if (!time.zone.empty() || time.offset_seconds != offset_seconds_ ||
+        time.seconds < -kMaxSeconds || time.seconds > kMaxSeconds || time.nanos < 0 ||
+        time.nanos >= calendar::kNanosPerSecond) {
+      return false;
+    }
+    cell.word = time.seconds * calendar::kNanosPerSecond + time.nanos;
+  }
+  return NumberWords(cells);
+}
+
+bool PropertySegment::NumberTexts(const PageRoot& root, std::vector<Cell>& cells) {
   // Equal short strings mostly share a record, so its offset stands for the text.
   absl::flat_hash_map<uint64_t, uint32_t> codes(kSegmentIds);
   std::vector<uint32_t> ends{0};
@@ -92,7 +122,7 @@ bool Segment::NumberTexts(const PageRoot& root, std::vector<Cell>& cells) {
   return true;
 }
 
-void Segment::Pack(const std::vector<Cell>& cells) {
+void PropertySegment::Pack(const std::vector<Cell>& cells) {
   uint64_t bits = 0;
   for (const Cell& cell : cells) bits |= cell.word;
   const uint64_t width = DivideRoundingUp(std::bit_width(bits), 8);

@@ -1,16 +1,16 @@
-// A statement whose names are resolved. It says what each clause means, but not how to match a
-// pattern. It knows nothing of any one graph.
+// The logical plan, which the binder makes and the optimizer rewrites. Its clauses say what to
+// compute, but not how to match a pattern or which index to read.
 #pragma once
 
 #include <variant>
 
-#include "cypher/binder/expression.h"
 #include "cypher/functions/aggregate.h"
+#include "cypher/logical/expression.h"
 #include "cypher/procedures/procedure.h"
 #include "cypher/procedures/schema_commands.h"
 #include "cypher/syntax/tree.h"
 
-namespace nexus::cypher::bound {
+namespace nexus::cypher::logical {
 
 struct Assignment {
   Slot slot = kNoSlot;
@@ -43,6 +43,15 @@ struct Repeat {
   std::vector<Group> groups;
   Shortest shortest = Shortest::kNo;
   uint32_t offset = 0;
+  // For the number of relationships, where only the least for each pair of ends matters.
+  Slot least_length = kNoSlot;
+};
+
+// Requires that two nodes of a pattern have such a relationship, or that they have none. It gives
+// the relationship no slot.
+struct Link {
+  Hop hop;
+  bool is_negated = false;
 };
 
 // A node's slot may have a value already; a relationship's never has.
@@ -50,12 +59,17 @@ struct Pattern {
   Slots nodes;
   std::vector<Hop> hops;
   std::vector<Repeat> repeats;
+  std::vector<Link> links;
   Exprs predicates;
 };
 
 struct Match {
-  Slot first_slot = 0;  // Those below it have their values already.
+  // Whether the slot has its value already.
+  bool IsGiven(Slot slot) const { return slot < first_slot || Contains(given, slot); }
+
+  Slot first_slot = 0;
   Pattern pattern;
+  Slots given;  // A set, from the first slot on.
   std::vector<Assignment> paths;
   bool optional = false;
   // One of the predicates, which names the entities that the search must start from.
@@ -82,11 +96,14 @@ struct Aggregation {
              (distinct || function->name == "min" || function->name == "max");
     }
 
-    const Aggregate* function = nullptr;  // Null for count(*), whose argument, if any, is a weight.
+    bool counts() const { return function == nullptr || (function->name == "count" && !distinct); }
+
+    const Aggregate* function = nullptr;  // Null for count(*).
     bool distinct = false;
     Exprs arguments;
     Slot result = kNoSlot;
     uint32_t offset = 0;
+    const Expr* weight = nullptr;  // How many rows each row stands for.
   };
 
   std::vector<Assignment> keys;
@@ -168,7 +185,8 @@ struct CallProcedure {
   Exprs arguments;
   Slots outputs;  // For each of the procedure's.
   uint32_t offset = 0;
-  Exprs filter;  // For a filtered call: predicates on the first output.
+  Exprs filter;                      // For a filtered call: predicates on the first output.
+  const Expr* candidates = nullptr;  // A list with every entity that can pass the filter.
 };
 
 struct LoadCsv {
@@ -191,13 +209,21 @@ struct Clause;
 struct Branch {
   std::vector<Clause> clauses;
   Slots results;
+  const Expr* weight = nullptr;  // If its rows are only counted: how many each stands for.
 };
+
+// What becomes of a query's rows: all but the first are forms of expression.
+enum class Use : uint8_t { kRows, kExists, kCount, kCollect, kFirst };
+
+inline Use UseOf(Expr::Form subquery) {
+  return static_cast<Use>(Raw(subquery) - Raw(Expr::Form::kExists) + Raw(Use::kExists));
+}
 
 struct Query {
   std::vector<Branch> branches;
   bool distinct = false;  // UNION without ALL.
   bool writes = false;
-  bool ignores_duplicates = false;  // Duplicate rows make no difference to its consumer.
+  Use use = Use::kRows;
   Slots results;
   Slots imports;  // The set of outer variables that it uses.
 };
@@ -218,6 +244,15 @@ struct Subquery {
 };
 
 struct Clause {
+  template <typename Body>
+  Body* If() {
+    return std::get_if<Body>(&body);
+  }
+  template <typename Body>
+  const Body* If() const {
+    return std::get_if<Body>(&body);
+  }
+
   std::variant<Match, Filter, Project, Unwind, Aggregation, Distinct, Slice, Sort, Create, Update,
                Merge, Delete, CallProcedure, LoadCsv, ChangeSchema, Subquery>
       body;
@@ -238,6 +273,11 @@ struct ParameterUse {
 
 // What the expressions and clauses of a statement point into.
 struct Tables {
+  Slot AddSlot() {
+    slot_names.emplace_back();
+    return static_cast<Slot>(slot_names.size() - 1);
+  }
+
   ExprArena exprs;
   std::vector<std::string> slot_names;  // Empty for a slot that the user did not name.
   std::vector<Name> names;
@@ -249,7 +289,7 @@ struct Statement {
   syntax::Mode mode{};
   Query query;
   std::vector<std::string> column_names;
-  std::deque<Query> subqueries;  // Of expressions; an inner one comes before its outer.
+  std::deque<Query> subqueries;  // Of expressions.
   bool changes_graph = false;    // Unlike query.writes, not for IN TRANSACTIONS alone.
   bool calls_dbms_procedure = false;
   bool changes_schema = false;
@@ -257,4 +297,4 @@ struct Statement {
   std::unique_ptr<Tables> tables = std::make_unique<Tables>();
 };
 
-}  // namespace nexus::cypher::bound
+}  // namespace nexus::cypher::logical

@@ -24,6 +24,16 @@ inline void MakeSet(Slots& slots) {
   if (!slots.empty() && slots.back() == kNoSlot) slots.pop_back();
 }
 
+inline Slots Union(Slots one, const Slots& other) {
+  Append(one, other);
+  MakeSet(one);
+  return one;
+}
+
 inline bool Contains(const Slots& set, Slot slot) { return std::ranges::binary_search(set, slot); }
+
+inline bool Overlap(const Slots& slots, const Slots& set) {
+  return std::ranges::any_of(slots, [&](Slot slot) { return Contains(set, slot); });
+}
 
 }  // namespace nexus::cypher

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "cypher/runtime/context.h"
+#include "storage/column/cache.h"
+
+namespace nexus::cypher {
+
+// One column's cached segments, for loops that look one up for each id.
+template <typename Segment>
+class SegmentTable {
+ public:
+  SegmentTable(const Context& context, column::ColumnId column)
+      : context_(context), reader_(*context.view().state().columns, column) {}
+
+  // Call it before Find whenever the query may have written.
+  void Refresh() {
+    if (version_ == context_.graph_version()) return;
+    version_ = context_.graph_version();
+    for (const uint64_t number : std::exchange(known_, {})) segments_[number] = nullptr;
+  }
+
+  // Null if the caller must read the store. Otherwise it is valid until Refresh.
+  const Segment* Find(uint64_t id) {
+    const Segment* segment = Known(id);
+    if (segment == nullptr) [[unlikely]]
+      return LookUp(id);
+    return segment;
+  }
+
+  // Only what Find has given before.
+  const Segment* Known(uint64_t id) const {
+    const uint64_t number = id / column::kSegmentIds;
+    return number < segments_.size() ? segments_[number].get() : nullptr;
+  }
+
+  column::Reader<Segment>& reader() { return reader_; }
+
+ private:
+  [[gnu::noinline]] const Segment* LookUp(uint64_t id) {
+    const GraphState& state = context_.view().state();
+    const Segment* segment = reader_.Find(state, state.column_stamps, id);
+    if (segment == nullptr) return nullptr;
+    const uint64_t number = id / column::kSegmentIds;
+    if (number >= segments_.size()) segments_.resize(std::max(number + 1, 2 * segments_.size()));
+    segments_[number] = reader_.Share(id);
+    known_.push_back(number);
+    return segment;
+  }
+
+  const Context& context_;
+  column::Reader<Segment> reader_;
+  uint64_t version_ = context_.graph_version();
+  std::vector<std::shared_ptr<const Segment>> segments_;
+  std::vector<uint64_t> known_;
+};
+
+}  // namespace nexus::cypher
