@@ -103,7 +103,7 @@ bench: build build/neo4j/fetched build/bench/reflex/bin/rfx
 	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench \
 	  nexus_upkeep_bench nexus_query_client nexus_vector_bench nexus_text_bench nexus_records_bench \
 	  nexus_bolt_bench nexus_load_client
-	$(PYTHON) -m tests.bench.run $(BENCH_FLAGS)
+	$(PYTHON) -m tests.bench.run --persons 3500 35000 $(BENCH_FLAGS)
 
 fuzz:
 	@tools/install-packages build test fuzz

@@ -4,6 +4,7 @@ import argparse
 import json
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import neo4j
@@ -13,6 +14,8 @@ from tests.bench.copying import bench_copying, make_twins
 from tests.bench.graph_files import GraphFiles
 from tests.bench.loading import bench_import, bench_small_cache, bench_start, import_into_nexus
 from tests.bench.peers.compare import bench_peers
+from tests.bench.public.options import add_options
+from tests.bench.public.suite import bench_public
 from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
 from tests.bench.sharing import bench_sharing
@@ -22,6 +25,7 @@ from tests.harness import BIN_DIR, ROOT, Server
 from tests.neo4j.peer import Neo4j
 
 OUTPUT = ROOT / "build/bench"
+PARTS = ["graphs", "vectors", "text", "code", "records", "bolt", "sharing", "peers", "public"]
 
 
 def run_compiled(name: str, *arguments: object) -> list[Result]:
@@ -94,16 +98,15 @@ def bench_bolt(users: int) -> list[Result]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the large graph")
-    parser.add_argument(
-        "--only",
-        choices=["graphs", "vectors", "text", "code", "records", "bolt", "sharing", "peers"],
-        help="run just this part",
-    )
+    parser.add_argument("--only", choices=PARTS, help="run just this part")
+    add_options(parser.add_argument_group("the part `public`"))
     arguments = parser.parse_args()
+    if arguments.nexus_only and arguments.only != "public":
+        parser.error("--nexus-only needs --only public")
 
     scratch = OUTPUT / "scratch"
     shutil.rmtree(scratch, ignore_errors=True)
-    results = []
+    results, failures = [], []
     try:
         if arguments.only in (None, "graphs"):
             results += bench_graphs(arguments.nodes, scratch)
@@ -121,10 +124,16 @@ def main() -> None:
             results += bench_sharing()
         if arguments.only in (None, "peers"):
             results += bench_peers(arguments.nodes, scratch, OUTPUT)
+        if arguments.only in (None, "public"):
+            results += bench_public(arguments, scratch, failures)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-    (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))
+    if not arguments.nexus_only and not failures:
+        OUTPUT.mkdir(parents=True, exist_ok=True)
+        (OUTPUT / "results.json").write_text(json.dumps([vars(each) for each in results], indent=1))
     print(format_table(results))
+    if failures:
+        sys.exit("\n\n".join(failures))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ std::span<redisReply*> PartsOf(const redisReply* reply) {
 }
 
 // In the compact form, a value is its type's number and itself.
-std::string JsonOf(const redisReply* cell) {
+std::string JsonOfReply(const redisReply* cell) {
   constexpr int kNull = 1;
   constexpr int kString = 2;
   constexpr int kInteger = 3;
@@ -65,7 +65,7 @@ class FalkorSession final : public Session {
     if (parts.back()->type == REDIS_REPLY_ERROR) throw std::runtime_error(parts.back()->str);
     if (answer == nullptr || parts.size() < 3) return;
     for (const redisReply* row : PartsOf(parts[1])) {
-      std::ranges::transform(PartsOf(row), std::back_inserter(answer->emplace_back()), JsonOf);
+      std::ranges::transform(PartsOf(row), std::back_inserter(answer->emplace_back()), JsonOfReply);
     }
   }
 
