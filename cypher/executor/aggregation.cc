@@ -1,5 +1,5 @@
 // Hash aggregation. When its table is full, it goes on adding to the groups that it has, and spills
-// the rows of all others.
+// the rows of all others. Each call then spills what would make its own state grow.
 #include <numeric>
 
 #include "cypher/executor/call_state.h"
@@ -34,7 +34,7 @@ class Aggregation final : public Operator {
         overflow_(exprs_.size(), run.context) {
     calls_.reserve(aggregation.calls.size());
     for (const logical::Aggregation::Call& call : aggregation.calls)
-      calls_.emplace_back(call, run.context);
+      calls_.emplace_back(call, step.keeps_order, run.context);
   }
 
  private:
@@ -83,7 +83,9 @@ class Aggregation final : public Operator {
       call.Add(groups_, inputs.first(call.input_count()));
       inputs = inputs.subspan(call.input_count());
     }
-    is_full_ = is_full_ || (key_count_ > 0 && MustSpill(run_.context, held_bytes()));
+    if (is_full_ || !MustSpill(run_.context, held_bytes())) return;
+    is_full_ = true;
+    for (CallState& call : calls_) call.StopGrowing();
   }
 
   // Leaves the other rows in the inputs, with their groups.
@@ -130,6 +132,7 @@ class Aggregation final : public Operator {
     for (is_full_ |= !unsorted_.empty(); !unsorted_.empty(); unsorted_.pop_back()) {
       AddSpilled([&](const Batch& columns) { return unsorted_.back().Read(columns); });
     }
+    for (CallState& call : calls_) call.EndInput();
     is_finished_ = true;
   }
 
@@ -140,8 +143,10 @@ class Aggregation final : public Operator {
       table_.Release();
       ResetGroups();
       AddSpilled([&](const Batch& columns) { return overflow_.Read(columns); });
+      for (CallState& call : calls_) call.EndInput();
     }
-    const size_t rows = std::min(group_count() - next_, kBatchRows);
+    size_t rows = std::min(group_count() - next_, kBatchRows);
+    for (CallState& call : calls_) rows = std::min(rows, call.Prepare(next_) - next_);
     for (size_t i = 0; i < key_count_; ++i)
       table_.Unload(i, next_, rows, run_.frame[aggregation_.keys[i].slot]);
     for (size_t i = 0; i < calls_.size(); ++i)

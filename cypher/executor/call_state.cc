@@ -15,7 +15,10 @@ void CallState::Reset() {
   if (call_.function != nullptr) aggregator_ = call_.function->make();
   counts_ = Buffer<int64_t>();
   seen_.Release();
-  group_count_ = kept_bytes_ = 0;
+  unseen_.Clear();
+  is_seen_full_ = false;
+  deferred_.reset();
+  group_count_ = kept_bytes_ = prepared_end_ = 0;
 }
 
 void CallState::Resize(size_t group_count) {
@@ -32,9 +35,7 @@ void CallState::Add(Selection groups, std::span<const Column* const> inputs) {
       return aggregator_->AddWeighted(groups, *inputs[0],
                                       IntegersIn(*weights, groups.size(), scratch_));
     }
-    if (call_.function->Has(Aggregate::kKeepsValues))
-      kept_bytes_ += inputs[0]->WeightOf(groups.size());
-    aggregator_->Add(groups, inputs);
+    AddValues(groups, inputs);
   } catch (const Error& error) {
     RethrowAt(error, call_.offset);
   }
@@ -54,18 +55,97 @@ void CallState::CountRows(Selection groups, const Column* weights) {
   }
 }
 
-void CallState::AddNewValues(Selection groups, std::span<const Column* const> inputs) {
+std::vector<const Column*> CallState::WithGroups(Selection groups,
+                                                 std::span<const Column* const> inputs) {
   std::ranges::copy(groups, groups_.ResetToWords(Kind::kInteger, groups.size()).begin());
-  const std::array<const Column*, 2> keys{&groups_, inputs[0]};
+  std::vector<const Column*> columns{&groups_};
+  columns.insert(columns.end(), inputs.begin(), inputs.end());
+  return columns;
+}
+
+void CallState::AddSpilled(std::span<const Column* const> columns, size_t rows,
+                           Selection new_groups, const auto& add) {
+  SelectionVector groups(rows);
+  for (size_t row = 0; row < rows; ++row) {
+    const auto group = static_cast<uint32_t>((*columns[0])[row].word());
+    groups[row] = new_groups.empty() ? group : new_groups[group];
+  }
+  try {
+    add(groups, columns.subspan(1));
+  } catch (const Error& error) {
+    RethrowAt(error, call_.offset);
+  }
+}
+
+// `read(columns)` gives the next batch.
+void CallState::ReadUnseen(const auto& read, Selection new_groups) {
+  std::vector<Column> columns(1 + call_.arguments.size());
+  std::vector<Column*> batch;
+  batch.reserve(columns.size());
+  for (Column& column : columns) batch.push_back(&column);
+  while (const size_t rows = read(batch)) {
+    context_.Tick(rows);
+    AddSpilled(batch, rows, new_groups,
+               [&](Selection groups, auto inputs) { AddNewValues(groups, inputs); });
+    is_seen_full_ = is_seen_full_ || MustSpill(context_, seen_.size_bytes());
+  }
+}
+
+void CallState::StopGrowing() {
+  is_seen_full_ = call_.distinct && may_reorder_;
+  if (aggregator_ != nullptr && call_.function->Has(Aggregate::kKeepsValues) && group_count_ > 1 &&
+      !deferred_) {
+    deferred_.emplace(1 + call_.arguments.size(), group_count_, context_);
+  }
+}
+
+void CallState::EndInput() {
+  while (unseen_.OpenPartition()) {
+    seen_.Release();
+    is_seen_full_ = false;
+    ReadUnseen([&](const auto& batch) { return unseen_.Read(batch); }, {});
+  }
+  seen_.Release();
+}
+
+size_t CallState::Prepare(size_t first) {
+  if (!deferred_) return group_count_;
+  if (first < prepared_end_) return prepared_end_;
+  return prepared_end_ =
+             deferred_->ReadRange(group_count_, [&](DeferredRows::Columns columns, size_t rows) {
+               AddSpilled(columns, rows, {},
+                          [&](Selection groups, auto inputs) { aggregator_->Add(groups, inputs); });
+             });
+}
+
+void CallState::AddValues(Selection groups, std::span<const Column* const> arguments) {
+  if (deferred_) return deferred_->Add(WithGroups(groups, arguments), groups.size());
+  if (call_.function->Has(Aggregate::kKeepsValues))
+    kept_bytes_ += arguments[0]->WeightOf(groups.size());
+  aggregator_->Add(groups, arguments);
+}
+
+void CallState::AddNewValues(Selection groups, std::span<const Column* const> inputs) {
+  const std::vector<const Column*> columns = WithGroups(groups, inputs);
+  const KeyColumns keys = std::span(columns).first(2);
+  if (is_seen_full_) {
+    RowHashes hashes(context_);
+    SelectionVector known;
+    seen_.Find(keys, groups.size(), hashes, known);
+    opened_.resize(groups.size());
+    std::iota(opened_.begin(), opened_.end(), 0);
+    KeepIf(opened_, [&](uint32_t row) { return known[row] == GroupTable::kNoGroup; });
+    return unseen_.Add(columns, opened_, hashes.values());
+  }
   seen_.AddNew(keys, groups.size(), opened_);
   opened_inputs_.resize(inputs.size());
-  absl::InlinedVector<const Column*, 2> arguments;
+  std::vector<const Column*> arguments;
   for (size_t i = 0; i < inputs.size(); ++i) {
     opened_inputs_[i].Gather(*inputs[i], opened_);
     arguments.push_back(&opened_inputs_[i]);
   }
   for (uint32_t& row : opened_) row = groups[row];
-  aggregator_->Add(opened_, {arguments.data(), arguments.size()});
+  AddValues(opened_, arguments);
 }
 
 void CallState::Merge(CallState& other, Selection groups) {
@@ -77,10 +157,23 @@ void CallState::Merge(CallState& other, Selection groups) {
   if (!call_.distinct) {
     kept_bytes_ += other.kept_bytes_;
     try {
-      return aggregator_->Merge(*other.aggregator_, groups);
+      aggregator_->Merge(*other.aggregator_, groups);
     } catch (const Error& error) {
       RethrowAt(error, call_.offset);
     }
+    if (other.deferred_) StopGrowing();
+    for (size_t end = 0; other.deferred_ && end < groups.size();) {
+      end = other.deferred_->ReadRange(
+          groups.size(), [&](DeferredRows::Columns columns, size_t rows) {
+            AddSpilled(columns, rows, groups,
+                       [&](Selection own, auto inputs) { AddValues(own, inputs); });
+          });
+    }
+    return;
+  }
+  if (other.is_seen_full_) StopGrowing();
+  for (SpillFile& file : other.unseen_.TakeAdded()) {
+    ReadUnseen([&](const auto& batch) { return file.Read(batch); }, groups);
   }
   Column values;
   SelectionVector own_groups;

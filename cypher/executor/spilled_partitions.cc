@@ -26,10 +26,13 @@ PartitionWriter::PartitionWriter(size_t column_count, uint32_t level, Context& c
 
 void PartitionWriter::Add(std::span<const Column* const> columns, Selection rows,
                           std::span<const uint64_t> hashes) {
+  Add(columns, rows, [&](uint32_t row) { return absl::HashOf(hashes[row], level_) % kPartitions; });
+}
+
+void PartitionWriter::Add(std::span<const Column* const> columns, Selection rows,
+                          absl::FunctionRef<size_t(uint32_t)> partition_of) {
   constexpr size_t kMaxRows = 1024;
-  for (const uint32_t row : rows) {
-    partitions_[absl::HashOf(hashes[row], level_) % kPartitions].incoming.push_back(row);
-  }
+  for (const uint32_t row : rows) partitions_[partition_of(row)].incoming.push_back(row);
   for (size_t number = 0; number < kPartitions; ++number) {
     Partition& partition = partitions_[number];
     for (size_t i = 0; i < columns.size(); ++i) {

@@ -23,6 +23,9 @@ class PartitionWriter {
   // `hashes` is indexed by row.
   void Add(std::span<const Column* const> columns, Selection rows,
            std::span<const uint64_t> hashes);
+  // Likewise, but the caller chooses each row's partition.
+  void Add(std::span<const Column* const> columns, Selection rows,
+           absl::FunctionRef<size_t(uint32_t)> partition_of);
   // A file for each partition.
   std::vector<SpillFile> Finish();
 

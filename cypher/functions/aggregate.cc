@@ -82,7 +82,8 @@ class PerGroup final : public Aggregator {
     }
   }
 
-  Datum Finish(uint32_t group) override { return states_[group].Finish(); }
+  // It frees the values that the group kept.
+  Datum Finish(uint32_t group) override { return std::exchange(states_[group], State()).Finish(); }
 
  private:
   Buffer<State> states_;

@@ -53,6 +53,19 @@ TEST_F(Spilling, GroupsKeepAllTheirRowsInOrder) {
   ExpectSameRows("UNWIND range(1, 1000000) AS i RETURN count(DISTINCT i % 700001)", false);
 }
 
+TEST_F(Spilling, FewGroupsWithManyValuesAreFinishedInTurn) {
+  ExpectSameRows("MATCH (n:N) RETURN n.id % 300, collect(n.s), count(*), collect(n.m)", false);
+  ExpectSameRows(
+      "MATCH (n:N) UNWIND range(1, 9) AS i RETURN n.id % 200, percentileDisc(n.k * i, 0.3)", false);
+  ExpectSameRows(
+      "MATCH (n:N) WITH n.id % 100 AS k, collect(DISTINCT n.s) AS all RETURN k, size(all)", false);
+}
+
+TEST_F(Spilling, EachDistinctCallCountsAValueOnce) {
+  ExpectSameRows("MATCH (n:N) RETURN count(DISTINCT n.s), sum(DISTINCT n.k), avg(n.id)", false);
+  ExpectSameRows("MATCH (n:N) RETURN n.id % 3, count(DISTINCT n.s), count(DISTINCT n.k)", false);
+}
+
 TEST_F(Spilling, DistinctGivesEachRowOnce) {
   ExpectSameRows("MATCH (n:N) RETURN DISTINCT n.s", false);
   ExpectSameRows("MATCH (n:N) RETURN n.s AS x UNION MATCH (n:N) RETURN n.k AS x", false);
