@@ -13,7 +13,7 @@ from grpc_health.v1.health_pb2_grpc import HealthStub
 from nexus.v1.admin_service_pb2 import PingRequest
 from nexus.v1.admin_service_pb2_grpc import AdminServiceStub
 
-from tests.harness import PATIENCE_SECONDS, Server
+from tests.harness import IS_SANITIZED, PATIENCE_SECONDS, Server
 from tests.server.client import create_node, wait_until
 from tests.server.pages import fetch
 from tests.server.raw_bolt import RawBolt
@@ -51,6 +51,7 @@ def open_file_limit(server: Server, count: int) -> Iterator[None]:
         resource.prlimit(server.pid, resource.RLIMIT_NOFILE, before)
 
 
+@pytest.mark.skipif(IS_SANITIZED, reason="UBSan needs a pipe to check an object's type")
 def test_every_listener_recovers_once_there_are_descriptors_again(client) -> None:
     server = client.server
     health = HealthStub(client.channel).Watch(HealthCheckRequest(), timeout=PATIENCE_SECONDS)

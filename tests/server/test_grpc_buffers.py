@@ -7,7 +7,7 @@ import pytest
 from nexus.v1.access_service_pb2 import LoginRequest
 from nexus.v1.access_service_pb2_grpc import AccessServiceStub
 
-from tests.harness import PATIENCE_SECONDS
+from tests.harness import IS_SANITIZED, PATIENCE_SECONDS
 from tests.server.client import MIB, create_node, fails
 from tests.server.test_connections import new_channel
 
@@ -57,6 +57,7 @@ def test_a_client_whose_upload_was_refused_logs_in_on_the_same_connection(admin)
         assert AccessServiceStub(channel).Login(login).session_token
 
 
+@pytest.mark.skipif(IS_SANITIZED, reason="a sanitizer holds on to what is freed")
 def test_many_strangers_at_once_take_little_memory(admin) -> None:
     growth = growth_from_now(admin.server)
     with ExitStack() as stack:
