@@ -56,7 +56,7 @@ sanitize-asan: configure-asan $(VENV)/buf-installed
 	NEXUS_BIN_DIR=build/asan/bin $(PYTHON) -m pytest
 
 sanitize-tsan: configure-tsan $(VENV)/installed
-	cmake --build build/tsan -j $(JOBS) --target $(TSAN_LABELS:%=%_tests) nexusd
+	cmake --build build/tsan -j $(JOBS) --target $(TSAN_LABELS:%=%_tests) nexusd nexus
 	$(CTEST) --test-dir build/tsan -L '$(subst $() ,|,$(TSAN_LABELS))'
 	TSAN_OPTIONS=suppressions=$(CURDIR)/tests/tsan.supp NEXUS_BIN_DIR=build/tsan/bin \
 	  $(PYTHON) -m pytest $(TSAN_PYTEST)
