@@ -105,8 +105,7 @@ class Aggregation final : public Operator {
   }
 
   void AddSpilled(const auto& read) {
-    Batch columns;
-    for (Column& column : own_columns_) columns.push_back(&column);
+    const Batch columns = BatchOf(own_columns_);
     while (const size_t rows = read(columns)) {
       run_.context.Tick(rows);
       std::ranges::copy(columns, inputs_.begin());

@@ -1,6 +1,7 @@
 #include "cypher/executor/call_state.h"
 
 #include "cypher/executor/pipeline.h"
+#include "cypher/executor/row_store.h"
 #include "cypher/executor/values.h"
 #include "cypher/functions/errors.h"
 
@@ -80,9 +81,7 @@ void CallState::AddSpilled(std::span<const Column* const> columns, size_t rows,
 // `read(columns)` gives the next batch.
 void CallState::ReadUnseen(const auto& read, Selection new_groups) {
   std::vector<Column> columns(1 + call_.arguments.size());
-  std::vector<Column*> batch;
-  batch.reserve(columns.size());
-  for (Column& column : columns) batch.push_back(&column);
+  const Batch batch = BatchOf(columns);
   while (const size_t rows = read(batch)) {
     context_.Tick(rows);
     AddSpilled(batch, rows, new_groups,

@@ -1,4 +1,5 @@
 #include "cypher/executor/deferred_rows.h"
+#include "cypher/executor/row_store.h"
 
 namespace nexus::cypher {
 
@@ -34,9 +35,7 @@ void DeferredRows::FinishDividing(size_t end) {
 
 void DeferredRows::Read(SpillFile& file, Reader read) const {
   std::vector<Column> columns(column_count_);
-  std::vector<Column*> batch;
-  batch.reserve(columns.size());
-  for (Column& column : columns) batch.push_back(&column);
+  const Batch batch = BatchOf(columns);
   while (const size_t rows = file.Read(batch)) {
     context_.Tick(rows);
     read(batch, rows);

@@ -91,7 +91,7 @@ class HashJoin final : public Operator {
         probe_slots_(Union(step.inputs, step.carried)),
         aside_(probe_slots_.size()),
         key_values_(join.build_keys.size()) {
-    for (Column& column : key_values_) keys_.push_back(&column);
+    keys_ = BatchOf(key_values_);
   }
 
  private:

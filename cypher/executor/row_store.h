@@ -13,6 +13,13 @@ inline Batch BatchOf(const Slots& slots, Execution& run) {
   return batch;
 }
 
+inline Batch BatchOf(std::vector<Column>& columns) {
+  Batch batch;
+  batch.reserve(columns.size());
+  for (Column& column : columns) batch.push_back(&column);
+  return batch;
+}
+
 // Materialized rows, which come from one batch's columns and go back to them.
 class RowStore {
  public:

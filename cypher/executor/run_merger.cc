@@ -8,12 +8,6 @@ namespace {
 
 constexpr size_t kMaxRunsAtOnce = 32;
 
-Batch BatchOf(std::vector<Column>& columns) {
-  Batch batch;
-  for (Column& column : columns) batch.push_back(&column);
-  return batch;
-}
-
 }  // namespace
 
 RunMerger::RunMerger(std::vector<SpillFile> runs, size_t column_count,

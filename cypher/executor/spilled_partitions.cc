@@ -1,4 +1,5 @@
 #include "cypher/executor/spilled_partitions.h"
+#include "cypher/executor/row_store.h"
 
 #include <absl/hash/hash.h>
 
@@ -47,9 +48,7 @@ void PartitionWriter::Add(std::span<const Column* const> columns, Selection rows
 
 void PartitionWriter::Flush(size_t number) {
   Partition& partition = partitions_[number];
-  std::vector<const Column*> columns;
-  for (const Column& column : partition.columns) columns.push_back(&column);
-  files_[number].Append(columns, partition.size);
+  files_[number].Append(BatchOf(partition.columns), partition.size);
   for (Column& column : partition.columns) column.Clear();
   partition.size = partition.weight = 0;
 }
