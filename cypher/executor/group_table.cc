@@ -15,15 +15,6 @@ bool AreEquivalent(const Datum& left, const Datum& right) {
   return (one[0] == other[0] && one[1] == other[1]) || Equivalent(left, right);
 }
 
-bool IsSame(const Column& left, size_t left_row, const Column& right, size_t right_row) {
-  if (left.holds_words() && right.HoldsWords(left.word_kind()) && !left.HoldsWords(Kind::kFloat)) {
-    return left.words()[left_row] == right.words()[right_row];
-  }
-  Datum one;
-  Datum other;
-  return AreEquivalent(left.Peek(left_row, one), right.Peek(right_row, other));
-}
-
 // It differs from one process to the next, so that no one can choose keys that collide.
 const uint64_t kSeed = absl::HashOf(std::string_view("groups"));
 
@@ -54,6 +45,15 @@ bool HoldsExactWords(const Column& column) {
 }
 
 }  // namespace
+
+bool IsSame(const Column& left, size_t left_row, const Column& right, size_t right_row) {
+  if (left.holds_words() && right.HoldsWords(left.word_kind()) && !left.HoldsWords(Kind::kFloat)) {
+    return left.words()[left_row] == right.words()[right_row];
+  }
+  Datum one;
+  Datum other;
+  return AreEquivalent(left.Peek(left_row, one), right.Peek(right_row, other));
+}
 
 void RowHashes::Compute(KeyColumns keys, size_t rows) {
   values_.assign(rows, kSeed);

@@ -8,6 +8,9 @@ namespace nexus::cypher {
 
 using KeyColumns = std::span<const Column* const>;
 
+// Whether the two values are one key.
+bool IsSame(const Column& left, size_t left_row, const Column& right, size_t right_row);
+
 // The hashes of a batch of keys. Equivalent keys have one hash.
 class RowHashes {
  public:
@@ -21,7 +24,7 @@ class RowHashes {
   Buffer<uint64_t> values_;
 };
 
-// The hash table of grouping, DISTINCT and hash joins. It numbers the distinct keys from 0, in
+// The hash table of grouping and DISTINCT. It numbers the distinct keys from 0, in
 // order of first appearance.
 class GroupTable {
  public:

@@ -1,6 +1,7 @@
 // If the build side does not fit in memory, both sides are spilled in partitions, and joined after
 // the last input. A partition that still does not fit is joined a part at a time.
 #include "cypher/executor/group_table.h"
+#include "cypher/executor/join_table.h"
 #include "cypher/executor/one_to_many.h"
 #include "cypher/executor/row_store.h"
 #include "cypher/executor/spilled_partitions.h"
@@ -9,75 +10,102 @@
 namespace nexus::cypher {
 namespace {
 
-constexpr uint32_t kNoRow = UINT32_MAX;
-
-// The build side's rows, by key. Once it is built, several threads may read it.
-struct JoinTable {
-  // `keys` and `outputs` are the columns that its rows come from.
-  JoinTable(const Batch& keys, Batch outputs, Context& context)
-      : key_columns(keys), rows(std::move(outputs)), groups(keys.size(), context) {}
-
-  uint64_t size_bytes() const {
-    return rows.weight() + groups.size_bytes() +
-           sizeof(uint32_t) * (last_of_key.size() + previous.size());
+class JoinKeys final : public SelectingOperator {
+ public:
+  JoinKeys(const plan::JoinKeys& build, const plan::Step& step, Execution& run)
+      : SelectingOperator(step, run), build_(build) {
+    for (const logical::Assignment& key : build.keys) keys_.push_back(&run.frame[key.slot]);
   }
 
-  void Add(size_t count) {
-    SelectionVector numbers;
-    groups.FindOrAdd(key_columns, count, numbers);
-    last_of_key.resize(groups.size(), kNoRow);
-    Datum scratch;
-    for (size_t row = 0; row < count; ++row) {
-      const bool can_match = std::ranges::all_of(key_columns, [&](const Column* column) {
-        const Datum& key = column->Peek(row, scratch);
-        return Equal(key, key) == true;
-      });
-      previous.push_back(can_match
-                             ? std::exchange(last_of_key[numbers[row]], RowNumber(previous.size()))
-                             : kNoRow);
+ private:
+  void Select(SelectionVector& rows) override {
+    const size_t count = rows.size();
+    for (size_t i = 0; i < keys_.size(); ++i) {
+      const Column& values = run_.batches.Evaluate(*build_.keys[i].value, count, *keys_[i]);
+      if (&values != keys_[i]) *keys_[i] = values;
     }
-    rows.Append(0, count);
+    Datum scratch;
+    for (const Column* column : keys_) {
+      if (column->holds_words() && !column->HoldsWords(Kind::kFloat)) continue;
+      KeepIf(rows, [&](uint32_t row) {
+        const Datum& key = column->Peek(row, scratch);
+        return key.is(Kind::kString) || Equal(key, key) == true;
+      });
+    }
+    for (Column* column : keys_) column->Keep(rows);
+    hashes_.Compute(keys_, rows.size());
+    std::ranges::copy(hashes_.values(),
+                      run_.frame[build_.hash].ResetToWords(Kind::kInteger, rows.size()).begin());
   }
 
-  const Batch& key_columns;
-  RowStore rows;
-  GroupTable groups;
-  SelectionVector last_of_key;
-  SelectionVector previous;  // For each row, the one before it with its key.
+  const plan::JoinKeys& build_;
+  Batch keys_;
+  RowHashes hashes_{run_.context};
 };
 
 // Joins one batch, whose keys have been computed, with a table.
 class Probe final : public BatchOneToManyOperator {
  public:
-  Probe(const plan::Step& step, Execution& run) : BatchOneToManyOperator(step, run, kFirstHops) {}
+  Probe(const Batch& keys, const plan::Step& step, Execution& run)
+      : BatchOneToManyOperator(step, run, kFirstHops), keys_(keys) {}
 
-  void Begin(const JoinTable& table, const Batch& keys, size_t rows) {
+  void Begin(const JoinTable& table, size_t rows) {
     table_ = &table;
-    table.groups.Find(keys, rows, hashes_, matches_);
-    for (uint32_t& match : matches_)
-      match = match != GroupTable::kNoGroup ? table.last_of_key[match] : kNoRow;
+    hashes_.Compute(keys_, rows);
+    table.FindChains(hashes_.values(), next_);
   }
 
  private:
-  void Fill(size_t max_rows) override {
-    sources_.clear();
-    found_.clear();
+  void PairByHashes(size_t max_rows) {
     for (; row_ < row_count_; ++row_) {
-      uint32_t& match = matches_[row_];
-      for (; match != kNoRow && found_.size() < max_rows; match = table_->previous[match]) {
+      const uint64_t hash = hashes_.values()[row_];
+      uint32_t& next = next_[row_];
+      for (; next != JoinTable::kNoRow && found_.size() < max_rows; next = table_->Next(next)) {
+        if (!table_->HasHash(next, hash)) continue;
         sources_.push_back(row_);
-        found_.push_back(match);
+        found_.push_back(next);
       }
-      if (match != kNoRow) break;
-    }
-    for (size_t i = 0; i < step_.outputs.size(); ++i) {
-      if (Column* output = Output(step_.outputs[i])) output->Gather(table_->rows.column(i), found_);
+      if (next != JoinTable::kNoRow) break;
     }
   }
 
+  void KeepEqualPairs(const Column& probing, const Column& built) {
+    constexpr size_t kAhead = 8;
+    size_t kept = 0;
+    for (size_t i = 0; i < found_.size(); ++i) {
+      if (i + 2 * kAhead < found_.size()) {
+        built.PrefetchCell(found_[i + 2 * kAhead]);
+        built.PrefetchValue(found_[i + kAhead]);
+      }
+      if (!IsSame(probing, sources_[i], built, found_[i])) continue;
+      sources_[kept] = sources_[i];
+      found_[kept++] = found_[i];
+    }
+    sources_.resize(kept);
+    found_.resize(kept);
+  }
+
+  // The table's columns are the outputs, the keys and the hashes.
+  void Fill(size_t max_rows) override {
+    const size_t output_count = step_.outputs.size();
+    sources_.clear();
+    found_.clear();
+    while (found_.empty() && row_ < row_count_) {
+      PairByHashes(max_rows);
+      run_.context.Tick(found_.size());
+      for (size_t i = 0; i < keys_.size(); ++i)
+        KeepEqualPairs(*keys_[i], table_->rows().column(output_count + i));
+    }
+    for (size_t i = 0; i < output_count; ++i) {
+      if (Column* output = Output(step_.outputs[i]))
+        output->Gather(table_->rows().column(i), found_);
+    }
+  }
+
+  const Batch& keys_;
   const JoinTable* table_ = nullptr;
   RowHashes hashes_{run_.context};
-  SelectionVector matches_;  // For each input row, its next match.
+  SelectionVector next_;  // For each input row, where it is in its chain.
   SelectionVector found_;
 };
 
@@ -87,15 +115,15 @@ class HashJoin final : public Operator {
       : Operator(step, run),
         join_(join),
         subplan_(step.subplans[0], run),
-        probe_(step, run),
+        probe_(keys_, step, run),
         probe_slots_(Union(step.inputs, step.carried)),
         aside_(probe_slots_.size()),
-        key_values_(join.build_keys.size()) {
+        key_values_(join.probe_keys.size()) {
+    build_side_.columns = BatchOf(step.subplans[0].results, run);
     keys_ = BatchOf(key_values_);
   }
 
  private:
-  // One side's rows, each with its keys first.
   struct SpilledSide {
     Batch columns;
     std::optional<PartitionWriter> writer;
@@ -129,29 +157,31 @@ class HashJoin final : public Operator {
     is_shared_ = true;
   }
 
-  void EvaluateKeys(const Exprs& exprs, size_t rows) {
+  void EvaluateKeys(size_t rows) {
     SelectionVector storage;
-    for (size_t i = 0; i < exprs.size(); ++i) {
-      const Column& values = run_.batches.Evaluate(*exprs[i], rows, key_values_[i]);
+    for (size_t i = 0; i < key_values_.size(); ++i) {
+      const Column& values = run_.batches.Evaluate(*join_.probe_keys[i], rows, key_values_[i]);
       if (&values != &key_values_[i]) key_values_[i].Gather(values, FirstRows(rows, storage));
     }
   }
 
   void StartTable() {
     table_.reset();
-    table_ = std::make_shared<JoinTable>(keys_, BatchOf(step_.outputs, run_), run_.context);
+    table_ = std::make_shared<JoinTable>(build_side_.columns);
   }
 
-  void StartSpilling(SpilledSide& side, const Slots& slots) {
-    side.columns = keys_;
-    std::ranges::copy(BatchOf(slots, run_), std::back_inserter(side.columns));
+  void StartSpilling(SpilledSide& side) {
     side.writer.emplace(side.columns.size(), 0, run_.context);
   }
 
-  void Spill(SpilledSide& side, size_t rows) {
-    SelectionVector storage;
-    hashes_.Compute(keys_, rows);
-    side.writer->Add(side.columns, FirstRows(rows, storage), hashes_.values());
+  // A batch of the build side may have any size.
+  void Spill(SpilledSide& side, std::span<const uint64_t> hashes) {
+    SelectionVector rows;
+    for (size_t first = 0; first < hashes.size(); first += kBatchRows) {
+      rows.resize(std::min(kBatchRows, hashes.size() - first));
+      std::iota(rows.begin(), rows.end(), first);
+      side.writer->Add(side.columns, rows, hashes);
+    }
   }
 
   // Returns false if it has stopped because the table is full.
@@ -159,10 +189,10 @@ class HashJoin final : public Operator {
     StartTable();
     subplan_.Start();
     while (const size_t rows = subplan_.Next()) {
-      EvaluateKeys(join_.build_keys, rows);
       table_->Add(rows);
       if (!step_.keeps_order && MustSpill(run_.context, table_->size_bytes())) return false;
     }
+    table_->Index(run_.context);
     return true;
   }
 
@@ -172,27 +202,30 @@ class HashJoin final : public Operator {
     version_.reset();
     if (!BuildInMemory()) {
       table_.reset();
-      StartSpilling(build_side_, step_.outputs);
+      StartSpilling(build_side_);
       subplan_.Start();
       while (const size_t rows = subplan_.Next()) {
-        EvaluateKeys(join_.build_keys, rows);
-        Spill(build_side_, rows);
+        Spill(build_side_, run_.frame[join_.build.hash].words().first(rows));
       }
       build_side_.files = build_side_.writer->Finish();
       build_side_.writer.reset();
-      StartSpilling(probe_side_, probe_slots_);
+      probe_side_.columns = keys_;
+      std::ranges::copy(BatchOf(probe_slots_, run_), std::back_inserter(probe_side_.columns));
+      StartSpilling(probe_side_);
     }
     version_ = run_.context.graph_version();
   }
 
   void Accept(size_t rows) override {
     PrepareToShare();
-    EvaluateKeys(join_.probe_keys, rows);
-    is_spilled() ? Spill(probe_side_, rows) : BeginProbe(rows);
+    EvaluateKeys(rows);
+    if (!is_spilled()) return BeginProbe(rows);
+    hashes_.Compute(keys_, rows);
+    Spill(probe_side_, hashes_.values());
   }
 
   void BeginProbe(size_t rows) {
-    probe_.Begin(*table_, keys_, rows);
+    probe_.Begin(*table_, rows);
     probe_.Accept(rows);
   }
 
@@ -212,7 +245,8 @@ class HashJoin final : public Operator {
       if (MustSpill(run_.context, table_->size_bytes())) break;
     }
     probe_side_.files[partition_].Rewind();
-    return table_->rows.size() > 0;
+    table_->Index(run_.context);
+    return table_->rows().size() > 0;
   }
 
   size_t Produce() override {
@@ -232,11 +266,11 @@ class HashJoin final : public Operator {
 
   const plan::HashJoin& join_;
   Pipeline subplan_;
+  Batch keys_;
   Probe probe_;
   const Slots probe_slots_;
   std::vector<Column> aside_;
   std::vector<Column> key_values_;
-  Batch keys_;
   std::shared_ptr<JoinTable> table_;
   std::optional<uint64_t> version_;  // Of the graph, once the table is whole.
   bool is_shared_ = false;
@@ -247,6 +281,10 @@ class HashJoin final : public Operator {
 };
 
 }  // namespace
+
+OperatorPointer MakeOperator(const plan::JoinKeys& body, const plan::Step& step, Execution& run) {
+  return std::make_unique<JoinKeys>(body, step, run);
+}
 
 OperatorPointer MakeOperator(const plan::HashJoin& body, const plan::Step& step, Execution& run) {
   return std::make_unique<HashJoin>(body, step, run);

@@ -51,13 +51,15 @@ OperatorPointer MakeOperator(const logical::Aggregation& body, const plan::Step&
 // sort.cc
 OperatorPointer MakeOperator(const plan::Sort& body, const plan::Step& step, Execution& run);
 // hash_join.cc
+OperatorPointer MakeOperator(const plan::JoinKeys& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const plan::HashJoin& body, const plan::Step& step, Execution& run);
 // parallel.cc
 OperatorPointer MakeOperator(const plan::Parallel& body, const plan::Step& step, Execution& run);
 // apply.cc
 OperatorPointer MakeOperator(const plan::Apply& body, const plan::Step& step, Execution& run);
-// writes.cc
+// eager.cc
 OperatorPointer MakeOperator(const plan::Eager& body, const plan::Step& step, Execution& run);
+// writes.cc
 OperatorPointer MakeOperator(const plan::Merge& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const logical::Create& body, const plan::Step& step, Execution& run);
 OperatorPointer MakeOperator(const logical::Update& body, const plan::Step& step, Execution& run);

@@ -20,6 +20,25 @@ void RowStore::Append(size_t first, size_t count) {
   size_ += count;
 }
 
+void RowStore::TakeBatch(size_t rows) {
+  const auto is_whole = [&](const Column* column) {
+    return !column->is_constant() && column->size() == rows;
+  };
+  if (size_ > 0 || !std::ranges::all_of(batch_, is_whole)) return Append(0, rows);
+  for (size_t i = 0; i < batch_.size(); ++i) {
+    columns_[i] = std::exchange(*batch_[i], {});
+    weight_ += columns_[i].WeightOf(rows);
+  }
+  size_ = rows;
+}
+
+size_t RowStore::MoveToBatch() {
+  for (size_t i = 0; i < batch_.size() && size_ > 0; ++i)
+    *batch_[i] = std::exchange(columns_[i], {});
+  weight_ = 0;
+  return std::exchange(size_, 0);
+}
+
 void RowStore::TakeFrom(RowStore& other) {
   for (size_t i = 0; i < columns_.size(); ++i) columns_[i].TakeAll(other.columns_[i]);
   size_ += std::exchange(other.size_, 0);

@@ -37,6 +37,10 @@ class RowStore {
   void Release();
   // From the batch.
   void Append(size_t first, size_t count);
+  // Likewise for all its rows, but it may leave the batch empty.
+  void TakeBatch(size_t rows);
+  // Moves all its rows to the batch, and returns how many.
+  size_t MoveToBatch();
   // Moves in all the rows of a store with the same kinds of columns.
   void TakeFrom(RowStore& other);
   // Keeps those rows, in that order.

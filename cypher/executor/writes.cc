@@ -1,4 +1,4 @@
-// The operators that write, and the one that keeps them apart from reads.
+// The operators that write.
 #include "cypher/executor/one_to_many.h"
 #include "cypher/executor/row_store.h"
 #include "cypher/executor/values.h"
@@ -6,32 +6,6 @@
 
 namespace nexus::cypher {
 namespace {
-
-class Eager final : public Operator {
- public:
-  Eager(const plan::Eager&, const plan::Step& step, Execution& run)
-      : Operator(step, run), store_(step.carried, run) {}
-
- private:
-  void Reset() override {
-    store_.Clear();
-    next_ = end_ = 0;
-  }
-  void Accept(size_t rows) override { store_.Append(0, rows); }
-  void Finish() override { end_ = store_.size(); }
-  uint64_t held_bytes() const override { return store_.weight(); }
-
-  size_t Produce() override {
-    const size_t rows = std::min(end_ - next_, kBatchRows);
-    if (rows > 0) store_.Load(next_, rows);
-    next_ += rows;
-    return rows;
-  }
-
-  RowStore store_;
-  size_t next_ = 0;
-  size_t end_ = 0;
-};
 
 class Create final : public OneToManyOperator {
  public:
@@ -142,10 +116,6 @@ class ChangeSchema final : public StreamingOperator {
 };
 
 }  // namespace
-
-OperatorPointer MakeOperator(const plan::Eager& body, const plan::Step& step, Execution& run) {
-  return std::make_unique<Eager>(body, step, run);
-}
 
 OperatorPointer MakeOperator(const plan::Merge& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Merge>(body, step, run);

@@ -93,8 +93,13 @@ class StepDescriber {
             formatter_.Of(path.repeat) + (path.conditions.empty() ? "" : " WHERE ") +
                 formatter_.Of(path.conditions, " AND ")};
   }
+  Description operator()(const plan::JoinKeys& build) const {
+    return {"JoinKeys", JoinEach(build.keys, ", ", [&](const logical::Assignment& key) {
+              return formatter_.Of(key.value);
+            })};
+  }
   Description operator()(const plan::HashJoin& join) const {
-    return {"HashJoin", formatter_.Of(join.probe_keys) + " = " + formatter_.Of(join.build_keys)};
+    return {"HashJoin", formatter_.Of(join.probe_keys) + " = " + (*this)(join.build).second};
   }
   Description operator()(const plan::StoredCount& count) const {
     std::string node = count.label ? ":" + formatter_.Name(*count.label) : "";

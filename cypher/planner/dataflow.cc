@@ -78,6 +78,10 @@ class SlotUsageVisitor {
     Use(path.conditions);
     sees_its_own_ = true;
   }
+  void operator()(const JoinKeys& build) {
+    Add(build.keys);
+    Fill(build.hash);
+  }
   void operator()(const HashJoin& join) { Use(join.probe_keys); }
   void operator()(const StoredCount& count) {
     Use(count.computed_labels);
@@ -292,7 +296,8 @@ class Tracer {
       BatchIfPossible(step.subplans[0]);
     for (Pipeline& subplan : step.subplans) {
       if (const auto* join = step.If<HashJoin>()) {
-        for (const Expr* key : join->build_keys) Append(subplan.results, key->uses);
+        for (const logical::Assignment& key : join->build.keys) subplan.results.push_back(key.slot);
+        subplan.results.push_back(join->build.hash);
       }
       Trace(subplan, only_reads && ignores_duplicates);
       Append(step.inputs, subplan.imports);
@@ -326,9 +331,10 @@ bool ReliesOnIndexOrder(const Step& step) {
 
 bool TakesRowsSingly(const Step& step) {
   if (const auto* apply = step.If<Apply>()) return !apply->writes;
-  return step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion,
-                      SeekByLabel, Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat,
-                      ShortestPath, HashJoin, logical::Filter, logical::Project, logical::Unwind>();
+  return step
+      .IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion, SeekByLabel,
+               Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat, ShortestPath,
+               JoinKeys, HashJoin, logical::Filter, logical::Project, logical::Unwind>();
 }
 
 void TraceStatement(Pipeline& pipeline, Planning& planning) {

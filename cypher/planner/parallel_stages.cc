@@ -37,6 +37,7 @@ class StagePlanner {
           if (subplan.origin == kNoSlot && subplan.imports.empty()) AddStages(subplan);
         }
       }
+      if (step.IsOneOf<HashJoin>()) ShareBuild(step.subplans[0]);
       is_sorted |= step.IsOneOf<logical::CallProcedure>();
       is_ordered |= is_sorted || step.IsOneOf<logical::Unwind, logical::LoadCsv>();
       if (TakesRowsSingly(step)) continue;
@@ -51,6 +52,16 @@ class StagePlanner {
   }
 
  private:
+  void ShareBuild(Pipeline& build) {
+    if (!build.imports.empty() || !build.steps[0].IsOneOf<NodeScan>() ||
+        WorkOf(build) < kMinParallelWork)
+      return;
+    build.steps.push_back({.body = Eager{true},
+                           .estimated_rows = build.steps.back().estimated_rows,
+                           .carried = Union(build.results, {})});
+    MakeStage(build.steps, 0);
+  }
+
   static bool CanEndStage(const Step& step, std::span<const Step> later, bool is_sorted,
                           bool is_ordered) {
     if (step.IsOneOf<Sort>()) return !is_sorted;

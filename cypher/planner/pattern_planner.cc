@@ -113,7 +113,7 @@ class PatternPlanner {
   const Expr* const seed_;
   const std::optional<OrderGoal>& goal_;
   Statistics& statistics_;
-  ExprArena& exprs_;
+  logical::Tables& tables_;
   const Cancellation& cancellation_;
   const double runs_;
   Exprs predicates_;
@@ -131,7 +131,7 @@ PatternPlanner::PatternPlanner(const logical::Match& match, const std::optional<
       seed_(match.seed),
       goal_(goal),
       statistics_(planning.statistics),
-      exprs_(planning.tables.exprs),
+      tables_(planning.tables),
       cancellation_(planning.cancellation),
       runs_(planning.runs) {
   for (const logical::Assignment& path : match.paths) std::erase(own_, path.slot);
@@ -375,6 +375,7 @@ void PatternPlanner::Join(const Extension& extension, State& state, Steps* steps
   const std::vector<bool> left_out = build.tested;
   Access(path, build, build_steps);
   HashJoin join;
+  Exprs build_keys;
   double share = 1;
   if (extension.form == Extension::Form::kJoinOnValue) {
     for (const size_t position : predicates_of_.at(path.slot)) {
@@ -382,7 +383,7 @@ void PatternPlanner::Join(const Extension& extension, State& state, Steps* steps
       const std::optional<size_t> side = ProbingSide(predicate, path.slot, state);
       if (!side) continue;
       join.probe_keys.push_back(&predicate[*side]);
-      join.build_keys.push_back(&predicate[1 - *side]);
+      build_keys.push_back(&predicate[1 - *side]);
       share *= selectivities_[position];
       state.tested[position] = true;
     }
@@ -391,7 +392,7 @@ void PatternPlanner::Join(const Extension& extension, State& state, Steps* steps
     const Slot shared = edge.ends[1 - extension.from_side];
     Follow(extension.edge, extension.from_side, build, build_steps);
     if (steps != nullptr)
-      join.probe_keys = join.build_keys = {exprs_.Variable(shared, types::kNode)};
+      join.probe_keys = build_keys = {tables_.exprs.Variable(shared, types::kNode)};
     share = 1 / CountOf(shared);
     state.followed[extension.edge] = true;
     step.outputs.push_back(edge.hop->relationship);
@@ -405,6 +406,9 @@ void PatternPlanner::Join(const Extension& extension, State& state, Steps* steps
   state.cost += (build.cost + kHashCost * build.rows) / runs + state.rows;
   state.rows *= build.rows * share;
   if (steps != nullptr) {
+    for (const Expr* key : build_keys) join.build.keys.push_back({tables_.AddSlot(), key});
+    join.build.hash = tables_.AddSlot();
+    build_steps->push_back({join.build, build.rows});
     step.body = std::move(join);
     step.estimated_rows = state.rows;
     step.subplans[0].results = step.outputs;

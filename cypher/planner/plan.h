@@ -138,10 +138,17 @@ struct ShortestPath {
   Exprs conditions;  // On a whole path.
 };
 
+// Ends the build side of a hash join. It computes the keys and their hash, and drops the rows whose
+// keys equal nothing.
+struct JoinKeys {
+  std::vector<logical::Assignment> keys;
+  Slot hash = kNoSlot;
+};
+
 // Its subplan is the build side, and runs once. Each input row probes it.
 struct HashJoin {
   Exprs probe_keys;
-  Exprs build_keys;
+  JoinKeys build;  // As in the subplan.
 };
 
 // Counts the nodes with a label, or with `hop` their relationships, without visiting each.
@@ -182,10 +189,12 @@ struct Merge {
 };
 
 // Takes in all its rows before it gives any, which keeps reads and writes apart.
-struct Eager {};
+struct Eager {
+  bool gives_one_batch = false;  // Of all the rows that it has not spilled, however many.
+};
 
-// Shares its input among several workers, each of which runs its subplan. That ends with a Sort or
-// an Aggregation, whose parts are then merged.
+// Shares its input among several workers, each of which runs its subplan. That ends with a Sort, an
+// Aggregation or an Eager, whose parts are then merged.
 struct Parallel {
   bool splits_scan = false;  // It shares the nodes of the subplan's first step instead.
 };
@@ -205,13 +214,14 @@ struct Pipeline {
 };
 
 struct Step {
-  using Body = std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion,
-                            SeekByLabel, Endpoints, Expand, ExpandInto, Intersect, ExpandCount,
-                            Repeat, ShortestPath, HashJoin, StoredCount, Sort, FirstValues, Apply,
-                            Merge, Eager, Parallel, logical::Filter, logical::Project,
-                            logical::Unwind, logical::Aggregation, logical::Distinct,
-                            logical::Slice, logical::Create, logical::Update, logical::Delete,
-                            logical::CallProcedure, logical::LoadCsv, logical::ChangeSchema>;
+  using Body =
+      std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion,
+                   SeekByLabel, Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat,
+                   ShortestPath, JoinKeys, HashJoin, StoredCount, Sort, FirstValues, Apply, Merge,
+                   Eager, Parallel, logical::Filter, logical::Project, logical::Unwind,
+                   logical::Aggregation, logical::Distinct, logical::Slice, logical::Create,
+                   logical::Update, logical::Delete, logical::CallProcedure, logical::LoadCsv,
+                   logical::ChangeSchema>;
 
   template <typename Wanted>
   Wanted* If() {

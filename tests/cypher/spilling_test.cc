@@ -78,6 +78,15 @@ TEST_F(Spilling, AHashJoinFindsEveryPair) {
   ExpectSameRows(join + "RETURN count(*), sum(a.k - b.id)", false);
 }
 
+TEST_F(Spilling, RowsThatWaitForAWriteKeepTheirOrder) {
+  session_.UseEngine({.max_query_bytes = kLittleBytes}, {});
+  const Answer answer = session_.Run(
+      "MATCH (n:N) WITH n, n.s AS s SET n.s = null WITH n, s SKIP 59999 RETURN n.id, n.s, right(s, "
+      "5)");
+  EXPECT_THAT(SortedLines(answer),
+              ::testing::ElementsAre(fmt::format("| 59999 | null | '{}' |", 59'999 * 31 % 45'007)));
+}
+
 TEST_F(Spilling, OneListMustStillFit) {
   session_.UseEngine({.max_query_bytes = kLittleBytes}, {});
   const Answer answer = session_.Read("MATCH (n:N) RETURN size(collect(n.s))");
