@@ -20,6 +20,24 @@ READS = {
     "filter-after-hop": """
         MATCH (p:Person)-[:KNOWS]->(f) WITH p, f.firstName AS name WHERE p.id = $person
         RETURN name""",
+    "filter-on-computed-key": """
+        UNWIND range(70, 79) AS i MATCH (m:Message) WITH m, i WHERE m.id = i + 1 RETURN m.length""",
+    "count-by-label-and-type": "MATCH (:Post)-[r:HAS_TAG]->() RETURN count(r)",
+    "count-of-a-product": "MATCH (a:Post), (b:Forum) RETURN count(*)",
+    "first-of-a-type": "MATCH ()-[r:LIKES]->() WITH r LIMIT 5 RETURN count(*)",
+    "type-in-where": "MATCH ()-[r]->() WHERE r:MENTORS RETURN count(r)",
+    "limit-after-order": """
+        MATCH (m:Message) WHERE m.id > $person WITH m ORDER BY m.id
+        MATCH (m)-[:HAS_CREATOR]->(p) RETURN m.id, p.id LIMIT 5""",
+    "first-groups": """
+        MATCH (m:Message) WHERE m.id > $person OPTIONAL MATCH (m)-[:HAS_TAG]->(t)
+        RETURN m.id, count(t) ORDER BY m.id LIMIT 5""",
+    "newest-of-each": """
+        MATCH (p:Person) CALL (p) {
+            MATCH (p)<-[:HAS_CREATOR]-(m:Post) RETURN m ORDER BY m.creationDate DESC, m.id LIMIT 1
+        } RETURN sum(m.length)""",
+    "reduce-into-map": """
+        RETURN size(reduce(a = {all: []}, i IN range(1, 10000) | {all: a.all + i}).all)""",
     "indexed-max": "MATCH (m:Message) RETURN max(m.creationDate)",
     "indexed-min": "MATCH (p:Post) RETURN min(p.id)",
     "rare-type": "MATCH (a)-[:MENTORS]->(b) RETURN a.id, b.id",
@@ -63,6 +81,13 @@ WRITES = {
     "list-element-loop": """
         CREATE (s:Scratch {list: range(1, 10000)}) WITH s
         UNWIND range(0, 9999) AS i RETURN sum(s.list[i])""",
+    "limit-delete-relationships": """
+        UNWIND range(1, 500) AS round
+        CALL () { MATCH ()-[r:LIKES]->() WITH r LIMIT 10 DELETE r RETURN count(*) AS deleted }
+        RETURN sum(deleted)""",
+    "append-to-property": """
+        CREATE (s:Scratch {list: []}) WITH s
+        UNWIND range(1, 2000) AS i SET s.list = s.list + i RETURN count(*)""",
     "set-many-keys": "CREATE (s:Scratch) SET s = $map RETURN size(keys(s))",
     "merge-dynamic-label": """
         UNWIND range(0, 19) AS i MERGE (p:$($label) {id: $person + i}) RETURN count(p.firstName)""",
