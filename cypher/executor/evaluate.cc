@@ -63,10 +63,8 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
   switch (expr.form) {
     case Form::kProperty:
       return Property(expr, Evaluate(expr[0], row));
-    case Form::kIndex: {
-      const Datum owner = Evaluate(expr[0], row);
-      return Subscript(owner, Evaluate(expr[1], row), run_.context);
-    }
+    case Form::kIndex:
+      return Index(expr, row);
     case Form::kSlice: {
       const Datum list = Evaluate(expr[0], row);
       Datum slice =
@@ -132,6 +130,8 @@ Datum Evaluator::Property(const Expr& expr, const Datum& owner) {
   if (owner.is(Kind::kNode) || owner.is(Kind::kRelationship)) {
     constexpr uint64_t kReadsBeforeColumns = 256;
     const std::optional<uint32_t> key = run_.Find(expr.index);
+    if (const Datum* value = key ? run_.context.deferred().Find(owner, KeyId{*key}) : nullptr)
+      return *value;
     if (key && single_reads_ < kReadsBeforeColumns) {
       Datum value = run_.context.Property(owner, KeyId{*key});
       single_reads_ += 1 + value.weight() / 256;
@@ -147,7 +147,30 @@ Datum Evaluator::Property(const Expr& expr, const Datum& owner) {
   return found != nullptr ? *found : Datum();
 }
 
+std::optional<IntegerRange> Evaluator::RangeOf(const Expr& expr, size_t row) {
+  if (!expr.IsCallOf("range")) return std::nullopt;
+  absl::InlinedVector<Datum, 3> arguments;
+  for (const Expr* argument : expr.operands) arguments.push_back(Evaluate(*argument, row));
+  try {
+    return IntegerRange({arguments.data(), arguments.size()});
+  } catch (const Error& error) {
+    RethrowAt(error, expr.offset);
+  }
+}
+
+Datum Evaluator::Index(const Expr& expr, size_t row) {
+  if (const std::optional<IntegerRange> range = RangeOf(expr[0], row)) {
+    const std::optional<size_t> position = PositionOf(Evaluate(expr[1], row), range->size());
+    return position ? (*range)[*position] : Datum();
+  }
+  const Datum owner = Evaluate(expr[0], row);
+  return Subscript(owner, Evaluate(expr[1], row), run_.context);
+}
+
 Datum Evaluator::Call(const Expr& expr, size_t row) {
+  if (const auto range = expr.IsCallOf("size") ? RangeOf(expr[0], row) : std::nullopt) {
+    return Datum::Integer(range->size());
+  }
   absl::InlinedVector<Datum, 4> arguments;
   for (const Expr* argument : expr.operands) arguments.push_back(Evaluate(*argument, row));
   return Invoke(*expr.function, {arguments.data(), arguments.size()});
@@ -193,7 +216,8 @@ Datum Evaluator::Comprehend(const Expr& expr, size_t row) {
   const Datum list = Evaluate(expr[0], row);
   if (list.is_null()) return {};
   Items results;
-  if (ElementsOf(list).size() >= kMinElementsForBatches) {
+  // Batches read properties from the store alone.
+  if (ElementsOf(list).size() >= kMinElementsForBatches && run_.context.deferred().empty()) {
     const PinnedRow pinned(expr.uses, row, run_.frame);
     ComprehendInBatches(expr, ElementsOf(list), results);
     return Datum::List(std::move(results));

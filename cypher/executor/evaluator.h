@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include "cypher/executor/selection_vector.h"
+#include "cypher/functions/integer_range.h"
 #include "cypher/functions/operators.h"
 #include "cypher/logical/expression.h"
 #include "cypher/value/column.h"
@@ -25,6 +26,9 @@ class Evaluator {
   // For SKIP, LIMIT and the like.
   uint64_t Count(const Expr& count, std::string_view user);
 
+  // If the expression is a call of range(), its integers, without the cost of a list.
+  std::optional<IntegerRange> RangeOf(const Expr& expr, size_t row = 0);
+
   // Each of these does an expression's own part, given the values of its operands.
   Datum Property(const Expr& expr, const Datum& owner);
   Datum Invoke(const Function& function, std::span<const Datum> arguments);
@@ -43,6 +47,7 @@ class Evaluator {
   // evaluate.cc
   Datum Compute(const Expr& expr, size_t row);
   Datum Operate(const Expr& expr, size_t row);
+  Datum Index(const Expr& expr, size_t row);
   Datum Call(const Expr& expr, size_t row);
   Datum MakeMap(const Expr& expr, size_t row);
   Datum Comprehend(const Expr& expr, size_t row);

@@ -102,16 +102,51 @@ void Mutator::Create(const logical::Create& create) {
   }
 }
 
-void Mutator::Set(const Datum& owner, KeyId key, const Datum& value) {
-  run_.context.Tick(kWriteWork);
-  const auto set = [&](auto id) {
+// Returns false if it was to remove a property that is not there.
+bool Mutator::Store(const Datum& owner, KeyId key, const Datum& value) {
+  const auto store = [&](auto id) {
     if (value.is_null()) return run_.context.writer().RemoveProperty(id, key);
     run_.context.writer().SetProperty(id, key, run_.context.Storable(value));
     return true;
   };
-  if (owner.is(Kind::kNode) ? set(owner.node()) : set(owner.relationship())) {
-    ++run_.summary.counts.properties_set;
+  return owner.is(Kind::kNode) ? store(owner.node()) : store(owner.relationship());
+}
+
+void Mutator::Set(const Datum& owner, KeyId key, const Datum& value) {
+  run_.context.Tick(kWriteWork);
+  if (const Datum* deferred = run_.context.deferred().Find(owner, key)) {
+    if (deferred->kind() == value.kind()) {
+      ++run_.summary.counts.properties_set;
+      return run_.context.deferred().Replace(owner, key, value);
+    }
+    StoreDeferred();
   }
+  if (Store(owner, key, value)) ++run_.summary.counts.properties_set;
+}
+
+void Mutator::Defer(DeferredWrites::Write write) {
+  // A small value is stored about as fast as it is looked up.
+  constexpr uint64_t kMinWeight = 256;
+  DeferredWrites& deferred = run_.context.deferred();
+  if (write.value.weight() < kMinWeight || deferred.Find(write.owner, write.key) != nullptr) return;
+  if (std::cmp_greater(deferred.weight(), MemoryBudget::limit_bytes() / 64)) StoreDeferred();
+  deferred.Add(std::move(write));
+}
+
+void Mutator::StoreDeferred() {
+  if (run_.context.deferred().empty()) return;
+  for (const DeferredWrites::Write& write : run_.context.deferred().TakeAll()) {
+    try {
+      if (!write.is_stored) Store(write.owner, write.key, write.value);
+    } catch (const Error& error) {
+      RethrowAt(error, write.offset);
+    }
+  }
+}
+
+void Mutator::Abandon() {
+  undeleted_.clear();
+  run_.context.deferred() = {};
 }
 
 void Mutator::SetAll(const Datum& owner, const Datum& source, bool replaces) {
@@ -179,9 +214,13 @@ void Mutator::Change(std::span<const logical::Update::Change> changes, size_t ro
   for (const logical::Update::Change& change : changes) {
     Datum value = run_.evaluator.Evaluate(*change.value, row);
     const std::optional<KeyId> key = KeyOf(change.names, !value.is_null(), row);
-    if (key) assignments_.emplace_back(*key, std::move(value));
+    if (key) assignments_.emplace_back(&change, *key, std::move(value));
   }
-  for (const auto& [key, value] : assignments_) Set(owner, key, value);
+  for (const auto& [change, key, value] : assignments_) {
+    Set(owner, key, value);
+    if (change->may_defer)
+      Defer({.owner = owner, .key = key, .value = value, .offset = change->offset});
+  }
 }
 
 void Mutator::Update(const logical::Update& update, size_t row) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cypher/logical/plan.h"
+#include "cypher/runtime/deferred_writes.h"
 
 namespace nexus::cypher {
 
@@ -14,6 +15,8 @@ class Mutator {
   // The row's slots must be constant, and those of the new elements become so.
   void Create(const logical::Create& create);
   void Update(const logical::Update& update, size_t row);
+  // A step that has called Update must call this before it passes its rows on.
+  void StoreDeferred();
   void Delete(const logical::Delete& deletion, size_t row);
 
   // A query may delete a node before its relationships. This removes such nodes once those are
@@ -23,7 +26,7 @@ class Mutator {
   // not fit its index.
   void RunDeferredChecks();
   // For a rollback.
-  void Abandon() { undeleted_.clear(); }
+  void Abandon();
 
  private:
   std::vector<uint32_t> Intern(const logical::Names& names, NameKind kind, size_t row);
@@ -35,13 +38,15 @@ class Mutator {
   void ChangeLabels(const logical::Update::Change& change, NodeId node, size_t row);
   void SetAll(const Datum& owner, const Datum& source, bool replaces);
   void Set(const Datum& owner, KeyId key, const Datum& value);
+  void Defer(DeferredWrites::Write write);
+  bool Store(const Datum& owner, KeyId key, const Datum& value);
   void DeleteNode(NodeId node, bool detach);
   void DeleteRelationship(RelId relationship);
   bool TryToDelete(NodeId node);
 
   Execution& run_;
   std::vector<Property> properties_;
-  Buffer<std::pair<KeyId, Datum>> assignments_;
+  Buffer<std::tuple<const logical::Update::Change*, KeyId, Datum>> assignments_;
   Buffer<NodeId> undeleted_;
 };
 

@@ -79,6 +79,7 @@ void OneToManyOperator::Fill(size_t max_rows) {
     has_begun_ = false;
     ++row_;
   }
+  EndBatch();
 }
 
 void OneToManyOperator::AppendFromFrame(size_t rows) {

@@ -62,6 +62,8 @@ class OneToManyOperator : public BatchOneToManyOperator {
   virtual void Begin() {}
   // Appends about `max_rows` rows at most to the outputs. Returns whether there may be more.
   virtual bool Continue(size_t max_rows) = 0;
+  // Called before the rows are passed on.
+  virtual void EndBatch() {}
 
   // Records that the current input row has produced this many more output rows.
   void AddSourceRows(size_t rows) {

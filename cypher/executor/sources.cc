@@ -11,36 +11,17 @@ class Unwind final : public OneToManyOperator {
       : OneToManyOperator(step, run), expr_(*unwind.list), output_(Output(unwind.element)) {}
 
  private:
-  // A range is counted out, not built. Returns false for any that range() itself should judge.
-  bool BeginRange() {
-    if (!expr_.IsCallOf("range") || expr_.is_volatile) return false;
-    std::array<int64_t, 3> numbers{0, 0, 1};
-    for (size_t i = 0; i < expr_.operands.size(); ++i) {
-      const Datum number = run_.evaluator.Evaluate(expr_[i]);
-      if (!number.is(Kind::kInteger)) return false;
-      numbers[i] = number.integer();
-    }
-    const auto [first, last, stride] = numbers;
-    if (stride <= 0 || first > last) return false;
-    first_ = first;
-    stride_ = stride;
-    count_ = (static_cast<uint64_t>(last) - first_) / stride_ + 1;
-    return count_ > 0;
-  }
-
   void Begin() override {
     next_ = 0;
-    is_range_ = BeginRange();
-    if (is_range_) return;
-    list_ = run_.evaluator.Evaluate(expr_);
-    count_ = ElementsOf(list_).size();
+    range_ = run_.evaluator.RangeOf(expr_);
+    if (!range_) list_ = run_.evaluator.Evaluate(expr_);
+    count_ = range_ ? range_->size() : ElementsOf(list_).size();
   }
 
   bool Continue(size_t max_rows) override {
     const size_t rows = std::min(max_rows, count_ - next_);
     for (size_t i = next_; output_ != nullptr && i < next_ + rows; ++i) {
-      output_->Append(is_range_ ? Datum::OfWord(Kind::kInteger, first_ + i * stride_)
-                                : ElementsOf(list_)[i]);
+      output_->Append(range_ ? (*range_)[i] : ElementsOf(list_)[i]);
     }
     AddSourceRows(rows);
     next_ += rows;
@@ -50,9 +31,7 @@ class Unwind final : public OneToManyOperator {
   const Expr& expr_;
   Column* output_;
   Datum list_;
-  bool is_range_ = false;
-  uint64_t first_ = 0;
-  uint64_t stride_ = 0;
+  std::optional<IntegerRange> range_;
   uint64_t count_ = 0;
   uint64_t next_ = 0;
 };

@@ -14,14 +14,19 @@ void RequireKind(const Datum& value, Type wanted, std::string_view user, std::st
       .Because(reason);
 }
 
+std::optional<size_t> PositionOf(const Datum& index, int64_t size) {
+  if (index.is_null()) return std::nullopt;
+  RequireKind(index, types::kInteger, "An index into a list");
+  const int64_t position = index.integer() + (index.integer() < 0 ? size : 0);
+  return position >= 0 && position < size ? std::optional<size_t>(position) : std::nullopt;
+}
+
 Datum Subscript(const Datum& owner, const Datum& index, const Context& context) {
   if (owner.is_null() || index.is_null()) return {};
   RequireKind(owner, types::kList | types::kMap | types::kEntity, "[]");
   if (owner.is(Kind::kList)) {
-    RequireKind(index, types::kInteger, "An index into a list");
-    const int64_t size = std::ssize(owner.list());
-    const int64_t position = index.integer() + (index.integer() < 0 ? size : 0);
-    return position >= 0 && position < size ? owner.list()[position] : Datum();
+    const std::optional<size_t> position = PositionOf(index, std::ssize(owner.list()));
+    return position ? owner.list()[*position] : Datum();
   }
   RequireKind(index, types::kString, "A key", "MapElementAccessByNonString");
   if (!owner.is(Kind::kMap)) return context.Property(owner, index.string());

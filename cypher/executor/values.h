@@ -11,6 +11,8 @@ namespace nexus::cypher {
 void RequireKind(const Datum& value, Type wanted, std::string_view user,
                  std::string_view reason = "InvalidArgumentType");
 
+// Where the index points in a list of that size, if anywhere. A negative one counts from the end.
+std::optional<size_t> PositionOf(const Datum& index, int64_t size);
 // `owner[index]`
 Datum Subscript(const Datum& owner, const Datum& index, const Context& context);
 // `list[from..to]`

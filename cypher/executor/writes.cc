@@ -48,6 +48,8 @@ class Merge final : public OneToManyOperator {
     return false;
   }
 
+  void EndBatch() override { run_.mutator.StoreDeferred(); }
+
   const plan::Merge& merge_;
   Pipeline match_;
   RowStore matches_;
@@ -69,6 +71,7 @@ class Update final : public StreamingOperator {
       }
       run_.mutator.Update(update_, row);
     }
+    run_.mutator.StoreDeferred();
     return rows;
   }
 

@@ -1,7 +1,7 @@
 #include "cypher/functions/errors.h"
 #include "cypher/functions/groups.h"
+#include "cypher/functions/integer_range.h"
 #include "cypher/functions/unicode.h"
-#include "cypher/temporal/calendar.h"
 
 namespace nexus::cypher {
 namespace {
@@ -10,27 +10,14 @@ constexpr size_t kItemsPerTick = 16;
 constexpr size_t kItemsPerCheck = 256;
 
 Datum Range(Arguments in, Context& context) {
-  using temporal::Wide;
-  for (const Datum& argument : in) {
-    if (argument.is(Kind::kInteger)) continue;
-    throw Error(ErrorCode::kInvalidArgument, "range() takes integers, not a {}.",
-                KindName(argument.kind()))
-        .Because("InvalidArgumentType");
-  }
-  const int64_t step = in.size() > 2 ? in[2].integer() : 1;
-  if (step == 0) throw OutOfRange("The step of range() cannot be 0.");
-  const Wide distance = Wide{in[1].integer()} - in[0].integer();
-  const Wide count = distance != 0 && (distance < 0) != (step < 0) ? 0 : distance / step + 1;
-  MemoryBudget::Require(static_cast<size_t>(std::min<Wide>(count * sizeof(Datum), SIZE_MAX)));
-  context.Tick(static_cast<uint64_t>(count) / kItemsPerTick);
-  Items items(static_cast<size_t>(count));
-  auto value = static_cast<uint64_t>(in[0].integer());
+  const IntegerRange range(in);
+  const auto count = static_cast<size_t>(range.size());
+  MemoryBudget::Require(std::min(count, SIZE_MAX / sizeof(Datum)) * sizeof(Datum));
+  context.Tick(count / kItemsPerTick);
+  Items items(count);
   for (size_t first = 0; first < items.size(); first += kItemsPerCheck) {
     context.Tick(kItemsPerCheck / kItemsPerTick);
-    for (Datum& item :
-         std::span(items).subspan(first, std::min(kItemsPerCheck, items.size() - first))) {
-      item = Datum::OfWord(Kind::kInteger, std::exchange(value, value + step));
-    }
+    for (size_t i = first; i < std::min(count, first + kItemsPerCheck); ++i) items[i] = range[i];
   }
   return Datum::List(std::move(items));
 }

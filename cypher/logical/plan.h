@@ -163,6 +163,7 @@ struct Update {
     uint32_t offset = 0;
     // Properties of one owner that are set in a row have all their values computed first.
     bool joins_previous = false;
+    bool may_defer = false;  // See optimizer/defer_writes.cc.
   };
 
   std::vector<Change> changes;

@@ -25,6 +25,7 @@ constexpr Rewrite kRewrites[] = {
     {Rule::kIndependentCounts, CountIndependentPart},
     {Rule::kFactorize, Factorize},
     {Rule::kSplitDistinct, SplitDistinctAggregates},
+    {Rule::kDeferWrites, DeferWrites},
 };
 
 struct Simplification {

@@ -61,6 +61,12 @@ bool TakesPredicate(const Match& match, const Expr& predicate) {
   return !match.optional && !HasShortest(match) && std::ranges::none_of(match.paths, is_used);
 }
 
+// Where the projections that end just before that position begin.
+size_t StartOfProjections(const Clauses& clauses, size_t position) {
+  while (position > 0 && clauses[position - 1].If<Project>() != nullptr) --position;
+  return position;
+}
+
 // Whether it compares an entity's property with a value that may fail, but that only a MATCH just
 // before, whose predicates leave the value's variables alone, could have guarded. Then it may as
 // well have been written in that MATCH.
@@ -70,7 +76,7 @@ bool IsUnguarded(const Rewriting& rewriting, const Expr& predicate, const Clause
   if (tests.empty() || predicate.has_subquery || predicate.is(Op::kMatches) || !kept.empty() ||
       rewriting.deletes)
     return false;
-  while (position > 0 && clauses[position - 1].If<Project>() != nullptr) --position;
+  position = StartOfProjections(clauses, position);
   const auto* match = position > 0 ? clauses[position - 1].If<Match>() : nullptr;
   return match != nullptr && std::ranges::any_of(tests, [&](const plan::PropertyTest& test) {
            return test.value != nullptr && Contains(FilledBy(*match), test.owner) &&
@@ -125,8 +131,7 @@ bool PushFilter(Rewriting& rewriting, const Site& site) {
       predicate = moved;
     }
     const bool is_unguarded = !may_move && IsUnguarded(rewriting, *predicate, clauses, own, kept);
-    size_t taker = place;
-    while (is_unguarded && clauses[taker - 1].If<Project>() != nullptr) --taker;
+    const size_t taker = is_unguarded ? StartOfProjections(clauses, place) : place;
     auto* match =
         (may_move || is_unguarded) && taker > 0 ? clauses[taker - 1].If<Match>() : nullptr;
     auto* subquery = may_move && place > 0 && !predicate->uses.empty()

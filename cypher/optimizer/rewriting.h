@@ -74,6 +74,7 @@ bool CountOptionalMatch(Rewriting& rewriting, const Site& site);
 bool CountIndependentPart(Rewriting& rewriting, const Site& site);
 bool Factorize(Rewriting& rewriting, const Site& site);
 bool SplitDistinctAggregates(Rewriting& rewriting, const Site& site);
+bool DeferWrites(Rewriting& rewriting, const Site& site);
 
 // Each of these gives an expression with the same value, or null if it has none to give.
 const Expr* SimplerSubquery(Rewriting& rewriting, const Expr& expr);

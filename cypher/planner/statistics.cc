@@ -80,11 +80,16 @@ std::optional<uint32_t> Statistics::Find(NameRef name) const {
   return FindName(view_, names_[name].kind, names_[name].text);
 }
 
+std::optional<NameRef> Statistics::FindListed(NameKind kind, std::string_view text) const {
+  for (NameRef name = 0; name < names_.size(); ++name) {
+    if (names_[name].kind == kind && names_[name].text == text) return name;
+  }
+  return std::nullopt;
+}
+
 NameRef Statistics::NameOf(LabelId label) {
   const std::string_view text = view_.Name(label);
-  for (NameRef name = 0; name < names_.size(); ++name) {
-    if (names_[name].kind == NameKind::kLabel && names_[name].text == text) return name;
-  }
+  if (const std::optional<NameRef> name = FindListed(NameKind::kLabel, text)) return *name;
   // A label test of a relationship reads the name after the label's.
   names_.push_back({NameKind::kLabel, std::string(text)});
   names_.push_back({NameKind::kType, std::string(text)});
@@ -92,9 +97,7 @@ NameRef Statistics::NameOf(LabelId label) {
 }
 
 NameRef Statistics::NameOfType(std::string_view text) {
-  for (NameRef name = 0; name < names_.size(); ++name) {
-    if (names_[name].kind == NameKind::kType && names_[name].text == text) return name;
-  }
+  if (const std::optional<NameRef> name = FindListed(NameKind::kType, text)) return *name;
   names_.push_back({NameKind::kType, std::string(text)});
   return static_cast<NameRef>(names_.size() - 1);
 }

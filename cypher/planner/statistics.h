@@ -78,6 +78,7 @@ class Statistics {
   std::optional<double> CountDistinct(Slot node, NameRef property) const;
 
  private:
+  std::optional<NameRef> FindListed(NameKind kind, std::string_view text) const;
   std::optional<NameRef> GuessLabel(const logical::Hop& from_node);
   double DegreeIn(const LabelEstimates& sample, const std::vector<NameRef>& types,
                   Direction direction) const;

@@ -54,6 +54,7 @@ void Context::ThrowDeleted(const Datum& entity) {
 
 Datum Context::Property(const Datum& entity, KeyId key) const {
   RequireLive(entity);
+  if (const Datum* value = deferred_.Find(entity, key)) return *value;
   std::optional<Value> value = entity.is(Kind::kNode)
                                    ? view_->FindProperty(entity.node(), key)
                                    : view_->FindProperty(entity.relationship(), key);
@@ -74,7 +75,9 @@ Datum Context::Properties(const Datum& entity) const {
   for (auto& [key, value] : entity.is(Kind::kNode) ? view_->Properties(entity.node())
                                                    : view_->Properties(entity.relationship())) {
     if (value.type() == ValueType::kNull) continue;
-    entries.push_back({std::string(view_->Name(key)), FromStored(std::move(value))});
+    const Datum* newer = deferred_.Find(entity, key);
+    entries.push_back(
+        {std::string(view_->Name(key)), newer != nullptr ? *newer : FromStored(std::move(value))});
   }
   return Datum::Map(std::move(entries));
 }

@@ -6,6 +6,7 @@
 #include <chrono>
 
 #include "base/scheduler/cancellation.h"
+#include "cypher/runtime/deferred_writes.h"
 #include "cypher/runtime/transaction.h"
 #include "cypher/value/datum.h"
 
@@ -83,6 +84,8 @@ class Context {
   // As a map, without those that are stored as null.
   Datum Properties(const Datum& entity) const;
 
+  // Property and Properties see these, but view() does not.
+  DeferredWrites& deferred() { return deferred_; }
   // For writing it as a property. Throws kTypeError if that is not allowed.
   Value Storable(const Datum& value);
   void set_nested_properties(bool allowed) { nested_properties_ = allowed; }
@@ -117,6 +120,7 @@ class Context {
   uint64_t transaction_time_reads_ = 0;
   std::optional<Cancellation::Clock::time_point> allowance_end_;
   std::weak_ptr<BlockFile> block_file_;
+  DeferredWrites deferred_;
   // Since the last batch ended.
   absl::flat_hash_set<NodeId> deleted_nodes_;
   absl::flat_hash_map<RelId, Relationship> deleted_relationships_;

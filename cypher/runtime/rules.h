@@ -24,6 +24,7 @@ enum class Rule : uint8_t {
   kIndependentCounts,
   kFactorize,
   kSplitDistinct,
+  kDeferWrites,
   // Choices of the planner and the executor.
   kStoredCounts,
   kSeekUnions,
@@ -37,30 +38,20 @@ enum class Rule : uint8_t {
   kVectorize,
 };
 
-inline constexpr auto kRuleNames = std::to_array<std::string_view>({"count_subqueries",
-                                                                    "any_to_in",
-                                                                    "push_filters",
-                                                                    "join_matches",
-                                                                    "hop_types",
-                                                                    "search_candidates",
-                                                                    "semi_joins",
-                                                                    "implied_uniqueness",
-                                                                    "index_extremes",
-                                                                    "least_lengths",
-                                                                    "optional_counts",
-                                                                    "independent_counts",
-                                                                    "factorize",
-                                                                    "split_distinct",
-                                                                    "stored_counts",
-                                                                    "seek_unions",
-                                                                    "index_order",
-                                                                    "late_projection",
-                                                                    "intersect",
-                                                                    "degree_counts",
-                                                                    "reach",
-                                                                    "batch_subqueries",
-                                                                    "memoize",
-                                                                    "vectorize"});
+inline constexpr auto kRuleNames =
+    std::to_array<std::string_view>({"count_subqueries", "any_to_in",
+                                     "push_filters",     "join_matches",
+                                     "hop_types",        "search_candidates",
+                                     "semi_joins",       "implied_uniqueness",
+                                     "index_extremes",   "least_lengths",
+                                     "optional_counts",  "independent_counts",
+                                     "factorize",        "split_distinct",
+                                     "defer_writes",     "stored_counts",
+                                     "seek_unions",      "index_order",
+                                     "late_projection",  "intersect",
+                                     "degree_counts",    "reach",
+                                     "batch_subqueries", "memoize",
+                                     "vectorize"});
 static_assert(kRuleNames.size() == static_cast<size_t>(Rule::kVectorize) + 1);
 
 class Rules {

@@ -165,6 +165,50 @@ TEST_F(Optimizer, NoRuleChangesAnAnswer) {
   }
 }
 
+TEST_F(Optimizer, ADeferredWriteIsSeenByEveryWayToReadIt) {
+  SortedLines(session_.RunAlone(
+      "MATCH (a:Q) SET a.l = range(1, 40), a.t = reduce(t = '', i IN range(1, 200) | t + i)"));
+  for (const char* change : {
+           "SET a.l = a.l + i",
+           "SET a.t = a.t + i, a.n = size(a.t)",
+           "SET a.l = a.l + size(a['l']) + size(properties(a).l) + size(a {.*}.l)",
+           "SET a.l = a.l + [x IN [k IN range(1, 20) | a] | size(x.l)][0]",
+           "SET a.l = a.l + COUNT { MATCH (b:Q) WHERE size(b.l) > 45 }",
+           "SET a.l = CASE WHEN i % 50 > 0 THEN coalesce(a.l, range(1, 30)) + i END",
+           "SET a.l = CASE WHEN i % 50 > 0 THEN a.l + i ELSE a.t END",
+           "MERGE (b:Q {id: a.id}) ON MATCH SET b.l = b.l + i, b += {n: size(b.l)}",
+           "MERGE (b:Q {id: a.id}) ON MATCH SET b.l = b.l + i, b = {id: b.id, l: b.l[1..]}",
+           "MERGE (b:Q {l: range(1, 40)}) ON MATCH SET b.l = b.l + i",
+           "FOREACH (k IN [1, 2] | SET a.l = a.l + (i * k))",
+       }) {
+    const auto outcome_without = [&](std::string_view rules) {
+      Disable(rules);
+      const Answer answer = session_.Run(fmt::format(
+          "UNWIND range(1, 120) AS i MATCH (a:Q {{id: 2 + i % 3 * 3}}) {} RETURN i, size(a.l)",
+          change));
+      const std::tuple outcome(SortedLines(answer), answer.summary.counts.properties_set,
+                               SortedLines(session_.Run("MATCH (a:Q) RETURN a")));
+      session_.RollBack();
+      return outcome;
+    };
+    EXPECT_TRUE(outcome_without("none") == outcome_without("defer_writes")) << change;
+  }
+}
+
+TEST_F(Optimizer, ADeferredValueThatCannotBeStoredIsRefused) {
+  const Answer answer = session_.Run(
+      "CREATE (a {l: range(1, 40)}) WITH a UNWIND [1, 2, a] AS item SET a.l = a.l + [item]");
+  EXPECT_TRUE(answer.error && answer.error->code() == ErrorCode::kTypeError);
+}
+
+TEST_F(Optimizer, ARangeIsMeasuredAndIndexedWithoutAList) {
+  const Answer answer = session_.Read(
+      "WITH 4000000000000 AS n RETURN size(range(1, n)), range(0, n, 2)[-2], range(n, 1, -1)[3], "
+      "range(1, n)[n], range(1, n)[null], size(range(n, 1))");
+  EXPECT_THAT(SortedLines(answer),
+              Contains("| 4000000000000 | 3999999999998 | 3999999999997 | null | null | 0 |"));
+}
+
 TEST_F(Optimizer, ARememberedCountFollowsTheQuerysOwnWrites) {
   const Answer answer = session_.Run(
       "MATCH (a:Q {id: 299}) UNWIND range(1, 40) AS i CALL (a) { CREATE (a)-[:N]->(:New) "

@@ -1,0 +1,28 @@
+#include "cypher/functions/integer_range.h"
+
+#include "cypher/functions/errors.h"
+#include "cypher/temporal/calendar.h"
+
+namespace nexus::cypher {
+
+IntegerRange::IntegerRange(std::span<const Datum> arguments) {
+  using temporal::Wide;
+  for (const Datum& argument : arguments) {
+    if (argument.is(Kind::kInteger)) continue;
+    throw Error(ErrorCode::kInvalidArgument, "range() takes integers, not a {}.",
+                KindName(argument.kind()))
+        .Because("InvalidArgumentType");
+  }
+  const int64_t step = arguments.size() > 2 ? arguments[2].integer() : 1;
+  if (step == 0) throw OutOfRange("The step of range() cannot be 0.");
+  const Wide distance = Wide{arguments[1].integer()} - arguments[0].integer();
+  const Wide size = distance != 0 && (distance < 0) != (step < 0) ? 0 : distance / step + 1;
+  if (size > INT64_MAX) {
+    throw Error(ErrorCode::kLimitExceeded, "range() cannot give more than {} integers.", INT64_MAX);
+  }
+  first_ = arguments[0].word();
+  step_ = static_cast<uint64_t>(step);
+  size_ = static_cast<int64_t>(size);
+}
+
+}  // namespace nexus::cypher
