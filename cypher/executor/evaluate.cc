@@ -181,14 +181,15 @@ Datum Evaluator::Invoke(const Function& function, std::span<const Datum> argumen
   for (const Datum& argument : arguments) {
     if (argument.is_null() && !sees_nulls) return {};
   }
+  const bool ticks = (function.traits & Function::kCountsOwnWork) == 0;
   for (size_t i = 0; i < arguments.size(); ++i) {
-    TickFor(arguments[i], run_.context);
+    if (ticks) TickFor(arguments[i], run_.context);
     const Type wanted = function.parameters[std::min(i, function.parameters.size() - 1)].type;
     if (!wanted.Allows(arguments[i].kind())) [[unlikely]]
       CheckArgument(function, arguments[i], wanted);
   }
   Datum result = function.call(arguments, run_.context);
-  TickFor(result, run_.context);
+  if (ticks) TickFor(result, run_.context);
   return result;
 }
 

@@ -56,31 +56,16 @@ class ExpandInto final : public BatchOneToManyOperator {
 
   void SearchLists(const auto& found) {
     constexpr uint32_t kShortList = 16;
-    constexpr uint32_t kLongList = 256;
+
     const auto size_at = [&](End& end) {
       const NodeId node = end.nodes[row_];
       const HopReader::Segment* segment = end.reader.SegmentOf(node);
       return segment != nullptr ? segment->ListOf(Raw(node)).size : UINT32_MAX;
     };
-    size_t side = 0;
-    uint32_t size = size_at(ends_[0]);
-    if (const uint32_t other = size > kShortList ? size_at(ends_[1]) : size; other < size) {
-      side = 1;
-      size = other;
-    }
-    HopReader& reader = ends_[side].reader;
-    const NodeId from = ends_[side].nodes[row_];
-    const NodeId to = ends_[1 - side].nodes[row_];
-    if (size > kLongList) return reader.ForEachRelationship(from, to, found);
-    const NeighborList list = reader.ListOf(from);
-    const auto wanted = static_cast<uint32_t>(to);
-    uint32_t count = 0;
-    for (const uint32_t node : list.nodes) count += static_cast<uint32_t>(node == wanted);
-    for (size_t position = 0; count > 0; ++position) {
-      if (list.nodes[position] != wanted) continue;
-      found(list.relationship(position));
-      --count;
-    }
+    const uint32_t size = size_at(ends_[0]);
+    const size_t side = size > kShortList && size_at(ends_[1]) < size ? 1 : 0;
+    ends_[side].reader.ForEachRelationship(ends_[side].nodes[row_], ends_[1 - side].nodes[row_],
+                                           found);
   }
 
   // Whether the lookup of that end now has the node that so many rows share.

@@ -25,19 +25,6 @@ uint64_t Mix(uint64_t hash, uint64_t word) {
   return static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
 }
 
-// Equivalent values mix alike, and a whole number as its bare word.
-uint64_t MixValue(uint64_t hash, const Datum& value, Context& context) {
-  if (value.is_short_string()) return Mix(Mix(hash, value.bits()[0]), value.bits()[1]);
-  if (value.is_null()) return Mix(~hash, 0);
-  if (value.is(Kind::kFloat)) {
-    if (const auto whole = ExactInteger(value.number())) return Mix(hash, *whole);
-  } else if (Datum::IsWord(value.kind())) {
-    return Mix(hash, value.word());
-  }
-  TickFor(value, context);
-  return Mix(hash, Hash(value));
-}
-
 constexpr size_t kMinGroupsToPrefetch = 4096;
 
 bool HoldsExactWords(const Column& column) {
@@ -55,6 +42,31 @@ bool IsSame(const Column& left, size_t left_row, const Column& right, size_t rig
   return AreEquivalent(left.Peek(left_row, one), right.Peek(right_row, other));
 }
 
+uint64_t RowHashes::HashOfLarge(const Datum& value) {
+  constexpr size_t kRemembered = 4;
+  for (const auto& [known, hash] : large_) {
+    if (known.bits() == value.bits()) return hash;
+  }
+  TickFor(value, context_);
+  if (large_.size() == kRemembered) large_.erase(large_.begin());
+  return large_.emplace_back(value, Hash(value)).second;
+}
+
+// Equivalent values mix alike, and a whole number as its bare word.
+[[gnu::always_inline]] inline uint64_t RowHashes::MixValue(uint64_t hash, const Datum& value) {
+  if (value.is_short_string()) return Mix(Mix(hash, value.bits()[0]), value.bits()[1]);
+  if (value.is_null()) return Mix(~hash, 0);
+  if (value.is(Kind::kFloat)) {
+    if (const auto whole = ExactInteger(value.number())) return Mix(hash, *whole);
+  } else if (Datum::IsWord(value.kind())) {
+    return Mix(hash, value.word());
+  }
+  constexpr uint64_t kLargeWeight = 1024;
+  if (value.weight() >= kLargeWeight) return Mix(hash, HashOfLarge(value));
+  TickFor(value, context_);
+  return Mix(hash, Hash(value));
+}
+
 void RowHashes::Compute(KeyColumns keys, size_t rows) {
   values_.assign(rows, kSeed);
   uint64_t* const hashes = values_.data();
@@ -66,7 +78,7 @@ void RowHashes::Compute(KeyColumns keys, size_t rows) {
     }
     Datum scratch;
     for (size_t row = 0; row < rows; ++row) {
-      hashes[row] = MixValue(hashes[row], key->Peek(row, scratch), context_);
+      hashes[row] = MixValue(hashes[row], key->Peek(row, scratch));
     }
   }
 }

@@ -20,8 +20,13 @@ class RowHashes {
   std::span<const uint64_t> values() const { return values_; }
 
  private:
+  uint64_t MixValue(uint64_t hash, const Datum& value);
+  uint64_t HashOfLarge(const Datum& value);
+
   Context& context_;
   Buffer<uint64_t> values_;
+  // The last few large values, with their hashes. A collected list is often a key of every row.
+  Buffer<std::pair<Datum, uint64_t>> large_;
 };
 
 // The hash table of grouping and DISTINCT. It numbers the distinct keys from 0, in

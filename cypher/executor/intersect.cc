@@ -1,6 +1,6 @@
 // The operator that finds the common neighbours of two nodes. It hashes one of the two lists, and
 // keeps that while the rows share its node. So a row costs about the other list, or if that is far
-// longer, a bisection for each hashed neighbour.
+// longer, a search of it for each hashed neighbour.
 #include "cypher/executor/neighbor_lookup.h"
 #include "cypher/executor/one_to_many.h"
 #include "cypher/executor/values.h"
@@ -20,7 +20,9 @@ class Intersect final : public BatchOneToManyOperator {
   static constexpr size_t kClosing = 1;
   // In the time that it takes to look one neighbour up.
   static constexpr uint64_t kLoadCost = 3;
-  static constexpr uint64_t kBisectionCost = 64;
+  static uint64_t CostOfSearch(uint64_t degree) {
+    return 2 + std::min<uint64_t>(degree, HopReader::kMaxScannedList) / 16;
+  }
 
   struct Side {
     Slot from;
@@ -64,17 +66,38 @@ class Intersect final : public BatchOneToManyOperator {
     }
   }
 
+  // A side with one neighbour, as that of a many-to-one relationship, needs no hash table.
+  void JoinSingle(size_t single, uint64_t other_degree) {
+    run_.context.Tick(CostOfSearch(other_degree) / 2);
+    const NeighborList list = sides_[single].reader.ListOf(sides_[single].nodes[row_]);
+    const NodeId node{list.nodes[0]};
+    Side& other = sides_[1 - single];
+    bool has_any = false;
+    other.reader.ForEachRelationship(other.nodes[row_], node, [&](RelId found) {
+      if (std::exchange(has_any, true) && is_semi_ && single != kClosing) return;
+      Put(nodes_, Datum::Of(node));
+      if (Column* relationships = sides_[single].relationships)
+        relationships->Append(Datum::Of(list.relationship(0)));
+      Put(other.relationships, Datum::Of(found));
+      sources_.push_back(row_);
+    });
+  }
+
   uint64_t CostOfHashing(Side& side, uint64_t degree, uint64_t other_degree) {
     if (side.run_end <= row_) side.run_end = row_ + RunLengthAt(side.nodes, row_);
     const uint64_t load =
         side.lookup.IsOf(side.nodes[row_]) ? 0 : kLoadCost * degree / (side.run_end - row_);
-    return load + std::min(other_degree, kBisectionCost * degree);
+    return load + std::min(other_degree, CostOfSearch(other_degree) * degree);
   }
 
   void JoinRow() {
     const std::array degrees{sides_[0].reader.Degree(sides_[0].nodes[row_]),
                              sides_[1].reader.Degree(sides_[1].nodes[row_])};
     if (degrees[0] == 0 || degrees[1] == 0) return;
+    if (const size_t single = degrees[0] == 1 ? 0 : 1;
+        degrees[single] == 1 && !sides_[1 - single].lookup.IsOf(sides_[1 - single].nodes[row_])) {
+      return JoinSingle(single, degrees[1 - single]);
+    }
     const std::array costs{CostOfHashing(sides_[0], degrees[0], degrees[1]),
                            CostOfHashing(sides_[1], degrees[1], degrees[0])};
     const size_t hashed = costs[0] < costs[1] ? 0 : 1;
@@ -86,7 +109,7 @@ class Intersect final : public BatchOneToManyOperator {
     if (is_semi_ && last_joined_.size() < lookup.size()) last_joined_.resize(lookup.size());
     ++row_number_;
     Side& other = sides_[1 - hashed];
-    if (degrees[1 - hashed] <= kBisectionCost * degrees[hashed]) {
+    if (degrees[1 - hashed] <= CostOfSearch(degrees[1 - hashed]) * degrees[hashed]) {
       const NeighborList list = other.reader.ListOf(other.nodes[row_]);
       for (size_t position = 0; position < list.nodes.size(); ++position) {
         const uint32_t entry = lookup.First(list.nodes[position]);

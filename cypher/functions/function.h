@@ -30,6 +30,8 @@ struct Function {
     kChecksOwnArguments = 8,
     // It reads the clock if its `input` is left out, or is only a time zone, as with date().
     kDefaultsToNow = 16,
+    // It does not read all of a large argument, or else counts that work itself, as with head().
+    kCountsOwnWork = 32,
   };
 
   std::string_view name;  // As the manual spells it, with any namespace: "date.truncate".

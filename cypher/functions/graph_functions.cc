@@ -1,3 +1,5 @@
+#include <absl/container/inlined_vector.h>
+#include <ranges>
 #include "cypher/functions/groups.h"
 #include "cypher/functions/text.h"
 
@@ -13,20 +15,23 @@ Datum ListOf(const Range& range, Context& context, Convert convert) {
   return Datum::List(std::move(items));
 }
 
-Datum Labels(Arguments in, Context& context) {
-  context.RequireLive(in[0]);
-  const GraphView& view = context.view();
-  return ListOf(view.Labels(in[0].node()), context,
-                [&](LabelId label) { return Datum::String(view.Name(label)); });
-}
-
 Datum Properties(Arguments in, Context& context) {
   return in[0].is(Kind::kMap) ? in[0] : context.Properties(in[0]);
 }
 
 Datum Keys(Arguments in, Context& context) {
-  return ListOf(Properties(in, context).map(), context,
-                [](const Entry& entry) { return Datum::String(std::string_view(entry.key)); });
+  const auto string = [](std::string_view key) { return Datum::String(key); };
+  if (in[0].is(Kind::kMap))
+    return ListOf(in[0].map() | std::views::transform(&Entry::key), context, string);
+  context.RequireLive(in[0]);
+  const GraphView& view = context.view();
+  absl::InlinedVector<std::string_view, 16> names;
+  for (const KeyId key :
+       in[0].is(Kind::kNode) ? view.Keys(in[0].node()) : view.Keys(in[0].relationship())) {
+    names.push_back(view.Name(key));
+  }
+  std::ranges::sort(names);
+  return ListOf(names, context, string);
 }
 
 Datum TypeName(Arguments in, Context& context) {
@@ -60,7 +65,12 @@ std::vector<Function> GraphFunctions() {
        "Scalar",
        "A text that tells a node or relationship from all others.",
        [](Arguments in, Context&) { return Datum::String(ElementId(in[0])); }},
-      {"labels", {{"input", kNode}}, Type::ListOf(kString), "List", "A node's labels.", Labels},
+      {"labels",
+       {{"input", kNode}},
+       Type::ListOf(kString),
+       "List",
+       "A node's labels.",
+       [](Arguments in, Context& context) { return context.Labels(in[0]); }},
       {"type", {{"input", kRelationship}}, kString, "Scalar", "A relationship's type.", TypeName},
       {"keys",
        {{"input", kEntity | kMap}},

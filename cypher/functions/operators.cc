@@ -47,12 +47,9 @@ Datum JoinLists(const Datum& left, const Datum& right) {
   const auto items_of = [](const Datum& side) {
     return side.is(Kind::kList) ? std::span<const Datum>(side.list()) : std::span(&side, 1);
   };
-  if (left.is(Kind::kList)) return left.Appended(items_of(right));
-  Items items;
-  items.reserve(items_of(left).size() + items_of(right).size());
-  for (const auto side : {items_of(left), items_of(right)})
-    items.insert(items.end(), side.begin(), side.end());
-  return Datum::List(std::move(items));
+  const bool extends_left =
+      !right.is(Kind::kList) || (left.is(Kind::kList) && left.list().size() >= right.list().size());
+  return extends_left ? left.Appended(items_of(right)) : right.Prepended(items_of(left));
 }
 
 }  // namespace

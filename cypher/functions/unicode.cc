@@ -88,7 +88,15 @@ size_t CountCharacters(std::string_view text) {
 }
 
 size_t PrefixBytes(std::string_view text, uint64_t count) {
-  for (size_t i = 0; i < text.size(); ++i) {
+  // The characters of a whole block are counted with vector instructions.
+  constexpr size_t kBlockBytes = 128;
+  size_t i = 0;
+  for (; count >= kBlockBytes && text.size() - i >= kBlockBytes; i += kBlockBytes) {
+    uint8_t starts = 0;
+    for (size_t j = 0; j < kBlockBytes; ++j) starts += StartsCharacter(text[i + j]) ? 1 : 0;
+    count -= starts;
+  }
+  for (; i < text.size(); ++i) {
     if (StartsCharacter(text[i]) && count-- == 0) return i;
   }
   return text.size();

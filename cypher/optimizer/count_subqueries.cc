@@ -4,6 +4,8 @@
 //   size([(a)-->(b) | b])                        COUNT { (a)-->(b) }
 //   COUNT { (a)-->() } > 0                       EXISTS { (a)-->() }
 //   CALL (a) { MATCH (a)-->() RETURN count(*) }  COUNT { (a)-->() }
+//
+// It also stops `head([(a)-->(b) | b])` after one row.
 #include "cypher/optimizer/rewriting.h"
 
 namespace nexus::cypher::optimizer {
@@ -23,6 +25,14 @@ const Expr* InForm(Rewriting& rewriting, const Expr& subquery, Form form, Type t
 }  // namespace
 
 const Expr* SimplerSubquery(Rewriting& rewriting, const Expr& expr) {
+  const bool is_head = expr.IsCallOf("head") ||
+                       (expr.is(Form::kIndex) && expr[1].is(Form::kConstant) &&
+                        expr[1].constant.is(Kind::kInteger) && expr[1].constant.integer() == 0);
+  if (is_head && expr[0].is(Form::kCollect)) {
+    const Query& query = rewriting.statement.subqueries[expr[0].index];
+    if (query.branches.size() > 1) return nullptr;
+    return rewriting.AddSubquery(Form::kFirst, query.branches[0], expr[0].uses, expr.type);
+  }
   if (expr.IsCallOf("size") && expr[0].is(Form::kCollect)) {
     return InForm(rewriting, expr[0], Form::kCount, types::kInteger);
   }

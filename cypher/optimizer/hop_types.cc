@@ -53,7 +53,7 @@ bool NarrowHopTypes(Rewriting& rewriting, const Site& site) {
       if (!hop.types.empty() || !AddTypesTested(rewriting, *predicate, hop.relationship, types))
         return false;
       for (const std::string& type : types)
-        hop.types.push_back(rewriting.planning.statistics.NameOfType(type));
+        hop.types.push_back(rewriting.planning.statistics.NameOf(NameKind::kType, type));
       return !types.empty();
     });
   }

@@ -24,6 +24,7 @@ constexpr Rewrite kRewrites[] = {
     {Rule::kOptionalCounts, CountOptionalMatch},
     {Rule::kIndependentCounts, CountIndependentPart},
     {Rule::kFactorize, Factorize},
+    {Rule::kImpliedDistinct, DropImpliedDistinct},
     {Rule::kSplitDistinct, SplitDistinctAggregates},
     {Rule::kDeferWrites, DeferWrites},
 };
@@ -35,6 +36,7 @@ struct Simplification {
 
 constexpr Simplification kSimplifications[] = {
     {Rule::kCountSubqueries, SimplerSubquery},
+    {Rule::kSimplifyPredicates, SimplerPredicate},
     {Rule::kAnyToIn, AnyAsIn},
 };
 

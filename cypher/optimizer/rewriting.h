@@ -73,11 +73,13 @@ bool KeepLeastLengths(Rewriting& rewriting, const Site& site);
 bool CountOptionalMatch(Rewriting& rewriting, const Site& site);
 bool CountIndependentPart(Rewriting& rewriting, const Site& site);
 bool Factorize(Rewriting& rewriting, const Site& site);
+bool DropImpliedDistinct(Rewriting& rewriting, const Site& site);
 bool SplitDistinctAggregates(Rewriting& rewriting, const Site& site);
 bool DeferWrites(Rewriting& rewriting, const Site& site);
 
 // Each of these gives an expression with the same value, or null if it has none to give.
 const Expr* SimplerSubquery(Rewriting& rewriting, const Expr& expr);
+const Expr* SimplerPredicate(Rewriting& rewriting, const Expr& expr);
 const Expr* AnyAsIn(Rewriting& rewriting, const Expr& expr);
 
 }  // namespace nexus::cypher::optimizer

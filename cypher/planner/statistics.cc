@@ -80,26 +80,17 @@ std::optional<uint32_t> Statistics::Find(NameRef name) const {
   return FindName(view_, names_[name].kind, names_[name].text);
 }
 
-std::optional<NameRef> Statistics::FindListed(NameKind kind, std::string_view text) const {
-  for (NameRef name = 0; name < names_.size(); ++name) {
-    if (names_[name].kind == kind && names_[name].text == text) return name;
-  }
-  return std::nullopt;
-}
-
-NameRef Statistics::NameOf(LabelId label) {
-  const std::string_view text = view_.Name(label);
-  if (const std::optional<NameRef> name = FindListed(NameKind::kLabel, text)) return *name;
+NameRef Statistics::NameOf(NameKind kind, std::string_view text) {
+  const auto is_it = [&](const logical::Name& name) {
+    return name.kind == kind && name.text == text;
+  };
+  const auto name = static_cast<NameRef>(std::ranges::find_if(names_, is_it) - names_.begin());
+  if (name < names_.size()) return name;
+  const std::string owned(text);
+  names_.push_back({kind, owned});
   // A label test of a relationship reads the name after the label's.
-  names_.push_back({NameKind::kLabel, std::string(text)});
-  names_.push_back({NameKind::kType, std::string(text)});
-  return static_cast<NameRef>(names_.size() - 2);
-}
-
-NameRef Statistics::NameOfType(std::string_view text) {
-  if (const std::optional<NameRef> name = FindListed(NameKind::kType, text)) return *name;
-  names_.push_back({NameKind::kType, std::string(text)});
-  return static_cast<NameRef>(names_.size() - 1);
+  if (kind == NameKind::kLabel) names_.push_back({NameKind::kType, owned});
+  return name;
 }
 
 bool Statistics::HasRangeIndexOn(NameRef key) const {

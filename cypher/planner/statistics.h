@@ -52,8 +52,8 @@ class Statistics {
   std::optional<uint32_t> Find(NameRef name) const;
 
   // Adds it to the statement's names if need be.
-  NameRef NameOf(LabelId label);
-  NameRef NameOfType(std::string_view text);
+  NameRef NameOf(NameKind kind, std::string_view text);
+  NameRef NameOf(LabelId label) { return NameOf(NameKind::kLabel, view_.Name(label)); }
   // One whose first key is that property; null if there is none.
   const IndexDefinition* FindRangeIndex(NameRef label, NameRef key) const;
 
@@ -78,7 +78,6 @@ class Statistics {
   std::optional<double> CountDistinct(Slot node, NameRef property) const;
 
  private:
-  std::optional<NameRef> FindListed(NameKind kind, std::string_view text) const;
   std::optional<NameRef> GuessLabel(const logical::Hop& from_node);
   double DegreeIn(const LabelEstimates& sample, const std::vector<NameRef>& types,
                   Direction direction) const;

@@ -9,6 +9,7 @@ void Context::EndBatch(Transaction::Outcome outcome) {
   transaction_.EndAndBeginAgain(outcome);
   view_ = &transaction_.view();
   ++batch_count_;
+  last_label_names_ = {};
   deleted_nodes_ = {};
   deleted_relationships_ = {};
   ChargeForDeleted();
@@ -80,6 +81,20 @@ Datum Context::Properties(const Datum& entity) const {
         {std::string(view_->Name(key)), newer != nullptr ? *newer : FromStored(std::move(value))});
   }
   return Datum::Map(std::move(entries));
+}
+
+Datum Context::Labels(const Datum& node) {
+  RequireLive(node);
+  std::vector<LabelId> labels = view_->Labels(node.node());
+  Tick(labels.size() / 8);
+  if (last_label_names_.is_null() || labels != last_labels_) {
+    Items names;
+    names.reserve(labels.size());
+    for (const LabelId label : labels) names.push_back(Datum::String(view_->Name(label)));
+    last_label_names_ = Datum::List(std::move(names));
+    last_labels_ = std::move(labels);
+  }
+  return last_label_names_;
 }
 
 Value Context::Storable(const Datum& value) {

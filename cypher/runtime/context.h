@@ -84,6 +84,8 @@ class Context {
   // As a map, without those that are stored as null.
   Datum Properties(const Datum& entity) const;
 
+  // Of a node, as a list of their names.
+  Datum Labels(const Datum& node);
   // Property and Properties see these, but view() does not.
   DeferredWrites& deferred() { return deferred_; }
   // For writing it as a property. Throws kTypeError if that is not allowed.
@@ -121,6 +123,9 @@ class Context {
   std::optional<Cancellation::Clock::time_point> allowance_end_;
   std::weak_ptr<BlockFile> block_file_;
   DeferredWrites deferred_;
+  // Nodes near each other mostly have the same labels, and so can share one list.
+  std::vector<LabelId> last_labels_;
+  Datum last_label_names_;
   // Since the last batch ended.
   absl::flat_hash_set<NodeId> deleted_nodes_;
   absl::flat_hash_map<RelId, Relationship> deleted_relationships_;

@@ -11,6 +11,7 @@ namespace nexus::cypher {
 enum class Rule : uint8_t {
   // Rewrites of the logical plan, in optimizer/.
   kCountSubqueries,
+  kSimplifyPredicates,
   kAnyToIn,
   kPushFilters,
   kJoinMatches,
@@ -23,6 +24,7 @@ enum class Rule : uint8_t {
   kOptionalCounts,
   kIndependentCounts,
   kFactorize,
+  kImpliedDistinct,
   kSplitDistinct,
   kDeferWrites,
   // Choices of the planner and the executor.
@@ -39,18 +41,19 @@ enum class Rule : uint8_t {
 };
 
 inline constexpr auto kRuleNames =
-    std::to_array<std::string_view>({"count_subqueries", "any_to_in",
-                                     "push_filters",     "join_matches",
-                                     "hop_types",        "search_candidates",
-                                     "semi_joins",       "implied_uniqueness",
-                                     "index_extremes",   "least_lengths",
-                                     "optional_counts",  "independent_counts",
-                                     "factorize",        "split_distinct",
-                                     "defer_writes",     "stored_counts",
-                                     "seek_unions",      "index_order",
-                                     "late_projection",  "intersect",
-                                     "degree_counts",    "reach",
-                                     "batch_subqueries", "memoize",
+    std::to_array<std::string_view>({"count_subqueries",   "simplify_predicates",
+                                     "any_to_in",          "push_filters",
+                                     "join_matches",       "hop_types",
+                                     "search_candidates",  "semi_joins",
+                                     "implied_uniqueness", "index_extremes",
+                                     "least_lengths",      "optional_counts",
+                                     "independent_counts", "factorize",
+                                     "implied_distinct",   "split_distinct",
+                                     "defer_writes",       "stored_counts",
+                                     "seek_unions",        "index_order",
+                                     "late_projection",    "intersect",
+                                     "degree_counts",      "reach",
+                                     "batch_subqueries",   "memoize",
                                      "vectorize"});
 static_assert(kRuleNames.size() == static_cast<size_t>(Rule::kVectorize) + 1);
 

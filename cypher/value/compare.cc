@@ -154,6 +154,9 @@ std::optional<std::partial_ordering> Compare(const Datum& left, const Datum& rig
 }
 
 std::weak_ordering Order(const Datum& left, const Datum& right) {
+  // This spares reading a long list that many rows share.
+  if (left.word() == right.word() && left.bits()[0] == right.bits()[0])
+    return std::weak_ordering::equivalent;
   if (left.is_number() && right.is_number()) {
     return WithNanLast(CompareNumbers(left, right), left.number(), right.number());
   }

@@ -18,11 +18,13 @@ struct Datum::MovedText final : TextBox {
   std::string owned;
 };
 
-// Its elements may be followed by room for more, which views of it claim as they are appended.
-// Every element is less deep than the list, so none can be a view of it.
+// Its elements may have room on either side, which views of it claim as they grow. Every element is
+// less deep than the list, so none can be a view of it.
 struct Datum::OwnedList final : ListBox {
   Items items;
-  std::atomic<size_t> claimed = 0;
+  // The positions in `items` that are in use.
+  std::atomic<size_t> claimed_begin = 0;
+  std::atomic<size_t> claimed_end = 0;
 };
 
 struct Datum::ListView final : ListBox {
@@ -116,7 +118,7 @@ Datum Datum::List(Items items) {
   owned->items = std::move(items);
   owned->first = owned->items.data();
   owned->size = owned->items.size();
-  owned->claimed.store(owned->size, std::memory_order_relaxed);
+  owned->claimed_end.store(owned->size, std::memory_order_relaxed);
   Datum list = Owning(Kind::kList, owned, sizeof(OwnedList));
   for (const Datum& item : list.list()) list.Include(item);
   MemoryBudget::CheckShape(++list.box()->depth, list.weight());
@@ -153,30 +155,57 @@ Datum Datum::Sublist(size_t first, size_t count) const {
   return ViewOf(part.data(), count, items_weight - (list().size() - count) * sizeof(Datum));
 }
 
-Datum Datum::Appended(std::span<const Datum> tail) const {
-  const std::span<const Datum> head = list();
-  auto* const owner = static_cast<OwnedList*>(ListOwner().box());
-  size_t end = head.data() + head.size() - owner->first;
-  const auto fits = [&](const Datum& item) {
-    return !item.is_boxed() || item.box()->depth < owner->depth;
-  };
-  if (tail.size() <= owner->items.size() - end && head.size() >= kMinSharedItems &&
-      std::ranges::all_of(tail, fits) &&
-      owner->claimed.compare_exchange_strong(end, end + tail.size())) {
-    std::ranges::copy(tail, owner->items.begin() + static_cast<ptrdiff_t>(end));
-    uint64_t items_weight = box()->weight - box()->charged_bytes;
-    for (const Datum& item : tail) items_weight += item.weight();
-    return ViewOf(head.data(), head.size() + tail.size(), items_weight);
-  }
+bool Datum::MayShareWith(std::span<const Datum> added) const {
+  return list().size() >= kMinSharedItems && std::ranges::all_of(added, [&](const Datum& item) {
+           return !item.is_boxed() || item.box()->depth < box()->depth;
+         });
+}
+
+Datum Datum::ViewWith(std::span<const Datum> added, Datum* room, const Datum* first) const {
+  std::ranges::copy(added, room);
+  uint64_t items_weight = box()->weight - box()->charged_bytes;
+  for (const Datum& item : added) items_weight += item.weight();
+  return ViewOf(first, list().size() + added.size(), items_weight);
+}
+
+Datum Datum::Joined(std::span<const Datum> head, std::span<const Datum> tail, size_t room_before,
+                    size_t room_after) {
   const size_t size = head.size() + tail.size();
-  const size_t room = head.size() >= kMinSharedItems ? size + size / 4 : size;
   Items items;
-  items.reserve(room);
+  items.reserve(room_before + size + room_after);
   for (const std::span<const Datum> side : {head, tail})
     items.insert(items.end(), side.begin(), side.end());
   Datum list = List(std::move(items));
-  static_cast<OwnedList*>(list.box())->items.resize(room);
+  auto* const owned = static_cast<OwnedList*>(list.box());
+  owned->items.insert(owned->items.begin(), room_before, Datum());
+  owned->items.resize(room_before + size + room_after);
+  owned->first = owned->items.data() + room_before;
+  owned->claimed_begin.store(room_before, std::memory_order_relaxed);
+  owned->claimed_end.store(room_before + size, std::memory_order_relaxed);
   return list;
+}
+
+Datum Datum::Appended(std::span<const Datum> tail) const {
+  const std::span<const Datum> own = list();
+  auto* const owner = static_cast<OwnedList*>(ListOwner().box());
+  size_t end = own.data() + own.size() - owner->items.data();
+  if (tail.size() <= owner->items.size() - end && MayShareWith(tail) &&
+      owner->claimed_end.compare_exchange_strong(end, end + tail.size())) {
+    return ViewWith(tail, owner->items.data() + end, own.data());
+  }
+  return Joined(own, tail, 0, own.size() >= kMinSharedItems ? (own.size() + tail.size()) / 4 : 0);
+}
+
+Datum Datum::Prepended(std::span<const Datum> head) const {
+  const std::span<const Datum> own = list();
+  auto* const owner = static_cast<OwnedList*>(ListOwner().box());
+  size_t begin = own.data() - owner->items.data();
+  if (head.size() <= begin && MayShareWith(head) &&
+      owner->claimed_begin.compare_exchange_strong(begin, begin - head.size())) {
+    Datum* const room = owner->items.data() + begin - head.size();
+    return ViewWith(head, room, room);
+  }
+  return Joined(head, own, own.size() >= kMinSharedItems ? (own.size() + head.size()) / 4 : 0, 0);
 }
 
 Datum Datum::Vector(std::span<const float> floats) {

@@ -168,6 +168,7 @@ class Datum {
   // one up takes linear time.
   Datum Sublist(size_t first, size_t count) const;
   Datum Appended(std::span<const Datum> tail) const;
+  Datum Prepended(std::span<const Datum> head) const;
 
   // About how many bytes it would take with nothing shared; a measure of the work to read it all.
   uint64_t weight() const { return sizeof(Datum) + (is_boxed() ? box()->weight : 0); }
@@ -223,6 +224,11 @@ class Datum {
   // Of a list: the list that holds its elements.
   const Datum& ListOwner() const;
   Datum ViewOf(const Datum* first, size_t count, uint64_t items_weight) const;
+  // Of a list: whether its owner may take these in, and then a view that has them too.
+  bool MayShareWith(std::span<const Datum> added) const;
+  Datum ViewWith(std::span<const Datum> added, Datum* room, const Datum* first) const;
+  static Datum Joined(std::span<const Datum> head, std::span<const Datum> tail, size_t room_before,
+                      size_t room_after);
 
   static Datum BoxedMoment(Kind kind, DateTime time);
   DateTime Moment(Kind kind) const {

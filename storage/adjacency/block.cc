@@ -7,8 +7,6 @@
 namespace nexus::adjacency {
 namespace {
 
-bool HasLongType(Group group) { return Raw(TypeOf(group)) >= kLongType; }
-
 uint8_t NarrowestCoding(uint32_t most_neighbor, uint64_t most_relationship, bool has_bases) {
   const auto width = [](uint64_t number) {
     return DivideRoundingUp(std::bit_width(number | 1), 8);
@@ -30,12 +28,19 @@ bool Selection::Overlaps(Group low, Group high) const {
   return false;
 }
 
+Entry BlockView::FirstEntry() const {
+  std::optional<Entry> first;
+  ForEachGroup(Selection::All(), [&](const GroupView& group) {
+    if (!first) first = group.EntryAt(0);
+  });
+  NEXUS_ASSERT(first);
+  return *first;
+}
+
 std::vector<Entry> BlockView::Entries() const {
   size_t count = 0;
   ForEachGroup(Selection::All(), [&](const GroupView& group) { count += group.size(); });
-  std::vector<Entry> entries;
-  entries.reserve(count + 1);  // Most callers add one.
-  entries.resize(count);
+  std::vector<Entry> entries(count);
   Entry* out = entries.data();
   ForEachGroup(Selection::All(), [&](const GroupView group) {
     for (size_t i = 0; i < group.size(); ++i) *out++ = group.EntryAt(i);
@@ -62,7 +67,7 @@ BlockEncoder::BlockEncoder(std::span<const Entry> entries) {
       group = {group.entries, with_bases, first.neighbor, least};
     }
     groups_.push_back(group);
-    headers_bytes_ += kGroupHeaderBytes + (HasLongType(first.group) ? sizeof(Group) : 0);
+    headers_bytes_ += HeaderBytesOf(first.group);
     groups_bytes_ += kCodings[group.coding].BytesFor(size);
     entries = entries.subspan(size);
   }

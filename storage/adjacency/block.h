@@ -8,12 +8,12 @@
 //     bits 24-29  the coding
 //     bits 30-31  the side
 //   for each group:
-//     u40 the least relationship id, u32 the least neighbour, if its coding has bases
+//     u40 a base for the relationship ids, u32 one for the neighbours, if its coding has bases
 //     the neighbours, less their base
 //     the relationship ids, less their base
 //
 // A coding gives the width in bytes of each of the two arrays, so any entry can be read directly
-// (frame-of-reference coding). A group has bases only if they make it smaller.
+// (frame-of-reference coding). A new group has bases only if they make it smaller.
 #pragma once
 
 #include <absl/container/inlined_vector.h>
@@ -145,6 +145,15 @@ inline constexpr auto kCodings = [] {
   return codings;
 }();
 
+inline const Coding& CodingOf(uint32_t header) {
+  return kCodings[(header >> kCodingShift) % kCodings.size()];
+}
+
+constexpr bool HasLongType(Group group) { return Raw(TypeOf(group)) >= kLongType; }
+constexpr size_t HeaderBytesOf(Group group) {
+  return kGroupHeaderBytes + (HasLongType(group) ? sizeof(Group) : 0);
+}
+
 // The entries of one group in a block.
 class GroupView {
  public:
@@ -162,6 +171,7 @@ class GroupView {
 
   Group group() const { return group_; }
   size_t size() const { return size_; }
+  Entry bases() const { return {group_, neighbor_base_, relationship_base_}; }
   const char* end_of_bytes() const { return relationships_ + size_ * relationship_bytes_; }
 
   uint32_t NeighborAt(size_t index) const {
@@ -209,7 +219,7 @@ class BlockView {
       }
       if (selection.EndsBefore(group)) return;
       const size_t size = header >> kCountShift & kMaxBlockEntries;
-      const Coding& coding = kCodings[(header >> kCodingShift) % kCodings.size()];
+      const Coding& coding = CodingOf(header);
       if (selection.Contains(group)) visit(GroupView(group, size, coding, bytes));
       bytes += coding.BytesFor(size);
     }
@@ -222,6 +232,7 @@ class BlockView {
     });
   }
 
+  Entry FirstEntry() const;
   std::vector<Entry> Entries() const;
 
  private:

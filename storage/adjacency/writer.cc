@@ -36,14 +36,14 @@ void Writer::Remove(NodeId node, const Entry& entry) {
 void Writer::InsertBelow(ListAddress address, std::span<const Entry> entries, Children& out) {
   if (address.empty()) return StoreEntries(address, entries, out);
   if (address.height == 0) {
-    std::vector<Entry> merged = ReadEntries(address);
-    if (entries.size() == 1) {
-      merged.insert(std::ranges::lower_bound(merged, entries.front()), entries.front());
-    } else {
-      const std::vector<Entry> old = std::exchange(merged, {});
-      merged.reserve(old.size() + entries.size());
-      std::ranges::merge(old, entries, std::back_inserter(merged));
+    const char* const block = BytesAt(address);
+    if (EditedBlock edited; entries.size() == 1 && edited.Insert(block, entries[0])) {
+      return StoreEdited(address, edited, out);
     }
+    const std::vector<Entry> old = BlockView(block).Entries();
+    std::vector<Entry> merged;
+    merged.reserve(old.size() + entries.size());
+    std::ranges::merge(old, entries, std::back_inserter(merged));
     return StoreEntries(address, merged, out);
   }
 
@@ -66,11 +66,9 @@ void Writer::InsertBelow(ListAddress address, std::span<const Entry> entries, Ch
 void Writer::RemoveBelow(ListAddress address, const Entry& entry, Children& out) {
   NEXUS_ASSERT(!address.empty());
   if (address.height == 0) {
-    std::vector<Entry> entries = ReadEntries(address);
-    const auto found = std::ranges::lower_bound(entries, entry);
-    NEXUS_ASSERT(found != entries.end() && *found == entry);
-    entries.erase(found);
-    return StoreEntries(address, entries, out);
+    EditedBlock edited;
+    return edited.Remove(BytesAt(address), entry) ? StoreEdited(address, edited, out)
+                                                  : Free(address);
   }
 
   const Children old = ReadChildren(address);
@@ -80,6 +78,13 @@ void Writer::RemoveBelow(ListAddress address, const Entry& entry, Children& out)
   RemoveBelow((after - 1)->address, entry, children);
   children.insert(children.end(), after, old.end());
   StoreChildren(address, children, out);
+}
+
+void Writer::StoreEdited(ListAddress old, const EditedBlock& edited, Children& out) {
+  const ListAddress address = Reallocate(old, edited.bytes().size());
+  char* const block = BytesAt(address);
+  edited.bytes().copy(block, edited.bytes().size());
+  out.push_back({BlockView(block).FirstEntry(), address, edited.entry_count()});
 }
 
 void Writer::StoreEntries(ListAddress old, std::span<const Entry> entries, Children& out) {
@@ -115,11 +120,6 @@ void Writer::StoreChildren(ListAddress old, std::span<const Child> children, Chi
     std::memcpy(inner_node + InnerNodeBytes(0), part.data(), part.size_bytes());
     out.push_back(parent);
   }
-}
-
-std::vector<Entry> Writer::ReadEntries(ListAddress address) const {
-  const PageGuard page(pages_.root()[kBlocks], address.page);
-  return BlockView(page.body() + address.offset).Entries();
 }
 
 Writer::Children Writer::ReadChildren(ListAddress address) const {

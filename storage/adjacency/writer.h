@@ -1,5 +1,6 @@
 #pragma once
 
+#include "storage/adjacency/block_edit.h"
 #include "storage/adjacency/layout.h"
 #include "storage/page/page_writer.h"
 
@@ -24,10 +25,10 @@ class Writer {
   void InsertBelow(ListAddress address, std::span<const Entry> entries, Children& out);
   void RemoveBelow(ListAddress address, const Entry& entry, Children& out);
   // Each stores a subtree's new content, in its old place if that fits.
+  void StoreEdited(ListAddress old, const EditedBlock& edited, Children& out);
   void StoreEntries(ListAddress old, std::span<const Entry> entries, Children& out);
   void StoreChildren(ListAddress old, std::span<const Child> children, Children& out);
 
-  std::vector<Entry> ReadEntries(ListAddress address) const;
   Children ReadChildren(ListAddress address) const;
   // Makes one tree of `tops_`, and gives it to the node.
   void SetList(NodeId node, ListAddress old);

@@ -117,6 +117,14 @@ std::vector<Property> GraphView::Properties(RelId relationship) const {
   return ReadChain(state_->pages, PropertyHead(Record(relationship)));
 }
 
+std::vector<KeyId> GraphView::Keys(NodeId node) const {
+  return ReadKeys(state_->pages, PropertyHead(Record(node)));
+}
+
+std::vector<KeyId> GraphView::Keys(RelId relationship) const {
+  return ReadKeys(state_->pages, PropertyHead(Record(relationship)));
+}
+
 size_t GraphView::ReadNodes(NodeId from, std::span<NodeId> out) const {
   size_t count = 0;
   if (out.empty()) return count;

@@ -60,6 +60,9 @@ class GraphView {
   std::optional<Value> FindProperty(RelId relationship, KeyId key) const;
   std::vector<Property> Properties(NodeId node) const;  // In no promised order.
   std::vector<Property> Properties(RelId relationship) const;
+  // Of the properties that are not null, in no promised order.
+  std::vector<KeyId> Keys(NodeId node) const;
+  std::vector<KeyId> Keys(RelId relationship) const;
 
   // Each fills `out` with the next ids from `from` on, ascending, and returns how many: fewer than
   // `out` holds only at the end.

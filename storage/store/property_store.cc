@@ -61,6 +61,17 @@ Value ReadValue(const PageRoot& root, const PropertyRecord& record) {
   return ValueOf(record, record.is_indirect() ? ReadString(root, record.value) : std::string());
 }
 
+std::vector<KeyId> ReadKeys(const PageRoot& root, uint64_t head) {
+  std::vector<KeyId> keys;
+  keys.reserve(16);
+  WalkProperties(root, head, [&](uint64_t, const PropertyRecord& record) {
+    if (record.key_id != kMoreLabelsKey && record.type != ValueType::kNull)
+      keys.push_back(record.key_id);
+    return true;
+  });
+  return keys;
+}
+
 std::vector<Property> ReadChain(const PageRoot& root, uint64_t head) {
   std::vector<Property> properties;
   WalkProperties(root, head, [&](uint64_t, const PropertyRecord& record) {

@@ -122,6 +122,8 @@ inline void PrefetchChain(const PageRoot& root, uint64_t head) {
 
 // Without the hidden property.
 std::vector<Property> ReadChain(const PageRoot& root, uint64_t head);
+// Likewise, and without those of nulls. It reads no value.
+std::vector<KeyId> ReadKeys(const PageRoot& root, uint64_t head);
 
 // Each function that changes a chain returns its head afterwards.
 class PropertyWriter {

@@ -44,6 +44,19 @@ constexpr RuleCase kRuleCases[] = {
     {"push_filters",
      "CALL () { MATCH (a:P) RETURN a UNION MATCH (a:Q) RETURN a } WITH a WHERE a.id = 5 RETURN "
      "a.x"},
+    {"count_subqueries",
+     "MATCH (a) RETURN a.id, head(COLLECT { MATCH (a)-[:T]->(b) RETURN b.id ORDER BY b.id DESC }), "
+     "[(a)-[:T]->(b {id: 2}) | b.x][0]"},
+    {"simplify_predicates", "MATCH (a:P) WHERE a['id'] = 3 RETURN a.x"},
+    {"simplify_predicates", "MATCH (a:P) WHERE (NOT a.id <> 3 OR false) = true RETURN a.x"},
+    {"simplify_predicates", "MATCH (a) WHERE 'Q' IN labels(a) AND NOT a.s IS NULL RETURN a.id"},
+    {"simplify_predicates",
+     "MATCH (a) OPTIONAL MATCH (a)-[:T]->(b) RETURN a.id, any(l IN labels(b) WHERE l IN ['Q', "
+     "'Absent']), any(l IN labels(a) WHERE l = 'P'), any(l IN labels(a) WHERE l IN ['P', null]), "
+     "any(l IN labels(a) WHERE l = ['P']), NOT NOT a.s > 's3' AND true, b['s']"},
+    {"implied_distinct",
+     "MATCH (a:P) WHERE a.x IN [1, 1.0, 2] RETURN a.y, count(DISTINCT a), count(DISTINCT a.s)"},
+    {"implied_distinct", "MATCH (a:Q) WITH DISTINCT a AS b, a.y AS y RETURN DISTINCT y"},
     {"any_to_in", "MATCH (a:P) WHERE any(i IN [3, null, 4.0, 3] WHERE a.id = i) RETURN a.x"},
     {"hop_types", "MATCH (a)-[r]-(b) WHERE type(r) IN ['T', 'Absent'] RETURN a.id, b.id"},
     {"hop_types", "MATCH (a:Q)-[r]->(b) WHERE r:K OR r:P RETURN a.id, b.id"},
@@ -97,6 +110,7 @@ constexpr RuleCase kRuleCases[] = {
     {"index_order", "MATCH (a:P) WITH DISTINCT a.x AS x RETURN x ORDER BY x DESC LIMIT 3"},
     {"late_projection", "MATCH (a) RETURN a.id AS id, toUpper(a.s) ORDER BY id LIMIT 3"},
     {"intersect", "MATCH (a)-[r:K]-(b)-[s:K]-(c)-[t:K]-(a) RETURN id(r), id(s), id(t)"},
+    {"intersect", "MATCH (a:P)-[r:K]->(b)-[s:T]->(c)<-[t:T]-(a) RETURN id(r), id(s), id(t)"},
     {"degree_counts", "MATCH (a) RETURN a.id, COUNT { (a)--() }, COUNT { (a)<--(:Q) }"},
     {"reach", "MATCH (a:P)-[:K*1..2]->(b) WHERE a.y = 3 RETURN DISTINCT b.id"},
     {"reach", "MATCH (a:Q {y: 1}) WITH a MATCH (a)-[:K*0..2]-(b) RETURN DISTINCT b.id"},

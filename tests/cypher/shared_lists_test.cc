@@ -7,7 +7,7 @@
 namespace nexus::test {
 namespace {
 
-TEST(SharedLists, NoAppendOrSliceChangesAnotherList) {
+TEST(SharedLists, NoAppendPrependOrSliceChangesAnotherList) {
   using cypher::Datum;
   std::mt19937 random(1);
   std::vector<std::pair<Datum, std::vector<int64_t>>> lists{{Datum::List({}), {}}};
@@ -19,6 +19,9 @@ TEST(SharedLists, NoAppendOrSliceChangesAnotherList) {
       list = list.Sublist(first, count);
       model.erase(model.begin(), model.begin() + static_cast<ptrdiff_t>(first));
       model.resize(count);
+    } else if (step / 100 % 2 == 1) {
+      list = list.Prepended(std::array{Datum::Integer(step)});
+      model.insert(model.begin(), step);
     } else {
       list = list.Appended(std::array{Datum::Integer(step)});
       model.push_back(step);

@@ -65,6 +65,15 @@ READS = {
     "hub-degree-any-type": """
         MATCH (p:Post)-[:HAS_TAG]->(t) WHERE p.id < 5000 RETURN sum(COUNT { (t)--() })""",
     "reduce-append": "RETURN size(reduce(list = [], i IN range(1, 10000) | list + [i]))",
+    "reduce-prepend": "RETURN size(reduce(list = [], i IN range(1, 3000) | [i] + list))",
+    "group-by-collected-list": """
+        MATCH (p:Person) WITH collect(p) AS people
+        MATCH (f:Forum) WITH people, f.id % 10 AS digit, count(*) AS forums
+        RETURN digit, forums, size(people)""",
+    "generated-predicate": "MATCH (m:Message) WHERE m['id'] = $message OR false RETURN m.length",
+    "label-in-labels": "MATCH (n) WHERE 'Tag' IN labels(n) RETURN count(n)",
+    "count-by-labels": "MATCH (n) RETURN labels(n), count(*)",
+    "count-by-keys": "MATCH (p:Person) UNWIND keys(p) AS key RETURN key, count(*)",
     "count-distinct-string": "MATCH (p:Post) RETURN count(DISTINCT p.content)",
     "lower-contains": "MATCH (p:Post) WHERE toLower(p.content) CONTAINS 'about' RETURN count(*)",
     "sort-strings": """
@@ -88,6 +97,8 @@ WRITES = {
     "append-to-property": """
         CREATE (s:Scratch {list: []}) WITH s
         UNWIND range(1, 2000) AS i SET s.list = s.list + i RETURN count(*)""",
+    "create-on-hubs": """
+        MATCH (a:Person)-[:KNOWS]->(b) WHERE a.id < 300 CREATE (b)-[:BACK]->(a) RETURN count(*)""",
     "set-many-keys": "CREATE (s:Scratch) SET s = $map RETURN size(keys(s))",
     "merge-dynamic-label": """
         UNWIND range(0, 19) AS i MERGE (p:$($label) {id: $person + i}) RETURN count(p.firstName)""",
