@@ -69,7 +69,7 @@ Datum Evaluator::Compute(const Expr& expr, size_t row) {
       const Datum list = Evaluate(expr[0], row);
       Datum slice =
           SliceOf(list, operand_or(1, Datum::Integer(0)), operand_or(2, Datum::Integer(INT64_MAX)));
-      TickFor(slice, run_.context);
+      TickForNew(slice, run_.context);
       return slice;
     }
     case Form::kOperation:
@@ -121,7 +121,7 @@ Datum Evaluator::Operate(const Expr& expr, size_t row) {
   if (expr.is(Op::kPlus)) RequireKind(result, types::kNumber | types::kDuration, "+");
   for (size_t i = 0; i < expr.operators.size(); ++i) {
     result = Calculate(expr.operators[i], result, Evaluate(expr[i + 1], row));
-    TickFor(result, run_.context);
+    TickForNew(result, run_.context);
   }
   return result;
 }
@@ -189,7 +189,7 @@ Datum Evaluator::Invoke(const Function& function, std::span<const Datum> argumen
       CheckArgument(function, arguments[i], wanted);
   }
   Datum result = function.call(arguments, run_.context);
-  if (ticks) TickFor(result, run_.context);
+  if (ticks) TickForNew(result, run_.context);
   return result;
 }
 
@@ -290,7 +290,7 @@ Datum Evaluator::Accumulate(const Expr& step, Slot total, size_t row) {
         continue;
       }
       result = Calculate(op, result, operands[i]);
-      TickFor(result, run_.context);
+      TickForNew(result, run_.context);
     }
   } catch (const Error& error) {
     RethrowAt(error, step.offset);

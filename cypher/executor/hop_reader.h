@@ -62,36 +62,15 @@ class HopReader {
     return {{list.neighbors, list.size}, list.relationships()};
   }
 
-  // Calls found(relationship) for each. It scans a cached list, unless that is so long that
-  // bisection in the store is faster.
+  // Calls found(relationship) for each.
   void ForEachRelationship(NodeId from, NodeId to, const auto& found) {
-    const Segment* segment = SegmentOf(from);
-    const Segment::List list = segment != nullptr ? segment->ListOf(Raw(from)) : Segment::List();
-    if (segment == nullptr || list.size > kMaxScannedList) {
-      return run_.view().ForEachRelationship(from, to, direction_, types_, found);
+    if (const Segment* segment = SegmentOf(from)) {
+      return segment->ForEachRelationship(Raw(from), static_cast<uint32_t>(to), found);
     }
-    for (size_t position = 0; (position = Find(list, position, to)) < list.size; ++position) {
-      found(RelId{list.relationships()[position]});
-    }
+    run_.view().ForEachRelationship(from, to, direction_, types_, found);
   }
-
-  static constexpr size_t kMaxScannedList = 2048;
 
  private:
-  // The first position from `from` on that has the node, or else the list's size.
-  static size_t Find(const Segment::List& list, size_t from, NodeId node) {
-    constexpr size_t kAtOnce = 32;
-    const auto wanted = static_cast<uint32_t>(node);
-    for (; from + kAtOnce <= list.size; from += kAtOnce) {
-      uint32_t matches = 0;
-      for (size_t i = 0; i < kAtOnce; ++i)
-        matches += static_cast<uint32_t>(list.neighbors[from + i] == wanted);
-      if (matches > 0) break;
-    }
-    while (from < list.size && list.neighbors[from] != wanted) ++from;
-    return from;
-  }
-
   // Each returns the new count of rows in `out`.
   size_t ReadCached(std::span<const NodeId> nodes, Position& position, const adjacency::Hops& out,
                     size_t count);

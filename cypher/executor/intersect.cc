@@ -21,7 +21,7 @@ class Intersect final : public BatchOneToManyOperator {
   // In the time that it takes to look one neighbour up.
   static constexpr uint64_t kLoadCost = 3;
   static uint64_t CostOfSearch(uint64_t degree) {
-    return 2 + std::min<uint64_t>(degree, HopReader::kMaxScannedList) / 16;
+    return degree <= HopReader::Segment::kMaxScannedList ? 4 + degree / 8 : 32;
   }
 
   struct Side {
@@ -67,8 +67,8 @@ class Intersect final : public BatchOneToManyOperator {
   }
 
   // A side with one neighbour, as that of a many-to-one relationship, needs no hash table.
-  void JoinSingle(size_t single, uint64_t other_degree) {
-    run_.context.Tick(CostOfSearch(other_degree) / 2);
+  void JoinSingle(size_t single) {
+    run_.context.Tick();
     const NeighborList list = sides_[single].reader.ListOf(sides_[single].nodes[row_]);
     const NodeId node{list.nodes[0]};
     Side& other = sides_[1 - single];
@@ -96,7 +96,7 @@ class Intersect final : public BatchOneToManyOperator {
     if (degrees[0] == 0 || degrees[1] == 0) return;
     if (const size_t single = degrees[0] == 1 ? 0 : 1;
         degrees[single] == 1 && !sides_[1 - single].lookup.IsOf(sides_[1 - single].nodes[row_])) {
-      return JoinSingle(single, degrees[1 - single]);
+      return JoinSingle(single);
     }
     const std::array costs{CostOfHashing(sides_[0], degrees[0], degrees[1]),
                            CostOfHashing(sides_[1], degrees[1], degrees[0])};

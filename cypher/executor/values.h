@@ -41,5 +41,9 @@ std::optional<bool> Relate(Op op, const Datum& left, const Datum& right);
 
 // Counts the work of reading it all.
 inline void TickFor(const Datum& value, Context& context) { context.Tick(value.weight() / 64); }
+// Counts the work of having made it.
+inline void TickForNew(const Datum& value, Context& context) {
+  if (!value.is_list_view()) TickFor(value, context);
+}
 
 }  // namespace nexus::cypher

@@ -100,6 +100,7 @@ void OptimizeQuery(Rewriting& rewriting, Query& query) {
   const bool has_use = query.branches.size() == 1 || query.use == Use::kExists;
   for (Branch& branch : query.branches) {
     const bool runs_first = &branch == rewriting.statement.query.branches.data();
+    NoteListLengths(rewriting, branch.clauses);
     for (const Rewrite& rewrite : kRewrites) {
       if (!rewriting.planning.Uses(rewrite.rule)) continue;
       ApplyEverywhere(rewriting, rewrite, branch, has_use ? query.use : Use::kRows, runs_first);

@@ -113,6 +113,14 @@ bool AddReads(const Rewriting& rewriting, const Clause& clause, Slots& reads) {
                               [&](const Expr* expr) { return IsVolatile(rewriting, *expr); });
 }
 
+const Match* OnlyMatchOf(const Rewriting& rewriting, const Expr& expr) {
+  if (!expr.is(Form::kExists)) return nullptr;
+  const std::vector<Branch>& branches = rewriting.statement.subqueries[expr.index].branches;
+  if (branches.size() > 1 || branches[0].clauses.size() != 1) return nullptr;
+  const auto* match = branches[0].clauses[0].If<Match>();
+  return match != nullptr && !match->optional ? match : nullptr;
+}
+
 bool IsVolatile(const Rewriting& rewriting, const Expr& expr) {
   int steps = 0;
   return IsVolatileWithin(rewriting, expr, steps);

@@ -54,11 +54,15 @@ struct Site {
 // or one whose result may differ each time.
 bool AddReads(const Rewriting& rewriting, const Clause& clause, Slots& reads);
 
+// The MATCH of an EXISTS that has no other clause, and is not optional; or else null.
+const Match* OnlyMatchOf(const Rewriting& rewriting, const Expr& expr);
 // Whether it may give another value each time, as with rand(), also within a subquery.
 bool IsVolatile(const Rewriting& rewriting, const Expr& expr);
 
 // Whether no row can make it raise an error, so that it may be computed for more rows than it was.
 bool CannotFail(const Rewriting& rewriting, const Expr& expr);
+
+void NoteListLengths(Rewriting& rewriting, const Clauses& clauses);
 
 // Each rule returns whether it changed the plan at that site.
 bool CallToCount(Rewriting& rewriting, const Site& site);

@@ -47,13 +47,10 @@ const Expr* CollectIfFew(Rewriting& rewriting, Match match, Slot hit,
 
 const Expr* LinkedCandidates(Rewriting& rewriting, const CallProcedure& call,
                              const Expr& predicate) {
-  if (!predicate.is(Form::kExists) || IsVolatile(rewriting, predicate)) return nullptr;
   const Slot hit = call.outputs[0];
-  const Query& query = rewriting.statement.subqueries[predicate.index];
-  const Clauses& clauses = query.branches[0].clauses;
-  const auto* written = clauses.size() == 1 ? clauses[0].If<Match>() : nullptr;
-  if (query.branches.size() > 1 || written == nullptr || written->optional ||
-      !written->pattern.repeats.empty() || !Contains(written->pattern.nodes, hit)) {
+  const Match* written = OnlyMatchOf(rewriting, predicate);
+  if (written == nullptr || IsVolatile(rewriting, predicate) || !written->pattern.repeats.empty() ||
+      !Contains(written->pattern.nodes, hit)) {
     return nullptr;
   }
   Match match{hit, written->pattern};

@@ -7,12 +7,8 @@ namespace {
 
 std::optional<Link> AsLink(const Rewriting& rewriting, const Expr& predicate, const Slots& nodes) {
   const bool is_negated = predicate.is(Op::kNot);
-  const Expr& test = is_negated ? predicate[0] : predicate;
-  if (!test.is(Form::kExists)) return std::nullopt;
-  const Query& query = rewriting.statement.subqueries[test.index];
-  const Clauses& clauses = query.branches[0].clauses;
-  const auto* match = clauses.size() == 1 ? clauses[0].If<Match>() : nullptr;
-  if (query.branches.size() > 1 || match == nullptr || match->optional) return std::nullopt;
+  const Match* match = OnlyMatchOf(rewriting, is_negated ? predicate[0] : predicate);
+  if (match == nullptr) return std::nullopt;
   const Pattern& pattern = match->pattern;
   if (pattern.nodes.size() != 2 || pattern.hops.size() != 1 || !pattern.repeats.empty() ||
       !pattern.links.empty() || pattern.hops[0].from == pattern.hops[0].to ||

@@ -172,7 +172,7 @@ class PipelineBuilder {
   void Add(logical::Unwind unwind) {
     const bool had_read = has_read_;
     const bool was_one_row = is_one_row_;
-    Push(unwind, rows_ * GuessLength(*unwind.list));
+    Push(unwind, rows_ * planning_.statistics.GuessLength(*unwind.list));
     // One list is read whole before the first row goes on.
     if (was_one_row && !had_read) has_read_ = false;
     is_one_row_ = never_empty_ = false;

@@ -64,7 +64,12 @@ std::vector<PropertyTest> PropertyTestsOf(const Expr& predicate) {
   return tests;
 }
 
-double GuessLength(const Expr& list) {
+double Statistics::GuessLength(const Expr& list) const {
+  if (const auto known = lengths_.find(list.slot);
+      list.is(Form::kVariable) && known != lengths_.end()) {
+    // Too short a guess does more harm than too long a one.
+    return std::max(known->second, kUnknownLength);
+  }
   if (list.is(Form::kList)) return static_cast<double>(list.operands.size());
   if (list.is(Form::kConstant) && list.constant.is(Kind::kList)) {
     return static_cast<double>(list.constant.list().size());

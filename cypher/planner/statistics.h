@@ -39,9 +39,6 @@ struct PropertyTest {
 // None, one, or two if it compares two variables' properties.
 std::vector<PropertyTest> PropertyTestsOf(const Expr& predicate);
 
-// How many elements a list may have.
-double GuessLength(const Expr& list);
-
 class Statistics {
  public:
   Statistics(const GraphView& view, Estimates& estimates, std::vector<logical::Name>& names)
@@ -69,6 +66,9 @@ class Statistics {
   double CountRelationships(const std::vector<NameRef>& types) const;
   double Degree(std::optional<NameRef> label, const std::vector<NameRef>& types,
                 Direction direction) const;
+  // How many elements a list may have.
+  double GuessLength(const Expr& list) const;
+  void NoteLength(Slot list, double length) { lengths_[list] = length; }
   // The share of rows that pass.
   double Selectivity(const Expr& predicate) const;
   // Likewise, of the nodes with that label.
@@ -89,6 +89,7 @@ class Statistics {
   const GraphView& view_;
   Estimates& estimates_;
   std::vector<logical::Name>& names_;
+  absl::flat_hash_map<Slot, double> lengths_;
   absl::flat_hash_map<Slot, NameRef> labels_;
   absl::flat_hash_map<Slot, std::optional<NameRef>> guessed_labels_;
 };

@@ -126,8 +126,7 @@ Datum Datum::List(Items items) {
 }
 
 const Datum& Datum::ListOwner() const {
-  return static_cast<const ListBox*>(box())->is_view ? static_cast<const ListView*>(box())->owner
-                                                     : *this;
+  return is_list_view() ? static_cast<const ListView*>(box())->owner : *this;
 }
 
 Datum Datum::ViewOf(const Datum* first, size_t count, uint64_t items_weight) const {

@@ -169,6 +169,10 @@ class Datum {
   Datum Sublist(size_t first, size_t count) const;
   Datum Appended(std::span<const Datum> tail) const;
   Datum Prepended(std::span<const Datum> head) const;
+  // Whether it is such a list, which was made without copying.
+  bool is_list_view() const {
+    return is(Kind::kList) && static_cast<const ListBox*>(box())->is_view;
+  }
 
   // About how many bytes it would take with nothing shared; a measure of the work to read it all.
   uint64_t weight() const { return sizeof(Datum) + (is_boxed() ? box()->weight : 0); }

@@ -86,11 +86,25 @@ void AdjacencySegment::Copy(const PageRoot& root, ColumnId column, uint64_t numb
   for (uint64_t place = 1; place <= kSegmentIds; ++place) {
     Store(offsets_.data() + place * offset_bytes_, static_cast<uint32_t>(ends[place - 1]));
   }
+  FindRuns();
   has_values_ = true;
 }
 
+void AdjacencySegment::FindRuns() {
+  for (uint64_t place = 0; place < kSegmentIds; ++place) {
+    const uint32_t begin = OffsetAt(place);
+    const uint32_t end = OffsetAt(place + 1);
+    if (end - begin <= kMaxScannedList) continue;
+    for (uint32_t next = begin + 1; next < end; ++next) {
+      if (entries_[next] < entries_[next - 1]) run_ends_.push_back(next);
+    }
+    run_ends_.push_back(end);
+  }
+}
+
 uint64_t AdjacencySegment::size_bytes() const {
-  return sizeof(*this) + offsets_.capacity() + entries_.capacity() * sizeof(uint32_t);
+  return sizeof(*this) + offsets_.capacity() +
+         (entries_.capacity() + run_ends_.capacity()) * sizeof(uint32_t);
 }
 
 }  // namespace nexus::column

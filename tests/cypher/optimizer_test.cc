@@ -250,6 +250,35 @@ TEST_F(Optimizer, AFilterMovesToASeekThoughADeletionFollows) {
               Contains("IndexSeek"));
 }
 
+TEST_F(Optimizer, ALongCollectedListIsNotWhereAMatchStarts) {
+  EXPECT_THAT(PlanOf("MATCH (q:Q) WITH collect(q.id) AS ids MATCH (a:P)-[:K]->(b:Q) WHERE a.x IN "
+                     "[1, 2, 3] AND b.id IN ids RETURN a, b"),
+              Not(::testing::HasSubstr("b in ")));
+}
+
+TEST_F(Optimizer, AHubsCachedListIsSearchedInEachTypeAndDirection) {
+  SortedLines(
+      session_.RunAlone("MATCH (h:Q {id: 2}), (a) WHERE a.y < 5 CREATE (h)-[:K]->(a), "
+                        "(a)-[:K]->(h), (h)-[:U]->(a), (h)-[:U]->(a)"));
+  SortedLines(session_.RunAlone(
+      "MATCH (h:Q {id: 5}), (a) CREATE (h)-[:K]->(a), (h)-[:U]->(a), (a)-[:U]->(h)"));
+  for (const char* text :
+       {"MATCH (h:Q) WHERE h.id < 6 UNWIND range(1, 2000) AS i MATCH (g:Q {id: 2 + i % 2 * 3}) "
+        "WITH i, CASE i % 2 WHEN 0 THEN h ELSE g END AS a, CASE i % 2 WHEN 0 THEN g ELSE h END AS "
+        "b MATCH (a)-[r]-(b) RETURN i, id(r)",
+        "MATCH (a:P)-[r:T]->(c)-[s]-(h:Q {id: 5})-[t:K]->(a) RETURN id(r), id(s), id(t)"}) {
+    // The first run fills the column cache, which a draft does not use.
+    SortedLines(session_.Read(text));
+    const std::vector<std::string> cached = SortedLines(session_.Read(text));
+    SortedLines(
+        session_.Run("MATCH (h:Q {id: 2}) CREATE (h)-[r:K]->(h), (h)-[s:T]->(h), (h)-[t:U]->(h) "
+                     "DELETE r, s, t"));
+    EXPECT_THAT(cached, Not(IsEmpty()));
+    EXPECT_TRUE(SortedLines(session_.Run(text)) == cached) << text;
+    session_.RollBack();
+  }
+}
+
 TEST_F(Optimizer, ALimitOnOneTypeStartsAtItsRelationships) {
   EXPECT_THAT(session_.StepsOf("MATCH ()-[r:K]->() RETURN r LIMIT 1"), Contains("TypeScan"));
 }
