@@ -45,7 +45,14 @@ class AdjacencySegment final : public Segment {
     const uint32_t* const end = at + list.size;
     if (list.size <= kMaxScannedList) {
       uint32_t matches = 0;
-      for (size_t i = 0; i < list.size; ++i) matches += static_cast<uint32_t>(at[i] == neighbor);
+      uint32_t positions = 0;  // Their sum, which vector instructions can find.
+      uint32_t i = 0;
+      for (const uint32_t other : std::span(at, end)) {
+        const uint32_t mask = other == neighbor ? UINT32_MAX : 0;
+        matches -= mask;
+        positions += i++ & mask;
+      }
+      if (matches == 1) at += positions;
       for (; matches > 0; --matches, ++at) {
         while (*at != neighbor) ++at;
         found(RelId{at[size_]});
