@@ -54,6 +54,9 @@ class BoltEngine(Engine):
                 transaction.close()
         except neo4j.exceptions.Neo4jError as error:
             raise self._failure(f"{error.code}: {error.message}", start) from error
+        except neo4j.exceptions.ServiceUnavailable as error:
+            # Neo4j now and then stops answering on a connection, whatever its timeout.
+            raise self._failure(str(error), start) from error
 
     def time(self, case: Case, parameter_sets: list[dict]) -> list[float]:
         if case.writes or not self._load_client:
