@@ -13,7 +13,9 @@ QUERIES = int(os.environ.get("QUERIES", "20000"))
 
 
 def test_random_queries_give_what_neo4j_gives_with_and_without_indexes(server):
-    with Server() as other, Neo4j() as peer, peer.driver.session() as session:
+    # The driver gives up on a silent connection after two such periods.
+    settings = ["server.bolt.connection_keep_alive=10s"]
+    with Server() as other, Neo4j(settings=settings) as peer, peer.driver.session() as session:
         engines = {
             "plain": NexusEngine(server.address),
             "indexed": NexusEngine(other.address),

@@ -2,10 +2,13 @@
 
 import re
 
+from tests.neo4j.neo4j_engine import NO_ANSWER
+
 # By what Neo4j says when it refuses a query that Nexus answers.
 REFUSALS = {
     "an index or a length past 32 bits": r"Expected an integer between -?\d+ and 2147483647",
     "an empty key": "'' is not a valid token name",
+    "no answer from Neo4j": NO_ANSWER,
     "a fault in Neo4j's planner": "Tried overwriting already taken variable name",
     "a fault in Neo4j's type checks": r"Type mismatch: .* was Boolean (?s:.*)\] \+ \[e IN",
 }

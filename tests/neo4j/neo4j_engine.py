@@ -5,6 +5,8 @@ from neo4j.graph import Node, Path, Relationship
 
 from tests.cypher.answers import COUNTS, Answer
 
+NO_ANSWER = "Neo4j stopped answering on the connection."
+
 
 def plain(value):
     if isinstance(value, Node):
@@ -32,4 +34,6 @@ class Neo4jEngine:
             counters = result.consume().counters
         except neo4j.exceptions.Neo4jError as error:
             return Answer(error=f"{error.code}: {error.message}")
+        except neo4j.exceptions.ServiceUnavailable:
+            return Answer(error=NO_ANSWER)
         return Answer(rows, {name: getattr(counters, name) for name in COUNTS})

@@ -72,7 +72,7 @@ READS = {
         RETURN digit, forums, size(people)""",
     "generated-predicate": "MATCH (m:Message) WHERE m['id'] = $message OR false RETURN m.length",
     "label-in-labels": "MATCH (n) WHERE 'Tag' IN labels(n) RETURN count(n)",
-    "count-by-labels": "MATCH (n) WITH labels(n) AS names, count(*) AS nodes RETURN size(names), nodes",
+    "count-by-labels": "MATCH (n) WITH labels(n) AS names, count(*) AS k RETURN size(names), k",
     "count-by-keys": "MATCH (p:Person) UNWIND keys(p) AS key RETURN key, count(*)",
     "count-distinct-string": "MATCH (p:Post) RETURN count(DISTINCT p.content)",
     "lower-contains": "MATCH (p:Post) WHERE toLower(p.content) CONTAINS 'about' RETURN count(*)",
