@@ -10,20 +10,32 @@ REFUSALS = {
     "an empty key": "'' is not a valid token name",
     "no answer from Neo4j": NO_ANSWER,
     "a fault in Neo4j's planner": "Tried overwriting already taken variable name",
-    "a fault in Neo4j's type checks": r"Type mismatch: .* was Boolean (?s:.*)\] \+ \[e IN",
+    "a fault in Neo4j's type checks": r"Type mismatch: (?s:.*)(\] \+ \[e IN|\((l\d+) \+ \2\))",
+    "a list plus a parameter": r"Type mismatch: .* was (Float|Number) (?s:.*) \+ \$p",
 }
 
-# By the query, with its parameters, where Neo4j gives a wrong answer.
+# By the query, with its parameters, where Neo4j gives another answer.
 WRONG_ANSWERS = {
     "a character split in halves": r"(?=.*split\()(?=.*[\U00010000-\U0010ffff])",
-    "a count of a property": r"^MATCH \(\w*\)<?-\[[\w:]*\]->?\(\w*\) RETURN count\(\w+\.\w\)",
+    "a count of a property": (
+        r"^MATCH \([\w:]*\)<?-\[[\w:]*\]->?\([\w:]*\) RETURN (DISTINCT )?count\(\w+\.\w\)"
+    ),
     "an optional path": r"OPTIONAL MATCH p\d+ = \(n\d+\) \(\(",
+    "an optional node, given twice": r"^OPTIONAL MATCH (\(n\d+\)), \1 OPTIONAL",
+    "a duration multiplied twice": r"duration\('\w+'\) \* [\d.]+\) \* ",
+    "a negated zero": r"toString\(\(-\(0\.0\)\)\)",
+    "the last digit of a float": r"^RETURN .*(toString\(sin\(|sin\(.*\) % | \^ .*\) \+ left\()",
+}
+
+
+# By what Nexus says when it refuses a query that Neo4j answers.
+OWN_REFUSALS = {
+    "a negative length": r"\(\) cannot be negative",
+    "an operand that Neo4j skips": r"(?s)Division by zero.* AND |The month must be.* IN \$p",
 }
 
 
 def explain(query, ours, theirs) -> str | None:
-    if ours.error:
-        return "a negative length" if "() cannot be negative" in ours.error else None
-    patterns = REFUSALS if theirs.error else WRONG_ANSWERS
-    text = theirs.error or f"{query.text} {query.parameters}"
+    patterns = OWN_REFUSALS if ours.error else REFUSALS if theirs.error else WRONG_ANSWERS
+    text = ours.error or theirs.error or f"{query.text} {query.parameters}"
     return next((name for name, pattern in patterns.items() if re.search(pattern, text)), None)
