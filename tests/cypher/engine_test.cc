@@ -45,16 +45,19 @@ TEST(Limits, EveryEndlessQueryStopsAtItsTimeAndLeavesNothing) {
   EXPECT_EQ(session.view().node_count(), 12U);
 }
 
-TEST(Limits, EveryGreedyQueryStopsAtItsMemory) {
+TEST(Limits, EveryGreedyQueryStopsAtItsMemoryOrItsSpillLimit) {
   Session session({.max_query_bytes = 4 << 20});
   session.RunAlone(kClique);
   const std::string numbers = "UNWIND range(1, 9223372036854775807) AS i ";
+  for (const char* spiller :
+       {"RETURN i ORDER BY -i", "RETURN count(DISTINCT i)", "RETURN i, count(*)",
+        "WITH DISTINCT i RETURN count(*)", "MATCH (n:K {i: 1}) SET n.i = i"}) {
+    EXPECT_THAT(ErrorOf(session.RunAlone(numbers + spiller)), HasSubstr("max_spill_bytes"))
+        << spiller;
+  }
   for (const std::string& greedy : std::vector<std::string>{
-           numbers + "RETURN collect(i)", numbers + "RETURN i ORDER BY -i",
-           numbers + "RETURN count(DISTINCT i)", numbers + "RETURN i, count(*)",
-           numbers + "WITH DISTINCT i RETURN count(*)", numbers + "RETURN percentileDisc(i, 0.5)",
-           numbers + "MATCH (n:K {i: 1}) SET n.i = i", "RETURN range(1, 1000000000000)",
-           "RETURN 0" + Repeated("+1", 40'000),
+           numbers + "RETURN collect(i)", numbers + "RETURN percentileDisc(i, 0.5)",
+           "RETURN range(1, 1000000000000)", "RETURN 0" + Repeated("+1", 40'000),
            "RETURN reduce(s = 'ab', i IN range(1, 60) | s + s)",
            "RETURN reduce(l = [1], i IN range(1, 60) | [l, l])",
            "MATCH p = (:K)-[*]->() RETURN collect(p)",

@@ -94,7 +94,18 @@ std::vector<std::string> Answer::Lines(bool sorts_lists) const {
   return lines;
 }
 
-Session::Session(EngineOptions options) : database_(OptionsFor(directory_.path())) {
+namespace {
+
+// A query that spills without end then stops within seconds.
+DatabaseOptions WithLittleSpill(DatabaseOptions options) {
+  options.max_spill_bytes = uint64_t{64} << 20;
+  return options;
+}
+
+}  // namespace
+
+Session::Session(EngineOptions options)
+    : database_(WithLittleSpill(OptionsFor(directory_.path()))) {
   UseEngine(std::move(options), {});
   RollBack();
 }
