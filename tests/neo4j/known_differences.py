@@ -11,7 +11,7 @@ REFUSALS = {
     "no answer from Neo4j": NO_ANSWER,
     "a fault in Neo4j's planner": "Tried overwriting already taken variable name",
     "a fault in Neo4j's type checks": r"Type mismatch: (?s:.*)(\] \+ \[e IN|\((l\d+) \+ \2\))",
-    "a list plus a parameter": r"Type mismatch: .* was (Float|Number) (?s:.*) \+ \$p",
+    "a list plus a value": r"Type mismatch: .* was (Float|Number) (?s:.*)( \+ \$p|\d \+ \[\d)",
 }
 
 # By the query, with its parameters, where Neo4j gives another answer.
@@ -23,8 +23,8 @@ WRONG_ANSWERS = {
     "an optional path": r"OPTIONAL MATCH p\d+ = \(n\d+\) \(\(",
     "an optional node, given twice": r"^OPTIONAL MATCH (\(n\d+\)), \1 OPTIONAL",
     "a duration multiplied twice": r"duration\('\w+'\) \* [\d.]+\) \* ",
-    "a negated zero": r"toString\(\(-\(0\.0\)\)\)",
-    "the last digit of a float": r"^RETURN .*(toString\(sin\(|sin\(.*\) % | \^ .*\) \+ left\()",
+    "a negated zero": r"^RETURN .*\(-\((0\.0\)|\$(p\d)\).*'\2': 0\.0\b)",
+    "a float's last digit": r"^RETURN .*(toString\(sin\(|sin\(.*\) % |% sin\(| \^ .*\) \+ left\()",
 }
 
 
