@@ -41,7 +41,7 @@ const Setting& Nearest(std::string_view name) {
 void Assign(Settings& settings, const Setting& setting, std::string_view text,
             std::string_view place) {
   try {
-    setting.assign(settings, text);
+    setting.Assign(settings, text);
   } catch (const Error& error) {
     throw Error(error.code(), "{}: {}.", place, error.what());
   }
@@ -75,7 +75,7 @@ void ApplyFile(const std::filesystem::path& file, Settings& settings) {
                   place, Quoted(key.str()), Nearest(key.str()).key);
     }
     if (node.is_boolean() && setting->value_kind == "BOOLEAN") {
-      setting->assign(settings, node.as_boolean()->get() ? "true" : "false");
+      setting->Assign(settings, node.as_boolean()->get() ? "true" : "false");
       continue;
     }
     if (!node.is_string() && !node.is_integer()) {

@@ -56,7 +56,8 @@ std::vector<std::string> ParseHostNames(Text text) {
 
 std::vector<Setting> MakeTable() {
   return {
-      {"data_dir", "PATH", "data", "The database's directory, which is made if it is missing.",
+      {"data_dir", "PATH", "data",
+       "The directory of all databases, which is made if it is missing.",
        [](Settings& s, Text t) { s.database.directory = ParsePath(t); }},
       {"grpc_listen", "ADDRESS", "127.0.0.1:7690",
        "Where to serve gRPC: HOST:PORT, or off. Port 0 takes a free port.",
@@ -185,6 +186,23 @@ std::vector<Setting> MakeTable() {
        }},
       {"load_csv_dir", "PATH", "off", "The one directory from which LOAD CSV may read.",
        [](Settings& s, Text t) { s.load_csv_dir = ParsePathOrOff(t); }},
+      {"max_databases", "NUMBER", "10000", "How many databases CREATE DATABASE may make.",
+       [](Settings& s, Text t) { s.max_databases = ParseCount(t, 0, 100'000); }},
+      {"max_idle_databases", "NUMBER", "64",
+       "How many databases stay open while not in use; fewer if the open-file limit is low.",
+       [](Settings& s, Text t) { s.max_idle_databases = ParseCount(t, 0, 100'000); }},
+      {"idle_database_timeout", "DURATION", "15s",
+       "A database that has not been in use for this long is closed until it is needed.",
+       [](Settings& s, Text t) { s.idle_database_timeout = ParseDuration(t, "0", "365d"); }},
+      {"database_max_disk_bytes", "SIZE", "0",
+       "The maxDiskBytes of a created database that has none of its own. 0 is no quota.",
+       [](Settings& s, Text t) { s.database_max_disk_bytes = ParseSize(t, "0", "64TiB"); }},
+      {"database_max_memory_bytes", "SIZE", "0",
+       "The maxMemoryBytes of a created database that has none of its own. 0 is no quota.",
+       [](Settings& s, Text t) { s.database_max_memory_bytes = ParseSize(t, "0", "64TiB"); }},
+      {"database_max_queries", "NUMBER", "0",
+       "The maxQueries of a created database that has none of its own. 0 is no quota.",
+       [](Settings& s, Text t) { s.database_max_queries = ParseCount(t, 0, 1'000'000); }},
       {"max_grpc_connections", "NUMBER", "4096",
        "How many gRPC connections may be open at once; fewer if the open-file limit is low.",
        [](Settings& s, Text t) { s.max_grpc_connections = ParseCount(t, 1, 1'000'000); }},
@@ -236,6 +254,11 @@ std::vector<Setting> MakeTable() {
 
 }  // namespace
 
+void Setting::Assign(Settings& settings, std::string_view text) const {
+  parse(settings, text);
+  settings.texts[key] = text;
+}
+
 std::string Setting::flag() const {
   std::string name(key);
   std::ranges::replace(name, '_', '-');
@@ -255,7 +278,7 @@ std::span<const Setting> AllSettings() {
 
 Settings DefaultSettings() {
   Settings settings;
-  for (const Setting& setting : AllSettings()) setting.assign(settings, setting.default_text);
+  for (const Setting& setting : AllSettings()) setting.Assign(settings, setting.default_text);
   return settings;
 }
 

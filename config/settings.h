@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include <map>
 #include "base/options/database_options.h"
 #include "config/setting_text.h"
 
@@ -43,6 +44,13 @@ struct Settings {
   std::string disabled_optimizer_rules;
   bool nested_properties = false;
   std::optional<std::filesystem::path> load_csv_dir;
+
+  uint32_t max_databases = 0;
+  uint32_t max_idle_databases = 0;
+  std::chrono::milliseconds idle_database_timeout{};
+  uint64_t database_max_disk_bytes = 0;
+  uint64_t database_max_memory_bytes = 0;
+  uint32_t database_max_queries = 0;
   uint32_t max_grpc_connections = 0;
   uint32_t max_bolt_connections = 0;
   uint32_t max_http_connections = 0;
@@ -58,6 +66,9 @@ struct Settings {
   std::chrono::milliseconds idle_http_timeout{};
   std::chrono::milliseconds heartbeat_interval{};
   std::chrono::milliseconds shutdown_grace_period{};
+
+  // Each setting's value as it was given, by its key.
+  std::map<std::string_view, std::string> texts;
 };
 
 struct Setting {
@@ -66,7 +77,10 @@ struct Setting {
   std::string_view default_text;
   std::string_view description;
   // Throws kInvalidArgument, with a message that does not name the setting.
-  std::function<void(Settings&, std::string_view text)> assign;
+  std::function<void(Settings&, std::string_view text)> parse;
+
+  // Parses the text, and keeps it.
+  void Assign(Settings& settings, std::string_view text) const;
 
   std::string flag() const;
   std::string variable() const;

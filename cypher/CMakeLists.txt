@@ -1,8 +1,8 @@
 # The values are a library of their own, as storage's tests need them and nothing else of Cypher.
 add_subdirectory(value)
 nexus_library(nexus_cypher
-              FOLDERS binder executor explain functions live logical optimizer planner procedures runtime
-                      syntax temporal
+              FOLDERS admin binder executor explain functions live logical optimizer planner procedures
+                      runtime syntax temporal
               DEPENDS nexus_cypher_value absl::random_random PkgConfig::hwy_sort)
 if(NOT NEXUS_SANITIZE)
   # At -O2, g++ leaves loops over batches unvectorised.

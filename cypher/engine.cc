@@ -15,9 +15,14 @@ namespace nexus::cypher {
 struct Engine::Caches {
   using Statements = std::list<std::shared_ptr<const Statement>>;
 
-  std::shared_ptr<const Statement> Find(std::string_view text) {
+  // The id of the view's rules, and the text.
+  using Key = std::pair<uint64_t, std::string_view>;
+
+  static Key KeyOf(const Statement& statement) { return {statement.rules_id, statement.text}; }
+
+  std::shared_ptr<const Statement> Find(std::string_view text, const GraphView& view) {
     const MutexLock lock(mutex);
-    const auto found = by_text.find(text);
+    const auto found = by_text.find(Key(view.rules_id(), text));
     if (found == by_text.end()) return nullptr;
     statements.splice(statements.begin(), statements, found->second);
     return *found->second;
@@ -30,13 +35,13 @@ struct Engine::Caches {
     const MutexLock lock(mutex);
     const auto drop = [&](Statements::iterator old) NEXUS_REQUIRES(mutex) {
       size_bytes -= (*old)->size_bytes;
-      by_text.erase((*old)->text);
+      by_text.erase(KeyOf(**old));
       dropped.splice(dropped.end(), statements, old);
     };
-    if (const auto old = by_text.find(statement->text); old != by_text.end()) drop(old->second);
+    if (const auto old = by_text.find(KeyOf(*statement)); old != by_text.end()) drop(old->second);
     size_bytes += statement->size_bytes;
     statements.push_front(std::move(statement));
-    by_text[statements.front()->text] = statements.begin();
+    by_text[KeyOf(*statements.front())] = statements.begin();
     while (size_bytes > max_bytes) drop(std::prev(statements.end()));
   }
 
@@ -45,7 +50,7 @@ struct Engine::Caches {
   std::atomic<uint64_t> misses = 0;
   Mutex mutex;
   Statements statements ABSL_GUARDED_BY(mutex);
-  absl::flat_hash_map<std::string_view, Statements::iterator> by_text ABSL_GUARDED_BY(mutex);
+  absl::flat_hash_map<Key, Statements::iterator> by_text ABSL_GUARDED_BY(mutex);
   uint64_t size_bytes ABSL_GUARDED_BY(mutex) = 0;
 };
 
@@ -56,22 +61,31 @@ Engine::Engine(EngineOptions options, ProcedureTable procedures)
 
 Engine::~Engine() = default;
 
+void Engine::DropPlans() {
+  Caches::Statements dropped;
+  const MutexLock lock(caches_->mutex);
+  caches_->by_text.clear();
+  caches_->size_bytes = 0;
+  dropped.swap(caches_->statements);
+}
+
 Engine::CacheCounts Engine::cache_counts() const { return {caches_->hits, caches_->misses}; }
 
 bool Engine::HasPlan(std::string_view text, const GraphView& view) const {
-  const std::shared_ptr<const Statement> statement = caches_->Find(text);
+  const std::shared_ptr<const Statement> statement = caches_->Find(text, view);
   return statement != nullptr && statement->IsGoodFor(view);
 }
 
 std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const GraphView& view,
                                                  const Cancellation& cancellation) {
-  if (auto cached = caches_->Find(text); cached != nullptr && cached->IsGoodFor(view)) {
+  if (auto cached = caches_->Find(text, view); cached != nullptr && cached->IsGoodFor(view)) {
     caches_->hits.fetch_add(1, std::memory_order_relaxed);
     return cached;
   }
   caches_->misses.fetch_add(1, std::memory_order_relaxed);
   std::shared_ptr<const Statement> statement = Compile(text, view, cancellation, nullptr);
-  caches_->Add(statement, options_.plan_cache_bytes);
+  // Such a text may hold a password.
+  if (!statement->needs.is_about_server) caches_->Add(statement, options_.plan_cache_bytes);
   return statement;
 }
 
@@ -95,12 +109,16 @@ std::shared_ptr<const Statement> Engine::Compile(
     logical::Statement bound = bound::Bind(parsed, text, procedures_, limited);
     if (revise) revise(bound);
     statement->mode = bound.mode;
+    statement->needs = bound.needs;
+    statement->rules_id = view.rules_id();
+    if (bound.mode == syntax::Mode::kExplain) statement->needs.rights = admin::kNoRight;
     if (bound.mode != syntax::Mode::kExplain) {
       if (bound.query.writes) statement->access = QueryAccess::kWrite;
       if (bound.changes_schema) statement->access = QueryAccess::kSchema;
+      if (bound.administers) statement->access = QueryAccess::kAdministration;
       statement->commits_in_batches = bound.commits_in_batches;
     }
-    if (bound.changes_schema || bound.calls_dbms_procedure) {
+    if (bound.changes_schema || bound.administers || bound.calls_dbms_procedure) {
       statement->type = QueryType::kSchema;
     } else if (bound.changes_graph) {
       statement->type = bound.column_names.empty() ? QueryType::kWrite : QueryType::kReadWrite;

@@ -72,13 +72,23 @@ class LiveQuery::State {
   State(Engine& engine, std::string_view text, const Datum& given, const GraphView& view,
         const Cancellation& cancellation)
       : engine_(engine),
-        budget_(engine.options().max_query_bytes, engine.options().max_nesting_depth) {
+        budget_(engine.options().max_query_bytes, engine.options().max_nesting_depth,
+                engine.options().memory_quota) {
     statement = engine.Compile(text, view, cancellation, [&](logical::Statement& bound) {
+      if (!bound.needs.database.empty()) {
+        throw Error(ErrorCode::kInvalidArgument,
+                    "A live query cannot have USE. Choose the database with the call.");
+      }
       live::RequireRepeatable(bound);
       interest = live::InterestOf(bound);
       incremental = live::MakeIncremental(bound);
     });
     parameters_ = statement->ValuesOf(given);
+    rerun_reason = incremental.rerun_reason;
+    if (!view.is_restricted()) return;
+    // A change to any property of any node may hide that node or show it, with its relationships.
+    interest.in_any_node = true;
+    if (rerun_reason.empty()) rerun_reason = "access rules";
   }
 
   void Run(const GraphView& view, Sink sink, const Cancellation& cancellation) {
@@ -120,6 +130,7 @@ class LiveQuery::State {
 
   SharedStatement statement;
   live::IncrementalPlan incremental;
+  std::string rerun_reason;
   Interest interest;
 
  private:
@@ -169,7 +180,7 @@ LiveQuery::~LiveQuery() = default;
 const std::vector<std::string>& LiveQuery::column_names() const {
   return state_->statement->column_names;
 }
-const std::string& LiveQuery::rerun_reason() const { return state_->incremental.rerun_reason; }
+const std::string& LiveQuery::rerun_reason() const { return state_->rerun_reason; }
 const Interest& LiveQuery::interest() const { return state_->interest; }
 
 void LiveQuery::Run(const GraphView& view, Sink sink, const Cancellation& cancellation) {

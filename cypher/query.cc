@@ -10,6 +10,8 @@ namespace nexus::cypher {
 namespace {
 
 void WarnOfUnknownNames(Execution& run) {
+  // Whether there is a warning would tell which names the hidden part has.
+  if (run.view().is_restricted()) return;
   constexpr size_t kMaxWarnings = 20;
   constexpr std::pair<std::string_view, std::string_view> kWords[] = {
       {"UnknownLabel", "label"},
@@ -113,6 +115,7 @@ const std::vector<std::string>& Query::column_names() const {
 Query::Access Query::access() const { return run_->statement->access; }
 Query::Type Query::type() const { return run_->statement->type; }
 bool Query::commits_in_batches() const { return run_->statement->commits_in_batches; }
+const admin::Needs& Query::needs() const { return run_->statement->needs; }
 bool Query::is_profiled() const { return run_->statement->mode == syntax::Mode::kProfile; }
 
 void Query::Start(Transaction& transaction, const Cancellation& cancellation,
@@ -123,7 +126,8 @@ void Query::Start(Transaction& transaction, const Cancellation& cancellation,
   if (transaction.view().schema() != run.statement->plan.schema) {
     run.statement = engine_->Prepare(run.statement->text, transaction.view(), cancellation);
   }
-  run.budget = {run.options.max_query_bytes, run.options.max_nesting_depth};
+  run.budget = {run.options.max_query_bytes, run.options.max_nesting_depth,
+                run.options.memory_quota};
   run.has_ended = false;
   run.has_allowance = allowance.has_value();
   const MemoryBudget::Scope scope(&run.budget);

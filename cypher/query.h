@@ -42,6 +42,8 @@ class Query {
   // Whether it has CALL IN TRANSACTIONS, which must be refused in an explicit transaction.
   bool commits_in_batches() const;
   bool is_profiled() const;
+  // The caller checks these.
+  const admin::Needs& needs() const;
 
   // Both must outlive the query. `allowance` is a time limit for the first Next, which throws
   // AllowanceSpent past it. A query that only reads may then be started again on another thread.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cypher/admin/command.h"
 #include "cypher/planner/statistics.h"
 #include "cypher/query_type.h"
 
@@ -8,7 +9,7 @@ namespace nexus::cypher {
 // A prepared statement. It can run any number of times, and on many threads at once.
 struct Statement {
   bool IsGoodFor(const GraphView& view) const {
-    return view.schema() == plan.schema && assumptions.HoldFor(view);
+    return view.rules_id() == rules_id && view.schema() == plan.schema && assumptions.HoldFor(view);
   }
 
   // The value of each parameter, in order, from the map `given`. Throws kParameterMissing.
@@ -18,6 +19,8 @@ struct Statement {
   syntax::Mode mode{};
   QueryAccess access{};
   QueryType type{};
+  admin::Needs needs;
+  uint64_t rules_id = 0;  // Of the view that it was planned for.
   bool commits_in_batches = false;
   std::vector<std::string> column_names;
   plan::Plan plan;

@@ -33,13 +33,14 @@ Daemon::Daemon(config::Settings settings)
     LogInfo(fmt::format("Serving HTTP on {}", http_->address().ToString()));
   }
   server_.emplace(settings);
-  const Snapshot snapshot = server_->default_database().GetSnapshot();
-  LogInfo(fmt::format("Opened {} at epoch {}, with {} nodes and {} relationships.",
-                      Quoted(settings.database.directory.string()), snapshot.epoch(),
-                      snapshot.node_count(), snapshot.relationship_count()));
-
+  if (const auto database = server_->databases().TryPin(kDefaultDatabaseUuid)) {
+    const Snapshot snapshot = database->store().GetSnapshot();
+    LogInfo(fmt::format("Opened {} at epoch {}, with {} nodes and {} relationships.",
+                        Quoted(settings.database.directory.string()), snapshot.epoch(),
+                        snapshot.node_count(), snapshot.relationship_count()));
+  }
   // Once there is a user there always is one, so this holds for as long as the server runs.
-  const bool has_users = !server_->access().accounts()->users.empty();
+  const bool has_users = !server_->access().catalog()->users.empty();
   CheckExposure("grpc_listen", settings.grpc_listen, has_users, certificates_.is_on());
   CheckExposure("bolt_listen", settings.bolt_listen, has_users, certificates_.is_on());
   CheckExposure("http_listen", settings.http_listen, has_users, certificates_.is_on());

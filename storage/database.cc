@@ -2,7 +2,9 @@
 
 #include "base/database_id.h"
 #include "base/log.h"
+#include "storage/backup/clone.h"
 #include "storage/engine.h"
+#include "storage/index/index_method.h"
 #include "storage/spill/spill_folder.h"
 #include "storage/verify/verify.h"
 #include "storage/wal/change.h"
@@ -106,6 +108,32 @@ void Database::Replay(Epoch epoch, std::string_view changes) {
               [](Epoch, const std::optional<Error>&) {});
 }
 
+void Database::CloneTo(const DatabaseOptions& target, const Cancellation& cancellation) {
+  WriteClone(*engine_->commits.durable(), target, engine_->commits.MakePacer(), cancellation);
+}
+
+void Database::ForgetDefinitions(std::string_view prefix) {
+  Draft draft(engine_->writer, engine_->LockWriterAndFlush(Cancellation::Never()));
+  engine_->checkpointer.SaveDurable();
+  for (const auto& [name, text] : *draft.base()->definitions) {
+    if (name.starts_with(prefix)) draft.graph().SetDefinition(name, std::nullopt);
+  }
+  draft.CommitByCheckpoint(draft.base()->epoch);
+}
+
+void Database::SetQuotas(uint64_t max_disk_bytes, uint64_t max_memory_bytes) {
+  engine_->writer.max_disk_bytes = max_disk_bytes;
+  engine_->writer.max_memory_bytes = max_memory_bytes;
+}
+
+bool Database::IsBusy() const {
+  const SharedState state = engine_->commits.durable();
+  return engine_->rewrites_under_way > 0 ||
+         std::ranges::any_of(state->schema->indexes, [&](const IndexDefinition& index) {
+           return !MethodOf(index.kind).StatusOf(*state, index).is_online;
+         });
+}
+
 bool Database::RotateKey() {
   bool changed = false;
   engine_->checkpointer.StoppingAtFailedSync([&] { changed = engine_->keyring->Rotate(); });
@@ -114,7 +142,7 @@ bool Database::RotateKey() {
 
 DatabaseStatus Database::GetStatus() const {
   const SharedState state = engine_->commits.durable();
-  const PageCache::Counts counts = engine_->cache.counts();
+  const PagePool::Counts counts = engine_->cache.counts();
   return {
       .database_id = FormatDatabaseId(engine_->database_id),
       .format_version = kFormatVersion,

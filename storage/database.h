@@ -110,6 +110,18 @@ class Database {
   // wait for the disk.
   void Replay(Epoch epoch, std::string_view changes);
 
+  // Writes a copy of the last durable commit as a new database, while everything else goes on.
+  void CloneTo(const DatabaseOptions& target,
+               const Cancellation& cancellation = Cancellation::Never());
+  // Removes those whose names start so, by a checkpoint and with no commit.
+  void ForgetDefinitions(std::string_view prefix);
+
+  // A write that would grow the stores past the first, less their dead bytes, or that needs more
+  // memory than the second, throws kLimitExceeded. 0 is no quota.
+  void SetQuotas(uint64_t max_disk_bytes, uint64_t max_memory_bytes);
+  // Whether an index is being built or a compaction runs, which closing would abandon.
+  bool IsBusy() const;
+
   // Fetches the encryption key again, and from now on needs that. Returns whether it is a new one.
   bool RotateKey();
 

@@ -1,5 +1,6 @@
 #include "storage/engine.h"
 
+#include <absl/cleanup/cleanup.h>
 #include "base/log.h"
 #include "storage/checkpoint/new_files.h"
 #include "storage/checkpoint/unused_pages.h"
@@ -26,12 +27,6 @@ bool CompactionIsDue(const GraphState& state, const DatabaseOptions& options) {
 
 }  // namespace
 
-uint64_t PagedBytes(const GraphState& state) {
-  uint64_t pages = 0;
-  for (const FileId id : kAllFiles) pages += state.pages[id].page_count;
-  return pages * kPageBytes;
-}
-
 Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
     : options(std::move(given)),
       keyring(std::move(recovered.keyring)),
@@ -55,11 +50,10 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
     LogError(fmt::format("The checkpoint after opening failed. {}", error.what()));
   }
   const auto interval = options.checkpoint_interval;
-  maintenance_.Start("nexus-maintain",
-                     interval.count() > 0 ? std::min(interval, kMaintenanceTick) : kMaintenanceTick,
+  maintenance_.Start(interval.count() > 0 ? std::min(interval, kMaintenanceTick) : kMaintenanceTick,
                      [this](const Cancellation& cancellation) { Maintain(cancellation); });
   index_workers_.Start(directory, commits, checkpointer);
-  epoch_recorder_.Start("nexus-epoch", options.durable_epoch_interval, [this](const Cancellation&) {
+  epoch_recorder_.Start(options.durable_epoch_interval, [this](const Cancellation&) {
     RecordDurableEpoch(&DurableEpochWriter::Advance);
   });
 }
@@ -125,6 +119,8 @@ void Engine::RebuildIndexes(const Cancellation& cancellation) {
 }
 
 void Engine::Rewrite(const Cancellation& cancellation, const std::function<void(Draft&)>& write) {
+  ++rewrites_under_way;
+  const absl::Cleanup end = [&] { --rewrites_under_way; };
   Draft draft(writer, LockWriterAndFlush(cancellation));
   checkpointer.SaveDurable(cancellation);  // So that no dirty page is left in the old files.
   // After a failed sync or catalog commit, only the next start can tell which files are in force.
@@ -231,7 +227,7 @@ bool Engine::WriterMustWait() const {
 bool Engine::Backlog(uint64_t factor) const {
   const uint64_t log_bytes = commits.log_bytes() + checkpointer.unsaved_closed_log_bytes();
   return log_bytes / factor >= options.checkpoint_wal_bytes ||
-         cache.dirty_pages() / factor > cache.capacity_pages() / 4;
+         cache.IsAmongDirtiest(cache.capacity_pages() / 4 * factor);
 }
 
 void Engine::Maintain(const Cancellation& cancellation) {

@@ -14,7 +14,7 @@ namespace nexus {
 class Engine {
   using Clock = std::chrono::steady_clock;
 
-  // First, as the WAL's thread wakes them until that ends. Close stops their own threads.
+  // First, as commits wake them until the last has ended. Close stops their tasks.
   BackgroundTask maintenance_;
   IndexWorkers index_workers_;
 
@@ -40,6 +40,7 @@ class Engine {
   const DatabaseId database_id;
   const PageCache& cache;
   std::atomic<uint64_t> compactions = 0;
+  std::atomic<uint32_t> rewrites_under_way = 0;
   GroupCommit commits;
   Checkpointer checkpointer;
   WriterState writer;
@@ -77,8 +78,5 @@ class Engine {
   DurableEpochWriter durable_epoch_;
   BackgroundTask epoch_recorder_;
 };
-
-// The used part of the stores and the paged indexes.
-uint64_t PagedBytes(const GraphState& state);
 
 }  // namespace nexus

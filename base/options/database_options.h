@@ -5,12 +5,14 @@
 #include <filesystem>
 #include <memory>
 
+#include <atomic>
 #include "base/options/key_source.h"
 #include "base/value/limits.h"
 
 namespace nexus {
 
 class FileSystem;
+class PagePool;
 
 struct DatabaseOptions {
   // Made, with an empty database in it, if it does not exist.
@@ -38,6 +40,11 @@ struct DatabaseOptions {
   Limits limits;
   // Null for the machine's own.
   std::shared_ptr<FileSystem> file_system;
+
+  // What the databases of one server share: a page cache, in place of cache_size_bytes, and the
+  // count that max_spill_bytes bounds. With null, the database has its own.
+  std::shared_ptr<PagePool> page_pool;
+  std::shared_ptr<std::atomic<uint64_t>> spill_bytes;
 };
 
 }  // namespace nexus

@@ -3,9 +3,12 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string>
 
 namespace nexus {
+
+class KeyCache;
 
 // With neither field there are no keys.
 struct KeySource {
@@ -13,6 +16,8 @@ struct KeySource {
 
   std::filesystem::path file;
   std::string command;  // For /bin/sh. It prints the keys.
+  // If set, the keys come from here, and neither the file nor the command is used.
+  std::shared_ptr<KeyCache> cache;
 };
 
 }  // namespace nexus

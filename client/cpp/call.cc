@@ -15,7 +15,13 @@ struct Cancel {
   grpc::ClientContext& context;
 };
 
-void Prepare(grpc::ClientContext& context, const std::string& token, Timeout timeout) {
+void Prepare(grpc::ClientContext& context, const std::string& token, const CallBounds& bounds) {
+  const Timeout& timeout = bounds.timeout;
+  // gRPC would end the process for other bytes.
+  if (!std::ranges::all_of(bounds.database, [](char byte) { return byte > ' ' && byte <= '~'; })) {
+    throw Error(v1::ERROR_CODE_INVALID_ARGUMENT, "A database's name is one word of ASCII.");
+  }
+  if (!bounds.database.empty()) context.AddMetadata("nexus-database", bounds.database);
   if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
   // Anything longer is as good as no limit, and could overflow the clock.
   if (timeout && *timeout < std::chrono::years(100)) {
@@ -43,7 +49,7 @@ void CallWithToken(Connection& connection, const char* method, const std::string
                    const CallBounds& bounds, const Message& request, Message& response) {
   grpc::CompletionQueue queue;
   grpc::ClientContext context;
-  Prepare(context, token, bounds.timeout);
+  Prepare(context, token, bounds);
   const std::stop_callback on_stop(bounds.stop, Cancel{context});
   const auto call =
       connection.stub().PrepareUnaryCall(&context, method, Serialize(request), &queue);
@@ -109,7 +115,7 @@ class Call::Impl {
       : connection_(std::move(connection)),
         token_(TokenOf(*connection_, bounds)),
         on_stop_(bounds.stop, Cancel{context_}) {
-    Prepare(context_, token_, bounds.timeout);
+    Prepare(context_, token_, bounds);
     stream_ = connection_->stub().PrepareCall(&context_, method, &queue_);
     stream_->StartCall(write_.Start());
     stream_->Read(&incoming_, read_.Start());

@@ -7,7 +7,8 @@
 namespace nexus::client {
 
 Client::Client(const Options& options)
-    : connection_(Connect(options)), bounds_{.timeout = options.timeout} {}
+    : connection_(Connect(options)),
+      bounds_{.timeout = options.timeout, .database = options.database} {}
 
 Client Client::WithTimeout(Timeout timeout) const {
   Client copy = *this;
@@ -18,6 +19,12 @@ Client Client::WithTimeout(Timeout timeout) const {
 Client Client::WithStopToken(std::stop_token stop) const {
   Client copy = *this;
   copy.bounds_.stop = std::move(stop);
+  return copy;
+}
+
+Client Client::WithDatabase(std::string name) const {
+  Client copy = *this;
+  copy.bounds_.database = std::move(name);
   return copy;
 }
 
@@ -139,6 +146,24 @@ v1::BackupPoint Client::Backup(const v1::BackupRequest& request,
     if (part.has_end()) end = part.end();
   }
   return end;
+}
+
+v1::RestoreResponse Client::Restore(
+    const v1::RestoreRequest::Begin& begin,
+    const std::function<bool(v1::RestoreRequest::Part&)>& next_part) {
+  const std::unique_ptr<Call> call = StartCall("/nexus.v1.MaintenanceService/Restore");
+  v1::RestoreRequest request;
+  *request.mutable_begin() = begin;
+  do {
+    call->Send(request);
+    request.Clear();
+  } while (next_part(*request.mutable_part()));
+  request.mutable_commit();
+  call->Send(request);
+  call->EndRequests();
+  v1::RestoreResponse response;
+  call->ReceiveExpected(response);
+  return response;
 }
 
 v1::VerifyResponse Client::Verify() {

@@ -38,6 +38,9 @@ class Client final : public Graph {
   // A copy whose calls, streams and transactions fail with CANCELLED once a stop is requested, from
   // any thread.
   Client WithStopToken(std::stop_token stop) const;
+  // A copy whose calls are for another database. An empty name is the user's home database.
+  Client WithDatabase(std::string name) const;
+  const std::string& database() const { return bounds_.database; }
 
   Transaction BeginRead();
   // Waits for the database's one writer, and holds it until the transaction ends.
@@ -84,6 +87,9 @@ class Client final : public Graph {
   // returns.
   v1::BackupPoint Backup(const v1::BackupRequest& request,
                          const std::function<void(const v1::BackupResponse&)>& on_part);
+  // Makes a new database. `next_part` fills its empty argument, or returns false after the last.
+  v1::RestoreResponse Restore(const v1::RestoreRequest::Begin& begin,
+                              const std::function<bool(v1::RestoreRequest::Part&)>& next_part);
   v1::VerifyResponse Verify();
   v1::CompactResponse Compact();
   void RebuildIndexes();

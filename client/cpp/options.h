@@ -13,10 +13,11 @@ inline constexpr std::string_view kDefaultAddress = "127.0.0.1:7690";
 // The time allowed for a whole call, stream, transaction, pipeline or import. Empty for no limit.
 using Timeout = std::optional<std::chrono::milliseconds>;
 
-// What may end a call early.
+// What may end a call early, and the database that it is for.
 struct CallBounds {
   Timeout timeout;
   std::stop_token stop;
+  std::string database;
 };
 
 // Each but the name is PEM text.
@@ -40,6 +41,8 @@ struct Options {
   // During a call, the client pings a server that has been silent this long, and fails the call
   // with UNAVAILABLE if no answer comes. At least 10 s; 0 sends no pings.
   std::chrono::milliseconds keepalive_interval = std::chrono::seconds(30);
+
+  std::string database;  // Empty for the user's home database.
 };
 
 }  // namespace nexus::client

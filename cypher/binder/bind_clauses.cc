@@ -54,6 +54,7 @@ void CheckEnding(std::span<const syntax::Clause> clauses) {
 }
 
 LoadCsv BindLoadCsv(BindContext& context, const syntax::LoadCsv& load) {
+  context.statement.needs.rights |= admin::kLoad;
   return {.url = BindAs(context, load.url, kString, "LOAD CSV"),
           .row = context.scopes
                      .DeclareNew(load.variable, load.with_headers ? kMap : Type::ListOf(kString))
@@ -73,6 +74,9 @@ Columns BindClause(BindContext& context, const syntax::Clause& clause, bool alon
     return BindProcedure(context, *call, alone, out);
   if (const auto* show = clause.If<syntax::Show>())
     return BindShow(context, *show, clause.offset, out);
+
+  if (const auto* command = clause.If<syntax::Administration>())
+    return BindAdministration(context, *command, clause.offset, out);
 
   if (const auto* match = clause.If<syntax::Match>()) {
     AddMatch(context, *match, out);

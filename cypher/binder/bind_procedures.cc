@@ -3,6 +3,7 @@
 #include "cypher/binder/bind_expressions.h"
 #include "cypher/binder/bind_projection.h"
 #include "cypher/binder/errors.h"
+#include "cypher/procedures/administration.h"
 #include "cypher/procedures/listings.h"
 
 namespace nexus::cypher::bound {
@@ -31,6 +32,10 @@ Exprs PushDownFilter(const Expr* predicate, CallProcedure& search) {
     (must_wait ? rest : search.filter).push_back(conjunct);
   }
   return rest;
+}
+
+const Expr* BindOperand(BindContext& context, const syntax::Expr& operand) {
+  return operand.is_absent() ? context.exprs.Constant(Datum()) : BindExpr(context, operand);
 }
 
 Exprs BindArguments(BindContext& context, const syntax::CallProcedure& call,
@@ -120,8 +125,30 @@ Columns BindProcedure(BindContext& context, const syntax::CallProcedure& call, b
   return alone ? columns : Columns();
 }
 
+Columns BindAdministration(BindContext& context, const syntax::Administration& parsed,
+                           uint32_t offset, Clauses& out) {
+  context.statement.needs.is_about_server = context.statement.administers = true;
+  admin::Command command = parsed.command;
+  CallProcedure call{.offset = offset};
+  for (const syntax::Expr& operand : parsed.operands) {
+    command.is_given[call.arguments.size()] = !operand.is_absent();
+    call.arguments.push_back(BindOperand(context, operand));
+  }
+  call.procedure =
+      &context.symbols.tables().listings.emplace_back(ProcedureFor(std::move(command)));
+  Columns columns;
+  for (const Procedure::Output& output : call.procedure->outputs) {
+    columns.emplace_back(output.name, context.scopes.Declare({output.name}, output.type));
+    call.outputs.push_back(columns.back().second->slot);
+  }
+  out.push_back({std::move(call)});
+  return columns;
+}
+
 Columns BindShow(BindContext& context, const syntax::Show& show, uint32_t offset, Clauses& out) {
-  std::optional<Listing> listing = FindListing(show.subject, show.filter_words, context.procedures);
+  std::optional<Listing> listing =
+      show.of_server ? ListingOf(*show.of_server)
+                     : FindListing(show.subject, show.filter_words, context.procedures);
   if (!listing) {
     throw SyntaxError(offset, "UnexpectedSyntax", "{} is no kind of {}.", Quoted(show.filter_words),
                       show.subject);
@@ -129,6 +156,10 @@ Columns BindShow(BindContext& context, const syntax::Show& show, uint32_t offset
   const Procedure& procedure =
       context.symbols.tables().listings.emplace_back(std::move(listing->procedure));
   CallProcedure call{.procedure = &procedure, .offset = offset};
+  if (show.of_server) {
+    call.arguments = {BindOperand(context, show.names)};
+    context.statement.needs.is_about_server = context.statement.calls_dbms_procedure = true;
+  }
   Columns columns;
   for (const Procedure::Output& output : procedure.outputs) {
     const Expr* variable = context.scopes.Declare({output.name}, output.type);

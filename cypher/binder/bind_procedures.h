@@ -10,6 +10,8 @@ namespace nexus::cypher::bound {
 Columns BindProcedure(BindContext& context, const syntax::CallProcedure& call, bool alone,
                       Clauses& out);
 
+Columns BindAdministration(BindContext& context, const syntax::Administration& parsed,
+                           uint32_t offset, Clauses& out);
 Columns BindShow(BindContext& context, const syntax::Show& show, uint32_t offset, Clauses& out);
 
 }  // namespace nexus::cypher::bound

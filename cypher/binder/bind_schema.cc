@@ -14,6 +14,7 @@ ChangeSchema BindSchemaChange(BindContext& context, const syntax::SchemaChange& 
   static constexpr ConstraintKind kKinds[] = {ConstraintKind::kUnique, ConstraintKind::kExists,
                                               ConstraintKind::kKey, ConstraintKind::kType};
   context.statement.changes_schema = true;
+  context.statement.needs.rights |= change.is_constraint ? admin::kConstraints : admin::kIndexes;
   const Action creation = change.is_constraint ? Action::kCreateConstraint : Action::kCreateIndex;
   const Action removal = change.is_constraint ? Action::kDropConstraint : Action::kDropIndex;
   return {{.action = change.creates ? creation : removal,

@@ -6,7 +6,7 @@ namespace nexus::cypher::bound {
 
 logical::Statement Bind(const syntax::Statement& parsed, std::string_view text,
                         const ProcedureTable& procedures, const Cancellation& cancellation) {
-  logical::Statement statement{.mode = parsed.mode};
+  logical::Statement statement{.mode = parsed.mode, .needs = {.database = parsed.database.text}};
   Symbols symbols(*statement.tables, cancellation);
   Scopes scopes(symbols);
   BindContext context{text, procedures, statement, statement.tables->exprs, symbols, scopes};

@@ -12,7 +12,7 @@ size_t ReadAllIn(const GraphView& view, const SchemaTarget& target, uint64_t fro
                           {reinterpret_cast<NodeId*>(ids.data()), ids.size()});
   }
   const TypeId type{target.label_or_type};
-  return type_index::Read(view.state(), {&type, 1}, RelId{from},
+  return type_index::Read(view.indexes(), {&type, 1}, RelId{from},
                           {reinterpret_cast<RelId*>(ids.data()), ids.size()});
 }
 

@@ -52,7 +52,8 @@ class Execution {
   uint32_t Intern(NameRef name);
   // Whether every node has the label, so that a test for it can be skipped.
   bool IsOnEveryNode(LabelId label) const {
-    return !view().state().pages.is_draft() && view().CountNodes(label) == view().node_count();
+    return !view().state().pages.is_draft() && !view().is_restricted() &&
+           view().CountNodes(label) == view().node_count();
   }
   // The filter points into `ids`.
   TypeFilter FilterOf(const std::vector<NameRef>& types, std::vector<TypeId>& ids);

@@ -7,7 +7,7 @@ void HopReader::Prepare(size_t node_count) {
   constexpr uint64_t kMinNodesForCache = 8;
   types_ = run_.FilterOf(type_names_, type_ids_);
   node_count_ += node_count;
-  if (node_count_ < kMinNodesForCache) return;
+  if (node_count_ < kMinNodesForCache || run_.view().is_restricted()) return;
   const std::optional<column::ColumnId> column = Segment::ColumnOf(direction_, types_);
   if (!column) return segments_.reset();
   if (!segments_ || column != column_) segments_.emplace(run_.context, column_ = *column);

@@ -62,18 +62,6 @@ class HopReader {
     return {{list.neighbors, list.size}, list.relationships()};
   }
 
-  // For a search soon after. Prepare has prefetched only the start of the list.
-  [[gnu::always_inline]] void PrefetchList(NodeId node) const {
-    constexpr size_t kPerLine = kCacheLineBytes / sizeof(uint32_t);
-    const Segment* segment = segments_ ? segments_->Known(Raw(node)) : nullptr;
-    if (segment == nullptr) return;
-    const Segment::List list = segment->ListOf(Raw(node));
-    if (list.size <= 1 || list.size > Segment::kMaxScannedList) return;
-    for (size_t i = 0; i <= Segment::kMaxScannedList; i += kPerLine) {
-      __builtin_prefetch(list.neighbors + std::min<size_t>(i, list.size - 1));
-    }
-  }
-
   // Calls found(relationship) for each.
   void ForEachRelationship(NodeId from, NodeId to, const auto& found) {
     if (const Segment* segment = SegmentOf(from)) {

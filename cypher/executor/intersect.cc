@@ -72,8 +72,7 @@ class Intersect final : public BatchOneToManyOperator {
     const NeighborList list = sides_[single].reader.ListOf(sides_[single].nodes[row_]);
     const NodeId node{list.nodes[0]};
     Side& other = sides_[1 - single];
-    constexpr size_t kAhead = 6;
-    if (row_ + kAhead < row_count_) other.reader.PrefetchList(other.nodes[row_ + kAhead]);
+
     bool has_any = false;
     other.reader.ForEachRelationship(other.nodes[row_], node, [&](RelId found) {
       if (std::exchange(has_any, true) && is_semi_ && single != kClosing) return;

@@ -33,7 +33,7 @@ class PointSeek final : public CandidateSeek {
     size_t count = 0;
     while (count < ids.size() && (is_in_box_ || !boxes_.empty())) {
       if (!is_in_box_) {
-        cursor_.Seek(run_.view().state(), index_, boxes_.back());
+        cursor_.Seek(run_.view().indexes(), index_, boxes_.back());
         boxes_.pop_back();
       }
       count += cursor_.Read(ids.subspan(count), [&](uint64_t work) { run_.context.Tick(work); });

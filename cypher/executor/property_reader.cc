@@ -9,6 +9,17 @@ namespace {
 
 using column::PropertySegment;
 
+EntityKind EntityKindOf(Kind owner) {
+  return owner == Kind::kNode ? EntityKind::kNode : EntityKind::kRelationship;
+}
+
+// In a draft, an entity that was visible may have changed so that its properties no longer are.
+bool ReadsAllOf(const GraphView& view, Kind owner, KeyId key) {
+  return !view.is_restricted() ||
+         (!view.state().pages.is_draft() &&
+          view.restriction()->rules().ReadsEverywhere(EntityKindOf(owner), key));
+}
+
 Kind KindOf(ValueType copied) {
   switch (copied) {
     case ValueType::kBool:
@@ -128,9 +139,8 @@ PropertyReader::PropertyReader(Context& context, Kind owner, KeyId key)
     : context_(context),
       owner_(owner),
       key_(key),
-      segments_(context,
-                PropertySegment::ColumnOf(
-                    owner == Kind::kNode ? EntityKind::kNode : EntityKind::kRelationship, key)) {}
+      segments_(context, PropertySegment::ColumnOf(EntityKindOf(owner), key),
+                ReadsAllOf(context.view(), owner, key)) {}
 
 Datum PropertyReader::ReadStored(uint64_t id) {
   const std::pair read(id, context_.graph_version());
@@ -323,7 +333,7 @@ void PropertyReader::Select(Ids ids, Op op, const Datum& right, SelectionVector&
   // One switch of segments takes about as long as comparing this many consecutive ids.
   constexpr uint64_t kIdsPerSwitch = 4;
   const PageRoot& root = context_.view().state().pages;
-  if (root.is_draft()) return SelectByValues(ids, op, right, rows);
+  if (root.is_draft() || !segments_.is_usable()) return SelectByValues(ids, op, right, rows);
   PredicateBitmap& bitmap = BitmapFor(op, right);
   if (!bitmap.bits.empty() && bitmap.Select(ids, rows)) return;
   segment_switches_ = 0;

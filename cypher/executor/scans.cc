@@ -13,12 +13,16 @@
 namespace nexus::cypher {
 namespace {
 
+constexpr auto kEstimate = GraphView::Precision::kEstimate;
+
 // Reads all nodes, or those of a label, a few at a time.
 class NodeReader {
  public:
   void Start(std::optional<LabelId> label, const GraphView& view, Worker worker = {}) {
     constexpr uint64_t kMorselsPerWorker = 32;
-    const uint64_t count = label ? view.CountNodes(*label) : view.node_count();
+    // All workers must come to the same size, so it is not from a restricted view's estimate.
+    const uint64_t count =
+        label && !view.is_restricted() ? view.CountNodes(*label) : view.state().node_count;
     // Where it can be, a morsel is one column segment, so that no two workers copy the same one.
     morsel_ids_ = std::bit_floor(
         std::clamp<uint64_t>(count / worker.count / kMorselsPerWorker, 1, column::kSegmentIds));
@@ -75,7 +79,8 @@ class NodeScan final : public OneToManyOperator {
     std::optional<LabelId> rarest;
     const auto consider = [&](std::optional<uint32_t> id) {
       is_unknown_ |= !id;
-      if (id && (!rarest || run_.view().CountNodes(LabelId{*id}) < run_.view().CountNodes(*rarest)))
+      if (id && (!rarest || run_.view().CountNodes(LabelId{*id}, kEstimate) <
+                                run_.view().CountNodes(*rarest, kEstimate)))
         rarest = LabelId{*id};
     };
     if (scan_.label) consider(run_.Find(*scan_.label));
@@ -213,7 +218,7 @@ class IndexSeek final : public OneToManyOperator {
     for (size_t i = 0; i < keys_.size(); ++i) {
       range_.equal[i] = ToStored(keys_[i].choices[keys_[i].chosen]);
     }
-    cursor_.Seek(run_.view().state(), *seek_.index, range_);
+    cursor_.Seek(run_.view().indexes(), *seek_.index, range_);
     read_count_ = next_ = 0;
     chunk_.clear();
     has_cursor_ended_ = false;
@@ -225,8 +230,9 @@ class IndexSeek final : public OneToManyOperator {
     if (reads_index_) Seek();
     const LabelId label{target_.label_or_type};
     reads_missing_ =
-        seek_.adds_missing && EstimateRange(run_.view().state(), *seek_.index, {}).entries <
-                                  run_.view().CountNodes(label);
+        seek_.adds_missing && (run_.view().is_restricted() ||
+                               EstimateRange(run_.view().state(), *seek_.index, {}).entries <
+                                   run_.view().CountNodes(label));
     if (reads_missing_) missing_.Start(label, run_.view());
   }
 

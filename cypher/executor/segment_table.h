@@ -9,8 +9,12 @@ namespace nexus::cypher {
 template <typename Segment>
 class SegmentTable {
  public:
-  SegmentTable(const Context& context, column::ColumnId column)
-      : context_(context), reader_(*context.view().state().columns, column) {}
+  // Segments hold what is stored. If the view hides some of that, `is_usable` is false, and Find
+  // finds none.
+  SegmentTable(const Context& context, column::ColumnId column, bool is_usable = true)
+      : context_(context),
+        is_usable_(is_usable),
+        reader_(*context.view().state().columns, column) {}
 
   // Call it before Find whenever the query may have written.
   void Refresh() {
@@ -33,10 +37,12 @@ class SegmentTable {
     return number < segments_.size() ? segments_[number].get() : nullptr;
   }
 
+  bool is_usable() const { return is_usable_; }
   column::Reader<Segment>& reader() { return reader_; }
 
  private:
   [[gnu::noinline]] const Segment* LookUp(uint64_t id) {
+    if (!is_usable_) return nullptr;
     const GraphState& state = context_.view().state();
     const Segment* segment = reader_.Find(state, state.column_stamps, id);
     if (segment == nullptr) return nullptr;
@@ -48,6 +54,7 @@ class SegmentTable {
   }
 
   const Context& context_;
+  const bool is_usable_;
   column::Reader<Segment> reader_;
   uint64_t version_ = context_.graph_version();
   std::vector<std::shared_ptr<const Segment>> segments_;

@@ -15,7 +15,7 @@ class Unwind final : public OneToManyOperator {
     next_ = 0;
     range_ = run_.evaluator.RangeOf(expr_);
     if (!range_) list_ = run_.evaluator.Evaluate(expr_);
-    count_ = range_ ? range_->size() : ElementsOf(list_).size();
+    count_ = range_ ? range_->size_or_max() : ElementsOf(list_).size();
   }
 
   bool Continue(size_t max_rows) override {

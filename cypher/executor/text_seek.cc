@@ -21,7 +21,7 @@ class TextSeek final : public CandidateSeek {
                               ? trigram::Literals::OfRegex(ToRe2Syntax(value.string()))
                               : trigram::Literals::OfText(value.string());
     const auto tick = [&](uint64_t work) { run_.context.Tick(work); };
-    const auto found = FindCandidates(run_.view().state(), index_, literals, tick);
+    const auto found = FindCandidates(run_.view().indexes(), index_, literals, tick);
     if (found) found_.assign(found->begin(), found->end());
     return found.has_value();
   }

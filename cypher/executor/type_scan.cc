@@ -17,7 +17,7 @@ class TypeScan final : public OneToManyOperator {
     std::array<RelId, 256> buffer;
     const std::span ids = std::span(buffer).first(std::min(max_rows, buffer.size()));
     const size_t count = type_index::Read(
-        run_.view().state(), run_.FilterOf(scan_.types, type_ids_).types(), next_, ids);
+        run_.view().indexes(), run_.FilterOf(scan_.types, type_ids_).types(), next_, ids);
     for (const RelId id : ids.first(count)) {
       next_ = RelId{Raw(id) + 1};
       const Datum relationship = Datum::Of(id);

@@ -1,7 +1,6 @@
 #include "cypher/functions/integer_range.h"
 
 #include "cypher/functions/errors.h"
-#include "cypher/temporal/calendar.h"
 
 namespace nexus::cypher {
 
@@ -17,12 +16,14 @@ IntegerRange::IntegerRange(std::span<const Datum> arguments) {
   if (step == 0) throw OutOfRange("The step of range() cannot be 0.");
   const Wide distance = Wide{arguments[1].integer()} - arguments[0].integer();
   const Wide size = distance != 0 && (distance < 0) != (step < 0) ? 0 : distance / step + 1;
-  if (size > INT64_MAX) {
-    throw Error(ErrorCode::kLimitExceeded, "range() cannot give more than {} integers.", INT64_MAX);
-  }
   first_ = arguments[0].word();
   step_ = static_cast<uint64_t>(step);
-  size_ = static_cast<int64_t>(size);
+  size_ = size;
+}
+
+int64_t IntegerRange::size() const {
+  if (size_ <= INT64_MAX) return static_cast<int64_t>(size_);
+  throw Error(ErrorCode::kLimitExceeded, "range() cannot give more than {} integers.", INT64_MAX);
 }
 
 }  // namespace nexus::cypher

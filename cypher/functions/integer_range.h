@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cypher/temporal/calendar.h"
 #include "cypher/value/datum.h"
 
 namespace nexus::cypher {
@@ -10,7 +11,12 @@ class IntegerRange {
   // Takes range()'s arguments, and throws its errors.
   explicit IntegerRange(std::span<const Datum> arguments);
 
-  int64_t size() const { return size_; }
+  // Throws kLimitExceeded if it is past the largest integer.
+  int64_t size() const;
+  // For a loop, which never gets that far.
+  int64_t size_or_max() const {
+    return size_ < INT64_MAX ? static_cast<int64_t>(size_) : INT64_MAX;
+  }
   Datum operator[](uint64_t position) const {
     return Datum::OfWord(Kind::kInteger, first_ + position * step_);
   }
@@ -18,7 +24,7 @@ class IntegerRange {
  private:
   uint64_t first_ = 0;
   uint64_t step_ = 0;
-  int64_t size_ = 0;
+  temporal::Wide size_ = 0;
 };
 
 }  // namespace nexus::cypher

@@ -4,6 +4,7 @@
 
 #include <variant>
 
+#include "cypher/admin/command.h"
 #include "cypher/functions/aggregate.h"
 #include "cypher/logical/expression.h"
 #include "cypher/procedures/procedure.h"
@@ -294,6 +295,8 @@ struct Statement {
   bool changes_graph = false;    // Unlike query.writes, not for IN TRANSACTIONS alone.
   bool calls_dbms_procedure = false;
   bool changes_schema = false;
+  bool administers = false;
+  admin::Needs needs;
   bool commits_in_batches = false;
   std::unique_ptr<Tables> tables = std::make_unique<Tables>();
 };

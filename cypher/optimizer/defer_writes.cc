@@ -2,15 +2,23 @@
 // step keep the value in memory, and store it once for each batch of rows. That is safe where every
 // read of the property goes through the Evaluator, which sees such values. Subqueries and the
 // search of a MERGE read the store.
+#include <absl/container/flat_hash_set.h>
 #include "cypher/optimizer/rewriting.h"
 
 namespace nexus::cypher::optimizer {
 namespace {
 
-bool ReadsKey(const Expr* expr, NameRef key) {
-  if (expr == nullptr) return false;
-  return (expr->is(Form::kProperty) && expr->index == key) ||
-         std::ranges::any_of(expr->operands, [&](const Expr* part) { return ReadsKey(part, key); });
+// Operands may be shared, so each is visited once.
+bool ReadsKey(const Expr* root, NameRef key) {
+  absl::flat_hash_set<const Expr*> seen;
+  for (Exprs left{root}; !left.empty();) {
+    const Expr* expr = left.back();
+    left.pop_back();
+    if (expr == nullptr || !seen.insert(expr).second) continue;
+    if (expr->is(Form::kProperty) && expr->index == key) return true;
+    left.insert(left.end(), expr->operands.begin(), expr->operands.end());
+  }
+  return false;
 }
 
 bool HasSubquery(const Update& update) {

@@ -1,5 +1,5 @@
-// Drops a DISTINCT on a node that has one row already, as in `MATCH (n:A) RETURN count(DISTINCT
-// n)`.
+// Drops a DISTINCT on a node that has one row already, as in:
+//   MATCH (n:A) RETURN count(DISTINCT n)
 #include "cypher/optimizer/rewriting.h"
 
 namespace nexus::cypher::optimizer {

@@ -19,11 +19,18 @@ constexpr double kRangeShare = 0.3;
 constexpr double kUnknownShare = 0.5;
 constexpr double kMinShare = 1e-15;
 
+constexpr auto kRough = GraphView::Precision::kEstimate;
+
+uint64_t AllNodes(const GraphView& view) { return view.CountAll(EntityKind::kNode, kRough); }
+uint64_t AllRelationships(const GraphView& view) {
+  return view.CountAll(EntityKind::kRelationship, kRough);
+}
+
 uint64_t CountOf(NameKind kind, std::string_view name, const GraphView& view) {
   const std::optional<uint32_t> id = FindName(view, kind, name);
   if (!id) return 0;
-  return kind == NameKind::kLabel ? view.CountNodes(LabelId{*id})
-                                  : view.CountRelationships(TypeId{*id});
+  return kind == NameKind::kLabel ? view.CountNodes(LabelId{*id}, kRough)
+                                  : view.CountRelationships(TypeId{*id}, kRough);
 }
 
 bool IsNear(uint64_t then, uint64_t now) {
@@ -38,12 +45,12 @@ void Assumptions::Note(NameKind kind, const std::string& name, const GraphView& 
 }
 
 void Assumptions::NoteTotals(const GraphView& view) {
-  nodes_ = view.node_count();
-  relationships_ = view.relationship_count();
+  nodes_ = AllNodes(view);
+  relationships_ = AllRelationships(view);
 }
 
 bool Assumptions::HoldFor(const GraphView& view) const {
-  return IsNear(nodes_, view.node_count()) && IsNear(relationships_, view.relationship_count()) &&
+  return IsNear(nodes_, AllNodes(view)) && IsNear(relationships_, AllRelationships(view)) &&
          std::ranges::all_of(counts_, [&](const Count& then) {
            return IsNear(then.count, CountOf(then.kind, then.name, view));
          });
@@ -121,15 +128,15 @@ std::optional<NameRef> Statistics::GuessLabel(const logical::Hop& from_node) {
   constexpr uint64_t kMinNodesToGuess = 1000;
   constexpr double kNearlyAll = 0.8;
   if (from_node.types.empty() || view_.label_count() > kMaxLabelsToSample ||
-      view_.node_count() < kMinNodesToGuess) {
+      AllNodes(view_) < kMinNodesToGuess) {
     return std::nullopt;
   }
   const double ends =
       CountRelationships(from_node.types) * (from_node.direction == Direction::kBoth ? 2 : 1);
   std::optional<LabelId> best;
   for (uint32_t id = 0; id < view_.label_count(); ++id) {
-    const uint64_t count = view_.CountNodes(LabelId{id});
-    if (count == 0 || (best && count >= view_.CountNodes(*best))) continue;
+    const uint64_t count = view_.CountNodes(LabelId{id}, kRough);
+    if (count == 0 || (best && count >= view_.CountNodes(*best, kRough))) continue;
     const double degree =
         DegreeIn(*estimates_.Of(view_, LabelId{id}), from_node.types, from_node.direction);
     if (degree * static_cast<double>(count) >= kNearlyAll * ends) best = LabelId{id};
@@ -165,12 +172,12 @@ std::optional<NameRef> Statistics::LabelOf(Slot node) const {
 
 double Statistics::CountNodes(std::optional<NameRef> label) const {
   const uint64_t count =
-      label ? CountOf(NameKind::kLabel, names_[*label].text, view_) : view_.node_count() + 1;
+      label ? CountOf(NameKind::kLabel, names_[*label].text, view_) : AllNodes(view_) + 1;
   return std::max(static_cast<double>(count), label ? kMinNodes : kMinNodes + 1);
 }
 
 double Statistics::CountRelationships(const std::vector<NameRef>& types) const {
-  uint64_t count = types.empty() ? view_.relationship_count() : 0;
+  uint64_t count = types.empty() ? AllRelationships(view_) : 0;
   for (const NameRef type : types) count += CountOf(NameKind::kType, names_[type].text, view_);
   return std::max(static_cast<double>(count), 1.0);
 }
@@ -184,7 +191,7 @@ double Statistics::Degree(std::optional<NameRef> label, const std::vector<NameRe
                           Direction direction) const {
   // A sample is the last resort: it misses the few nodes that have most of the relationships.
   const bool is_on_all =
-      label && CountOf(NameKind::kLabel, names_[*label].text, view_) == view_.node_count();
+      label && CountOf(NameKind::kLabel, names_[*label].text, view_) == AllNodes(view_);
   const auto sample = is_on_all ? nullptr : SampleOf(label);
   if (sample == nullptr) {
     return CountRelationships(types) / CountNodes({}) * (direction == Direction::kBoth ? 2 : 1);
@@ -208,7 +215,9 @@ double Statistics::DegreeIn(const LabelEstimates& sample, const std::vector<Name
 std::optional<double> Statistics::ShareInIndex(const PropertyTest& test,
                                                const IndexDefinition& index, double count) const {
   if (test.op == Op::kEqual && index.is_unique && index.target.keys.size() == 1) return 1 / count;
-  if (test.value == nullptr || !test.value->is(Form::kConstant)) return std::nullopt;
+  // An index counts hidden entries too.
+  if (view_.is_restricted() || test.value == nullptr || !test.value->is(Form::kConstant))
+    return std::nullopt;
   const Datum& constant = test.value->constant;
   if (constant.is_null() || constant.is(Kind::kList)) return std::nullopt;
   IndexRange range;

@@ -34,9 +34,13 @@ void AlgorithmConfig::ReadWeights(algorithms::Subgraph& subgraph) {
   if (value == nullptr) return;
   if (!value->is(Kind::kString)) throw Invalid("weightProperty", "a string", *value);
   subgraph.weight_key = subgraph.view.FindKey(value->string());
-  if (!subgraph.weight_key && !subgraph.default_weight) {
-    throw Unknown("weightProperty", subgraph.view, NameKind::kKey, value->string());
+  if (subgraph.weight_key || subgraph.default_weight) return;
+  if (subgraph.view.is_restricted()) {
+    throw Error(ErrorCode::kInvalidArgument,
+                "For {}, weightProperty names {}, which no relationship has.", owner_,
+                Quoted(value->string()));
   }
+  throw Unknown("weightProperty", subgraph.view, NameKind::kKey, value->string());
 }
 
 // A misspelt name is refused: ignoring it would give a plausible answer about another graph.
@@ -50,8 +54,9 @@ std::optional<std::vector<Id>> AlgorithmConfig::ReadNames(std::string_view key,
        value->is(Kind::kList) ? std::span<const Datum>(value->list()) : std::span(value, 1)) {
     if (!name.is(Kind::kString)) throw Invalid(key, "a string or a list of strings", name);
     const std::optional<uint32_t> id = view.state().Names(kind).Find(name.string());
-    if (!id) throw Unknown(key, view, kind, name.string());
-    ids.push_back(Id{*id});
+    // To refuse it in a restricted view would tell which names the hidden part has.
+    if (!id && !view.is_restricted()) throw Unknown(key, view, kind, name.string());
+    if (id) ids.push_back(Id{*id});
   }
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());

@@ -168,7 +168,8 @@ RowSource SchemaNodes(Arguments, Context& context) {
   Rows rows;
   for (const IndexDefinition& index : view.schema()->indexes) {
     if (index.kind != IndexKind::kRange || index.target.entity != EntityKind::kNode) continue;
-    const uint64_t size = view.state().trees[index.id].entry_count;
+    uint64_t size = view.is_restricted() ? 0 : view.state().trees[index.id].entry_count;
+    if (view.is_restricted()) ForEachNode(context, index, {}, [&](NodeId) { ++size; });
     const uint64_t distinct = index.is_unique ? size : CountDistinctKeys(index, context);
     rows.push_back(
         {Datum::String(index.name), Datum::String(view.Name(LabelId{index.target.label_or_type})),

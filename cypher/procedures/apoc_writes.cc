@@ -91,8 +91,9 @@ Items FindNodes(std::span<const LabelId> labels, const Identity& identity, Conte
       return found;
     }
   }
-  const auto rarest =
-      std::ranges::min_element(labels, {}, [&](LabelId label) { return view.CountNodes(label); });
+  const auto rarest = std::ranges::min_element(labels, {}, [&](LabelId label) {
+    return view.CountNodes(label, GraphView::Precision::kEstimate);
+  });
   ForEachNode(context, labels.empty() ? std::nullopt : std::optional(*rarest), consider);
   return found;
 }

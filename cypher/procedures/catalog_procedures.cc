@@ -1,5 +1,6 @@
 // The names in a graph, and the state of its indexes.
 #include "cypher/procedures/built_in.h"
+#include "cypher/procedures/node_scans.h"
 #include "cypher/procedures/rows.h"
 #include "storage/index/hnsw/index.h"
 #include "storage/schema/lookup.h"
@@ -41,7 +42,18 @@ RowSource RelationshipTypes(std::span<const Datum>, Context& context) {
 }
 
 RowSource PropertyKeys(std::span<const Datum>, Context& context) {
-  return Names<KeyId>(context, context.view().key_count(), [](KeyId) { return true; });
+  const GraphView& view = context.view();
+  std::vector<bool> is_listed(view.key_count(), !view.is_restricted());
+  const auto list_keys = [&](auto entity) {
+    for (const KeyId key : view.Keys(entity)) is_listed[Raw(key)] = true;
+  };
+  if (view.is_restricted()) {
+    ForEachNode(context, std::nullopt, list_keys);
+    ForEachRelationship(context,
+                        [&](const Relationship& relationship) { list_keys(relationship.id); });
+  }
+  return Names<KeyId>(context, view.key_count(),
+                      [&](KeyId key) -> bool { return is_listed[Raw(key)]; });
 }
 
 // An index is built by the statement that creates it, so one that can be seen is ready.

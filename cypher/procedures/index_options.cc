@@ -20,6 +20,7 @@ constexpr const char* kSkipInvalid = "vector.skip_invalid";
 constexpr const char* kAnalyzer = "fulltext.analyzer";
 constexpr const char* kStopWords = "fulltext.stop_words";
 constexpr const char* kEventually = "fulltext.eventually_consistent";
+constexpr const char* kExpires = "expires";
 constexpr size_t kMaxStopWordBytes = 65536;
 
 std::string MetricInCapitals(Metric metric) {
@@ -113,6 +114,7 @@ void ReadIndexOptions(const Datum& options, IndexDefinition& index) {
   const std::string owner = fmt::format("CREATE {} INDEX", IndexTypeName(index.kind));
   OptionMap outer(owner, options);
   outer.ReadChoice("indexProvider", RulesOf(index.kind).traits().providers);
+  if (index.kind == IndexKind::kRange) index.expires = outer.ReadFlag(kExpires).value_or(false);
   const Datum* map = outer.Read("indexConfig");
   outer.Finish();
   if (map == nullptr) return;
@@ -145,11 +147,14 @@ Datum DescribeIndexOptions(const IndexDefinition& index) {
     config = {{kAnalyzer, Datum::String(options.analyzer)}, {kEventually, Datum::Boolean(false)}};
     if (options.stop_words) config.push_back({kStopWords, StringList(*options.stop_words)});
   }
-  return Datum::Map({{"indexConfig", Datum::Map(std::move(config))},
-                     {"indexProvider", Datum::String(ProviderOf(index.kind))}});
+  Entries options = {{"indexConfig", Datum::Map(std::move(config))},
+                     {"indexProvider", Datum::String(ProviderOf(index.kind))}};
+  if (index.expires) options.push_back({kExpires, Datum::Boolean(true)});
+  return Datum::Map(std::move(options));
 }
 
 std::string IndexOptionsText(const IndexDefinition& index) {
+  if (index.expires) return fmt::format(" OPTIONS {{{}: true}}", kExpires);
   if (index.kind != IndexKind::kVector && index.kind != IndexKind::kFullText) return "";
   return fmt::format(" OPTIONS {{indexConfig: {{{}}}}}", index.kind == IndexKind::kVector
                                                              ? ConfigText(index.vector)

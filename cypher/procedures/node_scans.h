@@ -1,4 +1,4 @@
-// Scans of nodes for procedures. They check for cancellation, and `visit` must not write.
+// Scans of the graph for procedures. They check for cancellation, and `visit` must not write.
 #pragma once
 
 #include <array>
@@ -22,11 +22,21 @@ void ForEachNode(Context& context, std::optional<LabelId> label, const auto& vis
   }
 }
 
+void ForEachRelationship(Context& context, const auto& visit) {
+  std::array<Relationship, kIdsPerRead> relationships;
+  for (RelId from{0}; const size_t count = context.view().ReadRelationships(from, relationships);) {
+    context.Tick(count);
+    for (const Relationship& relationship : std::span(relationships).first(count))
+      visit(relationship);
+    from = RelId{Raw(relationships[count - 1].id) + 1};
+  }
+}
+
 // The nodes in a range of an index, in key order. There may be false positives: see IndexCursor.
 void ForEachNode(Context& context, const IndexDefinition& index, const IndexRange& range,
                  const auto& visit) {
   IndexCursor cursor;
-  cursor.Seek(context.view().state(), index, range);
+  cursor.Seek(context.view().indexes(), index, range);
   std::array<uint64_t, kIdsPerRead> ids;
   for (size_t count = ids.size(); count == ids.size();) {
     context.Tick(count = cursor.Read(ids));

@@ -92,13 +92,9 @@ RowSource NodeTypeProperties(std::span<const Datum>, Context& context) {
 RowSource RelationshipTypeProperties(std::span<const Datum>, Context& context) {
   const GraphView& view = context.view();
   ChargedMap<TypeId, Group> groups;
-  std::array<Relationship, kIdsPerRead> relationships;
-  for (RelId from{0}; const size_t count = view.ReadRelationships(from, relationships);) {
-    for (const Relationship& relationship : std::span(relationships).first(count)) {
-      groups[relationship.type].Add(view.Properties(relationship.id), context);
-    }
-    from = RelId{Raw(relationships[count - 1].id) + 1};
-  }
+  ForEachRelationship(context, [&](const Relationship& relationship) {
+    groups[relationship.type].Add(view.Properties(relationship.id), context);
+  });
   Rows rows;
   for (const auto& [type, group] : groups) {
     group.Report({Datum::String(':' + Backticked(view.Name(type)))}, context, rows);

@@ -19,6 +19,11 @@ RowSource SourceOf(Rows rows);
 // In the order of the strings in one column.
 RowSource SortedSourceOf(Rows rows, size_t column);
 
+// Null for a restricted view, as it counts what is hidden too.
+inline Datum StoredSize(const GraphView& view, uint64_t size) {
+  return view.is_restricted() ? Datum() : Datum::Integer(static_cast<int64_t>(size));
+}
+
 template <typename Texts>
 Datum StringList(const Texts& texts) {
   Items items;

@@ -54,6 +54,10 @@ void CreateIndex(const SchemaCommand& command, Context& context, Summary& summar
   IndexDefinition index{.kind = IndexKindOf(command.index_kind)};
   const IndexRules::Traits& traits = RulesOf(index.kind).traits();
   ReadIndexOptions(command.options, index);
+  if (index.expires && command.keys.size() != 1) {
+    throw Error(ErrorCode::kInvalidArgument,
+                "An index that expires its entries must be on one property.");
+  }
   if (traits.built_in_for) {
     return summary.warnings.push_back(
         {"IndexOrConstraintAlreadyExists",
@@ -65,6 +69,8 @@ void CreateIndex(const SchemaCommand& command, Context& context, Summary& summar
   if (command.conditional) {
     const IndexDefinition* existing = FindIndexOn(*writer.schema(), index.kind, index.target);
     if (existing == nullptr) existing = FindNamed(writer.schema()->indexes, command.name);
+    // A warning would be too easy to miss, and nothing would ever expire.
+    if (existing != nullptr && index.expires && !existing->expires) existing = nullptr;
     if (existing != nullptr) return WarnExists("index", existing->name, summary);
   }
   const std::string noun =
@@ -77,6 +83,9 @@ void CreateIndex(const SchemaCommand& command, Context& context, Summary& summar
 void CreateConstraint(const SchemaCommand& command, Context& context, Summary& summary) {
   IndexDefinition owned;  // It has nothing to set, but scripts may spell out the defaults.
   ReadIndexOptions(command.options, owned);
+  if (owned.expires)
+    throw Error(ErrorCode::kInvalidArgument,
+                "The option expires is for CREATE INDEX, not for a constraint.");
   ConstraintDefinition constraint{.kind = command.constraint_kind};
   if (constraint.kind == ConstraintKind::kType) {
     constraint.allowed = ToAllowedTypes(command.property_type);

@@ -40,8 +40,7 @@ uint32_t HitCountOf(const Datum& argument) {
 
 const IndexDefinition& IndexNamed(const Datum& name, IndexKind kind, const SearchTarget& target,
                                   const Context& context) {
-  const IndexDefinition& index =
-      RequireIndex(*context.view().schema(), kind, TextOf(name, "index's name"));
+  const IndexDefinition& index = context.view().RequireIndex(kind, TextOf(name, "index's name"));
   if (index.target.entity == target.entity) return index;
   throw Error(ErrorCode::kInvalidArgument, "The index {} is not on {}s.", Quoted(index.name),
               target.word);

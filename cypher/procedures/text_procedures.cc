@@ -59,7 +59,7 @@ class Matches {
   void Find(uint64_t count) {
     search_.k = count;
     const std::vector<Hit> hits =
-        fulltext::FindBest(context_.view().state(), index_, search_, TickOf(context_));
+        fulltext::FindBest(context_.view().indexes(), index_, search_, TickOf(context_));
     hits_.assign(hits.begin(), hits.end());
   }
 
@@ -84,7 +84,7 @@ RowSource SearchText(const SearchTarget& target, Arguments arguments,
   filter.ReadAmong(options);
   options.Finish();
   return SourceOfHits(target,
-                      fulltext::FindBest(context.view().state(), index, search, TickOf(context)));
+                      fulltext::FindBest(context.view().indexes(), index, search, TickOf(context)));
 }
 
 RowSource SearchSimilar(const SearchTarget& target, Arguments arguments,
@@ -97,8 +97,8 @@ RowSource SearchSimilar(const SearchTarget& target, Arguments arguments,
       options.ReadNumber("minScore", 1).value_or(kDefaultMinSimilarity), std::cref(filter)};
   filter.ReadAmong(options);
   options.Finish();
-  return SourceOfHits(target,
-                      trigram::FindSimilar(context.view().state(), index, search, TickOf(context)));
+  return SourceOfHits(
+      target, trigram::FindSimilar(context.view().indexes(), index, search, TickOf(context)));
 }
 
 RowSource SearchHybrid(const SearchTarget& target, Arguments arguments,
@@ -120,7 +120,7 @@ RowSource SearchHybrid(const SearchTarget& target, Arguments arguments,
   search.nearest.among = filter.among();
   options.Finish();
   Rows rows;
-  for (const hybrid::FusedHit& hit : FindFused(context.view().state(), search, TickOf(context))) {
+  for (const hybrid::FusedHit& hit : FindFused(context.view().indexes(), search, TickOf(context))) {
     Items& row =
         rows.emplace_back(Items{Datum::OfWord(target.kind, hit.id), Datum::Float(hit.score)});
     for (const hybrid::Place& place : {hit.by_vector, hit.by_text}) {
@@ -152,7 +152,7 @@ RowSource Analyze(Arguments arguments, Context& context) {
 
 RowSource TextIndexes(Arguments, Context& context) {
   const GraphView& view = context.view();
-  const auto number = [](uint64_t value) { return Datum::Integer(static_cast<int64_t>(value)); };
+  const auto number = [&](uint64_t value) { return StoredSize(view, value); };
   Rows rows;
   for (const IndexDefinition& index : view.schema()->indexes) {
     const text::Version* found = text::FindVersion(view.state(), index);

@@ -28,7 +28,7 @@ RowSource SearchVectors(const SearchTarget& target, Arguments arguments,
     options.Finish();
   }
   const auto tick = [&](uint64_t work) { context.Tick(work); };
-  return SourceOfHits(target, hnsw::FindNearest(context.view().state(), index, search, tick));
+  return SourceOfHits(target, hnsw::FindNearest(context.view().indexes(), index, search, tick));
 }
 
 RowSource SetVector(Arguments arguments, Context& context) {
@@ -63,9 +63,9 @@ RowSource VectorIndexes(Arguments, Context& context) {
                     options.dimensions == 0 ? Datum() : number(options.dimensions),
                     Datum::String(MetricName(options.metric)), number(options.m),
                     number(options.ef_construction), Datum::String(StateName(status.is_online)),
-                    Datum::Float(100 * status.share_done), number(status.counts.vectors),
-                    number(status.pending), number(status.counts.tombstones),
-                    number(status.counts.memory_bytes),
+                    Datum::Float(100 * status.share_done), StoredSize(view, status.counts.vectors),
+                    StoredSize(view, status.pending), StoredSize(view, status.counts.tombstones),
+                    StoredSize(view, status.counts.memory_bytes),
                     Datum::String(version.index()->file_name())});
   }
   return SortedSourceOf(std::move(rows), 0);

@@ -42,6 +42,7 @@ class Context {
   const GraphView& view() const { return *view_; }
   WriteTransaction& writer() { return transaction_.writer(); }
   void EndBatch(Transaction::Outcome outcome);
+  admin::Host* host() { return transaction_.host(); }
   // It differs whenever the view's nodes and relationships may.
   uint64_t graph_version() const { return view_->state().change_count + (batch_count_ << 40); }
 

@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <filesystem>
 
+#include <memory>
 #include "cypher/runtime/rules.h"
+#include "cypher/value/memory.h"
 
 namespace nexus::cypher {
 
@@ -21,6 +23,8 @@ struct EngineOptions {
   // Where LOAD CSV may read. Empty: nowhere.
   std::filesystem::path load_csv_dir;
   Rules rules;  // Without the disabled_optimizer_rules.
+  // For all queries of the database together. It may be null.
+  std::shared_ptr<MemoryQuota> memory_quota;
 };
 
 }  // namespace nexus::cypher

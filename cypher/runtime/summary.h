@@ -20,6 +20,7 @@ struct UpdateCounts {
   uint64_t indexes_removed = 0;
   uint64_t constraints_added = 0;
   uint64_t constraints_removed = 0;
+  uint64_t system_updates = 0;
 };
 
 struct Warning {

@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "cypher/admin/command.h"
 #include "storage/txn/write_transaction.h"
 
 namespace nexus::cypher {
@@ -21,6 +22,8 @@ class Transaction {
   // For CALL IN TRANSACTIONS; it may block. A commit that a constraint refuses throws, and is
   // followed by a call with kRollBack if the query is to go on.
   virtual void EndAndBeginAgain(Outcome outcome) = 0;
+  // Null where no administration command may run.
+  virtual admin::Host* host() { return nullptr; }
 };
 
 }  // namespace nexus::cypher

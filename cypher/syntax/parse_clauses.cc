@@ -1,4 +1,5 @@
 // Statements and their clauses.
+#include <absl/strings/match.h>
 #include "cypher/syntax/parser.h"
 
 namespace nexus::cypher::syntax {
@@ -20,20 +21,19 @@ Statement Parser::ParseStatement() {
       break;
     }
   }
-  if (SeesAny({"CREATE", "DROP", "SHOW", "ALTER", "START", "STOP"}) &&
-      !SeesAny({"=", "DEFINED"}, 2) &&
-      SeesAny({"DATABASE", "DATABASES", "USER", "USERS", "ROLE", "ROLES"}, 1)) {
-    throw SyntaxError(offset(), "UnsupportedAdministrationCommand",
-                      "A Nexus server has one database, and `nexus user` manages its users.");
-  }
-  if (SeesSchemaChange() || Sees("SHOW")) {
-    std::vector<Clause>& clauses = statement.query.branches.emplace_back();
-    const uint32_t start = offset();
-    clauses.push_back({start, Sees("SHOW") ? std::make_unique<Clause::Body>(ParseShow())
-                                           : std::make_unique<Clause::Body>(ParseSchemaChange())});
-    if (clauses[0].If<Show>() != nullptr && Sees("RETURN")) {
-      clauses.push_back({offset(), std::make_unique<Clause::Body>(ParseClause())});
-    }
+  statement.database = database_ = ParseUse();
+  const auto add = [&](const auto& parse) {
+    if (statement.query.branches.empty()) statement.query.branches.emplace_back();
+    statement.query.branches[0].push_back({offset(), std::make_unique<Clause::Body>(parse())});
+  };
+  if (SeesAdministration()) {
+    add([&] { return ParseAdministration(); });
+  } else if (SeesSchemaChange()) {
+    add([&] { return ParseSchemaChange(); });
+  } else if (SeesAny({"SHOW", "TERMINATE"})) {
+    do add([&] { return ParseShow(); });
+    while (SeesAny({"SHOW", "TERMINATE"}) && SeesAny({"TRANSACTION", "TRANSACTIONS"}, 1));
+    if (Sees("RETURN")) add([&] { return ParseClause(); });
   } else {
     statement.query = ParseQuery();
   }
@@ -45,8 +45,24 @@ Statement Parser::ParseStatement() {
   return statement;
 }
 
+Name Parser::ParseUse() {
+  if (!Accept("USE")) return {};
+  Name name = ParseDottedName("a database's name");
+  if (name.empty() || Sees("("))
+    throw SyntaxError(name.offset, "UnexpectedSyntax", "USE takes the name of a database.");
+  return name;
+}
+
+void Parser::SkipRepeatedUse() {
+  const Name name = ParseUse();
+  if (name.empty() || absl::EqualsIgnoreCase(name.text, database_.text)) return;
+  throw SyntaxError(name.offset, "UnexpectedSyntax",
+                    "A statement runs in one database, which a USE at its start names.");
+}
+
 Query Parser::ParseQuery() {
   Query query;
+  SkipRepeatedUse();
   query.branches.push_back(ParseClauses());
   for (uint32_t start = offset(); Accept("UNION"); start = offset()) {
     const bool all = Accept("ALL");
@@ -56,6 +72,7 @@ Query Parser::ParseQuery() {
                         "UNION and UNION ALL cannot be mixed. Put one of them inside CALL {{}}.");
     }
     query.union_all = all;
+    SkipRepeatedUse();
     query.branches.push_back(ParseClauses());
   }
   return query;

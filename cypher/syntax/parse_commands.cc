@@ -176,26 +176,36 @@ Show Parser::ParseShow() {
       {"CONSTRAINT", "CONSTRAINTS"},
       {"PROCEDURE", "PROCEDURES"},
       {"FUNCTION", "FUNCTIONS"}};
-  Take();
   Show show;
+  if (AcceptServerListing(show)) {
+    ParseShowTail(show);
+    return show;
+  }
+  Expect("SHOW");
   for (int words = 0; show.subject.empty(); ++words) {
     for (const auto& [one, many] : kSubjects) {
       if (SeesAny({one, many})) show.subject = many;
     }
     if (show.subject.empty()) {
-      if (words == 3 || !SeesName()) Unexpected("INDEXES, CONSTRAINTS, PROCEDURES or FUNCTIONS");
+      if (words == 3 || !SeesName())
+        Unexpected(
+            "what to list, such as INDEXES, CONSTRAINTS, PROCEDURES, FUNCTIONS or DATABASES");
       show.filter_words += (words > 0 ? " " : "") + absl::AsciiStrToUpper(TextOf(Peek()));
     }
     Take();
   }
   if (Accept("EXECUTABLE")) AcceptAll({"BY", "CURRENT", "USER"});
+  ParseShowTail(show);
+  return show;
+}
+
+void Parser::ParseShowTail(Show& show) {
   show.yields = Accept("YIELD");
   if (show.yields) {
     show.projection = ParseYield();
     ParseOrderAndSlice(show.projection);
   }
   show.projection.filter = ParseFilter();
-  return show;
 }
 
 TypeTest Parser::ParseType() {

@@ -16,6 +16,8 @@ class Parser : public TokenReader {
   using Form = Expr::Form;
 
   // parse_clauses.cc
+  Name ParseUse();
+  void SkipRepeatedUse();
   Query ParseQuery();
   std::shared_ptr<const Query> ParseBracedQuery();
   bool SeesClause() const;
@@ -44,8 +46,35 @@ class Parser : public TokenReader {
   void ParseSchemaKeys(const Name& variable, SchemaChange& change);
   void ParseRequirement(SchemaChange& change);
   Show ParseShow();
+  void ParseShowTail(Show& show);
   TypeTest ParseType();
   TypeTest ParseOneType();
+
+  // parse_administration.cc
+  bool SeesAdministration() const;
+  Administration ParseAdministration();
+  void ParseCondition(bool creates, admin::Command& command);
+  void ParseDatabaseCommand(Administration& parsed);
+  void ParseDatabaseChanges(Administration& parsed);
+  void ParseAliasCommand(Administration& parsed);
+  void ParseUserCommand(Administration& parsed);
+  void ParseUserChanges(Administration& parsed);
+  void ParseRoleCommand(Administration& parsed);
+  Expr ParseNameOperand(std::string_view what);
+  Expr ParseNameOperands(std::string_view what);
+  Expr ParseStringOperand(std::string_view what);
+  // Each takes nothing unless it sees such a listing.
+  bool AcceptServerListing(Show& show);
+  bool AcceptPrivilegeListing(Show& show);
+  bool SeesListedName() const;
+
+  // parse_privileges.cc
+  void ParseGrant(Administration& parsed);
+  const admin::Action& ParseAction(std::vector<std::optional<std::string>>& keys);
+  std::vector<std::optional<std::string>> ParseNamesOrAll(std::string_view what);
+  std::vector<admin::Privilege> ParseSegments(const admin::Privilege& base, Administration& parsed);
+  std::vector<admin::Privilege> ParseRulePattern(admin::Privilege base, Administration& parsed);
+  admin::PropertyRule ParsePropertyRule(const Name& variable, Administration& parsed);
 
   // parse_patterns.cc
   std::vector<PathPattern> ParsePaths();
@@ -101,6 +130,7 @@ class Parser : public TokenReader {
   Expr ParseSubquery(Form form);
   Expr WithQuery(Form form, uint32_t start, std::shared_ptr<const Query> query);
 
+  Name database_;
   // The index of the `|` that ends a comprehension's filter, and so joins no labels.
   size_t reserved_bar_ = 0;
   // The height of the tallest expression since the innermost atom began.

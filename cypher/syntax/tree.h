@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/value/entities.h"
+#include "cypher/admin/command.h"
 #include "cypher/syntax/operator.h"
 #include "cypher/value/datum.h"
 
@@ -196,6 +197,10 @@ struct CallProcedure {
 };
 
 struct Show {
+  // For a listing of the server, which has no subject.
+  std::optional<admin::Listing> of_server;
+  Expr names;
+
   std::string subject;
   std::string filter_words;
   bool yields = false;
@@ -228,9 +233,17 @@ struct SchemaChange {
   Expr options;
 };
 
+struct Administration {
+  Expr& operator[](admin::Operand operand) { return operands[static_cast<size_t>(operand)]; }
+
+  admin::Command command;
+  std::vector<Expr> operands = std::vector<Expr>(admin::kOperandCount);
+};
+
 struct Clause {
-  using Body = std::variant<Match, Unwind, Projection, Create, Merge, Update, Delete, Foreach,
-                            CallSubquery, CallProcedure, Show, LoadCsv, Finish, SchemaChange>;
+  using Body =
+      std::variant<Match, Unwind, Projection, Create, Merge, Update, Delete, Foreach, CallSubquery,
+                   CallProcedure, Show, LoadCsv, Finish, SchemaChange, Administration>;
 
   template <typename T>
   const T* If() const {
@@ -250,6 +263,7 @@ enum class Mode : uint8_t { kRun, kExplain, kProfile };
 
 struct Statement {
   Mode mode = Mode::kRun;
+  Name database;  // Of USE.
   Query query;
 };
 

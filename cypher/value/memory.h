@@ -2,6 +2,7 @@
 // this thread, so none of them carries a pointer to it.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -12,12 +13,21 @@
 
 namespace nexus::cypher {
 
+// A database's maxMemoryBytes, which the budgets of its queries share. Thread-safe.
+struct MemoryQuota {
+  std::atomic<uint64_t> max_bytes = 0;  // 0 is no quota.
+  std::atomic<int64_t> used_bytes = 0;
+};
+
 class MemoryBudget {
  public:
-  MemoryBudget(uint64_t max_query_bytes, uint32_t max_nesting_depth)
+  MemoryBudget(uint64_t max_query_bytes, uint32_t max_nesting_depth,
+               const std::shared_ptr<MemoryQuota>& quota = nullptr)
       : max_query_bytes_(max_query_bytes),
         limit_(static_cast<int64_t>(std::min<uint64_t>(max_query_bytes, INT64_MAX / 2))),
-        max_nesting_depth_(max_nesting_depth) {}
+        max_nesting_depth_(max_nesting_depth) {
+    if (quota && quota->max_bytes != 0) KeepWithin(quota);
+  }
 
   // Called with the size of an allocation before the budget grows by much. It may pause or throw.
   using GrowthCheck = std::function<void(size_t bytes)>;
@@ -81,6 +91,9 @@ class MemoryBudget {
  private:
   static constexpr int64_t kBytesBetweenChecks = int64_t{256} << 10;
 
+  class QuotaShare;
+
+  void KeepWithin(const std::shared_ptr<MemoryQuota>& quota);
   void Grow(size_t bytes);
   [[noreturn]] void Exceeded() const;
 
@@ -94,6 +107,7 @@ class MemoryBudget {
   // It may grow to this without another check. Never past the limit.
   int64_t checked_ = std::min(limit_, kBytesBetweenChecks);
   GrowthCheck growth_check_;
+  std::shared_ptr<QuotaShare> share_;
 };
 
 template <typename T>

@@ -10,16 +10,18 @@ namespace {
 using service::Role;
 using service::Task;
 using service::Workload;
+using Scope = service::Method::Scope;
 using Clock = service::Request::Clock;
 
 }  // namespace
 
 Shared::Shared(service::Server& served)
     : server(served),
-      login(served.methods().Add("BoltLogin", Role::kAnyone, Workload::kInstant)),
-      query(served.methods().Add("BoltQuery", Role::kReader, Workload::kQueued)),
-      transaction(served.methods().Add("BoltTransaction", Role::kReader, Workload::kStream)),
-      bookmarks(served.default_database().GetStatus().database_id) {}
+      login(served.methods().Add("BoltLogin", Role::kAnyone, Workload::kInstant, Scope::kServer)),
+      query(
+          served.methods().Add("BoltQuery", Role::kReader, Workload::kQueued, Scope::kStatements)),
+      transaction(served.methods().Add("BoltTransaction", Role::kReader, Workload::kStream,
+                                       Scope::kStatements)) {}
 
 Task<Message> Exchange::Decode(std::string bytes) {
   if (Dechunker::IsDropped(bytes)) throw OutOfMemory();
@@ -71,7 +73,7 @@ Task<> Exchange::Request(service::Method& method, std::optional<std::chrono::mil
         link_.Cut();
       }
     });
-    co_await job(*request);
+    co_await job(*request, gate);
   } catch (...) {
     failure = request->Explain(CurrentError());
   }

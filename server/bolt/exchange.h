@@ -15,21 +15,20 @@ struct Shared {
   service::Method& login;
   service::Method& query;
   service::Method& transaction;
-  const Bookmarks bookmarks;
 };
 
 // A session's end of its link: messages in and out, and whose they are.
 class Exchange {
  public:
   // Runs as a request, which is admitted by then.
-  using Job = std::function<service::Task<>(service::Request&)>;
+  using Job = std::function<service::Task<>(service::Request&, service::RequestGate&)>;
 
   Exchange(Shared& shared, Link& link, std::string peer)
       : shared_(shared), link_(link), peer_(std::move(peer)) {}
 
   const Shared& shared() const { return shared_; }
   service::Server& server() const { return shared_.server; }
-  service::Database& database() const { return shared_.server.default_database(); }
+
   Link& link() const { return link_; }
 
   // A large message moves the session off the socket's thread.

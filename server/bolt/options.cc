@@ -1,6 +1,5 @@
 #include "server/bolt/options.h"
 
-#include <absl/strings/ascii.h>
 #include "server/service/request.h"
 
 #include <charconv>
@@ -10,18 +9,11 @@ namespace nexus::bolt {
 using cypher::Datum;
 using cypher::Kind;
 
-void CheckTarget(const Datum& options) {
-  const std::string_view name = FindText(options, "db");
-  if (!name.empty() && name != kDatabaseName &&
-      absl::AsciiStrToLower(std::string(name)) != kDatabaseName) {
-    throw Error(ErrorCode::kNotFound,
-                "There is no database {}. A Nexus server has one, which Bolt calls {}.",
-                Quoted(name), Quoted(kDatabaseName))
-        .Because("DatabaseNotFound");
-  }
+std::string_view DatabaseIn(const Datum& options) {
   if (!FindText(options, "imp_user").empty()) {
     throw Error(ErrorCode::kInvalidArgument, "Nexus has no impersonation. Log in as that user.");
   }
+  return FindText(options, "db");
 }
 
 std::optional<std::chrono::milliseconds> TimeoutOf(const Datum& options) {
@@ -53,7 +45,13 @@ bool NotificationFilter::Hides(const cypher::Warning& warning) const {
   return all_ || (IsAboutSchema(warning) ? information_ || schema_ : unrecognized_);
 }
 
-Epoch Bookmarks::LatestIn(const Datum& options) const {
+constexpr std::string_view kScheme = "nexus:";
+
+std::string BookmarkOf(std::string_view database_id, Epoch epoch) {
+  return fmt::format("{}{}:{}", kScheme, database_id, Raw(epoch));
+}
+
+Epoch LatestBookmarkIn(const Datum& options, std::string_view database_id) {
   const Datum* bookmarks = FindEntry(options, "bookmarks", Kind::kList);
   if (bookmarks == nullptr) return {};
   Epoch latest{};
@@ -66,7 +64,8 @@ Epoch Bookmarks::LatestIn(const Datum& options) const {
       throw Error(ErrorCode::kInvalidArgument, "{} is not a bookmark of Nexus.", Quoted(text))
           .Because("InvalidBookmark");
     }
-    if (text.starts_with(prefix_)) latest = std::max(latest, Epoch{epoch});
+    if (text.substr(kScheme.size()).starts_with(database_id))
+      latest = std::max(latest, Epoch{epoch});
   }
   return latest;
 }

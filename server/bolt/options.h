@@ -9,11 +9,8 @@
 
 namespace nexus::bolt {
 
-// What the one database is called, as libraries expect.
-inline constexpr std::string_view kDatabaseName = "neo4j";
-
-// Throws if they name another database, or a user to act as.
-void CheckTarget(const cypher::Datum& options);
+// The database that they name, or nothing. Throws if they name a user to act as.
+std::string_view DatabaseIn(const cypher::Datum& options);
 
 std::optional<std::chrono::milliseconds> TimeoutOf(const cypher::Datum& options);
 bool IsReadOnly(const cypher::Datum& options);
@@ -36,19 +33,8 @@ class NotificationFilter {
 };
 
 // A commit is visible before it is answered, so no bookmark needs waiting for.
-class Bookmarks {
- public:
-  explicit Bookmarks(std::string_view database_id)
-      : prefix_(fmt::format("{}{}:", kScheme, database_id)) {}
-
-  std::string Of(Epoch epoch) const { return prefix_ + fmt::format_int(Raw(epoch)).c_str(); }
-  // The latest commit that the options' bookmarks name. Those of other databases say nothing here.
-  Epoch LatestIn(const cypher::Datum& options) const;
-
- private:
-  static constexpr std::string_view kScheme = "nexus:";
-
-  std::string prefix_;
-};
+std::string BookmarkOf(std::string_view database_id, Epoch epoch);
+// The latest commit of that database that the options' bookmarks name.
+Epoch LatestBookmarkIn(const cypher::Datum& options, std::string_view database_id);
 
 }  // namespace nexus::bolt

@@ -20,7 +20,7 @@ int64_t MillisecondsSince(Clock::time_point start) {
 
 Result::Result(Scope& scope, Message run) : scope_(scope), message_(std::move(run)) {
   outcome_.text = message_.Text(0);
-  run_.emplace(scope.exchange.database(), scope.request, scope.open, outcome_.text);
+  run_.emplace(scope.database, scope.request, scope.open, outcome_.text);
 }
 
 Task<> Result::Start(int64_t id) {
@@ -53,25 +53,27 @@ Task<bool> Result::FindRow() {
 }
 
 Task<> Result::Finish() {
+  const bool is_about_server = run_->query().needs().is_about_server;
   outcome_.summary = run_->TakeSummary();
   std::erase_if(outcome_.summary.warnings, [&](const cypher::Warning& warning) {
     return scope_.notification_filter.Hides(warning);
   });
   const Epoch epoch = co_await run_->Commit();
+  outcome_.database = is_about_server ? service::kSystemDatabase : run_->database().name();
+  if (!scope_.is_explicit) outcome_.bookmark = BookmarkOf(run_->database().id(), epoch);
   run_.reset();
-  if (!scope_.is_explicit) outcome_.bookmark = scope_.exchange.shared().bookmarks.Of(epoch);
 }
 
 void Result::TakeRow(std::string* out) {
   if (out == nullptr) return run_->TakeRow(0);
   const size_t size = out->size();
   AppendRecord(run_->query(), run_->row(), scope_.exchange.dialect,
-               scope_.exchange.database().settings().max_message_bytes, *out);
+               scope_.database.settings().max_message_bytes, *out);
   run_->TakeRow(out->size() - size);
 }
 
 Task<> Result::Hold() {
-  const uint64_t max_bytes = scope_.exchange.database().settings().max_query_bytes;
+  const uint64_t max_bytes = scope_.database.settings().max_query_bytes;
   for (;;) {
     const bool has_row = co_await FindRow();
     if (!has_row) co_return;

@@ -20,6 +20,7 @@ class Result {
 
     Exchange& exchange;
     service::Request& request;
+    service::Database& database;
     service::Transaction* open = nullptr;
     bool is_explicit = false;
     NotificationFilter notification_filter;

@@ -16,7 +16,7 @@ Task<> Identify(Exchange& exchange, service::Request& request, const Datum& cred
   service::AccessControl& access = exchange.server().access();
   const std::string_view scheme = FindText(credentials, "scheme");
   const std::string_view secret = FindText(credentials, "credentials");
-  if (access.accounts()->users.empty() || scheme.empty() || scheme == "none") {
+  if (access.catalog()->users.empty() || scheme.empty() || scheme == "none") {
     exchange.caller = access.authenticator().Identify("");
   } else if (scheme == "bearer") {
     exchange.caller = access.authenticator().Identify(fmt::format("Bearer {}", secret));
@@ -159,7 +159,7 @@ Task<> Session::Greet(const Datum& options) {
 }
 
 Task<> Session::LogIn(const Datum& credentials) {
-  const Exchange::Job job = [&](service::Request& request) {
+  const Exchange::Job job = [&](service::Request& request, service::RequestGate&) {
     return Identify(exchange_, request, credentials);
   };
   try {
@@ -169,7 +169,7 @@ Task<> Session::LogIn(const Datum& credentials) {
     throw Error(failure).Because("LoginFailed");
   }
   state_ = State::kReady;
-  exchange_.link().set_max_message_bytes(exchange_.database().settings().max_message_bytes);
+  exchange_.link().set_max_message_bytes(exchange_.server().settings().max_message_bytes);
 }
 
 // It is never ignored, not even while a RESET waits. A client that had sent its LOGON too would
@@ -186,7 +186,15 @@ void Session::LogOff() {
 // Every role has the address by which the client came, which is right behind a mapped port too.
 void Session::Route(const Message& message) {
   constexpr int kLifetimeSeconds = 300;
-  CheckTarget(message.Map(2));
+  const std::shared_ptr<const service::SystemCatalog> catalog =
+      exchange_.server().access().catalog();
+  if (!catalog->RoleOf(exchange_.caller)) throw service::CredentialsEnded(exchange_.caller);
+  std::string_view database = DatabaseIn(message.Map(2));
+  if (database.empty()) {
+    database = catalog->HomeOf(exchange_.caller.user);
+  } else {
+    service::Server::Resolve(*catalog, exchange_.caller, database);
+  }
   const std::string_view given = FindText(message.Map(0), "address");
   exchange_.Succeed([&](Writer& out) {
     out.Map(1)
@@ -195,7 +203,7 @@ void Session::Route(const Message& message) {
         .String("ttl")
         .Integer(kLifetimeSeconds)
         .String("db")
-        .String(kDatabaseName);
+        .String(database);
     out.String("servers").List(3);
     for (const std::string_view role : {"WRITE", "READ", "ROUTE"}) {
       out.Map(2)

@@ -9,14 +9,18 @@ namespace {
 
 // Where Neo4j tells apart what has one code here.
 constexpr std::pair<std::string_view, std::string_view> kStatusOfReason[] = {
+    {"AdministrationFailed", "Neo.ClientError.Statement.ArgumentError"},
     {"ClientTimeout", "Neo.ClientError.Transaction.TransactionTimedOutClientConfiguration"},
     {"ConstraintAlreadyExists", "Neo.ClientError.Schema.ConstraintAlreadyExists"},
     {"ConstraintCreationFailed", "Neo.DatabaseError.Schema.ConstraintCreationFailed"},
     {"ConstraintDropFailed", "Neo.DatabaseError.Schema.ConstraintDropFailed"},
     {"ConstraintWithNameAlreadyExists", "Neo.ClientError.Schema.ConstraintWithNameAlreadyExists"},
+    {"CredentialsExpired", "Neo.ClientError.Security.CredentialsExpired"},
     {"DatabaseNotFound", "Neo.ClientError.Database.DatabaseNotFound"},
+    {"DatabaseUnavailable", "Neo.TransientError.General.DatabaseUnavailable"},
     {"EquivalentSchemaRuleAlreadyExists",
      "Neo.ClientError.Schema.EquivalentSchemaRuleAlreadyExists"},
+    {"ExistingDatabaseFound", "Neo.ClientError.Database.ExistingDatabaseFound"},
     {"IndexAlreadyExists", "Neo.ClientError.Schema.IndexAlreadyExists"},
     {"IndexDropFailed", "Neo.DatabaseError.Schema.IndexDropFailed"},
     {"IndexWithNameAlreadyExists", "Neo.ClientError.Schema.IndexWithNameAlreadyExists"},

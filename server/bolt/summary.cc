@@ -21,6 +21,7 @@ constexpr std::pair<std::string_view, uint64_t Counts::*> kCounters[] = {
     {"indexes-removed", &Counts::indexes_removed},
     {"constraints-added", &Counts::constraints_added},
     {"constraints-removed", &Counts::constraints_removed},
+    {"system-updates", &Counts::system_updates},
 };
 
 void WriteWarning(const cypher::Warning& warning, std::string_view text, Writer& out) {
@@ -87,10 +88,12 @@ void WriteSummary(const ResultSummary& result, Writer& out) {
                        !summary.plan.empty()};
   out.Map(3 + std::ranges::count(has, true));
   out.String("type").String(result.type).String("t_last").Integer(result.milliseconds);
-  out.String("db").String(kDatabaseName);
+  out.String("db").String(result.database);
   if (!result.bookmark.empty()) out.String("bookmark").String(result.bookmark);
   if (counters > 0) {
-    out.String("stats").Map(counters + 1).String("contains-updates").Boolean(true);
+    out.String("stats").Map(counters + 1);
+    out.String(summary.counts.system_updates > 0 ? "contains-system-updates" : "contains-updates")
+        .Boolean(true);
     for (const auto& [name, count] : kCounters) {
       if (summary.counts.*count > 0) out.String(name).Unsigned(summary.counts.*count);
     }

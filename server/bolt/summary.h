@@ -10,7 +10,8 @@ struct ResultSummary {
   cypher::Summary summary;
   std::string_view text;  // The statement's.
   std::string_view type;  // "r", "w", "rw", or "s" for the schema.
-  std::string bookmark;   // Empty within an explicit transaction.
+  std::string database;
+  std::string bookmark;  // Empty within an explicit transaction.
   int64_t milliseconds = 0;
 };
 

@@ -12,26 +12,30 @@ constexpr size_t kMaxOpenResults = 1024;
 
 Task<> Work::Run() {
   options_ = first_.Map(is_explicit_ ? 0 : 2);
-  CheckTarget(options_);
   const Shared& shared = exchange_.shared();
-  const Epoch wanted = shared.bookmarks.LatestIn(options_);
-  if (wanted > Epoch{} && wanted > shared.server.default_database().GetSnapshot().epoch()) {
-    throw Error(ErrorCode::kInvalidArgument,
-                "A bookmark names commit {}, which this database has not made.", wanted)
-        .Because("InvalidBookmark");
-  }
-  const Exchange::Job job = [this](service::Request& request) { return RunAs(request); };
+  const Exchange::Job job = [this](service::Request& request, service::RequestGate& gate) {
+    return RunAs(request, gate);
+  };
   co_await exchange_.Request(is_explicit_ ? shared.transaction : shared.query, TimeoutOf(options_),
                              job);
 }
 
-Task<> Work::RunAs(service::Request& request) {
-  Result::Scope scope{exchange_, request, nullptr, is_explicit_, exchange_.notification_filter};
+Task<> Work::RunAs(service::Request& request, service::RequestGate& gate) {
+  co_await gate.Use(DatabaseIn(options_));
+  service::Database& database = gate.database();
+  const Epoch wanted = LatestBookmarkIn(options_, database.id());
+  if (wanted > Epoch{} && wanted > database.GetSnapshot().epoch()) {
+    throw Error(ErrorCode::kInvalidArgument,
+                "A bookmark names commit {}, which this database has not made.", wanted)
+        .Because("InvalidBookmark");
+  }
+  Result::Scope scope{exchange_, request,      database,
+                      nullptr,   is_explicit_, exchange_.notification_filter};
   scope.notification_filter.Apply(options_);
   const bool is_read_only = IsReadOnly(options_);
   if (is_explicit_ || is_read_only) {
     scope.open = &transaction_.emplace(co_await service::Transaction::Begin(
-        exchange_.database(), request, is_read_only ? Mode::kRead : Mode::kUndecided));
+        database, request, is_read_only ? Mode::kRead : Mode::kUndecided));
   }
   std::exception_ptr failure;
   try {
@@ -123,7 +127,7 @@ Task<> Work::Commit(service::Request& request) {
   if (transaction_->mode() == Mode::kWrite) co_await request.Yield();
   const Epoch epoch = co_await transaction_->Commit(service::DiskWait::kHereIfAlone);
   exchange_.Succeed([&](Writer& out) {
-    out.Map(1).String("bookmark").String(exchange_.shared().bookmarks.Of(epoch));
+    out.Map(1).String("bookmark").String(BookmarkOf(transaction_->database().id(), epoch));
   });
 }
 

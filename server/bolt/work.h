@@ -17,7 +17,7 @@ class Work {
   bool owes_answer() const { return owes_answer_; }
 
  private:
-  service::Task<> RunAs(service::Request& request);
+  service::Task<> RunAs(service::Request& request, service::RequestGate& gate);
   service::Task<> Converse(Result::Scope& scope);
   service::Task<Message> Receive(Result::Scope& scope);
   service::Task<> StartStatement(Result::Scope& scope, Message run);

@@ -120,7 +120,7 @@ std::vector<NodeId> CodeGraph::FilesOf(std::string_view repository, Tick tick) c
 std::optional<NodeId> CodeGraph::FindFile(const std::string& repository,
                                           const std::string& path) const {
   IndexCursor cursor;
-  cursor.Seek(view_.state(), *FindIndexOn(*view_.schema(), IndexKind::kRange, PathTarget()),
+  cursor.Seek(view_.indexes(), *FindIndexOn(*view_.state().schema, IndexKind::kRange, PathTarget()),
               {.equal = {path, repository}});
   for (uint64_t id = 0; cursor.Read({&id, 1}) == 1;) {
     const NodeId file{id};

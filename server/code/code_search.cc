@@ -70,7 +70,7 @@ void CodeSearch::ChooseRepositories() {
 void CodeSearch::ChooseFiles(Tick tick) {
   std::optional<std::vector<uint64_t>> candidates;
   if (const IndexDefinition* index = graph_.content_index()) {
-    candidates = FindCandidates(graph_.view().state(), *index, lines_.literals(), tick);
+    candidates = FindCandidates(graph_.view().indexes(), *index, lines_.literals(), tick);
   }
   const std::vector<formats::PathPattern> patterns = formats::ParsePatterns(options_.paths);
   const auto consider = [&](NodeId node) {

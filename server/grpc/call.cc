@@ -68,8 +68,8 @@ void Call::Begin(const service::Method& served) {
   if (cancelled_) request_->Stop(Request::StopReason::kClientLeft);
 }
 
-std::string_view Call::authorization() const {
-  const auto found = context_.client_metadata().find("authorization");
+std::string_view Call::Header(const char* name) const {
+  const auto found = context_.client_metadata().find(name);
   if (found == context_.client_metadata().end()) return {};
   return {found->second.data(), found->second.size()};
 }

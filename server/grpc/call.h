@@ -40,7 +40,8 @@ class Call : public std::enable_shared_from_this<Call> {
   virtual ~Call() = default;
 
   service::Server& server() const { return server_; }
-  service::Database& database() const { return server_.default_database(); }
+  // While a method that acts on one is being served.
+  service::Database& database() const { return *database_; }
   Health& health() const { return health_; }
   service::Request& request() const { return *request_; }
   const google::protobuf::MethodDescriptor& method() const { return method_; }
@@ -88,11 +89,12 @@ class Call : public std::enable_shared_from_this<Call> {
   service::Task<> Finish(std::optional<Error> failure);
 
   // Empty if the client sent none.
-  std::string_view authorization() const;
+  std::string_view Header(const char* name) const;
   size_t incoming_bytes() const { return incoming_.Length(); }
   size_t reply_bytes() const;
   void DropReplies() { replies_.clear(); }
 
+  service::Database* database_ = nullptr;
   grpc::ServerContext context_;
   grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer> stream_{&context_};
 

@@ -103,8 +103,12 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
     const bool is_login = !needs_caller && !route_.is_standard();
     std::optional<Error> failure;
     try {
-      if (!route_.is_standard()) gate.Enter(authorization());
+      if (!route_.is_standard()) gate.Enter(Header("authorization"));
       needs_caller ? entry.OpenAsKnown() : entry.OpenAsAnonymous();
+      if (route_.scope != service::Method::Scope::kServer) {
+        co_await gate.Use(Header("nexus-database"));
+        database_ = &gate.database();
+      }
       if (!method().client_streaming()) {
         co_await AwaitMessage();
         // A large message is never instant: it takes a worker to parse.
@@ -117,6 +121,7 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
     } catch (...) {
       failure = request().Explain(CurrentError());
     }
+    gate.Leave();
     try {
       if (!entry.is_open()) {
         const bool is_known = !request().caller().is_anonymous();
@@ -172,8 +177,9 @@ void Dispatcher::Start() {
       const MethodDescriptor& method = *raw->descriptor().method(index);
       const Route& route = RouteOf(method);
       service::Method& served =
-          route.is_standard() ? standard_
-                              : server_.methods().Add(method.name(), route.role, route.workload);
+          route.is_standard()
+              ? standard_
+              : server_.methods().Add(method.name(), route.role, route.workload, route.scope);
       for (unsigned i = 0; i < 2 * thread_count; ++i) {
         RoutedCall::AskFor(*this, *raw, method, route, served);
       }

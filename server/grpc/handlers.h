@@ -16,8 +16,11 @@ service::Task<> ServeWith(Call& call, Answer<Subject, Message, Response> answer)
   Message message;
   co_await call.Receive(message);
   Response response;
-  Subject& subject = std::get<Subject&>(std::tie(call.server(), call.database()));
-  co_await answer(subject, call.request(), message, response);
+  if constexpr (std::is_same_v<Subject, service::Server>) {
+    co_await answer(call.server(), call.request(), message, response);
+  } else {
+    co_await answer(call.database(), call.request(), message, response);
+  }
   call.Reply(response);
 }
 
@@ -71,6 +74,7 @@ service::Task<> ServePipeline(Call& call);
 service::Task<> ServeImport(Call& call);
 service::Task<> ServeLoadRecords(Call& call);
 service::Task<> ServeBackup(Call& call);
+service::Task<> ServeRestore(Call& call);
 service::Task<> ServeReflection(Call& call);
 
 }  // namespace nexus::rpc

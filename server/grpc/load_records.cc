@@ -1,5 +1,6 @@
 #include "server/grpc/handlers.h"
 #include "server/grpc/methods/record_writes.h"
+#include "storage/records/table.h"
 
 namespace nexus::rpc {
 namespace {
@@ -32,6 +33,8 @@ service::Task<> ServeLoadRecords(Call& call) {
   }
   BulkLoad load = co_await call.database().BeginBulkLoad(call.request());
   co_await call.request().Yield();
+  if (!records::IsTable(load.before(), message->table()))
+    call.database().Require(service::Right::kConstraints, "Making a table");
   RecordLoader loader(std::move(load), message->table(), call.database().limits(),
                       call.request().cancellation());
   co_await FailOnWorker(call, Load(call, loader, message));

@@ -121,9 +121,11 @@ class Pipeline {
       } catch (...) {
         PutFailureInResult();
       }
-      if (!SendResult(operation)) co_return;
+      if (!SendResult(operation)) break;
       co_await WaitFor(Need::kRoom);
     }
+    // A command does not stop its own request, which must not go on with rights that it has lost.
+    if (answer.is_command()) database_.server().access().Review(request_);
   }
 
   void PutFailureInResult() {

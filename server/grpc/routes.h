@@ -14,6 +14,7 @@ struct Route {
   std::string_view method;
   service::Role role;  // The least that may call it. An admin's methods are audited.
   service::Workload workload;
+  service::Method::Scope scope;
   service::Task<> (*serve)(Call& call);
 
   // One of gRPC's own, which answers under any load and at shutdown, and has no metrics.

@@ -25,7 +25,8 @@ struct RequestHead {
   std::string fetch_site;  // Sec-Fetch-Site
   std::string authorization;
   std::string content_type;
-  std::string peer;  // HOST:PORT
+  std::string database;  // Of the query string, or else of Nexus-Database.
+  std::string peer;      // HOST:PORT
   bool has_body = false;
   // Mutual TLS is on, and the client showed no certificate.
   bool lacks_certificate = false;

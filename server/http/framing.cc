@@ -3,6 +3,7 @@
 #include <absl/strings/match.h>
 #include <fmt/chrono.h>
 
+#include <absl/strings/str_split.h>
 #include <boost/beast/http/status.hpp>
 
 namespace nexus::http {
@@ -21,7 +22,14 @@ constexpr std::string_view kConstantFields =
 }  // namespace
 
 bool ReadTarget(std::string_view target, RequestHead& head) {
-  target = target.substr(0, target.find('?'));
+  const size_t mark = std::min(target.find('?'), target.size());
+  // No character of a database's name needs escaping.
+  for (const absl::string_view field :
+       absl::StrSplit(std::string(target.substr(mark)), absl::ByAnyChar("?&"))) {
+    if (absl::StartsWith(field, "database="))
+      head.database = std::string(field.substr(field.find('=') + 1));
+  }
+  target = target.substr(0, mark);
   head.path = target;
   if (!absl::StartsWithIgnoreCase(head.path, "http://") &&
       !absl::StartsWithIgnoreCase(head.path, "https://")) {

@@ -13,6 +13,7 @@ namespace nexus::http {
 namespace {
 
 using service::Request;
+using service::RequestGate;
 using service::Server;
 using service::Subscription;
 using service::Task;
@@ -39,6 +40,10 @@ Task<std::string> ReceiveJson(Server& server, Request& request, Exchange& exchan
   co_await server.query_threads().TurnToDecode(request, body.size());
   request.Check(BytesToParse(body));
   co_return body;
+}
+
+std::string_view DatabaseOf(const QueryBody& body, const Exchange& exchange) {
+  return body.database.empty() ? exchange.head().database : body.database;
 }
 
 void AppendCountsByName(const service::CountsByName& counts, std::string& out) {
@@ -75,7 +80,7 @@ std::string HeartbeatAfter(const Subscription::Part& part) {
 
 }  // namespace
 
-Task<Page> ServeLogin(Server& server, Request& request, Exchange& exchange) {
+Task<Page> ServeLogin(Server& server, Request& request, RequestGate&, Exchange& exchange) {
   if (!exchange.has_small_body()) {
     throw Error(ErrorCode::kLimitExceeded, "The body of a login may take at most {} bytes.",
                 service::kSmallMessageBytes);
@@ -92,27 +97,32 @@ Task<Page> ServeLogin(Server& server, Request& request, Exchange& exchange) {
       kJson};
 }
 
-Task<Page> ServeLogout(Server& server, Request& request, Exchange&) {
+Task<Page> ServeLogout(Server& server, Request& request, RequestGate&, Exchange&) {
   server.access().Logout(request);
   co_return Page{200, "{}\n", kJson};
 }
 
-Task<Page> ServeStatus(Server& server, Request& request, Exchange&) {
-  const Snapshot snapshot = server.default_database().GetSnapshot();
+Task<Page> ServeStatus(Server&, Request& request, RequestGate& gate, Exchange& exchange) {
+  co_await gate.Use(exchange.head().database);
+  const service::Database& database = gate.database();
+  const Snapshot snapshot = database.GetSnapshot();
   std::string out = fmt::format(
       R"({{"nodes":{},"relationships":{},"epoch":{},"server_version":{},"read_only_reason":{},)"
-      R"("user":{},"role":"{}")",
+      R"("database":{},"user":{},"role":"{}")",
       snapshot.node_count(), snapshot.relationship_count(), snapshot.epoch(),
-      JsonString(NEXUS_VERSION), JsonString(server.default_database().GetStatus().read_only_reason),
-      JsonString(request.caller().user), NameOf(request.caller().role));
+      JsonString(NEXUS_VERSION), JsonString(database.GetStatus().read_only_reason),
+      JsonString(database.name()), JsonString(request.caller().user),
+      NameOf(request.caller().role));
   AppendCountsByName(service::CountByLabel(snapshot), out += R"(,"labels":)");
   AppendCountsByName(service::CountByType(snapshot), out += R"(,"types":)");
   co_return Page{200, out + "}\n", kJson};
 }
 
-Task<Page> ServeQuery(Server& server, Request& request, Exchange& exchange) {
+Task<Page> ServeQuery(Server& server, Request& request, RequestGate& gate, Exchange& exchange) {
   QueryBody body = ReadQueryBody(co_await ReceiveJson(server, request, exchange));
-  HeldBody answer = co_await AnswerQuery(server.default_database(), request, std::move(body));
+  co_await gate.Use(DatabaseOf(body, exchange));
+  HeldBody answer = co_await AnswerQuery(gate.database(), request, std::move(body));
+  gate.Leave();
   for (;;) {
     Page page{200, answer.TakeFirst(), kJson};
     if (answer.empty()) co_return page;
@@ -121,12 +131,13 @@ Task<Page> ServeQuery(Server& server, Request& request, Exchange& exchange) {
   }
 }
 
-Task<Page> ServeSubscribe(Server& server, Request& request, Exchange& exchange) {
+Task<Page> ServeSubscribe(Server& server, Request& request, RequestGate& gate, Exchange& exchange) {
   QueryBody body = ReadQueryBody(co_await ReceiveJson(server, request, exchange));
   if (body.max_rows) {
     throw Error(ErrorCode::kInvalidArgument, "A live query has no \"max_rows\". Use LIMIT.");
   }
-  service::Database& database = server.default_database();
+  co_await gate.Use(DatabaseOf(body, exchange));
+  service::Database& database = gate.database();
   const auto read_parameters = [&] {
     return service::ReadParameters(std::move(body.parameters), database.limits(),
                                    request.cancellation());

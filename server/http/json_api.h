@@ -3,20 +3,21 @@
 #pragma once
 
 #include "server/http/exchange.h"
+#include "server/service/request_gate.h"
 #include "server/service/server.h"
 
 namespace nexus::http {
 
 service::Task<Page> ServeLogin(service::Server& server, service::Request& request,
-                               Exchange& exchange);
+                               service::RequestGate& gate, Exchange& exchange);
 service::Task<Page> ServeLogout(service::Server& server, service::Request& request,
-                                Exchange& exchange);
+                                service::RequestGate& gate, Exchange& exchange);
 service::Task<Page> ServeStatus(service::Server& server, service::Request& request,
-                                Exchange& exchange);
+                                service::RequestGate& gate, Exchange& exchange);
 service::Task<Page> ServeQuery(service::Server& server, service::Request& request,
-                               Exchange& exchange);
+                               service::RequestGate& gate, Exchange& exchange);
 service::Task<Page> ServeSubscribe(service::Server& server, service::Request& request,
-                                   Exchange& exchange);
+                                   service::RequestGate& gate, Exchange& exchange);
 
 // One line, so that it can also end a stream.
 Page ErrorPage(const Error& error);

@@ -40,6 +40,8 @@ QueryBody ReadQueryBody(std::string_view json) {
   const auto read = [&](std::string_view key, const Json& value) {
     if (key == "text") {
       body.text = StringOf(key, value);
+    } else if (key == "database") {
+      body.database = StringOf(key, value);
     } else if (key == "parameters") {
       if (!value.is_object()) throw BadInput("\"parameters\" must be an object.");
       body.parameters = ToProperties(value);
@@ -56,7 +58,7 @@ QueryBody ReadQueryBody(std::string_view json) {
     }
     return true;
   };
-  ForEachMember(json, "text, parameters, tagged, read_only and max_rows", read);
+  ForEachMember(json, "text, parameters, database, tagged, read_only and max_rows", read);
   if (body.text.empty()) {
     throw Error(ErrorCode::kInvalidArgument, "The request's body needs a statement, as \"text\".");
   }

@@ -10,6 +10,7 @@ namespace nexus::http {
 
 struct QueryBody {
   std::string text;
+  std::string database;
   Map parameters;
   JsonStyle style = JsonStyle::kPlain;
   bool read_only = false;

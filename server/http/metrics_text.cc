@@ -92,17 +92,20 @@ void AddConnections(const net::Connections& connections, Families& out) {
   }
 }
 
-void AddQueries(service::QueryThreads& queries, cypher::Engine& engine, Families& out) {
+void AddQueries(service::QueryThreads& queries, Families& out) {
   const service::WorkerPool::Load load = queries.threads.load();
   out.Gauge("nexus_query_threads", "Threads that have been started for queries.", load.threads);
   out.Gauge("nexus_queries_waiting", "Queries that wait for a thread.", load.waiting);
   size_t index = 0;
-  for (const char* access : {"read", "write", "schema"}) {
+  for (const char* access : {"read", "write", "schema", "administration"}) {
     out.Counter("nexus_queries_total", "Cypher statements that were planned and allowed to run.",
                 queries.started[index++], {{"access", access}});
   }
   out.Counter("nexus_query_failures_total", "Cypher statements that were refused or failed.",
               queries.failed);
+}
+
+void AddPlanCache(const cypher::Engine& engine, Families& out) {
   const cypher::Engine::CacheCounts cache = engine.cache_counts();
   out.Counter("nexus_plan_cache_hits_total", "Plans that were found in the cache.", cache.hits);
   out.Counter("nexus_plan_cache_misses_total", "Plans that had to be made.", cache.misses);
@@ -138,9 +141,10 @@ void AddTextIndexes(const Snapshot& snapshot, Families& out) {
   out.Gauge("nexus_text_index_segments", "Their segments, which merges keep few.", segments);
 }
 
-void AddDatabase(const service::Database& database, Families& out) {
-  const DatabaseStatus status = database.GetStatus();
-  const Snapshot snapshot = database.GetSnapshot();
+void AddDefaultDatabase(service::OpenDatabase& database, Families& out) {
+  const DatabaseStatus status = database.store().GetStatus();
+  const Snapshot snapshot = database.store().GetSnapshot();
+  AddPlanCache(database.engine(), out);
   out.Gauge("nexus_nodes", "Nodes in the graph.", snapshot.node_count());
   out.Gauge("nexus_relationships", "Relationships in the graph.", snapshot.relationship_count());
   out.Gauge("nexus_epoch", "The number of the last commit.", Raw(snapshot.epoch()));
@@ -154,7 +158,7 @@ void AddDatabase(const service::Database& database, Families& out) {
             status.dead_bytes);
   out.Counter("nexus_compactions_total", "Finished compactions.", status.compactions);
   std::error_code failure;
-  const auto disk = std::filesystem::space(database.settings().database.directory, failure);
+  const auto disk = std::filesystem::space(database.store().options().directory, failure);
   if (!failure) {
     out.Gauge("nexus_disk_available_bytes", "Free space for the data directory.", disk.available);
   }
@@ -170,16 +174,53 @@ void AddDatabase(const service::Database& database, Families& out) {
   out.Counter("nexus_checkpoint_seconds_total", "Time spent on checkpoints.",
               Seconds(status.checkpoint_time).count());
 
-  out.Gauge("nexus_cache_capacity_bytes", "The page cache's size.", status.cache_capacity_bytes);
-  out.Gauge("nexus_cache_resident_bytes", "Pages in memory.", status.cache_resident_bytes);
-  out.Gauge("nexus_cache_dirty_bytes", "Pages that wait for a checkpoint.",
-            status.cache_dirty_bytes);
-  out.Counter("nexus_cache_pages_read_total", "Cache misses.", status.pages_read);
-  out.Counter("nexus_cache_pages_evicted_total", "Pages dropped for room.", status.pages_evicted);
-
-  out.Gauge("nexus_spill_bytes", "The size of all spill files.", status.spill_bytes);
   out.Counter("nexus_spill_written_bytes_total", "Written to spill files.",
               status.spill_bytes_written);
+}
+
+void AddCache(service::Server& server, Families& out) {
+  const PagePool::Counts counts = server.page_pool().counts();
+  out.Gauge("nexus_cache_capacity_bytes", "The page cache's size.",
+            server.page_pool().capacity_pages() * kPageBytes);
+  out.Gauge("nexus_cache_resident_bytes", "Pages in memory.", counts.resident_pages * kPageBytes);
+  out.Gauge("nexus_cache_dirty_bytes", "Pages that wait for a checkpoint.",
+            counts.dirty_pages * kPageBytes);
+  out.Counter("nexus_cache_pages_read_total", "Cache misses.", counts.pages_read);
+  out.Counter("nexus_cache_pages_evicted_total", "Pages dropped for room.", counts.pages_evicted);
+  out.Gauge("nexus_spill_bytes", "The size of all spill files.",
+            *server.settings().database.spill_bytes);
+}
+
+// Closed ones have no series, so that a scrape opens none.
+void AddDatabases(service::Server& server, const service::SystemCatalog& catalog,
+                  const service::Caller& caller, Families& out) {
+  const service::DatabaseRegistry::Counts counts = server.databases().counts();
+  out.Gauge("nexus_databases", "Databases, the default and the system database among them.",
+            catalog.databases.size());
+  out.Gauge("nexus_databases_open", "Those whose files are open.", counts.open);
+  out.Counter("nexus_database_openings_total", "Times that a database was opened on demand.",
+              counts.openings);
+  for (const service::DatabaseRegistry::Pin& database : server.databases().PinOpen()) {
+    if (database->uuid() == kDefaultDatabaseUuid) AddDefaultDatabase(*database, out);
+    if (!service::Rights::Of(catalog, caller, database->name()).sees_all()) continue;
+    const Labels labels = {{"database", database->name()}};
+    const DatabaseStatus status = database->store().GetStatus();
+    const Snapshot snapshot = database->store().GetSnapshot();
+    out.Gauge("nexus_database_nodes", "Its nodes.", snapshot.node_count(), labels);
+    out.Gauge("nexus_database_relationships", "Its relationships.", snapshot.relationship_count(),
+              labels);
+    out.Gauge("nexus_database_epoch", "The number of its last commit.", Raw(snapshot.epoch()),
+              labels);
+    out.Gauge("nexus_database_store_bytes", "The used part of its stores and paged indexes.",
+              status.store_bytes, labels);
+    out.Gauge("nexus_database_read_only", "1 if a disk failure has stopped its writes.",
+              status.read_only_reason.empty() ? 0 : 1, labels);
+    out.Gauge("nexus_database_running_queries", "What counts against its maxQueries.",
+              database->running_queries(), labels);
+    out.Counter("nexus_database_expired_total",
+                "Nodes and relationships that expiry has deleted since it was opened.",
+                database->expired_count(), labels);
+  }
 }
 
 void AddProcess(const service::Server& server, Families& out) {
@@ -198,12 +239,14 @@ void AddProcess(const service::Server& server, Families& out) {
 
 }  // namespace
 
-std::string MetricsText(service::Server& server, const net::Connections& connections) {
+std::string MetricsText(service::Server& server, const service::SystemCatalog& catalog,
+                        const service::Caller& caller, const net::Connections& connections) {
   Families families;
   AddRequests(server, families);
   AddConnections(connections, families);
-  AddQueries(server.query_threads(), server.default_database().engine(), families);
-  AddDatabase(server.default_database(), families);
+  AddQueries(server.query_threads(), families);
+  AddDatabases(server, catalog, caller, families);
+  AddCache(server, families);
   AddProcess(server, families);
   return families.Text();
 }

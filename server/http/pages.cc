@@ -15,12 +15,18 @@ using service::Server;
 using service::Task;
 using enum service::Role;
 using enum service::Workload;
+using enum service::Method::Scope;
 
 constexpr std::string_view kGet = "GET, HEAD";
 constexpr std::string_view kPost = "POST";
 
-Task<Page> ServeMetrics(Server& server, Request&, Exchange& exchange) {
-  co_return Page{200, MetricsText(server, exchange.connections()),
+// They tell of the whole server, and in detail of the default database.
+Task<Page> ServeMetrics(Server& server, Request& request, service::RequestGate&,
+                        Exchange& exchange) {
+  const std::shared_ptr<const service::SystemCatalog> catalog = server.access().catalog();
+  service::Rights::Of(*catalog, request.caller(), service::kDefaultDatabase)
+      .RequireSeeingAll("Metrics", request.caller());
+  co_return Page{200, MetricsText(server, *catalog, request.caller(), exchange.connections()),
                  "text/plain; version=0.0.4; charset=utf-8"};
 }
 
@@ -30,18 +36,19 @@ struct Route {
   std::string_view name;  // In metrics and logs.
   service::Role role;
   service::Workload workload;
-  Task<Page> (*serve)(Server&, Request&, Exchange&);
+  service::Method::Scope scope;
+  Task<Page> (*serve)(Server&, Request&, service::RequestGate&, Exchange&);
 };
 
 constexpr Route kRoutes[] = {
-    {"/metrics", kGet, "Metrics", kReader, kInstant, ServeMetrics},
+    {"/metrics", kGet, "Metrics", kReader, kInstant, kServer, ServeMetrics},
     // A login counts itself: see AccessControl::Login.
-    {"/v1/login", kPost, "HttpLogin", kAnyone, kInstant, ServeLogin},
-    {"/v1/logout", kPost, "HttpLogout", kReader, kInstant, ServeLogout},
-    {"/v1/status", kGet, "HttpStatus", kReader, kInstant, ServeStatus},
-    // A write needs kWriter: see Server::BeginWrite.
-    {"/v1/query", kPost, "HttpQuery", kReader, kQueued, ServeQuery},
-    {"/v1/subscribe", kPost, "HttpSubscribe", kReader, kStream, ServeSubscribe},
+    {"/v1/login", kPost, "HttpLogin", kAnyone, kInstant, kServer, ServeLogin},
+    {"/v1/logout", kPost, "HttpLogout", kReader, kInstant, kServer, ServeLogout},
+    {"/v1/status", kGet, "HttpStatus", kReader, kInstant, kDatabase, ServeStatus},
+    // A write needs kWriter: see Database::BeginWrite.
+    {"/v1/query", kPost, "HttpQuery", kReader, kQueued, kStatements, ServeQuery},
+    {"/v1/subscribe", kPost, "HttpSubscribe", kReader, kStream, kDatabase, ServeSubscribe},
 };
 
 std::optional<Page> FindWrongUse(const RequestHead& head, std::string_view methods) {
@@ -65,7 +72,7 @@ Task<Page> PassGate(Server& server, service::Method& method, const Route& route,
   try {
     gate.Enter(exchange.head().authorization);
     if (route.workload != kInstant) exchange.KeepConnection();
-    page = co_await route.serve(server, *request, exchange);
+    page = co_await route.serve(server, *request, gate, exchange);
   } catch (...) {
     failure = request->Explain(CurrentError());
   }
@@ -128,7 +135,7 @@ service::Detached Pages::Serve(std::shared_ptr<Exchange> exchange, size_t route)
 void Pages::Attach(Server& server) {
   const MutexLock lock(mutex_);
   for (const Route& route : kRoutes) {
-    methods_.push_back(&server.methods().Add(route.name, route.role, route.workload));
+    methods_.push_back(&server.methods().Add(route.name, route.role, route.workload, route.scope));
   }
   server_ = &server;
   stage_ = Stage::kServing;

@@ -48,11 +48,14 @@ void AppendCounts(const cypher::UpdateCounts& counts, std::string& out) {
   out += fmt::format(
       R"({{"nodes_created":{},"nodes_deleted":{},"relationships_created":{},)"
       R"("relationships_deleted":{},"properties_set":{},"labels_added":{},"labels_removed":{},)"
-      R"("indexes_added":{},"indexes_removed":{},"constraints_added":{},"constraints_removed":{}}})",
+      R"("indexes_added":{},"indexes_removed":{},"constraints_added":{},"constraints_removed":{})",
       counts.nodes_created, counts.nodes_deleted, counts.relationships_created,
       counts.relationships_deleted, counts.properties_set, counts.labels_added,
       counts.labels_removed, counts.indexes_added, counts.indexes_removed, counts.constraints_added,
       counts.constraints_removed);
+  if (counts.system_updates > 0)
+    out += fmt::format(R"(,"system_updates":{})", counts.system_updates);
+  out += '}';
 }
 
 void AppendStep(const cypher::PlanStep& step, std::string& out) {

@@ -6,6 +6,7 @@
 
 #include "base/machine.h"
 #include "server/service/access/secrets.h"
+#include "server/service/access/stored_catalog.h"
 #include "server/service/server.h"
 
 namespace nexus::service {
@@ -24,22 +25,14 @@ bool HasRoomForLogin(OpenRequests& requests) {
   });
 }
 
-void ReviewAgainst(const Accounts& accounts, Request& request) {
-  const std::optional<Role> role = accounts.RoleOf(request.caller());
-  if (!role) {
-    request.Stop(Request::StopReason::kCredentialsEnded);
-  } else if (*role < request.caller().role) {
-    request.Stop(Request::StopReason::kRoleLowered);
-  }
-}
-
 }  // namespace
 
-AccessControl::AccessControl(Server& server, Database& database)
+AccessControl::AccessControl(Server& server, nexus::Database& system)
     : server_(server),
-      database_(database),
-      authenticator_(database.GetSnapshot()),
+      system_(system),
+      authenticator_(LoadCatalog(system.GetSnapshot().definitions())),
       throttle_(std::max(1U, server.settings().max_pending_logins / 4)),
+      catalog_thread_("nexus-system", 1),
       hashers_("nexus-passwords", HasherCount()) {}
 
 Task<Session> AccessControl::Login(Request& request, std::string_view user,
@@ -49,13 +42,13 @@ Task<Session> AccessControl::Login(Request& request, std::string_view user,
       std::chrono::ceil<std::chrono::seconds>(server_.settings().session_lifetime);
   // The extra second makes up for the part of this one that has passed.
   const WallTime expires = WallNow() + lifetime + std::chrono::seconds(1);
-  co_return Session{authenticator_.OpenSession(found, expires), lifetime, found.role};
+  co_return Session{authenticator_.OpenSession(found, expires), lifetime, found.role()};
 }
 
 Task<Caller> AccessControl::Identify(Request& request, std::string_view user,
                                      std::string_view password) {
   const User found = co_await TestPassword(request, user, password, Listing::kHere);
-  co_return Caller{Caller::Proof::kSession, found.role, found.name, found.password_hash};
+  co_return Caller{Caller::Proof::kSession, found.role(), found.name, found.password_hash};
 }
 
 void AccessControl::Logout(Request& request) {
@@ -73,24 +66,23 @@ void AccessControl::Logout(Request& request) {
 Task<> AccessControl::ChangePassword(Request& request, std::string_view current,
                                      std::string_view replacement) {
   CheckPassword(replacement);
-  const User user =
-      co_await TestPassword(request, request.caller().user, current, Listing::kByGate);
+  const std::string tested_hash = co_await TestOwnPassword(request, current);
   const std::string hash = co_await Hash(request, replacement);
-  const std::function<void(AccountChange&)> apply = [&](AccountChange& change) {
-    if (RequireUser(change.before(), user.name).password_hash != user.password_hash) {
-      throw Error(ErrorCode::kUnauthenticated, "Another call has changed the password meanwhile.");
-    }
-    change.UpdateUser(user.name, std::nullopt, hash);
+  const Edit edit = [&](SystemCatalog& catalog) {
+    ChangeOwnPassword(RequireUser(catalog, request.caller().user), tested_hash, hash);
   };
-  const std::function<void(Accounts&)> preview = [&](Accounts& accounts) {
-    if (accounts.users.contains(user.name)) accounts.users[user.name].password_hash = hash;
-  };
-  co_await Change(request, apply, preview, Role::kReader);
+  co_await Change(request, edit);
+}
+
+Task<std::string> AccessControl::TestOwnPassword(Request& request, std::string_view password) {
+  const User user =
+      co_await TestPassword(request, request.caller().user, password, Listing::kByGate);
+  co_return user.password_hash;
 }
 
 Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
                                        std::string_view password, Listing listing) {
-  if (accounts()->users.empty()) {
+  if (catalog()->users.empty()) {
     throw Error(ErrorCode::kUnauthenticated,
                 "This server has no users. Call it without logging in.");
   }
@@ -120,7 +112,7 @@ Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
     co_await hashers_.Enter();
     request.Check();
     const Request::Clock::time_point earliest = attempt.earliest();
-    if (Request::Clock::now() >= earliest || guess->IsWrongFor(accounts()->FindUser(name))) break;
+    if (Request::Clock::now() >= earliest || guess->IsWrongFor(catalog()->FindUser(name))) break;
     if (earliest > request.started() + kLongestLoginWait) {
       throw Error(ErrorCode::kOverloaded,
                   "Too many logins from this address have failed. Try again later.");
@@ -129,7 +121,7 @@ Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
     co_await request.Sleep(earliest);
   }
 
-  const std::shared_ptr<const Accounts> known = accounts();
+  const std::shared_ptr<const SystemCatalog> known = catalog();
   const User* user = known->FindUser(name);
   // A name that is nobody's stays out of the log, as it may be a password in the wrong field.
   request.set_audit_subject(user != nullptr ? "user " + Quoted(name) : "an unknown user");
@@ -139,6 +131,7 @@ Task<User> AccessControl::TestPassword(Request& request, std::string_view name,
     throw Error(ErrorCode::kUnauthenticated, "The user's name or password is wrong.");
   }
   attempt.Succeed();
+  if (user->is_suspended) throw Error(ErrorCode::kUnauthenticated, "The user is suspended.");
   co_return *user;
 }
 
@@ -149,52 +142,70 @@ Task<std::string> AccessControl::Hash(Request& request, std::string_view passwor
   co_return HashPassword(password);
 }
 
-Task<> AccessControl::Change(Request& request, const std::function<void(AccountChange&)>& apply,
-                             const std::function<void(Accounts&)>& preview, Role needed) {
-  request.set_before_pause([&] {
-    if (preview && request.writer_use() == Request::WriterUse::kWaiting)
-      EndThoseWhoLoseRights(preview);
-  });
-  const absl::Cleanup forget = [&] {
-    request.set_before_pause(nullptr);
-    const MutexLock lock(changers_mutex_);
-    changers_.erase(&request);
-  };
-  {
-    const MutexLock lock(changers_mutex_);
-    changers_.insert(&request);
-  }
-  const auto review_and_apply = [&](WriteTransaction& transaction) {
-    AccountChange change(transaction);
-    // The commit before this one may have taken the caller's rights, and not be in force yet.
-    ReviewAgainst(change.before(), request);
+Task<> AccessControl::Change(Request& request, const Edit& edit) {
+  co_await request.YieldTo(catalog_thread_, WorkerPool::Length::kShort);
+  std::exception_ptr failure;
+  try {
+    // The change before this one may have taken the caller's rights.
+    Review(request);
     request.Check();
-    apply(change);
-  };
-  const WriteJob job{.apply = std::cref(review_and_apply), .is_long = true, .needs = needed};
-  const PendingCommit commit = co_await database_.Write(request, job);
-  co_await commit.AwaitReady();
-  commit.Get();
-  authenticator_.Reload(database_.GetSnapshot());
-  passwords_.KeepOnly(*accounts());
-  ReviewOpenRequests();
+    Commit(edit);
+    passwords_.KeepOnly(*catalog());
+    server_.databases().Follow();
+    ReviewOpenRequests(&request);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  co_await request.Yield();
+  if (failure) std::rethrow_exception(failure);
 }
 
-void AccessControl::EndThoseWhoLoseRights(const std::function<void(Accounts&)>& preview) {
-  Accounts after = *accounts();
-  preview(after);
-  const auto is_admin = [](const auto& entry) { return entry.second.role == Role::kAdmin; };
-  if (std::ranges::none_of(after.users, is_admin)) return;  // The change will be refused.
-  const MutexLock lock(changers_mutex_);
-  server_.open_requests().ForEach([&](Request& open) NEXUS_REQUIRES(changers_mutex_) {
-    if (!changers_.contains(&open)) ReviewAgainst(after, open);
+void AccessControl::Commit(const Edit& edit) {
+  const std::shared_ptr<const SystemCatalog> before = catalog();
+  SystemCatalog after = *before;
+  edit(after);
+  std::optional<WriteTransaction> transaction;
+  ListChanges(*before, after, [&](const std::string& name, const std::optional<std::string>& text) {
+    if (!transaction) {
+      RequireAdmin(*before, after);
+      transaction = system_.BeginWrite();
+    }
+    transaction->SetDefinition(name, text);
+  });
+  if (!transaction) return;
+  transaction->Commit();
+  authenticator_.Publish(std::move(after));
+}
+
+void AccessControl::ReviewOpenRequests(const Request* spared) {
+  server_.open_requests().ForEach([&](Request& open) {
+    if (&open != spared) Review(open);
   });
 }
 
-void AccessControl::ReviewOpenRequests() {
-  server_.open_requests().ForEach([this](Request& open) { Review(open); });
+void AccessControl::Review(Request& request) const {
+  using enum Request::StopReason;
+  const std::shared_ptr<const SystemCatalog> latest = catalog();
+  const std::optional<Role> role = latest->RoleOf(request.caller());
+  Request::StopReason reason = !role                           ? kCredentialsEnded
+                               : *role < request.caller().role ? kRightsLowered
+                                                               : kNone;
+  request.ForEachGrant([&](const Request::Grant& grant) {
+    if (reason != kNone) return;
+    const std::string& name = grant.rights->database;
+    const DatabaseRecord* record =
+        grant.database != nullptr ? latest->FindDatabase(name, grant.database->uuid()) : nullptr;
+    if (grant.database != nullptr && (record == nullptr || record->is_stopped)) {
+      reason = kDatabaseGone;
+    } else if (!Rights::Of(*latest, request.caller(), name).Cover(*grant.rights)) {
+      reason = kRightsLowered;
+    } else if (record != nullptr && record->is_read_only &&
+               request.writer_use() == Request::WriterUse::kHolding &&
+               request.writer_owner() == grant.database) {
+      reason = kDatabaseReadOnly;
+    }
+  });
+  if (reason != kNone) request.Stop(reason);
 }
-
-void AccessControl::Review(Request& request) const { ReviewAgainst(*accounts(), request); }
 
 }  // namespace nexus::service

@@ -3,11 +3,9 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <set>
 #include <string>
 #include <string_view>
 
-#include "base/mutex.h"
 #include "server/service/access/account_changes.h"
 #include "server/service/access/authenticator.h"
 #include "server/service/access/login_throttle.h"
@@ -15,10 +13,10 @@
 #include "server/service/request.h"
 #include "server/service/task.h"
 #include "server/service/worker_pool.h"
+#include "storage/database.h"
 
 namespace nexus::service {
 
-class Database;
 class Server;
 
 struct Session {
@@ -31,11 +29,15 @@ struct Session {
 // hashed on a few threads of its own, which bounds their memory. Usable from any thread.
 class AccessControl {
  public:
-  // `database` holds the accounts.
-  AccessControl(Server& server, Database& database);
+  // Changes a copy of the catalog, or throws.
+  using Edit = std::function<void(SystemCatalog&)>;
+
+  // `system` holds the catalog.
+  AccessControl(Server& server, nexus::Database& system);
 
   const Authenticator& authenticator() const { return authenticator_; }
-  std::shared_ptr<const Accounts> accounts() const { return authenticator_.accounts(); }
+  std::shared_ptr<const SystemCatalog> catalog() const { return authenticator_.catalog(); }
+  bool IsLatest(const SystemCatalog& catalog) const { return authenticator_.IsLatest(catalog); }
 
   // Throws kUnauthenticated, the same whether or not the user exists. The request must have passed
   // its gate as kInstant: it is counted here, where identical logins can be counted once.
@@ -49,14 +51,17 @@ class AccessControl {
   // Checks a new password, and returns its hash.
   Task<std::string> Hash(Request& request, std::string_view password);
 
-  // Commits the change. By the time it returns, the change holds for every request.
-  //
-  // A change that takes rights away must not wait for the writer behind those who lose them.
-  // `preview` does to a copy of the accounts what `apply` will do, so that they can be ended first.
-  Task<> Change(Request& request, const std::function<void(AccountChange&)>& apply,
-                const std::function<void(Accounts&)>& preview, Role needed = Role::kAdmin);
+  // Of the request's caller. Returns the hash that it matches, or throws kUnauthenticated.
+  Task<std::string> TestOwnPassword(Request& request, std::string_view password);
 
-  // Stops the request if its caller's proof is no longer good, or is good for less.
+  // Commits the change, after those that came before it. By the time it returns, the change holds
+  // for every other request, and this one has not been stopped for it.
+  Task<> Change(Request& request, const Edit& edit);
+  // Blocks. Only for the server's start.
+  void Commit(const Edit& edit);
+
+  // Stops the request if its caller's proof is no longer good, or is good for less, or if a
+  // database that it uses has gone.
   void Review(Request& request) const;
 
  private:
@@ -64,18 +69,15 @@ class AccessControl {
 
   Task<User> TestPassword(Request& request, std::string_view name, std::string_view password,
                           Listing listing);
-  void ReviewOpenRequests();
-  void EndThoseWhoLoseRights(const std::function<void(Accounts&)>& preview);
+  void ReviewOpenRequests(const Request* spared = nullptr);
 
   Server& server_;
-  Database& database_;
+  nexus::Database& system_;
   Authenticator authenticator_;
   LoginThrottle throttle_;
   PasswordCache passwords_;
   std::atomic<size_t> placeless_logins_ = 0;
-  Mutex changers_mutex_;
-  // Those in Change. They keep their order among themselves.
-  std::set<const Request*> changers_ ABSL_GUARDED_BY(changers_mutex_);
+  WorkerPool catalog_thread_;  // The only one that changes the catalog.
   WorkerPool hashers_;
 };
 

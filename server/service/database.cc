@@ -1,49 +1,94 @@
 #include "server/service/database.h"
 
+#include "base/text/printable.h"
 #include "server/service/server.h"
 
 namespace nexus::service {
-namespace {
 
-cypher::EngineOptions EngineOptionsOf(const config::Settings& settings) {
-  return {.max_query_text_bytes = settings.max_query_text_bytes,
-          .max_query_bytes = settings.max_query_bytes,
-          .max_nesting_depth = settings.database.limits.max_nesting_depth,
-          .query_timeout = settings.query_timeout,
-          .plan_cache_bytes = settings.plan_cache_bytes,
-          .threads_per_query = settings.threads_per_query,
-          .nested_properties = settings.nested_properties,
-          .load_csv_dir = settings.load_csv_dir.value_or(""),
-          .rules = cypher::Rules::Without(settings.disabled_optimizer_rules)};
-}
-
-}  // namespace
-
-Database::Database(Server& server, const DatabaseOptions& options)
+Database::Database(Server& server, Request& request, DatabaseRegistry::Pin open, Rights rights,
+                   Use use)
     : server_(server),
       settings_(server.settings()),
-      store_(options),
-      engine_(EngineOptionsOf(settings_)) {}
+      request_(request),
+      open_(std::move(open)),
+      rights_(std::make_shared<Rights>(std::move(rights))),
+      rules_(open_->RulesFor(*rights_)),
+      use_(use) {
+  const uint64_t max_queries = open_->max_queries_;
+  if (use == Use::kQuery && open_->running_queries_++ >= max_queries && max_queries != 0) {
+    --open_->running_queries_;
+    throw Error(ErrorCode::kOverloaded,
+                "The database {} has reached its maxQueries ({}). Try again later.", Quoted(name()),
+                max_queries);
+  }
+  request_.AddGrant({rights_, open_.get()});
+}
 
-void Database::SetUpAdmin() { service::SetUpAdmin(settings_, store_); }
+Database::~Database() {
+  request_.RemoveGrant(*rights_);
+  if (use_ == Use::kQuery) --open_->running_queries_;
+}
 
-Snapshot Database::Track(Snapshot snapshot, Request& request) {
+bool Database::IsCalled(std::string_view name) const {
+  const std::shared_ptr<const SystemCatalog> catalog = server_.access().catalog();
+  const DatabaseRecord* record = catalog->FindDatabase(name);
+  return record != nullptr && record->uuid == uuid();
+}
+
+DatabaseStatus Database::GetStatus() const {
+  DatabaseStatus status = open_->store().GetStatus();
+  if (status.read_only_reason.empty() && open_->is_read_only())
+    status.read_only_reason = "Its access is READ ONLY.";
+  if (!is_restricted()) return status;
+  return {.database_id = status.database_id,
+          .format_version = status.format_version,
+          .encrypted = status.encrypted,
+          .read_only_reason = status.read_only_reason};
+}
+
+void Database::ThrowIfStandIn() const {
+  if (refusal_) throw Error(*refusal_);
+}
+
+Snapshot Database::Track(Snapshot snapshot, Request& request) const {
   // Through an owner of its own, so that the request sees when its last copy has gone.
   const auto owner = std::make_shared<const Snapshot>(std::move(snapshot));
   SharedState state(owner, &owner->state());
   request.set_snapshot(state);
-  return Snapshot(std::move(state));
+  return Snapshot(std::move(state), rules_);
+}
+
+void Database::RequireWritable() const {
+  if (!open_->is_read_only()) return;
+  throw Error(
+      ErrorCode::kReadOnly,
+      "The database {} is read-only. ALTER DATABASE ... SET ACCESS READ WRITE changes that.",
+      Quoted(name()));
+}
+
+void Database::Prepare(WriteTransaction& transaction, Request& request) const {
+  using Change = WriteTransaction::SchemaChange;
+  RequireWritable();  // Again, as it may have waited.
+  if (rules_) transaction.Restrict(rules_);
+  transaction.GuardSchema([this](Change change) {
+    Require(change == Change::kConstraint ? Right::kConstraints : Right::kIndexes,
+            "Changing the schema");
+    if (change != Change::kExpiringIndex) return;
+    Require(Right::kWrite, "Expiry");
+    RequireSeeingAll("Expiry");
+  });
+  request.set_writer_use(Request::WriterUse::kHolding);
 }
 
 std::unique_ptr<CommitWatcher> Database::WatchCommits(Request& request, Interest interest,
                                                       CommitWatcher::Detail detail) {
   request.set_endless();
-  return std::make_unique<CommitWatcher>(store_.tail(), std::move(interest), detail,
+  return std::make_unique<CommitWatcher>(open_->store().tail(), std::move(interest), detail,
                                          [woken = request.shared_from_this()] { woken->Wake(); });
 }
 
 Task<PendingCommit> Database::Write(Request& request, const WriteJob& job) {
-  std::optional<WriteTransaction> transaction = co_await BeginWrite(request, job.needs);
+  std::optional<WriteTransaction> transaction = co_await BeginWrite(request);
   if (job.is_long) co_await request.Yield();
   try {
     job.apply(*transaction);
@@ -58,29 +103,36 @@ Task<PendingCommit> Database::Write(Request& request, const WriteJob& job) {
   co_return Commit(request, std::move(*transaction), job.disk_wait);
 }
 
-Task<WriteTransaction> Database::BeginWrite(Request& request, Role needs) {
-  request.caller().Require(needs, "Writing");
+Task<WriteTransaction> Database::BeginWrite(Request& request, Right needs) {
+  Require(needs, "Writing");
+  RequireWritable();
+  request.set_writer_owner(open_.get());
   std::optional<WriteTransaction> transaction;
-  if (writer_queue_.empty()) transaction = store_.TryBeginWrite();
+  if (open_->writer_queue_.empty()) transaction = open_->store().TryBeginWrite();
   if (!transaction) {
     const std::function<void()> acquire = [&] {
-      transaction = store_.BeginWrite(request.cancellation());
+      transaction = open_->store().BeginWrite(request.cancellation());
     };
-    co_await writer_queue_.Await(request, acquire);
+    co_await open_->writer_queue_.Await(request, acquire);
   }
   request.Check();
-  request.set_writer_use(Request::WriterUse::kHolding);
+  Prepare(*transaction, request);
   co_return std::move(*transaction);
 }
 
 Task<BulkLoad> Database::BeginBulkLoad(Request& request) {
-  request.caller().Require(Role::kWriter, "Importing");
+  Require(Right::kWrite, "Importing");
+  // It looks nodes up, and checks constraints, with no view.
+  RequireSeeingAll("Importing");
+  RequireWritable();
+  request.set_writer_owner(open_.get());
   std::optional<BulkLoad> load;
   const std::function<void()> acquire = [&] {
-    load = store_.BeginBulkLoad(request.cancellation());
+    load = open_->store().BeginBulkLoad(request.cancellation());
   };
-  co_await writer_queue_.Await(request, acquire);
+  co_await open_->writer_queue_.Await(request, acquire);
   request.Check();
+  RequireWritable();
   request.set_writer_use(Request::WriterUse::kHolding);
   request.LimitWriterHold({settings_.import_transaction_timeout, "import_transaction_timeout",
                            "Nothing was imported."});
@@ -88,24 +140,28 @@ Task<BulkLoad> Database::BeginBulkLoad(Request& request) {
 }
 
 Database::Batch Database::BeginBatch(Request& request) {
-  request.caller().Require(Role::kWriter, "Writing");
+  Require(Right::kWrite, "Writing");
+  RequireWritable();
+  request.set_writer_owner(open_.get());
   request.set_writer_use(Request::WriterUse::kWaiting);
   JobScope::Suspend();
-  TurnLock::Turn turn = batch_turns_.Take(request.cancellation());
-  writer_queue_.LetWaitingGoFirst(request.cancellation());
-  WriteTransaction transaction = store_.BeginWrite(request.cancellation());
-  request.set_writer_use(Request::WriterUse::kHolding);
+  TurnLock::Turn turn = open_->batch_turns_.Take(request.cancellation());
+  open_->writer_queue_.LetWaitingGoFirst(request.cancellation());
+  WriteTransaction transaction = open_->store().BeginWrite(request.cancellation());
+  Prepare(transaction, request);
   return {std::move(turn), std::move(transaction)};
 }
 
 PendingCommit Database::Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait) {
   request.set_writer_use(Request::WriterUse::kNone);
   PendingCommit commit(request);
-  DurableCallback done = [this, commit](Epoch epoch, const std::optional<Error>& failure) {
-    --commits_under_way_;
+  // The store outlasts its commits, though this may not.
+  DurableCallback done = [open = open_.get(), commit](Epoch epoch,
+                                                      const std::optional<Error>& failure) {
+    --open->commits_under_way_;
     commit.Resolve(epoch, failure);
   };
-  const bool alone = commits_under_way_++ == 0 && writer_queue_.empty();
+  const bool alone = open_->commits_under_way_++ == 0 && open_->writer_queue_.empty();
   if (disk_wait == DiskWait::kHereIfAlone && alone) {
     try {
       done(transaction.Commit(), std::nullopt);
@@ -120,17 +176,17 @@ PendingCommit Database::Commit(Request& request, WriteTransaction transaction, D
 
 PendingCommit Database::WhenDurable(Request& request, Epoch epoch, std::optional<Error> refusal) {
   PendingCommit commit(request, std::move(refusal));
-  store_.WhenDurable(epoch, [commit](Epoch durable, const std::optional<Error>& failure) {
+  open_->store().WhenDurable(epoch, [commit](Epoch durable, const std::optional<Error>& failure) {
     commit.Resolve(durable, failure);
   });
   return commit;
 }
 
 Task<nexus::Database*> Database::EnterMaintenance(Request& request) {
-  request.caller().Require(Role::kAdmin, "Maintenance");
+  Require(Right::kMaintenance, "Maintenance");
   co_await server_.maintenance_threads().Enter();
   request.Check();
-  co_return &store_;
+  co_return &open_->store();
 }
 
 }  // namespace nexus::service

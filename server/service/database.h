@@ -1,16 +1,13 @@
 #pragma once
 
-#include <atomic>
 #include <functional>
 #include <memory>
 
 #include "config/settings.h"
-#include "cypher/engine.h"
+#include "server/service/database_registry.h"
 #include "server/service/pending_commit.h"
 #include "server/service/request.h"
 #include "server/service/task.h"
-#include "server/service/writer_queue.h"
-#include "storage/database.h"
 
 namespace nexus::service {
 
@@ -32,33 +29,60 @@ struct WriteJob {
   std::function<void(WriteTransaction&)> apply;
   bool is_long = false;
   DiskWait disk_wait = DiskWait::kInBackground;
-  Role needs = Role::kWriter;
 };
 
-// One database of a server, as requests use it: its snapshots, the queue for its writer, and its
-// cached plans. Usable from any thread.
+// One database as one request may use it. Every view that it gives has the caller's access rules,
+// and it keeps the database open. Server::Use makes one. The request outlives it.
 class Database {
  public:
-  // Opens it. The server outlives it.
-  Database(Server& server, const DatabaseOptions& options);
+  // Whether it counts against the database's maxQueries.
+  enum class Use : uint8_t { kQuery, kOther };
+
+  // Throws kOverloaded past that quota.
+  Database(Server& server, Request& request, DatabaseRegistry::Pin open, Rights rights, Use use);
+  Database(const Database&) = delete;
+  Database& operator=(const Database&) = delete;
+  ~Database();
 
   Server& server() const { return server_; }
   const config::Settings& settings() const { return settings_; }
-  const Limits& limits() const { return store_.options().limits; }
-  cypher::Engine& engine() { return engine_; }
-  DatabaseStatus GetStatus() const { return store_.GetStatus(); }
+  const Limits& limits() const { return settings_.database.limits; }
+  cypher::Engine& engine() { return open_->engine(); }
+  const std::string& name() const { return open_->name(); }
+  const std::string& uuid() const { return open_->uuid(); }
+  const std::string& id() const { return open_->id(); }
+  // Whether the name is its own, or one of its aliases.
+  bool IsCalled(std::string_view name) const;
+  // If the view is restricted, without the sizes.
+  DatabaseStatus GetStatus() const;
 
-  // Creates or resets the user admin, if the settings ask for that. Only before the first request.
-  void SetUpAdmin();
+  bool is_restricted() const { return rights_->is_restricted; }
+  // Each throws kPermissionDenied.
+  void Require(uint16_t rights, std::string_view action) const {
+    rights_->Require(rights, action, request_.caller());
+  }
+  void RequireSeeingAll(std::string_view action) const {
+    rights_->RequireSeeingAll(action, request_.caller());
+  }
+
+  // The system database stands in for a home database that cannot be used, so that a statement can
+  // still name another, or manage the server. Any other statement gets the refusal.
+  void StandInFor(Error refusal) { refusal_ = std::move(refusal); }
+  void ThrowIfStandIn() const;
 
   // For a quick look.
-  Snapshot GetSnapshot() const { return store_.GetSnapshot(); }
+  Snapshot GetSnapshot() const {
+    return Snapshot(open_->store().GetSnapshot().shared_state(), rules_);
+  }
   // For a request that may keep it for long, and is ended if that takes too much memory.
-  Snapshot GetSnapshot(Request& request) const { return Track(GetSnapshot(), request); }
-  static Snapshot Track(Snapshot snapshot, Request& request);
+  Snapshot GetSnapshot(Request& request) const {
+    return Track(open_->store().GetSnapshot(), request);
+  }
+  // Likewise, of a snapshot that a CommitWatcher gave.
+  Snapshot Track(Snapshot snapshot, Request& request) const;
 
-  // Each must end before the service does.
-  CommitReader ReadCommits(Epoch after) { return store_.ReadCommits(after); }
+  // Each must end before this does. Neither applies access rules: see VisibleCommits.
+  CommitReader ReadCommits(Epoch after) { return open_->store().ReadCommits(after); }
   // It wakes the request when it has news.
   std::unique_ptr<CommitWatcher> WatchCommits(Request& request, Interest interest,
                                               CommitWatcher::Detail detail);
@@ -69,7 +93,7 @@ class Database {
 
   // Each waits its turn, and throws if the request was stopped meanwhile. There is no other way to
   // the writer, so these are what keeps a reader from writing, whatever method it came by.
-  Task<WriteTransaction> BeginWrite(Request& request, Role needs = Role::kWriter);
+  Task<WriteTransaction> BeginWrite(Request& request, Right needs = Right::kWrite);
   Task<BulkLoad> BeginBulkLoad(Request& request);
   // For a statement that commits in batches. It blocks, so it is only for the threads of queries.
   // Such statements take turns among themselves, and each lets the writers that are waiting go
@@ -84,20 +108,27 @@ class Database {
   PendingCommit WhenDurable(Request& request, Epoch epoch,
                             std::optional<Error> refusal = std::nullopt);
 
+  // It blocks. The caller has checked that the view hides nothing.
+  void CloneTo(const DatabaseOptions& target) {
+    open_->store().CloneTo(target, request_.cancellation());
+  }
+
   // Moves an admin's request to a thread on which it may block for long, and gives it the store.
   Task<nexus::Database*> EnterMaintenance(Request& request);
 
-  // Checkpoints, and closes the database.
-  void Close() { store_.Close(); }
-
  private:
+  void RequireWritable() const;
+  // Applies the caller's rights to it.
+  void Prepare(WriteTransaction& transaction, Request& request) const;
+
   Server& server_;
   const config::Settings& settings_;
-  std::atomic<uint64_t> commits_under_way_ = 0;
-  nexus::Database store_;
-  cypher::Engine engine_;
-  TurnLock batch_turns_;
-  WriterQueue writer_queue_;
+  Request& request_;
+  const DatabaseRegistry::Pin open_;
+  const std::shared_ptr<const Rights> rights_;
+  const std::shared_ptr<AccessRules> rules_;
+  const Use use_;
+  std::optional<Error> refusal_;
 };
 
 }  // namespace nexus::service

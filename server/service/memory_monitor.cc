@@ -18,8 +18,9 @@ uint64_t ReclaimThreshold() { return MemoryLimit() / 8 * 7; }
 
 }  // namespace
 
-MemoryMonitor::MemoryMonitor(const Database& database, OpenRequests& requests)
-    : database_(database),
+MemoryMonitor::MemoryMonitor(PagePool& pages, DatabaseRegistry& databases, OpenRequests& requests)
+    : pages_(pages),
+      databases_(databases),
       requests_(requests),
       thread_([this](const std::stop_token& stop) { Watch(stop); }) {
   pthread_setname_np(thread_.native_handle(), "nexus-memory");
@@ -57,26 +58,32 @@ void MemoryMonitor::Reclaim() {
   if (MeasureMemory() <= ReclaimThreshold() && !is_wanted) return;
 
   const uint64_t step_bytes = MemoryStepBytes();
-  const Snapshot latest = database_.GetSnapshot();
-  PageCache& cache = latest.state().pages.cache();
-  const uint64_t pages_before = cache.counts().resident_pages;
-  cache.Shrink(step_bytes);
-  if (cache.counts().resident_pages + step_bytes / kPageBytes / 2 < pages_before) return;
-  latest.state().columns->Clear();
+  const uint64_t pages_before = pages_.counts().resident_pages;
+  pages_.Shrink(step_bytes);
+  if (pages_.counts().resident_pages + step_bytes / kPageBytes / 2 < pages_before) return;
+  const std::vector<DatabaseRegistry::Pin> databases = databases_.PinOpen();
+  for (const DatabaseRegistry::Pin& database : databases) {
+    database->store().GetSnapshot().state().columns->Clear();
+    // plan_cache_bytes is for each, so together they could take any amount.
+    if (database->uuid() != kDefaultDatabaseUuid) database->engine().DropPlans();
+  }
   ReturnFreedMemory();
-  if (const uint64_t used = MeasureMemory(); used > ReclaimThreshold()) {
-    EndOldSnapshots(step_bytes + used - ReclaimThreshold());
+  const uint64_t used = MeasureMemory();
+  if (used <= ReclaimThreshold()) return;
+  for (const DatabaseRegistry::Pin& database : databases) {
+    EndOldSnapshots(database->store().GetSnapshot().state(),
+                    step_bytes + used - ReclaimThreshold());
   }
 }
 
-void MemoryMonitor::EndOldSnapshots(uint64_t wanted_bytes) {
+void MemoryMonitor::EndOldSnapshots(const GraphState& latest, uint64_t wanted_bytes) {
   struct Holder {
     std::shared_ptr<Request> request;
     SharedState state;
   };
   std::vector<Holder> holders;
   requests_.ForEach([&](Request& request) {
-    if (SharedState state = request.snapshot()) {
+    if (SharedState state = request.snapshot(); state && state->columns == latest.columns) {
       holders.push_back({request.shared_from_this(), std::move(state)});
     }
   });

@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "server/service/database.h"
+#include "server/service/database_registry.h"
 #include "server/service/open_requests.h"
 
 namespace nexus::service {
@@ -12,15 +12,16 @@ namespace nexus::service {
 // (memory_queue.h).
 class MemoryMonitor {
  public:
-  // Both must outlive it.
-  MemoryMonitor(const Database& database, OpenRequests& requests);
+  // All must outlive it.
+  MemoryMonitor(PagePool& pages, DatabaseRegistry& databases, OpenRequests& requests);
 
  private:
   void Watch(const std::stop_token& stop);
   void Reclaim();
-  void EndOldSnapshots(uint64_t wanted_bytes);
+  void EndOldSnapshots(const GraphState& latest, uint64_t wanted_bytes);
 
-  const Database& database_;
+  PagePool& pages_;
+  DatabaseRegistry& databases_;
   OpenRequests& requests_;
   uint64_t refusals_ = 0;  // When it last looked.
   std::jthread thread_;

@@ -11,9 +11,9 @@ void LatencyHistogram::Add(std::chrono::nanoseconds duration) {
   sum_nanoseconds.fetch_add(duration.count(), std::memory_order_relaxed);
 }
 
-Method& Methods::Add(std::string_view name, Role role, Workload workload) {
+Method& Methods::Add(std::string_view name, Role role, Workload workload, Method::Scope scope) {
   const MutexLock lock(mutex_);
-  return methods_.emplace_back(name, role, workload);
+  return methods_.emplace_back(name, role, workload, scope);
 }
 
 void Methods::ForEach(const std::function<void(const Method&)>& action) const {

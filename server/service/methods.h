@@ -30,12 +30,22 @@ struct LatencyHistogram {
 struct Method {
   static constexpr size_t kOutcomes = 64;
 
-  Method(std::string_view name, Role role, Workload workload)
-      : name(name), role(role), workload(workload) {}
+  // What it acts on.
+  enum class Scope : uint8_t {
+    kServer,
+    kDatabase,
+    kStatements,  // A database too, but a statement may name another, or need none.
+  };
+
+  Method(std::string_view name, Role role, Workload workload, Scope scope = Scope::kServer)
+      : name(name), role(role), workload(workload), scope(scope) {}
 
   const std::string name;
-  const Role role;  // The least that may call it.
+  // The least built-in role that may call it. Privileges that give as much will do too, and a
+  // method of the server that is for readers is for any user.
+  const Role role;
   const Workload workload;
+  const Scope scope;
   std::array<LatencyHistogram, kOutcomes> latencies;  // By error code, with success at 0.
 };
 
@@ -43,7 +53,7 @@ struct Method {
 class Methods {
  public:
   // The result lives as long as this does.
-  Method& Add(std::string_view name, Role role, Workload workload);
+  Method& Add(std::string_view name, Role role, Workload workload, Method::Scope scope);
   void ForEach(const std::function<void(const Method&)>& action) const;
 
  private:

@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include <absl/container/flat_hash_set.h>
 #include <algorithm>
 #include "base/memory.h"
 
@@ -112,19 +113,22 @@ void OpenRequests::ForEachLocked(const std::function<void(Request&)>& action) {
 void OpenRequests::RunTimers(const std::stop_token& stop) {
   while (SleepUnlessStopped(stop, kAlarmResolution)) {
     const MutexLock lock(mutex_);
-    Request* holder = nullptr;
-    bool has_waiting_writer = false;
+    // Each by the database.
+    absl::flat_hash_map<const OpenDatabase*, Request*> holders;
+    absl::flat_hash_set<const OpenDatabase*> awaited;
     ForEachLocked([&, now = Request::Clock::now(), wall_now = WallNow()](Request& request) {
       const bool is_stopped = request.stop_reason() != Request::StopReason::kNone;
       const Request::WriterUse use = is_stopped ? Request::WriterUse::kNone : request.writer_use();
-      if (use == Request::WriterUse::kHolding) holder = &request;
-      has_waiting_writer |= use == Request::WriterUse::kWaiting;
+      if (use == Request::WriterUse::kHolding) holders[request.writer_owner()] = &request;
+      if (use == Request::WriterUse::kWaiting) awaited.insert(request.writer_owner());
       if (wall_now >= request.caller().token_expires) {
         request.Stop(Request::StopReason::kCredentialsEnded);
       }
       request.WakeIfDue(now);
     });
-    if (holder != nullptr && has_waiting_writer) holder->NoteWritersWaited(kAlarmResolution);
+    for (const auto& [database, holder] : holders) {
+      if (awaited.contains(database)) holder->NoteWritersWaited(kAlarmResolution);
+    }
   }
 }
 

@@ -20,21 +20,26 @@ namespace nexus::service {
 
 // Call Start, FindRow and TakeRow until no row is found, TakeSummary and Commit; after any failure,
 // Abandon.
-class QueryRun final : private cypher::Transaction {
+class QueryRun final : private cypher::Transaction, private cypher::admin::Host {
  public:
   // How much of a result to encode between two chances for other work, and for a cancellation.
   static constexpr size_t kStepBytes = size_t{16} << 10;
 
   // With no `open` transaction the statement is one of its own. All must outlive it, the text too.
   QueryRun(Database& database, Request& request, service::Transaction* open, std::string_view text)
-      : database_(database), request_(request), open_(open), text_(text) {}
+      : database_(&database), request_(request), open_(open), text_(text) {}
 
-  // Plans it, checks the caller's role, and waits for the writer if it needs that.
+  // Plans it, checks the caller's rights, and waits for the writer if it needs that. It also
+  // carries
+  // out an administration command.
   Task<> Start(cypher::Datum parameters);
 
   // Whether it has writes of its own to commit. The client may then hear nothing of its rows before
   // Commit has returned, and the front end must not wait for the client until then.
-  bool commits() const { return open_ == nullptr && access_ != cypher::Query::Access::kRead; }
+  bool commits() const { return open_ == nullptr && writes(); }
+  bool is_command() const { return access_ == cypher::Query::Access::kAdministration; }
+  // The one that it runs in, which USE may have chosen.
+  Database& database() const { return *database_; }
 
   // Whether there is a row to take. It may make the next batch, or let other work have the thread.
   Task<bool> FindRow();
@@ -51,7 +56,7 @@ class QueryRun final : private cypher::Transaction {
   }
   const cypher::Query& query() const { return *query_; }
 
-  cypher::Summary TakeSummary() { return query_->TakeSummary(); }
+  cypher::Summary TakeSummary();
   // Returns the epoch to tell the client, once that is durable. An open transaction stays open.
   Task<Epoch> Commit();
   // Rolls back, and returns once the client may hear why: a failure can reveal the commit that the
@@ -70,20 +75,36 @@ class QueryRun final : private cypher::Transaction {
   std::chrono::system_clock::time_point start_time() const override;
   void EndAndBeginAgain(Outcome outcome) override;
 
+  cypher::admin::Host* host() override { return this; }
+  cypher::Items List(cypher::admin::Listing listing, const Names& names) override;
+  void Administer(cypher::admin::Command command) override {
+    command_ = std::make_unique<cypher::admin::Command>(std::move(command));
+  }
+
+  bool writes() const {
+    return access_ == cypher::Query::Access::kWrite || access_ == cypher::Query::Access::kSchema;
+  }
+  Task<> PlanElsewhere();
+  // Goes to that database, and plans again.
+  Task<> Use(std::string name, service::Transaction* given);
+  void Join(service::Transaction& transaction);
+  Task<> RunCommand();
   // Returns false if it would take too long.
   bool TryPlanHere();
   void Plan(const Cancellation& cancellation);
   Task<> LeaveFrontEndThread();
   Task<size_t> NextBatch();
   void CheckAllowed();
+  Right writer_right() const;
   Task<> TakeWriter();
   void BeginBatch();
   void Hold(WriteTransaction writer);
   void ReleaseWriter();
 
-  Database& database_;
+  std::unique_ptr<Database> used_;  // That of USE. It is the last to go.
+  Database* database_;
   Request& request_;
-  service::Transaction* const open_;
+  service::Transaction* open_;  // Null too for a read in another database than its own.
   const std::string_view text_;
   cypher::Datum parameters_;  // Outlives the query, whose budget they were never charged to.
   std::optional<Snapshot> snapshot_;
@@ -99,6 +120,8 @@ class QueryRun final : private cypher::Transaction {
   size_t next_row_ = 0;
   size_t step_bytes_ = 0;  // Encoded since other work last had a chance.
   bool keeps_thread_ = false;
+  std::unique_ptr<cypher::admin::Command> command_;
+  uint64_t system_updates_ = 0;
 };
 
 }  // namespace nexus::service

@@ -33,7 +33,7 @@ struct QueryThreads {
   // apart from the workers, and take turns at the cores (base/scheduler/job.h). Long jobs may fill
   // only half of them.
   WorkerPool threads;
-  std::array<std::atomic<uint64_t>, 3> started{};  // By cypher::Query::Access.
+  std::array<std::atomic<uint64_t>, 4> started{};  // By cypher::Query::Access.
   std::atomic<uint64_t> failed = 0;
 };
 

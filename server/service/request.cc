@@ -1,5 +1,7 @@
 #include "server/service/request.h"
 
+#include <absl/strings/ascii.h>
+#include <algorithm>
 #include "base/memory.h"
 #include "base/text/utf8.h"
 #include "config/setting_text.h"
@@ -15,8 +17,32 @@ Request::Request(WorkerPool& workers, std::string_view method, std::string peer,
       cancellation_(deadline, job_) {}
 
 std::string Request::query() const {
+  constexpr std::string_view kWord = "password";
   const MutexLock lock(mutex_);
-  return query_;
+  const size_t start = absl::AsciiStrToLower(query_).find(kWord);
+  const size_t end = start == std::string::npos ? query_.size() : start + kWord.size();
+  return end < query_.size() ? query_.substr(0, end) + " ..." : query_;
+}
+
+void Request::ForEachGrant(absl::FunctionRef<void(const Grant&)> visit) const {
+  const MutexLock lock(mutex_);
+  for (const Grant& grant : grants_) visit(grant);
+}
+
+std::string Request::database() const {
+  const MutexLock lock(mutex_);
+  return grants_.empty() ? "" : grants_.back().rights->database;
+}
+
+void Request::AddGrant(Grant grant) {
+  const MutexLock lock(mutex_);
+  grants_.push_back(std::move(grant));
+}
+
+void Request::RemoveGrant(const Rights& rights) {
+  const MutexLock lock(mutex_);
+  grants_.erase(std::ranges::find_if(
+      grants_, [&](const Grant& grant) { return grant.rights.get() == &rights; }));
 }
 
 void Request::set_query(std::string_view text) {
@@ -83,9 +109,16 @@ Error Request::Explain(const Error& error) const {
       return {ErrorCode::kCancelled, "An admin cancelled the request."};
     case StopReason::kCredentialsEnded:
       return CredentialsEnded(caller_);
-    case StopReason::kRoleLowered:
-      return {ErrorCode::kPermissionDenied, "The role of {} was lowered during the call.",
+    case StopReason::kRightsLowered:
+      return {ErrorCode::kPermissionDenied,
+              "The role or the privileges of {} were lowered during the call.",
               Quoted(caller_.user)};
+    case StopReason::kDatabaseGone:
+      return Error(ErrorCode::kUnavailable, "The database was stopped or dropped during the call.")
+          .Because("DatabaseUnavailable");
+    case StopReason::kDatabaseReadOnly:
+      return {ErrorCode::kReadOnly,
+              "The database was made read-only, so the transaction was rolled back."};
     case StopReason::kSnapshotTooOld:
       return Error(
                  ErrorCode::kOverloaded,

@@ -9,11 +9,15 @@
 #include <string>
 #include <string_view>
 
+#include <absl/container/inlined_vector.h>
+#include <absl/functional/function_ref.h>
+#include <vector>
 #include "base/error.h"
 #include "base/mutex.h"
 #include "base/scheduler/cancellation.h"
 #include "base/scheduler/job.h"
 #include "server/service/access/caller.h"
+#include "server/service/access/rights.h"
 #include "server/service/worker_pool.h"
 
 namespace nexus {
@@ -21,6 +25,8 @@ struct GraphState;
 }
 
 namespace nexus::service {
+
+class OpenDatabase;
 
 // A larger message is not handled on a front end's thread.
 inline constexpr size_t kSmallMessageBytes = size_t{32} << 10;
@@ -50,7 +56,9 @@ class Request : public std::enable_shared_from_this<Request> {
     kShutdown,
     kCancelledByAdmin,
     kCredentialsEnded,
-    kRoleLowered,
+    kRightsLowered,
+    kDatabaseGone,
+    kDatabaseReadOnly,
     kSnapshotTooOld,
     kKeptWritersWaiting,
   };
@@ -68,8 +76,19 @@ class Request : public std::enable_shared_from_this<Request> {
   const Caller& caller() const { return caller_; }
   WriterUse writer_use() const { return writer_use_.load(std::memory_order_relaxed); }
   StopReason stop_reason() const { return stop_reason_; }
-  // The start of its latest Cypher statement, or nothing.
+  // The start of its latest Cypher statement, up to any password in it; or nothing.
   std::string query() const;
+  // What it relies on: its caller's rights in a database, or over the server, when it began to.
+  struct Grant {
+    std::shared_ptr<const Rights> rights;
+    const OpenDatabase* database = nullptr;
+  };
+  // It must be quick, and call nothing of this request's.
+  void ForEachGrant(absl::FunctionRef<void(const Grant&)> visit) const;
+  // The latest that it uses, or nothing.
+  std::string database() const;
+  // Which database's writer it holds or waits for. Only to compare.
+  const OpenDatabase* writer_owner() const { return writer_owner_.load(std::memory_order_relaxed); }
   // The snapshot that it reads, or null.
   std::shared_ptr<const GraphState> snapshot() const;
   // Whether it was stopped on an admin's word, directly or by a change to its caller's rights, or
@@ -91,6 +110,12 @@ class Request : public std::enable_shared_from_this<Request> {
   // Only before it is admitted.
   void set_caller(Caller caller) { caller_ = std::move(caller); }
   void set_writer_use(WriterUse use);
+  void set_writer_owner(const OpenDatabase* owner) {
+    writer_owner_.store(owner, std::memory_order_relaxed);
+  }
+  // A database stays open until its grant is removed.
+  void AddGrant(Grant grant);
+  void RemoveGrant(const Rights& rights);
   // For how long, in all, it may keep other writers waiting until it frees the writer. 0 is for
   // ever.
   void LimitWriterHold(const IdleLimit& limit);
@@ -143,10 +168,12 @@ class Request : public std::enable_shared_from_this<Request> {
   bool is_endless_ = false;
   mutable Mutex mutex_;
   std::string query_ ABSL_GUARDED_BY(mutex_);
+  absl::InlinedVector<Grant, 1> grants_ ABSL_GUARDED_BY(mutex_);
   std::weak_ptr<const GraphState> snapshot_ ABSL_GUARDED_BY(mutex_);
   IdleLimit hold_limit_ ABSL_GUARDED_BY(mutex_){};
   std::optional<Clock::duration> hold_left_ ABSL_GUARDED_BY(mutex_);
   std::atomic<WriterUse> writer_use_ = WriterUse::kNone;
+  std::atomic<const OpenDatabase*> writer_owner_ = nullptr;
   const std::shared_ptr<Job> job_ = std::make_shared<Job>();
   Cancellation cancellation_;
   std::atomic<StopReason> stop_reason_ = StopReason::kNone;

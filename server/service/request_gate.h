@@ -20,6 +20,13 @@ class RequestGate {
   // For a connection that has logged in. Its proof must still be good.
   void Enter(Caller caller);
 
+  // After Enter, for a method that acts on a database: that of this name, or with none the caller's
+  // home database. Throws as Server::Use does.
+  Task<> Use(std::string_view name);
+  Database& database() const { return *database_; }
+  // Lets the database go, once nothing of it is in use.
+  void Leave() { database_.reset(); }
+
   // Makes an instant request count against a limit after all, since it turns out to be large.
   // Throws as Enter does.
   void CountAsWork();
@@ -39,6 +46,8 @@ class RequestGate {
   Request& request_;
   std::optional<OpenRequests::Admission> admission_;
   bool is_counted_ = false;
+  std::unique_ptr<Database> database_;
+  std::string logged_database_;  // Empty for the default one.
 };
 
 }  // namespace nexus::service

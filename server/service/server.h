@@ -24,7 +24,7 @@ class MemoryMonitor;
 // Usable from any thread. Every request must have ended before it does.
 class Server {
  public:
-  // Opens the database.
+  // Opens the default and the system database.
   explicit Server(config::Settings settings);
   ~Server();
 
@@ -46,8 +46,20 @@ class Server {
   // For work that blocks for long, so that it cannot fill the workers.
   WorkerPool& maintenance_threads() { return maintenance_threads_; }
 
-  // The one that a request uses unless it names another. It also holds the accounts.
-  Database& default_database() { return *default_database_; }
+  DatabaseRegistry& databases() { return databases_; }
+  // For opening and closing them.
+  WorkerPool& opening_threads() { return opening_threads_; }
+  PagePool& page_pool() { return *settings_.database.page_pool; }
+
+  // The record of the database that a caller means by a name or an alias, or by none. Throws
+  // kPermissionDenied, also for one that does not exist unless the caller could have used it;
+  // kNotFound; or kUnavailable if it is stopped.
+  static std::pair<const DatabaseRecord*, Rights> Resolve(const SystemCatalog& catalog,
+                                                          const Caller& caller,
+                                                          std::string_view name);
+  // Opens that database if need be, after a call of `before_waiting`.
+  Task<std::unique_ptr<Database>> Use(Request& request, std::string_view name, Database::Use use,
+                                      const std::function<void()>* before_waiting = nullptr);
 
   // For a request that would never end by itself. Throws once it should, at shutdown too.
   void CheckStillWanted(const Request& request) const;
@@ -56,7 +68,7 @@ class Server {
   [[nodiscard]] WorkerPool::Entry EnterWorker() { return workers_.Enter(); }
 
   // Checkpoints, and closes the databases.
-  void Close() { default_database_->Close(); }
+  void Close() { databases_.Close(); }
 
  private:
   const config::Settings settings_;
@@ -65,11 +77,11 @@ class Server {
   WorkerPool workers_;
   WorkerPool maintenance_threads_;
   QueryThreads query_threads_;
-  std::unique_ptr<Database>
-      default_database_;  // Its threads wake requests, so it ends before the pools.
+  WorkerPool opening_threads_;
+  std::optional<AccessControl> access_;
+  DatabaseRegistry databases_;  // Its tasks wake requests and read the catalog, so it ends first.
   OpenRequests open_requests_;
   std::unique_ptr<MemoryMonitor> memory_monitor_;
-  std::optional<AccessControl> access_;
 };
 
 }  // namespace nexus::service

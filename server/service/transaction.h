@@ -2,7 +2,7 @@
 
 #include <variant>
 
-#include "server/service/server.h"
+#include "server/service/administration.h"
 
 namespace nexus::service {
 
@@ -20,6 +20,7 @@ class Transaction {
   // and every failure, may be told to the client at once.
   static Task<Transaction> Begin(Database& database, Request& request, Mode mode);
 
+  Database& database() const { return *database_; }
   Mode mode() const { return mode_; }
   IdleLimit idle_limit() const;
   std::chrono::system_clock::time_point start_time() const { return start_time_; }
@@ -27,7 +28,12 @@ class Transaction {
   // Each of these two may replace the view, so nothing may be reading it.
   void BeginStatement();
   // Throws kInvalidState in a read transaction.
-  Task<> PrepareToWrite();
+  Task<> PrepareToWrite(Right needs = Right::kWrite);
+  // For a statement that is to write in another database, where the transaction then goes on.
+  // Throws kInvalidState unless the mode is kUndecided. It replaces the view too.
+  void MoveTo(std::unique_ptr<Database> other);
+  // Where its administration commands wait for the commit. Throws kInvalidState likewise.
+  Administration& administration();
 
   const GraphView& view() const;
   // Throws kInvalidState unless the mode is kWrite.
@@ -40,14 +46,18 @@ class Transaction {
   using State = std::variant<Snapshot, WriteTransaction>;
 
   Transaction(Database& database, Request& request, Mode mode)
-      : database_(database),
+      : database_(&database),
         request_(request),
         mode_(mode),
         id_hold_(mode == Mode::kUndecided ? database.GetSnapshot().HoldIds() : nullptr),
         state_(database.GetSnapshot(request)) {}
 
-  Database& database_;
+  void RequireUndecided(std::string_view refusal);
+
+  std::unique_ptr<Database> other_database_;
+  Database* database_;
   Request& request_;
+  std::unique_ptr<Administration> administration_;
   Mode mode_;
   IdHold id_hold_;  // A statement may be given the ids that an earlier one returned.
   State state_;

@@ -1,11 +1,11 @@
 #include "server/service/writer_queue.h"
-
-#include <pthread.h>
+#include "base/scheduler/task_threads.h"
 
 namespace nexus::service {
 
-WriterQueue::WriterQueue() : thread_([this](const std::stop_token& stop) { Serve(stop); }) {
-  pthread_setname_np(thread_.native_handle(), "nexus-writers");
+WriterQueue::~WriterQueue() {
+  MutexLock lock(mutex_);
+  left_.wait(lock, [this]() NEXUS_REQUIRES(mutex_) { return !is_serving_; });
 }
 
 Task<> WriterQueue::Await(Request& request, const std::function<void()>& acquire) {
@@ -38,8 +38,9 @@ void WriterQueue::Add(Waiter& waiter) {
     const MutexLock lock(mutex_);
     queue_.push_back(&waiter);
     ++waiting_;
+    if (std::exchange(is_serving_, true)) return;
   }
-  added_.notify_one();
+  RunTask([this] { Serve(); });
 }
 
 void WriterQueue::LeaveIfStopped(Waiter& waiter) {
@@ -54,9 +55,9 @@ void WriterQueue::LeaveIfStopped(Waiter& waiter) {
   }
 }
 
-void WriterQueue::Serve(const std::stop_token& stop) {
+void WriterQueue::Serve() {
   MutexLock lock(mutex_);
-  while (added_.wait(lock, stop, [this]() NEXUS_REQUIRES(mutex_) { return !queue_.empty(); })) {
+  while (!queue_.empty()) {
     Waiter& waiter = *queue_.front();
     queue_.pop_front();
     lock.unlock();
@@ -74,6 +75,8 @@ void WriterQueue::Serve(const std::stop_token& stop) {
     request->WakeHere();
     lock.lock();
   }
+  is_serving_ = false;
+  left_.notify_all();
 }
 
 }  // namespace nexus::service

@@ -4,7 +4,6 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
-#include <thread>
 
 #include "base/mutex.h"
 #include "server/service/request.h"
@@ -12,11 +11,12 @@
 
 namespace nexus::service {
 
-// Requests that wait for the database's writer, first come first served. One thread blocks for all
+// Requests that wait for the database's writer, first come first served. One task blocks for all
 // of them, so however many wait, whoever holds the writer still finds a worker to finish on.
 class WriterQueue {
  public:
-  WriterQueue();
+  // Nothing may be waiting.
+  ~WriterQueue();
 
   bool empty() const { return waiting_ == 0; }
 
@@ -38,15 +38,15 @@ class WriterQueue {
   void Add(Waiter& waiter);
   void LeaveIfStopped(Waiter& waiter);
   void NoteLeft() NEXUS_REQUIRES(mutex_);
-  void Serve(const std::stop_token& stop);
+  void Serve();
 
   Mutex mutex_;
-  std::condition_variable_any added_;
+
   std::condition_variable left_;
   std::deque<Waiter*> queue_ ABSL_GUARDED_BY(mutex_);
   uint64_t left_count_ ABSL_GUARDED_BY(mutex_) = 0;
   std::atomic<size_t> waiting_ = 0;  // Those in the queue, and the one being served.
-  std::jthread thread_;
+  bool is_serving_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace nexus::service

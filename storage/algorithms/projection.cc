@@ -48,7 +48,7 @@ Array<Vertex> NumberNodes(const Subgraph& subgraph, Array<NodeId>& nodes, Meter&
 uint64_t MostEdges(const Subgraph& subgraph, std::span<const NodeId> nodes, Meter& meter) {
   const GraphView& view = subgraph.view;
   uint64_t count = 0;
-  if (nodes.size() == view.node_count()) {
+  if (!view.is_restricted() && nodes.size() == view.node_count()) {
     for (uint32_t type = 0; type < view.state().Names(NameKind::kType).size(); ++type) {
       if (subgraph.type_filter().Matches(TypeId{type}))
         count += view.CountRelationships(TypeId{type});

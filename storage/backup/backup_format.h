@@ -23,8 +23,10 @@ enum class BlockKind : uint8_t {
   kCatalog = 1,  // The dump of its tables.
   kPages = 2,    // A FileId, and whole pages.
   kCommits = 3,  // As in a WAL frame.
-  kEnd = 4,
+  kEnd = 4,      // And any definitions that are attached, as the dump of one table.
 };
+
+inline constexpr const char* kAttachedTable = "definitions";
 
 inline std::string BlockContext(const BackupHeader& header, uint64_t block_number) {
   return ContextOf("backup", header, block_number);

@@ -78,7 +78,8 @@ std::string_view BackupReader::ReadBlock(BlockKind kind) {
 }
 
 void BackupReader::ReadEnd() {
-  ReadBlock(BlockKind::kEnd);
+  if (const std::string_view rest = ReadBlock(BlockKind::kEnd); !rest.empty())
+    attached_ = DecodeTables(rest, path_)[kAttachedTable];
   if (next_offset_ != file_->Size()) Fail("it goes on past its end mark");
 }
 

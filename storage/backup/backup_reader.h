@@ -26,6 +26,9 @@ class BackupReader {
   // Of an incremental one.
   void ReadCommits(CommitVisitor visit);
 
+  // Once it has been read to its end.
+  const Definitions& attached() const { return attached_; }
+
  private:
   void Rewind();
   // Returns what follows the kind, which is valid until the next block.
@@ -42,6 +45,7 @@ class BackupReader {
   uint64_t block_count_ = 0;
   uint64_t last_checksum_ = 0;
   std::string content_;
+  Definitions attached_;
 };
 
 }  // namespace nexus

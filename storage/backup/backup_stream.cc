@@ -59,6 +59,7 @@ class BackupStream::Impl {
   BackupHeader header;
   uint64_t bytes_read = 0;
   uint64_t bytes_to_read = 0;
+  Definitions attached;
 
  private:
   void CheckBase(const BackupBase& base) const {
@@ -86,6 +87,7 @@ class BackupStream::Impl {
     bytes_read += content_.size();
     ended_ = content_.empty();
     if (ended_) content_ = BytesOf(BlockKind::kEnd);
+    if (ended_ && !attached.empty()) content_ += EncodeTables({{kAttachedTable, attached}});
     const std::string stored =
         cipher_.Seal(Compress(content_), BlockContext(header, block_count_++));
     last_checksum_ = Xxh3(stored, last_checksum_);
@@ -151,6 +153,8 @@ BackupStream::BackupStream(const Keyring& keyring, const GroupCommit& commits,
     : impl_(std::make_unique<Impl>(keyring, commits, checkpointer, base, cancellation)) {}
 BackupStream::BackupStream(BackupStream&&) noexcept = default;
 BackupStream::~BackupStream() = default;
+
+void BackupStream::Attach(Definitions definitions) { impl_->attached = std::move(definitions); }
 
 Epoch BackupStream::epoch() const { return impl_->header.epoch; }
 uint64_t BackupStream::bytes_read() const { return impl_->bytes_read; }

@@ -6,6 +6,7 @@
 
 #include "base/ids.h"
 #include "base/scheduler/cancellation.h"
+#include "storage/catalog/catalog.h"
 
 namespace nexus {
 
@@ -28,6 +29,9 @@ class BackupStream {
                std::optional<BackupBase> base, const Cancellation& cancellation);
   BackupStream(BackupStream&&) noexcept;
   ~BackupStream();
+
+  // Before the first part: definitions that the database lacks, and a restore is to add.
+  void Attach(Definitions definitions);
 
   // The last commit in it.
   Epoch epoch() const;

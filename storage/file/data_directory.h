@@ -13,6 +13,8 @@ inline constexpr std::string_view kCatalogFile = "catalog.mdb";
 inline constexpr std::string_view kCheckpointsFolder = "checkpoints";
 inline constexpr std::string_view kIndexesFolder = "indexes";
 inline constexpr std::string_view kSealedWalFolder = "wal";
+inline constexpr std::string_view kSpillFolder = "spill";
+inline constexpr std::string_view kStagingFolder = "restore.staging";
 // Ends the name of a file that is not whole yet. Opening a database removes them.
 inline constexpr std::string_view kTemporarySuffix = ".tmp";
 
@@ -28,6 +30,9 @@ class DataDirectory {
     copy.cipher_ = cipher;
     return copy;
   }
+
+  // A folder of it, with no cipher.
+  DataDirectory Within(const Path& folder) const { return {file_system_, PathOf(folder)}; }
 
   const Cipher& cipher() const { return cipher_; }
   FileSystem& file_system() const { return *file_system_; }

@@ -15,4 +15,10 @@ GraphState::GraphState(std::shared_ptr<Pager> pager)
       columns(std::make_shared<column::Cache>(pages.cache().capacity_pages() * kPageBytes /
                                               kColumnShare)) {}
 
+uint64_t PagedBytes(const GraphState& state) {
+  uint64_t pages = 0;
+  for (const FileId id : kAllFiles) pages += state.pages[id].page_count;
+  return pages * kPageBytes;
+}
+
 }  // namespace nexus

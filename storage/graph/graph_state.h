@@ -51,4 +51,7 @@ struct GraphState : IndexedState, GraphSummary {
 
 using SharedState = std::shared_ptr<const GraphState>;
 
+// The used part of the stores and the paged indexes.
+uint64_t PagedBytes(const GraphState& state);
+
 }  // namespace nexus

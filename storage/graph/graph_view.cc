@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "storage/schema/lookup.h"
 #include "storage/store/node_labels.h"
 
 namespace nexus {
@@ -37,13 +38,43 @@ void ScanLive(const GraphState& state, uint64_t from, const auto& visit) {
   dead_runs.Scan<Record>(state.pages, from, visit);
 }
 
+template <typename Id>
+bool MayRead(const Restriction* restriction, Id owner, KeyId key) {
+  return restriction == nullptr || restriction->MayRead(EntityOf(owner), Raw(owner), key);
+}
+
+KeyId KeyOf(KeyId key) { return key; }
+KeyId KeyOf(const Property& property) { return property.key; }
+
+template <typename Id, typename Item>
+std::vector<Item> KeepReadable(const Restriction* restriction, Id owner, std::vector<Item> items) {
+  if (restriction == nullptr) return items;
+  std::erase_if(items, [&](const Item& item) { return !MayRead(restriction, owner, KeyOf(item)); });
+  return items;
+}
+
 Relationship ToRelationship(uint64_t slot, const RelRecord& record) {
   return {RelId{slot}, record.type_id, record.src_id, record.dst_id};
 }
 
 }  // namespace
 
-uint64_t GraphView::CountNodes(LabelId label) const {
+uint64_t GraphView::CountVisible(EntityKind entity, std::optional<uint32_t> label_or_type,
+                                 Precision precision) const {
+  const std::shared_ptr<const VisibleCounts> counts =
+      precision == Precision::kExact ? restriction_->Count(entity)
+                                     : restriction_->Estimate(entity, state_->change_count);
+  return label_or_type ? counts->Of(*label_or_type) : counts->total;
+}
+
+const IndexDefinition& GraphView::RequireIndex(IndexKind kind, std::string_view name) const {
+  const IndexDefinition* index = FindNamed(state_->schema->indexes, name);
+  return index != nullptr && index->kind == kind ? *index
+                                                 : nexus::RequireIndex(*schema(), kind, name);
+}
+
+uint64_t GraphView::CountNodes(LabelId label, Precision precision) const {
+  if (is_restricted()) return CountVisible(EntityKind::kNode, Raw(label), precision);
   const auto& set = state_->labels[Raw(label)];
   return set ? set->size() : 0;
 }
@@ -94,10 +125,12 @@ std::optional<Relationship> GraphView::FindRelationship(RelId id) const {
 }
 
 [[gnu::flatten]] std::optional<Value> GraphView::FindProperty(NodeId node, KeyId key) const {
+  if (!MayRead(restriction_, node, key)) return std::nullopt;
   return FindInChain(state_->pages, PropertyHead(Record(node)), key);
 }
 
 std::optional<Value> GraphView::FindProperty(RelId relationship, KeyId key) const {
+  if (!MayRead(restriction_, relationship, key)) return std::nullopt;
   return FindInChain(state_->pages, PropertyHead(Record(relationship)), key);
 }
 
@@ -110,26 +143,28 @@ void GraphView::PrefetchProperties(std::span<const RelId> relationships) const {
 }
 
 std::vector<Property> GraphView::Properties(NodeId node) const {
-  return ReadChain(state_->pages, PropertyHead(Record(node)));
+  return KeepReadable(restriction_, node, ReadChain(state_->pages, PropertyHead(Record(node))));
 }
 
 std::vector<Property> GraphView::Properties(RelId relationship) const {
-  return ReadChain(state_->pages, PropertyHead(Record(relationship)));
+  return KeepReadable(restriction_, relationship,
+                      ReadChain(state_->pages, PropertyHead(Record(relationship))));
 }
 
 std::vector<KeyId> GraphView::Keys(NodeId node) const {
-  return ReadKeys(state_->pages, PropertyHead(Record(node)));
+  return KeepReadable(restriction_, node, ReadKeys(state_->pages, PropertyHead(Record(node))));
 }
 
 std::vector<KeyId> GraphView::Keys(RelId relationship) const {
-  return ReadKeys(state_->pages, PropertyHead(Record(relationship)));
+  return KeepReadable(restriction_, relationship,
+                      ReadKeys(state_->pages, PropertyHead(Record(relationship))));
 }
 
 size_t GraphView::ReadNodes(NodeId from, std::span<NodeId> out) const {
   size_t count = 0;
   if (out.empty()) return count;
   ScanLive<NodeRecord>(*state_, Raw(from), [&](uint64_t slot, const NodeRecord&) {
-    out[count++] = NodeId{slot};
+    if (!is_restricted() || restriction_->Shows(NodeId{slot})) out[count++] = NodeId{slot};
     return count < out.size();
   });
   return count;
@@ -139,6 +174,16 @@ size_t GraphView::ReadNodes(LabelId label, NodeId from, std::span<NodeId> out) c
   const auto& set = state_->labels[Raw(label)];
   const uint64_t slots = SlotCount<NodeRecord>(state_->pages);
   if (!set || Raw(from) >= slots) return 0;
+  if (is_restricted()) {
+    return ReadKept(
+        out,
+        [&](std::span<NodeId> room) {
+          const size_t count = set->Read(from, room);
+          if (count > 0) from = NodeId{Raw(room[count - 1]) + 1};
+          return count;
+        },
+        [&](NodeId node) { return restriction_->Shows(node); });
+  }
   if (set->size() < slots) return set->Read(from, out);
   const size_t count = std::min(out.size(), slots - Raw(from));
   for (size_t i = 0; i < count; ++i) out[i] = NodeId{Raw(from) + i};
@@ -149,7 +194,8 @@ size_t GraphView::ReadRelationships(RelId from, std::span<Relationship> out) con
   size_t count = 0;
   if (out.empty()) return count;
   ScanLive<RelRecord>(*state_, Raw(from), [&](uint64_t slot, const RelRecord& record) {
-    out[count++] = ToRelationship(slot, record);
+    if (!is_restricted() || restriction_->Shows(RelId{slot}))
+      out[count++] = ToRelationship(slot, record);
     return count < out.size();
   });
   return count;
@@ -157,9 +203,75 @@ size_t GraphView::ReadRelationships(RelId from, std::span<Relationship> out) con
 
 uint64_t GraphView::Degree(NodeId node, Direction direction, TypeFilter types) const {
   uint64_t degree = 0;
+  if (is_restricted()) {
+    ForEachVisibleNeighbor({&node, 1}, {direction, types}, [&](const Neighbor&) { ++degree; });
+    return degree;
+  }
   adjacency::CountByGroup(state_->pages, node, {direction, types},
                           [&](adjacency::Group, uint64_t count) { degree += count; });
   return degree;
+}
+
+void GraphView::ReadDegrees(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
+                            std::span<uint64_t> out) const {
+  if (!is_restricted())
+    return adjacency::ReadDegrees(state_->pages, nodes, {direction, types}, out);
+  for (size_t i = 0; i < nodes.size(); ++i) out[i] = Degree(nodes[i], direction, types);
+}
+
+size_t GraphView::ReadNeighbors(NodeId node, Direction direction, TypeFilter types,
+                                NeighborPosition& position, std::span<Neighbor> out) const {
+  const auto read = [&](std::span<Neighbor> room) {
+    return adjacency::ReadNeighbors(state_->pages, node, {direction, types}, position.next, room);
+  };
+  if (!is_restricted()) return read(out);
+  if (!restriction_->Shows(node)) return 0;
+  return ReadKept(out, read,
+                  [&](const Neighbor& neighbor) { return restriction_->Shows(neighbor); });
+}
+
+size_t GraphView::ReadHops(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
+                           adjacency::HopPosition& position, const adjacency::Hops& out) const {
+  if (!is_restricted())
+    return adjacency::ReadHops(state_->pages, nodes, {direction, types}, position, out);
+  std::array<Neighbor, 128> buffer;
+  size_t count = 0;
+  while (position.source < nodes.size() && count < out.sources.size()) {
+    const std::span room =
+        std::span(buffer).first(std::min(buffer.size(), out.sources.size() - count));
+    NeighborPosition within{position.next};
+    const size_t found = ReadNeighbors(nodes[position.source], direction, types, within, room);
+    for (const Neighbor& neighbor : room.first(found)) {
+      if (out.nodes != nullptr) out.nodes[count] = neighbor.node;
+      if (out.relationships != nullptr) out.relationships[count] = neighbor.relationship;
+      out.sources[count++] = position.source;
+    }
+    position.next = within.next;
+    if (found < room.size()) position = {position.source + 1};
+  }
+  return count;
+}
+
+void GraphView::ForEachRelationship(NodeId from, NodeId to, Direction direction, TypeFilter types,
+                                    absl::FunctionRef<void(RelId)> visit) const {
+  const auto visit_if_shown = [&](RelId relationship) {
+    if (restriction_->Shows(relationship)) visit(relationship);
+  };
+  adjacency::ForEachRelationshipTo(state_->pages, adjacency::FindList(state_->pages, from),
+                                   {direction, types}, to,
+                                   is_restricted() ? visit_if_shown : visit);
+}
+
+void GraphView::ForEachVisibleNeighbor(std::span<const NodeId> nodes,
+                                       const adjacency::Selection& selection,
+                                       absl::FunctionRef<void(const Neighbor&)> visit) const {
+  for (const NodeId node : nodes) {
+    if (!restriction_->Shows(node)) continue;
+    adjacency::ForEachNeighbor(state_->pages, adjacency::FindList(state_->pages, node), selection,
+                               [&](const Neighbor& neighbor) {
+                                 if (restriction_->Shows(neighbor)) visit(neighbor);
+                               });
+  }
 }
 
 }  // namespace nexus

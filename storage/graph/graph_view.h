@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/value/entities.h"
+#include "storage/access/restriction.h"
 #include "storage/adjacency/reader.h"
 #include "storage/graph/graph_state.h"
 #include "storage/store/records.h"
@@ -22,17 +23,38 @@ struct NeighborPosition {
 // Any id may be passed: one that names nothing has no labels, properties or neighbours. Any read
 // may throw kDataDamaged or kIoError. The `Read...` listings hold nothing between calls, so they
 // can be paused for any time and go on in another thread.
+//
+// Access rules are applied here, and in the indexes that are read through indexes(). A restricted
+// view reads as if what it hides had been deleted. Any one call may then pass over all of that.
 class GraphView {
  public:
   // For a write transaction, the commit that it started from.
   Epoch epoch() const { return state_->epoch; }
 
-  uint64_t node_count() const { return state_->node_count; }
-  uint64_t relationship_count() const { return state_->relationship_count; }
-  uint64_t CountNodes(LabelId label) const;
-  uint64_t CountRelationships(TypeId type) const { return state_->type_counts[Raw(type)]; }
+  // Null unless it hides something. Code that reads state() must ask it first.
+  const Restriction* restriction() const { return restriction_; }
+  bool is_restricted() const { return restriction_ != nullptr; }
+  // Equal for views with the same rules, and 0 for none. Only those may share plans and statistics.
+  uint64_t rules_id() const { return is_restricted() ? restriction_->rules_id() : 0; }
 
-  // Ids of names run from 0 without gaps. A name is valid while the view lives.
+  uint64_t node_count() const { return CountAll(EntityKind::kNode, Precision::kExact); }
+  uint64_t relationship_count() const {
+    return CountAll(EntityKind::kRelationship, Precision::kExact);
+  }
+  // A restricted view has to count, which is slow unless it may estimate.
+  enum class Precision : uint8_t { kExact, kEstimate };
+  uint64_t CountAll(EntityKind entity, Precision precision) const {
+    if (is_restricted()) return CountVisible(entity, std::nullopt, precision);
+    return entity == EntityKind::kNode ? state_->node_count : state_->relationship_count;
+  }
+  uint64_t CountNodes(LabelId label, Precision precision = Precision::kExact) const;
+  uint64_t CountRelationships(TypeId type, Precision precision = Precision::kExact) const {
+    return is_restricted() ? CountVisible(EntityKind::kRelationship, Raw(type), precision)
+                           : state_->type_counts[Raw(type)];
+  }
+
+  // Ids of names run from 0 without gaps. A name is valid while the view lives. Even a restricted
+  // view has all the names, so list only those that something visible has.
   uint32_t label_count() const { return state_->Names(NameKind::kLabel).size(); }
   uint32_t type_count() const { return state_->Names(NameKind::kType).size(); }
   uint32_t key_count() const { return state_->Names(NameKind::kKey).size(); }
@@ -47,7 +69,13 @@ class GraphView {
   const Definitions& definitions() const { return *state_->definitions; }
 
   // Never null. It is another object only after the schema has changed.
-  const std::shared_ptr<const Schema>& schema() const { return state_->schema; }
+  const std::shared_ptr<const Schema>& schema() const {
+    return is_restricted() ? restriction_->rules().schema() : state_->schema;
+  }
+  IndexView indexes() const { return {*state_, restriction_}; }
+  // The index that a search names. A restricted view finds nothing in one that it does not show.
+  // Throws kNotFound or kInvalidArgument.
+  const IndexDefinition& RequireIndex(IndexKind kind, std::string_view name) const;
 
   bool Exists(NodeId node) const { return !Record(node).deleted(); }
   // Empty if there is no such node.
@@ -72,43 +100,34 @@ class GraphView {
 
   uint64_t Degree(NodeId node, Direction direction, TypeFilter types) const;
   void ReadDegrees(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
-                   std::span<uint64_t> out) const {
-    adjacency::ReadDegrees(state_->pages, nodes, {direction, types}, out);
-  }
-
+                   std::span<uint64_t> out) const;
   // Fills `out` with the next neighbours and returns how many: fewer than `out` holds only at the
   // end.
   size_t ReadNeighbors(NodeId node, Direction direction, TypeFilter types,
-                       NeighborPosition& position, std::span<Neighbor> out) const {
-    return adjacency::ReadNeighbors(state_->pages, node, {direction, types}, position.next, out);
-  }
-
+                       NeighborPosition& position, std::span<Neighbor> out) const;
   // Likewise for many nodes in turn, into columns.
   size_t ReadHops(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
-                  adjacency::HopPosition& position, const adjacency::Hops& out) const {
-    return adjacency::ReadHops(state_->pages, nodes, {direction, types}, position, out);
-  }
-
+                  adjacency::HopPosition& position, const adjacency::Hops& out) const;
   // It costs the logarithm of the degree. `visit` has the limits given below.
   void ForEachRelationship(NodeId from, NodeId to, Direction direction, TypeFilter types,
-                           absl::FunctionRef<void(RelId)> visit) const {
-    adjacency::ForEachRelationshipTo(state_->pages, adjacency::FindList(state_->pages, from),
-                                     {direction, types}, to, visit);
-  }
-
+                           absl::FunctionRef<void(RelId)> visit) const;
   // The fast way to all neighbours. `visit(const Neighbor&)` may read and may throw, but must not
   // write, wait, or nest such calls more than 16 deep.
   template <typename Visitor>
   void ForEachNeighbor(NodeId node, Direction direction, TypeFilter types, Visitor&& visit) const {
+    if (is_restricted()) [[unlikely]]
+      return ForEachVisibleNeighbor({&node, 1}, {direction, types},
+                                    [&](const Neighbor& next) { visit(next); });
     adjacency::ForEachNeighbor(state_->pages, adjacency::FindList(state_->pages, node),
                                {direction, types}, visit);
   }
-
   // Likewise for many nodes in turn, and faster, as their cache misses overlap.
   template <typename Visitor>
   void ForEachNeighbor(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
                        Visitor&& visit) const {
     const adjacency::Selection selection(direction, types);
+    if (is_restricted()) [[unlikely]]
+      return ForEachVisibleNeighbor(nodes, selection, [&](const Neighbor& next) { visit(next); });
     for (adjacency::Lists lists; !nodes.empty();) {
       const size_t count = adjacency::Prefetch(state_->pages, nodes, lists);
       for (size_t i = 0; i < count; ++i)
@@ -116,7 +135,6 @@ class GraphView {
       nodes = nodes.subspan(count);
     }
   }
-
   // Makes reading the neighbours of the first few of these nodes, soon after, several times faster.
   void PrefetchNeighbors(std::span<const NodeId> nodes) const {
     adjacency::Lists lists;
@@ -137,20 +155,42 @@ class GraphView {
   explicit GraphView(const GraphState* state) : state_(state) {}
   ~GraphView() = default;
 
+  void set_restriction(const Restriction* restriction) { restriction_ = restriction; }
+
  private:
-  NodeRecord Record(NodeId node) const { return ReadRecord<NodeRecord>(state_->pages, Raw(node)); }
-  RelRecord Record(RelId id) const { return ReadRecord<RelRecord>(state_->pages, Raw(id)); }
+  // That of a hidden entity reads as deleted.
+  template <typename Stored, typename Id>
+  Stored VisibleRecord(Id id) const {
+    const bool is_hidden = is_restricted() && !restriction_->Shows(id);
+    return ReadRecord<Stored>(state_->pages, is_hidden ? UINT64_MAX : Raw(id));
+  }
+  NodeRecord Record(NodeId node) const { return VisibleRecord<NodeRecord>(node); }
+  RelRecord Record(RelId id) const { return VisibleRecord<RelRecord>(id); }
+  uint64_t CountVisible(EntityKind entity, std::optional<uint32_t> label_or_type,
+                        Precision precision) const;
+  void ForEachVisibleNeighbor(std::span<const NodeId> nodes, const adjacency::Selection& selection,
+                              absl::FunctionRef<void(const Neighbor&)> visit) const;
 
   const GraphState* state_;
+  const Restriction* restriction_ = nullptr;
 };
 
 // An unchanging view of the graph as of one durable commit. Cheap to copy; usable from any thread.
 class Snapshot : public GraphView {
  public:
-  explicit Snapshot(SharedState state) : GraphView(state.get()), shared_(std::move(state)) {}
+  // With rules, it is restricted.
+  explicit Snapshot(SharedState state, std::shared_ptr<AccessRules> rules = nullptr)
+      : GraphView(state.get()), shared_(std::move(state)) {
+    if (!rules) return;
+    owned_restriction_ = std::make_shared<Restriction>(std::move(rules), *shared_);
+    set_restriction(owned_restriction_.get());
+  }
+
+  const SharedState& shared_state() const { return shared_; }
 
  private:
   SharedState shared_;
+  std::shared_ptr<const Restriction> owned_restriction_;
 };
 
 }  // namespace nexus

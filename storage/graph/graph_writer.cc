@@ -195,15 +195,13 @@ std::vector<LabelId> GraphWriter::LookUpLabels(NodeId node) {
 
 NodeRecord GraphWriter::Require(NodeId node) const {
   const auto record = ReadRecord<NodeRecord>(draft_.pages, Raw(node));
-  if (record.deleted()) throw Error(ErrorCode::kNotFound, "Node {} does not exist.", node);
+  if (record.deleted()) throw Missing(node);
   return record;
 }
 
 RelRecord GraphWriter::Require(RelId relationship) const {
   const auto record = ReadRecord<RelRecord>(draft_.pages, Raw(relationship));
-  if (record.deleted()) {
-    throw Error(ErrorCode::kNotFound, "Relationship {} does not exist.", relationship);
-  }
+  if (record.deleted()) throw Missing(relationship);
   return record;
 }
 

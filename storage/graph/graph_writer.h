@@ -10,6 +10,13 @@
 
 namespace nexus {
 
+inline Error Missing(NodeId node) {
+  return {ErrorCode::kNotFound, "Node {} does not exist.", node};
+}
+inline Error Missing(RelId id) {
+  return {ErrorCode::kNotFound, "Relationship {} does not exist.", id};
+}
+
 // Changes a draft, keeping its records, chains, indexes and counts in step. Transactions, bulk
 // loads and WAL replay all write through it.
 //

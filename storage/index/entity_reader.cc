@@ -42,6 +42,7 @@ std::optional<Value> StoredEntity::Find(KeyId key) const {
 }
 
 std::optional<PropertyRecord> StoredEntity::FindRecord(KeyId key) const {
+  if (std::ranges::count(hidden_keys_, key) > 0) return std::nullopt;
   std::optional<PropertyRecord> record = FindRecordInChain(pages_, properties_, key);
   if (record && record->type == ValueType::kNull) record.reset();
   return record;

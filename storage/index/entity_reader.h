@@ -20,12 +20,15 @@ class StoredEntity {
   StoredEntity(const PageRoot& pages, EntityKind kind, uint64_t id);
 
   uint64_t id() const { return id_; }
+  bool is_live() const { return is_live_; }
   TypeId type() const { return type_; }  // Of a relationship.
 
   // Whether it is live and has the target's label or type.
   bool IsIn(const SchemaTarget& target) const;
   std::optional<Value> Find(KeyId key) const;
   std::optional<PropertyRecord> FindRecord(KeyId key) const;
+  // From now on it lacks these properties. The keys must outlive it.
+  void Hide(std::span<const KeyId> keys) { hidden_keys_ = keys; }
   void PrefetchProperties() const { PrefetchChain(pages_, properties_); }
 
  private:
@@ -36,6 +39,7 @@ class StoredEntity {
   uint64_t properties_;
   NodeRecord node_;
   TypeId type_{};
+  std::span<const KeyId> hidden_keys_;
 };
 
 // What is known of the entities besides their records. A copy shares nearly all of its memory.

@@ -16,6 +16,7 @@
 #include <csignal>
 
 #include "base/error.h"
+#include "storage/keys/key_cache.h"
 
 namespace nexus {
 namespace {
@@ -134,9 +135,19 @@ std::optional<Key> ParseKey(absl::string_view line) {
 
 }  // namespace
 
+void KeyCache::Refresh() {
+  std::vector<Key> keys = FetchKeys(source_);
+  const MutexLock lock(mutex_);
+  for (const Key& earlier : keys_) {
+    if (std::ranges::count(keys, earlier.bytes, &Key::bytes) == 0) keys.push_back(earlier);
+  }
+  keys_ = std::move(keys);
+}
+
 std::vector<Key> FetchKeys(const KeySource& origin) {
   if (origin.empty()) return {};
-  const auto& [file, command] = origin;
+  const auto& [file, command, cache] = origin;
+  if (cache) return cache->keys();
   if (!file.empty() && !command.empty()) Fail("both a file and a command", "name only one");
   // A command may hold a secret of its own.
   const std::string source = file.empty() ? "the key command" : Quoted(file.string());

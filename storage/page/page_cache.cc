@@ -18,72 +18,16 @@ constexpr uint64_t kLeastShare = 4;
 
 }  // namespace
 
-PageCache::PageCache(uint64_t capacity_bytes)
+PagePool::PagePool(uint64_t capacity_bytes)
     : capacity_pages_(std::max<uint64_t>(capacity_bytes / kPageBytes, 1)),
       frames_(capacity_pages_) {}
 
-PageCache::Counts PageCache::counts() const {
+PagePool::Counts PagePool::counts() const {
   const MutexLock lock(mutex_);
-  return {frames_.frames_in_use(), pages_read_, pages_evicted_};
+  return {frames_.frames_in_use(), dirty_pages_, pages_read_, pages_evicted_};
 }
 
-char* PageCache::TakeFrame() {
-  const MutexLock lock(mutex_);
-  return TakeFrameLocked();
-}
-
-char* PageCache::Install(PageVersion& version, char* frame) {
-  const MutexLock lock(mutex_);
-  ++pages_read_;
-  if (version.frame != nullptr) {
-    frames_.Give(frame);
-  } else {
-    version.frame.store(frame, std::memory_order_release);
-    SetState(version, false, false);
-  }
-  return version.frame;
-}
-
-char* PageCache::GiveBack(PageVersion& version, char* frame) {
-  const MutexLock lock(mutex_);
-  frames_.Give(frame);
-  return version.frame;
-}
-
-char* PageCache::Create(PageVersion& version, PageVersion* original) {
-  const MutexLock lock(mutex_);
-  NEXUS_ASSERT(version.frame == nullptr && version.clock_slot == PageVersion::kNotInClock);
-  // Its bytes are about to be copied, and snapshots will need them afterwards.
-  NEXUS_ASSERT(original == nullptr || (original->frame != nullptr && !original->replaced));
-  char* frame = TakeFrameLocked();
-  version.frame.store(frame, std::memory_order_release);
-  SetState(version, true, false);
-  if (original != nullptr) SetState(*original, original->dirty, true);
-  return frame;
-}
-
-void PageCache::SetDirty(PageVersion& version, bool dirty) {
-  const MutexLock lock(mutex_);
-  SetState(version, dirty, version.replaced);
-}
-
-void PageCache::UndoReplacement(PageVersion& version) {
-  const MutexLock lock(mutex_);
-  SetState(version, version.dirty, false);
-}
-
-void PageCache::Drop(std::span<PageVersion* const> versions) {
-  const MutexLock lock(mutex_);
-  for (PageVersion* version : versions) {
-    char* frame = version->frame.load(std::memory_order_relaxed);
-    if (frame == nullptr) continue;
-    version->frame.store(nullptr, std::memory_order_relaxed);
-    SetState(*version, false, false);
-    frames_.Give(frame);
-  }
-}
-
-void PageCache::Shrink(uint64_t bytes) {
+void PagePool::Shrink(uint64_t bytes) {
   // In steps, so that readers get the lock in between.
   for (uint64_t step = 0; step <= bytes / (kMaxVictims * kPageBytes); ++step) {
     const MutexLock lock(mutex_);
@@ -95,20 +39,20 @@ void PageCache::Shrink(uint64_t bytes) {
   }
 }
 
-bool PageCache::IsFull() const {
+bool PagePool::IsFull() const {
   const uint64_t in_use = frames_.frames_in_use();
   return in_use >= capacity_pages_ || (in_use >= capacity_pages_ / kLeastShare &&
                                        !frames_.has_resident_frame() && MemoryIsTight());
 }
 
-char* PageCache::TakeFrameLocked() {
+char* PagePool::TakeFrame() {
   if (IsFull() && !clock_.empty()) Evict();
   // With room for every frame in the clock, no change of state allocates.
   if (clock_.capacity() <= frames_.frames_in_use()) clock_.reserve(2 * frames_.frames_in_use() + 1);
   return frames_.Take();
 }
 
-void PageCache::Evict() {
+void PagePool::Evict() {
   const uint64_t wanted = std::clamp<uint64_t>(capacity_pages_ / 16, 2, kMaxVictims);
   absl::InlinedVector<std::pair<PageVersion*, char*>, kMaxVictims> victims;
   // After one turn of the hand second chances end, or busy readers could keep it turning for ever.
@@ -129,7 +73,7 @@ void PageCache::Evict() {
 
   const auto reprieve = [&](PageVersion& version, char* frame) NEXUS_REQUIRES(mutex_) {
     version.frame.store(frame, std::memory_order_release);
-    SetState(version, false, false);
+    EnterClock(version);
   };
   std::vector<const void*> in_use;
   try {
@@ -148,31 +92,95 @@ void PageCache::Evict() {
   }
 }
 
-void PageCache::SetState(PageVersion& version, bool dirty, bool replaced) {
-  const bool resident = version.frame.load(std::memory_order_relaxed) != nullptr;
-  NEXUS_ASSERT(resident || (!dirty && !replaced));
-  const uint64_t counted_before = version.dirty && !version.replaced ? 1 : 0;
-  const uint64_t counted_now = dirty && !replaced ? 1 : 0;
-  NEXUS_ASSERT(dirty_pages() >= counted_before);
-  dirty_pages_.store(dirty_pages() + counted_now - counted_before, std::memory_order_relaxed);
-  version.dirty.store(dirty, std::memory_order_relaxed);
-  version.replaced = replaced;
-
-  if (!resident || dirty || replaced) {
-    LeaveClock(version);
-  } else if (version.clock_slot == PageVersion::kNotInClock) {
-    version.clock_slot = static_cast<uint32_t>(clock_.size());
-    clock_.push_back(&version);
-  }
-}
-
-void PageCache::LeaveClock(PageVersion& version) {
+void PagePool::LeaveClock(PageVersion& version) {
   if (version.clock_slot == PageVersion::kNotInClock) return;
   NEXUS_ASSERT(clock_[version.clock_slot] == &version);
   clock_[version.clock_slot] = clock_.back();
   clock_.back()->clock_slot = version.clock_slot;
   clock_.pop_back();
   version.clock_slot = PageVersion::kNotInClock;
+}
+
+void PagePool::EnterClock(PageVersion& version) {
+  if (version.clock_slot != PageVersion::kNotInClock) return;
+  version.clock_slot = static_cast<uint32_t>(clock_.size());
+  clock_.push_back(&version);
+}
+
+char* PageCache::TakeFrame() {
+  const MutexLock lock(pool_->mutex_);
+  return pool_->TakeFrame();
+}
+
+char* PageCache::Install(PageVersion& version, char* frame) {
+  const MutexLock lock(pool_->mutex_);
+  ++pool_->pages_read_;
+  if (version.frame != nullptr) {
+    pool_->frames_.Give(frame);
+  } else {
+    version.frame.store(frame, std::memory_order_release);
+    SetState(version, false, false);
+  }
+  return version.frame;
+}
+
+char* PageCache::GiveBack(PageVersion& version, char* frame) {
+  const MutexLock lock(pool_->mutex_);
+  pool_->frames_.Give(frame);
+  return version.frame;
+}
+
+char* PageCache::Create(PageVersion& version, PageVersion* original) {
+  const MutexLock lock(pool_->mutex_);
+  NEXUS_ASSERT(version.frame == nullptr && version.clock_slot == PageVersion::kNotInClock);
+  // Its bytes are about to be copied, and snapshots will need them afterwards.
+  NEXUS_ASSERT(original == nullptr || (original->frame != nullptr && !original->replaced));
+  char* frame = pool_->TakeFrame();
+  version.frame.store(frame, std::memory_order_release);
+  SetState(version, true, false);
+  if (original != nullptr) SetState(*original, original->dirty, true);
+  return frame;
+}
+
+void PageCache::SetDirty(PageVersion& version, bool dirty) {
+  const MutexLock lock(pool_->mutex_);
+  SetState(version, dirty, version.replaced);
+}
+
+void PageCache::UndoReplacement(PageVersion& version) {
+  const MutexLock lock(pool_->mutex_);
+  SetState(version, version.dirty, false);
+}
+
+void PageCache::Drop(std::span<PageVersion* const> versions) {
+  const MutexLock lock(pool_->mutex_);
+  for (PageVersion* version : versions) {
+    char* frame = version->frame.load(std::memory_order_relaxed);
+    if (frame == nullptr) continue;
+    version->frame.store(nullptr, std::memory_order_relaxed);
+    SetState(*version, false, false);
+    pool_->frames_.Give(frame);
+  }
+}
+
+void PageCache::SetState(PageVersion& version, bool dirty, bool replaced) {
+  const bool resident = version.frame.load(std::memory_order_relaxed) != nullptr;
+  NEXUS_ASSERT(resident || (!dirty && !replaced));
+  const uint64_t counted_before = version.dirty && !version.replaced ? 1 : 0;
+  const uint64_t counted_now = dirty && !replaced ? 1 : 0;
+  NEXUS_ASSERT(dirty_pages() >= counted_before);
+  for (std::atomic<uint64_t>* count : {&dirty_pages_, &pool_->dirty_pages_}) {
+    constexpr auto kOrder = std::memory_order_relaxed;
+    count->store(count->load(kOrder) + counted_now - counted_before, kOrder);
+  }
+  version.dirty.store(dirty, std::memory_order_relaxed);
+  version.replaced = replaced;
+
+  if (!resident || dirty || replaced) {
+    pool_->LeaveClock(version);
+  } else {
+    pool_->EnterClock(version);
+  }
 }
 
 }  // namespace nexus

@@ -1,4 +1,5 @@
-// Decides which page versions are in memory.
+// Decides which page versions are in memory. All databases of a server share one PagePool, and each
+// reaches it through a PageCache of its own.
 //
 //  1. A version that is neither dirty nor replaced equals its page on disk. Only such a version is
 //     evicted, and only while no Hazard names it.
@@ -16,6 +17,7 @@
 #include <span>
 #include <vector>
 
+#include <memory>
 #include "base/mutex.h"
 #include "storage/page/frame_pool.h"
 
@@ -33,20 +35,60 @@ struct PageVersion {
   bool replaced = false;
 };
 
-class PageCache {
+class PagePool {
  public:
   struct Counts {
     uint64_t resident_pages;
+    uint64_t dirty_pages;
     uint64_t pages_read;
     uint64_t pages_evicted;
   };
 
-  explicit PageCache(uint64_t capacity_bytes);
+  explicit PagePool(uint64_t capacity_bytes);
 
   uint64_t capacity_pages() const { return capacity_pages_; }
-  // Those that no later version has replaced: what the next checkpoint has to write.
-  uint64_t dirty_pages() const { return dirty_pages_.load(std::memory_order_relaxed); }
   Counts counts() const;
+  // Gives up to this much memory back to the system, while over a quarter of the capacity is in
+  // use.
+  void Shrink(uint64_t bytes);
+
+ private:
+  friend class PageCache;
+
+  bool IsFull() const NEXUS_REQUIRES(mutex_);
+  char* TakeFrame() NEXUS_REQUIRES(mutex_);
+  void Evict() NEXUS_REQUIRES(mutex_);
+  void EnterClock(PageVersion& version) NEXUS_REQUIRES(mutex_);
+  void LeaveClock(PageVersion& version) NEXUS_REQUIRES(mutex_);
+
+  const uint64_t capacity_pages_;
+  mutable Mutex mutex_;
+  FramePool frames_ ABSL_GUARDED_BY(mutex_);
+  std::vector<PageVersion*> clock_ ABSL_GUARDED_BY(mutex_);  // The versions that may be evicted.
+  size_t hand_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::atomic<uint64_t> dirty_pages_ = 0;
+  std::atomic<uint64_t> caches_ = 0;
+  uint64_t pages_read_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t pages_evicted_ ABSL_GUARDED_BY(mutex_) = 0;
+};
+
+class PageCache {
+ public:
+  explicit PageCache(std::shared_ptr<PagePool> pool) : pool_(std::move(pool)) { ++pool_->caches_; }
+  PageCache(const PageCache&) = delete;
+  PageCache& operator=(const PageCache&) = delete;
+  ~PageCache() { --pool_->caches_; }
+
+  uint64_t capacity_pages() const { return pool_->capacity_pages(); }
+  // Of the whole pool.
+  PagePool::Counts counts() const { return pool_->counts(); }
+  // This database's that no later version has replaced: what its next checkpoint has to write.
+  uint64_t dirty_pages() const { return dirty_pages_.load(std::memory_order_relaxed); }
+  // Whether the pool has more dirty pages than that, and this database has its share of them.
+  bool IsAmongDirtiest(uint64_t pages) const {
+    const uint64_t all = pool_->dirty_pages_.load(std::memory_order_relaxed);
+    return all > pages && dirty_pages() * pool_->caches_ >= all;
+  }
 
   // A frame to read into, which must go to Install or GiveBack.
   char* TakeFrame();
@@ -62,25 +104,11 @@ class PageCache {
   // Frees the frames of versions that no reader can be using.
   void Drop(std::span<PageVersion* const> versions);
 
-  // Gives up to this much memory back to the system, while over a quarter of the capacity is in
-  // use.
-  void Shrink(uint64_t bytes);
-
  private:
-  bool IsFull() const NEXUS_REQUIRES(mutex_);
-  char* TakeFrameLocked() NEXUS_REQUIRES(mutex_);
-  void Evict() NEXUS_REQUIRES(mutex_);
-  void SetState(PageVersion& version, bool dirty, bool replaced) NEXUS_REQUIRES(mutex_);
-  void LeaveClock(PageVersion& version) NEXUS_REQUIRES(mutex_);
+  void SetState(PageVersion& version, bool dirty, bool replaced) NEXUS_REQUIRES(pool_->mutex_);
 
-  const uint64_t capacity_pages_;
-  mutable Mutex mutex_;
-  FramePool frames_ ABSL_GUARDED_BY(mutex_);
-  std::vector<PageVersion*> clock_ ABSL_GUARDED_BY(mutex_);  // The versions that may be evicted.
-  size_t hand_ ABSL_GUARDED_BY(mutex_) = 0;
+  const std::shared_ptr<PagePool> pool_;
   std::atomic<uint64_t> dirty_pages_ = 0;
-  uint64_t pages_read_ ABSL_GUARDED_BY(mutex_) = 0;
-  uint64_t pages_evicted_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace nexus

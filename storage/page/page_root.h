@@ -25,8 +25,8 @@ namespace nexus {
 
 // What all roots of one database share.
 struct Pager {
-  Pager(uint64_t cache_size_bytes, std::shared_ptr<DirectoryLock> directory_lock)
-      : lock(std::move(directory_lock)), cache(cache_size_bytes) {}
+  Pager(std::shared_ptr<PagePool> pool, std::shared_ptr<DirectoryLock> directory_lock)
+      : lock(std::move(directory_lock)), cache(std::move(pool)) {}
 
   // Held as long as any snapshot can read the files.
   std::shared_ptr<DirectoryLock> lock;

@@ -63,14 +63,21 @@ Table::Table(const GraphView& view, std::string_view name)
 }
 
 uint64_t Table::Count() const {
-  return index_ == nullptr ? 0 : view_.state().trees[index_->id].entry_count;
+  if (index_ == nullptr) return 0;
+  if (!view_.is_restricted()) return view_.state().trees[index_->id].entry_count;
+  IndexCursor cursor;
+  cursor.Seek(view_.indexes(), *index_, {});
+  std::array<uint64_t, 256> ids;
+  uint64_t count = 0;
+  while (const size_t found = cursor.Read(ids)) count += found;
+  return count;
 }
 
 std::optional<NodeId> Table::Find(const Value& id) {
   CheckId(id);
   if (index_ == nullptr) return std::nullopt;
   one_id_.equal[0] = id;
-  cursor_.Seek(view_.state(), *index_, one_id_);
+  cursor_.Seek(view_.indexes(), *index_, one_id_);
   std::string key;
   if (!cursor_.is_exact()) range::AppendKey(key, id);
   for (uint64_t found = 0; cursor_.Read({&found, 1}) == 1;) {
@@ -87,7 +94,7 @@ void Table::BeginScan(const std::optional<Value>& after) {
     rest.lower = {*after, false};
     range::AppendKey(scan_start_, *after);
   }
-  cursor_.Seek(view_.state(), *index_, rest);
+  cursor_.Seek(view_.indexes(), *index_, rest);
 }
 
 std::optional<NodeId> Table::Next() {

@@ -173,15 +173,17 @@ RecoveredDatabase Recover(const DatabaseOptions& options, OnLoss on_loss) {
   const DataDirectory locked(options.file_system ? options.file_system : NativeFileSystem(),
                              options.directory);
   if (!locked.Exists(kCatalogFile)) CreateDirectories(locked.file_system(), locked.root());
-  const auto pager =
-      std::make_shared<Pager>(options.cache_size_bytes, locked.file_system().Lock(locked.root()));
+  const auto pager = std::make_shared<Pager>(
+      options.page_pool ? options.page_pool : std::make_shared<PagePool>(options.cache_size_bytes),
+      locked.file_system().Lock(locked.root()));
   RefuseUnfinishedRestore(locked);
   if (!HasCatalog(locked)) RefuseToOverwrite(locked);
   RecoveredDatabase database{std::make_unique<Keyring>(locked, options.encryption_key, keys)};
   const DataDirectory& directory = database.keyring->directory();
   database.saved = OpenCatalog(directory);
   // Early, as the rest may need the room that old spill files take.
-  const auto spill_folder = std::make_shared<SpillFolder>(directory, options.max_spill_bytes);
+  const auto spill_folder =
+      std::make_shared<SpillFolder>(directory, options.max_spill_bytes, options.spill_bytes);
   CleanAndSyncFolders(directory);
   FinishFileSwap(directory, database.saved.catalog.space.generation);
   for (const FileId store : kStoreFiles) RequireFile(directory, FileName(store));

@@ -82,6 +82,15 @@ void BackupChain::CheckPoint(const RestoreOptions& options) const {
   }
 }
 
+const Definitions& BackupChain::attached() const {
+  const auto lateness = [&](const BackupReader& backup) {
+    // Of those that end together, the newest knows best.
+    return std::tuple(backup.header().epoch < target_, backup.header().epoch,
+                      -backup.header().time_micros);
+  };
+  return std::ranges::min_element(backups_, {}, lateness)->attached();
+}
+
 void BackupChain::ForEachCommit(CommitVisitor visit) {
   Epoch reached = full().header().epoch;
   for (BackupReader& backup : std::span(backups_).subspan(1)) {

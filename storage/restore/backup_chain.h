@@ -14,6 +14,8 @@ class BackupChain {
   // The last commit to restore.
   Epoch target() const { return target_; }
   BackupReader& full() { return backups_.front(); }
+  // Those of the first backup that reaches the target.
+  const Definitions& attached() const;
   // Those after the full backup, up to the target.
   void ForEachCommit(CommitVisitor visit);
 

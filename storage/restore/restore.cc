@@ -2,6 +2,7 @@
 
 #include "storage/catalog/catalog_file.h"
 #include "storage/database.h"
+#include "storage/file/database_folders.h"
 #include "storage/keys/key_source.h"
 #include "storage/page/page_file.h"
 #include "storage/recovery/creation.h"
@@ -12,7 +13,6 @@
 namespace nexus {
 namespace {
 
-constexpr std::string_view kStagingFolder = "restore.staging";
 constexpr std::array kFolders = {kCheckpointsFolder, kIndexesFolder, kSealedWalFolder};
 constexpr uint64_t kStagingCacheBytes = uint64_t{256} << 20;
 
@@ -120,7 +120,7 @@ class Restoration {
     const KeySource key = options_.decrypt ? KeySource{} : options_.key;
     const Keyring keyring(staging_, key, options_.decrypt ? std::span<const Key>() : keys_);
     const DataDirectory& staging = keyring.directory();
-    WriteStores(chain.full(), staging);
+    WriteStores(chain, staging);
     // Before the engine follows any of its pointers.
     RequireSound(VerifyFiles(staging, VerifyScope::kWithoutIndexes));
 
@@ -130,7 +130,8 @@ class Restoration {
                        .wal_retention = {},
                        .compaction_dead_percent = 0,
                        .encryption_key = key,
-                       .file_system = file_system_});
+                       .file_system = file_system_,
+                       .page_pool = options_.page_pool});
     if (chain.target() > chain.full().header().epoch) options_.on_stage("Replaying the commits");
     chain.ForEachCommit([&](const CommitHeader& commit, Decoder& changes) {
       database.Replay(commit.epoch, changes.rest());
@@ -146,26 +147,29 @@ class Restoration {
     return {report.epoch, report.nodes, report.relationships, staging.cipher().enabled()};
   }
 
-  static void WriteStores(BackupReader& backup, const DataDirectory& staging) {
+  static void WriteStores(BackupChain& chain, const DataDirectory& staging) {
     for (const std::string_view folder : kFolders)
       staging.file_system().CreateDirectory(staging.PathOf(folder));
     CreateStores(staging);
     std::vector<std::unique_ptr<File>> stores;
     for (const FileId id : kStoreFiles)
       stores.push_back(OpenPageFile(staging, id, OpenMode::kReadWrite));
-    Catalog catalog = backup.ReadStores(
+    Catalog catalog = chain.full().ReadStores(
         [&](FileId id, std::string_view pages) { WritePages(*stores[Raw(id)], pages); });
     for (const auto& store : stores) store->Sync();
     const Catalog fresh = NewCatalog();
     catalog.database_id = fresh.database_id;
     catalog.created_at = fresh.created_at;
     catalog.indexes.clear();
+    for (const auto& [name, text] : chain.attached()) catalog.definitions[name] = text;
     FinishCreation(staging, catalog, *OpenCatalogFile(staging, OpenMode::kReadWrite));
   }
 
   void MoveIntoPlace() const {
     Mark();
     RemoveDatabase(directory_);
+    // So that the users are the backup's, as its graph is.
+    DatabaseFolders(directory_).RemoveSystemIfAlone();
     const auto move = [&](const Path& name) {
       file_system_->Rename(staging_.PathOf(name), directory_.PathOf(name));
     };

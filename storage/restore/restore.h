@@ -22,6 +22,7 @@
 namespace nexus {
 
 class FileSystem;
+class PagePool;
 
 using RestoreTime = std::chrono::sys_time<std::chrono::microseconds>;
 
@@ -41,6 +42,8 @@ struct RestoreOptions {
   std::function<void(std::string_view)> on_stage = [](std::string_view) {};
   // Null for the machine's own.
   std::shared_ptr<FileSystem> file_system;
+  // Null for one of its own.
+  std::shared_ptr<PagePool> page_pool;
 };
 
 struct RestoreResult {

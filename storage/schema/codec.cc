@@ -6,6 +6,9 @@
 namespace nexus {
 namespace {
 
+constexpr uint8_t kUniqueFlag = 1;
+constexpr uint8_t kExpiresFlag = 2;
+
 template <typename Definition>
 void EncodeCommonFields(Encoder& out, const Definition& definition) {
   out.Varint(definition.id);
@@ -36,7 +39,7 @@ Definition DecodeCommonFields(Decoder& in, Kind last_kind) {
 
 void EncodeDefinition(Encoder& out, const IndexDefinition& index) {
   EncodeCommonFields(out, index);
-  out.Fixed<uint8_t>(index.is_unique ? 1 : 0);
+  out.Fixed<uint8_t>((index.is_unique ? kUniqueFlag : 0) | (index.expires ? kExpiresFlag : 0));
   RulesOf(index.kind).EncodeOptions(index, out);
 }
 
@@ -48,7 +51,9 @@ void EncodeDefinition(Encoder& out, const ConstraintDefinition& constraint) {
 
 IndexDefinition DecodeIndex(Decoder& in) {
   auto index = DecodeCommonFields<IndexDefinition>(in, IndexKind{kIndexKindCount - 1});
-  index.is_unique = in.Fixed<uint8_t>() != 0;
+  const auto flags = in.Fixed<uint8_t>();
+  index.is_unique = (flags & kUniqueFlag) != 0;
+  index.expires = (flags & kExpiresFlag) != 0;
   RulesOf(index.kind).DecodeOptions(in, index);
   if (const auto fault = FindFault(index)) in.Fail(*fault);
   return index;

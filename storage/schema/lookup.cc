@@ -71,6 +71,9 @@ std::optional<std::string> FindFault(const IndexDefinition& index) {
   if (rules.traits().built_in_for || (index.is_unique && !rules.traits().allows_unique)) {
     return "its kind is unknown";
   }
+  if (index.expires && (index.kind != IndexKind::kRange || index.target.keys.size() != 1)) {
+    return "only a range index on one property can expire its entries";
+  }
   return rules.FindFault(index);
 }
 

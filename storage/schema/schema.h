@@ -12,6 +12,8 @@
 namespace nexus {
 
 enum class EntityKind : uint8_t { kNode, kRelationship };
+constexpr EntityKind EntityOf(NodeId) { return EntityKind::kNode; }
+constexpr EntityKind EntityOf(RelId) { return EntityKind::kRelationship; }
 // The numbers are stored. storage/index_methods.cc has the method of each.
 enum class IndexKind : uint8_t { kRange, kVector, kFullText, kTrigram, kPoint, kRelationshipType };
 inline constexpr size_t kIndexKindCount = 6;
@@ -70,6 +72,8 @@ struct IndexDefinition {
   SchemaTarget target;
   // It serves the uniqueness or key constraint of the same name.
   bool is_unique = false;
+  // For kRange with one key: an entity is deleted once the time in that property has come.
+  bool expires = false;
   VectorOptions vector;       // For kVector.
   FullTextOptions full_text;  // For kFullText.
 };

@@ -10,14 +10,16 @@ namespace nexus {
 // it is first needed. Thread-safe.
 class SpillFolder {
  public:
-  static constexpr std::string_view kName = "spill";
+  static constexpr std::string_view kName = kSpillFolder;
 
   // Removes the files that an earlier run left behind. The caller holds the directory's lock.
-  SpillFolder(DataDirectory directory, uint64_t max_spill_bytes);
+  // Folders that are given one `used_bytes` share the limit.
+  SpillFolder(DataDirectory directory, uint64_t max_spill_bytes,
+              std::shared_ptr<std::atomic<uint64_t>> used_bytes = {});
 
   bool is_enabled() const { return max_spill_bytes_ > 0; }
   // The sum of the files' sizes.
-  uint64_t used_bytes() const { return used_bytes_; }
+  uint64_t used_bytes() const { return *used_bytes_; }
   // Since the database was opened.
   uint64_t written_bytes() const { return written_bytes_; }
 
@@ -26,11 +28,11 @@ class SpillFolder {
 
   // Throws kLimitExceeded.
   void Reserve(uint64_t bytes);
-  void Release(uint64_t bytes) { used_bytes_ -= bytes; }
+  void Release(uint64_t bytes) { *used_bytes_ -= bytes; }
 
   const DataDirectory directory_;
   const uint64_t max_spill_bytes_;
-  std::atomic<uint64_t> used_bytes_ = 0;
+  const std::shared_ptr<std::atomic<uint64_t>> used_bytes_;
   std::atomic<uint64_t> written_bytes_ = 0;
 };
 

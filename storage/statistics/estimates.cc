@@ -40,11 +40,15 @@ LabelEstimates::Values EstimateValues(const Frequencies& frequencies, double sam
 
 }  // namespace
 
-LabelEstimates SampleLabel(const GraphState& state, LabelId label) {
+LabelEstimates SampleLabel(const GraphState& state, LabelId label, const Restriction* restriction) {
   LabelEstimates estimates;
   const auto& set = state.labels[Raw(label)];
   if (!set) return estimates;
-  const std::vector<NodeId> sample = Sample(*set);
+  std::vector<NodeId> sample = Sample(*set);
+  const double nodes_per_sampled =
+      static_cast<double>(set->size()) / static_cast<double>(std::max<size_t>(sample.size(), 1));
+  if (restriction != nullptr)
+    std::erase_if(sample, [&](NodeId node) { return !restriction->Shows(node); });
   const adjacency::Selection outgoing(Direction::kOutgoing, TypeFilter::Any());
   const adjacency::Selection incoming(Direction::kIncoming, TypeFilter::Any());
   const auto add_group = [&](adjacency::Group group, uint64_t count) {
@@ -55,10 +59,25 @@ LabelEstimates SampleLabel(const GraphState& state, LabelId label) {
   };
   std::map<KeyId, Frequencies> values;
   for (const NodeId node : sample) {
-    adjacency::CountByGroup(state.pages, node, {Direction::kBoth, TypeFilter::Any()}, add_group);
+    const adjacency::Selection all(Direction::kBoth, TypeFilter::Any());
+    if (restriction == nullptr) {
+      adjacency::CountByGroup(state.pages, node, all, add_group);
+    } else {
+      adjacency::ForEachNeighbor(
+          state.pages, adjacency::FindList(state.pages, node), all, [&](const Neighbor& next) {
+            if (!restriction->Shows(next)) return;
+            LabelEstimates::Degree& degree = estimates.average_degrees[next.type];
+            degree.outgoing += next.outgoing ? 1 : 0;
+            degree.incoming += !next.outgoing || next.node == node ? 1 : 0;
+            degree.both += 1;
+          });
+    }
     const uint64_t head = ReadRecord<NodeRecord>(state.pages, Raw(node)).prop_ptr;
     WalkProperties(state.pages, head, [&](uint64_t, const PropertyRecord& record) {
       if (record.key_id == kMoreLabelsKey || record.type == ValueType::kNull) return true;
+      if (restriction != nullptr &&
+          !restriction->MayRead(EntityKind::kNode, Raw(node), record.key_id))
+        return true;
       const uint64_t hash =
           record.is_indirect() ? StringFingerprint(state.pages, record.value) : record.value;
       ++values[record.key_id][{record.type, hash}];
@@ -70,29 +89,33 @@ LabelEstimates SampleLabel(const GraphState& state, LabelId label) {
     degree = {degree.outgoing / sampled, degree.incoming / sampled, degree.both / sampled};
   }
   for (const auto& [key, frequencies] : values) {
-    estimates.values[key] = EstimateValues(frequencies, sampled, static_cast<double>(set->size()));
+    estimates.values[key] = EstimateValues(frequencies, sampled, sampled * nodes_per_sampled);
   }
   return estimates;
 }
 
 std::shared_ptr<const LabelEstimates> Estimates::Of(const GraphView& view, LabelId label) {
-  Sampled now{view.CountNodes(label), view.state().change_count};
+  constexpr size_t kMaxSamples = 65536;
+  const std::pair key(view.rules_id(), label);
+  Sampled now{view.CountNodes(label, GraphView::Precision::kEstimate), view.state().change_count};
   // An older snapshot, or a rollback, can make either count fall.
   const auto moved = [](uint64_t before, uint64_t after, uint64_t size) {
     return (std::max(before, after) - std::min(before, after)) * 10 > size;
   };
   {
     const MutexLock lock(mutex_);
-    const Sampled& last = labels_[label];
+    if (labels_.size() >= kMaxSamples) labels_.clear();
+    const Sampled& last = labels_[key];
     if (last.estimates && !moved(last.node_count, now.node_count, last.node_count) &&
         !moved(last.change_count, now.change_count,
-               view.node_count() + view.relationship_count())) {
+               view.state().node_count + view.state().relationship_count)) {
       return last.estimates;
     }
   }
-  now.estimates = std::make_shared<LabelEstimates>(SampleLabel(view.state(), label));
+  now.estimates =
+      std::make_shared<LabelEstimates>(SampleLabel(view.state(), label, view.restriction()));
   const MutexLock lock(mutex_);
-  labels_[label] = now;
+  labels_[key] = now;
   return now.estimates;
 }
 

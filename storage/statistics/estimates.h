@@ -25,7 +25,8 @@ struct LabelEstimates {
 };
 
 // Reads up to 1,024 nodes.
-LabelEstimates SampleLabel(const GraphState& state, LabelId label);
+LabelEstimates SampleLabel(const GraphState& state, LabelId label,
+                           const Restriction* restriction = nullptr);
 
 // The catalog's estimates for a planner, which cannot wait for a checkpoint: a label is sampled
 // when first asked for, and again once it or the graph has changed by a tenth. Usable from any
@@ -42,7 +43,8 @@ class Estimates {
   };
 
   Mutex mutex_;
-  std::map<LabelId, Sampled> labels_ ABSL_GUARDED_BY(mutex_);
+  // By the id of the view's rules too.
+  std::map<std::pair<uint64_t, LabelId>, Sampled> labels_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus

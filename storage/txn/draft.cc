@@ -41,11 +41,33 @@ void Draft::CheckMemory(uint64_t other_bytes) {
                 "back. Split it, or raise the limit.",
                 writer_.limits.max_transaction_bytes);
   }
+  CheckQuotas(own_bytes + other_bytes);
   constexpr uint64_t kStepBytes = uint64_t{512} << 10;
   if (own_bytes + other_bytes < granted_bytes_ + kStepBytes) return;
   granted_bytes_ = own_bytes + other_bytes;
   // The list of changes is copied as it grows, and again for the WAL.
   RequireMemory(kStepBytes + other_bytes);
+}
+
+void Draft::CheckQuotas(uint64_t memory_bytes) const {
+  const uint64_t max_memory_bytes = writer_.max_memory_bytes.load(std::memory_order_relaxed);
+  if (max_memory_bytes != 0 && memory_bytes > max_memory_bytes) {
+    throw Error(ErrorCode::kLimitExceeded,
+                "The transaction needs more memory than the database's maxMemoryBytes ({}), and is "
+                "rolled back. Split it, or raise the quota.",
+                max_memory_bytes);
+  }
+  const uint64_t max_disk_bytes = writer_.max_disk_bytes.load(std::memory_order_relaxed);
+  if (max_disk_bytes == 0) return;
+  const auto live_bytes = [](const GraphState& state) {
+    return PagedBytes(state) - std::min(PagedBytes(state), state.space.dead_bytes);
+  };
+  // A database that is over its quota can still shrink.
+  if (live_bytes(*state_) <= std::max(max_disk_bytes, live_bytes(*base_))) return;
+  throw Error(ErrorCode::kLimitExceeded,
+              "The database would take more than its maxDiskBytes ({}), so the transaction is "
+              "rolled back. Delete something, or raise the quota.",
+              max_disk_bytes);
 }
 
 void Draft::FinishIndexes(CheckForStop check) {
@@ -75,6 +97,7 @@ void Draft::CommitByCheckpoint(Epoch epoch) {
   ThrowIfBroken();
   NEXUS_ASSERT(writer_.head == base_ && writer_.commits.durable() == base_);
   NEXUS_ASSERT(epoch == base_->epoch || epoch == Next(base_->epoch));
+  if (epoch != base_->epoch) CheckQuotas(0);
   state_->epoch = epoch;
   const auto keep = [&] {
     state_->pages.Freeze();

@@ -19,6 +19,9 @@ struct WriterState {
   SharedState head;  // The last commit, durable or not.
   StringWriter strings;
   TurnLock lock;
+  // The database's quotas, or 0. Any thread may set them.
+  std::atomic<uint64_t> max_disk_bytes = 0;
+  std::atomic<uint64_t> max_memory_bytes = 0;
 };
 
 // The writer's turn and its uncommitted state: what transactions and bulk loads have in common.
@@ -47,8 +50,8 @@ class Draft {
   void CheckValues(std::span<const Property> properties) const;
   void CheckValue(KeyId key, const Value& value) const;
   void CheckDefinition(std::string_view name, std::string_view text) const;
-  // Throws if the draft's pages and `other_bytes` pass the limit, or if the process has no room for
-  // them to grow. Call it within Run.
+  // Throws if the draft's pages and `other_bytes` pass the limit or a quota, or if the process has
+  // no room for them to grow. Call it within Run.
   void CheckMemory(uint64_t other_bytes);
   // Brings the indexes up to date, and throws OutOfMemory if there is no room for what the
   // draft adds to the indexes that live in memory. Call it within Run, before a commit.
@@ -69,6 +72,7 @@ class Draft {
     if (failure_) throw Error(*failure_);
   }
   void NoteFailure();
+  void CheckQuotas(uint64_t memory_bytes) const;
 
   WriterState& writer_;
   TurnLock::Turn turn_;  // Released last, once the state is gone.

@@ -1,11 +1,11 @@
 #include "storage/txn/group_commit.h"
 
 #include <absl/cleanup/cleanup.h>
-#include <pthread.h>
 
 #include <algorithm>
 
 #include "base/log.h"
+#include "base/scheduler/task_threads.h"
 
 namespace nexus {
 namespace {
@@ -22,16 +22,11 @@ GroupCommit::GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
       durable_(std::move(durable)),
       tail_(durable_),
       durable_epoch_(durable_->epoch),
-      submitted_epoch_(durable_epoch_),
-      thread_([this] { Run(); }) {}
+      submitted_epoch_(durable_epoch_) {}
 
 GroupCommit::~GroupCommit() {
-  {
-    const MutexLock lock(mutex_);
-    stopping_ = true;
-  }
-  work_arrived_.notify_one();
-  thread_.join();
+  MutexLock lock(mutex_);
+  served_.wait(lock, [&]() NEXUS_REQUIRES(mutex_) { return !is_serving_; });
 }
 
 SharedState GroupCommit::durable() const {
@@ -77,9 +72,9 @@ void GroupCommit::WhenDurable(Epoch epoch, DurableCallback done) {
   waiters_.insert(
       in_order ? waiters_.end() : std::ranges::upper_bound(waiters_, epoch, {}, &Waiter::epoch),
       {epoch, std::move(done)});
-  const bool wake = HasWork();
+  const bool has_work = ClaimWork();
   lock.unlock();
-  if (wake) work_arrived_.notify_one();
+  if (has_work) StartServing();
 }
 
 void GroupCommit::Await(Epoch epoch) {
@@ -127,13 +122,13 @@ SharedState GroupCommit::RotateLog() {
 void GroupCommit::Fail(const Error& cause) {
   const MutexLock lock(mutex_);
   RecordFailure({cause, true});
-  work_arrived_.notify_one();
+  if (ClaimWork()) StartServing();
 }
 
 void GroupCommit::Pause(const Error& cause) {
   const MutexLock lock(mutex_);
   RecordFailure({cause, false});
-  work_arrived_.notify_one();
+  if (ClaimWork()) StartServing();
 }
 
 Error GroupCommit::ReadOnlyError() const {
@@ -179,14 +174,15 @@ void GroupCommit::Resume() {
   LogInfo("The disk has room again, and writes resume.");
 }
 
-void GroupCommit::Run() {
-  pthread_setname_np(pthread_self(), "nexus-wal");
-  MutexLock lock(mutex_);
-  while (true) {
-    work_arrived_.wait(lock, [&]() NEXUS_REQUIRES(mutex_) { return HasWork() || stopping_; });
-    if (!HasWork()) return;
-    SyncGroup(lock);
-  }
+bool GroupCommit::ClaimWork() { return HasWork() && !std::exchange(is_serving_, true); }
+
+void GroupCommit::StartServing() {
+  RunTask([this] {
+    MutexLock lock(mutex_);
+    while (HasWork()) SyncGroup(lock);
+    is_serving_ = false;
+    served_.notify_all();
+  });
 }
 
 bool GroupCommit::HasWork() const { return !waiters_.empty() && !log_in_use_ && !rotation_waits_; }
@@ -237,7 +233,7 @@ void GroupCommit::NotifyWaitersAndFreeLog(MutexLock& lock) {
   notifying_ = false;
   log_in_use_ = false;
   log_freed_.notify_all();
-  if (HasWork()) work_arrived_.notify_one();
+  if (ClaimWork()) StartServing();
 }
 
 // Leaves the earlier state in `state`, so that readers do not wait while it is freed.

@@ -1,7 +1,7 @@
 // Takes commits from the writer and makes them durable, as many to a sync as have gathered.
 //
 //  1. A commit becomes visible, and its waiters hear of it, only after its frame is synced.
-//  2. One thread at a time uses the log: this class's own, or a caller who is waiting anyway.
+//  2. One thread at a time uses the log: a task thread, or a caller who is waiting anyway.
 //  3. A failure ends all commits that were not durable by then: they never become visible.
 //  4. After a lack of room, it can resume from the last durable commit, and the epochs of the
 //     failed ones are used again. Any other failure is final.
@@ -14,7 +14,6 @@
 #include <deque>
 #include <functional>
 #include <optional>
-#include <thread>
 
 #include "base/mutex.h"
 #include "base/scheduler/pacer.h"
@@ -91,8 +90,10 @@ class GroupCommit {
     DurableCallback done;
   };
 
-  void Run();
   bool HasWork() const NEXUS_REQUIRES(mutex_);
+  // Returns true if there is work that no task is serving. StartServing must then follow.
+  bool ClaimWork() NEXUS_REQUIRES(mutex_);
+  void StartServing();
   void SyncGroup(MutexLock& lock) NEXUS_REQUIRES(mutex_);
   void NotifyWaitersAndFreeLog(MutexLock& lock) NEXUS_REQUIRES(mutex_);
   void SetDurable(SharedState& state, std::span<const CommitTail::Entry> commits)
@@ -115,7 +116,7 @@ class GroupCommit {
   CommitTail tail_;
 
   mutable Mutex mutex_;
-  std::condition_variable work_arrived_;
+  std::condition_variable served_;
   std::condition_variable log_freed_;
   Epoch durable_epoch_ ABSL_GUARDED_BY(mutex_);
   std::string queued_frame_ ABSL_GUARDED_BY(mutex_);
@@ -128,7 +129,7 @@ class GroupCommit {
   bool log_in_use_ ABSL_GUARDED_BY(mutex_) = false;
   bool notifying_ ABSL_GUARDED_BY(mutex_) = false;
   bool rotation_waits_ ABSL_GUARDED_BY(mutex_) = false;
-  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  bool is_serving_ ABSL_GUARDED_BY(mutex_) = false;
   std::optional<Error> failure_ ABSL_GUARDED_BY(mutex_);
   std::optional<Error> last_failure_ ABSL_GUARDED_BY(mutex_);  // It outlasts a pause.
   std::atomic<bool> failed_ = false;
@@ -137,8 +138,6 @@ class GroupCommit {
   std::deque<std::pair<Epoch, std::weak_ptr<const GraphState>>> undurable_states_
       ABSL_GUARDED_BY(mutex_);
   std::atomic<uint32_t> epoch_holds_ = 0;
-
-  std::thread thread_;
 };
 
 }  // namespace nexus

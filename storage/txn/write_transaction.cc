@@ -17,6 +17,7 @@ class WriteTransaction::Impl : public Draft {
     Encoder out(changes_);
     EncodeChange(out, change);
     scope_.Note(change);
+    if (restriction) restriction->NoteWrite();
     CheckMemory(changes_.size());
   }
 
@@ -26,7 +27,31 @@ class WriteTransaction::Impl : public Draft {
     return interned.first;
   }
 
+  // A hidden entity gets the error of one that does not exist.
+  template <typename Id>
+  void RequireVisible(Id id) {
+    if (!restriction) return;
+    if (!restriction->Shows(id)) throw Missing(id);
+    restriction->NoteChanged(EntityOf(id), Raw(id));
+  }
+
+  // The message of a check over many entities names and quotes them.
+  void Validating(absl::FunctionRef<void()> work) {
+    try {
+      Run(work);
+    } catch (const Error& error) {
+      const bool is_constraint = error.code() == ErrorCode::kConstraintViolation;
+      if (!restriction || (!is_constraint && error.reason() != "InvalidVector")) throw;
+      throw Error(
+          error.code(),
+          "{} The details are left out, as they may tell of data that you may not see.",
+          is_constraint ? "A constraint would be broken." : "A vector does not fit its index.")
+          .Because(error.reason());
+    }
+  }
+
   bool SetLabel(NodeId node, LabelId label, bool present) {
+    RequireVisible(node);
     return Run([&] {
       if (!graph().SetLabel(node, label, present)) return false;
       Log(LabelChange{present, node, graph().Labels(node), label});
@@ -37,9 +62,14 @@ class WriteTransaction::Impl : public Draft {
   template <typename Id>
   bool SetProperty(Id owner, KeyId key, const Value* after) {
     if (after != nullptr) CheckValue(key, *after);
+    RequireVisible(owner);
+    const bool is_hidden = restriction && !restriction->MayRead(EntityOf(owner), Raw(owner), key);
+    if (is_hidden && after == nullptr) return false;
     return Run([&] {
       const std::optional<Value> before = graph().LookUpProperty(owner, key);
-      if (before && after ? Identical(*before, *after) : !before && !after) return false;
+      // To skip the write would confirm a guess at a hidden value.
+      if (before && after ? !is_hidden && Identical(*before, *after) : !before && !after)
+        return false;
       graph().SetProperty(owner, key, after);
       const PropertyChange change{key, before ? &*before : nullptr, after};
       if constexpr (std::is_same_v<Id, NodeId>) {
@@ -54,7 +84,7 @@ class WriteTransaction::Impl : public Draft {
   template <typename Logged, typename Definition>
   void Create(Definition definition, const Cancellation& cancellation) {
     CheckName("name of an index or constraint", definition.name, writer().limits);
-    Run([&] {
+    Validating([&] {
       definition.id = NextId(*graph().schema());
       graph().schema_editor().Create(definition, [&] {
         cancellation.Check();
@@ -66,9 +96,12 @@ class WriteTransaction::Impl : public Draft {
 
   // Returns the epoch to wait for.
   Epoch Submit() {
-    Run([&] { graph().Validate(); });
+    Validating([&] { graph().Validate(); });
     return changes_.empty() ? base()->epoch : CommitToLog(std::move(changes_), std::move(scope_));
   }
+
+  std::optional<Restriction> restriction;
+  std::function<void(SchemaChange)> check_schema_change = [](SchemaChange) {};
 
  private:
   std::string changes_;
@@ -82,6 +115,14 @@ WriteTransaction::WriteTransaction(std::unique_ptr<Impl> impl)
 WriteTransaction::WriteTransaction(WriteTransaction&&) noexcept = default;
 WriteTransaction& WriteTransaction::operator=(WriteTransaction&&) noexcept = default;
 WriteTransaction::~WriteTransaction() = default;
+
+void WriteTransaction::Restrict(std::shared_ptr<AccessRules> rules) {
+  set_restriction(&impl_->restriction.emplace(std::move(rules), state()));
+}
+
+void WriteTransaction::GuardSchema(std::function<void(SchemaChange)> check) {
+  impl_->check_schema_change = std::move(check);
+}
 
 LabelId WriteTransaction::InternLabel(std::string_view name) {
   return LabelId{impl_->InternAndLog(NameKind::kLabel, name)};
@@ -100,6 +141,7 @@ NodeId WriteTransaction::CreateNode(std::span<const LabelId> labels,
   impl_->CheckValues(properties);
   return impl_->Run([&] {
     const NodeId node = impl_->graph().CreateNode(labels, properties);
+    if (impl_->restriction) impl_->restriction->NoteCreated(EntityKind::kNode, Raw(node));
     impl_->Log(NodeChange{true, node, Labels(node), properties});
     return node;
   });
@@ -108,26 +150,37 @@ NodeId WriteTransaction::CreateNode(std::span<const LabelId> labels,
 RelId WriteTransaction::CreateRelationship(TypeId type, NodeId start, NodeId end,
                                            std::span<const Property> properties) {
   impl_->CheckValues(properties);
+  impl_->RequireVisible(start);
+  impl_->RequireVisible(end);
   return impl_->Run([&] {
     const RelId id = impl_->graph().CreateRelationship(type, start, end, properties);
+    if (impl_->restriction) impl_->restriction->NoteCreated(EntityKind::kRelationship, Raw(id));
     impl_->Log(RelationshipChange{true, {id, type, start, end}, properties});
     return id;
   });
 }
 
 void WriteTransaction::DeleteNode(NodeId node) {
+  impl_->RequireVisible(node);
+  if (is_restricted() && impl_->graph().Degree(node, Direction::kBoth, TypeFilter::Any()) > 0) {
+    throw Error(ErrorCode::kNodeHasRelationships,
+                "Node {} still has relationships, which you may not all see. It can be deleted "
+                "once they are.",
+                node);
+  }
   impl_->Run([&] {
     const std::vector<LabelId> labels = Labels(node);
-    const std::vector<Property> properties = Properties(node);
+    const std::vector<Property> properties = impl_->graph().Properties(node);
     impl_->graph().DeleteNode(node);
     impl_->Log(NodeChange{false, node, labels, properties});
   });
 }
 
 void WriteTransaction::DeleteRelationship(RelId relationship) {
+  impl_->RequireVisible(relationship);
   impl_->Run([&] {
     const std::optional<Relationship> found = FindRelationship(relationship);
-    const std::vector<Property> properties = Properties(relationship);
+    const std::vector<Property> properties = impl_->graph().Properties(relationship);
     impl_->graph().DeleteRelationship(relationship);
     impl_->Log(RelationshipChange{false, found.value(), properties});
   });
@@ -190,28 +243,32 @@ void WriteTransaction::CreateVectorIndex(std::string_view name, const SchemaTarg
 }
 
 void WriteTransaction::CreateIndex(IndexDefinition index, const Cancellation& cancellation) {
+  impl_->check_schema_change(index.expires ? SchemaChange::kExpiringIndex : SchemaChange::kIndex);
   index.is_unique = false;
   impl_->Create<IndexChange>(std::move(index), cancellation);
 }
 
 void WriteTransaction::CreateConstraint(ConstraintDefinition constraint,
                                         const Cancellation& cancellation) {
+  impl_->check_schema_change(SchemaChange::kConstraint);
   impl_->Create<ConstraintChange>(std::move(constraint), cancellation);
 }
 
 void WriteTransaction::DropIndex(std::string_view name) {
+  impl_->check_schema_change(SchemaChange::kIndex);
   impl_->Run(
       [&] { impl_->Log(IndexChange{false, impl_->graph().schema_editor().DropIndex(name)}); });
 }
 
 void WriteTransaction::DropConstraint(std::string_view name) {
+  impl_->check_schema_change(SchemaChange::kConstraint);
   impl_->Run([&] {
     impl_->Log(ConstraintChange{false, impl_->graph().schema_editor().DropConstraint(name)});
   });
 }
 
 void WriteTransaction::CheckIndexes() {
-  impl_->Run([&] { impl_->graph().indexes().Validate(); });
+  impl_->Validating([&] { impl_->graph().indexes().Validate(); });
 }
 
 Epoch WriteTransaction::Commit() {

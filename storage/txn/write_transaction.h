@@ -32,6 +32,13 @@ class WriteTransaction : public GraphView {
   WriteTransaction& operator=(WriteTransaction&&) noexcept;
   ~WriteTransaction();
 
+  // Before its first write. It then reads as a restricted view, and cannot change what is hidden,
+  // except that it can set a property that it may not read. Its errors tell nothing of the hidden.
+  void Restrict(std::shared_ptr<AccessRules> rules);
+  // From now on `check` comes before each change to the schema, and may throw.
+  enum class SchemaChange : uint8_t { kIndex, kExpiringIndex, kConstraint };
+  void GuardSchema(std::function<void(SchemaChange)> check);
+
   // Each returns the name's id, adding the name if it is new.
   LabelId InternLabel(std::string_view name);
   TypeId InternType(std::string_view name);

@@ -105,7 +105,8 @@ class StoppedCheck {
   void CheckState() {
     const PageFileOpener open = [&](FileId id) { return Open(id); };
     const std::shared_ptr<GraphState> state =
-        OpenStores(directory_, catalog_, open, std::make_shared<Pager>(kCacheBytes, nullptr));
+        OpenStores(directory_, catalog_, open,
+                   std::make_shared<Pager>(std::make_shared<PagePool>(kCacheBytes), nullptr));
     if (scope_ == VerifyScope::kEverything) {
       // After a crash in a checkpoint, the next start rebuilds the indexes that it had not
       // finished.

@@ -1,5 +1,7 @@
 #include "storage/wal/log_writer.h"
 
+#include <algorithm>
+#include <bit>
 #include "base/log.h"
 #include "storage/wal/log_cut.h"
 #include "storage/wal/segments.h"
@@ -94,7 +96,9 @@ void LogWriter::Append(std::string& frame) {
   try {
     if (end > file_size_) {
       // Large frames would use up the zeros before they had paid for themselves.
-      file_size_ = frame.size() < kFillBytes / 16 ? RoundUp(end, kFillBytes) : end;
+      // The steps grow with the log, so that a small database stays small.
+      const uint64_t step = std::clamp(std::bit_floor(end), kFillBytes / 16, kFillBytes);
+      file_size_ = frame.size() < kFillBytes / 16 ? RoundUp(end, step) : end;
       FillWithZeros(*file_, end, file_size_);
     }
     file_->Write(offset, frame);

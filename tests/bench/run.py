@@ -19,13 +19,25 @@ from tests.bench.public.suite import bench_public
 from tests.bench.queries import add_key, bench_queries
 from tests.bench.results import Result, format_table
 from tests.bench.sharing import bench_sharing
+from tests.bench.tenants import bench_tenants
 from tests.bench.text_search import bench_text
 from tests.bench.vector_search import bench_vectors
 from tests.harness import BIN_DIR, ROOT, Server
 from tests.neo4j.peer import Neo4j
 
 OUTPUT = ROOT / "build/bench"
-PARTS = ["graphs", "vectors", "text", "code", "records", "bolt", "sharing", "peers", "public"]
+PARTS = [
+    "graphs",
+    "vectors",
+    "text",
+    "code",
+    "records",
+    "bolt",
+    "sharing",
+    "tenants",
+    "peers",
+    "public",
+]
 
 
 def run_compiled(name: str, *arguments: object) -> list[Result]:
@@ -122,6 +134,8 @@ def main() -> None:
             results += bench_bolt(arguments.nodes // 10)
         if arguments.only in (None, "sharing"):
             results += bench_sharing()
+        if arguments.only in (None, "tenants"):
+            results += bench_tenants(arguments.nodes // 500, scratch)
         if arguments.only in (None, "peers"):
             results += bench_peers(arguments.nodes, scratch, OUTPUT)
         if arguments.only in (None, "public"):

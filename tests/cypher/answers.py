@@ -84,13 +84,15 @@ def plain(message):
 
 
 class NexusEngine:
-    def __init__(self, address):
+    def __init__(self, address, metadata=()):
+        self._metadata = metadata
         self._channel = grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)])
         self.stub = graph_service_pb2_grpc.GraphServiceStub(self._channel)
 
     def run(self, text, parameters=None) -> Answer:
         try:
-            parts = list(self.stub.StreamQuery(request_of(text, parameters), timeout=120))
+            request = request_of(text, parameters)
+            parts = list(self.stub.StreamQuery(request, timeout=120, metadata=self._metadata))
         except grpc.RpcError as error:
             assert error.code() not in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.INTERNAL), text
             return Answer(error=error.details())

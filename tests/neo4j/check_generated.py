@@ -33,3 +33,4 @@ def test_random_queries_give_what_neo4j_gives_with_and_without_indexes(server):
                 print(report, end="\n\n", flush=True)
     print(dict(tally))
     assert tally["unexplained"] == 0
+    assert tally["no answer from Neo4j"] <= 1 + QUERIES // 1000

@@ -1,1 +1,1 @@
-nexus_test(server_test LABEL server DEPENDS nexus_service)
+nexus_test(server_test LABEL server DEPENDS nexus_service nexus_simulated_disk)

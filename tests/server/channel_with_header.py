@@ -2,11 +2,12 @@ from functools import partial
 
 
 class ChannelWithHeader:
-    """Makes calls that carry an authorization."""
+    """Makes calls that carry an authorization, and perhaps the name of a database."""
 
-    def __init__(self, channel, authorization):
+    def __init__(self, channel, authorization, database=None):
         self._channel = channel
-        self._metadata = [("authorization", authorization)] if authorization else []
+        given = {"authorization": authorization, "nexus-database": database}
+        self._metadata = [(key, value) for key, value in given.items() if value]
 
     def __getattr__(self, shape):
         def make(*arguments, **options):

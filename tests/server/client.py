@@ -209,6 +209,7 @@ class Transaction(Stream):
 class Client:
     def __init__(self, server: Server, *options):
         self.server = server
+        self.database = None
         self._options = [
             ("grpc.max_receive_message_length", -1),
             ("grpc.enable_http_proxy", 0),
@@ -223,7 +224,7 @@ class Client:
 
     def _make_stubs(self, token, scheme="Bearer "):
         self.token = token
-        self.calls = ChannelWithHeader(self.channel, token and scheme + token)
+        self.calls = ChannelWithHeader(self.channel, token and scheme + token, self.database)
         self.graph = graph_service_pb2_grpc.GraphServiceStub(self.calls)
         self.code = code_service_pb2_grpc.CodeServiceStub(self.calls)
         self.feed = feed_service_pb2_grpc.FeedServiceStub(self.calls)
@@ -236,6 +237,34 @@ class Client:
         other = copy.copy(self)
         other._make_stubs(token, **options)
         return other
+
+    def using(self, database):
+        """A client with the same connection and token, whose calls go to that database."""
+        other = copy.copy(self)
+        other.database = database
+        other._make_stubs(self.token)
+        return other
+
+    def run(self, *statements):
+        for text in statements:
+            self.query(text)
+
+    def new_database(self, name, **options):
+        self.query("CREATE DATABASE $name OPTIONS $options", name=name, options=options)
+        return self.using(name)
+
+    def new_user(self, name, *privileges):
+        """Logs in as a user with a role of the same name, which gets these GRANTs and DENYs."""
+        self.run(
+            f"CREATE USER {name} SET PASSWORD 'password of {name}'",
+            f"CREATE ROLE {name}",
+            f"GRANT ROLE {name} TO {name}",
+            *(f"{privilege} TO {name}" for privilege in privileges),
+        )
+        return self.logged_in(name)
+
+    def column(self, text, **parameters):
+        return [row[0] for row in self.rows(text, **parameters)]
 
     def logged_in(self, user, password=None):
         request = access.LoginRequest(user=user, password=password or f"password of {user}")

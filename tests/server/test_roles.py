@@ -7,10 +7,9 @@ import pytest
 from nexus.v1 import graph_service_pb2 as api
 from nexus.v1 import import_pb2 as imports
 from nexus.v1.access_service_pb2 import DeleteUserRequest
-from nexus.v1.admin_service_pb2 import WRITER_USE_WAITING
 from nexus.v1.error_pb2 import ERROR_CODE_PERMISSION_DENIED
 
-from tests.server.client import METHODS, Stream, create_node, fails, node_rows, wait_until, write
+from tests.server.client import METHODS, Stream, create_node, fails, node_rows, write
 
 ROLES = ["nobody", "reader", "writer", "admin"]
 
@@ -26,7 +25,8 @@ MAY_CALL = {
     "writer": "Mutate Import UpdateCode DropCode WriteRecords LoadRecords",
     "admin": """
         CreateUser UpdateUser DeleteUser ListUsers CreateToken RevokeToken ListTokens Checkpoint
-        Inspect ListRequests CancelRequest Backup Verify Compact RebuildIndexes RotateKey""",
+        Inspect ListRequests CancelRequest Backup Restore Verify Compact RebuildIndexes
+        RotateKey""",
 }
 LEAST_ROLE = {name: role for role, names in MAY_CALL.items() for name in names.split()}
 
@@ -173,19 +173,18 @@ def test_the_first_user_ends_the_streams_that_had_no_credentials(client):
             stream.receive()
 
 
-def test_an_admin_whose_removal_is_ahead_in_the_queue_changes_nothing(admin):
-    from_admin = admin.access.DeleteUser.future
-    admin.create_user("other", "ROLE_ADMIN")
-    from_other = admin.logged_in("other").access.DeleteUser.future
-    admin.create_user("bystander", "ROLE_WRITER")
-    writer = admin.logged_in("bystander").begin_write()
-    calls = []
-    for delete, name in ((from_admin, "other"), (from_other, "admin")):
-        calls.append(delete(DeleteUserRequest(name=name)))
-        wait_until(
-            lambda: sum(r.writer == WRITER_USE_WAITING for r in admin.requests()) == len(calls)
-        )
-    writer.commit()
-    calls[0].result()
-    with fails("UNAUTHENTICATED"):
-        calls[1].result()
+def test_of_two_admins_that_remove_each_other_one_stays(admin):
+    names = [f"admin{number}" for number in range(6)]
+    for name in names:
+        admin.create_user(name, "ROLE_ADMIN")
+    for pair in zip(names[::2], names[1::2], strict=True):
+        deletes = [admin.logged_in(name).access.DeleteUser.future for name in pair]
+        calls = [
+            delete(DeleteUserRequest(name=other))
+            for delete, other in zip(deletes, reversed(pair), strict=True)
+        ]
+        assert {call.code() for call in calls} == {
+            grpc.StatusCode.OK,
+            grpc.StatusCode.UNAUTHENTICATED,
+        }
+        assert len(set(pair) & set(admin.column("SHOW USERS"))) == 1

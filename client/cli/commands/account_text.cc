@@ -21,6 +21,7 @@ v1::Role RoleOf(const Arguments& arguments) {
 }
 
 std::string RoleName(v1::Role role) {
+  if (role == v1::ROLE_UNSPECIFIED) return "none";
   return absl::AsciiStrToLower(absl::StripPrefix(v1::Role_Name(role), "ROLE_"));
 }
 

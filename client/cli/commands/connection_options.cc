@@ -89,7 +89,9 @@ void SetCredentials(const Arguments& arguments, client::Options& options) {
 }
 
 client::Options RouteOf(const Arguments& arguments) {
-  return {.address = AddressOf(arguments), .tls = TlsOf(arguments)};
+  return {.address = AddressOf(arguments),
+          .tls = TlsOf(arguments),
+          .database = Given(arguments, "--database").value_or("")};
 }
 
 }  // namespace
@@ -97,6 +99,7 @@ client::Options RouteOf(const Arguments& arguments) {
 std::vector<Option> ConnectionOptions() {
   std::vector<Option> options = {
       {"--server", "HOST:PORT", "The server (default: 127.0.0.1:7690)"},
+      {"--database", "NAME", "The database (default: the user's home database)"},
       {"--user", "NAME", "Log in as this user"},
       {"--password-file", "FILE", "Its password (default: ask the terminal)"},
       {"--token-file", "FILE", "An API token, in the place of a user"},

@@ -13,10 +13,15 @@ std::string_view StateOf(const v1::OpenRequest& request) {
 }
 
 Record RecordOf(const v1::OpenRequest& request) {
-  return {{"id", request.id()},        {"method", request.method()},
-          {"state", StateOf(request)}, {"elapsed_ms", request.elapsed_milliseconds()},
-          {"user", request.user()},    {"token", request.token_id()},
-          {"peer", request.peer()},    {"query", request.query()}};
+  return {{"id", request.id()},
+          {"method", request.method()},
+          {"state", StateOf(request)},
+          {"elapsed_ms", request.elapsed_milliseconds()},
+          {"user", request.user()},
+          {"token", request.token_id()},
+          {"peer", request.peer()},
+          {"query", request.query()},
+          {"database", request.database()}};
 }
 
 void RunRequestList(Invocation& invocation) {

@@ -10,6 +10,7 @@
 #include "client/cli/commands/stopped_options.h"
 #include "client/cli/output/interrupt_guard.h"
 #include "client/cli/output/progress.h"
+#include "formats/file/input_file.h"
 
 namespace nexus::cli {
 namespace {
@@ -48,6 +49,46 @@ offline::RestoreRequest RestoreRequestOf(const Arguments& arguments) {
   return request;
 }
 
+void PrintRestored(Invocation& invocation, const auto& result, std::string_view place) {
+  invocation.printer().Print(
+      {{"epoch", result.epoch()},
+       {"nodes", result.nodes()},
+       {"relationships", result.relationships()},
+       {"encrypted", RawJson{result.encrypted() ? "true" : "false"}}},
+      fmt::format("Restored epoch {}, with {} and {}, into {}{}.", result.epoch(),
+                  FormatCount(result.nodes(), "node"),
+                  FormatCount(result.relationships(), "relationship"), Printable(place),
+                  result.encrypted() ? ", encrypted" : ""));
+}
+
+void RestoreIntoServer(Invocation& invocation, const offline::RestoreRequest& wanted,
+                       const std::string& name) {
+  constexpr size_t kPartBytes = size_t{512} << 10;
+  if (wanted.overwrite() || wanted.decrypt())
+    throw BadInput("--overwrite and --decrypt need --data-dir.");
+  v1::RestoreRequest::Begin begin;
+  begin.set_database(name);
+  if (wanted.has_until_epoch()) begin.set_until_epoch(wanted.until_epoch());
+  if (wanted.has_until_unix_micros()) begin.set_until_unix_micros(wanted.until_unix_micros());
+  int next_file = 0;
+  std::optional<formats::InputFile> file;
+  std::unique_ptr<formats::ByteSource> source;
+  const auto next_part = [&](v1::RestoreRequest::Part& part) {
+    if (!source) {
+      if (next_file == wanted.backups_size()) return false;
+      source = file.emplace(wanted.backups(next_file++)).Open();
+      part.set_is_first(true);
+    }
+    std::string& data = *part.mutable_data();
+    data.resize(kPartBytes);
+    data.resize(source->Read(data));
+    if (data.empty()) source.reset();
+    return true;
+  };
+  PrintRestored(invocation, invocation.client().WithDatabase("").Restore(begin, next_part),
+                "the database " + name);
+}
+
 void RunRestore(Invocation& invocation) {
   const Arguments& arguments = invocation.arguments();
   offline::Request request = OfflineRequest(arguments, "");
@@ -57,20 +98,18 @@ void RunRestore(Invocation& invocation) {
     return invocation.printer().Print(
         {{"epoch", epoch}}, fmt::format("The backups are whole, and restore epoch {}.", epoch));
   }
-  if (!arguments.Last("--data-dir"))
-    throw BadInput("--data-dir is required: it names the directory to restore into.");
-  request.set_directory(*DataDirOf(arguments));
+  if (!arguments.Last("--data-dir") && !arguments.Last("--database")) {
+    throw BadInput(
+        "--data-dir is required: it names the directory to restore into. Or name a new "
+        "database of a running server with --database.");
+  }
+  const std::optional<std::string> directory = DataDirOf(arguments);
+  if (!directory)
+    return RestoreIntoServer(invocation, request.restore(), *arguments.Last("--database"));
+  request.set_directory(*directory);
+
   const InterruptGuard guard("The restore is not complete. Run it again.");
-  const offline::Restored result = CallOffline(request).restored();
-  invocation.printer().Print(
-      {{"epoch", result.epoch()},
-       {"nodes", result.nodes()},
-       {"relationships", result.relationships()},
-       {"encrypted", RawJson{result.encrypted() ? "true" : "false"}}},
-      fmt::format("Restored epoch {}, with {} and {}, into {}{}.", result.epoch(),
-                  FormatCount(result.nodes(), "node"),
-                  FormatCount(result.relationships(), "relationship"),
-                  Printable(request.directory()), result.encrypted() ? ", encrypted" : ""));
+  PrintRestored(invocation, CallOffline(request).restored(), *directory);
 }
 
 }  // namespace
@@ -94,9 +133,11 @@ Command RestoreCommand() {
       .summary = "Make a database of backups",
       .options = options,
       .notes =
-          "It asks no server: run it on the server's machine, as the user that nexusd runs as.\n"
+          "With --database, it sends the backups to a running server, which makes that database.\n"
+          "With --data-dir, run it on the server's machine, as the user that nexusd runs as.\n"
           "The backups are checked first. With a key, the new database is encrypted.",
-      .examples = {"nexus restore sunday.backup --data-dir data",
+      .examples = {"nexus restore sunday.backup --database sunday",
+                   "nexus restore sunday.backup --data-dir data",
                    "nexus restore *.backup --data-dir data --overwrite --until-epoch 41872"},
       .run = RunRestore};
 }

@@ -30,6 +30,7 @@ namespace nexus::cli {
   EACH(CompactCommand)       \
   EACH(RotateKeyCommand)     \
   EACH(InspectCommand)       \
+  EACH(DatabaseCommand)      \
   EACH(UserCommand)          \
   EACH(TokenCommand)         \
   EACH(RequestCommand)       \

@@ -25,7 +25,7 @@ void StartShell(Invocation& invocation) {
   const client::Client client = invocation.client();
   Session session(client, invocation.printer(), std::move(parameters));
   if (isatty(STDIN_FILENO) == 0) return RunScript(session, "standard input", ReadTextFile("-"));
-  RunShell(session, client, invocation.printer(), HistoryPathOf(invocation.arguments()));
+  RunShell(session, invocation.printer(), HistoryPathOf(invocation.arguments()));
 }
 
 }  // namespace

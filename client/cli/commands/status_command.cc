@@ -31,6 +31,7 @@ Record General(const v1::GetStatusResponse& status) {
           {"max_memory_bytes", status.max_memory_bytes()},
           {"server_version", status.server_version()},
           {"format_version", uint64_t{status.format_version()}},
+          {"database", status.database()},
           {"database_id", status.database_id()},
           {"uptime_seconds", status.uptime_seconds()},
           {"read_only_reason", status.read_only_reason()}};
@@ -69,6 +70,7 @@ void PrintForPeople(Printer& printer, const v1::GetStatusResponse& status) {
                                    FormatBytes(status.max_memory_bytes()))});
   table.Add({"cache", fmt::format("{} of {}", FormatBytes(status.cache().resident_bytes()),
                                   FormatBytes(status.cache().capacity_bytes()))});
+  table.Add({"database", Printable(status.database())});
   table.Add({"server", fmt::format("{}, up {} s", Printable(status.server_version()),
                                    FormatCount(status.uptime_seconds()))});
   if (!status.read_only_reason().empty()) {

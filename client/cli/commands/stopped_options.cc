@@ -48,6 +48,11 @@ offline::Request OfflineRequest(const Arguments& arguments, const std::string& d
 std::optional<std::string> DataDirOf(const Arguments& arguments) {
   std::optional<std::string> directory = arguments.Last("--data-dir");
   if (directory && directory->empty()) throw BadInput("--data-dir is empty.");
+  if (directory && arguments.Last("--database")) {
+    throw BadInput(
+        "--database is for a running server. With --data-dir, name the database's own "
+        "directory, which SHOW DATABASES YIELD name, directory shows.");
+  }
   if (!directory && NamesKey(arguments))
     throw BadInput("A key is of use only with --data-dir: a server has its own.");
   return directory;

@@ -35,6 +35,7 @@ constexpr CountKind kCountKinds[] = {
     NEXUS_COUNT(indexes_removed, "removed", "index", "indexes"),
     NEXUS_COUNT(constraints_added, "added", "constraint", "constraints"),
     NEXUS_COUNT(constraints_removed, "removed", "constraint", "constraints"),
+    NEXUS_COUNT(system_updates, "made", "system update", "system updates"),
 };
 #undef NEXUS_COUNT
 

@@ -20,7 +20,8 @@ constexpr std::string_view kHelp =
   :params                     List the parameters
   :begin [read]               Begin a transaction; one that can write holds the database's writer
   :commit, :rollback          End it
-  :exit, :quit                Leave, rolling back any transaction
+  :use [DATABASE]             Go on in another database, or in the home database
+:exit, :quit                Leave, rolling back any transaction
 )";
 
 }  // namespace
@@ -63,6 +64,7 @@ void Session::RunCommand(std::string_view text) {
                    QuotedExcerpt(name.empty() ? text : name));
   }
   if (name == ":begin") return Begin(absl::AsciiStrToLower(argument));
+  if (name == ":use") return Use(std::move(argument));
   if (name.starts_with(":param")) {
     if (argument.empty()) return ListParameters();
     if (argument == "clear") return request_.clear_parameters();
@@ -124,6 +126,17 @@ void Session::End(bool commits) {
   transaction->Commit();
   committed_.statements += uncommitted_.statements;
   AddCounts(uncommitted_.counts, committed_.counts);
+}
+
+void Session::Use(std::string name) {
+  if (state_ != State::kNoTransaction) {
+    throw client::Error(v1::ERROR_CODE_INVALID_STATE,
+                        "A transaction stays in its database. End it with :commit or :rollback.");
+  }
+  if (name.size() > 2 && name.starts_with('`') && name.ends_with('`'))
+    name = name.substr(1, name.size() - 2);
+  CancellableClient().WithDatabase(name).GetStatus();  // So that a wrong name changes nothing.
+  client_ = client_.WithDatabase(std::move(name));
 }
 
 // The server works the values out, apart from any transaction, which a mistake would end.

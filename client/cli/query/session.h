@@ -16,7 +16,7 @@ namespace nexus::cli {
 class Session {
  public:
   static constexpr auto kCommands = std::to_array<std::string_view>(
-      {":begin", ":commit", ":rollback", ":param", ":params", ":help", ":exit", ":quit"});
+      {":begin", ":commit", ":rollback", ":param", ":params", ":use", ":help", ":exit", ":quit"});
 
   enum class State : uint8_t {
     kNoTransaction,
@@ -38,6 +38,7 @@ class Session {
 
   Session(client::Client client, Printer& printer, PropertyMap parameters);
 
+  const client::Client& client() const { return client_; }
   State state() const { return state_; }
   bool has_exited() const { return has_exited_; }
   const Writes& committed() const { return committed_; }
@@ -53,10 +54,11 @@ class Session {
   client::Client CancellableClient();
   void Begin(std::string_view mode);
   void End(bool commits);
+  void Use(std::string name);
   void SetParameters(std::string_view argument);
   void ListParameters();
 
-  const client::Client client_;
+  client::Client client_;
   Printer& printer_;
   v1::QueryRequest request_;  // Keeps the parameters.
   State state_ = State::kNoTransaction;

@@ -3,6 +3,7 @@
 #include <absl/strings/ascii.h>
 #include <fmt/format.h>
 
+#include <re2/re2.h>
 #include "client/cli/output/progress.h"
 #include "client/cli/query/result_printer.h"
 #include "client/cli/query/script.h"
@@ -22,14 +23,27 @@ bool IsComplete(std::string_view text) {
   return true;
 }
 
+// Someone who cannot use the home database can still go to another, or start it.
+std::string Greeting(client::Client client) {
+  try {
+    const v1::GetStatusResponse status = client.GetStatus();
+    return fmt::format("Nexus {}, with {} nodes and {} relationships.", status.server_version(),
+                       status.nodes(), status.relationships());
+  } catch (const client::Error& error) {
+    if (!client.database().empty()) throw;
+    client.WithDatabase("system").GetStatus();
+    return fmt::format("{} :use chooses a database.", error.what());
+  }
+}
+
 class Shell {
  public:
-  Shell(Session& session, const client::Client& client, Printer& printer,
-        const std::filesystem::path& history_path)
+  Shell(Session& session, Printer& printer, const std::filesystem::path& history_path)
       : session_(session),
         printer_(printer),
-        editor_(interrupts_, history_path, [this, &client](std::string_view line) {
-          Completions found = CompleteCypher(entry_ + std::string(line), session_, client);
+        editor_(interrupts_, history_path, [this](std::string_view line) {
+          Completions found =
+              CompleteCypher(entry_ + std::string(line), session_, session_.client());
           return found.replaced_bytes <= line.size() ? found : Completions();
         }) {}
 
@@ -58,14 +72,18 @@ class Shell {
     const char* mark = state == Session::State::kNoTransaction   ? ""
                        : state == Session::State::kInTransaction ? "*"
                                                                  : "!";
-    return fmt::format("{}{}> ", entry_.empty() ? "nexus" : "  ...", mark);
+    const std::string& database = session_.client().database();
+    const std::string place = database.empty() ? "nexus" : database;
+    return fmt::format("{}{}> ", entry_.empty() ? place : "  ...", mark);
   }
 
   // A failure drops the rest of the entry.
   void RunEntry(const std::string& entry) {
     const std::string trimmed(absl::StripTrailingAsciiWhitespace(entry));
     if (trimmed.empty()) return;
-    editor_.Remember(trimmed);
+    // The history is a plain file.
+    static const RE2 kSetsPassword(R"((?i)\bSET\s+(\w+\s+)?PASSWORD\s+(FROM\s+)?['"])");
+    if (!RE2::PartialMatch(trimmed, kSetsPassword)) editor_.Remember(trimmed);
     const Interrupts::Watch watch(interrupts_, [this] { session_.Cancel(); });
     for (std::string_view rest = entry; !session_.has_exited();) {
       const std::optional<ScriptPiece> piece = TakePiece(rest);
@@ -109,14 +127,9 @@ class Shell {
 
 }  // namespace
 
-void RunShell(Session& session, const client::Client& client, Printer& printer,
-              const std::filesystem::path& history_path) {
-  const v1::GetStatusResponse status = client::Client(client).GetStatus();
-  Note(
-      fmt::format("Nexus {}, with {} nodes and {} relationships. End a statement with a semicolon; "
-                  ":help lists the commands.",
-                  status.server_version(), status.nodes(), status.relationships()));
-  Shell(session, client, printer, history_path).Run();
+void RunShell(Session& session, Printer& printer, const std::filesystem::path& history_path) {
+  Note(Greeting(session.client()) + " End a statement with a semicolon; :help lists the commands.");
+  Shell(session, printer, history_path).Run();
 }
 
 }  // namespace nexus::cli

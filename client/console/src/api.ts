@@ -1,5 +1,5 @@
 // The server's JSON API.
-import { parseJson, type Value } from "./values";
+import { parseJson, textOf, type Value } from "./values";
 
 export interface Position {
   line: number;
@@ -43,6 +43,7 @@ export interface Status {
   types: Record<string, number>;
   server_version: string;
   read_only_reason: string;
+  database: string;
   user: string;
   role: string;
 }
@@ -59,7 +60,14 @@ export interface Statement {
 
 // Not a cookie, which the browser would also attach to what other sites ask of it.
 const TOKEN = "nexus.token";
+const DATABASE = "nexus.database";
 export const session = new EventTarget();
+
+/** For this tab's later requests. With no name, they use the user's home database. */
+export function chooseDatabase(name?: string): void {
+  if (name) sessionStorage.setItem(DATABASE, name);
+  else sessionStorage.removeItem(DATABASE);
+}
 
 function checked(line: string): unknown {
   const parsed = parseJson(line) as {
@@ -73,6 +81,8 @@ async function send(path: string, body?: string, signal?: AbortSignal): Promise<
   const token = sessionStorage.getItem(TOKEN);
   const headers = new Headers(body ? { "Content-Type": "application/json" } : {});
   if (token) headers.set("Authorization", `Bearer ${token}`);
+  const database = sessionStorage.getItem(DATABASE);
+  if (database) headers.set("Nexus-Database", database);
   const response = await fetch(path, {
     method: body ? "POST" : "GET",
     headers,
@@ -111,6 +121,7 @@ export function logOut(): void {
   const headers = { Authorization: `Bearer ${sessionStorage.getItem(TOKEN) ?? ""}` };
   // With keepalive, the request outlives a tab that is closed at once.
   fetch("v1/logout", { method: "POST", headers, keepalive: true }).catch(() => undefined);
+  chooseDatabase();
   forgetSession();
 }
 
@@ -134,6 +145,14 @@ export async function query(
 ): Promise<Answer> {
   const response = await send("v1/query", bodyOf(statement, { max_rows: maxRows }), signal);
   return checked(await response.text()) as Answer;
+}
+
+/** The names of the running databases that the user may see, the home database first. */
+export async function databases(): Promise<string[]> {
+  const text = `SHOW DATABASES YIELD name, home, type, currentStatus WHERE currentStatus = 'online'
+    RETURN name ORDER BY home DESC, type, name`;
+  const response = await send("v1/query", bodyOf({ text }, { database: "system" }));
+  return (checked(await response.text()) as Answer).rows.map(([name = null]) => textOf(name));
 }
 
 /** Ends only by throwing. */

@@ -23,8 +23,9 @@ export class Catalog extends EventTarget {
   async refresh(): Promise<void> {
     try {
       this.status = await status();
-      this.keys = await names("CALL db.propertyKeys()");
-      if (this.functions.length === 0) {
+      const hasGraph = this.status.database !== "system";
+      if (hasGraph) this.keys = await names("CALL db.propertyKeys()");
+      if (hasGraph && this.functions.length === 0) {
         this.procedures = await names("SHOW PROCEDURES YIELD name");
         this.functions = await names("SHOW FUNCTIONS YIELD name");
       }

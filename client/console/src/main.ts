@@ -1,6 +1,7 @@
-import { logOut, ServerError, session, status, type Status } from "./api";
+import { chooseDatabase, databases, logOut, ServerError, session, status, type Status } from "./api";
 import { Catalog } from "./catalog";
 import { button, el, logo, problem, Slot, type View } from "./dom";
+import { databasePicker } from "./pages/database_picker";
 import { loginPage } from "./pages/login_page";
 import { Metrics } from "./pages/metrics";
 import { monitorPage } from "./pages/monitor_page";
@@ -9,6 +10,11 @@ import { SchemaPage } from "./pages/schema_page";
 import "./style.css";
 
 const RETRY_MS = 2000;
+
+function describeUser({ user, role }: Status): string {
+  if (!user) return "No login";
+  return ["reader", "writer", "admin"].includes(role) ? `${user} (${role})` : user;
+}
 
 function workspace(first: Status): View {
   const catalog = new Catalog(first);
@@ -35,13 +41,17 @@ function workspace(first: Status): View {
   const who = el(
     "span",
     "muted summary",
-    `${first.user ? `${first.user} (${first.role})` : "No login"} · version ${first.server_version}`,
+    `${describeUser(first)} · version ${first.server_version}`,
   );
   const header = el(
     "header",
     "",
     logo(),
     el("nav", "", ...links),
+    databasePicker(catalog, (name) => {
+      chooseDatabase(name);
+      void start();
+    }),
     who,
     first.user !== "" && button("plain", logOut, "Log out"),
   );
@@ -58,9 +68,21 @@ function workspace(first: Status): View {
 
 const screen = new Slot(document.body);
 
+/** Of the chosen database. If that is gone, stopped or not the user's, it chooses another. */
+async function usableStatus(): Promise<Status> {
+  try {
+    return await status();
+  } catch (error) {
+    const codes = ["NOT_FOUND", "PERMISSION_DENIED", "UNAVAILABLE"];
+    if (!(error instanceof ServerError) || !codes.includes(error.code)) throw error;
+    chooseDatabase((await databases())[0]);
+    return status();
+  }
+}
+
 async function start(): Promise<void> {
   try {
-    screen.show(workspace(await status()));
+    screen.show(workspace(await usableStatus()));
   } catch (error) {
     if (error instanceof ServerError && error.code === "UNAUTHENTICATED") return;
     screen.show({ element: el("div", "card login", logo(), problem(error)) });

@@ -3,8 +3,8 @@
 namespace nexus::rpc {
 namespace {
 
-using AccountEdit = std::function<void(service::AccountChange&)>;
-using AccountPreview = std::function<void(service::Accounts&)>;
+using Edit = service::AccessControl::Edit;
+using service::SystemCatalog;
 
 constexpr v1::Role EncodeRole(service::Role role) { return static_cast<v1::Role>(role); }
 static_assert(EncodeRole(service::Role::kReader) == v1::ROLE_READER);
@@ -24,7 +24,8 @@ uint64_t EncodeTime(service::WallTime time) { return time.time_since_epoch().cou
 
 void Encode(const service::User& user, v1::User& encoded) {
   encoded.set_name(user.name);
-  encoded.set_role(EncodeRole(user.role));
+  encoded.set_role(EncodeRole(user.role()));
+  for (const std::string& role : user.roles) encoded.add_roles(role);
   encoded.set_created_unix_seconds(EncodeTime(user.created));
 }
 
@@ -78,14 +79,10 @@ Task<> CreateUser(Server& server, Request& request, const v1::CreateUserRequest&
   service::CheckUserName(message.name());
   if (!role) throw Error(ErrorCode::kInvalidArgument, "A new user needs a role.");
   const std::string hash = co_await server.access().Hash(request, message.password());
-  const AccountEdit create = [&](service::AccountChange& change) {
-    Encode(change.CreateUser(message.name(), *role, hash), *response.mutable_user());
+  const Edit create = [&](SystemCatalog& catalog) {
+    Encode(service::CreateUser(catalog, message.name(), *role, hash), *response.mutable_user());
   };
-  // The first user ends the calls that came without credentials.
-  const AccountPreview preview = [&](service::Accounts& accounts) {
-    accounts.users.try_emplace(message.name(), service::User{message.name(), *role, hash});
-  };
-  co_await server.access().Change(request, create, preview);
+  co_await server.access().Change(request, create);
 }
 
 Task<> UpdateUser(Server& server, Request& request, const v1::UpdateUserRequest& message,
@@ -98,35 +95,27 @@ Task<> UpdateUser(Server& server, Request& request, const v1::UpdateUserRequest&
   }
   std::optional<std::string> hash;
   if (message.has_password()) hash = co_await server.access().Hash(request, message.password());
-  const AccountEdit update = [&](service::AccountChange& change) {
-    Encode(change.UpdateUser(message.name(), role, hash), *response.mutable_user());
+  const Edit update = [&](SystemCatalog& catalog) {
+    service::User& user = service::RequireUser(catalog, message.name());
+    if (role) user.set_role(*role);
+    if (hash) user.password_hash = *hash;
+    Encode(user, *response.mutable_user());
   };
-  const AccountPreview preview = [&](service::Accounts& accounts) {
-    const auto user = accounts.users.find(message.name());
-    if (user == accounts.users.end()) return;
-    user->second.role = role.value_or(user->second.role);
-    if (hash) user->second.password_hash = *hash;
-  };
-  co_await server.access().Change(request, update, preview);
+  co_await server.access().Change(request, update);
 }
 
 Task<> DeleteUser(Server& server, Request& request, const v1::DeleteUserRequest& message,
                   v1::DeleteUserResponse&) {
   request.set_audit_subject(Subject(message.name()));
-  const AccountEdit remove = [&](service::AccountChange& change) {
-    change.DeleteUser(message.name());
-  };
-  const AccountPreview preview = [&](service::Accounts& accounts) {
-    accounts.users.erase(message.name());
-  };
-  co_await server.access().Change(request, remove, preview);
+  const Edit remove = [&](SystemCatalog& catalog) { service::DeleteUser(catalog, message.name()); };
+  co_await server.access().Change(request, remove);
 }
 
 Task<> ListUsers(Server& server, Request& request, const v1::ListUsersRequest&,
                  v1::ListUsersResponse& response) {
   co_await request.Yield();
-  const std::shared_ptr<const service::Accounts> accounts = server.access().accounts();
-  for (const auto& [name, user] : accounts->users) Encode(user, *response.add_users());
+  const std::shared_ptr<const service::SystemCatalog> catalog = server.access().catalog();
+  for (const auto& [name, user] : catalog->users) Encode(user, *response.add_users());
 }
 
 Task<> CreateToken(Server& server, Request& request, const v1::CreateTokenRequest& message,
@@ -135,34 +124,30 @@ Task<> CreateToken(Server& server, Request& request, const v1::CreateTokenReques
                                   DecodeRole(message.role()), message.description(),
                                   message.lifetime_seconds()};
   request.set_audit_subject(Subject(order.user, order.role));
-  const AccountEdit create = [&](service::AccountChange& change) {
-    const service::Token token = change.CreateToken(order, *response.mutable_secret());
+  const Edit create = [&](SystemCatalog& catalog) {
+    const service::Token token = service::CreateToken(catalog, order, *response.mutable_secret());
     Encode(token, *response.mutable_token());
     request.set_audit_subject(
         fmt::format("token {}, {}", token.id, Subject(token.user, token.role)));
   };
-  const AccountPreview preview;  // Nobody loses anything.
-  co_await server.access().Change(request, create, preview);
+  co_await server.access().Change(request, create);
 }
 
 Task<> RevokeToken(Server& server, Request& request, const v1::RevokeTokenRequest& message,
                    v1::RevokeTokenResponse&) {
-  const AccountEdit revoke = [&](service::AccountChange& change) {
-    change.RevokeToken(message.id());
+  const Edit revoke = [&](SystemCatalog& catalog) {
+    service::RevokeToken(catalog, message.id());
     request.set_audit_subject("token " + message.id());  // Only now is it known to be no secret.
   };
-  const AccountPreview preview = [&](service::Accounts& accounts) {
-    accounts.tokens.erase(message.id());
-  };
-  co_await server.access().Change(request, revoke, preview);
+  co_await server.access().Change(request, revoke);
 }
 
 Task<> ListTokens(Server& server, Request& request, const v1::ListTokensRequest& message,
                   v1::ListTokensResponse& response) {
   co_await request.Yield();
-  const std::shared_ptr<const service::Accounts> accounts = server.access().accounts();
-  if (!message.user().empty()) service::RequireUser(*accounts, message.user());
-  for (const auto& [id, token] : accounts->tokens) {
+  const std::shared_ptr<const service::SystemCatalog> catalog = server.access().catalog();
+  if (!message.user().empty()) service::RequireUser(*catalog, message.user());
+  for (const auto& [id, token] : catalog->tokens) {
     if (message.user().empty() || token.user == message.user()) {
       Encode(token, *response.add_tokens());
     }

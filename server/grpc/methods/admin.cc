@@ -35,6 +35,7 @@ Task<> GetStatus(Database& database, Request&, const v1::GetStatusRequest&,
   response.set_server_version(NEXUS_VERSION);
   response.set_format_version(status.format_version);
   response.set_database_id(status.database_id);
+  response.set_database(database.name());
   response.set_uptime_seconds(static_cast<uint64_t>(database.server().uptime().count()));
   response.set_checkpoint_epoch(Raw(status.checkpoint_epoch));
   response.set_wal_bytes(status.wal_bytes);
@@ -63,8 +64,8 @@ Task<> Checkpoint(Database& database, Request& request, const v1::CheckpointRequ
 
 Task<> Inspect(Database& database, Request& request, const v1::InspectRequest& message,
                v1::InspectResponse& response) {
-  co_await request.Yield();
-  EncodeItems(nexus::Inspect(database.GetSnapshot(), DecodeTarget(message)), response);
+  nexus::Database* store = co_await database.EnterMaintenance(request);
+  EncodeItems(nexus::Inspect(store->GetSnapshot(), DecodeTarget(message)), response);
 }
 
 Task<> ListRequests(Server& server, Request&, const v1::ListRequestsRequest&,
@@ -82,6 +83,7 @@ Task<> ListRequests(Server& server, Request&, const v1::ListRequestsRequest&,
     encoded.set_writer(EncodeWriterUse(open->writer_use()));
     encoded.set_stopping(open->stop_reason() != Request::StopReason::kNone);
     encoded.set_query(open->query());
+    encoded.set_database(open->database());
   }
   co_return;
 }

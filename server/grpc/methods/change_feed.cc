@@ -1,6 +1,7 @@
 #include "server/grpc/methods/change_feed.h"
 
 #include "server/grpc/methods/read.h"
+#include "storage/feed/visible_commits.h"
 
 namespace nexus::rpc {
 namespace {
@@ -27,15 +28,17 @@ void CheckFilter(const v1::WatchRequest& message, const Limits& limits) {
 
 void ChangeFeed::Begin(Part& part) {
   CheckFilter(message_, database_.limits());
-  part.set_database_id(database_.GetStatus().database_id);
+  part.set_database_id(database_.id());
   if (!message_.database_id().empty() && message_.database_id() != part.database_id()) {
     throw Error(ErrorCode::kHistoryUnavailable,
                 "This is database {}, not {}. Begin again, with a snapshot.", part.database_id(),
                 Quoted(message_.database_id()))
         .Because("OtherDatabase");
   }
-  watcher_ =
-      database_.WatchCommits(request_, InterestOf(message_), CommitWatcher::Detail::kLatestOnly);
+  // Under access rules, a change to a node can show or hide relationships of any type.
+  const Interest interest =
+      database_.is_restricted() ? Interest{.in_everything = true} : InterestOf(message_);
+  watcher_ = database_.WatchCommits(request_, interest, CommitWatcher::Detail::kLatestOnly);
   Snapshot latest = database_.GetSnapshot(request_);
   whole_ = message_.has_after_epoch() ? Epoch{message_.after_epoch()} : latest.epoch();
   if (whole_ > latest.epoch()) {
@@ -47,7 +50,8 @@ void ChangeFeed::Begin(Part& part) {
 }
 
 Task<bool> ChangeFeed::Next(Part& part) {
-  const bool is_filtered = !message_.labels().empty() || !message_.types().empty();
+  const bool is_filtered =
+      !message_.labels().empty() || !message_.types().empty() || database_.is_restricted();
   bool is_due = !reader_;
   if (is_due) Begin(part);
   if (snapshot_) {
@@ -77,6 +81,7 @@ Task<bool> ChangeFeed::Next(Part& part) {
 Task<bool> ChangeFeed::Fetch() {
   if (!commits_.empty()) co_return true;
   watcher_->Take();  // From here on, a commit wakes the request again.
+  if (database_.is_restricted()) co_return co_await FetchVisible();
   std::optional<std::vector<SharedCommit>> read = reader_->ReadRecent();
   if (!read) {
     co_await database_.server().query_threads().TurnFor(request_);
@@ -84,6 +89,34 @@ Task<bool> ChangeFeed::Fetch() {
   }
   commits_.assign(read->begin(), read->end());
   co_return !commits_.empty();
+}
+
+Task<bool> ChangeFeed::FetchVisible() {
+  const Snapshot latest = database_.GetSnapshot(request_);
+  if (latest.epoch() == whole_) co_return false;
+  request_.job().Reset();
+  co_await database_.server().query_threads().TurnFor(request_);
+  // Their entities take several times as much while they are undone.
+  const uint64_t max_bytes = database_.settings().max_query_bytes / 8;
+  for (uint64_t bytes = 0; unfiltered_.empty() || unfiltered_.back()->epoch < latest.epoch();) {
+    std::optional<std::vector<SharedCommit>> read = reader_->ReadRecent();
+    if (!read) read = reader_->ReadFromFiles(request_.cancellation());
+    if (read->empty()) co_return false;  // The watcher is about to hear of them.
+    for (const SharedCommit& commit : *read)
+      bytes += unfiltered_.emplace_back(commit)->changes.size();
+    request_.Check();
+    if (bytes <= max_bytes) continue;
+    throw Error(ErrorCode::kHistoryUnavailable,
+                "A feed under access rules cannot be further behind than an eighth of "
+                "max_query_bytes. Begin again, with a snapshot.");
+  }
+  const auto end = std::ranges::find_if(
+      unfiltered_, [&](const SharedCommit& commit) { return commit->epoch > latest.epoch(); });
+  const std::vector<SharedCommit> visible =
+      VisibleCommits({unfiltered_.begin(), end}, latest, request_.cancellation());
+  unfiltered_.erase(unfiltered_.begin(), end);
+  commits_.assign(visible.begin(), visible.end());
+  co_return true;
 }
 
 void ChangeFeed::Encode(Part& part) {
@@ -106,7 +139,8 @@ void ChangeFeed::Encode(Part& part) {
       });
     }
     offset_ = commit.changes.size() - changes.rest().size();
-    if (!out.changes().empty() || (changes.at_end() && (is_begun_ || filter.takes_all()))) {
+    if (!out.changes().empty() ||
+        (changes.at_end() && (is_begun_ || (filter.takes_all() && !names.is_restricted())))) {
       out.set_epoch(Raw(commit.epoch));
       out.set_time_unix_micros(commit.time_micros);
       out.set_more(!changes.at_end());

@@ -24,6 +24,8 @@ class ChangeFeed {
   void Begin(Part& part);
   // Returns whether there are commits in hand.
   Task<bool> Fetch();
+  // Likewise, for a restricted view.
+  Task<bool> FetchVisible();
   // Encodes a bounded amount of them.
   void Encode(Part& part);
 
@@ -34,6 +36,7 @@ class ChangeFeed {
   std::optional<FeedSnapshot> snapshot_;
   std::optional<CommitReader> reader_;
   std::deque<SharedCommit> commits_;
+  std::vector<SharedCommit> unfiltered_;  // For a restricted view, those that follow `commits_`.
   // Of the first commit: how far it has been read, and whether a part has had some of it.
   size_t offset_ = 0;
   bool is_begun_ = false;

@@ -89,7 +89,8 @@ Task<> GetCodeStats(Database& database, Request& request, const v1::GetCodeStats
     out.set_symbols(out.symbols() + degree(file, graph.defines()));
     out.set_imports(out.imports() + degree(file, graph.imports()));
   }
-  if (const IndexDefinition* index = graph.content_index()) {
+  if (const IndexDefinition* index = graph.content_index();
+      index != nullptr && !snapshot.is_restricted()) {
     response.set_index_bytes(text::FindVersion(snapshot.state(), *index)->bytes());
   }
   response.set_epoch(Raw(snapshot.epoch()));

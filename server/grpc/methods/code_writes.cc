@@ -52,6 +52,7 @@ bool HasGraph(const Snapshot& snapshot, std::string_view name) {
 
 Task<> UpdateCode(Database& database, Request& request, const v1::UpdateCodeRequest& message,
                   v1::UpdateCodeResponse& response) {
+  database.RequireSeeingAll("UpdateCode");
   co_await database.server().query_threads().TurnFor(request);
   Validate(message);
   const bool parses = message.graph() || HasGraph(database.GetSnapshot(), message.repository());
@@ -80,6 +81,7 @@ Task<> UpdateCode(Database& database, Request& request, const v1::UpdateCodeRequ
 
 Task<> DropCode(Database& database, Request& request, const v1::DropCodeRequest& message,
                 v1::DropCodeResponse& response) {
+  database.RequireSeeingAll("DropCode");
   const uint64_t max_bytes =
       std::min(kDroppedBytesInTransaction, database.limits().max_transaction_bytes / 16);
   bool is_gone = false;

@@ -118,7 +118,7 @@ class RelationshipSource {
  private:
   size_t ReadByType() {
     std::array<RelId, kBatchSize> ids;
-    const size_t count = type_index::Read(view_.state(), types_.filter().types(), from_, ids);
+    const size_t count = type_index::Read(view_.indexes(), types_.filter().types(), from_, ids);
     for (size_t i = 0; i < count; ++i) batch_[i] = view_.FindRelationship(ids[i]).value();
     return count;
   }

@@ -2,6 +2,8 @@
 
 #include "base/database_id.h"
 #include "server/grpc/methods/report_codec.h"
+#include "server/service/access/stored_catalog.h"
+#include "storage/keys/key_cache.h"
 
 namespace nexus::rpc {
 namespace {
@@ -34,10 +36,12 @@ Task<> RebuildIndexes(Database& database, Request& request, const v1::RebuildInd
   store->RebuildIndexes(request.cancellation());
 }
 
-Task<> RotateKey(Database& database, Request& request, const v1::RotateKeyRequest&,
+Task<> RotateKey(Server& server, Request& request, const v1::RotateKeyRequest&,
                  v1::RotateKeyResponse& response) {
-  nexus::Database* store = co_await database.EnterMaintenance(request);
-  response.set_changed(store->RotateKey());
+  co_await server.maintenance_threads().Enter();
+  request.Check();
+  server.settings().database.encryption_key.cache->Refresh();
+  response.set_changed(server.databases().RotateKeys());
 }
 
 Task<Backup> Backup::Begin(Database& database, Request& request, const v1::BackupRequest& message) {
@@ -54,8 +58,14 @@ Task<Backup> Backup::Begin(Database& database, Request& request, const v1::Backu
   nexus::Database* store = co_await database.EnterMaintenance(request);
   std::optional<Snapshot> snapshot;
   if (!base) snapshot = database.GetSnapshot(request);
-  co_return Backup(database, request, std::move(snapshot),
-                   store->BeginBackup(base, request.cancellation()));
+  BackupStream stream = store->BeginBackup(base, request.cancellation());
+  const std::shared_ptr<const service::SystemCatalog> catalog =
+      database.server().access().catalog();
+  if (database.name() == service::kDefaultDatabase &&
+      service::Rights::Of(*catalog, request.caller()).Has(service::Right::kServer)) {
+    stream.Attach(service::AccountsToAttach(*catalog));
+  }
+  co_return Backup(database, request, std::move(snapshot), std::move(stream));
 }
 
 Task<bool> Backup::Next(v1::BackupResponse& response) {
@@ -72,7 +82,7 @@ Task<bool> Backup::Next(v1::BackupResponse& response) {
   response.set_bytes_read(stream_.bytes_read());
   response.set_total_bytes(stream_.bytes_to_read());
   if (std::exchange(is_first_, false)) {
-    response.mutable_end()->set_database_id(database_.GetStatus().database_id);
+    response.mutable_end()->set_database_id(database_.id());
     response.mutable_end()->set_epoch(Raw(stream_.epoch()));
   }
   co_return true;

@@ -13,7 +13,7 @@ Task<> Compact(Database& database, Request& request, const v1::CompactRequest& m
 Task<> RebuildIndexes(Database& database, Request& request,
                       const v1::RebuildIndexesRequest& message,
                       v1::RebuildIndexesResponse& response);
-Task<> RotateKey(Database& database, Request& request, const v1::RotateKeyRequest& message,
+Task<> RotateKey(Server& server, Request& request, const v1::RotateKeyRequest& message,
                  v1::RotateKeyResponse& response);
 
 // A backup, as responses that fit the least max_message_bytes.

@@ -30,6 +30,7 @@ class QueryAnswer {
   Task<bool> Next(v1::QueryResponse& part);
   // After a part that more follow: whether the statement's writes are on disk.
   bool has_committed() const { return held_ != nullptr; }
+  bool is_command() const { return run_.is_command(); }
 
  private:
   // The parts after the first of a statement that commits, which are all made before it does.

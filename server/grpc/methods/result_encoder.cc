@@ -109,6 +109,7 @@ void EncodeCounts(const cypher::UpdateCounts& counts, v1::UpdateCounts& out) {
   out.set_indexes_removed(counts.indexes_removed);
   out.set_constraints_added(counts.constraints_added);
   out.set_constraints_removed(counts.constraints_removed);
+  out.set_system_updates(counts.system_updates);
 }
 
 void EncodeWarning(const cypher::Warning& warning, std::string_view text, v1::QueryWarning& out) {

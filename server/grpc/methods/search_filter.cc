@@ -82,6 +82,10 @@ IdSet SearchFilter::RunQuery(const v1::QueryRequest& message, const ReadContext&
   cypher::Query query(context.database.engine(), message.text(), parameters, view_,
                       context.request.cancellation());
   if (query.access() != cypher::Query::Access::kRead) throw ReadOnlyTransaction::Refusal();
+  const cypher::admin::Needs& needs = query.needs();
+  if (!needs.database.empty())
+    throw Error(ErrorCode::kInvalidArgument, "A filter's query cannot have USE.");
+  context.database.Require(needs.rights, "LOAD CSV");
   if (query.column_names().size() != 1) throw wrong(fmt::format("{}", query.column_names().size()));
   query.Start(transaction, context.request.cancellation());
   IdSet ids;

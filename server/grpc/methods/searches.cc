@@ -54,7 +54,7 @@ class IndexSearch : public Read {
 
   Progress TryNearest(const Floats& vector, google::protobuf::RepeatedPtrField<v1::Hit>& out) {
     return Try([&](const SearchFilter& filter, Tick tick) {
-      for (const Hit& hit : hnsw::FindNearest(state(), index_, Nearest(vector, filter), tick)) {
+      for (const Hit& hit : hnsw::FindNearest(indexes(), index_, Nearest(vector, filter), tick)) {
         Add(hit, *out.Add());
       }
     });
@@ -73,7 +73,7 @@ class IndexSearch : public Read {
     CheckResultSize(result_bytes_ += ListedBytes(out) + more_bytes);
   }
 
-  const GraphState& state() const { return context_.view.state(); }
+  IndexView indexes() const { return context_.view.indexes(); }
 
   const Message& message_;
   const IndexDefinition& index_;
@@ -161,7 +161,7 @@ class SearchText final : public IndexSearch<v1::SearchTextRequest> {
       };
       const fulltext::Search search{
           message_.text(), SyntaxOf(message_.syntax()), message_.k(), {}, accepts};
-      for (const Hit& hit : fulltext::FindBest(state(), index_, search, tick)) {
+      for (const Hit& hit : fulltext::FindBest(indexes(), index_, search, tick)) {
         Add(hit, *response.add_hits());
       }
     });
@@ -184,14 +184,14 @@ class SearchHybrid final : public IndexSearch<v1::SearchHybridRequest> {
     return Try([&](const SearchFilter& filter, Tick tick) {
       const hybrid::Search search{
           index_,
-          RequireIndex(*state().schema, IndexKind::kFullText, message_.text_index()),
+          context_.view.RequireIndex(IndexKind::kFullText, message_.text_index()),
           Nearest(message_.vector(), filter),
           message_.text(),
           SyntaxOf(message_.syntax()),
           message_.candidates(),
           message_.has_vector_weight() ? message_.vector_weight() : 1,
           message_.has_text_weight() ? message_.text_weight() : 1};
-      for (const hybrid::FusedHit& hit : hybrid::FindFused(state(), search, tick)) {
+      for (const hybrid::FusedHit& hit : hybrid::FindFused(indexes(), search, tick)) {
         v1::HybridHit& out = *response.add_hits();
         Add(hit, *out.mutable_hit(), kPlacesBytes);
         if (hit.by_vector.rank > 0) Encode(hit.by_vector, *out.mutable_by_vector());
@@ -204,8 +204,7 @@ class SearchHybrid final : public IndexSearch<v1::SearchHybridRequest> {
 template <typename Search, typename Message>
 std::unique_ptr<Read> Start(const Message& message, IndexKind kind, std::string_view index,
                             const ReadContext& context) {
-  return std::make_unique<Search>(message, RequireIndex(*context.view.schema(), kind, index),
-                                  context);
+  return std::make_unique<Search>(message, context.view.RequireIndex(kind, index), context);
 }
 
 }  // namespace

@@ -6,8 +6,7 @@
 #include <string_view>
 
 #include "config/settings.h"
-#include "server/service/access/accounts.h"
-#include "storage/database.h"
+#include "server/service/access/system_catalog.h"
 
 namespace nexus::service {
 
@@ -15,7 +14,7 @@ inline constexpr size_t kMaxUserNameBytes = 64;
 inline constexpr size_t kMaxPasswordBytes = 1024;
 
 // Each throws kInvalidArgument.
-void CheckUserName(std::string_view name);
+void CheckUserName(std::string_view name, std::string_view noun = "user");
 void CheckPassword(std::string_view password);
 
 struct TokenOrder {
@@ -25,34 +24,28 @@ struct TokenOrder {
   uint64_t lifetime_seconds = 0;  // 0 never expires.
 };
 
-// One change within a transaction. Each throws, naming the rule, before it has written anything.
-class AccountChange {
- public:
-  explicit AccountChange(WriteTransaction& transaction)
-      : transaction_(transaction), before_(Accounts::Load(transaction)) {}
+// Each of these changes a copy of the catalog, or throws, naming the rule.
+User& CreateUser(SystemCatalog& catalog, const std::string& name, Role role,
+                 const std::string& password_hash);
+// `tested_hash` is the one that the old password was found to match.
+void ChangeOwnPassword(User& user, const std::string& tested_hash, const std::string& new_hash);
+// With its tokens.
+void DeleteUser(SystemCatalog& catalog, std::string_view name);
+// Also fills `secret`, which is stored nowhere.
+Token CreateToken(SystemCatalog& catalog, const TokenOrder& order, std::string& secret);
+void RevokeToken(SystemCatalog& catalog, std::string_view id);
 
-  const Accounts& before() const { return before_; }
+// Each throws kNotFound.
+const User& RequireUser(const SystemCatalog& catalog, std::string_view name);
+User& RequireUser(SystemCatalog& catalog, std::string_view name);
 
-  User CreateUser(const std::string& name, Role role, const std::string& password_hash);
-  User UpdateUser(std::string_view name, std::optional<Role> role,
-                  const std::optional<std::string>& password_hash);
-  void DeleteUser(std::string_view name);
+// Throws kLimitExceeded if there are as many users, tokens, roles or aliases as a server holds.
+void RequireRoom(size_t count, std::string_view what);
 
-  // Also fills `secret`, which is stored nowhere.
-  Token CreateToken(const TokenOrder& order, std::string& secret);
-  void RevokeToken(std::string_view id);
+// For a whole change. Throws kInvalidState if it would leave users without an admin.
+void RequireAdmin(const SystemCatalog& before, const SystemCatalog& after);
 
- private:
-  void RequireAnotherAdmin(std::string_view name) const;
-
-  WriteTransaction& transaction_;
-  const Accounts before_;
-};
-
-// Throws kNotFound.
-const User& RequireUser(const Accounts& accounts, std::string_view name);
-
-// Does what admin_password_file and admin_password_mode ask for. For the server's start.
-void SetUpAdmin(const config::Settings& settings, nexus::Database& database);
+// Does what admin_password_file and admin_password_mode ask for, and logs that.
+void SetUpAdmin(const config::Settings& settings, SystemCatalog& catalog);
 
 }  // namespace nexus::service

@@ -30,9 +30,9 @@ Number TakeNumber(std::string_view& text) {
   return number;
 }
 
-Caller ReadToken(std::string_view text, const Accounts& accounts) {
+Caller ReadToken(std::string_view text, const SystemCatalog& catalog) {
   std::string_view rest = text.substr(kTokenPrefix.size());
-  const Token* token = accounts.FindToken(TakePart(rest));
+  const Token* token = catalog.FindToken(TakePart(rest));
   const std::string digest = Digest(text);
   if (token == nullptr || !SameSecret(digest, token->secret_hash)) return {};
   return {.proof = Caller::Proof::kToken,
@@ -50,30 +50,27 @@ std::string DrawSecret(Token& token) {
   return text;
 }
 
-Authenticator::Authenticator(const GraphView& view)
-    : session_key_(RandomHex(32)), accounts_(Load(view)) {}
-
-std::shared_ptr<const Accounts> Authenticator::Load(const GraphView& view) const {
-  const auto loaded = std::make_shared<Accounts>(Accounts::Load(view));
-  loaded->sessions = &sessions_;
-  return loaded;
+Authenticator::Authenticator(SystemCatalog catalog) : session_key_(RandomHex(32)) {
+  Publish(std::move(catalog));
 }
 
-std::shared_ptr<const Accounts> Authenticator::accounts() const {
+std::shared_ptr<const SystemCatalog> Authenticator::catalog() const {
   const MutexLock lock(mutex_);
-  return accounts_;
+  return catalog_;
 }
 
-void Authenticator::Reload(const GraphView& view) {
-  std::shared_ptr<const Accounts> loaded = Load(view);
+void Authenticator::Publish(SystemCatalog catalog) {
+  catalog.sessions = &sessions_;
+  std::shared_ptr<const SystemCatalog> other = std::make_shared<SystemCatalog>(std::move(catalog));
   const MutexLock lock(mutex_);
-  if (loaded->epoch > accounts_->epoch) accounts_.swap(loaded);
+  catalog_.swap(other);
+  latest_ = catalog_.get();
   sessions_.ForgetIf([this](std::string_view user)
-                         NEXUS_REQUIRES(mutex_) { return !accounts_->users.contains(user); });
+                         NEXUS_REQUIRES(mutex_) { return !catalog_->users.contains(user); });
 }
 
 Caller Authenticator::Identify(std::string_view authorization) const {
-  const std::shared_ptr<const Accounts> known = accounts();
+  const std::shared_ptr<const SystemCatalog> known = catalog();
   if (authorization.empty()) {
     if (known->users.empty()) return {.proof = Caller::Proof::kServerIsOpen, .role = Role::kAdmin};
     throw Error(ErrorCode::kUnauthenticated,
@@ -86,8 +83,10 @@ Caller Authenticator::Identify(std::string_view authorization) const {
   Caller caller;
   if (text.starts_with(kTokenPrefix)) caller = ReadToken(text, *known);
   if (text.starts_with(kSessionPrefix)) caller = ReadSession(text, *known);
-  caller.role = known->RoleOf(caller).value_or(Role::kAnyone);
-  if (caller.role != Role::kAnyone) return caller;
+  if (const std::optional<Role> role = known->RoleOf(caller); role && !caller.is_anonymous()) {
+    caller.role = *role;
+    return caller;
+  }
   throw Error(ErrorCode::kUnauthenticated, "The token is wrong, expired or revoked. {}",
               known->users.empty() ? "This server has no users, so send none."
                                    : "Log in again, or use another.");
@@ -105,12 +104,12 @@ std::string Authenticator::SignSession(const User& user, WallTime expires, uint6
                      user.name);
 }
 
-Caller Authenticator::ReadSession(std::string_view text, const Accounts& accounts) const {
+Caller Authenticator::ReadSession(std::string_view text, const SystemCatalog& catalog) const {
   std::string_view name = text.substr(kSessionPrefix.size());
   const WallTime expires{std::chrono::seconds(TakeNumber<int64_t>(name))};
   const auto number = TakeNumber<uint64_t>(name);
   TakePart(name);
-  const User* user = accounts.FindUser(name);
+  const User* user = catalog.FindUser(name);
   // A name that nobody has takes the same work to refuse.
   const User nobody{.name = std::string(name)};
   const bool is_ours =

@@ -10,9 +10,10 @@
 #include <string>
 #include <string_view>
 
+#include <atomic>
 #include "base/mutex.h"
-#include "server/service/access/accounts.h"
 #include "server/service/access/session_ledger.h"
+#include "server/service/access/system_catalog.h"
 
 namespace nexus::service {
 
@@ -22,11 +23,11 @@ std::string DrawSecret(Token& token);
 // Tells who sent a token, for the price of one fast digest. Usable from any thread.
 class Authenticator {
  public:
-  explicit Authenticator(const GraphView& view);
+  explicit Authenticator(SystemCatalog catalog);
 
-  std::shared_ptr<const Accounts> accounts() const;
-  // Takes the accounts of `view`, unless it has later ones.
-  void Reload(const GraphView& view);
+  std::shared_ptr<const SystemCatalog> catalog() const;
+  bool IsLatest(const SystemCatalog& catalog) const { return latest_ == &catalog; }
+  void Publish(SystemCatalog catalog);
 
   // `authorization` is the header's value, or empty. Throws kUnauthenticated.
   Caller Identify(std::string_view authorization) const;
@@ -35,14 +36,14 @@ class Authenticator {
   void EndSession(const Caller& caller) { sessions_.End(caller.user, caller.session_number); }
 
  private:
-  std::shared_ptr<const Accounts> Load(const GraphView& view) const;
   std::string SignSession(const User& user, WallTime expires, uint64_t number) const;
-  Caller ReadSession(std::string_view text, const Accounts& accounts) const;
+  Caller ReadSession(std::string_view text, const SystemCatalog& catalog) const;
 
   const std::string session_key_;
   SessionLedger sessions_;
   mutable Mutex mutex_;
-  std::shared_ptr<const Accounts> accounts_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<const SystemCatalog> catalog_ ABSL_GUARDED_BY(mutex_);
+  std::atomic<const SystemCatalog*> latest_ = nullptr;
 };
 
 }  // namespace nexus::service

@@ -20,12 +20,6 @@ WallTime WallNow() {
   return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
 }
 
-void Caller::Require(Role needed, std::string_view action) const {
-  if (role >= needed) return;
-  throw Error(ErrorCode::kPermissionDenied, "{} needs the role {}, and {} has the role {}.", action,
-              NameOf(needed), Describe(), NameOf(role));
-}
-
 std::string Caller::Describe() const {
   if (user.empty()) return "an anonymous client";
   return token_id.empty() ? Quoted(user) : fmt::format("{} with token {}", Quoted(user), token_id);

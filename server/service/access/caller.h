@@ -8,7 +8,7 @@
 
 namespace nexus::service {
 
-// Each may do all that those before it may. No user has kAnyone.
+// The built-in roles. Each may do all that those before it may. kAnyone stands for none of them.
 enum class Role : uint8_t { kAnyone, kReader, kWriter, kAdmin };
 
 std::string_view NameOf(Role role);
@@ -23,8 +23,6 @@ struct Caller {
   enum class Proof : uint8_t { kNone, kServerIsOpen, kSession, kToken };
 
   bool is_anonymous() const { return proof == Proof::kNone; }
-  // The one test of a role. Throws kPermissionDenied, which says that `action` needs more.
-  void Require(Role needed, std::string_view action) const;
   // For logs.
   std::string Describe() const;
 

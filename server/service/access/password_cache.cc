@@ -57,7 +57,7 @@ PasswordCache::Outcome PasswordCache::Test(Guess& guess, const User* user,
   return Outcome::kWrong;
 }
 
-void PasswordCache::KeepOnly(const Accounts& accounts) {
+void PasswordCache::KeepOnly(const SystemCatalog& accounts) {
   const MutexLock lock(mutex_);
   std::erase_if(verified_, [&](const auto& entry) {
     return HashOf(accounts.FindUser(entry.first)) != entry.second.password_hash;

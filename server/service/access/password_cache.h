@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "base/mutex.h"
-#include "server/service/access/accounts.h"
+#include "server/service/access/system_catalog.h"
 
 namespace nexus::service {
 
@@ -43,7 +43,7 @@ class PasswordCache {
   Outcome Test(Guess& guess, const User* user, std::string_view password);
 
   // Forgets the passwords that have been changed, and those of deleted users.
-  void KeepOnly(const Accounts& accounts);
+  void KeepOnly(const SystemCatalog& accounts);
 
  private:
   struct Verified {

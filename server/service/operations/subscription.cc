@@ -47,7 +47,10 @@ Task<Subscription::Part> Subscription::Next() {
       continue;
     }
     Snapshot& oldest = news->before ? *news->before : news->after;
-    oldest = Database::Track(std::move(oldest), request_);
+    // A restricted view is run again for each update, so this applies its rules to all that it
+    // reads.
+    NEXUS_ASSERT(!database_.is_restricted() || !news->before);
+    oldest = database_.Track(std::move(oldest), request_);
     // Returns false if the job was told to start again.
     const auto try_to_follow = [&] {
       const auto start = Request::Clock::now();

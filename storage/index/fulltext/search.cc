@@ -6,6 +6,7 @@
 
 #include "storage/index/fulltext/builder.h"
 #include "storage/index/fulltext/scorer.h"
+#include "storage/index/fulltext/visible_part.h"
 
 namespace nexus::fulltext {
 namespace {
@@ -170,14 +171,16 @@ Query ReadQuery(const IndexedState& state, const IndexDefinition& index, const S
 
 }  // namespace
 
-std::vector<Hit> FindBest(const IndexedState& state, const IndexDefinition& index,
-                          const Search& search, Tick tick) {
+std::vector<Hit> FindBest(const IndexView& view, const IndexDefinition& index, const Search& search,
+                          Tick tick) {
   if (search.k == 0) {
     throw Error(ErrorCode::kInvalidArgument, "The number of hits to find must be at least 1.");
   }
   tick(search.text.size() / 4);
-  const Query query = ReadQuery(state, index, search);
-  const text::Version& version = text::Flushed(state, index, MakeBuilder, tick);
+  const Query query = ReadQuery(view.state, index, search);
+  const text::Version& whole = text::Flushed(view.state, index, MakeBuilder, tick);
+  const std::shared_ptr<const text::Version> visible = VisiblePart(whole, view, index, tick);
+  const text::Version& version = visible ? *visible : whole;
   const Weighted weighted = Weigh(query, version, tick);
   const bool is_of_terms = std::ranges::all_of(
       weighted.clauses, [](const Weighted& clause) { return clause.kind == Query::Kind::kTerm; });

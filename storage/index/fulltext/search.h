@@ -2,6 +2,7 @@
 // transaction.
 #pragma once
 
+#include "storage/access/restriction.h"
 #include "storage/index/fulltext/query.h"
 #include "storage/index/hit.h"
 #include "storage/index/indexed_state.h"
@@ -20,7 +21,7 @@ struct Search {
 
 // The best first; of those with one score, the lowest id. There are fewer than k only if no more
 // match and pass the filter. Throws kInvalidArgument for a wrong query.
-std::vector<Hit> FindBest(const IndexedState& state, const IndexDefinition& index,
-                          const Search& search, Tick tick);
+std::vector<Hit> FindBest(const IndexView& view, const IndexDefinition& index, const Search& search,
+                          Tick tick);
 
 }  // namespace nexus::fulltext

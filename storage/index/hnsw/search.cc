@@ -211,7 +211,7 @@ class Searcher {
 
 }  // namespace
 
-std::vector<Hit> FindNearest(const IndexedState& state, const IndexDefinition& index,
+std::vector<Hit> FindNearest(const IndexView& view, const IndexDefinition& index,
                              const Search& search, Tick tick) {
   if (const auto fault = FindFault(search.vector, index.vector)) {
     throw Error(ErrorCode::kInvalidArgument, "The index {} cannot be searched for this vector: {}.",
@@ -222,7 +222,12 @@ std::vector<Hit> FindNearest(const IndexedState& state, const IndexDefinition& i
     throw Error(ErrorCode::kInvalidArgument, "The number of hits to find must be at least 1.");
   }
   if (index.vector.dimensions == 0) return {};
-  return Searcher(state, index, search, tick).Run();
+  if (view.restriction == nullptr) return Searcher(view.state, index, search, tick).Run();
+  Search restricted = search;
+  restricted.accepts = [&](uint64_t id) {
+    return view.Shows(index, id) && (!search.accepts || search.accepts(id));
+  };
+  return Searcher(view.state, index, restricted, tick).Run();
 }
 
 }  // namespace nexus::hnsw

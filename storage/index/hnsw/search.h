@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "storage/access/restriction.h"
 #include "storage/index/hit.h"
 #include "storage/index/indexed_state.h"
 
@@ -29,7 +30,7 @@ struct Search {
 
 // The best first; of those at one distance, the lowest id. There are fewer than k only if no more
 // pass the filter. Throws kInvalidArgument for a vector that does not fit the index.
-std::vector<Hit> FindNearest(const IndexedState& state, const IndexDefinition& index,
+std::vector<Hit> FindNearest(const IndexView& view, const IndexDefinition& index,
                              const Search& search, Tick tick);
 
 }  // namespace nexus::hnsw

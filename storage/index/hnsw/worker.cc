@@ -38,8 +38,7 @@ const Version* FindOverrun(const IndexedState& head) {
 
 void VectorWorker::Start(IndexHost& host) {
   host_ = &host;
-  task_.Start("nexus-vectors", kTick,
-              [this](const Cancellation& cancellation) { Run(Round::kAll, cancellation); });
+  task_.Start(kTick, [this](const Cancellation& cancellation) { Run(Round::kAll, cancellation); });
   Notice(*host.Durable());
 }
 

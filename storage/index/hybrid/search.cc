@@ -27,7 +27,7 @@ void Validate(const Search& search) {
 
 }  // namespace
 
-std::vector<FusedHit> FindFused(const IndexedState& state, const Search& search, Tick tick) {
+std::vector<FusedHit> FindFused(const IndexView& view, const Search& search, Tick tick) {
   Validate(search);
   hnsw::Search nearest = search.nearest;
   nearest.k = std::max(nearest.k, search.candidates == 0 ? kDefaultCandidates : search.candidates);
@@ -47,11 +47,11 @@ std::vector<FusedHit> FindFused(const IndexedState& state, const Search& search,
     }
   };
   if (search.vector_weight > 0) {
-    add(hnsw::FindNearest(state, search.vector_index, nearest, tick), search.vector_weight,
+    add(hnsw::FindNearest(view, search.vector_index, nearest, tick), search.vector_weight,
         &FusedHit::by_vector);
   }
   if (search.text_weight > 0) {
-    add(fulltext::FindBest(state, search.text_index,
+    add(fulltext::FindBest(view, search.text_index,
                            {search.text, search.syntax, nearest.k, {}, accepts}, tick),
         search.text_weight, &FusedHit::by_text);
   }

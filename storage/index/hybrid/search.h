@@ -2,6 +2,7 @@
 // kinds of score have no common scale.
 #pragma once
 
+#include "storage/access/restriction.h"
 #include "storage/index/fulltext/search.h"
 #include "storage/index/hnsw/search.h"
 
@@ -34,6 +35,6 @@ struct FusedHit : Hit {
 
 // The best first. Throws kInvalidArgument for what either search refuses, for a weight out of
 // range, and for indexes on different kinds of entity.
-std::vector<FusedHit> FindFused(const IndexedState& state, const Search& search, Tick tick);
+std::vector<FusedHit> FindFused(const IndexView& view, const Search& search, Tick tick);
 
 }  // namespace nexus::hybrid

@@ -9,10 +9,10 @@ constexpr uint64_t kEntriesPerTick = 1024;
 
 }  // namespace
 
-void Cursor::Seek(const IndexedState& state, const IndexDefinition& index, const Box& box) {
+void Cursor::Seek(const IndexView& view, const IndexDefinition& index, const Box& box) {
   NEXUS_ASSERT(index.kind == IndexKind::kPoint);
-  pages_ = &state.pages;
-  tree_ = &state.trees[index.id];
+  view_.emplace(view);
+  index_ = &index;
   srid_ = box.srid;
   low_ = CellOf(box.x.low, box.y.low);
   high_ = CellOf(box.x.high, box.y.high);
@@ -22,7 +22,10 @@ void Cursor::Seek(const IndexedState& state, const IndexDefinition& index, const
   if (!has_ended_) SeekTo(low_);
 }
 
-void Cursor::SeekTo(Cell cell) { position_.Seek(*pages_, *tree_, PrefixOf(srid_, cell)); }
+void Cursor::SeekTo(Cell cell) {
+  const IndexedState& state = view_.value().state;
+  position_.Seek(state.pages, state.trees[index_->id], PrefixOf(srid_, cell));
+}
 
 size_t Cursor::Read(std::span<uint64_t> ids, Tick tick) {
   size_t count = 0;
@@ -40,7 +43,9 @@ size_t Cursor::Read(std::span<uint64_t> ids, Tick tick) {
       };
       if (is_within(0) && is_within(1)) {
         misses = 0;
-        if (!key.z || (*key.z >= low_z_ && *key.z <= high_z_)) ids[count++] = tree::IdOf(entry);
+        const bool has_height = !key.z || (*key.z >= low_z_ && *key.z <= high_z_);
+        if (has_height && view_.value().Shows(*index_, tree::IdOf(entry)))
+          ids[count++] = tree::IdOf(entry);
         return true;
       }
       if (++misses < kMissesBeforeSeek) return true;

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "base/value/spatial.h"
+#include "storage/access/restriction.h"
 #include "storage/btree/position.h"
 #include "storage/index/hit.h"
 #include "storage/index/indexed_state.h"
@@ -17,8 +18,9 @@ namespace nexus::point {
 // graph must not change between Seek and Read.
 class Cursor {
  public:
-  // The index must be a point index of this state's schema. A cursor may seek many times.
-  void Seek(const IndexedState& state, const IndexDefinition& index, const Box& box);
+  // The index must be a point index of this state's schema, and outlive the reads. A cursor may
+  // seek many times.
+  void Seek(const IndexView& view, const IndexDefinition& index, const Box& box);
 
   // Fills `ids` and returns how many: fewer than it holds only at the end.
   size_t Read(std::span<uint64_t> ids, Tick tick);
@@ -26,8 +28,9 @@ class Cursor {
  private:
   void SeekTo(Cell cell);
 
-  const PageRoot* pages_ = nullptr;
-  const btree::Tree* tree_ = nullptr;
+  std::optional<IndexView> view_;
+  const IndexDefinition* index_ = nullptr;
+
   btree::Position position_;
   uint32_t srid_ = 0;
   Cell low_{};

@@ -99,6 +99,7 @@ struct IndexCursor::Position {
   }
 
   const PageRoot* pages = nullptr;
+  const Restriction* restriction = nullptr;
   SchemaTarget target;
   Bounds bounds;
   bool descending = false;
@@ -109,12 +110,14 @@ struct IndexCursor::Position {
 IndexCursor::IndexCursor() : position_(std::make_unique<Position>()) {}
 IndexCursor::~IndexCursor() = default;
 
-void IndexCursor::Seek(const IndexedState& state, const IndexDefinition& index,
+void IndexCursor::Seek(const IndexView& view, const IndexDefinition& index,
                        const IndexRange& range) {
+  const IndexedState& state = view.state;
   Position& at = *position_;
   at.pages = &state.pages;
   at.bounds.Set(index, range);
-  if (!at.bounds.is_one_key) at.target = index.target;
+  at.restriction = view.restriction;
+  if (!at.bounds.is_one_key || at.restriction != nullptr) at.target = index.target;
   at.descending = range.descending;
   at.run.clear();
   at.place.Seek(state.pages, state.trees[index.id],
@@ -124,6 +127,14 @@ void IndexCursor::Seek(const IndexedState& state, const IndexDefinition& index,
 bool IndexCursor::is_exact() const { return position_->bounds.is_exact; }
 
 size_t IndexCursor::Read(std::span<uint64_t> ids) {
+  const Position& at = *position_;
+  if (at.restriction == nullptr) return ReadAny(ids);
+  return ReadKept(
+      ids, [&](std::span<uint64_t> room) { return ReadAny(room); },
+      [&](uint64_t id) { return at.restriction->ShowsWith(at.target.entity, id, at.target.keys); });
+}
+
+size_t IndexCursor::ReadAny(std::span<uint64_t> ids) {
   Position& at = *position_;
   for (size_t count = 0;;) {
     for (; count < ids.size() && !at.run.empty(); at.run.pop_back()) ids[count++] = at.run.back();

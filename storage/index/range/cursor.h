@@ -6,11 +6,10 @@
 #include <vector>
 
 #include "base/value/value.h"
+#include "storage/access/restriction.h"
 #include "storage/schema/schema.h"
 
 namespace nexus {
-
-struct IndexedState;
 
 // Which entries of a range index to read. The index has an entry for each node or relationship
 // whose first key has a value; a later key that has none counts as null.
@@ -42,7 +41,7 @@ class IndexCursor {
   ~IndexCursor();
 
   // The index must be one of this state's schema. A cursor may seek many times.
-  void Seek(const IndexedState& state, const IndexDefinition& index, const IndexRange& range);
+  void Seek(const IndexView& view, const IndexDefinition& index, const IndexRange& range);
 
   // Fills `ids` and returns how many: fewer than it holds only at the end.
   size_t Read(std::span<uint64_t> ids);
@@ -51,6 +50,9 @@ class IndexCursor {
 
  private:
   struct Position;
+
+  size_t ReadAny(std::span<uint64_t> ids);
+
   std::unique_ptr<Position> position_;
 };
 

@@ -10,7 +10,7 @@ class MergeWorker final : public IndexWorker {
   explicit MergeWorker(IndexKind kind) : kind_(kind) {}
 
   void Start(IndexHost& host) override {
-    task_.Start("nexus-merge", std::chrono::seconds(1), [&](const Cancellation& cancellation) {
+    task_.Start(std::chrono::seconds(1), [&](const Cancellation& cancellation) {
       for (;;) {
         const std::shared_ptr<MergeJob> job = FindJob(*host.Durable());
         if (!job) return;

@@ -115,7 +115,7 @@ class LiteralSets {
 
 }  // namespace
 
-std::optional<std::vector<uint64_t>> FindCandidates(const IndexedState& state,
+std::optional<std::vector<uint64_t>> FindCandidates(const IndexView& view,
                                                     const IndexDefinition& index,
                                                     const Literals& literals, Tick tick) {
   std::vector<int> too_short;
@@ -129,7 +129,7 @@ std::optional<std::vector<uint64_t>> FindCandidates(const IndexedState& state,
   if (literals.Suffice(too_short)) return std::nullopt;
 
   std::vector<uint64_t> ids;
-  for (const text::Part& part : text::Flushed(state, index, MakeBuilder, tick).parts) {
+  for (const text::Part& part : text::Flushed(view.state, index, MakeBuilder, tick).parts) {
     const text::Documents& documents = part.documents();
     LiteralSets sets(literals, too_short);
     absl::flat_hash_map<Doc, uint32_t> set_of;
@@ -146,6 +146,7 @@ std::optional<std::vector<uint64_t>> FindCandidates(const IndexedState& state,
     }
   }
   std::ranges::sort(ids);
+  std::erase_if(ids, [&](uint64_t id) { return !view.Shows(index, id); });
   return ids;
 }
 

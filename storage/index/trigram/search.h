@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "storage/access/restriction.h"
 #include "storage/index/hit.h"
 #include "storage/index/indexed_state.h"
 #include "storage/index/trigram/literals.h"
@@ -11,7 +12,7 @@ namespace nexus::trigram {
 
 // Ascending: every entity whose text has enough of the literals, and maybe others. Empty if the
 // index cannot tell, as there are no literals of three characters that a match needs.
-std::optional<std::vector<uint64_t>> FindCandidates(const IndexedState& state,
+std::optional<std::vector<uint64_t>> FindCandidates(const IndexView& view,
                                                     const IndexDefinition& index,
                                                     const Literals& literals, Tick tick);
 
@@ -24,7 +25,7 @@ struct SimilarSearch {
 
 // The best first. The score is the number of distinct trigrams that both texts have, over the
 // number that either has. An entity that shares none is not found.
-std::vector<Hit> FindSimilar(const IndexedState& state, const IndexDefinition& index,
+std::vector<Hit> FindSimilar(const IndexView& view, const IndexDefinition& index,
                              const SimilarSearch& search, Tick tick);
 
 }  // namespace nexus::trigram

@@ -47,8 +47,9 @@ void AddBounds(const text::Part& part, std::span<const Trigram> sought, double m
 
 }  // namespace
 
-std::vector<Hit> FindSimilar(const IndexedState& state, const IndexDefinition& index,
+std::vector<Hit> FindSimilar(const IndexView& view, const IndexDefinition& index,
                              const SimilarSearch& search, Tick tick) {
+  const IndexedState& state = view.state;
   std::vector<Trigram> sought;
   ListDistinct(search.text, sought);
   std::vector<Hit> bounds;
@@ -69,7 +70,7 @@ std::vector<Hit> FindSimilar(const IndexedState& state, const IndexDefinition& i
         own, [&](Trigram trigram) { return std::ranges::binary_search(sought, trigram); });
     const Hit hit{id, Score(shared, sought.size(), own.size())};
     if (shared == 0 || hit.score < search.min_score || !best.Wants(hit)) continue;
-    if (!search.accepts || search.accepts(id)) best.Add(hit);
+    if (view.Shows(index, id) && (!search.accepts || search.accepts(id))) best.Add(hit);
   }
   return std::move(best).Take();
 }

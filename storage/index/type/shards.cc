@@ -8,7 +8,7 @@
 namespace nexus::type_index {
 namespace {
 
-size_t ReadOneType(const IndexedState& state, TypeId type, RelId from, std::span<RelId> out) {
+size_t ReadAllOfType(const IndexedState& state, TypeId type, RelId from, std::span<RelId> out) {
   size_t count = 0;
   const uint64_t end = CountShards(state);
   for (uint64_t number = Raw(from) / kShardIds; number < end && count < out.size(); ++number) {
@@ -21,6 +21,16 @@ size_t ReadOneType(const IndexedState& state, TypeId type, RelId from, std::span
     count += found;
   }
   return count;
+}
+
+size_t ReadOneType(const IndexView& view, TypeId type, RelId from, std::span<RelId> out) {
+  const auto read = [&](std::span<RelId> room) {
+    const size_t count = ReadAllOfType(view.state, type, from, room);
+    if (count > 0) from = RelId{Raw(room[count - 1]) + 1};
+    return count;
+  };
+  if (view.restriction == nullptr) return read(out);
+  return ReadKept(out, read, [&](RelId id) { return view.restriction->Shows(id); });
 }
 
 }  // namespace
@@ -55,13 +65,13 @@ std::shared_ptr<Shard> BuildShard(const EntityReader& entities, uint64_t number,
   return shard;
 }
 
-size_t Read(const IndexedState& state, std::span<const TypeId> types, RelId from,
+size_t Read(const IndexView& view, std::span<const TypeId> types, RelId from,
             std::span<RelId> out) {
-  if (types.size() == 1) return ReadOneType(state, types.front(), from, out);
+  if (types.size() == 1) return ReadOneType(view, types.front(), from, out);
   std::vector<RelId> first;
   std::vector<RelId> merged;
   for (const TypeId type : types) {
-    const size_t count = ReadOneType(state, type, from, out);
+    const size_t count = ReadOneType(view, type, from, out);
     merged.clear();
     std::ranges::set_union(first, out.first(count), std::back_inserter(merged));
     merged.resize(std::min(merged.size(), out.size()));

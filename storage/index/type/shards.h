@@ -2,6 +2,7 @@
 // thousands of types, and a checkpoint writes a file for each shard that has changed.
 #pragma once
 
+#include "storage/access/restriction.h"
 #include "storage/index/indexed_state.h"
 
 namespace nexus::type_index {
@@ -34,7 +35,6 @@ std::shared_ptr<Shard> BuildShard(const EntityReader& entities, uint64_t number,
 
 // Fills `out` with the next relationships of any of the types from `from` on, ascending, and
 // returns how many: fewer than `out` holds only at the end.
-size_t Read(const IndexedState& state, std::span<const TypeId> types, RelId from,
-            std::span<RelId> out);
+size_t Read(const IndexView& view, std::span<const TypeId> types, RelId from, std::span<RelId> out);
 
 }  // namespace nexus::type_index

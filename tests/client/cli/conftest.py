@@ -26,7 +26,7 @@ class Nexus:
             timeout=PATIENCE_SECONDS,
         )
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
-        assert done.returncode == code, done.stderr
+        assert code in (None, done.returncode), done.stderr
         return done
 
     def text(self, *words, **options):

@@ -44,7 +44,7 @@ class Shell:
 
     def await_prompt(self):
         """Returns what was shown before it, once keys go to the editor."""
-        shown, prompt = self.expect(r"\n(nexus|  \.\.\.)[*!]?> ")
+        shown, prompt = self.expect(r"\n(nexus\S*?|  \.\.\.)[*!]?> ")
         self.prompt = prompt.strip()
         wait_until(lambda: not termios.tcgetattr(self.terminal)[3] & termios.ICANON)
         return shown
@@ -160,3 +160,17 @@ def test_ctrl_c_cancels_the_query_or_drops_the_text(open_shell, nexus, in_transa
     if in_transaction:
         shell.enter(":rollback")
     assert "42" in shell.enter("MATCH (n) RETURN count(n) + 6 * 7;")
+
+
+def test_use_chooses_a_database_and_no_password_is_kept(shell, nexus):
+    shell.enter("CREATE DATABASE shop;")
+    assert "does not exist" in shell.enter(":use none")
+    shell.enter(":use shop")
+    assert "shop" in shell.prompt
+    shell.enter("CREATE ();")
+    assert nexus.json("--database=shop", "status")["nodes"] == 1
+    shell.enter("ALTER USER nobody SET PASSWORD 'hush hush';")
+    shell.leave()
+    kept = "".join(path.read_text() for path in nexus.directory.rglob("*history*"))
+    assert "CREATE DATABASE" in kept.replace("\\040", " ")
+    assert "hush" not in kept

@@ -11,7 +11,8 @@ from playwright.sync_api import expect
 from tests.harness import ADMIN_PASSWORD, Server
 from tests.server.pages import fetch
 
-GRAPH = "document.querySelector('.canvas')._cyreg.cy"
+# The canvas appears only once the answer has come, and a poll may run before that.
+GRAPH = "document.querySelector('.canvas')?._cyreg?.cy?"
 WRITE = """([url, mode]) => fetch(url, {method: 'POST', mode, body: '{"text": "CREATE ()"}',
     headers: {'Content-Type': 'application/json'}}).then(answer => answer.text(), () => '')"""
 
@@ -207,3 +208,25 @@ def test_another_site_in_the_browser_can_neither_write_nor_read(browser, server,
         page.goto(f"http://other.test:{server.http_address.split(':')[1]}/")
         expect(page.get_by_role("alert")).to_contain_text("http_hosts")
     assert write(server, "MATCH (n) RETURN count(n)").value() == 0
+
+
+def test_a_database_is_chosen_from_those_that_the_user_may_see(page, password_file):
+    with Server(f"--admin-password-file={password_file}") as server:
+        with nexus.Client(server.address, user="admin", password=ADMIN_PASSWORD) as db:
+            for name in ("one", "two", "unseen"):
+                db.create_database(name).query("CREATE ({name: 'node of ' + $name})", name=name)
+            db.query("CREATE USER ann SET PASSWORD 'password of ann'")
+            db.query("GRANT ACCESS ON DATABASES one, two TO PUBLIC")
+            db.query("GRANT MATCH {*} ON GRAPH * TO PUBLIC")
+        visit(page, server)
+        page.get_by_label("User").fill("ann")
+        page.get_by_label("Password").fill("password of ann")
+        press(page, "Log in")
+        picker = page.get_by_label("Database")
+        expect(picker.locator("option")).to_have_text(["one", "system", "two"])
+        expect(picker).to_have_value("one")
+        with page.expect_response("**/v1/status"):
+            picker.select_option("two")
+        page.reload()
+        run(page, "MATCH (n) RETURN n.name")
+        expect(page.locator(".answer")).to_contain_text("node of two")

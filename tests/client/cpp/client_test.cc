@@ -76,6 +76,16 @@ TEST_F(ClientTest, PackedRecordsAreLoadedPatchedAndScanned) {
   EXPECT_THAT(names, ElementsAre("square", "note"));
 }
 
+TEST_F(ClientTest, AClientOfAnotherDatabaseSharesTheConnection) {
+  EXPECT_EQ(client_.Query("CREATE DATABASE shop").summary().counts().system_updates(), 1U);
+  Client shop = client_.WithDatabase("shop");
+  shop.CreateNode({"Item"}, {});
+  EXPECT_EQ(shop.GetStatus().nodes(), 1U);
+  EXPECT_EQ(client_.GetStatus().nodes(), 0U);
+  EXPECT_THAT([&] { client_.WithDatabase("none").GetStatus(); },
+              FailsWith(v1::ERROR_CODE_NOT_FOUND));
+}
+
 TEST_F(ClientTest, ALoadThatFailsOrIsDroppedLeavesNothing) {
   const auto fill = [&](RecordLoad& load, const Value& first_id) {
     load.Add(MakeRecord(first_id));

@@ -135,3 +135,4 @@ class Status:
     labels: dict[str, int]
     types: dict[str, int]
     server_version: str
+    database: str = ""

@@ -26,11 +26,19 @@ from .table import AsyncTable, write_records
 from .transaction import AsyncTransaction
 
 
+def _checked_database(name: str) -> str:
+    """gRPC would refuse some other names with an error that does not say why."""
+    if not re.fullmatch("[A-Za-z0-9._-]*", name):
+        raise InvalidArgumentError(f"{name!r} cannot name a database. Use letters, digits and ._-.")
+    return name
+
+
 class AsyncClient(AsyncQueries):
     """One connection, which threads or tasks may share. Each call is a transaction of its own.
 
     `address` is HOST:PORT; by default that in NEXUS_SERVER, or else 127.0.0.1:7690. Give an API
     token, or a user and its password. `timeout` bounds each call or transaction, in seconds.
+    `database` is by default that in NEXUS_DATABASE, or else the user's home database.
     """
 
     def __init__(
@@ -42,6 +50,7 @@ class AsyncClient(AsyncQueries):
         password: str = "",
         tls: Tls | None = None,
         timeout: float | None = None,
+        database: str | None = None,
     ) -> None:
         address = address or os.environ.get("NEXUS_SERVER") or "127.0.0.1:7690"
         if not re.fullmatch(r"[^/\s]+:\d+", address):
@@ -53,7 +62,8 @@ class AsyncClient(AsyncQueries):
         if tls and (tls.certificate_chain is None) != (tls.private_key is None):
             raise InvalidArgumentError("A client's certificate and its key go together.")
         credentials = Credentials(token, user, password)
-        self._session = AsyncSession(AsyncTransport(address, tls), credentials, timeout)
+        database = _checked_database(database or os.environ.get("NEXUS_DATABASE", ""))
+        self._session = AsyncSession(AsyncTransport(address, tls), credentials, timeout, database)
 
     async def close(self) -> None:
         """Cancels what is running on the connection."""
@@ -75,6 +85,45 @@ class AsyncClient(AsyncQueries):
         other._session = replace(self._session, timeout=seconds)
         return other
 
+    def with_database(self, name: str) -> Self:
+        """A client of another database, on the same connection and with the same login."""
+        other = copy.copy(self)
+        other._session = replace(self._session, database=_checked_database(name))
+        return other
+
+    async def databases(self) -> list[str]:
+        """The names of those that the user may see."""
+        result = await self.with_database("system").query("SHOW DATABASES YIELD name")
+        return result.column()
+
+    async def create_database(
+        self,
+        name: str,
+        *,
+        clone_of: str | None = None,
+        if_not_exists: bool = False,
+        max_disk_bytes: int | str | None = None,
+        max_memory_bytes: int | str | None = None,
+        max_queries: int | None = None,
+    ) -> Self:
+        """Returns a client of it. A size may also be a text such as "1GiB"."""
+        given = {
+            "cloneOf": clone_of,
+            "maxDiskBytes": max_disk_bytes,
+            "maxMemoryBytes": max_memory_bytes,
+            "maxQueries": max_queries,
+        }
+        options = {option: value for option, value in given.items() if value is not None}
+        condition = "IF NOT EXISTS" if if_not_exists else ""
+        text = f"CREATE DATABASE $name {condition} OPTIONS $options"
+        await self.with_database("system").query(text, name=name, options=options)
+        return self.with_database(name)
+
+    async def drop_database(self, name: str, *, if_exists: bool = False) -> None:
+        """Deletes its files."""
+        text = f"DROP DATABASE $name {'IF EXISTS' if if_exists else ''}"
+        await self.with_database("system").query(text, name=name)
+
     async def call(self, method: str, request: Message, kind: type[Response]) -> Response:
         """Any method with one request and one response, such as "AdminService/Checkpoint".
 
@@ -92,7 +141,8 @@ class AsyncClient(AsyncQueries):
         request, kind = admin_service_pb2.GetStatusRequest(), admin_service_pb2.GetStatusResponse
         it = await self.call("AdminService/GetStatus", request, kind)
         labels, types = dict(it.labels), dict(it.types)
-        return Status(it.nodes, it.relationships, it.epoch, labels, types, it.server_version)
+        version = it.server_version
+        return Status(it.nodes, it.relationships, it.epoch, labels, types, version, it.database)
 
     def transaction(self, *, read_only: bool = False) -> AsyncTransaction:
         """For a `with` statement. Unless it is read-only, other writers wait until it ends."""

@@ -43,7 +43,8 @@ class Credentials:
         return (("authorization", f"Bearer {self.token}"),) if self.token else ()
 
     def need_login(self, refused: Metadata | None) -> bool:
-        return bool(self.user) and (time.monotonic() >= self.renewal or self.metadata() == refused)
+        is_refused = refused is not None and set(self.metadata()) <= set(refused)
+        return bool(self.user) and (time.monotonic() >= self.renewal or is_refused)
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class AsyncSession:
     transport: AsyncTransport
     credentials: Credentials
     timeout: float | None
+    database: str  # Empty for the user's home database.
 
     async def _metadata(self, refused: Metadata | None = None) -> Metadata:
         """Calls share one login, as each costs the server a password hash."""
@@ -60,7 +62,8 @@ class AsyncSession:
             async with self.transport.turn_to_log_in(self.timeout):
                 if self.credentials.need_login(refused):
                     await self._log_in()
-        return self.credentials.metadata()
+        chosen = (("nexus-database", self.database),) if self.database else ()
+        return (*self.credentials.metadata(), *chosen)
 
     async def _log_in(self) -> None:
         login = self.credentials
