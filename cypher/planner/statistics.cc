@@ -184,7 +184,9 @@ double Statistics::CountRelationships(const std::vector<NameRef>& types) const {
 
 std::shared_ptr<const LabelEstimates> Statistics::SampleOf(std::optional<NameRef> label) const {
   const std::optional<uint32_t> id = label ? Find(*label) : std::nullopt;
-  return id ? estimates_.Of(view_, LabelId{*id}) : nullptr;
+  // A plan must not tell a hidden label from one that does not exist.
+  if (!id || (view_.is_restricted() && view_.CountNodes(LabelId{*id}, kRough) == 0)) return nullptr;
+  return estimates_.Of(view_, LabelId{*id});
 }
 
 double Statistics::Degree(std::optional<NameRef> label, const std::vector<NameRef>& types,

@@ -41,8 +41,13 @@ SHORTCUTS = (
     "CALL db.relationshipTypes()",
     "CALL db.schema.nodeTypeProperties()",
     "CALL db.schema.relTypeProperties()",
-    "CALL apoc.meta.stats() YIELD nodeCount, relCount RETURN *",
-    "CALL algo.wcc({}) YIELD component WITH component, count(*) AS size RETURN size, count(*)",
+    "CALL apoc.meta.data()",
+    *(
+        f"CALL algo.{kind}Components({{}}) YIELD node, componentId AS c WITH c, count(*) AS size "
+        "RETURN size, count(*)"
+        for kind in ("weak", "strong")
+    ),
+    "CALL algo.triangleCount({}) YIELD node, triangles RETURN id(node), triangles",
     "CALL algo.pageRank({}) YIELD node, score RETURN id(node), round(score, 4)",
 )
 SEARCHES = {
@@ -78,6 +83,17 @@ class Comparison:
             "CREATE OR REPLACE DATABASE pruned OPTIONS {cloneOf: 'whole'}",
         )
         delete_hidden(self._pruned, rules, keys)
+
+    def drop_hidden_schema(self):
+        """Procedures that describe the graph also tell of its indexes. Returns those left."""
+        for kind, plural in (("CONSTRAINT", "CONSTRAINTS"), ("INDEX", "INDEXES")):
+            stored, shown = (
+                {row[0] for row in engine.run(f"SHOW {plural} YIELD name").checked().rows}
+                for engine in (self._pruned, self.restricted)
+            )
+            for name in stored - shown:
+                self._pruned.run(f"DROP {kind} {name}").checked()
+        return shown
 
     def check(self, query):
         expected, answer, whole = (
@@ -129,7 +145,7 @@ def test_queries_with_shortcuts_searches_and_algorithms_on_a_graph_with_hubs(com
         # Generated queries order by `id`, so that is hidden only with its entity.
         rules = make_rules(Random(number), names, HUB_KEYS[1:], HUB_CONDITIONS)
         comparison.restrict(rules, HUB_KEYS)
-        shown = [row[0] for row in comparison.restricted.run("SHOW INDEXES YIELD name").rows]
+        shown = comparison.drop_hidden_schema()
         for text in (*SHORTCUTS, *(text for name, text in SEARCHES.items() if name in shown)):
             comparison.whole.run(text).checked()
             comparison.check(Query(text, {}, sorts_lists=True))

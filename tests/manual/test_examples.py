@@ -16,7 +16,7 @@ PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("doc
 LANGUAGES = ("sh", "cypher", "python")
 # Other tests run these pages' examples, or commands like them: they need servers of their own.
 ELSEWHERE = {"cypher", "text-search", "wordnet-example", "code-search"}
-ELSEWHERE |= {"deployment", "security", "encryption"}
+ELSEWHERE |= {"deployment", "security", "privileges", "encryption"}
 # Commands that install, serve, need a terminal or another program, or name a placeholder.
 SKIPPED = re.compile(
     r"(make|pip|export|sudo|nexusd|grpcurl|nexus shell) |nexus shell$|.*(--from|DIR)"

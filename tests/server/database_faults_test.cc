@@ -38,10 +38,7 @@ class SimulatedServer {
     Outcome outcome;
     std::future<void> ended = outcome.ended.get_future();
     Start(server_.NewRequest(method_, "test", std::nullopt), text, outcome);
-    // The server's clock would, if it had a front end.
-    while (ended.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
-      for (const OpenRequests::Entry& entry : server_.open_requests().List()) entry.request->Wake();
-    }
+    ended.wait();
     if (outcome.failure) throw Error(*outcome.failure);
     return outcome.column;
   }
@@ -80,7 +77,7 @@ class SimulatedServer {
       cypher::Datum parameters = cypher::Datum::Map({});
       co_await run.Start(std::move(parameters));
       while (co_await run.FindRow()) {
-        outcome.column.emplace_back(run.query().Cell(run.row(), 0).string());
+        outcome.column.emplace_back(run.query().column(0)[run.row()].string());
         run.TakeRow(0);
       }
       run.TakeSummary();

@@ -44,7 +44,7 @@ def test_each_database_has_its_own_graph_schema_epochs_and_feed(client):
         assert [each.status().database for each in (client, one, two)] == ["neo4j", "one", "two"]
         client.server.kill()
         client.start_again()
-    with fails("INVALID_ARGUMENT"):
+    with fails("HISTORY_UNAVAILABLE"):
         request = feed.WatchRequest(after_epoch=0, database_id=first.database_id)
         next(client.using("one").feed.Watch(request))
 
@@ -178,7 +178,7 @@ def test_a_clone_has_the_graph_and_its_indexes_and_goes_its_own_way(client):
     hits = "YIELD node RETURN node.k"
     assert trial.column(f"CALL db.index.vector.queryNodes('near', 1, [7, 9]) {hits}") == [7]
     assert trial.column(f"CALL db.index.fulltext.queryNodes('words', 'w7') {hits}") == [7]
-    with fails("CONSTRAINT_VIOLATED"):
+    with fails("CONSTRAINT_VIOLATION"):
         trial.query("CREATE (:Doc {k: 7})")
     with fails("NOT_FOUND"):
         client.new_database("other", cloneOf="none")

@@ -1,5 +1,7 @@
 """What has expired is deleted in the background."""
 
+from pathlib import Path
+
 import pytest
 from nexus.v1 import feed_service_pb2 as feed
 
@@ -57,15 +59,16 @@ def test_a_relationship_expires_and_leaves_its_nodes(client):
 def test_a_closed_database_is_opened_to_expire_even_after_a_kill(start):
     client = start("--idle-database-timeout=10ms")
     shop = client.new_database("shop")
-    shop.run(EXPIRE, "CREATE (:Session {until: timestamp() + 2500})")
+    shop.query(EXPIRE)
+    (until,) = shop.column("CREATE (n:Session {until: timestamp() + 2000}) RETURN n.until")
+    (folder,) = client.column("SHOW DATABASE shop YIELD directory")
     wait_until(lambda: client.column("SHOW DATABASE shop YIELD open") == [False])
     client.server.kill()
     client.start_again()
-    uuid = client.column("SHOW DATABASE shop YIELD databaseID")[0]
-    catalog = client.server.data_dir / "databases" / uuid / "wal.log"
-    written = catalog.stat().st_mtime_ns
-    wait_until(lambda: catalog.exists() and catalog.stat().st_mtime_ns != written)
-    wait_until(lambda: client.using("shop").counts() == (0, 0))
+    wait_until(lambda: 1000 * Path(folder, "catalog.mdb").stat().st_mtime > until - 20)
+    wait_until(lambda: client.column("SHOW DATABASE shop YIELD open") == [False])
+    client.query("ALTER DATABASE shop SET ACCESS READ ONLY")
+    assert client.using("shop").counts() == (0, 0)
 
 
 def test_expiry_is_shown_and_ends_with_its_index(client):

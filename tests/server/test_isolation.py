@@ -141,7 +141,7 @@ def test_no_procedure_or_listing_reaches_another_database(shop, stranger):
     for use in (own.begin_read().rows, own.begin_write().rows):
         with fails("PERMISSION_DENIED"):
             use("USE shop MATCH (n) RETURN n")
-    with fails("PERMISSION_DENIED"):
+    with fails("INVALID_ARGUMENT", "cannot have USE"):
         next(own.feed.Subscribe(feed.SubscribeRequest(query=statement("USE shop RETURN 1"))))
 
 
@@ -164,7 +164,7 @@ def test_the_graph_api_shows_only_the_visible(shop, ann):
     assert (status.nodes, dict(status.labels), dict(status.types)) == (10, {"Doc": 10}, {"NEXT": 9})
     answers = [status, ann.nodes(), ann.relationships(), ann.neighbors(ours), ann.node(ours)]
     assert [len(answer) for answer in answers[1:4]] == [10, 9, 1]
-    assert len(ann.traverse(ours, max_depth=50)) == 10
+    assert len(ann.traverse(ours, max_depth=50)) == 9
     assert_silent(answers)
     for call in (
         lambda: ann.node(theirs),

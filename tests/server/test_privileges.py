@@ -1,10 +1,12 @@
 """The commands for users, roles and privileges, and what each privilege allows."""
 
+import re
+
 import pytest
 from nexus.v1 import maintenance_service_pb2 as maintenance
 from nexus.v1.maintenance_service_pb2_grpc import MaintenanceServiceStub
 
-from tests.harness import ADMIN_PASSWORD
+from tests.harness import ADMIN_PASSWORD, ROOT
 from tests.server.client import create_node, fails, wait_until
 
 READ = ("GRANT ACCESS ON DATABASE shop", "GRANT MATCH {*} ON GRAPH shop")
@@ -199,3 +201,11 @@ def test_cloning_needs_sight_of_the_whole_source(shop):
     for source in ("shop", "neo4j"):
         with fails("PERMISSION_DENIED"):
             user.new_database("copy", cloneOf=source)
+
+
+def test_the_manual_s_examples_run(admin):
+    page = (ROOT / "docs/privileges.md").read_text()
+    admin.run(*"".join(re.findall(r"```cypher\n(.*?)```", page, re.DOTALL)).split(";\n")[:-1])
+    admin.query("USE acme CREATE (:Doc {team: 'support', salary: 1}), (:Doc {team: 'sales'})")
+    user = admin.logged_in("helpdesk", "change this password")
+    assert user.column("MATCH (n) RETURN properties(n)") == [{"team": "support"}]

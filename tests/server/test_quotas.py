@@ -4,7 +4,7 @@ import pytest
 
 from tests.server.client import fails, wait_until
 
-FILL = "UNWIND range(1, 2000) AS k CREATE ({k: k, text: $text + k})"
+FILL = "UNWIND range(1, 2000) AS k CREATE ({k: k, text: $pad + k})"
 
 
 def test_a_full_database_takes_deletions_only(client):
@@ -12,13 +12,13 @@ def test_a_full_database_takes_deletions_only(client):
     with fails("LIMIT_EXCEEDED", "maxDiskBytes"):
         for _ in range(20):
             count = greedy.counts()
-            greedy.query(FILL, text="x" * 200)
+            greedy.query(FILL, pad="x" * 200)
     assert greedy.counts() == count != (0, 0)
     for _ in range(10):
-        other.query(FILL, text="x" * 200)
+        other.query(FILL, pad="x" * 200)
     greedy.query("MATCH (n) WITH n LIMIT 100 DELETE n")
     client.query("ALTER DATABASE greedy SET OPTION maxDiskBytes '1GiB'")
-    greedy.query(FILL, text="x" * 200)
+    greedy.query(FILL, pad="x" * 200)
     assert client.column("SHOW DATABASE greedy YIELD options") == [{"maxDiskBytes": 1 << 30}]
 
 

@@ -19,7 +19,7 @@ def test_databases_are_created_chosen_stopped_and_dropped(sample):
     sample.run("node", "create", variables={"NEXUS_DATABASE": "small"})
     assert count_in(sample, "small") == 1
     sample.run("database", "stop", "small")
-    assert "stopped" in sample.run("--database=small", *COUNT, code=6).stderr
+    assert "stopped" in sample.run("--database=small", *COUNT, code=5).stderr
     sample.run("database", "start", "small")
     sample.run("database", "drop", "trial")
     assert [row[0] for row in sample.json("database", "list")["rows"]] == [
