@@ -39,7 +39,8 @@ class TaskThreads {
   ScheduledTask RunAt(Clock::time_point time, Work task) {
     const MutexLock lock(mutex_);
     const ScheduledTask key{time, ++last_number_};
-    if (scheduled_.emplace(key, std::move(task)).first == scheduled_.begin()) changed_.notify_one();
+    scheduled_.emplace(key, std::move(task));
+    if (scheduled_.begin()->first == key) changed_.notify_one();
     return key;
   }
 

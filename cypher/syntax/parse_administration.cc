@@ -234,6 +234,7 @@ bool Parser::AcceptServerListing(Show& show) {
     show.names = Make(Form::kList, start, std::move(strings));
   };
 
+  if (Sees("USER", 1) && Sees("DEFINED", 2) && SeesAny({"FUNCTION", "FUNCTIONS"}, 3)) return false;
   if (AcceptPrivilegeListing(show)) return true;
   if (AcceptAll({"SHOW", "DEFAULT", "DATABASE"})) {
     show.of_server = kDefaultDatabase;

@@ -44,7 +44,7 @@ FAILURES = [
     ),
     ("DROP INDEX absent", "DatabaseError.Schema.IndexDropFailed"),
     ("DROP CONSTRAINT absent", "DatabaseError.Schema.ConstraintDropFailed"),
-    ("CREATE DATABASE other", "ClientError.Statement.UnsupportedAdministrationCommand"),
+    ("CREATE COMPOSITE DATABASE other", "ClientError.Statement.UnsupportedAdministrationCommand"),
 ]
 
 

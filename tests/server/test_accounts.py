@@ -189,7 +189,8 @@ def test_secrets_reach_neither_the_log_nor_the_files_which_hold_hashes(start_sec
     files = [path for path in admin.server.data_dir.rglob("*") if path.is_file()]
     everything = b"".join(path.read_bytes() for path in files)
     admin.server.stop()
-    everything += admin.server.log.encode() + (admin.server.data_dir / "catalog.mdb").read_bytes()
+    path = admin.server.data_dir / "databases/00000000-0000-0000-0000-000000000001/catalog.mdb"
+    everything += admin.server.log.encode() + path.read_bytes()
     secrets = [ADMIN_PASSWORD, "password of ada", "wrong-field", "a wrong guess", admin.token]
     for secret in (*secrets, created.secret[-64:]):
         assert secret.encode() not in everything
@@ -197,8 +198,7 @@ def test_secrets_reach_neither_the_log_nor_the_files_which_hold_hashes(start_sec
         admin.server.log
     )
 
-    path = str(admin.server.data_dir / "catalog.mdb")
-    with lmdb.open(path, subdir=False, readonly=True, lock=False, max_dbs=32) as catalog:
+    with lmdb.open(str(path), subdir=False, readonly=True, lock=False, max_dbs=32) as catalog:
         table = catalog.open_db(b"definitions", create=False)
         with catalog.begin(table) as view:
             user = view.get(b"access.user/ada").decode()

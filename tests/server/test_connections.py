@@ -5,6 +5,7 @@ import resource
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
 
 import grpc
 import pytest
@@ -83,7 +84,9 @@ def test_silent_connections_leave_descriptors_for_the_database_and_for_clients(c
         ping(stack.enter_context(new_channel(server)))
         assert RawBolt(server, hello={}).rows("CREATE () RETURN 1") == [[1]]
         assert fetch(server, "/readyz").status == 200
-        assert len(descriptors(server)) <= 150
+        # The last quarter is for the files of the databases.
+        links = [str(link.resolve()) for link in Path(f"/proc/{server.pid}/fd").iterdir()]
+        assert sum(not link.startswith(str(server.data_dir)) for link in links) <= 150
         client.checkpoint()
         counts = metrics(client)
     assert "file descriptors" not in server.log

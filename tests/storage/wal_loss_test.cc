@@ -174,7 +174,7 @@ TEST_F(WalLossTest, TheOldestHistoryGivesWayToTheSizeCap) {
 }
 
 TEST_F(WalLossTest, LogsThatCannotBeSealedCountTowardsTheCap) {
-  options_.wal_retention_bytes = 1'200'000;
+  options_.wal_retention_bytes = 300'000;
   Open();
   // Each name that a sealed log could take in the next minutes is taken.
   const auto now = std::chrono::system_clock::now().time_since_epoch() / std::chrono::seconds(1);

@@ -112,7 +112,7 @@ def test_a_wrong_source_is_explained(nexus, source):
     assert "secret" not in nexus.fails("import", "--from=bolt://user:secret@127.0.0.1")
     assert "cannot go with" in nexus.fails("import", "--from=bolt://127.0.0.1:1", "--nodes=a.csv")
     right = f"--from=bolt://{source.server.bolt_address}"
-    assert "no database" in nexus.fails("import", right, "--from-database=other", code=3)
+    assert "does not exist" in nexus.fails("import", right, "--from-database=other", code=3)
     assert "not speak Bolt" in nexus.fails(
         "import", f"--from=bolt://{source.server.address}", code=5
     )

@@ -28,7 +28,7 @@ def test_databases_are_created_chosen_stopped_and_dropped(sample):
         "system",
     ]
     assert "does not exist" in sample.fails("--database=trial", "status", code=3)
-    assert "cannot name a database" in sample.fails("--database=é\n", "status")
+    assert "one word of ASCII" in sample.fails("--database=é\n", "status")
 
 
 def test_backups_are_restored_into_a_new_database_of_a_running_server(sample):

@@ -116,7 +116,7 @@ def test_a_script_can_set_parameters(nexus):
     assert "line 2" in nexus.fails(
         "run", "-", '--params={"a": 1}', stdin=b":param clear\nRETURN $a"
     )
-    assert "no command" in nexus.fails("run", "-", stdin=b":use other\n")
+    assert "no command" in nexus.fails("run", "-", stdin=b":other\n")
 
 
 def test_a_scripts_transaction_is_all_or_nothing(nexus):

@@ -162,7 +162,8 @@ def test_ctrl_c_cancels_the_query_or_drops_the_text(open_shell, nexus, in_transa
     assert "42" in shell.enter("MATCH (n) RETURN count(n) + 6 * 7;")
 
 
-def test_use_chooses_a_database_and_no_password_is_kept(shell, nexus):
+def test_use_chooses_a_database_and_no_password_is_kept(open_shell, nexus):
+    shell = open_shell()
     shell.enter("CREATE DATABASE shop;")
     assert "does not exist" in shell.enter(":use none")
     shell.enter(":use shop")
