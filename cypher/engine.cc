@@ -54,7 +54,7 @@ struct Engine::Caches {
   uint64_t size_bytes ABSL_GUARDED_BY(mutex) = 0;
 };
 
-Engine::Engine(EngineOptions options, ProcedureTable procedures)
+Engine::Engine(EngineOptions options, std::shared_ptr<const ProcedureTable> procedures)
     : options_(std::move(options)),
       procedures_(std::move(procedures)),
       caches_(std::make_unique<Caches>()) {}
@@ -106,7 +106,7 @@ std::shared_ptr<const Statement> Engine::Compile(
     budget.set_growth_check([&](size_t bytes) { limited.Check(bytes); });
     const syntax::Statement parsed =
         syntax::Parser(text, options_.max_nesting_depth).ParseStatement();
-    logical::Statement bound = bound::Bind(parsed, text, procedures_, limited);
+    logical::Statement bound = bound::Bind(parsed, text, *procedures_, limited);
     if (revise) revise(bound);
     statement->mode = bound.mode;
     statement->needs = bound.needs;

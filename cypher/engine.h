@@ -20,7 +20,8 @@ class Engine {
     uint64_t misses = 0;
   };
 
-  explicit Engine(EngineOptions options, ProcedureTable procedures = {});
+  explicit Engine(EngineOptions options,
+                  std::shared_ptr<const ProcedureTable> procedures = ProcedureTable::BuiltIn());
   ~Engine();
 
   const EngineOptions& options() const { return options_; }
@@ -44,7 +45,7 @@ class Engine {
   struct Caches;
 
   const EngineOptions options_;
-  const ProcedureTable procedures_;
+  const std::shared_ptr<const ProcedureTable> procedures_;
   std::unique_ptr<Caches> caches_;
 };
 

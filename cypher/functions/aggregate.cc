@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "cypher/functions/errors.h"
+#include "cypher/functions/groups.h"
 #include "cypher/functions/name_table.h"
 #include "cypher/functions/sum_state.h"
 #include "cypher/value/compare.h"
@@ -324,7 +325,12 @@ std::vector<Aggregate> Aggregates() {
 }
 
 const NameTable<Aggregate>& AggregateTable() {
-  static const NameTable<Aggregate> table(Aggregates());
+  static const NameTable<Aggregate> table([] {
+    std::vector<Aggregate> all;
+    for (const auto group : {Aggregates, ApocAggregates, GdsAggregates})
+      std::ranges::move(group(), std::back_inserter(all));
+    return all;
+  }());
   return table;
 }
 

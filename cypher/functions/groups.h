@@ -1,6 +1,7 @@
 // The parts of the table of functions, a file each.
 #pragma once
 
+#include "cypher/functions/aggregate.h"
 #include "cypher/functions/function.h"
 
 namespace nexus::cypher {
@@ -16,5 +17,11 @@ std::vector<Function> SpatialFunctions();
 std::vector<Function> StringFunctions();
 std::vector<Function> TemporalFunctions();
 std::vector<Function> VectorFunctions();
+
+// In procedures/apoc and procedures/gds.
+std::vector<Function> ApocFunctions();
+std::vector<Function> GdsFunctions();
+std::vector<Aggregate> ApocAggregates();
+std::vector<Aggregate> GdsAggregates();
 
 }  // namespace nexus::cypher

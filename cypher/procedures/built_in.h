@@ -1,4 +1,4 @@
-// The families of built-in procedures. Each has a file of its own.
+// The families of built-in procedures. Each has a file or a folder of its own.
 #pragma once
 
 #include "cypher/procedures/procedure.h"
@@ -6,9 +6,9 @@
 namespace nexus::cypher {
 
 void AddAlgorithmProcedures(ProcedureTable& table);
-void AddApocMetadata(ProcedureTable& table);
-void AddApocWrites(ProcedureTable& table);
+void AddApocProcedures(ProcedureTable& table);
 void AddCatalogProcedures(ProcedureTable& table);
+void AddGdsProcedures(ProcedureTable& table);
 void AddPropertyMetadata(ProcedureTable& table);
 void AddServerProcedures(ProcedureTable& table);
 void AddTextProcedures(ProcedureTable& table);

@@ -8,13 +8,18 @@ namespace nexus::cypher {
 
 ProcedureTable::ProcedureTable() {
   AddAlgorithmProcedures(*this);
-  AddApocMetadata(*this);
-  AddApocWrites(*this);
+  AddApocProcedures(*this);
   AddCatalogProcedures(*this);
+  AddGdsProcedures(*this);
   AddPropertyMetadata(*this);
   AddServerProcedures(*this);
   AddTextProcedures(*this);
   AddVectorProcedures(*this);
+}
+
+std::shared_ptr<const ProcedureTable> ProcedureTable::BuiltIn() {
+  static const auto table = std::make_shared<const ProcedureTable>();
+  return table;
 }
 
 void ProcedureTable::Add(Procedure procedure) {

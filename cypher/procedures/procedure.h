@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include <memory>
 #include "cypher/runtime/context.h"
 
 namespace nexus::cypher {
@@ -54,6 +55,8 @@ class ProcedureTable {
  public:
   // With the built-in procedures.
   ProcedureTable();
+  // One such table, for all engines to share.
+  static std::shared_ptr<const ProcedureTable> BuiltIn();
 
   void Add(Procedure procedure);
   // Null if there is none.

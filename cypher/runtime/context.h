@@ -43,6 +43,8 @@ class Context {
   WriteTransaction& writer() { return transaction_.writer(); }
   void EndBatch(Transaction::Outcome outcome);
   admin::Host* host() { return transaction_.host(); }
+  std::string_view user() const { return transaction_.user(); }
+  NamedGraphs* named_graphs() { return transaction_.named_graphs(); }
   // It differs whenever the view's nodes and relationships may.
   uint64_t graph_version() const { return view_->state().change_count + (batch_count_ << 40); }
 

@@ -7,6 +7,8 @@
 
 namespace nexus::cypher {
 
+class NamedGraphs;
+
 // Where a query runs. Whoever starts the query provides it, and commits it or rolls it back after.
 class Transaction {
  public:
@@ -24,6 +26,11 @@ class Transaction {
   virtual void EndAndBeginAgain(Outcome outcome) = 0;
   // Null where no administration command may run.
   virtual admin::Host* host() { return nullptr; }
+
+  // Empty on a server without users.
+  virtual std::string_view user() const { return {}; }
+  // Null where there can be none, as in a live query.
+  virtual NamedGraphs* named_graphs() { return nullptr; }
 };
 
 }  // namespace nexus::cypher

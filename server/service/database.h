@@ -48,6 +48,7 @@ class Database {
   const config::Settings& settings() const { return settings_; }
   const Limits& limits() const { return settings_.database.limits; }
   cypher::Engine& engine() { return open_->engine(); }
+  cypher::NamedGraphs& named_graphs() { return open_->named_graphs_; }
   const std::string& name() const { return open_->name(); }
   const std::string& uuid() const { return open_->uuid(); }
   const std::string& id() const { return open_->id(); }

@@ -90,7 +90,7 @@ std::optional<ExpiryTime> OpenDatabase::NextExpiry() const {
 }
 
 bool OpenDatabase::IsBusy() const {
-  return store_.IsBusy() ||
+  return store_.IsBusy() || !named_graphs_.empty() ||
          (!is_read_only_ && NextExpiry().value_or(ExpiryTime::max()) <= ExpiryNow());
 }
 

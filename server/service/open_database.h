@@ -10,6 +10,7 @@
 #include "base/scheduler/background_task.h"
 #include "config/settings.h"
 #include "cypher/engine.h"
+#include "cypher/runtime/named_graphs.h"
 #include "server/service/access/rights.h"
 #include "server/service/writer_queue.h"
 #include "storage/database.h"
@@ -40,7 +41,7 @@ class OpenDatabase {
   uint64_t running_queries() const { return running_queries_; }
   uint64_t expired_count() const { return expired_count_; }
 
-  // Whether closing it would put off work that is due.
+  // Whether closing it would put off work that is due, or lose a named graph.
   bool IsBusy() const;
   // Checkpoints. Returns when it should be opened again, to delete what has expired by then.
   std::optional<ExpiryTime> Close();
@@ -66,6 +67,7 @@ class OpenDatabase {
   nexus::Database store_;
   const std::string id_;
   cypher::Engine engine_;
+  cypher::NamedGraphs named_graphs_;
   TurnLock batch_turns_;
   WriterQueue writer_queue_;
   Mutex rules_mutex_;

@@ -76,6 +76,8 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
   void EndAndBeginAgain(Outcome outcome) override;
 
   cypher::admin::Host* host() override { return this; }
+  std::string_view user() const override { return request_.caller().user; }
+  cypher::NamedGraphs* named_graphs() override { return &database_->named_graphs(); }
   cypher::Items List(cypher::admin::Listing listing, const Names& names) override;
   void Administer(cypher::admin::Command command) override {
     command_ = std::make_unique<cypher::admin::Command>(std::move(command));

@@ -111,7 +111,8 @@ Session::Session(EngineOptions options)
 }
 
 void Session::UseEngine(EngineOptions options, ProcedureTable procedures) {
-  engine_ = std::make_unique<cypher::Engine>(std::move(options), std::move(procedures));
+  engine_ = std::make_unique<cypher::Engine>(
+      std::move(options), std::make_shared<ProcedureTable>(std::move(procedures)));
 }
 
 void Session::EndAndBeginAgain(Outcome outcome) {

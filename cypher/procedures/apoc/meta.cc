@@ -1,7 +1,7 @@
 // The procedures of Neo4j's APOC library with which other libraries learn a graph's shape.
 #include <set>
 
-#include "cypher/procedures/built_in.h"
+#include "cypher/procedures/apoc/families.h"
 #include "cypher/procedures/node_scans.h"
 #include "cypher/procedures/rows.h"
 #include "cypher/procedures/schema_text.h"

@@ -1,6 +1,6 @@
 // The procedures of Neo4j's APOC library with which other libraries write labels and types that
 // they know only at run time. As there, their changes are not counted.
-#include "cypher/procedures/built_in.h"
+#include "cypher/procedures/apoc/families.h"
 #include "cypher/procedures/node_scans.h"
 #include "cypher/procedures/rows.h"
 #include "cypher/procedures/searching.h"
