@@ -17,7 +17,7 @@ using Syntax = syntax::Expr::Form;
 
 void ImportByWith(BindContext& context, const syntax::Clause& first, const Scope& importable) {
   const auto* with = first.If<syntax::Projection>();
-  if (with == nullptr || with->is_return) return;
+  if (with == nullptr || with->is_return || with->is_let) return;
   bool imports = with->star;
   bool is_plain = !with->distinct && with->order.empty() && with->filter.is_absent() &&
                   with->skip.is_absent() && with->limit.is_absent();
@@ -107,7 +107,7 @@ Columns BindClause(BindContext& context, const syntax::Clause& clause, bool alon
 }  // namespace
 
 Query BindQuery(BindContext& context, const syntax::Query& query, QueryPlace place,
-                const Scope* visible, const Scope* importable, Columns& columns) {
+                const Scope* visible, const Scope* importable, Columns& columns, const BranchStart& start) {
   context.scopes.OpenQuery(place);
   const bool is_union = query.branches.size() > 1;
   Query bound{.distinct = is_union && !query.union_all};
@@ -115,6 +115,7 @@ Query BindQuery(BindContext& context, const syntax::Query& query, QueryPlace pla
     const InnerScope scope(context.scopes, visible);
     if (importable != nullptr) ImportByWith(context, clauses[0], *importable);
     Branch& branch = bound.branches.emplace_back();
+    if (start) start(bound.branches.size() - 1, branch.clauses);
     const Columns returned = BindClauses(context, clauses, branch.clauses);
     if (place != QueryPlace::kExpression && returned.empty()) CheckEnding(clauses);
     if (bound.branches.size() == 1) columns = returned;
@@ -150,7 +151,11 @@ Columns BindClauses(BindContext& context, std::span<const syntax::Clause> clause
     if (clause.If<syntax::SchemaChange>() && !alone) {
       throw Misplaced(clause.offset, "A change to the schema must be a statement of its own.");
     }
-    columns = BindClause(context, clause, alone, out);
+    if (const auto* composed = clause.If<syntax::Composed>()) {
+      columns = BindComposed(context, *composed, &clause == clauses.data(), clause.offset, out);
+    } else {
+      columns = BindClause(context, clause, alone, out);
+    }
   }
   return columns;
 }

@@ -6,6 +6,9 @@
 #include "cypher/binder/bind_expressions.h"
 #include "cypher/binder/errors.h"
 #include "cypher/logical/patterns.h"
+#include "cypher/binder/bind_projection.h"
+#include "cypher/binder/bind_search.h"
+#include "cypher/binder/bind_subqueries.h"
 
 namespace nexus::cypher::bound {
 namespace {
@@ -55,6 +58,7 @@ struct PatternBuilder {
   std::list<PatternBuilder> rounds;  // For each repeat.
   std::vector<Relationships> relationships;
   std::vector<std::string_view> relationship_names;
+  std::vector<const syntax::Name*> path_names;
 
   // The path so far, which ends in a node unless `open_end` is where the next node goes.
   Exprs path;
@@ -132,8 +136,35 @@ void BindHop(BindContext& context, const syntax::Element& relationship, PatternB
   builder.open_end = &hop.to;
 }
 
+// Until the pattern is bound, the name stands for the path's expression.
+void NotePathName(BindContext& context, const syntax::Name& name, Exprs parts,
+                  PatternBuilder& builder) {
+  if (context.scopes.Find(name.text) != nullptr) throw AlreadyBound(name);
+  context.scopes.current().variables[name.text] =
+      context.exprs.Add({.form = Form::kPath, .type = kPath, .operands = std::move(parts)});
+  builder.path_names.push_back(&name);
+}
+
 void BindElements(BindContext& context, std::span<const syntax::Element> elements,
                   PatternBuilder& builder);
+
+// A part in parentheses that is not repeated.
+void BindGroup(BindContext& context, const syntax::Element& group, PatternBuilder& builder) {
+  const bool is_named = !group.variable.empty();
+  std::span<const syntax::Element> elements = group.elements;
+  if (is_named && elements[0].form == Shape::kNode) {
+    BindNode(context, elements[0], builder);
+    elements = elements.subspan(1);
+  }
+  if (is_named) EndAtNode(context, builder);
+  Exprs parts = {builder.last_node};
+  const auto earlier = std::ssize(builder.path);
+  BindElements(context, elements, builder);
+  builder.conditions.push_back({&group, nullptr});
+  if (!is_named) return;
+  parts.insert(parts.end(), builder.path.begin() + earlier, builder.path.end());
+  NotePathName(context, group.variable, std::move(parts), builder);
+}
 
 void BindRepeat(BindContext& context, const syntax::Element& element, PatternBuilder& builder) {
   const bool is_group = element.form == Shape::kGroup;
@@ -187,6 +218,11 @@ void BindRepeat(BindContext& context, const syntax::Element& element, PatternBui
 void BindElements(BindContext& context, std::span<const syntax::Element> elements,
                   PatternBuilder& builder) {
   for (const syntax::Element& element : elements) {
+    const bool names_path = element.form == Shape::kGroup && !element.variable.empty();
+    if (names_path && (element.repetition || builder.is_round)) {
+      throw SyntaxError(element.variable.offset, "InvalidRelationshipPattern",
+                        "A repeated part of a pattern cannot have a path variable.");
+    }
     if (element.form == Shape::kNode) {
       BindNode(context, element, builder);
     } else if (element.repetition || builder.shortest != Shortest::kNo) {
@@ -194,8 +230,7 @@ void BindElements(BindContext& context, std::span<const syntax::Element> element
     } else if (element.form == Shape::kRelationship) {
       BindHop(context, element, builder);
     } else {
-      BindElements(context, element.elements, builder);
-      builder.conditions.push_back({&element, nullptr});
+      BindGroup(context, element, builder);
     }
   }
 }
@@ -217,10 +252,7 @@ void BindPath(BindContext& context, const syntax::PathPattern& path, PatternBuil
   builder.last_node = nullptr;
   BindElements(context, elements, builder);
   EndAtNode(context, builder);
-  if (path.variable.empty()) return;
-  if (context.scopes.Find(path.variable.text) != nullptr) throw AlreadyBound(path.variable);
-  context.scopes.current().variables[path.variable.text] =
-      context.exprs.Add({.form = Form::kPath, .type = kPath, .operands = builder.path});
+  if (!path.variable.empty()) NotePathName(context, path.variable, builder.path, builder);
 }
 
 void BindConditions(BindContext& context, const syntax::Element& element, const Expr* variable,
@@ -305,6 +337,58 @@ bool PushIntoRepeat(BindContext& context, const Expr& predicate, Match& match) {
   return true;
 }
 
+void NamePaths(BindContext& context, const PatternBuilder& builder, Match& match) {
+  for (const syntax::Name* name : builder.path_names)
+    match.paths.push_back(NamePath(context, *name, context.scopes.Find(name->text)));
+}
+
+// The WHERE applies to the paths that have been selected.
+void AddSelection(BindContext& context, const syntax::Match& written, Clauses& out) {
+  const syntax::PathPattern& path = written.paths[0];
+  const syntax::PathSelector& selector = path.selector.value();
+  const Expr* count = BindCount(context, selector.count, "A path selector");
+  PatternBuilder builder{.first_slot = context.symbols.next_slot()};
+  BindPath(context, path, builder);
+  BindConditions(context, builder);
+  SelectPaths selection{{builder.first_slot, std::move(builder.pattern)},
+                        builder.path[0]->slot,
+                        {},
+                        count != nullptr ? count : context.exprs.Constant(Datum::Integer(1)),
+                        selector.groups};
+  for (const Expr* part : std::span(builder.path).subspan(1)) selection.parts.push_back(part->slot);
+  Exprs& before = selection.match.pattern.predicates;
+  // The search itself uses no relationship twice.
+  std::erase_if(before, [](const Expr* predicate) { return predicate->is(Form::kDisjoint); });
+  NamePaths(context, builder, selection.match);
+  Filter after;
+  if (!written.filter.is_absent())
+    AddConjuncts(BindPredicate(context, written.filter), after.predicates);
+  // Paths are selected for each two ends, so a test of the ends alone can as well come first.
+  std::erase_if(after.predicates, [&](const Expr* predicate) {
+    const auto is_inner = [&](Slot slot) {
+      return slot >= builder.first_slot && slot != selection.start &&
+             slot != builder.last_node->slot;
+    };
+    if (predicate->is_volatile || std::ranges::any_of(predicate->uses, is_inner)) return false;
+    before.push_back(predicate);
+    return true;
+  });
+  out.push_back({std::move(selection)});
+  if (!after.predicates.empty()) out.push_back({std::move(after)});
+}
+
+bool HasSelector(const syntax::Match& match) {
+  return std::ranges::any_of(match.paths, [](const auto& path) { return path.selector.has_value(); });
+}
+
+void AddClausesOf(BindContext& context, const syntax::Match& match, Clauses& out) {
+  if (match.search) AddSearch(context, match, out);
+  if (!HasSelector(match)) return out.push_back({BindMatch(context, match.paths, match.filter)});
+  if (match.paths.size() == 1) return AddSelection(context, match, out);
+  throw SyntaxError(match.paths[1].elements[0].offset, "InvalidRelationshipPattern",
+                    "A pattern with a path selector needs a MATCH of its own.");
+}
+
 }  // namespace
 
 Match BindMatch(BindContext& context, std::span<const syntax::PathPattern> paths,
@@ -318,15 +402,15 @@ Match BindMatch(BindContext& context, std::span<const syntax::PathPattern> paths
   for (const Expr* predicate : conjuncts) {
     if (!PushIntoRepeat(context, *predicate, match)) match.pattern.predicates.push_back(predicate);
   }
-  for (const syntax::PathPattern& path : paths) {
-    if (path.variable.empty()) continue;
-    match.paths.push_back(
-        NamePath(context, path.variable, context.scopes.Find(path.variable.text)));
-  }
+  NamePaths(context, builder, match);
   return match;
 }
 
 void AddMatch(BindContext& context, const syntax::Match& match, Clauses& out) {
+  if (match.search || HasSelector(match)) {
+    const auto add = [&](Clauses& clauses) { AddClausesOf(context, match, clauses); };
+    return match.optional ? out.push_back({BindOptionally(context, add)}) : add(out);
+  }
   Match bound = BindMatch(context, match.paths, match.filter);
   bound.optional = match.optional;
   Match* previous = out.empty() ? nullptr : std::get_if<Match>(&out.back().body);

@@ -91,6 +91,10 @@ Columns BindProjection(BindContext& context, const syntax::Projection& projectio
                         "Two columns are called {}. Rename one with AS.", Quoted(name));
     }
     const bool is_aggregate = HasAggregate(item.value);
+    if (projection.is_let && is_aggregate) {
+      throw SyntaxError(item.value.offset, "InvalidAggregation", "LET cannot aggregate. Use WITH.");
+    }
+    if (projection.is_let && context.scopes.Find(name) != nullptr) throw AlreadyBound(item.alias);
     aggregates |= is_aggregate;
     columns.emplace_back(name, is_aggregate ? nullptr : BindExpr(context, item.value));
   }

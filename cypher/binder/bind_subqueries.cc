@@ -4,6 +4,7 @@
 #include "cypher/binder/bind_expressions.h"
 #include "cypher/binder/bind_projection.h"
 #include "cypher/binder/errors.h"
+#include <map>
 
 namespace nexus::cypher::bound {
 namespace {
@@ -27,7 +28,88 @@ Batching BindBatching(BindContext& context, const syntax::Batching& batching, ui
   return bound;
 }
 
+// Gives each branch of a WHEN only the rows that choose it.
+BranchStart ChooseBranch(BindContext& context, const syntax::Composed& when, Clauses& out) {
+  const auto number = [&context](size_t branch) {
+    return context.exprs.Constant(Datum::Integer(static_cast<int64_t>(branch)));
+  };
+  Expr choice{.form = Form::kCase, .type = kInteger};
+  for (size_t i = 0; i < when.conditions.size(); ++i)
+    choice.operands.insert(choice.operands.end(), {BindPredicate(context, when.conditions[i]), number(i)});
+  choice.operands.push_back(number(when.conditions.size()));
+  const Expr* chosen = context.symbols.NewVariable(kInteger);
+  out.push_back({Project{{{chosen->slot, context.exprs.Add(std::move(choice))}}}});
+  return [&context, number, chosen](size_t branch, Clauses& clauses) {
+    const Expr* is_it = context.exprs.Test(Op::kEqual, {context.scopes.Use(chosen), number(branch)});
+    clauses.push_back({Filter{{is_it}}});
+  };
+}
+
+// Gives each branch all the rows at once, so that it can aggregate and sort them.
+BranchStart PassWholeTable(BindContext& context, Clauses& out) {
+  const std::map<std::string, const Expr*> variables(context.scopes.current().variables.begin(),
+                                                     context.scopes.current().variables.end());
+  Expr row{.form = Form::kList, .type = kList};
+  for (const auto& [name, variable] : variables) row.operands.push_back(context.scopes.Use(variable));
+  const Expr* table = context.symbols.NewVariable(kList);
+  out.push_back({Aggregation{.calls = {{.function = FindAggregate("collect"),
+                                        .arguments = {context.exprs.Add(std::move(row))},
+                                        .result = table->slot}}}});
+  context.scopes.current().variables.clear();
+  return [&context, variables, table](size_t, Clauses& clauses) {
+    const Expr* one = context.symbols.NewVariable(kList);
+    clauses.push_back({Unwind{context.scopes.Use(table), one->slot}});
+    Project project;
+    for (const auto& [name, variable] : variables) {
+      const Expr* place = context.exprs.Constant(Datum::Integer(std::ssize(project.assignments)));
+      project.assignments.push_back(
+          {context.scopes.Declare({name}, variable->type)->slot,
+           context.exprs.Add({.form = Form::kIndex, .type = variable->type, .operands = {one, place}})});
+    }
+    if (!project.assignments.empty()) clauses.push_back({std::move(project)});
+  };
+}
+
 }  // namespace
+
+Subquery BindOptionally(BindContext& context, absl::FunctionRef<void(Clauses&)> add) {
+  Subquery subquery{.optional = true};
+  Branch& branch = subquery.query.branches.emplace_back();
+  const Slot first_slot = context.symbols.next_slot();
+  context.scopes.OpenQuery(QueryPlace::kCall);
+  add(branch.clauses);
+  context.scopes.CloseQuery(subquery.query);
+  for (const auto& [name, variable] : context.scopes.current().variables) {
+    if (variable->slot >= first_slot) subquery.outputs.push_back(variable->slot);
+  }
+  MakeSet(subquery.outputs);
+  subquery.query.results = branch.results = subquery.outputs;
+  return subquery;
+}
+
+Columns BindComposed(BindContext& context, const syntax::Composed& composed, bool is_first,
+                     uint32_t offset, Clauses& out) {
+  BranchStart start;
+  if (!composed.conditions.empty()) {
+    start = ChooseBranch(context, composed, out);
+  } else if (!is_first) {
+    start = PassWholeTable(context, out);
+  }
+  // What returns to the client, or to an expression, needs no aliases.
+  const bool needs_names =
+      !composed.is_return || context.scopes.queries().back().place == QueryPlace::kCall;
+  Columns columns;
+  Subquery subquery{BindQuery(context, *composed.body,
+                              needs_names ? QueryPlace::kCall : QueryPlace::kStatement,
+                              &context.scopes.current(), nullptr, columns, start)};
+  context.scopes.current().variables.clear();
+  for (auto& [name, variable] : columns) {
+    variable = context.scopes.Declare({name, offset}, variable->type);
+    subquery.outputs.push_back(variable->slot);
+  }
+  out.push_back({std::move(subquery)});
+  return columns;
+}
 
 Subquery BindCallSubquery(BindContext& context, const syntax::CallSubquery& call, uint32_t offset) {
   Subquery subquery{.optional = call.optional};

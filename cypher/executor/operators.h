@@ -33,6 +33,7 @@ OperatorPointer MakeOperator(const plan::Intersect& body, const plan::Step& step
 OperatorPointer MakeOperator(const plan::ExpandCount& body, const plan::Step& step, Execution& run);
 // repeat.cc
 OperatorPointer MakeOperator(const plan::Repeat& body, const plan::Step& step, Execution& run);
+OperatorPointer MakeOperator(const plan::SelectPaths& body, const plan::Step& step, Execution& run);
 // reach.cc, for a Repeat that wants only ends.
 OperatorPointer MakeReach(const plan::Repeat& body, const plan::Step& step, Execution& run);
 // shortest_path.cc

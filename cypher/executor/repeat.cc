@@ -36,29 +36,16 @@ class Trails final : public OneToManyOperator {
         relationships_->Append(ListOf(trail.relationships, body_.is_reversed));
       }
       for (const logical::Repeat::Group& group : repeat_.groups) {
-        if (Column* output = Output(group.list)) output->Append(GroupOf(group.element, trail));
+        Column* output = Output(group.list);
+        if (output == nullptr) continue;
+        run_.context.Tick(trail.nodes.size() / 8);
+        output->Append(GroupOf(repeat_, group.element, trail.nodes.data(), trail.relationships,
+                               body_.is_reversed));
       }
       AddSourceRows(1);
       ++made;
     }
     return true;
-  }
-
-  // What a variable of the round has been in each.
-  Datum GroupOf(Slot element, const Path& trail) const {
-    const std::vector<logical::Hop>& hops = repeat_.hops;
-    const auto hop = std::ranges::find_if(hops, [&](const logical::Hop& one) {
-      return one.from == element || one.relationship == element || one.to == element;
-    });
-    run_.context.Tick(trail.nodes.size() / 8);
-    Items items;
-    for (size_t i = hop - hops.begin(); i < trail.relationships.size(); i += hops.size()) {
-      items.push_back(hop->relationship == element
-                          ? Datum::Of(trail.relationships[i])
-                          : Datum::Of(trail.nodes[hop->from == element ? i : i + 1]));
-    }
-    if (body_.is_reversed) std::ranges::reverse(items);
-    return Datum::List(std::move(items));
   }
 
   const plan::Repeat& body_;

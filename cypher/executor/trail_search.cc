@@ -33,16 +33,16 @@ uint64_t RepeatRules::CountNeighbors(std::span<const NodeId>& nodes, bool backwa
   return std::accumulate(degrees.begin(), degrees.end(), uint64_t{0});
 }
 
-bool RepeatRules::Allows(const NodeId* nodes, const RelId* relationships) {
-  if (repeat_.predicates.empty()) return true;
-  for (size_t i = 0; i < hop_count(); ++i) {
-    const logical::Hop& hop = repeat_.hops[i];
-    run_.frame[hop.from].SetConstant(Datum::Of(nodes[i]));
-    run_.frame[hop.relationship].SetConstant(Datum::Of(relationships[i]));
-    run_.frame[hop.to].SetConstant(Datum::Of(nodes[i + 1]));
+bool AllowsRound(const logical::Repeat& repeat, const NodeId* nodes, const RelId* relationships, Execution& run) {
+  if (repeat.predicates.empty()) return true;
+  for (size_t i = 0; i < repeat.hops.size(); ++i) {
+    const logical::Hop& hop = repeat.hops[i];
+    run.frame[hop.from].SetConstant(Datum::Of(nodes[i]));
+    run.frame[hop.relationship].SetConstant(Datum::Of(relationships[i]));
+    run.frame[hop.to].SetConstant(Datum::Of(nodes[i + 1]));
   }
-  return std::ranges::all_of(repeat_.predicates,
-                             [&](const Expr* test) { return run_.evaluator.Passes(*test); });
+  return std::ranges::all_of(repeat.predicates,
+                             [&](const Expr* test) { return run.evaluator.Passes(*test); });
 }
 
 void TrailSearch::Start(NodeId from, syntax::Repetition rounds) {
@@ -113,6 +113,21 @@ Datum ListOf(std::span<const RelId> relationships, bool reversed) {
   Items items;
   items.reserve(relationships.size());
   for (const RelId relationship : relationships) items.push_back(Datum::Of(relationship));
+  if (reversed) std::ranges::reverse(items);
+  return Datum::List(std::move(items));
+}
+
+Datum GroupOf(const logical::Repeat& repeat, Slot element, const NodeId* nodes,
+              std::span<const RelId> relationships, bool reversed) {
+  const std::vector<logical::Hop>& hops = repeat.hops;
+  const auto hop = std::ranges::find_if(hops, [&](const logical::Hop& one) {
+    return one.from == element || one.relationship == element || one.to == element;
+  });
+  Items items;
+  for (size_t i = hop - hops.begin(); i < relationships.size(); i += hops.size()) {
+    items.push_back(hop->relationship == element ? Datum::Of(relationships[i])
+                                                 : Datum::Of(nodes[hop->from == element ? i : i + 1]));
+  }
   if (reversed) std::ranges::reverse(items);
   return Datum::List(std::move(items));
 }

@@ -15,6 +15,10 @@ template <typename Id>
 using ChargedIdSet =
     absl::flat_hash_set<Id, absl::Hash<Id>, std::equal_to<Id>, ChargedUnchecked<Id>>;
 
+// Whether a round passes the predicates. It has a relationship for each hop, and one more node.
+bool AllowsRound(const logical::Repeat& repeat, const NodeId* nodes, const RelId* relationships,
+                 Execution& run);
+
 // Which steps a repeat may take. The outer variables of its predicates must be constant.
 class RepeatRules {
  public:
@@ -61,8 +65,9 @@ class RepeatRules {
   // Takes a few nodes off the front of `nodes`, prefetches their neighbors for the first hop, and
   // returns how many those are.
   uint64_t CountNeighbors(std::span<const NodeId>& nodes, bool backwards);
-  // Whether a round passes the predicates. It has a relationship for each hop, and one more node.
-  bool Allows(const NodeId* nodes, const RelId* relationships);
+  bool Allows(const NodeId* nodes, const RelId* relationships) {
+    return AllowsRound(repeat_, nodes, relationships, run_);
+  }
   bool Allows(NodeId from, RelId relationship, NodeId to) {
     return repeat_.predicates.empty() || Allows(std::array{from, to}.data(), &relationship);
   }
@@ -111,5 +116,8 @@ class TrailSearch {
 };
 
 Datum ListOf(std::span<const RelId> relationships, bool reversed);
+// What a variable of the round has been in each. There is one more node than relationships.
+Datum GroupOf(const logical::Repeat& repeat, Slot element, const NodeId* nodes,
+              std::span<const RelId> relationships, bool reversed);
 
 }  // namespace nexus::cypher

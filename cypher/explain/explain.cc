@@ -93,6 +93,14 @@ class StepDescriber {
             formatter_.Of(path.repeat) + (path.conditions.empty() ? "" : " WHERE ") +
                 formatter_.Of(path.conditions, " AND ")};
   }
+  Description operator()(const plan::SelectPaths& selection) const {
+    const auto describe = [&](const plan::SelectPaths::Part& part) {
+      return part.is_single ? formatter_.Of(part.repeat.hops[0]) : formatter_.Of(part.repeat);
+    };
+    return {"SelectPaths", fmt::format("SHORTEST {}{} {}", formatter_.Of(selection.count),
+                                       selection.counts_lengths ? " GROUPS" : "",
+                                       JoinEach(selection.parts, " ", describe))};
+  }
   Description operator()(const plan::JoinKeys& build) const {
     return {"JoinKeys", JoinEach(build.keys, ", ", [&](const logical::Assignment& key) {
               return formatter_.Of(key.value);

@@ -34,6 +34,7 @@ std::string RerunReasonOf(const logical::Clause& clause) {
     return "";
   }
   if (Is<logical::Sort, logical::Slice>(clause)) return "SKIP or LIMIT";
+  if (Is<logical::SelectPaths>(clause)) return "a path selector";
   return Is<logical::Subquery>(clause) ? "a subquery" : "a procedure";
 }
 

@@ -89,7 +89,8 @@ Interest InterestOf(const logical::Statement& statement) {
   };
   ForEachClause(statement, [&](const logical::Clause& clause) {
     interest.in_everything |= std::holds_alternative<logical::CallProcedure>(clause.body);
-    const auto* match = std::get_if<logical::Match>(&clause.body);
+    const auto* selection = clause.If<logical::SelectPaths>();
+    const auto* match = selection != nullptr ? &selection->match : clause.If<logical::Match>();
     if (match == nullptr) return;
     for (const Slot node : match->pattern.nodes) {
       if (node < match->first_slot) continue;

@@ -19,6 +19,13 @@ Hop Reversed(Hop hop) {
   return hop;
 }
 
+Repeat Reversed(Repeat repeat) {
+  std::swap(repeat.from, repeat.to);
+  std::ranges::reverse(repeat.hops);
+  for (Hop& hop : repeat.hops) hop = Reversed(hop);
+  return repeat;
+}
+
 bool HasShortest(const Match& match) {
   return std::ranges::any_of(match.pattern.repeats,
                              [](const Repeat& repeat) { return repeat.shortest != Shortest::kNo; });

@@ -12,6 +12,7 @@ inline Direction Reversed(Direction direction) {
 
 // The same hop, written from its other end.
 Hop Reversed(Hop hop);
+Repeat Reversed(Repeat repeat);
 // The same hop, written from that end.
 inline Hop StartingAt(Slot node, const Hop& hop) { return hop.from == node ? hop : Reversed(hop); }
 

@@ -77,6 +77,15 @@ struct Match {
   const Expr* seed = nullptr;
 };
 
+// A path pattern with a selector. Of the matches between each two ends, it keeps the shortest few.
+struct SelectPaths {
+  Match match;
+  Slot start = kNoSlot;
+  Slots parts;  // In order: the relationship of each hop, and the relationships of each repeat.
+  const Expr* count = nullptr;
+  bool counts_lengths = false;
+};
+
 struct Filter {
   Exprs predicates;
 };
@@ -256,7 +265,7 @@ struct Clause {
   }
 
   std::variant<Match, Filter, Project, Unwind, Aggregation, Distinct, Slice, Sort, Create, Update,
-               Merge, Delete, CallProcedure, LoadCsv, ChangeSchema, Subquery>
+               Merge, Delete, CallProcedure, LoadCsv, ChangeSchema, Subquery, SelectPaths>
       body;
 };
 

@@ -78,6 +78,22 @@ class SlotUsageVisitor {
     Use(path.conditions);
     sees_its_own_ = true;
   }
+  void operator()(const SelectPaths& selection) {
+    Read(selection.from);
+    for (const SelectPaths::Part& part : selection.parts) {
+      const logical::Repeat& repeat = part.repeat;
+      part.knows_end ? Read(repeat.to) : Fill(repeat.to);
+      Fill(part.is_single ? repeat.hops[0].relationship : repeat.relationships);
+      for (const logical::Repeat::Group& group : repeat.groups) Fill(group.list);
+      for (const logical::Hop& hop : repeat.hops) Append(own_, {hop.from, hop.relationship, hop.to});
+      for (const Exprs& tests : part.hop_tests) Use(tests);
+      Use(repeat.predicates);
+      Use(part.end_tests);
+    }
+    Use(selection.conditions);
+    Use(selection.count);
+    sees_its_own_ = true;
+  }
   void operator()(const JoinKeys& build) {
     Add(build.keys);
     Fill(build.hash);
@@ -333,7 +349,7 @@ bool TakesRowsSingly(const Step& step) {
   if (const auto* apply = step.If<Apply>()) return !apply->writes;
   return step
       .IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion, SeekByLabel,
-               Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat, ShortestPath,
+               Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat, ShortestPath, SelectPaths,
                JoinKeys, HashJoin, logical::Filter, logical::Project, logical::Unwind>();
 }
 

@@ -18,13 +18,6 @@ constexpr uint32_t kLikelyExtraRounds = 4;
 constexpr double kHashCost = 3;
 constexpr double kMaxRows = 1e100;
 
-logical::Repeat Reversed(logical::Repeat repeat) {
-  std::swap(repeat.from, repeat.to);
-  std::ranges::reverse(repeat.hops);
-  for (logical::Hop& hop : repeat.hops) hop = logical::Reversed(hop);
-  return repeat;
-}
-
 // Tests that read no property come first, and subqueries last.
 int CostClass(const Expr* predicate) {
   if (predicate->is(Form::kIsNode)) return 0;

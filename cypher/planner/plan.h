@@ -138,6 +138,25 @@ struct ShortestPath {
   Exprs conditions;  // On a whole path.
 };
 
+// Searches from one end of a pattern with a path selector. The slots of a test's part, and those
+// that are known, hold its values.
+struct SelectPaths {
+  struct Part {
+    logical::Repeat repeat;  // Its predicates are those that a whole round must pass.
+    bool is_single = false;  // A plain hop, whose own slots are the pattern's.
+    std::vector<Exprs> hop_tests;
+    Exprs end_tests;
+    bool knows_end = false;
+  };
+
+  Slot from = kNoSlot;
+  std::vector<Part> parts;
+  bool is_reversed = false;
+  Exprs conditions;  // On a whole path.
+  const Expr* count = nullptr;
+  bool counts_lengths = false;
+};
+
 // Ends the build side of a hash join. It computes the keys and their hash, and drops the rows whose
 // keys equal nothing.
 struct JoinKeys {
@@ -217,7 +236,7 @@ struct Step {
   using Body =
       std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion,
                    SeekByLabel, Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat,
-                   ShortestPath, JoinKeys, HashJoin, StoredCount, Sort, FirstValues, Apply, Merge,
+                   ShortestPath, SelectPaths, JoinKeys, HashJoin, StoredCount, Sort, FirstValues, Apply, Merge,
                    Eager, Parallel, logical::Filter, logical::Project, logical::Unwind,
                    logical::Aggregation, logical::Distinct, logical::Slice, logical::Create,
                    logical::Update, logical::Delete, logical::CallProcedure, logical::LoadCsv,

@@ -8,6 +8,7 @@
 #include "cypher/planner/parallel_stages.h"
 #include "cypher/planner/pattern_planner.h"
 #include "cypher/planner/stored_counts.h"
+#include "cypher/planner/selection_planner.h"
 
 namespace nexus::cypher::plan {
 namespace {
@@ -158,6 +159,13 @@ class PipelineBuilder {
     if (plan.is_ordered) order_ = goal;
     is_one_row_ = never_empty_ = false;
     if (!match.paths.empty()) Add(logical::Project{std::move(match.paths)});
+  }
+
+  void Add(logical::SelectPaths selection) {
+    for (Step& step : PlanSelection(selection, rows_, planning_).steps)
+      Push(std::move(step), Effect::kReads);
+    is_one_row_ = never_empty_ = false;
+    if (!selection.match.paths.empty()) Add(logical::Project{std::move(selection.match.paths)});
   }
 
   void Add(logical::Filter filter) {

@@ -369,7 +369,8 @@ Expr Parser::ParseTrim(uint32_t start) {
 
 Expr Parser::ParseSubquery(Form form) {
   const uint32_t start = Take().offset;
-  const bool is_pattern = Sees("(", 1) || Sees("=", 2) || Sees("SHORTESTPATH", 1);
+  const bool is_pattern = Sees("(", 1) || Sees("=", 2) ||
+                          SeesAny({"SHORTESTPATH", "SHORTEST", "ANY", "ALL", "DIFFERENT"}, 1);
   if (form == Form::kCollect || !is_pattern) return WithQuery(form, start, ParseBracedQuery());
   const Nested nested(*this);
   Expect("{");

@@ -13,7 +13,7 @@ Statement Parser::ParseStatement() {
       statement.mode = Mode::kProfile;
     } else if (Accept("CYPHER")) {
       // A version, and options that choose among Neo4j's own planners and runtimes.
-      Accept("5");
+      is_cypher_25_ = !Accept("5") && Accept("25");
       while (SeesName() && Sees("=", 1)) {
         for (int i = 0; i < 3; ++i) Take();
       }
@@ -60,33 +60,8 @@ void Parser::SkipRepeatedUse() {
                     "A statement runs in one database, which a USE at its start names.");
 }
 
-Query Parser::ParseQuery() {
-  Query query;
-  SkipRepeatedUse();
-  query.branches.push_back(ParseClauses());
-  for (uint32_t start = offset(); Accept("UNION"); start = offset()) {
-    const bool all = Accept("ALL");
-    if (!all) Accept("DISTINCT");
-    if (query.branches.size() > 1 && all != query.union_all) {
-      throw SyntaxError(start, "InvalidClauseComposition",
-                        "UNION and UNION ALL cannot be mixed. Put one of them inside CALL {{}}.");
-    }
-    query.union_all = all;
-    SkipRepeatedUse();
-    query.branches.push_back(ParseClauses());
-  }
-  return query;
-}
-
-std::shared_ptr<const Query> Parser::ParseBracedQuery() {
-  const Nested nested(*this);
-  Expect("{");
-  auto query = std::make_shared<const Query>(ParseQuery());
-  if (!Accept("}")) Unexpected(R"(a clause or "}")");
-  return query;
-}
-
 bool Parser::SeesClause() const {
+  if (SeesAny({"LET", "FILTER"})) return true;
   return SeesAny({"MATCH", "OPTIONAL", "UNWIND", "WITH",   "RETURN", "CREATE",   "INSERT",
                   "MERGE", "SET",      "REMOVE", "DELETE", "DETACH", "NODETACH", "FOREACH",
                   "CALL",  "LOAD",     "FINISH", "ORDER",  "SKIP",   "OFFSET",   "LIMIT"});
@@ -118,6 +93,11 @@ Clause::Body Parser::ParseClause() {
   if (Accept("FOREACH")) return ParseForeach();
   if (AcceptAll({"LOAD", "CSV"})) return ParseLoadCsv();
   if (Accept("FINISH")) return Finish{};
+  if (Accept("LET")) return ParseLet();
+  if (Accept("FILTER")) {
+    Accept("WHERE");
+    return Projection{.star = true, .filter = ParseExpression()};
+  }
   if (Accept("UNWIND")) {
     Unwind unwind{.list = ParseExpression()};
     Expect("AS");
@@ -139,10 +119,43 @@ Clause::Body Parser::ParseClause() {
 Expr Parser::ParseFilter() { return Accept("WHERE") ? ParseExpression() : Expr(); }
 
 Match Parser::ParseMatch(bool optional) {
+  if (Sees("DIFFERENT") && SeesAny({"RELATIONSHIP", "RELATIONSHIPS"}, 1)) {
+    for (int i = 0; i < 2; ++i) Take();
+  }
   Match match{optional, ParsePaths()};
   SkipHints();
+  if (Accept("SEARCH")) match.search = ParseSearch();
   match.filter = ParseFilter();
+  if (!match.search && Accept("SEARCH")) match.search = ParseSearch();
   return match;
+}
+
+Search Parser::ParseSearch() {
+  Search search{.variable = ExpectName("a variable")};
+  Expect("IN");
+  Expect("(");
+  search.is_text = Accept("FULLTEXT");
+  if (!search.is_text) Expect("VECTOR");
+  Expect("INDEX");
+  search.index = ParseNameOperand("an index's name");
+  Expect("FOR");
+  search.query = ParseExpression();
+  if (!search.is_text) search.filter = ParseFilter();
+  Expect("LIMIT");
+  search.limit = ParseExpression();
+  Expect(")");
+  if (AcceptAll({"SCORE", "AS"})) search.score = ExpectName("a variable");
+  return search;
+}
+
+Projection Parser::ParseLet() {
+  Projection let{.is_let = true, .star = true};
+  do {
+    Name variable = ExpectName("a variable");
+    Expect("=");
+    let.items.push_back({ParseExpression(), std::move(variable), true});
+  } while (Accept(","));
+  return let;
 }
 
 // Hints never change a result, and the planner makes its own choice.
@@ -171,6 +184,9 @@ void Parser::SkipHints() {
 }
 
 Projection Parser::ParseProjection(bool is_return) {
+  // In Cypher 5, it could be a variable.
+  if (is_cypher_25_ && !SeesAny({"(", "AS", ",", ".", "["}, 1) && Peek(1).kind != Token::Kind::kEnd)
+    Accept("ALL");
   Projection projection{
       .is_return = is_return, .distinct = Accept("DISTINCT"), .star = Accept("*")};
   if (!projection.star || Accept(",")) {
@@ -182,7 +198,12 @@ Projection Parser::ParseProjection(bool is_return) {
           item.value.is(Form::kVariable) ? item.value.name : std::string(TextSince(start)), start};
       MemoryBudget::Charge(item.alias.text.size());
       item.has_alias = Accept("AS");
-      if (item.has_alias) item.alias = ExpectName("a name for the column");
+      if (item.has_alias) {
+        item.alias = ExpectName("a name for the column");
+      } else if (item.value.is(Form::kMapProjection) && item.value.operands[0].is(Form::kVariable)) {
+        item.alias.text = item.value.operands[0].name;
+        item.has_alias = true;
+      }
     } while (Accept(","));
   }
   ParseOrderAndSlice(projection);

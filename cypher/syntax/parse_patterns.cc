@@ -20,10 +20,8 @@ PathPattern Parser::ParsePath(bool in_expression) {
     path.shortest = Shortest::kOne;
   } else if (Accept("ALLSHORTESTPATHS")) {
     path.shortest = Shortest::kAll;
-  } else if (SeesAny({"ANY", "ALL", "SHORTEST"})) {
-    throw SyntaxError(
-        offset(), "UnexpectedSyntax",
-        "Path selectors are not supported. Use shortestPath() or allShortestPaths().");
+  } else {
+    path.selector = ParseSelector();
   }
   if (path.shortest != Shortest::kNo) Expect("(");
   path.elements = ParseElements(in_expression);
@@ -31,9 +29,30 @@ PathPattern Parser::ParsePath(bool in_expression) {
   return path;
 }
 
+std::optional<PathSelector> Parser::ParseSelector() {
+  const auto accept_paths = [&] { return Accept("PATH") || Accept("PATHS"); };
+  PathSelector selector{.groups = AcceptAll({"ALL", "SHORTEST"})};
+  if (selector.groups || AcceptAll({"ANY", "SHORTEST"})) {
+    accept_paths();
+    return selector;
+  }
+  if (!SeesAny({"ANY", "SHORTEST"})) {
+    if (Accept("ALL")) accept_paths();
+    return std::nullopt;
+  }
+  const bool is_shortest = Sees("SHORTEST");
+  Take();
+  if (Sees("$") || Peek().kind == Token::Kind::kNumber) selector.count = ParseAtom();
+  accept_paths();
+  selector.groups = is_shortest && (Accept("GROUP") || Accept("GROUPS"));
+  if (is_shortest && !selector.groups && selector.count.is_absent())
+    Unexpected("how many paths, as in SHORTEST 1");
+  return selector;
+}
+
 // In an expression, what may be read as an operator is no part of the pattern.
 std::vector<Element> Parser::ParseElements(bool in_expression) {
-  const auto sees_group = [&] { return !in_expression && Sees("(") && Sees("(", 1); };
+  const auto sees_group = [&] { return !in_expression && Sees("(") && (Sees("(", 1) || Sees("=", 2)); };
   std::vector<Element> elements;
   elements.push_back(sees_group() ? ParseGroup() : ParseNode());
   for (;;) {
@@ -64,6 +83,10 @@ Element Parser::ParseNode() {
 Element Parser::ParseGroup() {
   const Nested nested(*this);
   Element group{.form = Element::Form::kGroup, .offset = Take().offset};
+  if (Sees("=", 1)) {
+    group.variable = ExpectName("a variable");
+    Take();
+  }
   group.elements = ParseElements(false);
   group.filter = ParseFilter();
   Expect(")");

@@ -18,13 +18,13 @@ class Parser : public TokenReader {
   // parse_clauses.cc
   Name ParseUse();
   void SkipRepeatedUse();
-  Query ParseQuery();
-  std::shared_ptr<const Query> ParseBracedQuery();
   bool SeesClause() const;
   std::vector<Clause> ParseClauses();
   Clause::Body ParseClause();
   Match ParseMatch(bool optional);
   void SkipHints();
+  Search ParseSearch();
+  Projection ParseLet();
   Projection ParseProjection(bool is_return);
   void ParseOrderAndSlice(Projection& projection);
   Projection ParseYield();
@@ -37,6 +37,13 @@ class Parser : public TokenReader {
   CallProcedure ParseCallProcedure(bool optional);
   LoadCsv ParseLoadCsv();
   Expr ParseFilter();
+
+  // parse_composition.cc
+  Query ParseQuery();
+  std::shared_ptr<const Query> ParseBracedQuery();
+  Query ParseUnion();
+  Composed ParseWhen();
+  std::vector<Clause> ParseBranch();
 
   // parse_commands.cc
   bool SeesSchemaChange() const;
@@ -79,6 +86,7 @@ class Parser : public TokenReader {
   // parse_patterns.cc
   std::vector<PathPattern> ParsePaths();
   PathPattern ParsePath(bool in_expression = false);
+  std::optional<PathSelector> ParseSelector();
   std::vector<Element> ParseElements(bool in_expression);
   Element ParseNode();
   Element ParseGroup();
@@ -131,6 +139,7 @@ class Parser : public TokenReader {
   Expr WithQuery(Form form, uint32_t start, std::shared_ptr<const Query> query);
 
   Name database_;
+  bool is_cypher_25_ = false;
   // The index of the `|` that ends a comprehension's filter, and so joins no labels.
   size_t reserved_bar_ = 0;
   // The height of the tallest expression since the innermost atom began.

@@ -98,19 +98,38 @@ struct Element {
   Expr filter;
   Direction direction = Direction::kBoth;
   std::optional<Repetition> repetition;
-  std::vector<Element> elements;  // Of a group.
+  std::vector<Element> elements;  // Of a group, whose variable is a path.
+};
+
+// ANY k, SHORTEST k or SHORTEST k GROUPS, which the other selectors are short for.
+struct PathSelector {
+  Expr count;           // Absent for 1.
+  bool groups = false;  // It counts lengths, and keeps every path of each.
 };
 
 struct PathPattern {
   Name variable;
+  std::optional<PathSelector> selector;
   Shortest shortest = Shortest::kNo;
   std::vector<Element> elements;
+};
+
+// SEARCH variable IN (VECTOR INDEX index FOR query WHERE filter LIMIT limit) SCORE AS score
+struct Search {
+  Name variable;
+  bool is_text = false;
+  Expr index;
+  Expr query;
+  Expr filter;
+  Expr limit;
+  Name score;
 };
 
 struct Match {
   bool optional = false;
   std::vector<PathPattern> paths;
   Expr filter;
+  std::optional<Search> search;
 };
 
 struct Unwind {
@@ -129,9 +148,10 @@ struct SortItem {
   bool descending = false;
 };
 
-// WITH or RETURN.
+// WITH or RETURN, or a clause that is short for a WITH.
 struct Projection {
   bool is_return = false;
+  bool is_let = false;
   bool distinct = false;
   bool star = false;
   std::vector<ProjectionItem> items;
@@ -189,6 +209,14 @@ struct CallSubquery {
   std::optional<Batching> batching;
 };
 
+// A query in braces, a UNION beside a NEXT, or the branches of a WHEN. Its columns take the place of
+// all variables.
+struct Composed {
+  std::shared_ptr<const Query> body;
+  std::vector<Expr> conditions;  // For WHEN: of each branch but an ELSE.
+  bool is_return = true;         // Unless a NEXT follows.
+};
+
 struct CallProcedure {
   bool optional = false;
   Name name;
@@ -243,7 +271,7 @@ struct Administration {
 struct Clause {
   using Body =
       std::variant<Match, Unwind, Projection, Create, Merge, Update, Delete, Foreach, CallSubquery,
-                   CallProcedure, Show, LoadCsv, Finish, SchemaChange, Administration>;
+                   CallProcedure, Show, LoadCsv, Finish, SchemaChange, Administration, Composed>;
 
   template <typename T>
   const T* If() const {
