@@ -39,6 +39,20 @@ std::optional<std::filesystem::path> ParsePathOrOff(Text text) {
   return text == "off" ? std::nullopt : std::optional(ParsePath(text));
 }
 
+std::vector<std::string> ParseOrigins(std::string_view text) {
+  std::vector<std::string> origins;
+  if (text == "none") return origins;
+  const std::string lower = absl::AsciiStrToLower(std::string(text));
+  for (const absl::string_view given : absl::StrSplit(lower, ',')) {
+    const std::string& origin = origins.emplace_back(absl::StripAsciiWhitespace(given));
+    const size_t host = origin.starts_with("https://") ? 8 : origin.starts_with("http://") ? 7 : 0;
+    if (host == 0 || origin.size() == host || origin.find_first_of("/*@ ", host) != origin.npos)
+      throw Error(ErrorCode::kInvalidArgument,
+                  "an origin is like https://app.example, with no path");
+  }
+  return origins;
+}
+
 std::vector<std::string> ParseHostNames(Text text) {
   std::vector<std::string> names;
   if (text == "auto") return names;
@@ -72,6 +86,10 @@ std::vector<Setting> MakeTable() {
        "Names besides loopback's under which HTTP may be reached, with commas between them; or "
        "auto.",
        [](Settings& s, Text t) { s.http_hosts = ParseHostNames(t); }},
+      {"bolt_origins", "ORIGINS", "none",
+       "The sites whose pages may use Bolt over WebSocket, such as http://localhost:3000, with "
+       "commas between them; or none.",
+       [](Settings& s, Text t) { s.bolt_origins = ParseOrigins(t); }},
       {"tls_cert_file", "PATH", "off",
        "The server's certificate chain, in PEM. With it, every listener speaks only TLS.",
        [](Settings& s, Text t) { s.tls_cert_file = ParsePathOrOff(t); }},

@@ -24,6 +24,7 @@ struct Settings {
   std::optional<ListenAddress> bolt_listen;
   std::optional<ListenAddress> http_listen;
   std::vector<std::string> http_hosts;
+  std::vector<std::string> bolt_origins;
   std::optional<std::filesystem::path> tls_cert_file;
   std::optional<std::filesystem::path> tls_key_file;
   std::optional<std::filesystem::path> tls_client_ca_file;

@@ -61,12 +61,13 @@ Engine::Engine(EngineOptions options, std::shared_ptr<const ProcedureTable> proc
 
 Engine::~Engine() = default;
 
-void Engine::DropPlans() {
+size_t Engine::DropPlans() {
   Caches::Statements dropped;
   const MutexLock lock(caches_->mutex);
   caches_->by_text.clear();
   caches_->size_bytes = 0;
   dropped.swap(caches_->statements);
+  return dropped.size();
 }
 
 Engine::CacheCounts Engine::cache_counts() const { return {caches_->hits, caches_->misses}; }
@@ -116,7 +117,8 @@ std::shared_ptr<const Statement> Engine::Compile(
       if (bound.query.writes) statement->access = QueryAccess::kWrite;
       if (bound.changes_schema) statement->access = QueryAccess::kSchema;
       if (bound.administers) statement->access = QueryAccess::kAdministration;
-      statement->commits_in_batches = bound.commits_in_batches;
+      statement->needs_implicit_transaction = bound.commits_in_batches;
+      statement->procedures_commit = bound.procedures_commit.value_or(false);
     }
     if (bound.changes_schema || bound.administers || bound.calls_dbms_procedure) {
       statement->type = QueryType::kSchema;

@@ -26,8 +26,8 @@ class Engine {
 
   const EngineOptions& options() const { return options_; }
   CacheCounts cache_counts() const;
-  // To give their memory back.
-  void DropPlans();
+  // Returns how many there were.
+  size_t DropPlans();
 
   // Whether making a Query of this text would be quick, as its plan is cached and still good.
   bool HasPlan(std::string_view text, const GraphView& view) const;

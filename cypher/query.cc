@@ -12,14 +12,13 @@ namespace {
 void WarnOfUnknownNames(Execution& run) {
   // Whether there is a warning would tell which names the hidden part has.
   if (run.view().is_restricted()) return;
-  constexpr size_t kMaxWarnings = 20;
   constexpr std::pair<std::string_view, std::string_view> kWords[] = {
       {"UnknownLabel", "label"},
       {"UnknownRelationshipType", "relationship type"},
       {"UnknownPropertyKey", "property key"}};
   const std::vector<logical::Name>& names = run.plan.tables->names;
   std::vector<Warning>& warnings = run.summary.warnings;
-  for (NameRef ref = 0; ref < names.size() && warnings.size() < kMaxWarnings; ++ref) {
+  for (NameRef ref = 0; ref < names.size() && warnings.size() < Summary::kMaxWarnings; ++ref) {
     const logical::Name& name = names[ref];
     if (!name.read_at || name.is_written || run.Find(ref)) continue;
     const auto& known = run.view().state().Names(name.kind);
@@ -66,6 +65,7 @@ class Query::Run {
       }
     }
     if (statement->access == Access::kWrite) execution->mutator.RunDeferredChecks();
+    if (statement->access == Access::kSchema) execution->mutator.WarnOfSkippedValues();
     WarnOfUnknownNames(*execution);
     has_ended = true;
     return 0;
@@ -114,7 +114,12 @@ const std::vector<std::string>& Query::column_names() const {
 }
 Query::Access Query::access() const { return run_->statement->access; }
 Query::Type Query::type() const { return run_->statement->type; }
-bool Query::commits_in_batches() const { return run_->statement->commits_in_batches; }
+bool Query::commits_in_batches() const {
+  return needs_implicit_transaction() || run_->statement->procedures_commit;
+}
+bool Query::needs_implicit_transaction() const {
+  return run_->statement->needs_implicit_transaction;
+}
 const admin::Needs& Query::needs() const { return run_->statement->needs; }
 bool Query::is_profiled() const { return run_->statement->mode == syntax::Mode::kProfile; }
 
@@ -133,6 +138,13 @@ void Query::Start(Transaction& transaction, const Cancellation& cancellation,
   const MemoryBudget::Scope scope(&run.budget);
   Execution& execution = run.execution.emplace(run.statement->plan, run.options, run.parameters,
                                                transaction, cancellation);
+  execution.context.nesting().engine = engine_;
+  if (run.statement->procedures_commit && transaction.is_implicit()) {
+    execution.context.nesting().end_batch = [&execution](Transaction::Outcome outcome) {
+      outcome == Transaction::Outcome::kCommit ? execution.CommitBatch()
+                                               : execution.RollBackBatch();
+    };
+  }
   run.budget.set_growth_check(execution.context.growth_check());
   if (run.statement->mode == syntax::Mode::kProfile) execution.profile.emplace();
   if (allowance) execution.context.set_allowance(*allowance);

@@ -39,8 +39,10 @@ class Query {
   Access access() const;
   // The same under EXPLAIN.
   Type type() const;
-  // Whether it has CALL IN TRANSACTIONS, which must be refused in an explicit transaction.
+  // Whether it commits as it goes, in an implicit transaction.
   bool commits_in_batches() const;
+  // Whether it has CALL IN TRANSACTIONS, which must be refused in an explicit transaction.
+  bool needs_implicit_transaction() const;
   bool is_profiled() const;
   // The caller checks these.
   const admin::Needs& needs() const;

@@ -21,7 +21,8 @@ struct Statement {
   QueryType type{};
   admin::Needs needs;
   uint64_t rules_id = 0;  // Of the view that it was planned for.
-  bool commits_in_batches = false;
+  bool needs_implicit_transaction = false;
+  bool procedures_commit = false;  // In an implicit transaction.
   std::vector<std::string> column_names;
   plan::Plan plan;
   plan::Assumptions assumptions;

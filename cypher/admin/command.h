@@ -105,6 +105,10 @@ class Host {
 
   // Each row is a map by column, in which a missing entry is null.
   virtual Items List(Listing listing, const Names& names) = 0;
+  virtual std::string_view database_name() const = 0;
+  // A map that the client has attached to its transaction, or null.
+  virtual Value metadata() const = 0;
+  virtual void set_metadata(Value metadata) = 0;
   // It is carried out once the statement's first batch has been made, and before that is sent.
   virtual void Administer(Command command) = 0;
 

@@ -107,7 +107,8 @@ Columns BindClause(BindContext& context, const syntax::Clause& clause, bool alon
 }  // namespace
 
 Query BindQuery(BindContext& context, const syntax::Query& query, QueryPlace place,
-                const Scope* visible, const Scope* importable, Columns& columns, const BranchStart& start) {
+                const Scope* visible, const Scope* importable, Columns& columns,
+                const BranchStart& start) {
   context.scopes.OpenQuery(place);
   const bool is_union = query.branches.size() > 1;
   Query bound{.distinct = is_union && !query.union_all};

@@ -11,7 +11,8 @@ using BranchStart = std::function<void(size_t, Clauses&)>;
 // Every clause sees the variables of `visible`. A leading WITH may also import those of
 // `importable`. Either may be null. `columns` receives what the query returns.
 Query BindQuery(BindContext& context, const syntax::Query& query, QueryPlace place,
-                const Scope* visible, const Scope* importable, Columns& columns, const BranchStart& start = {});
+                const Scope* visible, const Scope* importable, Columns& columns,
+                const BranchStart& start = {});
 
 // Appends to `out`, and returns the columns that the last clause returns.
 Columns BindClauses(BindContext& context, std::span<const syntax::Clause> clauses, Clauses& out);

@@ -2,6 +2,7 @@
 
 #include <absl/strings/ascii.h>
 
+#include <cmath>
 #include "cypher/binder/bind_expressions.h"
 #include "cypher/binder/bind_subqueries.h"
 #include "cypher/binder/errors.h"
@@ -79,13 +80,17 @@ const Expr* BindCall(BindContext& context, const syntax::Expr& call) {
   const Function* function = FindFunction(call.name);
   if (function == nullptr) throw UnknownFunction(call);
   const bool checks_own = (function->traits & Function::kChecksOwnArguments) != 0;
-  return context.exprs.Add(
-      {.form = Form::kCall,
-       .is_volatile = (function->traits & Function::kVolatile) != 0,
-       .offset = call.offset,
-       .type = function->result,
-       .operands = BindArguments(context, call, function->parameters, !checks_own),
-       .function = function});
+  Exprs arguments = BindArguments(context, call, function->parameters, !checks_own);
+  // openCypher wants a float literal to fail when it runs, even a whole one, as NaN does.
+  const auto is_float = [](const Expr* argument) { return argument->constant.is(Kind::kFloat); };
+  if (function->name == "range" && std::ranges::any_of(arguments, is_float))
+    arguments[0] = context.exprs.Constant(Datum::Float(NAN));
+  return context.exprs.Add({.form = Form::kCall,
+                            .is_volatile = (function->traits & Function::kVolatile) != 0,
+                            .offset = call.offset,
+                            .type = function->result,
+                            .operands = std::move(arguments),
+                            .function = function});
 }
 
 const Expr* BindAggregate(BindContext& context, const syntax::Expr& call,

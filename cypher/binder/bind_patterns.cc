@@ -4,11 +4,11 @@
 #include <map>
 
 #include "cypher/binder/bind_expressions.h"
-#include "cypher/binder/errors.h"
-#include "cypher/logical/patterns.h"
 #include "cypher/binder/bind_projection.h"
 #include "cypher/binder/bind_search.h"
 #include "cypher/binder/bind_subqueries.h"
+#include "cypher/binder/errors.h"
+#include "cypher/logical/patterns.h"
 
 namespace nexus::cypher::bound {
 namespace {
@@ -378,7 +378,8 @@ void AddSelection(BindContext& context, const syntax::Match& written, Clauses& o
 }
 
 bool HasSelector(const syntax::Match& match) {
-  return std::ranges::any_of(match.paths, [](const auto& path) { return path.selector.has_value(); });
+  return std::ranges::any_of(match.paths,
+                             [](const auto& path) { return path.selector.has_value(); });
 }
 
 void AddClausesOf(BindContext& context, const syntax::Match& match, Clauses& out) {

@@ -70,6 +70,16 @@ Columns BindProcedure(BindContext& context, const syntax::CallProcedure& call, b
                       Clauses& out) {
   const uint32_t offset = call.name.offset;
   const Procedure& procedure = FindProcedure(context.procedures, call.name);
+  if (procedure.commits) {
+    const auto queries = context.scopes.queries();
+    std::optional<bool>& may = context.statement.procedures_commit;
+    may = may.value_or(!queries[0].writes) && queries.size() == 1;
+  }
+  if (procedure.changes_schema) {
+    if (!alone) throw Misplaced(offset, "A change to the schema must be a statement of its own.");
+    context.statement.changes_schema = true;
+    context.statement.needs.rights |= admin::kIndexes;
+  }
   if (procedure.writes) context.NoteWrite(offset);
   context.statement.calls_dbms_procedure |= procedure.mode == Procedure::Mode::kDbms;
   context.statement.changes_graph |= procedure.mode == Procedure::Mode::kSchema;

@@ -1,10 +1,10 @@
 #include "cypher/binder/bind_subqueries.h"
 
+#include <map>
 #include "cypher/binder/bind_clauses.h"
 #include "cypher/binder/bind_expressions.h"
 #include "cypher/binder/bind_projection.h"
 #include "cypher/binder/errors.h"
-#include <map>
 
 namespace nexus::cypher::bound {
 namespace {
@@ -35,12 +35,14 @@ BranchStart ChooseBranch(BindContext& context, const syntax::Composed& when, Cla
   };
   Expr choice{.form = Form::kCase, .type = kInteger};
   for (size_t i = 0; i < when.conditions.size(); ++i)
-    choice.operands.insert(choice.operands.end(), {BindPredicate(context, when.conditions[i]), number(i)});
+    choice.operands.insert(choice.operands.end(),
+                           {BindPredicate(context, when.conditions[i]), number(i)});
   choice.operands.push_back(number(when.conditions.size()));
   const Expr* chosen = context.symbols.NewVariable(kInteger);
   out.push_back({Project{{{chosen->slot, context.exprs.Add(std::move(choice))}}}});
   return [&context, number, chosen](size_t branch, Clauses& clauses) {
-    const Expr* is_it = context.exprs.Test(Op::kEqual, {context.scopes.Use(chosen), number(branch)});
+    const Expr* is_it =
+        context.exprs.Test(Op::kEqual, {context.scopes.Use(chosen), number(branch)});
     clauses.push_back({Filter{{is_it}}});
   };
 }
@@ -50,7 +52,8 @@ BranchStart PassWholeTable(BindContext& context, Clauses& out) {
   const std::map<std::string, const Expr*> variables(context.scopes.current().variables.begin(),
                                                      context.scopes.current().variables.end());
   Expr row{.form = Form::kList, .type = kList};
-  for (const auto& [name, variable] : variables) row.operands.push_back(context.scopes.Use(variable));
+  for (const auto& [name, variable] : variables)
+    row.operands.push_back(context.scopes.Use(variable));
   const Expr* table = context.symbols.NewVariable(kList);
   out.push_back({Aggregation{.calls = {{.function = FindAggregate("collect"),
                                         .arguments = {context.exprs.Add(std::move(row))},
@@ -64,7 +67,8 @@ BranchStart PassWholeTable(BindContext& context, Clauses& out) {
       const Expr* place = context.exprs.Constant(Datum::Integer(std::ssize(project.assignments)));
       project.assignments.push_back(
           {context.scopes.Declare({name}, variable->type)->slot,
-           context.exprs.Add({.form = Form::kIndex, .type = variable->type, .operands = {one, place}})});
+           context.exprs.Add(
+               {.form = Form::kIndex, .type = variable->type, .operands = {one, place}})});
     }
     if (!project.assignments.empty()) clauses.push_back({std::move(project)});
   };

@@ -1,8 +1,8 @@
 // Binds the queries that are nested in another.
 #pragma once
 
-#include "cypher/binder/bind_context.h"
 #include <absl/functional/function_ref.h>
+#include "cypher/binder/bind_context.h"
 
 namespace nexus::cypher::bound {
 

@@ -14,7 +14,8 @@ using Shape = syntax::Element::Form;
 
 void CheckCreatable(const syntax::PathPattern& path, bool in_merge) {
   for (const syntax::Element& element : path.elements) {
-    if (element.repetition || element.form == Shape::kGroup || path.shortest != Shortest::kNo || path.selector) {
+    if (element.repetition || element.form == Shape::kGroup || path.shortest != Shortest::kNo ||
+        path.selector) {
       throw SyntaxError(element.offset, "CreatingVarLength",
                         "Only single nodes and relationships can be created.");
     }

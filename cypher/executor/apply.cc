@@ -115,14 +115,6 @@ class BatchApply final : public BatchOneToManyOperator {
   uint32_t unmatched_ = 0;  // The first input row that has given nothing yet.
 };
 
-// Whether ON ERROR applies. The rest end the query, as later batches would meet them too.
-bool IsAboutTheData(ErrorCode code) {
-  return code == ErrorCode::kInvalidArgument || code == ErrorCode::kNotFound ||
-         code == ErrorCode::kNodeHasRelationships || code == ErrorCode::kSemanticError ||
-         code == ErrorCode::kTypeError || code == ErrorCode::kArithmeticError ||
-         code == ErrorCode::kConstraintViolation;
-}
-
 // CALL IN TRANSACTIONS. A batch's rows go on only once it has been committed, or rolled back.
 class ApplyInBatches final : public Operator {
  public:

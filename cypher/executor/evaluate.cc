@@ -4,6 +4,7 @@
 
 #include "cypher/executor/subquery.h"
 #include "cypher/executor/values.h"
+#include "cypher/functions/whole_number.h"
 
 namespace nexus::cypher {
 namespace {
@@ -185,8 +186,15 @@ Datum Evaluator::Invoke(const Function& function, std::span<const Datum> argumen
   for (size_t i = 0; i < arguments.size(); ++i) {
     if (ticks) TickFor(arguments[i], run_.context);
     const Type wanted = function.parameters[std::min(i, function.parameters.size() - 1)].type;
-    if (!wanted.Allows(arguments[i].kind())) [[unlikely]]
-      CheckArgument(function, arguments[i], wanted);
+    if (wanted.Allows(arguments[i].kind())) [[likely]]
+      continue;
+    if (Datum whole = WithWholeAsInteger(arguments[i], wanted);
+        whole.is(Kind::kInteger) && arguments[i].is(Kind::kFloat)) {
+      Items converted(arguments.begin(), arguments.end());
+      converted[i] = std::move(whole);
+      return Invoke(function, converted);
+    }
+    CheckArgument(function, arguments[i], wanted);
   }
   Datum result = function.call(arguments, run_.context);
   if (ticks) TickForNew(result, run_.context);

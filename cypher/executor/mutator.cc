@@ -292,6 +292,14 @@ void Mutator::RunDeferredChecks() {
         .Because("DeleteConnectedNode");
   }
   run_.context.writer().CheckIndexes();
+  WarnOfSkippedValues();
+}
+
+void Mutator::WarnOfSkippedValues() {
+  for (std::string& message : run_.context.writer().TakeSkippedValues()) {
+    if (run_.summary.warnings.size() < Summary::kMaxWarnings)
+      run_.summary.warnings.push_back({"VectorNotIndexed", std::move(message)});
+  }
 }
 
 }  // namespace nexus::cypher

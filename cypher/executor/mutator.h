@@ -25,6 +25,7 @@ class Mutator {
   // Throws if a deleted node still has relationships, a unique key is used twice, or a vector does
   // not fit its index.
   void RunDeferredChecks();
+  void WarnOfSkippedValues();
   // For a rollback.
   void Abandon();
 

@@ -1,9 +1,9 @@
 // The operator for path selectors. For each end that the pattern can reach, it tries the trails of
 // each length in turn, from the least, until it has enough.
+#include <numeric>
 #include "cypher/executor/exact_trails.h"
 #include "cypher/executor/one_to_many.h"
 #include "cypher/executor/operators.h"
-#include <numeric>
 
 namespace nexus::cypher {
 namespace {
@@ -52,7 +52,8 @@ class SelectPaths final : public OneToManyOperator {
   // Returns false if there is nothing more to find.
   bool Deepen() {
     const bool has_one_end = body_.parts.empty() || body_.parts.back().knows_end;
-    if (graph_.is_complete() || (has_one_end && !targets_.empty() && waiting_.empty())) return false;
+    if (graph_.is_complete() || (has_one_end && !targets_.empty() && waiting_.empty()))
+      return false;
     open_.swap(waiting_);
     // By a share of the depth, so that an end that must wait is not tried again at every level.
     Buffer<uint32_t> ends;
@@ -157,7 +158,8 @@ class SelectPaths final : public OneToManyOperator {
 
 }  // namespace
 
-OperatorPointer MakeOperator(const plan::SelectPaths& body, const plan::Step& step, Execution& run) {
+OperatorPointer MakeOperator(const plan::SelectPaths& body, const plan::Step& step,
+                             Execution& run) {
   return std::make_unique<SelectPaths>(body, step, run);
 }
 

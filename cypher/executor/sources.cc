@@ -1,6 +1,7 @@
 // The operators whose rows come from a list or a procedure.
 #include "cypher/executor/one_to_many.h"
 #include "cypher/executor/values.h"
+#include "cypher/functions/whole_number.h"
 
 namespace nexus::cypher {
 namespace {
@@ -53,7 +54,7 @@ class CallProcedure final : public OneToManyOperator {
     try {
       for (const Expr* expr : call_.arguments) {
         const Procedure::Input& input = procedure_.inputs[arguments_.size()];
-        Datum value = run_.evaluator.Evaluate(*expr);
+        Datum value = WithWholeAsInteger(run_.evaluator.Evaluate(*expr), input.type);
         if (value.is(Kind::kInteger) && !input.type.Allows(Kind::kInteger) &&
             input.type.Allows(Kind::kFloat)) {
           value = Datum::Float(value.number());

@@ -33,7 +33,8 @@ uint64_t RepeatRules::CountNeighbors(std::span<const NodeId>& nodes, bool backwa
   return std::accumulate(degrees.begin(), degrees.end(), uint64_t{0});
 }
 
-bool AllowsRound(const logical::Repeat& repeat, const NodeId* nodes, const RelId* relationships, Execution& run) {
+bool AllowsRound(const logical::Repeat& repeat, const NodeId* nodes, const RelId* relationships,
+                 Execution& run) {
   if (repeat.predicates.empty()) return true;
   for (size_t i = 0; i < repeat.hops.size(); ++i) {
     const logical::Hop& hop = repeat.hops[i];
@@ -125,8 +126,9 @@ Datum GroupOf(const logical::Repeat& repeat, Slot element, const NodeId* nodes,
   });
   Items items;
   for (size_t i = hop - hops.begin(); i < relationships.size(); i += hops.size()) {
-    items.push_back(hop->relationship == element ? Datum::Of(relationships[i])
-                                                 : Datum::Of(nodes[hop->from == element ? i : i + 1]));
+    items.push_back(hop->relationship == element
+                        ? Datum::Of(relationships[i])
+                        : Datum::Of(nodes[hop->from == element ? i : i + 1]));
   }
   if (reversed) std::ranges::reverse(items);
   return Datum::List(std::move(items));

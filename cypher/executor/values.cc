@@ -3,6 +3,7 @@
 #include "cypher/functions/errors.h"
 #include "cypher/functions/operators.h"
 #include "cypher/functions/unicode.h"
+#include "cypher/functions/whole_number.h"
 #include "cypher/value/compare.h"
 
 namespace nexus::cypher {
@@ -37,7 +38,8 @@ Datum Subscript(const Datum& owner, const Datum& index, const Context& context) 
 Datum SliceOf(const Datum& list, const Datum& from, const Datum& to) {
   if (list.is_null() || from.is_null() || to.is_null()) return {};
   const std::span<const Datum> items = ElementsOf(list);
-  const auto place_of = [&](const Datum& index) {
+  const auto place_of = [&](const Datum& given) {
+    const Datum index = WithWholeAsInteger(given, types::kInteger);
     RequireKind(index, types::kInteger, "An index into a list");
     const int64_t size = std::ssize(items);
     return std::clamp<int64_t>(index.integer() + (index.integer() < 0 ? size : 0), 0, size);

@@ -9,9 +9,10 @@ namespace {
 const NameTable<Function>& Table() {
   static const NameTable<Function> table([] {
     std::vector<Function> all;
-    for (const auto group : {ConversionFunctions, GraphFunctions, ListFunctions, MathFunctions,
-                             ScalarFunctions, SpatialFunctions, StringFunctions, TemporalFunctions,
-                             VectorFunctions, ApocFunctions, GdsFunctions}) {
+    for (const auto group :
+         {ConversionFunctions, GraphFunctions, ListFunctions, MathFunctions, ScalarFunctions,
+          SpatialFunctions, StringFunctions, TemporalFunctions, VectorFunctions, ApocFunctions,
+          ApocStatementFunctions, GdsFunctions}) {
       std::ranges::move(group(), std::back_inserter(all));
     }
     return all;

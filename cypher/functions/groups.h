@@ -20,6 +20,7 @@ std::vector<Function> VectorFunctions();
 
 // In procedures/apoc and procedures/gds.
 std::vector<Function> ApocFunctions();
+std::vector<Function> ApocStatementFunctions();
 std::vector<Function> GdsFunctions();
 std::vector<Aggregate> ApocAggregates();
 std::vector<Aggregate> GdsAggregates();

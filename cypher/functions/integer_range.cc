@@ -1,22 +1,27 @@
 #include "cypher/functions/integer_range.h"
 
 #include "cypher/functions/errors.h"
+#include "cypher/functions/whole_number.h"
 
 namespace nexus::cypher {
 
 IntegerRange::IntegerRange(std::span<const Datum> arguments) {
   using temporal::Wide;
-  for (const Datum& argument : arguments) {
-    if (argument.is(Kind::kInteger)) continue;
-    throw Error(ErrorCode::kInvalidArgument, "range() takes integers, not a {}.",
-                KindName(argument.kind()))
-        .Because("InvalidArgumentType");
+  std::array<int64_t, 3> given = {0, 0, 1};
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    const std::optional<int64_t> whole = WholeNumberOf(arguments[i]);
+    if (!whole) {
+      throw Error(ErrorCode::kInvalidArgument, "range() takes integers, not a {}.",
+                  KindName(arguments[i].kind()))
+          .Because("InvalidArgumentType");
+    }
+    given.at(i) = *whole;
   }
-  const int64_t step = arguments.size() > 2 ? arguments[2].integer() : 1;
+  const auto [first, last, step] = given;
   if (step == 0) throw OutOfRange("The step of range() cannot be 0.");
-  const Wide distance = Wide{arguments[1].integer()} - arguments[0].integer();
+  const Wide distance = Wide{last} - first;
   const Wide size = distance != 0 && (distance < 0) != (step < 0) ? 0 : distance / step + 1;
-  first_ = arguments[0].word();
+  first_ = static_cast<uint64_t>(first);
   step_ = static_cast<uint64_t>(step);
   size_ = size;
 }

@@ -65,7 +65,8 @@ Datum Add(const Datum& left, const Datum& right) {
   if (left.is_null() || right.is_null()) return {};
   if (left.is(Kind::kList) || right.is(Kind::kList)) return JoinLists(left, right);
   if (Both(Kind::kString, left, right)) return JoinStrings(left.string(), right.string());
-  constexpr Type kPrinted = types::kNumber | types::kBoolean;
+  constexpr Type kPrinted =
+      types::kNumber | types::kBoolean | types::kInstant | types::kDuration | types::kPoint;
   if (left.is(Kind::kString) && kPrinted.Allows(right.kind()))
     return JoinStrings(left.string(), ScalarText(right));
   if (right.is(Kind::kString) && kPrinted.Allows(left.kind()))

@@ -307,6 +307,9 @@ struct Statement {
   bool administers = false;
   admin::Needs needs;
   bool commits_in_batches = false;
+  // Empty unless it calls one that would like to. False if that could commit half of its own
+  // writes.
+  std::optional<bool> procedures_commit;
   std::unique_ptr<Tables> tables = std::make_unique<Tables>();
 };
 

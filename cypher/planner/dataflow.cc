@@ -85,7 +85,8 @@ class SlotUsageVisitor {
       part.knows_end ? Read(repeat.to) : Fill(repeat.to);
       Fill(part.is_single ? repeat.hops[0].relationship : repeat.relationships);
       for (const logical::Repeat::Group& group : repeat.groups) Fill(group.list);
-      for (const logical::Hop& hop : repeat.hops) Append(own_, {hop.from, hop.relationship, hop.to});
+      for (const logical::Hop& hop : repeat.hops)
+        Append(own_, {hop.from, hop.relationship, hop.to});
       for (const Exprs& tests : part.hop_tests) Use(tests);
       Use(repeat.predicates);
       Use(part.end_tests);
@@ -347,10 +348,10 @@ bool ReliesOnIndexOrder(const Step& step) {
 
 bool TakesRowsSingly(const Step& step) {
   if (const auto* apply = step.If<Apply>()) return !apply->writes;
-  return step
-      .IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion, SeekByLabel,
-               Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat, ShortestPath, SelectPaths,
-               JoinKeys, HashJoin, logical::Filter, logical::Project, logical::Unwind>();
+  return step.IsOneOf<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion,
+                      SeekByLabel, Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat,
+                      ShortestPath, SelectPaths, JoinKeys, HashJoin, logical::Filter,
+                      logical::Project, logical::Unwind>();
 }
 
 void TraceStatement(Pipeline& pipeline, Planning& planning) {

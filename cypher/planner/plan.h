@@ -236,11 +236,11 @@ struct Step {
   using Body =
       std::variant<NodeScan, IdSeek, IndexSeek, TextSeek, PointSeek, TypeScan, SeekUnion,
                    SeekByLabel, Endpoints, Expand, ExpandInto, Intersect, ExpandCount, Repeat,
-                   ShortestPath, SelectPaths, JoinKeys, HashJoin, StoredCount, Sort, FirstValues, Apply, Merge,
-                   Eager, Parallel, logical::Filter, logical::Project, logical::Unwind,
-                   logical::Aggregation, logical::Distinct, logical::Slice, logical::Create,
-                   logical::Update, logical::Delete, logical::CallProcedure, logical::LoadCsv,
-                   logical::ChangeSchema>;
+                   ShortestPath, SelectPaths, JoinKeys, HashJoin, StoredCount, Sort, FirstValues,
+                   Apply, Merge, Eager, Parallel, logical::Filter, logical::Project,
+                   logical::Unwind, logical::Aggregation, logical::Distinct, logical::Slice,
+                   logical::Create, logical::Update, logical::Delete, logical::CallProcedure,
+                   logical::LoadCsv, logical::ChangeSchema>;
 
   template <typename Wanted>
   Wanted* If() {

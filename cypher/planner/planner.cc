@@ -7,8 +7,8 @@
 #include "cypher/planner/fusion.h"
 #include "cypher/planner/parallel_stages.h"
 #include "cypher/planner/pattern_planner.h"
-#include "cypher/planner/stored_counts.h"
 #include "cypher/planner/selection_planner.h"
+#include "cypher/planner/stored_counts.h"
 
 namespace nexus::cypher::plan {
 namespace {

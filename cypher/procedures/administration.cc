@@ -1,18 +1,12 @@
 #include "cypher/procedures/administration.h"
 
 #include "cypher/procedures/rows.h"
+#include "cypher/value/stored.h"
 
 namespace nexus::cypher {
 namespace {
 
 using ListedColumns = std::vector<Procedure::Output>;
-
-admin::Host& HostOf(Context& context) {
-  context.BeginLongWork();  // So that it does not act, and then start again.
-  if (admin::Host* host = context.host()) return *host;
-  throw Error(ErrorCode::kInvalidArgument,
-              "An administration command must be sent as a query of its own.");
-}
 
 void AddListedNames(const Datum& given, std::vector<std::string>& names) {
   if (given.is(Kind::kList)) {
@@ -99,7 +93,10 @@ std::pair<ListedColumns, ListedColumns> ColumnsOf(admin::Listing listing) {
                {"startTime", kString},
                {"status", kString},
                {"elapsedTime", kDuration}},
-              {{"method", kString}, {"cpuTime", kDuration}, {"activeLockCount", kInteger}}};
+              {{"metaData", kMap},
+               {"method", kString},
+               {"cpuTime", kDuration},
+               {"activeLockCount", kInteger}}};
     case kTerminations:
       return {{{"transactionId", kString}, {"username", kString}, {"message", kString}}, {}};
     case kSettings:
@@ -114,6 +111,16 @@ std::pair<ListedColumns, ListedColumns> ColumnsOf(admin::Listing listing) {
 }
 
 }  // namespace
+
+admin::Host& HostOf(Context& context) {
+  context.BeginLongWork();  // So that it does not act, and then start again.
+  if (admin::Host* host = context.host()) return *host;
+  throw Error(ErrorCode::kInvalidArgument, "This needs a server, and a query of its own.");
+}
+
+Datum MetadataAsMap(Value metadata) {
+  return metadata.type() == ValueType::kNull ? Datum::Map({}) : FromStored(std::move(metadata));
+}
 
 Procedure ProcedureFor(admin::Command command) {
   using namespace types;

@@ -13,4 +13,8 @@ Procedure ProcedureFor(admin::Command command);
 // Its one input is null, or a list of names and of lists of names.
 Listing ListingOf(admin::Listing listing);
 
+// Throws where there is none.
+admin::Host& HostOf(Context& context);
+Datum MetadataAsMap(Value metadata);
+
 }  // namespace nexus::cypher

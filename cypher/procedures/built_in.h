@@ -7,6 +7,7 @@ namespace nexus::cypher {
 
 void AddAlgorithmProcedures(ProcedureTable& table);
 void AddApocProcedures(ProcedureTable& table);
+void AddApocStatements(ProcedureTable& table);
 void AddCatalogProcedures(ProcedureTable& table);
 void AddGdsProcedures(ProcedureTable& table);
 void AddPropertyMetadata(ProcedureTable& table);

@@ -1,7 +1,11 @@
 // The names in a graph, and the state of its indexes.
+#include <ranges>
 #include "cypher/procedures/built_in.h"
 #include "cypher/procedures/node_scans.h"
 #include "cypher/procedures/rows.h"
+#include "cypher/procedures/schema_text.h"
+#include "cypher/procedures/searching.h"
+#include "cypher/runtime/names.h"
 #include "storage/index/hnsw/index.h"
 #include "storage/schema/lookup.h"
 
@@ -56,7 +60,45 @@ RowSource PropertyKeys(std::span<const Datum>, Context& context) {
                       [&](KeyId key) -> bool { return is_listed[Raw(key)]; });
 }
 
-// An index is built by the statement that creates it, so one that can be seen is ready.
+RowSource Visualization(std::span<const Datum>, Context& context) {
+  const GraphView& view = context.view();
+  ChargedMap<LabelId, Datum> labels;
+  for (uint32_t id = 0; id < view.label_count(); ++id) {
+    context.Tick(1 + view.schema()->indexes.size());
+    if (view.CountNodes(LabelId{id}) == 0 && !IsInSchema(view, EntityKind::kNode, id)) continue;
+    const auto is_on_it = [&](const auto& definition) {
+      return definition.target.entity == EntityKind::kNode && definition.target.Covers(id);
+    };
+    std::vector<std::string> indexes;
+    std::vector<std::string> constraints;
+    for (const IndexDefinition& index : view.schema()->indexes) {
+      if (is_on_it(index) && !index.is_unique)
+        indexes.push_back(fmt::format("{}", fmt::join(KeyNames(view, index.target), ",")));
+    }
+    for (const ConstraintDefinition& constraint : view.schema()->constraints) {
+      if (is_on_it(constraint)) constraints.push_back(CreateStatement(view, constraint));
+    }
+    labels[LabelId{id}] = Datum::Map({{"name", Datum::String(view.Name(LabelId{id}))},
+                                      {"indexes", StringList(indexes)},
+                                      {"constraints", StringList(constraints)}});
+  }
+  ChargedMap<std::tuple<LabelId, TypeId, LabelId>, bool> links;
+  ForEachRelationship(context, [&](const Relationship& relationship) {
+    const std::vector<LabelId> ends = view.Labels(relationship.end);
+    for (const LabelId start : view.Labels(relationship.start)) {
+      context.Tick(ends.size());
+      for (const LabelId end : ends) links[{start, relationship.type, end}] = true;
+    }
+  });
+  Items nodes;
+  for (const auto& [id, label] : labels) nodes.push_back(label);
+  Items relationships;
+  for (const auto& [start, type, end] : links | std::views::keys)
+    relationships.push_back(
+        Datum::List({labels[start], Datum::String(view.Name(type)), labels[end]}));
+  return SourceOf({{Datum::List(std::move(nodes)), Datum::List(std::move(relationships))}});
+}
+
 // Only vector indexes are built after their commit, so one that is not committed has nothing to
 // wait for.
 void Await(std::span<const IndexDefinition> indexes, const Datum& timeout, Context& context) {
@@ -113,6 +155,29 @@ void AddCatalogProcedures(ProcedureTable& table) {
              .outputs = {{"propertyKey", types::kString}},
              .description = "Lists every property key that has ever been used.",
              .call = PropertyKeys});
+  table.Add({.name = "db.schema.visualization",
+             .outputs = {{"nodes", types::kList}, {"relationships", types::kList}},
+             .description = "Gives a map for each label, and [start, type, end] for each way in "
+                            "which two are connected.",
+             .call = Visualization});
+  const std::tuple<const char*, const char*, NameKind> kinds[] = {
+      {"Label", "label", NameKind::kLabel},
+      {"RelationshipType", "relationship type", NameKind::kType},
+      {"Property", "property key", NameKind::kKey}};
+  for (const auto& [title, noun, kind] : kinds) {
+    table.Add({.name = fmt::format("db.create{}", title),
+               .inputs = {{fmt::format("new{}", title), types::kString}},
+               .description = fmt::format("Makes a {} known before anything has it.", noun),
+               .call =
+                   [kind = kind](std::span<const Datum> arguments, Context& context) {
+                     InternName(context.writer(), kind, std::string(TextOf(arguments[0], "name")));
+                     return RowSource();
+                   },
+               .writes = true});
+  }
+  table.Add({.name = "db.index.fulltext.awaitEventuallyConsistentIndexRefresh",
+             .description = "Returns at once, as a commit is searchable as soon as it is made.",
+             .call = [](std::span<const Datum>, Context&) { return RowSource(); }});
   table.Add({.name = "db.awaitIndex",
              .inputs = {{"indexName", types::kString}, timeout},
              .description = "Waits until an index is built and has caught up with the commits.",

@@ -33,7 +33,7 @@ void ReadVectorOptions(OptionMap& config, VectorOptions& read) {
   read.m = config.ReadCount(kM, VectorOptions::kMaxM).value_or(read.m);
   read.ef_construction = config.ReadCount(kEfConstruction, VectorOptions::kMaxEfConstruction)
                              .value_or(read.ef_construction);
-  read.skips_invalid = config.ReadFlag(kSkipInvalid).value_or(false);
+  read.skips_invalid = config.ReadFlag(kSkipInvalid).value_or(true);
   config.ReadFlag(kQuantization);  // Scores are exact either way.
 }
 
@@ -82,7 +82,7 @@ std::string ConfigText(const VectorOptions& options) {
   return fmt::format("{}`{}`: '{}', `{}`: {}, `{}`: {}{}", dimensions, kSimilarity,
                      MetricInCapitals(options.metric), kM, options.m, kEfConstruction,
                      options.ef_construction,
-                     options.skips_invalid ? fmt::format(", `{}`: true", kSkipInvalid) : "");
+                     options.skips_invalid ? "" : fmt::format(", `{}`: false", kSkipInvalid));
 }
 
 std::string ConfigText(const FullTextOptions& options) {
@@ -141,7 +141,7 @@ Datum DescribeIndexOptions(const IndexDefinition& index) {
               {kQuantization, Datum::Boolean(true)}};
     if (options.dimensions != 0)
       config.push_back({kDimensions, Datum::Integer(options.dimensions)});
-    if (options.skips_invalid) config.push_back({kSkipInvalid, Datum::Boolean(true)});
+    if (!options.skips_invalid) config.push_back({kSkipInvalid, Datum::Boolean(false)});
   }
   if (const FullTextOptions& options = index.full_text; index.kind == IndexKind::kFullText) {
     config = {{kAnalyzer, Datum::String(options.analyzer)}, {kEventually, Datum::Boolean(false)}};

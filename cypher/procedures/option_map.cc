@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cypher/functions/text.h"
+#include "cypher/functions/whole_number.h"
 
 namespace nexus::cypher {
 namespace {
@@ -26,22 +27,21 @@ std::optional<double> OptionMap::ReadNumber(std::string_view key, double max) {
 std::optional<uint64_t> OptionMap::ReadCount(std::string_view key) {
   const Datum* value = Read(key);
   if (value == nullptr) return std::nullopt;
-  if (value->is(Kind::kInteger) && value->integer() > 0) return value->integer();
+  if (const auto whole = WholeNumberOf(*value); whole > 0) return whole;
   throw Invalid(key, "a positive integer", *value);
 }
 
 std::optional<uint32_t> OptionMap::ReadCount(std::string_view key, uint32_t max) {
   const Datum* value = Read(key);
   if (value == nullptr) return std::nullopt;
-  if (value->is(Kind::kInteger) && value->integer() > 0 && value->integer() <= max)
-    return value->integer();
+  if (const auto whole = WholeNumberOf(*value); whole > 0 && whole <= int64_t{max}) return whole;
   throw Invalid(key, fmt::format("an integer from 1 to {}", max), *value);
 }
 
 std::optional<uint64_t> OptionMap::ReadWhole(std::string_view key) {
   const Datum* value = Read(key);
   if (value == nullptr) return std::nullopt;
-  if (value->is(Kind::kInteger) && value->integer() >= 0) return value->integer();
+  if (const auto whole = WholeNumberOf(*value); whole >= 0) return whole;
   throw Invalid(key, "an integer that is not negative", *value);
 }
 

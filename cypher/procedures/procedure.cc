@@ -9,6 +9,7 @@ namespace nexus::cypher {
 ProcedureTable::ProcedureTable() {
   AddAlgorithmProcedures(*this);
   AddApocProcedures(*this);
+  AddApocStatements(*this);
   AddCatalogProcedures(*this);
   AddGdsProcedures(*this);
   AddPropertyMetadata(*this);

@@ -44,7 +44,10 @@ struct Procedure {
   std::function<RowSource(std::span<const Datum> arguments, const Filter& filter, Context& context)>
       filtered_call;
   bool writes = false;
-  bool is_volatile = false;  // Its rows can change while the graph does not.
+  // It commits as it goes, if Context::Nesting allows that.
+  bool commits = false;
+  bool changes_schema = false;  // Its call must then stand alone.
+  bool is_volatile = false;     // Its rows can change while the graph does not.
   // Neo4j's mode for it, where that is neither READ nor WRITE. It decides only the query's type.
   enum class Mode : uint8_t { kPlain, kSchema, kDbms };
   Mode mode = Mode::kPlain;

@@ -36,6 +36,25 @@ Items IndexRow(const GraphView& view, const IndexDefinition& index) {
                                          : CreateStatement(view, index))};
 }
 
+// They cannot be dropped, so only SHOW LOOKUP INDEXES lists them: scripts drop all that SHOW
+// INDEXES lists.
+Rows LookupIndexRows() {
+  Rows rows;
+  for (const auto& [name, entity, subject] :
+       {std::tuple("label_lookup", "NODE", "(n) ON EACH labels(n)"),
+        std::tuple("type_lookup", "RELATIONSHIP", "()-[r]-() ON EACH type(r)")}) {
+    const Datum provider = Datum::String("token-lookup-1.0");
+    rows.push_back({Datum::Integer(-1 - std::ssize(rows)), Datum::String(name),
+                    Datum::String(StateName(true)), Datum::Float(100), Datum::String("LOOKUP"),
+                    Datum::String(entity), Datum(), Datum(), provider, Datum(), Datum(), Datum(),
+                    Datum(),
+                    Datum::Map({{"indexConfig", Datum::Map({})}, {"indexProvider", provider}}),
+                    Datum::String(""),
+                    Datum::String(fmt::format("CREATE LOOKUP INDEX `{}` FOR {}", name, subject))});
+  }
+  return rows;
+}
+
 std::string ConstraintTypeName(const ConstraintDefinition& constraint) {
   const std::string entity(EntityName(constraint.target));
   if (constraint.kind == ConstraintKind::kExists) return entity + "_PROPERTY_EXISTENCE";
@@ -102,7 +121,7 @@ std::optional<Listing> ListIndexes(std::string_view filter) {
   if (!lists_all && std::ranges::none_of(IndexMethods(), is_named)) return std::nullopt;
   const auto call = [lists_all, type = std::string(filter)](std::span<const Datum>,
                                                             Context& context) {
-    Rows rows;
+    Rows rows = type == "LOOKUP" ? LookupIndexRows() : Rows();
     for (const IndexDefinition& index : context.view().schema()->indexes) {
       context.Tick();
       if (lists_all || IndexTypeName(index.kind) == type)

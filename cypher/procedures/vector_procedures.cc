@@ -2,6 +2,7 @@
 #include "cypher/procedures/built_in.h"
 #include "cypher/procedures/index_options.h"
 #include "cypher/procedures/rows.h"
+#include "cypher/procedures/schema_commands.h"
 #include "cypher/procedures/schema_text.h"
 #include "cypher/procedures/searching.h"
 #include "storage/index/hnsw/index.h"
@@ -45,6 +46,24 @@ RowSource SetVector(Arguments arguments, Context& context) {
   const KeyId key = writer.InternKey(TextOf(arguments[1], "key"));
   entity.is(Kind::kNode) ? writer.SetProperty(entity.node(), key, std::move(vector))
                          : writer.SetProperty(entity.relationship(), key, std::move(vector));
+  return {};
+}
+
+RowSource CreateVectorIndex(Arguments arguments, Context& context) {
+  RequireNotNull(arguments[3], "number of dimensions");
+  RequireNotNull(arguments[4], "similarity function");
+  const Datum config = Datum::Map(
+      {{"vector.dimensions", arguments[3]}, {"vector.similarity_function", arguments[4]}});
+  SchemaCommand command;
+  command.action = SchemaCommand::Action::kCreateIndex;
+  command.name = TextOf(arguments[0], "index's name");
+  command.index_kind = "VECTOR";
+  command.entity = EntityKind::kNode;
+  command.labels_or_types.emplace_back(TextOf(arguments[1], "label"));
+  command.keys.emplace_back(TextOf(arguments[2], "key"));
+  command.options = Datum::Map({{"indexConfig", config}});
+  Summary uncounted;
+  RunSchemaCommand(command, context, uncounted);
   return {};
 }
 
@@ -102,6 +121,25 @@ void AddVectorProcedures(ProcedureTable& table) {
                .call = SetVector,
                .writes = true});
   }
+  table.Add({.name = "db.create.setVectorProperty",
+             .inputs = {{"node", kNode}, {"key", kString}, {"vector", kVector}},
+             .outputs = {{"node", kNode}},
+             .description = "The older form of db.create.setNodeVectorProperty.",
+             .call =
+                 [](Arguments arguments, Context& context) {
+                   SetVector(arguments, context);
+                   return SourceOf({{arguments[0]}});
+                 },
+             .writes = true});
+  table.Add({.name = "db.index.vector.createNodeIndex",
+             .inputs = {{"indexName", kString},
+                        {"label", kString},
+                        {"propertyKey", kString},
+                        {"vectorDimension", kInteger},
+                        {"vectorSimilarityFunction", kString}},
+             .description = "The older form of CREATE VECTOR INDEX.",
+             .call = CreateVectorIndex,
+             .changes_schema = true});
   table.Add({.name = "vector.indexes",
              .outputs = {{"name", kString},
                          {"entityType", kString},

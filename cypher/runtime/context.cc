@@ -120,6 +120,13 @@ void Context::NoteDeleted(const Relationship& relationship) {
   ChargeForDeleted();
 }
 
+void Context::NoteDeletedBy(const Context& nested) {
+  deleted_nodes_.insert(nested.deleted_nodes_.begin(), nested.deleted_nodes_.end());
+  deleted_relationships_.insert(nested.deleted_relationships_.begin(),
+                                nested.deleted_relationships_.end());
+  ChargeForDeleted();
+}
+
 void Context::ChargeForDeleted() {
   deleted_memory_.Resize(deleted_nodes_.capacity() * sizeof(NodeId) +
                          deleted_relationships_.capacity() * sizeof(Relationship));

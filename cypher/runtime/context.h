@@ -16,6 +16,8 @@ class BlockFile;
 
 namespace nexus::cypher {
 
+class Engine;
+
 // Thrown by a query that has used up the time that Query::Start allowed it.
 struct AllowanceSpent {};
 
@@ -23,6 +25,14 @@ struct AllowanceSpent {};
 class Context {
  public:
   using WallTime = std::chrono::system_clock::time_point;
+
+  // What it takes to run a statement within this one: see nested_statement.h.
+  struct Nesting {
+    Engine* engine = nullptr;  // Null in a live query.
+    uint32_t depth = 0;
+    // Set if a procedure may commit, or roll back, what has been written so far.
+    std::function<void(Transaction::Outcome)> end_batch;
+  };
 
   Context(Transaction& transaction, const Cancellation& cancellation,
           std::chrono::milliseconds query_timeout = {})
@@ -36,12 +46,15 @@ class Context {
         cancellation_(cancellation, {}, "query_timeout"),
         view_(main.view_),
         statement_time_(main.statement_time_),
-        batch_count_(main.batch_count_) {}
+        batch_count_(main.batch_count_),
+        nesting_{main.nesting_.engine, main.nesting_.depth} {}
 
   // Do not keep either across batches: CALL IN TRANSACTIONS replaces them.
   const GraphView& view() const { return *view_; }
   WriteTransaction& writer() { return transaction_.writer(); }
   void EndBatch(Transaction::Outcome outcome);
+  Transaction& transaction() { return transaction_; }
+  Nesting& nesting() { return nesting_; }
   admin::Host* host() { return transaction_.host(); }
   std::string_view user() const { return transaction_.user(); }
   NamedGraphs* named_graphs() { return transaction_.named_graphs(); }
@@ -107,6 +120,7 @@ class Context {
   }
   void NoteDeleted(NodeId node);
   void NoteDeleted(const Relationship& relationship);
+  void NoteDeletedBy(const Context& nested);
 
  private:
   static constexpr uint64_t kWorkBetweenChecks = 2048;
@@ -122,6 +136,7 @@ class Context {
   bool nested_properties_ = true;
   uint64_t work_ = 0;
   uint64_t batch_count_ = 0;
+  Nesting nesting_;
   uint64_t transaction_time_reads_ = 0;
   std::optional<Cancellation::Clock::time_point> allowance_end_;
   std::weak_ptr<BlockFile> block_file_;

@@ -44,6 +44,8 @@ struct PlanStep {
 };
 
 struct Summary {
+  static constexpr size_t kMaxWarnings = 20;
+
   UpdateCounts counts;
   std::vector<Warning> warnings;
   std::vector<PlanStep> plan;  // Under EXPLAIN and PROFILE.

@@ -2,12 +2,22 @@
 
 #include <chrono>
 
+#include "base/error.h"
 #include "cypher/admin/command.h"
 #include "storage/txn/write_transaction.h"
 
 namespace nexus::cypher {
 
 class NamedGraphs;
+
+// Whether a failed batch may be skipped. The rest end the query, as later batches would meet them
+// too.
+inline bool IsAboutTheData(ErrorCode code) {
+  return code == ErrorCode::kInvalidArgument || code == ErrorCode::kNotFound ||
+         code == ErrorCode::kNodeHasRelationships || code == ErrorCode::kSemanticError ||
+         code == ErrorCode::kTypeError || code == ErrorCode::kArithmeticError ||
+         code == ErrorCode::kConstraintViolation;
+}
 
 // Where a query runs. Whoever starts the query provides it, and commits it or rolls it back after.
 class Transaction {
@@ -24,6 +34,10 @@ class Transaction {
   // For CALL IN TRANSACTIONS; it may block. A commit that a constraint refuses throws, and is
   // followed by a call with kRollBack if the query is to go on.
   virtual void EndAndBeginAgain(Outcome outcome) = 0;
+  // Whether it belongs to the one statement, which may then commit as it goes.
+  virtual bool is_implicit() const { return true; }
+  // Throws kPermissionDenied unless the caller has those of admin::Right.
+  virtual void Require(uint16_t /*rights*/, std::string_view /*action*/) const {}
   // Null where no administration command may run.
   virtual admin::Host* host() { return nullptr; }
 

@@ -1,8 +1,28 @@
 // Statements and their clauses.
+#include <absl/container/flat_hash_set.h>
 #include <absl/strings/match.h>
 #include "cypher/syntax/parser.h"
 
 namespace nexus::cypher::syntax {
+
+namespace {
+
+// `n {.name}` is called `n`, unless another column is.
+void NameMapProjections(std::vector<ProjectionItem>& items) {
+  absl::flat_hash_set<std::string> names;
+  for (const ProjectionItem& item : items) names.insert(item.alias.text);
+  for (ProjectionItem& item : items) {
+    const Expr& value = item.value;
+    if (item.has_alias || !value.is(Expr::Form::kMapProjection) ||
+        !value.operands[0].is(Expr::Form::kVariable)) {
+      continue;
+    }
+    item.has_alias = names.insert(value.operands[0].name).second;
+    if (item.has_alias) item.alias.text = value.operands[0].name;
+  }
+}
+
+}  // namespace
 
 Statement Parser::ParseStatement() {
   Statement statement;
@@ -198,14 +218,10 @@ Projection Parser::ParseProjection(bool is_return) {
           item.value.is(Form::kVariable) ? item.value.name : std::string(TextSince(start)), start};
       MemoryBudget::Charge(item.alias.text.size());
       item.has_alias = Accept("AS");
-      if (item.has_alias) {
-        item.alias = ExpectName("a name for the column");
-      } else if (item.value.is(Form::kMapProjection) && item.value.operands[0].is(Form::kVariable)) {
-        item.alias.text = item.value.operands[0].name;
-        item.has_alias = true;
-      }
+      if (item.has_alias) item.alias = ExpectName("a name for the column");
     } while (Accept(","));
   }
+  NameMapProjections(projection.items);
   ParseOrderAndSlice(projection);
   if (!is_return) projection.filter = ParseFilter();
   return projection;

@@ -194,7 +194,10 @@ Show Parser::ParseShow() {
     }
     Take();
   }
-  if (Accept("EXECUTABLE")) AcceptAll({"BY", "CURRENT", "USER"});
+  if (Accept("EXECUTABLE")) {
+    // Anyone may call any.
+    if (!AcceptAll({"BY", "CURRENT", "USER"}) && Accept("BY")) ExpectName("a user's name");
+  }
   ParseShowTail(show);
   return show;
 }

@@ -1,6 +1,6 @@
 // Queries that are made of others, by UNION, NEXT, WHEN and braces.
-#include "cypher/syntax/parser.h"
 #include "cypher/syntax/diagnostics.h"
+#include "cypher/syntax/parser.h"
 
 namespace nexus::cypher::syntax {
 namespace {
@@ -16,7 +16,8 @@ Clause Enclosed(uint32_t offset, Query query) {
 // Makes the last clause pass its columns on, rather than return them. Returns false if it has none.
 bool PassOn(std::vector<Clause>& clauses) {
   Clause::Body& last = *clauses.back().body;
-  if (auto* composed = std::get_if<Composed>(&last)) return std::exchange(composed->is_return, false);
+  if (auto* composed = std::get_if<Composed>(&last))
+    return std::exchange(composed->is_return, false);
   if (auto* projection = std::get_if<Projection>(&last); projection && projection->is_return)
     return std::exchange(projection->is_return, false);
   if (std::holds_alternative<Finish>(last)) clauses.pop_back();

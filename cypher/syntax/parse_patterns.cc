@@ -52,7 +52,9 @@ std::optional<PathSelector> Parser::ParseSelector() {
 
 // In an expression, what may be read as an operator is no part of the pattern.
 std::vector<Element> Parser::ParseElements(bool in_expression) {
-  const auto sees_group = [&] { return !in_expression && Sees("(") && (Sees("(", 1) || Sees("=", 2)); };
+  const auto sees_group = [&] {
+    return !in_expression && Sees("(") && (Sees("(", 1) || Sees("=", 2));
+  };
   std::vector<Element> elements;
   elements.push_back(sees_group() ? ParseGroup() : ParseNode());
   for (;;) {

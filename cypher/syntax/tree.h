@@ -209,8 +209,8 @@ struct CallSubquery {
   std::optional<Batching> batching;
 };
 
-// A query in braces, a UNION beside a NEXT, or the branches of a WHEN. Its columns take the place of
-// all variables.
+// A query in braces, a UNION beside a NEXT, or the branches of a WHEN. Its columns take the place
+// of all variables.
 struct Composed {
   std::shared_ptr<const Query> body;
   std::vector<Expr> conditions;  // For WHEN: of each branch but an ELSE.

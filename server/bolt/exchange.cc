@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text/utf8.h"
-#include "server/bolt/status.h"
+#include "server/service/neo4j_codes.h"
 
 namespace nexus::bolt {
 namespace {
@@ -40,9 +40,9 @@ void Exchange::Succeed() {
 }
 
 void Exchange::Fail(const Error& error) {
-  const std::string_view message = error.what();
+  const std::string message = neo4j::MessageOf(error);
   AppendMessage(out_, Verb::kFailure, 1, [&](Writer& out) {
-    out.Map(2).String("code").String(StatusOf(error));
+    out.Map(2).String("code").String(neo4j::StatusOf(error));
     out.String("message").String(message.substr(0, Utf8Prefix(message)));
   });
 }

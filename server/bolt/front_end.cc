@@ -10,10 +10,14 @@
 #include <map>
 #include <sstream>
 
+#include <boost/beast/http/empty_body.hpp>
+#include <boost/beast/http/parser.hpp>
 #include "base/machine.h"
 #include "base/mutex.h"
 #include "server/bolt/session.h"
+#include "server/bolt/transport.h"
 #include "server/net/asio_threads.h"
+#include "server/net/site_check.h"
 
 namespace nexus::bolt {
 namespace {
@@ -21,8 +25,6 @@ namespace {
 namespace asio = boost::asio;
 using asio::ip::tcp;
 using Fault = boost::system::error_code;
-using Executor = asio::io_context::executor_type;
-using Socket = asio::basic_stream_socket<tcp, Executor>;
 
 // Long enough for a login that is throttled.
 constexpr std::chrono::seconds kTimeToLogIn{40};
@@ -79,16 +81,18 @@ class ConnectionRegistry {
 class Connection final : public std::enable_shared_from_this<Connection>, Link::Owner {
  public:
   Connection(ConnectionRegistry& registry, uint64_t number, Shared& shared, const Executor& loop,
-             net::Accepted accepted, const net::Certificates& certificates)
+             net::Accepted accepted, const net::Certificates& certificates,
+             const net::SiteCheck& site_check)
       : entry_(registry, number),
         number_(number),
         shared_(shared),
+        site_check_(site_check),
         peer_(std::move(accepted.peer)),
         slot_(std::move(accepted.slot)),
-        socket_(loop) {
+        transport_(loop) {
     listening::Adopt(accepted, socket_);
     if (certificates.is_on())
-      tls_.emplace(socket_, certificates.NewSession(net::WithoutCertificate::kRefuse));
+      transport_.tls.emplace(socket_, certificates.NewSession(net::WithoutCertificate::kRefuse));
   }
 
   // These two are for any thread.
@@ -129,9 +133,10 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
   void Begin() {
     socket_.non_blocking(true);
     CloseIn(kTimeToLogIn, /*unless_logged_in=*/true);
-    if (!tls_) return Read();
-    tls_->async_handshake(asio::ssl::stream_base::server,
-                          Guarded([this](const Fault& fault) { fault ? Close() : Read(); }));
+    if (!transport_.tls) return Read();
+    transport_.tls->async_handshake(
+        asio::ssl::stream_base::server,
+        Guarded([this](const Fault& fault) { fault ? Close() : Read(); }));
   }
 
   void CloseIn(std::chrono::seconds time, bool unless_logged_in) {
@@ -156,13 +161,56 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
     auto handler = Guarded([this](const Fault& fault, size_t size) {
       if (fault) return Close();
       std::string_view bytes(incoming_.data(), size);
+      if (!session_ && !web_socket_ && AsksForWebSocket(bytes)) return Upgrade(bytes);
       if (!session_) ShakeHands(bytes);
       const Link::Input next = session_ ? link_.Receive(bytes) : Link::Input::kGoOn;
       if (next == Link::Input::kGoodbye) return Close();
       next == Link::Input::kGoOn ? Read() : Pause();
     });
-    tls_ ? tls_->async_read_some(asio::buffer(incoming_), std::move(handler))
-         : socket_.async_read_some(asio::buffer(incoming_), std::move(handler));
+    web_socket_ ? web_socket_->async_read_some(asio::buffer(incoming_), std::move(handler))
+                : transport_.async_read_some(asio::buffer(incoming_), std::move(handler));
+  }
+
+  bool AsksForWebSocket(std::string_view bytes) const {
+    return (handshake_.empty() ? bytes : handshake_).starts_with('G');
+  }
+
+  // Gathers the HTTP request, and answers it.
+  void Upgrade(std::string_view bytes) {
+    namespace http = boost::beast::http;
+    if ((handshake_ += bytes).size() > Link::kMaxBytesBeforeLogin) return Close();
+    if (is_refused_ || handshake_.find("\r\n\r\n") == handshake_.npos) return Read();
+    http::request_parser<http::empty_body> parser;
+    parser.header_limit(Link::kMaxBytesBeforeLogin);
+    Fault fault;
+    const bool is_alone = parser.put(asio::buffer(handshake_), fault) == handshake_.size();
+    const auto& request = parser.get();
+    if (fault || !is_alone || !boost::beast::websocket::is_upgrade(request))
+      return Refuse("400 Bad Request", "This port serves Bolt, and Bolt over WebSocket.");
+    try {
+      site_check_.Check({request[http::field::host], request[http::field::origin]},
+                        "which the setting bolt_origins does not list");
+    } catch (const Error& error) {
+      return Refuse("403 Forbidden", error.what());
+    }
+    handshake_.clear();
+    web_socket_ = std::make_unique<WebSocket>(transport_);
+    web_socket_->binary(true);
+    web_socket_->auto_fragment(false);
+    web_socket_->read_message_max(0);  // The link bounds what is kept.
+    web_socket_->async_accept(request,
+                              Guarded([this](const Fault& failed) { failed ? Close() : Read(); }));
+  }
+
+  void Refuse(std::string_view status, std::string_view message) {
+    is_refused_ = true;
+    std::string answer = fmt::format(
+        "HTTP/1.1 {}\r\nContent-Type: text/plain\r\nContent-Length: {}\r\nConnection: "
+        "close\r\n\r\n{}\n",
+        status, message.size() + 1, message);
+    link_.Send(answer);
+    link_.End();
+    Read();
   }
 
   // With no read under way, nothing else may hold the connection.
@@ -196,22 +244,29 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
       if (output != Link::Output::kSome) return;
       // Most answers fit the socket's buffer, and then need no trip through the event loop.
       Fault later;
-      const bool tries = !tls_ && outgoing_.size() < Link::kCongestionBytes;
+      const bool tries =
+          !transport_.tls && !web_socket_ && outgoing_.size() < Link::kCongestionBytes;
       const size_t sent = tries ? socket_.write_some(asio::buffer(outgoing_), later) : 0;
       if (sent == outgoing_.size()) continue;
       auto handler = Guarded([this](const Fault& fault, size_t) {
         outgoing_.clear();
         fault ? Close() : Write();
       });
-      return tls_ ? asio::async_write(*tls_, asio::buffer(outgoing_), std::move(handler))
-                  : asio::async_write(socket_, asio::buffer(outgoing_) + sent, std::move(handler));
+      return web_socket_ ? web_socket_->async_write(asio::buffer(outgoing_), std::move(handler))
+                         : asio::async_write(transport_, asio::buffer(outgoing_) + sent,
+                                             std::move(handler));
     }
   }
 
   // Closing with bytes unread would reset the connection, and might lose the last answer.
   void Leave() {
     Fault ignored;
-    socket_.shutdown(tcp::socket::shutdown_send, ignored);
+    if (!web_socket_) {
+      socket_.shutdown(tcp::socket::shutdown_send, ignored);
+    } else if (!std::exchange(is_leaving_, true)) {
+      web_socket_->async_close(boost::beast::websocket::close_code::normal,
+                               Guarded([this](const Fault&) { Close(); }));
+    }
     CloseIn(kTimeToLeave, /*unless_logged_in=*/false);
   }
 
@@ -229,14 +284,18 @@ class Connection final : public std::enable_shared_from_this<Connection>, Link::
   ConnectionRegistry::Entry entry_;  // The last to go.
   const uint64_t number_;
   Shared& shared_;
+  const net::SiteCheck& site_check_;
   const std::string peer_;
   const std::unique_ptr<net::Connections::Slot> slot_;
-  Socket socket_;
+  Transport transport_;
+  Socket& socket_ = transport_.socket;
   const Executor executor_ = socket_.get_executor();
-  std::optional<asio::ssl::stream<Socket&>> tls_;
+  std::unique_ptr<WebSocket> web_socket_;
   asio::steady_timer timer_{executor_};
   std::shared_ptr<Connection> paused_;
   std::string handshake_;
+  bool is_refused_ = false;
+  bool is_leaving_ = false;
   std::array<char, 8192> incoming_;
   std::string outgoing_;
   Link link_{*this};
@@ -275,12 +334,14 @@ class FrontEnd::Parts {
   Parts(service::Server& server, net::Connections& connections,
         const net::Certificates& certificates)
       : shared_(server),
+        site_check_(server.settings(), server.settings().bolt_listen,
+                    server.settings().bolt_origins),
         loops_(UsableCores()),
         listener_(connections, net::Protocol::kBolt, server.settings().bolt_listen.value()) {
     listener_.Start([this, &certificates](net::Accepted accepted) {
       const Executor loop = loops_[++accepted_ % loops_.size()].io.get_executor();
       std::make_shared<Connection>(registry_, accepted_, shared_, loop, std::move(accepted),
-                                   certificates)
+                                   certificates, site_check_)
           ->Open();
     });
   }
@@ -297,6 +358,7 @@ class FrontEnd::Parts {
 
  private:
   Shared shared_;
+  const net::SiteCheck site_check_;
   ConnectionRegistry registry_;
   std::vector<EventLoop> loops_;
   uint64_t accepted_ = 0;

@@ -3,6 +3,7 @@
 #include "server/service/request.h"
 
 #include <charconv>
+#include "server/service/neo4j_codes.h"
 
 namespace nexus::bolt {
 
@@ -25,10 +26,6 @@ std::optional<std::chrono::milliseconds> TimeoutOf(const Datum& options) {
 
 bool IsReadOnly(const Datum& options) { return FindText(options, "mode") == "r"; }
 
-bool IsAboutSchema(const cypher::Warning& warning) {
-  return warning.code.starts_with("IndexOrConstraint");
-}
-
 void NotificationFilter::Apply(const Datum& options) {
   constexpr std::string_view kCategories = "notifications_disabled_categories";
   if (const std::string_view least = FindText(options, "notifications_minimum_severity");
@@ -42,13 +39,7 @@ void NotificationFilter::Apply(const Datum& options) {
 }
 
 bool NotificationFilter::Hides(const cypher::Warning& warning) const {
-  return all_ || (IsAboutSchema(warning) ? information_ || schema_ : unrecognized_);
-}
-
-constexpr std::string_view kScheme = "nexus:";
-
-std::string BookmarkOf(std::string_view database_id, Epoch epoch) {
-  return fmt::format("{}{}:{}", kScheme, database_id, Raw(epoch));
+  return all_ || (neo4j::IsAboutSchema(warning) ? information_ || schema_ : unrecognized_);
 }
 
 Epoch LatestBookmarkIn(const Datum& options, std::string_view database_id) {
@@ -60,11 +51,11 @@ Epoch LatestBookmarkIn(const Datum& options, std::string_view database_id) {
     const std::string_view digits = text.substr(text.rfind(':') + 1);
     uint64_t epoch = 0;
     const auto [end, fault] = std::from_chars(digits.begin(), digits.end(), epoch);
-    if (!text.starts_with(kScheme) || fault != std::errc() || end != digits.end()) {
+    if (!text.starts_with(neo4j::kBookmarkScheme) || fault != std::errc() || end != digits.end()) {
       throw Error(ErrorCode::kInvalidArgument, "{} is not a bookmark of Nexus.", Quoted(text))
           .Because("InvalidBookmark");
     }
-    if (text.substr(kScheme.size()).starts_with(database_id))
+    if (text.substr(neo4j::kBookmarkScheme.size()).starts_with(database_id))
       latest = std::max(latest, Epoch{epoch});
   }
   return latest;

@@ -15,9 +15,6 @@ std::string_view DatabaseIn(const cypher::Datum& options);
 std::optional<std::chrono::milliseconds> TimeoutOf(const cypher::Datum& options);
 bool IsReadOnly(const cypher::Datum& options);
 
-// Nexus warns of unknown names, and informs of schema statements that had nothing to do.
-bool IsAboutSchema(const cypher::Warning& warning);
-
 // Which notifications a client does not want.
 class NotificationFilter {
  public:
@@ -32,8 +29,6 @@ class NotificationFilter {
   bool schema_ = false;
 };
 
-// A commit is visible before it is answered, so no bookmark needs waiting for.
-std::string BookmarkOf(std::string_view database_id, Epoch epoch);
 // The latest commit of that database that the options' bookmarks name.
 Epoch LatestBookmarkIn(const cypher::Datum& options, std::string_view database_id);
 

@@ -1,6 +1,7 @@
 #include "server/bolt/result.h"
 
 #include "server/bolt/record_encoder.h"
+#include "server/service/neo4j_codes.h"
 
 namespace nexus::bolt {
 namespace {
@@ -60,7 +61,7 @@ Task<> Result::Finish() {
   });
   const Epoch epoch = co_await run_->Commit();
   outcome_.database = is_about_server ? service::kSystemDatabase : run_->database().name();
-  if (!scope_.is_explicit) outcome_.bookmark = BookmarkOf(run_->database().id(), epoch);
+  if (!scope_.is_explicit) outcome_.bookmark = neo4j::BookmarkOf(run_->database().id(), epoch);
   run_.reset();
 }
 

@@ -3,6 +3,7 @@
 #include "cypher/query.h"
 #include "cypher/syntax/diagnostics.h"
 #include "server/bolt/options.h"
+#include "server/service/neo4j_codes.h"
 
 namespace nexus::bolt {
 namespace {
@@ -26,13 +27,11 @@ constexpr std::pair<std::string_view, uint64_t Counts::*> kCounters[] = {
 
 void WriteWarning(const cypher::Warning& warning, std::string_view text, Writer& out) {
   out.Map(warning.offset ? 6 : 5);
-  const bool informs = IsAboutSchema(warning);
-  out.String("code").String(
-      informs ? "Neo.ClientNotification.Schema." + warning.code
-              : fmt::format("Neo.ClientNotification.Statement.{}Warning", warning.code));
+  const neo4j::Notification notification(warning);
+  out.String("code").String(notification.code);
   out.String("title").String(warning.message).String("description").String(warning.message);
-  out.String("severity").String(informs ? "INFORMATION" : "WARNING");
-  out.String("category").String(informs ? "SCHEMA" : "UNRECOGNIZED");
+  out.String("severity").String(notification.severity);
+  out.String("category").String(notification.category);
   if (!warning.offset) return;
   const TextPosition position = cypher::PositionOf(text, *warning.offset);
   const auto begins_character = [](char byte) { return (byte & 0xC0) != 0x80; };

@@ -1,4 +1,6 @@
 #include "server/bolt/work.h"
+#include "cypher/value/stored.h"
+#include "server/service/neo4j_codes.h"
 
 namespace nexus::bolt {
 namespace {
@@ -29,6 +31,8 @@ Task<> Work::RunAs(service::Request& request, service::RequestGate& gate) {
                 "A bookmark names commit {}, which this database has not made.", wanted)
         .Because("InvalidBookmark");
   }
+  if (const cypher::Datum* metadata = FindEntry(options_, "tx_metadata", cypher::Kind::kMap))
+    request.set_metadata(cypher::ToStored(*metadata));
   Result::Scope scope{exchange_, request,      database,
                       nullptr,   is_explicit_, exchange_.notification_filter};
   scope.notification_filter.Apply(options_);
@@ -127,7 +131,7 @@ Task<> Work::Commit(service::Request& request) {
   if (transaction_->mode() == Mode::kWrite) co_await request.Yield();
   const Epoch epoch = co_await transaction_->Commit(service::DiskWait::kHereIfAlone);
   exchange_.Succeed([&](Writer& out) {
-    out.Map(1).String("bookmark").String(BookmarkOf(transaction_->database().id(), epoch));
+    out.Map(1).String("bookmark").String(neo4j::BookmarkOf(transaction_->database().id(), epoch));
   });
 }
 

@@ -149,6 +149,7 @@ class ConnectionLoop {
             .fetch_site = request["Sec-Fetch-Site"],
             .authorization = request[wire::field::authorization],
             .content_type = request[wire::field::content_type],
+            .accept = request[wire::field::accept],
             .database = request["Nexus-Database"],
             .peer = connection_->peer,
             .has_body = !parser_->is_done(),

@@ -25,6 +25,7 @@ struct RequestHead {
   std::string fetch_site;  // Sec-Fetch-Site
   std::string authorization;
   std::string content_type;
+  std::string accept;
   std::string database;  // Of the query string, or else of Nexus-Database.
   std::string peer;      // HOST:PORT
   bool has_body = false;

@@ -21,27 +21,6 @@ using service::Task;
 constexpr std::string_view kJson = "application/json";
 constexpr std::string_view kJsonLines = "application/x-ndjson";
 
-// At most what parsing takes: the parser's copy and index of the text, and each value.
-uint64_t BytesToParse(std::string_view json) {
-  constexpr uint64_t kBytesPerValue = 72;
-  const auto count = [&](char letter) -> uint64_t { return std::ranges::count(json, letter); };
-  return 3 * json.size() +
-         kBytesPerValue * (count(',') + 2 * count('[') + 2 * count(':') + 4 * count('{'));
-}
-
-// Leaves the caller on a worker or a query thread, with the memory to parse it.
-Task<std::string> ReceiveJson(Server& server, Request& request, Exchange& exchange) {
-  // A browser sends this type to another site only after asking, and the answer is no.
-  if (!absl::StartsWithIgnoreCase(exchange.head().content_type, "application/json")) {
-    throw Error(ErrorCode::kInvalidArgument,
-                "The Content-Type must be application/json. With curl, use --json.");
-  }
-  std::string body = co_await exchange.TakeBody(server.settings().max_message_bytes);
-  co_await server.query_threads().TurnToDecode(request, body.size());
-  request.Check(BytesToParse(body));
-  co_return body;
-}
-
 std::string_view DatabaseOf(const QueryBody& body, const Exchange& exchange) {
   return body.database.empty() ? exchange.head().database : body.database;
 }
@@ -85,7 +64,7 @@ Task<Page> ServeLogin(Server& server, Request& request, RequestGate&, Exchange& 
     throw Error(ErrorCode::kLimitExceeded, "The body of a login may take at most {} bytes.",
                 service::kSmallMessageBytes);
   }
-  const std::string json = co_await ReceiveJson(server, request, exchange);
+  const std::string json = co_await ReceiveJson(server, request, exchange, "application/json");
   const LoginBody login = ReadLoginBody(json);
   const service::Session session =
       co_await server.access().Login(request, login.user, login.password);
@@ -119,7 +98,8 @@ Task<Page> ServeStatus(Server&, Request& request, RequestGate& gate, Exchange& e
 }
 
 Task<Page> ServeQuery(Server& server, Request& request, RequestGate& gate, Exchange& exchange) {
-  QueryBody body = ReadQueryBody(co_await ReceiveJson(server, request, exchange));
+  QueryBody body =
+      ReadQueryBody(co_await ReceiveJson(server, request, exchange, "application/json"));
   co_await gate.Use(DatabaseOf(body, exchange));
   HeldBody answer = co_await AnswerQuery(gate.database(), request, std::move(body));
   gate.Leave();
@@ -132,7 +112,8 @@ Task<Page> ServeQuery(Server& server, Request& request, RequestGate& gate, Excha
 }
 
 Task<Page> ServeSubscribe(Server& server, Request& request, RequestGate& gate, Exchange& exchange) {
-  QueryBody body = ReadQueryBody(co_await ReceiveJson(server, request, exchange));
+  QueryBody body =
+      ReadQueryBody(co_await ReceiveJson(server, request, exchange, "application/json"));
   if (body.max_rows) {
     throw Error(ErrorCode::kInvalidArgument, "A live query has no \"max_rows\". Use LIMIT.");
   }

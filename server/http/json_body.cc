@@ -1,5 +1,6 @@
 #include "server/http/json_body.h"
 
+#include <absl/strings/match.h>
 #include "base/bad_input.h"
 #include "base/error.h"
 #include "base/text/printable.h"
@@ -8,8 +9,30 @@
 namespace nexus::http {
 namespace {
 
-// Calls read(key, value) for each member that is not null. It returns whether it knows the key.
-void ForEachMember(std::string_view json, std::string_view known_keys, const auto& read) try {
+// At most what parsing takes: the parser's copy and index of the text, and each value.
+uint64_t BytesToParse(std::string_view json) {
+  constexpr uint64_t kBytesPerValue = 72;
+  const auto count = [&](char letter) -> uint64_t { return std::ranges::count(json, letter); };
+  return 3 * json.size() +
+         kBytesPerValue * (count(',') + 2 * count('[') + 2 * count(':') + 4 * count('{'));
+}
+
+}  // namespace
+
+service::Task<std::string> ReceiveJson(service::Server& server, service::Request& request,
+                                       Exchange& exchange, const char* type) {
+  // A browser sends this type to another site only after asking, and the answer is no.
+  if (!absl::StartsWithIgnoreCase(exchange.head().content_type, type)) {
+    throw Error(ErrorCode::kInvalidArgument,
+                "The Content-Type must be application/json. With curl, use --json.");
+  }
+  std::string body = co_await exchange.TakeBody(server.settings().max_message_bytes);
+  co_await server.query_threads().TurnToDecode(request, body.size());
+  request.Check(BytesToParse(body));
+  co_return body;
+}
+
+void ForEachMember(std::string_view json, std::string_view known_keys, MemberReader read) try {
   JsonParser parser;
   Json::Members members;
   parser.Parse(json).ListMembers(members);
@@ -32,8 +55,6 @@ bool FlagOf(std::string_view key, const Json& value) {
   if (flag.If<bool>() == nullptr) throw BadInput("\"{}\" must be true or false.", key);
   return *flag.If<bool>();
 }
-
-}  // namespace
 
 QueryBody ReadQueryBody(std::string_view json) {
   QueryBody body;

@@ -97,32 +97,38 @@ void Pages::Answer(const std::shared_ptr<Exchange>& exchange) {
   if (std::optional<Page> page = FindOpenPage(head.path)) {
     return exchange->Finish(FindWrongUse(head, kGet).value_or(*std::move(page)));
   }
+  const bool is_neo4j = query_api::QueryApi::Owns(head.path);
   const Route* route = std::ranges::find(kRoutes, head.path, &Route::path);
-  if (route == std::end(kRoutes)) {
+  if (!is_neo4j && route == std::end(kRoutes)) {
     return exchange->Finish(
         {404, "There is no such page. The console is at /, and queries go to /v1/query.\n"});
   }
-  if (std::optional<Page> refusal = FindWrongUse(head, route->methods)) {
+  if (auto refusal = is_neo4j ? std::nullopt : FindWrongUse(head, route->methods)) {
     return exchange->Finish(*std::move(refusal));
   }
   try {
-    site_check_.Check(head);
-    if (head.lacks_certificate) {
-      throw Error(ErrorCode::kPermissionDenied, "This page needs a client certificate.");
-    }
-    const MutexLock lock(mutex_);
-    if (stage_ == Stage::kStarting) throw Error(ErrorCode::kUnavailable, "The server is starting.");
-    if (stage_ == Stage::kStopping) throw service::ShuttingDown();
-    ++running_;
+    Admit(head);
   } catch (const Error& error) {
-    return exchange->Finish(ErrorPage(error));
+    return exchange->Finish(is_neo4j ? query_api::QueryApi::ErrorPage(error) : ErrorPage(error));
   }
-  Serve(exchange, route - kRoutes);
+  Serve(exchange, is_neo4j ? query_api_.value().Serve(*exchange)
+                           : PassGate(*server_, *methods_[route - kRoutes], *route, *exchange));
 }
 
-service::Detached Pages::Serve(std::shared_ptr<Exchange> exchange, size_t route) {
+void Pages::Admit(const RequestHead& head) {
+  site_check_.Check({head.host, head.origin, head.fetch_site}, "and only the console's are served");
+  if (head.lacks_certificate)
+    throw Error(ErrorCode::kPermissionDenied, "This page needs a client certificate.");
+  const MutexLock lock(mutex_);
+  if (stage_ == Stage::kStarting) throw Error(ErrorCode::kUnavailable, "The server is starting.");
+  if (stage_ == Stage::kStopping) throw service::ShuttingDown();
+  ++running_;
+}
+
+service::Detached Pages::Serve(std::shared_ptr<Exchange> exchange, Task<Page> answer) {
   try {
-    Page page = co_await PassGate(*server_, *methods_[route], kRoutes[route], *exchange);
+    // Its frame must be gone before the server may be.
+    Page page = co_await Task<Page>(std::move(answer));
     exchange->Finish(std::move(page));
   } catch (const std::bad_alloc&) {
     exchange->Finish({503});
@@ -138,6 +144,7 @@ void Pages::Attach(Server& server) {
     methods_.push_back(&server.methods().Add(route.name, route.role, route.workload, route.scope));
   }
   server_ = &server;
+  query_api_.emplace(server);
   stage_ = Stage::kServing;
 }
 
@@ -149,6 +156,7 @@ void Pages::Detach() {
 void Pages::AwaitLastRequest() {
   MutexLock lock(mutex_);
   request_ended_.wait(lock, [this]() NEXUS_REQUIRES(mutex_) { return running_ == 0; });
+  query_api_.reset();
 }
 
 }  // namespace nexus::http

@@ -5,7 +5,8 @@
 
 #include "base/mutex.h"
 #include "server/http/exchange.h"
-#include "server/http/site_check.h"
+#include "server/http/query_api/query_api.h"
+#include "server/net/site_check.h"
 #include "server/service/server.h"
 
 namespace nexus::http {
@@ -15,7 +16,7 @@ namespace nexus::http {
 class Pages {
  public:
   Pages(const config::Settings& settings, const net::Connections& connections)
-      : site_check_(settings), connections_(connections) {}
+      : site_check_(settings, settings.http_listen), connections_(connections) {}
 
   // Takes no long work on the calling thread.
   void Answer(const std::shared_ptr<Exchange>& exchange);
@@ -30,9 +31,11 @@ class Pages {
   enum class Stage : uint8_t { kStarting, kServing, kStopping };
 
   std::optional<Page> FindOpenPage(std::string_view path) const;
-  service::Detached Serve(std::shared_ptr<Exchange> exchange, size_t route);
+  service::Detached Serve(std::shared_ptr<Exchange> exchange, service::Task<Page> answer);
+  // Counts it as running, or throws.
+  void Admit(const RequestHead& head);
 
-  const SiteCheck site_check_;
+  const net::SiteCheck site_check_;
   const net::Connections& connections_;
   std::atomic<Stage> stage_ = Stage::kStarting;
   Mutex mutex_;
@@ -40,6 +43,7 @@ class Pages {
   size_t running_ ABSL_GUARDED_BY(mutex_) = 0;
   service::Server* server_ = nullptr;
   std::vector<service::Method*> methods_;  // By route.
+  std::optional<query_api::QueryApi> query_api_;
 };
 
 }  // namespace nexus::http

@@ -141,7 +141,7 @@ void QueryRun::CheckAllowed() {
       access_ != Access::kRead && query_->type() != cypher::Query::Type::kRead) {
     open_->writer();  // Refuses.
   }
-  if (open_ != nullptr && query_->commits_in_batches()) {
+  if (open_ != nullptr && query_->needs_implicit_transaction()) {
     // Libraries know this failure by the words "in an implicit transaction".
     throw Error(ErrorCode::kInvalidState,
                 "CALL IN TRANSACTIONS commits as it goes, so it can only run in an implicit "

@@ -75,10 +75,17 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
   std::chrono::system_clock::time_point start_time() const override;
   void EndAndBeginAgain(Outcome outcome) override;
 
+  bool is_implicit() const override { return open_ == nullptr; }
+  void Require(uint16_t rights, std::string_view action) const override {
+    database_->Require(rights, action);
+  }
   cypher::admin::Host* host() override { return this; }
   std::string_view user() const override { return request_.caller().user; }
   cypher::NamedGraphs* named_graphs() override { return &database_->named_graphs(); }
   cypher::Items List(cypher::admin::Listing listing, const Names& names) override;
+  std::string_view database_name() const override { return database_->name(); }
+  Value metadata() const override { return request_.metadata(); }
+  void set_metadata(Value metadata) override { request_.set_metadata(std::move(metadata)); }
   void Administer(cypher::admin::Command command) override {
     command_ = std::make_unique<cypher::admin::Command>(std::move(command));
   }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include "base/memory.h"
 #include "base/text/utf8.h"
+#include "base/value/limits.h"
 #include "config/setting_text.h"
 
 namespace nexus::service {
@@ -43,6 +44,23 @@ void Request::RemoveGrant(const Rights& rights) {
   const MutexLock lock(mutex_);
   grants_.erase(std::ranges::find_if(
       grants_, [&](const Grant& grant) { return grant.rights.get() == &rights; }));
+}
+
+Value Request::metadata() const {
+  const MutexLock lock(mutex_);
+  return metadata_;
+}
+
+void Request::set_metadata(Value metadata) {
+  constexpr uint64_t kMaxBytes = 65536;
+  try {
+    CheckValue(metadata, {.max_value_bytes = kMaxBytes});
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::kLimitExceeded) throw;
+    throw Error(error.code(), "A transaction's metadata may take at most {} bytes.", kMaxBytes);
+  }
+  const MutexLock lock(mutex_);
+  metadata_ = std::move(metadata);
 }
 
 void Request::set_query(std::string_view text) {

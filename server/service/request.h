@@ -16,6 +16,7 @@
 #include "base/mutex.h"
 #include "base/scheduler/cancellation.h"
 #include "base/scheduler/job.h"
+#include "base/value/value.h"
 #include "server/service/access/caller.h"
 #include "server/service/access/rights.h"
 #include "server/service/worker_pool.h"
@@ -78,6 +79,8 @@ class Request : public std::enable_shared_from_this<Request> {
   StopReason stop_reason() const { return stop_reason_; }
   // The start of its latest Cypher statement, up to any password in it; or nothing.
   std::string query() const;
+  // A map that its client has attached, or null.
+  Value metadata() const;
   // What it relies on: its caller's rights in a database, or over the server, when it began to.
   struct Grant {
     std::shared_ptr<const Rights> rights;
@@ -120,6 +123,8 @@ class Request : public std::enable_shared_from_this<Request> {
   // ever.
   void LimitWriterHold(const IdleLimit& limit);
   void set_query(std::string_view text);
+  // Throws if it is large.
+  void set_metadata(Value metadata);
   void set_snapshot(const std::shared_ptr<const GraphState>& state);
   Job& job() const { return *job_; }
   // What it acts on, for the audit log, which takes any request that has one. Never a secret.
@@ -168,6 +173,7 @@ class Request : public std::enable_shared_from_this<Request> {
   bool is_endless_ = false;
   mutable Mutex mutex_;
   std::string query_ ABSL_GUARDED_BY(mutex_);
+  Value metadata_ ABSL_GUARDED_BY(mutex_);
   absl::InlinedVector<Grant, 1> grants_ ABSL_GUARDED_BY(mutex_);
   std::weak_ptr<const GraphState> snapshot_ ABSL_GUARDED_BY(mutex_);
   IdleLimit hold_limit_ ABSL_GUARDED_BY(mutex_){};

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "base/text/printable.h"
+#include "cypher/procedures/administration.h"
 #include "cypher/procedures/rows.h"
 #include "cypher/value/stored.h"
 #include "server/service/commands/catalog_listings.h"
@@ -121,6 +122,7 @@ Items ListTransactions(Server& server, const SystemCatalog& catalog, const Calle
                                   : use == Request::WriterUse::kWaiting               ? "Blocked"
                                                                                       : "Running")},
          {"elapsedTime", DurationOf(elapsed)},
+         {"metaData", cypher::MetadataAsMap(request.metadata())},
          {"method", Datum::String(request.method())},
          {"cpuTime", DurationOf(request.job().run_time())},
          {"activeLockCount", Datum::Integer(use == Request::WriterUse::kHolding ? 1 : 0)}}));

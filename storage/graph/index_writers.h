@@ -26,6 +26,7 @@ class IndexWriters {
 
   void Validate();
   void SkipValidation();
+  std::vector<std::string> TakeSkipped() { return std::exchange(draft_.skipped, {}); }
 
   uint64_t memory_bytes() const;
   void FlushIfFull(CheckForStop check);

@@ -32,6 +32,8 @@ struct IndexDraft {
   uint64_t max_vector_dimensions = UINT64_MAX;
   // A bulk load neither reads nor removes entries, so new ones may wait until Finish.
   bool is_bulk_load = false;
+  // Why an index has left out a value that it covers, for the first few.
+  std::vector<std::string> skipped;
 };
 
 // Applies the changes of one draft to the indexes of one kind. An entity may be unfit for an index

@@ -54,7 +54,7 @@ struct VectorOptions {
   // How many candidates are kept in the search for a new entry's links.
   uint32_t ef_construction = 100;
   // Whether a value that does not fit is left out of the index, rather than refused.
-  bool skips_invalid = false;
+  bool skips_invalid = true;
 };
 
 struct FullTextOptions {
@@ -63,6 +63,8 @@ struct FullTextOptions {
   std::string analyzer = "standard-no-stop-words";
   // In place of the analyzer's own.
   std::optional<std::vector<std::string>> stop_words;
+  // For an index from format version 1, in which every analyzer of words removed accents.
+  bool always_folds = false;
 };
 
 struct IndexDefinition {

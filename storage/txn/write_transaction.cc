@@ -271,6 +271,12 @@ void WriteTransaction::CheckIndexes() {
   impl_->Validating([&] { impl_->graph().indexes().Validate(); });
 }
 
+std::vector<std::string> WriteTransaction::TakeSkippedValues() {
+  std::vector<std::string> skipped = impl_->graph().indexes().TakeSkipped();
+  // They may tell of hidden ones.
+  return is_restricted() ? std::vector<std::string>() : skipped;
+}
+
 Epoch WriteTransaction::Commit() {
   GroupCommit& commits = impl_->writer().commits;
   const GroupCommit::EpochHold hold(commits);

@@ -85,6 +85,8 @@ class WriteTransaction : public GraphView {
   // commit checks them all, and throws kConstraintViolation or kInvalidArgument. This checks
   // uniqueness and vectors sooner, for what was written since the last call.
   void CheckIndexes();
+  // Says which values those checks, and the building of indexes, have left out of an index.
+  std::vector<std::string> TakeSkippedValues();
 
   // Returns the commit's epoch once it is durable; with no changes, the epoch that it started from.
   // If no sync is under way, the calling thread does it, which saves a wake-up.

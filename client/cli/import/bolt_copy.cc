@@ -150,31 +150,6 @@ v1::ImportSummary CopyGraph(Connection& source, client::Client& target, uint64_t
   }
 }
 
-// Neo4j leaves a value that is no valid vector out of the index, where Nexus must be asked to.
-void CreateLikeSource(const std::string& statement, client::Client& target, std::string& faults) {
-  try {
-    target.Query(statement);
-  } catch (const client::Error& error) {
-    constexpr std::string_view kConfig = "indexConfig: {";
-    const std::string_view cause = error.what();
-    const size_t config = statement.rfind(kConfig);
-    if (error.reason() != "InvalidVector" || config == std::string::npos) throw;
-    target.Query(
-        std::string(statement).insert(config + kConfig.size(), "`vector.skip_invalid`: true, "));
-    const bool source_may_hold_it =
-        cause.find("distances overflow") != cause.npos ||
-        (RE2::PartialMatch(error.what(), "it has [0-9]+ dimension") &&
-         statement.find("`vector.dimensions`", config) == std::string::npos);
-    const std::string_view first_line = cause.substr(0, cause.find('\n'));
-    if (source_may_hold_it) {
-      faults += fmt::format("\n{} The index was made without such values.", first_line);
-    } else {
-      Note(fmt::format("{} As in the source, such values are kept, and the index skips them.",
-                       first_line));
-    }
-  }
-}
-
 // Returns how many were made, and adds a line to `failures` for each other.
 uint64_t CreateAll(const std::vector<std::string>& statements, client::Client& target,
                    std::string& failures) {
@@ -186,7 +161,8 @@ uint64_t CreateAll(const std::vector<std::string>& statements, client::Client& t
         throw client::Error(v1::ERROR_CODE_INVALID_ARGUMENT,
                             "It does not define an index or a constraint.");
       }
-      CreateLikeSource(statement, target, failures);
+      const v1::QueryResponse response = target.Query(statement);
+      for (const auto& warning : response.summary().warnings()) Note(warning.message());
       ++made;
     } catch (const client::Error& error) {
       if (error.code() == v1::ERROR_CODE_UNAVAILABLE) throw;

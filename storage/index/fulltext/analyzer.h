@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "storage/index/fulltext/words.h"
 #include "storage/schema/schema.h"
 
 struct sb_stemmer;
@@ -15,13 +16,14 @@ namespace nexus::fulltext {
 inline constexpr size_t kMaxTermBytes = 255;
 
 struct AnalyzerKind {
-  enum class Tokenizer : uint8_t { kWords, kWhitespace, kNone };
-
   std::string name;
   std::string description;
-  Tokenizer tokenizer{};  // Only words are folded.
-  std::string stemmer;
+  Tokenizer tokenizer = ForEachWord;
   std::vector<std::string> stop_words;
+  bool folds_case = true;
+  bool removes_accents = false;
+  std::string stemmer;
+  std::vector<std::string> elisions;  // Dropped from the start of a word, with their apostrophe.
 };
 
 // By name.
@@ -29,8 +31,8 @@ const std::vector<AnalyzerKind>& AnalyzerKinds();
 // Throws kInvalidArgument if there is none.
 const AnalyzerKind& RequireAnalyzer(std::string_view name);
 
-// Turns text into terms: it finds the words, folds their case, drops stop words, stems, and removes
-// accents. For one thread.
+// Turns text into terms: it finds the words, folds their case, drops elisions and stop words,
+// stems, and removes accents, as far as its kind does. For one thread.
 class Analyzer {
  public:
   // The term is valid during the call. A stop word takes up a position too.
@@ -52,6 +54,7 @@ class Analyzer {
   bool MakeTerm(std::string_view word);
 
   const AnalyzerKind& kind_;
+  const bool removes_accents_;
   absl::flat_hash_set<std::string> stop_words_;
   std::unique_ptr<sb_stemmer, StemmerEnd> stemmer_;
   std::string term_;

@@ -10,7 +10,10 @@
 #include <re2/re2.h>
 #include <unicode/utf8.h>
 
+#include <unicode/unistr.h>
+#include <charconv>
 #include "base/error.h"
+#include "storage/index/fulltext/lucene_regex.h"
 #include "storage/index/fulltext/query.h"
 
 namespace nexus::fulltext {
@@ -97,9 +100,30 @@ class Parser {
     return false;
   }
 
-  char TakeCharacter() {
+  // With the second half of a surrogate pair, if it is the first.
+  UChar32 TakeUnicodeEscape() {
+    const auto take_unit = [&] {
+      uint16_t unit = 0;
+      const char* digits = text_.data() + at_ + 2;
+      if (!rest().starts_with("\\u") || rest().size() < 6 ||
+          std::from_chars(digits, digits + 4, unit, 16).ptr != digits + 4) {
+        Fail("\\u needs the four hexadecimal digits of a whole character");
+      }
+      at_ += 6;
+      return unit;
+    };
+    const UChar32 first = take_unit();
+    if (!U16_IS_SURROGATE(first)) return first;
+    const UChar32 second = U16_IS_LEAD(first) ? take_unit() : 0;
+    if (!U16_IS_TRAIL(second)) Fail("half of a surrogate pair stands before this");
+    return U16_GET_SUPPLEMENTARY(first, second);
+  }
+
+  void AppendCharacter(std::string& out) {
+    if (rest().starts_with("\\u"))
+      return void(icu::UnicodeString(TakeUnicodeEscape()).toUTF8String(out));
     if (text_[at_] == '\\' && ++at_ == text_.size()) Fail("it ends in a backslash");
-    return text_[at_++];
+    out += text_[at_++];
   }
 
   Word TakeWord(std::string_view enders = kWordEnders) {
@@ -111,7 +135,7 @@ class Parser {
         word.wildcards += text_[at_++];
         word.pieces.emplace_back();
       } else {
-        word.pieces.back() += TakeCharacter();
+        AppendCharacter(word.pieces.back());
       }
     }
     word.raw = text_.substr(start, at_ - start);
@@ -122,7 +146,7 @@ class Parser {
   std::string TakeUntil(char mark) {
     const size_t start = at_;
     std::string text;
-    while (at_ < text_.size() && text_[at_] != mark) text += TakeCharacter();
+    while (at_ < text_.size() && text_[at_] != mark) AppendCharacter(text);
     if (at_++ == text_.size()) {
       at_ = start - 1;
       Fail(fmt::format("this {} is not closed", mark));
@@ -187,12 +211,21 @@ class Parser {
                                                                : ParseAtom(fields, depth);
     if (fields.first >= fields.end && query.is_empty()) query = {.kind = Kind::kRange};
     if (query.kind != Kind::kClauses) CountPattern();
-    if (Accept("^")) {
-      const std::optional<double> boost = TakeNumber();
-      if (!boost || *boost > kMaxBoost) Fail(fmt::format("^ needs a number up to {}", kMaxBoost));
-      query.boost *= *boost;
-    }
+    query.boost *= std::exchange(early_boost_, std::nullopt).value_or(TakeBoost().value_or(1));
     return query;
+  }
+
+  std::optional<double> TakeBoost() {
+    if (!Accept("^")) return std::nullopt;
+    const std::optional<double> boost = TakeNumber();
+    if (!boost || *boost > kMaxBoost) Fail(fmt::format("^ needs a number up to {}", kMaxBoost));
+    return boost;
+  }
+
+  // The number after a ~, which a boost may come before.
+  std::optional<double> TakeDistance(double fallback) {
+    early_boost_ = TakeBoost();
+    return Accept("~") ? std::optional(TakeNumber().value_or(fallback)) : std::nullopt;
   }
 
   Query ParseAtom(Fields fields, size_t depth) {
@@ -204,17 +237,16 @@ class Parser {
       Fail("this ( is not closed");
     }
     if (Accept("\"")) return ParsePhrase(fields);
-    if (Accept("/")) return Matching(fields, "", TakeUntil('/'));
+    if (Accept("/")) return ParseRegex(fields);
     if (Accept("[") || Accept("{")) return ParseRange(fields, text_[at_ - 1] == '[');
     const Word word = TakeWord();
     if (word.raw.empty() || word.Is("AND") || word.Is("OR") || word.Is("NOT")) {
       at_ -= word.raw.size();
       Fail("a word or a phrase should stand here");
     }
-    const bool is_fuzzy = Accept("~");
-    const double edits = is_fuzzy ? TakeNumber().value_or(kMaxEdits) : 0;
+    const std::optional<double> edits = TakeDistance(kMaxEdits);
     if (!word.wildcards.empty()) return Wildcard(fields, word);
-    if (is_fuzzy) return Fuzzy(fields, analyzer_.Fold(word.pieces.front()), edits);
+    if (edits) return Fuzzy(fields, analyzer_.Fold(word.pieces.front()), *edits);
     Query query;
     for (const Query::Word& part : Analyze(word.pieces.front())) {
       query.clauses.push_back(InEach(fields, {.kind = Kind::kTerm, .words = {part}}));
@@ -224,12 +256,23 @@ class Parser {
 
   Query ParsePhrase(Fields fields) {
     Query phrase{.words = Analyze(TakeUntil('"'))};
-    if (Accept("~")) {
-      phrase.distance = static_cast<uint32_t>(std::min(TakeNumber().value_or(0), kMaxSlop));
-    }
+    phrase.distance = static_cast<uint32_t>(std::min(TakeDistance(0).value_or(0), kMaxSlop));
     if (phrase.words.empty()) return {};
     phrase.kind = phrase.words.size() == 1 ? Kind::kTerm : Kind::kPhrase;
     return InEach(fields, phrase);
+  }
+
+  Query ParseRegex(Fields fields) {
+    const std::string regex = TakeUntil('/');
+    if (regex.size() > kMaxPatternBytes) Fail("the pattern before this is too long");
+    std::vector<RegexPart> parts;
+    try {
+      parts = TranslateRegex(regex);
+    } catch (const Error& error) {
+      Fail(fmt::format("in the regular expression before this, {}", error.what()));
+    }
+    TakeDistance(0);
+    return Matching(fields, "", parts);
   }
 
   Query ParseRange(Fields fields, bool has_first) {
@@ -259,22 +302,22 @@ class Parser {
       pattern += word.wildcards[i] == '*' ? ".*" : ".";
       pattern += RE2::QuoteMeta(analyzer_.Fold(word.pieces[i + 1]));
     }
-    return Matching(fields, prefix, pattern);
+    if (pattern.size() > kMaxPatternBytes) Fail("the pattern before this is too long");
+    return Matching(fields, prefix, {{pattern}});
   }
 
-  Query Matching(Fields fields, const std::string& prefix,
-                 const std::optional<std::string>& pattern) {
+  Query Matching(Fields fields, const std::string& prefix, const std::vector<RegexPart>& parts) {
     Query query{.kind = Kind::kRange, .range = {prefix, prefix + kAfterAll}};
-    if (!pattern) return InEach(fields, query);
-    if (pattern->size() > kMaxPatternBytes) Fail("the pattern before this is too long");
     RE2::Options options(RE2::Quiet);
     options.set_dot_nl(true);
     options.set_max_mem(1 << 18);
     options.set_case_sensitive(analyzer_.Fold("A") == "A");
-    query.range.pattern = std::make_shared<RE2>(*pattern, options);
-    if (!query.range.pattern->ok()) {
-      Fail("the regular expression before this is not valid: " +
-           Quoted(query.range.pattern->error()));
+    for (const auto& [pattern, is_negated] : parts) {
+      if (!query.range.patterns.empty()) CountPattern();
+      const auto regex = std::make_shared<RE2>(pattern, options);
+      if (!regex->ok())
+        Fail("the regular expression before this is not valid: " + Quoted(regex->error()));
+      query.range.patterns.push_back({regex, is_negated});
     }
     return InEach(fields, query);
   }
@@ -318,6 +361,7 @@ class Parser {
   const std::span<const std::string_view> fields_;
   Analyzer& analyzer_;
   size_t at_ = 0;
+  std::optional<double> early_boost_;  // Of the atom that has just been read.
   size_t word_count_ = 0;
   size_t pattern_count_ = 0;
 };

@@ -7,6 +7,9 @@
 namespace nexus::fulltext {
 namespace {
 
+constexpr uint8_t kHasStopWords = 1;
+constexpr uint8_t kMayKeepAccents = 2;
+
 class FullTextMethod final : public text::SegmentedMethod {
  public:
   FullTextMethod()
@@ -31,7 +34,8 @@ class FullTextMethod final : public text::SegmentedMethod {
     for (const uint32_t other : index.target.others) out.Varint(other);
     out.Text(index.full_text.analyzer);
     const auto& stop_words = index.full_text.stop_words;
-    out.Fixed<uint8_t>(stop_words ? 1 : 0);
+    out.Fixed<uint8_t>((stop_words ? kHasStopWords : 0) |
+                       (index.full_text.always_folds ? 0 : kMayKeepAccents));
     if (!stop_words) return;
     out.Varint(stop_words->size());
     for (const std::string& word : *stop_words) out.Text(word);
@@ -42,7 +46,9 @@ class FullTextMethod final : public text::SegmentedMethod {
       index.target.others.push_back(static_cast<uint32_t>(in.Varint()));
     }
     index.full_text.analyzer = in.Text();
-    if (in.Fixed<uint8_t>() == 0) return;
+    const auto flags = in.Fixed<uint8_t>();
+    index.full_text.always_folds = (flags & kMayKeepAccents) == 0;
+    if ((flags & kHasStopWords) == 0) return;
     for (std::string& word : index.full_text.stop_words.emplace(in.Count())) word = in.Text();
   }
 };

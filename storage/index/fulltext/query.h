@@ -13,11 +13,16 @@ namespace nexus::fulltext {
 
 enum class Syntax : uint8_t { kAnyWord, kAllWords, kLucene };
 
-// The terms from `first` to before `end` that match the pattern, if there is one.
+// The terms from `first` to before `end` that fit all the patterns.
 struct TermRange {
+  struct Pattern {
+    std::shared_ptr<const re2::RE2> regex;  // For a term without its field's byte.
+    bool is_negated = false;
+  };
+
   std::string first;
   std::string end;
-  std::shared_ptr<const re2::RE2> pattern;  // For a term without its field's byte.
+  std::vector<Pattern> patterns;
 };
 
 struct Query {

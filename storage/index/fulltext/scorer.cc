@@ -123,8 +123,11 @@ void AddRange(const TermRange& range, const text::Segment& segment, ConstantScor
        !terms.at_end() && terms.term() < range.end; terms.Next()) {
     tick(1 + terms.postings().doc_count / 64);
     const re2::StringPiece word(terms.term().data() + 1, terms.term().size() - 1);
-    if (range.pattern) tick(word.size() * range.pattern->ProgramSize() / 256);
-    if (range.pattern && !RE2::FullMatch(word, *range.pattern)) continue;
+    const auto fits = [&](const TermRange::Pattern& pattern) {
+      tick(word.size() * pattern.regex->ProgramSize() / 256);
+      return RE2::FullMatch(word, *pattern.regex) != pattern.is_negated;
+    };
+    if (!std::ranges::all_of(range.patterns, fits)) continue;
     for (text::PostingsCursor cursor(terms.postings()); cursor.doc() != kNoDoc; cursor.Next()) {
       out.Add(cursor.doc());
     }

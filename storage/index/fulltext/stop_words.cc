@@ -36,6 +36,14 @@ constexpr std::pair<std::string_view, std::string_view> kLists[] = {
 
 }  // namespace
 
+std::string_view ElisionsOf(std::string_view language) {
+  if (language == "french") return "c d j jusqu l lorsqu m n puisqu qu quoiqu s t";
+  if (language == "italian")
+    return "agl all c coll d dagl dall degl dell gl l m negl nell pell s sugl sull t un v";
+  if (language == "catalan") return "d l m n s t";
+  return language == "irish" ? "b d m" : "";
+}
+
 std::string_view StopWordsOf(std::string_view language) {
   for (const auto& [name, words] : kLists) {
     if (name == language) return words;

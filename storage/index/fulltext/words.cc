@@ -11,6 +11,7 @@
 
 #include "base/error.h"
 #include "base/text/ascii.h"
+#include "storage/index/fulltext/characters.h"
 
 namespace nexus::fulltext {
 namespace {
@@ -42,6 +43,13 @@ void BreakAscii(std::string_view run, WordVisitor visit) {
   }
 }
 
+bool IsEmoji(UChar32 character) {
+  return u_hasBinaryProperty(character, UCHAR_EXTENDED_PICTOGRAPHIC) != 0 ||
+         u_hasBinaryProperty(character, UCHAR_REGIONAL_INDICATOR) != 0;
+}
+
+int WordBreakOf(UChar32 character) { return u_getIntPropertyValue(character, UCHAR_WORD_BREAK); }
+
 void BreakByIcu(std::string_view run, WordVisitor visit) {
   UErrorCode status = U_ZERO_ERROR;
   thread_local std::unique_ptr<icu::BreakIterator> breaks;
@@ -54,11 +62,32 @@ void BreakByIcu(std::string_view run, WordVisitor visit) {
   for (int32_t start = 0, end = breaks->next(); end != icu::BreakIterator::DONE;
        start = std::exchange(end, breaks->next())) {
     const std::string_view word = run.substr(start, end - start);
-    if (breaks->getRuleStatus() >= UBRK_WORD_NONE_LIMIT &&
-        word.find_first_not_of('_') != std::string_view::npos) {
+    if (breaks->getRuleStatus() >= UBRK_WORD_NONE_LIMIT
+            ? word.find_first_not_of('_') != std::string_view::npos
+            : IsEmoji(CharacterAt(word, 0))) {
       visit(word);
     }
   }
+}
+
+// Takes out what ICU would part by its dictionary of Chinese and Japanese.
+void BreakAroundIdeographs(std::string_view run, WordVisitor visit) {
+  size_t plain = 0;
+  for (size_t at = 0; at < run.size();) {
+    const size_t start = at;
+    const UChar32 first = TakeCharacter(run, at);
+    const bool is_katakana = WordBreakOf(first) == U_WB_KATAKANA;
+    if (!is_katakana && !IsHanOrHiragana(first)) continue;
+    while (at < run.size()) {
+      const int next = WordBreakOf(CharacterAt(run, at));
+      if (next != U_WB_EXTEND && (!is_katakana || next != U_WB_KATAKANA)) break;
+      TakeCharacter(run, at);
+    }
+    if (plain < start) BreakByIcu(run.substr(plain, start - plain), visit);
+    visit(run.substr(start, at - start));
+    plain = at;
+  }
+  if (plain < run.size()) BreakByIcu(run.substr(plain), visit);
 }
 
 icu::UnicodeString Normalized(const icu::Normalizer2* (*form)(UErrorCode&),
@@ -90,7 +119,7 @@ void ForEachWord(std::string_view text, WordVisitor visit) {
       }
     }
     const std::string_view run = text.substr(start, at - start);
-    is_ascii ? BreakAscii(run, visit) : BreakByIcu(run, visit);
+    is_ascii ? BreakAscii(run, visit) : BreakAroundIdeographs(run, visit);
   }
 }
 

@@ -1,4 +1,4 @@
-// Finding words as Unicode's rules and ICU's dictionaries have them, and folding them.
+// Finding words as Unicode's rules have them, and folding them.
 #pragma once
 
 #include <absl/functional/function_ref.h>
@@ -9,8 +9,10 @@
 namespace nexus::fulltext {
 
 using WordVisitor = absl::FunctionRef<void(std::string_view word)>;
+using Tokenizer = void (*)(std::string_view text, WordVisitor visit);
 
-// Those with a letter, digit or ideograph. `@` and `:` always part words.
+// Those with a letter, a digit or an emoji. `@` and `:` always part words. As in Lucene, each Han
+// or Hiragana character is a word, and so is a run of Katakana. ICU's dictionaries part Thai.
 void ForEachWord(std::string_view text, WordVisitor visit);
 
 // To NFKC and lower case, with a typographer's apostrophe as a plain one.

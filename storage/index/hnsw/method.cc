@@ -10,7 +10,7 @@ namespace nexus::hnsw {
 namespace {
 
 // In the byte of the metric.
-constexpr uint8_t kSkipsInvalid = 0x80;
+constexpr uint8_t kRefusesInvalid = 0x80;
 
 class VectorMethod final : public IndexMethod {
  public:
@@ -39,7 +39,7 @@ class VectorMethod final : public IndexMethod {
 
   void EncodeOptions(const IndexDefinition& index, Encoder& out) const override {
     const VectorOptions& options = index.vector;
-    out.Fixed<uint8_t>(Raw(options.metric) | (options.skips_invalid ? kSkipsInvalid : 0));
+    out.Fixed<uint8_t>(Raw(options.metric) | (options.skips_invalid ? 0 : kRefusesInvalid));
     out.Varint(options.dimensions);
     out.Varint(options.m);
     out.Varint(options.ef_construction);
@@ -48,8 +48,8 @@ class VectorMethod final : public IndexMethod {
   void DecodeOptions(Decoder& in, IndexDefinition& index) const override {
     const auto number = [&] { return static_cast<uint32_t>(in.Varint()); };
     const auto metric = in.Fixed<uint8_t>();
-    index.vector = {static_cast<Metric>(metric & ~kSkipsInvalid), number(), number(), number(),
-                    (metric & kSkipsInvalid) != 0};
+    index.vector = {static_cast<Metric>(metric & ~kRefusesInvalid), number(), number(), number(),
+                    (metric & kRefusesInvalid) == 0};
   }
 
   std::unique_ptr<IndexWriter> NewWriter(IndexDraft& draft) const override {

@@ -8,15 +8,7 @@
 namespace nexus::hnsw {
 namespace {
 
-Error Unfit(const IndexedState& state, const IndexDefinition& index, uint64_t id,
-            std::string_view fault) {
-  return Error(ErrorCode::kInvalidArgument,
-               "The property {} of {} {} cannot be in the vector index {}: {}.",
-               state.DescribeKey(index.target.keys.front()),
-               index.target.entity == EntityKind::kNode ? "node" : "relationship", id,
-               Quoted(index.name), fault)
-      .Because("InvalidVector");
-}
+constexpr size_t kMaxSkippedNoted = 10;
 
 // Its codes, its links in the bottom layer, and what finds it by id.
 uint64_t GraphBytesOfVector(size_t dimensions, const IndexDefinition& index) {
@@ -26,6 +18,18 @@ uint64_t GraphBytesOfVector(size_t dimensions, const IndexDefinition& index) {
 
 }  // namespace
 
+void VectorWriter::OnFault(const IndexDefinition& index, uint64_t id, std::string_view fault) {
+  const bool skips = index.vector.skips_invalid;
+  if (skips && skipped_.size() >= kMaxSkippedNoted) return;
+  std::string text =
+      fmt::format("The property {} of {} {} {} the vector index {}: {}.",
+                  state_.DescribeKey(index.target.keys.front()),
+                  index.target.entity == EntityKind::kNode ? "node" : "relationship", id,
+                  skips ? "is left out of" : "cannot be in", Quoted(index.name), fault);
+  if (!skips) throw Error(ErrorCode::kInvalidArgument, "{}", text).Because("InvalidVector");
+  if (std::ranges::count(skipped_, text) == 0) skipped_.push_back(std::move(text));
+}
+
 void VectorWriter::Before(const IndexDefinition& index, const StoredEntity& entity) {
   if (StoredVectors(state_.pages, index).Has(entity.id())) Log(index, entity.id());
 }
@@ -33,9 +37,15 @@ void VectorWriter::Before(const IndexDefinition& index, const StoredEntity& enti
 void VectorWriter::After(const IndexDefinition& index, const StoredEntity& entity) {
   const uint64_t id = entity.id();
   StoredVectors stored(state_.pages, index);
-  if (!stored.Has(id)) return;
+  const bool is_faulty = stored.FindFault(id).has_value();
+  if (is_faulty && index.vector.skips_invalid) {
+    // The statement may yet mend it.
+    if (deferred_.size() < 2 * kMaxSkippedNoted) deferred_.push_back({index.id, id});
+    return;
+  }
+  if (!is_faulty && stored.last_read().empty()) return;
   Log(index, id);
-  if (stored.FindFault(id)) return deferred_.push_back({index.id, id});
+  if (is_faulty) return deferred_.push_back({index.id, id});
   added_graph_bytes_ += GraphBytesOfVector(stored.last_read().size(), index);
   if (index.vector.dimensions != 0) return;
   const auto schema = std::make_shared<Schema>(*state_.schema);
@@ -59,9 +69,9 @@ void VectorWriter::Log(const IndexDefinition& index, uint64_t id) {
 void VectorWriter::Build(IndexDefinition& index, CheckForStop check) {
   StoredVectors stored(state_.pages, index);
   const auto examine = [&](uint64_t id) {
-    if (index.vector.skips_invalid && !stored.Has(id)) return;
-    if (const auto fault = stored.FindFault(id)) throw Unfit(state_, index, id, *fault);
-    if (stored.Has(id)) added_graph_bytes_ += GraphBytesOfVector(stored.last_read().size(), index);
+    if (const auto fault = stored.FindFault(id)) return OnFault(index, id, *fault);
+    if (stored.last_read().empty()) return;
+    added_graph_bytes_ += GraphBytesOfVector(stored.last_read().size(), index);
     if (index.vector.dimensions == 0) {
       index.vector.dimensions = static_cast<uint32_t>(stored.last_read().size());
     }
@@ -93,9 +103,8 @@ void VectorWriter::Drop(const IndexDefinition& index) {
 void VectorWriter::Validate() {
   for (const auto& [index_id, id] : deferred_) {
     const auto index = std::ranges::find(state_.schema->indexes, index_id, &IndexDefinition::id);
-    if (const auto fault = StoredVectors(state_.pages, *index).FindFault(id)) {
-      throw Unfit(state_, *index, id, *fault);
-    }
+    if (const auto fault = StoredVectors(state_.pages, *index).FindFault(id))
+      OnFault(*index, id, *fault);
     RequireWithinLimit(*index);
   }
   deferred_.clear();

@@ -9,7 +9,9 @@ namespace nexus::hnsw {
 class VectorWriter final : public IndexWriter {
  public:
   explicit VectorWriter(IndexDraft& draft)
-      : state_(draft.state), max_dimensions_(draft.max_vector_dimensions) {}
+      : state_(draft.state),
+        skipped_(draft.skipped),
+        max_dimensions_(draft.max_vector_dimensions) {}
 
   // The first vector of an index that has no dimensions sets them, here or in After.
   void Build(IndexDefinition& index, CheckForStop check) override;
@@ -37,9 +39,12 @@ class VectorWriter final : public IndexWriter {
 
   Versions& versions() { return state_.kinds.Mutable<Versions>(IndexKind::kVector); }
   void Log(const IndexDefinition& index, uint64_t id);
+  // Notes it, or throws if the index refuses such values.
+  void OnFault(const IndexDefinition& index, uint64_t id, std::string_view fault);
   void RequireWithinLimit(const IndexDefinition& index) const;
 
   IndexedState& state_;
+  std::vector<std::string>& skipped_;
   const uint64_t max_dimensions_;
   uint64_t logged_ = 0;
   // About what the graphs will take for the vectors that this draft adds, once it is committed.

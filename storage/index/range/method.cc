@@ -52,7 +52,8 @@ void RequireUnique(const IndexedState& state, const IndexDefinition& index, uint
               "{} {} and {} {} both have {}, which the constraint {} requires to be unique.",
               target.entity == EntityKind::kNode ? "Nodes" : "Relationships",
               std::min(id, *duplicate), std::max(id, *duplicate), state.DescribeScope(target),
-              values, Quoted(index.name));
+              values, Quoted(index.name))
+      .Because("UniquenessViolated");
 }
 
 class RangeMethod final : public IndexMethod {

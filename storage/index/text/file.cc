@@ -7,7 +7,7 @@ namespace {
 
 struct Header {
   std::array<char, 4> magic = {'N', 'X', 'T', 'X'};
-  uint16_t version = 1;
+  uint16_t version = 2;
   uint16_t icu_version = U_ICU_VERSION_MAJOR_NUM;
   uint32_t doc_count = 0;
   uint16_t field_count = 0;

@@ -1,10 +1,10 @@
-#include "server/bolt/status.h"
+#include "server/service/neo4j_codes.h"
 
 #include <utility>
 
 #include "base/error_table.h"
 
-namespace nexus::bolt {
+namespace nexus::neo4j {
 namespace {
 
 // Where Neo4j tells apart what has one code here.
@@ -35,7 +35,20 @@ constexpr std::pair<std::string_view, std::string_view> kStatusOfReason[] = {
      "Neo.ClientError.Statement.UnsupportedAdministrationCommand"},
 };
 
+// What libraries look for in Neo4j's messages.
+constexpr std::pair<std::string_view, std::string_view> kWordsOfReason[] = {
+    {"InvalidFullTextQuery", "org.apache.lucene.queryparser.classic.ParseException"},
+    {"UniquenessViolated", "it already exists with label and property"}};
+
 }  // namespace
+
+std::string MessageOf(const Error& error) {
+  for (const auto& [reason, words] : kWordsOfReason) {
+    if (reason == error.reason())
+      return fmt::format("{} (In Neo4j's words: {}.)", error.what(), words);
+  }
+  return error.what();
+}
 
 std::string_view StatusOf(const Error& error) {
   for (const auto& [reason, status] : kStatusOfReason) {
@@ -44,4 +57,21 @@ std::string_view StatusOf(const Error& error) {
   return InfoOf(error.code()).bolt_status;
 }
 
-}  // namespace nexus::bolt
+bool IsAboutSchema(const cypher::Warning& warning) {
+  return warning.code.starts_with("IndexOrConstraint");
+}
+
+Notification::Notification(const cypher::Warning& warning)
+    : code(IsAboutSchema(warning)
+               ? "Neo.ClientNotification.Schema." + warning.code
+               : fmt::format("Neo.ClientNotification.Statement.{}Warning", warning.code)),
+      severity(IsAboutSchema(warning) ? "INFORMATION" : "WARNING"),
+      category(IsAboutSchema(warning)                ? "SCHEMA"
+               : warning.code.starts_with("Unknown") ? "UNRECOGNIZED"
+                                                     : "GENERIC") {}
+
+std::string BookmarkOf(std::string_view database_id, Epoch epoch) {
+  return fmt::format("{}{}:{}", kBookmarkScheme, database_id, Raw(epoch));
+}
+
+}  // namespace nexus::neo4j

@@ -1,10 +1,11 @@
-#include "server/http/site_check.h"
+#include "server/net/site_check.h"
 
 #include <absl/strings/ascii.h>
 
 #include <algorithm>
+#include "base/error.h"
 
-namespace nexus::http {
+namespace nexus::net {
 namespace {
 
 std::string WithoutPort(const std::string& host) {
@@ -27,12 +28,14 @@ bool IsOriginOf(const std::string& origin, const std::string& host) {
 
 }  // namespace
 
-SiteCheck::SiteCheck(const config::Settings& settings)
+SiteCheck::SiteCheck(const config::Settings& settings,
+                     const std::optional<config::ListenAddress>& listener,
+                     std::vector<std::string> origins)
     : names_(settings.http_hosts),
-      takes_any_name_(names_.empty() && settings.http_listen &&
-                      !settings.http_listen->is_loopback()) {}
+      origins_(std::move(origins)),
+      takes_any_name_(names_.empty() && listener && !listener->is_loopback()) {}
 
-void SiteCheck::Check(const RequestHead& head) const {
+void SiteCheck::Check(const SiteHeaders& head, std::string_view advice) const {
   const std::string host = absl::AsciiStrToLower(head.host);
   const config::ListenAddress named{WithoutPort(host)};
   // No browser leaves Host out.
@@ -42,15 +45,15 @@ void SiteCheck::Check(const RequestHead& head) const {
                 "The request's Host is not a name of this server. Use localhost, or add the name "
                 "to http_hosts.");
   }
+  if (std::ranges::count(origins_, absl::AsciiStrToLower(head.origin)) > 0) return;
   const bool is_own_origin =
       head.origin.empty() || IsOriginOf(absl::AsciiStrToLower(head.origin), host);
   const bool is_own_site =
       head.fetch_site.empty() || head.fetch_site == "same-origin" || head.fetch_site == "none";
   if (!is_own_origin || !is_own_site) {
-    throw Error(
-        ErrorCode::kPermissionDenied,
-        "The request comes from a page of another site, and only the console's are served.");
+    throw Error(ErrorCode::kPermissionDenied, "The request comes from a page of another site, {}.",
+                advice);
   }
 }
 
-}  // namespace nexus::http
+}  // namespace nexus::net
