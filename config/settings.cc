@@ -68,6 +68,24 @@ std::vector<std::string> ParseHostNames(Text text) {
   return names;
 }
 
+// Port 443 is left out.
+std::vector<std::string> ParseHttpsHosts(Text text) {
+  std::vector<std::string> hosts;
+  if (text == "none") return hosts;
+  for (const auto part : absl::StrSplit(std::string(text), ',')) {
+    std::string& host = hosts.emplace_back(absl::AsciiStrToLower(absl::StripAsciiWhitespace(part)));
+    const size_t colon = std::min(host.find(':'), host.size());
+    if (colon == 0 || host.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") < colon ||
+        host.ends_with(':') || host.find_first_not_of("0123456789", colon + 1) != host.npos) {
+      throw Error(ErrorCode::kInvalidArgument,
+                  "{} is not a host such as data.example.org or data.example.org:8443",
+                  Quoted(host));
+    }
+    if (host.ends_with(":443")) host.resize(colon);
+  }
+  return hosts;
+}
+
 std::vector<Setting> MakeTable() {
   return {
       {"data_dir", "PATH", "data",
@@ -204,6 +222,15 @@ std::vector<Setting> MakeTable() {
        }},
       {"load_csv_dir", "PATH", "off", "The one directory from which LOAD CSV may read.",
        [](Settings& s, Text t) { s.load_csv_dir = ParsePathOrOff(t); }},
+      {"load_csv_hosts", "HOSTS", "none",
+       "The hosts from which LOAD CSV may read https URLs, each as NAME or NAME:PORT, with commas "
+       "between them; or none.",
+       [](Settings& s, Text t) { s.load_csv_hosts = ParseHttpsHosts(t); }},
+      {"load_csv_backslash_escapes", "BOOLEAN", "true",
+       "Whether, in a quoted field of LOAD CSV, a backslash escapes a quote or a backslash.",
+       [](Settings& s, Text t) {
+         s.load_csv_backslash_escapes = ParseChoice(t, {"true", "false"}) == "true";
+       }},
       {"max_databases", "NUMBER", "10000", "How many databases CREATE DATABASE may make.",
        [](Settings& s, Text t) { s.max_databases = ParseCount(t, 0, 100'000); }},
       {"max_idle_databases", "NUMBER", "64",

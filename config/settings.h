@@ -45,6 +45,8 @@ struct Settings {
   std::string disabled_optimizer_rules;
   bool nested_properties = false;
   std::optional<std::filesystem::path> load_csv_dir;
+  std::vector<std::string> load_csv_hosts;
+  bool load_csv_backslash_escapes = true;
 
   uint32_t max_databases = 0;
   uint32_t max_idle_databases = 0;

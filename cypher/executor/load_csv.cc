@@ -7,12 +7,15 @@
 #include "formats/csv/reader.h"
 #include "formats/file/input_file.h"
 #include "formats/file/text_decoding.h"
+#include "formats/stream/download.h"
 #include "formats/stream/file_fault.h"
 
 namespace nexus::cypher {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::string_view kFileScheme = "file:";
 
 std::string WithoutEscapes(std::string_view url) {
   std::string text;
@@ -34,12 +37,7 @@ fs::path FindFile(std::string_view url, const fs::path& directory) {
     throw Error(ErrorCode::kPermissionDenied,
                 "LOAD CSV is off. Set load_csv_dir to the directory that it may read.");
   }
-  constexpr std::string_view kScheme = "file:";
-  if (!url.starts_with(kScheme)) {
-    throw InvalidArgument("LOAD CSV reads only local files, as in 'file:///people.csv', not {}.",
-                          Quoted(url));
-  }
-  std::string name = WithoutEscapes(url.substr(kScheme.size()));
+  std::string name = WithoutEscapes(url.substr(kFileScheme.size()));
   name.erase(0, name.find_first_not_of('/'));
   std::error_code failure;
   const fs::path root = fs::canonical(directory, failure);
@@ -67,10 +65,26 @@ class LoadCsv final : public OneToManyOperator {
     headers_.clear();
   }
 
+  std::unique_ptr<formats::ByteSource> OpenUrl() {
+    const std::string_view url = url_.string();
+    if (url.starts_with(kFileScheme)) {
+      return file_.emplace(FindFile(url, run_.options.load_csv_dir)).Open();
+    }
+    if (!url.starts_with("https://")) {
+      throw InvalidArgument("LOAD CSV reads file:/// and https:// URLs, not {}.", Quoted(url));
+    }
+    return formats::Download(url, run_.options.load_csv_hosts,
+                             [this] { run_.context.BeginLongWork().Check(); });
+  }
+
   void Open() {
-    file_.emplace(FindFile(url_.string(), run_.options.load_csv_dir));
-    reader_.emplace(formats::DecodeText(formats::Decompress(file_->Open()), {}),
-                    formats::CsvDialect{.delimiter = load_.delimiter});
+    using enum formats::Backslashes;
+    reader_.emplace(
+        formats::DecodeText(formats::Decompress(OpenUrl()), {}),
+        formats::CsvDialect{
+            .delimiter = load_.delimiter,
+            .backslashes = run_.options.load_csv_backslash_escapes ? kEscapeIfWellFormed : kText,
+            .skip_blank_records = false});
     if (!load_.with_headers || !NextRecord()) return;
     for (const formats::CsvField& field : reader_->fields()) {
       const bool is_repeated = std::count(headers_.begin(), headers_.end(), field.text) > 0;
@@ -107,15 +121,8 @@ class LoadCsv final : public OneToManyOperator {
       return Datum::List(std::move(items));
     }
     Entries entries;
-    for (size_t i = 0; i < std::max(fields.size(), headers_.size()); ++i) {
-      if (i < headers_.size() && headers_[i]) {
-        entries.push_back({*headers_[i], value_of(i)});
-      } else if (i < fields.size() && !fields[i].text.empty()) {
-        throw Malformed(fmt::format(
-            "field {} has no header. The first line must name the columns, with FIELDTERMINATOR "
-            "if they are not parted by commas",
-            i + 1));
-      }
+    for (size_t i = 0; i < headers_.size(); ++i) {
+      if (headers_[i]) entries.push_back({*headers_[i], value_of(i)});
     }
     return Datum::Map(std::move(entries));
   }

@@ -10,6 +10,7 @@
 #include "cypher/procedures/procedure.h"
 #include "cypher/procedures/schema_commands.h"
 #include "cypher/syntax/tree.h"
+#include "formats/csv/delimiter.h"
 
 namespace nexus::cypher::logical {
 
@@ -206,7 +207,7 @@ struct LoadCsv {
   Slot file = kNoSlot;
   Slot line = kNoSlot;
   bool with_headers = false;
-  char delimiter = ',';
+  formats::Delimiter delimiter = ',';
 };
 
 struct ChangeSchema {

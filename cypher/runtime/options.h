@@ -5,6 +5,8 @@
 #include <filesystem>
 
 #include <memory>
+#include <string>
+#include <vector>
 #include "cypher/runtime/rules.h"
 #include "cypher/value/memory.h"
 
@@ -22,6 +24,8 @@ struct EngineOptions {
   bool nested_properties = true;
   // Where LOAD CSV may read. Empty: nowhere.
   std::filesystem::path load_csv_dir;
+  std::vector<std::string> load_csv_hosts;
+  bool load_csv_backslash_escapes = true;
   Rules rules;  // Without the disabled_optimizer_rules.
   // For all queries of the database together. It may be null.
   std::shared_ptr<MemoryQuota> memory_quota;

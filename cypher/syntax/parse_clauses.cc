@@ -369,13 +369,12 @@ LoadCsv Parser::ParseLoadCsv() {
   Expect("AS");
   load.variable = ExpectName("a variable");
   if (Accept("FIELDTERMINATOR")) {
-    const std::string delimiter = TextOf(Peek());
-    if (Peek().kind != Token::Kind::kString || delimiter.size() != 1 ||
-        delimiter.find_first_of("\"\r\n") == 0) {
-      Unexpected("one ASCII character in quotes, other than a quote or a line break");
+    const auto delimiter = formats::Delimiter::Of(TextOf(Peek()));
+    if (Peek().kind != Token::Kind::kString || !delimiter || *delimiter == '"') {
+      Unexpected("one character in quotes, other than a quote or a line break");
     }
     Take();
-    load.delimiter = delimiter[0];
+    load.delimiter = *delimiter;
   }
   return load;
 }

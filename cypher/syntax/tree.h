@@ -11,6 +11,7 @@
 #include "cypher/admin/command.h"
 #include "cypher/syntax/operator.h"
 #include "cypher/value/datum.h"
+#include "formats/csv/delimiter.h"
 
 namespace nexus::cypher::syntax {
 
@@ -239,7 +240,7 @@ struct LoadCsv {
   bool with_headers = false;
   Expr url;
   Name variable;
-  char delimiter = ',';
+  formats::Delimiter delimiter = ',';
 };
 
 struct Finish {};

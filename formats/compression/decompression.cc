@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <new>
 
+#include "formats/compression/zip.h"
 #include "formats/stream/file_fault.h"
 #include "formats/stream/read_buffer.h"
 
@@ -23,7 +24,6 @@ struct ForeignFormat {
 };
 
 constexpr ForeignFormat kForeignFormats[] = {
-    {"PK\x03\x04", "a ZIP archive or an Excel workbook. Unpack it, or save it as CSV"},
     {"\xD0\xCF\x11\xE0", "an Excel workbook. Save it as CSV"},
     {"\x04\x22\x4D\x18", "compressed with lz4. Unpack it, or use gzip, zstd, bzip2 or xz"},
     {"7z\xBC\xAF\x27\x1C", "a 7-Zip archive. Unpack it"},
@@ -223,6 +223,7 @@ std::unique_ptr<ByteSource> Decompress(std::unique_ptr<ByteSource> source) {
   ReadBuffer input(std::move(source));
   const std::string_view head = input.Peek(kLongestMagicBytes);
   if (head.starts_with("\x1F\x8B"sv)) return std::make_unique<GzipSource>(std::move(input));
+  if (head.starts_with("PK\x03\x04")) return Unzip(std::move(input));
   if (IsZstd(head)) return std::make_unique<ZstdSource>(std::move(input));
   if (IsBzip2(head)) return std::make_unique<Bzip2Source>(std::move(input));
   if (head.starts_with("\xFD\x37zXZ\0"sv)) return std::make_unique<XzSource>(std::move(input));

@@ -9,7 +9,7 @@
 namespace nexus::formats {
 namespace {
 
-constexpr std::string_view kDelimiters = ",;\t|";
+constexpr Delimiter kDelimiters[] = {',', ';', '\t', '|'};
 constexpr size_t kMaxLinesAboveHeader = 30;
 constexpr size_t kSampledRecords = 50;
 
@@ -21,7 +21,7 @@ struct Line {
 
 // A line read as the header, with one delimiter.
 struct Reading {
-  char delimiter = ',';
+  Delimiter delimiter = ',';
   HeaderMatch match = HeaderMatch::kNo;
   size_t fields = 0;
   size_t width = 0;  // Up to the last field that is not empty.
@@ -42,18 +42,21 @@ std::vector<Line> FirstLines(std::string_view sample, uint64_t first_number) {
   return lines;
 }
 
-std::optional<char> DeclaredDelimiter(std::string_view line) {
+std::optional<Delimiter> DeclaredDelimiter(std::string_view line) {
   if (line.starts_with('"')) line.remove_prefix(1);
-  const bool declares = (line.starts_with("sep=") || line.starts_with("SEP=")) && line.size() > 4 &&
-                        line.find_first_not_of(" \",;\t|", 5) == std::string_view::npos;
-  return declares ? std::optional(line[4]) : std::nullopt;
+  if (line.size() <= 4 || !(line.starts_with("sep=") || line.starts_with("SEP=")))
+    return std::nullopt;
+  line.remove_prefix(4);
+  const size_t last = line.find_last_not_of(" \",;\t|");
+  return Delimiter::Of(line.substr(0, last == std::string_view::npos ? 1 : last + 1));
 }
 
-Reading Read(const Line& line, char delimiter, const CsvHints& hints) {
+Reading Read(const Line& line, Delimiter delimiter, const CsvHints& hints) {
   Reading reading{.delimiter = delimiter};
-  CsvReader reader(
-      ReadMemory(line.onward),
-      {.delimiter = delimiter, .quote = hints.quote, .skip_leading_spaces = delimiter != ' '});
+  CsvReader reader(ReadMemory(line.onward), {.delimiter = delimiter,
+                                             .quote = hints.quote,
+                                             .backslashes = hints.backslashes,
+                                             .skip_leading_spaces = delimiter != ' '});
   try {
     if (!reader.Next() || reader.malformed_field()) return reading;
     const std::span<const CsvField> fields = reader.fields();
@@ -81,11 +84,12 @@ struct Candidate {
   bool ambiguous;
 };
 
-Candidate Consider(const Line& line, std::string_view delimiters, const CsvHints& hints) {
+Candidate Consider(const Line& line, std::span<const Delimiter> delimiters, const CsvHints& hints) {
   std::vector<Reading> readings;
-  for (const char delimiter : delimiters) readings.push_back(Read(line, delimiter, hints));
+  for (const Delimiter delimiter : delimiters) readings.push_back(Read(line, delimiter, hints));
   std::ranges::sort(readings, std::greater(), [&](const Reading& reading) {
-    return std::pair(Rank(reading), delimiters.size() - delimiters.find(reading.delimiter));
+    return std::pair(Rank(reading),
+                     delimiters.end() - std::ranges::find(delimiters, reading.delimiter));
   });
   const bool tie = readings.size() > 1 && Rank(readings[0]) == Rank(readings[1]);
   return {&line, readings[0], tie && readings[0].width > 1};
@@ -98,7 +102,7 @@ bool IsTitleOf(const Candidate& title, const Candidate& header) {
          (set_apart || (title.best.width == 1 && header.best.width > 2));
 }
 
-Candidate FindHeader(std::span<const Line> lines, std::string_view delimiters,
+Candidate FindHeader(std::span<const Line> lines, std::span<const Delimiter> delimiters,
                      const CsvHints& hints) {
   std::vector<Candidate> candidates;
   size_t widest_above = 0;
@@ -118,11 +122,11 @@ Candidate FindHeader(std::span<const Line> lines, std::string_view delimiters,
   return below_title ? *widest : candidates.front();
 }
 
-bool HasSpaceAfterEachDelimiter(std::string_view header, char delimiter) {
+bool HasSpaceAfterEachDelimiter(std::string_view header, Delimiter delimiter) {
   size_t count = 0;
-  for (size_t i = 0; i + 1 < header.size(); ++i) {
-    if (header[i] != delimiter) continue;
-    if (header[i + 1] != ' ') return false;
+  for (size_t i = 0; i + delimiter.size() < header.size(); ++i) {
+    if (!header.substr(i).starts_with(delimiter.text())) continue;
+    if (header[i + delimiter.size()] != ' ') return false;
     ++count;
   }
   return count > 0 && delimiter != ' ';
@@ -132,17 +136,19 @@ bool HasSpaceAfterEachDelimiter(std::string_view header, char delimiter) {
 
 std::optional<CsvLayout> DetectCsvLayout(std::string_view sample, const CsvHints& hints) {
   std::vector<Line> lines = FirstLines(sample, hints.header_line.value_or(1));
-  std::optional<char> delimiter = hints.delimiter;
+  std::optional<Delimiter> delimiter = hints.delimiter;
   if (const auto declared = DeclaredDelimiter(sample.substr(0, sample.find_first_of("\r\n")))) {
     if (!delimiter) delimiter = declared;
     std::erase_if(lines, [](const Line& line) { return line.number == 1; });
   }
-  CsvLayout layout{.dialect = {.delimiter = delimiter.value_or(','), .quote = hints.quote},
+  CsvLayout layout{.dialect = {.delimiter = delimiter.value_or(','),
+                               .quote = hints.quote,
+                               .backslashes = hints.backslashes},
                    .header_line = hints.header_line.value_or(1)};
   if (lines.empty()) return layout;
 
-  const Candidate header =
-      FindHeader(lines, delimiter ? std::string_view(&*delimiter, 1) : kDelimiters, hints);
+  const Candidate header = FindHeader(
+      lines, delimiter ? std::span<const Delimiter>(&*delimiter, 1) : kDelimiters, hints);
   if (header.ambiguous) return std::nullopt;
   layout.dialect.delimiter = header.best.delimiter;
   layout.dialect.skip_leading_spaces =

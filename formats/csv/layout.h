@@ -19,8 +19,9 @@ enum class HeaderMatch : uint8_t {
 
 struct CsvHints {
   // What the user has said, which is not second-guessed.
-  std::optional<char> delimiter;
+  std::optional<Delimiter> delimiter;
   std::optional<char> quote = '"';
+  Backslashes backslashes = Backslashes::kText;
   std::optional<uint64_t> header_line;
   // Recognises the header that the caller expects.
   std::function<HeaderMatch(std::span<const CsvField>)> match_header;

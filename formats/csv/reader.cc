@@ -11,8 +11,8 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-// The first delimiter or line break. It reads a word at a time, and so past the one that it finds.
-char* FindFieldEnd(char* at, char delimiter) {
+// It reads a word at a time, and so past the one that it finds.
+char* FindByteOrLineBreak(char* at, char delimiter) {
   constexpr uint64_t kEachByte = 0x0101010101010101;
   for (uint64_t word = 0;; at += sizeof word) {
     std::memcpy(&word, at, sizeof word);
@@ -24,6 +24,24 @@ char* FindFieldEnd(char* at, char delimiter) {
     const uint64_t ends = (matches(delimiter) | matches('\n') | matches('\r')) & (kEachByte * 0x80);
     if (ends != 0) return at + std::countr_zero(ends) / 8;
   }
+}
+
+// The first delimiter or line break.
+[[gnu::always_inline]] inline char* FindFieldEnd(char* at, const Delimiter& delimiter) {
+  at = FindByteOrLineBreak(at, delimiter.front());
+  if (delimiter.size() == 1) [[likely]]
+    return at;
+  while (*at == delimiter.front() && std::string_view(at, delimiter.size()) != delimiter.text()) {
+    at = FindByteOrLineBreak(at + 1, delimiter.front());
+  }
+  return at;
+}
+
+// The first quote or, if `escapes`, backslash. Null if there is none.
+char* FindQuoteOrEscape(char* at, char* end, char quote, bool escapes) {
+  if (!escapes) return static_cast<char*>(std::memchr(at, quote, end - at));
+  at = std::find_if(at, end, [quote](char byte) { return byte == quote || byte == '\\'; });
+  return at == end ? nullptr : at;
 }
 
 }  // namespace
@@ -59,54 +77,68 @@ void CsvReader::Refill() {
   std::memset(input_.end(), '\n', ReadBuffer::kPaddingBytes);
 }
 
-[[gnu::always_inline]] inline bool CsvReader::ParseRecord() {
+// Returns the line break that ends the record.
+[[gnu::always_inline]] inline char* CsvReader::SplitFields(bool escapes) {
   fields_.clear();
-  fields_with_doubled_quotes_.clear();
+  escaped_fields_.clear();
   malformed_field_.reset();
   quoted_line_breaks_ = 0;
 
-  char* const end = input_.end();
   const CsvDialect dialect = dialect_;  // A copy can stay in registers.
-  char* at = input_.begin();
-  for (;; ++at) {
+  for (char* at = input_.begin();; at += dialect.delimiter.size()) {
     while (dialect.skip_leading_spaces && *at == ' ') ++at;
     if (*at == dialect.quote) {
-      at = ParseQuotedField(at);
-      if (at == nullptr) return false;
+      at = ParseQuotedField(at, escapes);
+      if (at == nullptr) return nullptr;
     } else {
       const char* start = at;
       at = FindFieldEnd(at, dialect.delimiter);
       fields_.emplace_back().text = std::string_view(start, at - start);
     }
-    if (*at != dialect.delimiter) break;
+    if (*at != dialect.delimiter.front()) return at;
     if (fields_.size() == kMaxFields) {
       throw BadData("the row has more than {} fields.", kMaxFields).At({.line = next_line_});
     }
   }
+}
+
+[[gnu::always_inline]] inline bool CsvReader::ParseRecord() {
+  bool escapes = dialect_.backslashes != Backslashes::kText;
+  char* at = nullptr;
+  for (;; escapes = false) {
+    at = SplitFields(escapes);
+    if (!escapes || dialect_.backslashes == Backslashes::kEscape) break;
+    if (at == nullptr ? !at_end_ : !malformed_field_) break;
+  }
+  if (at == nullptr) {
+    if (!at_end_) return false;
+    throw BadData("the quote that opens field {} is never closed.", fields_.size() + 1)
+        .At({.line = next_line_ + quoted_line_breaks_});
+  }
+  char* const end = input_.end();
   if (*at == '\r' && at[1] == '\n') ++at;
   if (at == end && !at_end_) return false;
 
   input_.Consume(std::min(at + 1, end) - input_.begin());
   line_ = next_line_;
   next_line_ += 1 + quoted_line_breaks_;
-  if (!fields_with_doubled_quotes_.empty()) UndoubleQuotes();
+  if (!escaped_fields_.empty()) Unescape(escapes);
   return true;
 }
 
-char* CsvReader::ParseQuotedField(char* opening_quote) {
+char* CsvReader::ParseQuotedField(char* opening_quote, bool escapes) {
   const char quote = *opening_quote;
   char* const start = opening_quote + 1;
   char* at = start;
-  for (;; at += 2) {
-    at = static_cast<char*>(std::memchr(at, quote, input_.end() - at));
-    if (at == nullptr) {
-      if (!at_end_) return nullptr;
-      throw BadData("the quote that opens field {} is never closed.", fields_.size() + 1)
-          .At({.line = next_line_ + quoted_line_breaks_});
+  for (;;) {
+    at = FindQuoteOrEscape(at, input_.end(), quote, escapes);
+    if (at == nullptr) return nullptr;
+    const bool is_pair = at[1] == quote || at[1] == *at;
+    if (!is_pair && *at == quote) break;
+    at += is_pair ? 2 : 1;
+    if (is_pair && (escaped_fields_.empty() || escaped_fields_.back() != fields_.size())) {
+      escaped_fields_.push_back(fields_.size());
     }
-    if (at[1] != quote) break;
-    auto& doubled = fields_with_doubled_quotes_;
-    if (doubled.empty() || doubled.back() != fields_.size()) doubled.push_back(fields_.size());
   }
   const std::string_view text(start, at - start);
   quoted_line_breaks_ += CountLineBreaks(text);
@@ -118,25 +150,42 @@ char* CsvReader::ParseQuotedField(char* opening_quote) {
 }
 
 // In place, and so only once the record is known to be whole.
-void CsvReader::UndoubleQuotes() {
-  for (const size_t index : fields_with_doubled_quotes_) {
+void CsvReader::Unescape(bool escapes) {
+  for (const size_t index : escaped_fields_) {
     std::string_view& text = fields_[index].text;
     char* const out = const_cast<char*>(text.data());
     size_t length = 0;
     for (size_t i = 0; i < text.size(); ++i) {
+      const bool is_escape = escapes && text[i] == '\\' && i + 1 < text.size() &&
+                             (text[i + 1] == '\\' || text[i + 1] == dialect_.quote);
+      if (is_escape || text[i] == dialect_.quote) ++i;
       out[length++] = text[i];
-      if (text[i] == dialect_.quote) ++i;
     }
     text = text.substr(0, length);
   }
 }
 
 inline bool CsvReader::IsBlank() const {
-  if (const std::string_view first = fields_.front().text; !first.empty() && first[0] > ' ')
-    return false;
+  const CsvField& first = fields_.front();
+  if (!first.text.empty() && first.text[0] > ' ') return false;
+  if (!dialect_.skip_blank_records)
+    return fields_.size() == 1 && first.text.empty() && !first.quoted;
   return !malformed_field_ && std::ranges::all_of(fields_, [](const CsvField& field) {
     return (field.quoted ? field.text : TrimSpaces(field.text)).empty();
   });
+}
+
+bool CsvReader::IsLastRecord() {
+  std::vector<std::string> copies;
+  for (const CsvField& field : fields_) copies.emplace_back(field.text);
+  copied_fields_ = std::move(copies);
+  for (size_t i = 0; i < fields_.size(); ++i) fields_[i].text = copied_fields_[i];
+  const std::string blanks = std::string(" \t\r\n").append(dialect_.delimiter.text());
+  while (input_.view().find_first_not_of(blanks) == std::string_view::npos) {
+    if (at_end_) return true;
+    Refill();
+  }
+  return false;
 }
 
 bool CsvReader::Next() {

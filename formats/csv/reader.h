@@ -7,13 +7,25 @@
 #include <string_view>
 #include <vector>
 
+#include <string>
+#include "formats/csv/delimiter.h"
 #include "formats/stream/read_buffer.h"
 
 namespace nexus::formats {
 
+// Whether, between quotes, a backslash escapes a quote or another backslash.
+enum class Backslashes : uint8_t {
+  kText,
+  kEscape,
+  kEscapeIfWellFormed,  // A record that escapes would make malformed is read without them.
+};
+
 struct CsvDialect {
-  char delimiter = ',';
+  Delimiter delimiter = ',';
   std::optional<char> quote = '"';
+  Backslashes backslashes = Backslashes::kText;
+  // Records of nothing but delimiters and spaces are passed over. Empty lines always are.
+  bool skip_blank_records = true;
   // Spaces at the start of a field are no part of it, as in `a, b, "c"`.
   bool skip_leading_spaces = false;
   size_t max_record_bytes = size_t{48} << 20;
@@ -25,8 +37,7 @@ struct CsvField {
 };
 
 // Streams the records of RFC 4180 text, allocating nothing for each. Lines may also end in LF or a
-// lone CR, a quote inside an unquoted field is an ordinary character, and records of nothing but
-// delimiters and spaces are passed over.
+// lone CR, and a quote inside an unquoted field is an ordinary character.
 class CsvReader {
  public:
   static constexpr size_t kMaxFields = size_t{1} << 16;
@@ -40,6 +51,9 @@ class CsvReader {
   // fault that hides where the next record starts.
   bool Next();
 
+  // Whether only blank lines follow the record. It copies the record, so it is not for each one.
+  bool IsLastRecord();
+
   // Valid until the next call of Next.
   std::span<const CsvField> fields() const { return fields_; }
   // The lines on which the record starts and ends, from 1.
@@ -51,9 +65,10 @@ class CsvReader {
  private:
   // These return false or null if the buffer ends before the record does.
   bool ParseRecord();
-  char* ParseQuotedField(char* opening_quote);
+  char* SplitFields(bool escapes);
+  char* ParseQuotedField(char* opening_quote, bool escapes);
 
-  void UndoubleQuotes();
+  void Unescape(bool escapes);
   bool IsBlank() const;
   void Refill();
 
@@ -64,9 +79,10 @@ class CsvReader {
   uint64_t next_line_ = 1;
 
   std::vector<CsvField> fields_;
-  std::vector<size_t> fields_with_doubled_quotes_;
+  std::vector<size_t> escaped_fields_;
   std::optional<size_t> malformed_field_;
   uint64_t quoted_line_breaks_ = 0;
+  std::vector<std::string> copied_fields_;
 };
 
 // Without the spaces and tabs around it.

@@ -17,6 +17,8 @@ cypher::EngineOptions EngineOptionsOf(const config::Settings& settings) {
           .threads_per_query = settings.threads_per_query,
           .nested_properties = settings.nested_properties,
           .load_csv_dir = settings.load_csv_dir.value_or(""),
+          .load_csv_hosts = settings.load_csv_hosts,
+          .load_csv_backslash_escapes = settings.load_csv_backslash_escapes,
           .rules = cypher::Rules::Without(settings.disabled_optimizer_rules),
           .memory_quota = std::make_shared<cypher::MemoryQuota>()};
 }

@@ -75,6 +75,12 @@ void AddLayer(const Layer& layer, const FileSettings& settings, ImportPlan& plan
   if (arguments.Last("--skip-bad-rows")) {
     plan.begin.set_skip_bad_rows(arguments.Flag("--skip-bad-rows"));
   }
+  if (arguments.Last("--skip-duplicate-nodes")) {
+    plan.begin.set_skip_duplicate_nodes(arguments.Flag("--skip-duplicate-nodes"));
+  }
+  if (arguments.Last("--skip-bad-relationships")) {
+    plan.begin.set_skip_bad_relationships(arguments.Flag("--skip-bad-relationships"));
+  }
 }
 
 // An @FILE's settings hold for its own sources and those on the command line, whose settings win.
@@ -166,13 +172,17 @@ Command ImportCommand() {
                                "A table of relationships; may be repeated"),
                   {"--match", "[SPACE=]LABEL.KEY",
                    "Find endpoints among stored nodes by this property"},
-                  {"--skip-bad-rows", "", "Report bad rows and import the others"}},
+                  {"--skip-bad-rows", "", "Report bad rows and import the others"},
+                  {"--skip-duplicate-nodes", "", "Likewise, for only the nodes whose key is taken"},
+                  {"--skip-bad-relationships", "", "Likewise, for only those without an endpoint"}},
       .notes =
           "Headers may be neo4j-admin's (:ID, :LABEL, :START_ID, born:date) or plain names.\n"
-          "Files may be gzip, zstd, bzip2 or xz, and - is standard input. FILES is a list with\n"
-          "commas, in which only the first file needs the header. The options under Keys and\n"
-          "columns, Types and Text hold for all files; put one in the list, without its dashes,\n"
-          "for those files alone.",
+          "Files may be gzip, zstd, bzip2, xz or ZIP, and - is standard input. FILES is a list of\n"
+          "names or patterns with commas, in which only the first file needs the header. The "
+          "options\n"
+          "under Keys and columns, Types and Text hold for all files; put one in the list, "
+          "without\n"
+          "its dashes, for those files alone.",
       .examples = {"nexus import @examples/sample-graph/import.args",
                    "nexus import --nodes=City:Place=header.csv,part1.csv.gz,part2.csv.gz",
                    ("nexus import --nodes=Airport=airports.csv,id-column=code \\\n"

@@ -16,7 +16,16 @@ std::string Describe(const Place& place, std::string_view cause) {
 }  // namespace
 
 void BadRows::Report(const Place& place, std::string_view cause) {
-  if (!skip_) throw BadRow("{}", Describe(place, cause));
+  if (!skips_all_) throw BadRow("{}", Describe(place, cause));
+  Skip(place, cause);
+}
+
+void BadRows::Report(const Place& place, const BadInput& error, bool is_relationship) {
+  const bool is_dangling = is_relationship && dynamic_cast<const MissingKey*>(&error) != nullptr;
+  is_dangling&& skips_dangling_ ? Skip(place, error.what()) : Report(place, error.what());
+}
+
+void BadRows::Skip(const Place& place, std::string_view cause) {
   ++count_;
   // Advice follows the first line, and would be the same for row after row.
   if (count_ <= kMaxReportedRows)

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "base/bad_input.h"
+#include "client/cpp/import_stream.h"
 
 namespace nexus::cli {
 
@@ -20,18 +21,28 @@ class BadRow : public BadInput {
   using BadInput::BadInput;
 };
 
+class MissingKey : public BadInput {
+ public:
+  MissingKey() : BadInput("the key is missing.") {}
+};
+
 // Decides what a bad row does to the import.
 class BadRows {
  public:
-  explicit BadRows(bool skip) : skip_(skip) {}
+  explicit BadRows(const v1::ImportBegin& begin)
+      : skips_all_(begin.skip_bad_rows()), skips_dangling_(begin.skip_bad_relationships()) {}
 
-  // Throws BadRow, or else counts the row and tells of it on standard error, up to a limit.
+  // Throws BadRow, unless such rows are to be skipped.
   void Report(const Place& place, std::string_view cause);
+  void Report(const Place& place, const BadInput& error, bool is_relationship);
+  // Counts the row and tells of it on standard error, up to a limit.
+  void Skip(const Place& place, std::string_view cause);
 
   uint64_t count() const { return count_; }
 
  private:
-  bool skip_;
+  bool skips_all_;
+  bool skips_dangling_;
   uint64_t count_ = 0;
 };
 

@@ -44,8 +44,8 @@ std::optional<bool> ParseBoolean(std::string_view text) {
   const auto is = [text](const char* word) {
     return absl::EqualsIgnoreCase({text.data(), text.size()}, word);
   };
-  if (is("true") || is("t") || is("yes") || is("1")) return true;
-  if (is("false") || is("f") || is("no") || is("0")) return false;
+  if (is("true") || is("t") || is("yes") || is("y") || is("1")) return true;
+  if (is("false") || is("f") || is("no") || is("n") || is("0")) return false;
   return std::nullopt;
 }
 
@@ -62,11 +62,13 @@ void ParseVector(std::string_view text, const ColumnType& type, const FileSettin
                  v1::Vector& vector) {
   const bool bracketed = text.starts_with('[') && text.ends_with(']');
   if (bracketed) text = text.substr(1, text.size() - 2);
-  ForEachItem(text, bracketed ? ',' : settings.array_delimiter, [&](std::string_view item) {
-    const auto number = static_cast<float>(ParseFloat(TrimSpaces(item), settings));
-    if (!std::isfinite(number)) throw BadInput("{} does not fit in a vector.", QuotedExcerpt(item));
-    vector.add_values(number);
-  });
+  ForEachItem(text, bracketed ? formats::Delimiter(',') : settings.array_delimiter,
+              [&](std::string_view item) {
+                const auto number = static_cast<float>(ParseFloat(TrimSpaces(item), settings));
+                if (!std::isfinite(number))
+                  throw BadInput("{} does not fit in a vector.", QuotedExcerpt(item));
+                vector.add_values(number);
+              });
   if (type.dimensions && *type.dimensions != vector.values_size()) {
     throw BadInput("the vector has {} dimensions, not {}.", vector.values_size(), *type.dimensions);
   }
@@ -92,7 +94,10 @@ void ParseScalar(std::string_view raw, const ColumnType& type, const FileSetting
     case ValueKind::kFloat:
       return value.set_float_value(ParseFloat(text, settings));
     case ValueKind::kBoolean:
-      return value.set_bool_value(Require(ParseBoolean(text), text, "true or false."));
+      if (settings.like_neo4j_admin) return value.set_bool_value(text == "true");
+      return value.set_bool_value(
+          Require(ParseBoolean(text), text,
+                  "true or false.\nWith --like-neo4j-admin, all but `true` is false."));
     case ValueKind::kDate:
       return proto::ToMessage(ParseDateCell(text, settings), value);
     case ValueKind::kLocalTime:

@@ -17,10 +17,12 @@ v1::Value ParseCell(std::string_view text, const ColumnType& type, const FileSet
 int64_t ParseInteger(std::string_view text);
 
 // Calls `visit` with each part of `text` between delimiters.
-void ForEachItem(std::string_view text, char delimiter, const auto& visit) {
-  for (size_t end = 0; end != std::string_view::npos; text.remove_prefix(end + 1)) {
-    end = text.find(delimiter);
+void ForEachItem(std::string_view text, formats::Delimiter delimiter, const auto& visit) {
+  while (true) {
+    const size_t end = text.find(delimiter.text());
     visit(text.substr(0, end));
+    if (end == std::string_view::npos) return;
+    text.remove_prefix(end + delimiter.size());
   }
 }
 

@@ -57,7 +57,7 @@ bool IsKey(Role role) { return role == Role::kId || role == Role::kStart || role
 // Returns whether the option suits the column.
 bool ApplyOption(const std::string& key, const std::string& value, CsvColumn& column) {
   if (IsKey(column.role)) {
-    if (key == "label") column.label = value;
+    // A label only tells neo4j-admin where to look for stored keys, which are remembered here.
     if (key == "id-type") column.type = ColumnType{.kind = ParseIdType(value)};
     return key == "label" || key == "id-type";
   }

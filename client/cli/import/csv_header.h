@@ -19,7 +19,6 @@ struct CsvColumn {
   // For a property or node's key, nothing until it is inferred. For an endpoint, nothing is fine.
   std::optional<ColumnType> type;
   std::optional<std::string> key_space;
-  std::string label;  // From `:ID{label:...}`.
 };
 
 struct CsvHeader {

@@ -96,14 +96,8 @@ class RowConverter {
   }
 
   void PlanNodes(const CsvTable& table) {
-    std::vector<std::string> labels = table.source.labels;
-    for (const CsvColumn& column : columns_) {
-      if (!column.label.empty() && std::ranges::count(labels, column.label) == 0) {
-        labels.push_back(column.label);
-      }
-    }
     Key key = FindKey(table.header, Role::kId, settings_.id_space);
-    nodes_.emplace(NodeBatch::Shape{labels, key.space, key.heading, key.property});
+    nodes_.emplace(NodeBatch::Shape{table.source.labels, key.space, key.heading, key.property});
     if (!key.indexes.empty()) PlanKey(std::move(key), nodes_->keys());
   }
 
@@ -142,9 +136,10 @@ class RowConverter {
 
   std::string_view KeyPart(std::span<const CsvField> fields, size_t index) {
     const CsvField& field = fields[current_ = index];
-    const std::string_view text =
-        field.quoted && !settings_.trim_strings ? field.text : TrimSpaces(field.text);
-    if (text.empty()) throw BadInput("the key is missing.");
+    const bool keeps_spaces =
+        (field.quoted || settings_.like_neo4j_admin) && !settings_.trim_strings;
+    const std::string_view text = keeps_spaces ? field.text : TrimSpaces(field.text);
+    if (text.empty()) throw MissingKey();
     return text;
   }
 
@@ -241,11 +236,16 @@ class CsvLoader final : public Loader {
         batch.EndRow(rows.line());
       } catch (const BadInput& error) {
         batch.DropRow();
-        context.bad_rows.Report({file.name(), rows.line(), converter.heading()}, error.what());
+        context.bad_rows.Report({file.name(), rows.line(), converter.heading()}, error,
+                                table_.source.kind == Source::Kind::kRelationships);
       }
       if (batch.full()) batch.Flush(context.stream, file.name());
     }
     batch.Flush(context.stream, file.name());
+    if (rows.skipped_totals()) {
+      Note(fmt::format("{}: passing over the totals on line {}. --total-row=keep imports them.",
+                       file.name(), rows.line()));
+    }
   }
 
   CsvTable table_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <ranges>
 
+#include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
 #include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
@@ -19,10 +21,20 @@ std::span<const formats::CsvField> WithoutEmptyTail(std::span<const formats::Csv
   return fields;
 }
 
+bool IsWordForTotals(std::string_view text) {
+  if (text.ends_with(':')) text.remove_suffix(1);
+  return std::ranges::any_of(std::array{"total", "totals", "grand total", "sum", "summe", "gesamt"},
+                             [text](const char* word) {
+                               return absl::EqualsIgnoreCase({text.data(), text.size()}, word);
+                             });
+}
+
 formats::CsvLayout DetectLayout(const Source& source, std::string_view sample) {
   const std::optional<formats::CsvLayout> layout = formats::DetectCsvLayout(
       sample, {.delimiter = source.settings.delimiter,
                .quote = source.settings.quote,
+               .backslashes = source.settings.legacy_style_quoting ? formats::Backslashes::kEscape
+                                                                   : formats::Backslashes::kText,
                .header_line = source.settings.header_line,
                .match_header = [&source](auto fields) { return MatchCsvHeader(fields, source); }});
   if (!layout) {
@@ -61,7 +73,9 @@ CsvTable::CsvTable(const Source& of, std::string_view sample)
 CsvRows::CsvRows(const CsvTable& table, const formats::InputFile& file,
                  std::function<void(size_t)> on_read)
     : table_(table),
-      reader_(table.source.OpenText(file, std::move(on_read)), table.layout.dialect) {
+      reader_(table.source.OpenText(file, std::move(on_read)), table.layout.dialect),
+      may_start_with_header_(table.source.settings.skip_subsequent_headers ||
+                             &file == &table.source.files.front()) {
   if (&file == &table.source.files.front()) reader_.SkipLines(table.layout.header_line - 1);
 }
 
@@ -79,12 +93,37 @@ bool CsvRows::PassHeader() {
   return true;
 }
 
+// The last row is one of totals if it has the word, and then no text but numbers.
+bool CsvRows::PassTotals() {
+  const auto is_empty = [](const formats::CsvField& field) { return Trimmed(field).empty(); };
+  const auto word = std::ranges::find_if_not(fields(), is_empty);
+  if (word == fields().end() || !IsWordForTotals(Trimmed(*word))) return false;
+  const FileSettings& settings = table_.source.settings;
+  if (!settings.skip_total_row.value_or(!settings.like_neo4j_admin)) return false;
+  const bool has_text = std::any_of(word + 1, fields().end(), [](const formats::CsvField& field) {
+    return std::ranges::any_of(field.text, absl::ascii_isalpha);
+  });
+  if ((has_text && !settings.skip_total_row) || !reader_.IsLastRecord()) return false;
+  const size_t filled = fields().size() - std::ranges::count_if(fields(), is_empty);
+  if (!settings.skip_total_row && filled >= table_.header.columns.size()) {
+    throw formats::BadData(
+        "the last row may be data, or the totals of the rows above.\n"
+        "Say which, with --total-row=keep or --total-row=skip.")
+        .At({.line = line()});
+  }
+  return skipped_totals_ = true;
+}
+
 bool CsvRows::RepeatsHeader() const {
   return std::ranges::equal(WithoutEmptyTail(fields()), table_.header.fields, {}, Trimmed);
 }
 
 std::optional<CsvRows::Fault> CsvRows::Examine() const {
   const std::vector<CsvColumn>& columns = table_.header.columns;
+  if (reader_.last_line() != line() && !table_.source.settings.multiline_fields) {
+    return Fault{"", fmt::format("a field runs to line {}, and --multiline-fields is false.",
+                                 reader_.last_line())};
+  }
   const bool fits =
       fields().size() >= columns.size() && (WithoutEmptyTail(fields()).size() <= columns.size() ||
                                             table_.source.settings.ignore_extra_columns);
@@ -98,7 +137,8 @@ std::optional<CsvRows::Fault> CsvRows::Examine() const {
   if (const std::optional<size_t> index = reader_.malformed_field()) {
     return Fault{*index < columns.size() ? std::string_view(columns[*index].heading) : "",
                  fmt::format("text follows the closing quote.{}\nWrite a quote inside quotes "
-                             "twice, or use --quote=none if quotes are ordinary text.",
+                             "twice. Use --legacy-style-quoting if it is written \\\", or "
+                             "--quote=none if quotes are ordinary text.",
                              extent)};
   }
   const std::string counts =

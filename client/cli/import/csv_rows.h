@@ -28,7 +28,12 @@ class CsvRows {
   CsvRows(const CsvTable& table, const formats::InputFile& file,
           std::function<void(size_t)> on_read);
 
-  bool Next() { return reader_.Next() && (!may_start_with_header_ || PassHeader()); }
+  bool Next() {
+    if (!reader_.Next() || (may_start_with_header_ && !PassHeader())) return false;
+    return !MayBeTotals() || !PassTotals();
+  }
+  // Whether the rows ended at a row of totals, on line().
+  bool skipped_totals() const { return skipped_totals_; }
 
   // At least one for each column, unless the row has a fault.
   std::span<const formats::CsvField> fields() const { return reader_.fields(); }
@@ -41,7 +46,7 @@ class CsvRows {
   // What is wrong with the shape of the row, if anything.
   std::optional<Fault> FindFault() const {
     const bool is_plain = fields().size() == table_.header.columns.size() &&
-                          !reader_.malformed_field() &&
+                          !reader_.malformed_field() && reader_.last_line() == line() &&
                           fields().front().text != table_.header.fields.front();
     return is_plain ? std::nullopt : Examine();
   }
@@ -49,12 +54,19 @@ class CsvRows {
  private:
   // Returns whether a row is left.
   bool PassHeader();
+  // Quick, and true of few rows.
+  bool MayBeTotals() const {
+    const std::string_view first = fields().front().text;
+    return first.empty() || std::string_view("TtGgSs ").find(first[0]) != std::string_view::npos;
+  }
+  bool PassTotals();
   std::optional<Fault> Examine() const;
   bool RepeatsHeader() const;
 
   const CsvTable& table_;
   formats::CsvReader reader_;
-  bool may_start_with_header_ = true;
+  bool may_start_with_header_;
+  bool skipped_totals_ = false;
 };
 
 }  // namespace nexus::cli

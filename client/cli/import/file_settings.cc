@@ -2,6 +2,7 @@
 
 #include <absl/strings/ascii.h>
 
+#include <unicode/unistr.h>
 #include "base/bad_input.h"
 #include "base/text/number_text.h"
 #include "base/text/printable.h"
@@ -12,28 +13,42 @@ namespace {
 
 using Text = const std::string&;
 
-char ParseCharacter(Text text) {
+formats::Delimiter ParseCharacter(Text text) {
   static const std::map<std::string, char> kNames = {{"tab", '\t'},  {"\\t", '\t'},
                                                      {"comma", ','}, {"semicolon", ';'},
                                                      {"pipe", '|'},  {"space", ' '}};
   const std::string lower = absl::AsciiStrToLower(text);
   if (const auto named = kNames.find(lower); named != kNames.end()) return named->second;
-  int code = text.size() == 1 ? text[0] : 0;
-  if (lower.starts_with("u+")) {
+  const bool is_hex = lower.starts_with("u+") || lower.starts_with("\\u");
+  std::string character = text;
+  if (is_hex || (lower.size() > 1 && lower.starts_with('\\'))) {
+    int32_t code = 0;
     const char* end = lower.data() + lower.size();
-    if (std::from_chars(lower.data() + 2, end, code, 16).ptr != end) code = 0;
+    const char* digits = lower.data() + (is_hex ? 2 : 1);
+    character.clear();
+    if (std::from_chars(digits, end, code, is_hex ? 16 : 10).ptr == end) {
+      icu::UnicodeString(code).toUTF8String(character);
+    }
   }
-  if (code <= 0 || code > 0x7F || code == '\n' || code == '\r') {
-    throw BadInput(
-        "{} is not one ASCII character, a code such as U+001F, or one of TAB, comma, "
-        "semicolon, pipe and space.",
-        QuotedExcerpt(text));
-  }
-  return static_cast<char>(code);
+  if (const auto delimiter = formats::Delimiter::Of(character)) return *delimiter;
+  throw BadInput(
+      "{} is not one character, a code such as U+001F, or one of TAB, comma, semicolon, pipe and "
+      "space.",
+      QuotedExcerpt(text));
 }
 
 void SetQuote(FileSettings& settings, Text text) {
-  settings.quote = text == "none" ? std::nullopt : std::optional(ParseCharacter(text));
+  settings.quote.reset();
+  if (text == "none") return;
+  const formats::Delimiter quote = ParseCharacter(text);
+  if (quote.size() > 1) throw BadInput("{} is not an ASCII character.", QuotedExcerpt(text));
+  settings.quote = quote.front();
+}
+
+void SetTotalRow(FileSettings& settings, Text text) {
+  if (text != "skip" && text != "keep")
+    throw BadInput("{} is neither skip nor keep.", QuotedExcerpt(text));
+  settings.skip_total_row = text == "skip";
 }
 
 void SetHeaderLine(FileSettings& settings, Text text) {
@@ -125,6 +140,18 @@ constexpr Setting kSettings[] = {
      SetFlag<&FileSettings::ignore_empty_strings>},
     {kText, "ignore-extra-columns", "", "Drop fields that the header does not name",
      SetFlag<&FileSettings::ignore_extra_columns>},
+    {kText, "total-row", "ACTION",
+     "skip or keep a last row that starts with Total (default: detected)", SetTotalRow},
+    {kText, "multiline-fields", "", "Allow line breaks between quotes (default: true)",
+     SetFlag<&FileSettings::multiline_fields>},
+    {kText, "legacy-style-quoting", "", "Between quotes, read \\\" as a quote",
+     SetFlag<&FileSettings::legacy_style_quoting>},
+    {kText, "auto-skip-subsequent-headers", "",
+     "Allow later files to repeat the header (default: true)",
+     SetFlag<&FileSettings::skip_subsequent_headers>},
+    {kText, "like-neo4j-admin", "",
+     "Keep the spaces around keys, and take all but `true` for false",
+     SetFlag<&FileSettings::like_neo4j_admin>},
 };
 
 void Assign(const Setting& setting, FileSettings& settings, Text text) {

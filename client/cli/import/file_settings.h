@@ -11,19 +11,25 @@
 #include "client/cli/arguments/arguments.h"
 #include "client/cli/arguments/command.h"
 #include "client/cli/import/column_type.h"
+#include "formats/csv/delimiter.h"
 
 namespace nexus::cli {
 
 // What is not set is detected. The options in file_settings.cc describe each field.
 struct FileSettings {
   std::string encoding;
-  std::optional<char> delimiter;
+  std::optional<formats::Delimiter> delimiter;
   std::optional<char> quote = '"';
-  char array_delimiter = ';';
+  formats::Delimiter array_delimiter = ';';
   std::optional<uint64_t> header_line;
   bool trim_strings = false;
   bool ignore_empty_strings = false;
   bool ignore_extra_columns = false;
+  bool multiline_fields = true;
+  bool legacy_style_quoting = false;
+  bool skip_subsequent_headers = true;
+  std::optional<bool> skip_total_row;
+  bool like_neo4j_admin = false;
 
   std::optional<ValueKind> id_type;
   std::map<std::string, std::string> column_types;

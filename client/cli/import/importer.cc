@@ -18,12 +18,12 @@ constexpr const char* kSkipAdvice = "Use --skip-bad-rows to import the other row
 bool IsJson(const Source& source, std::string_view sample) {
   std::filesystem::path name =
       absl::AsciiStrToLower(source.files.front().path().filename().native());
-  for (const char* compressed : {".gz", ".bgz", ".zst", ".bz2", ".xz"}) {
+  for (const char* compressed : {".gz", ".bgz", ".zst", ".bz2", ".xz", ".zip"}) {
     if (name.extension() == compressed) name = name.stem();
   }
   const std::string extension = name.extension();
   if (extension == ".csv" || extension == ".tsv") return false;
-  const size_t first = sample.find_first_not_of(" \t\r\n");
+  const size_t first = sample.find_first_not_of(" \t\r\n[");
   return extension == ".jsonl" || extension == ".ndjson" || extension == ".json" ||
          (first != std::string_view::npos && sample[first] == '{');
 }
@@ -61,11 +61,11 @@ class Importer {
 
  private:
   v1::ImportSummary Send(client::Client& client, bool& committing) {
-    BadRows bad_rows(plan_.begin.skip_bad_rows());
+    BadRows bad_rows(plan_.begin);
     client::ImportStream stream = client.BeginImport(plan_.begin, [&](const v1::SkippedRow& row) {
       const std::string& cause = row.error().message();
-      bad_rows.Report({row.source(), row.line(), row.column()},
-                      cause.ends_with('.') ? cause : cause + '.');
+      bad_rows.Skip({row.source(), row.line(), row.column()},
+                    cause.ends_with('.') ? cause : cause + '.');
       ++skipped_by_server_;
     });
     ProgressBar progress("Importing", BytesToRead());

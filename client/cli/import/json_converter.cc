@@ -1,6 +1,7 @@
 #include "client/cli/import/json_converter.h"
 
 #include "base/bad_input.h"
+#include "client/cli/import/bad_rows.h"
 #include "client/cli/import/cell_parser.h"
 #include "client/cli/output/message_json.h"
 #include "proto/value_codec.h"
@@ -71,7 +72,7 @@ void JsonConverter::AddNode(Json object) {
   }
   if (!has_key && shape_.id && !shape_.nested) {
     member_ = *shape_.id;
-    throw BadInput("the key is missing.");
+    throw MissingKey();
   }
   if (shape_.labels) nodes_.SetLabels(labels_);
 }
@@ -103,7 +104,7 @@ void JsonConverter::AddRelationship(Json object) {
 void JsonConverter::AddKey(Json value, bool is_stored, ColumnBuilder& column) const {
   std::optional<int64_t> number = value.integer();
   const std::optional<std::string_view> text = value.string();
-  if (value.is_null() || text == "") throw BadInput("the key is missing.");
+  if (value.is_null() || text == "") throw MissingKey();
   if (!number && !text) {
     throw BadInput("{} is not a key, which is a string or an integer.", value.Quoted());
   }
@@ -119,7 +120,7 @@ void JsonConverter::AddEndpoint(Json object, const std::string& name, ColumnBuil
   member_ = name;
   std::optional<Json> key = object.Find(name);
   if (key && key->is_object()) key = key->Find("id");
-  if (!key) throw BadInput("the key is missing.");
+  if (!key) throw MissingKey();
   AddKey(*key, /*is_stored=*/false, column);
 }
 

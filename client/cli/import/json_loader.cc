@@ -4,8 +4,7 @@
 #include "client/cli/import/graph_lines.h"
 #include "client/cli/import/json_converter.h"
 #include "client/cli/import/loader.h"
-#include "formats/csv/reader.h"
-#include "formats/file/line_reader.h"
+#include "formats/json/record_reader.h"
 
 namespace nexus::cli {
 namespace {
@@ -36,21 +35,13 @@ bool IsNested(Json object, std::span<const std::string> names) {
          });
 }
 
-// Skips blank lines.
-std::optional<std::string_view> NextLine(formats::LineReader& lines) {
-  std::optional<std::string_view> line;
-  while ((line = lines.Next()) && formats::TrimSpaces(*line).empty()) {
-  }
-  return line;
-}
-
 class JsonLoader final : public Loader {
  public:
   explicit JsonLoader(const Source& source) : source_(source) {
     shape_.key_space = source.settings.id_space;
     const formats::InputFile& file = source.files.front();
     try {
-      formats::LineReader lines(source.OpenText(file));
+      formats::JsonRecordReader lines(source.OpenText(file));
       ReadShape(FirstObject(lines));
     } catch (const BadInput& error) {
       throw BadInput("{}, line {}: {}", file.name(), shape_line_, error.what());
@@ -75,22 +66,31 @@ class JsonLoader final : public Loader {
   }
 
  private:
+  Json Parse(std::string_view text) {
+    // Failing costs far more than looking, so a file that had such a word is searched first.
+    if (!has_non_numbers_) {
+      try {
+        return parser_.Parse(text);
+      } catch (const BadInput&) {
+        if (!formats::WithoutBareNonNumbers(text)) throw;
+        has_non_numbers_ = true;
+        Note(source_.files.front().name() + ": a bare NaN is read as no value.");
+      }
+    }
+    const std::optional<std::string> mended = formats::WithoutBareNonNumbers(text);
+    return parser_.Parse(mended ? *mended : text);
+  }
+
   // Looks past a few bad lines, which are reported when they are loaded.
-  Json FirstObject(formats::LineReader& lines) {
+  Json FirstObject(formats::JsonRecordReader& lines) {
     constexpr int kMaxBadLines = 10;
     std::optional<BadInput> first_fault;
     for (int i = 0; i < kMaxBadLines; ++i) {
-      const std::optional<std::string_view> line = NextLine(lines);
+      const std::optional<std::string_view> line = lines.Next();
       if (!line) break;
-      const std::string_view text = formats::TrimSpaces(*line);
       if (i == 0) shape_line_ = lines.line();
-      if (i == 0 && (text.starts_with('[') || text == "{")) {
-        throw BadInput(
-            "this is one JSON document, but JSON Lines has an object on each line.\n"
-            "Convert it, as with `jq -c '.[]'`.");
-      }
       try {
-        const Json object = parser_.Parse(text);
+        const Json object = Parse(*line);
         if (!object.is_object()) throw BadInput("{} is not a JSON object.", object.Quoted());
         shape_line_ = lines.line();
         return object;
@@ -155,7 +155,7 @@ class JsonLoader final : public Loader {
                                    JsonConverter& converter, BadRows& bad_rows) {
     RowBatch* batch = nullptr;
     try {
-      const Json object = parser_.Parse(line);
+      const Json object = Parse(line);
       const LineKind kind = Classify(object);
       if (kind == LineKind::kNode && phase == Phase::kNodes) {
         batch = &converter.nodes();
@@ -173,7 +173,7 @@ class JsonLoader final : public Loader {
       }
       const bool was_reported =
           batch == nullptr && phase != Phase::kNodes && ReadsIn(Phase::kNodes);
-      if (!was_reported) bad_rows.Report(place, error.what());
+      if (!was_reported) bad_rows.Report(place, error, batch == &converter.relationships());
       return std::nullopt;
     }
   }
@@ -187,10 +187,10 @@ class JsonLoader final : public Loader {
         batch->ForgetProperties();
       }
     };
-    formats::LineReader lines(
+    formats::JsonRecordReader lines(
         source_.OpenText(file, [&context](size_t bytes) { context.progress.Advance(bytes); }));
     bool ended = false;
-    while (const std::optional<std::string_view> line = NextLine(lines)) {
+    while (const std::optional<std::string_view> line = lines.Next()) {
       const std::optional<LineKind> kind =
           LoadLine(*line, {file.name(), lines.line()}, phase, converter, context.bad_rows);
       if (kind == LineKind::kBegin || kind == LineKind::kEnd) ended = kind == LineKind::kEnd;
@@ -212,6 +212,7 @@ class JsonLoader final : public Loader {
   JsonShape shape_;
   uint64_t shape_line_ = 1;
   JsonParser parser_;
+  bool has_non_numbers_ = false;
 };
 
 }  // namespace

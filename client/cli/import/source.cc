@@ -7,6 +7,7 @@
 #include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
+#include "client/cli/import/file_pattern.h"
 #include "client/cli/output/progress.h"
 #include "formats/compression/decompression.h"
 #include "formats/file/text_decoding.h"
@@ -93,7 +94,7 @@ Source ParseSource(Source::Kind kind, std::string_view text, const fs::path& dir
   if (kind == Source::Kind::kGraph || Exists(directory, text)) {
     items.emplace_back(text);
   } else {
-    items = absl::StrSplit(std::string(text), ',', absl::SkipEmpty());
+    items = SplitFileList(text);
   }
   for (const std::string& item : items) {
     if (!source.files.empty() && !Exists(directory, item)) {
@@ -102,10 +103,11 @@ Source ParseSource(Source::Kind kind, std::string_view text, const fs::path& dir
         throw BadInput("{} is neither a file nor a setting.", QuotedExcerpt(item));
       }
     }
-    source.files.emplace_back(Resolve(directory, item));
+    for (fs::path& path : ExpandFilePattern(Resolve(directory, item)))
+      source.files.emplace_back(std::move(path));
   }
   if (source.files.empty()) throw BadInput("{} names no file.", whole);
-  if (source.settings.delimiter && source.settings.delimiter == source.settings.quote) {
+  if (source.settings.quote && source.settings.delimiter == *source.settings.quote) {
     throw BadInput("--delimiter and --quote must differ.");
   }
   return source;

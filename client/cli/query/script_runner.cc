@@ -16,7 +16,7 @@ class ScriptRunner {
   ScriptRunner(Session& session, std::string_view name, std::string_view script)
       : session_(session), name_(name), script_(script), lines_(script) {}
 
-  void Run() {
+  void RunPieces(bool is_included) {
     RequireClosed();
     std::string_view rest = script_;
     while (!session_.has_exited()) {
@@ -26,9 +26,14 @@ class ScriptRunner {
         Run(*piece);
       } catch (const Error& error) {
         if (formats::IsFileFault(error)) throw;
-        throw Error(error.code(), "{}\n{}", Locate(error, *piece), DescribeWhatStays());
+        throw Error(error.code(), "{}{}", Locate(error, *piece),
+                    is_included ? "" : "\n" + DescribeWhatStays());
       }
     }
+  }
+
+  void Run() {
+    RunPieces(/*is_included=*/false);
     if (session_.state() != Session::State::kNoTransaction) {
       throw client::Error(
           v1::ERROR_CODE_INVALID_STATE,
@@ -100,6 +105,10 @@ class ScriptRunner {
 
 void RunScript(Session& session, std::string_view name, std::string_view script) {
   ScriptRunner(session, name, script).Run();
+}
+
+void RunIncludedScript(Session& session, std::string_view name, std::string_view script) {
+  ScriptRunner(session, name, script).RunPieces(/*is_included=*/true);
 }
 
 void NoteWarnings(const v1::QuerySummary& summary) {

@@ -10,6 +10,10 @@ namespace nexus::cli {
 // `name` and with what was committed before. Warnings and the summed counts go to standard error.
 void RunScript(Session& session, std::string_view name, std::string_view script);
 
+// The same for a file that :source names. A transaction may span its start or its end, and the
+// caller reports what was committed.
+void RunIncludedScript(Session& session, std::string_view name, std::string_view script);
+
 // Writes the warnings of a statement that came from no file to standard error.
 void NoteWarnings(const v1::QuerySummary& summary);
 

@@ -5,9 +5,12 @@
 
 #include <map>
 
+#include <absl/cleanup/cleanup.h>
 #include "base/bad_input.h"
 #include "base/text/printable.h"
+#include "client/cli/arguments/arguments_file.h"
 #include "client/cli/query/result_printer.h"
+#include "client/cli/query/script_runner.h"
 
 namespace nexus::cli {
 namespace {
@@ -21,7 +24,8 @@ constexpr std::string_view kHelp =
   :begin [read]               Begin a transaction; one that can write holds the database's writer
   :commit, :rollback          End it
   :use [DATABASE]             Go on in another database, or in the home database
-:exit, :quit                Leave, rolling back any transaction
+  :source FILE                Run the statements and commands in a file
+  :exit, :quit                Leave, rolling back any transaction
 )";
 
 }  // namespace
@@ -65,6 +69,7 @@ void Session::RunCommand(std::string_view text) {
   }
   if (name == ":begin") return Begin(absl::AsciiStrToLower(argument));
   if (name == ":use") return Use(std::move(argument));
+  if (name == ":source") return Source(std::move(argument));
   if (name.starts_with(":param")) {
     if (argument.empty()) return ListParameters();
     if (argument == "clear") return request_.clear_parameters();
@@ -137,6 +142,25 @@ void Session::Use(std::string name) {
     name = name.substr(1, name.size() - 2);
   CancellableClient().WithDatabase(name).GetStatus();  // So that a wrong name changes nothing.
   client_ = client_.WithDatabase(std::move(name));
+}
+
+void Session::Source(std::string path) {
+  constexpr int kMaxDepth = 16;
+  if (path.size() > 2 && (path.front() == '"' || path.front() == '\'') &&
+      path.back() == path.front())
+    path = path.substr(1, path.size() - 2);
+  if (path.empty() || path == "-") throw BadInput("Write :source FILE.");
+  if (source_depth_ == kMaxDepth)
+    throw BadInput("Files :source each other more than {} deep.", kMaxDepth);
+  std::string script;
+  try {
+    script = ReadTextFile(path);
+  } catch (const Error& error) {
+    throw BadInput("{}", error.what());  // Callers take a file's fault for lost output.
+  }
+  ++source_depth_;
+  const absl::Cleanup leave = [this] { --source_depth_; };
+  RunIncludedScript(*this, Printable(path), script);
 }
 
 // The server works the values out, apart from any transaction, which a mistake would end.

@@ -15,8 +15,9 @@ namespace nexus::cli {
 // Results go to the printer, and failures are thrown.
 class Session {
  public:
-  static constexpr auto kCommands = std::to_array<std::string_view>(
-      {":begin", ":commit", ":rollback", ":param", ":params", ":use", ":help", ":exit", ":quit"});
+  static constexpr auto kCommands =
+      std::to_array<std::string_view>({":begin", ":commit", ":rollback", ":param", ":params",
+                                       ":use", ":source", ":help", ":exit", ":quit"});
 
   enum class State : uint8_t {
     kNoTransaction,
@@ -55,6 +56,7 @@ class Session {
   void Begin(std::string_view mode);
   void End(bool commits);
   void Use(std::string name);
+  void Source(std::string path);
   void SetParameters(std::string_view argument);
   void ListParameters();
 
@@ -66,6 +68,7 @@ class Session {
   Writes uncommitted_;
   Writes committed_;
   bool has_exited_ = false;
+  int source_depth_ = 0;
   Mutex stop_mutex_;
   std::stop_source stop_ ABSL_GUARDED_BY(stop_mutex_);
 };

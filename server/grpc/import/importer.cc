@@ -8,9 +8,13 @@ namespace nexus::rpc {
 Importer::Importer(BulkLoad load, const v1::ImportBegin& begin, const Limits& limits,
                    const Cancellation& cancellation)
     : load_(std::move(load)),
-      state_{load_, limits, cancellation,
+      state_{load_,
+             limits,
+             cancellation,
              KeySpaces(load_.before(), begin.bindings(), limits, cancellation),
-             begin.skip_bad_rows()} {}
+             begin.skip_bad_rows(),
+             begin.skip_duplicate_nodes(),
+             begin.skip_bad_relationships()} {}
 
 std::unique_ptr<RowBatch> Importer::Open(const v1::ImportRequest& message) {
   try {

@@ -64,14 +64,16 @@ class NodeBatch final : public RowBatch {
     if (!key.is_usable()) throw UnusableKey(key, key_column_.name());
     if (space_.imported.Find(key)) {
       throw RowError{ErrorCode::kDuplicateKey, key_column_.name(),
-                     "an earlier row has the key " + key.ToQuoted()};
+                     "an earlier row has the key " + key.ToQuoted(), "",
+                     state_.skip_duplicate_nodes};
     }
     if (!binding_) return;
     if (stored_keys_ == nullptr) stored_keys_ = &state_.key_spaces.StoredKeys(*binding_);
     if (stored_keys_->Find(key)) {
       throw RowError{ErrorCode::kDuplicateKey, key_column_.name(),
                      fmt::format("a stored node already has the key {} as its {}", key.ToQuoted(),
-                                 Quoted(rows_.key_property()))};
+                                 Quoted(rows_.key_property())),
+                     "", state_.skip_duplicate_nodes};
     }
   }
 

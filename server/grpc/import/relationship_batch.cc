@@ -68,7 +68,11 @@ class RelationshipBatch final : public RowBatch {
   NodeId Resolve(Endpoints& side, uint32_t row) {
     if (const NodeId node = side.imported[row % kStepRows]; node != kNoNode) return node;
     const Key& key = side.keys[row % kStepRows];
-    if (!key.is_usable()) throw UnusableKey(key, side.column.name());
+    if (!key.is_usable()) {
+      RowError error = UnusableKey(key, side.column.name());
+      error.is_skipped = state_.skip_bad_relationships;
+      throw std::move(error);
+    }
     const std::optional<NodeId> stored = state_.key_spaces.FindStored(side.space, key);
     if (!stored) throw Dangling(side, key);
     if (*stored == KeyMap::kSeveral) {
@@ -81,7 +85,7 @@ class RelationshipBatch final : public RowBatch {
 
   RowError Dangling(const Endpoints& side, const Key& key) const {
     RowError error{ErrorCode::kNotFound, side.column.name(),
-                   "no node has the key " + key.ToQuoted()};
+                   "no node has the key " + key.ToQuoted(), "", state_.skip_bad_relationships};
     // When the import brought the space's nodes into an empty database, a binding cannot help.
     const bool may_be_stored = state_.load.before().node_count() > 0 || side.space.imported.empty();
     if (side.space.bindings.empty() && may_be_stored) {

@@ -40,7 +40,7 @@ void RowBatch::Reject(uint32_t row, const RowError& error, v1::SkippedRows& skip
   const uint64_t line =
       source_.lines().empty() ? source_.first_line() + row : source_.lines(static_cast<int>(row));
   const bool advise = !error.advice.empty() && !std::exchange(state_.has_advised, true);
-  if (!state_.skip_bad_rows) {
+  if (!state_.skip_bad_rows && !error.is_skipped) {
     throw Error(error.code, "{} {}{}: {}. Nothing was imported.{}",
                 source_.name().empty() ? "Line" : Shortened(source_.name()) + ", line", line,
                 error.column.empty() ? "" : ", column " + Quoted(error.column), error.cause,

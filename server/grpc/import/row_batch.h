@@ -19,6 +19,8 @@ struct ImportState {
   const Cancellation& cancellation;
   KeySpaces key_spaces;
   bool skip_bad_rows;
+  bool skip_duplicate_nodes;
+  bool skip_bad_relationships;
   bool has_advised = false;
   std::vector<v1::KeyBinding> new_bindings;
   v1::ImportSummary summary;

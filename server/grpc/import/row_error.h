@@ -13,9 +13,10 @@ struct RowError {
   static RowError From(const Error& error, std::string_view column);
 
   ErrorCode code;
-  std::string column;  // Empty if it is no one column's fault.
-  std::string cause;   // A clause: no capital, no full stop.
-  std::string advice;  // Sentences, or empty.
+  std::string column;       // Empty if it is no one column's fault.
+  std::string cause;        // A clause: no capital, no full stop.
+  std::string advice;       // Sentences, or empty.
+  bool is_skipped = false;  // Even without skip_bad_rows.
 };
 
 }  // namespace nexus::rpc
