@@ -108,7 +108,15 @@ class LoadCsv final : public OneToManyOperator {
     return true;
   }
 
-  Datum Row() const {
+  void WarnOfExtraFields() {
+    std::vector<Warning>& warnings = run_.summary.warnings;
+    if (std::exchange(has_warned_, true) || warnings.size() >= Summary::kMaxWarnings) return;
+    warnings.push_back(
+        {"FieldWithoutHeader", fmt::format("{}, line {}: fields that have no header are left out.",
+                                           Quoted(url_.string()), reader_->line())});
+  }
+
+  Datum Row() {
     const std::span<const formats::CsvField> fields = reader_->fields();
     const auto value_of = [&](size_t i) {
       const bool is_given = i < fields.size() && (fields[i].quoted || !fields[i].text.empty());
@@ -120,6 +128,9 @@ class LoadCsv final : public OneToManyOperator {
       for (size_t i = 0; i < fields.size(); ++i) items.push_back(value_of(i));
       return Datum::List(std::move(items));
     }
+    const auto extra = fields.subspan(std::min(headers_.size(), fields.size()));
+    if (std::ranges::any_of(extra, [](const auto& field) { return !field.text.empty(); }))
+      WarnOfExtraFields();
     Entries entries;
     for (size_t i = 0; i < headers_.size(); ++i) {
       if (headers_[i]) entries.push_back({*headers_[i], value_of(i)});
@@ -145,6 +156,7 @@ class LoadCsv final : public OneToManyOperator {
 
   const logical::LoadCsv& load_;
   Datum url_;
+  bool has_warned_ = false;
   std::optional<formats::InputFile> file_;
   std::optional<formats::CsvReader> reader_;
   std::vector<std::optional<std::string>> headers_;  // Only one column may have the empty name.

@@ -130,3 +130,13 @@ def test_a_scripts_transaction_is_all_or_nothing(nexus):
     )
     assert "line 2, column 1: this transaction has no :commit" in run("", *kept[:3], code=4)
     assert nexus.json("status")["nodes"] == 2
+
+
+def test_a_script_can_source_others(nexus):
+    nexus.write("a b.cypher", ":param n => 2\nCREATE ({n: $n});")
+    nexus.write("all.cypher", ":begin\n:source 'a b.cypher'\nCREATE ({n: $n + 1});\n:commit\n")
+    nexus.run("run", "all.cypher")
+    assert nexus.properties() == [{"n": 2}, {"n": 3}]
+    nexus.write("loop.cypher", ":source loop.cypher")
+    assert "more than 16 deep" in nexus.fails("run", "loop.cypher")
+    assert "line 1" in nexus.fails("run", "-", stdin=b":source missing.cypher")
