@@ -80,6 +80,7 @@ Task<> Administration::MakeDatabase(const PreparedCommand& command, const Databa
   // A backup of a default database may have brought some along.
   const Snapshot snapshot = open->store().GetSnapshot();
   if (HasAccounts(snapshot.definitions())) open->store().ForgetDefinitions(kAccountPrefix);
+  open->MarkIfExpiring();
   FindNew(record.uuid)->open = std::move(open);
 }
 

@@ -76,6 +76,7 @@ void Database::Prepare(WriteTransaction& transaction, Request& request) const {
     if (change != Change::kExpiringIndex) return;
     Require(Right::kWrite, "Expiry");
     RequireSeeingAll("Expiry");
+    open_->MarkAsExpiring();  // Before the commit, which a crash may follow at once.
   });
   request.set_writer_use(Request::WriterUse::kHolding);
 }

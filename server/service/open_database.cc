@@ -94,15 +94,17 @@ bool OpenDatabase::IsBusy() const {
          (!is_read_only_ && NextExpiry().value_or(ExpiryTime::max()) <= ExpiryNow());
 }
 
-void OpenDatabase::MarkIfExpiring() {
-  if (is_marked_ || uuid_ == kDefaultDatabaseUuid || !HasExpiry(*store_.GetSnapshot().schema()))
-    return;
+void OpenDatabase::MarkAsExpiring() {
+  if (is_marked_ || uuid_ == kDefaultDatabaseUuid) return;
   folders_.Set(uuid_, DatabaseFolders::Mark::kExpiring);
   is_marked_ = true;
 }
 
+void OpenDatabase::MarkIfExpiring() {
+  if (HasExpiry(*store_.GetSnapshot().schema())) MarkAsExpiring();
+}
+
 void OpenDatabase::Expire(const Cancellation& cancellation) {
-  MarkIfExpiring();
   while (!is_read_only_ && NextExpiry().value_or(ExpiryTime::max()) <= ExpiryNow()) {
     cancellation.ThrowIfStopped();
     writer_queue_.LetWaitingGoFirst(cancellation);

@@ -42,6 +42,8 @@ class OpenDatabase {
 
   // Whether closing it would put off work that is due.
   bool IsBusy() const;
+  // Has it opened after a start, if anything in it can expire.
+  void MarkIfExpiring();
   // Checkpoints. Returns when it should be opened again, to delete what has expired by then.
   std::optional<ExpiryTime> Close();
 
@@ -52,7 +54,7 @@ class OpenDatabase {
   std::shared_ptr<AccessRules> RulesFor(const Rights& rights);
   std::optional<ExpiryTime> NextExpiry() const;
   void Expire(const Cancellation& cancellation);
-  void MarkIfExpiring();
+  void MarkAsExpiring();
 
   const config::Settings& settings_;
   const DatabaseFolders& folders_;
@@ -70,7 +72,7 @@ class OpenDatabase {
   WriterQueue writer_queue_;
   Mutex rules_mutex_;
   absl::flat_hash_map<uint64_t, std::shared_ptr<AccessRules>> rules_ ABSL_GUARDED_BY(rules_mutex_);
-  bool is_marked_ = false;  // Only the expiry task uses it, and Close after that.
+  std::atomic<bool> is_marked_ = false;
   BackgroundTask expiry_;
 };
 

@@ -163,7 +163,9 @@ def test_neither_a_rollback_nor_an_account_shows(admin):
     transaction.rows("CREATE (:Secret)")
     transaction.call.cancel()
     admin.create_user("reader", "ROLE_READER")
-    assert [kinds(commit) for commit in commits_until(call, admin.status().epoch)] == [[]]
+    admin.query("CREATE ()")
+    commits = commits_until(call, admin.status().epoch)
+    assert [len(commit.changes) for commit in commits] == [1]
 
 
 def test_a_large_commit_comes_in_parts_and_its_epoch_only_after_the_last(client):
