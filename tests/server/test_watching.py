@@ -140,9 +140,9 @@ def test_on_a_full_disk_writes_fail_clearly_while_reads_and_logins_go_on(admin):
     resource.prlimit(admin.server.pid, resource.RLIMIT_FSIZE, (2 * MIB, 2 * MIB))
     with pytest.raises(grpc.RpcError, match="wal.log"):
         admin.mutate(create_node(large=random.Random(1).randbytes(3 * MIB)))
-    for attempt in (lambda: admin.mutate(create_node()), admin.create_token):
-        with fails("READ_ONLY", "wal.log"):
-            attempt()
+    with fails("READ_ONLY", "wal.log"):
+        admin.mutate(create_node())
+    admin.create_token()  # Accounts are in the system database, whose files still have room.
     later = admin.logged_in("admin", ADMIN_PASSWORD)
     assert [properties(node) for node in later.nodes()] == [{"n": 1}]
     assert fetch(admin.server, "/readyz").status == 200

@@ -76,7 +76,7 @@ def test_the_search_finds_the_text_in_every_kind_of_plain_file(tmp_path):
     kinds = {name.split("/")[0] for name in leaks(files)}
     assert kinds == {
         *("catalog.mdb", "props.store", "strings.store", "indexes", "checkpoints"),
-        *("wal", "wal.log", "full", "increment"),
+        *("wal", "wal.log", "databases", "full", "increment"),
     }
 
 

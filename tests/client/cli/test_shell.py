@@ -44,7 +44,7 @@ class Shell:
 
     def await_prompt(self):
         """Returns what was shown before it, once keys go to the editor."""
-        shown, prompt = self.expect(r"\n(nexus\S*?|  \.\.\.)[*!]?> ")
+        shown, prompt = self.expect(r"\n(nexus|shop|  \.\.\.)[*!]?> ")
         self.prompt = prompt.strip()
         wait_until(lambda: not termios.tcgetattr(self.terminal)[3] & termios.ICANON)
         return shown

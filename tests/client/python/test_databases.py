@@ -23,10 +23,12 @@ def test_databases_are_created_chosen_cloned_and_dropped(db, server, monkeypatch
 
 
 def test_a_client_of_a_database_logs_in_again_when_its_session_has_ended(password_file):
-    with Server(f"--admin-password-file={password_file}") as server:
-        with nexus.Client(server.address, user="admin", password=ADMIN_PASSWORD) as db:
-            shop = db.create_database("shop")
-            shop.query("CREATE ()")
-            with nexus.Client(server.address, token=db._session.credentials.token) as same:
-                same.logout()
-            assert shop.status().nodes == 1
+    with (
+        Server(f"--admin-password-file={password_file}") as server,
+        nexus.Client(server.address, user="admin", password=ADMIN_PASSWORD) as db,
+    ):
+        shop = db.create_database("shop")
+        shop.query("CREATE ()")
+        with nexus.Client(server.address, token=db._session.credentials.token) as same:
+            same.logout()
+        assert shop.status().nodes == 1
