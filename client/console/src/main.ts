@@ -1,4 +1,12 @@
-import { chooseDatabase, databases, logOut, ServerError, session, status, type Status } from "./api";
+import {
+  chooseDatabase,
+  databases,
+  logOut,
+  ServerError,
+  session,
+  status,
+  type Status,
+} from "./api";
 import { Catalog } from "./catalog";
 import { button, el, logo, problem, Slot, type View } from "./dom";
 import { databasePicker } from "./pages/database_picker";
