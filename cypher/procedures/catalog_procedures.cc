@@ -175,9 +175,6 @@ void AddCatalogProcedures(ProcedureTable& table) {
                    },
                .writes = true});
   }
-  table.Add({.name = "db.index.fulltext.awaitEventuallyConsistentIndexRefresh",
-             .description = "Returns at once, as a commit is searchable as soon as it is made.",
-             .call = [](std::span<const Datum>, Context&) { return RowSource(); }});
   table.Add({.name = "db.awaitIndex",
              .inputs = {{"indexName", types::kString}, timeout},
              .description = "Waits until an index is built and has caught up with the commits.",

@@ -4,10 +4,10 @@
 #include <absl/strings/match.h>
 #include <re2/re2.h>
 
+#include "base/error_table.h"
 #include "formats/json/writer.h"
 #include "server/http/json_body.h"
 #include "server/service/neo4j_codes.h"
-#include "server/service/request_gate.h"
 
 namespace nexus::http::query_api {
 namespace {

@@ -3,6 +3,7 @@
 
 #include "server/http/exchange.h"
 #include "server/http/query_api/transactions.h"
+#include "server/service/request_gate.h"
 
 namespace nexus::http::query_api {
 

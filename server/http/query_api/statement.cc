@@ -2,6 +2,7 @@
 
 #include <absl/strings/match.h>
 
+#include "cypher/syntax/diagnostics.h"
 #include "formats/json/writer.h"
 #include "server/http/json_body.h"
 #include "server/http/query_api/values.h"

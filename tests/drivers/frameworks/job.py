@@ -2,8 +2,8 @@
 
 import json
 import math
+import random
 import sys
-import zlib
 
 URI, REPORT_PATH = sys.argv[1:]
 USER, PASSWORD = "neo4j", "any"
@@ -23,8 +23,8 @@ def embed(text):
     """Stands in for a model: texts that share words are near each other."""
     vector = [0.0] * DIMENSIONS
     for word in text.lower().split() or [""]:
-        for i in range(DIMENSIONS):
-            vector[i] += math.sin(zlib.crc32(word.encode()) % 1009 * (i + 1))
+        generator = random.Random(word)
+        vector = [number + generator.gauss() for number in vector]
     length = math.hypot(*vector)
     return [number / length for number in vector]
 
