@@ -13,7 +13,10 @@ uint64_t CallState::size_bytes() const {
 }
 
 void CallState::Reset() {
-  if (call_.function != nullptr) aggregator_ = call_.function->make();
+  if (call_.function != nullptr) {
+    aggregator_ = call_.function->make();
+    aggregator_->Attach(context_);
+  }
   counts_ = Buffer<int64_t>();
   seen_.Release();
   unseen_.Clear();

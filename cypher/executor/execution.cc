@@ -14,6 +14,7 @@ Execution::Execution(const plan::Plan& plan_to_run, const EngineOptions& engine_
       frame(plan.tables->slot_names.size()),
       name_ids_(plan.tables->names.size(), kUnknown) {
   context.set_nested_properties(options.nested_properties);
+  context.set_resources(options.threads_per_query, options.memory_quota);
 }
 
 Execution::Execution(const Execution& main, Worker own_worker, const Cancellation& cancellation)

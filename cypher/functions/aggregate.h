@@ -13,6 +13,8 @@ class Aggregator {
  public:
   virtual ~Aggregator() = default;
 
+  // Comes first. The context outlives it.
+  virtual void Attach(Context&) {}
   // Groups are numbered from 0, and only ever added.
   virtual void Resize(size_t group_count) = 0;
   // Row `i` of each argument belongs to `groups[i]`. Rows whose first argument is null are ignored.

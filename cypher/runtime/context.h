@@ -46,6 +46,7 @@ class Context {
         cancellation_(cancellation, {}, "query_timeout"),
         view_(main.view_),
         statement_time_(main.statement_time_),
+        memory_quota_(main.memory_quota_),
         batch_count_(main.batch_count_),
         nesting_{main.nesting_.engine, main.nesting_.depth} {}
 
@@ -58,6 +59,13 @@ class Context {
   admin::Host* host() { return transaction_.host(); }
   std::string_view user() const { return transaction_.user(); }
   NamedGraphs* named_graphs() { return transaction_.named_graphs(); }
+  // For a procedure that works in parallel, or keeps memory after the query. The quota may be null.
+  uint32_t thread_count() const { return thread_count_; }
+  const std::shared_ptr<MemoryQuota>& memory_quota() const { return memory_quota_; }
+  void set_resources(uint32_t thread_count, std::shared_ptr<MemoryQuota> quota) {
+    thread_count_ = thread_count;
+    memory_quota_ = std::move(quota);
+  }
   // It differs whenever the view's nodes and relationships may.
   uint64_t graph_version() const { return view_->state().change_count + (batch_count_ << 40); }
 
@@ -81,6 +89,11 @@ class Context {
   MemoryBudget::GrowthCheck growth_check();
   // For long work outside the engine, which cannot tick. It spends any allowance.
   const Cancellation& BeginLongWork() const;
+  // Call it just before a change that no rollback undoes. The statement is then never run again.
+  void BeginSideEffect() {
+    BeginLongWork();
+    transaction_.ForbidRestart();
+  }
 
   void set_allowance(std::chrono::microseconds allowance);
   void ClearAllowance() { allowance_end_.reset(); }
@@ -134,6 +147,8 @@ class Context {
   const GraphView* view_;
   WallTime statement_time_ = std::chrono::system_clock::now();
   bool nested_properties_ = true;
+  uint32_t thread_count_ = 1;
+  std::shared_ptr<MemoryQuota> memory_quota_;
   uint64_t work_ = 0;
   uint64_t batch_count_ = 0;
   Nesting nesting_;

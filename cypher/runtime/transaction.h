@@ -45,6 +45,8 @@ class Transaction {
   virtual std::string_view user() const { return {}; }
   // Null where there can be none, as in a live query.
   virtual NamedGraphs* named_graphs() { return nullptr; }
+  // From now on, the statement must not be stopped to be started again.
+  virtual void ForbidRestart() {}
 };
 
 }  // namespace nexus::cypher

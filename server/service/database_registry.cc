@@ -236,6 +236,7 @@ void DatabaseRegistry::Follow() {
   for (auto& [uuid, entry] : entries_) {
     const DatabaseRecord* record = catalog->FindDatabase(entry.name, uuid);
     if (record != nullptr && entry.open) entry.open->Follow(*record);
+    if (entry.open) entry.open->FreeStaleGraphs(*catalog);
   }
 }
 

@@ -78,6 +78,18 @@ void OpenDatabase::Follow(const DatabaseRecord& record) {
   is_read_only_ = record.is_read_only;
 }
 
+void OpenDatabase::FreeStaleGraphs(const SystemCatalog& catalog) {
+  named_graphs_.Retain([&](const cypher::NamedGraphs::Owner& owner) {
+    const User* user = catalog.FindUser(owner.user);
+    if (user == nullptr) return catalog.users.empty();
+    const Caller caller{.proof = Caller::Proof::kSession,
+                        .user = std::string(owner.user),
+                        .password_hash = user->password_hash};
+    const Rights rights = Rights::Of(catalog, caller, name_);
+    return rights.Has(Right::kAccess) && rights.rules_id == owner.rules_id;
+  });
+}
+
 std::shared_ptr<AccessRules> OpenDatabase::RulesFor(const Rights& rights) {
   if (!rights.is_restricted) return nullptr;
   const MutexLock lock(rules_mutex_);

@@ -37,6 +37,8 @@ class OpenDatabase {
 
   // Takes the record's access mode and quotas.
   void Follow(const DatabaseRecord& record);
+  // Frees the named graphs of users who are gone, or whose access rules have changed.
+  void FreeStaleGraphs(const SystemCatalog& catalog);
   bool is_read_only() const { return is_read_only_; }
   uint64_t running_queries() const { return running_queries_; }
   uint64_t expired_count() const { return expired_count_; }
@@ -69,7 +71,7 @@ class OpenDatabase {
   nexus::Database store_;
   const std::string id_;
   cypher::Engine engine_;
-  cypher::NamedGraphs named_graphs_;
+  cypher::NamedGraphs named_graphs_{name_};
   TurnLock batch_turns_;
   WriterQueue writer_queue_;
   Mutex rules_mutex_;

@@ -82,6 +82,7 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
   cypher::admin::Host* host() override { return this; }
   std::string_view user() const override { return request_.caller().user; }
   cypher::NamedGraphs* named_graphs() override { return &database_->named_graphs(); }
+  void ForbidRestart() override { request_.job().set_can_restart(false); }
   cypher::Items List(cypher::admin::Listing listing, const Names& names) override;
   std::string_view database_name() const override { return database_->name(); }
   Value metadata() const override { return request_.metadata(); }
