@@ -11,6 +11,7 @@ struct Arrival {
   double cost = 0;
   NodeId from{};
   RelId relationship{};
+  double priority = 0;  // The cost, and the estimate of the rest.
 };
 
 // Abseil's maps do not survive an allocator that throws.
@@ -30,9 +31,10 @@ WeightedPath WalkBack(const Arrivals& arrivals, NodeId source, NodeId target, Me
 
 }  // namespace
 
-// Dijkstra's algorithm. A node that is reached more cheaply is queued again.
+// Dijkstra's algorithm, or with an estimate A*. A node that is reached more cheaply is queued
+// again.
 std::optional<WeightedPath> FindCheapestPath(const Subgraph& subgraph, NodeId source, NodeId target,
-                                             Meter& meter) {
+                                             Meter& meter, const CostEstimate& estimate) {
   for (const NodeId end : {source, target}) {
     if (!subgraph.view.Exists(end) || !subgraph.Contains(end)) return std::nullopt;
   }
@@ -41,20 +43,21 @@ std::optional<WeightedPath> FindCheapestPath(const Subgraph& subgraph, NodeId so
   Arrivals arrivals(meter.memory());
   arrivals[source] = {};
   for (; !queue.empty(); meter.Tick()) {
-    const double cost = queue.top().first;
+    const double priority = queue.top().first;
     const NodeId node = queue.top().second;
     queue.pop();
     if (node == target) return WalkBack(arrivals, source, target, meter);
-    if (cost > arrivals.at(node).cost) continue;
+    if (priority > arrivals.at(node).priority) continue;
+    const double cost = arrivals.at(node).cost;
     const auto follow = [&](const Neighbor& neighbor) {
       meter.Tick();
       if (!subgraph.Contains(neighbor.node)) return;
-      const Arrival arrival{cost + subgraph.WeightOf(neighbor.relationship), node,
-                            neighbor.relationship};
+      Arrival arrival{cost + subgraph.WeightOf(neighbor.relationship), node, neighbor.relationship};
       const auto known = arrivals.find(neighbor.node);
       if (known != arrivals.end() && known->second.cost <= arrival.cost) return;
+      arrival.priority = arrival.cost + (estimate ? estimate(neighbor.node) : 0);
       arrivals.insert_or_assign(neighbor.node, arrival);
-      queue.emplace(arrival.cost, neighbor.node);
+      queue.emplace(arrival.priority, neighbor.node);
     };
     subgraph.view.ForEachNeighbor(node, subgraph.direction, subgraph.type_filter(), follow);
   }

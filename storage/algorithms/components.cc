@@ -6,7 +6,7 @@
 namespace nexus::algorithms {
 
 // Union-find with path halving. No parent is higher than its child.
-Array<Vertex> WeakComponents(const CompactGraph& graph, Meter& meter) {
+Array<Vertex> WeakComponents(const Edges& graph, Meter& meter) {
   auto parents = meter.NewArray<Vertex>(graph.size());
   std::iota(parents.begin(), parents.end(), 0);
   const auto root = [&](Vertex vertex) {
@@ -28,7 +28,7 @@ Array<Vertex> WeakComponents(const CompactGraph& graph, Meter& meter) {
 }
 
 // Tarjan's algorithm, with a stack of its own: a path may be as long as the graph.
-Array<Vertex> StrongComponents(const CompactGraph& graph, Meter& meter) {
+Array<Vertex> StrongComponents(const Edges& graph, Meter& meter) {
   struct Visit {
     Vertex vertex;
     Vertex earliest_reached;  // As an arrival.

@@ -6,8 +6,8 @@
 namespace nexus::algorithms {
 
 // Edges join their ends whichever way they point.
-Array<Vertex> WeakComponents(const CompactGraph& graph, Meter& meter);
+Array<Vertex> WeakComponents(const Edges& graph, Meter& meter);
 
-Array<Vertex> StrongComponents(const CompactGraph& graph, Meter& meter);
+Array<Vertex> StrongComponents(const Edges& graph, Meter& meter);
 
 }  // namespace nexus::algorithms

@@ -1,51 +1,21 @@
 #include "storage/algorithms/louvain.h"
 
-#include <numeric>
 #include <random>
+
+#include "storage/algorithms/links.h"
 
 namespace nexus::algorithms {
 namespace {
 
-Array<Vertex> EachAlone(Vertex size, const Meter& meter) {
-  auto vertices = meter.NewArray<Vertex>(size);
-  std::iota(vertices.begin(), vertices.end(), 0);
-  return vertices;
-}
-
 // In the order of their ids, the vertices of a chain would all follow its first.
 Array<Vertex> ShuffledVertices(Vertex size, Meter& meter) {
-  Array<Vertex> order = EachAlone(size, meter);
+  Array<Vertex> order = AllVertices(size, meter);
   std::mt19937_64 random(size);
   for (Vertex left = size; left > 1; --left, meter.Tick()) {
     std::swap(order[left - 1], order[random() % left]);
   }
   return order;
 }
-
-// Sums of weights by community, of which few are in use at a time.
-class Links {
- public:
-  Links(Vertex size, const Meter& meter)
-      : weights_(meter.NewArray<double>(size)), linked_(meter.memory()) {}
-
-  double To(Vertex community) const { return weights_[community]; }
-
-  void Add(Vertex community, double weight) {
-    if (weights_[community] == 0 && weight > 0) linked_.push_back(community);
-    weights_[community] += weight;
-  }
-
-  // Calls visit(community, weight) for each, and forgets them.
-  template <typename Visitor>
-  void Drain(Visitor visit) {
-    for (const Vertex community : linked_) visit(community, std::exchange(weights_[community], 0));
-    linked_.clear();
-  }
-
- private:
-  Array<double> weights_;
-  Array<Vertex> linked_;
-};
 
 // Moves the vertices of one graph between communities, each of which begins as one vertex.
 class Level {
@@ -54,7 +24,7 @@ class Level {
       : graph_(graph),
         options_(options),
         meter_(meter),
-        communities_(EachAlone(graph.size(), meter)),
+        communities_(AllVertices(graph.size(), meter)),
         degrees_(meter.NewArray<double>(graph.size())),
         community_degrees_(meter.memory()),
         links_(graph.size(), meter) {
@@ -168,7 +138,7 @@ class Level {
 }  // namespace
 
 Communities Louvain(const CompactGraph& graph, const LouvainOptions& options, Meter& meter) {
-  Communities result{EachAlone(graph.size(), meter)};
+  Communities result{AllVertices(graph.size(), meter)};
   CompactGraph contracted(meter);
   for (uint64_t number = 0; number < options.max_levels; ++number) {
     Level level(number == 0 ? graph : contracted, options, meter);

@@ -1,6 +1,7 @@
 #include "storage/algorithms/projection.h"
 
 #include <array>
+#include <atomic>
 #include <numeric>
 
 namespace nexus::algorithms {
@@ -19,8 +20,37 @@ void ForEachListed(Meter& meter, Read read, Visitor visit) {
   }
 }
 
-// Fills `nodes`, and returns each node id's vertex.
-Array<Vertex> NumberNodes(const Subgraph& subgraph, Array<NodeId>& nodes, Meter& meter) {
+// Lists each self-loop twice, in an array that runs beside the graph's edges.
+template <typename T>
+Array<T> WithSelfLoopsRepeated(const Array<T>& values, const Edges& graph, uint64_t self_loops,
+                               Meter& meter) {
+  auto repeated = meter.NewArray<T>();
+  if (values.empty()) return repeated;
+  repeated.reserve(values.size() + self_loops);
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    const T* value = values.data() + graph.offsets[vertex];
+    graph.ForEachEdge(vertex, meter, [&](Vertex target, double) {
+      if (target == vertex) repeated.push_back(*value);
+      repeated.push_back(*value++);
+    });
+  }
+  return repeated;
+}
+
+void RepeatSelfLoops(CompactGraph& graph, Array<RelId>* relationships, Array<uint64_t>& degrees,
+                     uint64_t self_loops, Meter& meter) {
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
+    degrees[vertex] += std::ranges::count(graph.TargetsOf(vertex), vertex);
+  if (relationships != nullptr)
+    *relationships = WithSelfLoopsRepeated(*relationships, graph, self_loops, meter);
+  graph.weights = WithSelfLoopsRepeated(graph.weights, graph, self_loops, meter);
+  graph.targets = WithSelfLoopsRepeated(graph.targets, graph, self_loops, meter);
+  std::inclusive_scan(degrees.begin(), degrees.end(), graph.offsets.begin() + 1);
+}
+
+}  // namespace
+
+Numbering NumberNodes(const Subgraph& subgraph, Meter& meter) {
   const GraphView& view = subgraph.view;
   auto vertices = meter.NewArray<Vertex>(SlotCount<NodeRecord>(view.state().pages), kNoVertex);
   size_t count = 0;
@@ -35,6 +65,7 @@ Array<Vertex> NumberNodes(const Subgraph& subgraph, Array<NodeId>& nodes, Meter&
   } else {
     ForEachListed(meter, [&](NodeId from, auto out) { return view.ReadNodes(from, out); }, choose);
   }
+  auto nodes = meter.NewArray<NodeId>();
   nodes.reserve(count);
   for (uint64_t id = 0; id < vertices.size(); ++id) {
     if (vertices[id] == kNoVertex) continue;
@@ -42,71 +73,91 @@ Array<Vertex> NumberNodes(const Subgraph& subgraph, Array<NodeId>& nodes, Meter&
     nodes.push_back(NodeId{id});
   }
   meter.Tick(vertices.size());
-  return vertices;
+  return {std::move(nodes), std::move(vertices)};
 }
 
-uint64_t MostEdges(const Subgraph& subgraph, std::span<const NodeId> nodes, Meter& meter) {
+// The stored degrees leave room for every edge, so the threads can fill the arrays in place.
+CompactGraph ProjectEdges(const Subgraph& subgraph, const Numbering& numbering, Meter& meter,
+                          Array<RelId>* relationships) {
   const GraphView& view = subgraph.view;
-  uint64_t count = 0;
-  if (!view.is_restricted() && nodes.size() == view.node_count()) {
-    for (uint32_t type = 0; type < view.state().Names(NameKind::kType).size(); ++type) {
-      if (subgraph.type_filter().Matches(TypeId{type}))
-        count += view.CountRelationships(TypeId{type});
-    }
-    return subgraph.direction == Direction::kBoth ? 2 * count : count;
-  }
-  for (const NodeId node : nodes) {
-    count += view.Degree(node, subgraph.direction, subgraph.type_filter());
-    meter.Tick();
-  }
-  return count;
-}
-
-}  // namespace
-
-Projection Project(const Subgraph& subgraph, Meter& meter) {
-  Projection projection{meter.NewArray<NodeId>(), CompactGraph(meter)};
-  const Array<Vertex> vertices = NumberNodes(subgraph, projection.nodes, meter);
-  const bool is_weighted = subgraph.weight_key || subgraph.default_weight;
-
-  const GraphView& view = subgraph.view;
-  const std::span<const NodeId> nodes = projection.nodes;
-  CompactGraph& graph = projection.graph;
+  const std::span<const NodeId> nodes = numbering.nodes;
+  const size_t morsel_size = MorselSizeForReading(view, nodes.size());
+  CompactGraph graph(meter);
   graph.offsets.resize(nodes.size() + 1);
-  // Until the end, `offsets[v + 1]` counts the edges of `v` alone.
-  const std::span<uint64_t> degrees = std::span(graph.offsets).subspan(1);
-  const uint64_t most_edges = MostEdges(subgraph, nodes, meter);
-  graph.targets.reserve(most_edges);
-  graph.weights.reserve(is_weighted ? most_edges : 0);
-
-  std::array<uint32_t, kBatchSize> sources;
-  std::array<NodeId, kBatchSize> ends;
-  std::array<RelId, kBatchSize> relationships;
-  const adjacency::Hops hops{sources, ends.data(), is_weighted ? relationships.data() : nullptr};
-  for (adjacency::HopPosition position; position.source < nodes.size();) {
-    const size_t count =
-        view.ReadHops(nodes, subgraph.direction, subgraph.type_filter(), position, hops);
-    for (size_t i = 0; i < count; ++i) {
-      const Vertex target = vertices.at(Raw(ends[i]));
-      if (target == kNoVertex) continue;
-      ++degrees[sources[i]];
-      graph.targets.push_back(target);
-      if (is_weighted) graph.weights.push_back(subgraph.WeightOf(relationships[i]));
+  meter.ForEachMorsel(nodes.size(), morsel_size, [&](const Meter::Morsel& morsel) {
+    for (size_t first = morsel.first; first < morsel.end; first += kBatchSize) {
+      const size_t count = std::min(kBatchSize, morsel.end - first);
+      view.ReadDegrees(nodes.subspan(first, count), subgraph.direction, subgraph.type_filter(),
+                       std::span(graph.offsets).subspan(first + 1, count));
+      morsel.meter.Tick(count);
     }
-    meter.Tick(count);
+  });
+  std::inclusive_scan(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
+  const uint64_t most_edges = graph.offsets.back();
+  const bool is_weighted = subgraph.weight_key || subgraph.default_weight;
+  graph.targets.resize(most_edges);
+  graph.weights.resize(is_weighted ? most_edges : 0);
+  if (relationships != nullptr) relationships->resize(most_edges);
+
+  auto degrees = meter.NewArray<uint64_t>(nodes.size());
+  std::atomic<uint64_t> edge_count = 0;
+  std::atomic<uint64_t> self_loops = 0;
+  meter.ForEachMorsel(nodes.size(), morsel_size, [&](const Meter::Morsel& morsel) {
+    const std::span<const NodeId> part = nodes.subspan(morsel.first, morsel.end - morsel.first);
+    std::array<uint32_t, kBatchSize> sources;
+    std::array<NodeId, kBatchSize> ends;
+    std::array<RelId, kBatchSize> ids;
+    const bool needs_ids = is_weighted || relationships != nullptr;
+    const adjacency::Hops hops{sources, ends.data(), needs_ids ? ids.data() : nullptr};
+    uint64_t own_edges = 0;
+    uint64_t own_self_loops = 0;
+    for (adjacency::HopPosition position; position.source < part.size();) {
+      const size_t count =
+          view.ReadHops(part, subgraph.direction, subgraph.type_filter(), position, hops);
+      if (subgraph.weight_key) view.PrefetchProperties(std::span(ids).first(count));
+      for (size_t i = 0; i < count; ++i) {
+        const Vertex target = numbering.vertices.at(Raw(ends[i]));
+        if (target == kNoVertex) continue;
+        const size_t source = morsel.first + sources[i];
+        const uint64_t edge = graph.offsets[source] + degrees[source]++;
+        if (edge >= graph.offsets[source + 1]) [[unlikely]] {
+          throw Error(ErrorCode::kDataDamaged, "Node {} has more relationships than its degree.",
+                      nodes[source]);
+        }
+        graph.targets[edge] = target;
+        if (is_weighted) graph.weights[edge] = subgraph.WeightOf(ids[i]);
+        if (relationships != nullptr) (*relationships)[edge] = ids[i];
+        ++own_edges;
+        own_self_loops += target == source ? 1 : 0;
+      }
+      morsel.meter.Tick(count);
+    }
+    edge_count += own_edges;
+    self_loops += own_self_loops;
+  });
+  if (edge_count < most_edges) {
+    if (relationships != nullptr) CloseGaps(*relationships, graph.offsets, degrees);
+    CloseGaps(graph, degrees);
   }
-  std::inclusive_scan(degrees.begin(), degrees.end(), degrees.begin());
-  return projection;
+  if (subgraph.repeats_self_loops && subgraph.direction == Direction::kBoth && self_loops > 0)
+    RepeatSelfLoops(graph, relationships, degrees, self_loops, meter);
+  return graph;
 }
 
-void NameGroupsByLowestVertex(Array<Vertex>& marks, Meter& meter) {
-  auto lowest = meter.NewArray<Vertex>(marks.size(), kNoVertex);
-  for (Vertex vertex = 0; vertex < marks.size(); ++vertex) {
-    Vertex& name = lowest[marks[vertex]];
-    if (name == kNoVertex) name = vertex;
-    marks[vertex] = name;
-    meter.Tick();
-  }
+Projection Project(const Subgraph& subgraph, Meter& meter, Array<RelId>* relationships) {
+  Numbering numbering = NumberNodes(subgraph, meter);
+  CompactGraph graph = ProjectEdges(subgraph, numbering, meter, relationships);
+  return {std::move(numbering.nodes), std::move(graph)};
+}
+
+Vertex FindVertex(Borrowed<NodeId> nodes, NodeId node) {
+  if (Raw(node) < nodes.size() && nodes[Raw(node)] == node) return Raw(node);
+  const auto found = std::ranges::lower_bound(nodes, node);
+  return found != nodes.end() && *found == node ? found - nodes.begin() : kNoVertex;
+}
+
+size_t MorselSizeForReading(const GraphView& view, size_t count) {
+  return view.state().pages.is_draft() ? count + 1 : kVerticesPerMorsel;
 }
 
 }  // namespace nexus::algorithms

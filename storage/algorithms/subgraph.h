@@ -25,6 +25,8 @@ struct Subgraph {
   // Without a key, each relationship weighs the default, or else 1.
   std::optional<KeyId> weight_key;
   std::optional<double> default_weight;
+  // With Direction::kBoth: whether a self-loop is followed from each of its ends, or just once.
+  bool repeats_self_loops = false;
 };
 
 }  // namespace nexus::algorithms

@@ -15,6 +15,6 @@ struct Triangles {
 };
 
 // Of each vertex. The graph must be undirected. Self-loops and repeated edges are ignored.
-Array<Triangles> CountTriangles(const CompactGraph& graph, Meter& meter);
+Array<Triangles> CountTriangles(const Edges& graph, Meter& meter);
 
 }  // namespace nexus::algorithms
