@@ -4,7 +4,19 @@
 
 #include <random>
 
-#include "storage/algorithms/cheapest_path.h"
+#include "storage/algorithms/a_star.h"
+#include "storage/algorithms/all_pairs.h"
+#include "storage/algorithms/betweenness.h"
+#include "storage/algorithms/closeness.h"
+#include "storage/algorithms/degree.h"
+#include "storage/algorithms/fast_rp.h"
+#include "storage/algorithms/k_core.h"
+#include "storage/algorithms/knn.h"
+#include "storage/algorithms/label_propagation.h"
+#include "storage/algorithms/leiden.h"
+#include "storage/algorithms/personalized_page_rank.h"
+#include "storage/algorithms/random_walk.h"
+#include "storage/algorithms/yen.h"
 #include "storage/algorithms/components.h"
 #include "storage/algorithms/louvain.h"
 #include "storage/algorithms/page_rank.h"
@@ -63,7 +75,38 @@ class AlgorithmLimitsTest : public ::testing::Test {
     Meter unlimited(*std::pmr::new_delete_resource(), [](uint64_t) {});
     const auto whole = std::make_shared<Projection>(Project(subgraph, unlimited));
     const NodeId last{snapshot.node_count() - 1};
-    return {{"projection", [=](Meter& meter) { Project(subgraph, meter); }},
+    const Edges hops{whole->graph.offsets, whole->graph.targets};
+    const auto knn = [=](Meter& meter) {
+      Feature feature(Feature::Metric::kEuclidean, meter);
+      for (Vertex vertex = 0; vertex < hops.size(); ++vertex) feature.Add({{1.0 * vertex}});
+      FindNearestNeighbors(hops.size(), {&feature, 1}, {}, meter);
+    };
+    const auto all_pairs = [=](Meter& meter) {
+      for (AllPairs pairs(hops, meter); pairs.Next();) meter.Tick();
+    };
+    const auto walk = [=](Meter& meter) {
+      RandomWalks walks(whole->graph, AllVertices(hops.size(), meter), {.return_factor = 2}, meter);
+      while (!walks.Next().empty()) meter.Tick();
+    };
+    const auto a_star = [=](Meter& meter) {
+      AStar(whole->graph, 0, hops.size() - 1, [](Vertex) { return GeoPosition(); }, 1, meter);
+    };
+    return {{"kNN", knn},
+            {"all pairs", all_pairs},
+            {"walks", walk},
+            {"A*", a_star},
+            {"personalized", [=](Meter& meter) { PersonalizedPageRank(hops, {{{0}}}, {}, meter); }},
+            {"unnormalized", [=](Meter& meter) { UnnormalizedPageRank(hops, {{{0}}}, {}, meter); }},
+            {"Leiden", [=](Meter& meter) { Leiden(whole->graph, {}, meter); }},
+            {"labels", [=](Meter& meter) { PropagateLabels(whole->graph, {}, meter); }},
+            {"betweenness", [=](Meter& meter) { Betweenness(whole->graph, {}, meter); }},
+            {"closeness", [=](Meter& meter) { Closeness(whole->graph, false, meter); }},
+            {"degree", [=](Meter& meter) { Degrees(whole->graph, meter); }},
+            {"cores", [=](Meter& meter) { CoreNumbers(whole->graph, meter); }},
+            {"similarity", [=](Meter& meter) { NodeSimilarity(whole->graph, {}, meter); }},
+            {"FastRP", [=](Meter& meter) { FastRp(whole->graph, {}, meter); }},
+            {"Yen", [=](Meter& meter) { CheapestRoutes(whole->graph, 0, 30, 5, meter); }},
+            {"projection", [=](Meter& meter) { Project(subgraph, meter); }},
             {"PageRank", [=](Meter& meter) { PageRank(whole->graph, {}, meter); }},
             {"weak", [=](Meter& meter) { WeakComponents(whole->graph, meter); }},
             {"strong", [=](Meter& meter) { StrongComponents(whole->graph, meter); }},
@@ -105,6 +148,21 @@ TEST_F(AlgorithmLimitsTest, AnyAllocationMayFailAndNothingLeaks) {
       EXPECT_EQ(memory_.held_bytes, 0U) << name;
     }
   }
+}
+
+TEST_F(AlgorithmLimitsTest, AnyThreadMayStopTheOthers) {
+  std::atomic<uint64_t> morsels = 0;
+  std::atomic<bool> has_begun = false;
+  const auto check = [&] {
+    if (has_begun.exchange(true)) throw Stop();
+  };
+  Meter meter(memory_, [](uint64_t) {}, {2, check});
+  const auto work = [&](const Meter::Morsel& morsel) {
+    ++morsels;
+    if (morsel.thread != 0) morsel.meter.Tick(1'000'000);
+  };
+  EXPECT_THROW(meter.ForEachMorsel(uint64_t{1} << 40, 1, work), Stop);
+  EXPECT_LT(morsels, uint64_t{1} << 40);
 }
 
 TEST_F(AlgorithmLimitsTest, ACycleMayBeLongerThanTheStackIsDeep) {

@@ -1,118 +1,14 @@
 """The procedures algo.* give what NetworkX gives, on seeded random graphs."""
 
 import itertools
-import json
+import math
 import random
-import subprocess
 from collections import defaultdict
 
 import networkx as nx
 import pytest
 
-from tests.harness import BIN_DIR, PATIENCE_SECONDS, Server, clean_environment
-
-# Nodes, relationships, and how many clusters most of those stay within.
-SHAPES = [(1, 2, 1), (12, 9, 1), (25, 150, 1), (150, 200, 3), (240, 1500, 8)]
-
-SELECTIONS = [{}, {"labels": "A"}, {"labels": ["A", "B"], "relationshipTypes": ["S"]}]
-WEIGHTS = [{}, {"weightProperty": "w"}, {"weightProperty": "partial", "defaultWeight": 2.5}]
-DIRECTIONS = [{}, {"direction": "INCOMING"}, {"direction": "BOTH"}]
-
-
-def random_graph(seed, size, links, clusters):
-    """With self-loops, parallel relationships and weights of zero."""
-    chance = random.Random(seed)
-    graph = nx.MultiDiGraph()
-    for node in range(size):
-        graph.add_node(node, label="ABAC"[node // clusters % 4])
-    for number in range(links):
-        start = chance.randrange(size)
-        near = range(start % clusters, size, clusters)
-        end = chance.choice(near if chance.random() < 0.9 else range(size))
-        weight = chance.choice([0, chance.randrange(1, 9), chance.uniform(0.1, 9), 1])
-        partial = chance.choice([None, chance.uniform(0.1, 5)])
-        graph.add_edge(start, end, number, type="SST"[number % 3], w=weight, partial=partial)
-    return graph
-
-
-class Loaded:
-    """One graph, both in a server and in NetworkX."""
-
-    def __init__(self, server, graph):
-        self.server = server
-        self.graph = graph
-        # What is deleted leaves gaps in the ids. What is merely created makes every name known.
-        self.query("CREATE (a:A:B:C)-[:S {w: 1, partial: 1}]->(a)-[:T]->(:A)")
-        self.query("MATCH (n) DETACH DELETE n")
-        for label in "ABC":
-            numbers = [node for node, held in graph.nodes(data="label") if held == label]
-            self.query(f"UNWIND $numbers AS n CREATE (:{label} {{n: n}})", numbers=numbers)
-        self.ids = dict(self.query("MATCH (node) RETURN node.n, id(node)"))
-        for kind in "ST":
-            rows = [
-                {"start": self.ids[start], "end": self.ids[end], "n": number, **data}
-                for start, end, number, data in graph.edges(keys=True, data=True)
-                if data["type"] == kind
-            ]
-            self.query(
-                "UNWIND $rows AS row MATCH (a) WHERE id(a) = row.start "
-                "MATCH (b) WHERE id(b) = row.end "
-                f"CREATE (a)-[:{kind} {{n: row.n, w: row.w, partial: row.partial}}]->(b)",
-                rows=rows,
-            )
-
-    def query(self, text, **parameters):
-        options = ["--server", self.server.address, "--format=json"]
-        done = subprocess.run(
-            [BIN_DIR / "nexus", *options, "query", text, "--params", json.dumps(parameters)],
-            capture_output=True,
-            text=True,
-            env=clean_environment(),
-            timeout=PATIENCE_SECONDS,
-        )
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout)["rows"]
-
-    def call(self, name, output, config):
-        """The output, by node."""
-        text = f"CALL algo.{name}($config) YIELD node, {output} RETURN node.n, {output}"
-        rows = self.query(text, config=config)
-        assert len(rows) == len(dict(rows))
-        return dict(rows)
-
-    def groups(self, name, output, config):
-        by_id = defaultdict(set)
-        for node, group in self.call(name, output, config).items():
-            by_id[group].add(node)
-        assert all(group == min(map(self.ids.get, nodes)) for group, nodes in by_id.items())
-        return {frozenset(nodes) for nodes in by_id.values()}
-
-    def chosen(self, config):
-        """The part of the graph that the configuration describes, with a `weight` on each edge."""
-        direction = config.get("direction")
-        chosen = nx.MultiGraph() if direction == "BOTH" else nx.MultiDiGraph()
-        labels = config.get("labels", "ABC")
-        chosen.add_nodes_from(n for n, label in self.graph.nodes(data="label") if label in labels)
-        for *ends, number, data in self.graph.edges(keys=True, data=True):
-            if data["type"] in config.get("relationshipTypes", "ST") and set(ends) <= set(chosen):
-                weight = data.get(config.get("weightProperty"))
-                weight = config.get("defaultWeight", 1) if weight is None else weight
-                start, end = reversed(ends) if direction == "INCOMING" else ends
-                chosen.add_edge(start, end, number, weight=weight)
-        return chosen
-
-
-@pytest.fixture(scope="module", params=enumerate(SHAPES), ids=lambda param: str(param[1]))
-def loaded(request):
-    seed, shape = request.param
-    with Server() as server:
-        yield Loaded(server, random_graph(seed, *shape))
-
-
-def configurations(first, second):
-    """Every pair of two options, with the selections in turn, so that all pairs of three meet."""
-    for (i, one), (j, other) in itertools.product(enumerate(first), enumerate(second)):
-        yield one | other | SELECTIONS[(i + j) % 3]
+from tests.algorithms.random_graphs import DIRECTIONS, SELECTIONS, WEIGHTS, configurations, in_turn
 
 
 def test_page_rank(loaded):
@@ -193,3 +89,198 @@ def test_shortest_paths_are_real_and_cost_the_least(loaded):
         for path, numbers, cost in rows:
             steps = zip(path[:-1], path[1:], numbers, strict=True)
             assert sum(graph.edges[step]["weight"] for step in steps) == pytest.approx(cost)
+
+
+def cheapest(multigraph):
+    """With only the lightest of parallel edges."""
+    graph = nx.DiGraph() if multigraph.is_directed() else nx.Graph()
+    graph.add_nodes_from(multigraph)
+    edges = sorted(multigraph.edges(data="weight"), key=lambda edge: -edge[2])
+    graph.add_weighted_edges_from(edges)
+    return graph
+
+
+def subdivided(multigraph):
+    """With a node in the middle of each edge, so that parallel edges make different paths."""
+    graph = nx.DiGraph() if multigraph.is_directed() else nx.Graph()
+    graph.add_nodes_from(multigraph)
+    for start, end, number, weight in multigraph.edges(keys=True, data="weight"):
+        if start != end:
+            nx.add_path(graph, [start, f"edge {number}", end], weight=weight / 2)
+    return graph
+
+
+def test_personalized_page_rank(loaded):
+    for config in configurations(WEIGHTS, DIRECTIONS):
+        graph = loaded.chosen(config)
+        odds = dict(zip(graph, [1, 3], strict=False))
+        rows = loaded.query(
+            "CALL algo.personalizedPageRank($sources, $config) YIELD node, score "
+            "RETURN node.n, score",
+            sources=[[loaded.ids[node], weight] for node, weight in odds.items()],
+            config=config | {"tolerance": 1e-10, "maxIterations": 1000.0},
+        )
+        expected = nx.pagerank(graph, personalization=odds, tol=1e-13, max_iter=1000)
+        assert dict(rows) == pytest.approx(expected, abs=1e-8), config
+
+
+def test_degree(loaded):
+    for config in configurations(WEIGHTS, DIRECTIONS):
+        graph = loaded.chosen(config)
+        degree = graph.out_degree if graph.is_directed() else graph.degree
+        assert loaded.call("degree", "score", config) == pytest.approx(dict(degree(weight="weight")))
+    expected = dict(loaded.graph.degree)
+    assert loaded.call("degree", "score", {"direction": "BOTH"}) == expected
+
+
+def test_closeness(loaded):
+    scalings = [{"useWassermanFaust": False}, {"useWassermanFaust": True}]
+    for config in in_turn(scalings, DIRECTIONS):
+        graph = cheapest(loaded.chosen(config))
+        expected = nx.closeness_centrality(graph, wf_improved=config["useWassermanFaust"])
+        assert loaded.call("closeness", "score", config) == pytest.approx(expected), config
+
+
+def test_betweenness(loaded):
+    # NetworkX miscounts with weights of 0, and its subdivided graphs are slow.
+    for config in configurations([{}, WEIGHTS[2]], DIRECTIONS):
+        multigraph = loaded.chosen(config)
+        if multigraph.size() > 160:
+            continue
+        nodes = list(multigraph)
+        weight = "weight" if "weightProperty" in config else None
+        graph = subdivided(multigraph)
+        found = nx.betweenness_centrality_subset(graph, nodes, nodes, weight=weight)
+        expected = {node: found[node] for node in nodes}
+        assert loaded.call("betweenness", "score", config) == pytest.approx(expected), config
+
+
+def test_a_sample_counts_a_part_of_the_betweenness(loaded):
+    size = len(loaded.graph)
+    whole = loaded.call("betweenness", "score", {})
+    assert loaded.call("betweenness", "score", {"samplingSize": size}) == whole
+    part = loaded.call("betweenness", "score", {"samplingSize": size // 2, "samplingSeed": 1})
+    assert all(part[node] <= whole[node] + 1e-9 for node in whole)
+    assert size < 20 or 0 < sum(part.values()) < sum(whole.values())
+
+
+def test_k_core_follows_its_definition(loaded):
+    """NetworkX refuses parallel edges and self-loops."""
+    for config in SELECTIONS:
+        graph = loaded.chosen(config | {"direction": "BOTH"})
+        expected = {}
+        for core in itertools.takewhile(lambda _, left=graph: len(left), itertools.count()):
+            while weak := [node for node, degree in graph.degree if degree <= core]:
+                expected |= dict.fromkeys(weak, core)
+                graph.remove_nodes_from(weak)
+        assert loaded.call("kCore", "core", config) == expected, config
+
+
+def test_leiden_finds_connected_communities_as_good_as_networkx_s_louvain(loaded):
+    for config in in_turn(WEIGHTS, [{}, {"resolution": 2, "randomSeed": 5}]):
+        graph = loaded.chosen(config | {"direction": "BOTH"})
+        communities = loaded.groups("leiden", "communityId", config)
+        [reported] = set(loaded.call("leiden", "modularity", config).values())
+        assert all(nx.is_connected(graph.subgraph(nodes)) for nodes in communities)
+        if graph.size("weight") == 0:
+            assert (len(communities), reported) == (len(graph), 0)
+            continue
+        options = {"resolution": config.get("resolution", 1)}
+        assert reported == pytest.approx(nx.community.modularity(graph, communities, **options))
+        theirs = [nx.community.louvain_communities(graph, seed=s, **options) for s in range(3)]
+        worst = min(nx.community.modularity(graph, found, **options) for found in theirs)
+        assert reported >= worst - 0.02, config
+
+
+def test_label_propagation_ends_with_each_node_in_its_heaviest_community(loaded):
+    for config in in_turn(WEIGHTS, [{}, {"randomSeed": 9}]):
+        graph = loaded.chosen(config | {"direction": "BOTH"})
+        labels = loaded.call("labelPropagation", "communityId", config)
+        for node in graph:
+            votes = dict.fromkeys([labels[node], *map(labels.get, graph[node])], 0)
+            for _, other, weight in graph.edges(node, data="weight"):
+                votes[labels[other]] += weight
+            assert votes[labels[node]] == pytest.approx(max(votes.values())), config
+
+
+def test_costs_from_one_node_and_between_all(loaded):
+    for config in in_turn(WEIGHTS, DIRECTIONS):
+        graph = cheapest(loaded.chosen(config))
+        expected = dict(nx.all_pairs_dijkstra_path_length(graph))
+        rows = loaded.query(
+            "CALL algo.allShortestPaths($config) YIELD source, target, cost "
+            "RETURN source.n, count(*), sum(cost * (target.n + 1))",
+            config=config,
+        )
+        assert {row[0]: row[1] for row in rows} == {n: len(to) for n, to in expected.items()}
+        assert {row[0]: row[2] for row in rows} == pytest.approx(
+            {n: sum(cost * (end + 1) for end, cost in to.items()) for n, to in expected.items()}
+        )
+        rows = loaded.query(
+            "MATCH (a {n: 0}) CALL algo.shortestPathsFrom(a, $config) YIELD node, cost, previous "
+            "RETURN node.n, cost, previous.n",
+            config=config,
+        )
+        assert {node: cost for node, cost, _ in rows} == pytest.approx(expected[0])
+        for node, cost, previous in rows[1:]:
+            step = graph.edges[previous, node]["weight"]
+            assert expected[0][previous] + step == pytest.approx(cost)
+
+
+def test_k_shortest_paths(loaded):
+    chance = random.Random(2)
+    for config in in_turn(WEIGHTS, DIRECTIONS):
+        multigraph = loaded.chosen(config)
+        graph = subdivided(multigraph)
+        for start, end in [chance.choices(list(multigraph), k=2) for _ in range(2)]:
+            rows = loaded.query(
+                "MATCH (a {n: $start}), (b {n: $end}) CALL algo.kShortestPaths(a, b, 6, $config) "
+                "YIELD path, cost "
+                "RETURN [x IN nodes(path) | x.n], [x IN relationships(path) | x.n], cost",
+                start=start,
+                end=end,
+                config=config,
+            )
+            expected = []
+            if nx.has_path(graph, start, end):
+                paths = itertools.islice(nx.shortest_simple_paths(graph, start, end, "weight"), 6)
+                expected = [nx.path_weight(graph, path, "weight") for path in paths]
+            assert [cost for _, _, cost in rows] == pytest.approx(expected), config
+            assert len({tuple(numbers) for _, numbers, _ in rows}) == len(rows)
+            for path, numbers, cost in rows:
+                assert (path[0], path[-1], len(set(path))) == (start, end, len(path))
+                steps = zip(path[:-1], path[1:], numbers, strict=True)
+                assert sum(multigraph.edges[s]["weight"] for s in steps) == pytest.approx(cost)
+
+
+def test_node_similarity_follows_its_definition(loaded):
+    def similarity(metric, one, other):
+        if metric == "COSINE":
+            common = sum(weight * other.get(node, 0) for node, weight in one.items())
+            return common and common / math.hypot(*one.values()) / math.hypot(*other.values())
+        common = sum(min(weight, other.get(node, 0)) for node, weight in one.items())
+        sizes = sum(one.values()), sum(other.values())
+        return common and common / (min(sizes) if metric == "OVERLAP" else sum(sizes) - common)
+
+    metrics = [{"similarityMetric": name, "topK": 3} for name in ("JACCARD", "OVERLAP", "COSINE")]
+    for config in configurations(WEIGHTS[:2], metrics):
+        targets = defaultdict(dict)
+        for start, end, weight in loaded.chosen(config).edges(data="weight"):
+            if start != end:
+                before = targets[start].get(end, 0) if "weightProperty" in config else 0
+                targets[start][end] = before + weight
+        rows = loaded.query(
+            "CALL algo.nodeSimilarity($config) YIELD node1, node2, similarity "
+            "RETURN node1.n, collect(node2.n), collect(similarity)",
+            config=config,
+        )
+        found = {node: (others, scores) for node, others, scores in rows}
+        for node, own in targets.items():
+            expected = {
+                other: similarity(config["similarityMetric"], own, theirs)
+                for other, theirs in targets.items()
+                if other != node
+            }
+            others, scores = found.get(node, ([], []))
+            assert scores == pytest.approx(sorted(filter(None, expected.values()))[::-1][:3])
+            assert scores == pytest.approx([expected[other] for other in others])

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import neo4j
 
+from tests.bench.algorithms import bench_algorithms
 from tests.bench.code_search import bench_code
 from tests.bench.copying import bench_copying, make_twins
 from tests.bench.graph_files import GraphFiles
@@ -35,6 +36,7 @@ PARTS = [
     "bolt",
     "sharing",
     "tenants",
+    "algorithms",
     "peers",
     "public",
 ]
@@ -136,6 +138,8 @@ def main() -> None:
             results += bench_sharing()
         if arguments.only in (None, "tenants"):
             results += bench_tenants(arguments.nodes // 500, scratch)
+        if arguments.only in (None, "algorithms"):
+            results += bench_algorithms(arguments.nodes // 10, scratch)
         if arguments.only in (None, "peers"):
             results += bench_peers(arguments.nodes, scratch, OUTPUT)
         if arguments.only in (None, "public"):

@@ -22,7 +22,7 @@ server.http.enabled=false
 server.memory.pagecache.size={cache_gib}g
 server.directories.data={data_dir}
 dbms.security.auth_enabled=false
-dbms.security.procedures.unrestricted=apoc.*
+dbms.security.procedures.unrestricted=apoc.*,gds.*
 dbms.usage_report.enabled=false
 server.bolt.telemetry.enabled=false
 """
