@@ -5,6 +5,7 @@
 #include "cypher/executor/selection_vector.h"
 #include "cypher/functions/integer_range.h"
 #include "cypher/functions/operators.h"
+#include "cypher/functions/regex_matcher.h"
 #include "cypher/logical/expression.h"
 #include "cypher/value/column.h"
 

@@ -1,6 +1,6 @@
 // The operator that narrows a test of a string by a trigram index.
 #include "cypher/executor/candidate_seek.h"
-#include "cypher/functions/operators.h"
+#include "cypher/functions/regex_matcher.h"
 #include "storage/index/trigram/search.h"
 
 namespace nexus::cypher {
@@ -17,9 +17,10 @@ class TextSeek final : public CandidateSeek {
     next_ = 0;
     const Datum value = run_.evaluator.Evaluate(*seek_.value);
     if (!value.is(Kind::kString)) return value.is_null();
-    const auto literals = seek_.op == Op::kMatches
-                              ? trigram::Literals::OfRegex(ToRe2Syntax(value.string()))
-                              : trigram::Literals::OfText(value.string());
+    const auto literals =
+        seek_.op == Op::kMatches
+            ? trigram::Literals::OfRegex(LooseRe2Pattern(value.string(), run_.context))
+            : trigram::Literals::OfText(value.string());
     const auto tick = [&](uint64_t work) { run_.context.Tick(work); };
     const auto found = FindCandidates(run_.view().indexes(), index_, literals, tick);
     if (found) found_.assign(found->begin(), found->end());
