@@ -1,6 +1,7 @@
 // The table of scalar functions. One entry adds one.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -39,7 +40,7 @@ struct Function {
   Type result;
   std::string_view category;  // As in SHOW FUNCTIONS: "String", "Temporal".
   std::string_view description;
-  Datum (*call)(std::span<const Datum> arguments, Context& context);
+  std::function<Datum(std::span<const Datum> arguments, Context& context)> call;
   uint8_t traits = 0;
 };
 
