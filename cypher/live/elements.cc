@@ -14,7 +14,9 @@ class Reads {
   explicit Reads(std::vector<Element>& elements) : elements_(elements) {}
 
   void Note(const Expr& expr) {
-    if (expr.is(Form::kPath) || expr.IsCallOf("startNode") || expr.IsCallOf("endNode")) {
+    // Some of APOC's functions read the ends of a relationship.
+    if (expr.is(Form::kPath) || expr.IsCallOf("startNode") || expr.IsCallOf("endNode") ||
+        (expr.is(Form::kCall) && expr.function->name.starts_with("apoc."))) {
       for (Element& element : elements_)
         element.is_read_whole |= element.entity == EntityKind::kNode;
     }
