@@ -84,16 +84,6 @@ std::vector<Function> GraphFunctions() {
        "Scalar",
        "The properties of a node or relationship, as a map.",
        Properties},
-      {"apoc.any.property",
-       {{"input", kEntity | kMap}, {"key", kString}},
-       kAny,
-       "Scalar",
-       "The same as input[key], under the name that some libraries use.",
-       [](Arguments in, Context& context) {
-         if (!in[0].is(Kind::kMap)) return context.Property(in[0], in[1].string());
-         const Datum* value = in[0].Find(in[1].string());
-         return value != nullptr ? *value : Datum();
-       }},
       {"startNode",
        {{"input", kRelationship}},
        kNode,

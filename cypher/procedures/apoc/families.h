@@ -1,11 +1,36 @@
 // The families of APOC's procedures and functions, a file each.
 #pragma once
 
-#include "cypher/procedures/procedure.h"
+#include "cypher/functions/aggregate.h"
+#include "cypher/procedures/apoc/entry.h"
 
-namespace nexus::cypher {
+namespace nexus::cypher::apoc {
 
-void AddApocMetadata(ProcedureTable& table);
-void AddApocWrites(ProcedureTable& table);
+Family CollLists();
+Family CollSets();
+Family Compression();
+Family Control();
+Family Convert();
+Family Create();
+Family Dates();
+Family ExactNumbers();
+Family Exports();
+Family Maps();
+Family Math();
+Family Merge();
+Family MetaCounts();
+Family MetaSamples();
+Family Nodes();
+Family Numbers();
+Family Paths();
+Family Refactor();
+Family RefactorMerges();
+Family Renames();
+Family Schemas();
+Family TextEncodings();
+Family TextSimilarities();
+Family Texts();
 
-}  // namespace nexus::cypher
+std::vector<Aggregate> Aggregates();
+
+}  // namespace nexus::cypher::apoc

@@ -1,0 +1,30 @@
+// The option `properties` of apoc.refactor: what becomes of a key that two merged entities both
+// have.
+#pragma once
+
+#include "cypher/functions/regex_matcher.h"
+#include "cypher/procedures/apoc/values.h"
+
+namespace nexus::cypher::apoc {
+
+// The map of options must outlive this.
+class PropertyPolicy {
+ public:
+  PropertyPolicy(const Config& config, Context& context);
+
+  // Adds a map of properties to those of the entity.
+  void MergeInto(const Datum& entity, const Datum& properties);
+
+ private:
+  enum class Mode : uint8_t { kDiscard, kCombine, kOverwrite };
+
+  Mode ModeFor(const Datum& entity, std::string_view key);
+
+  Context& context_;
+  // The name of a mode, or a map from keys and regular expressions to those.
+  const Datum& modes_;
+  const bool always_lists_;
+  RegexMatcher matcher_;
+};
+
+}  // namespace nexus::cypher::apoc
