@@ -42,6 +42,10 @@ SHORTCUTS = (
     "CALL db.schema.nodeTypeProperties()",
     "CALL db.schema.relTypeProperties()",
     "CALL apoc.meta.data()",
+    "CALL apoc.meta.schema()",
+    "CALL apoc.meta.nodeTypeProperties()",
+    "CALL apoc.meta.stats() YIELD nodeCount, labels, relTypes RETURN *",
+    "MATCH (n) RETURN id(n), apoc.node.degree(n), apoc.any.properties(n)",
     *(
         f"CALL algo.{kind}Components({{}}) YIELD node, componentId AS c WITH c, count(*) AS size "
         "RETURN size, count(*)"

@@ -16,5 +16,11 @@
       <artifactId>apoc-common</artifactId>
       <version>5.26.0</version>
     </dependency>
+    <!-- apoc.meta.schema needs it, and APOC's own list leaves it out. -->
+    <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava</artifactId>
+      <version>33.3.1-jre</version>
+    </dependency>
   </dependencies>
 </project>

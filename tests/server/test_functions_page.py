@@ -27,6 +27,8 @@ def test_every_example_gives_what_the_page_says(client):
 
 def test_every_function_has_an_example(client):
     names = {name for (name,) in client.rows("SHOW FUNCTIONS YIELD name")}
+    # These have pages of their own.
+    names = {name for name in names if not name.startswith(("apoc.", "gds."))}
     shown = set(re.findall(r"([\w.]+)\(", PAGE))
     of_each_type = re.compile(r"^\w+(?=\.(statement|transaction|realtime|truncate)$)")
     assert {of_each_type.sub("", name) for name in names} <= {
