@@ -104,12 +104,16 @@ Datum Combinations(Arguments in, Context& context) {
   return Datum::List(std::move(all));
 }
 
+// Equal items keep their order.
 Items SortedItems(Arguments items, Context& context, const auto& is_less) {
-  Items sorted(items.begin(), items.end());
-  std::ranges::stable_sort(sorted, [&](const Datum& left, const Datum& right) {
+  Buffer<size_t> places(items.size());
+  std::iota(places.begin(), places.end(), 0);
+  std::ranges::sort(places, [&](size_t left, size_t right) {
     context.Tick();
-    return is_less(left, right);
+    return left < right ? !is_less(items[right], items[left]) : is_less(items[left], items[right]);
   });
+  Items sorted;
+  for (const size_t place : places) sorted.push_back(items[place]);
   return sorted;
 }
 

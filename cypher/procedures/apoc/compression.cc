@@ -42,7 +42,7 @@ std::string Pump(auto& stream, std::string_view input, Context& context, const a
     stream.avail_out = kPieceBytes;
     const bool is_starved = stream.avail_in == 0;
     is_done = step(input.empty());
-    output.resize(output.size() - stream.avail_out);
+    output.erase(size + kPieceBytes - stream.avail_out);
     if (!is_done && is_starved && output.size() == size)
       throw InvalidArgument("The data is cut short.");
   }
