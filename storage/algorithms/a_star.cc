@@ -32,16 +32,20 @@ std::optional<Route> AStar(const Edges& graph, Vertex source, Vertex target,
 
 std::optional<WeightedPath> AStar(const Subgraph& subgraph, NodeId source, NodeId target,
                                   const StoredPositions& positions, Meter& meter) {
-  const auto degrees = [&](NodeId node, std::optional<KeyId> key) -> double {
+  CachedNumbers latitudes(subgraph.view, EntityKind::kNode, positions.latitude_key);
+  CachedNumbers longitudes(subgraph.view, EntityKind::kNode, positions.longitude_key);
+  const auto degrees = [&](NodeId node, std::optional<KeyId> key, CachedNumbers& cached) -> double {
+    if (const double known = cached.Find(Raw(node)); !std::isnan(known)) return known;
     const Value value = key ? subgraph.view.FindProperty(node, *key).value_or(Null{}) : Null{};
     if (const auto* number = value.If<int64_t>()) return static_cast<double>(*number);
     const auto* number = value.If<double>();
     return number != nullptr ? *number : NAN;
   };
   const auto position_of = [&](NodeId node) {
-    return GeoPosition{degrees(node, positions.latitude_key),
-                       degrees(node, positions.longitude_key)};
+    return GeoPosition{degrees(node, positions.latitude_key, latitudes),
+                       degrees(node, positions.longitude_key, longitudes)};
   };
+  if (!subgraph.view.Exists(target)) return std::nullopt;
   const GeoPosition goal = position_of(target);
   return FindCheapestPath(subgraph, source, target, meter, [&](NodeId node) {
     return EstimateCost(position_of(node), goal, positions.cost_per_kilometer);

@@ -41,6 +41,7 @@ std::optional<WeightedPath> FindCheapestPath(const Subgraph& subgraph, NodeId so
   using Queued = std::pair<double, NodeId>;
   std::priority_queue queue(std::greater<>(), meter.NewArray(1, Queued{0, source}));
   Arrivals arrivals(meter.memory());
+  CachedNumbers weights = subgraph.CachedWeights();
   arrivals[source] = {};
   for (; !queue.empty(); meter.Tick()) {
     const double priority = queue.top().first;
@@ -52,7 +53,8 @@ std::optional<WeightedPath> FindCheapestPath(const Subgraph& subgraph, NodeId so
     const auto follow = [&](const Neighbor& neighbor) {
       meter.Tick();
       if (!subgraph.Contains(neighbor.node)) return;
-      Arrival arrival{cost + subgraph.WeightOf(neighbor.relationship), node, neighbor.relationship};
+      Arrival arrival{cost + subgraph.WeightOf(neighbor.relationship, weights), node,
+                      neighbor.relationship};
       const auto known = arrivals.find(neighbor.node);
       if (known != arrivals.end() && known->second.cost <= arrival.cost) return;
       arrival.priority = arrival.cost + (estimate ? estimate(neighbor.node) : 0);

@@ -109,12 +109,13 @@ CompactGraph ProjectEdges(const Subgraph& subgraph, const Numbering& numbering, 
     std::array<RelId, kBatchSize> ids;
     const bool needs_ids = is_weighted || relationships != nullptr;
     const adjacency::Hops hops{sources, ends.data(), needs_ids ? ids.data() : nullptr};
+    CachedNumbers weights = subgraph.CachedWeights();
     uint64_t own_edges = 0;
     uint64_t own_self_loops = 0;
     for (adjacency::HopPosition position; position.source < part.size();) {
       const size_t count =
           view.ReadHops(part, subgraph.direction, subgraph.type_filter(), position, hops);
-      if (subgraph.weight_key) view.PrefetchProperties(std::span(ids).first(count));
+      if (subgraph.weight_key) weights.Prefetch(view, std::span(ids).first(count));
       for (size_t i = 0; i < count; ++i) {
         const Vertex target = numbering.vertices.at(Raw(ends[i]));
         if (target == kNoVertex) continue;
@@ -125,7 +126,7 @@ CompactGraph ProjectEdges(const Subgraph& subgraph, const Numbering& numbering, 
                       nodes[source]);
         }
         graph.targets[edge] = target;
-        if (is_weighted) graph.weights[edge] = subgraph.WeightOf(ids[i]);
+        if (is_weighted) graph.weights[edge] = subgraph.WeightOf(ids[i], weights);
         if (relationships != nullptr) (*relationships)[edge] = ids[i];
         ++own_edges;
         own_self_loops += target == source ? 1 : 0;

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "storage/graph/graph_view.h"
+#include "storage/algorithms/cached_numbers.h"
 
 namespace nexus::algorithms {
 
@@ -16,6 +16,12 @@ struct Subgraph {
   TypeFilter type_filter() const { return types ? TypeFilter::Of(*types) : TypeFilter::Any(); }
   // Throws kInvalidArgument unless it is a number from 0 to kMaxWeight.
   double WeightOf(RelId relationship) const;
+  // Likewise, but faster. `cached` comes from CachedWeights.
+  double WeightOf(RelId relationship, CachedNumbers& cached) const {
+    const double weight = cached.Find(Raw(relationship));
+    return weight >= 0 && weight <= kMaxWeight ? weight : WeightOf(relationship);
+  }
+  CachedNumbers CachedWeights() const { return {view, EntityKind::kRelationship, weight_key}; }
 
   const GraphView& view;
   // A node needs any one of the labels. No list means all.

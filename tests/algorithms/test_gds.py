@@ -58,7 +58,9 @@ def algorithms(client):
     """Each one's name, a configuration that it accepts, and its outputs."""
     for name, outputs in client.rows("SHOW PROCEDURES YIELD name, returnDescription"):
         if re.fullmatch(r"gds\.(?!graph\.).*\.(stream|stats|mutate|write)", name):
-            config = {k: v for part, some in REQUIRED.items() if part in name for k, v in some.items()}
+            config = {
+                k: v for part, some in REQUIRED.items() if part in name for k, v in some.items()
+            }
             mode = name.rpartition(".")[2]
             if mode in ("mutate", "write"):
                 if re.search("knn|Similarity|Path", name):
@@ -72,12 +74,18 @@ def algorithms(client):
     ("projection", "expected"),
     [
         ("{R: {properties: 'w'}}", EDGES),
-        ("{X: {type: '*', orientation: 'reverse', properties: ['w']}}", [(b, a, w) for a, b, w in EDGES]),
+        (
+            "{X: {type: '*', orientation: 'reverse', properties: ['w']}}",
+            [(b, a, w) for a, b, w in EDGES],
+        ),
         (
             "[{R: {orientation: 'UNDIRECTED', properties: 'w'}}]",
             EDGES + [(b, a, w) for a, b, w in EDGES],
         ),
-        ("{R: {properties: {w: {property: 'no', defaultValue: 7}}}}", [(a, b, 7) for a, b, _ in EDGES]),
+        (
+            "{R: {properties: {w: {property: 'no', defaultValue: 7}}}}",
+            [(a, b, 7) for a, b, _ in EDGES],
+        ),
         *(
             (
                 f"{{R: {{aggregation: '{name}', properties: 'w'}}}}",
@@ -294,3 +302,15 @@ def test_no_odd_setting_or_argument_brings_an_internal_error(small):
         error = small.query_later(text, c=given).exception()
         accepted = (grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.NOT_FOUND)
         assert error is None or error.code() in accepted, (text, given, error)
+
+
+def test_weights_are_current_after_the_column_cache_has_copied_them(client):
+    client.query("UNWIND range(1, 5000) AS k CREATE (:A)-[:R {w: k}]->(:B)")
+    text = "CALL algo.degree({weightProperty: 'w'}) YIELD score RETURN sum(score)"
+    total = 5000 * 5001 / 2
+    assert [client.column(text) for _ in range(4)] == [[total]] * 4
+    halve = "MATCH ()-[r]->() SET r.w = r.w / 2.0 WITH count(*) AS changed "
+    assert client.column(halve + text) == [total / 2]
+    assert [client.column(text) for _ in range(4)] == [[total / 2]] * 4
+    client.query("CALL gds.graph.project('g', '*', {R: {properties: 'w'}})")
+    assert sum(weight for _, _, weight in edges_of(client, "g")) == total / 2

@@ -67,7 +67,7 @@ def test_long_algorithms_can_be_cancelled_and_then_change_nothing(start, threads
     for text in (
         "CALL gds.betweenness.mutate('g', {mutateProperty: 'x'})",
         "CALL gds.randomWalk.mutate('g', {walksPerNode: 1e9, mutateProperty: 'x'})",
-        "CALL gds.pageRank.stats('g', {maxIterations: 1e15, dampingFactor: 0.99999999, tolerance: 0})",
+        "CALL gds.pageRank.stats('g', {maxIterations: 1e15, dampingFactor: 1-1e-9, tolerance: 0})",
         "CALL gds.allShortestPaths.stream('g') YIELD distance RETURN count(*)",
     ):
         call = client.query_later(text)
@@ -152,7 +152,9 @@ def test_a_projection_holds_only_what_its_owner_sees(ann):
     assert ann.rows("RETURN gds.util.asNode(4), gds.util.asNodes([3, 4])") == [[None, []]]
     assert ann.column("CALL algo.degree() YIELD score") == [1, 1, 0]
     for label in ("Hush", "Void"):
-        assert ann.rows(f"CALL gds.graph.project('{label}', '{label}', 'HUSH') {counts}") == [[0, 0]]
+        assert ann.rows(f"CALL gds.graph.project('{label}', '{label}', 'HUSH') {counts}") == [
+            [0, 0]
+        ]
     with fails("PERMISSION_DENIED"):
         ann.query("CALL gds.degree.write('g', {writeProperty: 'degree'})")
 
@@ -176,5 +178,7 @@ def test_a_graph_is_freed_when_its_owner_s_rules_change_or_its_owner_goes(admin,
     admin.run("DENY TRAVERSE ON GRAPH shop TO ann", "REVOKE DENY TRAVERSE ON GRAPH shop FROM ann")
     assert ann.rows(GRAPHS) == []
     ann.query("CALL gds.graph.project('g', '*', '*')")
-    admin.run("DROP USER ann", "CREATE USER ann SET PASSWORD 'password of ann'", "GRANT ROLE ann TO ann")
+    admin.run(
+        "DROP USER ann", "CREATE USER ann SET PASSWORD 'password of ann'", "GRANT ROLE ann TO ann"
+    )
     assert admin.logged_in("ann").using("shop").rows(GRAPHS) == []

@@ -128,7 +128,9 @@ def test_degree(loaded):
     for config in configurations(WEIGHTS, DIRECTIONS):
         graph = loaded.chosen(config)
         degree = graph.out_degree if graph.is_directed() else graph.degree
-        assert loaded.call("degree", "score", config) == pytest.approx(dict(degree(weight="weight")))
+        assert loaded.call("degree", "score", config) == pytest.approx(
+            dict(degree(weight="weight"))
+        )
     expected = dict(loaded.graph.degree)
     assert loaded.call("degree", "score", {"direction": "BOTH"}) == expected
 

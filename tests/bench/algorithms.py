@@ -177,7 +177,7 @@ def whole_graph_cases(data: Data) -> list[Case]:
         by_node("personalised PageRank", f"algo.personalizedPageRank([0, 1], {exact})", "score",
                 is_close, lambda: directed.personalized_pagerank(reset_vertices=[0, 1]), None),
         by_node("degree", "algo.degree()", "score", is_close, directed.outdegree,
-                lambda: ran(nk.centrality.DegreeCentrality(data.nk_directed, ignoreSelfLoops=False))),
+                lambda: ran(nk.centrality.DegreeCentrality(data.nk_directed, False, True, False))),
         by_node("weak components", "algo.weakComponents()", "componentId", is_same_partition,
                 undirected.connected_components,
                 lambda: ran(nk.components.ParallelConnectedComponents(data.nk_undirected))),
@@ -205,7 +205,8 @@ def whole_graph_cases(data: Data) -> list[Case]:
              is_close, "sum(cost)"),
         Case("random walks",
              f"CALL algo.randomWalks({{{BOTH}, walkLength: 200, walksPerNode: 1, "
-             f"sourceNodes: range(0, {data.size - 1}, {walkers.step})}}) YIELD nodes", "size(nodes)",
+             f"sourceNodes: range(0, {data.size - 1}, {walkers.step})}}) YIELD nodes",
+             "size(nodes)",
              {"igraph": lambda: [undirected.random_walk(start, 199) for start in walkers]},
              lambda ours, theirs: ours == list(map(len, theirs)), "sum(size(nodes))"),
     ]  # fmt: skip
@@ -228,7 +229,8 @@ def all_pairs_cases(data: Data) -> list[Case]:
              {"igraph": undirected.closeness,
               "NetworKit": lambda: ran(nk.centrality.Closeness(nk_graph, True, standard))},
              is_close, "sum(score)"),
-        Case("costs between all nodes", f"CALL algo.allShortestPaths({{{BOTH}}}) YIELD source, cost",
+        Case("costs between all nodes",
+             f"CALL algo.allShortestPaths({{{BOTH}}}) YIELD source, cost",
              "sum(cost), id(source) AS id ORDER BY id",
              {"igraph": undirected.distances, "NetworKit": lambda: ran(nk.distance.APSP(nk_graph))},
              lambda ours, theirs: is_close(ours, np.sum(values_of(theirs), axis=1)), "sum(cost)"),
@@ -246,7 +248,9 @@ def road_cases(data: Data) -> list[Case]:
     estimates = (111.19 * np.linalg.norm(data.places - data.places[end], axis=1)).tolist()
 
     def cost_of(path: Any) -> float:
-        return float(path.getDistance() if hasattr(path, "getDistance") else data.weights[path].sum())
+        return float(
+            path.getDistance() if hasattr(path, "getDistance") else data.weights[path].sum()
+        )
 
     return [
         Case("A*", f"{ends} CALL algo.aStar(a, b, {{{BOTH}, {WEIGHTS}}}) YIELD cost", "cost",
@@ -256,7 +260,8 @@ def road_cases(data: Data) -> list[Case]:
              lambda ours, theirs: is_close(ours, [cost_of(theirs)])),
         Case("Yen's, k = 3",
              f"{ends} CALL algo.kShortestPaths(a, b, 3, {{{BOTH}, {WEIGHTS}}}) YIELD cost", "cost",
-             {"igraph": lambda: graph.get_k_shortest_paths(start, end, 3, weights="w", output="epath")},
+             {"igraph": lambda: graph.get_k_shortest_paths(start, end, 3, weights="w",
+                                                           output="epath")},
              lambda ours, theirs: is_close(ours, list(map(cost_of, theirs)))),
     ]  # fmt: skip
 

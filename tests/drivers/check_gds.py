@@ -41,7 +41,11 @@ COMPARED = [
     ("wcc", "directed", {"threshold": 7.0, "consecutiveIds": True} | WEIGHTED),
     ("scc", "directed", {"consecutiveIds": True}),
     ("nodeSimilarity", "directed", {"topK": SIZE}),
-    ("nodeSimilarity", "directed", {"topK": SIZE, "similarityMetric": "OVERLAP", "degreeCutoff": 3}),
+    (
+        "nodeSimilarity",
+        "directed",
+        {"topK": SIZE, "similarityMetric": "OVERLAP", "degreeCutoff": 3},
+    ),
     ("nodeSimilarity", "directed", {"topK": SIZE, "similarityMetric": "COSINE"} | WEIGHTED),
     *(
         ("knn", "directed", {"nodeProperties": compared, "topK": SIZE})
@@ -52,7 +56,11 @@ COMPARED = [
     ("allShortestPaths.delta", "undirected", {"sourceNode": 0} | WEIGHTED),
     ("shortestPath.dijkstra", "undirected", {"sourceNode": 0, "targetNodes": [7, 9]} | WEIGHTED),
     ("shortestPath.yens", "undirected", {"k": 5} | ROUTE),
-    ("shortestPath.astar", "undirected", {"latitudeProperty": "x", "longitudeProperty": "x"} | ROUTE),
+    (
+        "shortestPath.astar",
+        "undirected",
+        {"latitudeProperty": "x", "longitudeProperty": "x"} | ROUTE,
+    ),
 ]
 
 
@@ -161,7 +169,8 @@ def test_communities_are_as_good_as_those_of_gds(ours, theirs):
 def test_each_procedure_has_the_arguments_and_the_columns_that_gds_has(ours, theirs):
     def signatures(driver):
         listed = driver.execute_query(
-            "SHOW PROCEDURES YIELD name, argumentDescription AS inputs, returnDescription AS outputs "
+            "SHOW PROCEDURES YIELD name, argumentDescription AS inputs, "
+            "returnDescription AS outputs "
             "WHERE name STARTS WITH 'gds.' AND name <> 'gds.listProgress' "
             "RETURN name, [x IN inputs | x.name], [x IN outputs | x.name]"
         )
@@ -179,12 +188,10 @@ def test_the_client_runs_each_algorithm_in_each_mode(gds):
     )
     assert (made.node_count, graph.node_labels()) == (SIZE, ["N"])
     assert graph.relationship_properties() == {"R": ["w"]}
-    of_nodes = dict.fromkeys(
-        "page_rank betweenness_centrality closeness_centrality degree_centrality wcc scc louvain "
-        "leiden label_propagation k_core_decomposition triangle_count "
-        "local_clustering_coefficient".split(),
-        {},
-    )
+    names = ["page_rank", "betweenness_centrality", "closeness_centrality", "degree_centrality"]
+    names += ["wcc", "scc", "louvain", "leiden", "label_propagation", "k_core_decomposition"]
+    names += ["triangle_count", "local_clustering_coefficient"]
+    of_nodes = {name: {} for name in names}
     for name, given in (of_nodes | {"fast_rp": {"embedding_dimension": 8}}).items():
         algorithm = getattr(gds, name)
         assert len(algorithm.stream(graph, **given)) == SIZE
@@ -269,7 +276,9 @@ def test_cognee_s_metrics_are_those_of_gds(ours, theirs):
                 "WITH componentId, count(*) AS size RETURN size ORDER BY size DESC;"
             ),
             math.fsum(
-                column("CALL gds.allShortestPaths.stream('myGraph') YIELD distance RETURN distance;")
+                column(
+                    "CALL gds.allShortestPaths.stream('myGraph') YIELD distance RETURN distance;"
+                )
             ),
             *column(
                 "CALL gds.localClusteringCoefficient.stats('myGraph') "

@@ -20,7 +20,8 @@ class RowProjection {
         meter_(MeterOf(context)),
         numbers_(meter_.memory()),
         nodes_(meter_.memory()) {
-    AlgorithmConfig config(kOwner, RequireMap("configuration", configuration));
+    RequireMap("configuration", configuration);
+    AlgorithmConfig config(kOwner, configuration);
     undirected_types_ = config.Names("undirectedRelationshipTypes");
     config.Names("inverseIndexedRelationshipTypes");
     IgnoreHints(config);
@@ -32,7 +33,8 @@ class RowProjection {
       throw Error(ErrorCode::kInvalidArgument,
                   "For {}, all rows of a group must have the same graphName.", kOwner);
     }
-    AlgorithmConfig config(kOwner, RequireMap("dataConfig", data));
+    RequireMap("dataConfig", data);
+    AlgorithmConfig config(kOwner, data);
     const Datum* source_labels = config.Read("sourceNodeLabels");
     const Datum* target_labels = config.Read("targetNodeLabels");
     const Datum* source_properties = config.Read("sourceNodeProperties");
@@ -45,8 +47,8 @@ class RowProjection {
     const Vertex to = AddNode(config, "targetNode", target, target_labels, target_properties);
     EdgeList& list = PartNamed(types_, type, meter_);
     if (properties != nullptr) {
-      for (const Entry& entry : RequireMap("relationshipProperties", *properties).map())
-        AddEdgeProperty(config, list, entry);
+      RequireMap("relationshipProperties", *properties);
+      for (const Entry& entry : properties->map()) AddEdgeProperty(config, list, entry);
     }
     list.ends.emplace_back(from, to);
   }
@@ -100,9 +102,9 @@ class RowProjection {
  private:
   static constexpr std::string_view kOwner = "gds.graph.project()";
 
-  static const Datum& RequireMap(std::string_view key, const Datum& value) {
-    if (value.is_null() || value.is(Kind::kMap)) return value;
-    throw OptionMap(kOwner, value).Invalid(key, "a map", value);
+  static void RequireMap(std::string_view key, const Datum& value) {
+    if (!value.is_null() && !value.is(Kind::kMap))
+      throw OptionMap(kOwner, value).Invalid(key, "a map", value);
   }
 
   // The rows choose the names, so each new one is charged.
@@ -136,7 +138,8 @@ class RowProjection {
       if (members.empty() || members.back() != vertex) members.push_back(vertex);
     }
     if (properties == nullptr) return vertex;
-    for (const Entry& entry : RequireMap("a node's properties", *properties).map()) {
+    RequireMap("a node's properties", *properties);
+    for (const Entry& entry : properties->map()) {
       if (entry.value.is_null()) continue;
       NodeValues& values = PartNamed(properties_, entry.key, meter_.memory());
       for (; values.size() < vertex; meter_.Tick()) values.Append({}, entry.key, node);

@@ -284,9 +284,14 @@ class NativeProjection {
   static void ForEachStoredNumber(const GraphView& view, Borrowed<RelId> ids, KeyId key,
                                   Meter& meter, const auto& visit) {
     constexpr size_t kPrefetched = 256;
+    CachedNumbers cached(view, EntityKind::kRelationship, key);
     for (size_t i = 0; i < ids.size(); ++i, meter.Tick()) {
       if (i % kPrefetched == 0)
-        view.PrefetchProperties(ids.subspan(i, std::min(kPrefetched, ids.size() - i)));
+        cached.Prefetch(view, ids.subspan(i, std::min(kPrefetched, ids.size() - i)));
+      if (const double number = cached.Find(Raw(ids[i])); !std::isnan(number)) {
+        visit(i, number);
+        continue;
+      }
       const Datum value = FromStored(view.FindProperty(ids[i], key).value_or(Null{}));
       if (value.is_null()) continue;
       if (!value.is_number()) {

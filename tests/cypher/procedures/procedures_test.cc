@@ -114,8 +114,12 @@ TEST_F(ProceduresTest, EveryOutputHasItsDeclaredType) {
         {.name = name("grams"), .kind = IndexKind::kTrigram, .target = {entity, 0, {text}}});
   }
   for (const Procedure& procedure : table_.all()) {
-    // Most need a named graph or settings of their own, so tests/algorithms checks their types.
-    if (procedure.name.starts_with("gds.") || procedure.name.starts_with("algo.")) continue;
+    // These need a named graph or settings of their own, or give too many rows. tests/algorithms
+    // calls them.
+    if (procedure.name.starts_with("gds.") ||
+        (procedure.name.starts_with("algo.") &&
+         std::ranges::count(kAlgorithms, procedure.name) == 0))
+      continue;
     EXPECT_EQ(CountRows(procedure) == 0, procedure.outputs.empty()) << procedure.name;
   }
   for (const char* subject : {"INDEXES", "CONSTRAINTS", "PROCEDURES", "FUNCTIONS"}) {
