@@ -314,3 +314,13 @@ def test_weights_are_current_after_the_column_cache_has_copied_them(client):
     assert [client.column(text) for _ in range(4)] == [[total / 2]] * 4
     client.query("CALL gds.graph.project('g', '*', {R: {properties: 'w'}})")
     assert sum(weight for _, _, weight in edges_of(client, "g")) == total / 2
+
+
+def test_gds_list_has_what_show_has(client):
+    shown = [
+        [name, kind]
+        for kind in ("procedure", "function")
+        for name in client.column(f"SHOW {kind}S YIELD name WHERE name STARTS WITH 'gds.'")
+    ]
+    assert client.rows("CALL gds.list() YIELD name, type") == shown
+    assert client.column("CALL gds.list('wcc.stre') YIELD name") == ["gds.wcc.stream"]
