@@ -46,7 +46,17 @@ class Level {
     bool moved = false;
     for (uint64_t pass = 0; pass < options_.max_iterations; ++pass) {
       double gain = 0;
-      for (const Vertex vertex : order) gain += Move(vertex);
+      for (size_t i = 0; i < order.size(); ++i) {
+        // The order is random, so each vertex's edges would miss the processor's cache.
+        if (i + 8 < order.size()) {
+          __builtin_prefetch(&graph_.offsets[order[i + 8]]);
+          __builtin_prefetch(&degrees_[order[i + 8]]);
+          const Vertex* targets = graph_.TargetsOf(order[i + 4]).data();
+          __builtin_prefetch(targets);
+          __builtin_prefetch(targets + std::min<uint64_t>(16, graph_.DegreeOf(order[i + 4])));
+        }
+        gain += Move(order[i]);
+      }
       moved = moved || gain > 0;
       if (gain <= options_.tolerance) break;
     }
