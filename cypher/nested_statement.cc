@@ -29,6 +29,7 @@ std::shared_ptr<const Statement> PrepareNested(Context& caller, std::string_view
     throw Error(ErrorCode::kLimitExceeded, "Statements may run each other at most {} deep.",
                 kMaxNestedStatements);
   }
+  caller.BeginLongWork().Check();  // A short statement never looks at the clock itself.
   std::shared_ptr<const Statement> statement;
   try {
     statement = EngineOf(caller).Prepare(text, caller.view(), caller.BeginLongWork());

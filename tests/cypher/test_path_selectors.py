@@ -1,5 +1,6 @@
 """A selector keeps, for each two ends, the shortest of the paths that the pattern alone matches."""
 
+import json
 from collections import Counter, defaultdict
 from random import Random
 
@@ -39,7 +40,7 @@ def make_pattern(random):
 def by_ends(rows):
     groups = defaultdict(Counter)
     for start, end, *path in rows:
-        groups[start, end][len(path[0]), repr(path)] += 1
+        groups[start, end][len(path[0]), json.dumps(path, sort_keys=True, default=str)] += 1
     return groups
 
 

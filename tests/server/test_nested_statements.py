@@ -24,8 +24,8 @@ def test_a_batch_that_fails_is_rolled_back_alone(client):
     )
     assert tally == [[3, 3, 1]]
     assert client.column("MATCH (n) RETURN n.x ORDER BY n.x") == [1, 2, 5]
-    commit = "CALL apoc.periodic.commit($text) YIELD updates, executions RETURN updates, executions"
-    assert client.rows(commit, text="MATCH (n) WITH n LIMIT 2 DELETE n RETURN count(*)") == [[3, 2]]
+    commit = "CALL apoc.periodic.commit($step) YIELD updates, executions RETURN updates, executions"
+    assert client.rows(commit, step="MATCH (n) WITH n LIMIT 2 DELETE n RETURN count(*)") == [[3, 2]]
 
 
 def test_in_an_explicit_transaction_no_batch_is_committed_early(client):
