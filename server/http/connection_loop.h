@@ -13,7 +13,7 @@
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http.hpp>
 
-#include "server/http/framing.h"
+#include "server/http/messages/framing.h"
 #include "server/http/pages.h"
 #include "server/net/asio_threads.h"
 #include "server/service/message_memory.h"

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "server/http/exchange.h"
+#include "server/http/messages/exchange.h"
 
 namespace nexus::http {
 

@@ -3,8 +3,8 @@
 #include <absl/strings/match.h>
 
 #include "base/error_table.h"
+#include "server/http/messages/result_json.h"
 #include "server/http/query_answer.h"
-#include "server/http/result_json.h"
 #include "server/service/operations/graph_counts.h"
 #include "server/service/operations/parameters.h"
 #include "server/service/operations/subscription.h"

@@ -2,7 +2,7 @@
 // it.
 #pragma once
 
-#include "server/http/exchange.h"
+#include "server/http/messages/exchange.h"
 #include "server/service/request_gate.h"
 #include "server/service/server.h"
 

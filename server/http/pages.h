@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "base/mutex.h"
-#include "server/http/exchange.h"
+#include "server/http/messages/exchange.h"
 #include "server/http/query_api/query_api.h"
 #include "server/net/site_check.h"
 #include "server/service/server.h"

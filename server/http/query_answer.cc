@@ -1,6 +1,6 @@
 #include "server/http/query_answer.h"
 
-#include "server/http/result_json.h"
+#include "server/http/messages/result_json.h"
 #include "server/service/operations/parameters.h"
 #include "server/service/query_run.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "server/http/held_body.h"
-#include "server/http/json_body.h"
+#include "server/http/messages/held_body.h"
+#include "server/http/messages/json_body.h"
 #include "server/service/server.h"
 
 namespace nexus::http {

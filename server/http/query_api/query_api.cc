@@ -6,7 +6,7 @@
 
 #include "base/error_table.h"
 #include "formats/json/writer.h"
-#include "server/http/json_body.h"
+#include "server/http/messages/json_body.h"
 #include "server/service/neo4j_codes.h"
 
 namespace nexus::http::query_api {

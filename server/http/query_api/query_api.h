@@ -1,7 +1,7 @@
 // Neo4j's Query API: the routes under /db/NAME/query/v2.
 #pragma once
 
-#include "server/http/exchange.h"
+#include "server/http/messages/exchange.h"
 #include "server/http/query_api/transactions.h"
 #include "server/service/request_gate.h"
 

@@ -4,9 +4,9 @@
 
 #include "cypher/syntax/diagnostics.h"
 #include "formats/json/writer.h"
-#include "server/http/json_body.h"
+#include "server/http/messages/json_body.h"
+#include "server/http/messages/result_json.h"
 #include "server/http/query_api/values.h"
-#include "server/http/result_json.h"
 #include "server/service/neo4j_codes.h"
 #include "server/service/operations/parameters.h"
 #include "server/service/query_run.h"

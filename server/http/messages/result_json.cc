@@ -1,4 +1,4 @@
-#include "server/http/result_json.h"
+#include "server/http/messages/result_json.h"
 
 #include "base/scheduler/job.h"
 #include "cypher/syntax/diagnostics.h"

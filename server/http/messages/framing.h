@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/http/exchange.h"
+#include "server/http/messages/exchange.h"
 
 namespace nexus::http {
 

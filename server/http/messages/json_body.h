@@ -6,7 +6,7 @@
 
 #include "formats/json/reader.h"
 #include "formats/json/writer.h"
-#include "server/http/exchange.h"
+#include "server/http/messages/exchange.h"
 #include "server/service/server.h"
 
 namespace nexus::http {

@@ -1,4 +1,4 @@
-#include "server/http/exchange.h"
+#include "server/http/messages/exchange.h"
 
 #include "base/memory.h"
 

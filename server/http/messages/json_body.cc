@@ -1,4 +1,4 @@
-#include "server/http/json_body.h"
+#include "server/http/messages/json_body.h"
 
 #include <absl/strings/match.h>
 #include "base/bad_input.h"

@@ -1,4 +1,4 @@
-#include "server/http/framing.h"
+#include "server/http/messages/framing.h"
 
 #include <absl/strings/match.h>
 #include <fmt/chrono.h>
