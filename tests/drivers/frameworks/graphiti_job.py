@@ -64,7 +64,7 @@ async def main():
     for day, fact in enumerate([FACTS[0], *FACTS], 1):
         model.fact = fact
         added = await graphiti.add_episode(
-            f"day {day}", " ".join(fact), "a test", datetime(2024, 1, day, tzinfo=UTC)
+            f"day {day}", " ".join([*fact, str(day)]), "a test", datetime(2024, 1, day, tzinfo=UTC)
         )
         report(
             f"add {day}", ([node.name for node in added.nodes], [edge.fact for edge in added.edges])

@@ -52,7 +52,11 @@ async def query(driver):
         report("write", await call("write_neo4j_cypher", query=write))
         report("read", await call("read_neo4j_cypher", query=read))
         report("write as a read", await call("read_neo4j_cypher", query=write))
-        report("schema", await call("get_neo4j_schema"))
+        schema = await call("get_neo4j_schema")
+        for entry in schema.values():
+            for link in entry.get("relationships", {}).values():
+                link["labels"] = set(link["labels"])  # APOC repeats some.
+        report("schema", schema)
 
 
 async def main():
