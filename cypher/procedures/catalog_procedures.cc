@@ -169,8 +169,8 @@ void AddCatalogProcedures(ProcedureTable& table) {
                .inputs = {{fmt::format("new{}", title), types::kString}},
                .description = fmt::format("Makes a {} known before anything has it.", noun),
                .call =
-                   [kind = kind](std::span<const Datum> arguments, Context& context) {
-                     InternName(context.writer(), kind, std::string(TextOf(arguments[0], "name")));
+                   [which = kind](std::span<const Datum> arguments, Context& context) {
+                     InternName(context.writer(), which, std::string(TextOf(arguments[0], "name")));
                      return RowSource();
                    },
                .writes = true});

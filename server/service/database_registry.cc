@@ -66,7 +66,8 @@ class DatabaseRegistry::Claim {
   // No Pin is given out during a claim.
   bool is_unused() const { return is_unused_; }
   OpenDatabase* open() const { return entry_->open.get(); }
-  auto Change(const auto& change) const {
+  // The analysis cannot tell that the caller's mutex_ is this one.
+  auto Change(const auto& change) const ABSL_NO_THREAD_SAFETY_ANALYSIS {
     const MutexLock lock(registry_.mutex_);
     return change(*entry_);
   }

@@ -79,7 +79,7 @@ TEST(Decompression, AStreamThatIsCutOrDamagedIsAnError) {
 }
 
 TEST(Decompression, AWorkbookIsNamedAsOne) {
-  EXPECT_THAT([] { Decompress(InPieces("PK\x03\x04....")); }, FailsWith("Excel"));
+  EXPECT_THAT([] { Decompress(InPieces("\xD0\xCF\x11\xE0....")); }, FailsWith("Excel"));
 }
 
 TEST(Printable, NothingCommandsATerminal) {

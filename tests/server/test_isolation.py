@@ -67,7 +67,7 @@ def ann(shop):
 def calls_of_procedures(client):
     """One for each, with some value of each argument's type."""
     samples = {"STRING": "'Doc'", "INTEGER": "3", "FLOAT": "0.5", "BOOLEAN": "true", "MAP": "{}"}
-    samples |= {"NODE": "n", "RELATIONSHIP": "r", "LIST": "[]", "ANY": "n"}
+    samples |= {"NODE": "n", "RELATIONSHIP": "r", "PATH": "p", "LIST": "[]", "ANY": "n"}
     listing = "SHOW PROCEDURES YIELD name, argumentDescription, returnDescription"
     for name, arguments, outputs in client.rows(listing):
         given = [
@@ -77,7 +77,7 @@ def calls_of_procedures(client):
         ]
         columns = ", ".join(f"{each['name']} AS c{k}" for k, each in enumerate(outputs))
         yield (
-            "OPTIONAL MATCH (n)-[r]->() WITH n, r LIMIT 1 "
+            "OPTIONAL MATCH p = (n)-[r]->() WITH p, n, r LIMIT 1 "
             f"CALL {name}({', '.join(given)}) {columns and 'YIELD'} {columns} RETURN *"
         )
 

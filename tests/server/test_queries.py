@@ -278,3 +278,13 @@ def test_the_settings_reach_the_engine(start, tmp_path):
     with fails("LIMIT_EXCEEDED", "max_query_text_bytes"):
         client.query("RETURN 1" + " " * 1024)
     assert start().rows("CREATE (n {map: {}}) RETURN n.map") == [[{}]]
+
+
+def test_procedures_tell_of_the_database_and_the_transaction(client):
+    assert client.new_database("shop").column("CALL db.info() YIELD name RETURN name") == ["shop"]
+    assert client.column("CALL dbms.info() YIELD name RETURN name") == ["system"]
+    assert client.column("CALL db.clearQueryCaches()")
+    held = client.begin_read()
+    held.rows("CALL tx.setMetaData({app: 'a'})")
+    assert held.rows("CALL tx.getMetaData()") == [[{"app": "a"}]]
+    assert {"app": "a"} in client.column("SHOW TRANSACTIONS YIELD metaData")

@@ -124,9 +124,8 @@ def test_wrong_requests_are_refused_by_name(items):
         items.graph.BatchSearchVectors(
             search.BatchSearchVectorsRequest(index="items", vectors=vectors, k=1)
         )
-    with fails("INVALID_ARGUMENT", "1 dimension, not 6"):
-        items.mutate(create_node(), create_node("Item", v=packed([1])))
-    assert items.counts() == (len(VECTORS), 0)
+    items.mutate(create_node("Item", v=packed([1])))  # It is stored, but never found.
+    assert items.counts() == (len(VECTORS) + 1, 0)
     everything = request(k=2**32 - 1, effort={"ef": 2**32 - 1})
     assert len(items.graph.SearchVectors(everything).hits) == len(VECTORS)
 

@@ -18,8 +18,9 @@ const hnsw::Search kExact{.k = 5, .exact = true};
 
 class VectorIndexTest : public DatabaseFixture {
  protected:
-  void Start(int count, Metric metric = Metric::kEuclidean, uint32_t dimensions = 12) {
-    vectors_ = VectorModel({metric, dimensions, 8, 40});
+  void Start(int count, Metric metric = Metric::kEuclidean, uint32_t dimensions = 12,
+             bool skips_invalid = true) {
+    vectors_ = VectorModel({metric, dimensions, 8, 40, skips_invalid});
     Open();
     Commit([&](WriteTransaction& transaction) {
       vectors_.CreateIndex(transaction);
@@ -234,7 +235,7 @@ TEST_F(VectorIndexTest, SearchesAreRightWhileTheGraphChanges) {
 }
 
 TEST_F(VectorIndexTest, AnUnfitVectorIsRefusedByNameAndNothingIsWritten) {
-  Start(3, Metric::kCosine, 2);
+  Start(3, Metric::kCosine, 2, /*skips_invalid=*/false);
   const std::pair<Value, const char*> cases[] = {
       {Vector{1, 2, 3}, "it has 3 dimensions, not 2"},
       {Vector{1, NAN}, "its element 1 is NaN"},
@@ -273,7 +274,7 @@ TEST_F(VectorIndexTest, AnUnfitVectorIsRefusedByNameAndNothingIsWritten) {
 }
 
 TEST_F(VectorIndexTest, TheFirstVectorSetsTheDimensionsForGood) {
-  Start(0, Metric::kCosine, 0);
+  Start(0, Metric::kCosine, 0, /*skips_invalid=*/false);
   AwaitFile();
   const auto add = [&](const Vector& vector) {
     Commit([&](WriteTransaction& transaction) { vectors_.Add(transaction, vector); });

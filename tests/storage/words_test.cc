@@ -52,13 +52,23 @@ TEST(Words, PunctuationPartsThemAsUnicodeSays) {
 
 TEST(Words, CaseWidthAndAccentsAreFoldedButOtherScriptsKeepTheirMarks) {
   EXPECT_THAT(
-      TermsOf("STRAẞE Ｆｕｌｌ ﬁn Café Cafe\u0301 Łódź ΟΔΌΣ it’s Йод が"),
+      TermsOf("STRAẞE Ｆｕｌｌ ﬁn Café Cafe\u0301 Łódź ΟΔΌΣ it’s Йод が", "folding"),
       ElementsAre("strasse", "full", "fin", "cafe", "cafe", "lodz", "οδοσ", "it's", "йод", "が"));
 }
 
-TEST(Words, ChineseAndJapaneseArePartedByADictionary) {
-  EXPECT_THAT(TermsOf("我们喜欢北京。"), ElementsAre("我们", "喜欢", "北京"));
-  EXPECT_THAT(TermsOf("東京の天気"), ElementsAre("東京", "の", "天気"));
+TEST(Words, TheDefaultKeepsAccentsAndEmoji) {
+  EXPECT_THAT(TermsOf("Café Cafe\u0301 👍"), ElementsAre("café", "café", "👍"));
+}
+
+TEST(Words, ChineseAndJapaneseGoByCharactersOrByPairs) {
+  EXPECT_THAT(TermsOf("東京の天気"), ElementsAre("東", "京", "の", "天", "気"));
+  EXPECT_THAT(TermsOf("北京大学 the map", "cjk"), ElementsAre("北京", "京大", "大学", "map"));
+}
+
+TEST(Words, OtherAnalyzersSplitInTheirOwnWays) {
+  EXPECT_THAT(TermsOf("R2D2 can't", "simple"), ElementsAre("r", "d", "can", "t"));
+  EXPECT_THAT(TermsOf("mail a@b.org", "url_or_email"), ElementsAre("mail", "a@b.org"));
+  EXPECT_EQ(TermsOf("l'avion", "french"), TermsOf("avions", "french"));
 }
 
 TEST(Words, ALanguageStemsAndDropsStopWords) {

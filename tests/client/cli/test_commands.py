@@ -270,7 +270,7 @@ def test_every_command_has_help_with_examples(nexus):
         ("nexus n", "node neighbors"),
         ("nexus --format json node u", "update"),
         ("nexus path --direction o", "out"),
-        ("nexus import --skip", "--skip-bad-rows"),
+        ("nexus import --skip-d", "--skip-duplicate-nodes"),
     ],
 )
 def test_bash_completes_commands_options_and_choices(nexus, typed, offered):

@@ -69,10 +69,9 @@ def copy_as_if(nexus, source, old, new, **options):
 @pytest.mark.parametrize("invalid", ["[0.0, 0.0]", "[1.0]", "'soon'", "[1.0, 0.0 / 0.0]"])
 def test_a_vector_index_is_kept_though_it_skips_some_values(nexus, source, invalid):
     source.run("query", f"UNWIND [{invalid}, [1.0, 0.0], [1.0, 1.0]] AS v CREATE (:A {{v: v}})")
-    config = "{`vector.dimensions`: 2, `vector.skip_invalid`: true}"
+    config = "{`vector.dimensions`: 2}"
     source.run("query", f"CREATE VECTOR INDEX v FOR (a:A) ON a.v OPTIONS {{indexConfig: {config}}}")
-    done = copy_as_if(nexus, source, b", `vector.skip_invalid`: true", b"")
-    assert '"v" of node 0' in done.stderr and "the index skips them" in done.stderr
+    nexus.run("import", "--from", f"bolt://{source.server.bolt_address}")
     assert nexus.graph() == source.graph()
 
     found = "CALL db.index.vector.queryNodes('v', 9, [1, 0]) YIELD node RETURN id(node)"

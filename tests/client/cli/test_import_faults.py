@@ -75,7 +75,8 @@ UNUSABLE_FILES = {
     "two-delimiters": ("--nodes=f", "a,b;c\n1,2;3\n", "--delimiter"),
     "code-page": ("--nodes=f", "id,a\n1,Москва\n".encode("cp1251"), "--encoding"),
     "cut-gzip": ("--nodes=f", gzip.compress(b"id\n1\n2\n")[:-5], "cut short"),
-    "workbook": ("--nodes=f", b"PK\x03\x04" + bytes(50), "Excel"),
+    "workbook": ("--nodes=f", b"\xd0\xcf\x11\xe0" + bytes(50), "Excel"),
+    "archive": ("--nodes=f", b"PK\x03\x04" + bytes(50), "ZIP"),
     "same-name": ("--nodes=f", "id,a,a\n1,2,3\n", 'two columns are named "a"'),
     "unknown-type": ("--nodes=f", ":ID,a:intt\n1,2\n", "unknown type"),
     "wrong-kind": ("--nodes=f", ":START_ID,:END_ID\n1,2\n", "--relationships"),
@@ -83,7 +84,7 @@ UNUSABLE_FILES = {
     "no-such-typed-column": ("--nodes=f,column-type=zpi:string", "id,zip\n1,2\n", '"zpi"'),
     "no-endpoints": ("--relationships=T=f", "a,b\n1,2\n", "--start-column"),
     "no-type": ("--relationships=f", "from,to\n1,2\n", "no type"),
-    "json-document": ("--nodes=f.json", '[\n{"id": 1}\n]', "JSON Lines"),
+    "open-array": ("--nodes=f.json", '[\n{"id": 1}\n', "never closed"),
     "csv-as-graph": ("f", "id\n1\n", "--nodes"),
     "missing": ("--nodes=absent.csv", "", "absent.csv"),
 }

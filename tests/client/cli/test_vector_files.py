@@ -143,9 +143,7 @@ def test_nothing_is_imported_if_the_index_cannot_be_made(nexus):
     nexus.write("in.npy", npy(MATRIX))
     nexus.run("vector", "create", "taken", "--label", "Other", "--property", "v")
     assert "taken" in nexus.fails("vector", "import", "in.npy", *PLACE, "--index=taken", code=4)
-    nexus.run("query", "CREATE (:Item {v: [1, 2]})")
-    assert "Nothing was imported." in nexus.fails("vector", "import", "in.npy", *PLACE)
-    assert stored(nexus) == [{"v": [1, 2]}]
+    assert stored(nexus) == []
     assert [index["name"] for index in nexus.json("vector", "list")] == ["taken"]
 
 

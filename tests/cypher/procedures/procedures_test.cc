@@ -114,9 +114,12 @@ TEST_F(ProceduresTest, EveryOutputHasItsDeclaredType) {
         {.name = name("grams"), .kind = IndexKind::kTrigram, .target = {entity, 0, {text}}});
   }
   for (const Procedure& procedure : table_.all()) {
-    // These need a named graph or settings of their own, or give too many rows. tests/algorithms
-    // calls them.
-    if (procedure.name.starts_with("gds.") ||
+    // These need a server, a named graph or arguments of their own, or give too many rows. Other
+    // tests call them.
+    const auto starts = [&](const char* prefix) { return procedure.name.starts_with(prefix); };
+    if (std::ranges::any_of(std::array{"gds.", "apoc.", "tx.", "db.info", "dbms.info",
+                                       "db.clearQueryCaches", "db.index.vector.createNodeIndex"},
+                            starts) ||
         (procedure.name.starts_with("algo.") &&
          std::ranges::count(kAlgorithms, procedure.name) == 0))
       continue;
