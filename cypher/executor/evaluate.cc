@@ -188,8 +188,10 @@ Datum Evaluator::Invoke(const Function& function, std::span<const Datum> argumen
     const Type wanted = function.parameters[std::min(i, function.parameters.size() - 1)].type;
     if (wanted.Allows(arguments[i].kind())) [[likely]]
       continue;
-    if (Datum whole = WithWholeAsInteger(arguments[i], wanted);
-        whole.is(Kind::kInteger) && arguments[i].is(Kind::kFloat)) {
+    // A conversion, which takes text too, must tell the two kinds of number apart.
+    if (Datum whole = WithWholeAsInteger(arguments[i], wanted); whole.is(Kind::kInteger) &&
+                                                                arguments[i].is(Kind::kFloat) &&
+                                                                !wanted.Allows(Kind::kString)) {
       Items converted(arguments.begin(), arguments.end());
       converted[i] = std::move(whole);
       return Invoke(function, converted);

@@ -25,6 +25,7 @@ class SelectionPlanner {
               ? SelectPaths::Part{{.from = hop->from, .to = hop->to, .hops = {*hop}}, true}
               : SelectPaths::Part{
                     *std::ranges::find(pattern.repeats, slot, &logical::Repeat::relationships)});
+      if (body_.parts.back().is_single) body_.parts.back().repeat.times = {1, 1};
     }
     unknown_ = FilledBy(match_);
     for (const SelectPaths::Part& part : body_.parts) {

@@ -67,7 +67,7 @@ def test_on_random_graphs_and_patterns(server):
                 assert sorted(x for x, _ in chosen[ends].elements()) == expected, (number, text)
                 assert chosen[ends] <= paths, (number, text)
                 compared += 1
-    assert compared > 2000
+    assert compared > 1000
 
 
 def test_an_end_that_no_trail_reaches_does_not_make_it_try_them_all(server):

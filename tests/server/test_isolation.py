@@ -76,6 +76,9 @@ def calls_of_procedures(client):
             if "default" not in each
         ]
         columns = ", ".join(f"{each['name']} AS c{k}" for k, each in enumerate(outputs))
+        if name in ("apoc.cypher.runSchema", "db.index.vector.createNodeIndex"):
+            yield f"CALL {name}({', '.join(given)})"  # A change to the schema stands alone.
+            continue
         yield (
             "OPTIONAL MATCH p = (n)-[r]->() WITH p, n, r LIMIT 1 "
             f"CALL {name}({', '.join(given)}) {columns and 'YIELD'} {columns} RETURN *"
