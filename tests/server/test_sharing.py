@@ -126,10 +126,9 @@ def test_an_admin_ends_a_client_that_holds_the_writer_and_its_calls_that_wait(ad
 def test_a_change_that_will_be_refused_ends_nobody(admin):
     holder = admin.begin_write()
     deletion = admin.access.DeleteUser.future(DeleteUserRequest(name="admin"))
-    wait_until(lambda: len(admin.requests()) == 2)
+    assert deletion.exception() is not None
     holder.mutate(create_node())
     holder.commit()
-    assert deletion.exception() is not None
     assert admin.counts() == (1, 0)
 
 

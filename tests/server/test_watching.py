@@ -11,7 +11,9 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from nexus.v1 import admin_service_pb2 as admin_api
 from nexus.v1 import graph_service_pb2 as api
-from nexus.v1.access_service_pb2 import CreateTokenRequest, LoginRequest
+from nexus.v1.access_service_pb2 import LoginRequest
+from nexus.v1.maintenance_service_pb2 import CompactRequest
+from nexus.v1.maintenance_service_pb2_grpc import MaintenanceServiceStub
 
 from tests.harness import ADMIN_PASSWORD, run_nexusd
 from tests.server.client import MIB, create_node, fails, properties, wait_until
@@ -123,7 +125,7 @@ def test_admin_calls_and_logins_have_bounds_of_their_own(start_secured):
     admin = start_secured("--max-admin-requests=1", "--max-pending-logins=4")
     wait_until(lambda: not admin.requests())
     writer = admin.begin_write()
-    waiting = admin.access.CreateToken.future(CreateTokenRequest())
+    waiting = MaintenanceServiceStub(admin.calls).Compact.future(CompactRequest())
     wait_until(lambda: len(admin.requests()) == 2)
     with fails("OVERLOADED", "max_admin_requests"):
         admin.checkpoint()
