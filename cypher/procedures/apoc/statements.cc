@@ -114,8 +114,11 @@ void AddApocStatements(ProcedureTable& table) {
   const Procedure::Input parameters{"params", kMap, Datum::Map({})};
   for (const NestedAccess allowed : {kRead, kWrite}) {
     add(allowed == kRead ? "apoc.when" : "apoc.do.when", allowed,
-        {{"condition", kBoolean}, {"ifQuery", kString}, otherwise, parameters}, apoc::RunWhen,
-        "Runs one of two statements.");
+        {{"condition", kBoolean},
+         {"ifQuery", kString},
+         allowed == kRead ? otherwise : Procedure::Input{"elseQuery", kString},
+         parameters},
+        apoc::RunWhen, "Runs one of two statements.");
     add(allowed == kRead ? "apoc.case" : "apoc.do.case", allowed,
         {{"conditionals", kList}, otherwise, parameters}, apoc::RunCase,
         "Runs the statement that follows the first true condition.");
