@@ -39,12 +39,19 @@ std::optional<std::filesystem::path> ParsePathOrOff(Text text) {
   return text == "off" ? std::nullopt : std::optional(ParsePath(text));
 }
 
-std::vector<std::string> ParseOrigins(std::string_view text) {
-  std::vector<std::string> origins;
-  if (text == "none") return origins;
-  const std::string lower = absl::AsciiStrToLower(std::string(text));
-  for (const absl::string_view given : absl::StrSplit(lower, ',')) {
-    const std::string& origin = origins.emplace_back(absl::StripAsciiWhitespace(given));
+bool ParseBoolean(Text text) { return ParseChoice(text, {"true", "false"}) == "true"; }
+
+// In lower case, without the spaces around them.
+std::vector<std::string> SplitAtCommas(Text text) {
+  std::vector<std::string> parts = absl::StrSplit(absl::AsciiStrToLower(std::string(text)), ',');
+  for (std::string& part : parts) absl::StripAsciiWhitespace(&part);
+  return parts;
+}
+
+std::vector<std::string> ParseOrigins(Text text) {
+  if (text == "none") return {};
+  std::vector<std::string> origins = SplitAtCommas(text);
+  for (const std::string& origin : origins) {
     const size_t host = origin.starts_with("https://") ? 8 : origin.starts_with("http://") ? 7 : 0;
     if (host == 0 || origin.size() == host || origin.find_first_of("/*@ ", host) != origin.npos)
       throw Error(ErrorCode::kInvalidArgument,
@@ -54,11 +61,9 @@ std::vector<std::string> ParseOrigins(std::string_view text) {
 }
 
 std::vector<std::string> ParseHostNames(Text text) {
-  std::vector<std::string> names;
-  if (text == "auto") return names;
-  for (const auto part : absl::StrSplit(std::string(text), ',')) {
-    const std::string& name =
-        names.emplace_back(absl::AsciiStrToLower(absl::StripAsciiWhitespace(part)));
+  if (text == "auto") return {};
+  std::vector<std::string> names = SplitAtCommas(text);
+  for (const std::string& name : names) {
     const bool is_ipv6 = name.starts_with('[') && name.ends_with(']');
     if (name.empty() || name.find_first_of(is_ipv6 ? "/* " : ":/* ") != name.npos) {
       throw Error(ErrorCode::kInvalidArgument,
@@ -70,10 +75,9 @@ std::vector<std::string> ParseHostNames(Text text) {
 
 // Port 443 is left out.
 std::vector<std::string> ParseHttpsHosts(Text text) {
-  std::vector<std::string> hosts;
-  if (text == "none") return hosts;
-  for (const auto part : absl::StrSplit(std::string(text), ',')) {
-    std::string& host = hosts.emplace_back(absl::AsciiStrToLower(absl::StripAsciiWhitespace(part)));
+  if (text == "none") return {};
+  std::vector<std::string> hosts = SplitAtCommas(text);
+  for (std::string& host : hosts) {
     const size_t colon = std::min(host.find(':'), host.size());
     if (colon == 0 || host.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") < colon ||
         host.ends_with(':') || host.find_first_not_of("0123456789", colon + 1) != host.npos) {
@@ -217,9 +221,7 @@ std::vector<Setting> MakeTable() {
        [](Settings& s, Text t) { s.plan_cache_bytes = ParseSize(t, "0", "1TiB"); }},
       {"nested_properties", "BOOLEAN", "true",
        "Whether Cypher may store maps, and nested or mixed lists, which openCypher refuses.",
-       [](Settings& s, Text t) {
-         s.nested_properties = ParseChoice(t, {"true", "false"}) == "true";
-       }},
+       [](Settings& s, Text t) { s.nested_properties = ParseBoolean(t); }},
       {"load_csv_dir", "PATH", "off", "The one directory from which LOAD CSV may read.",
        [](Settings& s, Text t) { s.load_csv_dir = ParsePathOrOff(t); }},
       {"load_csv_hosts", "HOSTS", "none",
@@ -228,9 +230,7 @@ std::vector<Setting> MakeTable() {
        [](Settings& s, Text t) { s.load_csv_hosts = ParseHttpsHosts(t); }},
       {"load_csv_backslash_escapes", "BOOLEAN", "true",
        "Whether, in a quoted field of LOAD CSV, a backslash escapes a quote or a backslash.",
-       [](Settings& s, Text t) {
-         s.load_csv_backslash_escapes = ParseChoice(t, {"true", "false"}) == "true";
-       }},
+       [](Settings& s, Text t) { s.load_csv_backslash_escapes = ParseBoolean(t); }},
       {"max_databases", "NUMBER", "10000", "How many databases CREATE DATABASE may make.",
        [](Settings& s, Text t) { s.max_databases = ParseCount(t, 0, 100'000); }},
       {"max_idle_databases", "NUMBER", "64",

@@ -22,7 +22,8 @@ void BadRows::Report(const Place& place, std::string_view cause) {
 
 void BadRows::Report(const Place& place, const BadInput& error, bool is_relationship) {
   const bool is_dangling = is_relationship && dynamic_cast<const MissingKey*>(&error) != nullptr;
-  is_dangling&& skips_dangling_ ? Skip(place, error.what()) : Report(place, error.what());
+  if (is_dangling && skips_dangling_) return Skip(place, error.what());
+  Report(place, error.what());
 }
 
 void BadRows::Skip(const Place& place, std::string_view cause) {
