@@ -82,7 +82,7 @@ def test_logins_large_queries_and_live_queries_pass_through(ask: Ask) -> None:
     live = ask("/v1/subscribe", {"text": "MATCH (n) RETURN size(n.s)"}, **known)
     lines = map(json.loads, live)
     assert next(lines)["columns"] == ["size(n.s)"]
-    assert [next(lines), next(lines)] == [{"epoch": 1, "changes": []}] * 2
+    assert [next(lines), next(lines)] == [{"epoch": 0, "changes": []}] * 2
     write = {"text": "CREATE ({s: $s})", "parameters": {"s": "x" * 2_000_000}}
     assert ask("/v1/query", write, **known).status == 200
     assert next(line for line in lines if line["changes"])["changes"][0]["row"] == [2_000_000]
