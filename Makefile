@@ -12,7 +12,7 @@ FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
 .PHONY: sanitize-asan sanitize-tsan package release-api check-deploy check-package check-install check-docker
-.PHONY: check-neo4j check-drivers check-edgevec wheel
+.PHONY: check-neo4j check-drivers check-edgevec check-initializers wheel
 
 configure:
 	@tools/install-packages build test
@@ -42,8 +42,13 @@ test: configure $(VENV)/buf-installed
 
 # Every test under ASan with UBSan. TSan runs the engine's and Cypher's, and tests/server against a
 # nexusd built with it. It cannot see the locks inside Debian's gRPC: see tests/tsan.supp.
-sanitize: sanitize-asan sanitize-tsan
+sanitize: check-initializers sanitize-asan sanitize-tsan
 sanitize-storage: $(SANITIZERS:%=sanitize-storage-%)
+
+check-initializers: configure $(VENV)/installed
+	@tools/install-packages lint
+	cmake --build build --target nexus_generated
+	$(PYTHON) tools/check_initializers.py build
 
 configure-%:
 	@tools/install-packages build test
@@ -84,6 +89,7 @@ build/drivers/fetched: $(wildcard $(addprefix tests/drivers/,fetch *.xml req* */
 	@touch $@
 
 check-drivers: build build/neo4j/fetched build/drivers/fetched
+	@tools/install-packages browser
 	$(PYTHON) -m pytest tests/drivers/check_*.py
 
 # Needs Rust's cargo, newer than Debian 12's: see https://rustup.rs.

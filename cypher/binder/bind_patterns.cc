@@ -350,7 +350,7 @@ void AddSelection(BindContext& context, const syntax::Match& written, Clauses& o
   PatternBuilder builder{.first_slot = context.symbols.next_slot()};
   BindPath(context, path, builder);
   BindConditions(context, builder);
-  SelectPaths selection{{builder.first_slot, std::move(builder.pattern)},
+  SelectPaths selection{Match{builder.first_slot, std::move(builder.pattern)},
                         builder.path[0]->slot,
                         {},
                         count != nullptr ? count : context.exprs.Constant(Datum::Integer(1)),

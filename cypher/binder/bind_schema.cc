@@ -17,14 +17,15 @@ ChangeSchema BindSchemaChange(BindContext& context, const syntax::SchemaChange& 
   context.statement.needs.rights |= change.is_constraint ? admin::kConstraints : admin::kIndexes;
   const Action creation = change.is_constraint ? Action::kCreateConstraint : Action::kCreateIndex;
   const Action removal = change.is_constraint ? Action::kDropConstraint : Action::kDropIndex;
-  return {{.action = change.creates ? creation : removal,
-           .conditional = change.conditional,
-           .index_kind = change.index_kind,
-           .constraint_kind = kKinds[static_cast<int>(change.requirement)],
-           .entity = change.on_relationships ? EntityKind::kRelationship : EntityKind::kNode,
-           .labels_or_types = change.labels_or_types,
-           .keys = change.keys,
-           .property_type = change.property_type},
+  return {SchemaCommand{
+              .action = change.creates ? creation : removal,
+              .conditional = change.conditional,
+              .index_kind = change.index_kind,
+              .constraint_kind = kKinds[static_cast<int>(change.requirement)],
+              .entity = change.on_relationships ? EntityKind::kRelationship : EntityKind::kNode,
+              .labels_or_types = change.labels_or_types,
+              .keys = change.keys,
+              .property_type = change.property_type},
           BindAs(context, change.name, kString, "A name"),
           BindAs(context, change.options, kMap, "OPTIONS")};
 }

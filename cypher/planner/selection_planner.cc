@@ -22,7 +22,8 @@ class SelectionPlanner {
       const auto hop = std::ranges::find(pattern.hops, slot, &logical::Hop::relationship);
       body_.parts.push_back(
           hop != pattern.hops.end()
-              ? SelectPaths::Part{{.from = hop->from, .to = hop->to, .hops = {*hop}}, true}
+              ? SelectPaths::Part{logical::Repeat{.from = hop->from, .to = hop->to, .hops = {*hop}},
+                                  true}
               : SelectPaths::Part{
                     *std::ranges::find(pattern.repeats, slot, &logical::Repeat::relationships)});
       if (body_.parts.back().is_single) body_.parts.back().repeat.times = {1, 1};

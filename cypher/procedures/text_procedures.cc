@@ -109,7 +109,7 @@ RowSource SearchHybrid(const SearchTarget& target, Arguments arguments,
   hybrid::Search search{
       IndexNamed(arguments[0], IndexKind::kVector, target, context),
       IndexNamed(arguments[1], IndexKind::kFullText, target, context),
-      {.vector = vector, .k = HitCountOf(arguments[2]), .accepts = std::cref(filter)},
+      hnsw::Search{.vector = vector, .k = HitCountOf(arguments[2]), .accepts = std::cref(filter)},
       TextOf(arguments[4], "text"),
       ReadSyntax(options),
       options.ReadCount("candidates", UINT32_MAX).value_or(0),

@@ -54,7 +54,7 @@ std::shared_ptr<const Query> QueryOf(uint32_t offset, Bodies... bodies) {
 
 Projection Returning(Expr value) {
   Projection projection{.is_return = true};
-  projection.items.push_back({std::move(value), {"value"}, true});
+  projection.items.push_back({std::move(value), Name{"value"}, true});
   return projection;
 }
 

@@ -42,7 +42,7 @@ Query Parser::ParseQuery() {
     if (PassOn(clauses)) continue;
     // One row with no variables, as no name that a user can type has a bad byte in it.
     Projection reset;
-    reset.items.push_back({Make(Form::kCountAll, start), {"\xFFrows", start}, true});
+    reset.items.push_back({Make(Form::kCountAll, start), Name{"\xFFrows", start}, true});
     clauses.push_back(ClauseOf(start, std::move(reset)));
   }
 }

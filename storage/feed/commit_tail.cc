@@ -28,8 +28,8 @@ void CommitTail::Append(std::span<const Entry> entries, const SharedState& durab
   SharedState before = std::exchange(state_, durable);
   try {
     if (entries.empty() && durable->epoch != before->epoch) {
-      const auto load = std::make_shared<LoggedCommit>(
-          LoggedCommit{durable->epoch, NowInMicroseconds(), {}, {.is_wide = true}, true});
+      const auto load = std::make_shared<LoggedCommit>(LoggedCommit{
+          durable->epoch, NowInMicroseconds(), {}, CommitScope{.is_wide = true}, true});
       NotifyInterested({load}, *durable);
       Keep(load);
     }

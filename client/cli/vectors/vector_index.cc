@@ -23,18 +23,20 @@ VectorIndex IndexOf(const v1::Row& row) {
   int column = 0;
   const auto text = [&] { return row.values().at(column++).value().string_value(); };
   const auto number = [&]() -> uint64_t { return row.values().at(column++).value().int_value(); };
-  VectorIndex index = {.definition = {.name = text(),
-                                      .property = {text() == "RELATIONSHIP", text(), text()},
-                                      .metric = text(),
-                                      .dimensions = number(),
-                                      .m = number(),
-                                      .ef_construction = number()},
-                       .is_online = text() == "ONLINE",
-                       .percent_built = number(),
-                       .vectors = number(),
-                       .pending = number(),
-                       .tombstones = number(),
-                       .memory_bytes = number()};
+  VectorIndex index = {
+      .definition =
+          IndexDefinition{.name = text(),
+                          .property = VectorProperty{text() == "RELATIONSHIP", text(), text()},
+                          .metric = text(),
+                          .dimensions = number(),
+                          .m = number(),
+                          .ef_construction = number()},
+      .is_online = text() == "ONLINE",
+      .percent_built = number(),
+      .vectors = number(),
+      .pending = number(),
+      .tombstones = number(),
+      .memory_bytes = number()};
   if (index.definition.dimensions == 0U) index.definition.dimensions.reset();
   return index;
 }
