@@ -98,6 +98,7 @@ Candidate Consider(const Line& line, std::span<const Delimiter> delimiters, cons
 // With no header recognised, a line is a title only if it is plainly narrower than the table below.
 bool IsTitleOf(const Candidate& title, const Candidate& header) {
   const bool set_apart = header.line->number > title.line->number + 1;
+  if (title.line->text.starts_with("```")) return true;
   return header.best.agreeing_records > 0 && title.best.width < header.best.width &&
          (set_apart || (title.best.width == 1 && header.best.width > 2));
 }
@@ -141,9 +142,9 @@ std::optional<CsvLayout> DetectCsvLayout(std::string_view sample, const CsvHints
     if (!delimiter) delimiter = declared;
     std::erase_if(lines, [](const Line& line) { return line.number == 1; });
   }
-  CsvLayout layout{.dialect = {.delimiter = delimiter.value_or(','),
-                               .quote = hints.quote,
-                               .backslashes = hints.backslashes},
+  CsvLayout layout{.dialect = CsvDialect{.delimiter = delimiter.value_or(','),
+                                         .quote = hints.quote,
+                                         .backslashes = hints.backslashes},
                    .header_line = hints.header_line.value_or(1)};
   if (lines.empty()) return layout;
 

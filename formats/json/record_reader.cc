@@ -24,7 +24,10 @@ size_t JsonStringLength(std::string_view text) {
 bool JsonRecordReader::SkipSpaces() {
   while (true) {
     rest_.remove_prefix(std::min(rest_.find_first_not_of(" \t"), rest_.size()));
-    if (!rest_.empty()) return true;
+    const bool is_aside =
+        !rest_.empty() && rest_[0] != '{' &&
+        (rest_.starts_with("//") || rest_.starts_with('#') || rest_.starts_with("```"));
+    if (!rest_.empty() && !is_aside) return true;
     const std::optional<std::string_view> line = lines_.Next();
     if (!line) return false;
     rest_ = *line;
@@ -80,25 +83,31 @@ std::optional<std::string_view> JsonRecordReader::Next() {
   return std::nullopt;
 }
 
-std::optional<std::string> WithoutBareNonNumbers(std::string_view json) {
+std::optional<MendedJson> MendJson(std::string_view json) {
   constexpr std::pair<std::string_view, std::string_view> kWords[] = {
       {"NaN", "null"},
       {"Infinity", R"({"$float":"Infinity"})"},
       {"-Infinity", R"({"$float":"-Infinity"})"}};
-  std::string text;
+  MendedJson mended;
   bool has_changed = false;
-  while (!json.empty()) {
+  for (char last = '['; !json.empty();) {
     const auto* word = std::ranges::find_if(
         kWords, [json](const auto& each) { return json.starts_with(each.first); });
     const bool is_word = word != std::end(kWords);
     const size_t length = is_word          ? word->first.size()
                           : json[0] == '"' ? JsonStringLength(json)
                                            : 1;
-    text += is_word ? word->second : json.substr(0, length);
-    has_changed |= is_word;
+    const size_t next = json[0] == ',' ? json.find_first_not_of(" \t", 1) : 0;
+    const bool is_spare_comma =
+        json[0] == ',' && last != '[' && last != '{' && last != ',' &&
+        (next == std::string_view::npos || json[next] == '}' || json[next] == ']');
+    if (!is_spare_comma) mended.text += is_word ? word->second : json.substr(0, length);
+    has_changed |= is_word || is_spare_comma;
+    mended.had_nan |= word == kWords;
+    if (json[0] != ' ' && json[0] != '\t') last = json[0];
     json.remove_prefix(length);
   }
-  return has_changed ? std::optional(std::move(text)) : std::nullopt;
+  return has_changed ? std::optional(std::move(mended)) : std::nullopt;
 }
 
 }  // namespace nexus::formats

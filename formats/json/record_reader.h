@@ -11,7 +11,8 @@
 namespace nexus::formats {
 
 // Streams the text of each record in JSON Lines, in one JSON array, or in a series of objects that
-// span lines. The first line tells which it is. It checks no more syntax than it needs to split.
+// span lines. The first line tells which it is. It checks no more syntax than it needs to split. It
+// passes over lines that start with `//`, `#` or the fence of a Markdown code block.
 class JsonRecordReader {
  public:
   explicit JsonRecordReader(std::unique_ptr<ByteSource> text) : lines_(std::move(text)) {}
@@ -25,7 +26,7 @@ class JsonRecordReader {
  private:
   enum class Layout : uint8_t { kUnknown, kLines, kObjects, kArray, kAfterArray };
 
-  // Leaves rest_ at the next byte that is no space, or returns false at the end.
+  // Leaves rest_ at the next byte that is no space and in no comment, or returns false at the end.
   bool SkipSpaces();
   std::string_view TakeValue();
 
@@ -36,8 +37,12 @@ class JsonRecordReader {
   uint64_t line_ = 0;
 };
 
-// Python writes NaN, Infinity and -Infinity, which JSON lacks. Returns the text with null for NaN,
-// which stands for a missing value, and with tagged floats for the others; nothing if it has none.
-std::optional<std::string> WithoutBareNonNumbers(std::string_view json);
+// Mends what Python and people write though JSON lacks it: NaN becomes null, which stands for a
+// missing value, the infinities become tagged floats, and a comma after the last item goes.
+struct MendedJson {
+  std::string text;
+  bool had_nan = false;
+};
+std::optional<MendedJson> MendJson(std::string_view json);
 
 }  // namespace nexus::formats

@@ -23,7 +23,7 @@ class BadRow : public BadInput {
 
 class MissingKey : public BadInput {
  public:
-  MissingKey() : BadInput("the key is missing.") {}
+  explicit MissingKey(std::string_view advice = "") : BadInput("the key is missing.{}", advice) {}
 };
 
 // Decides what a bad row does to the import.

@@ -7,6 +7,7 @@
 
 #include "base/bad_input.h"
 #include "base/text/number_text.h"
+#include "base/text/plain_digits.h"
 #include "base/text/printable.h"
 #include "base/time/iso_parse.h"
 #include "formats/csv/point_text.h"
@@ -24,13 +25,21 @@ T Require(std::optional<T> parsed, std::string_view text, std::string_view expec
   return *std::move(parsed);
 }
 
+int64_t ParseGroupedInteger(std::string_view text, const FileSettings& settings) {
+  std::string ungrouped;
+  return ParseInteger(WithoutThousands(text, settings, ungrouped));
+}
+
 double ParseFloat(std::string_view text, const FileSettings& settings) {
+  std::string ungrouped;
+  text = WithoutThousands(text, settings, ungrouped);
   if (!settings.decimal_comma) {
     if (const std::optional<double> number = ParseNumber<double>(text)) return *number;
     throw BadInput("{} is not a number.{}", QuotedExcerpt(text),
                    text.find(',') == std::string_view::npos
                        ? ""
-                       : "\nUse --decimal-comma if the comma is the decimal mark.");
+                       : "\nUse --decimal-comma if the comma is the decimal mark, or --thousands=, "
+                         "if it is not.");
   }
   std::string swapped(text);
   std::ranges::replace(swapped, ',', '.');
@@ -51,7 +60,16 @@ std::optional<bool> ParseBoolean(std::string_view text) {
 
 Date ParseDateCell(std::string_view text, const FileSettings& settings) {
   std::optional<Date> date;
-  if (!settings.date_format.empty()) date = ParseDate(text, settings.date_format);
+  if (settings.date_format == kSpreadsheetDates) {
+    // Spreadsheets count from 1900, and disagree on the days before its March.
+    constexpr int64_t kFirstOfMarch = 61;
+    constexpr int64_t kStartOf1970 = 25'569;
+    constexpr int64_t kEndOf9999 = 2'958'465;
+    const int64_t serial = ParseNumber<int64_t>(text).value_or(0);
+    if (serial >= kFirstOfMarch && serial <= kEndOf9999) date = Date{serial - kStartOf1970};
+  } else if (!settings.date_format.empty()) {
+    date = ParseDate(text, settings.date_format);
+  }
   return Require(
       date ? date : ParseDate(text), text,
       "a date.\nWrite dates as 2024-01-31, or describe them, as in --date-format=%d/%m/%Y.");
@@ -90,7 +108,7 @@ void ParseScalar(std::string_view raw, const ColumnType& type, const FileSetting
     case ValueKind::kString:
       return value.set_string_value(std::string(settings.trim_strings ? text : raw));
     case ValueKind::kInteger:
-      return value.set_int_value(ParseInteger(text));
+      return value.set_int_value(ParseGroupedInteger(text, settings));
     case ValueKind::kFloat:
       return value.set_float_value(ParseFloat(text, settings));
     case ValueKind::kBoolean:
@@ -128,6 +146,25 @@ void ParseScalar(std::string_view raw, const ColumnType& type, const FileSetting
 
 }  // namespace
 
+std::string_view WithoutThousands(std::string_view text, const FileSettings& settings,
+                                  std::string& room) {
+  if (settings.thousands.empty()) return text;
+  std::string_view rest = text.substr(text.starts_with('-') ? 1 : 0);
+  const size_t leading = CountLeadingDigits(rest);
+  if (leading == 0 || leading > 3 || rest[0] == '0') return text;
+  rest.remove_prefix(leading);
+  room = text.substr(0, text.size() - rest.size());
+  const auto is_next = [&](const std::string& mark) {
+    return rest.starts_with(mark) && CountLeadingDigits(rest.substr(mark.size())) == 3;
+  };
+  for (;;) {
+    const auto mark = std::ranges::find_if(settings.thousands, is_next);
+    if (mark == settings.thousands.end()) return room += rest;
+    room += rest.substr(mark->size(), 3);
+    rest.remove_prefix(mark->size() + 3);
+  }
+}
+
 int64_t ParseInteger(std::string_view text) {
   if (const std::optional<int64_t> number = ParseNumber<int64_t>(text)) return *number;
   // A column with gaps comes out of pandas as 12.0.
@@ -140,7 +177,8 @@ int64_t ParseInteger(std::string_view text) {
 void AddCell(std::string_view text, const ColumnType& type, const FileSettings& settings,
              ColumnBuilder& column) {
   if (!type.is_array) {
-    if (type.kind == ValueKind::kInteger) return column.AddInteger(ParseInteger(text));
+    if (type.kind == ValueKind::kInteger)
+      return column.AddInteger(ParseGroupedInteger(text, settings));
     if (type.kind == ValueKind::kFloat) return column.AddFloat(ParseFloat(text, settings));
     if (type.kind == ValueKind::kString) return column.AddString(text);
   }

@@ -26,4 +26,8 @@ void ForEachItem(std::string_view text, formats::Delimiter delimiter, const auto
   }
 }
 
+// A number without the marks of --thousands between its groups of three digits, kept in `room`.
+std::string_view WithoutThousands(std::string_view text, const FileSettings& settings,
+                                  std::string& room);
+
 }  // namespace nexus::cli

@@ -57,6 +57,7 @@ class RowConverter {
 
   // Throws BadInput, for the column that heading() then names.
   void Convert(std::span<const CsvField> fields) {
+    ++row_count_;
     for (const Target& target : targets_) {
       const int64_t number =
           target.takes_integers ? ParsePlainDigits(fields[target.index].text) : kNotPlainDigits;
@@ -139,7 +140,11 @@ class RowConverter {
     const bool keeps_spaces =
         (field.quoted || settings_.like_neo4j_admin) && !settings_.trim_strings;
     const std::string_view text = keeps_spaces ? field.text : TrimSpaces(field.text);
-    if (text.empty()) throw MissingKey();
+    if (text.empty()) {
+      throw MissingKey(row_count_ > 1
+                           ? ""
+                           : "\nThe row below the header may hold units, or more of the header.");
+    }
     return text;
   }
 
@@ -191,6 +196,7 @@ class RowConverter {
   std::optional<size_t> type_index_;
   std::vector<size_t> unnamed_indexes_;
 
+  uint64_t row_count_ = 0;
   size_t current_ = 0;
   std::string joined_key_;
   std::vector<std::string_view> labels_;

@@ -93,6 +93,11 @@ bool CsvRows::PassHeader() {
   return true;
 }
 
+bool CsvRows::IsClosingFence() {
+  return table_.layout.title_lines > 0 && fields().size() == 1 && Trimmed(fields()[0]) == "```" &&
+         reader_.IsLastRecord();
+}
+
 // The last row is one of totals if it has the word, and then no text but numbers.
 bool CsvRows::PassTotals() {
   const auto is_empty = [](const formats::CsvField& field) { return Trimmed(field).empty(); };

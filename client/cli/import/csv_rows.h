@@ -30,7 +30,7 @@ class CsvRows {
 
   bool Next() {
     if (!reader_.Next() || (may_start_with_header_ && !PassHeader())) return false;
-    return !MayBeTotals() || !PassTotals();
+    return !MayEndTable() || !(IsClosingFence() || PassTotals());
   }
   // Whether the rows ended at a row of totals, on line().
   bool skipped_totals() const { return skipped_totals_; }
@@ -55,10 +55,12 @@ class CsvRows {
   // Returns whether a row is left.
   bool PassHeader();
   // Quick, and true of few rows.
-  bool MayBeTotals() const {
+  bool MayEndTable() const {
     const std::string_view first = fields().front().text;
-    return first.empty() || std::string_view("TtGgSs ").find(first[0]) != std::string_view::npos;
+    return first.empty() || std::string_view("TtGgSs `").find(first[0]) != std::string_view::npos;
   }
+  // Of a Markdown code block.
+  bool IsClosingFence();
   bool PassTotals();
   std::optional<Fault> Examine() const;
   bool RepeatsHeader() const;

@@ -67,8 +67,15 @@ void SetColumnType(FileSettings& settings, Text text) {
   settings.column_types[text.substr(0, colon)] = type;
 }
 
+void SetThousands(FileSettings& settings, Text text) {
+  settings.thousands = {std::string(ParseCharacter(text).text())};
+  // Spreadsheets write one of the spaces that do not break.
+  if (settings.thousands[0] == " ") settings.thousands = {" ", "\u00A0", "\u202F"};
+}
+
 void SetDateFormat(FileSettings& settings, Text text) {
-  if (text.find("%Y") == std::string::npos && text.find("%y") == std::string::npos) {
+  if (text != kSpreadsheetDates && text.find("%Y") == std::string::npos &&
+      text.find("%y") == std::string::npos) {
     throw BadInput("{} is not a pattern with a year, such as %d/%m/%Y.", QuotedExcerpt(text));
   }
   settings.date_format = text;
@@ -125,7 +132,10 @@ constexpr Setting kSettings[] = {
     {kTypes, "all-strings", "", "Infer no types", SetFlag<&FileSettings::all_strings>},
     {kTypes, "decimal-comma", "", "Numbers are written as 12,5",
      SetFlag<&FileSettings::decimal_comma>},
-    {kTypes, "date-format", "PATTERN", "Dates are written as, say, %d/%m/%Y", SetDateFormat},
+    {kTypes, "thousands", "CHAR", "Between groups of three digits: a character, or SPACE",
+     SetThousands},
+    {kTypes, "date-format", "PATTERN", "Dates are written as, say, %d/%m/%Y; or `spreadsheet`",
+     SetDateFormat},
     {kText, "encoding", "NAME", "Such as windows-1251 or shift_jis (default: detected)",
      SetText<&FileSettings::encoding>},
     {kText, "delimiter", "CHAR", "Between fields: a character, or TAB (default: detected)",

@@ -15,6 +15,9 @@
 
 namespace nexus::cli {
 
+// The date format of the numbers by which spreadsheets store days.
+inline constexpr std::string_view kSpreadsheetDates = "spreadsheet";
+
 // What is not set is detected. The options in file_settings.cc describe each field.
 struct FileSettings {
   std::string encoding;
@@ -35,6 +38,7 @@ struct FileSettings {
   std::map<std::string, std::string> column_types;
   bool all_strings = false;
   bool decimal_comma = false;
+  std::vector<std::string> thousands;
   std::string date_format;
 
   std::optional<std::string> id_column;

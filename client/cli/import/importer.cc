@@ -78,6 +78,7 @@ class Importer {
     const InterruptGuard guard(kOutcomeUnknown);
     committing = true;
     v1::ImportSummary summary = stream.Commit();
+    for (const std::string& warning : summary.warnings()) Note("Warning: " + Printable(warning));
     summary.set_skipped_rows(summary.skipped_rows() + bad_rows.count() - skipped_by_server_);
     return summary;
   }

@@ -1,5 +1,6 @@
 #include "client/cli/import/json_converter.h"
 
+#include <cmath>
 #include "base/bad_input.h"
 #include "client/cli/import/bad_rows.h"
 #include "client/cli/import/cell_parser.h"
@@ -13,6 +14,14 @@ std::string_view RequireName(Json value) {
   const std::optional<std::string_view> name = value.string();
   if (!name || name->empty()) throw BadInput("{} is not a name.", value.Quoted());
   return *name;
+}
+
+// pandas writes an integer column that has gaps as floats. Larger ones may have been rounded.
+std::optional<int64_t> WholeFloatOf(const Value& value) {
+  const double* number = value.If<double>();
+  if (number == nullptr || *number != std::trunc(*number) || std::abs(*number) >= 0x1p53)
+    return std::nullopt;
+  return static_cast<int64_t>(*number);
 }
 
 // For --column-type: reads the value's text as a CSV cell of that type, and a list item by item.
@@ -105,6 +114,7 @@ void JsonConverter::AddKey(Json value, bool is_stored, ColumnBuilder& column) co
   std::optional<int64_t> number = value.integer();
   const std::optional<std::string_view> text = value.string();
   if (value.is_null() || text == "") throw MissingKey();
+  if (!number && !text) number = WholeFloatOf(value.ToValue());
   if (!number && !text) {
     throw BadInput("{} is not a key, which is a string or an integer.", value.Quoted());
   }

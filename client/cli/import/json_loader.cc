@@ -67,18 +67,19 @@ class JsonLoader final : public Loader {
 
  private:
   Json Parse(std::string_view text) {
-    // Failing costs far more than looking, so a file that had such a word is searched first.
-    if (!has_non_numbers_) {
+    // Failing costs far more than looking, so a file that needed mending is searched first.
+    if (!needs_mending_) {
       try {
         return parser_.Parse(text);
       } catch (const BadInput&) {
-        if (!formats::WithoutBareNonNumbers(text)) throw;
-        has_non_numbers_ = true;
-        Note(source_.files.front().name() + ": a bare NaN is read as no value.");
+        if (!formats::MendJson(text)) throw;
+        needs_mending_ = true;
       }
     }
-    const std::optional<std::string> mended = formats::WithoutBareNonNumbers(text);
-    return parser_.Parse(mended ? *mended : text);
+    const std::optional<formats::MendedJson> mended = formats::MendJson(text);
+    if (mended && mended->had_nan && !std::exchange(has_nan_, true))
+      Note(source_.files.front().name() + ": a bare NaN is read as no value.");
+    return parser_.Parse(mended ? mended->text : text);
   }
 
   // Looks past a few bad lines, which are reported when they are loaded.
@@ -212,7 +213,8 @@ class JsonLoader final : public Loader {
   JsonShape shape_;
   uint64_t shape_line_ = 1;
   JsonParser parser_;
-  bool has_non_numbers_ = false;
+  bool needs_mending_ = false;
+  bool has_nan_ = false;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include <algorithm>
 #include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "base/text/utf8.h"
@@ -110,6 +111,8 @@ Source ParseSource(Source::Kind kind, std::string_view text, const fs::path& dir
   if (source.settings.quote && source.settings.delimiter == *source.settings.quote) {
     throw BadInput("--delimiter and --quote must differ.");
   }
+  if (std::ranges::count(source.settings.thousands, source.settings.decimal_comma ? "," : ".") > 0)
+    throw BadInput("--thousands cannot be the decimal mark. See --decimal-comma.");
   return source;
 }
 

@@ -8,8 +8,11 @@
 #include <bit>
 #include <limits>
 
+#include <unicode/uchar.h>
 #include "base/text/number_text.h"
 #include "base/text/plain_digits.h"
+#include "base/text/utf8.h"
+#include "client/cli/import/cell_parser.h"
 
 namespace nexus::cli {
 namespace {
@@ -71,21 +74,30 @@ unsigned TemporalKindOf(std::string_view text) {
   return ParseDateTime(text) ? Bit(ValueKind::kDateTime) : 0;
 }
 
-// Such as "1,234.5", "31/01/2024" and "31 Jan 2024".
+// Such as "1,234.5", "$12", "31/01/2024" and "Jan 31, 2024", in any script's digits.
 bool LooksLikeNumberOrDate(std::string_view text) {
-  const auto digits = std::ranges::count_if(text, [](char c) { return absl::ascii_isdigit(c); });
-  return (absl::ascii_isdigit(text[0]) || text[0] == '-') &&
-         static_cast<size_t>(digits) * 2 >= text.size();
+  size_t digits = 0;
+  size_t characters = 0;
+  const size_t letters = std::ranges::find_if_not(text, absl::ascii_isalpha) - text.begin();
+  // Letters that run into digits make a code.
+  if (letters > 0 && !text.substr(letters).starts_with(' ')) return false;
+  for (; !text.empty(); ++characters) digits += u_isdigit(TakeCodePoint(text)) ? 1 : 0;
+  return digits * 2 + 1 >= characters && digits > 0;
 }
 
 }  // namespace
 
 TypeGuess::TypeGuess(const FileSettings& settings, bool is_key)
-    : settings_(settings), candidates_(is_key ? Bit(ValueKind::kInteger) : kAllKinds) {}
+    : settings_(settings),
+      is_key_(is_key),
+      candidates_(is_key ? Bit(ValueKind::kInteger) : kAllKinds) {}
 
 bool TypeGuess::Observe(std::string_view text) {
+  std::string ungrouped;
+  if (!is_key_) text = WithoutThousands(text, settings_, ungrouped);
   if (sampled_ < kSampledCells) {
     ++sampled_;
+    serial_dates_ += ParsePlainDigits(text) >= 10'000 && ParsePlainDigits(text) <= 80'000;
     lookalikes_ += LooksLikeNumberOrDate(text) || KindsOf(text, kAllKinds) != 0;
   }
   if (candidates_ == 0) return false;

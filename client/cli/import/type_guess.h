@@ -21,8 +21,12 @@ class TypeGuess {
   ValueKind kind() const;
   // No further cell can change anything.
   bool settled() const { return candidates_ == 0 && sampled_ == kSampledCells; }
-  // Strings, although most of the first cells look like numbers or dates.
-  bool surprising() const { return candidates_ == 0 && lookalikes_ * 2 > sampled_; }
+  // Strings, although half of the first cells look like numbers or dates.
+  bool surprising() const { return candidates_ == 0 && lookalikes_ * 2 >= sampled_; }
+  // Its first cells are the numbers by which a spreadsheet stores the days from 1927 to 2119.
+  bool may_be_serial_dates() const {
+    return kind() == ValueKind::kInteger && serial_dates_ == sampled_;
+  }
 
  private:
   static constexpr int kSampledCells = 100;
@@ -30,10 +34,12 @@ class TypeGuess {
   unsigned KindsOf(std::string_view text, unsigned wanted) const;
 
   const FileSettings& settings_;
+  bool is_key_;
   unsigned candidates_;  // A bit for each ValueKind.
   bool has_digits_ = false;
   int sampled_ = 0;
   int lookalikes_ = 0;
+  int serial_dates_ = 0;
 };
 
 }  // namespace nexus::cli

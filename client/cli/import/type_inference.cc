@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <absl/strings/ascii.h>
 #include "base/text/printable.h"
 #include "client/cli/import/type_guess.h"
 #include "client/cli/output/progress.h"
@@ -21,11 +22,29 @@ bool AllSettled(const std::vector<OpenColumn>& columns) {
   return std::ranges::all_of(columns, [](const OpenColumn& each) { return each.guess.settled(); });
 }
 
+// Such a row, as one of units below the header, is never imported.
+bool LacksKey(const CsvHeader& header, std::span<const formats::CsvField> fields) {
+  for (size_t i = 0; i < header.columns.size(); ++i) {
+    const Role role = header.columns[i].role;
+    if ((role == Role::kId || role == Role::kStart || role == Role::kEnd) && fields[i].text.empty())
+      return true;
+  }
+  return false;
+}
+
+bool NamesADate(std::string_view heading) {
+  const std::string name = absl::AsciiStrToLower(std::string(heading));
+  return name.ends_with("_at") || name.ends_with("_on") ||
+         std::ranges::any_of(
+             std::array{"date", "born", "birth", "created", "updated", "since", "until"},
+             [&](const char* word) { return name.find(word) != std::string::npos; });
+}
+
 void Observe(const CsvTable& table, const formats::InputFile& file,
              std::vector<OpenColumn>& columns, ProgressBar& progress) {
   CsvRows rows(table, file, [&progress](size_t bytes) { progress.Advance(bytes); });
   while (!AllSettled(columns) && rows.Next()) {
-    if (rows.FindFault()) continue;
+    if (rows.FindFault() || LacksKey(table.header, rows.fields())) continue;
     for (OpenColumn& column : columns) {
       const std::string_view text = formats::TrimSpaces(rows.fields()[column.index].text);
       if (text.empty() || !column.guess.Observe(text)) continue;
@@ -65,10 +84,17 @@ void InferTypes(CsvTable& table) {
   }
   Note(fmt::format("{}: reading {}", source.files.front().name(), fmt::join(choices, ", ")));
   for (const OpenColumn& each : open) {
+    const std::string& name = table.header.columns[each.index].name;
+    if (each.guess.may_be_serial_dates() && NamesADate(name)) {
+      Note(
+          fmt::format("{0}: if the numbers in column {1} are a spreadsheet's dates, use "
+                      "--column-type={2}:date and --date-format=spreadsheet.",
+                      source.files.front().name(), QuotedExcerpt(name), Printable(name)));
+    }
     if (!each.guess.surprising()) continue;
     Note(each.reason +
          " keeps the column as strings. To convert it, see --column-type, "
-         "--decimal-comma and --date-format.");
+         "--decimal-comma, --thousands and --date-format.");
   }
 }
 

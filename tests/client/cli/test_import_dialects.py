@@ -27,7 +27,11 @@ def zipped(files):
         ("t.csv", "id→name→n\n1→a→2\n2→b→\n", ["--delimiter=U+2192"]),
         ("t.csv", "sep=§\nid§name§n\n1§a§2\n2§b§\n", []),
         ("t.zip", zipped({"d/": "", "d/t.csv": "id,name,n\n1,a,2\n2,b,", "d/.DS_Store": "x"}), []),
+        ("t.csv", "```csv\nid,name,n\n1,a,2\n2,b,\n```\n", []),
+        ("t.csv", "id,name,n\n,,kg\n1,a,2\n2,b,\n", ["--skip-bad-rows"]),
         ("t.json", json.dumps(CLEAN), []),
+        ("t.json", f"```json\n{json.dumps(CLEAN, indent=1)}\n```", []),
+        ("t.jsonl", '// Two.\n{"id": 1.0, "name": "a", "n": 2,}\n{"id": 2, "name": "b"},\n', []),
         ("t.txt", json.dumps(CLEAN, indent=2), []),
         ("t.jsonl", "\n".join(json.dumps(row, indent=1) for row in CLEAN), []),
         ("t.jsonl", "\n".join(json.dumps({"n": float("nan")} | row) for row in CLEAN), []),
@@ -51,6 +55,10 @@ def test_each_gives_the_clean_result(nexus, name, content, flags):
         ("t.xlsx", zipped({"[Content_Types].xml": "<x/>"}), [], "workbook"),
         ("t.json", '[{"id": 1},\n{"id": 2}', [], "never closed"),
         ("t.json", '[{"id": 1}]\n{"id": 2}', [], "line 2: text follows"),
+        ("t.csv", "id,n\n,kg\n1,2\n", [], "may hold units"),
+        ("t.csv", "id,n\n1,2\n", ["--thousands=."], "cannot be the decimal mark"),
+        ("t.jsonl", '{"id": 1.5}', [], "is not a key"),
+        ("t.jsonl", '{"id": 1, "s": [,]}', [], "not valid JSON"),
         ("t.json", '[{"id": 1},\n3]', [], "line 2"),
     ],
     ids=lambda value: value if str(value).startswith("t.") else "",
@@ -97,3 +105,23 @@ def test_files_that_match_a_pattern_are_read_in_natural_order(nexus, pattern):
     assert "repeats the header" in nexus.fails("import", f"--nodes=in/{pattern}", strict)
     nexus.run("import", f"--nodes=N=in/{pattern}", "--auto-skip-subsequent-headers")
     assert [node["id"] for node in nexus.properties()] == [1, 2, 10]
+
+
+@pytest.mark.parametrize(
+    ("cells", "flags"),
+    [
+        ('"1,234,567.5";-1,000', ["--thousands=,"]),
+        ("1.234.567,5;-1.000", ["--thousands=.", "--decimal-comma"]),
+        ("1\u202f234 567,5;-1\u00a0000", ["--thousands=SPACE", "--decimal-comma"]),
+    ],
+)
+def test_thousands_are_read_once_their_mark_is_named(nexus, cells, flags):
+    nexus.write("t.csv", f"id;x;n\n1;{cells}\n")
+    nexus.run("import", "--nodes=t.csv", *flags)
+    assert nexus.properties() == [{"id": 1, "x": 1234567.5, "n": -1000}]
+
+
+def test_a_spreadsheets_day_numbers_become_dates_when_asked(nexus):
+    nexus.write("t.csv", "id,born\n1,45322\n")
+    nexus.run("import", "--nodes=t.csv", "--column-type=born:date", "--date-format=spreadsheet")
+    assert nexus.properties() == [{"id": 1, "born": {"$date": "2024-01-31"}}]
