@@ -13,9 +13,8 @@ constexpr uint64_t kSlotsPerStep = 4096;
 
 void BeginGeneration(Draft& draft, std::span<const FileId> files) {
   const uint64_t generation = ++draft.state().space.generation;
-  for (const FileId id : files) {
-    draft.graph().pages().Recreate(draft.writer().directory, id, NewFileName(id, generation));
-  }
+  draft.graph().pages().Recreate(draft.writer().directory, files,
+                                 [&](FileId id) { return NewFileName(id, generation); });
 }
 
 void BuildPagedIndexes(Draft& draft, const Cancellation& cancellation) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <set>
 
 namespace nexus {
 namespace {
@@ -110,20 +111,30 @@ void PageWriter::NoteOwnPage(FileId id, uint64_t page) {
   }
 }
 
-void PageWriter::Recreate(const DataDirectory& directory, FileId id, const Path& name) {
-  FileTable& table = draft_.tables_[Raw(id)];
-  NEXUS_ASSERT(table.branches == base_[id].branches);
-  directory.Remove(name);
-  std::unique_ptr<File> created = OpenPageFile(directory, id, name, OpenMode::kCreate);
-  created->Resize(kInitialFileBytes);
-  created->Sync();
-  directory.Sync(name.parent_path());
-  auto file = std::make_shared<PagedFile>(directory, id, std::move(created), 0, draft_.cache());
-  PageRoot::ListParts(table, 0, base_.replaced_);
-  table.file = std::move(file);
-  table.page_count = table.used_bytes = 0;
-  table.branches.clear();
-  if (IsDerived(id)) Write(id, 0);
+// All are made before any is synced, so that the file system's journal takes them in one commit.
+void PageWriter::Recreate(const DataDirectory& directory, std::span<const FileId> ids,
+                          absl::FunctionRef<Path(FileId)> name_of) {
+  std::map<FileId, std::unique_ptr<File>> files;
+  std::set<Path> folders;
+  for (const FileId id : ids) {
+    const Path name = name_of(id);
+    directory.Remove(name);
+    files[id] = OpenPageFile(directory, id, name, OpenMode::kCreate);
+    files[id]->Resize(kInitialFileBytes);
+    folders.insert(name.parent_path());
+  }
+  for (const auto& [id, created] : files) created->Sync();
+  for (const Path& folder : folders) directory.Sync(folder);
+  for (auto& [id, created] : files) {
+    FileTable& table = draft_.tables_[Raw(id)];
+    NEXUS_ASSERT(table.branches == base_[id].branches);
+    auto file = std::make_shared<PagedFile>(directory, id, std::move(created), 0, draft_.cache());
+    PageRoot::ListParts(table, 0, base_.replaced_);
+    table.file = std::move(file);
+    table.page_count = table.used_bytes = 0;
+    table.branches.clear();
+    if (IsDerived(id)) Write(id, 0);
+  }
 }
 
 void PageWriter::SpillNow() {

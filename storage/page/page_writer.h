@@ -3,6 +3,7 @@
 #include <future>
 #include <span>
 
+#include <absl/functional/function_ref.h>
 #include "storage/page/page_root.h"
 
 namespace nexus {
@@ -26,9 +27,10 @@ class PageWriter {
 
   void SetUsedBytes(FileId id, uint64_t bytes) { draft_.tables_[Raw(id)].used_bytes = bytes; }
 
-  // Gives the draft a new file of this name, which is empty but for a derived file's blank stamp.
-  // Older roots go on reading the old file.
-  void Recreate(const DataDirectory& directory, FileId id, const Path& name);
+  // Gives the draft new files of these names, which are empty but for a derived file's blank stamp.
+  // Older roots go on reading the old files.
+  void Recreate(const DataDirectory& directory, std::span<const FileId> ids,
+                absl::FunctionRef<Path(FileId)> name_of);
 
   // Once there are enough of them, moves pages that lie past the base's ends from memory to their
   // files. No root but the draft has these pages, so a rollback leaves only unused bytes behind.

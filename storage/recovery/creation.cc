@@ -58,11 +58,11 @@ Catalog NewCatalog() {
 }
 
 void CreateStores(const DataDirectory& directory) {
-  for (const FileId store : kStoreFiles) {
-    const std::unique_ptr<File> file = OpenPageFile(directory, store, OpenMode::kCreate);
-    file->Resize(kInitialFileBytes);
-    file->Sync();
-  }
+  std::vector<std::unique_ptr<File>> files;
+  for (const FileId store : kStoreFiles)
+    files.emplace_back(OpenPageFile(directory, store, OpenMode::kCreate))
+        ->Resize(kInitialFileBytes);
+  for (const auto& file : files) file->Sync();
 }
 
 void FinishCreation(const DataDirectory& directory, const Catalog& catalog,

@@ -38,7 +38,10 @@ SavedGraph OpenCatalog(const DataDirectory& directory) {
 void CleanAndSyncFolders(const DataDirectory& directory) {
   for (const std::string_view folder :
        {kCheckpointsFolder, kIndexesFolder, kSealedWalFolder, std::string_view()}) {
-    if (!folder.empty()) directory.file_system().CreateDirectory(directory.PathOf(folder));
+    if (!folder.empty() && !directory.Exists(folder)) {
+      directory.file_system().CreateDirectory(directory.PathOf(folder));
+      continue;  // It has nothing to sync, and the top folder comes last.
+    }
     for (const std::string& name : directory.List(folder)) {
       // The top folder may hold other people's files.
       const bool ours =
@@ -127,7 +130,7 @@ bool LoadAndReplay(const DataDirectory& directory, const std::shared_ptr<Pager>&
     if (stored->epoch > Epoch{0} && !catalog.indexes.empty()) {
       LogWarning(fmt::format("{}. Rebuilding the adjacency and range indexes.", *index_fault));
     }
-    for (const FileId id : kDerivedFiles) graph.pages().Recreate(directory, id, FileName(id));
+    graph.pages().Recreate(directory, kDerivedFiles, [](FileId id) { return FileName(id); });
     RebuildPagedIndexes(directory, *draft, graph, [] {});
   }
 
