@@ -85,10 +85,13 @@ const Expr* BindCall(BindContext& context, const syntax::Expr& call) {
   const auto is_float = [](const Expr* argument) { return argument->constant.is(Kind::kFloat); };
   if (function->name == "range" && std::ranges::any_of(arguments, is_float))
     arguments[0] = context.exprs.Constant(Datum::Float(NAN));
+  // The ends of a virtual relationship may be virtual too.
+  const bool may_be_virtual = (function->traits & Function::kTakesVirtual) != 0 &&
+                              function->result.Overlaps(kNode) && arguments[0]->type.Overlaps(kMap);
   return context.exprs.Add({.form = Form::kCall,
                             .is_volatile = (function->traits & Function::kVolatile) != 0,
                             .offset = call.offset,
-                            .type = function->result,
+                            .type = may_be_virtual ? function->result | kMap : function->result,
                             .operands = std::move(arguments),
                             .function = function});
 }

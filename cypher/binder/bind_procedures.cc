@@ -170,6 +170,8 @@ Columns BindShow(BindContext& context, const syntax::Show& show, uint32_t offset
     call.arguments = {BindOperand(context, show.names)};
     context.statement.needs.is_about_server = context.statement.calls_dbms_procedure = true;
   }
+  // What an earlier command of the statement has yielded.
+  const Variables earlier = context.scopes.current().variables;
   Columns columns;
   for (const Procedure::Output& output : procedure.outputs) {
     const Expr* variable = context.scopes.Declare({output.name}, output.type);
@@ -180,6 +182,7 @@ Columns BindShow(BindContext& context, const syntax::Show& show, uint32_t offset
   }
   out.push_back({std::move(call)});
   Columns yielded = BindProjection(context, show.projection, offset, out);
+  context.scopes.current().variables.insert(earlier.begin(), earlier.end());
   return show.projection.items.empty() ? columns : yielded;
 }
 

@@ -23,7 +23,8 @@ bool SearchesNodes(const syntax::Match& match, const syntax::Name& variable) {
 }
 
 syntax::ProjectionItem Yielding(std::string output, const syntax::Name& variable) {
-  return {{.form = syntax::Expr::Form::kVariable, .name = std::move(output)}, variable, true};
+  return {syntax::Expr{.form = syntax::Expr::Form::kVariable, .name = std::move(output)}, variable,
+          true};
 }
 
 }  // namespace
@@ -32,9 +33,10 @@ void AddSearch(BindContext& context, const syntax::Match& match, Clauses& out) {
   const syntax::Search& search = match.search.value();
   const bool on_nodes = SearchesNodes(match, search.variable);
   syntax::CallProcedure call{
-      .name = {fmt::format("{}{}", search.is_text ? "db.index.fulltext.query" : "vector.search",
-                           on_nodes ? "Nodes" : "Relationships"),
-               search.variable.offset},
+      .name = syntax::Name{fmt::format("{}{}",
+                                       search.is_text ? "db.index.fulltext.query" : "vector.search",
+                                       on_nodes ? "Nodes" : "Relationships"),
+                           search.variable.offset},
       .arguments = std::vector{search.index, search.limit, search.query},
       .yield = syntax::Projection{.filter = search.filter}};
   if (search.is_text) {
@@ -47,8 +49,11 @@ void AddSearch(BindContext& context, const syntax::Match& match, Clauses& out) {
   call.yield->items.push_back(Yielding(on_nodes ? "node" : "relationship", search.variable));
   if (!search.score.empty()) call.yield->items.push_back(Yielding("score", search.score));
 
-  // A null query finds nothing.
-  out.push_back({Filter{{context.exprs.Test(Op::kIsNotNull, {BindExpr(context, search.query)})}}});
+  // A null query finds nothing, and so does a limit of 0.
+  const Expr* zero = context.exprs.Constant(Datum::Integer(0));
+  out.push_back(
+      {Filter{{context.exprs.Test(Op::kIsNotNull, {BindExpr(context, search.query)}),
+               context.exprs.Test(Op::kNotEqual, {BindExpr(context, search.limit), zero})}}});
   const Expr* known = context.scopes.Find(search.variable.text);
   Variables hits;
   {

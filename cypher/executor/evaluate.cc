@@ -4,6 +4,7 @@
 
 #include "cypher/executor/subquery.h"
 #include "cypher/executor/values.h"
+#include "cypher/functions/entity.h"
 #include "cypher/functions/whole_number.h"
 
 namespace nexus::cypher {
@@ -11,13 +12,11 @@ namespace {
 
 using Form = Expr::Form;
 
-}  // namespace
-
-namespace {
-
 // For a value that is not of the parameter's type.
 [[gnu::noinline]] void CheckArgument(const Function& function, const Datum& argument, Type wanted) {
   if ((function.traits & Function::kChecksOwnArguments) != 0) return;
+  if ((function.traits & Function::kTakesVirtual) != 0 && wanted.Allows(ShownKind(argument)))
+    return;
   RequireKind(argument, wanted, fmt::format("{}()", function.name), "InvalidArgumentValue");
 }
 

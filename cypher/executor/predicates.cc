@@ -172,6 +172,17 @@ Truth Evaluator::TestQuantifier(const Expr& expr, size_t row) {
 Truth Evaluator::TestLabels(const Expr& expr, size_t row) {
   const Datum owner = Evaluate(expr[0], row);
   if (owner.is_null()) return std::nullopt;
+  if (owner.is_virtual()) [[unlikely]] {
+    const std::span<const Datum> own = ElementsOf(owner.virtual_entity().names);
+    const auto has = [&](std::string_view name) {
+      return std::ranges::count(own, name, &Datum::string) > 0;
+    };
+    if (expr.is(Form::kHasAnyLabel)) return !own.empty();
+    if (expr.is(Form::kHasLabel)) return has(run_.plan.tables->names[expr.index].text);
+    const Datum names = Evaluate(expr[1], row);
+    return expr.is(Form::kHasAllOf) ? std::ranges::all_of(NamesIn(names), has, &Datum::string)
+                                    : std::ranges::any_of(NamesIn(names), has, &Datum::string);
+  }
   RequireKind(owner, types::kEntity, "A label test");
   const GraphView& view = run_.view();
   const bool is_node = owner.is(Kind::kNode);

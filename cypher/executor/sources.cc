@@ -79,16 +79,14 @@ class CallProcedure final : public OneToManyOperator {
   }
 
   bool Continue(size_t max_rows) override {
-    for (; max_rows > 0; --max_rows) {
+    size_t rows = 0;
+    for (; rows < max_rows && source_ && source_(values_); ++rows) {
       run_.context.Tick();
-      if (!source_ || !source_(values_)) {
-        if (values_.empty()) AddSourceRows(1);
-        return false;
-      }
       for (size_t i = 0; i < values_.size(); ++i) Put(columns_[i], std::exchange(values_[i], {}));
-      if (!values_.empty()) AddSourceRows(1);
     }
-    return true;
+    const bool has_ended = rows < max_rows;
+    AddSourceRows(!values_.empty() ? rows : has_ended ? 1 : 0);
+    return !has_ended;
   }
 
   const logical::CallProcedure& call_;

@@ -10,7 +10,8 @@ namespace {
 
 enum class SpilledForm : uint8_t { kConstant, kWords, kValues };
 
-// These two stand in the place of a kind.
+// These stand in the place of a kind.
+constexpr auto kSpilledAsVirtual = static_cast<Kind>(0xFD);
 constexpr auto kSpilledAsProperty = static_cast<Kind>(0xFE);
 constexpr auto kSpilledInEarlierRow = static_cast<Kind>(0xFF);
 
@@ -45,6 +46,12 @@ void SpillValue(Encoder& out, const Datum& value) {
     out.Varint(value.list().size());
     for (const Datum& item : value.list()) SpillValue(out, item);
   } else if (kind == Kind::kMap) {
+    if (value.is_virtual()) {
+      const VirtualEntity& entity = value.virtual_entity();
+      out.Fixed(kSpilledAsVirtual);
+      out.Fixed(entity.id);
+      for (const Datum& part : {entity.names, entity.start, entity.end}) SpillValue(out, part);
+    }
     out.Fixed(kind);
     out.Varint(value.map().size());
     for (const Entry& entry : value.map()) {
@@ -65,6 +72,11 @@ void SpillValue(Encoder& out, const Datum& value) {
 
 Datum UnspillValue(Decoder& in, Kind kind) {
   if (kind == kSpilledAsProperty) return FromStored(DecodeValue(in));
+  if (kind == kSpilledAsVirtual) {
+    const auto next = [&] { return UnspillValue(in, in.Fixed<Kind>()); };
+    VirtualEntity entity{in.Fixed<int64_t>(), next(), next(), next()};
+    return Datum::Virtual(std::move(entity), next());
+  }
   switch (kind) {
     case Kind::kNull:
       return {};

@@ -1,5 +1,6 @@
 #include "cypher/executor/values.h"
 
+#include "cypher/functions/entity.h"
 #include "cypher/functions/errors.h"
 #include "cypher/functions/operators.h"
 #include "cypher/functions/unicode.h"
@@ -10,6 +11,10 @@ namespace nexus::cypher {
 
 void RequireKind(const Datum& value, Type wanted, std::string_view user, std::string_view reason) {
   if (wanted.Allows(value.kind())) return;
+  if (value.is_virtual() && wanted.Allows(ShownKind(value))) {
+    throw Error(ErrorCode::kTypeError, "{} takes a stored {}, but was given a virtual one.", user,
+                KindName(ShownKind(value)));
+  }
   throw Error(ErrorCode::kTypeError, "{} takes {}, but was given {}.", user, TypeText(wanted),
               KindName(value.kind()))
       .Because(reason);
@@ -52,7 +57,7 @@ Datum SliceOf(const Datum& list, const Datum& from, const Datum& to) {
 
 bool HasType(const Datum& value, const TypeTest& test) {
   if (value.is_null()) return test.allows_null;
-  if (test.others.Allows(value.kind())) return true;
+  if (test.others.Allows(ShownKind(value))) return true;
   return value.is(Kind::kList) && std::ranges::any_of(test.lists, [&](const TypeTest& element) {
            return std::ranges::all_of(value.list(),
                                       [&](const Datum& item) { return HasType(item, element); });

@@ -33,6 +33,8 @@ struct Function {
     kDefaultsToNow = 16,
     // It does not read all of a large argument, or else counts that work itself, as with head().
     kCountsOwnWork = 32,
+    // A node or a relationship may be a virtual one, as with labels().
+    kTakesVirtual = 64,
   };
 
   std::string_view name;  // As the manual spells it, with any namespace: "date.truncate".

@@ -1,5 +1,6 @@
 #include <absl/container/inlined_vector.h>
 #include <ranges>
+#include "cypher/functions/entity.h"
 #include "cypher/functions/groups.h"
 #include "cypher/functions/text.h"
 
@@ -13,10 +14,6 @@ Datum ListOf(const Range& range, Context& context, Convert convert) {
   items.reserve(range.size());
   for (const auto& item : range) items.push_back(convert(item));
   return Datum::List(std::move(items));
-}
-
-Datum Properties(Arguments in, Context& context) {
-  return in[0].is(Kind::kMap) ? in[0] : context.Properties(in[0]);
 }
 
 Datum Keys(Arguments in, Context& context) {
@@ -34,13 +31,9 @@ Datum Keys(Arguments in, Context& context) {
   return ListOf(names, context, string);
 }
 
-Datum TypeName(Arguments in, Context& context) {
-  return Datum::String(context.view().Name(context.Describe(in[0].relationship()).type));
-}
-
-template <NodeId Relationship::* kEnd>
-Datum End(Arguments in, Context& context) {
-  return Datum::Of(context.Describe(in[0].relationship()).*kEnd);
+template <auto kRead>
+Datum OfEntity(Arguments in, Context& context) {
+  return kRead(in[0], context);
 }
 
 template <auto kPart>
@@ -52,26 +45,38 @@ Datum PathPart(Arguments in, Context& context) {
 
 std::vector<Function> GraphFunctions() {
   using namespace types;
+  constexpr uint8_t kVirtualToo = Function::kTakesVirtual;
   return {
       {"id",
        {{"input", kEntity}},
        kInteger,
        "Scalar",
        "The number of a node or relationship.",
-       [](Arguments in, Context&) { return Datum::Integer(static_cast<int64_t>(in[0].word())); }},
+       [](Arguments in, Context&) { return Datum::Integer(EntityId(in[0])); },
+       kVirtualToo},
       {"elementId",
        {{"input", kEntity}},
        kString,
        "Scalar",
        "A text that tells a node or relationship from all others.",
-       [](Arguments in, Context&) { return Datum::String(ElementId(in[0])); }},
+       [](Arguments in, Context&) { return Datum::String(ElementId(in[0])); },
+       kVirtualToo},
       {"labels",
        {{"input", kNode}},
        Type::ListOf(kString),
        "List",
        "A node's labels.",
-       [](Arguments in, Context& context) { return context.Labels(in[0]); }},
-      {"type", {{"input", kRelationship}}, kString, "Scalar", "A relationship's type.", TypeName},
+       [](Arguments in, Context& context) {
+         return in[0].is_virtual() ? LabelsOf(in[0], context) : context.Labels(in[0]);
+       },
+       kVirtualToo},
+      {"type",
+       {{"input", kRelationship}},
+       kString,
+       "Scalar",
+       "A relationship's type.",
+       OfEntity<TypeOf>,
+       kVirtualToo},
       {"keys",
        {{"input", kEntity | kMap}},
        Type::ListOf(kString),
@@ -83,19 +88,21 @@ std::vector<Function> GraphFunctions() {
        kMap,
        "Scalar",
        "The properties of a node or relationship, as a map.",
-       Properties},
+       OfEntity<PropertiesOf>},
       {"startNode",
        {{"input", kRelationship}},
        kNode,
        "Scalar",
        "The node that a relationship leaves.",
-       End<&Relationship::start>},
+       OfEntity<StartOf>,
+       kVirtualToo},
       {"endNode",
        {{"input", kRelationship}},
        kNode,
        "Scalar",
        "The node that a relationship points to.",
-       End<&Relationship::end>},
+       OfEntity<EndOf>,
+       kVirtualToo},
       {"nodes",
        {{"input", kPath}},
        Type::ListOf(kNode),

@@ -157,6 +157,10 @@ std::string NameText(std::string_view name) {
 }
 
 std::string ElementId(const Datum& entity) {
+  if (entity.is_virtual()) {
+    const int64_t id = entity.virtual_entity().id;
+    return id < 0 ? std::to_string(id) : ElementId(Datum::OfWord(Kind::kNode, id));
+  }
   return fmt::format("{}{}", entity.is(Kind::kNode) ? kNodePrefix : kRelationshipPrefix,
                      entity.word());
 }

@@ -19,6 +19,43 @@ void AddListedNames(const Datum& given, std::vector<std::string>& names) {
   }
 }
 
+// Those after the first four are Neo4j's, for queries that name them. They are null.
+ListedColumns FurtherTransactionColumns() {
+  using namespace types;
+  ListedColumns columns = {{"metaData", kMap},
+                           {"method", kString},
+                           {"cpuTime", kDuration},
+                           {"activeLockCount", kInteger}};
+  for (const char* name : {"outerTransactionId",
+                           "parameters",
+                           "planner",
+                           "runtime",
+                           "indexes",
+                           "currentQueryStartTime",
+                           "protocol",
+                           "requestUri",
+                           "currentQueryStatus",
+                           "statusDetails",
+                           "resourceInformation",
+                           "currentQueryActiveLockCount",
+                           "waitTime",
+                           "idleTime",
+                           "currentQueryElapsedTime",
+                           "currentQueryCpuTime",
+                           "currentQueryWaitTime",
+                           "currentQueryIdleTime",
+                           "currentQueryAllocatedBytes",
+                           "allocatedDirectBytes",
+                           "estimatedUsedHeapMemory",
+                           "pageHits",
+                           "pageFaults",
+                           "currentQueryPageHits",
+                           "currentQueryPageFaults",
+                           "initializationStackTrace"})
+    columns.push_back({name, kAny});
+  return columns;
+}
+
 // Those that are shown without YIELD, and the others.
 std::pair<ListedColumns, ListedColumns> ColumnsOf(admin::Listing listing) {
   using namespace types;
@@ -47,7 +84,17 @@ std::pair<ListedColumns, ListedColumns> ColumnsOf(admin::Listing listing) {
                {"creationTime", kDateTime},
                {"options", kMap},
                {"open", kBoolean},
-               {"directory", kString}}};
+               {"directory", kString},
+               {"serverID", kString},
+               {"currentPrimariesCount", kInteger},
+               {"currentSecondariesCount", kInteger},
+               {"requestedPrimariesCount", kInteger},
+               {"requestedSecondariesCount", kInteger},
+               {"lastStartTime", kDateTime},
+               {"lastStopTime", kDateTime},
+               {"store", kString},
+               {"lastCommittedTxn", kInteger},
+               {"replicationLag", kInteger}}};
     case kAliases:
       return {{{"name", kString},
                {"composite", kString},
@@ -93,10 +140,7 @@ std::pair<ListedColumns, ListedColumns> ColumnsOf(admin::Listing listing) {
                {"startTime", kString},
                {"status", kString},
                {"elapsedTime", kDuration}},
-              {{"metaData", kMap},
-               {"method", kString},
-               {"cpuTime", kDuration},
-               {"activeLockCount", kInteger}}};
+              FurtherTransactionColumns()};
     case kTerminations:
       return {{{"transactionId", kString}, {"username", kString}, {"message", kString}}, {}};
     case kSettings:
@@ -107,7 +151,10 @@ std::pair<ListedColumns, ListedColumns> ColumnsOf(admin::Listing listing) {
            {"isDynamic", kBoolean},
            {"defaultValue", kString},
            {"description", kString}},
-          {{"startupValue", kString}, {"isExplicitlySet", kBoolean}}};
+          {{"startupValue", kString},
+           {"isExplicitlySet", kBoolean},
+           {"validValues", kString},
+           {"isDeprecated", kBoolean}}};
 }
 
 }  // namespace

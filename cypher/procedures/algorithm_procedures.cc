@@ -125,22 +125,24 @@ RowSource CallKCore(std::span<const Datum> arguments, Context& context) {
       [](int64_t core, const auto&, std::span<Datum> rest) { rest[0] = Datum::Integer(core); });
 }
 
-using FindComponents = Array<Vertex> (*)(const Edges&, Meter&);
+RowSource CallWeakComponents(std::span<const Datum> arguments, Context& context) {
+  AlgorithmConfig config("algo.weakComponents", arguments[0]);
+  const Subgraph subgraph = config.ReadSubgraph(context.view());
+  config.Finish();
+  Meter meter = MeterOf(context);
+  Numbering numbering = NumberNodes(subgraph, meter);
+  Array<Vertex> components = WeakComponents(subgraph, numbering, meter);
+  return NodeRows(std::move(numbering.nodes), std::move(components), FillGroup);
+}
 
-Procedure ComponentProcedure(std::string_view name, std::string description, FindComponents find) {
-  const auto call = [name, find](std::span<const Datum> arguments, Context& context) {
-    AlgorithmConfig config(name, arguments[0]);
-    Subgraph subgraph = config.ReadSubgraph(context.view());
-    subgraph.direction = Direction::kOutgoing;
-    config.Finish();
-    Meter meter = MeterOf(context);
-    auto [nodes, graph] = algorithms::Project(subgraph, meter);
-    return NodeRows(std::move(nodes), find(graph, meter), FillGroup);
-  };
-  return {.name = std::string(name),
-          .outputs = {{"node", types::kNode}, {"componentId", types::kInteger}},
-          .description = std::move(description),
-          .call = call};
+RowSource CallStrongComponents(std::span<const Datum> arguments, Context& context) {
+  AlgorithmConfig config("algo.strongComponents", arguments[0]);
+  Subgraph subgraph = config.ReadSubgraph(context.view());
+  subgraph.direction = Direction::kOutgoing;
+  config.Finish();
+  Meter meter = MeterOf(context);
+  auto [nodes, graph] = algorithms::Project(subgraph, meter);
+  return NodeRows(std::move(nodes), StrongComponents(graph, meter), FillGroup);
 }
 
 RowSource CallLouvain(std::span<const Datum> arguments, Context& context) {
@@ -215,12 +217,15 @@ void AddNodeProcedures(const AddProcedure& add) {
        .outputs = scores,
        .description = "Gives each node its PageRank. The scores add up to 1.",
        .call = CallPageRank});
-  add(ComponentProcedure("algo.weakComponents",
-                         "Groups the nodes that are joined, whichever way relationships point.",
-                         WeakComponents));
-  add(ComponentProcedure("algo.strongComponents",
-                         "Groups the nodes that can all reach each other along relationships.",
-                         StrongComponents));
+  const std::vector<Procedure::Output> components{{"node", kNode}, {"componentId", kInteger}};
+  add({.name = "algo.weakComponents",
+       .outputs = components,
+       .description = "Groups the nodes that are joined, whichever way relationships point.",
+       .call = CallWeakComponents});
+  add({.name = "algo.strongComponents",
+       .outputs = components,
+       .description = "Groups the nodes that can all reach each other along relationships.",
+       .call = CallStrongComponents});
   add({.name = "algo.louvain",
        .outputs = {{"node", kNode}, {"communityId", kInteger}, {"modularity", kFloat}},
        .description = "Groups nodes into densely joined communities, by the Louvain method.",

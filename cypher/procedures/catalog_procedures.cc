@@ -1,5 +1,6 @@
 // The names in a graph, and the state of its indexes.
 #include <ranges>
+#include "cypher/functions/entity.h"
 #include "cypher/procedures/built_in.h"
 #include "cypher/procedures/node_scans.h"
 #include "cypher/procedures/rows.h"
@@ -78,9 +79,11 @@ RowSource Visualization(std::span<const Datum>, Context& context) {
     for (const ConstraintDefinition& constraint : view.schema()->constraints) {
       if (is_on_it(constraint)) constraints.push_back(CreateStatement(view, constraint));
     }
-    labels[LabelId{id}] = Datum::Map({{"name", Datum::String(view.Name(LabelId{id}))},
-                                      {"indexes", StringList(indexes)},
-                                      {"constraints", StringList(constraints)}});
+    const Datum name = Datum::String(view.Name(LabelId{id}));
+    labels[LabelId{id}] =
+        VirtualNode(Datum::List({name}), Datum::Map({{"name", name},
+                                                     {"indexes", StringList(indexes)},
+                                                     {"constraints", StringList(constraints)}}));
   }
   ChargedMap<std::tuple<LabelId, TypeId, LabelId>, bool> links;
   ForEachRelationship(context, [&](const Relationship& relationship) {
@@ -93,9 +96,11 @@ RowSource Visualization(std::span<const Datum>, Context& context) {
   Items nodes;
   for (const auto& [id, label] : labels) nodes.push_back(label);
   Items relationships;
-  for (const auto& [start, type, end] : links | std::views::keys)
+  for (const auto& [start, type, end] : links | std::views::keys) {
+    const Datum properties = Datum::Map({{"name", Datum::String(view.Name(type))}});
     relationships.push_back(
-        Datum::List({labels[start], Datum::String(view.Name(type)), labels[end]}));
+        VirtualRelationship(labels[start], view.Name(type), properties, labels[end]));
+  }
   return SourceOf({{Datum::List(std::move(nodes)), Datum::List(std::move(relationships))}});
 }
 
@@ -120,22 +125,27 @@ void Await(std::span<const IndexDefinition> indexes, const Datum& timeout, Conte
   }
 }
 
+const IndexDefinition& NamedIndex(const Datum& given, const Context& context) {
+  const std::string_view name = TextOf(given, "index's name");
+  if (const IndexDefinition* index = FindNamed(context.view().schema()->indexes, name))
+    return *index;
+  throw Error(ErrorCode::kNotFound, "There is no index called {}. SHOW INDEXES lists them.",
+              Quoted(name));
+}
+
 RowSource AwaitIndexes(std::span<const Datum> arguments, Context& context) {
   Await(context.view().schema()->indexes, arguments[0], context);
   return {};
 }
 
+// Statistics follow the commits by themselves, so this has only to find the index.
+RowSource ResampleIndex(std::span<const Datum> arguments, Context& context) {
+  NamedIndex(arguments[0], context);
+  return {};
+}
+
 RowSource AwaitIndex(std::span<const Datum> arguments, Context& context) {
-  if (arguments[0].is_null()) {
-    throw Error(ErrorCode::kInvalidArgument, "db.awaitIndex needs an index's name, but got null.");
-  }
-  const std::string_view name = arguments[0].string();
-  const IndexDefinition* index = FindNamed(context.view().schema()->indexes, name);
-  if (index == nullptr) {
-    throw Error(ErrorCode::kNotFound, "There is no index called {}. SHOW INDEXES lists them.",
-                Quoted(name));
-  }
-  Await({index, 1}, arguments[1], context);
+  Await({&NamedIndex(arguments[0], context), 1}, arguments[1], context);
   return {};
 }
 
@@ -157,8 +167,8 @@ void AddCatalogProcedures(ProcedureTable& table) {
              .call = PropertyKeys});
   table.Add({.name = "db.schema.visualization",
              .outputs = {{"nodes", types::kList}, {"relationships", types::kList}},
-             .description = "Gives a map for each label, and [start, type, end] for each way in "
-                            "which two are connected.",
+             .description = "Gives a virtual node for each label, and a virtual relationship for "
+                            "each way in which two are connected.",
              .call = Visualization});
   const std::tuple<const char*, const char*, NameKind> kinds[] = {
       {"Label", "label", NameKind::kLabel},
@@ -179,6 +189,13 @@ void AddCatalogProcedures(ProcedureTable& table) {
              .inputs = {{"indexName", types::kString}, timeout},
              .description = "Waits until an index is built and has caught up with the commits.",
              .call = AwaitIndex});
+  table.Add({.name = "db.resampleIndex",
+             .inputs = {{"indexName", types::kString}},
+             .description = "Checks that an index exists. Its statistics need no resampling.",
+             .call = ResampleIndex});
+  table.Add({.name = "db.resampleOutdatedIndexes",
+             .description = "Does nothing, as statistics follow the commits.",
+             .call = [](std::span<const Datum>, Context&) { return RowSource(); }});
   table.Add({.name = "db.awaitIndexes",
              .inputs = {timeout},
              .description = "Waits until every index is built and has caught up with the commits.",

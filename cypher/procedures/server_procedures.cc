@@ -1,8 +1,10 @@
 // What drivers and tools ask of a server.
+#include <absl/strings/ascii.h>
 #include "cypher/functions/text.h"
 #include "cypher/procedures/administration.h"
 #include "cypher/procedures/built_in.h"
 #include "cypher/procedures/rows.h"
+#include "cypher/procedures/searching.h"
 #include "cypher/runtime/nested_statement.h"
 #include "cypher/value/stored.h"
 
@@ -29,10 +31,29 @@ RowSource InfoOf(std::string_view database, Context& context) {
   return SourceOf(std::move(rows));
 }
 
-RowSource ClearCaches(std::span<const Datum>, Context& context) {
+RowSource ListConfig(std::span<const Datum> arguments, Context& context) {
+  const std::string wanted =
+      absl::AsciiStrToLower(std::string(TextOf(arguments[0], "search string")));
+  Rows rows;
+  for (const Datum& setting : HostOf(context).List(admin::Listing::kSettings, std::nullopt)) {
+    if (setting.Find("name")->string().find(wanted) == std::string_view::npos) continue;
+    Items& row = rows.emplace_back();
+    for (const char* column : {"name", "description", "value", "isDynamic", "defaultValue",
+                               "startupValue", "isExplicitlySet"})
+      row.push_back(*setting.Find(column));
+    row.emplace_back();
+  }
+  return SourceOf(std::move(rows));
+}
+
+size_t DropPlans(Context& context) {
   context.BeginLongWork();
   context.transaction().Require(admin::kMaintenance, "Clearing the plan cache");
-  const size_t count = DropCachedPlans(context);
+  return DropCachedPlans(context);
+}
+
+RowSource ClearCaches(std::span<const Datum>, Context& context) {
+  const size_t count = DropPlans(context);
   return SourceOf({{Datum::String(fmt::format("Query caches cleared of {} queries.", count))}});
 }
 
@@ -75,6 +96,29 @@ void AddServerProcedures(ProcedureTable& table) {
              .outputs = {{"value", types::kString}},
              .description = "Drops the database's cached plans.",
              .call = ClearCaches,
+             .is_volatile = true,
+             .mode = Procedure::Mode::kDbms});
+  table.Add({.name = "db.prepareForReplanning",
+             .inputs = {{"timeOutSeconds", types::kInteger, Datum::Integer(300)}},
+             .description = "Drops the database's cached plans.",
+             .call =
+                 [](std::span<const Datum>, Context& context) {
+                   DropPlans(context);
+                   return RowSource();
+                 },
+             .is_volatile = true});
+  table.Add({.name = "dbms.listConfig",
+             .inputs = {{"searchString", types::kString, Datum::String("")}},
+             .outputs = {{"name", types::kString},
+                         {"description", types::kString},
+                         {"value", types::kString},
+                         {"dynamic", types::kBoolean},
+                         {"defaultValue", types::kString},
+                         {"startupValue", types::kString},
+                         {"explicitlySet", types::kBoolean},
+                         {"validValues", types::kString}},
+             .description = "Lists the settings whose names contain a text, as SHOW SETTINGS does.",
+             .call = ListConfig,
              .is_volatile = true,
              .mode = Procedure::Mode::kDbms});
   table.Add({.name = "tx.setMetaData",

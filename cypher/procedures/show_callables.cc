@@ -67,6 +67,11 @@ Items ProcedureRow(const Procedure& procedure) {
           Datum::Map({{"deprecated", no}})};
 }
 
+// In Neo4j.
+bool IsFromPlugin(std::string_view name) {
+  return name.starts_with("apoc.") || name.starts_with("gds.");
+}
+
 template <typename Callable>
 Items FunctionRow(const Callable& function, std::string_view category) {
   Fields inputs;
@@ -76,7 +81,7 @@ Items FunctionRow(const Callable& function, std::string_view category) {
           Datum::String(category),
           Datum::String(function.description),
           Datum::String(fmt::format("{}{} :: {}", function.name, inputs.Text(), result)),
-          Datum::Boolean(true),
+          Datum::Boolean(!IsFromPlugin(function.name)),
           inputs.Descriptions(),
           Datum::String(result),
           Datum::Boolean(std::is_same_v<Callable, Aggregate>),
@@ -86,17 +91,38 @@ Items FunctionRow(const Callable& function, std::string_view category) {
           Datum()};
 }
 
-RowSource BuiltInFunctions(std::span<const Datum>, Context&) {
-  Rows rows;
-  for (const auto& scalar : AllFunctions()) rows.push_back(FunctionRow(scalar, scalar.category));
-  for (const auto& aggregate : AllAggregates()) {
-    rows.push_back(FunctionRow(aggregate, "Aggregating"));
-  }
-  return SortedSourceOf(std::move(rows), kCallableNameColumn);
+// Those that the parser or the binder knows by name. They have no `call`.
+std::vector<Function> FunctionsOfTheGrammar() {
+  using namespace types;
+  const std::vector<Parameter> quantified = {
+      {"variable", kAny}, {"list", kList}, {"predicate", kAny}};
+  return {
+      {"all", quantified, kBoolean, "Predicate", "Whether a condition holds for every element."},
+      {"any", quantified, kBoolean, "Predicate", "Whether a condition holds for some element."},
+      {"none", quantified, kBoolean, "Predicate", "Whether a condition holds for no element."},
+      {"single", quantified, kBoolean, "Predicate",
+       "Whether a condition holds for just one element."},
+      {"exists", {{"input", kAny}}, kBoolean, "Predicate", "Whether a pattern has a match."},
+      {"reduce",
+       {{"accumulator", kAny}, {"variable", kList}},
+       kAny,
+       "List",
+       "Folds a list into one value."},
+      {"file", {}, kString, "Scalar", "The file that LOAD CSV is reading."},
+      {"linenumber", {}, kInteger, "Scalar", "The line that LOAD CSV is at."}};
 }
 
-// Users cannot define any.
-RowSource UserFunctions(std::span<const Datum>, Context&) { return SourceOf({}); }
+RowSource FunctionRows(bool lists_built_in, bool lists_plugins) {
+  Rows rows;
+  const auto add = [&](const auto& function, std::string_view category) {
+    if (IsFromPlugin(function.name) ? lists_plugins : lists_built_in)
+      rows.push_back(FunctionRow(function, category));
+  };
+  for (const Function& scalar : AllFunctions()) add(scalar, scalar.category);
+  for (const Function& special : FunctionsOfTheGrammar()) add(special, special.category);
+  for (const Aggregate& aggregate : AllAggregates()) add(aggregate, "Aggregating");
+  return SortedSourceOf(std::move(rows), kCallableNameColumn);
+}
 
 }  // namespace
 
@@ -128,23 +154,27 @@ std::optional<Listing> ListProcedures(std::string_view filter, const ProcedureTa
 
 std::optional<Listing> ListFunctions(std::string_view filter) {
   using namespace types;
-  const bool lists_built_in = filter.empty() || filter == "ALL" || filter == "BUILT IN";
-  if (!lists_built_in && filter != "USER DEFINED") return std::nullopt;
-  return MakeListing({.name = "SHOW FUNCTIONS",
-                      .outputs = {{"name", kString},
-                                  {"category", kString},
-                                  {"description", kString},
-                                  {"signature", kString},
-                                  {"isBuiltIn", kBoolean},
-                                  {"argumentDescription", kMapList},
-                                  {"returnDescription", kString},
-                                  {"aggregating", kBoolean},
-                                  {"rolesExecution", kStringList},
-                                  {"rolesBoostedExecution", kStringList},
-                                  {"isDeprecated", kBoolean},
-                                  {"deprecatedBy", kString}},
-                      .call = lists_built_in ? BuiltInFunctions : UserFunctions},
-                     3);
+  const bool lists_all = filter.empty() || filter == "ALL";
+  const bool lists_built_in = lists_all || filter == "BUILT IN";
+  const bool lists_plugins = lists_all || filter == "USER DEFINED";
+  if (!lists_built_in && !lists_plugins) return std::nullopt;
+  return MakeListing(
+      {.name = "SHOW FUNCTIONS",
+       .outputs = {{"name", kString},
+                   {"category", kString},
+                   {"description", kString},
+                   {"signature", kString},
+                   {"isBuiltIn", kBoolean},
+                   {"argumentDescription", kMapList},
+                   {"returnDescription", kString},
+                   {"aggregating", kBoolean},
+                   {"rolesExecution", kStringList},
+                   {"rolesBoostedExecution", kStringList},
+                   {"isDeprecated", kBoolean},
+                   {"deprecatedBy", kString}},
+       .call = [=](std::span<const Datum>,
+                   Context&) { return FunctionRows(lists_built_in, lists_plugins); }},
+      3);
 }
 
 }  // namespace nexus::cypher

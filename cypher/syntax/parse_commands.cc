@@ -93,6 +93,12 @@ SchemaChange Parser::ParseSchemaChange() {
   change.index_kind == "LOOKUP" ? ParseLookupSubject(variable, change)
                                 : ParseSchemaKeys(variable, change);
   if (change.is_constraint) ParseRequirement(change);
+  if (change.index_kind == "VECTOR" && AcceptAll({"WITH", "["})) {
+    // Neo4j needs to know which properties a search will filter on. Here it may filter on any.
+    do ParseExpression();
+    while (Accept(","));
+    Expect("]");
+  }
   if (Accept("OPTIONS")) change.options = ParseExpression();
   return change;
 }
@@ -228,9 +234,17 @@ TypeTest Parser::ParseOneType() {
   if (AcceptAll({"LIST", "<"}) || AcceptAll({"ARRAY", "<"})) {
     test.lists.push_back(ParseType());
     Expect(">");
-  } else if (AcceptAll({"ANY", "<"})) {
+  } else if (AcceptAll({"ANY", "<"}) || AcceptAll({"ANY", "VALUE", "<"})) {
     test = ParseType();
     Expect(">");
+  } else if (AcceptAll({"PROPERTY", "VALUE"}) || AcceptAll({"ANY", "PROPERTY", "VALUE"})) {
+    using namespace types;
+    for (const Type kind : {kBoolean, kString, kNumber, kDate, kLocalTime, kTime, kLocalDateTime,
+                            kDateTime, kDuration, kPoint}) {
+      test.others = test.others | kind;
+      test.lists.push_back({.others = kind, .allows_null = false});
+    }
+    test.others = test.others | kBytes;
   } else if (Accept("NOTHING")) {
     test.allows_null = false;
   } else {

@@ -79,8 +79,15 @@ std::weak_ordering OrderMaps(const Entries& left, const Entries& right) {
   return std::weak_ordering::equivalent;
 }
 
-bool HaveSameKeys(const Entries& left, const Entries& right) {
-  return std::ranges::equal(left, right, {}, &Entry::key, &Entry::key);
+// Plain maps have none, and come first.
+std::optional<std::pair<bool, int64_t>> VirtualIdentity(const Datum& map) {
+  if (!map.is_virtual()) return std::nullopt;
+  return std::pair(map.virtual_entity().is_node(), map.virtual_entity().id);
+}
+
+bool AreAlikeButForValues(const Datum& left, const Datum& right) {
+  return VirtualIdentity(left) == VirtualIdentity(right) &&
+         std::ranges::equal(left.map(), right.map(), {}, &Entry::key, &Entry::key);
 }
 
 template <typename Sequence, typename Projection>
@@ -128,7 +135,7 @@ std::optional<bool> Equal(const Datum& left, const Datum& right) {
       if (left.list().size() != right.list().size()) return false;
       return AllEqual(left.list(), right.list(), std::identity());
     case Kind::kMap:
-      if (!HaveSameKeys(left.map(), right.map())) return false;
+      if (!AreAlikeButForValues(left, right)) return false;
       return AllEqual(left.map(), right.map(), &Entry::value);
     default:
       return Order(left, right) == 0;
@@ -142,7 +149,7 @@ std::optional<std::partial_ordering> Compare(const Datum& left, const Datum& rig
     case Kind::kList:
       return CompareInTurn(left.list(), right.list(), std::identity());
     case Kind::kMap:
-      if (!HaveSameKeys(left.map(), right.map())) return Order(left, right);
+      if (!AreAlikeButForValues(left, right)) return Order(left, right);
       return CompareInTurn(left.map(), right.map(), &Entry::value);
     case Kind::kDuration:
     case Kind::kPoint:
@@ -174,6 +181,8 @@ std::weak_ordering Order(const Datum& left, const Datum& right) {
       return std::lexicographical_compare_three_way(
           left.list().begin(), left.list().end(), right.list().begin(), right.list().end(), Order);
     case Kind::kMap:
+      if (const auto order = VirtualIdentity(left) <=> VirtualIdentity(right); order != 0)
+        return order;
       return OrderMaps(left.map(), right.map());
     case Kind::kPath:
       return OrderPaths(left.path(), right.path());

@@ -31,6 +31,11 @@ struct Datum::ListView final : ListBox {
   Datum owner;
 };
 
+struct Datum::VirtualBox final : BoxOf<Entries> {
+  using BoxOf::BoxOf;
+  VirtualEntity entity;
+};
+
 Datum Datum::Owning(Kind kind, Box* box, uint64_t bytes) {
   box->weight = box->charged_bytes = bytes;
   return Datum(Cell{Head(kind, kBoxed), std::bit_cast<uint64_t>(box)});
@@ -236,6 +241,24 @@ Datum Datum::Map(Entries entries) {
   for (const Entry& entry : map.map()) map.Include(entry.value);
   MemoryBudget::CheckShape(++map.box()->depth, map.weight());
   return map;
+}
+
+Datum Datum::Virtual(VirtualEntity entity, const Datum& properties) {
+  Entries entries = properties.map();
+  MemoryBudget::Charge(sizeof(VirtualBox));
+  auto* const made = new VirtualBox(std::move(entries));
+  made->is_virtual = true;
+  made->entity = std::move(entity);
+  Datum map = Owning(Kind::kMap, made, sizeof(VirtualBox));
+  for (const Datum& part : {properties, made->entity.names, made->entity.start, made->entity.end})
+    map.Include(part);
+  MemoryBudget::CheckShape(++made->depth, map.weight());
+  return map;
+}
+
+const VirtualEntity& Datum::virtual_entity() const {
+  NEXUS_ASSERT(is_virtual());
+  return static_cast<const VirtualBox*>(box())->entity;
 }
 
 Datum Datum::Of(Time time) { return Boxed(Kind::kTime, time); }

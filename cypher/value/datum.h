@@ -20,6 +20,7 @@ namespace nexus::cypher {
 
 class Datum;
 struct Entry;
+struct VirtualEntity;
 using Items = Buffer<Datum>;
 using Entries = Buffer<Entry>;
 
@@ -62,6 +63,8 @@ class Datum {
   static Datum Vector(std::span<const float> floats);
   // In any order. Of entries with one key the last counts.
   static Datum Map(Entries entries);
+  // A map of its properties, which clients receive as a node or a relationship.
+  static Datum Virtual(VirtualEntity entity, const Datum& properties);
   static Datum Of(NodeId node) { return OfWord(Kind::kNode, Raw(node)); }
   static Datum Of(RelId relationship) { return OfWord(Kind::kRelationship, Raw(relationship)); }
   static Datum Of(Date date) { return OfWord(Kind::kDate, date.days); }
@@ -89,6 +92,7 @@ class Datum {
   bool is_number() const { return is(Kind::kInteger) || is(Kind::kFloat); }
   bool is_true() const { return is(Kind::kBoolean) && cell_.word != 0; }
   bool is_vector() const { return is(Kind::kList) && box()->is_vector; }
+  bool is_virtual() const { return is(Kind::kMap) && box()->is_virtual; }
 
   bool boolean() const { return Word(Kind::kBoolean) != 0; }
   int64_t integer() const { return static_cast<int64_t>(Word(Kind::kInteger)); }
@@ -113,6 +117,7 @@ class Datum {
   const Entries& map() const { return Unbox<Entries>(Kind::kMap); }
   // In a map; a null pointer if it has no such key.
   const Datum* Find(std::string_view key) const;
+  const VirtualEntity& virtual_entity() const;
   NodeId node() const { return NodeId{Word(Kind::kNode)}; }
   RelId relationship() const { return RelId{Word(Kind::kRelationship)}; }
   const Path& path() const { return Unbox<Path>(Kind::kPath); }
@@ -202,12 +207,13 @@ class Datum {
     std::atomic<uint32_t> owners = 1;
     uint16_t depth = 0;
     bool is_vector = false;
+    bool is_virtual = false;
     uint64_t weight = 0;
     uint64_t charged_bytes = 0;
   };
 
   template <typename T>
-  struct BoxOf final : Box {
+  struct BoxOf : Box {
     explicit BoxOf(T&& content) : value(std::move(content)) {}
     T value;
   };
@@ -224,6 +230,7 @@ class Datum {
   };
   struct OwnedList;
   struct ListView;
+  struct VirtualBox;
 
   // Of a list: the list that holds its elements.
   const Datum& ListOwner() const;
@@ -268,6 +275,17 @@ static_assert(sizeof(Datum) == 16);
 struct Entry {
   std::string key;
   Datum value;
+};
+
+// A node or a relationship that a procedure has made up. It is not in the graph, and its Kind is
+// kMap, so no operator looks for it there.
+struct VirtualEntity {
+  bool is_node() const { return start.is_null(); }
+
+  int64_t id = 0;  // Negative, unless it stands for the stored node with this id.
+  Datum names;     // A list of labels, or a type.
+  Datum start;     // Nodes, stored or virtual.
+  Datum end;
 };
 
 }  // namespace nexus::cypher

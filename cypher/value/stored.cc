@@ -46,6 +46,7 @@ Datum FromStored(Value value) {
 
 bool IsStorable(const Datum& datum) {
   if (datum.is(Kind::kList)) return std::ranges::all_of(datum.list(), IsStorable);
+  if (datum.is_virtual()) return false;
   if (datum.is(Kind::kMap)) return std::ranges::all_of(datum.map(), IsStorable, &Entry::value);
   return !(types::kEntity | types::kPath).Overlaps(Type::Of(datum.kind()));
 }

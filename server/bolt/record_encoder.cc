@@ -2,6 +2,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include "cypher/functions/entity.h"
 #include "cypher/functions/text.h"
 #include "formats/packstream/chunks.h"
 #include "server/service/query_run.h"
@@ -65,12 +66,7 @@ class Encoder {
         for (const Datum& item : value.list()) Write(item);
         break;
       case Kind::kMap:
-        out_.Map(value.map().size());
-        for (const auto& [key, item] : value.map()) {
-          out_.String(key);
-          Write(item);
-        }
-        break;
+        return value.is_virtual() ? WriteVirtual(value) : WriteEntries(value.map());
       case Kind::kNode:
         return WriteNode(value);
       case Kind::kRelationship:
@@ -103,6 +99,26 @@ class Encoder {
         out_.Integer(value.duration().seconds).Integer(value.duration().nanos);
         break;
     }
+  }
+
+  void WriteEntries(const cypher::Entries& entries) {
+    out_.Map(entries.size());
+    for (const auto& [key, item] : entries) {
+      out_.String(key);
+      Write(item);
+    }
+  }
+
+  void WriteVirtual(const Datum& value) {
+    const cypher::VirtualEntity& entity = value.virtual_entity();
+    const std::array all{value, entity.start, entity.end};
+    const std::span identified = std::span(all).first(entity.is_node() ? 1 : 3);
+    out_.Structure(entity.is_node() ? Shape::kNode : Shape::kRelationship,
+                   2 + identified.size() * (dialect_.has_element_ids() ? 2 : 1));
+    for (const Datum& each : identified) out_.Integer(cypher::EntityId(each));
+    Write(entity.names);
+    WriteEntries(value.map());
+    for (const Datum& each : identified) WriteElementId(each);
   }
 
   void WritePoint(const Point& point) {

@@ -1,30 +1,85 @@
 #include "storage/algorithms/components.h"
 
 #include <algorithm>
-#include <numeric>
+#include <array>
+#include <atomic>
 
 namespace nexus::algorithms {
 
-// Union-find with path halving. No parent is higher than its child.
-Array<Vertex> WeakComponents(const Edges& graph, Meter& meter) {
-  auto parents = meter.NewArray<Vertex>(graph.size());
-  std::iota(parents.begin(), parents.end(), 0);
-  const auto root = [&](Vertex vertex) {
-    while (parents[vertex] != vertex) {
-      parents[vertex] = parents[parents[vertex]];
-      vertex = parents[vertex];
+namespace {
+
+// Union-find with path halving, for many threads at once. No parent is higher than its child, so
+// whatever parent a thread reads leads to the root, and the outcome has no races in it.
+class DisjointSets {
+ public:
+  DisjointSets(Vertex size, const Meter& meter) : parents_(AllVertices(size, meter)) {}
+
+  void Join(Vertex one, Vertex other) {
+    if (ParentOf(one) == ParentOf(other)) return;
+    while ((one = RootOf(one)) != (other = RootOf(other))) {
+      if (one < other) std::swap(one, other);
+      if (std::atomic_ref(parents_[one])
+              .compare_exchange_weak(one, other, std::memory_order_relaxed))
+        return;
     }
-    return vertex;
-  };
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    graph.ForEachEdge(vertex, meter, [&](Vertex target, double) {
-      const Vertex one = root(vertex);
-      const Vertex other = root(target);
-      parents[std::max(one, other)] = std::min(one, other);
-    });
   }
-  for (Vertex& parent : parents) parent = parents[parent];
-  return parents;
+
+  // By vertex. The threads must have ended.
+  Array<Vertex> Roots() && {
+    for (Vertex& parent : parents_) parent = parents_[parent];
+    return std::move(parents_);
+  }
+
+ private:
+  Vertex ParentOf(Vertex vertex) {
+    return std::atomic_ref(parents_[vertex]).load(std::memory_order_relaxed);
+  }
+
+  Vertex RootOf(Vertex vertex) {
+    for (;;) {
+      const Vertex parent = ParentOf(vertex);
+      const Vertex above = ParentOf(parent);
+      if (above == parent) return parent;
+      std::atomic_ref(parents_[vertex]).store(above, std::memory_order_relaxed);
+      vertex = above;
+    }
+  }
+
+  Array<Vertex> parents_;
+};
+
+}  // namespace
+
+Array<Vertex> WeakComponents(const Edges& graph, Meter& meter) {
+  DisjointSets sets(graph.size(), meter);
+  meter.ForEachMorsel(graph.size(), kVerticesPerMorsel, [&](const Meter::Morsel& morsel) {
+    for (Vertex vertex = morsel.first; vertex < morsel.end; ++vertex)
+      graph.ForEachEdge(vertex, morsel.meter,
+                        [&](Vertex target, double) { sets.Join(vertex, target); });
+  });
+  return std::move(sets).Roots();
+}
+
+Array<Vertex> WeakComponents(const Subgraph& subgraph, const Numbering& numbering, Meter& meter) {
+  const std::span<const NodeId> nodes = numbering.nodes;
+  DisjointSets sets(nodes.size(), meter);
+  meter.ForEachMorsel(
+      nodes.size(), MorselSizeForReading(subgraph.view, nodes.size()),
+      [&](const Meter::Morsel& morsel) {
+        const std::span<const NodeId> part = nodes.subspan(morsel.first, morsel.end - morsel.first);
+        std::array<uint32_t, 1024> sources;
+        std::array<NodeId, sources.size()> ends;
+        for (adjacency::HopPosition position; position.source < part.size();) {
+          const size_t count = subgraph.view.ReadHops(
+              part, Direction::kOutgoing, subgraph.type_filter(), position, {sources, ends.data()});
+          for (size_t i = 0; i < count; ++i) {
+            const Vertex target = numbering.vertices.at(Raw(ends[i]));
+            if (target != kNoVertex) sets.Join(morsel.first + sources[i], target);
+          }
+          morsel.meter.Tick(1 + count);
+        }
+      });
+  return std::move(sets).Roots();
 }
 
 // Tarjan's algorithm, with a stack of its own: a path may be as long as the graph.

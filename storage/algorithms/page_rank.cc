@@ -46,52 +46,72 @@ Array<Vertex> Peel(const CompactGraph& graph, double damping, Array<double>& mul
   return numbers;
 }
 
-// No edge leaves it.
+// No edge leaves it. Its edges are sorted into one run for each thread, by their targets. A target
+// gets its shares in the same order however many runs there are, and so has the same sum.
 class Core {
  public:
   Core(const CompactGraph& graph, const Array<Vertex>& numbers, Meter& meter)
       : meter_(meter),
+        run_count_(meter.ThreadsFor(graph.targets.size(), kMinEdgesPerThread)),
+        run_starts_(meter.NewArray<uint64_t>(run_count_ + 1)),
         edges_(meter.memory()),
         fractions_(meter.memory()),
-        factors_(meter.memory()),
-        shares_(meter.memory()) {
-    const bool is_weighted = !graph.weights.empty();
-    edges_.reserve(graph.targets.size());
-    fractions_.reserve(graph.weights.size());
-    factors_.reserve(graph.size() - std::ranges::count(numbers, kNoVertex));
+        factors_(meter.NewArray<double>(graph.size() - std::ranges::count(numbers, kNoVertex), 1)),
+        shares_(meter.NewArray<double>(factors_.size())) {
+    // Blocks of targets go to the runs in turn, so that no two threads write to one cache line.
+    constexpr size_t kBlockSize = 256;
+    auto runs = meter.NewArray<uint32_t>(factors_.size() / kBlockSize + 1);
+    for (size_t block = 0; block < runs.size(); ++block) runs[block] = block % run_count_;
     for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
       if (numbers[vertex] == kNoVertex) continue;
-      double& factor = factors_.emplace_back(1);
-      ForEachShare(graph, vertex, meter, [&](Vertex target, double fraction) {
-        edges_.push_back({numbers[vertex], numbers[target]});
-        (is_weighted ? fractions_.emplace_back() : factor) = fraction;
+      graph.ForEachEdge(vertex, meter, [&](Vertex target, double) {
+        ++run_starts_[runs[numbers[target] / kBlockSize] + 1];
       });
     }
-    shares_.resize(factors_.size());
+    std::inclusive_scan(run_starts_.begin(), run_starts_.end(), run_starts_.begin());
+    Array<uint64_t> next(run_starts_, meter.memory());
+    const bool is_weighted = !graph.weights.empty();
+    edges_.resize(run_starts_.back());
+    fractions_.resize(is_weighted ? edges_.size() : 0);
+    for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+      if (numbers[vertex] == kNoVertex) continue;
+      ForEachShare(graph, vertex, meter, [&](Vertex target, double fraction) {
+        const uint64_t edge = next[runs[numbers[target] / kBlockSize]]++;
+        edges_[edge] = {numbers[vertex], numbers[target]};
+        (is_weighted ? fractions_[edge] : factors_[numbers[vertex]]) = fraction;
+      });
+    }
   }
 
-  // One flat loop: with one for each vertex, the processor would guess wrong where most end.
   void Spread(const Array<double>& scores, Array<double>& received) {
     std::ranges::transform(scores, factors_, shares_.begin(), std::multiplies());
     std::ranges::fill(received, 0);
-    constexpr size_t kEdgesPerTick = 4096;
-    for (size_t first = 0; first < edges_.size(); first += kEdgesPerTick) {
-      const size_t end = std::min(edges_.size(), first + kEdgesPerTick);
-      for (size_t edge = first; edge < end; ++edge) {
-        const double share = shares_[edges_[edge].source];
-        received[edges_[edge].target] += fractions_.empty() ? share : share * fractions_[edge];
+    meter_.ForEachMorsel(run_count_, 1, [&](const Meter::Morsel& run) {
+      // One flat loop: with one for each vertex, the processor would guess wrong where most end.
+      constexpr size_t kEdgesPerTick = 4096;
+      for (size_t first = run_starts_[run.first]; first < run_starts_[run.end];
+           first += kEdgesPerTick) {
+        const size_t end = std::min(run_starts_[run.end], first + kEdgesPerTick);
+        for (size_t edge = first; edge < end; ++edge) {
+          const double share = shares_[edges_[edge].source];
+          received[edges_[edge].target] += fractions_.empty() ? share : share * fractions_[edge];
+        }
+        run.meter.Tick(end - first);
       }
-      meter_.Tick(end - first);
-    }
+    });
   }
 
  private:
+  static constexpr size_t kMinEdgesPerThread = 200'000;
+
   struct Edge {
     Vertex source;
     Vertex target;
   };
 
   Meter& meter_;
+  const uint32_t run_count_;
+  Array<uint64_t> run_starts_;
   Array<Edge> edges_;
   // With weights each edge has its fraction. Without, all of a vertex's have one, its factor.
   Array<double> fractions_;

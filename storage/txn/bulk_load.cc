@@ -106,6 +106,7 @@ Epoch BulkLoad::Commit(const Cancellation& cancellation) {
   load->Run([&] {
     load->FinishIndexes(check);
     load->graph().Validate();
+    skipped_values_ = load->graph().indexes().TakeSkipped();
     load->heads.WriteBack(check);
     load->adjacency.Finish(check);
     check();

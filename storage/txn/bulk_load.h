@@ -44,10 +44,13 @@ class BulkLoad {
   // Builds the indexes, checks the constraints (kConstraintViolation) and vectors
   // (kInvalidArgument), and returns the commit's epoch once it is durable.
   Epoch Commit(const Cancellation& cancellation = Cancellation::Never());
+  // After the commit: says which values it has left out of an index.
+  const std::vector<std::string>& skipped_values() const { return skipped_values_; }
 
  private:
   class Impl;
   std::unique_ptr<Impl> impl_;
+  std::vector<std::string> skipped_values_;
 };
 
 }  // namespace nexus

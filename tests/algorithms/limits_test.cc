@@ -170,7 +170,8 @@ TEST_F(AlgorithmLimitsTest, ACycleMayBeLongerThanTheStackIsDeep) {
   const Snapshot snapshot = LoadRing(kSize, 0);
   Meter meter(memory_, [](uint64_t) {});
   const Projection ring = Project({.view = snapshot}, meter);
-  for (const auto find : {WeakComponents, StrongComponents}) {
+  using Find = Array<Vertex> (*)(const Edges&, Meter&);
+  for (const Find find : {Find{WeakComponents}, StrongComponents}) {
     const Array<Vertex> components = find(ring.graph, meter);
     EXPECT_EQ(std::ranges::count(components, 0), kSize);
     EXPECT_EQ(components.back(), kSize);

@@ -20,7 +20,7 @@ def test_every_example_gives_what_the_page_says(client):
     for section in PAGE.split("\n## ")[1:]:
         setting = SETTINGS.get(section.split("\n")[0], "RETURN {}")
         for example, result in re.findall(r"^\| `(.+?)` \| `(.+?)` \|", section, re.M):
-            found[example] = repr(client.rows(setting.format(example)))
+            found[example] = repr(client.rows(setting.format(example.replace("\\|", "|"))))
             expected[example] = repr(client.rows(f"RETURN {result}"))
     assert found == expected and len(found) == PAGE.count("\n| `")
 

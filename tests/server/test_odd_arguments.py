@@ -19,6 +19,7 @@ VALUES = [
     *("localdatetime('-999999999-01-01T00:00')", "datetime('2024-10-27T02:30[Europe/Paris]')"),
     *("duration({seconds: -9223372036854775808})", "duration('P1M-1DT0.5S')"),
     *("point({longitude: 180, latitude: -90})", "point({x: 0, y: 0, z: 0})", "n", "r", "p"),
+    *("apoc.create.vNode(['A'], {x: 1})", "apoc.create.vRelationship(n, 'T', {}, n)"),
 ]
 REFUSALS = {
     errors.ERROR_CODE_INVALID_ARGUMENT,
@@ -36,7 +37,8 @@ def test_each_gives_a_value_or_a_refusal(client):
         for symbol in ["+", "-", "*", "/", "%", "^", "||", "=~", "<"]
     ]
     listing = "SHOW FUNCTIONS YIELD name, argumentDescription WHERE NOT name STARTS WITH 'apoc.'"
-    for name, arguments in client.rows(listing):
+    with_own_syntax = ["all", "any", "none", "single", "reduce", "exists"]
+    for name, arguments in client.rows(f"{listing} AND NOT name IN {with_own_syntax}"):
         most = 1 if name == "normalize" else len(arguments)
         forms.append((f"{name}({', '.join(f'v[$i[{k}]]' for k in range(most))})", most))
     cases = [
@@ -93,6 +95,9 @@ BEGINNINGS = {
     "RELATIONSHIP": "r$",
     "STRING": "'",
 }
+# These are declared as ANY, since they take ids or virtual entities too.
+ENTITY_FIELDS = dict.fromkeys(["node", "nodes", "from", "to"], "NODE")
+ENTITY_FIELDS |= dict.fromkeys(["rel", "rels"], "RELATIONSHIP")
 
 
 def test_each_of_apoc_gives_a_value_or_a_refusal(client):
@@ -103,10 +108,16 @@ def test_each_of_apoc_gives_a_value_or_a_refusal(client):
     def choose(field):
         """Mostly of the declared type, or few calls would get past the check of types."""
         fitting = of_type.get(re.match("[A-Z]*", field["type"])[0], values)
+        if field["type"] == "ANY" and field["name"] in ENTITY_FIELDS:
+            fitting = of_type[ENTITY_FIELDS[field["name"]]]
+        if field["name"] == "file":
+            fitting = ["null"]
         return chance.choice(values if chance.random() < 0.05 else fitting)
 
     # Two would take long, and the others run statements, whose own faults are of any kind.
-    left_out = re.compile(r"apoc\.(util\.sleep|create\.uuids|cypher|do|when|case|periodic)\b")
+    left_out = re.compile(
+        r"apoc\.(util\.sleep|create\.uuids|cypher|do|when|case|periodic|.*\.(query|of))\b"
+    )
     texts = []
     for kind in ("FUNCTIONS", "PROCEDURES"):
         listing = f"SHOW {kind} YIELD name, argumentDescription, returnDescription"

@@ -194,3 +194,12 @@ def test_the_file_is_as_documented_and_a_kill_costs_only_its_tail(items):
     expected = [added, *nearest(QUERIES[0], ROWS[50:])[:4]]
     assert ids(items.graph.SearchVectors(request()).hits) == expected
     wait_until(lambda: "2000 entries, and 1 changes to link" in items.server.log)
+
+
+def test_a_write_names_the_vectors_that_an_index_leaves_out(client):
+    client.query(
+        "CREATE VECTOR INDEX v FOR (n:V) ON n.e OPTIONS {indexConfig: {`vector.dimensions`: 2}}"
+    )
+    batch = [create_node("V", e=[1.0, 2.0]), create_node("V", e=[1.0])]
+    [warning] = client.graph.Mutate(api.MutateRequest(mutations=batch)).warnings
+    assert "node 1 is left out of the vector index" in warning

@@ -4,36 +4,10 @@
 #include <algorithm>
 
 #include "cypher/procedures/apoc/families.h"
-#include "cypher/procedures/apoc/graph_reading.h"
-#include "cypher/procedures/apoc/java_text.h"
 #include "cypher/procedures/apoc/json.h"
-#include "cypher/procedures/node_scans.h"
 
 namespace nexus::cypher::apoc {
 namespace {
-
-// Each of these reads the arguments before the file and the options.
-
-Subgraph WholeGraph(Arguments, Context& context) {
-  Subgraph graph{"database"};
-  ForEachNode(context, std::nullopt, [&](NodeId node) { graph.nodes.push_back(Datum::Of(node)); });
-  ForEachRelationship(context, [&](const Relationship& next) {
-    graph.relationships.push_back(Datum::Of(next.id));
-  });
-  return graph;
-}
-
-Subgraph GivenLists(Arguments in, Context& context) {
-  return {"data", Tally(EntitiesOf(Kind::kNode, in[0], context)).values(),
-          Tally(EntitiesOf(Kind::kRelationship, in[1], context)).values()};
-}
-
-Subgraph GivenMap(Arguments in, Context& context) {
-  Subgraph graph =
-      GivenLists(std::array{ValueAt(in[0], "nodes"), ValueAt(in[0], "relationships")}, context);
-  graph.source = "graph";
-  return graph;
-}
 
 Subgraph NoEntities(Arguments, Context&) { return {"database"}; }
 
@@ -55,21 +29,29 @@ class Export {
     };
     std::ranges::for_each(graph.nodes, count, &Datum::node);
     std::ranges::for_each(graph.relationships, count, &Datum::relationship);
+    source_ = fmt::format("{}: nodes({}), rels({})", graph.source, graph.nodes.size(),
+                          graph.relationships.size());
+    row_count_ = graph.nodes.size() + graph.relationships.size();
+  }
+
+  // For an export of a statement's rows, in which each value counts as a property.
+  NestedResult SelectRows(Arguments in, Context& context) {
+    NestedResult result = RunStatement(in, context);
+    graph = EntitiesIn(result, context);
+    source_ = fmt::format("statement: cols({})", result.columns.size());
+    row_count_ = result.row_count;
+    property_count_ = result.cells.size();
+    return result;
   }
 
   // The columns from `source` to `batchSize`.
   Items Counts(const char* format, int64_t batch_size) const {
     const auto time =
         std::chrono::duration_cast<std::chrono::milliseconds>(Cancellation::Clock::now() - start_);
-    return {Datum::String(fmt::format("{}: nodes({}), rels({})", graph.source, graph.nodes.size(),
-                                      graph.relationships.size())),
-            Datum::String(format),
-            Count(graph.nodes.size()),
-            Count(graph.relationships.size()),
-            Count(property_count_),
-            Datum::Integer(time.count()),
-            Count(graph.nodes.size() + graph.relationships.size()),
-            Datum::Integer(batch_size)};
+    return {Datum::String(source_),    Datum::String(format),
+            Count(graph.nodes.size()), Count(graph.relationships.size()),
+            Count(property_count_),    Datum::Integer(time.count()),
+            Count(row_count_),         Datum::Integer(batch_size)};
   }
 
   RowSource Row(const char* format, int64_t batch_size, const Text& data) const {
@@ -84,6 +66,8 @@ class Export {
 
  private:
   const Cancellation::Clock::time_point start_ = Cancellation::Clock::now();
+  std::string source_;
+  uint64_t row_count_ = 0;
   uint64_t property_count_ = 0;
 };
 
@@ -125,108 +109,41 @@ RowSource ExportJson(Arguments in, Context& context) {
   return run.Row("json", -1, text += layout.end);
 }
 
-class CsvTable {
- public:
-  CsvTable(const Config& config, Context& context)
-      : context_(context), delimiter_(config.String("delim", ",")) {
-    if (config.Flag("useTypes", false) || config.Flag("bulkImport", false))
-      throw InvalidArgument("The options useTypes and bulkImport are not supported.");
-    const bool is_flag = config["quotes"].is(Kind::kBoolean);
-    quotes_ =
-        static_cast<Quotes>(is_flag ? (config["quotes"].boolean() ? 0 : 1)
-                                    : Choose("option quotes", config.String("quotes", "always"),
-                                             {"always", "none", "ifNeeded"}));
+// An object for each row.
+RowSource ExportRowsAsJson(Arguments in, Context& context) {
+  Export run(NoEntities, in, context);
+  const NestedResult result = run.SelectRows(in, context);
+  const bool is_array = Choose("jsonFormat", run.config.String("jsonFormat", "JSON_LINES"),
+                               {"JSON_LINES", "ARRAY_JSON"}) == 1;
+  Text text(is_array ? "[" : "");
+  JsonWriter writer({.is_export = true}, text, context);
+  for (size_t i = 0; i < result.cells.size(); ++i) {
+    const size_t column = i % result.columns.size();
+    text += column > 0 ? "," : i == 0 ? "{" : is_array ? ",{" : "\n{";
+    writer.Write(Datum::String(result.columns[column]));
+    text += ':';
+    writer.Write(result.cells[i]);
+    if (column + 1 == result.columns.size()) text += '}';
   }
-
-  Text Write(const Subgraph& graph) && {
-    const ChargedSet<std::string> node_keys = KeysOf(graph.nodes);
-    const ChargedSet<std::string> relationship_keys = KeysOf(graph.relationships);
-    const auto add_all = [&](std::initializer_list<std::string_view> lead, const auto& rest) {
-      for (const std::string_view cell : lead) AddCell(cell);
-      for (const std::string& cell : rest) AddCell(cell);
-    };
-    add_all({"_id", "_labels"}, node_keys);
-    add_all({"_start", "_end", "_type"}, relationship_keys);
-    EndRow();
-    for (const Datum& node : graph.nodes) {
-      std::string labels;
-      for (const std::string_view label : LabelNames(node.node(), context_))
-        labels.append(":").append(label);
-      add_all({std::to_string(node.word()), labels}, CellsOf(node, node_keys));
-      SkipCells(3 + relationship_keys.size());
-      EndRow();
-    }
-    for (const Datum& relationship : graph.relationships) {
-      const Relationship described = context_.Describe(relationship.relationship());
-      SkipCells(2 + node_keys.size());
-      add_all({std::to_string(Raw(described.start)), std::to_string(Raw(described.end)),
-               context_.view().Name(described.type)},
-              CellsOf(relationship, relationship_keys));
-      EndRow();
-    }
-    return std::move(text_);
-  }
-
- private:
-  enum class Quotes : uint8_t { kAlways, kNever, kIfNeeded };
-
-  ChargedSet<std::string> KeysOf(const Items& entities) const {
-    ChargedSet<std::string> names;
-    const GraphView& view = context_.view();
-    for (const Datum& entity : entities) {
-      context_.Tick();
-      for (const KeyId key :
-           entity.is(Kind::kNode) ? view.Keys(entity.node()) : view.Keys(entity.relationship()))
-        names.emplace(view.Name(key));
-    }
-    return names;
-  }
-
-  Buffer<std::string> CellsOf(const Datum& entity, const ChargedSet<std::string>& keys) const {
-    const Datum properties = context_.Properties(entity);
-    Buffer<std::string> cells;
-    for (const std::string& key : keys) {
-      const Datum& value = ValueAt(properties, key);
-      const bool is_json = value.is(Kind::kList) || value.is(Kind::kMap) || value.is(Kind::kPoint);
-      cells.push_back(value.is_null() ? ""
-                      : is_json       ? std::string(ToJson(value, context_))
-                                      : JavaText(value));
-    }
-    return cells;
-  }
-
-  void SkipCells(size_t count) {
-    for (; count > 0; --count, context_.Tick())
-      text_ += std::exchange(is_at_start_, false) ? "" : delimiter_;
-  }
-
-  void AddCell(std::string_view cell) {
-    SkipCells(1);
-    const bool is_quoted =
-        quotes_ == Quotes::kAlways ||
-        (quotes_ == Quotes::kIfNeeded &&
-         (cell.find_first_of("\"\r\n") != cell.npos || cell.find(delimiter_) != cell.npos));
-    if (is_quoted) text_ += '"';
-    for (const char c : cell) text_.append(is_quoted && c == '"' ? 2 : 1, c);
-    if (is_quoted) text_ += '"';
-  }
-
-  void EndRow() {
-    text_ += '\n';
-    is_at_start_ = true;
-  }
-
-  Context& context_;
-  const std::string_view delimiter_;
-  Quotes quotes_;
-  Text text_;
-  bool is_at_start_ = true;
-};
+  return run.Row("json", -1, text += is_array ? "]" : "");
+}
 
 template <auto kSelect>
 RowSource ExportCsv(Arguments in, Context& context) {
   const Export run(kSelect, in, context);
-  return run.Row("csv", kUsualBatchSize, CsvTable(run.config, context).Write(run.graph));
+  return run.Row("csv", kUsualBatchSize, DumpAsCsv(run.graph, run.config, context));
+}
+
+RowSource ExportRowsAsCsv(Arguments in, Context& context) {
+  Export run(NoEntities, in, context);
+  const NestedResult result = run.SelectRows(in, context);
+  return run.Row("csv", kUsualBatchSize, DumpAsCsv(result, run.config, context));
+}
+
+template <auto kSelect>
+RowSource ExportGraphMl(Arguments in, Context& context) {
+  const Export run(kSelect, in, context);
+  return run.Row("graphml", -1, DumpAsGraphMl(run.graph, run.config, context));
 }
 
 template <auto kSelect>
@@ -267,11 +184,27 @@ Family Exports() {
                ExportJson<GivenLists>},
               {"apoc.export.json.graph(graph: MAP, " + json,
                "A map's nodes and relationships as JSON.", ExportJson<GivenMap>},
+              {"apoc.export.json.query(statement: STRING, " + json, "A statement's rows as JSON.",
+               ExportRowsAsJson},
+              {"apoc.export.csv.query(query: STRING, " + csv, "A statement's rows as CSV.",
+               ExportRowsAsCsv},
               {"apoc.export.csv.all(" + csv, "The whole graph as CSV.", ExportCsv<WholeGraph>},
               {"apoc.export.csv.data(" + lists + csv, "Some nodes and relationships as CSV.",
                ExportCsv<GivenLists>},
               {"apoc.export.csv.graph(graph: MAP, " + csv,
                "A map's nodes and relationships as CSV.", ExportCsv<GivenMap>},
+              {"apoc.export.graphml.all(" + csv, "The whole graph as GraphML.",
+               ExportGraphMl<WholeGraph>},
+              {"apoc.export.graphml.data(" + lists + csv,
+               "Some nodes and relationships as GraphML.", ExportGraphMl<GivenLists>},
+              {"apoc.export.graphml.graph(graph: MAP, " + csv,
+               "A map's nodes and relationships as GraphML.", ExportGraphMl<GivenMap>},
+              {"apoc.export.graphml.query(statement: STRING, " + csv,
+               "The nodes and relationships that a statement returns, as GraphML.",
+               ExportGraphMl<ReturnedByStatement>},
+              {"apoc.export.cypher.query(statement: STRING, " + cypher,
+               "The nodes and relationships that a statement returns, as Cypher.",
+               ExportCypher<ReturnedByStatement>},
               {"apoc.export.cypher.all(" + cypher, "The whole graph as Cypher.",
                ExportCypher<WholeGraph>},
               {"apoc.export.cypher.data(" + lists + cypher,

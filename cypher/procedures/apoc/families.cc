@@ -7,12 +7,13 @@ namespace nexus::cypher {
 namespace {
 
 constexpr std::array kApocFamilies = {
-    apoc::CollLists,  apoc::CollSets,      apoc::Compression, apoc::Control,
-    apoc::Convert,    apoc::Create,        apoc::Dates,       apoc::ExactNumbers,
-    apoc::Exports,    apoc::Maps,          apoc::Math,        apoc::Merge,
-    apoc::MetaCounts, apoc::MetaSamples,   apoc::Nodes,       apoc::Numbers,
-    apoc::Paths,      apoc::Refactor,      apoc::Renames,     apoc::RefactorMerges,
-    apoc::Schemas,    apoc::TextEncodings, apoc::Texts,       apoc::TextSimilarities};
+    apoc::CollLists,  apoc::CollSets,      apoc::Compression,    apoc::Control,
+    apoc::Convert,    apoc::Create,        apoc::Dates,          apoc::ExactNumbers,
+    apoc::Exports,    apoc::Maps,          apoc::Math,           apoc::Merge,
+    apoc::MetaCounts, apoc::MetaSamples,   apoc::Nodes,          apoc::Numbers,
+    apoc::Paths,      apoc::Refactor,      apoc::Renames,        apoc::RefactorMerges,
+    apoc::Schemas,    apoc::TextEncodings, apoc::Texts,          apoc::TextSimilarities,
+    apoc::Metaphone,  apoc::NodeGrouping,  apoc::VirtualEntities};
 
 }  // namespace
 

@@ -20,6 +20,8 @@ Family Math();
 Family Merge();
 Family MetaCounts();
 Family MetaSamples();
+Family Metaphone();
+Family NodeGrouping();
 Family Nodes();
 Family Numbers();
 Family Paths();
@@ -30,6 +32,7 @@ Family Schemas();
 Family TextEncodings();
 Family TextSimilarities();
 Family Texts();
+Family VirtualEntities();
 
 std::vector<Aggregate> Aggregates();
 

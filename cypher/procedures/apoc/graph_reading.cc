@@ -2,16 +2,22 @@
 
 #include <algorithm>
 
+#include "cypher/functions/entity.h"
 #include "cypher/functions/text.h"
 
 namespace nexus::cypher::apoc {
+
+const Datum& RequireShown(Kind kind, const Datum& value) {
+  if (ShownKind(value) == kind) return value;
+  throw WrongType("Expected a {}, but got {}.", KindName(kind), KindName(ShownKind(value)));
+}
 
 Datum FieldOf(const Datum& owner, std::string_view key, const Context& context) {
   return IsEntity(owner) ? context.Property(owner, key) : ValueAt(owner, key);
 }
 
 Datum FieldsOf(const Datum& owner, const Context& context) {
-  return IsEntity(owner) ? context.Properties(owner) : owner.is(Kind::kMap) ? owner : Datum();
+  return IsEntity(owner) || owner.is(Kind::kMap) ? PropertiesOf(owner, context) : Datum();
 }
 
 Items EntitiesOf(Kind kind, const Datum& value, Context& context) {

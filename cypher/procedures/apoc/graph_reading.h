@@ -9,6 +9,9 @@ inline bool IsEntity(const Datum& value) {
   return value.is(Kind::kNode) || value.is(Kind::kRelationship);
 }
 
+// Returns the value, or throws unless it is a stored or a virtual entity of that kind.
+const Datum& RequireShown(Kind kind, const Datum& value);
+
 // Of a map or an entity; null for anything else.
 Datum FieldOf(const Datum& owner, std::string_view key, const Context& context);
 Datum FieldsOf(const Datum& owner, const Context& context);

@@ -32,6 +32,7 @@ class JsonWriter {
   void WriteList(Arguments items);
   void WriteNode(const Datum& node, bool is_end);
   void WriteRelationship(const Datum& relationship);
+  void WritePath(const Path& path);
   void WriteProperties(const Datum& entity);
 
   const Style style_;

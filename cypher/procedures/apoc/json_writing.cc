@@ -72,6 +72,16 @@ void JsonWriter::WriteRelationship(const Datum& relationship) {
   out_ += '}';
 }
 
+void JsonWriter::WritePath(const Path& path) {
+  Items parts[2];
+  for (const Datum& part : PathElements(path)) parts[part.is(Kind::kNode) ? 1 : 0].push_back(part);
+  out_ += fmt::format(R"({{"length":{},"rels":)", parts[0].size());
+  WriteList(parts[0]);
+  out_ += ",\"nodes\":";
+  WriteList(parts[1]);
+  out_ += '}';
+}
+
 void JsonWriter::Write(const Datum& value) {
   context_.Tick();
   switch (value.kind()) {
@@ -86,7 +96,7 @@ void JsonWriter::Write(const Datum& value) {
     case Kind::kList:
       return WriteList(value.list());
     case Kind::kPath:
-      return WriteList(PathElements(value.path()));
+      return style_.is_export ? WritePath(value.path()) : WriteList(PathElements(value.path()));
     case Kind::kNode:
       return WriteNode(value, false);
     case Kind::kRelationship:

@@ -1,9 +1,11 @@
 // apoc.meta: exact counts, and the types of values.
 #include <algorithm>
 
+#include "cypher/functions/entity.h"
 #include "cypher/procedures/apoc/families.h"
 #include "cypher/procedures/apoc/graph_reading.h"
 #include "cypher/procedures/apoc/meta.h"
+#include "cypher/procedures/apoc/subgraph.h"
 #include "cypher/procedures/node_scans.h"
 
 namespace nexus::cypher::apoc {
@@ -11,7 +13,7 @@ namespace {
 
 std::string FullTypeName(const Datum& value) {
   if (value.is(Kind::kBytes)) return "BYTEARRAY";
-  if (!value.is(Kind::kList)) return std::string(ApocTypeName(value.kind()));
+  if (!value.is(Kind::kList)) return std::string(ApocTypeName(ShownKind(value)));
   const Arguments items = value.list();
   const auto is_like_first = [&](const Datum& item) { return item.is(items[0].kind()); };
   const bool is_uniform = !items.empty() && std::ranges::all_of(items, is_like_first);
@@ -50,38 +52,81 @@ Datum CountOfNodes(Arguments in, Context& context) {
   return Count(count);
 }
 
-// APOC gives made-up nodes and relationships, and these are maps of their properties.
-RowSource MetaGraph(Arguments in, Context& context) {
-  const GraphView& view = context.view();
-  const MetaScope scope(in[0], context);
-  ChargedSet<TypeId> between_covered;
-  if (scope.limits_labels()) {
-    const auto is_covered = [&](NodeId node) {
-      return std::ranges::any_of(view.Labels(node),
-                                 [&](LabelId label) { return scope.Covers(label); });
-    };
-    ForEachRelationship(context, [&](const Relationship& next) {
-      if (!between_covered.contains(next.type) && is_covered(next.start) && is_covered(next.end))
-        between_covered.insert(next.type);
-    });
+// A virtual node for each label, and a virtual relationship for each type between two labels.
+class MetaGraph {
+ public:
+  MetaGraph(const Datum& options, Context& context)
+      : context_(context), view_(context.view()), scope_(options, context) {}
+
+  void Add(LabelId label, uint64_t count) {
+    context_.Tick();
+    if (count > 0 && scope_.Covers(label)) of_label_[label] += count;
   }
-  const auto add = [&](Items& list, const char* key, std::string_view name, uint64_t count) {
-    context.Tick();
-    if (count > 0)
-      list.push_back(Datum::Map({{key, Datum::String(name)}, {"count", Count(count)}}));
-  };
-  Items nodes;
-  Items relationships;
-  for (uint32_t id = 0; id < view.label_count(); ++id) {
-    if (const LabelId label{id}; scope.Covers(label))
-      add(nodes, "name", view.Name(label), view.CountNodes(label));
+
+  void Add(const Relationship& relationship) {
+    const TypeId type = relationship.type;
+    if (!scope_.Covers(type)) return;
+    ++of_type_[type];
+    const std::vector<LabelId> ends = view_.Labels(relationship.end);
+    for (const LabelId end : ends) ++incoming_[{type, end}];
+    for (const LabelId start : view_.Labels(relationship.start)) {
+      context_.Tick(ends.size());
+      ++outgoing_[{type, start}];
+      for (const LabelId end : ends) links_.emplace(start, type, end);
+    }
   }
-  for (uint32_t id = 0; id < view.type_count(); ++id) {
-    if (const TypeId type{id};
-        scope.Covers(type) && (!scope.limits_labels() || between_covered.contains(type)))
-      add(relationships, "type", view.Name(type), view.CountRelationships(type));
+
+  RowSource Row() {
+    ChargedMap<LabelId, Datum> made;
+    Items nodes;
+    for (const auto& [label, count] : of_label_) {
+      const Datum name = Datum::String(view_.Name(label));
+      nodes.push_back(made[label] =
+                          VirtualNode(Datum::List({name}),
+                                      Datum::Map({{"name", name}, {"count", Count(count)}})));
+    }
+    Items relationships;
+    for (const auto& [start, type, end] : links_) {
+      context_.Tick();
+      if (!made.contains(start) || !made.contains(end)) continue;
+      const Datum properties = Datum::Map({{"type", Datum::String(view_.Name(type))},
+                                           {"count", Count(of_type_[type])},
+                                           {"out", Count(outgoing_[{type, start}])},
+                                           {"in", Count(incoming_[{type, end}])}});
+      relationships.push_back(
+          VirtualRelationship(made[start], view_.Name(type), properties, made[end]));
+    }
+    return SourceOf({{Datum::List(std::move(nodes)), Datum::List(std::move(relationships))}});
   }
-  return SourceOf({{Datum::List(std::move(nodes)), Datum::List(std::move(relationships))}});
+
+ private:
+  Context& context_;
+  const GraphView& view_;
+  const MetaScope scope_;
+  ChargedMap<LabelId, uint64_t> of_label_;
+  ChargedMap<TypeId, uint64_t> of_type_;
+  ChargedMap<std::pair<TypeId, LabelId>, uint64_t> outgoing_;
+  ChargedMap<std::pair<TypeId, LabelId>, uint64_t> incoming_;
+  ChargedSet<std::tuple<LabelId, TypeId, LabelId>> links_;
+};
+
+RowSource MetaGraphOfAll(Arguments in, Context& context) {
+  MetaGraph graph(in[0], context);
+  for (uint32_t id = 0; id < context.view().label_count(); ++id)
+    graph.Add(LabelId{id}, context.view().CountNodes(LabelId{id}));
+  ForEachRelationship(context, [&](const Relationship& next) { graph.Add(next); });
+  return graph.Row();
+}
+
+RowSource MetaGraphOfPart(Arguments in, Context& context) {
+  const Subgraph part = GivenMapOrStatement(in, context);
+  MetaGraph graph(in[1], context);
+  for (const Datum& node : part.nodes) {
+    for (const LabelId label : context.view().Labels(node.node())) graph.Add(label, 1);
+  }
+  for (const Datum& relationship : part.relationships)
+    graph.Add(context.Describe(relationship.relationship()));
+  return graph.Row();
 }
 
 // A restricted view has the names of what it hides too.
@@ -140,7 +185,7 @@ RowSource MetaStats(Arguments, Context& context) {
 }  // namespace
 
 Family MetaCounts() {
-  const std::string graph = ": (nodes: LIST<MAP>, relationships: LIST<MAP>)";
+  const std::string graph = ": (nodes: LIST, relationships: LIST)";
   return {{
               {"apoc.meta.cypher.type(value: ANY?): STRING",
                "The name of a value's type, such as LIST OF STRING.",
@@ -157,11 +202,13 @@ Family MetaCounts() {
           },
           {
               {"apoc.meta.graph(config: MAP = {})" + graph,
-               "The counts of the labels and the types.", MetaGraph},
+               "The counts of the labels and the types.", MetaGraphOfAll},
+              {"apoc.meta.graph.of(graph: ANY = {}, config: MAP = {})" + graph,
+               "The same for what a statement returns, or a map lists.", MetaGraphOfPart},
               {"apoc.meta.graphSample(config: MAP = {})" + graph, "The same as apoc.meta.graph.",
-               MetaGraph},
+               MetaGraphOfAll},
               {"apoc.meta.subGraph(config: MAP?)" + graph,
-               "The counts of the labels and types that the options choose.", MetaGraph},
+               "The counts of the labels and types that the options choose.", MetaGraphOfAll},
               {"apoc.meta.stats(): (labelCount: INTEGER, relTypeCount: INTEGER, propertyKeyCount: "
                "INTEGER, "
                "nodeCount: INTEGER, relCount: INTEGER, labels: MAP, relTypes: MAP, relTypesCount: "

@@ -4,6 +4,7 @@
 #include "cypher/procedures/apoc/families.h"
 #include "cypher/procedures/apoc/graph_reading.h"
 #include "cypher/procedures/apoc/meta.h"
+#include "cypher/procedures/apoc/subgraph.h"
 
 namespace nexus::cypher::apoc {
 namespace {
@@ -39,6 +40,33 @@ class GraphSample {
     const MetaScope scope(options, context);
     for (uint32_t id = 0; id < view_.label_count(); ++id)
       scope.ForEachSampled(LabelId{id}, [&](NodeId node) { Look(scope, LabelId{id}, node); });
+  }
+
+  // All of a part of the graph.
+  GraphSample(const Subgraph& part, Context& context) : context_(context), view_(context.view()) {
+    ChargedMap<NodeId, Buffer<Relationship>> outgoing;
+    ChargedMap<std::pair<NodeId, TypeId>, uint64_t> incoming;
+    for (const Datum& each : part.relationships) {
+      const Relationship next = context.Describe(each.relationship());
+      Note(of_types_[next.type], each);
+      outgoing[next.start].push_back(next);
+      ++incoming[{next.end, next.type}];
+    }
+    for (const Datum& node : part.nodes) {
+      for (const LabelId label : view_.Labels(node.node())) {
+        Note(of_labels_[label], node);
+        ChargedSet<TypeId> types;
+        for (const Relationship& next : outgoing[node.node()]) {
+          context.Tick();
+          Link& link = links_[{label, next.type}];
+          ++link.outgoing;
+          for (const LabelId far : view_.Labels(next.end)) link.ends.insert(view_.Name(far));
+          if (!types.insert(next.type).second) continue;
+          ++link.starts;
+          link.incoming += incoming[{next.start, next.type}];
+        }
+      }
+    }
   }
 
   Rows DataRows() const {
@@ -236,9 +264,6 @@ class PropertyProfiles {
     uint64_t count = 0;
     ChargedMap<std::string, Key> keys;
   };
-  struct InCypherOrder {
-    bool operator()(const Datum& left, const Datum& right) const { return Order(left, right) < 0; }
-  };
 
   bool MustExist(const Datum& entity, std::string_view key) const {
     const GraphView& view = context_.view();
@@ -310,16 +335,22 @@ Family MetaSamples() {
   const std::string profile =
       "propertyName: STRING, propertyTypes: LIST<STRING>, mandatory: BOOLEAN, "
       "propertyObservations: INTEGER, totalObservations: INTEGER)";
+  const std::string data =
+      "config: MAP = {}): (label: STRING, property: STRING, count: INTEGER, unique: BOOLEAN, "
+      "index: BOOLEAN, existence: BOOLEAN, type: STRING, array: BOOLEAN, sample: LIST, "
+      "left: INTEGER, right: INTEGER, other: LIST<STRING>, otherLabels: LIST<STRING>, "
+      "elementType: STRING)";
   return {
       .procedures = {
-          {"apoc.meta.data(config: MAP = {}): (label: STRING, property: STRING, count: INTEGER, "
-           "unique: BOOLEAN, "
-           "index: BOOLEAN, existence: BOOLEAN, type: STRING, array: BOOLEAN, sample: LIST, left: "
-           "INTEGER, "
-           "right: INTEGER, other: LIST<STRING>, otherLabels: LIST<STRING>, elementType: STRING)",
+          {"apoc.meta.data(" + data,
            "The properties and relationships of a sample of each label's nodes.",
            [](Arguments in, Context& context) {
              return SourceOf(GraphSample(in[0], context).DataRows());
+           }},
+          {"apoc.meta.data.of(graph: ANY, " + data,
+           "The same for what a statement returns, or a map lists.",
+           [](Arguments in, Context& context) {
+             return SourceOf(GraphSample(GivenMapOrStatement(in, context), context).DataRows());
            }},
           {"apoc.meta.schema(config: MAP = {}): (value: MAP)",
            "As apoc.meta.data, but as one map of the labels and types.",

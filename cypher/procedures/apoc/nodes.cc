@@ -1,6 +1,7 @@
 // apoc.node, apoc.nodes, apoc.rel, apoc.any and apoc.label.
 #include <algorithm>
 
+#include "cypher/functions/entity.h"
 #include "cypher/procedures/apoc/families.h"
 #include "cypher/procedures/apoc/graph_writing.h"
 
@@ -72,11 +73,10 @@ Datum ChosenFields(Arguments in, Context& context) {
 }
 
 Datum HasLabelOrType(Arguments in, Context& context) {
-  const GraphView& view = context.view();
-  if (in[0].is(Kind::kRelationship))
-    return Datum::Boolean(view.Name(context.Describe(in[0].relationship()).type) == in[1].string());
-  const std::optional<LabelId> label = view.FindLabel(in[1].string());
-  return Datum::Boolean(in[0].is(Kind::kNode) && label && view.HasLabel(in[0].node(), *label));
+  if (ShownKind(in[0]) == Kind::kRelationship)
+    return Datum::Boolean(TypeOf(in[0], context).string() == in[1].string());
+  return Datum::Boolean(ShownKind(in[0]) == Kind::kNode &&
+                        Tally(LabelsOf(in[0], context).list()).Has(in[1]));
 }
 
 RowSource LinkInChain(Arguments in, Context& context) {
@@ -145,7 +145,12 @@ RowSource Cycles(Arguments in, Context& context) {
   return SourceOfEach(cycles);
 }
 
-Datum IdOf(Arguments in, Context&) { return Count(in[0].word()); }
+Datum IdOf(const Datum& entity, const Context&) { return Datum::Integer(EntityId(entity)); }
+
+template <Kind kKind, auto kRead>
+Datum OfStoredOrVirtual(Arguments in, Context& context) {
+  return kRead(RequireShown(kKind, in[0]), context);
+}
 
 }  // namespace
 
@@ -168,9 +173,10 @@ Family Nodes() {
              return Count(DegreeOf(in, Direction::kOutgoing, context));
            },
            kReadsGraph},
-          {"apoc.node.id(node: NODE): INTEGER", "The same as id().", IdOf},
-          {"apoc.node.labels(node: NODE): LIST", "The same as labels().",
-           [](Arguments in, Context& context) { return context.Labels(in[0]); }},
+          {"apoc.node.id(node: ANY): INTEGER", "The same as id().",
+           OfStoredOrVirtual<Kind::kNode, IdOf>},
+          {"apoc.node.labels(node: ANY): LIST", "The same as labels().",
+           OfStoredOrVirtual<Kind::kNode, LabelsOf>},
           {"apoc.node.relationship.exists(node: NODE, relTypes: STRING = ''): BOOLEAN",
            "Whether a node has such a relationship.",
            [](Arguments in, Context& context) {
@@ -203,21 +209,14 @@ Family Nodes() {
                                    50);
            },
            kReadsGraph},
-          {"apoc.rel.id(rel: RELATIONSHIP): INTEGER", "The same as id().", IdOf},
-          {"apoc.rel.type(rel: RELATIONSHIP): STRING", "The same as type().",
-           [](Arguments in, Context& context) {
-             return Datum::String(context.view().Name(context.Describe(in[0].relationship()).type));
-           }},
-          {"apoc.rel.startNode(rel: RELATIONSHIP): NODE", "The same as startNode().",
-           [](Arguments in, Context& context) {
-             return Datum::Of(context.Describe(in[0].relationship()).start);
-           },
-           kReadsGraph},
-          {"apoc.rel.endNode(rel: RELATIONSHIP): NODE", "The same as endNode().",
-           [](Arguments in, Context& context) {
-             return Datum::Of(context.Describe(in[0].relationship()).end);
-           },
-           kReadsGraph},
+          {"apoc.rel.id(rel: ANY): INTEGER", "The same as id().",
+           OfStoredOrVirtual<Kind::kRelationship, IdOf>},
+          {"apoc.rel.type(rel: ANY): STRING", "The same as type().",
+           OfStoredOrVirtual<Kind::kRelationship, TypeOf>},
+          {"apoc.rel.startNode(rel: ANY): ANY", "The same as startNode().",
+           OfStoredOrVirtual<Kind::kRelationship, StartOf>, kReadsGraph},
+          {"apoc.rel.endNode(rel: ANY): ANY", "The same as endNode().",
+           OfStoredOrVirtual<Kind::kRelationship, EndOf>, kReadsGraph},
           {"apoc.any.property(object: ANY, key: STRING): ANY", "A property of an entity or a map.",
            [](Arguments in, Context& context) { return FieldOf(in[0], in[1].string(), context); }},
           {"apoc.any.properties(object: ANY, keys: LIST<STRING> = null): MAP",

@@ -11,8 +11,8 @@ PropertyPolicy::PropertyPolicy(const Config& config, Context& context)
       modes_(config["properties"]),
       always_lists_(config.Flag("singleElementAsArray", false)) {}
 
-PropertyPolicy::Mode PropertyPolicy::ModeFor(const Datum& entity, std::string_view key) {
-  if (modes_.is_null()) return entity.is(Kind::kNode) ? Mode::kOverwrite : Mode::kCombine;
+PropertyPolicy::Mode PropertyPolicy::ModeFor(Kind kind, std::string_view key) {
+  if (modes_.is_null()) return kind == Kind::kNode ? Mode::kOverwrite : Mode::kCombine;
   Datum name = modes_;
   if (modes_.is(Kind::kMap)) {
     name = ValueAt(modes_, key);
@@ -30,18 +30,30 @@ PropertyPolicy::Mode PropertyPolicy::ModeFor(const Datum& entity, std::string_vi
   return static_cast<Mode>(std::min<size_t>(choice, Raw(Mode::kOverwrite)));
 }
 
+std::optional<Datum> PropertyPolicy::NewValue(Kind kind, const Datum& own, const Entry& other) {
+  const Mode mode = own.is_null() ? Mode::kOverwrite : ModeFor(kind, other.key);
+  if (mode == Mode::kDiscard) return std::nullopt;
+  if (mode == Mode::kOverwrite) return other.value;
+  Tally all(AsItems(own));
+  for (const Datum& item : AsItems(other.value)) all.Add(item);
+  return all.values().size() == 1 && !always_lists_ ? all.values()[0] : ListOf(all.values());
+}
+
 void PropertyPolicy::MergeInto(const Datum& entity, const Datum& properties) {
-  for (auto [key, value] : properties.map()) {
-    const Datum own = context_.Property(entity, key);
-    const Mode mode = own.is_null() ? Mode::kOverwrite : ModeFor(entity, key);
-    if (mode == Mode::kDiscard) continue;
-    if (mode == Mode::kCombine) {
-      Tally all(AsItems(own));
-      for (const Datum& item : AsItems(value)) all.Add(item);
-      value = all.values().size() == 1 && !always_lists_ ? all.values()[0] : ListOf(all.values());
-    }
-    SetProperty(entity, key, value, context_);
+  for (const Entry& entry : properties.map()) {
+    if (const auto value = NewValue(entity.kind(), context_.Property(entity, entry.key), entry))
+      SetProperty(entity, entry.key, *value, context_);
   }
+}
+
+Datum PropertyPolicy::Merged(Kind kind, const Datum& own, const Datum& properties) {
+  context_.Tick(1 + own.weight() / 64);
+  Entries all = EntriesOf(own);
+  for (const Entry& entry : properties.map()) {
+    if (auto value = NewValue(kind, ValueAt(own, entry.key), entry))
+      all.push_back({entry.key, *std::move(value)});
+  }
+  return Datum::Map(std::move(all));
 }
 
 }  // namespace nexus::cypher::apoc

@@ -14,11 +14,15 @@ class PropertyPolicy {
 
   // Adds a map of properties to those of the entity.
   void MergeInto(const Datum& entity, const Datum& properties);
+  // Likewise, to the map of an entity of that kind.
+  Datum Merged(Kind kind, const Datum& own, const Datum& properties);
 
  private:
   enum class Mode : uint8_t { kDiscard, kCombine, kOverwrite };
 
-  Mode ModeFor(const Datum& entity, std::string_view key);
+  Mode ModeFor(Kind kind, std::string_view key);
+  // Nothing if it keeps its own.
+  std::optional<Datum> NewValue(Kind kind, const Datum& own, const Entry& other);
 
   Context& context_;
   // The name of a mode, or a map from keys and regular expressions to those.

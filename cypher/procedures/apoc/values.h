@@ -19,6 +19,10 @@ using Text = std::basic_string<char, std::char_traits<char>, Charged<char>>;
 template <typename Key>
 using ChargedSet = std::set<Key, std::less<>, Charged<Key>>;
 
+struct InCypherOrder {
+  bool operator()(const Datum& left, const Datum& right) const { return Order(left, right) < 0; }
+};
+
 // A null has none.
 Arguments ItemsOf(const Datum& list);
 const Entries& EntriesOf(const Datum& map);

@@ -33,6 +33,7 @@ v1::ImportSummary Importer::Commit() {
   state_.cancellation.Check();
   v1::ImportSummary& summary = state_.summary;
   summary.set_epoch(Raw(load_.Commit(state_.cancellation)));
+  for (const std::string& warning : load_.skipped_values()) summary.add_warnings(warning);
   LogInfo(fmt::format("Imported {} nodes and {} relationships as epoch {}; skipped {} rows.",
                       summary.nodes(), summary.relationships(), summary.epoch(),
                       summary.skipped_rows()));

@@ -215,6 +215,9 @@ Task<service::PendingCommit> Mutate(Database& database, Request& request,
                                     v1::MutateResponse& response) {
   const auto apply = [&](WriteTransaction& transaction) {
     ApplyMutations(batch, transaction, request, database.settings(), response);
+    transaction.CheckIndexes();
+    for (std::string& warning : transaction.TakeSkippedValues())
+      response.add_warnings(std::move(warning));
   };
   const service::WriteJob job{std::cref(apply), IsLong(batch), disk_wait};
   co_return co_await database.Write(request, job);

@@ -1,6 +1,7 @@
 #include "server/grpc/methods/result_encoder.h"
 
 #include "base/scheduler/job.h"
+#include "cypher/functions/entity.h"
 #include "cypher/syntax/diagnostics.h"
 #include "cypher/value/stored.h"
 #include "proto/error_codec.h"
@@ -32,6 +33,7 @@ class RowEncoder {
 
   void Encode(const Datum& datum, v1::ResultValue& out) {
     if (cypher::IsStorable(datum)) return Encode(datum, *out.mutable_value());
+    if (datum.is_virtual()) return EncodeVirtual(datum, out);
     if (datum.is(Kind::kNode)) return Encode(datum.node(), *out.mutable_node());
     if (datum.is(Kind::kRelationship)) {
       return Encode(datum.relationship(), *out.mutable_relationship());
@@ -64,6 +66,26 @@ class RowEncoder {
     } else {
       proto::EncodeValue(cypher::ToStored(datum), out);
     }
+  }
+
+  void EncodeVirtual(const Datum& datum, v1::ResultValue& out) {
+    const cypher::VirtualEntity& entity = datum.virtual_entity();
+    const auto fill = [&](auto& message) {
+      Spend(entity.names.weight());
+      message.set_id(entity.id);
+      for (const auto& [key, item] : datum.map())
+        Encode(item, (*message.mutable_properties())[key]);
+    };
+    if (entity.is_node()) {
+      for (const Datum& label : entity.names.list())
+        out.mutable_node()->add_labels(std::string(label.string()));
+      return fill(*out.mutable_node());
+    }
+    v1::Relationship& relationship = *out.mutable_relationship();
+    relationship.set_type(std::string(entity.names.string()));
+    relationship.set_start_node_id(cypher::EntityId(entity.start));
+    relationship.set_end_node_id(cypher::EntityId(entity.end));
+    fill(relationship);
   }
 
   void Encode(NodeId node, v1::Node& out) {

@@ -1,6 +1,7 @@
 #include "server/http/messages/result_json.h"
 
 #include "base/scheduler/job.h"
+#include "cypher/functions/entity.h"
 #include "cypher/syntax/diagnostics.h"
 #include "cypher/value/stored.h"
 
@@ -36,8 +37,8 @@ uint64_t SizeOf(const Value& value) {
 
 // Empty if it needs none.
 std::string_view TagOf(const Datum& datum) {
-  if (datum.is(Kind::kNode)) return "node";
-  if (datum.is(Kind::kRelationship)) return "relationship";
+  if (ShownKind(datum) == Kind::kNode) return "node";
+  if (ShownKind(datum) == Kind::kRelationship) return "relationship";
   if (datum.is(Kind::kPath)) return "path";
   const bool looks_like_tag =
       datum.is(Kind::kMap) && datum.map().size() == 1 && datum.map().front().key.starts_with('$');
@@ -113,6 +114,8 @@ void RowWriter::WriteUntagged(const Datum& datum) {
     Write(datum.node());
   } else if (datum.is(Kind::kRelationship)) {
     Write(datum.relationship());
+  } else if (datum.is_virtual()) {
+    WriteVirtual(datum);
   } else if (datum.is(Kind::kPath)) {
     AppendEach(datum.path().nodes, "[]", ",", out_ += R"({"nodes":)", write);
     AppendEach(datum.path().relationships, "[]", ",", out_ += R"(,"relationships":)", write);
@@ -155,6 +158,17 @@ void RowWriter::Write(RelId relationship) {
   out_ += fmt::format(R"({{"id":{},"type":{},"start":{},"end":{})", relationship, JsonString(type),
                       found.start, found.end);
   Write(context_->view().Properties(relationship));
+}
+
+void RowWriter::WriteVirtual(const Datum& datum) {
+  const cypher::VirtualEntity& entity = datum.virtual_entity();
+  out_ += fmt::format(R"({{"id":{},"{}":)", entity.id, entity.is_node() ? "labels" : "type");
+  Write(entity.names);
+  if (!entity.is_node())
+    out_ += fmt::format(R"(,"start":{},"end":{})", EntityId(entity.start), EntityId(entity.end));
+  out_ += R"(,"properties":)";
+  WriteUntagged(Datum::Map(datum.map()));
+  out_ += '}';
 }
 
 // It also ends the entity's object.

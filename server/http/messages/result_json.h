@@ -29,6 +29,7 @@ class RowWriter {
                                     absl::FunctionRef<const cypher::Datum&(size_t)> value_at);
   void Write(const cypher::Datum& datum);
   void WriteUntagged(const cypher::Datum& datum);
+  void WriteVirtual(const cypher::Datum& datum);
   void Write(NodeId node);
   void Write(RelId relationship);
   void Write(std::vector<Property> properties);

@@ -6,6 +6,7 @@
 
 #include "base/scheduler/job.h"
 #include "base/text/printable.h"
+#include "cypher/functions/entity.h"
 #include "cypher/functions/point.h"
 #include "cypher/functions/text.h"
 #include "cypher/temporal/parse.h"
@@ -41,7 +42,8 @@ constexpr std::pair<Kind, std::string_view> kTypeNames[] = {{Kind::kNull, "Null"
 
 std::string_view TypeNameOf(const Datum& value) {
   if (value.is(Kind::kDateTime) && ScalarText(value).ends_with(']')) return "ZonedDateTime";
-  return std::ranges::find(kTypeNames, value.kind(), [](const auto& each) { return each.first; })
+  return std::ranges::find(kTypeNames, ShownKind(value),
+                           [](const auto& each) { return each.first; })
       ->second;
 }
 
@@ -154,7 +156,8 @@ void ValueWriter::Write(const Datum& value, const cypher::Context& context) {
 
 void ValueWriter::WriteContent(const Datum& value, const cypher::Context& context) {
   const auto write = [&](const Datum& item) { Write(item, context); };
-  if (value.is(Kind::kNode) || value.is(Kind::kRelationship)) return WriteEntity(value, context);
+  if (cypher::types::kEntity.Overlaps(cypher::Type::Of(ShownKind(value))))
+    return WriteEntity(value, context);
   if (value.is(Kind::kMap)) return WriteEntries(value.map(), context);
   if (value.is(Kind::kList)) return AppendEach(value.list(), "[]", ",", out_, write);
   if (value.is(Kind::kPath)) {
@@ -183,28 +186,28 @@ void ValueWriter::WriteEntries(const cypher::Entries& entries, const cypher::Con
 }
 
 void ValueWriter::WriteEntity(const Datum& entity, const cypher::Context& context) {
-  const GraphView& view = context.view();
   const auto begin = [&](char mark, std::string_view plain, std::string_view typed) {
     out_ += fmt::format(R"({}"{}":)", mark, is_typed_ ? typed : plain);
   };
-  const bool is_deleted = context.IsDeleted(entity);
+  const bool is_stored = !entity.is_virtual();
+  const bool is_deleted = is_stored && context.IsDeleted(entity);
   begin('{', "elementId", "_element_id");
   out_ += JsonString(ElementId(entity));
-  if (entity.is(Kind::kNode)) {
+  if (ShownKind(entity) == Kind::kNode) {
     begin(',', "labels", "_labels");
-    AppendEach(is_deleted ? std::vector<LabelId>() : view.Labels(entity.node()), "[]", ",", out_,
-               [&](LabelId label) { AppendJson(view.Name(label), out_); });
+    const Datum labels = is_deleted ? Datum::List({}) : LabelsOf(entity, context);
+    AppendEach(labels.list(), "[]", ",", out_,
+               [&](const Datum& label) { AppendJson(label.string(), out_); });
   } else {
-    const Relationship found = context.Describe(entity.relationship());
     begin(',', "startNodeElementId", "_start_node_element_id");
-    out_ += JsonString(ElementId(Datum::Of(found.start)));
+    out_ += JsonString(ElementId(StartOf(entity, context)));
     begin(',', "endNodeElementId", "_end_node_element_id");
-    out_ += JsonString(ElementId(Datum::Of(found.end)));
+    out_ += JsonString(ElementId(EndOf(entity, context)));
     begin(',', "type", "_type");
-    AppendJson(view.Name(found.type), out_);
+    AppendJson(TypeOf(entity, context).string(), out_);
   }
   begin(',', "properties", "_properties");
-  const Datum properties = is_deleted ? Datum::Map({}) : context.Properties(entity);
+  const Datum properties = is_deleted ? Datum::Map({}) : PropertiesOf(entity, context);
   WriteEntries(properties.map(), context);
   out_ += '}';
 }

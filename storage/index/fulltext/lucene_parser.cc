@@ -209,7 +209,6 @@ class Parser {
     }
     Query query = has_field && word.Is("*") && AcceptWord("*") ? Query{.kind = Kind::kEverything}
                                                                : ParseAtom(fields, depth);
-    if (fields.first >= fields.end && query.is_empty()) query = {.kind = Kind::kRange};
     if (query.kind != Kind::kClauses) CountPattern();
     query.boost *= std::exchange(early_boost_, std::nullopt).value_or(TakeBoost().value_or(1));
     return query;
@@ -346,6 +345,8 @@ class Parser {
 
   // `model` has its terms without a field.
   Query InEach(Fields fields, const Query& model) {
+    // An empty range matches nothing, where a query with no clauses would be left out.
+    if (fields.first >= fields.end) return {.kind = Kind::kRange};
     Query any;
     for (size_t field = fields.first; field < fields.end; ++field) {
       if (model.kind == Kind::kRange || model.kind == Kind::kFuzzy) CountPattern();

@@ -117,9 +117,11 @@ TEST_F(ProceduresTest, EveryOutputHasItsDeclaredType) {
     // These need a server, a named graph or arguments of their own, or give too many rows. Other
     // tests call them.
     const auto starts = [&](const char* prefix) { return procedure.name.starts_with(prefix); };
-    if (std::ranges::any_of(std::array{"gds.", "apoc.", "tx.", "db.info", "dbms.info",
-                                       "db.clearQueryCaches", "db.index.vector.createNodeIndex"},
-                            starts) ||
+    if (std::ranges::any_of(
+            std::array{"gds.", "apoc.", "tx.", "db.info", "dbms.info", "dbms.listConfig",
+                       "db.clearQueryCaches", "db.prepareForReplanning",
+                       "db.index.vector.createNodeIndex"},
+            starts) ||
         (procedure.name.starts_with("algo.") &&
          std::ranges::count(kAlgorithms, procedure.name) == 0))
       continue;

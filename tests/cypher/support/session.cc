@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 #include <spdlog/spdlog.h>
 
+#include "cypher/functions/entity.h"
 #include "cypher/functions/text.h"
 
 namespace nexus::test {
@@ -11,19 +12,21 @@ namespace {
 using namespace cypher;
 
 std::string EntityText(const Datum& entity, const Context& context) {
-  const GraphView& view = context.view();
+  const bool is_node = ShownKind(entity) == Kind::kNode;
+  const bool is_deleted = !entity.is_virtual() && context.IsDeleted(entity);
   std::vector<std::string> names;
-  if (entity.is(Kind::kNode)) {
-    for (const LabelId label : view.Labels(entity.node())) names.emplace_back(view.Name(label));
-  } else {
-    names.emplace_back(view.Name(context.Describe(entity.relationship()).type));
+  if (!is_node) {
+    names.emplace_back(TypeOf(entity, context).string());
+  } else if (!is_deleted) {
+    const Datum labels = LabelsOf(entity, context);
+    for (const Datum& label : labels.list()) names.emplace_back(label.string());
   }
   std::ranges::sort(names);
   std::string text;
   for (const std::string& name : names) text += ":" + name;
-  const Datum properties = context.IsDeleted(entity) ? Datum::Map({}) : context.Properties(entity);
+  const Datum properties = is_deleted ? Datum::Map({}) : PropertiesOf(entity, context);
   if (!properties.map().empty()) text += (text.empty() ? "" : " ") + Written(properties);
-  return entity.is(Kind::kNode) ? "(" + text + ")" : "[" + text + "]";
+  return is_node ? "(" + text + ")" : "[" + text + "]";
 }
 
 std::string PathText(const cypher::Path& path, const Context& context) {
@@ -37,7 +40,7 @@ std::string PathText(const cypher::Path& path, const Context& context) {
 }
 
 Datum Detached(const Datum& value, const Context& context) {
-  switch (value.kind()) {
+  switch (ShownKind(value)) {
     case Kind::kNode:
     case Kind::kRelationship:
       return Datum::Bytes(EntityText(value, context));
