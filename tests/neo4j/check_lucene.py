@@ -6,7 +6,7 @@ import neo4j
 
 from tests.neo4j.peer import Neo4j
 
-WORDS = "moon moan mono tide tides sun sung full été 東京 x1 12".split()
+WORDS = ["moon", "moan", "mono", "tide", "tides", "sun", "sung", "full", "été", "東京", "x1", "12"]
 TERMS = r"""
 mo* *on m?on t*s mono~ mono~1 sun~0 moon~0.5 /mo+n/ /[st].*/ /(sun|tide)s?/ /<1-20>/ /m.{3}/
 /@&~(s.*)/ *:* * "full~moon" "moon~tide"~2 "tide~moon"~1 [m~TO~t] {moon~TO~tide} [*~TO~moon}

@@ -7,7 +7,7 @@
 
 namespace nexus::cypher::apoc {
 
-const Datum& RequireShown(Kind kind, const Datum& value) {
+Datum RequireShown(Kind kind, const Datum& value) {
   if (ShownKind(value) == kind) return value;
   throw WrongType("Expected a {}, but got {}.", KindName(kind), KindName(ShownKind(value)));
 }

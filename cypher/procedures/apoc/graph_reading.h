@@ -10,7 +10,7 @@ inline bool IsEntity(const Datum& value) {
 }
 
 // Returns the value, or throws unless it is a stored or a virtual entity of that kind.
-const Datum& RequireShown(Kind kind, const Datum& value);
+Datum RequireShown(Kind kind, const Datum& value);
 
 // Of a map or an entity; null for anything else.
 Datum FieldOf(const Datum& owner, std::string_view key, const Context& context);
