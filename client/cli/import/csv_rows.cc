@@ -1,7 +1,6 @@
 #include "client/cli/import/csv_rows.h"
 
 #include <algorithm>
-#include <ranges>
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
@@ -82,8 +81,11 @@ CsvRows::CsvRows(const CsvTable& table, const formats::InputFile& file,
 bool CsvRows::PassHeader() {
   may_start_with_header_ = false;
   if (RepeatsHeader()) return reader_.Next();
-  if (std::ranges::is_permutation(WithoutEmptyTail(fields()) | std::views::transform(Trimmed),
-                                  table_.header.fields)) {
+  // Not a view, as libstdc++ 12's is_permutation would keep a reference to a temporary.
+  std::vector<std::string> names;
+  for (const formats::CsvField& field : WithoutEmptyTail(fields()))
+    names.emplace_back(Trimmed(field));
+  if (std::ranges::is_permutation(names, table_.header.fields)) {
     throw formats::BadData(
         "the columns are in another order than in {}.\n"
         "Give each file an option of its own.",
