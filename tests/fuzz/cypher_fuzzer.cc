@@ -7,7 +7,8 @@ namespace nexus::test {
 namespace {
 
 Session& SmallGraph() {
-  static Session session;
+  // Not static: closing it needs the thread's compression context, which ends before statics do.
+  thread_local Session session;
   if (session.view().node_count() > 0) return session;
   session.RunAlone("CREATE INDEX FOR (n:A) ON (n.i, n.s)");
   session.RunAlone(R"(CREATE (a:A {i: 1, s: 'a'})-[:R {i: 1}]->(b:A:B {i: 2.5, l: [1]})-[:S]->(a),

@@ -10,7 +10,8 @@ namespace {
 constexpr std::array kLuceneAnalyzers = {"standard", "french", "cjk", "url_or_email", "keyword"};
 
 Session& IndexedTexts() {
-  static Session session;
+  // Not static: closing it needs the thread's compression context, which ends before statics do.
+  thread_local Session session;
   if (session.view().node_count() > 0) return session;
   session.RunAlone("CREATE FULLTEXT INDEX words FOR (n:T) ON EACH [n.title, n.body]");
   session.RunAlone(R"(CREATE (:T {title: 'Full moon', body: "l'été 東京都 🌙 a@b.org moon tide"}),
