@@ -86,6 +86,8 @@ inline constexpr auto kErrorTable = std::to_array<ErrorCodeInfo>({
      "Neo.DatabaseError.Schema.IndexDropFailed"},
     {ErrorCode::kHistoryUnavailable, "HISTORY_UNAVAILABLE", absl::StatusCode::kOutOfRange, 409, 4,
      "Neo.DatabaseError.General.UnknownError"},
+    {ErrorCode::kTransactionConflict, "TRANSACTION_CONFLICT", absl::StatusCode::kAborted, 409, 4,
+     "Neo.TransientError.Transaction.Outdated"},
 });
 
 constexpr const ErrorCodeInfo& InfoOf(ErrorCode code) {

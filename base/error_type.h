@@ -47,6 +47,7 @@ enum class ErrorCode {
   kProcedureNotFound = 29,
   kSchemaConflict = 30,
   kHistoryUnavailable = 31,
+  kTransactionConflict = 32,
 };
 
 // A place in a query's text, or a line of a file.

@@ -269,6 +269,15 @@ std::vector<Setting> MakeTable() {
       {"max_pending_logins", "NUMBER", "256",
        "How many logins may wait or run at once. One address may have a quarter of them.",
        [](Settings& s, Text t) { s.max_pending_logins = ParseCount(t, 1, 1'000'000); }},
+      {"concurrent_writes", "MODE", "auto",
+       "Which explicit transactions write side by side, and may have to be retried: with auto, "
+       "those that ask to, that a driver retries, or that are not in the default database.",
+       [](Settings& s, Text t) {
+         const std::string mode(ParseChoice(t, {"auto", "on", "off"}));
+         s.concurrent_writes = mode == "auto" ? ConcurrentWrites::kAuto
+                               : mode == "on" ? ConcurrentWrites::kOn
+                                              : ConcurrentWrites::kOff;
+       }},
       {"write_transaction_timeout", "DURATION", "10m",
        "An explicit transaction that has kept other writers waiting this long is rolled back. 0 is "
        "never.",

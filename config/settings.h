@@ -18,6 +18,8 @@
 namespace nexus::config {
 
 // Each field has the name of its setting. Start from DefaultSettings().
+enum class ConcurrentWrites : uint8_t { kAuto, kOn, kOff };
+
 struct Settings {
   DatabaseOptions database;
   std::optional<ListenAddress> grpc_listen;
@@ -61,6 +63,7 @@ struct Settings {
   uint32_t max_queued_requests = 0;
   uint32_t max_admin_requests = 0;
   uint32_t max_pending_logins = 0;
+  ConcurrentWrites concurrent_writes{};
   std::chrono::milliseconds write_transaction_timeout{};
   std::chrono::milliseconds import_transaction_timeout{};
   std::chrono::milliseconds idle_write_timeout{};

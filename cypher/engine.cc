@@ -74,11 +74,12 @@ Engine::CacheCounts Engine::cache_counts() const { return {caches_->hits, caches
 
 bool Engine::HasPlan(std::string_view text, const GraphView& view) const {
   const std::shared_ptr<const Statement> statement = caches_->Find(text, view);
-  return statement != nullptr && statement->IsGoodFor(view);
+  return statement != nullptr && statement->IsGoodFor(UnrecordedView(view));
 }
 
-std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const GraphView& view,
+std::shared_ptr<const Statement> Engine::Prepare(std::string_view text, const GraphView& given,
                                                  const Cancellation& cancellation) {
+  const UnrecordedView view(given);
   if (auto cached = caches_->Find(text, view); cached != nullptr && cached->IsGoodFor(view)) {
     caches_->hits.fetch_add(1, std::memory_order_relaxed);
     return cached;

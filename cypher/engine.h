@@ -34,7 +34,7 @@ class Engine {
 
   // The cached plan of that text if it is still good for `view`, or else a new one, which is
   // cached.
-  std::shared_ptr<const Statement> Prepare(std::string_view text, const GraphView& view,
+  std::shared_ptr<const Statement> Prepare(std::string_view text, const GraphView& given,
                                            const Cancellation& cancellation);
   // Bypasses the cache. `revise` may change the bound statement before it is planned.
   std::shared_ptr<const Statement> Compile(std::string_view text, const GraphView& view,

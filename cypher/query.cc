@@ -67,6 +67,7 @@ class Query::Run {
     if (statement->access == Access::kWrite) execution->mutator.RunDeferredChecks();
     if (statement->access == Access::kSchema) execution->mutator.WarnOfSkippedValues();
     WarnOfUnknownNames(*execution);
+    if (is_measured) statement->spent_last_allowance = execution->context.HasSpentAllowance();
     has_ended = true;
     return 0;
   }
@@ -97,6 +98,7 @@ class Query::Run {
   std::optional<Pipeline> pipeline;
   std::vector<Column> gathered;
   bool has_allowance = false;
+  bool is_measured = false;
   bool has_ended = false;
 };
 
@@ -123,6 +125,8 @@ bool Query::needs_implicit_transaction() const {
 const admin::Needs& Query::needs() const { return run_->statement->needs; }
 bool Query::is_profiled() const { return run_->statement->mode == syntax::Mode::kProfile; }
 
+bool Query::spent_last_allowance() const { return run_->statement->spent_last_allowance; }
+
 void Query::Start(Transaction& transaction, const Cancellation& cancellation,
                   std::optional<std::chrono::microseconds> allowance) {
   Stop();
@@ -134,7 +138,9 @@ void Query::Start(Transaction& transaction, const Cancellation& cancellation,
   run.budget = {run.options.max_query_bytes, run.options.max_nesting_depth,
                 run.options.memory_quota};
   run.has_ended = false;
-  run.has_allowance = allowance.has_value();
+  const bool writes = run.statement->access != Access::kRead;
+  run.is_measured = allowance && writes && transaction.view().reads() != nullptr;
+  run.has_allowance = allowance && !run.is_measured;
   const MemoryBudget::Scope scope(&run.budget);
   Execution& execution = run.execution.emplace(run.statement->plan, run.options, run.parameters,
                                                transaction, cancellation);
@@ -147,7 +153,8 @@ void Query::Start(Transaction& transaction, const Cancellation& cancellation,
   }
   run.budget.set_growth_check(execution.context.growth_check());
   if (run.statement->mode == syntax::Mode::kProfile) execution.profile.emplace();
-  if (allowance) execution.context.set_allowance(*allowance);
+  if (allowance) execution.context.set_allowance(*allowance, writes);
+  if (run.is_measured) execution.context.ClearAllowance();
 }
 
 void Query::Stop() {
@@ -164,6 +171,9 @@ size_t Query::Next() {
     return std::exchange(run_->has_allowance, false) ? run_->Gather() : run_->Next();
   } catch (const Error& error) {
     throw Locate(error, run_->statement->text);
+  } catch (const AllowanceSpent&) {
+    if (access() != Access::kRead) run_->statement->spent_last_allowance = true;
+    throw;
   }
 }
 
@@ -175,6 +185,8 @@ const Column& Query::column(size_t index) const {
 }
 
 const Context& Query::context() const { return run_->execution->context; }
+
+const UpdateCounts& Query::counts() const { return run_->execution->summary.counts; }
 
 Summary Query::TakeSummary() {
   Summary summary = std::move(run_->execution->summary);

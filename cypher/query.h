@@ -44,11 +44,15 @@ class Query {
   // Whether it has CALL IN TRANSACTIONS, which must be refused in an explicit transaction.
   bool needs_implicit_transaction() const;
   bool is_profiled() const;
+  // For one that writes: whether its last run took longer than its allowance.
+  bool spent_last_allowance() const;
   // The caller checks these.
   const admin::Needs& needs() const;
 
   // Both must outlive the query. `allowance` is a time limit for the first Next, which throws
-  // AllowanceSpent past it. A query that only reads may then be started again on another thread.
+  // AllowanceSpent past it. The query may then be started again: on another thread if it only
+  // reads, and otherwise in another transaction. In a concurrent one, it is only measured against
+  // the limit.
   void Start(Transaction& transaction, const Cancellation& cancellation,
              std::optional<std::chrono::microseconds> allowance = {});
 
@@ -64,6 +68,7 @@ class Query {
   // To read the nodes and relationships in it. A deleted one is sent with no labels or properties.
   const Context& context() const;
 
+  const UpdateCounts& counts() const;
   // After the end; or before it, for a read that is given up, and then without warnings.
   Summary TakeSummary();
 

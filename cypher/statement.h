@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include "cypher/admin/command.h"
 #include "cypher/planner/statistics.h"
 #include "cypher/query_type.h"
@@ -27,6 +28,7 @@ struct Statement {
   plan::Plan plan;
   plan::Assumptions assumptions;
   uint64_t size_bytes = 0;
+  mutable std::atomic<bool> spent_last_allowance = false;  // For one that writes.
 };
 
 }  // namespace nexus::cypher

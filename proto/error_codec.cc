@@ -42,7 +42,9 @@ static_assert(EncodeErrorCode(ErrorCode::kProcedureNotFound) == v1::ERROR_CODE_P
 static_assert(EncodeErrorCode(ErrorCode::kSchemaConflict) == v1::ERROR_CODE_SCHEMA_CONFLICT);
 static_assert(EncodeErrorCode(ErrorCode::kHistoryUnavailable) ==
               v1::ERROR_CODE_HISTORY_UNAVAILABLE);
-static_assert(v1::ErrorCode_MAX == v1::ERROR_CODE_HISTORY_UNAVAILABLE,
+static_assert(EncodeErrorCode(ErrorCode::kTransactionConflict) ==
+              v1::ERROR_CODE_TRANSACTION_CONFLICT);
+static_assert(v1::ErrorCode_MAX == v1::ERROR_CODE_TRANSACTION_CONFLICT,
               "a new code needs a line above");
 
 // A status carries its message twice, escaped (up to 3x) and in base64 (4/3x), and clients take 8

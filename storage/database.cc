@@ -40,7 +40,30 @@ std::optional<WriteTransaction> Database::TryBeginWrite() {
 }
 
 BulkLoad Database::BeginBulkLoad(const Cancellation& cancellation) {
-  return {engine_->writer, engine_->LockWriterForLoad(cancellation)};
+  return engine_->BeginBulkLoad(cancellation);
+}
+
+ForkPoint Database::GetForkPoint() {
+  ForkPoint point;
+  point.id_hold = GetSnapshot().HoldIds();
+  point.commit_hold = std::make_shared<RecentCommits::Hold>(engine_->commits.recent());
+  point.state = engine_->commits.durable();
+  return point;
+}
+
+WriteTransaction Database::BeginConcurrent(ForkPoint point) {
+  if (engine_->commits.failed_for_good()) throw engine_->commits.ReadOnlyError();
+  return {engine_->writer, std::move(point)};
+}
+
+TurnLock::Turn Database::TakeWriter(const Cancellation& cancellation) {
+  return engine_->LockWriter(cancellation);
+}
+
+TurnLock::Turn Database::TryTakeWriter() { return engine_->TryLockWriter(); }
+
+WriteTransaction Database::BeginWrite(TurnLock::Turn turn) {
+  return {engine_->writer, std::move(turn)};
 }
 
 void Database::WhenDurable(Epoch epoch, DurableCallback done) {
@@ -81,31 +104,42 @@ BackupStream Database::BeginBackup(std::optional<BackupBase> base,
   return {*engine_->keyring, engine_->commits, engine_->checkpointer, base, cancellation};
 }
 
-void Database::Replay(Epoch epoch, std::string_view changes) {
+void Database::Replay(Epoch epoch, std::string_view changes, bool has_more) {
   const std::string source = fmt::format("Commit {}", epoch);
   const auto for_each_change = [&](absl::FunctionRef<void(const Change&)> visit) {
     Decoder in(changes, source);
     DecodeChanges(in, visit);
   };
-  TurnLock::Turn turn = engine_->LockWriter(Cancellation::Never());
-  bool needs_compaction = false;
-  for_each_change([&](const Change& change) {
-    needs_compaction |= NeedsCompaction(change, engine_->writer.head->pages);
-  });
-  if (needs_compaction) {
+  if (!replayed_load_) {
+    TurnLock::Turn turn = engine_->LockWriter(Cancellation::Never());
+    const GraphState& head = *engine_->writer.head;
+    if (epoch != Next(head.epoch))
+      throw Error(ErrorCode::kInvalidState, "{} cannot follow commit {}.", source, head.epoch);
+    bool compacts = false;
+    bool loads = false;
+    for_each_change([&](const Change& change) {
+      const auto* upkeep = std::get_if<UpkeepDone>(&change);
+      loads |= upkeep != nullptr && upkeep->kind == UpkeepDone::Kind::kBulkLoad;
+      compacts |= upkeep != nullptr ? upkeep->kind == UpkeepDone::Kind::kCompaction
+                                    : NeedsCompaction(change, head.pages);
+    });
     turn.reset();
-    engine_->Compact(DeadTail::kKeepAsFree, Cancellation::Never());
-    turn = engine_->LockWriter(Cancellation::Never());
+    if (compacts) engine_->Compact(DeadTail::kKeepAsFree, Cancellation::Never());
+    if (loads) replayed_load_ = BeginBulkLoad();
   }
+  if (replayed_load_) {
+    for_each_change([&](const Change& change) { replayed_load_->Replay(change); });
+    if (has_more) return;
+    std::exchange(replayed_load_, std::nullopt)->Commit();
+    const TurnLock::Turn turn = engine_->LockWriter(Cancellation::Never());
+    return engine_->writer.ids.Follow(*engine_->writer.head);
+  }
+  Draft draft(engine_->writer, engine_->LockWriter(Cancellation::Never()));
   const GroupCommit::EpochHold hold(engine_->commits);
-  Draft draft(engine_->writer, std::move(turn));
-  if (epoch != draft.graph().commit_epoch()) {
-    throw Error(ErrorCode::kInvalidState, "{} cannot follow commit {}.", source,
-                draft.base()->epoch);
-  }
   for_each_change([&](const Change& change) { nexus::Replay(change, draft.graph()); });
-  WhenDurable(draft.CommitToLog(std::string(changes), {.is_wide = true}),
-              [](Epoch, const std::optional<Error>&) {});
+  const TurnLock::Turn turn = draft.CommitToLog(std::string(changes), {.is_wide = true});
+  engine_->writer.ids.Follow(*engine_->writer.head);
+  WhenDurable(epoch, [](Epoch, const std::optional<Error>&) {});
 }
 
 void Database::CloneTo(const DatabaseOptions& target, const Cancellation& cancellation) {
@@ -128,7 +162,7 @@ void Database::SetQuotas(uint64_t max_disk_bytes, uint64_t max_memory_bytes) {
 
 bool Database::IsBusy() const {
   const SharedState state = engine_->commits.durable();
-  return engine_->rewrites_under_way > 0 ||
+  return !state->jobs->ListRunning().empty() ||
          std::ranges::any_of(state->schema->indexes, [&](const IndexDefinition& index) {
            return !MethodOf(index.kind).StatusOf(*state, index).is_online;
          });
@@ -164,9 +198,13 @@ DatabaseStatus Database::GetStatus() const {
       .spill_bytes = state->spill_folder->used_bytes(),
       .spill_bytes_written = state->spill_folder->written_bytes(),
       .read_only_reason = engine_->commits.failed() ? engine_->commits.ReadOnlyError().what() : "",
+      .upkeep = state->jobs->ListRunning(),
   };
 }
 
-void Database::Close() { engine_->Close(); }
+void Database::Close() {
+  replayed_load_.reset();
+  engine_->Close();
+}
 
 }  // namespace nexus

@@ -12,6 +12,9 @@
 // then does a commit become visible. In the background, checkpoints move changed pages into the
 // stores. Opening finishes an interrupted checkpoint and replays the WAL.
 //
+// A concurrent transaction works on a private fork of a snapshot, and takes the writer only to
+// check what it has read against the later commits, and to put its changes after them.
+//
 // While the WAL or the stores find no room, the database is read-only. After a failed sync, or any
 // other failed write to them, it stays so until it is opened again. Every failure is thrown as an
 // Error.
@@ -59,7 +62,8 @@ struct DatabaseStatus {
   uint64_t pages_evicted = 0;
   uint64_t spill_bytes = 0;
   uint64_t spill_bytes_written = 0;
-  std::string read_only_reason;  // Empty while writes are accepted.
+  std::string read_only_reason;                    // Empty while writes are accepted.
+  std::vector<std::shared_ptr<UpkeepJob>> upkeep;  // What is under way.
 };
 
 // Usable from any thread. Transactions and loads must end before it does. Snapshots need not, but
@@ -85,6 +89,14 @@ class Database {
   std::optional<WriteTransaction> TryBeginWrite();
   BulkLoad BeginBulkLoad(const Cancellation& cancellation = Cancellation::Never());
 
+  // Of the last durable commit. Neither this nor BeginConcurrent waits.
+  ForkPoint GetForkPoint();
+  WriteTransaction BeginConcurrent(ForkPoint point);
+  // For WriteTransaction::Rebase. They wait, or give null, as BeginWrite and TryBeginWrite do.
+  TurnLock::Turn TakeWriter(const Cancellation& cancellation = Cancellation::Never());
+  TurnLock::Turn TryTakeWriter();
+  WriteTransaction BeginWrite(TurnLock::Turn turn);
+
   // For an epoch that a write transaction started from.
   void WhenDurable(Epoch epoch, DurableCallback done);
   void AwaitDurable(Epoch epoch);
@@ -96,8 +108,8 @@ class Database {
   // Returns once every commit so far is in the stores. Readers and writers go on meanwhile.
   CheckpointResult Checkpoint();
 
-  // Each writes new files and swaps them in at once. Readers go on meanwhile, and writers wait. The
-  // disk gets the old files back when the last snapshot from before has ended.
+  // Each writes new files, and swaps them in with a commit. Readers and writers go on meanwhile.
+  // The disk gets the old files back when the last snapshot from before has ended.
   CompactionResult Compact(const Cancellation& cancellation = Cancellation::Never());
   void RebuildIndexes(const Cancellation& cancellation = Cancellation::Never());
 
@@ -107,8 +119,9 @@ class Database {
   BackupStream BeginBackup(std::optional<BackupBase> base = {},
                            const Cancellation& cancellation = Cancellation::Never());
   // Makes a commit that the original of this copy has logged, which must be the next. It does not
-  // wait for the disk.
-  void Replay(Epoch epoch, std::string_view changes);
+  // wait for the disk. A bulk load comes in parts, and holds the writer until the last. For one
+  // thread at a time.
+  void Replay(Epoch epoch, std::string_view changes, bool has_more = false);
 
   // Writes a copy of the last durable commit as a new database, while everything else goes on.
   void CloneTo(const DatabaseOptions& target,
@@ -132,6 +145,7 @@ class Database {
 
  private:
   std::unique_ptr<Engine> engine_;
+  std::optional<BulkLoad> replayed_load_;
 };
 
 }  // namespace nexus

@@ -1,9 +1,9 @@
 #include "storage/engine.h"
 
-#include <absl/cleanup/cleanup.h>
 #include "base/log.h"
 #include "storage/checkpoint/new_files.h"
 #include "storage/checkpoint/unused_pages.h"
+#include "storage/wal/load_log.h"
 
 namespace nexus {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 constexpr uint64_t kMaxQueuedBytes = uint64_t{16} << 20;
 constexpr std::chrono::milliseconds kMaintenanceTick{1000};
 constexpr std::chrono::minutes kCleanUpInterval{1};
-// Each attempt holds up the writers, and a full disk or a damaged store does not soon go away.
+// An attempt is much work, and a full disk or a damaged store does not soon go away.
 constexpr std::chrono::minutes kPauseAfterFailedRewrite{10};
 constexpr std::chrono::milliseconds kShortAttempt{50};
 
@@ -52,6 +52,8 @@ Engine::Engine(DatabaseOptions given, RecoveredDatabase recovered)
   const auto interval = options.checkpoint_interval;
   maintenance_.Start(interval.count() > 0 ? std::min(interval, kMaintenanceTick) : kMaintenanceTick,
                      [this](const Cancellation& cancellation) { Maintain(cancellation); });
+  rewriter_.Start(kPauseAfterFailedRewrite,
+                  [this](const Cancellation& cancellation) { RewriteIfDue(cancellation); });
   index_workers_.Start(directory, commits, checkpointer);
   epoch_recorder_.Start(options.durable_epoch_interval, [this](const Cancellation&) {
     RecordDurableEpoch(&DurableEpochWriter::Advance);
@@ -91,10 +93,16 @@ TurnLock::Turn Engine::LockWriterAndFlush(const Cancellation& cancellation) {
   return turn;
 }
 
-TurnLock::Turn Engine::LockWriterForLoad(const Cancellation& cancellation) {
+BulkLoad Engine::BeginBulkLoad(const Cancellation& cancellation) {
   TurnLock::Turn turn = LockWriterAndFlush(cancellation);
+  SaveGeneration(cancellation);  // CleanUpAfterLoad finds the files by their names.
   load_base_ = writer.head->epoch;
-  return turn;
+  std::unique_ptr<LoadLog> log;
+  if (LogRetention{options.wal_retention, options.wal_retention_bytes}.keeps_any()) {
+    log = std::make_unique<LoadLog>(directory, database_id, Next(writer.head->epoch),
+                                    options.wal_retention_bytes);
+  }
+  return {writer, std::move(turn), std::move(log)};
 }
 
 CheckpointResult Engine::Checkpoint() {
@@ -105,45 +113,104 @@ CheckpointResult Engine::Checkpoint() {
 }
 
 CompactionResult Engine::Compact(DeadTail tail, const Cancellation& cancellation) {
-  CompactionResult result;
-  Rewrite(cancellation, [&](Draft& draft) {
-    CompactStores(draft, tail, cancellation);
-    result = {PagedBytes(*draft.base()), PagedBytes(draft.state())};
-  });
+  const CompactionResult result = RewriteFiles(tail, cancellation);
   ++compactions;
   return result;
 }
 
 void Engine::RebuildIndexes(const Cancellation& cancellation) {
-  Rewrite(cancellation, [&](Draft& draft) { RewriteIndexes(draft, cancellation); });
+  RewriteFiles(std::nullopt, cancellation);
 }
 
-void Engine::Rewrite(const Cancellation& cancellation, const std::function<void(Draft&)>& write) {
-  ++rewrites_under_way;
-  const absl::Cleanup end = [&] { --rewrites_under_way; };
-  Draft draft(writer, LockWriterAndFlush(cancellation));
-  checkpointer.SaveDurable(cancellation);  // So that no dirty page is left in the old files.
-  // After a failed sync or catalog commit, only the next start can tell which files are in force.
-  const auto remove_new_files = [&] {
-    if (!commits.failed_for_good()) FinishFileSwap(directory, draft.base()->space.generation);
-  };
-  checkpointer.StoppingAtFailedSync([&] {
-    remove_new_files();
-    try {
-      write(draft);
-      draft.CommitByCheckpoint(draft.base()->epoch);
-    } catch (const SyncFailure&) {
-      throw;
-    } catch (...) {
-      remove_new_files();
-      throw;
+void Engine::SaveGeneration(const Cancellation& cancellation) {
+  if (checkpointer.generation() != commits.durable()->space.generation)
+    checkpointer.SaveDurable(cancellation);
+  writer.ids.NoteSaved(checkpointer.generation());
+}
+
+CompactionResult Engine::RewriteFiles(std::optional<DeadTail> tail,
+                                      const Cancellation& cancellation) {
+  // An import, or more commits than can be kept for it, makes it start again.
+  constexpr int kAttemptsBesideWriters = 2;
+  const TurnLock::Turn turn = rewrite_lock_.Take(cancellation);
+  const std::shared_ptr<UpkeepJob> job = commits.durable()->jobs->Begin(
+      {tail ? UpkeepJob::Kind::kCompaction : UpkeepJob::Kind::kReindexing});
+  TryToResumeIfIdle();
+  SaveGeneration(cancellation);
+  const uint64_t generation = checkpointer.generation() + 1;
+  // Kept until the end, so that no commit is the one to free its pages and close its files.
+  SharedState replaced;
+  for (int attempt = 0; !replaced; ++attempt) {
+    const bool holds_writer = attempt == kAttemptsBesideWriters;
+    if (holds_writer) {
+      LogWarning(
+          fmt::format("The {} could not keep up with the commits, so writes now wait for it.",
+                      KindName(job->subject().kind)));
     }
-  });
+    checkpointer.StoppingAtFailedSync([&] {
+      try {
+        RemoveNewFiles(directory, generation);
+        replaced = TryToRewrite(tail, holds_writer, job->progress().Part(0, 0.95), cancellation);
+      } catch (const SyncFailure&) {
+        throw;
+      } catch (...) {
+        if (!commits.failed_for_good()) RemoveNewFiles(directory, generation);
+        throw;
+      }
+    });
+  }
+  const CompactionResult result{PagedBytes(*replaced), PagedBytes(*commits.durable())};
+  SaveGeneration(Cancellation::Never());
+  return result;
+}
+
+SharedState Engine::TryToRewrite(std::optional<DeadTail> tail, bool holds_writer, Progress progress,
+                                 const Cancellation& cancellation) {
+  std::optional<Rewrite> rewrite;  // It takes a while to free, so it outlives the turn.
+  TurnLock::Turn turn = LockWriterAndFlush(cancellation);
+  rewrite.emplace(writer, tail, cancellation);
+  if (!holds_writer) turn.reset();
+  rewrite->Write(progress);
+  rewrite->Sync();
+  if (!turn) turn = CatchUpAndLockWriter(*rewrite, cancellation);
+  if (!turn) return nullptr;
+  if (tail != DeadTail::kKeepAsFree) {
+    std::string changes;
+    Encoder out(changes);
+    EncodeChange(out,
+                 UpkeepDone{tail ? UpkeepDone::Kind::kCompaction : UpkeepDone::Kind::kReindexing});
+    turn = Draft(writer, std::move(turn)).CommitToLog(std::move(changes), {});
+  }
+  commits.Await(writer.head->epoch);
+  SharedState replaced = writer.head;
+  rewrite->Swap(std::move(turn));
+  return replaced;
+}
+
+TurnLock::Turn Engine::CatchUpAndLockWriter(Rewrite& rewrite, const Cancellation& cancellation) {
+  // Commits may come faster than it follows them.
+  constexpr int kMaxRounds = 32;
+  for (int round = 0;; ++round) {
+    const bool is_last = round == kMaxRounds;
+    const SharedState durable = commits.durable();
+    std::optional<std::vector<SharedCommit>> missed = rewrite.MissedCommits(*durable);
+    if (!missed) return nullptr;
+    const bool is_near = rewrite.IsQuick(*missed, *durable);
+    rewrite.CatchUp(*missed, *durable);
+    if (!is_near && !is_last) continue;
+    TurnLock::Turn turn = LockWriter(cancellation);
+    missed = rewrite.MissedCommits(*writer.head);
+    if (!missed) return nullptr;
+    if (!is_last && !rewrite.IsQuick(*missed, *writer.head)) continue;
+    rewrite.CatchUp(*missed, *writer.head);
+    return turn;
+  }
 }
 
 void Engine::Close() {
   const MutexLock lock(close_mutex_);
   maintenance_.Stop();
+  rewriter_.Stop();
   index_workers_.Stop();
   const TurnLock::Turn turn = writer.lock.Take();
   epoch_recorder_.Stop();
@@ -205,6 +272,7 @@ bool Engine::RollBackFailedCommits() {
   if (SharedState durable = commits.durable(); writer.head != durable) {
     rollback_ = std::make_unique<GraphState>(GraphState::Following{*writer.head});
     writer.head = std::move(durable);
+    writer.ids.Follow(*writer.head);
   }
   if (!commits.DropFailedCommits()) return false;
   rollback_.reset();
@@ -248,24 +316,34 @@ void Engine::Maintain(const Cancellation& cancellation) {
     checkpointer.SaveDurable(cancellation);
     last_all_saved_ = now;
   }
-  if (now < no_rewrite_before_) return;
-  no_rewrite_before_ = now + kPauseAfterFailedRewrite;
-  RewriteIfDue(cancellation);
-  no_rewrite_before_ = {};
+  writer.ids.NoteSaved(checkpointer.generation());
+  if (FindDamagedIndex() || CompactionIsDue(*commits.durable(), options)) rewriter_.Wake();
+}
+
+std::optional<FileId> Engine::FindDamagedIndex() const {
+  const SharedState state = commits.durable();
+  for (const FileId id : kDerivedFiles) {
+    if (state->pages[id].file->damaged()) return id;
+  }
+  return std::nullopt;
 }
 
 void Engine::RewriteIfDue(const Cancellation& cancellation) {
-  const auto damaged = [&](FileId id) { return commits.durable()->pages[id].file->damaged(); };
-  if (const auto id = std::ranges::find_if(kDerivedFiles, damaged); id != kDerivedFiles.end()) {
-    LogWarning(fmt::format("{} is damaged. Rebuilding it; writes wait meanwhile.", FileName(*id)));
+  if (Clock::now() < no_rewrite_before_ || commits.failed()) return;
+  // One that an admin has asked for may make this one needless.
+  rewrite_lock_.Take(cancellation).reset();
+  no_rewrite_before_ = Clock::now() + kPauseAfterFailedRewrite;
+  if (const std::optional<FileId> id = FindDamagedIndex()) {
+    LogWarning(fmt::format("{} is damaged. Rebuilding it.", FileName(*id)));
     RebuildIndexes(cancellation);
     LogInfo(fmt::format("{} is rebuilt.", FileName(*id)));
   }
   if (CompactionIsDue(*commits.durable(), options)) {
-    LogInfo("Compacting the stores; writes wait meanwhile.");
+    LogInfo("Compacting the stores.");
     const CompactionResult result = Compact(DeadTail::kCutOff, cancellation);
     LogInfo(fmt::format("Compacted {} bytes to {}.", result.bytes_before, result.bytes_after));
   }
+  no_rewrite_before_ = {};
 }
 
 }  // namespace nexus

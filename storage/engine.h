@@ -6,6 +6,7 @@
 #include "storage/compaction/compaction_result.h"
 #include "storage/compaction/rewrite.h"
 #include "storage/recovery/recovery.h"
+#include "storage/txn/bulk_load.h"
 #include "storage/wal/durable_epoch.h"
 
 namespace nexus {
@@ -16,6 +17,7 @@ class Engine {
 
   // First, as commits wake them until the last has ended. Close stops their tasks.
   BackgroundTask maintenance_;
+  BackgroundTask rewriter_;  // Apart, so that checkpoints go on while it compacts.
   IndexWorkers index_workers_;
 
  public:
@@ -27,9 +29,10 @@ class Engine {
   TurnLock::Turn TryLockWriter();
   // Takes the writer lock, and waits until every earlier commit is durable.
   TurnLock::Turn LockWriterAndFlush(const Cancellation& cancellation);
-  TurnLock::Turn LockWriterForLoad(const Cancellation& cancellation);
+  BulkLoad BeginBulkLoad(const Cancellation& cancellation);
 
   CheckpointResult Checkpoint();
+  // With kKeepAsFree it repeats another copy's compaction, and so makes no commit of its own.
   CompactionResult Compact(DeadTail tail, const Cancellation& cancellation);
   void RebuildIndexes(const Cancellation& cancellation);
   void Close();
@@ -40,7 +43,6 @@ class Engine {
   const DatabaseId database_id;
   const PageCache& cache;
   std::atomic<uint64_t> compactions = 0;
-  std::atomic<uint32_t> rewrites_under_way = 0;
   GroupCommit commits;
   Checkpointer checkpointer;
   WriterState writer;
@@ -58,15 +60,24 @@ class Engine {
   bool WriterMustWait() const;
   // Whether what awaits a checkpoint is `factor` times what should start one.
   bool Backlog(uint64_t factor) const;
-  // Has `write` fill the files of a new generation, and swaps them in.
-  void Rewrite(const Cancellation& cancellation, const std::function<void(Draft&)>& write);
+  // Compacts, or with no `tail` reindexes. One runs at a time.
+  CompactionResult RewriteFiles(std::optional<DeadTail> tail, const Cancellation& cancellation);
+  // Returns the state that it has replaced; or null, if it could not follow the commits.
+  SharedState TryToRewrite(std::optional<DeadTail> tail, bool holds_writer, Progress progress,
+                           const Cancellation& cancellation);
+  // Returns the writer, or null as above.
+  TurnLock::Turn CatchUpAndLockWriter(Rewrite& rewrite, const Cancellation& cancellation);
+  // Checkpoints, if the files in use are not yet those that the catalog names.
+  void SaveGeneration(const Cancellation& cancellation);
 
   void Maintain(const Cancellation& cancellation);
+  std::optional<FileId> FindDamagedIndex() const;
   void RewriteIfDue(const Cancellation& cancellation);
 
   Clock::time_point last_all_saved_ = Clock::now();
   Clock::time_point last_clean_up_ = Clock::now();
   Clock::time_point no_rewrite_before_;
+  TurnLock rewrite_lock_;
   Mutex close_mutex_;
   // These three are guarded by the writer's lock.
   bool closed_ = false;

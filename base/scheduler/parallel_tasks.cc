@@ -6,6 +6,7 @@
 #include <thread>
 #include <vector>
 
+#include <future>
 #include "base/machine.h"
 #include "base/mutex.h"
 #include "base/scheduler/job.h"
@@ -100,6 +101,21 @@ void RunInParallel(uint32_t count, absl::FunctionRef<void(uint32_t)> task) {
   // Its threads outlive main, so it is never destroyed.
   static TaskPool& pool = *new TaskPool;
   pool.Run(count, task);
+}
+
+void RunSideBySide(uint32_t count, absl::FunctionRef<void(uint32_t)> task) {
+  std::vector<std::future<void>> others;
+  others.reserve(count);
+  for (uint32_t number = 1; number < count; ++number) {
+    // It is deferred if the system has no thread to give.
+    others.push_back(std::async(std::launch::async | std::launch::deferred, [task, number] {
+      const JobScope scope({.may_pause = true});
+      task(number);
+    }));
+  }
+  task(0);
+  JobScope::Suspend();
+  for (std::future<void>& other : others) other.get();
 }
 
 void ForEachInParallel(uint32_t threads, size_t count, absl::FunctionRef<void(size_t)> task) {

@@ -13,6 +13,9 @@ namespace nexus {
 // `task` must not throw.
 void RunInParallel(uint32_t count, absl::FunctionRef<void(uint32_t)> task);
 
+// Likewise, but each task gets a thread at once, as some may wait for long. Keep `count` small.
+void RunSideBySide(uint32_t count, absl::FunctionRef<void(uint32_t)> task);
+
 // Calls task(number) for each number below `count`, on up to so many threads, each of which takes
 // the next when it is free. If a call throws, no more begin, and this throws that.
 void ForEachInParallel(uint32_t threads, size_t count, absl::FunctionRef<void(size_t)> task);

@@ -32,8 +32,25 @@ Transaction Client::BeginRead() {
   return {StartCall("/nexus.v1.GraphService/Transact"), v1::ACCESS_MODE_READ};
 }
 
-Transaction Client::BeginWrite() {
-  return {StartCall("/nexus.v1.GraphService/Transact"), v1::ACCESS_MODE_WRITE};
+Transaction Client::BeginWrite() { return BeginWrite(v1::CONCURRENCY_UNSPECIFIED); }
+
+Transaction Client::BeginWrite(v1::Concurrency concurrency) {
+  return {StartCall("/nexus.v1.GraphService/Transact"), v1::ACCESS_MODE_WRITE, concurrency};
+}
+
+uint64_t Client::RunTransaction(const std::function<void(Transaction&)>& work) {
+  constexpr int kConcurrentAttempts = 2;
+  for (int attempt = 0;; ++attempt) {
+    const bool is_last = attempt == kConcurrentAttempts;
+    Transaction transaction =
+        BeginWrite(is_last ? v1::CONCURRENCY_EXCLUSIVE : v1::CONCURRENCY_CONCURRENT);
+    work(transaction);
+    try {
+      return transaction.Commit();
+    } catch (const Error& error) {
+      if (is_last || error.code() != v1::ERROR_CODE_TRANSACTION_CONFLICT) throw;
+    }
+  }
 }
 
 Pipeline Client::OpenPipeline(Pipeline::Handler handler, const PipelineOptions& options) {

@@ -43,8 +43,14 @@ class Client final : public Graph {
   const std::string& database() const { return bounds_.database; }
 
   Transaction BeginRead();
-  // Waits for the database's one writer, and holds it until the transaction ends.
+  // In the default database, unless the server's concurrent_writes is on, it waits for the one
+  // writer and holds it until it ends. Elsewhere it is concurrent, and its commit may throw
+  // TRANSACTION_CONFLICT.
   Transaction BeginWrite();
+  Transaction BeginWrite(v1::Concurrency concurrency);
+  // Calls `work` in a concurrent transaction and commits that, again after each conflict. The third
+  // attempt is exclusive, and so the last. Returns the commit's epoch. Other failures are thrown.
+  uint64_t RunTransaction(const std::function<void(Transaction&)>& work);
 
   Pipeline OpenPipeline(Pipeline::Handler handler, const PipelineOptions& options = {});
 

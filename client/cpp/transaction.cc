@@ -79,10 +79,12 @@ class Transaction::Exchange {
   bool has_unread_results_ = false;
 };
 
-Transaction::Transaction(std::unique_ptr<Call> call, v1::AccessMode mode)
+Transaction::Transaction(std::unique_ptr<Call> call, v1::AccessMode mode,
+                         v1::Concurrency concurrency)
     : exchange_(std::make_shared<Exchange>(std::move(call))) {
   v1::TransactRequest request;
   request.mutable_begin()->set_mode(mode);
+  request.mutable_begin()->set_concurrency(concurrency);
   epoch_ = exchange_->Ask(request).begun().epoch();
 }
 

@@ -9,7 +9,7 @@ namespace nexus::client {
 
 class Call;
 
-// Reads one snapshot, or holds the database's writer. For one thread at a time.
+// Reads one snapshot, or writes. For one thread at a time.
 //
 // It rolls back if it is destroyed before Commit, or if any operation throws. Starting an operation
 // abandons the stream of the one before.
@@ -30,7 +30,8 @@ class Transaction final : public Graph {
   friend class Client;
   class Exchange;
 
-  Transaction(std::unique_ptr<Call> call, v1::AccessMode mode);
+  Transaction(std::unique_ptr<Call> call, v1::AccessMode mode,
+              v1::Concurrency concurrency = v1::CONCURRENCY_UNSPECIFIED);
 
   void Run(Method method, const google::protobuf::Message& request,
            google::protobuf::Message& response) override;

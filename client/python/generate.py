@@ -11,7 +11,7 @@ from grpc_tools import protoc
 PACKAGE = Path(__file__).resolve().parent / "src/nexus"
 PROTOS = PACKAGE.parents[3] / "proto"
 NAMES = ["Client", "Feed", "LiveQuery", "Queries", "Session", "Stream", "Table", "Transaction"]
-BLOCKING_NAMES = {f"Async{name}": name for name in [*NAMES, "Transport", "Follower"]}
+BLOCKING_NAMES = {f"Async{name}": name for name in [*NAMES, "Transport", "Follower", "Returned"]}
 
 
 def write_stubs(root: Path) -> None:

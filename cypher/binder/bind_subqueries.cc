@@ -19,6 +19,15 @@ Batching BindBatching(BindContext& context, const syntax::Batching& batching, ui
   context.statement.commits_in_batches = true;
   Batching bound{BindCount(context, batching.rows, "OF ... ROWS"), batching.on_error};
   if (bound.rows == nullptr) bound.rows = context.exprs.Constant(Datum::Integer(kDefaultRows));
+  if (batching.is_concurrent) {
+    bound.concurrency = BindExpr(context, batching.concurrency);
+    if (bound.concurrency == nullptr) bound.concurrency = context.exprs.Constant({});
+    RequireType(bound.concurrency->type, kInteger, offset, "CONCURRENT TRANSACTIONS");
+    if (!bound.concurrency->uses.empty() || bound.concurrency->has_subquery) {
+      throw SyntaxError(offset, "NonConstantExpression",
+                        "The number of concurrent transactions cannot depend on variables.");
+    }
+  }
   if (batching.status.empty()) return bound;
   if (batching.on_error == OnError::kFail) {
     throw Misplaced(batching.status.offset,

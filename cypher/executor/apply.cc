@@ -115,102 +115,16 @@ class BatchApply final : public BatchOneToManyOperator {
   uint32_t unmatched_ = 0;  // The first input row that has given nothing yet.
 };
 
-// CALL IN TRANSACTIONS. A batch's rows go on only once it has been committed, or rolled back.
-class ApplyInBatches final : public Operator {
- public:
-  ApplyInBatches(const plan::Apply& apply, const logical::Batching& batching,
-                 const plan::Step& step, Execution& run)
-      : Operator(step, run),
-        batching_(batching),
-        apply_(std::make_unique<Apply>(apply, step, run)),
-        waiting_(Union(step.inputs, step.carried), run),
-        made_(Union(step.carried, step.outputs), run) {}
-
- private:
-  void Reset() override {
-    batch_rows_ = run_.evaluator.Count(*batching_.rows, "OF ... ROWS");
-    if (batch_rows_ == 0) {
-      throw Error(ErrorCode::kInvalidArgument, "A batch must have at least one row.")
-          .At({batching_.rows->offset});
-    }
-  }
-
-  void Accept(size_t rows) override {
-    if (next_ > 0) {
-      SelectionVector rest(waiting_.size() - next_);
-      std::iota(rest.begin(), rest.end(), std::exchange(next_, 0));
-      waiting_.Reorder(rest);
-    }
-    waiting_.Append(0, rows);
-  }
-
-  void Finish() override { is_finished_ = true; }
-
-  size_t Produce() override {
-    for (;;) {
-      const size_t rows = std::min(waiting_.size() - next_, batch_rows_);
-      if (rows == 0 || (rows < batch_rows_ && !is_finished_)) return 0;
-      const size_t made = RunBatch(rows);
-      next_ += rows;
-      if (made > 0) return made;
-    }
-  }
-
-  size_t RunBatch(size_t rows) {
-    if (is_broken_) return PassUnchanged(rows, false, {});
-    const UpdateCounts counts = run_.summary.counts;
-    try {
-      made_.Clear();
-      waiting_.Load(next_, rows);
-      apply_->Reset();
-      apply_->Accept(rows);
-      while (const size_t made = apply_->Produce()) made_.Append(0, made);
-      run_.CommitBatch();
-    } catch (const Error& error) {
-      if (batching_.on_error == OnError::kFail || !IsAboutTheData(error.code())) throw;
-      run_.RollBackBatch();
-      run_.summary.counts = counts;
-      is_broken_ = batching_.on_error == OnError::kBreak;
-      return PassUnchanged(rows, true, Datum::String(error.what()));
-    }
-    made_.Load(0, made_.size());
-    Report(true, true, {});
-    return made_.size();
-  }
-
-  size_t PassUnchanged(size_t rows, bool started, Datum error) {
-    waiting_.Load(next_, rows);
-    for (const Slot slot : step_.outputs) run_.frame[slot].SetConstant({});
-    Report(started, false, std::move(error));
-    return rows;
-  }
-
-  void Report(bool started, bool committed, Datum error) {
-    if (batching_.status == kNoSlot) return;
-    const Datum id = started ? Datum::String(fmt::format("batch-{}", ++batch_count_)) : Datum();
-    run_.frame[batching_.status].SetConstant(Datum::Map({{"started", Datum::Boolean(started)},
-                                                         {"committed", Datum::Boolean(committed)},
-                                                         {"transactionId", id},
-                                                         {"errorMessage", std::move(error)}}));
-  }
-
-  const logical::Batching& batching_;
-  OperatorPointer apply_;
-  RowStore waiting_;
-  RowStore made_;
-  size_t next_ = 0;
-  size_t batch_rows_ = 0;
-  uint64_t batch_count_ = 0;
-  bool is_finished_ = false;
-  bool is_broken_ = false;
-};
-
 }  // namespace
 
-OperatorPointer MakeOperator(const plan::Apply& body, const plan::Step& step, Execution& run) {
-  if (body.batching) return std::make_unique<ApplyInBatches>(body, *body.batching, step, run);
-  if (step.subplans[0].origin != kNoSlot) return std::make_unique<BatchApply>(body, step, run);
+OperatorPointer MakeRowApply(const plan::Apply& body, const plan::Step& step, Execution& run) {
   return std::make_unique<Apply>(body, step, run);
+}
+
+OperatorPointer MakeOperator(const plan::Apply& body, const plan::Step& step, Execution& run) {
+  if (body.batching) return MakeApplyInBatches(body, step, run);
+  if (step.subplans[0].origin != kNoSlot) return std::make_unique<BatchApply>(body, step, run);
+  return MakeRowApply(body, step, run);
 }
 
 }  // namespace nexus::cypher

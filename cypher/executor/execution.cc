@@ -28,7 +28,7 @@ Execution::Execution(const Execution& main, Worker own_worker, const Cancellatio
 
 std::optional<uint32_t> Execution::LookUp(NameRef name) {
   const logical::Name& written = plan.tables->names[name];
-  const std::optional<uint32_t> id = FindName(view(), written.kind, written.text);
+  const std::optional<uint32_t> id = view().FindName(written.kind, written.text);
   name_ids_[name] = id.value_or(kUnknown);
   return id;
 }
@@ -48,6 +48,16 @@ TypeFilter Execution::FilterOf(const std::vector<NameRef>& types, std::vector<Ty
     }
   }
   return TypeFilter::Of(ids);
+}
+
+void Execution::AddProfileOf(const Execution& other) {
+  if (!profile || !other.profile) return;
+  for (const auto& [step, part] : *other.profile) {
+    StepProfile& total = (*profile)[step];
+    total.rows += part.rows;
+    total.time_nanos += part.time_nanos;
+    total.memory_bytes += part.memory_bytes;
+  }
 }
 
 void Execution::CommitBatch() {

@@ -58,6 +58,8 @@ class Execution {
   // The filter points into `ids`.
   TypeFilter FilterOf(const std::vector<NameRef>& types, std::vector<TypeId>& ids);
 
+  void AddProfileOf(const Execution& other);
+
   // For CALL IN TRANSACTIONS.
   void CommitBatch();
   void RollBackBatch();

@@ -29,6 +29,7 @@ class ExpandInto final : public BatchOneToManyOperator {
 
   void Accept(size_t rows) override {
     BatchOneToManyOperator::Accept(rows);
+    rows_seen_ += rows;
     const bool has_changed =
         std::exchange(version_, run_.context.graph_version()) != run_.context.graph_version();
     for (const size_t side : {0, 1}) {
@@ -39,6 +40,12 @@ class ExpandInto final : public BatchOneToManyOperator {
                 : end.reader.Prepare(rows);
       if (has_changed) end.lookup.Forget();
     }
+  }
+
+  // To read a whole list would conflict with every writer that adds to the same hub.
+  bool reads_only_pairs() const {
+    constexpr uint64_t kMaxRows = 16'384;
+    return run_.view().reads() != nullptr && rows_seen_ <= kMaxRows;
   }
 
   // `search(found)` calls found(relationship) for each.
@@ -56,7 +63,9 @@ class ExpandInto final : public BatchOneToManyOperator {
 
   void SearchLists(const auto& found) {
     constexpr uint32_t kShortList = 16;
-
+    if (reads_only_pairs())
+      return ends_[0].reader.ForEachStoredRelationship(ends_[0].nodes[row_], ends_[1].nodes[row_],
+                                                       found);
     const auto size_at = [&](End& end) {
       const NodeId node = end.nodes[row_];
       const HopReader::Segment* segment = end.reader.SegmentOf(node);
@@ -74,7 +83,8 @@ class ExpandInto final : public BatchOneToManyOperator {
     constexpr size_t kNeighborsPerRow = 4;
     const NodeId node = end.nodes[row_];
     if (end.lookup.IsOf(node)) return true;
-    if (rows < kMinRows || end.reader.Degree(node) > kNeighborsPerRow * rows) return false;
+    if (rows < kMinRows || reads_only_pairs() || end.reader.Degree(node) > kNeighborsPerRow * rows)
+      return false;
     end.lookup.Load(node, end.reader.ListOf(node));
     return true;
   }
@@ -108,6 +118,7 @@ class ExpandInto final : public BatchOneToManyOperator {
   Column* relationships_;
   std::array<End, 2> ends_;
   uint64_t version_ = 0;
+  uint64_t rows_seen_ = 0;
 };
 
 }  // namespace

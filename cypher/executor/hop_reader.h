@@ -67,6 +67,9 @@ class HopReader {
     if (const Segment* segment = SegmentOf(from)) {
       return segment->ForEachRelationship(Raw(from), static_cast<uint32_t>(to), found);
     }
+    ForEachStoredRelationship(from, to, found);
+  }
+  void ForEachStoredRelationship(NodeId from, NodeId to, const auto& found) {
     run_.view().ForEachRelationship(from, to, direction_, types_, found);
   }
 

@@ -25,6 +25,7 @@ class LabelReader {
 
   // Whether it is known to be on every id from `first` to `last`.
   bool IsOnAll(uint64_t first, uint64_t last) {
+    if (context_.view().reads() != nullptr) return false;  // It has to record each node.
     for (uint64_t id = first; id <= last; id += column::kSegmentIds - id % column::kSegmentIds) {
       if (segments_.Known(id) == nullptr) segments_.reader().AddMisses(column::kSegmentIds);
       const column::LabelSegment* segment = segments_.Find(id);

@@ -181,7 +181,7 @@ void Mutator::ChangeLabels(const logical::Update::Change& change, NodeId node, s
   for (const Expr* computed : change.names.computed) {
     const Datum names = run_.evaluator.Evaluate(*computed, row);
     for (const Datum& name : NamesIn(names)) {
-      remove(FindName(writer, NameKind::kLabel, name.string()));
+      remove(writer.FindName(NameKind::kLabel, name.string()));
     }
   }
 }

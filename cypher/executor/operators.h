@@ -106,4 +106,8 @@ class SelectingOperator : public StreamingOperator {
   SelectionVector rows_;
 };
 
+// The two forms of Apply that CALL IN TRANSACTIONS is made of.
+OperatorPointer MakeRowApply(const plan::Apply& body, const plan::Step& step, Execution& run);
+OperatorPointer MakeApplyInBatches(const plan::Apply& body, const plan::Step& step, Execution& run);
+
 }  // namespace nexus::cypher

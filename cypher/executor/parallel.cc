@@ -152,13 +152,7 @@ class Parallel final : public Operator {
 
   void Merge(OtherWorker& worker) {
     own_.MergeLast(worker.pipeline);
-    if (!run_.profile || !worker.run.profile) return;
-    for (const auto& [step, part] : *worker.run.profile) {
-      StepProfile& total = (*run_.profile)[step];
-      total.rows += part.rows;
-      total.time_nanos += part.time_nanos;
-      total.memory_bytes += part.memory_bytes;
-    }
+    run_.AddProfileOf(worker.run);
   }
 
   const bool splits_scan_;

@@ -5,7 +5,6 @@
 #include "cypher/executor/values.h"
 #include "cypher/functions/errors.h"
 #include "cypher/functions/unicode.h"
-#include "cypher/runtime/names.h"
 #include "cypher/value/compare.h"
 
 namespace nexus::cypher {
@@ -195,7 +194,7 @@ Truth Evaluator::TestLabels(const Expr& expr, size_t row) {
   const Datum names = Evaluate(expr[1], row);
   TickFor(names, run_.context);
   const auto has_named = [&](const Datum& name) {
-    return has(FindName(view, is_node ? NameKind::kLabel : NameKind::kType, name.string()));
+    return has(view.FindName(is_node ? NameKind::kLabel : NameKind::kType, name.string()));
   };
   return expr.is(Form::kHasAllOf) ? std::ranges::all_of(NamesIn(names), has_named)
                                   : std::ranges::any_of(NamesIn(names), has_named);

@@ -181,6 +181,10 @@ Datum PropertyReader::Read(uint64_t id) {
     ++segment_switches_;
     const size_t begin = position++;
     while (position < count && (id_at(position) ^ id) < column::kSegmentIds) ++position;
+    if (ReadSet* reads = view.reads()) [[unlikely]] {
+      AspectReads& ids = reads->entities[Raw(EntityKindOf(owner_))];
+      for (size_t i = begin; i < position; ++i) ids.Add(Aspect::Of(key_), id_at(i));
+    }
     if (!copied(*segment, begin, position)) return false;
   }
   const size_t missed = missed_ids_.size();

@@ -5,7 +5,6 @@
 #include "cypher/executor/row_sorter.h"
 #include "cypher/executor/values.h"
 #include "cypher/functions/text.h"
-#include "cypher/runtime/names.h"
 #include "cypher/value/compare.h"
 #include "cypher/value/stored.h"
 #include "storage/index/range/cursor.h"
@@ -21,8 +20,8 @@ class NodeReader {
   void Start(std::optional<LabelId> label, const GraphView& view, Worker worker = {}) {
     constexpr uint64_t kMorselsPerWorker = 32;
     // All workers must come to the same size, so it is not from a restricted view's estimate.
-    const uint64_t count =
-        label && !view.is_restricted() ? view.CountNodes(*label) : view.state().node_count;
+    const uint64_t count = label && !view.is_restricted() ? view.CountNodes(*label, kEstimate)
+                                                          : view.state().node_count;
     // Where it can be, a morsel is one column segment, so that no two workers copy the same one.
     morsel_ids_ = std::bit_floor(
         std::clamp<uint64_t>(count / worker.count / kMorselsPerWorker, 1, column::kSegmentIds));
@@ -87,7 +86,7 @@ class NodeScan final : public OneToManyOperator {
     if (scan_.computed_labels != nullptr) {
       const Datum names = run_.evaluator.Evaluate(*scan_.computed_labels);
       for (const Datum& name : NamesIn(names))
-        consider(FindName(run_.view(), NameKind::kLabel, name.string()));
+        consider(run_.view().FindName(NameKind::kLabel, name.string()));
     }
     reader_.Start(rarest, run_.view(), &step_ == run_.worker.scan ? run_.worker : Worker());
   }

@@ -13,6 +13,7 @@ class SegmentTable {
   // finds none.
   SegmentTable(const Context& context, column::ColumnId column, bool is_usable = true)
       : context_(context),
+        column_(column),
         is_usable_(is_usable),
         reader_(*context.view().state().columns, column) {}
 
@@ -23,7 +24,8 @@ class SegmentTable {
     for (const uint64_t number : std::exchange(known_, {})) segments_[number] = nullptr;
   }
 
-  // Null if the caller must read the store. Otherwise it is valid until Refresh.
+  // Null if the caller must read the store. Otherwise it is valid until Refresh. If the view
+  // records its reads, that of this one id is recorded.
   const Segment* Find(uint64_t id) {
     const Segment* segment = Known(id);
     if (segment == nullptr) [[unlikely]]
@@ -43,10 +45,16 @@ class SegmentTable {
  private:
   [[gnu::noinline]] const Segment* LookUp(uint64_t id) {
     if (!is_usable_) return nullptr;
+    ReadSet* const reads = context_.view().reads();
+    const uint64_t number = id / column::kSegmentIds;
     const GraphState& state = context_.view().state();
     const Segment* segment = reader_.Find(state, state.column_stamps, id);
     if (segment == nullptr) return nullptr;
-    const uint64_t number = id / column::kSegmentIds;
+    // Such a view is a draft, whose reader never changes its segments. Each Find has to come here.
+    if (reads != nullptr) {
+      column::NoteRead(column_, id, *reads);
+      return segment;
+    }
     if (number >= segments_.size()) segments_.resize(std::max(number + 1, 2 * segments_.size()));
     segments_[number] = reader_.Share(id);
     known_.push_back(number);
@@ -54,6 +62,7 @@ class SegmentTable {
   }
 
   const Context& context_;
+  const column::ColumnId column_;
   const bool is_usable_;
   column::Reader<Segment> reader_;
   uint64_t version_ = context_.graph_version();

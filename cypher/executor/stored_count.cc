@@ -19,7 +19,7 @@ class StoredCount final : public StreamingOperator {
     const GraphView& view = run_.view();
     std::vector<LabelId> labels;
     for (const Datum& name : NamesIn(names)) {
-      const std::optional<uint32_t> id = FindName(view, NameKind::kLabel, name.string());
+      const std::optional<uint32_t> id = view.FindName(NameKind::kLabel, name.string());
       if (!id) return 0;
       labels.push_back(LabelId{*id});
     }
@@ -57,8 +57,10 @@ class StoredCount final : public StreamingOperator {
       run_.context.Tick();
       end = (Raw(first) / kIds + 1) * kIds;
       const HopReader::Segment* segment = reader.SegmentOf(first);
-      if (segment != nullptr && (segment->size() == 0 || !label ||
-                                 run_.columns.Of(*label).IsOnAll(end - kIds, end - 1))) {
+      // A view that records its reads has to see each list.
+      if (segment != nullptr && view.reads() == nullptr &&
+          (segment->size() == 0 || !label ||
+           run_.columns.Of(*label).IsOnAll(end - kIds, end - 1))) {
         sum += segment->size();
         continue;
       }
@@ -79,9 +81,11 @@ class StoredCount final : public StreamingOperator {
     if (count_.label) {
       const std::optional<uint32_t> id = run_.Find(*count_.label);
       if (!id) return 0;
-      if (view.CountNodes(LabelId{*id}) < view.node_count()) label = LabelId{*id};
+      if (!count_.hop) return view.CountNodes(LabelId{*id});
+      if (view.reads() != nullptr || view.CountNodes(LabelId{*id}) < view.node_count())
+        label = LabelId{*id};
     }
-    if (!count_.hop) return label ? view.CountNodes(*label) : view.node_count();
+    if (!count_.hop) return view.node_count();
     if (label || count_.hop->direction == Direction::kBoth) return SumDegrees(*count_.hop, label);
     uint64_t count = count_.hop->types.empty() ? view.relationship_count() : 0;
     for (const NameRef type : count_.hop->types) {

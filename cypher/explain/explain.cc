@@ -136,7 +136,9 @@ class StepDescriber {
   }
   Description operator()(const plan::Apply& apply) const {
     if (apply.batching)
-      return {"InTransactions", "of " + formatter_.Of(apply.batching->rows) + " rows"};
+      return {"InTransactions",
+              "of " + formatter_.Of(apply.batching->rows) +
+                  (apply.batching->concurrency != nullptr ? " rows, concurrent" : " rows")};
     return {step_.subplans.size() > 1 ? "Union"
             : apply.optional          ? "Optional"
                                       : "Apply",

@@ -102,9 +102,8 @@ Datum Round(Arguments in, Context&) {
                       0.0);
 }
 
-Datum Random(Arguments, Context&) {
-  thread_local absl::InsecureBitGen generator;
-  return Datum::Float(absl::Uniform(generator, 0.0, 1.0));
+Datum Random(Arguments, Context& context) {
+  return Datum::Float(absl::Uniform(context.random(), 0.0, 1.0));
 }
 
 }  // namespace

@@ -1,5 +1,4 @@
 // The functions that take any value, or none.
-#include <absl/random/random.h>
 
 #include "cypher/functions/groups.h"
 #include "cypher/value/compare.h"
@@ -17,8 +16,8 @@ Datum NullIf(Arguments in, Context& context) {
   return Equal(in[0], in[1]) == true ? Datum() : in[0];
 }
 
-Datum RandomUuid(Arguments, Context&) {
-  thread_local absl::BitGen generator;
+Datum RandomUuid(Arguments, Context& context) {
+  absl::BitGen& generator = context.random();
   const uint64_t high = generator();
   const uint64_t low = generator();
   return Datum::String(fmt::format("{:08x}-{:04x}-4{:03x}-{:04x}-{:012x}", high >> 32,

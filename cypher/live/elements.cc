@@ -1,7 +1,6 @@
 #include "cypher/live/elements.h"
 
 #include "cypher/live/rules.h"
-#include "cypher/runtime/names.h"
 
 namespace nexus::cypher::live {
 namespace {
@@ -161,7 +160,7 @@ std::vector<Items> FindTouched(std::span<const Element> elements, const logical:
   std::vector<std::optional<uint32_t>> ids;
   ids.reserve(tables.names.size());
   for (const logical::Name& name : tables.names)
-    ids.push_back(FindName(after, name.kind, name.text));
+    ids.push_back(after.FindName(name.kind, name.text));
   std::vector<Touches> touches;
   touches.reserve(elements.size());
   for (const Element& element : elements) touches.emplace_back(element, ids);

@@ -244,6 +244,7 @@ struct Batching {
   const Expr* rows = nullptr;
   OnError on_error = OnError::kFail;
   Slot status = kNoSlot;
+  const Expr* concurrency = nullptr;  // Null if they run in turn; a null value for the default.
 };
 
 // Runs a query for each row: CALL {}, FOREACH and OPTIONAL CALL. One with no results leaves the

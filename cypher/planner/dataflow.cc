@@ -115,6 +115,7 @@ class SlotUsageVisitor {
   void operator()(const Apply& apply) {
     if (!apply.batching) return;
     Use(apply.batching->rows);
+    if (apply.batching->concurrency != nullptr) Use(apply.batching->concurrency);
     Fill(apply.batching->status);
   }
   void operator()(const Merge& merge) {

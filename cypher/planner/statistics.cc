@@ -1,7 +1,6 @@
 #include "cypher/planner/statistics.h"
 
 #include "cypher/logical/patterns.h"
-#include "cypher/runtime/names.h"
 #include "cypher/value/stored.h"
 #include "storage/index/range/cursor.h"
 
@@ -27,7 +26,7 @@ uint64_t AllRelationships(const GraphView& view) {
 }
 
 uint64_t CountOf(NameKind kind, std::string_view name, const GraphView& view) {
-  const std::optional<uint32_t> id = FindName(view, kind, name);
+  const std::optional<uint32_t> id = view.FindName(kind, name);
   if (!id) return 0;
   return kind == NameKind::kLabel ? view.CountNodes(LabelId{*id}, kRough)
                                   : view.CountRelationships(TypeId{*id}, kRough);
@@ -89,7 +88,7 @@ double Statistics::GuessLength(const Expr& list) const {
 }
 
 std::optional<uint32_t> Statistics::Find(NameRef name) const {
-  return FindName(view_, names_[name].kind, names_[name].text);
+  return view_.FindName(names_[name].kind, names_[name].text);
 }
 
 NameRef Statistics::NameOf(NameKind kind, std::string_view text) {

@@ -149,7 +149,7 @@ void AlgorithmConfig::ReadWeights(algorithms::Subgraph& subgraph) {
 // A misspelt name is refused: ignoring it would give a plausible answer about another graph.
 std::optional<uint32_t> AlgorithmConfig::FindName(std::string_view key, const GraphView& view,
                                                   NameKind kind, std::string_view name) const {
-  const std::optional<uint32_t> id = view.state().Names(kind).Find(name);
+  const std::optional<uint32_t> id = view.FindName(kind, name);
   // To refuse it in a restricted view would tell which names the hidden part has.
   if (!id && !view.is_restricted()) throw Unknown(key, view, kind, name);
   return id;

@@ -1,9 +1,12 @@
 // The names in a graph, and the state of its indexes.
 #include <ranges>
+#include <thread>
+#include "base/scheduler/job.h"
 #include "cypher/functions/entity.h"
 #include "cypher/procedures/built_in.h"
 #include "cypher/procedures/node_scans.h"
 #include "cypher/procedures/rows.h"
+#include "cypher/procedures/running_builds.h"
 #include "cypher/procedures/schema_text.h"
 #include "cypher/procedures/searching.h"
 #include "cypher/runtime/names.h"
@@ -104,12 +107,36 @@ RowSource Visualization(std::span<const Datum>, Context& context) {
   return SourceOf({{Datum::List(std::move(nodes)), Datum::List(std::move(relationships))}});
 }
 
+int64_t SecondsIn(const Datum& timeout) {
+  constexpr int64_t kMaxSeconds = 100'000'000;
+  return timeout.is_null() ? 0 : std::clamp<int64_t>(timeout.integer(), 0, kMaxSeconds);
+}
+
+// For other transactions' builds: all, or the one of that name. Returns whether there was any.
+bool AwaitBuilds(std::optional<std::string_view> name, const Datum& timeout, Context& context) {
+  // They would be waiting for this transaction.
+  if (context.view().state().pages.is_draft()) return false;
+  std::vector<std::weak_ptr<UpkeepJob>> builds;
+  for (const std::shared_ptr<UpkeepJob>& job : RunningBuilds(context.view())) {
+    if (!name || job->subject().name == name) builds.push_back(job);
+  }
+  const auto deadline = Cancellation::Clock::now() + std::chrono::seconds(SecondsIn(timeout));
+  while (!std::ranges::all_of(builds, &std::weak_ptr<UpkeepJob>::expired)) {
+    context.BeginLongWork().Check();
+    if (Cancellation::Clock::now() >= deadline) {
+      throw Error(ErrorCode::kDeadlineExceeded, "An index is still being built after {} s.",
+                  SecondsIn(timeout));
+    }
+    JobScope::Suspend();
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  return !builds.empty();
+}
+
 // Only vector indexes are built after their commit, so one that is not committed has nothing to
 // wait for.
 void Await(std::span<const IndexDefinition> indexes, const Datum& timeout, Context& context) {
-  constexpr int64_t kMaxSeconds = 100'000'000;
-  const int64_t seconds =
-      timeout.is_null() ? 0 : std::clamp<int64_t>(timeout.integer(), 0, kMaxSeconds);
+  const int64_t seconds = SecondsIn(timeout);
   const auto deadline = Cancellation::Clock::now() + std::chrono::seconds(seconds);
   const Epoch epoch = context.view().epoch();
   for (const IndexDefinition& index : indexes) {
@@ -134,6 +161,7 @@ const IndexDefinition& NamedIndex(const Datum& given, const Context& context) {
 }
 
 RowSource AwaitIndexes(std::span<const Datum> arguments, Context& context) {
+  AwaitBuilds(std::nullopt, arguments[0], context);
   Await(context.view().schema()->indexes, arguments[0], context);
   return {};
 }
@@ -145,6 +173,7 @@ RowSource ResampleIndex(std::span<const Datum> arguments, Context& context) {
 }
 
 RowSource AwaitIndex(std::span<const Datum> arguments, Context& context) {
+  if (AwaitBuilds(TextOf(arguments[0], "index's name"), arguments[1], context)) return {};
   Await({&NamedIndex(arguments[0], context), 1}, arguments[1], context);
   return {};
 }

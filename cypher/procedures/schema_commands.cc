@@ -3,6 +3,7 @@
 #include "base/checksum.h"
 #include "cypher/procedures/index_options.h"
 #include "cypher/procedures/property_types.h"
+#include "cypher/procedures/running_builds.h"
 #include "cypher/procedures/schema_text.h"
 #include "storage/schema/index_rules.h"
 #include "storage/schema/lookup.h"
@@ -104,7 +105,23 @@ void CreateConstraint(const SchemaCommand& command, Context& context, Summary& s
   ++summary.counts.constraints_added;
 }
 
+// Returns whether another transaction was building it. That one then fails.
+bool CancelBuild(const SchemaCommand& command, UpkeepJob::Kind kind, Context& context) {
+  for (const std::shared_ptr<UpkeepJob>& job : RunningBuilds(context.view())) {
+    if (job->subject().kind != kind || job->subject().name != command.name) continue;
+    context.transaction().Require(
+        kind == UpkeepJob::Kind::kIndexBuild ? admin::kIndexes : admin::kConstraints,
+        "Changing the schema");
+    if (job->Cancel()) return true;
+  }
+  return false;
+}
+
 void DropIndex(const SchemaCommand& command, Context& context, Summary& summary) {
+  if (CancelBuild(command, UpkeepJob::Kind::kIndexBuild, context)) {
+    ++summary.counts.indexes_removed;
+    return;
+  }
   if (command.conditional && FindNamed(context.view().schema()->indexes, command.name) == nullptr) {
     return WarnAbsent("index", command.name, summary);
   }
@@ -115,6 +132,10 @@ void DropIndex(const SchemaCommand& command, Context& context, Summary& summary)
 }
 
 void DropConstraint(const SchemaCommand& command, Context& context, Summary& summary) {
+  if (CancelBuild(command, UpkeepJob::Kind::kConstraintBuild, context)) {
+    ++summary.counts.constraints_removed;
+    return;
+  }
   if (command.conditional &&
       FindNamed(context.view().schema()->constraints, command.name) == nullptr) {
     return WarnAbsent("constraint", command.name, summary);

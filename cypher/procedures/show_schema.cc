@@ -3,6 +3,7 @@
 #include "cypher/procedures/listing_subjects.h"
 #include "cypher/procedures/property_types.h"
 #include "cypher/procedures/rows.h"
+#include "cypher/procedures/running_builds.h"
 #include "cypher/procedures/schema_text.h"
 #include "storage/index/index_method.h"
 #include "storage/schema/lookup.h"
@@ -13,10 +14,9 @@ namespace {
 constexpr size_t kNameColumn = 1;
 
 // Reads are not counted, so the three columns about them are null.
-Items IndexRow(const GraphView& view, const IndexDefinition& index) {
+Items IndexRow(const GraphView& view, const IndexDefinition& index,
+               const ConstraintDefinition* owner, IndexStatus status) {
   const Datum name = Datum::String(index.name);
-  const auto* owner = FindNamed(view.schema()->constraints, index.name);
-  const IndexStatus status = MethodOf(index.kind).StatusOf(view.state(), index);
   return {Datum::Integer(index.id),
           name,
           Datum::String(StateName(status.is_online)),
@@ -122,10 +122,22 @@ std::optional<Listing> ListIndexes(std::string_view filter) {
   const auto call = [lists_all, type = std::string(filter)](std::span<const Datum>,
                                                             Context& context) {
     Rows rows = type == "LOOKUP" ? LookupIndexRows() : Rows();
-    for (const IndexDefinition& index : context.view().schema()->indexes) {
+    const GraphView& view = context.view();
+    const auto add = [&](const IndexDefinition& index, const ConstraintDefinition* owner,
+                         IndexStatus status) {
       context.Tick();
       if (lists_all || IndexTypeName(index.kind) == type)
-        rows.push_back(IndexRow(context.view(), index));
+        rows.push_back(IndexRow(view, index, owner, status));
+    };
+    for (const IndexDefinition& index : view.schema()->indexes) {
+      add(index, FindNamed(view.schema()->constraints, index.name),
+          MethodOf(index.kind).StatusOf(view.state(), index));
+    }
+    for (const std::shared_ptr<UpkeepJob>& job : RunningBuilds(view)) {
+      const UpkeepJob::Subject& build = job->subject();
+      if (build.index)
+        add(*build.index, build.constraint ? &*build.constraint : nullptr,
+            {false, job->share_done()});
     }
     return SortedSourceOf(std::move(rows), kNameColumn);
   };

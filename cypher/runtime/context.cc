@@ -7,6 +7,22 @@ namespace nexus::cypher {
 
 void Context::EndBatch(Transaction::Outcome outcome) {
   transaction_.EndAndBeginAgain(outcome);
+  NoteNewView();
+}
+
+bool Context::Resume(Transaction* batch) {
+  const bool has_changes_of_batch = transaction_.Resume(batch);
+  NoteNewView();
+  return has_changes_of_batch;
+}
+
+absl::BitGen& Context::random() {
+  thread_local absl::BitGen of_thread;
+  absl::BitGen* repeatable = is_other_worker_ ? nullptr : transaction_.random();
+  return repeatable != nullptr ? *repeatable : of_thread;
+}
+
+void Context::NoteNewView() {
   view_ = &transaction_.view();
   ++batch_count_;
   last_label_names_ = {};
@@ -16,20 +32,32 @@ void Context::EndBatch(Transaction::Outcome outcome) {
 }
 
 const Cancellation& Context::BeginLongWork() const {
-  if (allowance_end_) throw AllowanceSpent();
+  if (enforces_allowance_) throw AllowanceSpent();
+  if (view_->reads() != nullptr) has_done_long_work_ = true;
   return cancellation_;
 }
 
 MemoryBudget::GrowthCheck Context::growth_check() {
   return [this](size_t bytes) {
     constexpr size_t kLargeBytes = size_t{1} << 20;
-    if (allowance_end_ && bytes >= kLargeBytes) throw AllowanceSpent();
+    if (enforces_allowance_ && bytes >= kLargeBytes && !is_writing_) throw AllowanceSpent();
     cancellation_.Check(bytes);
   };
 }
 
-void Context::set_allowance(std::chrono::microseconds allowance) {
+void Context::set_allowance(std::chrono::microseconds allowance, bool writes) {
+  is_writing_ = writes;
+  enforces_allowance_ = true;
   allowance_end_ = Cancellation::Clock::now() + allowance;
+  changes_before_allowance_ = view_->state().change_count;
+}
+
+bool Context::HasSpentAllowance() const {
+  constexpr std::chrono::microseconds kTimePerChange{4};
+  const auto changes =
+      static_cast<int64_t>(view_->state().change_count - changes_before_allowance_);
+  return has_done_long_work_ ||
+         Cancellation::Clock::now() > allowance_end_ + changes * kTimePerChange;
 }
 
 bool Context::can_spill() const { return view_->state().spill_folder->is_enabled(); }
@@ -44,7 +72,7 @@ void Context::CheckTime() {
   work_ = 0;
   MemoryBudget::Require(0);
   cancellation_.Check();
-  if (allowance_end_ && Cancellation::Clock::now() > *allowance_end_) throw AllowanceSpent();
+  if (enforces_allowance_ && HasSpentAllowance()) throw AllowanceSpent();
 }
 
 void Context::ThrowDeleted(const Datum& entity) {

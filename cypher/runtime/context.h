@@ -38,7 +38,8 @@ class Context {
           std::chrono::milliseconds query_timeout = {})
       : transaction_(transaction),
         cancellation_(cancellation, query_timeout, "query_timeout"),
-        view_(&transaction.view()) {}
+        view_(&transaction.view()),
+        statement_time_(transaction.statement_time()) {}
 
   // For another worker of a query that only reads.
   Context(const Context& main, const Cancellation& cancellation)
@@ -48,12 +49,15 @@ class Context {
         statement_time_(main.statement_time_),
         memory_quota_(main.memory_quota_),
         batch_count_(main.batch_count_),
-        nesting_{main.nesting_.engine, main.nesting_.depth} {}
+        nesting_{main.nesting_.engine, main.nesting_.depth},
+        is_other_worker_(true) {}
 
   // Do not keep either across batches: CALL IN TRANSACTIONS replaces them.
   const GraphView& view() const { return *view_; }
   WriteTransaction& writer() { return transaction_.writer(); }
   void EndBatch(Transaction::Outcome outcome);
+  // As Transaction::Resume.
+  bool Resume(Transaction* batch);
   Transaction& transaction() { return transaction_; }
   Nesting& nesting() { return nesting_; }
   admin::Host* host() { return transaction_.host(); }
@@ -78,6 +82,9 @@ class Context {
   // Tells whether a value depends on it, and so holds only until the batch ends.
   uint64_t transaction_time_reads() const { return transaction_time_reads_; }
 
+  // The source of every random value that a statement can see.
+  absl::BitGen& random();
+
   // The cancellation check. Every loop that can run long calls it, with 1 for about a row's work.
   // Throws when the query must stop.
   void Tick(uint64_t work = 1) {
@@ -85,8 +92,9 @@ class Context {
     if (work_ >= kWorkBetweenChecks) [[unlikely]]
       CheckTime();
   }
-  // For the query's budget to call. A large allocation spends any allowance.
+  // For the query's budget to call. A large allocation spends a reader's allowance.
   MemoryBudget::GrowthCheck growth_check();
+  const Cancellation& cancellation() const { return cancellation_; }
   // For long work outside the engine, which cannot tick. It spends any allowance.
   const Cancellation& BeginLongWork() const;
   // Call it just before a change that no rollback undoes. The statement is then never run again.
@@ -95,8 +103,11 @@ class Context {
     transaction_.ForbidRestart();
   }
 
-  void set_allowance(std::chrono::microseconds allowance);
-  void ClearAllowance() { allowance_end_.reset(); }
+  // Each change to the graph adds about the time that it takes, as it needs the writer anyway.
+  void set_allowance(std::chrono::microseconds allowance, bool writes);
+  void ClearAllowance() { enforces_allowance_ = false; }
+  // It may be asked after ClearAllowance too.
+  bool HasSpentAllowance() const;
 
   // False if max_spill_bytes is 0.
   bool can_spill() const;
@@ -138,6 +149,7 @@ class Context {
  private:
   static constexpr uint64_t kWorkBetweenChecks = 2048;
 
+  void NoteNewView();
   void CheckTime();
   [[noreturn]] static void ThrowDeleted(const Datum& entity);
   void ChargeForDeleted();
@@ -145,15 +157,20 @@ class Context {
   Transaction& transaction_;
   const Cancellation cancellation_;
   const GraphView* view_;
-  WallTime statement_time_ = std::chrono::system_clock::now();
+  WallTime statement_time_;
   bool nested_properties_ = true;
   uint32_t thread_count_ = 1;
   std::shared_ptr<MemoryQuota> memory_quota_;
   uint64_t work_ = 0;
   uint64_t batch_count_ = 0;
   Nesting nesting_;
+  bool is_other_worker_ = false;
+  mutable bool has_done_long_work_ = false;
   uint64_t transaction_time_reads_ = 0;
-  std::optional<Cancellation::Clock::time_point> allowance_end_;
+  bool enforces_allowance_ = false;
+  bool is_writing_ = false;
+  Cancellation::Clock::time_point allowance_end_;
+  uint64_t changes_before_allowance_ = 0;
   std::weak_ptr<BlockFile> block_file_;
   DeferredWrites deferred_;
   // Nodes near each other mostly have the same labels, and so can share one list.

@@ -1,6 +1,8 @@
 // What a query tells of itself once it has ended.
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -9,6 +11,9 @@
 namespace nexus::cypher {
 
 struct UpdateCounts {
+  bool operator==(const UpdateCounts&) const = default;
+  UpdateCounts& operator+=(const UpdateCounts& other);
+
   uint64_t nodes_created = 0;
   uint64_t nodes_deleted = 0;
   uint64_t relationships_created = 0;
@@ -22,6 +27,13 @@ struct UpdateCounts {
   uint64_t constraints_removed = 0;
   uint64_t system_updates = 0;
 };
+
+inline UpdateCounts& UpdateCounts::operator+=(const UpdateCounts& other) {
+  using Counts = std::array<uint64_t, sizeof(UpdateCounts) / sizeof(uint64_t)>;
+  auto sums = std::bit_cast<Counts>(*this);
+  for (size_t i = 0; i < sums.size(); ++i) sums[i] += std::bit_cast<Counts>(other)[i];
+  return *this = std::bit_cast<UpdateCounts>(sums);
+}
 
 struct Warning {
   std::string code;  // Stable: "UnknownLabel", "UnknownRelationshipType", "UnknownPropertyKey".

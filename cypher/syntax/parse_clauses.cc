@@ -321,18 +321,26 @@ CallSubquery Parser::ParseCallSubquery(bool optional) {
 }
 
 Batching Parser::ParseBatching() {
-  // There is one writer, so concurrent batches run in turn.
-  if (!SeesAny({"TRANSACTIONS", "CONCURRENT"}) && Sees("CONCURRENT", Sees("$") ? 2 : 1))
-    ParseAtom();
-  Accept("CONCURRENT");
-  Expect("TRANSACTIONS");
   Batching batching;
+  if (!SeesAny({"TRANSACTIONS", "CONCURRENT"}) &&
+      Sees("CONCURRENT", Sees("$") || Sees("-") ? 2 : 1))
+    batching.concurrency = ParseExpression();
+  batching.is_concurrent = Accept("CONCURRENT");
+  Expect("TRANSACTIONS");
   for (;;) {
     if (Accept("OF")) {
       batching.rows = ParseExpression();
       if (!Accept("ROW")) Expect("ROWS");
     } else if (AcceptAll({"ON", "ERROR"})) {
-      if (!SeesAny({"CONTINUE", "BREAK", "FAIL"})) Unexpected("CONTINUE, BREAK or FAIL");
+      // A batch that conflicts is always run again, and no other failure would go away.
+      if (Accept("RETRY")) {
+        const bool has_time =
+            Accept("FOR") || Sees("$") || Sees("SECONDS", 1) || Sees("SECOND", 1) || Sees("SEC", 1);
+        if (has_time) ParseAtom();
+        if (has_time && !Accept("SEC") && !Accept("SECOND")) Expect("SECONDS");
+        if (!Accept("THEN")) continue;
+      }
+      if (!SeesAny({"CONTINUE", "BREAK", "FAIL"})) Unexpected("CONTINUE, BREAK, FAIL or RETRY");
       batching.on_error = Sees("CONTINUE") ? OnError::kContinue
                           : Sees("BREAK")  ? OnError::kBreak
                                            : OnError::kFail;

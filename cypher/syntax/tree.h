@@ -199,6 +199,8 @@ struct Batching {
   Expr rows;
   OnError on_error = OnError::kFail;
   Name status;
+  bool is_concurrent = false;
+  Expr concurrency;
 };
 
 struct CallSubquery {

@@ -4,6 +4,7 @@
 #include "server/bolt/link.h"
 #include "server/bolt/options.h"
 #include "server/service/request_gate.h"
+#include "server/service/transaction.h"
 
 namespace nexus::bolt {
 
@@ -53,6 +54,9 @@ class Exchange {
   Dialect dialect;
   service::Caller caller;
   NotificationFilter notification_filter;
+  // What the driver has told of its next transaction.
+  service::Concurrency next_concurrency = service::Concurrency::kDefaultOrRetry;
+  bool lost_last_conflict = false;  // Then its next transaction that may write is exclusive.
 
  private:
   Shared& shared_;

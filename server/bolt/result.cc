@@ -46,9 +46,10 @@ Task<> Result::Start(int64_t id) {
 }
 
 Task<bool> Result::FindRow() {
-  if (run_ && !run_->has_row_ready()) {
+  while (run_ && !run_->has_row_ready()) {
     const bool has_row = co_await run_->FindRow();
-    if (!has_row) co_await Finish();
+    if (has_row) break;
+    co_await Finish();
   }
   co_return run_.has_value();
 }
@@ -59,9 +60,14 @@ Task<> Result::Finish() {
   std::erase_if(outcome_.summary.warnings, [&](const cypher::Warning& warning) {
     return scope_.notification_filter.Hides(warning);
   });
-  const Epoch epoch = co_await run_->Commit();
+  const std::optional<Epoch> epoch = co_await run_->Commit();
+  if (!epoch) {
+    held_.clear();
+    scope_.held_bytes -= std::exchange(held_bytes_, 0);
+    co_return;
+  }
   outcome_.database = is_about_server ? service::kSystemDatabase : run_->database().name();
-  if (!scope_.is_explicit) outcome_.bookmark = neo4j::BookmarkOf(run_->database().id(), epoch);
+  if (!scope_.is_explicit) outcome_.bookmark = neo4j::BookmarkOf(run_->database().id(), *epoch);
   run_.reset();
 }
 

@@ -43,6 +43,7 @@ class Result {
  private:
   // Whether there is a row to take. If not, the statement has ended.
   service::Task<bool> FindRow();
+  // Ends the statement; or drops its rows, if it has had to start again.
   service::Task<> Finish();
   // Adds the row that was found to `out`, unless that is null.
   void TakeRow(std::string* out);

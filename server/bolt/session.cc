@@ -40,11 +40,15 @@ bool IsWork(Verb verb, const Dialect& dialect) {
          (verb == Verb::kTelemetry && dialect.IsAtLeast(5, 4));
 }
 
-void CheckTelemetry(const Message& message) {
+// It says which of a driver's functions begins the next transaction. Nothing else is done with it.
+service::Concurrency ReadTelemetry(const Message& message) {
+  constexpr int64_t kTransactionFunction = 0;
+  constexpr int64_t kExecuteQuery = 3;
   constexpr int64_t kLastApi = 3;
   const bool is_number = !message.fields.empty() && message.fields[0].is(cypher::Kind::kInteger);
-  if (is_number && message.fields[0].integer() >= 0 && message.fields[0].integer() <= kLastApi)
-    return;
+  const int64_t api = is_number ? message.fields[0].integer() : -1;
+  if (api == kTransactionFunction || api == kExecuteQuery) return service::Concurrency::kConcurrent;
+  if (api >= 0 && api <= kLastApi) return service::Concurrency::kDefault;
   throw Error(ErrorCode::kInvalidArgument, "TELEMETRY takes a number from 0 to {}.", kLastApi);
 }
 
@@ -128,13 +132,14 @@ Task<> Session::AnswerWhenReady(Message message) {
     try {
       co_await work.Run();
     } catch (const Error& failure) {
+      exchange_.lost_last_conflict |= failure.code() == ErrorCode::kTransactionConflict;
       if (work.owes_answer() || IsViolation(failure)) throw;
       untold_ = failure;
     }
   } else if (verb == Verb::kRoute) {
     Route(message);
   } else if (verb == Verb::kTelemetry) {
-    CheckTelemetry(message);
+    exchange_.next_concurrency = ReadTelemetry(message);
     exchange_.Succeed();
   } else {
     throw OutOfPlace(verb, "outside a transaction");
@@ -151,8 +156,16 @@ Task<> Session::Greet(const Datum& options) {
   exchange_.dialect.has_utc |= patches;
   state_ = State::kGreeted;
   if (!exchange_.dialect.has_logon()) co_await LogIn(options);
+  const bool wants_telemetry =
+      exchange_.dialect.IsAtLeast(5, 4) &&
+      exchange_.server().settings().concurrent_writes == config::ConcurrentWrites::kAuto;
   exchange_.Succeed([&](Writer& out) {
-    out.Map(patches ? 4 : 3).String("server").String(kAgent).String("hints").Map(0);
+    out.Map(patches ? 4 : 3)
+        .String("server")
+        .String(kAgent)
+        .String("hints")
+        .Map(wants_telemetry ? 1 : 0);
+    if (wants_telemetry) out.String("telemetry.enabled").Boolean(true);
     out.String("connection_id").String(fmt::format("bolt-{}", number_));
     if (patches) out.String("patch_bolt").List(1).String("utc");
   });

@@ -38,8 +38,11 @@ Task<> Work::RunAs(service::Request& request, service::RequestGate& gate) {
   scope.notification_filter.Apply(options_);
   const bool is_read_only = IsReadOnly(options_);
   if (is_explicit_ || is_read_only) {
+    concurrency_ = ConcurrencyIn(request.metadata(), concurrency_);
+    if (!is_read_only && std::exchange(exchange_.lost_last_conflict, false))
+      concurrency_ = service::Concurrency::kExclusive;
     scope.open = &transaction_.emplace(co_await service::Transaction::Begin(
-        database, request, is_read_only ? Mode::kRead : Mode::kUndecided));
+        database, request, is_read_only ? Mode::kRead : Mode::kUndecided, concurrency_));
   }
   std::exception_ptr failure;
   try {

@@ -27,6 +27,8 @@ class Work {
   Exchange& exchange_;
   Message first_;
   const bool is_explicit_ = first_.verb == Verb::kBegin;
+  service::Concurrency concurrency_ =
+      std::exchange(exchange_.next_concurrency, service::Concurrency::kDefaultOrRetry);
   cypher::Datum options_;
   std::optional<service::Transaction> transaction_;
   std::map<int64_t, Result> results_;  // By id. Only the last may still be running.

@@ -1,8 +1,6 @@
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
-#include "server/grpc/methods/mutations.h"
-#include "server/grpc/methods/query_answer.h"
-#include "server/grpc/methods/read.h"
+#include "server/grpc/methods/transaction_operation.h"
 #include "server/service/transaction.h"
 
 namespace nexus::rpc {
@@ -22,33 +20,25 @@ Transaction::Mode ModeOf(const v1::TransactRequest& message) {
   return mode == v1::ACCESS_MODE_WRITE ? Transaction::Mode::kWrite : Transaction::Mode::kRead;
 }
 
-Task<> RunOperation(Call& call, Transaction& transaction, const v1::Operation& operation) {
-  const config::Settings& settings = call.database().settings();
-  ArenaMessage<v1::TransactResponse> response;
-  std::unique_ptr<Read> read;
-  std::optional<QueryAnswer> query;
-  if (operation.has_query()) {
-    query.emplace(call.database(), call.request(), &transaction, operation.query(),
-                  QueryAnswer::Parts::kMany);
-  } else if (!operation.has_mutate()) {
-    read = Read::Start(operation, {transaction.view(), call.request(), settings, call.database()});
+service::Concurrency ConcurrencyOf(const v1::TransactRequest::Begin& begin) {
+  if (!v1::Concurrency_IsValid(begin.concurrency())) {
+    throw Error(ErrorCode::kInvalidArgument, "{} is not a kind of concurrency.",
+                Raw(begin.concurrency()));
   }
+  if (begin.concurrency() == v1::CONCURRENCY_UNSPECIFIED) return service::Concurrency::kDefault;
+  return begin.concurrency() == v1::CONCURRENCY_CONCURRENT ? service::Concurrency::kConcurrent
+                                                           : service::Concurrency::kExclusive;
+}
+
+Task<> RunOperation(Call& call, Transaction& transaction, const v1::Operation& operation) {
+  ArenaMessage<v1::TransactResponse> response;
+  TransactionOperation answer(call.database(), call.request(), transaction, operation);
+  co_await answer.Start();
   for (bool more = true; more; response.Reset()) {
     co_await call.AwaitWritable();
     v1::OperationResult& result = *response->mutable_result();
     result.set_tag(operation.tag());
-    if (read) {
-      co_await read->Next(result);
-    } else if (query) {
-      const bool has_more = co_await query->Next(*result.mutable_query());
-      result.set_more(has_more);
-    } else {
-      WriteTransaction& writer = transaction.writer();
-      if (IsLong(operation.mutate())) co_await call.request().Yield();
-      ApplyMutations(operation.mutate(), writer, call.request(), settings,
-                     *result.mutable_mutate());
-      result.mutable_mutate()->set_epoch(Raw(writer.epoch()));
-    }
+    co_await answer.Next(result);
     more = result.more();
     call.Write(*response);
   }
@@ -60,8 +50,9 @@ Task<> ServeTransact(Call& call) {
   ArenaMessage<v1::TransactRequest> message;
   const bool has_first = co_await call.Receive(*message);
   if (!has_first) co_return;
-  Transaction transaction =
-      co_await Transaction::Begin(call.database(), call.request(), ModeOf(*message));
+  const Transaction::Mode mode = ModeOf(*message);
+  Transaction transaction = co_await Transaction::Begin(call.database(), call.request(), mode,
+                                                        ConcurrencyOf(message->begin()));
   call.set_idle_limit(transaction.idle_limit());
   v1::TransactResponse response;
   response.mutable_begun()->set_epoch(Raw(transaction.view().epoch()));

@@ -105,6 +105,20 @@ void AddQueries(service::QueryThreads& queries, Families& out) {
               queries.failed);
 }
 
+void AddWrites(const service::WriteCounts& counts, Families& out) {
+  for (size_t i = 0; i < counts.outcomes.size(); ++i) {
+    out.Counter("nexus_concurrent_transactions_total",
+                "Concurrent transactions that came to commit changes, by how that went.",
+                counts.outcomes[i], {{"outcome", service::WriteCounts::kOutcomeNames[i]}});
+  }
+  out.Counter("nexus_exclusive_transactions_total", "Explicit transactions that held the writer.",
+              counts.exclusive_transactions);
+  out.Counter("nexus_writer_waits_total", "Times that a request waited for the writer.",
+              counts.writer_waits);
+  out.Counter("nexus_writer_wait_seconds_total", "How long they waited.",
+              counts.writer_wait_nanoseconds / 1e9);
+}
+
 void AddPlanCache(const cypher::Engine& engine, Families& out) {
   const cypher::Engine::CacheCounts cache = engine.cache_counts();
   out.Counter("nexus_plan_cache_hits_total", "Plans that were found in the cache.", cache.hits);
@@ -220,6 +234,15 @@ void AddDatabases(service::Server& server, const service::SystemCatalog& catalog
     out.Counter("nexus_database_expired_total",
                 "Nodes and relationships that expiry has deleted since it was opened.",
                 database->expired_count(), labels);
+    // Two transactions may be building indexes of one name.
+    std::map<std::pair<std::string, std::string>, double> shares;
+    for (const std::shared_ptr<UpkeepJob>& job : status.upkeep)
+      shares.try_emplace({std::string(KindName(job->subject().kind)), job->subject().name},
+                         job->share_done());
+    for (const auto& [job, share] : shares) {
+      out.Gauge("nexus_upkeep_progress_ratio", "How far a build or a compaction has come.", share,
+                {labels.front(), {"kind", job.first}, {"name", job.second}});
+    }
   }
 }
 
@@ -245,6 +268,7 @@ std::string MetricsText(service::Server& server, const service::SystemCatalog& c
   AddRequests(server, families);
   AddConnections(connections, families);
   AddQueries(server.query_threads(), families);
+  AddWrites(server.write_counts(), families);
   AddDatabases(server, catalog, caller, families);
   AddCache(server, families);
   AddProcess(server, families);

@@ -19,8 +19,8 @@ class Answer {
         run_(run),
         writer_(body.style, service::MaxResultBytes(settings), out_) {}
 
-  // The run must have started.
-  Task<HeldBody> Make() {
+  // The run must have started. Returns nothing if it has had to start again.
+  Task<std::optional<HeldBody>> Make() {
     AppendNames(run_.query().column_names(), out_ += R"({"columns":)");
     out_ += R"(,"rows":[)";
     bool has_row = true;
@@ -33,8 +33,9 @@ class Answer {
       std::string summary;
       AppendSummary(run_.TakeSummary(), run_.query().access() != cypher::Query::Access::kRead,
                     body_.text, summary);
-      const Epoch epoch = co_await run_.Commit();
-      out_ += fmt::format(R"(,"epoch":{}{})", epoch, summary);
+      const std::optional<Epoch> epoch = co_await run_.Commit();
+      if (!epoch) co_return std::nullopt;
+      out_ += fmt::format(R"(,"epoch":{}{})", *epoch, summary);
     }
     held_.Add(std::move(out_ += "}\n"));
     co_return std::move(held_);
@@ -94,8 +95,11 @@ Task<HeldBody> AnswerQuery(service::Database& database, service::Request& reques
     cypher::Datum parameters = service::ReadParameters(std::move(body.parameters),
                                                        database.limits(), request.cancellation());
     co_await run.Start(std::move(parameters));
-    Answer answer(database.settings(), body, run);
-    co_return co_await answer.Make();
+    for (;;) {
+      Answer answer(database.settings(), body, run);
+      std::optional<HeldBody> made = co_await answer.Make();
+      if (made) co_return *std::move(made);
+    }
   } catch (...) {
     failure = std::current_exception();
   }

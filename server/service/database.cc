@@ -66,9 +66,13 @@ void Database::RequireWritable() const {
       Quoted(name()));
 }
 
-void Database::Prepare(WriteTransaction& transaction, Request& request) const {
-  using Change = WriteTransaction::SchemaChange;
+void Database::NoteHolding(Request& request) const {
   RequireWritable();  // Again, as it may have waited.
+  request.set_writer_use(Request::WriterUse::kHolding);
+}
+
+void Database::Prepare(WriteTransaction& transaction) const {
+  using Change = WriteTransaction::SchemaChange;
   if (rules_) transaction.Restrict(rules_);
   transaction.GuardSchema([this](Change change) {
     Require(change == Change::kConstraint ? Right::kConstraints : Right::kIndexes,
@@ -78,7 +82,6 @@ void Database::Prepare(WriteTransaction& transaction, Request& request) const {
     RequireSeeingAll("Expiry");
     open_->MarkAsExpiring();  // Before the commit, which a crash may follow at once.
   });
-  request.set_writer_use(Request::WriterUse::kHolding);
 }
 
 std::unique_ptr<CommitWatcher> Database::WatchCommits(Request& request, Interest interest,
@@ -104,21 +107,76 @@ Task<PendingCommit> Database::Write(Request& request, const WriteJob& job) {
   co_return Commit(request, std::move(*transaction), job.disk_wait);
 }
 
-Task<WriteTransaction> Database::BeginWrite(Request& request, Right needs) {
-  Require(needs, "Writing");
+TurnLock::Turn Database::TryTakeWriter(Request& request) {
   RequireWritable();
   request.set_writer_owner(open_.get());
-  std::optional<WriteTransaction> transaction;
-  if (open_->writer_queue_.empty()) transaction = open_->store().TryBeginWrite();
-  if (!transaction) {
-    const std::function<void()> acquire = [&] {
-      transaction = open_->store().BeginWrite(request.cancellation());
-    };
-    co_await open_->writer_queue_.Await(request, acquire);
-  }
+  return open_->writer_queue_.empty() ? open_->store().TryTakeWriter() : nullptr;
+}
+
+Task<TurnLock::Turn> Database::AwaitWriter(Request& request) {
+  TurnLock::Turn turn;
+  const std::function<void()> acquire = [&] {
+    turn = open_->store().TakeWriter(request.cancellation());
+  };
+  const Request::Clock::time_point start = Request::Clock::now();
+  co_await open_->writer_queue_.Await(request, acquire);
+  WriteCounts& counts = server_.write_counts();
+  ++counts.writer_waits;
+  counts.writer_wait_nanoseconds += std::chrono::nanoseconds(Request::Clock::now() - start).count();
+  co_return turn;
+}
+
+Task<WriteTransaction> Database::BeginWrite(Request& request, Right needs) {
+  Require(needs, "Writing");
+  TurnLock::Turn turn = TryTakeWriter(request);
+  if (!turn) turn = co_await AwaitWriter(request);
   request.Check();
-  Prepare(*transaction, request);
-  co_return std::move(*transaction);
+  WriteTransaction transaction = open_->store().BeginWrite(std::move(turn));
+  Prepare(transaction);
+  NoteHolding(request);
+  co_return transaction;
+}
+
+ForkPoint Database::GetForkPoint(Request& request) {
+  ForkPoint point = open_->store().GetForkPoint();
+  point.state = Track(Snapshot(std::move(point.state)), request).shared_state();
+  return point;
+}
+
+WriteTransaction Database::BeginConcurrent(ForkPoint point, Right needs) {
+  Require(needs, "Writing");
+  RequireWritable();
+  WriteTransaction transaction = open_->store().BeginConcurrent(std::move(point));
+  Prepare(transaction);
+  return transaction;
+}
+
+Task<bool> Database::Rebase(Request& request, WriteTransaction& transaction) {
+  const auto is_behind = [&] {
+    return open_->store().GetSnapshot().epoch() != transaction.epoch();
+  };
+  if (is_behind()) {
+    co_await server_.query_threads().TurnFor(request);
+    transaction.CatchUp(request.cancellation());
+  }
+  TurnLock::Turn turn = TryTakeWriter(request);
+  const bool has_waited = !turn;
+  if (has_waited) turn = co_await AwaitWriter(request);
+  NoteHolding(request);
+  if (has_waited) co_await request.Yield();
+  request.Check();
+  co_return RebaseAsWriter(request, transaction, std::move(turn));
+}
+
+bool Database::RebaseAsWriter(Request& request, WriteTransaction& transaction,
+                              TurnLock::Turn turn) {
+  using enum WriteTransaction::Rebased;
+  const WriteTransaction::Rebased rebased =
+      transaction.Rebase(std::move(turn), request.cancellation());
+  if (rebased == kEmptied) return false;
+  server_.write_counts().Note(rebased == kAsItWas ? WriteCounts::Outcome::kAlone
+                                                  : WriteCounts::Outcome::kRebased);
+  return true;
 }
 
 Task<BulkLoad> Database::BeginBulkLoad(Request& request) {
@@ -133,14 +191,13 @@ Task<BulkLoad> Database::BeginBulkLoad(Request& request) {
   };
   co_await open_->writer_queue_.Await(request, acquire);
   request.Check();
-  RequireWritable();
-  request.set_writer_use(Request::WriterUse::kHolding);
+  NoteHolding(request);
   request.LimitWriterHold({settings_.import_transaction_timeout, "import_transaction_timeout",
                            "Nothing was imported."});
   co_return std::move(*load);
 }
 
-Database::Batch Database::BeginBatch(Request& request) {
+std::pair<TurnLock::Turn, TurnLock::Turn> Database::TakeWriterForBatch(Request& request) {
   Require(Right::kWrite, "Writing");
   RequireWritable();
   request.set_writer_owner(open_.get());
@@ -148,9 +205,24 @@ Database::Batch Database::BeginBatch(Request& request) {
   JobScope::Suspend();
   TurnLock::Turn turn = open_->batch_turns_.Take(request.cancellation());
   open_->writer_queue_.LetWaitingGoFirst(request.cancellation());
-  WriteTransaction transaction = open_->store().BeginWrite(request.cancellation());
-  Prepare(transaction, request);
+  TurnLock::Turn writer = open_->store().TakeWriter(request.cancellation());
+  NoteHolding(request);
+  return {std::move(turn), std::move(writer)};
+}
+
+Database::Batch Database::BeginBatch(Request& request) {
+  auto [turn, writer] = TakeWriterForBatch(request);
+  WriteTransaction transaction = open_->store().BeginWrite(std::move(writer));
+  Prepare(transaction);
   return {std::move(turn), std::move(transaction)};
+}
+
+Database::Batch Database::RebaseBatch(Request& request, WriteTransaction transaction) {
+  transaction.CatchUp(request.cancellation());
+  auto [turn, writer] = TakeWriterForBatch(request);
+  const bool has_conflicted = !RebaseAsWriter(request, transaction, std::move(writer));
+  if (has_conflicted) server_.write_counts().Note(WriteCounts::Outcome::kRerun);
+  return {std::move(turn), std::move(transaction), has_conflicted};
 }
 
 PendingCommit Database::Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait) {

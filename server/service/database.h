@@ -93,17 +93,32 @@ class Database {
   Task<PendingCommit> Write(Request& request, const WriteJob& job);
 
   // Each waits its turn, and throws if the request was stopped meanwhile. There is no other way to
-  // the writer, so these are what keeps a reader from writing, whatever method it came by.
+  // write than these and BeginConcurrent, so they are what keeps a reader from writing, whatever
+  // method it came by.
   Task<WriteTransaction> BeginWrite(Request& request, Right needs = Right::kWrite);
   Task<BulkLoad> BeginBulkLoad(Request& request);
-  // For a statement that commits in batches. It blocks, so it is only for the threads of queries.
-  // Such statements take turns among themselves, and each lets the writers that are waiting go
-  // first, so those wait for one batch at most.
+  bool may_write() const { return rights_->Has(Right::kWrite) && !open_->is_read_only(); }
+
+  // Its snapshot is tracked as GetSnapshot's is.
+  ForkPoint GetForkPoint(Request& request);
+  Snapshot SnapshotAt(const ForkPoint& point) const { return Snapshot(point.state, rules_); }
+  WriteTransaction BeginConcurrent(ForkPoint point, Right needs = Right::kWrite);
+  // Waits its turn for the writer, and makes the transaction exclusive. Returns false if that left
+  // it empty, for a conflict. The caller then counts the outcome.
+  Task<bool> Rebase(Request& request, WriteTransaction& transaction);
+  RecentConflicts& recent_conflicts() { return open_->recent_conflicts_; }
+  HotStatements& hot_statements() { return open_->hot_statements_; }
+
+  // For a statement that commits in batches. They block, so they are only for the threads of
+  // queries. Such statements take turns among themselves, and each lets the writers that are
+  // waiting go first, so those wait for one batch at most.
   struct Batch {
     TurnLock::Turn turn;  // Free it just before the transaction ends.
     WriteTransaction transaction;
+    bool has_conflicted = false;
   };
   Batch BeginBatch(Request& request);
+  Batch RebaseBatch(Request& request, WriteTransaction transaction);
 
   PendingCommit Commit(Request& request, WriteTransaction transaction, DiskWait disk_wait);
   PendingCommit WhenDurable(Request& request, Epoch epoch,
@@ -120,7 +135,14 @@ class Database {
  private:
   void RequireWritable() const;
   // Applies the caller's rights to it.
-  void Prepare(WriteTransaction& transaction, Request& request) const;
+  void Prepare(WriteTransaction& transaction) const;
+  Task<TurnLock::Turn> AwaitWriter(Request& request);
+  // Null if that would mean waiting.
+  TurnLock::Turn TryTakeWriter(Request& request);
+  // The turn among batches, and the writer.
+  std::pair<TurnLock::Turn, TurnLock::Turn> TakeWriterForBatch(Request& request);
+  void NoteHolding(Request& request) const;
+  bool RebaseAsWriter(Request& request, WriteTransaction& transaction, TurnLock::Turn turn);
 
   Server& server_;
   const config::Settings& settings_;

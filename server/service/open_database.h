@@ -12,6 +12,8 @@
 #include "cypher/engine.h"
 #include "cypher/runtime/named_graphs.h"
 #include "server/service/access/rights.h"
+#include "server/service/hot_statements.h"
+#include "server/service/recent_conflicts.h"
 #include "server/service/writer_queue.h"
 #include "storage/database.h"
 #include "storage/expiry/expiry.h"
@@ -74,6 +76,8 @@ class OpenDatabase {
   cypher::NamedGraphs named_graphs_{name_};
   TurnLock batch_turns_;
   WriterQueue writer_queue_;
+  RecentConflicts recent_conflicts_;
+  HotStatements hot_statements_;
   Mutex rules_mutex_;
   absl::flat_hash_map<uint64_t, std::shared_ptr<AccessRules>> rules_ ABSL_GUARDED_BY(rules_mutex_);
   std::atomic<bool> is_marked_ = false;

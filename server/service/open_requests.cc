@@ -4,6 +4,7 @@
 
 #include <absl/container/flat_hash_set.h>
 #include <algorithm>
+#include "base/log.h"
 #include "base/memory.h"
 
 namespace nexus::service {
@@ -110,7 +111,27 @@ void OpenRequests::ForEachLocked(const std::function<void(Request&)>& action) {
   }
 }
 
+void OpenRequests::WarnOfExclusive(const Request& holder) {
+  for (const Group& group : groups_) {
+    for (const auto& [id, request] : group.requests) {
+      if (request != &holder) continue;
+      LogWarning(
+          fmt::format("Writers of the database {} are waiting for an exclusive transaction: "
+                      "request {}, {} by {} from {}, whose latest statement is {}. With "
+                      "concurrent_writes = on, or if it asked to be concurrent, it would run "
+                      "beside them.",
+                      Quoted(holder.database()), id, holder.method(), holder.caller().Describe(),
+                      holder.peer(), Quoted(holder.query())));
+    }
+  }
+}
+
 void OpenRequests::RunTimers(const std::stop_token& stop) {
+  // Short exclusive transactions are named only now and then.
+  constexpr std::chrono::minutes kWarningInterval{1};
+  constexpr std::chrono::seconds kLongHold{1};
+  Request::Clock::time_point next_warning;
+  absl::flat_hash_set<const OpenDatabase*> awaited_before;
   while (SleepUnlessStopped(stop, kAlarmResolution)) {
     const MutexLock lock(mutex_);
     // Each by the database.
@@ -127,8 +148,15 @@ void OpenRequests::RunTimers(const std::stop_token& stop) {
       request.WakeIfDue(now);
     });
     for (const auto& [database, holder] : holders) {
-      if (awaited.contains(database)) holder->NoteWritersWaited(kAlarmResolution);
+      if (!awaited.contains(database)) continue;
+      const bool has_become_long = holder->NoteWritersWaited(kAlarmResolution) == kLongHold;
+      const bool is_due =
+          awaited_before.contains(database) && Request::Clock::now() >= next_warning;
+      if (!holder->is_exclusive() || !(has_become_long || is_due)) continue;
+      WarnOfExclusive(*holder);
+      next_warning = Request::Clock::now() + kWarningInterval;
     }
+    awaited_before = std::move(awaited);
   }
 }
 

@@ -82,6 +82,7 @@ class OpenRequests {
     return groups_[static_cast<size_t>(workload) - 1];
   }
   void ForEachLocked(const std::function<void(Request&)>& action) NEXUS_REQUIRES(mutex_);
+  void WarnOfExclusive(const Request& holder) NEXUS_REQUIRES(mutex_);
   void RunTimers(const std::stop_token& stop);
 
   Mutex mutex_;

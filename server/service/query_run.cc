@@ -1,6 +1,7 @@
 #include "server/service/query_run.h"
 
 #include "base/text/printable.h"
+#include "server/service/concurrent_batch.h"
 #include "server/service/restartable.h"
 #include "server/service/server_listings.h"
 
@@ -10,6 +11,8 @@ namespace {
 using Access = cypher::Query::Access;
 
 constexpr std::chrono::microseconds kAllowance{500};
+// Other writers wait this long for a statement that mostly reads.
+constexpr std::chrono::milliseconds kWriterAllowance{1};
 constexpr std::chrono::milliseconds kPlanningAllowance{2};
 // Parsing does not look at the clock.
 constexpr size_t kShortTextBytes = 4096;
@@ -41,8 +44,20 @@ Task<> QueryRun::Start(cypher::Datum parameters) {
   CheckAllowed();
   queries.started[Raw(access_)].fetch_add(1, std::memory_order_relaxed);
 
-  if (commits()) co_await TakeWriter();
-  if (open_ != nullptr && writes()) co_await open_->PrepareToWrite(writer_right());
+  if (commits()) {
+    const bool may_choose = may_be_concurrent() && !query_->commits_in_batches();
+    if (may_choose && (access_ == Access::kSchema || query_->spent_last_allowance())) {
+      co_await StartConcurrently();
+    } else {
+      co_await StartAsWriter(may_choose);
+    }
+    co_return;
+  }
+  if (open_ != nullptr && access_ != Access::kAdministration && !query_->needs().is_about_server) {
+    if (!open_->has_had_step()) co_await open_->BeginFirstStep(text_, parameters_);
+    if (writes()) co_await open_->PrepareToWrite(writer_right());
+    if (TransactionHistory* history = open_->history()) Record(*history);
+  }
   if (access_ == Access::kAdministration) {
     co_await RunCommand();
   } else if (access_ != Access::kRead) {
@@ -53,6 +68,23 @@ Task<> QueryRun::Start(cypher::Datum parameters) {
   } else {
     stage_ = Stage::kNotStarted;
   }
+}
+
+void QueryRun::Record(TransactionHistory& history) {
+  if (!history.is_repeatable()) return;
+  recording_ = std::make_shared<RecordedStatement>(request_, text_, parameters_);
+  recorded_ = recording_.get();
+  if (view().reads() != nullptr) recorded_->digest.of_entities = 0;
+  history.Add(recording_, text_.size() + parameters_.weight());
+}
+
+Task<> QueryRun::StartAgain(RecordedStatement& statement) {
+  recorded_ = &statement;
+  parameters_ = statement.parameters;
+  co_await LeaveFrontEndThread();
+  Plan(request_.cancellation());
+  access_ = query_->access();
+  query_->Start(*this, request_.cancellation());
 }
 
 Task<> QueryRun::PlanElsewhere() {
@@ -150,24 +182,31 @@ void QueryRun::CheckAllowed() {
   }
 }
 
-Task<> QueryRun::TakeWriter() {
+Task<> QueryRun::StartAsWriter(bool has_allowance) {
   snapshot_.reset();
   if (query_->commits_in_batches()) {
     request_.job().MarkLong();
     co_await LeaveFrontEndThread();
     keeps_thread_ = true;
-    BeginBatch();
+    Hold(database_->BeginBatch(request_));
     id_hold_ = view().HoldIds();
   } else {
     Hold(co_await database_->BeginWrite(request_, writer_right()));
     co_await LeaveFrontEndThread();
   }
+  if (has_allowance) stage_ = Stage::kTryingAsWriter;
+  query_->Start(*this, request_.cancellation(),
+                has_allowance ? std::optional(kWriterAllowance) : std::nullopt);
 }
 
-void QueryRun::BeginBatch() {
-  Database::Batch batch = database_->BeginBatch(request_);
-  batch_turn_ = std::move(batch.turn);
-  Hold(std::move(batch.transaction));
+Task<> QueryRun::StartConcurrently() {
+  ++concurrent_runs_;
+  query_->Stop();
+  snapshot_.reset();
+  ReleaseWriter();
+  co_await LeaveFrontEndThread();
+  Hold(database_->BeginConcurrent(database_->GetForkPoint(request_), writer_right()));
+  query_->Start(*this, request_.cancellation(), kWriterAllowance);
 }
 
 Task<> QueryRun::LeaveFrontEndThread() {
@@ -185,34 +224,74 @@ Task<bool> QueryRun::FindRow() {
   if (is_between_batches()) {
     batch_rows_ = co_await NextBatch();
     next_row_ = 0;
+    if (recording_) recording_->digest.Add(*query_, batch_rows_);
+    if (recording_ && batch_rows_ == 0) recording_->counts = query_->counts();
   }
   co_return batch_rows_ > 0;
 }
 
 Task<size_t> QueryRun::NextBatch() {
-  if (stage_ == Stage::kTryingHere) {
+  if (stage_ == Stage::kTryingHere || stage_ == Stage::kTryingAsWriter) {
     try {
       stage_ = Stage::kRunning;
       co_return query_->Next();
     } catch (const cypher::AllowanceSpent&) {
-      stage_ = Stage::kNotStarted;
+      if (!commits()) stage_ = Stage::kNotStarted;
     }
+    if (commits()) co_await StartConcurrently();
   }
   if (std::exchange(stage_, Stage::kRunning) == Stage::kRunning) {
     // A command has been committed by now, so nothing may stop its answer.
     if (access_ == Access::kAdministration) co_return 0;
     if (!query_->is_exhausted()) co_await LeaveFrontEndThread();
-    co_return query_->Next();
+    try {
+      co_return query_->Next();
+    } catch (const cypher::NeedsWriter&) {
+      if (!commits()) throw;
+      needs_writer_ = true;
+      co_return 0;
+    }
   }
   for (size_t rows = 0;;) {
     query_->Stop();
+    random_.reset();
     co_await LeaveFrontEndThread();
     query_->Start(*this, request_.cancellation());
     if (TryRestartable(request_.job(), [&] { rows = query_->Next(); })) co_return rows;
   }
 }
 
-Task<Epoch> QueryRun::Commit() {
+Task<bool> QueryRun::Rebase() {
+  // Another change to the schema is no reason to build an index under the writer.
+  constexpr int kMaxConcurrentBuilds = 4;
+  query_->Stop();
+  if (std::exchange(needs_writer_, false)) {
+    ReleaseWriter();
+    co_await StartAsWriter(false);
+    co_return false;
+  }
+  const bool is_valid = co_await database_->Rebase(request_, *writer_);
+  writer_base_ = writer_->epoch();
+  if (is_valid) co_return true;
+  database_->server().write_counts().Note(WriteCounts::Outcome::kRerun);
+  if (access_ == Access::kSchema && concurrent_runs_ < kMaxConcurrentBuilds) {
+    ReleaseWriter();
+    const PendingCommit base = database_->WhenDurable(request_, *writer_base_);
+    co_await base.AwaitReady();
+    base.Get();
+    co_await StartConcurrently();
+  } else {
+    start_time_ = std::chrono::system_clock::now();
+    query_->Start(*this, request_.cancellation());
+  }
+  co_return false;
+}
+
+Task<std::optional<Epoch>> QueryRun::Commit() {
+  if (is_concurrent() && (writer_->has_changes() || needs_writer_)) {
+    const bool is_valid = co_await Rebase();
+    if (!is_valid) co_return std::nullopt;
+  }
   query_.reset();
   if (!commits()) co_return view().epoch();
   request_.Check();
@@ -228,6 +307,7 @@ Task<> QueryRun::Abandon() {
   database_->server().query_threads().failed.fetch_add(1, std::memory_order_relaxed);
   query_.reset();
   if (!commits()) co_return;
+  if (writer_) writer_base_ = writer_->epoch();
   ReleaseWriter();
   if (!writer_base_) co_return;
   const PendingCommit base = database_->WhenDurable(request_, *writer_base_);
@@ -254,7 +334,46 @@ void QueryRun::EndAndBeginAgain(Outcome outcome) {
     batch.Commit();
   }
   ReleaseWriter();
-  BeginBatch();
+  Hold(database_->BeginBatch(request_));
+}
+
+std::vector<std::unique_ptr<cypher::Transaction>> QueryRun::BeginConcurrentBatches(size_t count) {
+  std::vector<std::unique_ptr<cypher::Transaction>> batches;
+  if (!commits() || !may_be_concurrent() || writer_->has_changes()) return batches;
+  ReleaseWriter();
+  while (batches.size() < count)
+    batches.push_back(std::make_unique<ConcurrentBatch>(*database_, request_));
+  return batches;
+}
+
+bool QueryRun::Resume(cypher::Transaction* batch) {
+  ReleaseWriter();
+  Database::Batch resumed = batch != nullptr
+                                ? database_->RebaseBatch(request_, std::move(batch->writer()))
+                                : database_->BeginBatch(request_);
+  const bool has_changes_of_batch = batch != nullptr && !resumed.has_conflicted;
+  Hold(std::move(resumed));
+  return has_changes_of_batch;
+}
+
+std::chrono::system_clock::time_point QueryRun::statement_time() const {
+  return recorded_ != nullptr ? recorded_->time : std::chrono::system_clock::now();
+}
+
+absl::BitGen* QueryRun::random() {
+  if (recorded_ != nullptr && !random_) random_ = recorded_->NewGenerator();
+  return random_.get();
+}
+
+void QueryRun::ForbidRestart() {
+  if (is_concurrent() || (recorded_ != nullptr && !recording_)) throw cypher::NeedsWriter();
+  request_.job().set_can_restart(false);
+  if (recording_) open_->history()->GiveUp();
+}
+
+void QueryRun::Hold(Database::Batch batch) {
+  batch_turn_ = std::move(batch.turn);
+  Hold(std::move(batch.transaction));
 }
 
 void QueryRun::Hold(WriteTransaction writer) {

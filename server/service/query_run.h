@@ -7,19 +7,23 @@
 //  3. Whoever holds the writer runs on the workers, and so never waits behind long reads.
 //  4. CALL IN TRANSACTIONS blocks for the writer between its batches. It keeps one of the queries'
 //     threads from before the first to its end, so it never holds the writer without a thread.
+//  5. A write outside a transaction starts under the writer. If it outlasts its allowance, or did
+//     the last time, it runs as a concurrent transaction, as a change to the schema always does. If
+//     that conflicts, it runs once more under the writer. Its client sees only the last run.
 #pragma once
 
 #include <optional>
 #include <string_view>
 
 #include "cypher/query.h"
+#include "server/service/recorded_statement.h"
 #include "server/service/result_limits.h"
 #include "server/service/transaction.h"
 
 namespace nexus::service {
 
-// Call Start, FindRow and TakeRow until no row is found, TakeSummary and Commit; after any failure,
-// Abandon.
+// Call Start, FindRow and TakeRow until no row is found, TakeSummary and Commit, which may ask for
+// all but the first again; after any failure, Abandon.
 class QueryRun final : private cypher::Transaction, private cypher::admin::Host {
  public:
   // How much of a result to encode between two chances for other work, and for a cancellation.
@@ -30,9 +34,12 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
       : database_(&database), request_(request), open_(open), text_(text) {}
 
   // Plans it, checks the caller's rights, and waits for the writer if it needs that. It also
-  // carries
-  // out an administration command.
+  // carries out an administration command.
   Task<> Start(cypher::Datum parameters);
+  // In place of that, for a statement of the open transaction's history, which must outlive it.
+  Task<> StartAgain(RecordedStatement& statement);
+  // In place of FindRow. Returns the number of rows in the query's columns, or 0 at the end.
+  Task<size_t> NextBatch();
 
   // Whether it has writes of its own to commit. The client may then hear nothing of its rows before
   // Commit has returned, and the front end must not wait for the client until then.
@@ -58,22 +65,29 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
 
   cypher::Summary TakeSummary();
   // Returns the epoch to tell the client, once that is durable. An open transaction stays open.
-  Task<Epoch> Commit();
+  // It returns nothing if a statement that commits has had to start again: its rows and its summary
+  // are then void, and are to be taken anew.
+  Task<std::optional<Epoch>> Commit();
   // Rolls back, and returns once the client may hear why: a failure can reveal the commit that the
   // statement started from. An open transaction is the caller's to roll back.
   Task<> Abandon();
 
  private:
   enum class Stage : uint8_t {
-    kTryingHere,  // A read that has started on the front end's thread, with an allowance.
-    kNotStarted,  // A read that is to start on the queries' threads.
-    kRunning,     // It cannot start again.
+    kTryingHere,      // A read that has started on the front end's thread, with an allowance.
+    kNotStarted,      // A read that is to start on the queries' threads.
+    kTryingAsWriter,  // A write that has started under the writer, with an allowance.
+    kRunning,         // It cannot start again.
   };
 
   const GraphView& view() const override;
   WriteTransaction& writer() override { return open_ != nullptr ? open_->writer() : *writer_; }
   std::chrono::system_clock::time_point start_time() const override;
+  std::chrono::system_clock::time_point statement_time() const override;
+  absl::BitGen* random() override;
   void EndAndBeginAgain(Outcome outcome) override;
+  std::vector<std::unique_ptr<cypher::Transaction>> BeginConcurrentBatches(size_t count) override;
+  bool Resume(cypher::Transaction* batch) override;
 
   bool is_implicit() const override { return open_ == nullptr; }
   void Require(uint16_t rights, std::string_view action) const override {
@@ -82,7 +96,7 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
   cypher::admin::Host* host() override { return this; }
   std::string_view user() const override { return request_.caller().user; }
   cypher::NamedGraphs* named_graphs() override { return &database_->named_graphs(); }
-  void ForbidRestart() override { request_.job().set_can_restart(false); }
+  void ForbidRestart() override;
   cypher::Items List(cypher::admin::Listing listing, const Names& names) override;
   std::string_view database_name() const override { return database_->name(); }
   Value metadata() const override { return request_.metadata(); }
@@ -103,11 +117,19 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
   bool TryPlanHere();
   void Plan(const Cancellation& cancellation);
   Task<> LeaveFrontEndThread();
-  Task<size_t> NextBatch();
+  void Record(TransactionHistory& history);
   void CheckAllowed();
   Right writer_right() const;
-  Task<> TakeWriter();
-  void BeginBatch();
+  bool may_be_concurrent() const {
+    return database_->settings().concurrent_writes != config::ConcurrentWrites::kOff;
+  }
+  bool is_concurrent() const { return writer_ && writer_->is_concurrent(); }
+  // Each starts a statement that commits.
+  Task<> StartAsWriter(bool has_allowance);
+  Task<> StartConcurrently();
+  // Returns false if it has had to start again.
+  Task<bool> Rebase();
+  void Hold(Database::Batch batch);
   void Hold(WriteTransaction writer);
   void ReleaseWriter();
 
@@ -130,6 +152,12 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
   size_t next_row_ = 0;
   size_t step_bytes_ = 0;  // Encoded since other work last had a chance.
   bool keeps_thread_ = false;
+  bool needs_writer_ = false;  // A concurrent run has stopped short for that.
+  int concurrent_runs_ = 0;
+  // In a concurrent transaction. The first is null if it is being repeated.
+  std::shared_ptr<RecordedStatement> recording_;
+  RecordedStatement* recorded_ = nullptr;
+  std::unique_ptr<absl::BitGen> random_;
   std::unique_ptr<cypher::admin::Command> command_;
   uint64_t system_updates_ = 0;
 };

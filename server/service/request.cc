@@ -88,15 +88,16 @@ void Request::set_writer_use(WriterUse use) {
 void Request::LimitWriterHold(const IdleLimit& limit) {
   const MutexLock lock(mutex_);
   hold_limit_ = limit;
-  if (limit.duration.count() > 0) hold_left_ = limit.duration;
+  writers_waited_ = {};
 }
 
-void Request::NoteWritersWaited(Clock::duration time) {
-  {
-    const MutexLock lock(mutex_);
-    if (!hold_left_ || (*hold_left_ -= time).count() > 0) return;
-  }
-  Stop(StopReason::kKeptWritersWaiting);
+Request::Clock::duration Request::NoteWritersWaited(Clock::duration time) {
+  MutexLock lock(mutex_);
+  const Clock::duration sum = writers_waited_ += time;
+  const bool is_past_limit = hold_limit_.duration.count() > 0 && sum >= hold_limit_.duration;
+  lock.unlock();
+  if (is_past_limit) Stop(StopReason::kKeptWritersWaiting);
+  return sum;
 }
 
 void Request::Stop(StopReason reason) {

@@ -105,8 +105,10 @@ class Request : public std::enable_shared_from_this<Request> {
   void WakeHere();
   // Wakes it if its deadline or its alarm has passed.
   void WakeIfDue(Clock::time_point now);
-  // For the holder of the writer, which is stopped once that passes its limit.
-  void NoteWritersWaited(Clock::duration time);
+  // For the holder of the writer, which is stopped once that passes its limit. Returns the sum.
+  Clock::duration NoteWritersWaited(Clock::duration time);
+  // Whether it is an explicit transaction that holds the writer between its client's messages.
+  bool is_exclusive() const { return is_exclusive_.load(std::memory_order_relaxed); }
 
   // From its own coroutine.
 
@@ -122,6 +124,7 @@ class Request : public std::enable_shared_from_this<Request> {
   // For how long, in all, it may keep other writers waiting until it frees the writer. 0 is for
   // ever.
   void LimitWriterHold(const IdleLimit& limit);
+  void set_exclusive() { is_exclusive_.store(true, std::memory_order_relaxed); }
   void set_query(std::string_view text);
   // Throws if it is large.
   void set_metadata(Value metadata);
@@ -177,7 +180,8 @@ class Request : public std::enable_shared_from_this<Request> {
   absl::InlinedVector<Grant, 1> grants_ ABSL_GUARDED_BY(mutex_);
   std::weak_ptr<const GraphState> snapshot_ ABSL_GUARDED_BY(mutex_);
   IdleLimit hold_limit_ ABSL_GUARDED_BY(mutex_){};
-  std::optional<Clock::duration> hold_left_ ABSL_GUARDED_BY(mutex_);
+  Clock::duration writers_waited_ ABSL_GUARDED_BY(mutex_){};
+  std::atomic<bool> is_exclusive_ = false;
   std::atomic<WriterUse> writer_use_ = WriterUse::kNone;
   std::atomic<const OpenDatabase*> writer_owner_ = nullptr;
   const std::shared_ptr<Job> job_ = std::make_shared<Job>();

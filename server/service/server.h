@@ -16,6 +16,7 @@
 #include "server/service/methods.h"
 #include "server/service/open_requests.h"
 #include "server/service/query_threads.h"
+#include "server/service/write_counts.h"
 
 namespace nexus::service {
 
@@ -42,6 +43,7 @@ class Server {
   AccessControl& access() { return *access_; }
   OpenRequests& open_requests() { return open_requests_; }
   QueryThreads& query_threads() { return query_threads_; }
+  WriteCounts& write_counts() { return write_counts_; }
 
   // For work that blocks for long, so that it cannot fill the workers.
   WorkerPool& maintenance_threads() { return maintenance_threads_; }
@@ -74,6 +76,7 @@ class Server {
   const config::Settings settings_;
   const Request::Clock::time_point started_ = Request::Clock::now();
   Methods methods_;
+  WriteCounts write_counts_;
   WorkerPool workers_;
   WorkerPool maintenance_threads_;
   QueryThreads query_threads_;

@@ -24,6 +24,14 @@ bool AsSubject(EntityKind entity, const StoredEntity& stored, const Decide& deci
 
 }  // namespace
 
+std::vector<std::string> AccessRules::ConditionKeys() const {
+  std::vector<std::string> keys;
+  for (const AccessRule& rule : *rules_) {
+    if (rule.condition) keys.push_back(rule.condition->key);
+  }
+  return keys;
+}
+
 Restriction::Restriction(std::shared_ptr<AccessRules> rules, const IndexedState& state)
     : rules_(std::move(rules)), state_(state) {
   AccessRules& shared = *rules_;

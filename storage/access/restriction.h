@@ -6,6 +6,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "base/mutex.h"
+#include "storage/access/read_set.h"
 #include "storage/access/rules.h"
 
 namespace nexus {
@@ -29,6 +30,8 @@ class AccessRules {
       : id_(id), rules_(std::make_shared<std::vector<AccessRule>>(std::move(rules))) {}
 
   uint64_t id() const { return id_; }
+  // Those that their conditions test.
+  std::vector<std::string> ConditionKeys() const;
 
  private:
   friend class Restriction;
@@ -120,8 +123,14 @@ size_t ReadKept(std::span<Item> out, const auto& read, const auto& is_kept) {
 
 // A state's indexes as one view may read them.
 struct IndexView {
-  IndexView(const IndexedState& read, const Restriction* applied = nullptr)
-      : state(read), restriction(applied) {}
+  IndexView(const IndexedState& read, const Restriction* applied = nullptr,
+            ReadSet* recorded = nullptr)
+      : state(read), restriction(applied), reads(recorded) {}
+
+  // For a search whose result any entry of the index may change.
+  void NoteSearch(const IndexDefinition& index) const {
+    if (reads != nullptr) reads->whole_indexes.insert(index.id);
+  }
 
   // Whether a search may find that entity by the index's first key.
   bool Shows(const IndexDefinition& index, uint64_t id) const {
@@ -131,6 +140,7 @@ struct IndexView {
 
   const IndexedState& state;
   const Restriction* restriction;  // Null if everything is visible.
+  ReadSet* reads;                  // Null unless the view records them.
 };
 
 }  // namespace nexus

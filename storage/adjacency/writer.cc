@@ -14,9 +14,9 @@ uint8_t SizeClassFor(size_t bytes) {
 }  // namespace
 
 void Writer::Cover(NodeId node) {
-  if (DirectoryPage(node) == pages_.root()[FileId::kAdjacencyDirectory].page_count) {
-    pages_.Write(FileId::kAdjacencyDirectory, DirectoryPage(node));
-  }
+  static constexpr std::array<char, kPageBodyBytes> kNoLists{};
+  if (DirectoryPage(node) < pages_.root()[FileId::kAdjacencyDirectory].page_count) return;
+  pages_.Extend(FileId::kAdjacencyDirectory, DirectoryPage(node) + 1, kNoLists.data());
 }
 
 void Writer::Insert(NodeId node, std::span<const Entry> entries) {

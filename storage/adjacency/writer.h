@@ -11,7 +11,7 @@ class Writer {
  public:
   Writer(PageWriter& pages, FreeSpace& free) : pages_(pages), free_(free) {}
 
-  // Extends the directory to this node, which is at most a page past its end.
+  // Extends the directory to this node.
   void Cover(NodeId node);
 
   // The entries are sorted, and new to the list.

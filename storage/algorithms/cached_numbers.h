@@ -12,10 +12,11 @@ namespace nexus::algorithms {
 // thread, while the view does not change.
 class CachedNumbers {
  public:
-  // The cache has what is stored, so a restricted view does not use it.
+  // The cache has what is stored, so a restricted view does not use it. Nor does one that records
+  // its reads.
   CachedNumbers(const GraphView& view, EntityKind entity, std::optional<KeyId> key)
       : state_(view.state()) {
-    if (key && !view.is_restricted())
+    if (key && !view.is_restricted() && view.reads() == nullptr)
       reader_.emplace(*state_.columns, column::PropertySegment::ColumnOf(entity, *key));
   }
 

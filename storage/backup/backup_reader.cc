@@ -46,7 +46,7 @@ void BackupReader::ReadCommits(CommitVisitor visit) {
                   [&](const CommitHeader& commit, Decoder& changes) {
                     if (reached == header_.epoch || commit.epoch != Next(reached))
                       Fail("its commits are out of order");
-                    reached = commit.epoch;
+                    if (!commit.has_more) reached = commit.epoch;
                     visit(commit, changes);
                   });
   }

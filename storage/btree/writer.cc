@@ -65,6 +65,26 @@ void Writer::RemoveTree(uint32_t id) {
   forest_.trees.erase(&tree);
 }
 
+void Writer::TakeTree(uint32_t id, Writer& fork) {
+  AddTree(id);
+  const Tree& tree = fork.forest_[id];
+  forest_[id] = {id, tree.root != 0 ? TakeSubtree(tree.root, fork) : 0, tree.entry_count};
+}
+
+uint32_t Writer::TakeSubtree(uint32_t page, Writer& fork) {
+  const auto number = static_cast<uint32_t>(pages_.TakePage(fork.pages_, kFile, page));
+  char* body = pages_.Write(kFile, number);
+  const Node node(body);
+  for (size_t i = 0; !node.is_leaf() && i < node.count(); ++i) {
+    const uint32_t child =
+        node.header().level == 1
+            ? static_cast<uint32_t>(pages_.TakePage(fork.pages_, kFile, node.child(i)))
+            : TakeSubtree(node.child(i), fork);
+    Store(body + node.slot(i).offset + node.slot(i).size, child);
+  }
+  return number;
+}
+
 bool Writer::Insert(uint32_t tree_id, std::string_view entry, size_t prefix_size) {
   NEXUS_ASSERT(entry.size() <= kMaxEntryBytes);
   Tree& tree = forest_[tree_id];

@@ -12,6 +12,8 @@ class Writer {
 
   void AddTree(uint32_t id);
   void RemoveTree(uint32_t id);
+  // Moves in a tree that a fork has made, without copying its pages.
+  void TakeTree(uint32_t id, Writer& fork);
 
   // The entry must be new. Ascending entries fill their pages, and need no search. Returns false
   // only if no other entry begins with the same `prefix_size` bytes.
@@ -33,6 +35,7 @@ class Writer {
   // Moves the upper cells to a new node, which it returns with its separator.
   std::pair<std::string, uint32_t> Split(const Step& step, Cell cell, bool is_append);
   uint32_t NewNode(uint16_t level);
+  uint32_t TakeSubtree(uint32_t page, Writer& fork);
   void Free(uint32_t page);
   void FreeSubtree(uint32_t page, uint16_t level);
   const FileTable& table() const { return pages_.root()[kFile]; }

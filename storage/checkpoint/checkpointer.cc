@@ -104,7 +104,8 @@ Checkpointer::Checkpointer(DataDirectory directory, SavedGraph saved, GroupCommi
       commits_(commits),
       retention_(retention),
       saved_(std::move(saved)),
-      epoch_(saved_.catalog.epoch) {}
+      epoch_(saved_.catalog.epoch),
+      generation_(saved_.catalog.space.generation) {}
 
 CheckpointResult Checkpointer::SaveDurable(const Cancellation& cancellation,
                                            const std::function<bool()>& wanted) {
@@ -148,7 +149,7 @@ void Checkpointer::Resume(bool wanted) {
   const TurnLock::Turn turn = lock_.Take();
   try {
     commits_.ResumeLog();
-    if (unfinished_) FinishFileSwap(directory_, saved_.catalog.space.generation);
+    if (unfinished_) RenameNewFiles(directory_, saved_.catalog.space.generation);
     // Then only the names of new files were left to change.
     if (commits_.durable()->pages.sequence() == saved_.sequence) unfinished_.reset();
     if (wanted || unfinished_) SaveDurableLocked();
@@ -166,8 +167,8 @@ void Checkpointer::WithoutCheckpoints(const Cancellation& cancellation,
 }
 
 CommitSequence Checkpointer::History(Epoch after, Epoch last) const {
-  return {LogHistory(directory_, after, commits_.log().end_offset()), saved_.catalog.database_id,
-          directory_.cipher(), after, last};
+  return {LogHistory(directory_, after, last, commits_.log().end_offset()),
+          saved_.catalog.database_id, directory_.cipher(), after, last};
 }
 
 void Checkpointer::RemoveOldFiles() {
@@ -199,8 +200,9 @@ uint64_t Checkpointer::Save(const GraphState& state) {
   const Plan plan(state, saved_, std::move(catalog));
   const uint64_t generation = state.space.generation;
   const bool swaps_files = generation != saved_.catalog.space.generation;
+  const bool only_swaps_files = swaps_files && state.epoch == saved_.catalog.epoch;
   const Path name = CheckpointName(state.epoch);
-  if (swaps_files) {
+  if (only_swaps_files) {
     saved_.labels = {};  // If this fails, the label files may be of neither state.
     plan.WriteInPlace(directory_, pacer);
     FailingUnlessOutOfRoom([&] { saved_.catalog_file->Commit(plan.tables()); });
@@ -213,20 +215,23 @@ uint64_t Checkpointer::Save(const GraphState& state) {
   unfinished_.reset();
   try {
     FailingUnlessOutOfRoom([&] {
-      if (swaps_files) return FinishFileSwap(directory_, generation);
-      plan.WriteInPlace(directory_, pacer);
-      saved_.catalog_file->Commit(plan.tables());
+      if (!only_swaps_files) {
+        plan.WriteInPlace(directory_, pacer);
+        saved_.catalog_file->Commit(plan.tables());
+      }
+      if (swaps_files) RenameNewFiles(directory_, generation);
     });
   } catch (const Error& error) {
     if (!CaughtLackOfRoom()) throw;
     commits_.Pause(unfinished_.emplace(error));
-    if (!swaps_files) return 0;
+    if (!only_swaps_files) return 0;
   }
   saved_.catalog = plan.catalog();
   saved_.labels = state.labels;
   unsaved_closed_log_bytes_ = 0;
   saved_.sequence = state.pages.sequence();
   epoch_ = state.epoch;
+  generation_ = generation;
   const uint64_t pages_written = plan.MarkPagesClean();
   ++count_;
   micros_ += (std::chrono::steady_clock::now() - start) / std::chrono::microseconds(1);

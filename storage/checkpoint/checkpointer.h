@@ -8,8 +8,9 @@
 //  5. Commit the catalog. After a crash between 3 and here, recovery repeats 4 and 5 from the file.
 //  6. Let the cache drop the pages. Remove older checkpoint files and seal the closed WAL.
 //
-// A state of a new generation has its changed pages in new files alone (see new_files.h), which
-// nothing relies on yet. So it needs no step 3, and step 5 commits it.
+// A state of a new generation has some of its pages in new files (see new_files.h), which take
+// their names after step 5. If it has the epoch that is saved already, those are all its changed
+// pages, and nothing relies on them yet. So it needs no step 3, and step 5 commits it.
 //
 // If the disk fills once a state is committed, writes pause, and the pages stay dirty. The next
 // checkpoint then does all that this one has left undone.
@@ -42,6 +43,7 @@ class Checkpointer {
                LogRetention retention);
 
   Epoch epoch() const { return epoch_; }
+  uint64_t generation() const { return generation_; }
   // How many it has made, and how long they took in all.
   uint64_t count() const { return count_; }
   std::chrono::microseconds time() const { return std::chrono::microseconds(micros_); }
@@ -94,6 +96,7 @@ class Checkpointer {
   std::optional<Error> unfinished_;  // Why the last checkpoint is.
   std::atomic<uint64_t> unsaved_closed_log_bytes_ = 0;
   std::atomic<Epoch> epoch_;
+  std::atomic<uint64_t> generation_;
   std::atomic<uint64_t> count_ = 0;
   std::atomic<int64_t> micros_ = 0;
 };

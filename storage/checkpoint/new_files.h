@@ -10,7 +10,9 @@ namespace nexus {
 
 Path NewFileName(FileId id, uint64_t generation);
 
-// Renames the new files of the catalog's generation, and removes those of the next.
-void FinishFileSwap(const DataDirectory& directory, uint64_t generation);
+// For the catalog's generation.
+void RenameNewFiles(const DataDirectory& directory, uint64_t generation);
+// For the one after, once nothing is writing it.
+void RemoveNewFiles(const DataDirectory& directory, uint64_t generation);
 
 }  // namespace nexus

@@ -38,7 +38,7 @@ void RestoreState(Decoder& in, FileId id, GraphState& state) {
 }
 
 void RebuildAdjacency(const DataDirectory& directory, GraphState& draft, GraphWriter& graph,
-                      const std::function<void()>& check) {
+                      const std::function<void()>& check, Progress progress) {
   draft.adjacency_space = {};
   for (uint64_t node = 0; node < SlotCount<NodeRecord>(draft.pages);
        node += adjacency::kAddressesPerPage) {
@@ -52,9 +52,11 @@ void RebuildAdjacency(const DataDirectory& directory, GraphState& draft, GraphWr
     for (const Relationship& relationship : std::span(batch).first(count))
       builder.Add(relationship);
     from = RelId{Raw(batch[count - 1].id) + 1};
+    progress.Part(0, 0.5).Report(Raw(from), SlotCount<RelRecord>(draft.pages));
     check();
   }
   builder.Finish(check);
+  progress.Report(1, 1);
 }
 
 }  // namespace
@@ -112,12 +114,16 @@ std::optional<std::string> OpenPagedIndexes(const DataDirectory& directory, cons
 }
 
 void RebuildPagedIndexes(const DataDirectory& directory, GraphState& draft, GraphWriter& graph,
-                         const std::function<void()>& check) {
-  RebuildAdjacency(directory, draft, graph, check);
-  graph.indexes().Rebuild(IndexWriters::Scope::kPaged, [&] {
-    graph.pages().Spill();
-    check();
-  });
+                         const std::function<void()>& check, Progress progress) {
+  const double share = draft.schema->indexes.empty() ? 1 : 0.5;
+  RebuildAdjacency(directory, draft, graph, check, progress.Part(0, share));
+  graph.indexes().Rebuild(
+      IndexWriters::Scope::kPaged,
+      [&] {
+        graph.pages().Spill();
+        check();
+      },
+      progress.Part(share, 1));
 }
 
 }  // namespace nexus

@@ -23,6 +23,6 @@ std::optional<std::string> OpenPagedIndexes(const DataDirectory& directory, cons
 // Builds the indexes from the stores, in files that the draft has just recreated.
 // `check` is called now and then, and may throw to stop it.
 void RebuildPagedIndexes(const DataDirectory& directory, GraphState& draft, GraphWriter& graph,
-                         const std::function<void()>& check);
+                         const std::function<void()>& check, Progress progress = {});
 
 }  // namespace nexus

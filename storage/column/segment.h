@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include "storage/access/read_set.h"
 #include "storage/column/stamps.h"
 
 namespace nexus::column {
@@ -28,6 +29,9 @@ struct ColumnId {
   uint32_t name = 0;  // The id of a key, a label or a type; or kNoName, for any type.
   std::array<uint32_t, 3> more_types{kNoName, kNoName, kNoName};  // Ascending.
 };
+
+// Records that one id's value was read from a copy.
+void NoteRead(ColumnId column, uint64_t id, ReadSet& reads);
 
 // A column's values for kSegmentIds consecutive ids. Immutable.
 class Segment {

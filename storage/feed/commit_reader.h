@@ -21,7 +21,7 @@ class CommitReader {
 
   // None if there are none yet; or nothing, if they must be read from the files.
   std::optional<std::vector<SharedCommit>> ReadRecent();
-  // It may wait for a checkpoint. These commits have no scope.
+  // It may wait for a checkpoint. These commits have no scope, and a bulk load comes in parts.
   std::vector<SharedCommit> ReadFromFiles(const Cancellation& cancellation);
 
  private:
@@ -29,6 +29,7 @@ class CommitReader {
   const OpenHistory open_history_;
   std::optional<CommitSequence> history_;
   Epoch reached_;
+  std::exception_ptr failure_;
 };
 
 }  // namespace nexus

@@ -11,8 +11,6 @@ constexpr uint64_t kRecentBytes = uint64_t{4} << 20;
 // The pages that a watcher's steps pin grow with the changes since the oldest.
 constexpr uint64_t kMaxLagBytes = uint64_t{16} << 20;
 
-uint64_t MemoryOf(const LoggedCommit& commit) { return sizeof(commit) + commit.changes.capacity(); }
-
 bool KeepsTooManyPages(const GraphState& old, const GraphState& latest) {
   constexpr uint64_t kMostPagesPerChange = 8;
   const uint64_t allowed_bytes = MemoryStepBytes();
@@ -64,10 +62,10 @@ void CommitTail::Append(std::span<const Entry> entries, const SharedState& durab
 
 void CommitTail::Keep(const SharedCommit& commit) {
   recent_.push_back(commit);
-  recent_bytes_ += MemoryOf(*commit);
+  recent_bytes_ += commit->memory_bytes();
   total_bytes_ += commit->changes.size();
   for (; recent_bytes_ > kRecentBytes; recent_.pop_front()) {
-    recent_bytes_ -= MemoryOf(*recent_.front());
+    recent_bytes_ -= recent_.front()->memory_bytes();
   }
 }
 
@@ -126,7 +124,7 @@ std::optional<std::vector<SharedCommit>> CommitTail::Read(Epoch after, size_t ma
   for (size_t i = recent_.size() - behind, bytes = 0; i < recent_.size() && bytes < max_bytes;
        ++i) {
     commits.push_back(recent_[i]);
-    bytes += MemoryOf(*recent_[i]);
+    bytes += recent_[i]->memory_bytes();
   }
   return commits;
 }

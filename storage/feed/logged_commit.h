@@ -21,11 +21,14 @@ struct CommitScope {
 };
 
 struct LoggedCommit {
+  uint64_t memory_bytes() const { return sizeof(*this) + changes.capacity(); }
+
   Epoch epoch{};
   int64_t time_micros = 0;  // Unix time.
   std::string changes;      // As in the WAL.
   CommitScope scope;
-  bool is_bulk_load = false;  // Then it lists no changes.
+  bool is_only_in_files = false;  // As a bulk load is. It then lists no changes here.
+  bool has_more = false;          // It is a part of a bulk load, and another follows.
 };
 
 using SharedCommit = std::shared_ptr<const LoggedCommit>;

@@ -193,8 +193,11 @@ std::vector<SharedCommit> VisibleCommits(std::span<const SharedCommit> commits,
   for (const SharedCommit& commit : commits | std::views::reverse) history.Undo(*commit);
   std::vector<SharedCommit> visible;
   for (const SharedCommit& commit : commits) {
-    visible.push_back(std::make_shared<LoggedCommit>(
-        LoggedCommit{commit->epoch, commit->time_micros, history.Redo(*commit)}));
+    visible.push_back(
+        std::make_shared<LoggedCommit>(LoggedCommit{.epoch = commit->epoch,
+                                                    .time_micros = commit->time_micros,
+                                                    .changes = history.Redo(*commit),
+                                                    .has_more = commit->has_more}));
   }
   return visible;
 }

@@ -1,4 +1,4 @@
-// zstd, at its fastest standard level.
+// zstd, at its fastest levels.
 #pragma once
 
 #include <cstdint>
@@ -7,8 +7,13 @@
 
 namespace nexus {
 
+enum class CompressionLevel : int8_t {
+  kUsual = 1,
+  kFastest = -5,  // Half the time, for a fifth more bytes.
+};
+
 // One frame, which records its content's size and checksum.
-std::string Compress(std::string_view bytes);
+std::string Compress(std::string_view bytes, CompressionLevel level = CompressionLevel::kUsual);
 
 // Throws kDataDamaged, naming `source`, unless `frame` is what Compress makes of at most
 // `max_bytes`.

@@ -8,9 +8,10 @@
 namespace nexus {
 namespace {
 
+using Read = Aspect::Kind;
+
 template <typename Id>
-std::optional<Id> FindName(const Dictionary& names, std::string_view name) {
-  const std::optional<uint32_t> id = names.Find(name);
+std::optional<Id> AsId(std::optional<uint32_t> id) {
   return id ? std::optional(Id{*id}) : std::nullopt;
 }
 
@@ -74,21 +75,33 @@ const IndexDefinition& GraphView::RequireIndex(IndexKind kind, std::string_view 
 }
 
 uint64_t GraphView::CountNodes(LabelId label, Precision precision) const {
+  if (precision == Precision::kExact) NoteScan(EntityKind::kNode, Raw(label));
   if (is_restricted()) return CountVisible(EntityKind::kNode, Raw(label), precision);
   const auto& set = state_->labels[Raw(label)];
   return set ? set->size() : 0;
 }
 
+uint32_t GraphView::CountNames(NameKind kind) const {
+  if (reads_ != nullptr) reads_->lists_names[Raw(kind)] = true;
+  return state_->Names(kind).size();
+}
+
+std::optional<uint32_t> GraphView::FindName(NameKind kind, std::string_view name) const {
+  const std::optional<uint32_t> id = state_->Names(kind).Find(name);
+  if (!id && reads_ != nullptr) reads_->NoteMissingName(kind, name);
+  return id;
+}
+
 std::optional<LabelId> GraphView::FindLabel(std::string_view name) const {
-  return FindName<LabelId>(state_->Names(NameKind::kLabel), name);
+  return AsId<LabelId>(FindName(NameKind::kLabel, name));
 }
 
 std::optional<TypeId> GraphView::FindType(std::string_view name) const {
-  return FindName<TypeId>(state_->Names(NameKind::kType), name);
+  return AsId<TypeId>(FindName(NameKind::kType, name));
 }
 
 std::optional<KeyId> GraphView::FindKey(std::string_view name) const {
-  return FindName<KeyId>(state_->Names(NameKind::kKey), name);
+  return AsId<KeyId>(FindName(NameKind::kKey, name));
 }
 
 std::string_view GraphView::Name(LabelId label) const {
@@ -104,34 +117,34 @@ std::string_view GraphView::Name(KeyId key) const {
 }
 
 std::optional<uint32_t> GraphView::Version(NodeId node) const {
-  const NodeRecord record = Record(node);
+  const NodeRecord record = Record(node, {Read::kVersion});
   return record.deleted() ? std::nullopt : std::optional(record.version);
 }
 
 std::vector<LabelId> GraphView::Labels(NodeId node) const {
-  const NodeRecord record = Record(node);
+  const NodeRecord record = Record(node, {Read::kLabels});
   return record.deleted() ? std::vector<LabelId>() : ReadLabels(state_->pages, record);
 }
 
 bool GraphView::HasLabel(NodeId node, LabelId label) const {
   if (Raw(label) >= kInlineLabels) return std::ranges::binary_search(Labels(node), label);
-  const NodeRecord record = Record(node);
+  const NodeRecord record = Record(node, {Read::kLabels});
   return !record.deleted() && (record.label_bits >> Raw(label) & 1) != 0;
 }
 
 std::optional<Relationship> GraphView::FindRelationship(RelId id) const {
-  const RelRecord record = Record(id);
+  const RelRecord record = Record(id, {Read::kExistence});
   return record.deleted() ? std::nullopt : std::optional(ToRelationship(Raw(id), record));
 }
 
 [[gnu::flatten]] std::optional<Value> GraphView::FindProperty(NodeId node, KeyId key) const {
   if (!MayRead(restriction_, node, key)) return std::nullopt;
-  return FindInChain(state_->pages, PropertyHead(Record(node)), key);
+  return FindInChain(state_->pages, PropertyHead(Record(node, Aspect::Of(key))), key);
 }
 
 std::optional<Value> GraphView::FindProperty(RelId relationship, KeyId key) const {
   if (!MayRead(restriction_, relationship, key)) return std::nullopt;
-  return FindInChain(state_->pages, PropertyHead(Record(relationship)), key);
+  return FindInChain(state_->pages, PropertyHead(Record(relationship, Aspect::Of(key))), key);
 }
 
 void GraphView::PrefetchProperties(std::span<const NodeId> nodes) const {
@@ -143,24 +156,29 @@ void GraphView::PrefetchProperties(std::span<const RelId> relationships) const {
 }
 
 std::vector<Property> GraphView::Properties(NodeId node) const {
-  return KeepReadable(restriction_, node, ReadChain(state_->pages, PropertyHead(Record(node))));
+  return KeepReadable(restriction_, node,
+                      ReadChain(state_->pages, PropertyHead(Record(node, {Read::kAllProperties}))));
 }
 
 std::vector<Property> GraphView::Properties(RelId relationship) const {
-  return KeepReadable(restriction_, relationship,
-                      ReadChain(state_->pages, PropertyHead(Record(relationship))));
+  return KeepReadable(
+      restriction_, relationship,
+      ReadChain(state_->pages, PropertyHead(Record(relationship, {Read::kAllProperties}))));
 }
 
 std::vector<KeyId> GraphView::Keys(NodeId node) const {
-  return KeepReadable(restriction_, node, ReadKeys(state_->pages, PropertyHead(Record(node))));
+  return KeepReadable(restriction_, node,
+                      ReadKeys(state_->pages, PropertyHead(Record(node, {Read::kAllProperties}))));
 }
 
 std::vector<KeyId> GraphView::Keys(RelId relationship) const {
-  return KeepReadable(restriction_, relationship,
-                      ReadKeys(state_->pages, PropertyHead(Record(relationship))));
+  return KeepReadable(
+      restriction_, relationship,
+      ReadKeys(state_->pages, PropertyHead(Record(relationship, {Read::kAllProperties}))));
 }
 
 size_t GraphView::ReadNodes(NodeId from, std::span<NodeId> out) const {
+  NoteScan(EntityKind::kNode, Aspect::kAnyName);
   size_t count = 0;
   if (out.empty()) return count;
   ScanLive<NodeRecord>(*state_, Raw(from), [&](uint64_t slot, const NodeRecord&) {
@@ -171,6 +189,7 @@ size_t GraphView::ReadNodes(NodeId from, std::span<NodeId> out) const {
 }
 
 size_t GraphView::ReadNodes(LabelId label, NodeId from, std::span<NodeId> out) const {
+  NoteScan(EntityKind::kNode, Raw(label));
   const auto& set = state_->labels[Raw(label)];
   const uint64_t slots = SlotCount<NodeRecord>(state_->pages);
   if (!set || Raw(from) >= slots) return 0;
@@ -191,6 +210,7 @@ size_t GraphView::ReadNodes(LabelId label, NodeId from, std::span<NodeId> out) c
 }
 
 size_t GraphView::ReadRelationships(RelId from, std::span<Relationship> out) const {
+  NoteScan(EntityKind::kRelationship, Aspect::kAnyName);
   size_t count = 0;
   if (out.empty()) return count;
   ScanLive<RelRecord>(*state_, Raw(from), [&](uint64_t slot, const RelRecord& record) {
@@ -202,6 +222,7 @@ size_t GraphView::ReadRelationships(RelId from, std::span<Relationship> out) con
 }
 
 uint64_t GraphView::Degree(NodeId node, Direction direction, TypeFilter types) const {
+  NoteNeighbors({&node, 1}, direction, types);
   uint64_t degree = 0;
   if (is_restricted()) {
     ForEachVisibleNeighbor({&node, 1}, {direction, types}, [&](const Neighbor&) { ++degree; });
@@ -214,6 +235,7 @@ uint64_t GraphView::Degree(NodeId node, Direction direction, TypeFilter types) c
 
 void GraphView::ReadDegrees(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
                             std::span<uint64_t> out) const {
+  NoteNeighbors(nodes, direction, types);
   if (!is_restricted())
     return adjacency::ReadDegrees(state_->pages, nodes, {direction, types}, out);
   for (size_t i = 0; i < nodes.size(); ++i) out[i] = Degree(nodes[i], direction, types);
@@ -221,6 +243,7 @@ void GraphView::ReadDegrees(std::span<const NodeId> nodes, Direction direction, 
 
 size_t GraphView::ReadNeighbors(NodeId node, Direction direction, TypeFilter types,
                                 NeighborPosition& position, std::span<Neighbor> out) const {
+  NoteNeighbors({&node, 1}, direction, types);
   const auto read = [&](std::span<Neighbor> room) {
     return adjacency::ReadNeighbors(state_->pages, node, {direction, types}, position.next, room);
   };
@@ -232,8 +255,14 @@ size_t GraphView::ReadNeighbors(NodeId node, Direction direction, TypeFilter typ
 
 size_t GraphView::ReadHops(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
                            adjacency::HopPosition& position, const adjacency::Hops& out) const {
-  if (!is_restricted())
-    return adjacency::ReadHops(state_->pages, nodes, {direction, types}, position, out);
+  if (!is_restricted()) {
+    const size_t first = std::min<size_t>(position.source, nodes.size());
+    const size_t count =
+        adjacency::ReadHops(state_->pages, nodes, {direction, types}, position, out);
+    const size_t end = std::min<size_t>(position.source + 1, nodes.size());
+    NoteNeighbors(nodes.first(end).subspan(first), direction, types);
+    return count;
+  }
   std::array<Neighbor, 128> buffer;
   size_t count = 0;
   while (position.source < nodes.size() && count < out.sources.size()) {
@@ -254,6 +283,7 @@ size_t GraphView::ReadHops(std::span<const NodeId> nodes, Direction direction, T
 
 void GraphView::ForEachRelationship(NodeId from, NodeId to, Direction direction, TypeFilter types,
                                     absl::FunctionRef<void(RelId)> visit) const {
+  if (reads_ != nullptr) reads_->NoteRelationshipsBetween(from, to, direction, types);
   const auto visit_if_shown = [&](RelId relationship) {
     if (restriction_->Shows(relationship)) visit(relationship);
   };

@@ -26,6 +26,8 @@ struct NeighborPosition {
 //
 // Access rules are applied here, and in the indexes that are read through indexes(). A restricted
 // view reads as if what it hides had been deleted. Any one call may then pass over all of that.
+//
+// A concurrent transaction's reads are recorded here too, and in those indexes.
 class GraphView {
  public:
   // For a write transaction, the commit that it started from.
@@ -34,6 +36,8 @@ class GraphView {
   // Null unless it hides something. Code that reads state() must ask it first.
   const Restriction* restriction() const { return restriction_; }
   bool is_restricted() const { return restriction_ != nullptr; }
+  // Null unless it records its reads. Code whose result comes from state() must add to it.
+  ReadSet* reads() const { return reads_; }
   // Equal for views with the same rules, and 0 for none. Only those may share plans and statistics.
   uint64_t rules_id() const { return is_restricted() ? restriction_->rules_id() : 0; }
 
@@ -41,23 +45,27 @@ class GraphView {
   uint64_t relationship_count() const {
     return CountAll(EntityKind::kRelationship, Precision::kExact);
   }
-  // A restricted view has to count, which is slow unless it may estimate.
+  // A restricted view has to count, which is slow unless it may estimate. An estimate is not
+  // recorded as a read, so no result may depend on one.
   enum class Precision : uint8_t { kExact, kEstimate };
   uint64_t CountAll(EntityKind entity, Precision precision) const {
+    if (precision == Precision::kExact) NoteScan(entity, Aspect::kAnyName);
     if (is_restricted()) return CountVisible(entity, std::nullopt, precision);
     return entity == EntityKind::kNode ? state_->node_count : state_->relationship_count;
   }
   uint64_t CountNodes(LabelId label, Precision precision = Precision::kExact) const;
   uint64_t CountRelationships(TypeId type, Precision precision = Precision::kExact) const {
+    if (precision == Precision::kExact) NoteScan(EntityKind::kRelationship, Raw(type));
     return is_restricted() ? CountVisible(EntityKind::kRelationship, Raw(type), precision)
                            : state_->type_counts[Raw(type)];
   }
 
   // Ids of names run from 0 without gaps. A name is valid while the view lives. Even a restricted
   // view has all the names, so list only those that something visible has.
-  uint32_t label_count() const { return state_->Names(NameKind::kLabel).size(); }
-  uint32_t type_count() const { return state_->Names(NameKind::kType).size(); }
-  uint32_t key_count() const { return state_->Names(NameKind::kKey).size(); }
+  uint32_t label_count() const { return CountNames(NameKind::kLabel); }
+  uint32_t type_count() const { return CountNames(NameKind::kType); }
+  uint32_t key_count() const { return CountNames(NameKind::kKey); }
+  std::optional<uint32_t> FindName(NameKind kind, std::string_view name) const;
   std::optional<LabelId> FindLabel(std::string_view name) const;
   std::optional<TypeId> FindType(std::string_view name) const;
   std::optional<KeyId> FindKey(std::string_view name) const;
@@ -66,18 +74,21 @@ class GraphView {
   std::string_view Name(KeyId key) const;
 
   // Small named texts that the layers above keep with the graph, such as the key spaces of imports.
-  const Definitions& definitions() const { return *state_->definitions; }
+  const Definitions& definitions() const {
+    if (reads_ != nullptr) reads_->has_definitions = true;
+    return *state_->definitions;
+  }
 
   // Never null. It is another object only after the schema has changed.
   const std::shared_ptr<const Schema>& schema() const {
     return is_restricted() ? restriction_->rules().schema() : state_->schema;
   }
-  IndexView indexes() const { return {*state_, restriction_}; }
+  IndexView indexes() const { return {*state_, restriction_, reads_}; }
   // The index that a search names. A restricted view finds nothing in one that it does not show.
   // Throws kNotFound or kInvalidArgument.
   const IndexDefinition& RequireIndex(IndexKind kind, std::string_view name) const;
 
-  bool Exists(NodeId node) const { return !Record(node).deleted(); }
+  bool Exists(NodeId node) const { return !Record(node, {Aspect::Kind::kExistence}).deleted(); }
   // Empty if there is no such node.
   std::optional<uint32_t> Version(NodeId node) const;
   std::vector<LabelId> Labels(NodeId node) const;  // Ascending.
@@ -115,6 +126,7 @@ class GraphView {
   // write, wait, or nest such calls more than 16 deep.
   template <typename Visitor>
   void ForEachNeighbor(NodeId node, Direction direction, TypeFilter types, Visitor&& visit) const {
+    NoteNeighbors({&node, 1}, direction, types);
     if (is_restricted()) [[unlikely]]
       return ForEachVisibleNeighbor({&node, 1}, {direction, types},
                                     [&](const Neighbor& next) { visit(next); });
@@ -125,6 +137,7 @@ class GraphView {
   template <typename Visitor>
   void ForEachNeighbor(std::span<const NodeId> nodes, Direction direction, TypeFilter types,
                        Visitor&& visit) const {
+    NoteNeighbors(nodes, direction, types);
     const adjacency::Selection selection(direction, types);
     if (is_restricted()) [[unlikely]]
       return ForEachVisibleNeighbor(nodes, selection, [&](const Neighbor& next) { visit(next); });
@@ -156,16 +169,32 @@ class GraphView {
   ~GraphView() = default;
 
   void set_restriction(const Restriction* restriction) { restriction_ = restriction; }
+  void set_reads(ReadSet* reads) { reads_ = reads; }
+  void set_state(const GraphState* state) { state_ = state; }
 
  private:
   // That of a hidden entity reads as deleted.
   template <typename Stored, typename Id>
-  Stored VisibleRecord(Id id) const {
+  Stored VisibleRecord(Id id, Aspect read) const {
+    if (reads_ != nullptr) [[unlikely]]
+      reads_->Note(id, read);
     const bool is_hidden = is_restricted() && !restriction_->Shows(id);
     return ReadRecord<Stored>(state_->pages, is_hidden ? UINT64_MAX : Raw(id));
   }
-  NodeRecord Record(NodeId node) const { return VisibleRecord<NodeRecord>(node); }
-  RelRecord Record(RelId id) const { return VisibleRecord<RelRecord>(id); }
+  NodeRecord Record(NodeId node, Aspect read) const {
+    return VisibleRecord<NodeRecord>(node, read);
+  }
+  RelRecord Record(RelId id, Aspect read) const { return VisibleRecord<RelRecord>(id, read); }
+  void NoteScan(EntityKind entity, uint32_t label_or_type) const {
+    if (reads_ != nullptr) [[unlikely]]
+      reads_->NoteScan(entity, label_or_type);
+  }
+  void NoteNeighbors(std::span<const NodeId> nodes, Direction direction, TypeFilter types) const {
+    if (reads_ == nullptr) [[likely]]
+      return;
+    for (const NodeId node : nodes) reads_->NoteNeighbors(node, direction, types);
+  }
+  uint32_t CountNames(NameKind kind) const;
   uint64_t CountVisible(EntityKind entity, std::optional<uint32_t> label_or_type,
                         Precision precision) const;
   void ForEachVisibleNeighbor(std::span<const NodeId> nodes, const adjacency::Selection& selection,
@@ -173,6 +202,13 @@ class GraphView {
 
   const GraphState* state_;
   const Restriction* restriction_ = nullptr;
+  ReadSet* reads_ = nullptr;
+};
+
+// Another view's graph, for reads on which no result depends, such as a planner's.
+class UnrecordedView : public GraphView {
+ public:
+  explicit UnrecordedView(const GraphView& view) : GraphView(view) { set_reads(nullptr); }
 };
 
 // An unchanging view of the graph as of one durable commit. Cheap to copy; usable from any thread.

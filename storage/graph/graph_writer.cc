@@ -6,7 +6,8 @@
 
 namespace nexus {
 
-GraphWriter::GraphWriter(const GraphState& base, GraphState& draft, StringWriter& strings)
+GraphWriter::GraphWriter(const GraphState& base, GraphState& draft, StringWriter& strings,
+                         IdReservation* ids)
     : GraphView(&draft),
       draft_(draft),
       pages_(base.pages, draft.pages),
@@ -14,8 +15,7 @@ GraphWriter::GraphWriter(const GraphState& base, GraphState& draft, StringWriter
       adjacency_(pages_, draft.adjacency_space),
       indexes_(draft, pages_),
       constraints_(draft),
-      reuses_slots_(!draft.id_holds->BlockReuse()) {
-  strings.Begin(base.pages);
+      ids_(ids) {
   BeginCommit(Next(base.epoch));
 }
 
@@ -23,8 +23,6 @@ void GraphWriter::BeginCommit(Epoch epoch) {
   commit_epoch_ = epoch;
   first_new_node_ = SlotCount<NodeRecord>(draft_.pages);
   updated_nodes_.clear();
-  indexes_.SkipValidation();
-  constraints_.SkipValidation();
 }
 
 uint32_t GraphWriter::AddName(NameKind kind, std::string_view name) {
@@ -46,18 +44,20 @@ void GraphWriter::SetDefinition(std::string_view name, std::optional<std::string
 
 template <typename Record, typename Id>
 Id GraphWriter::TakeSlot(std::optional<Id> wanted) {
-  uint64_t& first_free = draft_.space.first_free[Raw(Record::kFile)];
-  const uint64_t end = SlotCount<Record>(draft_.pages);
-  const bool reuse = reuses_slots_ && first_free != kNoPointer;
-  const Id id = wanted.value_or(Id{reuse ? first_free / sizeof(Record) : end});
-  if (Raw(id) == end) return id;
-  const auto record = ReadRecord<Record>(draft_.pages, Raw(id));
-  if (!record.free()) {
-    throw Error(ErrorCode::kDataDamaged, "Slot {} of {} is to be reused, but is not free.", id,
-                FileName(Record::kFile));
+  const Id id = wanted ? *wanted : Id{ids_->Take<Record>(draft_, reuses_slots_)};
+  if (std::is_same_v<Id, NodeId> && Raw(id) >= kMaxNodes) {
+    throw Error(ErrorCode::kLimitExceeded, "A database holds at most {} nodes.", kMaxNodes);
   }
-  // A replay may pass over slots, which then wait for the next compaction.
-  if (Raw(id) * sizeof(Record) >= first_free) first_free = record.prop_ptr;
+  if (Raw(id) >= SlotCount<Record>(draft_.pages)) {
+    AddUnlistedSlots<Record>(pages_, Raw(id));
+    return id;
+  }
+  const auto record = ReadRecord<Record>(draft_.pages, Raw(id));
+  if (!record.free()) throw SlotNotFree(Record::kFile, Raw(id));
+  // Slots that it passes over may be another draft's. If not, they wait for the next compaction.
+  uint64_t& first_free = draft_.space.first_free[Raw(Record::kFile)];
+  if (record.prop_ptr != kUnlisted && Raw(id) * sizeof(Record) >= first_free)
+    first_free = record.prop_ptr;
   draft_.dead_runs[Raw(Record::kFile)].Revive(Raw(id));
   return id;
 }
@@ -70,10 +70,6 @@ NodeId GraphWriter::CreateNode(std::span<const LabelId> labels,
   if (!distinct.empty()) RequireName(NameKind::kLabel, Raw(distinct.back()));
   RequireDistinctKeys(properties);
   const NodeId node = TakeSlot<NodeRecord>(id);
-  if (Raw(node) == kMaxNodes) {
-    throw Error(ErrorCode::kLimitExceeded, "A database holds at most {} nodes.", kMaxNodes);
-  }
-
   if (Raw(node) < first_new_node_) updated_nodes_.insert(node);
   NodeRecord record{.prop_ptr = properties_.Create(properties), .version = 1};
   WriteLabels(properties_, record, distinct);

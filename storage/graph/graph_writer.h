@@ -5,6 +5,7 @@
 #include "storage/adjacency/writer.h"
 #include "storage/graph/constraint_check.h"
 #include "storage/graph/graph_view.h"
+#include "storage/graph/id_allocator.h"
 #include "storage/graph/schema_editor.h"
 #include "storage/store/property_store.h"
 
@@ -26,7 +27,9 @@ inline Error Missing(RelId id) {
 class GraphWriter : public GraphView {
  public:
   // `draft` follows `base`. Changes belong to the commit after the base's, until BeginCommit.
-  GraphWriter(const GraphState& base, GraphState& draft, StringWriter& strings);
+  // Without `ids`, every new entity's id must be given.
+  GraphWriter(const GraphState& base, GraphState& draft, StringWriter& strings,
+              IdReservation* ids = nullptr);
 
   // For replay, which puts many commits into one draft.
   void BeginCommit(Epoch epoch);
@@ -42,6 +45,11 @@ class GraphWriter : public GraphView {
     indexes_.Validate();
     constraints_.Validate();
   }
+  // For replayed commits, which were validated when they were first made.
+  void SkipValidation() {
+    indexes_.SkipValidation();
+    constraints_.SkipValidation();
+  }
   uint64_t memory_bytes() const {
     return pages_.memory_bytes() + indexes_.memory_bytes() + constraints_.memory_bytes();
   }
@@ -50,14 +58,13 @@ class GraphWriter : public GraphView {
   uint32_t AddName(NameKind kind, std::string_view name);
   void SetDefinition(std::string_view name, std::optional<std::string_view> text);
 
-  // New records take free slots, the lowest first, and indexes free pages, until this is called.
-  // They take none while an IdHold from before the last compaction lives.
+  // New records take free slots, and indexes free pages, until this is called.
   void StopReusingSlots() {
     reuses_slots_ = false;
     indexes_.draft().trees.StopReusingPages();
   }
 
-  // Replay gives the id, whose slot must be free or just past the end.
+  // Replay gives the id, whose slot must be free or past the end.
   NodeId CreateNode(std::span<const LabelId> labels, std::span<const Property> properties,
                     std::optional<NodeId> id = {});
   void DeleteNode(NodeId node);
@@ -95,8 +102,8 @@ class GraphWriter : public GraphView {
   void RequireName(NameKind kind, uint32_t id) const;
   void RequireDistinctKeys(std::span<const Property> properties) const;
   uint64_t SetInChain(uint64_t head, KeyId key, const Value* value);
-  // Stores a changed record, with this commit's epoch and the node's next version.
   void StampLists(NodeId start, NodeId end);
+  // Stores a changed record, with this commit's epoch and the node's next version.
   void Update(NodeId node, NodeRecord record);
   void Update(RelId relationship, RelRecord record);
   void After(const EntityChange& change) {
@@ -113,7 +120,8 @@ class GraphWriter : public GraphView {
   ConstraintCheck constraints_;
   const column::Stamp stamp_ = column::NewStamp();
   Epoch commit_epoch_{};
-  bool reuses_slots_;
+  IdReservation* const ids_;
+  bool reuses_slots_ = true;
   // A node's version rises once in a commit, and not in the one that makes it.
   uint64_t first_new_node_ = 0;
   absl::flat_hash_set<NodeId> updated_nodes_;

@@ -21,6 +21,7 @@ bool IdHolds::NoteCompaction() {
 }
 
 bool IdHolds::BlockReuse() {
+  const MutexLock lock(mutex_);
   std::erase_if(compacted_, [](const auto& hold) { return hold.expired(); });
   return !compacted_.empty();
 }

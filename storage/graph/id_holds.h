@@ -16,16 +16,15 @@ class IdHolds {
  public:
   IdHold Take();
 
-  // By the writer, as it begins a compaction. Returns whether there is any hold.
+  // As a compaction begins, from a durable state. Returns whether there is any hold.
   bool NoteCompaction();
-  // By the writer.
   bool BlockReuse();
 
  private:
   Mutex mutex_;
-  std::weak_ptr<const void> current_
-      ABSL_GUARDED_BY(mutex_);                        // Shared by all since the last compaction.
-  std::vector<std::weak_ptr<const void>> compacted_;  // Only the writer uses it.
+  // Shared by all since the last compaction.
+  std::weak_ptr<const void> current_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::weak_ptr<const void>> compacted_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace nexus

@@ -29,17 +29,35 @@ IndexWriter& IndexWriters::Of(IndexKind kind) {
   return *writer;
 }
 
-void IndexWriters::Rebuild(Scope scope, CheckForStop check) {
+std::vector<const IndexDefinition*> IndexWriters::List(Scope scope) const {
+  std::vector<const IndexDefinition*> listed;
+  for (const auto* indexes : {&BuiltInIndexes(), &draft_.state.schema->indexes}) {
+    for (const IndexDefinition& index : *indexes) {
+      if (MethodOf(index.kind).traits().is_paged == (scope == Scope::kPaged))
+        listed.push_back(&index);
+    }
+  }
+  return listed;
+}
+
+void IndexWriters::Rebuild(Scope scope, CheckForStop check, Progress progress) {
   if (scope == Scope::kPaged) {
     draft_.state.trees.trees.clear();
     draft_.state.trees.free_list = 0;
   }
-  for (const auto* indexes : {&BuiltInIndexes(), &draft_.state.schema->indexes}) {
-    for (const IndexDefinition& index : *indexes) {
-      if (MethodOf(index.kind).traits().is_paged != (scope == Scope::kPaged)) continue;
-      Of(index.kind).Rebuild(index, check);
-    }
+  const std::vector<const IndexDefinition*> indexes = List(scope);
+  const auto count = static_cast<double>(indexes.size());
+  double done = 0;
+  for (const IndexDefinition* index : indexes) {
+    draft_.progress = progress.Part(done / count, (done + 1) / count);
+    Of(index->kind).Rebuild(*index, check);
+    ++done;
   }
+  draft_.progress = {};
+}
+
+void IndexWriters::TakeOverUnpaged(IndexWriters& fork) {
+  for (const IndexDefinition* index : List(Scope::kUnpaged)) TakeOver(*index, fork);
 }
 
 void IndexWriters::Apply(const EntityChange& change, Hook hook) {

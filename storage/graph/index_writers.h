@@ -19,7 +19,11 @@ class IndexWriters {
   void Build(IndexDefinition& index, CheckForStop check) { Of(index.kind).Build(index, check); }
   void Drop(const IndexDefinition& index) { Of(index.kind).Drop(index); }
   // For kPaged, the draft must just have recreated the file of the trees.
-  void Rebuild(Scope scope, CheckForStop check);
+  void Rebuild(Scope scope, CheckForStop check, Progress progress = {});
+  void TakeOver(const IndexDefinition& index, IndexWriters& fork) {
+    Of(index.kind).TakeOver(index, fork.draft_);
+  }
+  void TakeOverUnpaged(IndexWriters& fork);
 
   void Before(const EntityChange& change) { Apply(change, &IndexWriter::Before); }
   void After(const EntityChange& change) { Apply(change, &IndexWriter::After); }
@@ -35,6 +39,7 @@ class IndexWriters {
  private:
   using Hook = void (IndexWriter::*)(const IndexDefinition&, const StoredEntity&);
 
+  std::vector<const IndexDefinition*> List(Scope scope) const;
   IndexWriter& Of(IndexKind kind);
   void Apply(const EntityChange& change, Hook hook);
 

@@ -36,13 +36,29 @@ void SchemaEditor::Create(const ConstraintDefinition& constraint, CheckForStop c
   RequireOneLabelOrType(constraint.target);
   RequireValid(constraint);
   if (constraint.kind != ConstraintKind::kUnique) {
-    const auto require = [&](uint64_t id) { RequireProperties(draft_, constraint, id); };
+    Progress& progress = indexes_.draft().progress;
+    const double share = HasIndex(constraint.kind) ? 0.25 : 1;
+    const Progress checking = progress.Part(0, share);
+    const uint64_t count = draft_.CountIn(constraint.target);
+    uint64_t checked = 0;
+    const auto require = [&](uint64_t id) {
+      checking.Report(checked++, count);
+      RequireProperties(draft_, constraint, id);
+    };
     draft_.ForEachIn(constraint.target, require, check);
+    progress = progress.Part(share, 1);
   }
-  if (HasIndex(constraint.kind)) {
-    AddIndex({constraint.id + 1, constraint.name, IndexKind::kRange, constraint.target, true},
-             check);
-  }
+  if (HasIndex(constraint.kind)) AddIndex(IndexOf(constraint), check);
+  Edit().constraints.push_back(constraint);
+}
+
+void SchemaEditor::TakeOver(const IndexDefinition& index, IndexWriters& fork) {
+  indexes_.TakeOver(index, fork);
+  Edit().indexes.push_back(index);
+}
+
+void SchemaEditor::TakeOver(const ConstraintDefinition& constraint, IndexWriters& fork) {
+  if (HasIndex(constraint.kind)) TakeOver(IndexOf(constraint), fork);
   Edit().constraints.push_back(constraint);
 }
 

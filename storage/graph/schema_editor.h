@@ -15,6 +15,11 @@ class SchemaEditor {
   // Throws kConstraintViolation if the graph does not keep it.
   void Create(const ConstraintDefinition& constraint, CheckForStop check);
 
+  // Each adds what a fork has created, without reading an entity. The fork has the same entities,
+  // and has validated and finished them.
+  void TakeOver(const IndexDefinition& index, IndexWriters& fork);
+  void TakeOver(const ConstraintDefinition& constraint, IndexWriters& fork);
+
   // Each returns what it has dropped.
   IndexDefinition DropIndex(std::string_view name);
   ConstraintDefinition DropConstraint(std::string_view name);
@@ -30,5 +35,10 @@ class SchemaEditor {
   IndexedState& draft_;
   IndexWriters& indexes_;
 };
+
+// For a uniqueness or key constraint.
+inline IndexDefinition IndexOf(const ConstraintDefinition& constraint) {
+  return {constraint.id + 1, constraint.name, IndexKind::kRange, constraint.target, true};
+}
 
 }  // namespace nexus

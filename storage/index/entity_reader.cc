@@ -72,6 +72,18 @@ void EntityReader::ForEachIn(const SchemaTarget& target, absl::FunctionRef<void(
   }
 }
 
+uint64_t EntityReader::CountIn(const SchemaTarget& target) const {
+  uint64_t count = 0;
+  for (const uint32_t name : target.LabelsOrTypes()) {
+    if (target.entity == EntityKind::kRelationship) {
+      count += type_counts[name];
+    } else if (labels[name]) {
+      count += labels[name]->size();
+    }
+  }
+  return count;
+}
+
 std::string EntityReader::DescribeScope(const SchemaTarget& target) const {
   const bool is_on_nodes = target.entity == EntityKind::kNode;
   const Dictionary& scopes = Names(is_on_nodes ? NameKind::kLabel : NameKind::kType);

@@ -64,6 +64,9 @@ struct EntityReader : EntitySummary {
   void ForEachIn(const SchemaTarget& target, absl::FunctionRef<void(uint64_t)> visit,
                  CheckForStop check) const;
 
+  // How many calls ForEachIn makes.
+  uint64_t CountIn(const SchemaTarget& target) const;
+
   // For messages: `with the label "Person"`, and `"name"`.
   std::string DescribeScope(const SchemaTarget& target) const;
   std::string DescribeKey(KeyId key) const;

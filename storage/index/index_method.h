@@ -14,6 +14,7 @@
 
 #include "base/scheduler/cancellation.h"
 #include "base/scheduler/pacer.h"
+#include "base/scheduler/progress.h"
 #include "storage/btree/writer.h"
 #include "storage/catalog/catalog.h"
 #include "storage/file/data_directory.h"
@@ -34,6 +35,7 @@ struct IndexDraft {
   bool is_bulk_load = false;
   // Why an index has left out a value that it covers, for the first few.
   std::vector<std::string> skipped;
+  Progress progress;  // Of the index that is being built.
 };
 
 // Applies the changes of one draft to the indexes of one kind. An entity may be unfit for an index
@@ -48,6 +50,8 @@ class IndexWriter {
   // Fills an index of the schema again, trusting nothing of it and refusing no entity.
   virtual void Rebuild(const IndexDefinition& index, CheckForStop check) = 0;
   virtual void Drop(const IndexDefinition& index) = 0;
+  // Moves in an index that a fork has built. The fork has the same entities, and has finished.
+  virtual void TakeOver(const IndexDefinition& index, IndexDraft& fork) = 0;
 
   // Before and after each change to an entity that may affect the index. A new entity has no
   // Before, and a deleted one no After.
@@ -152,6 +156,11 @@ class IndexMethod : public IndexRules {
   // Gives a first state, which has its labels, its indexes. One whose files cannot be trusted is
   // rebuilt from the stores. Returns whether that calls for a checkpoint.
   virtual bool Load(const DataDirectory&, const Catalog&, IndexedState&) const { return false; }
+
+  // For a kind that records the keys that were read: the entity's key, if it has an entry.
+  virtual std::optional<std::string> KeyOf(const IndexDefinition&, const StoredEntity&) const {
+    return std::nullopt;
+  }
 
   virtual IndexStatus StatusOf(const IndexedState&, const IndexDefinition&) const { return {}; }
 };

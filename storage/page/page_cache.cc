@@ -147,19 +147,48 @@ void PageCache::SetDirty(PageVersion& version, bool dirty) {
   SetState(version, dirty, version.replaced);
 }
 
+char* PageCache::CreatePrivate(PageVersion& version) {
+  const MutexLock lock(pool_->mutex_);
+  char* frame = pool_->TakeFrame();
+  version.frame.store(frame, std::memory_order_release);
+  SetState(version, true, true);
+  return frame;
+}
+
+void PageCache::SetPrivate(PageVersion& version) {
+  const MutexLock lock(pool_->mutex_);
+  SetState(version, true, true);
+}
+
+void PageCache::SetReplaced(PageVersion& version) {
+  const MutexLock lock(pool_->mutex_);
+  SetState(version, version.dirty, true);
+}
+
+void PageCache::Retire(std::span<PageVersion* const> versions) {
+  const MutexLock lock(pool_->mutex_);
+  for (PageVersion* version : versions) {
+    if (version->dirty) SetState(*version, true, true);
+  }
+}
+
 void PageCache::UndoReplacement(PageVersion& version) {
   const MutexLock lock(pool_->mutex_);
   SetState(version, version.dirty, false);
 }
 
 void PageCache::Drop(std::span<PageVersion* const> versions) {
-  const MutexLock lock(pool_->mutex_);
-  for (PageVersion* version : versions) {
-    char* frame = version->frame.load(std::memory_order_relaxed);
-    if (frame == nullptr) continue;
-    version->frame.store(nullptr, std::memory_order_relaxed);
-    SetState(*version, false, false);
-    pool_->frames_.Give(frame);
+  // In steps, so that others get the lock in between.
+  constexpr size_t kStep = 256;
+  for (size_t first = 0; first < versions.size(); first += kStep) {
+    const MutexLock lock(pool_->mutex_);
+    for (PageVersion* version : versions.subspan(first, std::min(kStep, versions.size() - first))) {
+      char* frame = version->frame.load(std::memory_order_relaxed);
+      if (frame == nullptr) continue;
+      version->frame.store(nullptr, std::memory_order_relaxed);
+      SetState(*version, false, false);
+      pool_->frames_.Give(frame);
+    }
   }
 }
 

@@ -6,7 +6,9 @@
 //  2. A version is loaded before it is replaced, and stays until it is dropped. So a checkpoint may
 //     overwrite its page on disk whatever snapshots are open.
 //  3. When nothing can be evicted the cache goes past its capacity rather than wait.
-//  4. While the process's memory is tight, it grows only to a quarter of its capacity.
+//  4. A fork's version is marked both dirty and replaced: it stays in memory, and no checkpoint is
+//     due for it.
+//  5. While the process's memory is tight, it grows only to a quarter of its capacity.
 //
 // Thread-safe. A hit does not come here, and no I/O happens under the lock.
 #pragma once
@@ -98,8 +100,15 @@ class PageCache {
 
   // Gives a new version a frame and makes it dirty. `original`, if any, becomes replaced.
   char* Create(PageVersion& version, PageVersion* original);
-  // The version must be in memory and protected from eviction.
+  // Likewise, for a fork.
+  char* CreatePrivate(PageVersion& version);
+  // For these three, the version must be in memory and protected from eviction.
   void SetDirty(PageVersion& version, bool dirty);
+  void SetPrivate(PageVersion& version);
+  void SetReplaced(PageVersion& version);
+  // For versions of a file that gives way to a new one. No checkpoint is due for them any more.
+  void Retire(std::span<PageVersion* const> versions);
+  // It also makes a fork's version an ordinary dirty one.
   void UndoReplacement(PageVersion& version);
   // Frees the frames of versions that no reader can be using.
   void Drop(std::span<PageVersion* const> versions);

@@ -7,6 +7,8 @@
 namespace nexus {
 namespace {
 
+constexpr uint64_t kRewriteLead = uint64_t{1} << 36;
+
 // Calls visit(first_page, leaf) for each leaf born in or after root `first_birth`, which is not 0.
 template <typename Visitor>
 void ForEachYoungLeaf(const FileTable& table, uint64_t first_birth, Visitor visit) {
@@ -32,18 +34,28 @@ PageLeaf& FileTable::FillInLeaf(uint64_t page) const {
 
 PageRoot::PageRoot(Following following)
     : pager_(following.base.pager_),
-      sequence_(following.base.sequence_ + 1),
+      sequence_(following.base.sequence_ + (following.place == Place::kRewrite ? kRewriteLead : 1)),
       draft_(true),
-      tables_(following.base.tables_),
-      previous_(&following.base) {
+      is_fork_(following.place != Place::kInLine),
+      tables_(following.base.tables_) {
+  NEXUS_ASSERT(!following.base.draft_);
+  if (!is_fork_) Link(following.base);
+}
+
+void PageRoot::Link(const PageRoot& last) {
   const MutexLock lock(pager_->roots_mutex);
-  NEXUS_ASSERT(previous_->next_ == nullptr && !previous_->draft_);
-  previous_->next_ = this;
+  NEXUS_ASSERT(last.next_ == nullptr && last.replaced_.empty());
+  previous_ = &last;
+  last.next_ = this;
+  if (std::exchange(is_fork_, false)) last.replaced_.swap(replaced_);
 }
 
 PageRoot::~PageRoot() {
   std::vector<Part> dead;
-  {
+  if (is_fork_) {
+    for (const FileTable& table : tables_) ListParts(table, sequence_, dead);
+    for (const auto& filler : fillers_) dead.push_back({0, filler.get()});
+  } else {
     const MutexLock lock(pager_->roots_mutex);
     if (next_ == nullptr) {
       // The previous root becomes the last, and what it holds is again its own to find.

@@ -7,6 +7,8 @@
 //  3. A dying root hands each listed part to the previous living root if that holds it too, and
 //     frees it otherwise. An old snapshot thus keeps only the versions that it can see.
 //  4. Dropping a draft rolls it back.
+//  5. A fork is a draft beside the line, of any root. It takes nothing from that root, which must
+//     outlive it. PageWriter can put it, or some of its parts, into the line.
 #pragma once
 
 #include <absl/container/inlined_vector.h>
@@ -100,9 +102,17 @@ class PageRoot {
  public:
   // The first root, with no files yet.
   explicit PageRoot(std::shared_ptr<Pager> pager) : pager_(std::move(pager)) {}
-  // A draft that follows `base`, which must be the last root and must outlive the draft stage.
+  enum class Place : uint8_t {
+    kInLine,  // The base must be the last root.
+    kFork,
+    // A fork that writes new files. It is numbered so far ahead that its parts are younger than
+    // any root that the line gains meanwhile.
+    kRewrite,
+  };
+  // A draft that follows `base`, which must outlive the draft stage.
   struct Following {
     const PageRoot& base;
+    Place place = Place::kInLine;
   };
   explicit PageRoot(Following following);
   PageRoot(const PageRoot&) = delete;
@@ -117,6 +127,7 @@ class PageRoot {
   void Freeze() { draft_ = false; }
 
   bool is_draft() const { return draft_; }
+  bool is_fork() const { return is_fork_; }
   uint64_t sequence() const { return sequence_; }
   PageCache& cache() const { return pager_->cache; }
   const FileTable& operator[](FileId id) const { return tables_[Raw(id)]; }
@@ -139,14 +150,20 @@ class PageRoot {
   // Lists the table's parts that were born in or after root `first_birth`.
   static void ListParts(const FileTable& table, uint64_t first_birth, std::vector<Part>& parts);
   void Free(const std::vector<Part>& parts) const;
+  // Makes a draft the last root of the line.
+  void Link(const PageRoot& last);
 
   std::shared_ptr<Pager> pager_;
   uint64_t sequence_ = 0;
   std::atomic<bool> draft_ = false;  // A commit may be read just before its writer freezes it.
+  bool is_fork_ = false;
   std::array<FileTable, kFileCount> tables_;
+  // Of a fork. Each stands for a run of equal pages, and has the birth 0.
+  std::vector<std::unique_ptr<PageVersion>> fillers_;
 
   // The analysis cannot tell that all roots share one pager, so these three are not marked. They
   // are guarded by its roots_mutex, except that a draft appends to its base's list without it.
+  // A fork lists what it has replaced in its own.
   mutable const PageRoot* previous_ = nullptr;
   mutable const PageRoot* next_ = nullptr;
   mutable std::vector<Part> replaced_;

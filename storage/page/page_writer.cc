@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <set>
+#include "base/scheduler/job.h"
 
 namespace nexus {
 namespace {
@@ -11,6 +12,11 @@ namespace {
 template <typename T>
 void MakeRoom(std::vector<T>& items) {
   if (items.capacity() - items.size() < 3) items.reserve(2 * items.size() + 16);
+}
+
+void RequireWithinLimit(FileId id, uint64_t page) {
+  if (page < kMaxPages) return;
+  throw Error(ErrorCode::kLimitExceeded, "{} has reached its limit of 1 TiB.", FileName(id));
 }
 
 // Calls take(run) with the pages sealed, in as few runs as their numbers allow.
@@ -36,16 +42,15 @@ void ForEachSealedRun(const FileTable& table, std::span<const uint64_t> pages, c
 char* PageWriter::MakeWritable(FileId id, uint64_t page) {
   FileTable& table = draft_.tables_[Raw(id)];
   NEXUS_ASSERT(draft_.draft_ && page <= table.page_count);
-  if (page >= kMaxPages) {
-    throw Error(ErrorCode::kLimitExceeded, "{} has reached its limit of 1 TiB.", FileName(id));
-  }
+  RequireWithinLimit(id, page);
 
   PageVersion* original = page < table.page_count ? &table.Find(page) : nullptr;
   std::optional<PageGuard> guard;
   if (original != nullptr) guard.emplace(table, page);
   if (original != nullptr && original->birth == draft_.sequence_) {
     if (!original->dirty.load(std::memory_order_relaxed)) {
-      draft_.cache().SetDirty(*original, true);
+      draft_.is_fork_ ? draft_.cache().SetPrivate(*original)
+                      : draft_.cache().SetDirty(*original, true);
       NoteOwnPage(id, page);
     } else if (std::vector<uint64_t>& leaving = leaving_[Raw(id)];
                std::ranges::binary_search(leaving, page)) {
@@ -57,15 +62,16 @@ char* PageWriter::MakeWritable(FileId id, uint64_t page) {
   }
 
   NEXUS_ASSERT(original == nullptr || original->birth < draft_.sequence_);
-  MakeRoom(base_.replaced_);
+  MakeRoom(replaced());
   PageLeaf& leaf = OwnLeaf(table, page);
   auto version = std::make_unique<PageVersion>();
   version->birth = draft_.sequence_;
-  char* body = draft_.cache().Create(*version, original) + sizeof(PageHeader);
+  char* body = sizeof(PageHeader) + (draft_.is_fork_ ? draft_.cache().CreatePrivate(*version)
+                                                     : draft_.cache().Create(*version, original));
   leaf.pages[page % kPageTableFanOut] = version.release();
   if (original != nullptr) {
     std::memcpy(body, guard->body(), kPageBodyBytes);
-    base_.replaced_.push_back({original->birth, original});
+    replaced().push_back({original->birth, original});
   } else {
     std::memset(body, 0, kPageBodyBytes);
     ++table.page_count;
@@ -91,7 +97,7 @@ PageLeaf& PageWriter::OwnLeaf(FileTable& table, uint64_t page) {
                             std::memory_order_relaxed);
     }
     table.branches[branch_number] = copy;
-    base_.replaced_.push_back({original->birth, original});
+    replaced().push_back({original->birth, original});
   }
 
   PageLeaf* original = is_new && page % kPageTableFanOut == 0 ? nullptr : &table.Leaf(page);
@@ -99,15 +105,89 @@ PageLeaf& PageWriter::OwnLeaf(FileTable& table, uint64_t page) {
   auto* copy = original != nullptr ? new PageLeaf(*original) : new PageLeaf;
   copy->birth = sequence;
   table.LeafSlot(page).store(copy, std::memory_order_release);
-  if (original != nullptr) base_.replaced_.push_back({original->birth, original});
+  if (original != nullptr) replaced().push_back({original->birth, original});
   return *copy;
 }
 
 void PageWriter::NoteOwnPage(FileId id, uint64_t page) {
   ++own_pages_;
-  if (page >= base_[id].page_count || draft_[id].file != base_[id].file) {
+  if (draft_[id].file != base_[id].file || (!draft_.is_fork_ && page >= base_[id].page_count)) {
     spillable_[Raw(id)].push_back(page);
     ++spillable_count_;
+  } else if (draft_.is_fork_) {
+    private_pages_.emplace_back(id, page);
+  }
+}
+
+void PageWriter::Extend(FileId id, uint64_t page_count, const char* body) {
+  constexpr uint64_t kShortRun = 8;
+  FileTable& table = draft_.tables_[Raw(id)];
+  if (!draft_.is_fork_ || table.file != base_[id].file ||
+      page_count <= table.page_count + kShortRun) {
+    while (table.page_count < page_count) {
+      if (table.page_count % kPageTableFanOut == 0) RequireMemory(kPageTableFanOut * kPageBytes);
+      std::memcpy(Write(id, table.page_count), body, kPageBodyBytes);
+    }
+    return;
+  }
+  PageVersion& filler = *draft_.fillers_.emplace_back(std::make_unique<PageVersion>());
+  std::memcpy(draft_.cache().CreatePrivate(filler) + sizeof(PageHeader), body, kPageBodyBytes);
+  for (; table.page_count < page_count; ++table.page_count) {
+    MakeRoom(replaced());
+    OwnLeaf(table, table.page_count).pages[table.page_count % kPageTableFanOut] = &filler;
+  }
+}
+
+void PageWriter::JoinLine() {
+  NEXUS_ASSERT(draft_.is_fork_ && can_join_line() && draft_.sequence_ == base_.sequence_ + 1);
+  draft_.Link(base_);
+  for (const auto& [id, page] : std::exchange(private_pages_, {})) {
+    if (page < base_[id].page_count) {
+      const PageGuard loaded(base_[id], page);
+      draft_.cache().SetReplaced(base_[id].Find(page));
+    }
+    draft_.cache().UndoReplacement(draft_[id].Find(page));
+  }
+}
+
+uint64_t PageWriter::TakePage(PageWriter& fork, FileId id, uint64_t page) {
+  FileTable& table = draft_.tables_[Raw(id)];
+  const uint64_t number = table.page_count;
+  RequireWithinLimit(id, number);
+  MakeRoom(replaced());
+  PageLeaf& leaf = OwnLeaf(table, number);
+  PageVersion*& version = fork.draft_[id].Leaf(page).pages[page % kPageTableFanOut];
+  NEXUS_ASSERT(!draft_.is_fork_ && version->birth == fork.draft_.sequence_ && version->dirty);
+  version->birth = draft_.sequence_;
+  draft_.cache().UndoReplacement(*version);
+  leaf.pages[number % kPageTableFanOut] = std::exchange(version, nullptr);
+  ++table.page_count;
+  NoteOwnPage(id, number);
+  return number;
+}
+
+void PageWriter::TakeFiles(PageWriter& fork, std::span<const FileId> ids) {
+  NEXUS_ASSERT(own_pages_ == 0 && !draft_.is_fork_ && draft_.sequence_ <= fork.draft_.sequence_);
+  std::vector<PageRoot::Part> old_parts;
+  for (const FileId id : ids) PageRoot::ListParts(draft_[id], 0, old_parts);
+  std::vector<PageVersion*> dirty;
+  for (const PageRoot::Part& part : old_parts) {
+    PageVersion* const* version = std::get_if<PageVersion*>(&part.address);
+    if (version != nullptr && (*version)->dirty) dirty.push_back(*version);
+  }
+  // Nothing fails from here on.
+  replaced() = std::move(old_parts);
+  draft_.cache().Retire(dirty);
+  {
+    const MutexLock lock(draft_.pager_->roots_mutex);
+    draft_.sequence_ = fork.draft_.sequence_;
+  }
+  for (const FileId id : ids) {
+    NEXUS_ASSERT(fork.draft_[id].file != fork.base_[id].file && fork.leaving_[Raw(id)].empty());
+    draft_.tables_[Raw(id)] = std::move(fork.draft_.tables_[Raw(id)]);
+    fork.draft_.tables_[Raw(id)].branches.clear();
+    for (const uint64_t page : fork.spillable_[Raw(id)])
+      draft_.cache().UndoReplacement(draft_[id].Find(page));
   }
 }
 
@@ -129,7 +209,7 @@ void PageWriter::Recreate(const DataDirectory& directory, std::span<const FileId
     FileTable& table = draft_.tables_[Raw(id)];
     NEXUS_ASSERT(table.branches == base_[id].branches);
     auto file = std::make_shared<PagedFile>(directory, id, std::move(created), 0, draft_.cache());
-    PageRoot::ListParts(table, 0, base_.replaced_);
+    if (!draft_.is_fork_) PageRoot::ListParts(table, 0, base_.replaced_);
     table.file = std::move(file);
     table.page_count = table.used_bytes = 0;
     table.branches.clear();

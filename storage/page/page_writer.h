@@ -27,17 +27,32 @@ class PageWriter {
 
   void SetUsedBytes(FileId id, uint64_t bytes) { draft_.tables_[Raw(id)].used_bytes = bytes; }
 
+  // Adds pages with this body, until there are so many. In a fork a long run takes the memory of
+  // one page, and the fork can then no longer join the line.
+  void Extend(FileId id, uint64_t page_count, const char* body);
+
   // Gives the draft new files of these names, which are empty but for a derived file's blank stamp.
   // Older roots go on reading the old files.
   void Recreate(const DataDirectory& directory, std::span<const FileId> ids,
                 absl::FunctionRef<Path(FileId)> name_of);
 
+  bool can_join_line() const { return draft_.fillers_.empty(); }
+  // Makes a fork of the last root an ordinary draft. If it throws, that can only be dropped.
+  void JoinLine();
+  // For these two, the fork can afterwards only be dropped. The first appends one of the fork's own
+  // pages to the file, and returns its number there.
+  uint64_t TakePage(PageWriter& fork, FileId id, uint64_t page);
+  // Replaces files with those that the fork has recreated. The draft must have changed nothing yet.
+  void TakeFiles(PageWriter& fork, std::span<const FileId> ids);
+
   // Once there are enough of them, moves pages that lie past the base's ends from memory to their
   // files. No root but the draft has these pages, so a rollback leaves only unused bytes behind.
-  // No guard may be held. Only a checkpoint can then commit the draft, as it must sync the files.
+  // No guard may be held. Only a checkpoint can then make those pages durable, as it must sync the
+  // files. A fork spills only to files that it has recreated.
   void Spill() {
     if (spillable_count_ >= spill_threshold_) SpillNow();
   }
+  void SpillNow();
 
   // Between these two, another thread writes what is spilled, and a later Spill throws its failure.
   // The second follows Spill's rules, and must come before a commit.
@@ -50,15 +65,18 @@ class PageWriter {
     char* body = nullptr;
   };
 
+  std::vector<PageRoot::Part>& replaced() const {
+    return draft_.is_fork_ ? draft_.replaced_ : base_.replaced_;
+  }
   char* MakeWritable(FileId id, uint64_t page);
   PageLeaf& OwnLeaf(FileTable& table, uint64_t page);
   void NoteOwnPage(FileId id, uint64_t page);
-  void SpillNow();
   void DropLeaving();
 
   const PageRoot& base_;
   PageRoot& draft_;
   uint64_t own_pages_ = 0;
+  std::vector<std::pair<FileId, uint64_t>> private_pages_;  // A fork's, in the base's files.
   std::array<LastWritten, kFileCount> last_written_;
   std::array<std::vector<uint64_t>, kFileCount> spillable_;
   uint64_t spillable_count_ = 0;

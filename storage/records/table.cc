@@ -64,6 +64,7 @@ Table::Table(const GraphView& view, std::string_view name)
 
 uint64_t Table::Count() const {
   if (index_ == nullptr) return 0;
+  view_.indexes().NoteSearch(*index_);
   if (!view_.is_restricted()) return view_.state().trees[index_->id].entry_count;
   IndexCursor cursor;
   cursor.Seek(view_.indexes(), *index_, {});

@@ -66,6 +66,10 @@ void RedoCheckpoint(const DataDirectory& directory, Epoch epoch, SavedGraph& sav
 
   std::map<FileId, std::unique_ptr<File>> files;
   for (const FileId id : kAllFiles) {
+    if (const Path name = NewFileName(id, catalog.space.generation); directory.Exists(name)) {
+      files[id] = OpenPageFile(directory, id, name, OpenMode::kReadWrite);
+      continue;
+    }
     std::unique_ptr<File> file = OpenIfPresent(directory, id);
     // An index's pages are changes to one particular file. Any other stays stale, and is rebuilt.
     if (!IsDerived(id) ||
@@ -79,6 +83,7 @@ void RedoCheckpoint(const DataDirectory& directory, Epoch epoch, SavedGraph& sav
   for (const auto& [id, file] : files) file->Sync();
   saved.catalog_file->Commit(reader.tables());
   saved.catalog = std::move(catalog);
+  RenameNewFiles(directory, saved.catalog.space.generation);
 }
 
 // Replays every commit after the draft's epoch that is not lost.
@@ -86,6 +91,7 @@ LogScan ReplayLogs(const DataDirectory& directory, const SavedGraph& saved, Grap
                    GraphWriter& graph) {
   const auto replay = [&](const std::string& path, const CommitHeader& commit, Decoder& changes) {
     graph.BeginCommit(commit.epoch);
+    graph.SkipValidation();
     try {
       DecodeChanges(changes, [&](const Change& change) { Replay(change, graph); });
     } catch (const Error& error) {
@@ -188,12 +194,14 @@ RecoveredDatabase Recover(const DatabaseOptions& options, OnLoss on_loss) {
   const auto spill_folder =
       std::make_shared<SpillFolder>(directory, options.max_spill_bytes, options.spill_bytes);
   CleanAndSyncFolders(directory);
-  FinishFileSwap(directory, database.saved.catalog.space.generation);
+  RenameNewFiles(directory, database.saved.catalog.space.generation);
   for (const FileId store : kStoreFiles) RequireFile(directory, FileName(store));
 
   for (const Epoch epoch : ListCheckpoints(directory)) {
     if (epoch > database.saved.catalog.epoch) RedoCheckpoint(directory, epoch, database.saved);
   }
+  RemoveNewFiles(directory, database.saved.catalog.space.generation + 1);
+  RemoveUncommittedLoadLogs(directory, database.saved.catalog.epoch);
   while (!LoadAndReplay(directory, pager, spill_folder, on_loss, database)) {
   }
   Migrate(directory, database.saved, database.state->epoch);

@@ -37,7 +37,7 @@ BackupChain::BackupChain(FileSystem& file_system, const RestoreOptions& options,
     stopped =
         stopped || (options.until_epoch && commit.epoch > *options.until_epoch) ||
         (options.until_time && commit.time_micros > options.until_time->time_since_epoch().count());
-    if (!stopped) reached = commit.epoch;
+    if (!stopped && !commit.has_more) reached = commit.epoch;
   });
   target_ = reached;
 }
@@ -96,7 +96,7 @@ void BackupChain::ForEachCommit(CommitVisitor visit) {
   for (BackupReader& backup : std::span(backups_).subspan(1)) {
     backup.ReadCommits([&](const CommitHeader& commit, Decoder& changes) {
       if (commit.epoch <= reached || commit.epoch > target_) return;
-      reached = commit.epoch;
+      if (!commit.has_more) reached = commit.epoch;
       visit(commit, changes);
     });
   }

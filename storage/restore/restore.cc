@@ -134,7 +134,7 @@ class Restoration {
                        .page_pool = options_.page_pool});
     if (chain.target() > chain.full().header().epoch) options_.on_stage("Replaying the commits");
     chain.ForEachCommit([&](const CommitHeader& commit, Decoder& changes) {
-      database.Replay(commit.epoch, changes.rest());
+      database.Replay(commit.epoch, changes.rest(), commit.has_more);
     });
     database.AwaitDurable(chain.target());
     database.Checkpoint();  // Unlike Close, it also tells of an earlier failure.

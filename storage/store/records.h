@@ -12,8 +12,10 @@ inline constexpr uint64_t kNoPointer = ~uint64_t{0};
 
 inline constexpr uint32_t kDeletedFlag = 1U << 0;
 inline constexpr uint32_t kMoreLabelsFlag = 1U << 2;
-// A deleted record that compaction has freed for reuse. Its prop_ptr leads to the next such.
+// A slot that a new record may take. If compaction has freed it, its prop_ptr leads to the next
+// such. If it was passed over for a higher id, that is kUnlisted.
 inline constexpr uint32_t kFreeFlag = 1U << 3;
+inline constexpr uint64_t kUnlisted = 0;
 inline constexpr int kFlagsEpochShift = 8;
 
 // Labels from this id up are a list in the hidden property.
@@ -98,6 +100,36 @@ void WriteRecord(PageWriter& pages, uint64_t slot, const Record& record) {
   Store(body + slot % kRecordsPerPage<Record> * sizeof(Record), record);
   if (slot == SlotCount<Record>(pages.root())) {
     pages.SetUsedBytes(Record::kFile, (slot + 1) * sizeof(Record));
+  }
+}
+
+inline Error SlotNotFree(FileId store, uint64_t slot) {
+  return {ErrorCode::kDataDamaged, "Slot {} of {} is to be reused, but is not free.", slot,
+          FileName(store)};
+}
+
+template <typename Record>
+Record FreeRecord(uint64_t next) {
+  Record record;
+  record.flags = kDeletedFlag | kFreeFlag;
+  record.prop_ptr = next;
+  return record;
+}
+
+// Adds free slots, until there are so many slots in all.
+template <typename Record>
+void AddUnlistedSlots(PageWriter& pages, uint64_t count) {
+  constexpr uint64_t kPerPage = kRecordsPerPage<Record>;
+  const auto record = FreeRecord<Record>(kUnlisted);
+  for (uint64_t end = 0; (end = SlotCount<Record>(pages.root())) < count;) {
+    if (end % kPerPage != 0 || count - end < kPerPage) {
+      WriteRecord(pages, end, record);
+      continue;
+    }
+    std::array<char, kPageBodyBytes> body{};
+    for (uint64_t i = 0; i < kPerPage; ++i) Store(&body[i * sizeof(Record)], record);
+    pages.Extend(Record::kFile, count / kPerPage, body.data());
+    pages.SetUsedBytes(Record::kFile, count / kPerPage * kPerPage * sizeof(Record));
   }
 }
 

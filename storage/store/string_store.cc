@@ -74,12 +74,15 @@ uint64_t Append(PageWriter& pages, std::string_view data) {
   return offset;
 }
 
+// The offset may be another draft's, and lie within a record here. So the CRC is compared too.
 bool HoldsShortString(const FileTable& table, uint64_t offset, std::string_view data) {
-  std::array<char, 1 + kMaxSharedBytes> record;
-  if (offset + 1 + data.size() > table.used_bytes) return false;
-  ReadBytes(table, offset, {record.data(), 1 + data.size()});
+  std::array<char, 1 + kMaxSharedBytes + sizeof(uint32_t)> record;
+  const size_t size = 1 + data.size() + sizeof(uint32_t);
+  if (offset + size > table.used_bytes) return false;
+  ReadBytes(table, offset, {record.data(), size});
   return static_cast<uint8_t>(record[0]) == data.size() &&
-         std::string_view(&record[1], data.size()) == data;
+         std::string_view(&record[1], data.size()) == data &&
+         Load<uint32_t>(&record[1 + data.size()]) == Crc32c(data);
 }
 
 }  // namespace
@@ -137,15 +140,6 @@ uint64_t StringRecordBytes(const PageRoot& root, uint64_t offset) {
   return RoundUp(start + size + sizeof(uint32_t), 8) - offset;
 }
 
-void StringWriter::Begin(const PageRoot& base) {
-  const uint64_t end = base[FileId::kStrings].used_bytes;
-  if (remembered_end_ <= end) return;
-  for (uint64_t& entry : recent_) {
-    if ((entry & kOffsetMask) >= end) entry = 0;
-  }
-  remembered_end_ = end;
-}
-
 uint64_t StringWriter::Add(PageWriter& pages, std::string_view data) {
   if (data.size() > kMaxSharedBytes) return Append(pages, data);
   const uint64_t hash = Xxh3(data);
@@ -157,21 +151,25 @@ uint64_t StringWriter::Add(PageWriter& pages, std::string_view data) {
       return found->second;
     }
   }
-  recent_.resize(kSets * kWays);
+  absl::call_once(has_recent_, [&] { recent_ = decltype(recent_)(kSets * kWays); });
+  constexpr auto kOrder = std::memory_order_relaxed;
   const uint64_t tag = (hash | uint64_t{1} << 63) & ~kOffsetMask;
   const std::span set(&recent_[hash % kSets * kWays], kWays);
 
-  auto entry = std::ranges::find_if(set, [&](uint64_t candidate) {
-    return (candidate & ~kOffsetMask) == tag &&
-           HoldsShortString(pages.root()[FileId::kStrings], candidate & kOffsetMask, data);
-  });
-  if (entry == set.end()) {
-    const uint64_t offset = Append(pages, data);
-    *--entry = tag | offset;
-    remembered_end_ = offset + 1;
+  size_t way = 0;
+  uint64_t entry = 0;
+  for (; way < kWays; ++way) {
+    entry = set[way].load(kOrder);
+    if ((entry & ~kOffsetMask) == tag &&
+        HoldsShortString(pages.root()[FileId::kStrings], entry & kOffsetMask, data)) {
+      break;
+    }
   }
-  std::rotate(set.begin(), entry, entry + 1);
-  return set.front() & kOffsetMask;
+  if (way == kWays) entry = tag | Append(pages, data);
+  for (way = std::min(way, kWays - 1); way > 0; --way)
+    set[way].store(set[way - 1].load(kOrder), kOrder);
+  set.front().store(entry, kOrder);
+  return entry & kOffsetMask;
 }
 
 }  // namespace nexus

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include <absl/base/call_once.h>
+#include <atomic>
 #include "storage/page/page_writer.h"
 
 namespace nexus {
@@ -29,15 +31,14 @@ uint64_t StringFingerprint(const PageRoot& root, uint64_t offset);
 uint64_t StringRecordBytes(const PageRoot& root, uint64_t offset);
 
 // Adds records. It remembers a bounded number of short ones, from one transaction to the next, so
-// that equal strings share a record. For the one writer.
+// that equal strings share a record. All drafts share one, so what it remembers is only a hint: a
+// record is used again only if the draft has it too.
 class StringWriter {
  public:
+  // This one is thread-safe.
   StringWriter() = default;
   // For compaction. It remembers every short record, until that takes this much memory.
   explicit StringWriter(uint64_t memory_bytes) : room_for_all_(memory_bytes / kBytesPerEntry) {}
-
-  // Call it at the start of each draft, to forget records that were rolled back.
-  void Begin(const PageRoot& base);
 
   // Returns the offset of a record with this data.
   uint64_t Add(PageWriter& pages, std::string_view data);
@@ -48,8 +49,8 @@ class StringWriter {
   absl::flat_hash_map<uint64_t, uint64_t> all_;  // Offsets by hash.
   uint64_t room_for_all_ = 0;
   // Sets of a few entries, the most recently used first. An entry is part of a hash and an offset.
-  std::vector<uint64_t> recent_;
-  uint64_t remembered_end_ = 0;
+  std::vector<std::atomic<uint64_t>> recent_;
+  absl::once_flag has_recent_;
 };
 
 }  // namespace nexus

@@ -6,20 +6,23 @@
 
 #include "base/scheduler/turn_lock.h"
 #include "storage/graph/graph_view.h"
+#include "storage/wal/change.h"
 
 namespace nexus {
 
+class LoadLog;
 struct WriterState;
 
-// Adds very many nodes and relationships as one commit, with little memory and no WAL traffic: new
-// pages go straight to the stores, past their committed ends, and a checkpoint commits them.
+// Adds very many nodes and relationships as one commit, with little memory: new pages go straight
+// to the stores, past their committed ends, and a checkpoint commits them. Its changes go to a log
+// of its own.
 //
 // It holds the writer, under WriteTransaction's rules for threads, errors and rollback: so a row
 // that is refused for its content can be skipped.
 class BulkLoad {
  public:
-  // Database::BeginBulkLoad makes one.
-  BulkLoad(WriterState& writer, TurnLock::Turn turn);
+  // Database::BeginBulkLoad makes one. With no log, the load leaves a gap in the WAL's history.
+  BulkLoad(WriterState& writer, TurnLock::Turn turn, std::unique_ptr<LoadLog> log);
   BulkLoad(BulkLoad&&) noexcept;
   BulkLoad& operator=(BulkLoad&&) noexcept;
   ~BulkLoad();
@@ -40,6 +43,9 @@ class BulkLoad {
   // As in a transaction. Call it before the first row.
   void CreateConstraint(ConstraintDefinition constraint,
                         const Cancellation& cancellation = Cancellation::Never());
+
+  // Makes a change that the load of another copy has logged, with its ids and no checks.
+  void Replay(const Change& change);
 
   // Builds the indexes, checks the constraints (kConstraintViolation) and vectors
   // (kInvalidArgument), and returns the commit's epoch once it is durable.

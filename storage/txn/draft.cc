@@ -4,15 +4,29 @@
 
 namespace nexus {
 
-Draft::Draft(WriterState& writer, TurnLock::Turn turn)
+Draft::Draft(WriterState& writer, TurnLock::Turn turn, IdReservation ids)
     : writer_(writer),
       turn_(std::move(turn)),
+      ids_(std::move(ids)),
       base_(writer.head),
       state_(std::make_shared<GraphState>(GraphState::Following{*base_})),
-      graph_(*base_, *state_, writer.strings) {
+      graph_(*base_, *state_, writer.strings, &ids_) {
   NEXUS_ASSERT(turn_.get() == &writer.lock);
-  graph_.indexes().draft().max_batch_bytes = writer.limits.max_transaction_bytes / 4;
-  graph_.indexes().draft().max_vector_dimensions = writer.limits.max_vector_dimensions;
+  SetLimits();
+}
+
+Draft::Draft(WriterState& writer, SharedState base, PageRoot::Place place)
+    : writer_(writer),
+      ids_(writer.ids, true),
+      base_(std::move(base)),
+      state_(std::make_shared<GraphState>(GraphState::Following{*base_, place})),
+      graph_(*base_, *state_, writer.strings, &ids_) {
+  SetLimits();
+}
+
+void Draft::SetLimits() {
+  graph_.indexes().draft().max_batch_bytes = writer_.limits.max_transaction_bytes / 4;
+  graph_.indexes().draft().max_vector_dimensions = writer_.limits.max_vector_dimensions;
 }
 
 void Draft::CheckValues(std::span<const Property> properties) const {
@@ -49,7 +63,7 @@ void Draft::CheckMemory(uint64_t other_bytes) {
   RequireMemory(kStepBytes + other_bytes);
 }
 
-void Draft::CheckQuotas(uint64_t memory_bytes) const {
+void Draft::CheckQuotas(uint64_t memory_bytes) {
   const uint64_t max_memory_bytes = writer_.max_memory_bytes.load(std::memory_order_relaxed);
   if (max_memory_bytes != 0 && memory_bytes > max_memory_bytes) {
     throw Error(ErrorCode::kLimitExceeded,
@@ -58,7 +72,8 @@ void Draft::CheckQuotas(uint64_t memory_bytes) const {
                 max_memory_bytes);
   }
   const uint64_t max_disk_bytes = writer_.max_disk_bytes.load(std::memory_order_relaxed);
-  if (max_disk_bytes == 0) return;
+  // Such a fork's size counts other transactions' slots. Its changes are checked at its commit.
+  if (max_disk_bytes == 0 || !graph_.pages().can_join_line()) return;
   const auto live_bytes = [](const GraphState& state) {
     return PagedBytes(state) - std::min(PagedBytes(state), state.space.dead_bytes);
   };
@@ -81,16 +96,43 @@ std::pair<uint32_t, bool> Draft::Intern(NameKind kind, std::string_view name) {
   return {Run([&] { return graph_.AddName(kind, name); }), true};
 }
 
-Epoch Draft::CommitToLog(std::string changes, CommitScope scope) {
+void Draft::Follow(std::span<const SharedCommit> commits, CheckForStop check) {
+  constexpr uint64_t kChangesPerCheck = 64;
+  uint64_t count = 0;
+  for (const SharedCommit& commit : commits) {
+    graph_.BeginCommit(commit->epoch);
+    Decoder in(commit->changes, "A commit");
+    DecodeChanges(in, [&](const Change& change) {
+      if (++count % kChangesPerCheck == 0) check();
+      Replay(change, graph_, check);
+    });
+  }
+}
+
+void Draft::JoinLine(TurnLock::Turn turn) {
+  NEXUS_ASSERT(is_fork() && turn.get() == &writer_.lock);
+  turn_ = std::move(turn);
+  Run([&] { graph_.pages().JoinLine(); });
+}
+
+TurnLock::Turn Draft::CommitToLog(std::string changes, CommitScope scope) {
+  NEXUS_ASSERT(turn_ && !changes.empty() && writer_.head == base_);
   Run([&] { FinishIndexes([] { RequireMemory(0); }); });
   if (writer_.commits.failed()) throw writer_.commits.ReadOnlyError();
-  NEXUS_ASSERT(!changes.empty() && writer_.head == base_);
-  const Epoch epoch = state_->epoch = graph_.commit_epoch();
+  state_->epoch = graph_.commit_epoch();
   writer_.commits.Submit(state_, std::move(changes), std::move(scope));
   state_->pages.Freeze();
   writer_.head = std::move(state_);
+  ids_.Keep();
+  return std::move(turn_);
+}
+
+void Draft::Publish() {
+  NEXUS_ASSERT(turn_ && writer_.head == base_ && writer_.commits.durable() == base_);
+  state_->pages.Freeze();
+  writer_.head = state_;
+  writer_.commits.Publish(std::move(state_));
   turn_.reset();
-  return epoch;
 }
 
 void Draft::CommitByCheckpoint(Epoch epoch) {
@@ -102,6 +144,7 @@ void Draft::CommitByCheckpoint(Epoch epoch) {
   const auto keep = [&] {
     state_->pages.Freeze();
     writer_.head = state_;
+    ids_.Keep();
   };
   try {
     writer_.checkpoint(*state_);

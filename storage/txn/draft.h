@@ -9,7 +9,7 @@
 
 namespace nexus {
 
-// What passes from each writer to the next. Only the holder of `lock` may use the rest.
+// What the drafts of a database share. Only the holder of `lock` may use `head`.
 struct WriterState {
   const DataDirectory& directory;
   const Limits& limits;
@@ -17,6 +17,7 @@ struct WriterState {
   // Writes a draft's state to the stores, as its commit.
   std::function<void(const GraphState&)> checkpoint;
   SharedState head;  // The last commit, durable or not.
+  IdAllocator ids{*head};
   StringWriter strings;
   TurnLock lock;
   // The database's quotas, or 0. Any thread may set them.
@@ -24,12 +25,18 @@ struct WriterState {
   std::atomic<uint64_t> max_memory_bytes = 0;
 };
 
-// The writer's turn and its uncommitted state: what transactions and bulk loads have in common.
-// Destroying it rolls back. After a commit it may only be destroyed.
+// An uncommitted state: what transactions, bulk loads and upkeep have in common. It either holds
+// the writer and follows the last commit, or is a fork of a durable one. Destroying it rolls back.
+// After a commit it may only be destroyed.
 class Draft {
  public:
-  Draft(WriterState& writer, TurnLock::Turn turn);
+  Draft(WriterState& writer, TurnLock::Turn turn)
+      : Draft(writer, std::move(turn), IdReservation(writer.ids, false)) {}
+  Draft(WriterState& writer, TurnLock::Turn turn, IdReservation ids);
+  Draft(WriterState& writer, SharedState base, PageRoot::Place place);
 
+  bool is_fork() const { return !turn_; }
+  IdReservation& ids() { return ids_; }
   WriterState& writer() const { return writer_; }
   const SharedState& base() const { return base_; }
   GraphWriter& graph() { return graph_; }
@@ -60,22 +67,34 @@ class Draft {
   // Returns the name's id, and whether it is new.
   std::pair<uint32_t, bool> Intern(NameKind kind, std::string_view name);
 
-  // Queues the commit for the WAL and frees the writer.
-  Epoch CommitToLog(std::string changes, CommitScope scope);
+  // For a fork: makes those later commits in it too. `check` is called now and then.
+  void Follow(std::span<const SharedCommit> commits, CheckForStop check);
+  // Whether JoinLine may be called, by the holder of the writer.
+  bool CanJoinLine() { return writer_.head == base_ && graph_.pages().can_join_line(); }
+  // Makes a fork the writer's draft. If it throws, the draft can only be destroyed.
+  void JoinLine(TurnLock::Turn turn);
+
+  // Queues the commit for the WAL, and hands back the writer.
+  TurnLock::Turn CommitToLog(std::string changes, CommitScope scope);
+  // For a draft that has its base's graph in other files, which the next checkpoint will save. The
+  // base must be durable.
+  void Publish();
   // Commits durably as `epoch`, which is the base's if only indexes changed. The base must be
   // durable.
   void CommitByCheckpoint(Epoch epoch);
 
  private:
   void ThrowIfBroken() const {
-    NEXUS_ASSERT(turn_);
+    NEXUS_ASSERT(state_);
     if (failure_) throw Error(*failure_);
   }
+  void SetLimits();
   void NoteFailure();
-  void CheckQuotas(uint64_t memory_bytes) const;
+  void CheckQuotas(uint64_t memory_bytes);
 
   WriterState& writer_;
-  TurnLock::Turn turn_;  // Released last, once the state is gone.
+  TurnLock::Turn turn_;  // Null in a fork. Released last, once the state is gone.
+  IdReservation ids_;
   SharedState base_;
   std::shared_ptr<GraphState> state_;
   GraphWriter graph_;

@@ -21,6 +21,7 @@ GroupCommit::GroupCommit(std::unique_ptr<LogWriter> log, SharedState durable,
       on_durable_(std::move(on_durable)),
       durable_(std::move(durable)),
       tail_(durable_),
+      recent_(durable_->epoch),
       durable_epoch_(durable_->epoch),
       submitted_epoch_(durable_epoch_) {}
 
@@ -50,6 +51,7 @@ void GroupCommit::Submit(SharedState state, std::string changes, CommitScope sco
   undurable_states_.emplace_back(header.epoch, state);
   queued_commits_.push_back({commit, keeps_states ? state : nullptr});
   submitted_epoch_ = header.epoch;
+  recent_.Append(commit);
   if (queued_frame_.empty()) queued_frame_.resize(sizeof(FrameHeader));
   queued_frame_ += BytesOf(header);
   queued_frame_ += commit->changes;
@@ -152,6 +154,7 @@ bool GroupCommit::DropFailedCommits() {
   queued_state_.reset();
   queued_bytes_.store(0, std::memory_order_relaxed);
   submitted_epoch_ = durable_epoch_;
+  recent_.DropUndurable();
   std::erase_if(undurable_states_, [](const auto& each) { return each.second.expired(); });
   return undurable_states_.empty() && epoch_holds_ == 0;
 }
@@ -248,6 +251,7 @@ void GroupCommit::SetDurable(SharedState& state, std::span<const CommitTail::Ent
     const MutexLock lock(durable_mutex_);
     durable_.swap(state);
   }
+  recent_.NoteDurable(durable_epoch_);
   tail_.Append(commits, next);
   on_durable_(*next);
 }

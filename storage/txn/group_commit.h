@@ -19,6 +19,7 @@
 #include "base/scheduler/pacer.h"
 #include "storage/feed/commit_tail.h"
 #include "storage/txn/durable_callback.h"
+#include "storage/txn/recent_commits.h"
 #include "storage/wal/log_writer.h"
 
 namespace nexus {
@@ -33,6 +34,7 @@ class GroupCommit {
 
   SharedState durable() const;
   CommitTail& tail() { return tail_; }
+  RecentCommits& recent() { return recent_; }
   // For its sizes and counts.
   const LogWriter& log() const { return *log_; }
   uint64_t log_bytes() const { return log_->size_bytes(); }
@@ -62,7 +64,8 @@ class GroupCommit {
   void WhenDurable(Epoch epoch, DurableCallback done);
   void Await(Epoch epoch);
 
-  // Makes visible a state that a checkpoint has made durable. Nothing may be queued.
+  // Makes visible a state that a checkpoint has made durable, or that has the last commit's graph
+  // in other files. Nothing may be queued.
   void Publish(SharedState state);
 
   // Closes the log if it has commits, and returns the state that the closed logs lead to.
@@ -114,6 +117,7 @@ class GroupCommit {
   mutable Mutex durable_mutex_;
   SharedState durable_ ABSL_GUARDED_BY(durable_mutex_);
   CommitTail tail_;
+  RecentCommits recent_;
 
   mutable Mutex mutex_;
   std::condition_variable served_;

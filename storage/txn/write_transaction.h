@@ -9,25 +9,34 @@
 #include "base/scheduler/turn_lock.h"
 #include "storage/graph/graph_view.h"
 #include "storage/txn/durable_callback.h"
+#include "storage/txn/fork_point.h"
+#include "storage/wal/change.h"
 
 namespace nexus {
 
+class LoggedDraft;
 struct WriterState;
 
-// The database's one writer. It reads its own writes. One thread at a time may use it, and it may
+// A transaction that writes, and reads its own writes. One thread at a time may use it, and it may
 // move between threads. Destroying it rolls back. After a commit, failed or not, it may only be
 // destroyed.
+//
+// An exclusive one holds the database's writer. A concurrent one works on a fork and records what
+// it reads; if it has changed anything, it needs Rebase before its commit.
 //
 // A write that throws for its arguments (kNotFound, kInvalidArgument, kNodeHasRelationships,
 // kSchemaConflict, a value past a limit) has changed nothing. After any other error, further writes
 // and Commit throw it again.
 //
-// It may start from a commit that is not durable yet. Before telling a client anything that it has
-// read, a failure included, wait with Database::WhenDurable(epoch()); Commit does that itself.
+// An exclusive one may start from a commit that is not durable yet. Before telling a client
+// anything that it has read, a failure included, wait with Database::WhenDurable(epoch()); Commit
+// does that itself.
 class WriteTransaction : public GraphView {
  public:
   // Database::BeginWrite makes one.
   WriteTransaction(WriterState& writer, TurnLock::Turn turn);
+  // Database::BeginConcurrent makes one.
+  WriteTransaction(WriterState& writer, ForkPoint point);
   WriteTransaction(WriteTransaction&&) noexcept;
   WriteTransaction& operator=(WriteTransaction&&) noexcept;
   ~WriteTransaction();
@@ -88,6 +97,25 @@ class WriteTransaction : public GraphView {
   // Says which values those checks, and the building of indexes, have left out of an index.
   std::vector<std::string> TakeSkippedValues();
 
+  bool is_concurrent() const { return reads() != nullptr; }
+  bool has_changes() const;
+
+  // These are for a concurrent transaction that has made all its reads and writes.
+
+  // Does as much of Rebase's work as needs no writer. Returns false if it has found a conflict.
+  bool CatchUp(const Cancellation& cancellation = Cancellation::Never());
+  enum class Rebased : uint8_t {
+    kAsItWas,  // Nothing has been committed since its fork.
+    kChangesMoved,
+    // It now has no changes. New entities get the ids that they had, in the same order.
+    kEmptied,
+  };
+  // Makes it exclusive, following the last commit. `turn` is from Database::TakeWriter. If this
+  // throws, the transaction may only be asked for its epoch, and destroyed.
+  Rebased Rebase(TurnLock::Turn turn, const Cancellation& cancellation = Cancellation::Never());
+  // After a conflict: what it had read that has changed, in words for a message.
+  const std::string& conflict() const { return conflict_; }
+
   // Returns the commit's epoch once it is durable; with no changes, the epoch that it started from.
   // If no sync is under way, the calling thread does it, which saves a wake-up.
   Epoch Commit();
@@ -96,10 +124,31 @@ class WriteTransaction : public GraphView {
   void CommitAsync(DurableCallback done);
 
  private:
-  class Impl;
-  explicit WriteTransaction(std::unique_ptr<Impl> impl);
+  explicit WriteTransaction(std::unique_ptr<LoggedDraft> draft);
 
-  std::unique_ptr<Impl> impl_;
+  // Points the view at the draft.
+  void Attach();
+  void Log(const Change& change);
+  uint32_t Intern(NameKind kind, std::string_view name);
+  // A hidden entity gets the error of one that does not exist. `logged` is what the WAL will say of
+  // it, which is recorded as a read.
+  template <typename Id>
+  void BeginChange(Id id, std::initializer_list<Aspect> logged);
+  bool SetLabel(NodeId node, LabelId label, bool present);
+  template <typename Id>
+  bool SetOrRemove(Id owner, KeyId key, const Value* after);
+  // The message of a check over many entities names and quotes them, so access rules withhold it.
+  void Validating(absl::FunctionRef<void()> work);
+  // Returns the epoch to wait for.
+  Epoch Submit();
+
+  // Kept until the writer is free, as freeing it may take a while.
+  std::unique_ptr<LoggedDraft> spent_fork_;
+  std::unique_ptr<LoggedDraft> draft_;
+  std::shared_ptr<AccessRules> rules_;
+  std::unique_ptr<Restriction> own_restriction_;
+  std::function<void(SchemaChange)> check_schema_change_ = [](SchemaChange) {};
+  std::string conflict_;
 };
 
 }  // namespace nexus

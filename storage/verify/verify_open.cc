@@ -38,8 +38,9 @@ VerifyReport VerifyOpen(const Keyring& keyring, const GroupCommit& commits,
       index_checks[Raw(method->kind())] =
           method->NewCheck({directory, catalog, without_checkpoints, cancellation, report});
     }
-    report.Try(Remedy::kFullBackupNow,
-               [&] { logs.emplace(directory, Epoch{0}, commits.log().end_offset()); });
+    report.Try(Remedy::kFullBackupNow, [&] {
+      logs.emplace(directory, Epoch{0}, commits.durable()->epoch, commits.log().end_offset());
+    });
     if (directory.Exists(CheckpointName(catalog.epoch))) {
       report.Try(Remedy::kRemove,
                  [&] { checkpoint.emplace(directory, catalog.database_id, catalog.epoch); });

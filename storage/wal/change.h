@@ -79,9 +79,16 @@ struct ConstraintChange {
   const ConstraintDefinition& constraint;
 };
 
-using Change =
-    std::variant<NameAdded, DefinitionSet, NodeChange, RelationshipChange, LabelChange,
-                 NodePropertyChange, RelationshipPropertyChange, IndexChange, ConstraintChange>;
+// It changes no entity. A bulk load's is the first change of its commit; the others stand alone.
+struct UpkeepDone {
+  // The WAL stores these numbers.
+  enum class Kind : uint8_t { kBulkLoad = 0, kCompaction = 1, kReindexing = 2 };
+  Kind kind;
+};
+
+using Change = std::variant<NameAdded, DefinitionSet, NodeChange, RelationshipChange, LabelChange,
+                            NodePropertyChange, RelationshipPropertyChange, IndexChange,
+                            ConstraintChange, UpkeepDone>;
 
 void EncodeChange(Encoder& out, const Change& change);
 
@@ -90,9 +97,11 @@ void DecodeOneChange(Decoder& in, absl::FunctionRef<void(const Change&)> visit);
 void DecodeChanges(Decoder& in, absl::FunctionRef<void(const Change&)> visit);
 
 // Whether the change reuses a slot that was freed by a compaction which these pages have not had.
+// Format version 1 did not log compactions.
 bool NeedsCompaction(const Change& change, const PageRoot& pages);
 
 // Makes a logged change again. Throws if the graph is not the one that it was made in.
-void Replay(const Change& change, GraphWriter& graph);
+// `check` is called now and then while an index is built.
+void Replay(const Change& change, GraphWriter& graph, absl::FunctionRef<void()> check = [] {});
 
 }  // namespace nexus

@@ -1,6 +1,7 @@
 #include "storage/schema/codec.h"
 #include "storage/store/value_codec.h"
 #include "storage/wal/change.h"
+#include "storage/wal/varint_buffer.h"
 
 namespace nexus {
 namespace {
@@ -20,15 +21,16 @@ enum class Tag : uint8_t {
   kIndexDropped = 12,
   kConstraintCreated = 13,
   kConstraintDropped = 14,
+  kUpkeepDone = 15,
 };
 
 class FieldWriter {
  public:
-  explicit FieldWriter(Encoder& out) : out_(out) {}
+  explicit FieldWriter(VarintBuffer& out) : out_(out) {}
 
   template <typename... Fields>
   void operator()(Tag tag, const Fields&... fields) {
-    out_.Fixed(tag);
+    Put(tag);
     (Put(fields), ...);
   }
 
@@ -36,25 +38,31 @@ class FieldWriter {
   template <typename Id>
     requires std::is_enum_v<Id>
   void Put(Id id) {
-    out_.Varint(Raw(id));
+    out_.Add(Raw(id));
   }
 
-  void Put(uint32_t number) { out_.Varint(number); }
-  void Put(std::string_view text) { out_.Text(text); }
-  void Put(const Value& value) { EncodeValue(out_, value); }
-  void Put(const IndexDefinition& index) { EncodeDefinition(out_, index); }
-  void Put(const ConstraintDefinition& constraint) { EncodeDefinition(out_, constraint); }
+  void Put(uint32_t number) { out_.Add(number); }
+  void Put(std::string_view text) { out_.Flush().Text(text); }
+  void Put(const IndexDefinition& index) { EncodeDefinition(out_.Flush(), index); }
+  void Put(const ConstraintDefinition& constraint) { EncodeDefinition(out_.Flush(), constraint); }
+
+  void Put(const Value& value) {
+    const int64_t* integer = value.If<int64_t>();
+    if (integer == nullptr) return EncodeValue(out_.Flush(), value);
+    Put(value.type());
+    out_.Add((static_cast<uint64_t>(*integer) << 1) ^ static_cast<uint64_t>(*integer >> 63));
+  }
 
   template <typename Optional>
     requires requires(Optional optional) { *optional; }
   void Put(const Optional& optional) {
-    out_.Fixed<uint8_t>(optional ? 1 : 0);
+    out_.Add(optional ? 1 : 0);
     if (optional) Put(*optional);
   }
 
   template <typename Item>
   void Put(std::span<const Item> items) {
-    out_.Varint(items.size());
+    out_.Add(items.size());
     for (const Item& item : items) Put(item);
   }
 
@@ -76,7 +84,7 @@ class FieldWriter {
     Put(change.after);
   }
 
-  Encoder& out_;
+  VarintBuffer& out_;
 };
 
 // Owns what the last change points to. Braced initializers run from left to right.
@@ -111,6 +119,8 @@ class ChangeReader {
       case Tag::kConstraintDropped:
         return ConstraintChange{tag == Tag::kConstraintCreated,
                                 constraint_ = DecodeConstraint(in_)};
+      case Tag::kUpkeepDone:
+        return UpkeepDone{UpkeepKind()};
     }
     in_.Fail("a change has an unknown kind");
   }
@@ -126,6 +136,12 @@ class ChangeReader {
   NameKind Kind() {
     const auto kind = in_.Fixed<NameKind>();
     if (Raw(kind) >= kNameKinds.size()) in_.Fail("a name has an unknown kind");
+    return kind;
+  }
+
+  UpkeepDone::Kind UpkeepKind() {
+    const auto kind = in_.Fixed<UpkeepDone::Kind>();
+    if (kind > UpkeepDone::Kind::kReindexing) in_.Fail("upkeep has an unknown kind");
     return kind;
   }
 
@@ -161,6 +177,12 @@ class ChangeReader {
 }  // namespace
 
 void EncodeChange(Encoder& out, const Change& change) {
+  VarintBuffer buffer(out);
+  EncodeChange(buffer, change);
+  buffer.Flush();
+}
+
+void EncodeChange(VarintBuffer& out, const Change& change) {
   FieldWriter put(out);
   std::visit(Overloaded{
                  [&](const NameAdded& c) { put(Tag::kNameAdded, c.kind, c.id, c.name); },
@@ -188,6 +210,7 @@ void EncodeChange(Encoder& out, const Change& change) {
                  [&](const ConstraintChange& c) {
                    put(c.created ? Tag::kConstraintCreated : Tag::kConstraintDropped, c.constraint);
                  },
+                 [&](const UpkeepDone& c) { put(Tag::kUpkeepDone, c.kind); },
              },
              change);
 }

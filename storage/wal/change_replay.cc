@@ -28,7 +28,7 @@ bool NeedsCompaction(const Change& change, const PageRoot& pages) {
   return c != nullptr && c->created && IsTaken<RelRecord>(pages, Raw(c->relationship.id));
 }
 
-void Replay(const Change& change, GraphWriter& graph) {
+void Replay(const Change& change, GraphWriter& graph, absl::FunctionRef<void()> check) {
   std::visit(Overloaded{
                  [&](const NameAdded& c) { AddName(c, graph); },
                  [&](const DefinitionSet& c) { graph.SetDefinition(c.name, c.text); },
@@ -49,13 +49,14 @@ void Replay(const Change& change, GraphWriter& graph) {
                    graph.SetProperty(c.relationship.id, c.property.key, c.property.after);
                  },
                  [&](const IndexChange& c) {
-                   if (c.created) return graph.schema_editor().Create(c.index, [] {});
+                   if (c.created) return graph.schema_editor().Create(c.index, check);
                    graph.schema_editor().DropIndex(c.index.name);
                  },
                  [&](const ConstraintChange& c) {
-                   if (c.created) return graph.schema_editor().Create(c.constraint, [] {});
+                   if (c.created) return graph.schema_editor().Create(c.constraint, check);
                    graph.schema_editor().DropConstraint(c.constraint.name);
                  },
+                 [](const UpkeepDone&) {},
              },
              change);
 }

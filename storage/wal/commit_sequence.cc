@@ -1,14 +1,26 @@
 #include "storage/wal/commit_sequence.h"
 
 namespace nexus {
+namespace {
 
-// Within files that follow one another, only a bulk load leaves an epoch out.
+Error BulkLoadInHistory(Epoch epoch) {
+  return Error(ErrorCode::kHistoryUnavailable,
+               "Commit {} is not in the WAL: it was an import that wal_retention and "
+               "wal_retention_bytes left no room for, or one by an earlier release.",
+               epoch)
+      .Because("BulkLoad");
+}
+
+}  // namespace
+
+// Within files that follow one another, only a bulk load whose log was not kept leaves an epoch
+// out.
 void CommitSequence::Step(CommitVisitor visit) {
   const auto visit_next = [&](const CommitHeader& commit, Decoder& changes) {
     if (commit.epoch <= reached_ || done()) return;
     if (commit.epoch != Next(reached_)) throw BulkLoadInHistory(Next(reached_));
     visit(commit, changes);
-    reached_ = commit.epoch;
+    if (!commit.has_more) reached_ = commit.epoch;
   };
   if (reader_ && reader_->ReadFrame(visit_next)) return;
   if (logs_.empty()) throw BulkLoadInHistory(Next(reached_));
@@ -23,12 +35,6 @@ void CommitSequence::Step(CommitVisitor visit) {
                 Next(reached_))
         .Because("Expired");
   }
-}
-
-Error BulkLoadInHistory(Epoch epoch) {
-  return Error(ErrorCode::kHistoryUnavailable,
-               "Commit {} is not in the WAL: it was an import or another bulk load.", epoch)
-      .Because("BulkLoad");
 }
 
 }  // namespace nexus

@@ -19,8 +19,8 @@ class CommitSequence {
   Epoch reached() const { return reached_; }
   bool done() const { return reached_ >= last_; }
 
-  // Visits what one more frame has of them, which may be none. Throws kHistoryUnavailable if the
-  // next commit is in no file.
+  // Visits what one more frame has of them, which may be none, or a part of one. Throws
+  // kHistoryUnavailable if the next commit is in no file.
   void Step(CommitVisitor visit);
 
  private:
@@ -31,8 +31,5 @@ class CommitSequence {
   Epoch reached_;
   const Epoch last_;
 };
-
-// The error for a commit that is missing because it was a bulk load.
-Error BulkLoadInHistory(Epoch epoch);
 
 }  // namespace nexus

@@ -5,11 +5,14 @@
 
 namespace nexus {
 
-LogHistory::LogHistory(const DataDirectory& directory, Epoch after,
+LogHistory::LogHistory(const DataDirectory& directory, Epoch after, Epoch last,
                        std::optional<uint64_t> synced_bytes)
     : directory_(directory) {
   std::map<Epoch, Entry> older;
-  for (const auto& [epoch, name] : ListSealedLogs(directory)) older[epoch] = {name};
+  for (const auto& [epoch, name] : ListSealedLogs(directory)) {
+    // A later one is of a bulk load that is about to commit, and wal.log has commits before that.
+    if (epoch <= last) older[epoch] = {name};
+  }
   for (const Epoch epoch : ListClosedLogs(directory)) {
     if (epoch > after) older[epoch] = {.open = LogFile::Open(directory, ClosedLogName(epoch))};
   }

@@ -10,8 +10,9 @@ namespace nexus {
 // runs. Later ones do not disturb it, unless they remove a sealed log as too old.
 class LogHistory {
  public:
-  // `synced_bytes` is for a wal.log that is being written.
-  LogHistory(const DataDirectory& directory, Epoch after, std::optional<uint64_t> synced_bytes);
+  // `last` is the last durable commit. `synced_bytes` is for a wal.log that is being written.
+  LogHistory(const DataDirectory& directory, Epoch after, Epoch last,
+             std::optional<uint64_t> synced_bytes);
 
   bool empty() const { return files_.empty(); }
   // Whether the stores already have the commits of the next file.

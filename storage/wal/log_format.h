@@ -5,8 +5,8 @@
 //     with a good one behind it is damage.
 //  2. A frame's header is checksummed with its offset and its file's random salt, so neither a
 //     user's bytes nor a frame from elsewhere can pass for one.
-//  3. Epochs rise by one from commit to commit, except across a bulk load, which a checkpoint
-//     holds.
+//  3. Epochs rise by one from commit to commit, except across a bulk load. That has a file of its
+//     own (load_log.h), in which the commit comes in parts.
 #pragma once
 
 #include <array>
@@ -53,7 +53,8 @@ static_assert(sizeof(FrameHeader) == 48 && offsetof(FrameHeader, database_id) ==
 struct CommitHeader {
   Epoch epoch{};
   int64_t time_micros = 0;  // Unix time.
-  uint64_t changes_size = 0;
+  uint64_t changes_size : 63 = 0;
+  uint64_t has_more : 1 = 0;  // Another part of the same commit follows.
 };
 static_assert(sizeof(CommitHeader) == 24);
 

@@ -24,17 +24,37 @@ void FillWithZeros(File& file, uint64_t from, uint64_t to) {
 
 LogHeader BeginLog(File& file, const Cipher& cipher, const DatabaseId& database_id,
                    Epoch base_epoch) {
-  LogHeader header{.flags = HeaderFlags(cipher),
-                   .database_id = database_id,
-                   .base_epoch = base_epoch,
-                   .salt = RandomNumber()};
-  header.checksum = HeaderChecksum(header);
+  const LogHeader header = NewLogHeader(cipher, database_id, base_epoch);
   file.Write(0, BytesOf(header));
   file.Sync();
   return header;
 }
 
 }  // namespace
+
+LogHeader NewLogHeader(const Cipher& cipher, const DatabaseId& database_id, Epoch base_epoch) {
+  LogHeader header{.flags = HeaderFlags(cipher),
+                   .database_id = database_id,
+                   .base_epoch = base_epoch,
+                   .salt = RandomNumber()};
+  header.checksum = HeaderChecksum(header);
+  return header;
+}
+
+void SealFrame(std::string& frame, const LogHeader& log, uint64_t offset, const Cipher& cipher) {
+  if (cipher.enabled()) {
+    const std::string_view plain = std::string_view(frame).substr(sizeof(FrameHeader));
+    frame.replace(sizeof(FrameHeader), plain.size(),
+                  Seal(cipher.key(), plain, FrameContext(log, offset)));
+  }
+  const std::string_view payload = std::string_view(frame).substr(sizeof(FrameHeader));
+  FrameHeader header{.payload_size = payload.size(),
+                     .database_id = log.database_id,
+                     .payload_checksum = Xxh3(payload)};
+  header.checksum = HeaderChecksum(header, log.salt + offset);
+  Store(frame.data(), header);
+  frame.resize(RoundUp(frame.size(), kFrameAlignment));
+}
 
 void LogWriter::Create(const DataDirectory& directory, const DatabaseId& database_id, Epoch epoch) {
   BeginLog(*directory.Open(kLogFile, OpenMode::kCreate), directory.cipher(), database_id, epoch);
@@ -79,18 +99,7 @@ void LogWriter::Append(std::string& frame) {
                offset <= file_size_);
   // A commit in a log that has no name yet would not be found again.
   NEXUS_ASSERT(!is_rotating_);
-  if (directory_.cipher().enabled()) {
-    const std::string_view plain = std::string_view(frame).substr(sizeof(FrameHeader));
-    frame.replace(sizeof(FrameHeader), plain.size(),
-                  Seal(directory_.cipher().key(), plain, FrameContext(header_, offset)));
-  }
-  const std::string_view payload = std::string_view(frame).substr(sizeof(FrameHeader));
-  FrameHeader header{.payload_size = payload.size(),
-                     .database_id = header_.database_id,
-                     .payload_checksum = Xxh3(payload)};
-  header.checksum = HeaderChecksum(header, header_.salt + offset);
-  Store(frame.data(), header);
-  frame.resize(RoundUp(frame.size(), kFrameAlignment));
+  SealFrame(frame, header_, offset, directory_.cipher());
 
   const uint64_t end = offset + frame.size();
   try {

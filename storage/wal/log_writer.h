@@ -6,6 +6,11 @@
 
 namespace nexus {
 
+// With a new salt.
+LogHeader NewLogHeader(const Cipher& cipher, const DatabaseId& database_id, Epoch base_epoch);
+// Turns room for a FrameHeader, followed by a payload, into the frame at that offset of a log.
+void SealFrame(std::string& frame, const LogHeader& log, uint64_t offset, const Cipher& cipher);
+
 // Appends to wal.log. For one thread at a time, except where noted. After a lack of room it must be
 // resumed, and after any other failure, except of PrepareNext, it must not be used again.
 class LogWriter {

@@ -7,9 +7,6 @@
 namespace nexus {
 namespace {
 
-// What each frame but the last holds.
-constexpr uint64_t kSealedPartBytes = uint64_t{128} << 10;
-
 class SealedLog final : public File {
  public:
   SealedLog(std::unique_ptr<File> file, std::string path)
@@ -63,14 +60,19 @@ class SealedLog final : public File {
 
 }  // namespace
 
+uint64_t AppendSealedPart(File& sealed, uint64_t size, std::string_view part,
+                          CompressionLevel level) {
+  const std::string frame = Compress(part, level);
+  sealed.Write(size, frame);
+  sealed.StartWriteback(size, frame.size());
+  return size + frame.size();
+}
+
 void CompressLog(const File& closed, File& sealed, Pacer& pacer) {
   std::string buffer(kSealedPartBytes, '\0');
   uint64_t written = 0;
   for (uint64_t offset = 0; const size_t count = closed.Read(offset, buffer); offset += count) {
-    const std::string frame = Compress({buffer.data(), count});
-    sealed.Write(written, frame);
-    sealed.StartWriteback(written, frame.size());
-    written += frame.size();
+    written = AppendSealedPart(sealed, written, {buffer.data(), count});
     pacer.Step();
   }
 }

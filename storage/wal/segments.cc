@@ -9,13 +9,13 @@ namespace {
 
 std::string SealedPrefix(uint64_t epoch) { return fmt::format("epoch_{}_", epoch); }
 
-void SealLog(const DataDirectory& directory, Epoch epoch, std::chrono::seconds now, Pacer& pacer) {
+void SealLog(const DataDirectory& directory, Epoch epoch, Pacer& pacer) {
   const std::string prefix = SealedPrefix(Raw(epoch));
   for (const std::string& name : directory.List(kSealedWalFolder)) {
     // A crash came between its sealing and the closed log's removal.
     if (NumberInName(name, prefix, ".zst")) return;
   }
-  const Path name = Path(kSealedWalFolder) / fmt::format("{}{}.zst", prefix, now.count());
+  const Path name = NewSealedLogName(epoch);
   const std::unique_ptr<File> closed = directory.Open(ClosedLogName(epoch), OpenMode::kRead);
   directory.RenameDurably(
       directory.WriteTemporary(name, [&](File& sealed) { CompressLog(*closed, sealed, pacer); }),
@@ -40,6 +40,20 @@ void RemoveLogsOverSize(const DataDirectory& directory, const std::map<Epoch, Pa
 }  // namespace
 
 std::string ClosedLogName(Epoch epoch) { return fmt::format("wal_{}.log", epoch); }
+
+Path NewSealedLogName(Epoch epoch) {
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  return Path(kSealedWalFolder) / fmt::format("{}{}.zst", SealedPrefix(Raw(epoch)),
+                                              std::chrono::ceil<std::chrono::seconds>(now).count());
+}
+
+void RemoveUncommittedLoadLogs(const DataDirectory& directory, Epoch saved) {
+  for (const auto& [epoch, name] : ListSealedLogs(directory)) {
+    if (epoch <= saved) continue;
+    directory.Remove(name);
+    directory.Sync(kSealedWalFolder);
+  }
+}
 
 std::vector<Epoch> ListClosedLogs(const DataDirectory& directory) {
   std::vector<Epoch> epochs;
@@ -83,8 +97,8 @@ void RetireLogs(const DataDirectory& directory, Epoch checkpoint_epoch, LogReten
   try {
     for (const Epoch epoch : ListClosedLogs(directory)) {
       if (epoch > checkpoint_epoch) break;
-      if (retention.time.count() > 0 && retention.bytes > 0) {
-        SealLog(directory, epoch, std::chrono::ceil<seconds>(now), pacer);
+      if (retention.keeps_any()) {
+        SealLog(directory, epoch, pacer);
       }
       directory.Remove(ClosedLogName(epoch));
     }

@@ -13,6 +13,11 @@ namespace nexus {
 
 std::string ClosedLogName(Epoch epoch);
 
+// For a log that is sealed now.
+Path NewSealedLogName(Epoch epoch);
+// Only a bulk load's log is sealed before the stores have its commit.
+void RemoveUncommittedLoadLogs(const DataDirectory& directory, Epoch saved);
+
 // Ascending.
 std::vector<Epoch> ListClosedLogs(const DataDirectory& directory);
 
@@ -21,6 +26,8 @@ std::map<Epoch, Path> ListSealedLogs(const DataDirectory& directory);
 
 // How much of the history that the stores have caught up with is kept.
 struct LogRetention {
+  bool keeps_any() const { return time.count() > 0 && bytes > 0; }
+
   std::chrono::milliseconds time{};
   uint64_t bytes = 0;
 };

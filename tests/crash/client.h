@@ -98,6 +98,21 @@ class Client {
     Acknowledge(load.Commit());
   }
 
+  // Compacts or reindexes. `meanwhile` runs after that has taken its snapshot.
+  void Rewrite(bool compacts, const std::function<void()>& meanwhile = [] {}) {
+    disk->before_open = [&, has_run = false](const Path& path) mutable {
+      if (path.extension() != ".new" || std::exchange(has_run, true)) return;
+      meanwhile();
+      Propose(database->GetSnapshot().epoch());
+    };
+    const auto end = absl::MakeCleanup([&] {
+      disk->before_open = [](const Path&) {};
+      // Its commit stays even if the checkpoint after that fails.
+      Acknowledge(database->GetSnapshot().epoch());
+    });
+    compacts ? static_cast<void>(database->Compact()) : database->RebuildIndexes();
+  }
+
   // Only the disk's fault may make an action fail, and the error must say so.
   void Try(const std::function<void()>& action) const {
     try {

@@ -293,7 +293,7 @@ TEST_P(FaultTest, InCompactionAndTheCommitsThatReuseItsSlots) {
   start_.Commit(60);
   AtEveryStep(start_, Open, [](Client& client) {
     client.Commit(5);
-    client.database->Compact();
+    client.Rewrite(true, [&] { client.Commit(20); });
     client.Commit(20);
   });
 }
@@ -304,7 +304,7 @@ TEST_P(FaultTest, InFinishingACompaction) {
     Client stopped(start_, start_.disk->AfterProcessExit(0));
     stopped.Open();
     stopped.disk->Arm(Fault::kStop, step);
-    stopped.Try([&] { stopped.database->Compact(); });
+    stopped.Try([&] { stopped.Rewrite(true); });
     if (stopped.disk->struck().value() == "rename /var/nexus/rels.store.1.new") {
       return AtEveryStep(Client(stopped, stopped.disk->AfterPowerLoss(1)), Nothing, Open);
     }
@@ -313,7 +313,10 @@ TEST_P(FaultTest, InFinishingACompaction) {
 
 TEST_P(FaultTest, InRebuildingIndexesWhileServing) {
   Populate(start_);
-  AtEveryStep(start_, Open, [](Client& client) { client.database->RebuildIndexes(); });
+  AtEveryStep(start_, Open, [](Client& client) {
+    client.Rewrite(false, [&] { client.Commit(20); });
+    client.Commit(5);
+  });
 }
 
 // A file is written before the catalog names it, so no crash may cost a rebuild.

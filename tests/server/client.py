@@ -16,6 +16,7 @@ from nexus.v1 import (
     code_service_pb2_grpc,
     feed_service_pb2_grpc,
     graph_service_pb2_grpc,
+    maintenance_service_pb2_grpc,
     record_service_pb2_grpc,
 )
 from nexus.v1 import admin_service_pb2 as admin
@@ -186,9 +187,10 @@ class Stream:
 
 
 class Transaction(Stream):
-    def __init__(self, method, mode, **options):
+    def __init__(self, method, mode, concurrency=None, **options):
         super().__init__(method, **options)
-        self.epoch = self.ask(api.TransactRequest(begin={"mode": mode})).begun.epoch
+        begin = {"mode": mode, "concurrency": concurrency}
+        self.epoch = self.ask(api.TransactRequest(begin=begin)).begun.epoch
 
     def run(self, operation=None, **kind):
         return self.ask(api.TransactRequest(operation=operation or kind)).result
@@ -230,6 +232,7 @@ class Client:
         self.feed = feed_service_pb2_grpc.FeedServiceStub(self.calls)
         self.records = record_service_pb2_grpc.RecordServiceStub(self.calls)
         self.admin = admin_service_pb2_grpc.AdminServiceStub(self.calls)
+        self.maintenance = maintenance_service_pb2_grpc.MaintenanceServiceStub(self.calls)
         self.access = access_service_pb2_grpc.AccessServiceStub(self.calls)
 
     def with_token(self, token, **options):
@@ -379,6 +382,9 @@ class Client:
 
     def begin_write(self, **options):
         return Transaction(self.graph.Transact, api.ACCESS_MODE_WRITE, **options)
+
+    def begin_concurrent(self):
+        return self.begin_write(concurrency=api.CONCURRENCY_CONCURRENT)
 
     def pipeline(self, operations, per_message=50):
         messages = (

@@ -17,6 +17,8 @@ def pack(value):
     match value:
         case bytes():
             return value
+        case bool():
+            return b"\xc3" if value else b"\xc2"
         case int():
             return struct.pack(">Bq", 0xCB, value)
         case str():

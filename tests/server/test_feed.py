@@ -1,5 +1,6 @@
 """The change feed."""
 
+import os
 import threading
 from random import Random
 
@@ -183,14 +184,16 @@ def test_a_large_commit_comes_in_parts_and_its_epoch_only_after_the_last(client)
     assert len(mirror.graph) == 40000
 
 
-def test_a_bulk_load_ends_the_feed_after_the_commits_before_it(client):
+def test_a_bulk_load_too_large_to_keep_ends_the_feed_after_the_commits_before_it(start):
+    client = start("--wal-retention-bytes=1MiB")
     client.query("CREATE ()")
-    client.load(node_rows([1]))
+    keys = range(3000)
+    client.load(node_rows(keys, {"text": [os.urandom(500).hex() for _ in keys]}))
     client.query("CREATE ()")
     for _ in range(2):
         call = watch(client, after_epoch=0)
         assert len(commits_until(call, 1)) == 1
-        with fails("HISTORY_UNAVAILABLE", "bulk load"):
+        with fails("HISTORY_UNAVAILABLE", "an import"):
             next(call)
         assert len(commits_until(watch(client, after_epoch=2), 3)) == 1
         client.server.stop()

@@ -83,7 +83,7 @@ def test_the_manual_lists_every_metric(client):
     client.status()
     served = re.findall(r"^# TYPE (\w+)", fetch(client.server, "/metrics").text, re.M)
     listed = re.findall(r"`((?:nexus|process)_\w+)`", (ROOT / "docs/monitoring.md").read_text())
-    assert set(served) == set(listed)
+    assert {*served, "nexus_upkeep_progress_ratio"} == set(listed)  # No upkeep is under way.
 
 
 def test_metrics_need_a_token_once_there_is_a_user(admin):

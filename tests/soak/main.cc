@@ -11,8 +11,10 @@
 #include "storage/database.h"
 #include "storage/restore/restore.h"
 #include "storage/verify/verify.h"
+#include "tests/serializability/checker/client_run.h"
 #include "tests/soak/bank.h"
 #include "tests/soak/depot.h"
+#include "tests/soak/racing_writers.h"
 #include "tests/support/process/child_process.h"
 
 namespace nexus::soak {
@@ -45,6 +47,7 @@ class Soak {
         max_memory_mib_(max_memory_mib) {
     flags_.push_back(fmt::format("--max-memory-bytes={}MiB", max_memory_mib));
     for (uint64_t i = 0; i < kTellers; ++i) tellers_.emplace_back(i);
+    writers_.push_back(std::make_unique<RacingWriters>());
     if (!encrypted) return;
     std::ofstream(key_.file = directory_ / "key") << std::string(64, 'a');
     flags_.push_back("--encryption-key-file=" + key_.file.string());
@@ -53,6 +56,8 @@ class Soak {
   void Run(int kills) {
     WithQuietServer(OpenBank);
     WithQuietServer(OpenDepot);
+    WithQuietServer(
+        [](client::Client& client) { test::CreateCheckerSchema(test::StatementsOf(client)); });
     for (int kill = 1; kill <= kills; ++kill) {
       kill % 10 == 5 ? KillWhileStarting() : KillWhileBusy(/*is_long=*/kill % 10 == 1);
       if (kill % 10 != 0 && kill != kills) continue;
@@ -187,17 +192,6 @@ class Soak {
   }
 
   void BackUp(client::Client& client) {
-    try {
-      AddBackup(client);
-    } catch (const client::Error& error) {
-      // An import has come since the last one.
-      if (backups_.empty() || error.code() != v1::ERROR_CODE_INVALID_STATE) throw;
-      RestoreAndAudit();
-      AddBackup(client);
-    }
-  }
-
-  void AddBackup(client::Client& client) {
     v1::BackupRequest request;
     if (!backups_.empty()) *request.mutable_since() = backed_up_;
     const fs::path path = directory_ / fmt::format("backup{}", backups_.size());
@@ -235,7 +229,7 @@ class Soak {
                                      "--compaction-min-dead-bytes=32KiB"};
   std::mt19937_64 random_{1};
   std::deque<Teller> tellers_;
-  const Workloads writers_ = MakeDepotWriters();
+  Workloads writers_ = MakeDepotWriters();
   const Workloads sorters_ = MakeSorters();
   std::vector<fs::path> backups_;
   v1::BackupPoint backed_up_;

@@ -3,6 +3,7 @@
 
 #include "storage/backup/backup_reader.h"
 #include "storage/restore/restore.h"
+#include "storage/wal/load_log.h"
 #include "tests/storage/support/database_fixture.h"
 #include "tests/storage/support/index_model.h"
 
@@ -159,16 +160,40 @@ TEST_P(BackupTest, ARestoreStopsAtATime) {
   EXPECT_EQ(DifferenceOfRestored({full, increment}, then), "");
 }
 
-TEST_P(BackupTest, AnIncrementNeverSkipsACommit) {
+TEST_P(BackupTest, AnIncrementHasImportsWholeOrNotAtAll) {
+  const Path full = Full();
+  CommitRandomChanges(50);
+  database_->Compact();
+  const Model before = model_;
+  const Epoch epoch = database_->GetSnapshot().epoch();
+  LoadRandomGraph(6000, 9000);
+  CommitRandomChanges(5);
+  const Path increment = Since(full);
+  EXPECT_EQ(DifferenceOfRestored({full, increment}, model_), "");
+  restore_.until_epoch = epoch;
+  EXPECT_EQ(DifferenceOfRestored({full, increment}, before), "");
+}
+
+TEST_P(BackupTest, AnIncrementIgnoresTheLogOfAnImportThatIsAboutToCommit) {
   const Path full = Full();
   CommitRandomChanges(5);
-  LoadRandomGraph(5, 5);
+  const DataDirectory directory(NativeFileSystem(), options_.directory);
+  LoadLog(directory, EndOf(full).database_id, Next(database_->GetSnapshot().epoch()), 1000)
+      .Finish();
+  EXPECT_EQ(DifferenceOfRestored({full, Since(full)}, model_), "");
+}
+
+TEST_P(BackupTest, AnIncrementNeverSkipsACommit) {
   const auto refusal = [&](const Path& base) {
     return MessageOf(ErrorCode::kInvalidState, [&] { Since(base); });
   };
-  EXPECT_THAT(refusal(full), HasSubstr("Commit 2 is not in the WAL"));
+  options_.wal_retention_bytes = 100'000;
+  Open();
+  const Path full = Full();
+  LoadRandomGraph(6000, 9000);
+  EXPECT_THAT(refusal(full), HasSubstr("Commit 1 is"));
   CommitRandomChanges(5);
-  EXPECT_THAT(refusal(full), HasSubstr("Commit 2 is not in the WAL"));
+  EXPECT_THAT(refusal(full), HasSubstr("Commit 1 is"));
 
   const Path later = Full();
   CommitRandomChanges(5);

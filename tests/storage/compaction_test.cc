@@ -53,7 +53,7 @@ TEST_F(CompactionTest, AHoldKeepsIdsFromBeingReusedThroughAnyNumberOfCompactions
   EXPECT_EQ(FindingsOf(database_->Verify()), "");
 }
 
-TEST_F(CompactionTest, KeepsIdsAndTheEpochAndGivesTheDiskItsSpaceBack) {
+TEST_F(CompactionTest, KeepsIdsIsOneCommitAndGivesTheDiskItsSpaceBack) {
   options_.wal_retention = {};
   Open();
   LoadRandomGraph(6000, 20'000);
@@ -68,7 +68,7 @@ TEST_F(CompactionTest, KeepsIdsAndTheEpochAndGivesTheDiskItsSpaceBack) {
   const CompactionResult result = database_->Compact();
   EXPECT_LT(result.bytes_after, result.bytes_before / 2);
   EXPECT_LT(DiskBytes(), before - result.bytes_before / 2);
-  EXPECT_EQ(database_->GetSnapshot().epoch(), epoch);
+  EXPECT_EQ(database_->GetSnapshot().epoch(), Next(epoch));
   EXPECT_EQ(database_->GetStatus().dead_bytes, 0U);
   EXPECT_EQ(UsedBytes(FileId::kNodes), 3001 * sizeof(NodeRecord));
   EXPECT_EQ(Difference(), "");
@@ -160,6 +160,7 @@ TEST_F(CompactionTest, EndlessChurnKeepsTheFilesAndTheCacheBounded) {
       live.pop_back();
     }
     transaction.Commit();
+    ASSERT_TRUE(Eventually([&] { return !database_->IsBusy(); }));
     // The background thread looks at least once a second, and after each checkpoint.
     if (database_->GetStatus().dead_bytes > 512 << 10) {
       ASSERT_TRUE(Eventually([&] { return database_->GetStatus().dead_bytes < 512 << 10; }));

@@ -31,6 +31,10 @@ TEST_F(FeedTest, ACopyThatReplaysWhatIsReadEqualsTheGraphAcrossCheckpointsAndKil
   for (int round = 0; round < 6; ++round) {
     CommitRandomChanges(20);
     if (round % 2 == 1) database_->Checkpoint();
+    if (round == 1) LoadRandomGraph(6000, 9000);
+    if (round == 2) database_->Compact();
+    if (round == 3) LoadRandomGraph(10, 10);
+    if (round == 4) database_->RebuildIndexes();
     CommitRandomChanges(20);
     if (round % 3 == 1) {
       Kill();
@@ -38,8 +42,10 @@ TEST_F(FeedTest, ACopyThatReplaysWhatIsReadEqualsTheGraphAcrossCheckpointsAndKil
     }
     CommitReader reader = database_->ReadCommits(reached);
     while (reached < database_->GetSnapshot().epoch()) {
-      for (const SharedCommit& commit : ReadSome(reader))
-        copy.Replay(reached = commit->epoch, commit->changes);
+      for (const SharedCommit& commit : ReadSome(reader)) {
+        copy.Replay(commit->epoch, commit->changes, commit->has_more);
+        if (!commit->has_more) reached = commit->epoch;
+      }
     }
     copy.AwaitDurable(reached);
     ASSERT_EQ(FindDifference(copy.GetSnapshot(), model_), "");
@@ -62,7 +68,7 @@ TEST_F(FeedTest, AReaderBesideAWriterAndCheckpointsMissesNothing) {
   }
 }
 
-TEST_F(FeedTest, ABulkLoadIsToldOfAfterTheCommitsBeforeIt) {
+TEST_F(FeedTest, ABulkLoadWhoseLogIsLostIsAGapAfterTheCommitsBeforeIt) {
   Open();
   const Epoch first = Create("Item");
   database_->Checkpoint();
@@ -70,12 +76,15 @@ TEST_F(FeedTest, ABulkLoadIsToldOfAfterTheCommitsBeforeIt) {
   load.CreateNode({}, {});
   const Epoch loaded = load.Commit();
   const Epoch last = Create("Item");
+  for (const auto& file : std::filesystem::directory_iterator(PathOf("wal"))) {
+    if (file.path().filename().string().starts_with("epoch_2_")) std::filesystem::remove(file);
+  }
   for (const bool reopens : {false, true}) {
     if (reopens) Open();
     CommitReader reader = database_->ReadCommits({});
     EXPECT_EQ(ReadSome(reader).back()->epoch, first);
     EXPECT_THAT(MessageOf(ErrorCode::kHistoryUnavailable, [&] { ReadSome(reader); }),
-                HasSubstr("bulk load"));
+                HasSubstr("an import"));
     CommitReader later = database_->ReadCommits(loaded);
     EXPECT_EQ(ReadSome(later).back()->epoch, last);
   }

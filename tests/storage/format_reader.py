@@ -309,6 +309,9 @@ def apply_change(cursor, graph):
         assert cursor.varint() == len(names)
         names.append(cursor.text().decode())
         return
+    if tag == 15:
+        assert cursor.byte() <= 2
+        return
     if tag == 2:
         cursor.text()
         cursor.maybe(cursor.text)

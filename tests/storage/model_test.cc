@@ -117,7 +117,15 @@ TEST_P(ModelTest, ConcurrentReadersSeeExactlyOneCommit) {
       EXPECT_EQ(Raw(durable), ++acknowledged);
       EXPECT_GE(database_->GetSnapshot().epoch(), durable);
     });
-    if (epoch % 30 == 0) database_->Compact();
+    if (epoch % 30 == 29) {
+      {
+        const std::lock_guard lock(mutex);
+        models[Epoch{epoch + 1}] = models[Epoch{epoch}];
+      }
+      database_->Compact();
+      ASSERT_TRUE(Eventually([&] { return acknowledged == epoch; }));
+      acknowledged = ++epoch;
+    }
     if (epoch % 10 == 0) {
       const int seen = checks;
       ASSERT_TRUE(Eventually([&] { return checks > seen; }));

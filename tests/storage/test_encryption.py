@@ -100,9 +100,9 @@ def test_an_encrypted_directory_has_none_of_it_and_opens_as_documented(tmp_path)
         data_key, log[112 : 112 + size], b"frame" + log[40:48] + struct.pack("<Q", 64)
     )
 
-    checkpoint = files["checkpoints/epoch_3.ckpt"]
+    checkpoint = files["checkpoints/epoch_4.ckpt"]
     (size,) = struct.unpack_from("<Q", checkpoint, 48)
-    dump = unseal(data_key, checkpoint[56 : 56 + size], b"checkpoint" + struct.pack("<QQ", 3, 48))
+    dump = unseal(data_key, checkpoint[56 : 56 + size], b"checkpoint" + struct.pack("<QQ", 4, 48))
     path = str(tmp_path / "encrypted/data/catalog.mdb")
     with lmdb.open(path, subdir=False, readonly=True, lock=False, max_dbs=2) as catalog:
         table = catalog.open_db(b"encrypted", create=False)

@@ -57,7 +57,7 @@ TEST_F(VerifyTest, ASoundDatabasePassesAndIsNotChanged) {
   EXPECT_EQ(FindingsOf(report), "");
   EXPECT_EQ(report.nodes, model_.nodes.size());
   EXPECT_EQ(report.relationships, model_.relationships.size());
-  EXPECT_EQ(report.commits, 1U);
+  EXPECT_EQ(report.commits, 2U);
   EXPECT_EQ(report.pages * kPageBytes, database_->GetStatus().store_bytes);
   MessageOf(ErrorCode::kDatabaseInUse, [&] { Stopped(); });
   Kill();
@@ -195,6 +195,7 @@ TEST_F(VerifyTest, WhateverPassesCanBeReadAndCompacted) {
     database_->Compact();
     ASSERT_EQ(FindingsOf(database_->Verify()), "") << FileName(id) << " at " << offset;
     database_.reset();
+    for (const auto& [path, bytes] : AllFiles()) std::filesystem::remove(path);
     for (const auto& [path, bytes] : files)
       NativeFileSystem()->Open(path, OpenMode::kCreate)->Write(0, bytes);
   }

@@ -1,6 +1,7 @@
 #include "client/cli/commands/invocation.h"
 #include "client/cli/commands/offline_call.h"
 #include "client/cli/commands/stopped_options.h"
+#include "client/cli/output/upkeep_bar.h"
 
 namespace nexus::cli {
 namespace {
@@ -11,6 +12,7 @@ void RunReindex(Invocation& invocation) {
     request.mutable_reindex();
     CallOffline(request);
   } else {
+    const UpkeepBar bar(invocation.client(), "reindexing", "Reindexing");
     invocation.client().RebuildIndexes();
   }
   invocation.printer().Print({{"rebuilt", RawJson{"true"}}}, "Rebuilt the indexes and the counts.");
@@ -22,7 +24,7 @@ Command ReindexCommand() {
   return {.name = "reindex",
           .summary = "Rebuild the indexes and the counts from the stores",
           .options = StoppedOptions("Work on a stopped database's files, and ask no server"),
-          .notes = "Reads go on meanwhile, and writes wait.",
+          .notes = "Reads and writes go on meanwhile.",
           .examples = {"nexus reindex", "nexus reindex --data-dir data"},
           .run = RunReindex};
 }

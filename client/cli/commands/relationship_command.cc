@@ -8,7 +8,7 @@ namespace {
 
 // In one transaction, so that what is printed is what this command left.
 void WriteAndPrintRelationship(Invocation& invocation, const client::Batch& batch) {
-  client::Transaction transaction = invocation.client().BeginWrite();
+  client::Transaction transaction = invocation.client().BeginWrite(v1::CONCURRENCY_EXCLUSIVE);
   const v1::Relationship relationship =
       transaction.GetRelationship(transaction.Mutate(batch).results().at(0).id());
   transaction.Commit();

@@ -73,6 +73,9 @@ void PrintForPeople(Printer& printer, const v1::GetStatusResponse& status) {
   table.Add({"database", Printable(status.database())});
   table.Add({"server", fmt::format("{}, up {} s", Printable(status.server_version()),
                                    FormatCount(status.uptime_seconds()))});
+  for (const v1::UpkeepJob& job : status.upkeep())
+    table.Add({Printable(job.kind()),
+               fmt::format("{:.0f}% {}", 100 * job.share_done(), Printable(job.name()))});
   if (!status.read_only_reason().empty()) {
     table.Add({"READ-ONLY", Printable(status.read_only_reason())});
   }
@@ -89,6 +92,13 @@ void RunStatus(Invocation& invocation) {
   record.push_back({"cache", RawJson{ToJson(Cache(status.cache()))}});
   record.push_back({"labels", RawJson{ToJson(ByName(status.labels()))}});
   record.push_back({"types", RawJson{ToJson(ByName(status.types()))}});
+  std::vector<std::string> jobs;
+  for (const v1::UpkeepJob& job : status.upkeep()) {
+    jobs.push_back(ToJson({{"kind", job.kind()},
+                           {"name", job.name()},
+                           {"share_done", RawJson{fmt::format("{:.3f}", job.share_done())}}}));
+  }
+  record.push_back({"upkeep", RawJson{fmt::format("[{}]", fmt::join(jobs, ","))}});
   printer.Print(record);
 }
 

@@ -26,18 +26,18 @@ void WriteOverBar(std::string_view text) {
   bar_is_showing = false;
 }
 
-bool CanRedraw() {
-  const char* terminal = std::getenv("TERM");
-  return isatty(STDERR_FILENO) != 0 &&
-         (terminal == nullptr || std::string_view(terminal) != "dumb");
-}
-
 size_t TerminalColumns() {
   winsize size{};
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
 }  // namespace
+
+bool CanShowProgress() {
+  const char* terminal = std::getenv("TERM");
+  return isatty(STDERR_FILENO) != 0 &&
+         (terminal == nullptr || std::string_view(terminal) != "dumb");
+}
 
 void Note(std::string_view message) {
   std::string text;
@@ -48,7 +48,7 @@ void Note(std::string_view message) {
 }
 
 ProgressBar::ProgressBar(std::string label, uint64_t total)
-    : label_(std::move(label)), total_(total), enabled_(CanRedraw()) {}
+    : label_(std::move(label)), total_(total), enabled_(CanShowProgress()) {}
 
 ProgressBar::~ProgressBar() { WriteOverBar(""); }
 

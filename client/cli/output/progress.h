@@ -8,6 +8,8 @@
 
 namespace nexus::cli {
 
+bool CanShowProgress();
+
 // Writes a message of one or more lines, in the place of any bar.
 void Note(std::string_view message);
 

@@ -9,6 +9,7 @@
 #include "base/bad_input.h"
 #include "base/text/printable.h"
 #include "client/cli/arguments/arguments_file.h"
+#include "client/cli/output/upkeep_bar.h"
 #include "client/cli/query/result_printer.h"
 #include "client/cli/query/script_runner.h"
 
@@ -21,7 +22,7 @@ constexpr std::string_view kHelp =
   :param {NAME: EXPRESSION}   Set several
   :param clear                Remove all parameters
   :params                     List the parameters
-  :begin [read]               Begin a transaction; one that can write holds the database's writer
+  :begin [MODE]               Begin a transaction; MODE is read, concurrent or exclusive
   :commit, :rollback          End it
   :use [DATABASE]             Go on in another database, or in the home database
   :source FILE                Run the statements and commands in a file
@@ -42,8 +43,13 @@ Session::Outcome Session::RunStatement(std::string_view text) {
   }
   request_.mutable_text()->assign(text);
   try {
+    static const RE2 kBuild(R"((?i)^\s*CREATE\s+(\w+\s+)?(INDEX|CONSTRAINT)\b)");
+    std::optional<UpkeepBar> bar;
+    if (RE2::PartialMatch({text.data(), text.size()}, kBuild))
+      bar.emplace(client_, "build", "Building");
     client::RowStream rows = transaction_ ? transaction_->StreamQuery(request_)
                                           : CancellableClient().StreamQuery(request_);
+    bar.reset();
     const uint64_t count = PrintResult(rows, printer_);
     Writes& writes = transaction_ ? uncommitted_ : committed_;
     if (rows.Finish().has_counts()) ++writes.statements;
@@ -99,13 +105,19 @@ void Session::Begin(std::string_view mode) {
     throw client::Error(v1::ERROR_CODE_INVALID_STATE,
                         "A transaction has already begun. End it with :commit or :rollback.");
   }
-  if (!mode.empty() && mode != "read" && mode != "write") {
-    throw BadInput("Write :begin, or :begin read for a transaction that only reads.");
+  if (!mode.empty() && mode != "read" && mode != "write" && mode != "concurrent" &&
+      mode != "exclusive") {
+    throw BadInput(
+        "Write :begin, or :begin read for a transaction that only reads. One that writes can be "
+        ":begin concurrent or :begin exclusive.");
   }
   state_ = State::kFailedTransaction;
   uncommitted_ = {};
-  transaction_ =
-      mode == "read" ? CancellableClient().BeginRead() : CancellableClient().BeginWrite();
+  const v1::Concurrency concurrency = mode == "concurrent"  ? v1::CONCURRENCY_CONCURRENT
+                                      : mode == "exclusive" ? v1::CONCURRENCY_EXCLUSIVE
+                                                            : v1::CONCURRENCY_UNSPECIFIED;
+  transaction_ = mode == "read" ? CancellableClient().BeginRead()
+                                : CancellableClient().BeginWrite(concurrency);
   state_ = State::kInTransaction;
 }
 

@@ -157,26 +157,26 @@ Datum SortText(Arguments in, Context& context) {
       }));
 }
 
-Items Shuffled(const Datum& list) {
+Items Shuffled(const Datum& list, Context& context) {
   Items items(ItemsOf(list).begin(), ItemsOf(list).end());
-  std::shuffle(items.begin(), items.end(), Random());
+  std::shuffle(items.begin(), items.end(), context.random());
   return items;
 }
 
-Datum AnyItem(Arguments items) {
-  return items.empty() ? Datum() : items[absl::Uniform<size_t>(Random(), 0, items.size())];
+Datum AnyItem(Arguments items, Context& context) {
+  return items.empty() ? Datum() : items[absl::Uniform<size_t>(context.random(), 0, items.size())];
 }
 
 Datum RandomItems(Arguments in, Context& context) {
   const int64_t count = ItemsOf(in[0]).empty() ? 0 : std::max<int64_t>(in[1].integer(), 0);
   Items items;
   if (!in[2].boolean()) {
-    items = Shuffled(in[0]);
+    items = Shuffled(in[0], context);
     items.resize(std::min<size_t>(count, items.size()));
     return Datum::List(std::move(items));
   }
   RequireRoom(count, sizeof(Datum));
-  for (; std::ssize(items) < count; context.Tick()) items.push_back(AnyItem(in[0].list()));
+  for (; std::ssize(items) < count; context.Tick()) items.push_back(AnyItem(in[0].list(), context));
   return Datum::List(std::move(items));
 }
 
@@ -350,10 +350,11 @@ Family CollLists() {
           {"apoc.coll.sortText(coll: LIST<STRING>?, conf: MAP = {}): LIST",
            "In the alphabetical order of a locale.", SortText},
           {"apoc.coll.shuffle(coll: LIST?): LIST", "In a random order.",
-           [](Arguments in, Context&) { return Datum::List(Shuffled(in[0])); },
+           [](Arguments in, Context& context) { return Datum::List(Shuffled(in[0], context)); },
            Function::kVolatile},
           {"apoc.coll.randomItem(coll: LIST): ANY", "One value, at random.",
-           [](Arguments in, Context&) { return AnyItem(in[0].list()); }, Function::kVolatile},
+           [](Arguments in, Context& context) { return AnyItem(in[0].list(), context); },
+           Function::kVolatile},
           {"apoc.coll.randomItems(coll: LIST?, itemCount: INTEGER, allowRepick: BOOLEAN = false): "
            "LIST",
            "So many values, at random.", RandomItems, Function::kVolatile},

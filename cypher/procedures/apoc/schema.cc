@@ -52,6 +52,7 @@ bool IsChosen(const GraphView& view, const SchemaTarget& target, EntityKind enti
 std::pair<uint64_t, double> SizeAndSelectivity(const IndexDefinition& index, Context& context) {
   const GraphView& view = context.view();
   if (index.kind != IndexKind::kRange) return {0, 1};
+  view.indexes().NoteSearch(index);
   if (index.is_unique && !view.is_restricted())
     return {view.state().trees[index.id].entry_count, 1};
   uint64_t size = 0;

@@ -256,7 +256,7 @@ Datum RandomText(Arguments in, Context& context) {
   RequireRoom(in[0].integer(), 1);
   Text text;
   for (int64_t i = 0; i < in[0].integer(); ++i, context.Tick())
-    text += choices[absl::Uniform<size_t>(Random(), 0, choices.size())];
+    text += choices[absl::Uniform<size_t>(context.random(), 0, choices.size())];
   return StringOf(text);
 }
 

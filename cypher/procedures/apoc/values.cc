@@ -51,11 +51,6 @@ RowSource SourceOfEach(Arguments values) {
   };
 }
 
-absl::BitGen& Random() {
-  thread_local absl::BitGen generator;
-  return generator;
-}
-
 int64_t Tally::Add(const Datum& value) {
   const int64_t count = ++counts_[value];
   if (count == 1) values_.push_back(value);

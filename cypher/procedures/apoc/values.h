@@ -1,8 +1,6 @@
 // Plain values, as APOC's families read and build them.
 #pragma once
 
-#include <absl/random/random.h>
-
 #include <set>
 #include <string>
 #include <unordered_map>
@@ -43,8 +41,6 @@ void RequireRoom(int64_t count, size_t bytes_each);
 
 // A row for each.
 RowSource SourceOfEach(Arguments values);
-
-absl::BitGen& Random();
 
 // The distinct values of lists in the order of their first appearance, and how often each came.
 class Tally {

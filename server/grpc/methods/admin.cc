@@ -45,6 +45,12 @@ Task<> GetStatus(Database& database, Request&, const v1::GetStatusRequest&,
   response.set_memory_bytes(MeasureMemory());
   response.set_max_memory_bytes(MemoryLimit());
   response.set_read_only_reason(status.read_only_reason);
+  for (const std::shared_ptr<UpkeepJob>& job : status.upkeep) {
+    v1::UpkeepJob& encoded = *response.add_upkeep();
+    encoded.set_kind(std::string(KindName(job->subject().kind)));
+    encoded.set_name(job->subject().name);
+    encoded.set_share_done(job->share_done());
+  }
   v1::CacheStatus& cache = *response.mutable_cache();
   cache.set_capacity_bytes(status.cache_capacity_bytes);
   cache.set_resident_bytes(status.cache_resident_bytes);

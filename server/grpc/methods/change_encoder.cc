@@ -56,6 +56,7 @@ class ChangeEncoder {
     return true;
   }
 
+  bool operator()(const UpkeepDone&) { return false; }
   bool operator()(const IndexChange& change) { return EncodeSchema(change.index, change.created); }
   bool operator()(const ConstraintChange& change) {
     return EncodeSchema(change.constraint, change.created);

@@ -98,7 +98,12 @@ Task<bool> ChangeFeed::FetchVisible() {
   co_await database_.server().query_threads().TurnFor(request_);
   // Their entities take several times as much while they are undone.
   const uint64_t max_bytes = database_.settings().max_query_bytes / 8;
-  for (uint64_t bytes = 0; unfiltered_.empty() || unfiltered_.back()->epoch < latest.epoch();) {
+  const auto has_all = [&] {
+    if (unfiltered_.empty()) return false;
+    const LoggedCommit& last = *unfiltered_.back();
+    return last.epoch > latest.epoch() || (last.epoch == latest.epoch() && !last.has_more);
+  };
+  for (uint64_t bytes = 0; !has_all();) {
     std::optional<std::vector<SharedCommit>> read = reader_->ReadRecent();
     if (!read) read = reader_->ReadFromFiles(request_.cancellation());
     if (read->empty()) co_return false;  // The watcher is about to hear of them.
@@ -139,17 +144,18 @@ void ChangeFeed::Encode(Part& part) {
       });
     }
     offset_ = commit.changes.size() - changes.rest().size();
+    const bool is_whole = changes.at_end() && !commit.has_more;
     if (!out.changes().empty() ||
-        (changes.at_end() && (is_begun_ || (filter.takes_all() && !names.is_restricted())))) {
+        (is_whole && (is_begun_ || (filter.takes_all() && !names.is_restricted())))) {
       out.set_epoch(Raw(commit.epoch));
       out.set_time_unix_micros(commit.time_micros);
-      out.set_more(!changes.at_end());
+      out.set_more(!is_whole);
       is_begun_ = out.more();
     } else {
       part.mutable_commits()->RemoveLast();
     }
     if (!changes.at_end()) break;
-    whole_ = commit.epoch;
+    if (is_whole) whole_ = commit.epoch;
     offset_ = 0;
     commits_.pop_front();
   }

@@ -23,16 +23,23 @@ Task<bool> QueryAnswer::Next(v1::QueryResponse& part) {
       co_await run_.Start(DecodeParameters(message_, settings_.database.limits, cancellation_));
       for (const std::string& name : run_.query().column_names()) part.add_columns(name);
     }
-    v1::QueryResponse* last = &part;
-    for (;;) {
+    for (v1::QueryResponse* last = &part;;) {
       const bool more = co_await Fill(*last);
-      if (!more) break;
-      if (!run_.commits()) co_return true;
-      last = &AddHeldPart();
+      if (more && !run_.commits()) co_return true;
+      if (more) {
+        last = &AddHeldPart();
+        continue;
+      }
+      const std::optional<Epoch> epoch = co_await run_.Commit();
+      if (epoch) {
+        last->mutable_summary()->set_epoch(Raw(*epoch));
+        co_return held_ != nullptr;
+      }
+      held_.reset();
+      last = &part;
+      part.clear_rows();
+      part.clear_summary();
     }
-    const Epoch epoch = co_await run_.Commit();
-    last->mutable_summary()->set_epoch(Raw(epoch));
-    co_return held_ != nullptr;
   } catch (...) {
     failure = std::current_exception();
   }

@@ -70,8 +70,9 @@ void AppendPlan(const std::vector<cypher::PlanStep>& steps, std::string& out) {
   out += ',';
 }
 
-service::Task<> Answer(service::QueryRun& run, Statement& statement, bool commits,
-                       std::string& out) {
+// Returns false if the statement has had to start again.
+service::Task<bool> Answer(service::QueryRun& run, Statement& statement, bool commits,
+                           std::string& out) {
   AppendNames(run.query().column_names(), out += R"("data":{"fields":)");
   out += R"(,"values":[)";
   ValueWriter writer(statement.wants_types, run.database().settings().max_message_bytes, out);
@@ -95,8 +96,9 @@ service::Task<> Answer(service::QueryRun& run, Statement& statement, bool commit
     out += ',';
   }
   if (!summary.plan.empty()) AppendPlan(summary.plan, out);
-  const Epoch epoch = co_await run.Commit();
-  if (commits) AppendBookmarks(run.database(), epoch, out);
+  const std::optional<Epoch> epoch = co_await run.Commit();
+  if (epoch && commits) AppendBookmarks(run.database(), *epoch, out);
+  co_return epoch.has_value();
 }
 
 }  // namespace
@@ -136,8 +138,10 @@ service::Task<> RunStatement(service::Database& database, service::Request& requ
     cypher::Datum parameters = service::ReadParameters(std::move(statement.parameters),
                                                        database.limits(), request.cancellation());
     co_await run.Start(std::move(parameters));
-    co_await Answer(run, statement, open == nullptr, out);
-    co_return;
+    for (const size_t start = out.size();; out.resize(start)) {
+      const bool is_final = co_await Answer(run, statement, open == nullptr, out);
+      if (is_final) co_return;
+    }
   } catch (...) {
     failure = std::current_exception();
   }

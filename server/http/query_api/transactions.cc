@@ -111,9 +111,11 @@ service::Detached Transactions::Serve(std::shared_ptr<Open> open, service::Calle
       co_await gate.Use(open->database);
       const std::shared_ptr<Call> first = CallOf(*open);
       request.set_metadata(first->step.statement.metadata);
+      const service::Concurrency concurrency =
+          ConcurrencyIn(first->step.statement.metadata, service::Concurrency::kDefault);
       transaction.emplace(co_await service::Transaction::Begin(
           gate.database(), request,
-          first->step.statement.is_read_only ? Mode::kRead : Mode::kUndecided));
+          first->step.statement.is_read_only ? Mode::kRead : Mode::kUndecided, concurrency));
       co_await Converse(*open, gate.database(), *transaction);
     } catch (...) {
       failure = request.Explain(CurrentError());

@@ -176,6 +176,7 @@ std::vector<Hit> FindBest(const IndexView& view, const IndexDefinition& index, c
   if (search.k == 0) {
     throw Error(ErrorCode::kInvalidArgument, "The number of hits to find must be at least 1.");
   }
+  view.NoteSearch(index);
   tick(search.text.size() / 4);
   const Query query = ReadQuery(view.state, index, search);
   const text::Version& whole = text::Flushed(view.state, index, MakeBuilder, tick);

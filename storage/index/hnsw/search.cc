@@ -53,6 +53,7 @@ class Searcher {
     } else {
       const std::span<const uint64_t> logged = version.Since(watermark_);
       changed_.insert(logged.begin(), logged.end());
+      changed_.insert(version.unlogged.begin(), version.unlogged.end());
       MeasureAll(changed_);
       if (graph_->slot_count() > 0) SearchGraph();
     }
@@ -221,6 +222,7 @@ std::vector<Hit> FindNearest(const IndexView& view, const IndexDefinition& index
   if (search.k == 0) {
     throw Error(ErrorCode::kInvalidArgument, "The number of hits to find must be at least 1.");
   }
+  view.NoteSearch(index);
   if (index.vector.dimensions == 0) return {};
   if (view.restriction == nullptr) return Searcher(view.state, index, search, tick).Run();
   Search restricted = search;

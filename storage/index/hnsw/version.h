@@ -10,6 +10,7 @@
 //  3. A search takes the graph as of the last watermark up to its state's end. It reads the
 //  entities
 //     logged from there on from its own state, and ignores their entries.
+//  4. A fork keeps its ids aside, and appends them if it becomes the writer.
 #pragma once
 
 #include <atomic>
@@ -45,6 +46,8 @@ class Version {
   // Likewise, ascending and each once.
   std::vector<uint64_t> DistinctSince(Position from) const;
   void Append(uint64_t id);
+
+  std::vector<uint64_t> unlogged;  // A fork's.
 
  private:
   struct Segment {

@@ -62,13 +62,27 @@ void VectorWriter::Log(const IndexDefinition& index, uint64_t id) {
     version->index()->Register(version);
     ++versions().revision;
   }
-  version->Append(id);
+  state_.pages.is_fork() ? version->unlogged.push_back(id) : version->Append(id);
   ++logged_;
+}
+
+std::optional<uint64_t> VectorWriter::Finish(CheckForStop) {
+  if (logged_ > 0 && !state_.pages.is_fork()) {
+    state_.ForEachIndex(IndexKind::kVector, [&](const IndexDefinition& index) {
+      Version& version = *VersionsOf(state_).by_index_id[index.id];
+      if (version.unlogged.empty()) return;
+      for (const uint64_t id : std::exchange(version.unlogged, {})) version.Append(id);
+    });
+  }
+  return added_graph_bytes_ > 0 ? std::optional(added_graph_bytes_) : std::nullopt;
 }
 
 void VectorWriter::Build(IndexDefinition& index, CheckForStop check) {
   StoredVectors stored(state_.pages, index);
+  const uint64_t count = state_.CountIn(index.target);
+  uint64_t examined = 0;
   const auto examine = [&](uint64_t id) {
+    progress_.Report(examined++, count);
     if (const auto fault = stored.FindFault(id)) return OnFault(index, id, *fault);
     if (stored.last_read().empty()) return;
     added_graph_bytes_ += GraphBytesOfVector(stored.last_read().size(), index);
@@ -78,6 +92,15 @@ void VectorWriter::Build(IndexDefinition& index, CheckForStop check) {
   };
   state_.ForEachIn(index.target, examine, check);
   RequireWithinLimit(index);
+  Attach(index);
+}
+
+void VectorWriter::Attach(const IndexDefinition& index) {
+  if (const std::shared_ptr<Version> old = VersionsOf(state_).by_index_id[index.id]) {
+    versions().Attach(index.id,
+                      std::make_shared<Index>(old->index()->file_name(), old->index()->created()));
+    return;
+  }
   const std::string file_name = versions().ChooseFileName(*state_.schema, index.target);
   versions().Attach(index.id, std::make_shared<Index>(file_name, Next(state_.epoch)));
 }
@@ -87,11 +110,6 @@ void VectorWriter::RequireWithinLimit(const IndexDefinition& index) const {
   throw Error(ErrorCode::kLimitExceeded,
               "The vector index {} would have {} dimensions, more than max_vector_dimensions ({}).",
               Quoted(index.name), index.vector.dimensions, max_dimensions_);
-}
-
-void VectorWriter::Rebuild(const IndexDefinition& index, CheckForStop) {
-  const Index& old = *VersionOf(state_, index).index();
-  versions().Attach(index.id, std::make_shared<Index>(old.file_name(), old.created()));
 }
 
 void VectorWriter::Drop(const IndexDefinition& index) {

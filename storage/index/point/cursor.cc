@@ -11,6 +11,7 @@ constexpr uint64_t kEntriesPerTick = 1024;
 
 void Cursor::Seek(const IndexView& view, const IndexDefinition& index, const Box& box) {
   NEXUS_ASSERT(index.kind == IndexKind::kPoint);
+  view.NoteSearch(index);
   view_.emplace(view);
   index_ = &index;
   srid_ = box.srid;

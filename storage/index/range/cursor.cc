@@ -116,6 +116,11 @@ void IndexCursor::Seek(const IndexView& view, const IndexDefinition& index,
   Position& at = *position_;
   at.pages = &state.pages;
   at.bounds.Set(index, range);
+  if (view.reads != nullptr) {
+    KeyReads& keys = view.reads->keys_by_index[index.id];
+    at.bounds.is_one_key ? keys.AddKey(at.bounds.low)
+                         : keys.AddRange(at.bounds.low, at.bounds.high);
+  }
   at.restriction = view.restriction;
   if (!at.bounds.is_one_key || at.restriction != nullptr) at.target = index.target;
   at.descending = range.descending;

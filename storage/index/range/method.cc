@@ -66,6 +66,13 @@ class RangeMethod final : public IndexMethod {
                      .allows_unique = true,
                      .is_paged = true}) {}
 
+  std::optional<std::string> KeyOf(const IndexDefinition& index,
+                                   const StoredEntity& entity) const override {
+    std::string key;
+    if (ReadCutKeys(entity, index.target, key) == tree::Presence::kNotIndexed) return std::nullopt;
+    return key;
+  }
+
   std::unique_ptr<IndexWriter> NewWriter(IndexDraft& draft) const override {
     return std::make_unique<tree::Writer>(draft, ReadCutKeys, RequireUnique);
   }

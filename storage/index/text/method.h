@@ -21,7 +21,8 @@ class SegmentedMethod : public IndexMethod {
   virtual void RequireKnownOptions(const IndexDefinition&) const {}
   // A version made from the stores and the label index alone.
   std::shared_ptr<Version> Build(const EntityReader& entities, const IndexDefinition& index,
-                                 CheckForStop check, uint64_t builder_bytes = UINT64_MAX) const;
+                                 CheckForStop check, uint64_t builder_bytes = UINT64_MAX,
+                                 Progress progress = {}) const;
 
   std::unique_ptr<IndexWriter> NewWriter(IndexDraft& draft) const override;
   std::unique_ptr<IndexCheck> NewCheck(const IndexCheck::Context& context) const override;

@@ -19,11 +19,15 @@ uint64_t Version::bytes() const {
 }
 
 void Flush(Version& version, const PageRoot& pages, const IndexDefinition& index,
-           MakeBuilder make_builder, LargeMerges large, uint64_t builder_bytes, Tick tick) {
+           MakeBuilder make_builder, LargeMerges large, uint64_t builder_bytes, Tick tick,
+           Progress progress) {
   builder_bytes = BatchBytes(std::min(builder_bytes, kMaxBuilderBytes));
   std::vector<uint64_t>& pending = version.pending;
   std::ranges::sort(pending, std::greater());
   pending.erase(std::unique(pending.begin(), pending.end()), pending.end());
+  // The last segment has yet to be finished when its entities have been read.
+  const uint64_t count = pending.size();
+  const Progress reading = progress.Part(0, 0.9);
   do {
     std::unique_ptr<Builder> builder;
     size_t left = pending.size();
@@ -38,6 +42,7 @@ void Flush(Version& version, const PageRoot& pages, const IndexDefinition& index
         read = builder->Add(id, entity);
       }
       bytes += read + kOverheadBytesOfEntity;
+      reading.Report(count - left, count);
       tick(1 + read / 16);
       if (builder && builder->memory_bytes() >= builder_bytes) break;
     }

@@ -7,6 +7,7 @@
 //     before it commits, and before it searches.
 #pragma once
 
+#include "base/scheduler/progress.h"
 #include "storage/index/indexed_state.h"
 #include "storage/index/text/merge.h"
 
@@ -46,7 +47,8 @@ using MakeBuilder = std::unique_ptr<Builder> (*)(const IndexDefinition& index);
 
 // A builder takes about `builder_bytes` at most. If `tick` throws, the rest stays pending.
 void Flush(Version& version, const PageRoot& pages, const IndexDefinition& index,
-           MakeBuilder make_builder, LargeMerges large, uint64_t builder_bytes, Tick tick);
+           MakeBuilder make_builder, LargeMerges large, uint64_t builder_bytes, Tick tick,
+           Progress progress = {});
 
 // The state's version, with nothing pending. It is valid until the state changes.
 const Version& Flushed(const IndexedState& state, const IndexDefinition& index,

@@ -14,10 +14,13 @@ class Writer final : public IndexWriter {
   }
   void Rebuild(const IndexDefinition& index, CheckForStop check) override {
     std::shared_ptr<Version> built =
-        method_.Build(draft_.state, index, check, draft_.max_batch_bytes);
+        method_.Build(draft_.state, index, check, draft_.max_batch_bytes, draft_.progress);
     Mutable(index) = std::move(built);
   }
   void Drop(const IndexDefinition& index) override { Mutable(index) = nullptr; }
+  void TakeOver(const IndexDefinition& index, IndexDraft& fork) override {
+    Mutable(index) = fork.state.kinds.Get<Versions>(index.kind)[index.id];
+  }
 
   void Before(const IndexDefinition& index, const StoredEntity& entity) override {
     if (!entity.IsIn(index.target)) return;
@@ -66,11 +69,11 @@ std::unique_ptr<IndexWriter> SegmentedMethod::NewWriter(IndexDraft& draft) const
 
 std::shared_ptr<Version> SegmentedMethod::Build(const EntityReader& entities,
                                                 const IndexDefinition& index, CheckForStop check,
-                                                uint64_t builder_bytes) const {
+                                                uint64_t builder_bytes, Progress progress) const {
   auto version = std::make_shared<Version>();
   entities.ForEachIn(index.target, [&](uint64_t id) { version->pending.push_back(id); }, check);
   Flush(*version, entities.pages, index, make_builder_, LargeMerges::kDoNow, builder_bytes,
-        CheckingTick(check));
+        CheckingTick(check), progress);
   return version;
 }
 

@@ -53,10 +53,9 @@ std::optional<uint64_t> Writer::Finish(CheckForStop check) {
 }
 
 void Writer::Flush(CheckForStop check) {
-  uint64_t count = 0;
   for (auto& batch : batches_) {
     batch.second.Drain([&](std::string_view entry, bool must_be_unique) {
-      if (count++ % kEntriesPerCheck == 0) check();
+      if (flushed_count_++ % kEntriesPerCheck == 0) check();
       Insert(batch.first, entry, must_be_unique);
     });
   }
@@ -68,20 +67,25 @@ void Writer::Fill(const IndexDefinition& index, bool is_unique, CheckForStop che
   // So that every possible duplicate found from here on is this index's.
   Flush(check);
   const size_t earlier = possible_duplicates_.size();
+  // Each entity is read, and later inserted.
+  const uint64_t steps = 2 * draft_.state.CountIn(index.target);
+  uint64_t read_count = flushed_count_ = 0;
   const auto check_all = [&] {
+    draft_.progress.Report(read_count + flushed_count_, steps);
     check();
     for (; possible_duplicates_.size() > earlier; possible_duplicates_.pop_back()) {
       require_unique_(draft_.state, index, possible_duplicates_.back().entity_id);
     }
   };
   const auto add = [&](uint64_t id) {
+    ++read_count;
     const Presence presence = ReadEntry(index, {draft_.state.pages, index.target.entity, id});
     if (presence == Presence::kNotIndexed) return;
     AddToBatch(index.id, is_unique && presence == Presence::kAllKeys);
     FlushIfFull(check_all);
   };
   draft_.trees.AddTree(index.id);
-  draft_.state.ForEachIn(index.target, add, check);
+  draft_.state.ForEachIn(index.target, add, check_all);
   Flush(check_all);
   check_all();
 }

@@ -25,6 +25,9 @@ class Writer final : public IndexWriter {
     Fill(index, false, check);
   }
   void Drop(const IndexDefinition& index) override { draft_.trees.RemoveTree(index.id); }
+  void TakeOver(const IndexDefinition& index, IndexDraft& fork) override {
+    draft_.trees.TakeTree(index.id, fork.trees);
+  }
 
   void Before(const IndexDefinition& index, const StoredEntity& entity) override;
   void After(const IndexDefinition& index, const StoredEntity& entity) override;
@@ -57,6 +60,7 @@ class Writer final : public IndexWriter {
   std::string entry_;
   std::map<uint32_t, Batch> batches_;  // By index id. Their entries go in sorted.
   uint64_t batched_bytes_ = 0;
+  uint64_t flushed_count_ = 0;
   std::vector<PossibleDuplicate> possible_duplicates_;
 };
 

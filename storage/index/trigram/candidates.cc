@@ -118,6 +118,7 @@ class LiteralSets {
 std::optional<std::vector<uint64_t>> FindCandidates(const IndexView& view,
                                                     const IndexDefinition& index,
                                                     const Literals& literals, Tick tick) {
+  view.NoteSearch(index);
   std::vector<int> too_short;
   std::vector<Sought> all_sought;
   for (int place = 0; const std::string& literal : literals.all()) {

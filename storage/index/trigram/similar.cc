@@ -49,6 +49,7 @@ void AddBounds(const text::Part& part, std::span<const Trigram> sought, double m
 
 std::vector<Hit> FindSimilar(const IndexView& view, const IndexDefinition& index,
                              const SimilarSearch& search, Tick tick) {
+  view.NoteSearch(index);
   const IndexedState& state = view.state;
   std::vector<Trigram> sought;
   ListDistinct(search.text, sought);

@@ -25,6 +25,10 @@ class Writer final : public IndexWriter {
     }
   }
 
+  void TakeOver(const IndexDefinition&, IndexDraft& fork) override {
+    MutableShards(draft_.state) = ShardsOf(fork.state);
+  }
+
   void Before(const IndexDefinition&, const StoredEntity& entity) override {
     MembersOf(entity.type(), entity.id()).Remove(RelId{entity.id() % kShardIds});
   }
@@ -47,7 +51,11 @@ class Writer final : public IndexWriter {
 
  private:
   IdBitmap<RelId>& MembersOf(TypeId type, uint64_t id) {
-    Shard& shard = Unshare(MutableShards(draft_.state).Mutable(id / kShardIds));
+    Shards& shards = MutableShards(draft_.state);
+    // An id may lie far past the last one.
+    for (uint64_t below = id / kShardIds; below > 0 && !shards[below - 1]; --below)
+      Unshare(shards.Mutable(below - 1));
+    Shard& shard = Unshare(shards.Mutable(id / kShardIds));
     return Unshare(shard.by_type.Mutable(Raw(type)));
   }
 

@@ -24,6 +24,7 @@ size_t ReadAllOfType(const IndexedState& state, TypeId type, RelId from, std::sp
 }
 
 size_t ReadOneType(const IndexView& view, TypeId type, RelId from, std::span<RelId> out) {
+  if (view.reads != nullptr) view.reads->NoteScan(EntityKind::kRelationship, Raw(type));
   const auto read = [&](std::span<RelId> room) {
     const size_t count = ReadAllOfType(view.state, type, from, room);
     if (count > 0) from = RelId{Raw(room[count - 1]) + 1};

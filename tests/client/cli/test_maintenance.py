@@ -1,7 +1,11 @@
+import contextlib
 import json
 import os
+import pty
+import re
 import resource
 import stat
+import subprocess
 from datetime import UTC, datetime
 
 import grpc
@@ -9,7 +13,7 @@ import pytest
 from nexus.v1.maintenance_service_pb2 import BackupRequest
 from nexus.v1.maintenance_service_pb2_grpc import MaintenanceServiceStub
 
-from tests.harness import Server, run_nexusd
+from tests.harness import Server, clean_environment, run_nexusd
 from tests.server.client import wait_until
 
 
@@ -71,8 +75,11 @@ def test_a_backup_that_fails_leaves_the_older_file(sample):
     sample.run("backup", "full")
     sample.write("next", "older")
     sample.write("more.csv", "id\n1\n")
+    sample.server.stop()
+    sample.server.flags.append("--wal-retention=0")
+    sample.server.start()
     sample.run("import", "--nodes=more.csv")
-    assert "an import" in sample.fails("backup", "next", "--since=full", code=4)
+    assert "wal_retention" in sample.fails("backup", "next", "--since=full", code=4)
     assert "another file" in sample.fails("backup", "full", "--since=./full")
     assert "not a Nexus backup" in sample.fails("backup", "other", "--since=next")
     assert (sample.directory / "next").read_text() == "older"
@@ -211,3 +218,23 @@ def test_writes_resume_once_a_limit_on_the_size_of_files_is_lifted(nexus):
     nexus.server.kill()
     with Server(data_dir=nexus.server.data_dir) as nexus.server:
         assert nexus.properties() == [{"n": 1}, {"n": 2}]
+
+
+def test_a_terminal_shows_a_build_s_progress(nexus):
+    nexus.run(
+        "query",
+        "WITH reduce(s = '', i IN range(1, 300) | s + ' w' + i) AS text "
+        "UNWIND range(1, 40000) AS i CREATE (:Doc {text: text})",
+    )
+    ours, theirs = pty.openpty()
+    command = nexus.command("query", "CREATE FULLTEXT INDEX words FOR (d:Doc) ON EACH [d.text]")
+    environment = clean_environment() | {"TERM": "xterm"}
+    with subprocess.Popen(command, stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        shown = b""
+        with contextlib.suppress(OSError):
+            while part := os.read(ours, 4096):
+                shown += part
+    os.close(ours)
+    assert process.returncode == 0
+    assert re.search(rb"Building.* \d+%", shown)

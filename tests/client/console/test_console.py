@@ -146,7 +146,7 @@ def test_the_charts_follow_the_server(page, server):
     expect(page.locator(".key", has_text="since the checkpoint")).to_contain_text(
         re.compile(r"[1-9].* KiB")
     )
-    expect(page.locator(".chart canvas")).to_have_count(6)
+    expect(page.locator(".chart canvas")).to_have_count(8)
 
 
 def test_stored_text_is_neither_markup_nor_cypher(page, server):

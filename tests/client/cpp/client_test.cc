@@ -44,6 +44,21 @@ class ClientTest : public testing::Test {
   Client client_{Options{.address = server_.address(), .timeout = std::chrono::minutes(5)}};
 };
 
+TEST_F(ClientTest, RunTransactionRunsItsFunctionAgainAfterAConflict) {
+  client_.Query("CREATE (:Counter {n: 0})");
+  const auto read = [](Graph& graph) {
+    return graph.Query("MATCH (c:Counter) RETURN c.n").rows(0).values(0).value().int_value();
+  };
+  std::vector<int64_t> seen;
+  client_.RunTransaction([&](Transaction& transaction) {
+    seen.push_back(read(transaction));
+    if (seen.size() < 3) client_.Query("MATCH (c:Counter) SET c.n = c.n + 1");
+    transaction.Query("MATCH (c:Counter) SET c.n = $n", {{"n", seen.back() + 10}});
+  });
+  EXPECT_THAT(seen, ElementsAre(0, 1, 2));
+  EXPECT_EQ(read(client_), 12);
+}
+
 TEST_F(ClientTest, PackedRecordsAreLoadedPatchedAndScanned) {
   packed::Builder builder;
   RecordLoad load = client_.BeginRecordLoad("Item");

@@ -76,6 +76,10 @@ def test_a_snapshot_that_is_cut_off_begins_again(db, server):
 
 
 def test_a_gap_is_an_error_and_so_is_a_server_that_stays_away(db, server):
+    server.keep_ports()
+    server.stop()
+    server.flags.append("--wal-retention=0")
+    server.start()
     feed = db.watch()
     db.load(nexus.Nodes(pd.DataFrame({"n": [1]}), "A"))
     with pytest.raises(nexus.HistoryUnavailableError) as caught:

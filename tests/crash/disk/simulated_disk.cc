@@ -125,6 +125,7 @@ std::shared_ptr<SimulatedDisk> SimulatedDisk::AfterPowerLoss(uint64_t seed) cons
 }
 
 std::unique_ptr<File> SimulatedDisk::Open(const Path& path, OpenMode mode) {
+  before_open(path);
   const Guard lock(mutex_);
   const bool create = mode == OpenMode::kCreate;
   Step(create ? Access::kUseRoom : Access::kRead, "open", path);

@@ -25,6 +25,9 @@ class SimulatedDisk final : public FileSystem {
  public:
   explicit SimulatedDisk(uint64_t seed) : random_(seed) {}
 
+  // Is called before a file is opened, with no lock held.
+  std::function<void(const Path&)> before_open = [](const Path&) {};
+
   // A step is a call that could meet this fault. They count from 0, starting now.
   void Arm(Fault fault, uint64_t step);
   // No later step fails.

@@ -4,7 +4,10 @@ import { metricsText } from "../api";
 export const PERIOD_SECONDS = 2;
 export const KEPT_SECONDS = 600;
 
-/** By name, summed over the labels. Requests that the charts themselves cause are left out. */
+/**
+ * By name, summed over the labels, and by `name:outcome`. Requests that the charts themselves cause
+ * are left out.
+ */
 export type Sample = Map<string, number>;
 
 function parse(text: string): Sample {
@@ -12,6 +15,8 @@ function parse(text: string): Sample {
   for (const [, name = "", labels, value] of text.matchAll(/^(\w+)(\{.*\})? (\S+)$/gm)) {
     if (!labels?.includes('method="Metrics"'))
       sample.set(name, (sample.get(name) ?? 0) + Number(value));
+    const outcome = /^\{outcome="(\w+)"\}$/.exec(labels ?? "")?.[1];
+    if (outcome !== undefined) sample.set(`${name}:${outcome}`, Number(value));
   }
   return sample;
 }

@@ -19,6 +19,7 @@ const rate =
   };
 
 const REQUESTS = "nexus_request_duration_seconds";
+const CONCURRENT = "nexus_concurrent_transactions_total";
 
 const CHARTS: ChartKind[] = [
   {
@@ -39,6 +40,23 @@ const CHARTS: ChartKind[] = [
     title: "Commits, a second",
     format: rounded,
     series: { commits: rate("nexus_epoch"), "WAL syncs": rate("nexus_wal_syncs_total") },
+  },
+  {
+    title: "Concurrent transactions, a second",
+    format: rounded,
+    series: {
+      all: rate(CONCURRENT),
+      "run again": rate(`${CONCURRENT}:rerun`),
+      conflicts: rate(`${CONCURRENT}:conflict`),
+    },
+  },
+  {
+    title: "Waits for the writer",
+    format: rounded,
+    series: {
+      "a second": rate("nexus_writer_waits_total"),
+      "ms each": rate("nexus_writer_wait_seconds_total", "nexus_writer_waits_total", 1000),
+    },
   },
   {
     title: "Page cache",

@@ -40,13 +40,14 @@ from nexus.errors import (
     QueryError,
     StorageError,
     TimedOutError,
+    TransactionConflictError,
     UnavailableError,
     VersionConflictError,
 )
 from nexus.frames import Loaded, Nodes, Relationships
 from nexus.graph import Duration, Node, Path, Point, RawValue, Relationship
 from nexus.records import Record, Write
-from nexus.results import Result, Row, Status, Summary
+from nexus.results import Result, Row, Status, Summary, UpkeepJob
 from nexus.search import Filter, Hit
 
 __all__ = [
@@ -102,8 +103,10 @@ __all__ = [
     "TimedOutError",
     "Tls",
     "Transaction",
+    "TransactionConflictError",
     "UnavailableError",
     "Update",
+    "UpkeepJob",
     "VersionConflictError",
     "Write",
 ]

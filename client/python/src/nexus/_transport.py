@@ -4,17 +4,20 @@ import asyncio
 import queue
 import threading
 import time
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import grpc
 from google.protobuf.message import Message
 from nexus.errors import InvalidStateError, NexusError, error_of, make_error
 
 Outcome = TypeVar("Outcome")
+# What a caller's function gives back.
+Returned = Annotated[Outcome, "at once"]
+AsyncReturned = Awaitable
 Metadata = tuple[tuple[str, str], ...]
 # Whether more requests follow a call's first.
 Flow = Literal["single", "many"]

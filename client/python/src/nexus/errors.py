@@ -43,6 +43,10 @@ class VersionConflictError(ConflictError):
     """A record's version is not the expected one. Read it again, then retry."""
 
 
+class TransactionConflictError(ConflictError):
+    """Another commit changed what a concurrent transaction had read. Run all of it again."""
+
+
 class InvalidStateError(NexusError):
     """The call does not fit the state of its transaction or its client."""
 
@@ -94,6 +98,7 @@ _CODES: dict[type[NexusError], str] = {
     DuplicateKeyError: "DUPLICATE_KEY",
     ConstraintError: "CONSTRAINT_VIOLATION NODE_HAS_RELATIONSHIPS",
     VersionConflictError: "VERSION_CONFLICT",
+    TransactionConflictError: "TRANSACTION_CONFLICT",
     InvalidStateError: "INVALID_STATE",
     LimitExceededError: "LIMIT_EXCEEDED",
     UnavailableError: "UNAVAILABLE",

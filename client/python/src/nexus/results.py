@@ -128,6 +128,15 @@ class Result:
 
 
 @dataclass(frozen=True, slots=True)
+class UpkeepJob:
+    """A compaction, a reindexing, or the build of the index or constraint called `name`."""
+
+    kind: str
+    name: str
+    share_done: float
+
+
+@dataclass(frozen=True, slots=True)
 class Status:
     nodes: int
     relationships: int
@@ -136,3 +145,4 @@ class Status:
     types: dict[str, int]
     server_version: str
     database: str = ""
+    upkeep: tuple[UpkeepJob, ...] = ()

@@ -1,20 +1,21 @@
 """The way in."""
 
+import contextlib
 import copy
 import os
 import re
-from collections.abc import AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncIterator, Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from google.protobuf.message import Message
 from nexus import frames
-from nexus._transport import AsyncTransport, Tls
+from nexus._transport import AsyncReturned, AsyncTransport, Tls
 from nexus._values import query_request
 from nexus.changes import Position
-from nexus.errors import InvalidArgumentError
+from nexus.errors import InvalidArgumentError, TransactionConflictError
 from nexus.records import Write
-from nexus.results import Status
+from nexus.results import Status, UpkeepJob
 from nexus.search import names_of
 from nexus.v1 import admin_service_pb2, feed_service_pb2, import_pb2, query_pb2
 
@@ -24,6 +25,10 @@ from .queries import AsyncQueries
 from .session import AsyncSession, Credentials, Response, receive
 from .table import AsyncTable, write_records
 from .transaction import AsyncTransaction
+
+Arguments = ParamSpec("Arguments")
+Outcome = TypeVar("Outcome")
+_CONCURRENT_ATTEMPTS = 2
 
 
 def _checked_database(name: str) -> str:
@@ -142,11 +147,38 @@ class AsyncClient(AsyncQueries):
         it = await self.call("AdminService/GetStatus", request, kind)
         labels, types = dict(it.labels), dict(it.types)
         version = it.server_version
-        return Status(it.nodes, it.relationships, it.epoch, labels, types, version, it.database)
+        upkeep = tuple(UpkeepJob(job.kind, job.name, job.share_done) for job in it.upkeep)
+        return Status(
+            it.nodes, it.relationships, it.epoch, labels, types, version, it.database, upkeep
+        )
 
-    def transaction(self, *, read_only: bool = False) -> AsyncTransaction:
-        """For a `with` statement. Unless it is read-only, other writers wait until it ends."""
-        return AsyncTransaction(self._session, read_only)
+    def transaction(
+        self, *, read_only: bool = False, concurrent: bool | None = None
+    ) -> AsyncTransaction:
+        """For a `with` statement.
+
+        A concurrent one runs beside other writers, and may end in a `TransactionConflictError`.
+        Other writers wait for one that is not. The default depends on `concurrent_writes`.
+        """
+        return AsyncTransaction(self._session, read_only, concurrent)
+
+    async def run_transaction(
+        self,
+        work: Callable[Concatenate[AsyncTransaction, Arguments], AsyncReturned[Outcome]],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Outcome:
+        """Calls `work(transaction, ...)` in a concurrent transaction, and returns its result.
+
+        After a conflict it calls `work` again. The third attempt is exclusive, and so the last.
+        """
+        for _ in range(_CONCURRENT_ATTEMPTS):
+            with contextlib.suppress(TransactionConflictError):
+                async with self.transaction(concurrent=True) as transaction:
+                    return await work(transaction, *args, **kwargs)
+        async with self.transaction(concurrent=False) as transaction:
+            return await work(transaction, *args, **kwargs)
 
     def table(self, name: str) -> AsyncTable:
         return AsyncTable(self._session, name)

@@ -24,9 +24,16 @@ class AsyncTransaction(AsyncQueries):
     epoch = 0
     """The last commit that it sees; after its block, its own."""
 
-    def __init__(self, session: AsyncSession, read_only: bool) -> None:
+    def __init__(
+        self, session: AsyncSession, read_only: bool, concurrent: bool | None = None
+    ) -> None:
         self._session = session
-        self._mode = wire.ACCESS_MODE_READ if read_only else wire.ACCESS_MODE_WRITE
+        self._begin = wire.TransactRequest.Begin(
+            mode=wire.ACCESS_MODE_READ if read_only else wire.ACCESS_MODE_WRITE
+        )
+        if concurrent is not None:
+            kind = wire.CONCURRENCY_CONCURRENT if concurrent else wire.CONCURRENCY_EXCLUSIVE
+            self._begin.concurrency = kind
         self._stream: AsyncStream | None = None
         self._why_closed = "has not begun; use it in a `with` statement"
         self._is_rolled_back = False
@@ -36,7 +43,7 @@ class AsyncTransaction(AsyncQueries):
     async def __aenter__(self) -> Self:
         if self._stream is not None:
             raise InvalidStateError("The transaction has begun already.")
-        request = wire.TransactRequest(begin=wire.TransactRequest.Begin(mode=self._mode))
+        request = wire.TransactRequest(begin=self._begin)
         self._stream, response = await self._session.open(
             "GraphService/Transact", request, wire.TransactResponse, "many"
         )

@@ -1,0 +1,1 @@
+nexus_library(nexus_checker PCH grpc DEPENDS nexus_client)
