@@ -23,6 +23,7 @@ from tests.bench.sharing import bench_sharing
 from tests.bench.tenants import bench_tenants
 from tests.bench.text_search import bench_text
 from tests.bench.vector_search import bench_vectors
+from tests.bench.writers import bench_writers
 from tests.harness import BIN_DIR, ROOT, Server
 from tests.neo4j.peer import Neo4j
 
@@ -35,6 +36,7 @@ PARTS = [
     "records",
     "bolt",
     "sharing",
+    "writers",
     "tenants",
     "algorithms",
     "peers",
@@ -136,6 +138,8 @@ def main() -> None:
             results += bench_bolt(arguments.nodes // 10)
         if arguments.only in (None, "sharing"):
             results += bench_sharing()
+        if arguments.only in (None, "writers"):
+            results += bench_writers(arguments.nodes, scratch)
         if arguments.only in (None, "tenants"):
             results += bench_tenants(arguments.nodes // 500, scratch)
         if arguments.only in (None, "algorithms"):
