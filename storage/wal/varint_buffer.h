@@ -13,7 +13,6 @@ class VarintBuffer {
   explicit VarintBuffer(Encoder out) : out_(out) {}
 
   void Add(uint64_t number) {
-    constexpr size_t kMaxVarintBytes = 10;
     if (size_ + kMaxVarintBytes > bytes_.size()) Flush();
     size_t end = size_;
     for (; number >= 0x80; number >>= 7) bytes_[end++] = static_cast<char>(number | 0x80);
