@@ -8,6 +8,8 @@ CTEST = ctest -j $(JOBS) --output-on-failure --no-tests=error
 SANITIZERS := asan tsan
 TSAN_LABELS := storage traversal formats config server cypher
 TSAN_PYTEST := tests/server
+TESTS_WITH_GRPC := ^Serializability.Clients
+WITH_GRPC := TSAN_OPTIONS=suppressions=$(CURDIR)/tests/tsan.supp
 FUZZ_SECONDS ?= 60
 
 .PHONY: configure build run test sanitize sanitize-storage bench fuzz soak lint format clean
@@ -62,9 +64,9 @@ sanitize-asan: configure-asan $(VENV)/buf-installed
 
 sanitize-tsan: configure-tsan $(VENV)/installed
 	cmake --build build/tsan -j $(JOBS) --target $(TSAN_LABELS:%=%_tests) nexusd nexus
-	$(CTEST) --test-dir build/tsan -L '$(subst $() ,|,$(TSAN_LABELS))'
-	TSAN_OPTIONS=suppressions=$(CURDIR)/tests/tsan.supp NEXUS_BIN_DIR=build/tsan/bin \
-	  $(PYTHON) -m pytest $(TSAN_PYTEST)
+	$(CTEST) --test-dir build/tsan -L '$(subst $() ,|,$(TSAN_LABELS))' -E $(TESTS_WITH_GRPC)
+	$(WITH_GRPC) $(CTEST) --test-dir build/tsan -R $(TESTS_WITH_GRPC)
+	$(WITH_GRPC) NEXUS_BIN_DIR=build/tsan/bin $(PYTHON) -m pytest $(TSAN_PYTEST)
 
 sanitize-storage-%: configure-%
 	cmake --build build/$* -j $(JOBS) --target storage_tests
