@@ -207,9 +207,8 @@ Command RecordCommand() {
                     .required = true,
                     .is_path = true},
                    {"--encoding", "NAME", "The file's encoding (default: detect it)"}},
-       .notes =
-           "Each line is an object: its member `id`, and its fields.\n"
-           "A load bypasses the WAL, so consumers of the change feed must begin again after it.",
+       .notes = "Each line is an object: its member `id`, and its fields.\n"
+                "A load is one commit, and other writes wait for it.",
        .examples = {"nexus record load Task tasks.jsonl"},
        .run = RunLoad},
   };
