@@ -23,6 +23,7 @@ from nexus.changes import (
     SnapshotPart,
     Update,
 )
+from nexus.code import CodeLine, CodeMatches, Symbol
 from nexus.errors import (
     AuthenticationError,
     CancelledError,
@@ -60,6 +61,8 @@ __all__ = [
     "CancelledError",
     "Change",
     "Client",
+    "CodeLine",
+    "CodeMatches",
     "Commit",
     "ConflictError",
     "ConstraintError",
@@ -99,6 +102,7 @@ __all__ = [
     "Status",
     "StorageError",
     "Summary",
+    "Symbol",
     "Table",
     "TimedOutError",
     "Tls",

@@ -4,7 +4,7 @@ import contextlib
 import copy
 import os
 import re
-from collections.abc import AsyncIterator, Callable, Iterable, Mapping
+from collections.abc import AsyncGenerator, Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
@@ -13,11 +13,12 @@ from nexus import frames
 from nexus._transport import AsyncReturned, AsyncTransport, Tls
 from nexus._values import query_request
 from nexus.changes import Position
+from nexus.code import CodeMatches, decode_lines
 from nexus.errors import InvalidArgumentError, TransactionConflictError
 from nexus.records import Write
 from nexus.results import Status, UpkeepJob
 from nexus.search import names_of
-from nexus.v1 import admin_service_pb2, feed_service_pb2, import_pb2, query_pb2
+from nexus.v1 import admin_service_pb2, code_service_pb2, feed_service_pb2, import_pb2, query_pb2
 
 from .feed import AsyncFeed
 from .live_query import AsyncLiveQuery
@@ -139,7 +140,9 @@ class AsyncClient(AsyncQueries):
     async def _read(self, method: str, request: Message, kind: type[Response]) -> Response:
         return await self.call(f"GraphService/{method}", request, kind)
 
-    def _parts(self, request: query_pb2.QueryRequest) -> AsyncIterator[query_pb2.QueryResponse]:
+    def _parts(
+        self, request: query_pb2.QueryRequest
+    ) -> AsyncGenerator[query_pb2.QueryResponse, None]:
         return self._session.parts("GraphService/StreamQuery", request, query_pb2.QueryResponse)
 
     async def status(self) -> Status:
@@ -179,6 +182,47 @@ class AsyncClient(AsyncQueries):
                     return await work(transaction, *args, **kwargs)
         async with self.transaction(concurrent=False) as transaction:
             return await work(transaction, *args, **kwargs)
+
+    async def search_code(
+        self,
+        pattern: str,
+        *,
+        regex: bool = False,
+        ignore_case: bool = False,
+        whole_word: bool = False,
+        symbols: bool = False,
+        kinds: str | Iterable[str] = (),
+        repositories: str | Iterable[str] = (),
+        languages: str | Iterable[str] = (),
+        paths: str | Iterable[str] = (),
+        context: int = 0,
+        limit: int | None = 1000,
+        limit_per_file: int | None = None,
+    ) -> CodeMatches:
+        """Searches the lines of indexed source code; or with `symbols`, the names of definitions.
+
+        `paths` are patterns as in .gitignore. `context` is a number of lines on each side.
+        """
+        if context < 0 or any(each is not None and each < 1 for each in (limit, limit_per_file)):
+            raise InvalidArgumentError("A limit is at least 1, or None. Context is at least 0.")
+        request = code_service_pb2.SearchCodeRequest(
+            pattern=pattern,
+            regex=regex,
+            ignore_case=ignore_case,
+            whole_word=whole_word,
+            symbols=symbols,
+            kinds=names_of(kinds),
+            repositories=names_of(repositories),
+            languages=names_of(languages),
+            paths=names_of(paths),
+            lines_before=context,
+            lines_after=context,
+            limit=limit,
+            limit_per_file=limit_per_file,
+        )
+        kind = code_service_pb2.SearchCodeResponse
+        parts = [x async for x in self._session.parts("CodeService/SearchCode", request, kind)]
+        return CodeMatches([x for part in parts for x in decode_lines(part)], parts[-1].truncated)
 
     def table(self, name: str) -> AsyncTable:
         return AsyncTable(self._session, name)

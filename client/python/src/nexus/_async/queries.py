@@ -1,7 +1,7 @@
 """What a client and a transaction can both do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,9 @@ class AsyncQueries(ABC):
     """Each search returns the best first. `properties` names those to fetch; by default, all."""
 
     @abstractmethod
-    def _parts(self, request: query_pb2.QueryRequest) -> AsyncIterator[query_pb2.QueryResponse]: ...
+    def _parts(
+        self, request: query_pb2.QueryRequest
+    ) -> AsyncGenerator[query_pb2.QueryResponse, None]: ...
 
     @abstractmethod
     async def _read(self, method: str, request: Message, kind: type[Response]) -> Response: ...

@@ -1,7 +1,7 @@
 """Calls by name, with credentials."""
 
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -122,7 +122,7 @@ class AsyncSession:
 
     async def parts(
         self, method: str, request: Message, kind: type[Response]
-    ) -> AsyncIterator[Response]:
+    ) -> AsyncGenerator[Response, None]:
         """Each answer to one request. Leaving early cancels the call."""
         stream, first = await self.open(method, request, kind)
         try:

@@ -1,7 +1,7 @@
 """A transaction that stays open across calls."""
 
 import re
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator
 from types import TracebackType
 from typing import Any, Self
 
@@ -96,7 +96,7 @@ class AsyncTransaction(AsyncQueries):
 
     async def _parts(
         self, request: query_pb2.QueryRequest
-    ) -> AsyncIterator[query_pb2.QueryResponse]:
+    ) -> AsyncGenerator[query_pb2.QueryResponse, None]:
         await self._send(wire.TransactRequest(operation=wire.Operation(query=request)))
         number = self._operations
         while True:

@@ -1,0 +1,3 @@
+from nexus.mcp.command import main
+
+main()
