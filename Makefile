@@ -146,7 +146,7 @@ lint: configure $(VENV)/installed
 	@$(PYTHON) tools/check_includes.py $(CXX_FILES)
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
-	$(PYTHON) client/python/generate.py
+	$(PYTHON) client/python/generate.py --check
 	$(VENV)/bin/mypy
 	@client/console/install-modules
 	$(NODE_BIN)/tsc --project client/console
@@ -159,6 +159,7 @@ format: $(VENV)/installed
 	@tools/install-packages lint
 	@clang-format-19 -i $(CXX_FILES)
 	$(VENV)/bin/ruff format
+	$(PYTHON) client/python/generate.py --describe
 	@client/console/install-modules
 	$(NODE_BIN)/prettier --print-width 100 --log-level warn --write $(SCRIPT_FILES)
 

@@ -45,11 +45,12 @@ from nexus.errors import (
     UnavailableError,
     VersionConflictError,
 )
-from nexus.frames import Loaded, Nodes, Relationships
+from nexus.frames import Loaded, Nodes, Relationships, SkippedRow
 from nexus.graph import Duration, Node, Path, Point, RawValue, Relationship
 from nexus.records import Record, Write
 from nexus.results import Result, Row, Status, Summary, UpkeepJob
 from nexus.search import Filter, Hit
+from nexus.temporal import DateTime, Time
 
 __all__ = [
     "AsyncClient",
@@ -67,6 +68,7 @@ __all__ = [
     "ConflictError",
     "ConstraintError",
     "Created",
+    "DateTime",
     "Deleted",
     "DuplicateKeyError",
     "Duration",
@@ -98,12 +100,14 @@ __all__ = [
     "Result",
     "Row",
     "SchemaChanged",
+    "SkippedRow",
     "SnapshotPart",
     "Status",
     "StorageError",
     "Summary",
     "Symbol",
     "Table",
+    "Time",
     "TimedOutError",
     "Tls",
     "Transaction",

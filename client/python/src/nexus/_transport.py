@@ -4,7 +4,7 @@ import asyncio
 import queue
 import threading
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
@@ -101,6 +101,18 @@ class Stream:
         except grpc.RpcError as error:
             raise _translated(self._address, error) from None
 
+    def exchange(self, messages: Iterable[Message]) -> list[bytes]:
+        """Sends them, and reads all answers meanwhile, so that neither side waits for the other."""
+        with ThreadPoolExecutor(1, "nexus-answers") as reader:
+            answers = reader.submit(lambda: list(iter(self.read, None)))
+            try:
+                for message in messages:
+                    if not self.write(message):
+                        break
+                return answers.result()
+            finally:
+                self.cancel()
+
     def cancel(self) -> None:
         self._call.cancel()
 
@@ -180,6 +192,9 @@ class AsyncStream:
     async def write(self, message: Message) -> bool:
         raise AssertionError("The call has a single request.")
 
+    async def exchange(self, messages: Iterable[Message]) -> list[bytes]:
+        raise AssertionError("The call has a single request.")
+
     async def read(self) -> bytes | None:
         try:
             data = await self._call.read()
@@ -217,6 +232,9 @@ class _ThreadedStream(AsyncStream):
 
     async def read(self) -> bytes | None:
         return await self._run(self._stream.read)
+
+    async def exchange(self, messages: Iterable[Message]) -> list[bytes]:
+        return await self._run(lambda: self._stream.exchange(messages))
 
     def cancel(self) -> None:
         self._stream.cancel()

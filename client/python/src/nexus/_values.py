@@ -2,13 +2,16 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Any
+from uuid import UUID
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 from google.protobuf.internal.containers import MessageMap
 from nexus.errors import InvalidArgumentError
 from nexus.graph import Duration, Node, Path, Point, RawValue, Relationship
+from nexus.temporal import keeping_nanos
 from nexus.v1 import graph_pb2, query_pb2, value_pb2
 from numpy.typing import ArrayLike, NDArray
 
@@ -61,7 +64,7 @@ def _encode_datetime(value: dt.datetime, out: value_pb2.Value) -> None:
 
 def _encode_time(value: dt.time, out: value_pb2.Value) -> None:
     nanos = (value.hour * 3600 + value.minute * 60 + value.second) * 10**9
-    nanos += 1000 * value.microsecond
+    nanos += 1000 * value.microsecond + getattr(value, "nanosecond", 0)
     if value.tzinfo is None:
         out.local_time_value.nanos = nanos
     elif (offset := value.utcoffset()) is None:
@@ -70,13 +73,29 @@ def _encode_time(value: dt.time, out: value_pb2.Value) -> None:
         out.time_value.CopyFrom(value_pb2.Time(nanos=nanos, offset_seconds=offset // _SECOND))
 
 
-def _python_time(value: np.datetime64 | np.timedelta64) -> dt.date | dt.timedelta | None:
+def _python_time(value: np.datetime64 | np.timedelta64) -> Any:
     # `item` gives a bare integer at these units, and for whatever `datetime` cannot hold.
     is_fine = np.datetime_data(value.dtype)[0] in ("ns", "ps", "fs", "as")
     item = (value.astype(f"{value.dtype.kind}8[us]") if is_fine else value).item()
-    if item is None or isinstance(item, dt.date | dt.timedelta):
-        return item
-    raise InvalidArgumentError(f"Python's datetime cannot hold NumPy's {value}.")
+    if item is not None and not isinstance(item, dt.date | dt.timedelta):
+        raise InvalidArgumentError(f"Python's datetime cannot hold NumPy's {value}.")
+    nanos = int(value.astype(f"{value.dtype.kind}8[ns]").astype(np.int64)) % 1000 if is_fine else 0
+    if isinstance(item, dt.timedelta):
+        return Duration(0, item.days, item.seconds, 1000 * item.microseconds + nanos)
+    return keeping_nanos(item, nanos) if isinstance(item, dt.datetime) else item
+
+
+def _number_of(value: Decimal) -> float | int:
+    """A float that prints as the same digits, or else an integer."""
+    if not value.is_finite():
+        return float("nan") if value.is_nan() else float(value)
+    if Decimal(repr(float(value))) == value:
+        return float(value)
+    if value == value.to_integral_value() and abs(value) < 2**63:
+        return int(value)
+    raise InvalidArgumentError(
+        f"A float cannot hold all the digits of {value}. Convert it with str() or float()."
+    )
 
 
 def _encode_integer(value: int, out: value_pb2.Value) -> None:
@@ -142,6 +161,10 @@ def encode(value: Any, out: value_pb2.Value, depth: int = 0) -> None:
             out.duration_value.CopyFrom(
                 value_pb2.Duration(months=months, days=days, seconds=seconds + carried, nanos=nanos)
             )
+        case UUID():
+            out.string_value = str(value)
+        case Decimal():
+            encode(_number_of(value), out)
         case Point(srid, x, y, z):
             out.point_value.CopyFrom(value_pb2.Point(srid=srid, x=x, y=y, z=z))
         case RawValue(message):
@@ -180,18 +203,27 @@ def _offset(seconds: int) -> dt.timezone:
     return dt.timezone(dt.timedelta(seconds=seconds))
 
 
-def _decode_time(nanos: int, zone: dt.tzinfo | None = None) -> dt.time:
-    return (_EPOCH + dt.timedelta(microseconds=nanos // 1000)).time().replace(tzinfo=zone)
+def _decode_time(nanos: int, zone: dt.tzinfo | None = None) -> Any:
+    time = (_EPOCH + dt.timedelta(microseconds=nanos // 1000)).time()
+    return keeping_nanos(time.replace(tzinfo=zone), nanos)
 
 
-def _decode_datetime(value: value_pb2.DateTime) -> dt.datetime:
-    instant = _UTC_EPOCH + dt.timedelta(0, value.seconds, value.nanos // 1000)
+def _decode_local_datetime(value: value_pb2.LocalDateTime) -> Any:
+    return keeping_nanos(_EPOCH + dt.timedelta(0, value.seconds, value.nanos // 1000), value.nanos)
+
+
+def _zone_of(value: value_pb2.DateTime) -> dt.tzinfo:
     try:
         if value.zone:
-            return instant.astimezone(ZoneInfo(value.zone))
+            return ZoneInfo(value.zone)
     except (ZoneInfoNotFoundError, ValueError):
         pass  # The offset still gives the right clock.
-    return instant.astimezone(_offset(value.offset_seconds))
+    return _offset(value.offset_seconds)
+
+
+def _decode_datetime(value: value_pb2.DateTime) -> Any:
+    instant = _UTC_EPOCH + dt.timedelta(0, value.seconds, value.nanos // 1000)
+    return keeping_nanos(instant.astimezone(_zone_of(value)), value.nanos)
 
 
 _DECODERS: dict[str, Callable[[Any], Any]] = {
@@ -202,7 +234,7 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
     "date_value": lambda v: _EPOCH.date() + dt.timedelta(v.days),
     "local_time_value": lambda v: _decode_time(v.nanos),
     "time_value": lambda v: _decode_time(v.nanos, _offset(v.offset_seconds)),
-    "local_date_time_value": lambda v: _EPOCH + dt.timedelta(0, v.seconds, v.nanos // 1000),
+    "local_date_time_value": _decode_local_datetime,
     "date_time_value": _decode_datetime,
     "duration_value": lambda v: Duration(v.months, v.days, v.seconds, v.nanos),
     "point_value": lambda v: Point(v.srid, v.x, v.y, v.z if v.HasField("z") else None),

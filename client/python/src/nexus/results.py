@@ -1,16 +1,23 @@
 """What a query returns."""
 
+import contextlib
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
+from nexus import _arrow, _notebook
+from nexus._extras import require
 from nexus._values import decode_result
 from nexus.graph import Node, Path, Relationship
+from nexus.temporal import DateTime
 from nexus.v1 import query_pb2
 
 if TYPE_CHECKING:
     import networkx
     import pandas
+    import polars
+    import pyarrow
 
 
 class Row(tuple[Any, ...]):
@@ -88,6 +95,36 @@ class Result:
     def column(self, key: str | int = 0) -> list[Any]:
         return [row[key] for row in self.rows]
 
+    def to_dicts(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def to_arrow(self) -> "pyarrow.Table":
+        """Maps, nodes and relationships become structs. A column must have values of one type."""
+        columns = list(zip(*self.rows, strict=True)) or [()] * len(self.columns)
+        return _arrow.table_of(self.columns, columns)
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def to_polars(self) -> "polars.DataFrame":
+        frame: polars.DataFrame = require("polars").from_arrow(self.to_arrow())
+        return frame
+
+    def to_parquet(self, path: str | os.PathLike[str]) -> None:
+        """The file appears, or replaces an older one, only when it is complete."""
+        table, unfinished = self.to_arrow(), f"{os.path.abspath(path)}.{os.getpid()}.tmp"
+        try:
+            require("pyarrow.parquet").write_table(table, unfinished, compression="zstd")
+            os.replace(unfinished, path)
+        finally:
+            with contextlib.suppress(FileNotFoundError):
+                os.remove(unfinished)
+
+    def _repr_html_(self) -> str:
+        """A notebook draws the nodes and relationships in it, if any, above its first rows."""
+        graph = _notebook.graph_html(_entities(self.rows))
+        return graph + _notebook.table_html(self.columns, self.rows)
+
     def to_pandas(self) -> "pandas.DataFrame":
         """Integers and booleans with nulls among them get pandas' nullable types."""
         import pandas
@@ -96,6 +133,13 @@ class Result:
         for place, name in enumerate(self.columns):
             values = self.column(place)
             kinds = set(map(type, values))
+            if DateTime in kinds:
+                values = [
+                    pandas.Timestamp(value).as_unit("ns") + pandas.Timedelta(value.nanosecond)
+                    if isinstance(value, DateTime) and 1677 < value.year < 2262
+                    else value
+                    for value in values
+                ]
             # Left to itself, pandas would round integers to floats.
             dtype: Any = None
             if kinds == {int, type(None)}:

@@ -23,7 +23,7 @@ from nexus.v1 import admin_service_pb2, code_service_pb2, feed_service_pb2, impo
 from .feed import AsyncFeed
 from .live_query import AsyncLiveQuery
 from .queries import AsyncQueries
-from .session import AsyncSession, Credentials, Response, receive
+from .session import AsyncSession, Credentials, Response
 from .table import AsyncTable, write_records
 from .transaction import AsyncTransaction
 
@@ -235,21 +235,19 @@ class AsyncClient(AsyncQueries):
         self,
         *tables: frames.Nodes | frames.Relationships,
         stored_keys: Mapping[str, str] | None = None,
+        skip_bad_rows: bool = False,
     ) -> frames.Loaded:
-        """Loads DataFrames as one commit: all of them, or nothing. A missing value is no property.
+        """Loads tables as one commit: all of them, or nothing. A missing value is no property.
 
         Relationships can refer to the nodes of earlier loads. For nodes made in another way,
-        `stored_keys` maps a label to the property that is its key.
+        `stored_keys` maps a label to the property that is its key. With `skip_bad_rows`, a row
+        whose key is taken or whose endpoint is unknown is left out, and listed in the result.
         """
         kind = import_pb2.ImportResponse
-        begin = frames.begin_request(stored_keys or {})
+        begin = frames.begin_request(stored_keys or {}, skip_bad_rows)
         stream, _ = await self._session.open("GraphService/Import", begin, kind, "many")
         try:
-            for request in frames.row_requests(tables):
-                if not await stream.write(request):
-                    break
-            summary = (await receive(stream, kind)).summary
-            return frames.Loaded(summary.nodes, summary.relationships, summary.epoch)
+            return frames.outcome_of(tables, await stream.exchange(frames.row_requests(tables)))
         finally:
             stream.cancel()
 
