@@ -11,6 +11,8 @@ export class ServerError extends Error {
     readonly code: string,
     message: string,
     readonly position?: Position,
+    /** The server may have done what was asked. */
+    readonly isOutcomeUnknown = false,
   ) {
     super(message);
   }
@@ -39,6 +41,7 @@ export interface Answer {
 export interface Status {
   nodes: number;
   relationships: number;
+  epoch: number;
   labels: Record<string, number>;
   types: Record<string, number>;
   server_version: string;
@@ -56,11 +59,14 @@ export interface Statement {
   text: string;
   /** As JSON, which goes to the server as it is, so that no number is rounded. */
   parameters?: string;
+  /** By default, the tab's. */
+  database?: string;
 }
 
 // Not a cookie, which the browser would also attach to what other sites ask of it.
 const TOKEN = "nexus.token";
 const DATABASE = "nexus.database";
+const MAX_DATABASES = 100_000;
 export const session = new EventTarget();
 
 /** For this tab's later requests. With no name, they use the user's home database. */
@@ -77,6 +83,17 @@ function checked(line: string): unknown {
   throw new ServerError(parsed.error.code, parsed.error.message, parsed.error.position);
 }
 
+function lost(error: unknown, signal?: AbortSignal): unknown {
+  const message = "The server cannot be reached, or the connection was lost.";
+  return signal?.aborted ? error : new ServerError("UNAVAILABLE", message, undefined, true);
+}
+
+async function textIn(response: Response, signal?: AbortSignal): Promise<string> {
+  return response.text().catch((error: unknown) => {
+    throw lost(error, signal);
+  });
+}
+
 async function send(path: string, body?: string, signal?: AbortSignal): Promise<Response> {
   const token = sessionStorage.getItem(TOKEN);
   const headers = new Headers(body ? { "Content-Type": "application/json" } : {});
@@ -89,16 +106,19 @@ async function send(path: string, body?: string, signal?: AbortSignal): Promise<
     body,
     signal,
   }).catch((error: unknown) => {
-    throw signal?.aborted ? error : new ServerError("UNAVAILABLE", "The server cannot be reached.");
+    throw lost(error, signal);
   });
   if (response.ok) return response;
   if (response.status === 401 && path !== "v1/login") forgetSession();
-  const text = await response.text();
+  const text = await textIn(response, signal);
   if (response.headers.get("Content-Type") === "application/json") checked(text);
-  throw new ServerError("INTERNAL", `The server answered with the status ${response.status}.`);
+  // A proxy answers so when it has lost the server, or its patience.
+  const isFromProxy = response.status >= 502;
+  const message = `The server answered with the status ${response.status}.`;
+  throw new ServerError(isFromProxy ? "UNAVAILABLE" : "INTERNAL", message, undefined, isFromProxy);
 }
 
-function bodyOf({ text, parameters }: Statement, more: object = {}): string {
+function bodyOf({ text, parameters, database }: Statement, more: object = {}): string {
   const given = parameters?.trim() || "{}";
   try {
     JSON.parse(given);
@@ -108,7 +128,7 @@ function bodyOf({ text, parameters }: Statement, more: object = {}): string {
       `The parameters are not JSON. ${(error as Error).message}`,
     );
   }
-  return `${JSON.stringify({ text, tagged: true, ...more }).slice(0, -1)},"parameters":${given}}`;
+  return `${JSON.stringify({ text, database, tagged: true, ...more }).slice(0, -1)},"parameters":${given}}`;
 }
 
 export async function logIn(user: string, password: string): Promise<void> {
@@ -144,15 +164,15 @@ export async function query(
   signal?: AbortSignal,
 ): Promise<Answer> {
   const response = await send("v1/query", bodyOf(statement, { max_rows: maxRows }), signal);
-  return checked(await response.text()) as Answer;
+  return checked(await textIn(response, signal)) as Answer;
 }
 
 /** The names of the running databases that the user may see, the home database first. */
 export async function databases(): Promise<string[]> {
   const text = `SHOW DATABASES YIELD name, home, type, currentStatus WHERE currentStatus = 'online'
     RETURN name ORDER BY home DESC, type, name`;
-  const response = await send("v1/query", bodyOf({ text }, { database: "system" }));
-  return (checked(await response.text()) as Answer).rows.map(([name = null]) => textOf(name));
+  const { rows } = await query({ text, database: "system" }, MAX_DATABASES);
+  return rows.map(([name = null]) => textOf(name));
 }
 
 /** Ends only by throwing. */

@@ -1,6 +1,6 @@
 // What the database holds, for the side bar and for completion.
 import { query, status, type Status } from "./api";
-import { colorOf } from "./colors";
+import { noteLabels } from "./appearance";
 import { textOf } from "./values";
 
 const MAX_NAMES = 5000;
@@ -16,13 +16,14 @@ export class Catalog extends EventTarget {
 
   constructor(public status: Status) {
     super();
-    Object.keys(status.labels).forEach(colorOf);
+    noteLabels(status.labels);
   }
 
   /** A failure keeps what it had; the user's next query will tell of it. */
   async refresh(): Promise<void> {
     try {
       this.status = await status();
+      noteLabels(this.status.labels);
       const hasGraph = this.status.database !== "system";
       if (hasGraph) this.keys = await names("CALL db.propertyKeys()");
       if (hasGraph && this.functions.length === 0) {

@@ -10,19 +10,21 @@ const PALETTE = [
   "#c9a227",
   "#e2574c",
   "#6aa630",
-  "#7d8ca3",
+  "#8c5a3c",
 ];
-const places = new Map<string, number>();
 
-/** A label keeps its colour for as long as the page is open. */
-export function colorOf(label: string | undefined): string {
-  if (label === undefined) return "#9aa3b2";
-  if (!places.has(label)) places.set(label, places.size);
-  return seriesColor(places.get(label) ?? 0);
-}
-
+/** Past the palette, hues are a golden angle apart, so that no two are the same. */
 export function seriesColor(place: number): string {
-  return PALETTE[place % PALETTE.length] ?? "";
+  const hue = (place * 137.508) % 360;
+  const lightness = 0.38 + 0.12 * (place % 3);
+  const channel = (turn: number): string => {
+    const step = (turn + hue / 30) % 12;
+    const level = lightness - 0.24 * Math.max(-1, Math.min(step - 3, 9 - step, 1));
+    return Math.round(255 * level)
+      .toString(16)
+      .padStart(2, "0");
+  };
+  return PALETTE[place] ?? `#${[0, 8, 4].map(channel).join("")}`;
 }
 
 export function dot(color: string): HTMLElement {

@@ -10,6 +10,7 @@ import {
 import { Catalog } from "./catalog";
 import { button, el, logo, problem, Slot, type View } from "./dom";
 import { databasePicker } from "./pages/database_picker";
+import { ImportPage } from "./pages/import_page";
 import { loginPage } from "./pages/login_page";
 import { Metrics } from "./pages/metrics";
 import { monitorPage } from "./pages/monitor_page";
@@ -28,9 +29,12 @@ function workspace(first: Status): View {
   const catalog = new Catalog(first);
   const metrics = new Metrics();
   const queryPage = new QueryPage(catalog);
+  const importPage = new ImportPage(catalog);
+  const isRunning = (): boolean => queryPage.isRunning || importPage.isRunning;
   const pages = new Map<string, () => View>([
     ["Query", () => queryPage],
     ["Schema", () => new SchemaPage(catalog)],
+    ["Import", () => importPage],
     ["Monitor", () => monitorPage(metrics)],
   ]);
   const main = new Slot(el("main"));
@@ -42,6 +46,9 @@ function workspace(first: Status): View {
     for (const link of links) link.setAttribute("aria-current", link === chosen ? "page" : "false");
     main.show(pages.get(chosen?.text ?? "")?.());
   };
+  // Leaving the page would cancel what is running.
+  const warn = (event: Event): unknown => isRunning() && event.preventDefault();
+  addEventListener("beforeunload", warn);
   addEventListener("hashchange", navigate);
   queueMicrotask(navigate);
   void catalog.refresh();
@@ -57,6 +64,8 @@ function workspace(first: Status): View {
     logo(),
     el("nav", "", ...links),
     databasePicker(catalog, (name) => {
+      const question = "A statement is running. It will go on, but you will not see its result.";
+      if (isRunning() && !confirm(question)) return void catalog.refresh();
       chooseDatabase(name);
       void start();
     }),
@@ -67,6 +76,7 @@ function workspace(first: Status): View {
     element: el("div", "workspace", header, main.element),
     dispose() {
       removeEventListener("hashchange", navigate);
+      removeEventListener("beforeunload", warn);
       metrics.stop();
       queryPage.clear();
       main.show(undefined);

@@ -85,17 +85,6 @@ export function subgraphOf(root: Value): Subgraph {
   return { nodes: [...nodes.values()], relationships: [...relationships.values()] };
 }
 
-export function captionOf(node: GraphNode): string {
-  const { properties } = node;
-  const known = ["name", "title", "label", "path", "id"].find((key) =>
-    Object.hasOwn(properties, key),
-  );
-  const value = known
-    ? properties[known]
-    : Object.values(properties).find((each) => typeof each === "string");
-  return value === undefined ? (node.labels[0] ?? String(node.id)) : textOf(value);
-}
-
 function mapLiteral(map: Properties): string {
   return `{${Object.entries(map)
     .map(([key, value]) => `${cypherName(key)}: ${literalOf(value)}`)
@@ -106,7 +95,7 @@ function pathLiteral({ nodes, relationships }: Subgraph): string {
   const steps = nodes.map((node, place) => {
     const link = relationships[place];
     const type = link && `[:${cypherName(link.type)}]`;
-    return `(${captionOf(node)})${!link ? "" : link.start === node.id ? `-${type}->` : `<-${type}-`}`;
+    return `${literalOf({ $node: node as unknown as Value })}${!link ? "" : link.start === node.id ? `-${type}->` : `<-${type}-`}`;
   });
   return steps.join("");
 }

@@ -8,39 +8,12 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import nexus
 from playwright.sync_api import expect
 
+from tests.client.console.steps import click_node, press, run, visit, write
 from tests.harness import ADMIN_PASSWORD, Server
 from tests.server.pages import fetch
 
-# The canvas appears only once the answer has come, and a poll may run before that.
-GRAPH = "document.querySelector('.canvas')?._cyreg?.cy?"
 WRITE = """([url, mode]) => fetch(url, {method: 'POST', mode, body: '{"text": "CREATE ()"}',
     headers: {'Content-Type': 'application/json'}}).then(answer => answer.text(), () => '')"""
-
-
-def visit(page, server, part=""):
-    page.goto(f"http://{server.http_address}/#{part}")
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def run(page, text, how="Run"):
-    page.get_by_label("Cypher").fill(text)
-    press(page, how)
-
-
-def write(server, text, **parameters):
-    with nexus.Client(server.address) as db:
-        return db.query(text, parameters)
-
-
-def click_node(page, caption, count=1):
-    nodes = f"{GRAPH}.nodes().filter(n => n.data('caption').startsWith(caption))"
-    find = f"caption => {nodes}[0]?.renderedPosition()"
-    page.locator(".canvas").click(
-        position=page.wait_for_function(find, arg=caption).json_value(), click_count=count
-    )
 
 
 def test_a_table_shows_values_exactly_and_nothing_comes_from_elsewhere(page, server):
@@ -54,7 +27,7 @@ def test_a_table_shows_values_exactly_and_nothing_comes_from_elsewhere(page, ser
     shown = ["9007199254740993", "1.0", 'date("2020-01-02")', "null", "{`$node`: [1]}"]
     expect(page.locator("td")).to_have_text(shown)
     run(page, "UNWIND range(1, 100000000) AS i RETURN i")
-    expect(page.locator(".answer .summary")).to_contain_text("the first 1,000 rows")
+    expect(page.locator(".answer .summary")).to_contain_text("the first 5,000 rows")
     assert all(url.startswith(f"http://{server.http_address}/") for url in asked)
 
 

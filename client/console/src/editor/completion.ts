@@ -17,7 +17,19 @@ function innermostBracket(text: string): string | undefined {
   return open.pop();
 }
 
-export function complete(catalog: Catalog, context: CompletionContext): CompletionResult | null {
+function namesIn(json: string): string[] {
+  try {
+    return Object.keys(JSON.parse(json) as object);
+  } catch {
+    return [];
+  }
+}
+
+export function complete(
+  catalog: Catalog,
+  parameters: string,
+  context: CompletionContext,
+): CompletionResult | null {
   if (["string", "comment"].includes(syntaxTree(context.state).resolveInner(context.pos, -1).name))
     return null;
   const typed = context.state.sliceDoc(Math.max(0, context.pos - 5000), context.pos);
@@ -31,6 +43,7 @@ export function complete(catalog: Catalog, context: CompletionContext): Completi
   const procedure = /\bCALL\s+([\w.]*)$/i.exec(typed)?.[1];
   if (procedure !== undefined)
     return offer(choices(catalog.procedures, "procedure"), procedure.length);
+  if (before.endsWith("$")) return offer(choices(namesIn(parameters), "parameter", cypherName));
   if (/^\d/.test(word)) return null;
   const bracket = innermostBracket(before);
   if (/[:|&]$/.test(before) && bracket !== "{") {

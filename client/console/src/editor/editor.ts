@@ -20,21 +20,30 @@ import type { Catalog } from "../catalog";
 import { complete } from "./completion";
 import { cypher } from "./language";
 
+function isHeldRunKey({ repeat, key, ctrlKey, metaKey }: KeyboardEvent): boolean {
+  return repeat && key === "Enter" && (ctrlKey || metaKey);
+}
+
 export class Editor {
   private readonly view: EditorView;
 
-  constructor(catalog: Catalog, run: () => void) {
+  constructor(catalog: Catalog, page: { run(): void; changed(): void; parameters(): string }) {
     // Enter is for a new line: a variable is often the start of a keyword too.
     const keys = [
-      { key: "Mod-Enter", run: () => (run(), true) },
+      { key: "Mod-Enter", run: () => (page.run(), true) },
       { key: "Enter", run: insertNewlineAndIndent },
       { key: "Tab", run: acceptCompletion },
     ];
     this.view = new EditorView({
       extensions: [
+        Prec.highest(EditorView.domEventHandlers({ keydown: isHeldRunKey })),
         Prec.highest(keymap.of(keys)),
         cypher,
-        autocompletion({ override: [(context) => complete(catalog, context)], icons: false }),
+        autocompletion({
+          override: [(context) => complete(catalog, page.parameters(), context)],
+          icons: false,
+        }),
+        EditorView.updateListener.of(({ docChanged }) => docChanged && page.changed()),
         history(),
         lineNumbers(),
         bracketMatching(),
@@ -63,15 +72,17 @@ export class Editor {
     closeCompletion(this.view);
   }
 
-  /** Underlines the word at a place, or nothing. */
-  mark(fault?: { message: string; position?: Position }): void {
+  /** Underlines the word at a place in the statement that begins at `offset`, or nothing. */
+  mark(fault?: { message: string; position: Position; offset: number }): void {
     const { state } = this.view;
-    const at = fault?.position;
     const marks = [];
-    if (at && at.line <= state.doc.lines) {
-      const line = state.doc.line(at.line);
+    const number = fault && state.doc.lineAt(fault.offset).number + fault.position.line - 1;
+    if (number && number <= state.doc.lines) {
+      const line = state.doc.line(number);
+      const start = Math.max(line.from, fault.offset);
       // The server counts code points.
-      const from = line.from + [...line.text].slice(0, at.column - 1).join("").length;
+      const before = [...state.sliceDoc(start, line.to)].slice(0, fault.position.column - 1);
+      const from = start + before.join("").length;
       const to = state.wordAt(from)?.to ?? Math.min(from + 1, line.to);
       marks.push({ from, to, severity: "error" as const, message: fault.message });
     }

@@ -29,7 +29,7 @@ export class Metrics extends EventTarget {
 
   start(): void {
     if (this.timer !== undefined) return;
-    this.timer = setInterval(() => void this.poll(), 1000 * PERIOD_SECONDS);
+    this.timer = window.setInterval(() => void this.poll(), 1000 * PERIOD_SECONDS);
     void this.poll();
   }
 

@@ -2,6 +2,7 @@ import { el, fill, problem, type View } from "../dom";
 import { bytes, count, rounded } from "../format";
 import { Chart, type ChartKind, type Measure } from "./chart";
 import type { Metrics } from "./metrics";
+import { Requests } from "./requests";
 
 const level =
   (name: string): Measure =>
@@ -96,6 +97,7 @@ const FIGURES: [string, string, (amount: number) => string][] = [
 
 export function monitorPage(metrics: Metrics): View {
   const charts = CHARTS.map((kind) => new Chart(kind));
+  const requests = new Requests();
   const alerts = el("div");
   const figures = el("div", "figures");
   const draw = (): void => {
@@ -128,9 +130,11 @@ export function monitorPage(metrics: Metrics): View {
       "monitor-page",
       alerts,
       figures,
+      requests.element,
       el("div", "charts", ...charts.map(({ element }) => element)),
     ),
     dispose() {
+      requests.dispose();
       metrics.removeEventListener("change", draw);
       for (const chart of charts) chart.dispose();
     },

@@ -2,38 +2,38 @@
 import type { EventObjectNode } from "cytoscape";
 import { query } from "../api";
 import type { Catalog } from "../catalog";
-import { colorOf } from "../colors";
+import { colorOf } from "../appearance";
 import { el, fill, problem, type View } from "../dom";
 import { count, cypherName, shortened } from "../format";
 import { Canvas, type Shape } from "../results/canvas";
 import { tableOf } from "../results/table";
-import { textOf } from "../values";
+import { textOf, type Value } from "../values";
 
 const SAMPLE = 10_000;
-const MAX_NAMES = 100;
+const MAX_LABELS = 300;
+const MAX_ARROWS = 2000;
 const MAX_ROWS = 500;
+const ARROWS = `MATCH (a)-[r]->(b) WITH DISTINCT labels(a) AS sources, type(r) AS type, labels(b) AS targets
+  UNWIND sources AS source UNWIND targets AS target RETURN DISTINCT source, type, target`;
 
-async function arrowsOf(type: string, signal: AbortSignal): Promise<Shape[]> {
-  const text = `MATCH (a)-[:${cypherName(type)}]->(b) WITH a, b LIMIT ${SAMPLE}
-    UNWIND labels(a) AS source UNWIND labels(b) AS target RETURN DISTINCT source, target`;
-  const { rows } = await query({ text }, MAX_NAMES, signal);
-  return rows.map(([source = null, target = null]) => ({
+function arrowOf([source = null, type = null, target = null]: Value[]): Shape {
+  return {
     id: JSON.stringify([source, type, target]),
     source: `:${textOf(source)}`,
     target: `:${textOf(target)}`,
-    caption: shortened(type, 30),
-  }));
+    caption: shortened(textOf(type), 30),
+  };
 }
 
 export class SchemaPage implements View {
-  private readonly canvas = new Canvas(130);
+  private readonly canvas = new Canvas({ edgeLength: 190, namedArrows: MAX_ARROWS });
+  private readonly note = el("div", "legend muted", "Reading the relationships…");
   private readonly stopper = new AbortController();
   private readonly details = el("aside", "details");
   readonly element: HTMLElement;
 
   constructor(catalog: Catalog) {
-    const note = `Arrows and properties come from samples of ${count(SAMPLE)}.`;
-    this.canvas.element.append(el("div", "legend muted", note), this.details);
+    this.canvas.element.append(this.note, this.details);
     this.canvas.graph.on("tap", "node", (event: EventObjectNode) =>
       this.describe(event.target.id().slice(1)),
     );
@@ -79,19 +79,20 @@ export class SchemaPage implements View {
     await catalog.refresh();
     const labels = Object.entries(catalog.status.labels)
       .sort(([, one], [, other]) => other - one)
-      .slice(0, MAX_NAMES);
+      .slice(0, MAX_LABELS);
     const shapes: Shape[] = labels.map(([name, amount]) => ({
       id: `:${name}`,
       caption: `${shortened(name, 30)} (${count(amount)})`,
       color: colorOf(name),
-      size: 28 + 8 * Math.log10(amount),
+      size: 28 + 8 * Math.log10(amount || 1),
     }));
     const drawn = new Set<string | undefined>(shapes.map(({ id }) => id));
-    for (const type of Object.keys(catalog.status.types).slice(0, MAX_NAMES)) {
-      const arrows = await arrowsOf(type, this.stopper.signal);
-      shapes.push(...arrows.filter(({ source, target }) => drawn.has(source) && drawn.has(target)));
-    }
-    this.stopper.signal.throwIfAborted();
-    this.canvas.add(shapes);
+    const { rows, truncated } = await query({ text: ARROWS }, MAX_ARROWS, this.stopper.signal);
+    const arrows = rows
+      .map(arrowOf)
+      .filter(({ source, target }) => drawn.has(source) && drawn.has(target));
+    const isCut = truncated === true || labels.length < Object.keys(catalog.status.labels).length;
+    await this.canvas.add([...shapes, ...arrows]);
+    this.note.textContent = `${isCut ? "Only a part is drawn. " : ""}Properties come from samples of ${count(SAMPLE)}.`;
   }
 }

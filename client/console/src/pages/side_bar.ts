@@ -1,11 +1,17 @@
-// Ways into the graph: its labels and types, and this tab's earlier statements.
+// Ways into the graph: its labels and types, and the user's saved and earlier statements.
 import type { Catalog } from "../catalog";
-import { colorOf, dot } from "../colors";
+import { colorOf } from "../appearance";
+import { dot } from "../colors";
 import { button, el, fill, withTitle, type Child } from "../dom";
 import { count, cypherName, shortened } from "../format";
+import { mayHavePassword } from "../statements";
+import { isTexts, load, store } from "../stored";
 
 const SHOWN_NAMES = 100;
-const KEPT_STATEMENTS = 15;
+const KEPT_STATEMENTS = 30;
+const LONGEST_IN_HISTORY = 20_000;
+
+type List = "history" | "saved";
 
 function section(title: string, items: Child[]): Child {
   return items.length > 0 && el("section", "", el("h2", "", title), ...items);
@@ -19,7 +25,6 @@ function largest(counts: Record<string, number>): [string, number][] {
 
 export class SideBar {
   readonly element = el("aside", "side");
-  private history: string[] = [];
 
   /** `open` puts a statement in the editor, and may run it. */
   constructor(
@@ -31,11 +36,30 @@ export class SideBar {
   }
 
   remember(text: string): void {
-    this.history = [text, ...this.history.filter((each) => each !== text)].slice(
-      0,
-      KEPT_STATEMENTS,
-    );
+    if (text.length <= LONGEST_IN_HISTORY) this.addTo("history", text, KEPT_STATEMENTS);
+  }
+
+  /** Returns whether it could. A first line that is a comment becomes its name. */
+  save(text: string): boolean {
+    return this.addTo("saved", text, Infinity);
+  }
+
+  private list(name: List): string[] {
+    return load(localStorage, `${name}.${this.catalog.status.user}`, isTexts) ?? [];
+  }
+
+  private setList(name: List, texts: string[]): boolean {
+    const isStored = store(localStorage, `${name}.${this.catalog.status.user}`, texts);
     this.draw();
+    return isStored;
+  }
+
+  private addTo(name: List, text: string, most: number): boolean {
+    if (!text.trim() || mayHavePassword(text)) return false;
+    return this.setList(
+      name,
+      [text, ...this.list(name).filter((each) => each !== text)].slice(0, most),
+    );
   }
 
   private draw(): void {
@@ -54,6 +78,26 @@ export class SideBar {
         shortened(text, 500),
         button("item", () => this.open(text, false), el("code", "name", shortened(text, 80))),
       );
+    const saved = (text: string): Child => {
+      const name = shortened(/^\s*\/\/\s*(.+)/.exec(text)?.[1] ?? text, 80);
+      const forget = (): unknown =>
+        this.setList(
+          "saved",
+          this.list("saved").filter((each) => each !== text),
+        );
+      return el(
+        "div",
+        "saved",
+        button("item", () => this.open(text, false), el("span", "name", name)),
+        Object.assign(button("plain", forget, "×"), { ariaLabel: `Forget ${name}` }),
+      );
+    };
+    const history = this.list("history").map(earlier);
+    if (history.length > 0)
+      history.push(button("item muted", () => this.setList("history", []), "Clear the history"));
+    const focused = [...this.element.querySelectorAll("button")].findIndex(
+      (each) => each === document.activeElement,
+    );
     fill(
       this.element,
       section("Nodes", [
@@ -73,7 +117,9 @@ export class SideBar {
           item(arrow(), name, amount, `MATCH p = ()-[:${cypherName(name)}]->() RETURN p LIMIT 100`),
         ),
       ]),
-      section("History", this.history.map(earlier)),
+      section("Saved", this.list("saved").map(saved)),
+      section("History", history),
     );
+    this.element.querySelectorAll("button")[focused]?.focus();
   }
 }

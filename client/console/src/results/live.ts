@@ -1,7 +1,8 @@
 // A query's result, kept up to date as commits land.
-import { ServerError, subscribe, type LiveLine, type Statement } from "../api";
+import { query, ServerError, status, subscribe, type LiveLine, type Statement } from "../api";
 import { button, el, fill, problem, type View } from "../dom";
 import { count } from "../format";
+import { hasOrder } from "../statements";
 import { isNumber, numberOf, textOf, type Value } from "../values";
 import { tableOf } from "./table";
 
@@ -45,20 +46,27 @@ export class LiveView implements View {
   /** Of the last update, if that has come whole. */
   private epoch: number | undefined;
   private isFirstUpdate = true;
+  private isStale = false;
   private timer: number | undefined;
 
-  constructor(statement: Statement, onFailure: (error: unknown) => void) {
-    this.follow(statement).catch((error: unknown) => {
-      if (this.stopper.signal.aborted) return;
-      this.stop("Failed");
-      fill(this.body, problem(error));
-      onFailure(error);
-    });
+  constructor(
+    private readonly statement: Statement,
+    private readonly onFailure: (error: unknown) => void,
+  ) {
+    this.follow().catch((error: unknown) => this.fail(error));
+    if (hasOrder(statement.text)) void this.followOrder();
   }
 
   dispose(): void {
     this.stopper.abort();
     clearTimeout(this.timer);
+  }
+
+  private fail(error: unknown): void {
+    if (this.stopper.signal.aborted) return;
+    this.stop("Failed");
+    fill(this.body, problem(error));
+    this.onFailure(error);
   }
 
   private stop(why: string): void {
@@ -72,14 +80,24 @@ export class LiveView implements View {
     this.state.classList.toggle("on", text === "Live");
   }
 
-  private async follow(statement: Statement): Promise<void> {
+  private async follow(): Promise<void> {
     for (;;) {
-      await subscribe(statement, this.stopper.signal, (line) => this.take(line)).catch(
+      await subscribe(this.statement, this.stopper.signal, (line) => this.take(line)).catch(
         (error: unknown) => {
           if (!(error instanceof ServerError && error.code === "UNAVAILABLE")) throw error;
         },
       );
       this.showState("Connecting");
+      await new Promise((resume) => setTimeout(resume, PAUSE_MS));
+    }
+  }
+
+  /** A commit that changes only the order of the rows brings no update. */
+  private async followOrder(): Promise<void> {
+    for (let seen; !this.stopper.signal.aborted;) {
+      const latest = await status().catch(() => undefined);
+      if (latest && latest.epoch !== seen) this.drawSoon();
+      seen = latest?.epoch;
       await new Promise((resume) => setTimeout(resume, PAUSE_MS));
     }
   }
@@ -105,18 +123,47 @@ export class LiveView implements View {
     }
     this.epoch = line.more ? undefined : line.epoch;
     this.isFirstUpdate &&= line.more === true;
-    this.timer ??= setTimeout(() => this.draw(), REDRAW_MS);
+    this.drawSoon();
   }
 
-  private draw(): void {
-    this.timer = undefined;
-    if (this.epoch === undefined) return;
-    const shown: Entry[] = [];
-    let total = 0;
-    for (const entry of [...this.entries.values()].sort(compareRows)) {
-      total += entry.weight;
-      while (shown.length < Math.min(total, SHOWN_ROWS)) shown.push(entry);
+  private drawSoon(): void {
+    if (this.stopper.signal.aborted) return;
+    this.isStale = true;
+    this.timer ??= window.setTimeout(() => {
+      this.isStale = false;
+      this.draw()
+        .catch((error: unknown) => {
+          // The first update on the next connection draws it.
+          if (!(error instanceof ServerError && error.code === "UNAVAILABLE")) this.fail(error);
+        })
+        .finally(() => {
+          this.timer = undefined;
+          if (this.isStale) this.drawSoon();
+        });
+    }, REDRAW_MS);
+  }
+
+  /** Updates have no order, so a statement that has one is asked for its first rows. */
+  private async firstRows(): Promise<Entry[]> {
+    if (hasOrder(this.statement.text)) {
+      const { rows } = await query(this.statement, SHOWN_ROWS, this.stopper.signal);
+      return rows.map(
+        (row) => this.entries.get(JSON.stringify(row)) ?? { row, weight: 1, isNew: true },
+      );
     }
+    const shown: Entry[] = [];
+    for (const entry of [...this.entries.values()].sort(compareRows)) {
+      const end = Math.min(shown.length + entry.weight, SHOWN_ROWS);
+      while (shown.length < end) shown.push(entry);
+    }
+    return shown;
+  }
+
+  private async draw(): Promise<void> {
+    const { epoch } = this;
+    if (epoch === undefined) return;
+    const total = [...this.entries.values()].reduce((sum, { weight }) => sum + weight, 0);
+    const shown = await this.firstRows();
     const scrolled = this.body.firstElementChild?.scrollTop ?? 0;
     const table = tableOf(
       this.columns,
@@ -127,6 +174,6 @@ export class LiveView implements View {
     table.scrollTop = scrolled;
     for (const entry of this.entries.values()) entry.isNew = false;
     const part = total > shown.length ? `the first ${count(shown.length)} of ` : "";
-    this.summary.textContent = `${part}${count(total, "row")} at commit ${count(this.epoch)} · ${this.method}`;
+    this.summary.textContent = `${part}${count(total, "row")} at commit ${count(epoch)} · ${this.method}`;
   }
 }
