@@ -66,7 +66,7 @@ def test_a_graph_is_explored_by_clicking(page, demo):
         page.get_by_role("img", name=f"{degree + 1} nodes, {degree} relationships")
     ).to_be_visible()
     press(page, "Table")
-    expect(page.locator("td")).to_have_text("[:INFLUENCED]")
+    expect(page.locator("td:visible")).to_have_text("[:INFLUENCED]")
 
 
 def test_a_plan_is_a_tree_and_explaining_writes_nothing(page, demo):
