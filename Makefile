@@ -110,7 +110,7 @@ bench: build build/neo4j/fetched build/bench/reflex/bin/rfx
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r tests/bench/requirements.txt
 	cmake --build build -j $(JOBS) --target nexus_bench_graph nexus_storage_bench nexus_rpc_bench \
 	  nexus_upkeep_bench nexus_query_client nexus_vector_bench nexus_text_bench nexus_records_bench \
-	  nexus_bolt_bench nexus_load_client
+	  nexus_bolt_bench nexus_load_client quick_query
 	$(PYTHON) -m tests.bench.run --persons 3500 35000 $(BENCH_FLAGS)
 
 fuzz:
@@ -125,7 +125,9 @@ package: build
 	@tools/install-packages package
 	cmake --build build --target nexus_package
 
-wheel: $(VENV)/installed
+wheel: configure $(VENV)/installed
+	cmake --build build -j $(JOBS) --target quick_query
+	$(PYTHON) tools/engine_wheel.py build build/wheel
 	$(PYTHON) -m pip wheel --quiet --disable-pip-version-check --no-deps -w build/wheel ./client/python
 
 # These need root and Debian's archive, so they are no part of `make test`.

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <malloc.h>
 #include <sys/mman.h>
 #include <algorithm>
 #include <array>
@@ -11,6 +12,7 @@
 #include <memory>
 
 #include "base/machine.h"
+#include "base/per_process.h"
 
 // Null in a program that does not link jemalloc.
 extern "C" [[gnu::weak]] int mallctl(const char* name, void* old_value, size_t* old_size,
@@ -25,11 +27,15 @@ std::atomic<uint64_t> memory_limit = kNoMemoryLimit;
 std::atomic<uint64_t> measured_bytes = 0;
 std::atomic<MeasureClock::time_point> measurement_expiry{};
 
+// It stays open, as descriptors may run out.
+struct MemoryStatistics {
+  const int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+};
+
 uint64_t ReadResidentBytes() {
-  // It stays open, as descriptors may run out.
-  static const int kFile = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+  const int file = PerProcess<MemoryStatistics>().file;
   std::array<char, 128> text{};
-  const ssize_t size = std::max<ssize_t>(pread(kFile, text.data(), text.size(), 0), 0);
+  const ssize_t size = std::max<ssize_t>(pread(file, text.data(), text.size(), 0), 0);
   const char* const begin = text.data();
   const char* const end = begin + size;
   uint64_t pages = 0;
@@ -80,7 +86,11 @@ bool MemoryIsTight() { return measured_bytes.load(std::memory_order_relaxed) > S
 
 void ReturnFreedMemory() {
   constexpr const char* kPurgeAllArenas = "arena.4096.purge";
-  if (mallctl != nullptr) mallctl(kPurgeAllArenas, nullptr, nullptr, nullptr, 0);
+  if (mallctl != nullptr) {
+    mallctl(kPurgeAllArenas, nullptr, nullptr, nullptr, 0);
+  } else {
+    malloc_trim(0);
+  }
 }
 
 void PreferHugePages(void* address, size_t bytes) {

@@ -37,10 +37,12 @@ find_library(ROARING_LIBRARY roaring REQUIRED)
 find_library(STEMMER_LIBRARY stemmer REQUIRED)
 
 # RE2's shared library hides the hooks by which a match is stopped. All of the archive is taken, so
-# that no part comes from the shared one, which gRPC loads.
+# that no part comes from the shared one, which gRPC loads. The archive is fit only for programs.
 find_library(RE2_ARCHIVE libre2.a HINTS ${re2_LIBDIR} REQUIRED)
 add_library(nexus_re2 INTERFACE)
-target_link_libraries(nexus_re2 INTERFACE "$<LINK_LIBRARY:WHOLE_ARCHIVE,${RE2_ARCHIVE}>" PkgConfig::re2)
+set(is_program $<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>)
+target_link_libraries(nexus_re2 INTERFACE
+                      "$<${is_program}:$<LINK_LIBRARY:WHOLE_ARCHIVE,${RE2_ARCHIVE}>>" PkgConfig::re2)
 
 if(NEXUS_BUILD_TESTS)
   find_package(GTest CONFIG REQUIRED)

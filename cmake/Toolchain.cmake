@@ -16,6 +16,11 @@ add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 # Some libraries add this, and a precompiled header is only used if it was made with it too.
 add_compile_options(-pthread)
 
+# The engine goes into a shared library too, in which no function can be replaced from outside.
+if(NOT NEXUS_SANITIZE)
+  add_compile_options(-fPIC -fno-semantic-interposition)
+endif()
+
 add_link_options(LINKER:-z,relro,-z,now)
 
 if(NEXUS_SANITIZE)

@@ -189,6 +189,7 @@ const Context& Query::context() const { return run_->execution->context; }
 const UpdateCounts& Query::counts() const { return run_->execution->summary.counts; }
 
 Summary Query::TakeSummary() {
+  if (!run_->has_ended) WarnOfUnknownNames(*run_->execution);
   Summary summary = std::move(run_->execution->summary);
   summary.peak_memory_bytes = run_->budget.peak_bytes();
   if (run_->statement->mode != syntax::Mode::kRun) {

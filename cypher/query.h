@@ -69,7 +69,7 @@ class Query {
   const Context& context() const;
 
   const UpdateCounts& counts() const;
-  // After the end; or before it, for a read that is given up, and then without warnings.
+  // After the end; or before it, for a read that is given up.
   Summary TakeSummary();
 
  private:

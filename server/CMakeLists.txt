@@ -1,6 +1,7 @@
 add_subdirectory(code)
 add_subdirectory(service)
 add_subdirectory(grpc)
+add_subdirectory(logging)
 
 # Bolt and HTTP are compiled together, as most of their time goes on Asio.
 nexus_library(nexus_server FOLDERS bolt http ALONE http/console_files.cc

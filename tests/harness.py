@@ -20,6 +20,7 @@ PATIENCE_SECONDS = 120
 ADMIN_PASSWORD = "the admin's pässword"
 
 IS_SANITIZED = BIN_DIR.parent.name in ("asan", "tsan")
+LIBRARY_DIR = BIN_DIR.parent / "lib"  # A build with a sanitizer has none.
 SANITIZER_REPORT = re.compile(r"\w+Sanitizer:|: runtime error:")
 
 
@@ -33,6 +34,7 @@ def generate_stubs() -> None:
     """Makes the Python client importable from this checkout, and with it `nexus.v1`."""
     subprocess.run([sys.executable, ROOT / "client/python/generate.py"], check=True)
     sys.path.insert(0, str(ROOT / "client/python/src"))
+    os.environ["NEXUS_LIBRARY_DIR"] = str(LIBRARY_DIR)
 
 
 def run_nexusd(directory: Path, *flags: str, **variables: str) -> subprocess.CompletedProcess[str]:

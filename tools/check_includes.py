@@ -32,6 +32,7 @@ ALLOWED = {
     "server/grpc": f"{SERVICE} proto",
     "server/offline": f"{SERVICE} proto server/grpc",
     "server": f"{SERVICE} proto",
+    "client/embedded": f"{SERVICE} proto server/grpc server/logging",
     "client/cpp": CLIENT,
     "client/bolt": CLIENT,
     "client/cli": f"{CLIENT} client/bolt",

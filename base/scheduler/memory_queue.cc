@@ -8,6 +8,7 @@
 
 #include "base/memory.h"
 #include "base/mutex.h"
+#include "base/per_process.h"
 #include "base/scheduler/cancellation.h"
 #include "base/scheduler/job.h"
 
@@ -56,11 +57,7 @@ struct MemoryClaim::Queue {
     MemoryClaim* youngest_waiting = nullptr;
   };
 
-  // Never destroyed, as threads may outlive main.
-  static Queue& Get() {
-    static Queue& queue = *new Queue;
-    return queue;
-  }
+  static Queue& Get() { return PerProcess<Queue>(); }
 
   Others DescribeOthers(const Job& own, Clock::time_point now) const NEXUS_REQUIRES(mutex) {
     Others others;

@@ -9,6 +9,7 @@
 #include <future>
 #include "base/machine.h"
 #include "base/mutex.h"
+#include "base/per_process.h"
 #include "base/scheduler/job.h"
 
 namespace nexus {
@@ -98,9 +99,7 @@ class TaskPool {
 
 void RunInParallel(uint32_t count, absl::FunctionRef<void(uint32_t)> task) {
   if (count == 1) return task(0);
-  // Its threads outlive main, so it is never destroyed.
-  static TaskPool& pool = *new TaskPool;
-  pool.Run(count, task);
+  PerProcess<TaskPool>().Run(count, task);
 }
 
 void RunSideBySide(uint32_t count, absl::FunctionRef<void(uint32_t)> task) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/mutex.h"
+#include "base/per_process.h"
 
 namespace nexus {
 namespace {
@@ -19,10 +20,10 @@ class TaskThreads {
   using Clock = std::chrono::steady_clock;
   using Work = std::function<void()>;
 
-  // Its threads outlive main, so it is never destroyed.
-  static TaskThreads& Get() {
-    static TaskThreads& threads = *new TaskThreads;
-    return threads;
+  static TaskThreads& Get() { return PerProcess<TaskThreads>(); }
+
+  TaskThreads() {
+    std::thread([this] { KeepTime(); }).detach();
   }
 
   void Run(Work task) {
@@ -58,10 +59,6 @@ class TaskThreads {
   static constexpr std::chrono::seconds kThreadLifetime{2};
   // Ticks that fall due together take turns on the threads that there are, for this long.
   static constexpr std::chrono::milliseconds kPatience{2};
-
-  TaskThreads() {
-    std::thread([this] { KeepTime(); }).detach();
-  }
 
   // The latest, so that the others stay idle and end.
   std::shared_ptr<Sleeper> TakeSleeper() NEXUS_REQUIRES(mutex_) {

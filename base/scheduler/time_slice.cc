@@ -5,6 +5,7 @@
 
 #include "base/machine.h"
 #include "base/mutex.h"
+#include "base/per_process.h"
 #include "base/scheduler/cancellation.h"
 
 namespace nexus {
@@ -13,11 +14,7 @@ struct TimeSlice::Cores {
   static constexpr std::chrono::milliseconds kLongestHandicap{200};
   static constexpr std::chrono::milliseconds kLongestHold = 3 * kLength;
 
-  // Never destroyed, as threads may outlive main.
-  static Cores& Get() {
-    static Cores& cores = *new Cores;
-    return cores;
-  }
+  static Cores& Get() { return PerProcess<Cores>(); }
 
   Cores() { running.reserve(UsableCores()); }
 

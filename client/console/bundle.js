@@ -2,6 +2,7 @@
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 const root = dirname(fileURLToPath(import.meta.url));
@@ -33,3 +34,8 @@ const licenses = [...new Set(folders)]
     return `==== ${folder.split("node_modules/").pop()}\n\n${readFileSync(join(root, folder, file), "utf8")}`;
   });
 writeFileSync(join(output, "licenses.txt"), licenses.join("\n"));
+
+for (const name of ["index.html", "console.js", "console.css", "icon.svg", "licenses.txt"]) {
+  const path = join(output, name);
+  writeFileSync(`${path}.gz`, gzipSync(readFileSync(path), { level: 9 }));
+}

@@ -68,42 +68,6 @@ Response Client::Ask(const char* path, const Message& request) {
   return response;
 }
 
-std::optional<v1::Record> Client::FindRecord(std::string table, const Value& id) {
-  v1::GetRecordsRequest request;
-  request.set_table(std::move(table));
-  *request.add_ids() = id.message();
-  v1::Record record = std::move(GetRecords(request).mutable_records()->at(0));
-  return record.version() == 0 ? std::nullopt : std::optional(std::move(record));
-}
-
-v1::GetRecordsResponse Client::GetRecords(const v1::GetRecordsRequest& request) {
-  return Ask<v1::GetRecordsResponse>("/nexus.v1.RecordService/GetRecords", request);
-}
-
-v1::HasRecordsResponse Client::HasRecords(const v1::HasRecordsRequest& request) {
-  return Ask<v1::HasRecordsResponse>("/nexus.v1.RecordService/HasRecords", request);
-}
-
-uint64_t Client::CountRecords(std::string table) {
-  v1::CountRecordsRequest request;
-  request.set_table(std::move(table));
-  return Ask<v1::CountRecordsResponse>("/nexus.v1.RecordService/CountRecords", request).count();
-}
-
-void Client::ScanRecords(const v1::ScanRecordsRequest& request,
-                         const std::function<void(const v1::ScanRecordsResponse&)>& on_part) {
-  const ResponseReader read = Open({.path = "/nexus.v1.RecordService/ScanRecords"}, request);
-  for (v1::ScanRecordsResponse part; read(part);) on_part(part);
-}
-
-v1::ListTablesResponse Client::ListTables() {
-  return Ask<v1::ListTablesResponse>("/nexus.v1.RecordService/ListTables", v1::ListTablesRequest());
-}
-
-v1::WriteRecordsResponse Client::WriteRecords(const v1::WriteRecordsRequest& request) {
-  return Ask<v1::WriteRecordsResponse>("/nexus.v1.RecordService/WriteRecords", request);
-}
-
 RecordLoad Client::BeginRecordLoad(std::string table) {
   return {StartCall("/nexus.v1.RecordService/LoadRecords"), std::move(table)};
 }

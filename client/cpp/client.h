@@ -58,18 +58,6 @@ class Client final : public Graph {
   ImportStream BeginImport(const v1::ImportBegin& begin = {},
                            ImportStream::SkipHandler on_skip = {});
 
-  std::optional<v1::Record> FindRecord(std::string table, const Value& id);
-  v1::GetRecordsResponse GetRecords(const v1::GetRecordsRequest& request);
-  v1::HasRecordsResponse HasRecords(const v1::HasRecordsRequest& request);
-  uint64_t CountRecords(std::string table);
-  // Hands over each part as it arrives.
-  void ScanRecords(const v1::ScanRecordsRequest& request,
-                   const std::function<void(const v1::ScanRecordsResponse&)>& on_part);
-  v1::ListTablesResponse ListTables();
-  v1::WriteRecordsResponse WriteRecords(const RecordBatch& batch) {
-    return WriteRecords(batch.request());
-  }
-  v1::WriteRecordsResponse WriteRecords(const v1::WriteRecordsRequest& request);
   RecordLoad BeginRecordLoad(std::string table);
 
   // Each hands over its responses until the function returns false. A timeout bounds each wait for

@@ -165,4 +165,47 @@ uint64_t Graph::CreateRelationship(uint64_t start, std::string type, uint64_t en
   return Mutate(batch).results().at(0).id();
 }
 
+std::optional<v1::Record> Graph::FindRecord(std::string table, const Value& id) {
+  v1::GetRecordsRequest request;
+  request.set_table(std::move(table));
+  *request.add_ids() = id.message();
+  v1::Record record = std::move(GetRecords(request).mutable_records()->at(0));
+  return record.version() == 0 ? std::nullopt : std::optional(std::move(record));
+}
+
+v1::GetRecordsResponse Graph::GetRecords(const v1::GetRecordsRequest& request) {
+  return Run<v1::GetRecordsResponse>(
+      {"/nexus.v1.RecordService/GetRecords", v1::Operation::kGetRecords}, request);
+}
+
+v1::HasRecordsResponse Graph::HasRecords(const v1::HasRecordsRequest& request) {
+  return Run<v1::HasRecordsResponse>(
+      {"/nexus.v1.RecordService/HasRecords", v1::Operation::kHasRecords}, request);
+}
+
+uint64_t Graph::CountRecords(std::string table) {
+  v1::CountRecordsRequest request;
+  request.set_table(std::move(table));
+  return Run<v1::CountRecordsResponse>(
+             {"/nexus.v1.RecordService/CountRecords", v1::Operation::kCountRecords}, request)
+      .count();
+}
+
+void Graph::ScanRecords(const v1::ScanRecordsRequest& request,
+                        const std::function<void(const v1::ScanRecordsResponse&)>& on_part) {
+  const ResponseReader read =
+      Open({"/nexus.v1.RecordService/ScanRecords", v1::Operation::kScanRecords}, request);
+  for (v1::ScanRecordsResponse part; read(part);) on_part(part);
+}
+
+v1::ListTablesResponse Graph::ListTables() {
+  return Run<v1::ListTablesResponse>(
+      {"/nexus.v1.RecordService/ListTables", v1::Operation::kListTables}, v1::ListTablesRequest());
+}
+
+v1::WriteRecordsResponse Graph::WriteRecords(const v1::WriteRecordsRequest& request) {
+  return Run<v1::WriteRecordsResponse>(
+      {"/nexus.v1.RecordService/WriteRecords", v1::Operation::kWriteRecords}, request);
+}
+
 }  // namespace nexus::client

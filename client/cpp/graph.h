@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -8,6 +9,7 @@
 
 #include "client/cpp/batch.h"
 #include "client/cpp/error.h"
+#include "client/cpp/record_batch.h"
 #include "client/cpp/row_stream.h"
 #include "client/cpp/stream.h"
 #include "nexus/v1/graph_service.pb.h"
@@ -61,6 +63,19 @@ class Graph {
   uint64_t CreateNode(const std::vector<std::string>& labels, Properties properties = {});
   uint64_t CreateRelationship(uint64_t start, std::string type, uint64_t end,
                               Properties properties = {});
+
+  std::optional<v1::Record> FindRecord(std::string table, const Value& id);
+  v1::GetRecordsResponse GetRecords(const v1::GetRecordsRequest& request);
+  v1::HasRecordsResponse HasRecords(const v1::HasRecordsRequest& request);
+  uint64_t CountRecords(std::string table);
+  // Hands over each part as it arrives.
+  void ScanRecords(const v1::ScanRecordsRequest& request,
+                   const std::function<void(const v1::ScanRecordsResponse&)>& on_part);
+  v1::ListTablesResponse ListTables();
+  v1::WriteRecordsResponse WriteRecords(const RecordBatch& batch) {
+    return WriteRecords(batch.request());
+  }
+  v1::WriteRecordsResponse WriteRecords(const v1::WriteRecordsRequest& request);
 
  protected:
   struct Method {

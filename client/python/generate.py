@@ -18,7 +18,8 @@ PACKAGE = Path(__file__).resolve().parent / "src/nexus"
 PROTOS = PACKAGE.parent.parent.parent.parent / "proto"
 DESCRIPTORS = PACKAGE.parents[1] / "api.binpb"
 NAMES = ["Client", "Feed", "LiveQuery", "Queries", "Session", "Stream", "Table", "Transaction"]
-BLOCKING_NAMES = {f"Async{name}": name for name in [*NAMES, "Transport", "Follower", "Returned"]}
+PRIVATE_NAMES = ["Follower", "Operations", "Returned", "Connection"]
+BLOCKING_NAMES = {f"Async{name}": name for name in [*NAMES, "Transport", *PRIVATE_NAMES]}
 
 
 def run_protoc(*outputs: str) -> None:

@@ -1,5 +1,6 @@
 #include "cypher/runtime/context.h"
 
+#include "cypher/runtime/random.h"
 #include "cypher/value/stored.h"
 #include "storage/spill/block_file.h"
 
@@ -17,9 +18,8 @@ bool Context::Resume(Transaction* batch) {
 }
 
 absl::BitGen& Context::random() {
-  thread_local absl::BitGen of_thread;
   absl::BitGen* repeatable = is_other_worker_ ? nullptr : transaction_.random();
-  return repeatable != nullptr ? *repeatable : of_thread;
+  return repeatable != nullptr ? *repeatable : ThreadRandom();
 }
 
 void Context::NoteNewView() {

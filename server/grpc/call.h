@@ -2,8 +2,6 @@
 
 #include <google/protobuf/descriptor.h>
 #include <google/protobuf/message.h>
-#include <grpcpp/server_context.h>
-#include <grpcpp/support/async_stream.h>
 #include <grpcpp/support/byte_buffer.h>
 
 #include <atomic>
@@ -11,12 +9,9 @@
 #include <optional>
 #include <vector>
 
-#include "base/mutex.h"
 #include "server/service/server.h"
 
 namespace nexus::rpc {
-
-class Health;
 
 // For Login and the standard services.
 inline constexpr size_t kMaxAnonymousMessageBytes = size_t{16} << 10;
@@ -30,19 +25,18 @@ class Event {
   ~Event() = default;
 };
 
-// One gRPC call of any shape, as a coroutine sees it. Messages travel as bytes, so that we choose
-// how and on which thread they are parsed. At most one read and one write are under way at a time,
-// and each keeps the call alive until it completes.
+// One call of the API, of any shape, as its handler sees it. Messages travel as bytes, so that we
+// choose how and on which thread they are parsed. At most one read and one write are under way at a
+// time, and each keeps the call alive until it completes.
 class Call : public std::enable_shared_from_this<Call> {
  public:
-  Call(service::Server& server, Health& health, const google::protobuf::MethodDescriptor& method)
-      : server_(server), health_(health), method_(method), idle_limit_(server.read_idle_limit()) {}
+  Call(service::Server& server, const google::protobuf::MethodDescriptor& method)
+      : server_(server), method_(method), idle_limit_(server.read_idle_limit()) {}
   virtual ~Call() = default;
 
   service::Server& server() const { return server_; }
   // While a method that acts on one is being served.
   service::Database& database() const { return *database_; }
-  Health& health() const { return health_; }
   service::Request& request() const { return *request_; }
   const google::protobuf::MethodDescriptor& method() const { return method_; }
 
@@ -74,35 +68,12 @@ class Call : public std::enable_shared_from_this<Call> {
   // Fails the message that is arriving as too large. With none, it cancels the call.
   enum class Refusal : uint8_t { kNone, kTooLarge, kOutOfMemory };
   void RefuseMessage(Refusal refusal);
-  void Cancel() { context_.TryCancel(); }
+  virtual void Cancel() = 0;
 
  protected:
-  // These must come before the call is asked for, and after it arrives or never will.
-  void WatchForCancellation();
-  void Begin(const service::Method& served);
-  void Abandon() { end_.Abandon(); }
-
-  // Waits for the next message, and leaves it for Receive. False if the client has sent its last.
-  service::Task<bool> AwaitMessage();
-
-  // Sends the replies and the status, and waits until they have left.
-  service::Task<> Finish(std::optional<Error> failure);
-
-  // Empty if the client sent none.
-  std::string_view Header(const char* name) const;
-  size_t incoming_bytes() const { return incoming_.Length(); }
-  size_t reply_bytes() const;
-  void DropReplies() { replies_.clear(); }
-
-  service::Database* database_ = nullptr;
-  grpc::ServerContext context_;
-  grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer> stream_{&context_};
-
- private:
   class Step final : public Event {
    public:
-    // Returns the tag.
-    void* Start(Call& call);
+    Event& Start(Call& call);
     void Complete(bool ok) override;
     void Abandon() { call_.reset(); }
 
@@ -115,30 +86,37 @@ class Call : public std::enable_shared_from_this<Call> {
     std::atomic<State> state_ = State::kDone;
   };
 
+  // Each completes `done` once, on any thread. A read fails after the client's last message, and a
+  // write once the client has gone.
+  virtual void StartRead(grpc::ByteBuffer& message, Event& done) = 0;
+  virtual void StartWrite(const grpc::ByteBuffer& message, Event& done) = 0;
+  // Wakes the request.
+  virtual void OnCompleted(const Step& step) = 0;
+
+  // Waits for the next message, and leaves it for Receive. False if the client has sent its last.
+  service::Task<bool> AwaitMessage();
+
+  size_t incoming_bytes() const { return incoming_.Length(); }
+  size_t reply_bytes() const;
+
+  service::Database* database_ = nullptr;
+  std::shared_ptr<service::Request> request_;
+  Step write_;
+  std::vector<grpc::ByteBuffer> replies_;
+
+ private:
   Error MessageTooLarge() const;
-  void OnCompleted(const Step& step);
-  service::Task<> AwaitOrCancel(const Step& step);
   grpc::ByteBuffer Serialize(const google::protobuf::MessageLite& message) const;
 
   service::Server& server_;
-  Health& health_;
   const google::protobuf::MethodDescriptor& method_;
   service::IdleLimit idle_limit_;
 
-  // A cancellation may be heard on one thread before another has begun the call.
-  Mutex begin_mutex_;
-  bool cancelled_ ABSL_GUARDED_BY(begin_mutex_) = false;
-  std::shared_ptr<service::Request> request_;
-
   grpc::ByteBuffer incoming_;
   Step read_;
-  Step write_;
-  Step finish_;
-  Step end_;
   bool is_reading_ = false;
   std::atomic<uint64_t> received_bytes_ = 0;
   std::atomic<Refusal> refusal_ = Refusal::kNone;
-  std::vector<grpc::ByteBuffer> replies_;
 };
 
 }  // namespace nexus::rpc

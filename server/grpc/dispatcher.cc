@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "base/machine.h"
 #include "server/grpc/intake.h"
+#include "server/grpc/network_call.h"
 #include "server/grpc/routes.h"
 #include "server/service/request_gate.h"
 
@@ -61,12 +62,12 @@ class Dispatcher::CallCount {
 };
 
 // CallCount comes first among its bases, so the call counts until all of it is gone.
-class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
+class Dispatcher::RoutedCall final : CallCount, public NetworkCall, public Event {
  public:
   RoutedCall(Dispatcher& dispatcher, RawService& owner, const MethodDescriptor& method,
              const Route& route, service::Method& served)
       : CallCount(dispatcher),
-        Call(dispatcher.server_, dispatcher.health_, method),
+        NetworkCall(dispatcher.server_, dispatcher.health_, method),
         owner_(owner),
         route_(route),
         served_(served) {}
@@ -128,7 +129,7 @@ class Dispatcher::RoutedCall final : CallCount, public Call, public Event {
         is_known ? entry.OpenAsKnown() : entry.OpenAsAnonymous();
       }
       if (!route_.is_standard()) {
-        if (!gate.is_admitted()) DropReplies();
+        if (!gate.is_admitted()) replies_.clear();
         gate.Record(failure);
       }
       co_await Finish(failure);
@@ -148,11 +149,8 @@ Dispatcher::Dispatcher(service::Server& server, Health& health, Intake& intake,
                        grpc::ServerBuilder& builder)
     : server_(server), health_(health), intake_(intake), queue_(builder.AddCompletionQueue()) {
   for (const std::string_view name : ServiceNames()) {
-    const ServiceDescriptor* descriptor =
-        google::protobuf::DescriptorPool::generated_pool()->FindServiceByName(std::string(name));
-    NEXUS_ASSERT(descriptor != nullptr);
     builder.RegisterService(
-        services_.emplace_back(std::make_unique<RawService>(*descriptor)).get());
+        services_.emplace_back(std::make_unique<RawService>(DescribeService(name))).get());
   }
 }
 

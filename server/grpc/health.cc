@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include "grpc/health/v1/health.pb.h"
+#include "server/grpc/network_call.h"
 #include "server/grpc/routes.h"
 
 namespace nexus::rpc {
@@ -55,22 +56,24 @@ void Health::WakeWatchers(const std::stop_token& stop) {
 }
 
 service::Task<> ServeHealthCheck(Call& call) {
+  Health& health = dynamic_cast<NetworkCall&>(call).health();
   HealthCheckRequest question;
   co_await call.Receive(question);
   HealthCheckResponse answer;
-  answer.set_status(HealthOf(question.service(), call.health()));
+  answer.set_status(HealthOf(question.service(), health));
   if (answer.status() == HealthCheckResponse::SERVICE_UNKNOWN)
     throw Error(ErrorCode::kNotFound, "There is no service {}.", Quoted(question.service()));
   call.Reply(answer);
 }
 
 service::Task<> ServeHealthWatch(Call& call) {
+  Health& health = dynamic_cast<NetworkCall&>(call).health();
   HealthCheckRequest question;
   co_await call.Receive(question);
-  const Health::Watcher watcher(call.health(), call.request());
+  const Health::Watcher watcher(health, call.request());
   for (HealthCheckResponse told;;) {
     call.request().Check();
-    const HealthCheckResponse::ServingStatus status = HealthOf(question.service(), call.health());
+    const HealthCheckResponse::ServingStatus status = HealthOf(question.service(), health);
     if (status != told.status() && call.writable()) {
       told.set_status(status);
       call.Write(told);

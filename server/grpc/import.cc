@@ -1,6 +1,8 @@
+#include "base/log.h"
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
 #include "server/grpc/import/importer.h"
+#include "server/service/transaction.h"
 
 namespace nexus::rpc {
 namespace {
@@ -27,7 +29,10 @@ Task<> AddRows(Call& call, Importer& importer, const v1::ImportRequest& message)
   }
 }
 
-Task<> RunImport(Call& call, Importer& importer) {
+// Takes all rows up to the client's commit, and ends on a worker.
+Task<v1::ImportSummary> ReceiveRows(Call& call, ImportWriter writer, const v1::ImportBegin& begin) {
+  co_await call.request().Yield();
+  Importer importer(writer, begin, call.database().limits(), call.request().cancellation());
   v1::ImportResponse response;
   response.mutable_started();
   call.Write(response);
@@ -49,8 +54,34 @@ Task<> RunImport(Call& call, Importer& importer) {
     co_await AddRows(call, importer, *message);
   }
   co_await call.request().Yield();
-  *response.mutable_summary() = importer.Commit();
+  co_return importer.Finish();
+}
+
+void ReportImport(Call& call, v1::ImportSummary summary, Epoch epoch,
+                  const std::vector<std::string>& warnings) {
+  summary.set_epoch(Raw(epoch));
+  for (const std::string& warning : warnings) summary.add_warnings(warning);
+  LogInfo(fmt::format("Imported {} nodes and {} relationships as epoch {}; skipped {} rows.",
+                      summary.nodes(), summary.relationships(), summary.epoch(),
+                      summary.skipped_rows()));
+  v1::ImportResponse response;
+  *response.mutable_summary() = std::move(summary);
   call.Reply(response);
+}
+
+Task<> RunBulkLoad(Call& call, BulkLoad& load, const v1::ImportBegin& begin) {
+  v1::ImportSummary summary = co_await ReceiveRows(call, ImportWriter(load), begin);
+  const Epoch epoch = load.Commit(call.request().cancellation());
+  ReportImport(call, std::move(summary), epoch, load.skipped_values());
+}
+
+Task<> RunUpsert(Call& call, service::Transaction& transaction, const v1::ImportBegin& begin) {
+  WriteTransaction& writer = transaction.writer();
+  v1::ImportSummary summary = co_await ReceiveRows(call, ImportWriter(writer), begin);
+  writer.CheckIndexes();
+  const std::vector<std::string> warnings = writer.TakeSkippedValues();
+  const Epoch epoch = co_await transaction.Commit(service::DiskWait::kHereIfAlone);
+  ReportImport(call, std::move(summary), epoch, warnings);
 }
 
 }  // namespace
@@ -62,11 +93,17 @@ Task<> ServeImport(Call& call) {
   if (!first.has_begin()) {
     throw Error(ErrorCode::kInvalidState, "An import's first message must be begin.");
   }
-  BulkLoad load = co_await call.database().BeginBulkLoad(call.request());
-  co_await call.request().Yield();
-  Importer importer(std::move(load), first.begin(), call.database().limits(),
-                    call.request().cancellation());
-  co_await FailOnWorker(call, RunImport(call, importer));
+  if (!first.begin().upsert()) {
+    BulkLoad load = co_await call.database().BeginBulkLoad(call.request());
+    co_return co_await FailOnWorker(call, RunBulkLoad(call, load, first.begin()));
+  }
+  // A node that is hidden from the caller would be added a second time.
+  call.database().RequireSeeingAll("Importing");
+  service::Transaction transaction = co_await service::Transaction::Begin(
+      call.database(), call.request(), service::Transaction::Mode::kWrite,
+      service::Concurrency::kExclusive);
+  call.request().LimitWriterHold(call.server().import_hold_limit());
+  co_await FailOnWorker(call, RunUpsert(call, transaction, first.begin()));
 }
 
 }  // namespace nexus::rpc

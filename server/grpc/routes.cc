@@ -10,7 +10,6 @@
 #include "server/grpc/methods/code.h"
 #include "server/grpc/methods/live_query.h"
 #include "server/grpc/methods/maintenance.h"
-#include "server/grpc/methods/record_reads.h"
 #include "server/grpc/methods/record_writes.h"
 
 namespace nexus::rpc {
@@ -78,11 +77,11 @@ constexpr Route kRoutes[] = {
     {"nexus.v1.MaintenanceService.RebuildIndexes", kAdmin, kMaintenance, kDatabase,
      ServeUnary<RebuildIndexes>},
     {"nexus.v1.MaintenanceService.RotateKey", kAdmin, kMaintenance, kServer, ServeUnary<RotateKey>},
-    {"nexus.v1.RecordService.GetRecords", kReader, kQueued, kDatabase, ServeUnary<GetRecords>},
-    {"nexus.v1.RecordService.HasRecords", kReader, kQueued, kDatabase, ServeUnary<HasRecords>},
-    {"nexus.v1.RecordService.CountRecords", kReader, kInstant, kDatabase, ServeUnary<CountRecords>},
-    {"nexus.v1.RecordService.ScanRecords", kReader, kStream, kDatabase, ServeParts<RecordScan>},
-    {"nexus.v1.RecordService.ListTables", kReader, kQueued, kDatabase, ServeUnary<ListTables>},
+    {"nexus.v1.RecordService.GetRecords", kReader, kQueued, kDatabase, ServeRead},
+    {"nexus.v1.RecordService.HasRecords", kReader, kQueued, kDatabase, ServeRead},
+    {"nexus.v1.RecordService.CountRecords", kReader, kInstant, kDatabase, ServeRead},
+    {"nexus.v1.RecordService.ScanRecords", kReader, kStream, kDatabase, ServeRead},
+    {"nexus.v1.RecordService.ListTables", kReader, kQueued, kDatabase, ServeRead},
     {"nexus.v1.RecordService.WriteRecords", kWriter, kQueued, kDatabase, ServeUnary<WriteRecords>},
     {"nexus.v1.RecordService.LoadRecords", kWriter, kStream, kDatabase, ServeLoadRecords},
 };
@@ -102,6 +101,13 @@ std::vector<std::string_view> ServiceNames() {
     if (names.empty() || names.back() != name) names.push_back(name);
   }
   return names;
+}
+
+const google::protobuf::ServiceDescriptor& DescribeService(std::string_view name) {
+  const auto* descriptor =
+      google::protobuf::DescriptorPool::generated_pool()->FindServiceByName(std::string(name));
+  NEXUS_ASSERT(descriptor != nullptr);
+  return *descriptor;
 }
 
 }  // namespace nexus::rpc

@@ -26,5 +26,6 @@ const Route& RouteOf(const google::protobuf::MethodDescriptor& method);
 
 // Their full names.
 std::vector<std::string_view> ServiceNames();
+const google::protobuf::ServiceDescriptor& DescribeService(std::string_view name);
 
 }  // namespace nexus::rpc

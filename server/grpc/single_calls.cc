@@ -1,4 +1,4 @@
-// The graph's methods that take one request message.
+// The methods that take one request message, and are also kinds of Operation.
 #include "server/grpc/arena_message.h"
 #include "server/grpc/handlers.h"
 #include "server/grpc/methods/mutations.h"

@@ -150,6 +150,8 @@ class ConnectionLoop {
             .authorization = request[wire::field::authorization],
             .content_type = request[wire::field::content_type],
             .accept = request[wire::field::accept],
+            .accept_encoding = request[wire::field::accept_encoding],
+            .if_none_match = request[wire::field::if_none_match],
             .database = request["Nexus-Database"],
             .peer = connection_->peer,
             .has_body = !parser_->is_done(),

@@ -8,6 +8,6 @@
 namespace nexus::http {
 
 // One of the files of client/console, which are built into the program.
-std::optional<Page> FindConsoleFile(std::string_view path);
+std::optional<Page> FindConsoleFile(const RequestHead& head);
 
 }  // namespace nexus::http

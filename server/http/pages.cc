@@ -82,9 +82,9 @@ Task<Page> PassGate(Server& server, service::Method& method, const Route& route,
 
 }  // namespace
 
-std::optional<Page> Pages::FindOpenPage(std::string_view path) const {
-  if (path == "/healthz") return Page{200, "ok\n"};
-  if (path != "/readyz") return FindConsoleFile(path);
+std::optional<Page> Pages::FindOpenPage(const RequestHead& head) const {
+  if (head.path == "/healthz") return Page{200, "ok\n"};
+  if (head.path != "/readyz") return FindConsoleFile(head);
   const Stage stage = stage_;
   if (stage != Stage::kServing)
     return Page{503, stage == Stage::kStarting ? "starting\n" : "stopping\n"};
@@ -94,7 +94,7 @@ std::optional<Page> Pages::FindOpenPage(std::string_view path) const {
 
 void Pages::Answer(const std::shared_ptr<Exchange>& exchange) {
   const RequestHead& head = exchange->head();
-  if (std::optional<Page> page = FindOpenPage(head.path)) {
+  if (std::optional<Page> page = FindOpenPage(head)) {
     return exchange->Finish(FindWrongUse(head, kGet).value_or(*std::move(page)));
   }
   const bool is_neo4j = query_api::QueryApi::Owns(head.path);

@@ -30,7 +30,7 @@ class Pages {
  private:
   enum class Stage : uint8_t { kStarting, kServing, kStopping };
 
-  std::optional<Page> FindOpenPage(std::string_view path) const;
+  std::optional<Page> FindOpenPage(const RequestHead& head) const;
   service::Detached Serve(std::shared_ptr<Exchange> exchange, service::Task<Page> answer);
   // Counts it as running, or throws.
   void Admit(const RequestHead& head);

@@ -6,9 +6,10 @@
 #include <csignal>
 
 #include "base/error_table.h"
+#include "base/thread_stack.h"
 #include "config/loader.h"
 #include "server/daemon.h"
-#include "server/main/logging.h"
+#include "server/logging/logging.h"
 #include "server/main/systemd.h"
 #include "server/offline/offline.h"
 
@@ -34,16 +35,8 @@ sigset_t BlockAwaitedSignals() {
 }
 
 // Parsing a query takes about 9 KiB of stack for each level of nesting, and a sanitizer several
-// times that. The default follows `ulimit -s`, and can be as low as 2 MiB. Only what is used takes
-// memory.
-void SetThreadStackSize() {
-  constexpr size_t kStackBytes = size_t{64} << 20;
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, kStackBytes);
-  NEXUS_ASSERT(pthread_setattr_default_np(&attributes) == 0);
-  pthread_attr_destroy(&attributes);
-}
+// times that. The default follows `ulimit -s`, and can be as low as 2 MiB.
+constexpr size_t kStackBytes = size_t{64} << 20;
 
 // Each connection takes a descriptor, and the usual soft limit is only 1,024.
 void RaiseOpenFileLimit() {
@@ -62,7 +55,7 @@ void Run(const config::Sources& sources, bool& logs_json) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   const sigset_t signals = BlockAwaitedSignals();
-  SetThreadStackSize();
+  RequireThreadStacks(kStackBytes);
   RaiseOpenFileLimit();
   StartLogging(loaded.settings);
   logs_json = loaded.settings.log_format == "json" && loaded.settings.log_level != "off";

@@ -192,8 +192,7 @@ Task<BulkLoad> Database::BeginBulkLoad(Request& request) {
   co_await open_->writer_queue_.Await(request, acquire);
   request.Check();
   NoteHolding(request);
-  request.LimitWriterHold({settings_.import_transaction_timeout, "import_transaction_timeout",
-                           "Nothing was imported."});
+  request.LimitWriterHold(server_.import_hold_limit());
   co_return std::move(*load);
 }
 

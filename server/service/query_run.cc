@@ -129,6 +129,10 @@ Task<> QueryRun::RunCommand() {
 }
 
 cypher::Items QueryRun::List(cypher::admin::Listing listing, const Names& names) {
+  if (listing == cypher::admin::Listing::kTerminations && open_ != nullptr &&
+      open_->mode() == service::Transaction::Mode::kRead) {
+    open_->writer();  // Refuses.
+  }
   return ListServer(database_->server(), request_, listing, names);
 }
 

@@ -56,9 +56,12 @@ class QueryRun final : private cypher::Transaction, private cypher::admin::Host 
 
   // The place, in the query's columns, of the row that was found.
   size_t row() const { return next_row_; }
-  // Moves past that row, whose encoding took so many bytes.
-  void TakeRow(size_t encoded_bytes) {
-    ++next_row_;
+  // How many rows the query's columns have from there on.
+  size_t rows_left() const { return batch_rows_ - next_row_; }
+  // Each moves past rows whose encoding took so many bytes.
+  void TakeRow(size_t encoded_bytes) { TakeRows(1, encoded_bytes); }
+  void TakeRows(size_t count, size_t encoded_bytes) {
+    next_row_ += count;
     step_bytes_ += encoded_bytes;
   }
   const cypher::Query& query() const { return *query_; }

@@ -2,13 +2,14 @@
 
 #include <random>
 
+#include "cypher/runtime/random.h"
 #include "server/service/query_run.h"
 
 namespace nexus::service {
 
 std::unique_ptr<absl::BitGen> RecordedStatement::NewGenerator() {
   constexpr size_t kSeedWords = 8;
-  thread_local absl::BitGen source;
+  absl::BitGen& source = cypher::ThreadRandom();
   while (seed.size() < kSeedWords) seed.push_back(static_cast<uint32_t>(source()));
   std::seed_seq sequence(seed.begin(), seed.end());
   return std::make_unique<absl::BitGen>(sequence);
@@ -26,9 +27,10 @@ Task<bool> RecordedStatement::Repeat(Transaction& transaction) {
   }
   // A run on a snapshot leaves the entities to the run on its fork.
   if (!digest.of_entities) digest.of_entities = again.of_entities;
-  co_return again.rows == digest.rows&& again.of_values == digest.of_values&& again.of_entities ==
-          digest.of_entities &&
-      (!counts || *counts == run.query().counts());
+  const bool is_same = again.rows == digest.rows && again.of_values == digest.of_values &&
+                       again.of_entities == digest.of_entities &&
+                       (!counts || *counts == run.query().counts());
+  co_return is_same;
 }
 
 }  // namespace nexus::service

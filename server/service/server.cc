@@ -83,6 +83,11 @@ IdleLimit Server::import_idle_limit() const {
   return {settings_.idle_import_timeout, "idle_import_timeout", "Nothing was imported."};
 }
 
+IdleLimit Server::import_hold_limit() const {
+  return {settings_.import_transaction_timeout, "import_transaction_timeout",
+          "Nothing was imported."};
+}
+
 std::shared_ptr<Request> Server::NewRequest(const Method& method, std::string peer,
                                             std::optional<Request::Clock::time_point> deadline) {
   return std::make_shared<Request>(workers_, method.name, std::move(peer), deadline);

@@ -35,6 +35,8 @@ class Server {
   IdleLimit read_idle_limit() const;
   IdleLimit write_idle_limit() const;
   IdleLimit import_idle_limit() const;
+  // For how long an import may keep other writers waiting.
+  IdleLimit import_hold_limit() const;
 
   // A front end takes it through a RequestGate before it does anything for it.
   std::shared_ptr<Request> NewRequest(const Method& method, std::string peer,

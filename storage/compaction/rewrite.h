@@ -6,7 +6,7 @@
 //  3. Under the writer, it makes the rest, and a commit records that the work was done. The files
 //     then replace the old ones in memory.
 //  4. The next checkpoint replaces them on disk. Until then a crash leaves the old files and the
-//  WAL.
+//     WAL.
 #pragma once
 
 #include "storage/txn/draft.h"

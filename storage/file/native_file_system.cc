@@ -12,6 +12,7 @@
 
 #include "storage/file/file_system.h"
 #include "storage/file/lmdb_file.h"
+#include "storage/file/lock_holder.h"
 
 namespace nexus {
 namespace {
@@ -34,7 +35,10 @@ class NativeFile final : public File {
         })) {}
   NativeFile(const NativeFile&) = delete;
   NativeFile& operator=(const NativeFile&) = delete;
-  ~NativeFile() override { close(descriptor_); }
+  ~NativeFile() override {
+    lock_.reset();
+    close(descriptor_);
+  }
 
   size_t Read(uint64_t offset, std::span<char> out) const override {
     size_t done = 0;
@@ -93,6 +97,7 @@ class NativeFile final : public File {
 
   // Returns false if someone else has it.
   bool TryLock(int kind) {
+    lock_.emplace(descriptor_);
     if (flock(descriptor_, kind | LOCK_NB) == 0) return true;
     if (errno != EWOULDBLOCK) throw FileError("lock", path_, errno);
     return false;
@@ -109,6 +114,7 @@ class NativeFile final : public File {
  private:
   Path path_;
   int descriptor_;
+  std::optional<LockHolder> lock_;
 };
 
 // NFS passes a lock to its server only for a regular file, and an exclusive one only if that is

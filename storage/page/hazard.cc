@@ -4,11 +4,13 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <pthread.h>
 #include <algorithm>
 #include <array>
 
 #include "base/error.h"
 #include "base/mutex.h"
+#include "base/per_process.h"
 
 namespace nexus {
 namespace {
@@ -26,29 +28,35 @@ struct Registry {
   std::vector<const Slots*> threads ABSL_GUARDED_BY(mutex);
 };
 
-// Never destroyed: a thread may end after main has.
-Registry& TheRegistry() {
-  static Registry& registry = *new Registry;
-  return registry;
-}
+Registry& TheRegistry() { return PerProcess<Registry>(); }
 
 struct alignas(64) ThreadSlots {
-  ThreadSlots() {
-    const MutexLock lock(TheRegistry().mutex);
-    TheRegistry().threads.push_back(&slots);
-  }
   ~ThreadSlots() {
-    const MutexLock lock(TheRegistry().mutex);
-    std::erase(TheRegistry().threads, &slots);
+    Registry& registry = TheRegistry();
+    const MutexLock lock(registry.mutex);
+    std::erase(registry.threads, &slots);
+  }
+
+  // Once in each process: the thread that forks goes on in the child.
+  void Register() {
+    Registry& registry = TheRegistry();
+    if (registered_in == &registry) return;
+    const MutexLock lock(registry.mutex);
+    registry.threads.push_back(&slots);
+    registered_in = &registry;
   }
 
   Slots slots{};
+  const Registry* registered_in = nullptr;
 };
 
 }  // namespace
 
 Hazard::Slot* Hazard::ProtectSlowly(const void* object) {
+  [[maybe_unused]] static const int kComesHereAfterFork =
+      pthread_atfork(nullptr, nullptr, [] { next_ = fast_end_ = nullptr; });
   thread_local ThreadSlots own;
+  own.Register();
   Slot* slot = std::ranges::find_if(own.slots, [](const Slot& each) { return each == nullptr; });
   NEXUS_ASSERT(slot != own.slots.end());
   slot->store(object);
@@ -62,8 +70,9 @@ Hazard::Slot* Hazard::ProtectSlowly(const void* object) {
 std::vector<const void*> Hazard::CollectAll() {
   if (kHasMembarrier) NEXUS_ASSERT(Membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED));
   std::vector<const void*> objects;
-  const MutexLock lock(TheRegistry().mutex);
-  for (const Slots* slots : TheRegistry().threads) {
+  Registry& registry = TheRegistry();
+  const MutexLock lock(registry.mutex);
+  for (const Slots* slots : registry.threads) {
     for (const Slot& slot : *slots) {
       const void* object = slot.load();
       if (object == nullptr) break;

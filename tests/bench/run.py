@@ -12,6 +12,7 @@ import neo4j
 from tests.bench.algorithms import bench_algorithms
 from tests.bench.code_search import bench_code
 from tests.bench.copying import bench_copying, make_twins
+from tests.bench.frames import bench_frames
 from tests.bench.graph_files import GraphFiles
 from tests.bench.loading import bench_import, bench_small_cache, bench_start, import_into_nexus
 from tests.bench.peers.compare import bench_peers
@@ -39,14 +40,19 @@ PARTS = [
     "writers",
     "tenants",
     "algorithms",
+    "python",
     "peers",
     "public",
 ]
 
 
 def run_compiled(name: str, *arguments: object) -> list[Result]:
+    return run_program(BIN_DIR / name, *arguments)
+
+
+def run_program(*words: object) -> list[Result]:
     """Runs a benchmark program, which prints a line of JSON for each result."""
-    command = [str(BIN_DIR / name), *map(str, arguments)]
+    command = list(map(str, words))
     lines = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     return [Result(**json.loads(line)) for line in lines.splitlines()]
 
@@ -98,6 +104,14 @@ def bench_records(nodes: int, scratch: Path) -> list[Result]:
     return [result for part in parts for result in run_compiled("nexus_records_bench", *part)]
 
 
+def bench_python(nodes: int, scratch: Path) -> list[Result]:
+    graph = GraphFiles.generate(nodes, scratch / "python")
+    results = bench_frames(graph, scratch)
+    return results + run_program(
+        sys.executable, "-m", "tests.bench.embedded", nodes, graph.directory
+    )
+
+
 def bench_bolt(users: int) -> list[Result]:
     with Server() as ours, Neo4j() as peer:
         for uri in (f"bolt://{ours.bolt_address}", peer.uri):
@@ -144,6 +158,8 @@ def main() -> None:
             results += bench_tenants(arguments.nodes // 500, scratch)
         if arguments.only in (None, "algorithms"):
             results += bench_algorithms(arguments.nodes // 10, scratch)
+        if arguments.only in (None, "python"):
+            results += bench_python(arguments.nodes, scratch)
         if arguments.only in (None, "peers"):
             results += bench_peers(arguments.nodes, scratch, OUTPUT)
         if arguments.only in (None, "public"):

@@ -1,3 +1,4 @@
+#include <absl/strings/ascii.h>
 #include <fmt/format.h>
 
 #include "base/text/number_text.h"
@@ -23,8 +24,33 @@ uint64_t WriteLines(auto items, formats::OutputFile& out, ProgressBar* progress)
   return count;
 }
 
+// No file gets JSON Lines under a name that promises another format.
+void RefuseOtherFormat(const std::string& path) {
+  constexpr std::string_view kTable = "Write the rows of a query with `nexus query --format csv`.";
+  constexpr std::string_view kFrame =
+      "Write the rows of a query from Python: client.query(...).to_parquet(FILE), or .to_arrow().";
+  constexpr std::string_view kGraph = "The procedures apoc.export.* write GraphML and Cypher.";
+  constexpr std::string_view kArchive = "It compresses a file that ends in .gz or .zst.";
+  constexpr std::pair<std::string_view, std::string_view> kAdvice[] = {
+      {".csv", kTable},     {".tsv", kTable},    {".xlsx", kTable},  {".xls", kTable},
+      {".parquet", kFrame}, {".pq", kFrame},     {".arrow", kFrame}, {".feather", kFrame},
+      {".ipc", kFrame},     {".orc", kFrame},    {".avro", kFrame},  {".graphml", kGraph},
+      {".gexf", kGraph},    {".cypher", kGraph}, {".xml", kGraph},   {".zip", kArchive},
+      {".bz2", kArchive},   {".xz", kArchive}};
+  std::filesystem::path name = absl::AsciiStrToLower(path);
+  if (name.extension() == ".gz" || name.extension() == ".zst") name = name.stem();
+  for (const auto& [extension, advice] : kAdvice) {
+    if (name.extension() != extension) continue;
+    throw Error(ErrorCode::kInvalidArgument,
+                "`nexus export` writes JSON Lines, not {} files, so give it a name such as "
+                "graph.jsonl.\n{}",
+                extension, advice);
+  }
+}
+
 void RunExport(Invocation& invocation) {
   const std::string path = invocation.arguments().Last("FILE").value_or("-");
+  RefuseOtherFormat(path);
   const v1::GetStatusResponse status = invocation.client().GetStatus();
   formats::OutputFile out(path, formats::CompressionFor(path));
   const InterruptGuard guard("The export is not complete.", out.temporary_path());

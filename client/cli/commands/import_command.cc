@@ -3,7 +3,6 @@
 
 #include "base/bad_input.h"
 #include "base/text/number_text.h"
-#include "base/text/printable.h"
 #include "client/cli/arguments/arguments_file.h"
 #include "client/cli/arguments/parser.h"
 #include "client/cli/commands/invocation.h"
@@ -72,6 +71,7 @@ void AddLayer(const Layer& layer, const FileSettings& settings, ImportPlan& plan
   for (const std::string& text : arguments.All("--match")) {
     *plan.begin.add_bindings() = ParseBinding(text);
   }
+  if (arguments.Last("--upsert")) plan.begin.set_upsert(arguments.Flag("--upsert"));
   if (arguments.Last("--skip-bad-rows")) {
     plan.begin.set_skip_bad_rows(arguments.Flag("--skip-bad-rows"));
   }
@@ -144,11 +144,17 @@ void RunImportCommand(Invocation& invocation) {
       RunImport(invocation.client(), [&invocation] { return MakePlan(invocation.arguments()); });
   std::string sentence = fmt::format("Imported {} and {}.", FormatCount(summary.nodes(), "node"),
                                      FormatCount(summary.relationships(), "relationship"));
+  if (summary.updated_nodes() + summary.updated_relationships() > 0) {
+    sentence += fmt::format(" Updated {} and {}.", FormatCount(summary.updated_nodes(), "node"),
+                            FormatCount(summary.updated_relationships(), "relationship"));
+  }
   if (summary.skipped_rows() > 0) {
     sentence += fmt::format(" Skipped {}.", FormatCount(summary.skipped_rows(), "bad row"));
   }
   invocation.printer().Print({{"nodes", summary.nodes()},
                               {"relationships", summary.relationships()},
+                              {"updated_nodes", summary.updated_nodes()},
+                              {"updated_relationships", summary.updated_relationships()},
                               {"skipped_rows", summary.skipped_rows()},
                               {"epoch", summary.epoch()}},
                              sentence);
@@ -172,6 +178,7 @@ Command ImportCommand() {
                                "A table of relationships; may be repeated"),
                   {"--match", "[SPACE=]LABEL.KEY",
                    "Find endpoints among stored nodes by this property"},
+                  {"--upsert", "", "Update the nodes and relationships that exist already"},
                   {"--skip-bad-rows", "", "Report bad rows and import the others"},
                   {"--skip-duplicate-nodes", "", "Likewise, for only the nodes whose key is taken"},
                   {"--skip-bad-relationships", "", "Likewise, for only those without an endpoint"}},

@@ -1,17 +1,15 @@
 #include "server/grpc/import/importer.h"
 
-#include "base/log.h"
 #include "server/grpc/import/key_bindings.h"
 
 namespace nexus::rpc {
 
-Importer::Importer(BulkLoad load, const v1::ImportBegin& begin, const Limits& limits,
+Importer::Importer(ImportWriter writer, const v1::ImportBegin& begin, const Limits& limits,
                    const Cancellation& cancellation)
-    : load_(std::move(load)),
-      state_{load_,
+    : state_{writer,
              limits,
              cancellation,
-             KeySpaces(load_.before(), begin.bindings(), limits, cancellation),
+             KeySpaces(writer.stored(), begin.bindings(), limits, cancellation),
              begin.skip_bad_rows(),
              begin.skip_duplicate_nodes(),
              begin.skip_bad_relationships()} {}
@@ -28,16 +26,10 @@ std::unique_ptr<RowBatch> Importer::Open(const v1::ImportRequest& message) {
   }
 }
 
-v1::ImportSummary Importer::Commit() {
-  StoreKeyBindings(state_.new_bindings, load_);
+v1::ImportSummary Importer::Finish() {
+  StoreKeyBindings(state_.new_bindings, state_.writer);
   state_.cancellation.Check();
-  v1::ImportSummary& summary = state_.summary;
-  summary.set_epoch(Raw(load_.Commit(state_.cancellation)));
-  for (const std::string& warning : load_.skipped_values()) summary.add_warnings(warning);
-  LogInfo(fmt::format("Imported {} nodes and {} relationships as epoch {}; skipped {} rows.",
-                      summary.nodes(), summary.relationships(), summary.epoch(),
-                      summary.skipped_rows()));
-  return summary;
+  return state_.summary;
 }
 
 }  // namespace nexus::rpc

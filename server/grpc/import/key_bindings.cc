@@ -50,9 +50,9 @@ std::vector<v1::KeyBinding> LoadKeyBindings(const GraphView& view) {
   return bindings;
 }
 
-void StoreKeyBindings(std::span<const v1::KeyBinding> bindings, BulkLoad& load) {
+void StoreKeyBindings(std::span<const v1::KeyBinding> bindings, const ImportWriter& writer) {
   std::set<std::string> known;
-  for (const v1::KeyBinding& binding : LoadKeyBindings(load.before()))
+  for (const v1::KeyBinding& binding : LoadKeyBindings(writer.stored()))
     known.insert(ToJson(binding));
   uint64_t number = 0;
   for (const v1::KeyBinding& binding : bindings) {
@@ -61,8 +61,8 @@ void StoreKeyBindings(std::span<const v1::KeyBinding> bindings, BulkLoad& load) 
     std::string name;
     do {
       name = fmt::format("{}{}", kPrefix, number++);
-    } while (load.before().definitions().contains(name));
-    load.SetDefinition(name, *json);
+    } while (writer.stored().definitions().contains(name));
+    writer.SetDefinition(name, *json);
   }
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "nexus/v1/import.pb.h"
-#include "storage/txn/bulk_load.h"
+#include "server/grpc/import/import_writer.h"
 
 namespace nexus::rpc {
 
@@ -18,6 +18,6 @@ v1::KeyBinding MakeKeyBinding(const std::string& key_space,
 std::vector<v1::KeyBinding> LoadKeyBindings(const GraphView& view);
 
 // Adds those that the database does not remember yet.
-void StoreKeyBindings(std::span<const v1::KeyBinding> bindings, BulkLoad& load);
+void StoreKeyBindings(std::span<const v1::KeyBinding> bindings, const ImportWriter& writer);
 
 }  // namespace nexus::rpc

@@ -27,6 +27,11 @@ class NodeBatch final : public RowBatch {
       properties_.AddColumn(rows.keys(), rows.key_property());
       binding_ = MakeKeyBinding(rows.key_space(), rows.labels(), rows.key_property());
     }
+    if (state.writer.upsert() != nullptr && (!binding_ || rows.labels().empty())) {
+      throw Error(ErrorCode::kInvalidArgument,
+                  "An upsert finds nodes by a label that all rows have, and by a key that is "
+                  "stored as a property. Give both.");
+    }
     for (const v1::Column& column : rows.properties()) properties_.AddColumn(column, column.name());
   }
 
@@ -42,7 +47,13 @@ class NodeBatch final : public RowBatch {
   void AddRow(uint32_t row) override {
     const Key& key = keys_[row % kStepRows];
     const bool has_key = key.kind != Key::Kind::kAbsent;
-    if (has_key) CheckKey(key);
+    WriteTransaction* const upsert = state_.writer.upsert();
+    std::optional<NodeId> match;
+    if (upsert != nullptr) {
+      match = FindMatch(key);
+    } else if (has_key) {
+      CheckKey(key);
+    }
     std::span<PendingName<LabelId>> own_labels;
     if (!rows_.label_set_indexes().empty()) {
       own_labels = label_sets_[rows_.label_set_indexes(static_cast<int>(row))];
@@ -51,13 +62,43 @@ class NodeBatch final : public RowBatch {
     properties_.Read(row);
 
     label_ids_.clear();
-    for (auto& label : common_labels_) label_ids_.push_back(label.Intern(state_.load));
-    for (auto& label : own_labels) label_ids_.push_back(label.Intern(state_.load));
-    const NodeId node = state_.load.CreateNode(label_ids_, properties_.Intern(state_.load));
+    for (auto& label : common_labels_) label_ids_.push_back(label.Intern(state_.writer));
+    for (auto& label : own_labels) label_ids_.push_back(label.Intern(state_.writer));
+    if (match) return Update(*upsert, *match);
+    const NodeId node = state_.writer.CreateNode(label_ids_, properties_.Intern(state_.writer));
     state_.summary.set_nodes(state_.summary.nodes() + 1);
     if (!has_key) return;
     state_.key_spaces.AddImported(space_, key, node);
     if (binding_ && !std::exchange(is_bound_, true)) Bind();
+  }
+
+  std::optional<NodeId> FindMatch(const Key& key) {
+    if (!key.is_usable()) throw UnusableKey(key, key_column_.name());
+    if (const std::optional<NodeId> imported = space_.imported.Find(key)) return imported;
+    const std::optional<NodeId> stored = StoredKeys().Find(key);
+    if (stored == KeyMap::kSeveral) {
+      throw RowError{ErrorCode::kDuplicateKey, key_column_.name(),
+                     "several stored nodes have the key " + key.ToQuoted()};
+    }
+    // It is an endpoint for this import's relationships, whether or not the key space is bound.
+    if (stored) state_.key_spaces.AddImported(space_, key, *stored);
+    return stored;
+  }
+
+  void Update(WriteTransaction& transaction, NodeId node) {
+    // "7" finds the node with 7, and must not change its key.
+    const std::optional<KeyId> key_property = transaction.FindKey(rows_.key_property());
+    for (const LabelId label : label_ids_) transaction.AddLabel(node, label);
+    for (const Property& property : properties_.Intern(state_.writer)) {
+      if (property.key != key_property) transaction.SetProperty(node, property.key, property.value);
+    }
+    state_.summary.set_updated_nodes(state_.summary.updated_nodes() + 1);
+    if (!std::exchange(is_bound_, true)) Bind();
+  }
+
+  const KeyMap& StoredKeys() {
+    if (stored_keys_ == nullptr) stored_keys_ = &state_.key_spaces.StoredKeys(*binding_);
+    return *stored_keys_;
   }
 
   void CheckKey(const Key& key) {
@@ -67,9 +108,7 @@ class NodeBatch final : public RowBatch {
                      "an earlier row has the key " + key.ToQuoted(), "",
                      state_.skip_duplicate_nodes};
     }
-    if (!binding_) return;
-    if (stored_keys_ == nullptr) stored_keys_ = &state_.key_spaces.StoredKeys(*binding_);
-    if (stored_keys_->Find(key)) {
+    if (binding_ && StoredKeys().Find(key)) {
       throw RowError{ErrorCode::kDuplicateKey, key_column_.name(),
                      fmt::format("a stored node already has the key {} as its {}", key.ToQuoted(),
                                  Quoted(rows_.key_property())),

@@ -5,8 +5,8 @@
 #include <type_traits>
 
 #include "base/value/limits.h"
+#include "server/grpc/import/import_writer.h"
 #include "server/grpc/import/row_error.h"
-#include "storage/txn/bulk_load.h"
 
 namespace nexus::rpc {
 
@@ -29,14 +29,14 @@ class PendingName {
     }
   }
 
-  Id Intern(BulkLoad& load) {
+  Id Intern(const ImportWriter& writer) {
     if (id_) return *id_;
     if constexpr (kIsLabel) {
-      return id_.emplace(load.InternLabel(text_));
+      return id_.emplace(writer.InternLabel(text_));
     } else if constexpr (kIsType) {
-      return id_.emplace(load.InternType(text_));
+      return id_.emplace(writer.InternType(text_));
     } else {
-      return id_.emplace(load.InternKey(text_));
+      return id_.emplace(writer.InternKey(text_));
     }
   }
 

@@ -32,9 +32,9 @@ void PropertyColumns::Read(uint32_t row) {
   }
 }
 
-std::span<const Property> PropertyColumns::Intern(BulkLoad& load) {
+std::span<const Property> PropertyColumns::Intern(const ImportWriter& writer) {
   for (size_t i = 0; i < row_names_.size(); ++i)
-    properties_[i].key = row_names_[i]->key.Intern(load);
+    properties_[i].key = row_names_[i]->key.Intern(writer);
   return std::span(properties_).first(row_names_.size());
 }
 

@@ -23,7 +23,7 @@ class PropertyColumns {
   void Read(uint32_t row);
 
   // The properties of the row just read. Valid until the next Read.
-  std::span<const Property> Intern(BulkLoad& load);
+  std::span<const Property> Intern(const ImportWriter& writer);
 
  private:
   struct Name {

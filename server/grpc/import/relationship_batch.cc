@@ -48,7 +48,7 @@ class RelationshipBatch final : public RowBatch {
       for (uint32_t i = 0; i < end - begin; ++i) {
         side->imported[i] = side->space.imported.Find(side->keys[i]).value_or(kNoNode);
       }
-      state_.load.PrefetchEndpoints(std::span(side->imported).first(end - begin));
+      state_.writer.PrefetchEndpoints(std::span(side->imported).first(end - begin));
     }
   }
 
@@ -60,9 +60,29 @@ class RelationshipBatch final : public RowBatch {
     type.Check(state_.limits);
     properties_.Read(row);
 
-    BulkLoad& load = state_.load;
-    load.CreateRelationship(type.Intern(load), start, end, properties_.Intern(load));
-    state_.summary.set_relationships(state_.summary.relationships() + 1);
+    const ImportWriter& writer = state_.writer;
+    const TypeId type_id = type.Intern(writer);
+    const std::span<const Property> properties = properties_.Intern(writer);
+    if (writer.upsert() != nullptr && Update(*writer.upsert(), type_id, start, end, properties)) {
+      state_.summary.set_updated_relationships(state_.summary.updated_relationships() + 1);
+    } else {
+      writer.CreateRelationship(type_id, start, end, properties);
+      state_.summary.set_relationships(state_.summary.relationships() + 1);
+    }
+  }
+
+  // Returns false if there is no such relationship.
+  bool Update(WriteTransaction& transaction, TypeId type, NodeId start, NodeId end,
+              std::span<const Property> properties) {
+    matches_.clear();
+    transaction.ForEachRelationship(start, end, Direction::kOutgoing, TypeFilter::Of({&type, 1}),
+                                    [&](RelId match) { matches_.push_back(match); });
+    for (const RelId match : matches_) {
+      state_.cancellation.Check();
+      for (const Property& property : properties)
+        transaction.SetProperty(match, property.key, property.value);
+    }
+    return !matches_.empty();
   }
 
   NodeId Resolve(Endpoints& side, uint32_t row) {
@@ -87,7 +107,8 @@ class RelationshipBatch final : public RowBatch {
     RowError error{ErrorCode::kNotFound, side.column.name(),
                    "no node has the key " + key.ToQuoted(), "", state_.skip_bad_relationships};
     // When the import brought the space's nodes into an empty database, a binding cannot help.
-    const bool may_be_stored = state_.load.before().node_count() > 0 || side.space.imported.empty();
+    const bool may_be_stored =
+        state_.writer.stored().node_count() > 0 || side.space.imported.empty();
     if (side.space.bindings.empty() && may_be_stored) {
       error.advice = "To look among the stored nodes, " + HowToBind(side);
     }
@@ -105,6 +126,7 @@ class RelationshipBatch final : public RowBatch {
   Endpoints end_;
   std::vector<PendingName<TypeId>> types_;
   PropertyColumns properties_;
+  std::vector<RelId> matches_;
 };
 
 }  // namespace

@@ -6,15 +6,15 @@
 #include <vector>
 
 #include "nexus/v1/import.pb.h"
+#include "server/grpc/import/import_writer.h"
 #include "server/grpc/import/key_spaces.h"
 #include "server/grpc/import/row_error.h"
-#include "storage/txn/bulk_load.h"
 
 namespace nexus::rpc {
 
 // What the batches of one import share.
 struct ImportState {
-  BulkLoad& load;
+  const ImportWriter writer;
   const Limits& limits;
   const Cancellation& cancellation;
   KeySpaces key_spaces;

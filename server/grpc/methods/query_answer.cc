@@ -1,5 +1,6 @@
 #include "server/grpc/methods/query_answer.h"
 
+#include "server/grpc/methods/batch_encoder.h"
 #include "server/grpc/methods/query_parameters.h"
 #include "server/grpc/methods/read.h"
 #include "server/grpc/methods/result_encoder.h"
@@ -9,6 +10,10 @@ namespace {
 
 // What a row adds to its part besides itself, at most.
 constexpr size_t kRowFrameBytes = 6;
+
+bool HasRows(const v1::QueryResponse& part) {
+  return !part.rows().empty() || !part.batches().empty();
+}
 
 }  // namespace
 
@@ -38,6 +43,7 @@ Task<bool> QueryAnswer::Next(v1::QueryResponse& part) {
       held_.reset();
       last = &part;
       part.clear_rows();
+      part.clear_batches();
       part.clear_summary();
     }
   } catch (...) {
@@ -55,23 +61,20 @@ Task<bool> QueryAnswer::Fill(v1::QueryResponse& part) {
   for (;;) {
     if (may_end_early && bytes >= service::kChunkBytes) co_return true;
     if (!run_.has_row_ready()) {
-      if (may_end_early && run_.is_between_batches() && !part.rows().empty() && !run_.commits() &&
+      if (may_end_early && run_.is_between_batches() && HasRows(part) && !run_.commits() &&
           Request::Clock::now() - started > service::kLongestWaitForRows) {
         co_return true;
       }
       const bool has_row = co_await run_.FindRow();
       if (!has_row) break;
     }
-    v1::Row& row = *part.add_rows();
-    if (!EncodeRow(run_.query(), run_.row(), max_bytes, row)) ThrowTooLarge();
-    const size_t row_bytes = row.ByteSizeLong() + kRowFrameBytes;
-    bytes += row_bytes;
-    if (bytes > max_bytes) {
-      if (!may_end_early || part.rows_size() == 1) ThrowTooLarge();
-      part.mutable_rows()->RemoveLast();
+    const uint64_t room = max_bytes - std::min<uint64_t>(bytes, max_bytes);
+    const size_t added = message_.by_column() ? AddBatch(part, room) : AddRow(part, room);
+    if (added == 0) {
+      if (!may_end_early || !HasRows(part)) ThrowTooLarge();
       co_return true;
     }
-    run_.TakeRow(row_bytes);
+    bytes += added;
   }
   EncodeSummary(run_.TakeSummary(), run_.query().access(), message_.text(),
                 *part.mutable_summary());
@@ -79,6 +82,30 @@ Task<bool> QueryAnswer::Fill(v1::QueryResponse& part) {
   // For the copy that is sent. After the commit it would be too late to refuse.
   if (bytes > service::kChunkBytes) cancellation_.Check(bytes);
   co_return false;
+}
+
+size_t QueryAnswer::AddRow(v1::QueryResponse& part, uint64_t max_bytes) {
+  v1::Row& row = *part.add_rows();
+  const bool may_fit = EncodeRow(run_.query(), run_.row(), max_bytes, row);
+  const size_t bytes = row.ByteSizeLong() + kRowFrameBytes;
+  if (!may_fit || bytes > max_bytes) {
+    part.mutable_rows()->RemoveLast();
+    return 0;
+  }
+  run_.TakeRow(bytes);
+  return bytes;
+}
+
+size_t QueryAnswer::AddBatch(v1::QueryResponse& part, uint64_t max_bytes) {
+  v1::ResultBatch& batch = *part.add_batches();
+  EncodeBatch(run_.query(), run_.row(), run_.rows_left(), max_bytes, batch);
+  if (batch.row_count() == 0) {
+    part.mutable_batches()->RemoveLast();
+    return 0;
+  }
+  const size_t bytes = batch.ByteSizeLong() + kRowFrameBytes;
+  run_.TakeRows(batch.row_count(), bytes);
+  return bytes;
 }
 
 v1::QueryResponse& QueryAnswer::AddHeldPart() {

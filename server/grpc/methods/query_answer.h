@@ -42,6 +42,9 @@ class QueryAnswer {
   };
 
   Task<bool> Fill(v1::QueryResponse& part);
+  // Each returns how many bytes it has added: 0 if the next row does not fit.
+  size_t AddRow(v1::QueryResponse& part, uint64_t max_bytes);
+  size_t AddBatch(v1::QueryResponse& part, uint64_t max_bytes);
   v1::QueryResponse& AddHeldPart();
   [[noreturn]] void ThrowTooLarge() const;
 

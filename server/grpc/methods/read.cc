@@ -2,6 +2,7 @@
 
 #include "server/grpc/methods/listings.h"
 #include "server/grpc/methods/lookups.h"
+#include "server/grpc/methods/record_reads.h"
 #include "server/grpc/methods/searches.h"
 
 namespace nexus::rpc {
@@ -35,6 +36,19 @@ std::unique_ptr<Read> Read::Start(const v1::Operation& operation, const ReadCont
       return StartSearch(operation.search_text(), context);
     case v1::Operation::kSearchHybrid:
       return StartSearch(operation.search_hybrid(), context);
+    case v1::Operation::kGetRecords:
+      return StartRecordRead(operation.get_records(), context);
+    case v1::Operation::kHasRecords:
+      return StartRecordRead(operation.has_records(), context);
+    case v1::Operation::kCountRecords:
+      return StartRecordRead(operation.count_records(), context);
+    case v1::Operation::kScanRecords:
+      return StartRecordRead(operation.scan_records(), context);
+    case v1::Operation::kListTables:
+      return StartRecordRead(operation.list_tables(), context);
+    case v1::Operation::kWriteRecords:
+      throw Error(ErrorCode::kInvalidArgument,
+                  "A pipeline cannot write records. Use WriteRecords, or Transact.");
     case v1::Operation::kMutate:
     case v1::Operation::kQuery:
     case v1::Operation::KIND_NOT_SET:

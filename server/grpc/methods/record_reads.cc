@@ -1,114 +1,172 @@
 #include "server/grpc/methods/record_reads.h"
 
 #include "proto/value_codec.h"
-#include "server/grpc/methods/read.h"
+#include "server/grpc/methods/record_codec.h"
+#include "storage/records/table.h"
 
 namespace nexus::rpc {
 namespace {
 
-// Says when a request should let others run, and leave the front end's thread.
-class Pace {
+// A search of the index, in a step's units of work.
+constexpr size_t kRecordSearchWork = 1;
+
+class RecordLookup final : public Read {
  public:
-  bool IsDueAfter(size_t bytes) {
-    constexpr size_t kLookupBytes = 256;
-    constexpr size_t kStepBytes = size_t{32} << 10;
-    spent_ += kLookupBytes + bytes;
-    return spent_ >= kStepBytes && std::exchange(spent_, 0) > 0;
+  RecordLookup(const v1::GetRecordsRequest& message, const ReadContext& context)
+      : Read(context),
+        message_(message),
+        table_(context.view, message.table()),
+        encoder_(context.view, message) {}
+
+ private:
+  Progress Step(v1::OperationResult& result) override {
+    v1::GetRecordsResponse& response = *result.mutable_get_records();
+    response.set_epoch(Raw(context_.view.epoch()));
+    for (size_t work = 0; response.records_size() < message_.ids_size();) {
+      if (work >= kStepWork) return Progress::kPaused;
+      const v1::Value& id = message_.ids(response.records_size());
+      v1::Record& out = *response.add_records();
+      if (const std::optional<NodeId> record = table_.Find(proto::DecodeValue(id))) {
+        encoder_.Encode(*record, out, *response.mutable_names());
+      } else {
+        *out.mutable_id() = id;
+      }
+      const size_t bytes = out.ByteSizeLong();
+      CheckResultSize(total_bytes_ += bytes);
+      work += kRecordSearchWork + WorkOf(bytes);
+    }
+    return Progress::kDone;
+  }
+
+  const v1::GetRecordsRequest& message_;
+  records::Table table_;
+  RecordEncoder encoder_;
+  uint64_t total_bytes_ = 0;
+};
+
+class RecordPresence final : public Read {
+ public:
+  RecordPresence(const v1::HasRecordsRequest& message, const ReadContext& context)
+      : Read(context), message_(message), table_(context.view, message.table()) {}
+
+ private:
+  Progress Step(v1::OperationResult& result) override {
+    v1::HasRecordsResponse& response = *result.mutable_has_records();
+    response.set_epoch(Raw(context_.view.epoch()));
+    for (size_t work = 0; response.found_size() < message_.ids_size(); work += kRecordSearchWork) {
+      if (work >= kStepWork) return Progress::kPaused;
+      const v1::Value& id = message_.ids(response.found_size());
+      response.add_found(table_.Find(proto::DecodeValue(id)).has_value());
+    }
+    return Progress::kDone;
+  }
+
+  const v1::HasRecordsRequest& message_;
+  records::Table table_;
+};
+
+class RecordCount final : public Read {
+ public:
+  RecordCount(const v1::CountRecordsRequest& message, const ReadContext& context)
+      : Read(context), table_(context.view, message.table()) {}
+
+ private:
+  Progress Step(v1::OperationResult& result) override {
+    result.mutable_count_records()->set_epoch(Raw(context_.view.epoch()));
+    result.mutable_count_records()->set_count(table_.Count());
+    return Progress::kDone;
+  }
+
+  const records::Table table_;
+};
+
+class RecordScan final : public Read {
+ public:
+  RecordScan(const v1::ScanRecordsRequest& message, const ReadContext& context)
+      : Read(context),
+        table_(context.view, message.table()),
+        encoder_(context.view, message),
+        remaining_(message.limit() == 0 ? UINT64_MAX : message.limit()) {
+    std::optional<Value> after;
+    if (message.has_after()) records::CheckId(after.emplace(proto::DecodeValue(message.after())));
+    table_.BeginScan(after);
   }
 
  private:
-  size_t spent_ = 0;
+  Progress Step(v1::OperationResult& result) override {
+    v1::ScanRecordsResponse& part = *result.mutable_scan_records();
+    part.set_epoch(Raw(context_.view.epoch()));
+    for (size_t work = 0; remaining_ > 0; --remaining_) {
+      if (chunk_bytes_ >= service::kChunkBytes) {
+        chunk_bytes_ = 0;
+        return Progress::kChunkReady;
+      }
+      if (work >= kStepWork) return Progress::kPaused;
+      const std::optional<NodeId> record = table_.Next();
+      if (!record) break;
+      v1::Record& out = *part.add_records();
+      encoder_.Encode(*record, out, *part.mutable_names());
+      const size_t bytes = out.ByteSizeLong();
+      chunk_bytes_ += bytes;
+      work += WorkOf(bytes);
+    }
+    return Progress::kDone;
+  }
+
+  records::Table table_;
+  RecordEncoder encoder_;
+  uint64_t remaining_;
+  size_t chunk_bytes_ = 0;
 };
 
-Task<> Pause(Request& request) {
-  co_await request.Yield();
-  request.Check();
-}
+class TableListing final : public Read {
+ public:
+  TableListing(const v1::ListTablesRequest&, const ReadContext& context) : Read(context) {}
+
+ private:
+  Progress Step(v1::OperationResult& result) override {
+    // There may be very many.
+    if (!std::exchange(has_paused_, true)) return Progress::kPaused;
+    v1::ListTablesResponse& response = *result.mutable_list_tables();
+    response.set_epoch(Raw(context_.view.epoch()));
+    std::vector<std::string_view> names = records::TableNames(context_.view);
+    std::ranges::sort(names);
+    for (const std::string_view name : names) {
+      v1::ListTablesResponse::Table& table = *response.add_tables();
+      table.mutable_name()->assign(name);
+      table.set_count(records::Table(context_.view, name).Count());
+    }
+    return Progress::kDone;
+  }
+
+  bool has_paused_ = false;
+};
 
 }  // namespace
 
-Task<> GetRecords(Database& database, Request& request, const v1::GetRecordsRequest& message,
-                  v1::GetRecordsResponse& response) {
-  const Snapshot snapshot = database.GetSnapshot();
-  response.set_epoch(Raw(snapshot.epoch()));
-  records::Table table(snapshot, message.table());
-  RecordEncoder encoder(snapshot, message);
-  Pace pace;
-  uint64_t total_bytes = 0;
-  for (const v1::Value& id : message.ids()) {
-    v1::Record& out = *response.add_records();
-    if (const std::optional<NodeId> record = table.Find(proto::DecodeValue(id))) {
-      encoder.Encode(*record, out, *response.mutable_names());
-    } else {
-      *out.mutable_id() = id;
-    }
-    const size_t bytes = out.ByteSizeLong();
-    if ((total_bytes += bytes) > service::MaxResultBytes(database.settings())) {
-      throw ResponseTooLarge(database.settings());
-    }
-    if (pace.IsDueAfter(bytes)) co_await Pause(request);
-  }
+std::unique_ptr<Read> StartRecordRead(const v1::GetRecordsRequest& message,
+                                      const ReadContext& context) {
+  return std::make_unique<RecordLookup>(message, context);
 }
 
-Task<> HasRecords(Database& database, Request& request, const v1::HasRecordsRequest& message,
-                  v1::HasRecordsResponse& response) {
-  const Snapshot snapshot = database.GetSnapshot();
-  response.set_epoch(Raw(snapshot.epoch()));
-  records::Table table(snapshot, message.table());
-  Pace pace;
-  for (const v1::Value& id : message.ids()) {
-    response.add_found(table.Find(proto::DecodeValue(id)).has_value());
-    if (pace.IsDueAfter(0)) co_await Pause(request);
-  }
+std::unique_ptr<Read> StartRecordRead(const v1::HasRecordsRequest& message,
+                                      const ReadContext& context) {
+  return std::make_unique<RecordPresence>(message, context);
 }
 
-Task<> CountRecords(Database& database, Request&, const v1::CountRecordsRequest& message,
-                    v1::CountRecordsResponse& response) {
-  const Snapshot snapshot = database.GetSnapshot();
-  response.set_epoch(Raw(snapshot.epoch()));
-  response.set_count(records::Table(snapshot, message.table()).Count());
-  co_return;
+std::unique_ptr<Read> StartRecordRead(const v1::CountRecordsRequest& message,
+                                      const ReadContext& context) {
+  return std::make_unique<RecordCount>(message, context);
 }
 
-Task<> ListTables(Database& database, Request& request, const v1::ListTablesRequest&,
-                  v1::ListTablesResponse& response) {
-  co_await Pause(request);
-  const Snapshot snapshot = database.GetSnapshot();
-  response.set_epoch(Raw(snapshot.epoch()));
-  std::vector<std::string_view> names = records::TableNames(snapshot);
-  std::ranges::sort(names);
-  for (const std::string_view name : names) {
-    v1::ListTablesResponse::Table& table = *response.add_tables();
-    table.mutable_name()->assign(name);
-    table.set_count(records::Table(snapshot, name).Count());
-  }
+std::unique_ptr<Read> StartRecordRead(const v1::ScanRecordsRequest& message,
+                                      const ReadContext& context) {
+  return std::make_unique<RecordScan>(message, context);
 }
 
-RecordScan::RecordScan(Database& database, Request& request, const Message& message)
-    : request_(request),
-      snapshot_(database.GetSnapshot(request)),
-      table_(snapshot_, message.table()),
-      encoder_(snapshot_, message),
-      remaining_(message.limit() == 0 ? UINT64_MAX : message.limit()) {
-  std::optional<Value> after;
-  if (message.has_after()) records::CheckId(after.emplace(proto::DecodeValue(message.after())));
-  table_.BeginScan(after);
-}
-
-Task<bool> RecordScan::Next(Part& part) {
-  part.set_epoch(Raw(snapshot_.epoch()));
-  Pace pace;
-  for (size_t total_bytes = 0; remaining_ > 0; --remaining_) {
-    if (total_bytes >= service::kChunkBytes) co_return true;
-    const std::optional<NodeId> record = table_.Next();
-    if (!record) break;
-    v1::Record& out = *part.add_records();
-    encoder_.Encode(*record, out, *part.mutable_names());
-    const size_t bytes = out.ByteSizeLong();
-    total_bytes += bytes;
-    if (pace.IsDueAfter(bytes)) co_await Pause(request_);
-  }
-  co_return false;
+std::unique_ptr<Read> StartRecordRead(const v1::ListTablesRequest& message,
+                                      const ReadContext& context) {
+  return std::make_unique<TableListing>(message, context);
 }
 
 }  // namespace nexus::rpc

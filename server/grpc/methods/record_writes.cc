@@ -46,9 +46,11 @@ void EncodeDelta(const records::Batch::TableWrites& table, v1::WriteRecordsRespo
   *response.add_tables() = std::move(encoded);
 }
 
-void Apply(const v1::WriteRecordsRequest& message, WriteTransaction& transaction,
-           const Request& request, const config::Settings& settings,
-           v1::WriteRecordsResponse& response) {
+}  // namespace
+
+void ApplyRecordWrites(const v1::WriteRecordsRequest& message, WriteTransaction& transaction,
+                       const Request& request, const config::Settings& settings,
+                       v1::WriteRecordsResponse& response) {
   RecordDecoder decoder([&](std::string_view name) { return transaction.InternKey(name); },
                         settings.database.limits);
   decoder.AddNames(message.names());
@@ -79,7 +81,7 @@ void Apply(const v1::WriteRecordsRequest& message, WriteTransaction& transaction
   }
 }
 
-// Whether it may take too long for a front end's thread. A label's first write indexes its nodes.
+// A label's first write indexes its nodes.
 bool IsLongRecordBatch(const v1::WriteRecordsRequest& message, const GraphView& view) {
   return message.writes_size() > service::kShortBatchWrites ||
          message.ByteSizeLong() > service::kShortBatchBytes ||
@@ -88,12 +90,10 @@ bool IsLongRecordBatch(const v1::WriteRecordsRequest& message, const GraphView& 
          });
 }
 
-}  // namespace
-
 Task<> WriteRecords(Database& database, Request& request, const v1::WriteRecordsRequest& message,
                     v1::WriteRecordsResponse& response) {
   const auto apply = [&](WriteTransaction& transaction) {
-    Apply(message, transaction, request, database.settings(), response);
+    ApplyRecordWrites(message, transaction, request, database.settings(), response);
   };
   const service::WriteJob job{std::cref(apply), IsLongRecordBatch(message, database.GetSnapshot()),
                               service::DiskWait::kHereIfAlone};

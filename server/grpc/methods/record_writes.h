@@ -6,6 +6,14 @@
 
 namespace nexus::rpc {
 
+// Whether the writes may take too long for a front end's thread.
+bool IsLongRecordBatch(const v1::WriteRecordsRequest& message, const GraphView& view);
+
+// Leaves out the response's epoch. After an error the transaction must be rolled back.
+void ApplyRecordWrites(const v1::WriteRecordsRequest& message, WriteTransaction& transaction,
+                       const Request& request, const config::Settings& settings,
+                       v1::WriteRecordsResponse& response);
+
 Task<> WriteRecords(Database& database, Request& request, const v1::WriteRecordsRequest& message,
                     v1::WriteRecordsResponse& response);
 

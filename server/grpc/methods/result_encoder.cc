@@ -28,6 +28,13 @@ class RowEncoder {
     return true;
   }
 
+  bool EncodeValue(const Datum& value, v1::ResultValue& out) try {
+    Encode(value, out);
+    return true;
+  } catch (const TooLarge&) {
+    return false;
+  }
+
  private:
   struct TooLarge {};
 
@@ -171,6 +178,11 @@ bool EncodeRow(std::span<const Datum> row, const cypher::Context& context, uint6
                v1::Row& out) {
   return RowEncoder(context, max_bytes)
       .EncodeRow(row.size(), [&](size_t i) -> const Datum& { return row[i]; }, out);
+}
+
+bool EncodeResultValue(const Datum& value, const cypher::Context& context, uint64_t max_bytes,
+                       v1::ResultValue& out) {
+  return RowEncoder(context, max_bytes).EncodeValue(value, out);
 }
 
 void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,

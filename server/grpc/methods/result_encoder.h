@@ -13,6 +13,10 @@ bool EncodeRow(const cypher::Query& query, size_t row, uint64_t max_bytes, v1::R
 bool EncodeRow(std::span<const cypher::Datum> row, const cypher::Context& context,
                uint64_t max_bytes, v1::Row& out);
 
+// Likewise for one value.
+bool EncodeResultValue(const cypher::Datum& value, const cypher::Context& context,
+                       uint64_t max_bytes, v1::ResultValue& out);
+
 // Leaves out the epoch. `text` is the query's.
 void EncodeSummary(const cypher::Summary& summary, cypher::Query::Access access,
                    std::string_view text, v1::QuerySummary& out);

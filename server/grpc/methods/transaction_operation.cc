@@ -5,6 +5,7 @@
 
 #include "base/checksum.h"
 #include "server/grpc/methods/mutations.h"
+#include "server/grpc/methods/record_writes.h"
 
 namespace nexus::rpc {
 namespace {
@@ -85,7 +86,7 @@ Task<> TransactionOperation::Start() {
 }
 
 void TransactionOperation::StartRead() {
-  if (operation_.has_mutate()) return;
+  if (operation_.has_mutate() || operation_.has_write_records()) return;
   read_ = Read::Start(operation_, {transaction_.view(), request_, database_.settings(), database_});
 }
 
@@ -95,6 +96,12 @@ Task<> TransactionOperation::Next(v1::OperationResult& result) {
   } else if (query_) {
     const bool has_more = co_await query_->Next(*result.mutable_query());
     result.set_more(has_more);
+  } else if (operation_.has_write_records()) {
+    WriteTransaction& writer = transaction_.writer();
+    if (IsLongRecordBatch(operation_.write_records(), writer)) co_await request_.Yield();
+    ApplyRecordWrites(operation_.write_records(), writer, request_, database_.settings(),
+                      *result.mutable_write_records());
+    result.mutable_write_records()->set_epoch(Raw(writer.epoch()));
   } else {
     WriteTransaction& writer = transaction_.writer();
     if (IsLong(operation_.mutate())) co_await request_.Yield();

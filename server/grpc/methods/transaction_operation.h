@@ -5,7 +5,7 @@
 
 namespace nexus::rpc {
 
-// One operation of an open transaction: a statement, a read, or mutations. All must outlive it.
+// One operation of an open transaction: a statement, a read, or writes. All must outlive it.
 class TransactionOperation {
  public:
   TransactionOperation(Database& database, Request& request, service::Transaction& transaction,

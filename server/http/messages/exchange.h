@@ -26,6 +26,8 @@ struct RequestHead {
   std::string authorization;
   std::string content_type;
   std::string accept;
+  std::string accept_encoding;
+  std::string if_none_match;
   std::string database;  // Of the query string, or else of Nexus-Database.
   std::string peer;      // HOST:PORT
   bool has_body = false;
@@ -40,6 +42,9 @@ struct Page {
   std::string_view allowed_methods;  // With the status 405.
   // Of a part: what to send each heartbeat_interval for as long as no other part follows.
   std::string heartbeat;
+  // Of a file that browsers may keep, with its quotes. Other pages are never stored.
+  std::string entity_tag;
+  bool is_gzip = false;
 };
 
 // Thread-safe.

@@ -12,7 +12,6 @@ namespace {
 // The console needs nothing from elsewhere, and no other page may frame it. Its editor and its
 // graphs set styles.
 constexpr std::string_view kConstantFields =
-    "Cache-Control: no-store\r\n"
     "X-Content-Type-Options: nosniff\r\n"
     "Cross-Origin-Resource-Policy: same-origin\r\n"
     "Content-Security-Policy: default-src 'none'; script-src 'self'; "
@@ -48,11 +47,20 @@ std::string HeadOf(const Page& page, const Framing& framing) {
   std::string head = fmt::format(
       "HTTP/1.1 {} {}\r\nDate: {:%a, %d %b %Y %H:%M:%S} GMT\r\nContent-Type: {}\r\n{}", page.status,
       phrase, fmt::gmtime(std::time(nullptr)), page.content_type, kConstantFields);
+  if (page.entity_tag.empty()) {
+    head += "Cache-Control: no-store\r\n";
+  } else {
+    // A browser asks whether its copy is current, so that an upgrade shows at once.
+    head += fmt::format("Cache-Control: no-cache\r\nETag: {}\r\nVary: Accept-Encoding\r\n",
+                        page.entity_tag);
+  }
+  if (page.is_gzip) head += "Content-Encoding: gzip\r\n";
   if (page.status == 401) head += "WWW-Authenticate: Bearer\r\n";
   if (page.status == 405) head += fmt::format("Allow: {}\r\n", page.allowed_methods);
   // nginx would otherwise hold a stream's lines back until its buffer is full.
-  head += framing.is_whole ? fmt::format("Content-Length: {}\r\n", page.body.size())
-                           : "X-Accel-Buffering: no\r\n";
+  if (!framing.is_whole) head += "X-Accel-Buffering: no\r\n";
+  if (framing.is_whole && page.status != 304)
+    head += fmt::format("Content-Length: {}\r\n", page.body.size());
   if (framing.is_chunked()) head += "Transfer-Encoding: chunked\r\n";
   if (!framing.keeps_alive) head += "Connection: close\r\n";
   if (framing.keeps_alive && framing.is_http_1_0) head += "Connection: keep-alive\r\n";

@@ -86,3 +86,11 @@ def test_a_failed_export_leaves_the_older_file(nexus):
     nexus.server.stop()
     nexus.fails("export", "graph.jsonl", code=5)
     assert [path.read_text() for path in nexus.directory.iterdir()] == ["older"]
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"), [("out.parquet", "to_parquet"), ("OUT.CSV.gz", "--format csv")]
+)
+def test_a_name_that_promises_another_format_is_refused(nexus, name, advice):
+    assert advice in nexus.fails("export", name)
+    assert not (nexus.directory / name).exists()

@@ -229,3 +229,15 @@ def test_rows_keep_their_values_across_batches(nexus):
         [([], {"text": text} if text else {}) for text in texts],
         [(a, "T", b, {}) for a, b in pairs],
     )
+
+
+def test_an_upsert_updates_what_an_earlier_import_added(nexus):
+    words = ["import", "--nodes=Town=towns.csv,id-column=name", "--relationships=ROAD=roads.csv"]
+    nexus.write("towns.csv", "name,size\na,1\nb,2\n")
+    nexus.write("roads.csv", ":START_ID,:END_ID,km:int\na,b,5\n")
+    nexus.run(*words)
+    nexus.write("towns.csv", "name,size\nb,20\nc,30\n")
+    nexus.write("roads.csv", ":START_ID,:END_ID,km:int\na,b,6\nb,c,7\n")
+    assert "Updated 1 node and 1 relationship." in nexus.text(*words, "--upsert")
+    roads = nexus.rows("MATCH (a)-[r]->(b) RETURN a.size, r.km, b.size ORDER BY r.km")
+    assert roads == [[1, 6, 20], [20, 7, 30]]

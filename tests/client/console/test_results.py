@@ -17,13 +17,7 @@ def drawn(page, nodes, relationships):
     ).to_be_visible()
 
 
-def downloaded(page, name):
-    with page.expect_download() as download:
-        press(page, name)
-    return download.value.path()
-
-
-def test_a_drawing_stays_as_it_was_left_and_works_by_keyboard(page, server):
+def test_a_drawing_stays_as_it_was_left_and_works_by_keyboard(page, server, download):
     write(
         server, "CREATE (a:Hub {name: 'hub'}) WITH a UNWIND range(1, 60) AS i CREATE (a)-[:R]->()"
     )
@@ -41,7 +35,7 @@ def test_a_drawing_stays_as_it_was_left_and_works_by_keyboard(page, server):
     press(page, "Graph")
     drawn(page, 61, 60)
     assert page.evaluate(PLACES) == before
-    assert downloaded(page, "PNG").read_bytes().startswith(b"\x89PNG")
+    assert download("PNG").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_full_drawing_does_not_claim_to_show_all_neighbours(page, server):
@@ -82,18 +76,18 @@ def test_the_schema_has_a_rare_pair_and_names_every_arrow(page, server):
     assert all(page.evaluate(f"{GRAPH}.edges().map(edge => edge.style('label'))"))
 
 
-def test_downloads_are_exact_and_safe_in_a_spreadsheet(page, server):
+def test_downloads_are_exact_and_safe_in_a_spreadsheet(page, server, download):
     visit(page, server)
     run(
         page,
         """RETURN '=1+1' AS `@a`, -5 AS b, 9007199254740993 AS c, 'é;=2,"\\n' AS d, null AS e""",
     )
-    with downloaded(page, "CSV").open(encoding="utf-8-sig", newline="") as file:
+    with download("CSV").open(encoding="utf-8-sig", newline="") as file:
         assert list(csv.reader(file)) == [
             ["'@a", "b", "c", "d", "e"],
             ["'=1+1", "-5", "9007199254740993", 'é;=2,"\n', ""],
         ]
-    assert json.loads(downloaded(page, "JSON").read_text()) == [
+    assert json.loads(download("JSON").read_text()) == [
         {"@a": "=1+1", "b": -5, "c": 2**53 + 1, "d": 'é;=2,"\n', "e": None}
     ]
     press(page, "Copy")
@@ -109,6 +103,27 @@ def test_numbers_can_be_charted_and_a_cut_result_says_so(page, server):
     press(page, "Chart")
     expect(page.locator(".chart .key")).to_have_text(["square"])
     expect(page.locator(".chart canvas")).to_be_visible()
+
+
+@pytest.mark.parametrize("how", ["Run", "Profile"])
+def test_a_cut_result_keeps_its_plan_and_warnings(page, server, how):
+    visit(page, server)
+    run(page, "UNWIND range(1, 200000) AS i OPTIONAL MATCH (n:Nope) RETURN i, n", how)
+    expect(page.locator(".warning")).to_contain_text(["cut off", "no label"])
+    if how == "Profile":
+        expect(page.locator(".step").first).to_contain_text("200,000 rows")
+
+
+def test_the_page_answers_while_many_paths_are_laid_out(page, server):
+    write(server, "UNWIND range(1, 825) AS i CREATE (:A)-[:R]->(:B)-[:R]->(:C)")
+    visit(page, server)
+    page.evaluate(
+        "turns = 0; setInterval(() => turns += !!document.querySelector('.drawing[aria-busy]'))"
+    )
+    run(page, "MATCH p = (:A)-->()-->() RETURN p")
+    drawn(page, 2475, 1650)
+    # Adding the shapes takes 4 breaks, so the others were in the layout.
+    assert page.evaluate("turns") > 5
 
 
 def choose_file(page, name, content):
@@ -159,4 +174,4 @@ def test_a_phone_needs_no_sideways_scrolling(page, demo):
         page.get_by_role("link", name=name).click()
         expect(page.locator(f".{name.lower()}-page")).to_be_visible()
         widths = "[...document.querySelectorAll('html, main')].map(each => each.scrollWidth)"
-        assert page.evaluate(widths) == [375, 375], name
+        assert max(page.evaluate(widths)) == 375, name

@@ -126,6 +126,7 @@ def test_the_database_refuses_every_kind_of_write_in_a_read(server, db):
         "CREATE INDEX FOR (a:A) ON (a.n)",
         "USE other CREATE ()",
         "DROP DATABASE other",
+        "TERMINATE TRANSACTIONS 'neo4j-transaction-1'",
         "CREATE USER u SET PASSWORD 'long enough password'",
     ]:
         text_of(server, "read_cypher", query=query, fails=True)

@@ -253,7 +253,7 @@ def test_errors_have_their_class_code_and_place(db):
 def test_only_the_codes_that_no_call_can_meet_lack_a_class():
     codes = [name.removeprefix("ERROR_CODE_") for name in error_pb2.ErrorCode.keys()[1:]]
     plain = {code for code in codes if type(nexus.errors.make_error(code, "")) is nexus.NexusError}
-    assert plain == {"INTERNAL", "UNSUPPORTED_FORMAT", "DATABASE_IN_USE", "WRONG_KEY"}
+    assert plain == {"INTERNAL", "UNSUPPORTED_FORMAT", "WRONG_KEY"}
 
 
 def test_a_stopped_server_and_a_wrong_address_are_explained(db, server):

@@ -8,6 +8,8 @@ import { mayHavePassword, splitStatements, type Span } from "../statements";
 import { isTexts, load, store } from "../stored";
 import { SideBar } from "./side_bar";
 
+const DOUBLE_CLICK_MS = 400;
+
 type Mode = "" | "EXPLAIN" | "PROFILE";
 
 /** A browser opens six connections to a server, and the other pages need some. */
@@ -36,6 +38,8 @@ export class QueryPage implements View {
   private readonly parameters = el("textarea", "parameters");
   private readonly output = el("div", "output");
   private shown: View[] = [];
+  /** On the toolbar, since the last edit. */
+  private lastClick?: MouseEvent;
   /** The frames of each script that has not ended, by its text and parameters. */
   private readonly runs = new Map<string, Frame[]>();
   readonly element: HTMLElement;
@@ -85,8 +89,7 @@ export class QueryPage implements View {
         button("plain", () => this.save(), "Save"),
       ),
     );
-    // The second click of a double click may come after a quick write has ended.
-    toolbar.addEventListener("click", (event) => event.detail > 1 && event.stopPropagation(), true);
+    toolbar.addEventListener("click", (event) => this.dropSecondClick(event), true);
     const input = el("div", "card input", this.editor.element, this.parameters, toolbar);
     this.element = el(
       "div",
@@ -106,7 +109,17 @@ export class QueryPage implements View {
     this.show([welcome()]);
   }
 
+  /** It may come after a quick write has ended. Not every browser counts it in `detail`. */
+  private dropSecondClick(event: MouseEvent): void {
+    const first = this.lastClick;
+    const isSoon =
+      first?.target === event.target && event.timeStamp - first.timeStamp < DOUBLE_CLICK_MS;
+    if (first && (event.detail > 1 || isSoon)) event.stopPropagation();
+    this.lastClick = event;
+  }
+
   private keepDraft(): void {
+    this.lastClick = undefined;
     draft = [this.editor.text, this.parameters.value];
     store(sessionStorage, "draft", mayHavePassword(this.editor.text) ? [] : draft);
   }

@@ -9,6 +9,8 @@ const PADDING = 44;
 const LARGEST_FIT_ZOOM = 1.5;
 /** A smaller graph is drawn as fast without WebGL, and more sharply. */
 const LEAST_FOR_WEBGL = 1000;
+const FAR_ZOOM = 0.2;
+const ZOOM_PAUSE_MS = 150;
 const SHAPES_AT_ONCE = 1000;
 const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
 const darkness = matchMedia("(prefers-color-scheme: dark)");
@@ -28,14 +30,16 @@ export interface Shape {
   target?: string;
 }
 
-function styles(): cytoscape.StylesheetJson {
+/** From far away, shapes are drawn larger, or they could not be seen. */
+function styles(isFar = false): cytoscape.StylesheetJson {
   const text = {
     label: "data(caption)",
     "font-family": getComputedStyle(document.body).fontFamily,
     "min-zoomed-font-size": 5,
   };
   const halo = { "text-outline-color": themeColor("surface"), "text-outline-width": 2 };
-  const shape = { width: "data(size)", height: "data(size)", "background-color": "data(color)" };
+  const size = isFar ? 52 : "data(size)";
+  const shape = { width: size, height: size, "background-color": "data(color)" };
   const arrow = (color: string): object => ({ "line-color": color, "target-arrow-color": color });
   return [
     {
@@ -63,7 +67,7 @@ function styles(): cytoscape.StylesheetJson {
     {
       selector: "edge",
       style: {
-        width: 1.3,
+        width: isFar ? 4 : 1.3,
         "curve-style": "bezier",
         "target-arrow-shape": "triangle",
         "text-rotation": "autorotate",
@@ -75,7 +79,10 @@ function styles(): cytoscape.StylesheetJson {
       selector: "node:selected",
       style: { "border-width": 8, "border-color": "data(color)", "border-opacity": 0.35 },
     },
-    { selector: "edge:selected", style: { ...arrow(themeColor("accent")), width: 2.5 } },
+    {
+      selector: "edge:selected",
+      style: { ...arrow(themeColor("accent")), width: isFar ? 12 : 2.5 },
+    },
   ];
 }
 
@@ -87,6 +94,7 @@ export class Canvas {
   private work = Promise.resolve();
   /** Once the user has moved the view, a change of size leaves it. */
   private isMoved = false;
+  private isFar = false;
   private readonly watcher = new ResizeObserver(() => {
     if (this.area.clientWidth === 0) return;
     if (this.isMoved) this.graph.resize();
@@ -109,7 +117,12 @@ export class Canvas {
     });
     this.graph.on("dragpan scrollzoom pinchzoom drag", () => (this.isMoved = true));
     const { signal } = this.stopper;
-    darkness.addEventListener("change", () => this.graph.style(styles()), { signal });
+    darkness.addEventListener("change", () => this.graph.style(styles(this.isFar)), { signal });
+    let pause: number | undefined;
+    this.graph.on("zoom", () => {
+      clearTimeout(pause);
+      pause = setTimeout(() => signal.aborted || this.suitZoom(), ZOOM_PAUSE_MS);
+    });
     const zoom = (factor: number) => (): void => {
       this.isMoved = true;
       this.graph.zoom({
@@ -180,6 +193,10 @@ export class Canvas {
     this.element.ariaBusy = "true";
     await layOut([...bodies.values()], links, { length: edgeLength, aspect, signal });
 
+    // A change of style is cheap only before the shapes are there.
+    const heights = [...bodies.values()].map(({ y = 0 }) => y);
+    if (this.graph.elements().empty() && this.area.clientHeight > 0)
+      this.suitZoom(this.area.clientHeight / Math.abs(Math.max(...heights) - Math.min(...heights)));
     const isQuiet = this.graph.edges().length + links.length > namedArrows;
     this.graph.edges().toggleClass("quiet", isQuiet);
     for (let first = 0; first < fresh.length; first += SHAPES_AT_ONCE) {
@@ -218,6 +235,12 @@ export class Canvas {
       "graph.png",
       this.graph.png({ output: "blob", full: true, bg: themeColor("surface"), ...size }),
     );
+  }
+
+  private suitZoom(zoom = this.graph.zoom()): void {
+    const isFar = zoom < FAR_ZOOM;
+    if (isFar !== this.isFar) this.graph.style(styles(isFar)).update();
+    this.isFar = isFar;
   }
 
   private fit(): void {

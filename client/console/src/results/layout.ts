@@ -36,7 +36,7 @@ export async function layOut(
     .force(
       "charge",
       forceManyBody()
-        .strength(-5 * length)
+        .strength((isLarge ? -2.5 : -5) * length)
         .theta(isLarge ? 1.5 : 0.9),
     )
     .force("x", forceX().strength(0.06 / aspect))

@@ -1,16 +1,16 @@
-"""The client of Nexus. Start from `Client`, or from `AsyncClient` with asyncio."""
+"""The client of Nexus. Start from `Client`, from `AsyncClient` with asyncio, or from `open`."""
 
 from nexus._async.client import AsyncClient
 from nexus._async.feed import AsyncFeed
 from nexus._async.live_query import AsyncLiveQuery
 from nexus._async.table import AsyncTable
 from nexus._async.transaction import AsyncTransaction
+from nexus._network import Tls
 from nexus._sync.client import Client
 from nexus._sync.feed import Feed
 from nexus._sync.live_query import LiveQuery
 from nexus._sync.table import Table
 from nexus._sync.transaction import Transaction
-from nexus._transport import Tls
 from nexus.changes import (
     Change,
     Commit,
@@ -24,11 +24,14 @@ from nexus.changes import (
     Update,
 )
 from nexus.code import CodeLine, CodeMatches, Symbol
+from nexus.embedded import open as open  # Not in __all__, where it would hide the built-in one.
+from nexus.embedded import open_async
 from nexus.errors import (
     AuthenticationError,
     CancelledError,
     ConflictError,
     ConstraintError,
+    DatabaseInUseError,
     DuplicateKeyError,
     HistoryUnavailableError,
     InvalidArgumentError,
@@ -68,6 +71,7 @@ __all__ = [
     "ConflictError",
     "ConstraintError",
     "Created",
+    "DatabaseInUseError",
     "DateTime",
     "Deleted",
     "DuplicateKeyError",
@@ -117,4 +121,5 @@ __all__ = [
     "UpkeepJob",
     "VersionConflictError",
     "Write",
+    "open_async",
 ]

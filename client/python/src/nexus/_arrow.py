@@ -91,15 +91,11 @@ def _array(values: Sequence[Any]) -> Any:
     raise TypeError(f"it has values of the types {sorted(kind.__name__ for kind in kinds)}")
 
 
-def table_of(names: Sequence[str], columns: Sequence[Sequence[Any]]) -> Any:
-    arrow = require("pyarrow")
-    arrays = []
-    for name, values in zip(names, columns, strict=True):
-        try:
-            arrays.append(_array(values))
-        except (arrow.ArrowInvalid, TypeError, OverflowError) as error:
-            raise InvalidArgumentError(
-                f"Column {name!r} fits no type of Arrow: {error}. Convert it in the query, for "
-                "example with toString()."
-            ) from None
-    return arrow.table(arrays, list(names))
+def array_of(name: str, values: Sequence[Any]) -> Any:
+    try:
+        return _array(values)
+    except (require("pyarrow").ArrowInvalid, TypeError, OverflowError) as error:
+        raise InvalidArgumentError(
+            f"Column {name!r} fits no type of Arrow: {error}. Convert it in the query, for "
+            "example with toString()."
+        ) from None

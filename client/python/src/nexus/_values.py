@@ -3,13 +3,14 @@
 import datetime as dt
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 from uuid import UUID
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 from google.protobuf.internal.containers import MessageMap
-from nexus.errors import InvalidArgumentError
+from google.protobuf.message import DecodeError, Message
+from nexus.errors import InvalidArgumentError, make_error
 from nexus.graph import Duration, Node, Path, Point, RawValue, Relationship
 from nexus.temporal import keeping_nanos
 from nexus.v1 import graph_pb2, query_pb2, value_pb2
@@ -20,6 +21,16 @@ _UTC_EPOCH = _EPOCH.replace(tzinfo=dt.UTC)
 _SECOND = dt.timedelta(seconds=1)
 # Protobuf reads 100 levels of messages, of which a map takes three.
 _MAX_DEPTH = 30
+
+Parsed = TypeVar("Parsed", bound=Message)
+
+
+def parse(kind: type[Parsed], data: bytes) -> Parsed:
+    try:
+        return kind.FromString(data)
+    except DecodeError as error:
+        message = f"Protobuf cannot read the answer; a value in it may nest too deeply. {error}"
+        raise make_error("LIMIT_EXCEEDED", message) from None
 
 
 def encode_floats(array: ArrayLike, out: value_pb2.Vector) -> None:
@@ -283,6 +294,6 @@ def decode_result(value: query_pb2.ResultValue) -> Any:
 
 
 def query_request(text: str, parameters: Mapping[str, Any]) -> query_pb2.QueryRequest:
-    request = query_pb2.QueryRequest(text=text)
+    request = query_pb2.QueryRequest(text=text, by_column=True)
     encode_map(parameters, request.parameters)
     return request

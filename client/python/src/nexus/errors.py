@@ -2,6 +2,7 @@
 
 import grpc
 from google.rpc import error_details_pb2, status_pb2
+from nexus.v1 import error_pb2
 
 
 class NexusError(Exception):
@@ -81,6 +82,10 @@ class PermissionDeniedError(NexusError):
     """The caller's role does not allow the call."""
 
 
+class DatabaseInUseError(NexusError):
+    """A server, or another `nexus.open`, has the data directory."""
+
+
 class StorageError(NexusError):
     """The server's disk is full, has failed or holds damaged data."""
 
@@ -108,6 +113,7 @@ _CODES: dict[type[NexusError], str] = {
     AuthenticationError: "UNAUTHENTICATED",
     PermissionDeniedError: "PERMISSION_DENIED",
     StorageError: "READ_ONLY IO_ERROR DISK_FULL DATA_DAMAGED",
+    DatabaseInUseError: "DATABASE_IN_USE",
     HistoryUnavailableError: "HISTORY_UNAVAILABLE",
 }
 _CLASSES = {code: kind for kind, codes in _CODES.items() for code in codes.split()}
@@ -133,6 +139,16 @@ _OWN_FAILURES = {
 def make_error(code: str, message: str) -> NexusError:
     error = _CLASSES.get(code, NexusError)(message)
     error.code = code
+    return error
+
+
+def decode_error(data: bytes) -> NexusError:
+    it = error_pb2.Error.FromString(data)
+    code = error_pb2.ErrorCode.Name(it.code).removeprefix("ERROR_CODE_")
+    error = make_error(code, it.message) if data else make_error("OVERLOADED", "Out of memory.")
+    error.reason = it.reason
+    if it.HasField("position"):
+        error.line, error.column = it.position.line, it.position.column
     return error
 
 

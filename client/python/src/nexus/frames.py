@@ -49,11 +49,15 @@ class SkippedRow:
 
 @dataclass(frozen=True, slots=True)
 class Loaded:
+    """`nodes` and `relationships` count those that were added."""
+
     nodes: int
     relationships: int
     epoch: int
     skipped: tuple[SkippedRow, ...] = ()
     warnings: tuple[str, ...] = ()
+    updated_nodes: int = 0
+    updated_relationships: int = 0
 
 
 def _source_names(tables: Sequence[Nodes | Relationships]) -> list[str]:
@@ -100,13 +104,15 @@ def _encode_rows(
     return request
 
 
-def begin_request(stored_keys: Mapping[str, str], skip_bad_rows: bool) -> wire.ImportRequest:
+def begin_request(
+    stored_keys: Mapping[str, str], skip_bad_rows: bool, upsert: bool
+) -> wire.ImportRequest:
     bindings = [
         wire.KeyBinding(key_space=label, labels=[label], property=key)
         for label, key in stored_keys.items()
     ]
     return wire.ImportRequest(
-        begin=wire.ImportBegin(bindings=bindings, skip_bad_rows=skip_bad_rows)
+        begin=wire.ImportBegin(bindings=bindings, skip_bad_rows=skip_bad_rows, upsert=upsert)
     )
 
 
@@ -144,4 +150,5 @@ def outcome_of(tables: Sequence[Nodes | Relationships], answers: Sequence[bytes]
         for row in response.skipped.rows
     )
     it = responses[-1].summary
-    return Loaded(it.nodes, it.relationships, it.epoch, skipped, tuple(it.warnings))
+    updated = it.updated_nodes, it.updated_relationships
+    return Loaded(it.nodes, it.relationships, it.epoch, skipped, tuple(it.warnings), *updated)

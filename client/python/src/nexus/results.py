@@ -2,13 +2,14 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
-from nexus import _arrow, _notebook
+from nexus import _arrow, _batches, _notebook
 from nexus._extras import require
-from nexus._values import decode_result
+from nexus._values import decode_result, parse
 from nexus.graph import Node, Path, Relationship
 from nexus.temporal import DateTime
 from nexus.v1 import query_pb2
@@ -35,6 +36,22 @@ class Row(tuple[Any, ...]):
 def decode_rows(columns: Sequence[str], messages: Iterable[query_pb2.Row]) -> list[Row]:
     places = {name: place for place, name in enumerate(columns)}
     rows = [Row(map(decode_result, message.values)) for message in messages]
+    for row in rows:
+        row._places = places
+    return rows
+
+
+def rows_of(columns: Sequence[str], parts: Iterable[query_pb2.QueryResponse]) -> list[Row]:
+    places = {name: place for place, name in enumerate(columns)}
+    rows: list[Row] = []
+    for part in parts:
+        batches = part.batches[:]  # Protobuf's own iteration is slow to end.
+        for batch in batches:
+            count = batch.row_count
+            values = [_batches.values_of(column, count) for column in batch.columns[:]]
+            rows += map(Row, zip(*values, strict=True))
+        if not batches:  # From a server of release 1.
+            rows += decode_rows(columns, part.rows)
     for row in rows:
         row._places = places
     return rows
@@ -67,11 +84,61 @@ def _entities(value: Any) -> Iterator[Node | Relationship]:
             yield from _entities(item)
 
 
-@dataclass(frozen=True, slots=True)
+def _pandas_series(values: list[Any]) -> "pandas.Series[Any]":
+    import pandas
+
+    kinds = set(map(type, values))
+    if DateTime in kinds:
+        values = [
+            pandas.Timestamp(value).as_unit("ns") + pandas.Timedelta(value.nanosecond)
+            if isinstance(value, DateTime) and 1677 < value.year < 2262
+            else value
+            for value in values
+        ]
+    # Left to itself, pandas would round integers to floats.
+    dtype: Any = None
+    if kinds == {int, type(None)}:
+        dtype = "Int64"
+    elif kinds == {bool, type(None)}:
+        dtype = "boolean"
+    elif int in kinds and len(kinds) > 1:
+        dtype = object
+    series: pandas.Series[Any] = pandas.Series(values, dtype=dtype)
+    return series
+
+
+@dataclass(frozen=True)
 class Result:
+    """Its rows become Python's objects when they are first used, which a DataFrame does not do."""
+
     columns: list[str]
     rows: list[Row]
     summary: Summary
+
+    @classmethod
+    def _of(cls, parts: list[query_pb2.QueryResponse]) -> "Result":
+        result = object.__new__(cls)
+        own = result.__dict__
+        own["columns"], own["_parts"] = parts[0].columns[:], parts
+        return result
+
+    @cached_property
+    def _parts(self) -> list[query_pb2.QueryResponse]:
+        """The embedded engine gives a short result as the bytes of its one part."""
+        return [parse(query_pb2.QueryResponse, self.__dict__["_answer"])]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Result, (self.columns, self.rows, self.summary)
+
+    def _pieces(self, place: int) -> list[_batches.Piece]:
+        """Empty once there are rows, which the caller may have changed."""
+        parts = [] if "rows" in self.__dict__ else self._parts
+        return [(it.columns[place], it.row_count) for part in parts for it in part.batches]
+
+    def _values(self, place: int) -> list[Any]:
+        if pieces := self._pieces(place):
+            return [value for piece in pieces for value in _batches.values_of(*piece)]
+        return [row[place] for row in self.rows]
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -100,8 +167,12 @@ class Result:
 
     def to_arrow(self) -> "pyarrow.Table":
         """Maps, nodes and relationships become structs. A column must have values of one type."""
-        columns = list(zip(*self.rows, strict=True)) or [()] * len(self.columns)
-        return _arrow.table_of(self.columns, columns)
+        arrays = []
+        for place, name in enumerate(self.columns):
+            plain = _batches.arrow_array(self._pieces(place))
+            arrays.append(_arrow.array_of(name, self._values(place)) if plain is None else plain)
+        table: pyarrow.Table = require("pyarrow").table(arrays, self.columns)
+        return table
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self.to_arrow().__arrow_c_stream__(requested_schema)
@@ -131,24 +202,8 @@ class Result:
 
         columns = {}
         for place, name in enumerate(self.columns):
-            values = self.column(place)
-            kinds = set(map(type, values))
-            if DateTime in kinds:
-                values = [
-                    pandas.Timestamp(value).as_unit("ns") + pandas.Timedelta(value.nanosecond)
-                    if isinstance(value, DateTime) and 1677 < value.year < 2262
-                    else value
-                    for value in values
-                ]
-            # Left to itself, pandas would round integers to floats.
-            dtype: Any = None
-            if kinds == {int, type(None)}:
-                dtype = "Int64"
-            elif kinds == {bool, type(None)}:
-                dtype = "boolean"
-            elif int in kinds and len(kinds) > 1:
-                dtype = object
-            columns[name] = pandas.Series(values, dtype=dtype)
+            plain = _batches.pandas_array(self._pieces(place))
+            columns[name] = _pandas_series(self._values(place)) if plain is None else plain
         return pandas.DataFrame(columns)
 
     def to_networkx(self) -> "networkx.MultiDiGraph[int]":
@@ -169,6 +224,25 @@ class Result:
                 edge = graph.edges[entity.start, entity.end, entity.id]
                 edge.update(entity.properties | {":type": entity.type})
         return graph
+
+
+class _Decoded:
+    """Stands for a field of a Result until that is first read, and is then hidden by its value."""
+
+    def __init__(self, name: str, decode: Callable[[Any], Any]) -> None:
+        self._name, self._decode = name, decode
+
+    def __get__(self, result: Result | None, owner: type) -> Any:
+        if result is None:
+            return self
+        return result.__dict__.setdefault(self._name, self._decode(result))
+
+
+for _name, _decode in {
+    "rows": lambda result: rows_of(result.columns, result._parts),
+    "summary": lambda result: decode_summary(result._parts[-1].summary),
+}.items():
+    setattr(Result, _name, _Decoded(_name, _decode))
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,12 +10,12 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from google.protobuf.message import Message
 from nexus import frames
-from nexus._transport import AsyncReturned, AsyncTransport, Tls
+from nexus._network import AsyncConnection, Tls
+from nexus._transport import AsyncReturned
 from nexus._values import query_request
 from nexus.changes import Position
 from nexus.code import CodeMatches, decode_lines
 from nexus.errors import InvalidArgumentError, TransactionConflictError
-from nexus.records import Write
 from nexus.results import Status, UpkeepJob
 from nexus.search import names_of
 from nexus.v1 import admin_service_pb2, code_service_pb2, feed_service_pb2, import_pb2, query_pb2
@@ -23,20 +23,12 @@ from nexus.v1 import admin_service_pb2, code_service_pb2, feed_service_pb2, impo
 from .feed import AsyncFeed
 from .live_query import AsyncLiveQuery
 from .queries import AsyncQueries
-from .session import AsyncSession, Credentials, Response
-from .table import AsyncTable, write_records
+from .session import AsyncSession, Response, checked_credentials, checked_database
 from .transaction import AsyncTransaction
 
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome")
 _CONCURRENT_ATTEMPTS = 2
-
-
-def _checked_database(name: str) -> str:
-    """gRPC would refuse some other names with an error that does not say why."""
-    if not re.fullmatch("[A-Za-z0-9._-]*", name):
-        raise InvalidArgumentError(f"{name!r} cannot name a database. Use letters, digits and ._-.")
-    return name
 
 
 class AsyncClient(AsyncQueries):
@@ -61,15 +53,17 @@ class AsyncClient(AsyncQueries):
         address = address or os.environ.get("NEXUS_SERVER") or "127.0.0.1:7690"
         if not re.fullmatch(r"[^/\s]+:\d+", address):
             raise InvalidArgumentError(f"{address!r} is not HOST:PORT, such as 127.0.0.1:7690.")
-        if bool(user) != bool(password) or (token and user):
-            raise InvalidArgumentError("Give a token, or a user and its password.")
-        if not re.fullmatch("[!-~]*", token := token.strip()):
-            raise InvalidArgumentError("A token is one word of ASCII, as the server gave it.")
         if tls and (tls.certificate_chain is None) != (tls.private_key is None):
             raise InvalidArgumentError("A client's certificate and its key go together.")
-        credentials = Credentials(token, user, password)
-        database = _checked_database(database or os.environ.get("NEXUS_DATABASE", ""))
-        self._session = AsyncSession(AsyncTransport(address, tls), credentials, timeout, database)
+        credentials = checked_credentials(token, user, password)
+        database = checked_database(database or os.environ.get("NEXUS_DATABASE", ""))
+        self._session = AsyncSession(AsyncConnection(address, tls), credentials, timeout, database)
+
+    @classmethod
+    def _over(cls, session: AsyncSession) -> Self:
+        client = cls.__new__(cls)
+        client._session = session
+        return client
 
     async def close(self) -> None:
         """Cancels what is running on the connection."""
@@ -94,7 +88,7 @@ class AsyncClient(AsyncQueries):
     def with_database(self, name: str) -> Self:
         """A client of another database, on the same connection and with the same login."""
         other = copy.copy(self)
-        other._session = replace(self._session, database=_checked_database(name))
+        other._session = replace(self._session, database=checked_database(name))
         return other
 
     async def databases(self) -> list[str]:
@@ -137,13 +131,17 @@ class AsyncClient(AsyncQueries):
         """
         return await self._session.call(method, request, kind)
 
-    async def _read(self, method: str, request: Message, kind: type[Response]) -> Response:
-        return await self.call(f"GraphService/{method}", request, kind)
+    async def _operate(self, method: str, request: Message, kind: type[Response]) -> Response:
+        return await self._session.call(method, request, kind)
 
     def _parts(
-        self, request: query_pb2.QueryRequest
-    ) -> AsyncGenerator[query_pb2.QueryResponse, None]:
-        return self._session.parts("GraphService/StreamQuery", request, query_pb2.QueryResponse)
+        self, method: str, request: Message, kind: type[Response]
+    ) -> AsyncGenerator[Response, None]:
+        return self._session.parts(method, request, kind)
+
+    async def _all_parts(self, request: query_pb2.QueryRequest) -> list[query_pb2.QueryResponse]:
+        path = "/nexus.v1.GraphService/StreamQuery"
+        return await self._session.gather(path, request, query_pb2.QueryResponse)
 
     async def status(self) -> Status:
         request, kind = admin_service_pb2.GetStatusRequest(), admin_service_pb2.GetStatusResponse
@@ -224,27 +222,24 @@ class AsyncClient(AsyncQueries):
         parts = [x async for x in self._session.parts("CodeService/SearchCode", request, kind)]
         return CodeMatches([x for part in parts for x in decode_lines(part)], parts[-1].truncated)
 
-    def table(self, name: str) -> AsyncTable:
-        return AsyncTable(self._session, name)
-
-    async def write_records(self, writes: Iterable[Write]) -> list[int]:
-        """One commit, over any tables. Returns each record's version after its write."""
-        return await write_records(self._session, writes)
-
     async def load(
         self,
         *tables: frames.Nodes | frames.Relationships,
         stored_keys: Mapping[str, str] | None = None,
         skip_bad_rows: bool = False,
+        upsert: bool = False,
     ) -> frames.Loaded:
         """Loads tables as one commit: all of them, or nothing. A missing value is no property.
 
         Relationships can refer to the nodes of earlier loads. For nodes made in another way,
         `stored_keys` maps a label to the property that is its key. With `skip_bad_rows`, a row
         whose key is taken or whose endpoint is unknown is left out, and listed in the result.
+
+        With `upsert`, a row updates the node with its labels and key, or the relationships of its
+        type between its ends, if there are any. A missing value then keeps the stored one.
         """
         kind = import_pb2.ImportResponse
-        begin = frames.begin_request(stored_keys or {}, skip_bad_rows)
+        begin = frames.begin_request(stored_keys or {}, skip_bad_rows, upsert)
         stream, _ = await self._session.open("GraphService/Import", begin, kind, "many")
         try:
             return frames.outcome_of(tables, await stream.exchange(frames.row_requests(tables)))

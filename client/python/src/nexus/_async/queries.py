@@ -1,21 +1,20 @@
 """What a client and a transaction can both do."""
 
-from abc import ABC, abstractmethod
-from collections.abc import AsyncGenerator, AsyncIterator, Iterable, Mapping
+from abc import abstractmethod
+from collections.abc import AsyncIterator, Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from google.protobuf.message import Message
 from nexus._values import encode_floats, query_request
 from nexus.errors import InvalidArgumentError
-from nexus.results import Result, Row, decode_rows, decode_summary
+from nexus.records import Write
+from nexus.results import Result, Row, rows_of
 from nexus.search import Filter, Hit, Syntax, decode_hits, encode_syntax, shared_fields
 from nexus.v1 import query_pb2, search_pb2, value_pb2
 from numpy.typing import ArrayLike
 
-from .session import Response
-
-Keys = str | Iterable[str] | None
+from .operations import AsyncOperations, Keys
+from .table import AsyncTable, write_records
 
 
 def _floats(vector: ArrayLike) -> Iterable[float]:
@@ -24,36 +23,37 @@ def _floats(vector: ArrayLike) -> Iterable[float]:
     return packed.values
 
 
-class AsyncQueries(ABC):
+class AsyncQueries(AsyncOperations):
     """Each search returns the best first. `properties` names those to fetch; by default, all."""
 
     @abstractmethod
-    def _parts(
+    async def _all_parts(
         self, request: query_pb2.QueryRequest
-    ) -> AsyncGenerator[query_pb2.QueryResponse, None]: ...
+    ) -> list[query_pb2.QueryResponse]: ...
 
-    @abstractmethod
-    async def _read(self, method: str, request: Message, kind: type[Response]) -> Response: ...
+    def table(self, name: str) -> AsyncTable:
+        return AsyncTable(self, name)
+
+    async def write_records(self, writes: Iterable[Write]) -> list[int]:
+        """All or none, over any tables. Returns each record's version after its write."""
+        return await write_records(self, writes)
 
     async def query(
         self, text: str, parameters: Mapping[str, Any] | None = None, /, **named: Any
     ) -> Result:
         """Runs a Cypher statement. Its parameters come as a mapping, as keywords or as both."""
-        columns: list[str] = []
-        rows: list[Row] = []
-        async for part in self._parts(query_request(text, {**(parameters or {}), **named})):
-            columns = columns or list(part.columns)
-            rows += decode_rows(columns, part.rows)
-        return Result(columns, rows, decode_summary(part.summary))
+        request = query_request(text, {**parameters, **named} if parameters else named)
+        return Result._of(await self._all_parts(request))
 
     async def stream(
         self, text: str, parameters: Mapping[str, Any] | None = None, /, **named: Any
     ) -> AsyncIterator[Row]:
         """As `query`, with few rows in memory at a time. It starts when the first is asked for."""
         columns: list[str] = []
-        async for part in self._parts(query_request(text, {**(parameters or {}), **named})):
+        request = query_request(text, {**(parameters or {}), **named})
+        async for part in self._parts("GraphService/StreamQuery", request, query_pb2.QueryResponse):
             columns = columns or list(part.columns)
-            for row in decode_rows(columns, part.rows):
+            for row in rows_of(columns, [part]):
                 yield row
 
     async def search_vectors(
@@ -74,7 +74,9 @@ class AsyncQueries(ABC):
             effort=search_pb2.VectorEffort(ef=ef, exact=exact),
             **shared_fields(k, filter, properties),
         )
-        response = await self._read("SearchVectors", request, search_pb2.SearchVectorsResponse)
+        response = await self._operate(
+            "GraphService/SearchVectors", request, search_pb2.SearchVectorsResponse
+        )
         return decode_hits(response.hits)
 
     async def batch_search_vectors(
@@ -100,7 +102,7 @@ class AsyncQueries(ABC):
         for vector in matrix:
             encode_floats(vector, request.vectors.add())
         kind = search_pb2.BatchSearchVectorsResponse
-        response = await self._read("BatchSearchVectors", request, kind)
+        response = await self._operate("GraphService/BatchSearchVectors", request, kind)
         return [decode_hits(result.hits) for result in response.results]
 
     async def search_text(
@@ -120,7 +122,9 @@ class AsyncQueries(ABC):
             syntax=encode_syntax(syntax),
             **shared_fields(k, filter, properties),
         )
-        response = await self._read("SearchText", request, search_pb2.SearchTextResponse)
+        response = await self._operate(
+            "GraphService/SearchText", request, search_pb2.SearchTextResponse
+        )
         return decode_hits(response.hits)
 
     async def search_hybrid(
@@ -153,5 +157,7 @@ class AsyncQueries(ABC):
             effort=search_pb2.VectorEffort(ef=ef, exact=exact),
             **shared_fields(k, filter, properties),
         )
-        response = await self._read("SearchHybrid", request, search_pb2.SearchHybridResponse)
+        response = await self._operate(
+            "GraphService/SearchHybrid", request, search_pb2.SearchHybridResponse
+        )
         return decode_hits(each.hit for each in response.hits)

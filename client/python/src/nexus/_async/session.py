@@ -1,33 +1,31 @@
 """Calls by name, with credentials."""
 
+import re
 import time
 from collections.abc import AsyncGenerator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from google.protobuf.message import DecodeError, Message
+from google.protobuf.message import Message
 from nexus._transport import AsyncStream, AsyncTransport, Flow, Metadata
-from nexus.errors import AuthenticationError, make_error
+from nexus._values import parse
+from nexus.errors import AuthenticationError, InvalidArgumentError, NexusError, make_error
 from nexus.v1 import access_service_pb2
 
 Response = TypeVar("Response", bound=Message)
 
 
-def _parse(kind: type[Response], data: bytes) -> Response:
-    try:
-        return kind.FromString(data)
-    except DecodeError as error:
-        message = f"Protobuf cannot read the answer; a value in it may nest too deeply. {error}"
-        raise make_error("LIMIT_EXCEEDED", message) from None
+def _ended_early() -> NexusError:
+    return make_error("INTERNAL", "The server ended the call early.")
 
 
 async def receive(stream: AsyncStream, kind: type[Response]) -> Response:
     """For a message that must come."""
     data = await stream.read()
     if data is None:
-        raise make_error("INTERNAL", "The server ended the call early.")
-    return _parse(kind, data)
+        raise _ended_early()
+    return parse(kind, data)
 
 
 @dataclass
@@ -47,6 +45,21 @@ class Credentials:
         return bool(self.user) and (time.monotonic() >= self.renewal or is_refused)
 
 
+def checked_credentials(token: str, user: str, password: str) -> Credentials:
+    if bool(user) != bool(password) or (token and user):
+        raise InvalidArgumentError("Give a token, or a user and its password.")
+    if not re.fullmatch("[!-~]*", token := token.strip()):
+        raise InvalidArgumentError("A token is one word of ASCII, as the server gave it.")
+    return Credentials(token, user, password)
+
+
+def checked_database(name: str) -> str:
+    """gRPC would refuse some other names with an error that does not say why."""
+    if not re.fullmatch("[A-Za-z0-9._-]*", name):
+        raise InvalidArgumentError(f"{name!r} cannot name a database. Use letters, digits and ._-.")
+    return name
+
+
 @dataclass(frozen=True)
 class AsyncSession:
     """A call that finds its session ended, as after a restart, logs in and is sent once more."""
@@ -58,6 +71,8 @@ class AsyncSession:
 
     async def _metadata(self, refused: Metadata | None = None) -> Metadata:
         """Calls share one login, as each costs the server a password hash."""
+        if not (self.credentials.token or self.credentials.user or self.database):
+            return ()
         if self.credentials.need_login(refused):
             async with self.transport.turn_to_log_in(self.timeout):
                 if self.credentials.need_login(refused):
@@ -69,7 +84,7 @@ class AsyncSession:
         login = self.credentials
         request = access_service_pb2.LoginRequest(user=login.user, password=login.password)
         data = await self.transport.call("/nexus.v1.AccessService/Login", request, (), self.timeout)
-        response = _parse(access_service_pb2.LoginResponse, data)
+        response = parse(access_service_pb2.LoginResponse, data)
         login.token = response.session_token
         login.renewal = time.monotonic() + response.lifetime_seconds / 2
 
@@ -98,7 +113,22 @@ class AsyncSession:
         except AuthenticationError as refusal:
             metadata = await self._renewed(metadata, refusal)
             data = await self.transport.call(path, request, metadata, self.timeout)
-        return _parse(kind, data)
+        return parse(kind, data)
+
+    async def gather(self, path: str, request: Message, kind: type[Response]) -> list[Response]:
+        """All answers to one request."""
+        metadata = await self._metadata()
+        answers: list[bytes] = []
+        try:
+            await self.transport.gather(path, request, metadata, self.timeout, answers)
+        except AuthenticationError as refusal:
+            if answers:
+                raise
+            metadata = await self._renewed(metadata, refusal)
+            await self.transport.gather(path, request, metadata, self.timeout, answers)
+        if not answers:
+            raise _ended_early()
+        return [parse(kind, data) for data in answers]
 
     async def open(
         self, method: str, request: Message, kind: type[Response], flow: Flow = "single"
@@ -128,6 +158,6 @@ class AsyncSession:
         try:
             yield first
             while (data := await stream.read()) is not None:
-                yield _parse(kind, data)
+                yield parse(kind, data)
         finally:
             stream.cancel()

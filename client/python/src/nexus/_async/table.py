@@ -8,26 +8,27 @@ from nexus.records import Record, RecordId, Write, decode_record, encode_writes
 from nexus.search import projection_of
 from nexus.v1 import record_service_pb2 as wire
 
-from .queries import Keys
-from .session import AsyncSession
+from .operations import AsyncOperations, Keys
 
 Fields = Mapping[str, Any]
 
 
-async def write_records(session: AsyncSession, writes: Iterable[Write]) -> list[int]:
+async def write_records(owner: AsyncOperations, writes: Iterable[Write]) -> list[int]:
     request = encode_writes(writes)
-    response = await session.call("RecordService/WriteRecords", request, wire.WriteRecordsResponse)
+    response = await owner._operate(
+        "RecordService/WriteRecords", request, wire.WriteRecordsResponse
+    )
     return list(response.versions)
 
 
 class AsyncTable:
-    """Each write is a commit, and returns the record's new version.
+    """Each write returns the record's new version. Outside a transaction it is a commit.
 
     With `if_version` it fails with VersionConflictError at any other; 0 stands for no record.
     """
 
-    def __init__(self, session: AsyncSession, name: str) -> None:
-        self._session = session
+    def __init__(self, owner: AsyncOperations, name: str) -> None:
+        self._owner = owner
         self.name = name
 
     async def get(self, id: RecordId, *, fields: Keys = None) -> Record | None:
@@ -39,7 +40,7 @@ class AsyncTable:
         request = wire.GetRecordsRequest(
             table=self.name, ids=map(encoded, ids), projection=projection_of(fields)
         )
-        response = await self._session.call(
+        response = await self._owner._operate(
             "RecordService/GetRecords", request, wire.GetRecordsResponse
         )
         return [decode_record(record) if record.version else None for record in response.records]
@@ -47,7 +48,7 @@ class AsyncTable:
     async def count(self) -> int:
         request = wire.CountRecordsRequest(table=self.name)
         kind = wire.CountRecordsResponse
-        return (await self._session.call("RecordService/CountRecords", request, kind)).count
+        return (await self._owner._operate("RecordService/CountRecords", request, kind)).count
 
     async def scan(
         self, *, after: RecordId | None = None, limit: int | None = None, fields: Keys = None
@@ -62,12 +63,12 @@ class AsyncTable:
             projection=projection_of(fields),
         )
         kind = wire.ScanRecordsResponse
-        async for part in self._session.parts("RecordService/ScanRecords", request, kind):
+        async for part in self._owner._parts("RecordService/ScanRecords", request, kind):
             for record in part.records:
                 yield decode_record(record)
 
     async def _write(self, write: Write) -> int:
-        return (await write_records(self._session, [write]))[0]
+        return (await write_records(self._owner, [write]))[0]
 
     async def create(self, id: RecordId, fields: Fields) -> int:
         """Fails with DuplicateKeyError if the id is taken."""

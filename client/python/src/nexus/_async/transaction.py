@@ -94,25 +94,35 @@ class AsyncTransaction(AsyncQueries):
         self._has_unread_parts = True
         await self._open_stream().write(request)
 
+    async def _start(self, method: str, request: Message) -> str:
+        """Returns the name of the result's field."""
+        name = method.partition("/")[2].removeprefix("Stream")
+        name = re.sub("(?<=.)(?=[A-Z])", "_", name).lower()
+        fields: dict[str, Any] = {name: request}
+        await self._send(wire.TransactRequest(operation=wire.Operation(**fields)))
+        return name
+
     async def _parts(
-        self, request: query_pb2.QueryRequest
-    ) -> AsyncGenerator[query_pb2.QueryResponse, None]:
-        await self._send(wire.TransactRequest(operation=wire.Operation(query=request)))
+        self, method: str, request: Message, kind: type[Response]
+    ) -> AsyncGenerator[Response, None]:
+        name = await self._start(method, request)
         number = self._operations
         while True:
             result = (await self._receive()).result
-            yield result.query
+            yield getattr(result, name)
             if not result.more:
                 return
             if number != self._operations:
                 raise InvalidStateError(
                     "A later call in the transaction has dropped the rest of these rows. "
-                    "To write while reading, read with `query`."
+                    "To write while reading, read with `query`, or into a list."
                 )
 
-    async def _read(self, method: str, request: Message, kind: type[Response]) -> Response:
-        name = re.sub("(?<=.)(?=[A-Z])", "_", method).lower()
-        fields: dict[str, Any] = {name: request}
-        await self._send(wire.TransactRequest(operation=wire.Operation(**fields)))
+    async def _all_parts(self, request: query_pb2.QueryRequest) -> list[query_pb2.QueryResponse]:
+        parts = self._parts("GraphService/StreamQuery", request, query_pb2.QueryResponse)
+        return [part async for part in parts]
+
+    async def _operate(self, method: str, request: Message, kind: type[Response]) -> Response:
+        name = await self._start(method, request)
         response: Response = getattr((await self._receive()).result, name)
         return response

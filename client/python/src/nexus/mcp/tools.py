@@ -18,6 +18,7 @@ from nexus.mcp import schema
 from nexus.mcp.answers import Bounds, Budget, shortened
 from nexus.results import decode_rows, decode_summary
 from nexus.search import Hit
+from nexus.v1 import query_pb2
 from numpy.typing import ArrayLike
 from pydantic import Field
 
@@ -86,7 +87,10 @@ class Tools:
         columns: list[str] = []
         rows: list[Any] = []
         answer: dict[str, Any] = {"columns": None, "rows": rows}
-        async with aclosing(db._parts(query_request(text, parameters or {}))) as parts:
+        request = query_request(text, parameters or {})
+        request.by_column = False  # Only the rows that fit are decoded.
+        parts = db._parts("GraphService/StreamQuery", request, query_pb2.QueryResponse)
+        async with aclosing(parts):
             async for part in parts:
                 if part.columns:
                     columns = list(part.columns)

@@ -1,4 +1,4 @@
-#include "server/main/logging.h"
+#include "server/logging/logging.h"
 
 #include <spdlog/pattern_formatter.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
@@ -40,10 +40,14 @@ void StartLogging(const config::Settings& settings) {
       settings.log_format == "json"
           ? R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l","message":"%*"})"
           : "%Y-%m-%dT%H:%M:%S.%eZ %^%l%$ %v");
-  spdlog::set_default_logger(spdlog::stderr_color_mt("nexusd"));
+  // Other threads may be logging by the time of a later call, so the logger stays.
+  [[maybe_unused]] static const bool kHasLogger = [] {
+    spdlog::set_default_logger(spdlog::stderr_color_mt("nexusd"));
+    rpc::RouteLibraryLogs();
+    return true;
+  }();
   spdlog::set_formatter(std::move(formatter));
   spdlog::set_level(spdlog::level::from_str(settings.log_level));
-  rpc::RouteLibraryLogs();
 }
 
 }  // namespace nexus

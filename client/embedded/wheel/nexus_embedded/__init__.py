@@ -1,0 +1,1 @@
+"""Carries libnexus.so and its header. Use it through `nexus.open`."""

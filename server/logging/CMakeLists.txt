@@ -1,0 +1,1 @@
+nexus_library(nexus_logging DEPENDS nexus_grpc spdlog::spdlog)

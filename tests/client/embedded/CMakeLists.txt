@@ -1,0 +1,1 @@
+nexus_test(embedded_test PCH grpc LABEL server DEPENDS nexus_embedded)
