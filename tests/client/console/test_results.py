@@ -43,6 +43,7 @@ def test_a_full_drawing_does_not_claim_to_show_all_neighbours(page, server):
     visit(page, server)
     run(page, "MATCH (a:A) RETURN a")
     drawn(page, 5000, 0)
+    assert page.evaluate(f"{GRAPH}.nodes()[0].renderedWidth()") > 2
     page.locator(".canvas").press("ArrowRight")
     page.keyboard.press("Enter")
     expect(page.locator(".details")).to_contain_text("The drawing is full.")
@@ -63,6 +64,18 @@ def test_colours_are_distinct_and_a_choice_is_kept(page, server):
     press(page, "Run")
     click_node(page, "o7")
     expect(page.locator(".details h3")).to_have_text("o7")
+
+
+def test_a_drawing_follows_a_change_to_dark_mode(page, server):
+    if page.context.browser.browser_type.name == "firefox":
+        pytest.skip("this Firefox cannot be told to prefer dark")
+    visit(page, server)
+    run(page, "CREATE (a) RETURN a")
+    drawn(page, 1, 0)
+    color = f"{GRAPH}.nodes()[0].style('color')"
+    light = page.evaluate(color)
+    page.emulate_media(color_scheme="dark")
+    page.wait_for_function(f"light => {color} != light", arg=light)
 
 
 def test_the_schema_has_a_rare_pair_and_names_every_arrow(page, server):
@@ -132,7 +145,7 @@ def choose_file(page, name, content):
 
 def test_a_file_is_previewed_and_imported_whole_or_not_at_all(page, server):
     visit(page, server, "import")
-    choose_file(page, "Town.csv", "id;zip;na`me;km\r\n1;007;Ås;1.5\r\n2;1;;2\r\n".encode("cp1252"))
+    choose_file(page, "Town.csv", "id;zip;na`me;km\r\n1;007;Ås;1.5\n2;1;;2\r\n".encode("cp1252"))
     expect(page.locator("td").nth(2)).to_have_text("Ås")
     page.get_by_label("Type of km").select_option("integer")
     press(page, "Import")

@@ -1,5 +1,6 @@
 // A CSV file as typed columns.
 import Papa from "papaparse";
+import { count } from "../format";
 
 /** How a text becomes a value in Cypher, and which texts can. A type that would lose digits fits none. */
 export const TYPES = {
@@ -49,10 +50,13 @@ export function readCsv(bytes: Uint8Array): CsvTable {
   const [hint = "", delimiter] = /^sep=(.)\r?\n/.exec(text) ?? [];
   const { data, errors } = Papa.parse<string[]>(text.slice(hint.length), {
     delimiter,
+    // Lines may end in both ways in one file.
+    newline: text.includes("\n") ? "\n" : "\r",
     skipEmptyLines: "greedy",
   });
   const fault = errors.find(({ type }) => type === "Quotes");
   if (fault) throw new Error(`Row ${fault.row}: ${fault.message}.`);
+  for (const row of data) row.push((row.pop() ?? "").replace(/\r$/, ""));
   const [header = [], ...rows] = data;
   const columns = header.map((name) => name.trim());
   while (columns.at(-1) === "") columns.pop();
@@ -63,7 +67,9 @@ export function readCsv(bytes: Uint8Array): CsvTable {
   }
   for (const [place, row] of rows.entries()) {
     if (row.length < columns.length || row.splice(columns.length).some(Boolean))
-      throw new Error(`Row ${place + 1} does not have the header's ${columns.length} fields.`);
+      throw new Error(
+        `Row ${place + 1} does not have the ${count(columns.length, "field")} of the first line.`,
+      );
   }
   return { columns, rows, encoding };
 }

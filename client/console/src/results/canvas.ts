@@ -9,7 +9,7 @@ const PADDING = 44;
 const LARGEST_FIT_ZOOM = 1.5;
 /** A smaller graph is drawn as fast without WebGL, and more sharply. */
 const LEAST_FOR_WEBGL = 1000;
-const FAR_ZOOM = 0.2;
+const FAR_ZOOM = 0.13;
 const ZOOM_PAUSE_MS = 150;
 const SHAPES_AT_ONCE = 1000;
 const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
@@ -38,7 +38,7 @@ function styles(isFar = false): cytoscape.StylesheetJson {
     "min-zoomed-font-size": 5,
   };
   const halo = { "text-outline-color": themeColor("surface"), "text-outline-width": 2 };
-  const size = isFar ? 52 : "data(size)";
+  const size = isFar ? 76 : "data(size)";
   const shape = { width: size, height: size, "background-color": "data(color)" };
   const arrow = (color: string): object => ({ "line-color": color, "target-arrow-color": color });
   return [
@@ -67,7 +67,7 @@ function styles(isFar = false): cytoscape.StylesheetJson {
     {
       selector: "edge",
       style: {
-        width: isFar ? 4 : 1.3,
+        width: isFar ? 6 : 1.3,
         "curve-style": "bezier",
         "target-arrow-shape": "triangle",
         "text-rotation": "autorotate",
@@ -117,11 +117,14 @@ export class Canvas {
     });
     this.graph.on("dragpan scrollzoom pinchzoom drag", () => (this.isMoved = true));
     const { signal } = this.stopper;
-    darkness.addEventListener("change", () => this.graph.style(styles(this.isFar)), { signal });
+    darkness.addEventListener("change", () => this.restyle(), { signal });
     let pause: number | undefined;
     this.graph.on("zoom", () => {
       clearTimeout(pause);
-      pause = setTimeout(() => signal.aborted || this.suitZoom(), ZOOM_PAUSE_MS);
+      pause = setTimeout(
+        () => signal.aborted || this.element.ariaBusy || this.suitZoom(),
+        ZOOM_PAUSE_MS,
+      );
     });
     const zoom = (factor: number) => (): void => {
       this.isMoved = true;
@@ -238,9 +241,14 @@ export class Canvas {
   }
 
   private suitZoom(zoom = this.graph.zoom()): void {
-    const isFar = zoom < FAR_ZOOM;
-    if (isFar !== this.isFar) this.graph.style(styles(isFar)).update();
-    this.isFar = isFar;
+    const wasFar = this.isFar;
+    this.isFar = zoom < FAR_ZOOM;
+    if (this.isFar !== wasFar) this.restyle();
+  }
+
+  /** Given a new stylesheet in place of this, Cytoscape leaves its shapes as they are. */
+  private restyle(): void {
+    this.graph.style().fromJson(styles(this.isFar)).update();
   }
 
   private fit(): void {
