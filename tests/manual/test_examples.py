@@ -10,7 +10,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from tests.harness import BIN_DIR, ROOT, clean_environment
+from tests.harness import BIN_DIR, IS_SANITIZED, ROOT, clean_environment
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 LANGUAGES = ("sh", "cypher", "python")
@@ -110,6 +110,8 @@ class Reader:
     ],
 )
 def test_the_examples_run_and_print_what_is_shown(page, demo, tmp_path):
+    if page == "embedded" and IS_SANITIZED:
+        pytest.skip("Python cannot load a sanitized library")
     for name, content in FILES.items():
         (tmp_path / name).write_text(content)
     np.save(tmp_path / "chunks.npy", np.eye(3, dtype=np.float32))

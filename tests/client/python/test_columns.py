@@ -55,13 +55,12 @@ def test_every_form_of_a_result_has_the_values_that_went_in(either, rows):
 
 def test_plain_parameters_and_results_are_exact(either):
     r = random.Random(3)
-    for value in [None, 2**63, 1e300, *(make(r) for make in MAKERS for _ in range(20))]:
+    for value in [None, 1e300, *(make(r) for make in MAKERS for _ in range(20))]:
         either.query(text := "UNWIND [1, 2] AS i RETURN CASE i WHEN 1 THEN $é END AS v, i", é=0)
         result = either.query(text, {"é": value})
-        expected = float(value) if value == 2**63 else value
-        assert repr(result.to_dicts()) == repr([{"v": expected, "i": 1}, {"v": None, "i": 2}])
+        assert repr(result.to_dicts()) == repr([{"v": value, "i": 1}, {"v": None, "i": 2}])
         assert (result[1]["i"], result.summary.epoch, result.to_pandas().shape) == (2, 0, (2, 2))
-    for parameters in ({"a": 2**64}, {"a": "\ud800"}, {1: 1}, {"a": object()}):
+    for parameters in ({"a": 2**63}, {"a": 2**64}, {"a": "\ud800"}, {1: 1}, {"a": object()}):
         with pytest.raises(nexus.InvalidArgumentError):
             either.query("RETURN 1", parameters)
 

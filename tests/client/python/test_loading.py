@@ -80,3 +80,11 @@ def test_a_bad_frame_loads_nothing_and_frees_the_writer(db, columns, error, caus
             Nodes(PEOPLE, "Person", key="id"), Relationships(pd.DataFrame(columns), "R", **ENDS)
         )
     assert db.query("CREATE () WITH 1 AS x MATCH (n) RETURN count(n)").value() == 1
+
+
+def test_a_damaged_page_of_an_exported_parquet_file_is_refused(db, tmp_path):
+    path, value = tmp_path / "a.parquet", 0x0123456789ABCDEF
+    db.query("RETURN $value AS n", value=value).to_parquet(path)
+    path.write_bytes(path.read_bytes().replace(value.to_bytes(8, "little"), b"damaged!", 1))
+    with pytest.raises(nexus.InvalidArgumentError, match="checksum"):
+        db.load(nexus.Nodes(path, "A"))

@@ -121,7 +121,7 @@ export class Canvas {
     let pause: number | undefined;
     this.graph.on("zoom", () => {
       clearTimeout(pause);
-      pause = setTimeout(
+      pause = window.setTimeout(
         () => signal.aborted || this.element.ariaBusy || this.suitZoom(),
         ZOOM_PAUSE_MS,
       );

@@ -47,7 +47,6 @@ export function copy(text: string): boolean {
     event.preventDefault();
   };
   document.addEventListener("copy", put);
-  // eslint-disable-next-line @typescript-eslint/no-deprecated
   const isDone = document.execCommand("copy");
   document.removeEventListener("copy", put);
   return isDone;

@@ -49,7 +49,7 @@ def load_quick_query() -> Callable[..., Any]:
 
 @functools.cache
 def load() -> c.CDLL:
-    library = c.CDLL(_folder() / "libnexus.so")
+    library = c.CDLL(str(_folder() / "libnexus.so"))
     reply, handle = c.POINTER(Reply), c.c_void_p
     for name, result, arguments in [
         ("open", c.c_int, [c.POINTER(c.c_char_p), c.c_size_t, c.POINTER(handle), reply]),

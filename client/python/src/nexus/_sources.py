@@ -180,7 +180,10 @@ def _parquet_chunks(path: str) -> Iterator[Chunk]:
     try:
         # An absolute path is never taken for a URL.
         files = dataset.dataset(os.path.abspath(path), format="parquet", partitioning="hive")
-        batches = files.to_batches(batch_size=_ROWS_AT_A_TIME, fragment_readahead=1)
+        checked = dataset.ParquetFragmentScanOptions(page_checksum_verification=True)
+        batches = files.to_batches(
+            batch_size=_ROWS_AT_A_TIME, fragment_readahead=1, fragment_scan_options=checked
+        )
         yield from _arrow_chunks(batches, files.schema)
     except FileNotFoundError:
         raise InvalidArgumentError(f"There is no file {path!r}.") from None

@@ -185,7 +185,9 @@ class Result:
         """The file appears, or replaces an older one, only when it is complete."""
         table, unfinished = self.to_arrow(), f"{os.path.abspath(path)}.{os.getpid()}.tmp"
         try:
-            require("pyarrow.parquet").write_table(table, unfinished, compression="zstd")
+            require("pyarrow.parquet").write_table(
+                table, unfinished, compression="zstd", write_page_checksum=True
+            )
             os.replace(unfinished, path)
         finally:
             with contextlib.suppress(FileNotFoundError):
