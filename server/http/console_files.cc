@@ -1,3 +1,4 @@
+// ccache:disable, as ccache does not see the files that .incbin reads.
 #include "server/http/console_files.h"
 
 #include <absl/strings/ascii.h>

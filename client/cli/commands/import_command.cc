@@ -140,24 +140,28 @@ void RunCopy(Invocation& invocation, const std::string& uri) {
 
 void RunImportCommand(Invocation& invocation) {
   if (const auto uri = invocation.arguments().Last("--from")) return RunCopy(invocation, *uri);
-  const v1::ImportSummary summary =
-      RunImport(invocation.client(), [&invocation] { return MakePlan(invocation.arguments()); });
+  bool is_upsert = false;
+  const v1::ImportSummary summary = RunImport(invocation.client(), [&] {
+    ImportPlan plan = MakePlan(invocation.arguments());
+    is_upsert = plan.begin.upsert();
+    return plan;
+  });
   std::string sentence = fmt::format("Imported {} and {}.", FormatCount(summary.nodes(), "node"),
                                      FormatCount(summary.relationships(), "relationship"));
-  if (summary.updated_nodes() + summary.updated_relationships() > 0) {
+  Record counts = {{"nodes", summary.nodes()},
+                   {"relationships", summary.relationships()},
+                   {"skipped_rows", summary.skipped_rows()},
+                   {"epoch", summary.epoch()}};
+  if (is_upsert) {
     sentence += fmt::format(" Updated {} and {}.", FormatCount(summary.updated_nodes(), "node"),
                             FormatCount(summary.updated_relationships(), "relationship"));
+    counts.push_back({"updated_nodes", summary.updated_nodes()});
+    counts.push_back({"updated_relationships", summary.updated_relationships()});
   }
   if (summary.skipped_rows() > 0) {
     sentence += fmt::format(" Skipped {}.", FormatCount(summary.skipped_rows(), "bad row"));
   }
-  invocation.printer().Print({{"nodes", summary.nodes()},
-                              {"relationships", summary.relationships()},
-                              {"updated_nodes", summary.updated_nodes()},
-                              {"updated_relationships", summary.updated_relationships()},
-                              {"skipped_rows", summary.skipped_rows()},
-                              {"epoch", summary.epoch()}},
-                             sentence);
+  invocation.printer().Print(counts, sentence);
 }
 
 Option SourceOption(std::string name, std::string value, std::string help) {

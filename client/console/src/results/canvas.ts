@@ -246,9 +246,8 @@ export class Canvas {
     if (this.isFar !== wasFar) this.restyle();
   }
 
-  /** Given a new stylesheet in place of this, Cytoscape leaves its shapes as they are. */
   private restyle(): void {
-    this.graph.style().fromJson(styles(this.isFar)).update();
+    this.graph.style(styles(this.isFar));
   }
 
   private fit(): void {
