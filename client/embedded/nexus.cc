@@ -114,7 +114,7 @@ NexusStatus nexus_start(const NexusTarget* target, const char* message, size_t s
     const nexus::LocalCall::Headers headers{target->authorization, target->database,
                                             nexus::DeadlineAfter(target->timeout_seconds)};
     auto call = target->engine->server.Start(target->method, headers, {message, size});
-    if (call->has_only_last_message()) return nexus::Receive(*call, 0, *reply);
+    if (call->has_only_outcome_left()) return nexus::Receive(*call, 0, *reply);
     reply->call = new NexusCall(std::move(call));
     return NEXUS_NOT_YET;
   });

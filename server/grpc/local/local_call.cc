@@ -170,9 +170,9 @@ LocalCall::Taken LocalCall::Take(grpc::Slice& message, std::chrono::milliseconds
   return Taken::kMessage;
 }
 
-bool LocalCall::has_only_last_message() {
+bool LocalCall::has_only_outcome_left() {
   const MutexLock lock(mutex_);
-  return has_ended_ && !failure_ && outbox_.size() == 1;
+  return has_ended_ && outbox_.size() == (failure_ ? 0 : 1);
 }
 
 void LocalCall::Cancel() {

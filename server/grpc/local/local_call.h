@@ -64,8 +64,8 @@ class LocalCall final : public Call {
   Taken Take(grpc::Slice& message, std::chrono::milliseconds patience);
   // Says that no more messages follow.
   void EndSending();
-  // Whether it has succeeded, with just one message still to take.
-  bool has_only_last_message();
+  // Whether it has ended, and all that is left to take is one message or a failure.
+  bool has_only_outcome_left();
   void Cancel() override;
 
  private:

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.client.console.steps import press
-from tests.harness import PATIENCE_SECONDS
+from tests.harness import IS_SANITIZED, PATIENCE_SECONDS
 from tests.server.client import wait_until
 
 expect.set_options(timeout=1000 * PATIENCE_SECONDS)
@@ -39,7 +39,8 @@ def download(page, downloads):
 
 
 # Playwright runs an event loop in this thread for as long as it lives, so not for the session.
-@pytest.fixture(scope="module", params=["chromium", "firefox"])
+# A second browser would show a sanitizer nothing new of the server.
+@pytest.fixture(scope="module", params=["chromium"] if IS_SANITIZED else ["chromium", "firefox"])
 def browser(request, downloads):
     """Names under .test stand for other sites. No name leads beyond loopback."""
     with sync_playwright() as playwright:
