@@ -74,7 +74,11 @@ class NodeBatch final : public RowBatch {
 
   std::optional<NodeId> FindMatch(const Key& key) {
     if (!key.is_usable()) throw UnusableKey(key, key_column_.name());
-    if (const std::optional<NodeId> imported = space_.imported.Find(key)) return imported;
+    if (const std::optional<NodeId> imported = space_.imported.Find(key)) {
+      if (HasCommonLabels(*imported)) return imported;
+      throw RowError{ErrorCode::kDuplicateKey, key_column_.name(),
+                     "an earlier row with other labels has the key " + key.ToQuoted()};
+    }
     const std::optional<NodeId> stored = StoredKeys().Find(key);
     if (stored == KeyMap::kSeveral) {
       throw RowError{ErrorCode::kDuplicateKey, key_column_.name(),
@@ -83,6 +87,14 @@ class NodeBatch final : public RowBatch {
     // It is an endpoint for this import's relationships, whether or not the key space is bound.
     if (stored) state_.key_spaces.AddImported(space_, key, *stored);
     return stored;
+  }
+
+  bool HasCommonLabels(NodeId node) const {
+    const GraphView& view = state_.writer.stored();
+    return std::ranges::all_of(rows_.labels(), [&](const std::string& name) {
+      const std::optional<LabelId> label = view.FindLabel(name);
+      return label && view.HasLabel(node, *label);
+    });
   }
 
   void Update(WriteTransaction& transaction, NodeId node) {

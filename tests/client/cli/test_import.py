@@ -241,3 +241,12 @@ def test_an_upsert_updates_what_an_earlier_import_added(nexus):
     assert "Updated 1 node and 1 relationship." in nexus.text(*words, "--upsert")
     roads = nexus.rows("MATCH (a)-[r]->(b) RETURN a.size, r.km, b.size ORDER BY r.km")
     assert roads == [[1, 6, 20], [20, 7, 30]]
+
+
+def test_an_upsert_does_not_merge_nodes_of_two_labels_that_share_a_key(nexus):
+    nexus.write("nodes.csv", "id:ID\n1\n")
+    message = nexus.run(
+        "import", "--upsert", "--nodes=A=nodes.csv", "--nodes=B=nodes.csv", code=None
+    ).stderr
+    assert "an earlier row with other labels has the key" in message
+    assert nexus.rows("MATCH (n) RETURN n") == []

@@ -59,6 +59,17 @@ TEST_F(ClientTest, RunTransactionRunsItsFunctionAgainAfterAConflict) {
   EXPECT_EQ(read(client_), 12);
 }
 
+TEST_F(ClientTest, ATransactionSeesItsRecordsBeforeOthersDo) {
+  Transaction transaction = client_.BeginWrite();
+  RecordBatch batch;
+  batch.Create("Item", MakeRecord(1));
+  transaction.WriteRecords(batch);
+  EXPECT_TRUE(transaction.FindRecord("Item", 1));
+  EXPECT_EQ(client_.CountRecords("Item"), 0U);
+  transaction.Commit();
+  EXPECT_EQ(client_.CountRecords("Item"), 1U);
+}
+
 TEST_F(ClientTest, PackedRecordsAreLoadedPatchedAndScanned) {
   packed::Builder builder;
   RecordLoad load = client_.BeginRecordLoad("Item");
