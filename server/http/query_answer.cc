@@ -9,6 +9,7 @@ namespace {
 
 using service::QueryRun;
 using service::Task;
+using Clock = service::Request::Clock;
 
 class Answer {
  public:
@@ -31,21 +32,32 @@ class Answer {
     std::string summary;
     AppendSummary(run_.TakeSummary(), run_.query().access() != cypher::Query::Access::kRead,
                   body_.text, summary);
-    const std::optional<Epoch> epoch = co_await run_.Commit();
-    if (!epoch) co_return std::nullopt;
-    out_ += fmt::format(R"(,"epoch":{}{})", *epoch, summary);
+    if (!has_row) {
+      const std::optional<Epoch> epoch = co_await run_.Commit();
+      if (!epoch) co_return std::nullopt;
+      out_ += fmt::format(R"(,"epoch":{})", *epoch);
+    }
+    out_ += summary;
     held_.Add(std::move(out_ += "}\n"));
     co_return std::move(held_);
   }
 
  private:
+  // A read that is cut off goes on for a little, as its summary is worth having if its end is near.
   // A profile is of the whole query.
-  bool MayGiveUp() const { return !run_.commits() && !run_.query().is_profiled(); }
+  bool MayGiveUp() const {
+    if (run_.commits() || run_.query().is_profiled()) return false;
+    return skipped_rows_ >= kMaxSkippedRows ||
+           (run_.is_between_batches() && Clock::now() - started_ > service::kLongestWaitForRows);
+  }
 
   void TakeRow() {
     is_truncated_ = body_.max_rows && (rows_ == *body_.max_rows ||
                                        held_.size() + out_.size() >= settings_.max_message_bytes);
-    if (is_truncated_) return run_.TakeRows(run_.rows_left(), QueryRun::kStepBytes);
+    if (is_truncated_) {
+      ++skipped_rows_;
+      return run_.TakeRow(0);
+    }
     if (out_.size() >= HeldBody::kPieceBytes) held_.Add(std::exchange(out_, {}));
     if (rows_++ > 0) out_ += ',';
     const std::optional<uint64_t> bytes = writer_.Append(run_.query(), run_.row());
@@ -57,15 +69,19 @@ class Answer {
     run_.TakeRow(*bytes);
   }
 
+  static constexpr uint64_t kMaxSkippedRows = 16384;
+
   const config::Settings& settings_;
   const QueryBody& body_;
   QueryRun& run_;
+  const Clock::time_point started_ = Clock::now();
   HeldBody held_;
   std::string out_;
   RowWriter writer_;
   uint64_t rows_ = 0;
   uint64_t result_bytes_ = 0;  // As RowWriter counts them.
   bool is_truncated_ = false;
+  uint64_t skipped_rows_ = 0;
 };
 
 }  // namespace

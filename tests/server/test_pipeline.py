@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from nexus.v1 import error_pb2 as errors
 from nexus.v1 import graph_service_pb2 as api
+from nexus.v1.record_service_pb2_grpc import RecordServiceStub
 
 from tests.server.client import (
     Stream,
@@ -49,7 +50,16 @@ def test_each_read_gives_what_its_own_call_does(client):
     client.mutate(create_node("A", n=1, v=[1, 2], s="x"), create_node(), link(0, "T", 1, n=2))
     client.query("CREATE VECTOR INDEX v FOR (a:A) ON a.v")
     client.query("CREATE FULLTEXT INDEX f FOR (a:A) ON EACH [a.s]")
+    client.query("CREATE CONSTRAINT FOR (r:Row) REQUIRE r.id IS UNIQUE")
+    client.query("CREATE (:Row {id: 1, n: 2})")
+    records = RecordServiceStub(client.channel)
+    some = {"table": "Row", "ids": [{"int_value": 1}, {"int_value": 5}]}
     calls = {
+        "get_records": (records.GetRecords, some),
+        "has_records": (records.HasRecords, some),
+        "count_records": (records.CountRecords, {"table": "Row"}),
+        "scan_records": (records.ScanRecords, {"table": "Row"}),
+        "list_tables": (records.ListTables, {}),
         "get_node": (client.graph.GetNode, {"id": 0}),
         "batch_get_nodes": (client.graph.BatchGetNodes, {"ids": [1, 5]}),
         "get_relationship": (client.graph.GetRelationship, {"id": 0}),
@@ -70,7 +80,8 @@ def test_each_read_gives_what_its_own_call_does(client):
             {"vector_index": "v", "vector": [1, 1], "text_index": "f", "text": "x", "k": 1},
         ),
     }
-    assert {*calls, "tag", "mutate", "query"} == set(api.Operation.DESCRIPTOR.fields_by_name)
+    others = {"tag", "mutate", "query", "write_records"}
+    assert {*calls, *others} == set(api.Operation.DESCRIPTOR.fields_by_name)
     reader = client.begin_read()
     for kind, (method, fields) in calls.items():
         operation = api.Operation(**{kind: fields})

@@ -98,9 +98,11 @@ def test_the_text_outlives_a_session_and_no_password_is_stored(page, password_fi
         expect(page.locator(".answer")).to_be_visible()
         assert "hidden" not in page.evaluate("JSON.stringify([localStorage, sessionStorage])")
         token = page.evaluate("sessionStorage.getItem('nexus.token')")
+        page.get_by_label("Cypher").fill("// Answer\nRETURN 42")
         with nexus.Client(server.address, token=token) as db:
             db.logout()
-        run(page, "// Answer\nRETURN 42")
+        # The side bar's own request may have found the session ended by now.
+        page.keyboard.press("Control+Enter")
         log_in()
         expect(page.get_by_label("Cypher")).to_contain_text("RETURN 42")
         press(page, "Save")
