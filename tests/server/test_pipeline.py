@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from nexus.v1 import error_pb2 as errors
 from nexus.v1 import graph_service_pb2 as api
-from nexus.v1.record_service_pb2_grpc import RecordServiceStub
 
 from tests.server.client import (
     Stream,
@@ -52,14 +51,13 @@ def test_each_read_gives_what_its_own_call_does(client):
     client.query("CREATE FULLTEXT INDEX f FOR (a:A) ON EACH [a.s]")
     client.query("CREATE CONSTRAINT FOR (r:Row) REQUIRE r.id IS UNIQUE")
     client.query("CREATE (:Row {id: 1, n: 2})")
-    records = RecordServiceStub(client.channel)
     some = {"table": "Row", "ids": [{"int_value": 1}, {"int_value": 5}]}
     calls = {
-        "get_records": (records.GetRecords, some),
-        "has_records": (records.HasRecords, some),
-        "count_records": (records.CountRecords, {"table": "Row"}),
-        "scan_records": (records.ScanRecords, {"table": "Row"}),
-        "list_tables": (records.ListTables, {}),
+        "get_records": (client.records.GetRecords, some),
+        "has_records": (client.records.HasRecords, some),
+        "count_records": (client.records.CountRecords, {"table": "Row"}),
+        "scan_records": (client.records.ScanRecords, {"table": "Row"}),
+        "list_tables": (client.records.ListTables, {}),
         "get_node": (client.graph.GetNode, {"id": 0}),
         "batch_get_nodes": (client.graph.BatchGetNodes, {"ids": [1, 5]}),
         "get_relationship": (client.graph.GetRelationship, {"id": 0}),

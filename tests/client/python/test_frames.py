@@ -206,5 +206,7 @@ def test_a_notebook_gets_a_picture_in_which_stored_text_is_text(db):
     assert page.find(".//b") is page.find(".//i") is None
     assert [each.text for each in page.iter("text")] == [odd, "L", odd, "B"]
     assert len({(each.get("cx"), each.get("cy")) for each in page.iter("circle")}) == 2
+    path = db.query("CREATE p = ({name: 'a'})<-[:R]-({name: 'b'}) RETURN p")._repr_html_()
+    assert "<td>(a)&lt;-[:R]-(b)</td>" in path
     many = db.query("UNWIND range(1, 400) AS i CREATE (n) RETURN n")._repr_html_()
     assert "300 of 400 nodes" in many and "20 of 400 rows" in many

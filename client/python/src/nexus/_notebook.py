@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 import numpy as np
-from nexus.graph import Node, Relationship
+from nexus.graph import Node, Path, Relationship
 from numpy.typing import NDArray
 
 _MAX_ROWS = 20
@@ -118,10 +118,27 @@ def graph_html(entities: Iterable[Node | Relationship]) -> str:
     )
 
 
+def _as_pattern(value: Any) -> Any:
+    """A node, a relationship or a path, about as Cypher writes it."""
+    match value:
+        case Node():
+            return f"({''.join(f':{label}' for label in sorted(value.labels))} {value.properties})"
+        case Relationship():
+            return f"[:{value.type} {value.properties}]"
+        case Path(nodes, relationships):
+            steps = [
+                f"-[:{link.type}]->" if link.end == node.id else f"<-[:{link.type}]-"
+                for link, node in zip(relationships, nodes[1:], strict=True)
+            ]
+            pairs = zip(["", *steps], nodes, strict=True)
+            return "".join(f"{step}({_caption(node)})" for step, node in pairs)
+    return value
+
+
 def table_html(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     head = "".join(f"<th>{_text(name, 100)}</th>" for name in columns)
     body = "".join(
-        f"<tr>{''.join(f'<td>{_text(value, 100)}</td>' for value in row)}</tr>"
+        f"<tr>{''.join(f'<td>{_text(_as_pattern(value), 100)}</td>' for value in row)}</tr>"
         for row in rows[:_MAX_ROWS]
     )
     count = f"<p>{min(len(rows), _MAX_ROWS)} of {len(rows)} rows</p>"
