@@ -95,7 +95,7 @@ void Transaction::RequireUndecided(std::string_view refusal) {
   mode_ = Mode::kUndecided;
 }
 
-void Transaction::MoveTo(std::unique_ptr<Database> other) {
+void Transaction::MoveTo(std::unique_ptr<Database>&& other) {
   RequireUndecided("A transaction can write in only one database.");
   id_hold_ = other->GetSnapshot().HoldIds();
   state_ = other->GetSnapshot(request_);

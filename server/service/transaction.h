@@ -55,8 +55,8 @@ class Transaction {
   Task<> PrepareToWrite(Right needs = Right::kWrite);
   // For a statement that is to write in another database, where the transaction then goes on.
   // Throws kInvalidState unless it began as kUndecided and has not written. It replaces the view
-  // too.
-  void MoveTo(std::unique_ptr<Database> other);
+  // too. If it throws, the caller still owns `other`.
+  void MoveTo(std::unique_ptr<Database>&& other);
   // Where its administration commands wait for the commit. Throws kInvalidState likewise.
   Administration& administration();
 
