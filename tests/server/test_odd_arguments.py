@@ -29,6 +29,11 @@ REFUSALS = {
 }
 
 
+def last_parts(client, operations):
+    """A query that happens to be slow sends its rows ahead of its summary."""
+    return [result for result in client.pipeline(operations) if not result.more]
+
+
 def test_each_gives_a_value_or_a_refusal(client):
     client.query("CREATE (:A {x: 1})-[:T]->()")
     chance = random.Random(1)
@@ -48,7 +53,7 @@ def test_each_gives_a_value_or_a_refusal(client):
     ]
     # Items of a list have no type until the query runs, so none is refused sooner.
     start = f"MATCH p = (n)-[r]->() WITH [{', '.join(VALUES)}] AS v RETURN "
-    results = client.pipeline([api.Operation(query=statement(start + f, i=i)) for f, i in cases])
+    results = last_parts(client, [api.Operation(query=statement(start + f, i=i)) for f, i in cases])
     outcomes = list(zip(cases, results, strict=True))
     assert [(c, r.error) for c, r in outcomes if r.error.code not in {0, *REFUSALS}] == []
     assert sum(result.HasField("query") for result in results) > len(results) / 10
@@ -133,6 +138,6 @@ def test_each_of_apoc_gives_a_value_or_a_refusal(client):
                 texts.append(f"CREATE p = (n:A {{x: 1}})-[r:T]->() WITH *, [{chosen}] AS v {call}")
     clear = api.Operation(query=statement("MATCH (n) DETACH DELETE n"))
     steps = [step for text in texts for step in (api.Operation(query=statement(text)), clear)]
-    outcomes = list(zip(texts, client.pipeline(steps)[::2], strict=True))
+    outcomes = list(zip(texts, last_parts(client, steps)[::2], strict=True))
     assert [(t, r.error) for t, r in outcomes if r.error.code not in {0, *APOC_REFUSALS}] == []
     assert sum(result.HasField("query") for _, result in outcomes) > len(outcomes) / 2
