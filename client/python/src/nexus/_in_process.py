@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from google.protobuf.message import Message
 from nexus import _library
-from nexus._library import DONE, FAILED, MESSAGE, NOT_YET, Reply, Target
+from nexus._library import DONE, FAILED, NOT_YET, Reply, Target
 from nexus._transport import (
     AsyncStream,
     AsyncTransport,
@@ -112,39 +112,14 @@ class Engine(Transport):
         )
         return target
 
-    def _start(
-        self,
-        path: str,
-        message: Message,
-        metadata: Metadata,
-        timeout: float | None,
-        reply: OwnedReply,
-    ) -> int:
-        if self.is_closed:
-            raise closed()
-        target, data = self.target(path, metadata, timeout), message.SerializeToString()
-        status: int = self._library.nexus_start(target, data, len(data), reply)
-        return status
-
     def open(
         self, path: str, first: Message, metadata: Metadata, timeout: float | None, flow: Flow
     ) -> Stream:
+        if self.is_closed:
+            raise closed()
+        target, data = self.target(path, metadata, timeout), first.SerializeToString()
         reply = OwnedReply()
-        return self.follow(self._start(path, first, metadata, timeout, reply), reply)
-
-    def gather(
-        self,
-        path: str,
-        message: Message,
-        metadata: Metadata,
-        timeout: float | None,
-        answers: list[bytes],
-    ) -> None:
-        reply = OwnedReply()
-        status = self._start(path, message, metadata, timeout, reply)
-        if status == MESSAGE:
-            return answers.append(_data_of(status, reply))
-        self.follow(status, reply).read_all(answers)
+        return self.follow(self._library.nexus_start(target, data, len(data), reply), reply)
 
     def follow(self, status: int, started: OwnedReply) -> Stream:
         return _Call(self._library, status, started)
